@@ -1,0 +1,103 @@
+import type { DialectContext } from '../dialect/dialect';
+import type { Converter } from '../dialect/types';
+import type { Fragment, Parameter } from './fragment';
+
+/** A statement ready for the driver. */
+export interface BoundStatement {
+  readonly sql: string;
+  /** Encoded values, in the order of their placeholders. */
+  readonly parameters: unknown[];
+  /** Whether other values give the same text, which makes it worth preparing on the server. */
+  readonly reusable: boolean;
+}
+
+interface Gap {
+  readonly parameter: Parameter;
+  /** One for each position of a tuple; otherwise one. */
+  readonly encoders: readonly Converter[];
+}
+
+/** Text with gaps. It holds no values, so it can be kept and bound many times. */
+export class CompiledStatement {
+  /** One more than there are gaps. */
+  private readonly texts: string[] = [''];
+  private readonly gaps: Gap[] = [];
+  /** The whole text, when no value can change it. */
+  private readonly fixedSql: string | undefined;
+
+  constructor(
+    fragment: Fragment,
+    private readonly context: DialectContext,
+    private readonly placeholder: (position: number) => string,
+  ) {
+    this.append(fragment);
+    const fixed =
+      this.gaps.length <= context.capabilities.maxParameters &&
+      this.gaps.every(({ parameter }) => parameter.form === 'value' && !parameter.slot.inline);
+    if (fixed) this.fixedSql = this.texts.reduce((sql, next, position) => sql + placeholder(position) + next);
+  }
+
+  bind(values: readonly unknown[]): BoundStatement {
+    const { fixedSql, gaps } = this;
+    if (fixedSql === undefined) return this.expand(values, false);
+    const parameters = new Array<unknown>(gaps.length);
+    for (let index = 0; index < gaps.length; index++) {
+      const gap = gaps[index];
+      parameters[index] = gap.encoders[0](valueOf(gap, values));
+    }
+    return { sql: fixedSql, parameters, reusable: true };
+  }
+
+  /** The text with every value escaped into it, for DDL and other places that take no parameters. */
+  inline(values: readonly unknown[]): string {
+    return this.expand(values, true).sql;
+  }
+
+  private append(fragment: Fragment): void {
+    if (typeof fragment === 'string') {
+      this.texts[this.texts.length - 1] += fragment;
+    } else if ('slot' in fragment) {
+      const types = fragment.tupleTypes ?? [fragment.slot.type];
+      this.gaps.push({
+        parameter: fragment,
+        encoders: types.map((type) => this.context.codecs.encoder(type)),
+      });
+      this.texts.push('');
+    } else {
+      for (const part of fragment) this.append(part);
+    }
+  }
+
+  private expand(values: readonly unknown[], inlineAll: boolean): BoundStatement {
+    const { codecs, capabilities } = this.context;
+    const parameters: unknown[] = [];
+    let sql = this.texts[0];
+    let reusable = true;
+
+    this.gaps.forEach((gap, index) => {
+      const { form, slot } = gap.parameter;
+      const value = valueOf(gap, values);
+      const items = form === 'value' ? [value] : (value as unknown[]);
+      // What would pass the database's limit on parameters is escaped instead.
+      const wanted = parameters.length + items.length * gap.encoders.length;
+      const inline = inlineAll || slot.inline || wanted > capabilities.maxParameters;
+      const write = (item: unknown, position: number): string => {
+        const encoded = gap.encoders[position](item);
+        return inline ? codecs.escapeEncoded(encoded) : this.placeholder(parameters.push(encoded));
+      };
+      const written = items.map((item) =>
+        form === 'tuples' ? `(${(item as unknown[]).map(write).join(', ')})` : write(item, 0),
+      );
+      // A minus sign before a negative number would start a comment.
+      if (written[0]?.startsWith('-') && sql.endsWith('-')) sql += ' ';
+      sql += written.join(', ') + this.texts[index + 1];
+      if (inline || form !== 'value') reusable = false;
+    });
+    return { sql, parameters, reusable };
+  }
+}
+
+function valueOf({ parameter }: Gap, values: readonly unknown[]): unknown {
+  const value = values[parameter.slot.index];
+  return parameter.prepare ? parameter.prepare(value) : value;
+}

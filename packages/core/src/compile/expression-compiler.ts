@@ -1,0 +1,247 @@
+import type { DialectContext } from '../dialect/dialect';
+import { UnsupportedFeatureError } from '../errors';
+import type {
+  Cast,
+  Column,
+  Comparison,
+  ComparisonOperator,
+  Excluded,
+  Expression,
+  FunctionCall,
+  InTuples,
+  InValues,
+  Is,
+  JsonPath,
+  Keyword,
+  Predicate,
+  RowNumber,
+  Slot,
+  TextSearch,
+} from '../tree/expressions';
+import type { OrderTerm, Select, TableName } from '../tree/statements';
+import { isPredicate } from '../tree/inspect';
+import { clauses, type Fragment, joined, type Parameter, text } from './fragment';
+
+export type OperatorSpellings = Readonly<Partial<Record<ComparisonOperator, string>>>;
+
+export const STANDARD_OPERATORS: OperatorSpellings = {
+  eq: '=',
+  ne: '!=',
+  gt: '>',
+  gte: '>=',
+  lt: '<',
+  lte: '<=',
+  like: 'LIKE',
+  notLike: 'NOT LIKE',
+};
+
+/** The half of the compiler that writes names, values and conditions. */
+export abstract class ExpressionCompiler {
+  /** An operator without a spelling is refused by name. */
+  readonly operators: OperatorSpellings = STANDARD_OPERATORS;
+
+  /** The characters that `LIKE` treats specially, with `!`, which escapes them whatever a backslash means. */
+  protected readonly likeWildcards: RegExp = /[!%_]/g;
+
+  constructor(protected readonly context: DialectContext) {}
+
+  protected abstract select(node: Select): Fragment;
+
+  quoteIdentifier(name: string): string {
+    return `"${name.replaceAll('"', '""')}"`;
+  }
+
+  quoteNames(names: readonly string[]): string {
+    return names.map((name) => this.quoteIdentifier(name)).join(', ');
+  }
+
+  quoteTable({ name, schema, delimiter }: TableName): string {
+    if (!schema) return this.quoteIdentifier(name);
+    if (!this.context.capabilities.schemas)
+      return this.quoteIdentifier(`${schema}${delimiter || '.'}${name}`);
+    return `${this.quoteIdentifier(schema)}.${this.quoteIdentifier(name)}`;
+  }
+
+  /** An expression where a value is wanted. */
+  expression(node: Expression): Fragment {
+    if (isPredicate(node)) return this.predicateAsValue(node);
+    switch (node.kind) {
+      case 'slot':
+        return this.slot(node);
+      case 'column':
+        return this.column(node);
+      case 'star':
+        return node.table === undefined ? '*' : `${this.quoteIdentifier(node.table)}.*`;
+      case 'raw':
+        return node.parts.map((part) => (typeof part === 'string' ? part : this.expression(part)));
+      case 'integer':
+        return String(node.value);
+      case 'keyword':
+        return this.keyword(node);
+      case 'function':
+        return this.functionCall(node);
+      case 'cast':
+        return this.cast(node);
+      case 'jsonPath':
+        return this.jsonPath(node);
+      case 'arithmetic':
+        return text`${this.expression(node.left)} ${node.operator} (${this.expression(node.right)})`;
+      case 'rowNumber':
+        return this.rowNumber(node);
+      case 'subquery':
+        return text`(${this.select(node.query)})`;
+      case 'excluded':
+        return this.excluded(node);
+      case 'valuesList':
+        return text`VALUES ${joined(node.items.map((item) => text`(${this.expression(item)})`))}`;
+    }
+  }
+
+  /** An expression where a truth is wanted. */
+  condition(node: Expression): Fragment {
+    if (!isPredicate(node)) return this.valueAsCondition(node);
+    const not = 'negated' in node && node.negated ? 'NOT ' : '';
+    switch (node.kind) {
+      case 'comparison':
+        return this.comparison(node);
+      case 'textSearch':
+        return this.textSearch(node);
+      case 'is':
+        return this.is(node);
+      case 'between':
+        return text`${this.expression(node.operand)} ${not}BETWEEN ${this.expression(node.low)} AND ${this.expression(node.high)}`;
+      case 'inValues':
+        return this.inValues(node);
+      case 'in': {
+        const list = 'kind' in node.list ? this.expression(node.list) : text`(${this.list(node.list)})`;
+        return text`${this.expression(node.operand)} ${not}IN ${list}`;
+      }
+      case 'inTuples':
+        return this.inTuples(node);
+      case 'and':
+      case 'or':
+        return joined(
+          node.operands.map((operand) => this.junctionOperand(operand)),
+          node.kind === 'and' ? ' AND ' : ' OR ',
+        );
+      case 'not':
+        return text`NOT (${this.condition(node.operand)})`;
+      case 'exists':
+        return text`EXISTS (${this.select(node.query)})`;
+      case 'truth':
+        return node.value ? '1 = 1' : '1 = 0';
+    }
+  }
+
+  protected refuse(feature: string): never {
+    throw new UnsupportedFeatureError(feature, this.context.title);
+  }
+
+  protected list(nodes: readonly Expression[]): Fragment {
+    return joined(nodes.map((node) => this.expression(node)));
+  }
+
+  /** For databases whose conditions are not values. */
+  protected predicateAsValue(node: Predicate): Fragment {
+    return text`(${this.condition(node)})`;
+  }
+
+  /** For databases whose values are not conditions. */
+  protected valueAsCondition(node: Expression): Fragment {
+    return this.expression(node);
+  }
+
+  /** The application's own SQL gets parentheses too, so that an `OR` in it cannot escape a scope. */
+  private junctionOperand(node: Expression): Fragment {
+    const loose = node.kind === 'and' || node.kind === 'or' || endsInRawSql(node);
+    return loose ? text`(${this.condition(node)})` : this.condition(node);
+  }
+
+  protected slot(slot: Slot): Fragment {
+    const parameter: Parameter = { slot, form: 'value' };
+    return slot.type ? this.context.codecs.write(parameter, slot.type) : parameter;
+  }
+
+  protected column({ table, name }: Column): Fragment {
+    const column = this.quoteIdentifier(name);
+    return table === undefined ? column : `${this.quoteIdentifier(table)}.${column}`;
+  }
+
+  protected keyword({ word }: Keyword): Fragment {
+    return word === 'random' ? 'RANDOM()' : word.toUpperCase();
+  }
+
+  protected functionCall({ name, args, distinct }: FunctionCall): Fragment {
+    return text`${name}(${distinct ? 'DISTINCT ' : ''}${this.list(args)})`;
+  }
+
+  protected cast({ operand, to }: Cast): Fragment {
+    const type = typeof to === 'string' ? to : this.context.codecs.columnType(to);
+    return text`CAST(${this.expression(operand)} AS ${type})`;
+  }
+
+  protected jsonPath(_node: JsonPath): Fragment {
+    return this.refuse('A path into a JSON value');
+  }
+
+  protected excluded({ name }: Excluded): Fragment {
+    return `EXCLUDED.${this.quoteIdentifier(name)}`;
+  }
+
+  protected rowNumber({ partitionBy, orderBy }: RowNumber): Fragment {
+    const partition = partitionBy.length > 0 && text`PARTITION BY ${this.list(partitionBy)}`;
+    return text`ROW_NUMBER() OVER (${clauses(partition, this.orderBy(orderBy))})`;
+  }
+
+  protected orderBy(terms: readonly OrderTerm[] | undefined): Fragment | undefined {
+    return terms?.length ? text`ORDER BY ${joined(terms.map((term) => this.orderTerm(term)))}` : undefined;
+  }
+
+  protected orderTerm({ expression, direction, nulls }: OrderTerm): Fragment {
+    return clauses(
+      this.expression(expression),
+      direction?.toUpperCase(),
+      nulls && `NULLS ${nulls.toUpperCase()}`,
+    );
+  }
+
+  protected comparison({ operator, left, right, quantifier }: Comparison): Fragment {
+    const spelling = this.operators[operator] ?? this.refuse(`The operator Op.${operator}`);
+    const value = this.expression(right);
+    const operand = quantifier ? text`${quantifier.toUpperCase()} (${value})` : value;
+    return text`${this.expression(left)} ${spelling} ${operand}`;
+  }
+
+  protected textSearch({ operand, position, text: slot }: TextSearch): Fragment {
+    const before = position === 'start' ? '' : '%';
+    const after = position === 'end' ? '' : '%';
+    const prepare = (value: unknown): string =>
+      before + String(value).replace(this.likeWildcards, '!$&') + after;
+    return text`${this.expression(operand)} LIKE ${{ slot, form: 'value', prepare }} ESCAPE '!'`;
+  }
+
+  protected is({ operand, value, negated }: Is): Fragment {
+    return text`${this.expression(operand)} IS ${negated ? 'NOT ' : ''}${String(value).toUpperCase()}`;
+  }
+
+  /** One placeholder for each item. Override it where a whole array can be one parameter. */
+  protected inValues({ operand, values, negated }: InValues): Fragment {
+    return text`${this.expression(operand)} ${negated ? 'NOT ' : ''}IN (${{ slot: values, form: 'list' }})`;
+  }
+
+  protected inTuples(node: InTuples): Fragment {
+    return text`(${this.list(node.columns)}) IN (${this.tuples(node)})`;
+  }
+
+  /** `(a, b), (c, d)`. */
+  protected tuples({ columns, tuples }: InTuples): Parameter {
+    return { slot: tuples, form: 'tuples', tupleTypes: columns.map((column) => column.type) };
+  }
+}
+
+function endsInRawSql(node: Expression): boolean {
+  return (
+    node.kind === 'raw' ||
+    (node.kind === 'comparison' && (node.left.kind === 'raw' || node.right.kind === 'raw'))
+  );
+}

@@ -1,0 +1,38 @@
+import type { Slot } from '../tree/expressions';
+
+/** A gap in compiled text, filled from a slot each time the statement is bound. */
+export interface Parameter {
+  readonly slot: Slot;
+  /** `list` writes the items of an array with commas between; `tuples` does so for an array of arrays. */
+  readonly form: 'value' | 'list' | 'tuples';
+  /** For `tuples`: the type of each position. */
+  readonly tupleTypes?: readonly Slot['type'][];
+  /** Runs on the application's value before the codec does. */
+  readonly prepare?: (value: unknown) => unknown;
+}
+
+/** SQL under construction. Parameters stay objects until the end, so text is never searched for them. */
+export type Fragment = string | Parameter | readonly Fragment[];
+
+/** Builds a fragment from a template: ``text`${left} = ${right}` ``. */
+export function text(strings: TemplateStringsArray, ...parts: Fragment[]): Fragment {
+  const fragment: Fragment[] = [strings[0]];
+  parts.forEach((part, index) => fragment.push(part, strings[index + 1]));
+  return fragment;
+}
+
+/** Puts a separator between the fragments that are present. */
+export function joined(fragments: readonly (Fragment | undefined | false)[], separator = ', '): Fragment {
+  const result: Fragment[] = [];
+  for (const fragment of fragments) {
+    if (!fragment) continue;
+    if (result.length > 0) result.push(separator);
+    result.push(fragment);
+  }
+  return result;
+}
+
+/** The words of a statement, without the clauses that it lacks. */
+export function clauses(...fragments: (Fragment | undefined | false)[]): Fragment {
+  return joined(fragments, ' ');
+}

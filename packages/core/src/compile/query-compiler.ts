@@ -1,0 +1,198 @@
+import type {
+  Assignment,
+  Delete,
+  Insert,
+  Join,
+  Lock,
+  OnConflict,
+  Select,
+  Selection,
+  Source,
+  Statement,
+  TableSource,
+  Truncate,
+  Update,
+} from '../tree/statements';
+import { CompiledStatement } from './compiled-statement';
+import { ExpressionCompiler } from './expression-compiler';
+import { clauses, type Fragment, joined, text } from './fragment';
+
+const JOIN_WORDS = { inner: 'INNER JOIN', left: 'LEFT OUTER JOIN', right: 'RIGHT OUTER JOIN' };
+
+/** Writes statements in standard SQL. A dialect extends it and overrides what its database spells otherwise. */
+export class QueryCompiler extends ExpressionCompiler {
+  compile(statement: Statement): CompiledStatement {
+    return this.finish([this.statement(statement), ';']);
+  }
+
+  /** Turns any fragment into something that can be bound. */
+  finish(fragment: Fragment): CompiledStatement {
+    return new CompiledStatement(fragment, this.context, (position) => this.placeholder(position));
+  }
+
+  /** The placeholder of a parameter. Positions count from 1. */
+  placeholder(position: number): string {
+    return `$${position}`;
+  }
+
+  protected statement(node: Statement): Fragment {
+    switch (node.kind) {
+      case 'select':
+        return this.select(node);
+      case 'insert':
+        return this.insert(node);
+      case 'update':
+        return this.update(node);
+      case 'delete':
+        return this.delete(node);
+      case 'truncate':
+        return this.truncate(node);
+    }
+  }
+
+  protected select(node: Select): Fragment {
+    return clauses(
+      this.selectKeyword(node),
+      this.selections(node.columns),
+      this.from(node),
+      node.where && text`WHERE ${this.condition(node.where)}`,
+      !!node.groupBy?.length && text`GROUP BY ${this.list(node.groupBy)}`,
+      node.having && text`HAVING ${this.condition(node.having)}`,
+      this.orderBy(node.orderBy),
+      this.page(node),
+      node.lock && this.lock(node.lock),
+    );
+  }
+
+  protected selectKeyword(node: Select): Fragment {
+    return node.distinct ? 'SELECT DISTINCT' : 'SELECT';
+  }
+
+  protected selections(selections: readonly Selection[]): Fragment {
+    return joined(selections.map((selection) => this.selection(selection)));
+  }
+
+  protected selection({ expression, alias, decodeAs }: Selection): Fragment {
+    const plain = this.expression(expression);
+    const value = decodeAs ? this.context.codecs.select(plain, decodeAs) : plain;
+    const ownName = expression.kind === 'column' ? expression.name : undefined;
+    const name = alias ?? ownName;
+    if (name === undefined || (name === ownName && value === plain)) return value;
+    return text`${value} AS ${this.quoteIdentifier(name)}`;
+  }
+
+  protected from(node: Select): Fragment {
+    return clauses('FROM', this.source(node.from), ...(node.joins ?? []).map((join) => this.join(join)));
+  }
+
+  protected source(node: Source): Fragment {
+    switch (node.kind) {
+      case 'table':
+        return this.tableSource(node);
+      case 'derived':
+        return text`(${this.select(node.query)}) AS ${this.quoteIdentifier(node.alias)}`;
+      case 'group':
+        return text`(${clauses(this.source(node.first), ...node.joins.map((join) => this.join(join)))})`;
+    }
+  }
+
+  protected tableSource(node: TableSource): Fragment {
+    return `${this.quoteTable(node.table)} AS ${this.quoteIdentifier(node.alias)}`;
+  }
+
+  protected join(node: Join): Fragment {
+    return text`${JOIN_WORDS[node.type]} ${this.source(node.source)} ON ${this.condition(node.on)}`;
+  }
+
+  protected page({ limit, offset }: Select): Fragment | undefined {
+    if (!limit && !offset) return undefined;
+    return clauses(
+      limit && text`LIMIT ${this.expression(limit)}`,
+      offset && text`OFFSET ${this.expression(offset)}`,
+    );
+  }
+
+  protected lock({ level, of, skipLocked }: Lock): Fragment | undefined {
+    return clauses(
+      `FOR ${level}`,
+      of !== undefined && `OF ${this.quoteIdentifier(of)}`,
+      skipLocked && 'SKIP LOCKED',
+    );
+  }
+
+  protected insert(node: Insert): Fragment {
+    return clauses(
+      `INSERT INTO ${this.quoteTable(node.table)}`,
+      this.insertedRows(node),
+      node.onConflict && this.onConflict(node.onConflict, node),
+      this.returning(node),
+    );
+  }
+
+  protected insertedRows({ columns, rows }: Insert): Fragment {
+    if (columns.length === 0) return 'DEFAULT VALUES';
+    const names = this.quoteNames(columns.map((column) => column.name));
+    return text`(${names}) VALUES ${joined(rows.map((row) => ['(', this.list(row), ')']))}`;
+  }
+
+  protected onConflict({ target, targetWhere, update }: OnConflict, _insert: Insert): Fragment | undefined {
+    return clauses(
+      'ON CONFLICT',
+      target.length > 0 && `(${this.quoteNames(target)})`,
+      targetWhere && text`WHERE ${this.condition(targetWhere)}`,
+      update.length > 0 ? text`DO UPDATE SET ${this.assignments(update)}` : 'DO NOTHING',
+    );
+  }
+
+  protected assignments(assignments: readonly Assignment[]): Fragment {
+    return joined(
+      assignments.map(
+        ({ column, value }) => text`${this.quoteIdentifier(column.name)} = ${this.expression(value)}`,
+      ),
+    );
+  }
+
+  protected returning({ returning }: Insert | Update | Delete): Fragment | undefined {
+    return returning?.length ? text`RETURNING ${this.selections(returning)}` : undefined;
+  }
+
+  protected update(node: Update): Fragment {
+    return clauses(
+      text`UPDATE ${this.quoteTable(node.table)} SET ${this.assignments(node.set)}`,
+      this.writeFilter(node),
+      this.returning(node),
+    );
+  }
+
+  protected delete(node: Delete): Fragment {
+    return clauses(
+      `DELETE FROM ${this.quoteTable(node.table)}`,
+      this.writeFilter(node),
+      this.returning(node),
+    );
+  }
+
+  /** The `WHERE` of a write. Standard SQL has no limit there, so a limit goes through the rows' keys. */
+  protected writeFilter(node: Update | Delete): Fragment | undefined {
+    const where = node.where && text`WHERE ${this.condition(node.where)}`;
+    if (!node.limit) return where;
+    const key = this.rowIdentity(node);
+    const chosen = clauses(`SELECT ${key} FROM ${this.quoteTable(node.table)}`, where);
+    return text`WHERE (${key}) IN (${chosen} LIMIT ${this.expression(node.limit)})`;
+  }
+
+  /** The columns that tell a table's rows apart. */
+  protected rowIdentity({ key }: Update | Delete): string {
+    return key.length > 0
+      ? this.quoteNames(key)
+      : this.refuse('A limit on a write to a table without a primary key');
+  }
+
+  protected truncate({ table, restartIdentity, cascade }: Truncate): Fragment {
+    return clauses(
+      `TRUNCATE TABLE ${this.quoteTable(table)}`,
+      restartIdentity && 'RESTART IDENTITY',
+      cascade && 'CASCADE',
+    );
+  }
+}

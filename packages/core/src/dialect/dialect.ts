@@ -1,0 +1,38 @@
+import type { QueryCompiler } from '../compile/query-compiler';
+import type { Codecs } from '../compile/codecs';
+import type { Capabilities } from './capabilities';
+import type { DialectTypes } from './types';
+
+/** The options of a Sequelize instance that bear on SQL and values. They are read when used. */
+export interface DialectSettings {
+  /** An offset such as `+02:00`, or the name of a zone. */
+  readonly timezone: string;
+  readonly quoteIdentifiers?: boolean;
+  readonly rangeFormat?: 'tuple' | 'bounds';
+  readonly dialectOptions?: Readonly<Record<string, unknown>>;
+}
+
+/** What a dialect's parts are given. */
+export interface DialectContext {
+  /** The database's name in messages. */
+  readonly title: string;
+  readonly settings: DialectSettings;
+  /** Read it when needed: it changes once the server's version is known. */
+  readonly capabilities: Capabilities;
+  /** As the server reports it, or as the option `databaseVersion` states it. Absent until then. */
+  readonly serverVersion: string | undefined;
+  /** The codec of any type. Usable once `createTypes` has returned. */
+  readonly codecs: Codecs;
+}
+
+/** Everything that Rowan needs to know about one database. */
+export interface Dialect {
+  /** What `sequelize.getDialect()` answers. */
+  readonly name: string;
+  /** The database's name in messages. */
+  readonly title: string;
+  /** With a function, Rowan learns the server's version before it plans its first query. */
+  readonly capabilities: Capabilities | ((serverVersion: string | undefined) => Capabilities);
+  createTypes(context: DialectContext): DialectTypes;
+  createCompiler(context: DialectContext): QueryCompiler;
+}

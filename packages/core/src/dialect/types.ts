@@ -1,0 +1,33 @@
+import type { Fragment } from '../compile/fragment';
+import type { DataType } from '../data-types/data-type';
+import type { TableName } from '../tree/statements';
+
+/** Turns one value into another. It is never given `null` or `undefined`. */
+export type Converter = (value: unknown) => unknown;
+
+/** The column that a type is declared for. Some databases name an enum's type after it. */
+export interface ColumnSite {
+  readonly table: TableName;
+  readonly column: string;
+}
+
+/** How one data type is declared, written and read. The converters are asked for once per query shape. */
+export interface TypeMapping<Type extends DataType = DataType> {
+  columnType(type: Type, site?: ColumnSite): string;
+  /** From the application's value, already through `type.sanitize`, to what the driver binds. */
+  encoder?(type: Type): Converter | undefined;
+  /** From what the driver reads to the application's value. */
+  decoder?(type: Type): Converter | undefined;
+  /** Wraps a placeholder or an escaped value, for a type that needs a cast or a constructor. */
+  write?(value: Fragment, type: Type): Fragment;
+  /** Wraps a selected column, for a type that the driver cannot read exactly. */
+  select?(column: Fragment, type: Type): Fragment;
+}
+
+/** A dialect's data types. */
+export interface DialectTypes {
+  /** By the type's `key`. A type without an entry is refused by name. */
+  readonly mappings: Readonly<Record<string, TypeMapping | undefined>>;
+  /** The one function that writes an encoded value as SQL text, for places where it cannot be bound. */
+  escape(encoded: unknown): string;
+}

@@ -1,0 +1,110 @@
+import { FORMER_HOOK_NAMES } from '../legacy/hooks';
+import { ALL_HOOKS, ALSO_ENTERED_AS, type HookType, SYNCHRONOUS_HOOKS } from './hook-types';
+
+export type Hook = (...args: never[]) => unknown;
+export type HookEntry = Hook | { name: string; fn: Hook };
+export type HookTable = Partial<Record<HookType, HookEntry[]>>;
+
+/** A model, a Sequelize instance or the Sequelize class. Hooks live in `options.hooks`, where libraries look. */
+export interface HookOwner {
+  options: { hooks?: unknown };
+  /** A model's instance, whose permanent hooks run after the model's own. */
+  sequelize?: HookOwner;
+}
+
+const KNOWN: ReadonlySet<string> = new Set(ALL_HOOKS);
+
+function hookType(name: string): HookType {
+  if (KNOWN.has(name)) return name as HookType;
+  if (Object.hasOwn(FORMER_HOOK_NAMES, name)) return FORMER_HOOK_NAMES[name];
+  throw new Error(`"${name}" is not a hook. The hooks are: ${ALL_HOOKS.join(', ')}.`);
+}
+
+function tableOf(owner: HookOwner): HookTable {
+  if (!owner.options) throw new Error('A model has hooks only once it is defined. Call init() on it first.');
+  return (owner.options.hooks ??= {}) as HookTable;
+}
+
+function entriesOf(owner: HookOwner | undefined, type: HookType): HookEntry[] | undefined {
+  return (owner?.options?.hooks as HookTable | undefined)?.[type];
+}
+
+/** Replaces the `hooks` option as written, a function or a list for each type, with a table of the owner's own. */
+export function setUpHooks(owner: HookOwner, written: unknown): void {
+  owner.options.hooks = {};
+  const given = (written ?? {}) as Record<string, HookEntry | HookEntry[] | undefined>;
+  for (const [type, entries] of Object.entries(given)) {
+    for (const entry of [entries ?? []].flat()) {
+      if (typeof entry === 'function') addHook(owner, type, entry);
+      else addHook(owner, type, entry.name, entry.fn);
+    }
+  }
+}
+
+export function addHook(owner: HookOwner, name: string, labelOrHook: string | Hook, hook?: Hook): void {
+  const type = hookType(name);
+  const fn = typeof labelOrHook === 'function' ? labelOrHook : hook;
+  if (typeof fn !== 'function') throw new TypeError(`The ${type} hook must be a function.`);
+  const entry = labelOrHook && typeof labelOrHook === 'string' ? { name: labelOrHook, fn } : fn;
+  const table = tableOf(owner);
+  // Lists are replaced, never changed, so that a hook may add or remove hooks while its list runs.
+  for (const each of [...(ALSO_ENTERED_AS[type] ?? []), type]) table[each] = [...(table[each] ?? []), entry];
+}
+
+export function removeHook(owner: HookOwner, name: string, labelOrHook: string | Hook): void {
+  const type = hookType(name);
+  const table = tableOf(owner);
+  const matches = (entry: HookEntry): boolean =>
+    typeof entry === 'function'
+      ? entry === labelOrHook
+      : entry.name === labelOrHook || entry.fn === labelOrHook;
+  for (const each of [...(ALSO_ENTERED_AS[type] ?? []), type]) {
+    if (table[each]) table[each] = table[each].filter((entry) => !matches(entry));
+  }
+}
+
+export function hasOwnHook(owner: HookOwner, name: string): boolean {
+  return !!entriesOf(owner, hookType(name))?.length;
+}
+
+/** Whether anything would run, the permanent hooks included. Callers ask first, to spare a copy and a promise. */
+export function hasHooks(owner: HookOwner, type: HookType): boolean {
+  return !!(entriesOf(owner, type)?.length || entriesOf(owner.sequelize, type)?.length);
+}
+
+function functionsOf(owner: HookOwner, type: HookType): Hook[] {
+  const entries = [...(entriesOf(owner, type) ?? []), ...(entriesOf(owner.sequelize, type) ?? [])];
+  return entries.map((entry) => (typeof entry === 'function' ? entry : entry.fn));
+}
+
+export function runHooksNow(owner: HookOwner, type: HookType, ...args: unknown[]): void {
+  for (const hook of functionsOf(owner, type)) hook.apply(owner, args as never[]);
+}
+
+/** Runs hooks one after another. Given a list instead of a type, it runs that list. */
+export async function runHooks(
+  owner: HookOwner,
+  hooks: string | HookEntry[],
+  ...args: unknown[]
+): Promise<void> {
+  if (typeof hooks === 'string' && SYNCHRONOUS_HOOKS.has(hooks))
+    return runHooksNow(owner, hookType(hooks), ...args);
+  const functions =
+    typeof hooks === 'string'
+      ? functionsOf(owner, hookType(hooks))
+      : hooks.map((entry) => (typeof entry === 'function' ? entry : entry.fn));
+  for (const hook of functions) await hook.apply(owner, args as never[]);
+}
+
+/** Gives a class or a prototype a method for each type, such as `beforeCreate(hook)`. */
+export function defineHookMethods(target: object, types: readonly string[]): void {
+  for (const type of types) {
+    Object.defineProperty(target, type, {
+      writable: true,
+      configurable: true,
+      value(this: { addHook(...args: unknown[]): unknown }, labelOrHook: unknown, hook: unknown) {
+        return this.addHook(type, labelOrHook, hook);
+      },
+    });
+  }
+}

@@ -1,0 +1,142 @@
+import { Op } from './operators';
+
+/** The base of what `fn`, `col`, `cast`, `literal`, `where`, `json` and `sql` return. */
+export abstract class SequelizeMethod {
+  /** Keeps plain objects from passing for one in the type checker. */
+  declare private readonly sequelizeMethod: never;
+}
+
+export class Fn extends SequelizeMethod {
+  constructor(
+    public fn: string,
+    public args: unknown[],
+  ) {
+    super();
+  }
+
+  clone(): Fn {
+    return new Fn(this.fn, this.args);
+  }
+}
+
+export class Col extends SequelizeMethod {
+  constructor(public col: string | string[]) {
+    super();
+  }
+}
+
+export class Cast extends SequelizeMethod {
+  constructor(
+    public val: unknown,
+    public type: unknown,
+  ) {
+    super();
+  }
+}
+
+export class Literal extends SequelizeMethod {
+  constructor(public val: unknown) {
+    super();
+  }
+}
+
+export class Json extends SequelizeMethod {
+  conditions?: object;
+  path?: string;
+  value?: unknown;
+
+  constructor(conditionsOrPath: string | object, value?: unknown) {
+    super();
+    if (typeof conditionsOrPath === 'object') this.conditions = conditionsOrPath;
+    else this.path = conditionsOrPath;
+    this.value = value;
+  }
+}
+
+export class Where extends SequelizeMethod {
+  constructor(
+    public attribute: unknown,
+    public comparator: string | symbol,
+    public logic: unknown,
+  ) {
+    super();
+  }
+}
+
+/** SQL text and the values between its pieces, as the `sql` tag gives them. */
+export class SqlTemplate extends SequelizeMethod {
+  constructor(
+    readonly strings: readonly string[],
+    readonly values: readonly unknown[],
+  ) {
+    super();
+  }
+}
+
+/**
+ * Calls a database function. Strings among the arguments are values; name a column with `col`.
+ *
+ * @example fn('lower', col('name'))
+ */
+export function fn(name: string, ...args: unknown[]): Fn {
+  return new Fn(name, args);
+}
+
+/** Names a column: `col('name')`, `col('author.name')` or `col('*')`. */
+export function col(name: string, ...rest: string[]): Col {
+  return new Col(rest.length > 0 ? [name, ...rest] : name);
+}
+
+/** Casts a value or an expression to a data type, or to a type named in the database's own words. */
+export function cast(value: unknown, type: string | object): Cast {
+  return new Cast(value, type);
+}
+
+/** SQL that is used as it stands. Never build it from untrusted text: use `sql` for that. */
+export function literal(sqlText: string | number | boolean): Literal {
+  return new Literal(sqlText);
+}
+
+/**
+ * A part of a JSON column, or a condition on one.
+ *
+ * @example json('profile.address.city', 'Oslo')
+ */
+export function json(conditionsOrPath: string | object, value?: unknown): Json {
+  return new Json(conditionsOrPath, value);
+}
+
+/**
+ * A condition whose left side is an expression.
+ *
+ * @example where(fn('lower', col('name')), Op.like, 'ada%')
+ */
+export function where(left: unknown, condition: unknown): Where;
+export function where(left: unknown, operator: string | symbol, right: unknown): Where;
+export function where(left: unknown, ...rest: unknown[]): Where {
+  if (rest.length < 2) return new Where(left, '=', rest[0]);
+  return new Where(left, rest[0] as string | symbol, rest[1]);
+}
+
+/** True when all of the conditions are. */
+export function and<Conditions extends unknown[]>(...conditions: Conditions): { [Op.and]: Conditions } {
+  return { [Op.and]: conditions };
+}
+
+/** True when any of the conditions is. */
+export function or<Conditions extends unknown[]>(...conditions: Conditions): { [Op.or]: Conditions } {
+  return { [Op.or]: conditions };
+}
+
+/**
+ * SQL whose values are always bound. It is a whole query for `sequelize.query`, or stands wherever `literal`
+ * can. Another `sql`, a `col`, an `fn` or a `literal` inside it is written in place.
+ *
+ * @example sequelize.query(sql`SELECT * FROM books WHERE title = ${title}`)
+ */
+export function sql(strings: TemplateStringsArray, ...values: unknown[]): SqlTemplate {
+  if (!Array.isArray(strings)) {
+    throw new TypeError('sql is a template tag: write sql`… ${value}`, or use literal() for fixed text.');
+  }
+  return new SqlTemplate(strings, values);
+}

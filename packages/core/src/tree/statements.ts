@@ -1,0 +1,146 @@
+import type { DataType } from '../data-types/data-type';
+import type { Expression, Integer, Slot } from './expressions';
+
+export interface TableName {
+  readonly name: string;
+  readonly schema?: string;
+  /** Joins schema and name into one name on databases without schemas. The default is a dot. */
+  readonly delimiter?: string;
+}
+
+export interface IndexHint {
+  readonly type: 'USE' | 'FORCE' | 'IGNORE';
+  readonly indexes: readonly string[];
+}
+
+export interface TableSource {
+  readonly kind: 'table';
+  readonly table: TableName;
+  readonly alias: string;
+  readonly indexHints?: readonly IndexHint[];
+  /** One of `TableHints`. */
+  readonly tableHint?: string;
+}
+
+export interface DerivedSource {
+  readonly kind: 'derived';
+  readonly query: Select;
+  readonly alias: string;
+}
+
+/** Joins in parentheses, which match or miss together. */
+export interface JoinGroup {
+  readonly kind: 'group';
+  readonly first: Source;
+  readonly joins: readonly Join[];
+}
+
+export type Source = TableSource | DerivedSource | JoinGroup;
+
+export interface Join {
+  readonly type: 'inner' | 'left' | 'right';
+  readonly source: Source;
+  readonly on: Expression;
+}
+
+export interface Selection {
+  readonly expression: Expression;
+  readonly alias?: string;
+  /** Set where the value goes to the application, so that the type's `select` can wrap it. */
+  readonly decodeAs?: DataType;
+}
+
+export interface OrderTerm {
+  readonly expression: Expression;
+  readonly direction?: 'asc' | 'desc';
+  readonly nulls?: 'first' | 'last';
+}
+
+export interface Lock {
+  readonly level: 'UPDATE' | 'SHARE' | 'KEY SHARE' | 'NO KEY UPDATE';
+  /** The alias of the one table to lock. */
+  readonly of?: string;
+  readonly skipLocked?: boolean;
+}
+
+export interface Select {
+  readonly kind: 'select';
+  readonly distinct?: boolean;
+  readonly columns: readonly Selection[];
+  readonly from: Source;
+  readonly joins?: readonly Join[];
+  readonly where?: Expression;
+  readonly groupBy?: readonly Expression[];
+  readonly having?: Expression;
+  readonly orderBy?: readonly OrderTerm[];
+  readonly limit?: Slot | Integer;
+  readonly offset?: Slot | Integer;
+  readonly lock?: Lock;
+}
+
+export interface TargetColumn {
+  readonly name: string;
+  readonly type?: DataType;
+  readonly autoIncrement?: boolean;
+}
+
+export interface Assignment {
+  readonly column: TargetColumn;
+  readonly value: Expression;
+}
+
+/** What an insert does with a row that breaks a unique key. */
+export interface OnConflict {
+  /** The key's columns. Empty means any key, and comes only with an empty `update`. */
+  readonly target: readonly string[];
+  /** The predicate of a partial unique index. Its slots are inline. */
+  readonly targetWhere?: Expression;
+  /** Every unique key that the inserted columns cover, for databases that must name what they match on. */
+  readonly uniqueKeys: readonly (readonly string[])[];
+  /** Empty leaves the stored row alone. */
+  readonly update: readonly Assignment[];
+}
+
+/** Columns in a write's expressions carry no table alias. */
+interface Write {
+  readonly table: TableName;
+  /** Planned only where the capability `returning` covers the statement. */
+  readonly returning?: readonly Selection[];
+  /** The model's option `hasTrigger`. */
+  readonly hasTrigger?: boolean;
+}
+
+export interface Insert extends Write {
+  readonly kind: 'insert';
+  /** With no columns there is one row, all of defaults. */
+  readonly columns: readonly TargetColumn[];
+  readonly rows: readonly (readonly Expression[])[];
+  readonly onConflict?: OnConflict;
+  /** The table's auto-increment column, whether or not it is written. */
+  readonly identity?: string;
+}
+
+interface LimitedWrite extends Write {
+  readonly where?: Expression;
+  readonly limit?: Slot;
+  /** The primary key's columns, through which standard SQL applies a limit. May be empty. */
+  readonly key: readonly string[];
+}
+
+export interface Update extends LimitedWrite {
+  readonly kind: 'update';
+  readonly set: readonly Assignment[];
+}
+
+export interface Delete extends LimitedWrite {
+  readonly kind: 'delete';
+}
+
+export interface Truncate {
+  readonly kind: 'truncate';
+  readonly table: TableName;
+  readonly cascade?: boolean;
+  readonly restartIdentity?: boolean;
+}
+
+export type Statement = Select | Insert | Update | Delete | Truncate;
