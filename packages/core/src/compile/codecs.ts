@@ -1,6 +1,12 @@
+import { builtInBase } from '../data-types/callable';
 import type { DataType } from '../data-types/data-type';
-import type { ColumnSite, Converter } from '../dialect/types';
+import { JsonType } from '../data-types/structures';
+import { typeOfValue } from '../data-types/type-of-value';
+import type { DialectContext } from '../dialect/dialect';
+import type { ColumnSite, Converter, DialectTypes, TypeMapping } from '../dialect/types';
+import { UnsupportedFeatureError } from '../errors';
 import type { Fragment } from './fragment';
+import { checkText, guardOf, invalidValue } from './value-guards';
 
 /** The one way that values meet a database: models, `where`, the query interface and replacements all use it. */
 export interface Codecs {
@@ -22,4 +28,126 @@ export interface Codecs {
   escape(value: unknown, type?: DataType): string;
   /** An encoder's result as SQL text. */
   escapeEncoded(encoded: unknown): string;
+}
+
+export function createCodecs(context: DialectContext, types: DialectTypes): Codecs {
+  return new DialectCodecs(context, types);
+}
+
+/** For a custom type that extends no built-in one: its own methods say everything. */
+const CUSTOM: TypeMapping = { columnType: (type) => type.toSql() };
+
+class DialectCodecs implements Codecs {
+  private readonly encoders = new WeakMap<DataType, Converter>();
+
+  constructor(
+    private readonly context: DialectContext,
+    private readonly types: DialectTypes,
+  ) {}
+
+  supports(type: DataType | string): boolean {
+    if (typeof type === 'string') return true;
+    const mapping = this.mappingOf(type);
+    const element = type.type ?? type.subtype;
+    return mapping === CUSTOM || (mapping !== undefined && (!element || this.supports(element)));
+  }
+
+  columnType(type: DataType | string, site?: ColumnSite): string {
+    if (typeof type === 'string') return type;
+    if (type.toSql !== builtInBase(type).toSql) return type.toSql();
+    return (this.mappingOf(type) ?? this.refuse(type)).columnType(type, site ?? type.site);
+  }
+
+  encoder(type: DataType | undefined): Converter {
+    if (!type) return this.encodeUntyped;
+    let encoder = this.encoders.get(type);
+    if (!encoder) this.encoders.set(type, (encoder = this.createEncoder(type)));
+    return encoder;
+  }
+
+  decoder(type: DataType | undefined): Converter | undefined {
+    if (!type) return undefined;
+    const custom = type.constructor as typeof DataType;
+    if (custom.parse) return (value) => custom.parse?.(value as never, this.context.settings);
+    return this.mappingOf(type)?.decoder?.(type);
+  }
+
+  write(value: Fragment, type: DataType): Fragment {
+    return this.mappingOf(type)?.write?.(value, type) ?? value;
+  }
+
+  select(column: Fragment, type: DataType): Fragment {
+    return this.mappingOf(type)?.select?.(column, type) ?? column;
+  }
+
+  escape(value: unknown, type = typeOfValue(value)): string {
+    const escaped = this.escapeEncoded(this.encoder(type)(value));
+    return type && value !== null && value !== undefined ? flatten(this.write(escaped, type)) : escaped;
+  }
+
+  escapeEncoded(encoded: unknown): string {
+    return encoded === null || encoded === undefined ? 'NULL' : this.types.escape(encoded);
+  }
+
+  private readonly encodeUntyped: Converter = (value) => {
+    if (value === null || value === undefined) return null;
+    const type = typeOfValue(value);
+    if (type && this.supports(type)) return this.encoder(type)(value);
+    throw invalidValue(value, 'a string, a number, a boolean, a Date or a Buffer');
+  };
+
+  private mappingOf(type: DataType): TypeMapping | undefined {
+    const base = builtInBase(type);
+    const { mappings } = this.types;
+    const mapping = mappings[type.key] ?? mappings[base.key];
+    return mapping ?? (base.key === 'ABSTRACT' || type.toSql !== base.toSql ? CUSTOM : undefined);
+  }
+
+  private refuse(type: DataType): never {
+    const remedy = 'Choose another type, or give the column type as text.';
+    throw new UnsupportedFeatureError(`The data type ${type.key}`, this.context.title, remedy);
+  }
+
+  private createEncoder(type: DataType): Converter {
+    const { context } = this;
+    const { sanitize } = type;
+    const builtIn = this.builtInEncoder(type);
+    const encode = type._stringify === builtInBase(type)._stringify ? builtIn : this.customEncoder(type, builtIn);
+    if (!sanitize) return (value) => (value === null || value === undefined ? null : encode(value));
+    return (value) => {
+      if (value === null || value === undefined) return null;
+      const sanitized = sanitize.call(type, value, context.settings);
+      return sanitized === null || sanitized === undefined ? null : encode(sanitized);
+    };
+  }
+
+  private builtInEncoder(type: DataType): Converter {
+    const mapping = this.mappingOf(type) ?? this.refuse(type);
+    const guard = guardOf(type, this.context);
+    const encode = mapping.encoder?.(type) ?? (type instanceof JsonType ? jsonText : undefined);
+    if (guard && encode) return (value) => encode(guard(value));
+    return guard ?? encode ?? this.encodeUntyped;
+  }
+
+  private customEncoder(type: DataType, builtIn: Converter): Converter {
+    if ([type, type.constructor].some((holder) => (holder as { escape?: unknown }).escape === false)) {
+      throw new Error(
+        `The custom type ${type.key} sets escape = false, but Rowan binds every value. Return the plain value from _stringify, or write it with fn().`,
+      );
+    }
+    return (value) => {
+      const stored = type._stringify(value, this.context.settings);
+      if (typeof stored === 'string') return checkText(stored, this.context);
+      return stored === null || stored === undefined ? null : builtIn(stored);
+    };
+  }
+}
+
+function jsonText(value: unknown): string {
+  return JSON.stringify(value);
+}
+
+/** A wrapper around escaped text holds no parameters. */
+function flatten(fragment: Fragment): string {
+  return typeof fragment === 'string' ? fragment : (fragment as readonly Fragment[]).map(flatten).join('');
 }

@@ -11,6 +11,11 @@ export interface Capabilities {
   readonly schemas: boolean;
   readonly searchPath: boolean;
 
+  /** Whether text can hold the character NUL. If not, such a value is refused. */
+  readonly nulInText: boolean;
+  /** Whether a date can be `Infinity` or `-Infinity`. */
+  readonly infiniteDates: boolean;
+
   readonly rightJoin: boolean;
   readonly windowFunctions: boolean;
   /** `ANY` and `ALL` over an array. */
@@ -56,6 +61,8 @@ export const BASE_CAPABILITIES: Capabilities = {
   maxIdentifierLength: 63,
   schemas: false,
   searchPath: false,
+  nulInText: false,
+  infiniteDates: false,
   rightJoin: false,
   windowFunctions: false,
   quantifiedArrays: false,

@@ -14,7 +14,18 @@ export interface ColumnSite {
 /** How one data type is declared, written and read. The converters are asked for once per query shape. */
 export interface TypeMapping<Type extends DataType = DataType> {
   columnType(type: Type, site?: ColumnSite): string;
-  /** From the application's value, already through `type.sanitize`, to what the driver binds. */
+  /**
+   * From the application's value to what the driver binds. Core has sanitized and checked the value, so:
+   *
+   * - text types, ENUM, UUID and TIME get a string, or a Buffer if the application gave one;
+   * - numeric types get a number, a bigint or a string;
+   * - BOOLEAN gets a boolean, or a string or number that is no known spelling of one;
+   * - DATE gets a valid Date and DATEONLY gets `YYYY-MM-DD`, or either gets ±Infinity under `infiniteDates`;
+   * - BLOB gets a Buffer, ARRAY an array, and GEOMETRY an object with a `type`;
+   * - JSON gets a value without cycles.
+   *
+   * Without an encoder that value is bound as it is, and JSON as its text.
+   */
   encoder?(type: Type): Converter | undefined;
   /** From what the driver reads to the application's value. */
   decoder?(type: Type): Converter | undefined;
@@ -28,6 +39,6 @@ export interface TypeMapping<Type extends DataType = DataType> {
 export interface DialectTypes {
   /** By the type's `key`. A type without an entry is refused by name. */
   readonly mappings: Readonly<Record<string, TypeMapping | undefined>>;
-  /** The one function that writes an encoded value as SQL text, for places where it cannot be bound. */
+  /** The one function that writes an encoded value, never null, as SQL text, for places where it cannot be bound. */
   escape(encoded: unknown): string;
 }
