@@ -35,7 +35,10 @@ export class RangeType<Element extends DataType = DataType> extends DataType {
 
   constructor(element?: WrittenType | { subtype?: WrittenType }) {
     super();
-    this.subtype = innerType((isPlainObject(element) ? element.subtype : element) ?? IntegerType) as Element;
+    this.subtype = innerType(
+      (isPlainObject(element as unknown) ? (element as { subtype?: unknown }).subtype : element) ??
+        IntegerType,
+    ) as Element;
     this.options = { subtype: this.subtype };
   }
 

@@ -31,7 +31,7 @@ export class ArrayType<Element extends DataType = DataType> extends DataType {
 
   constructor(element?: WrittenType | string | { type: WrittenType | string }) {
     super();
-    const written = isPlainObject(element) ? element.type : element;
+    const written = isPlainObject(element as unknown) ? (element as { type: unknown }).type : element;
     if (!written) throw new TypeError('ARRAY needs the type of its elements: write ARRAY(DataTypes.TEXT).');
     this.type = innerType(written) as Element;
     this.options = { type: this.type };
@@ -60,7 +60,9 @@ export class SpatialType<Shape extends string = string, Key extends string = str
     super();
     const given = (isPlainObject(shape) ? shape : { type: shape, srid }) as SpatialOptions<Shape>;
     if (given.type && !/^[a-z]+(?: ?[ZM]{1,2})?$/i.test(given.type)) {
-      throw new TypeError(`The shape of ${this.key} must be a name such as POINT, not ${JSON.stringify(given.type)}.`);
+      throw new TypeError(
+        `The shape of ${this.key} must be a name such as POINT, not ${JSON.stringify(given.type)}.`,
+      );
     }
     this.options = { type: given.type || undefined, srid: sizeOf(given.srid, `SRID of ${this.key}`) };
   }
