@@ -1,3 +1,16 @@
+export type IndexOption =
+  | 'where'
+  | 'expression'
+  | 'order'
+  | 'nulls'
+  | 'collate'
+  | 'length'
+  | 'operator'
+  | 'using'
+  | 'include'
+  | 'parser'
+  | 'concurrently';
+
 /** What a database can do. Core and the harness ask these questions, and never a dialect's name. */
 export interface Capabilities {
   /** The most parameters in one statement. */
@@ -52,6 +65,34 @@ export interface Capabilities {
   readonly errorAbortsTransaction: boolean;
   readonly deferrableConstraints: boolean;
   readonly transactionalDdl: boolean;
+
+  /** `CREATE DATABASE` and `DROP DATABASE`. */
+  readonly databases: boolean;
+  /** Comments on tables and columns. */
+  readonly comments: boolean;
+  /** A table's engine, character set, collation, row format and first auto-increment value. */
+  readonly tableOptions: boolean;
+  /** `first` and `after` for a column. */
+  readonly columnPosition: boolean;
+  /** Whether the database refuses a value that is not one of an enum's labels, and can list them. */
+  readonly enums: boolean;
+  /** Whether an enum is a type with a name of its own. */
+  readonly enumTypes: boolean;
+  /** The standard's identity columns, beside another way to count: `autoIncrementIdentity`. */
+  readonly identityColumns: boolean;
+  readonly checkConstraints: boolean;
+  /** Whether a default is a constraint with a name. */
+  readonly defaultConstraints: boolean;
+  /** Whether an attribute's `unique: 'name'` names the constraint, as Sequelize has it on that database. */
+  readonly namedUniqueKeys: boolean;
+  /** Whether a new table may refer to one that does not exist yet. */
+  readonly forwardReferences: boolean;
+  /** The query interface's methods for stored functions and triggers. */
+  readonly routines: boolean;
+  /** The options of an index that the database has. */
+  readonly indexOptions: readonly IndexOption[];
+  /** The values of an index's `type` beside `UNIQUE`, such as `FULLTEXT` and `SPATIAL`. */
+  readonly indexTypes: readonly string[];
 }
 
 /** Standard SQL and nothing more. A dialect spreads these and states what it has. */
@@ -85,4 +126,18 @@ export const BASE_CAPABILITIES: Capabilities = {
   errorAbortsTransaction: false,
   deferrableConstraints: false,
   transactionalDdl: false,
+  databases: false,
+  comments: false,
+  tableOptions: false,
+  columnPosition: false,
+  enums: false,
+  enumTypes: false,
+  identityColumns: false,
+  checkConstraints: true,
+  defaultConstraints: false,
+  namedUniqueKeys: false,
+  forwardReferences: false,
+  routines: false,
+  indexOptions: [],
+  indexTypes: [],
 };

@@ -1,5 +1,6 @@
 import type { QueryCompiler } from '../compile/query-compiler';
 import type { Codecs } from '../compile/codecs';
+import type { SchemaSupport } from '../schema/contract';
 import type { Capabilities } from './capabilities';
 import type { DialectTypes } from './types';
 
@@ -35,4 +36,6 @@ export interface Dialect {
   readonly capabilities: Capabilities | ((serverVersion: string | undefined) => Capabilities);
   createTypes(context: DialectContext): DialectTypes;
   createCompiler(context: DialectContext): QueryCompiler;
+  /** Called when schema work first needs it. */
+  createSchemaSupport(context: DialectContext, compiler: QueryCompiler): SchemaSupport;
 }

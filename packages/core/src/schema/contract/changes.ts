@@ -1,0 +1,96 @@
+import type { TableName } from '../../tree/statements';
+import type { ColumnSchema, ConstraintSchema, IndexSchema, TableOptions, TableSchema } from './descriptions';
+
+// One step from a schema to the next. Each carries what it removes or replaces, so it can be inverted.
+
+interface Change {
+  /** The table's name when the change starts. */
+  readonly table: TableName;
+}
+
+/** With the table's constraints and indexes. */
+export interface CreateTable extends Change {
+  readonly kind: 'createTable';
+  readonly definition: TableSchema;
+}
+
+export interface DropTable extends Change {
+  readonly kind: 'dropTable';
+  readonly definition: TableSchema;
+}
+
+export interface RenameTable extends Change {
+  readonly kind: 'renameTable';
+  readonly to: TableName;
+}
+
+export interface ChangeTable extends Change {
+  readonly kind: 'changeTable';
+  readonly from: TableOptions;
+  readonly to: TableOptions;
+}
+
+export interface AddColumn extends Change {
+  readonly kind: 'addColumn';
+  readonly column: ColumnSchema;
+  /** Constraints on this column alone, which some databases need in the same statement. */
+  readonly constraints?: readonly ConstraintSchema[];
+  /** Given only where the capability `columnPosition` holds. */
+  readonly position?: 'first' | { readonly after: string };
+}
+
+export interface DropColumn extends Change {
+  readonly kind: 'dropColumn';
+  readonly column: ColumnSchema;
+}
+
+export interface RenameColumn extends Change {
+  readonly kind: 'renameColumn';
+  readonly column: ColumnSchema;
+  readonly to: string;
+}
+
+/** `to` is the whole new definition: what was not asked to change is copied from `from`, spelling and all. */
+export interface ChangeColumn extends Change {
+  readonly kind: 'changeColumn';
+  readonly from: ColumnSchema;
+  readonly to: ColumnSchema;
+  readonly position?: AddColumn['position'];
+}
+
+export interface AddConstraint extends Change {
+  readonly kind: 'addConstraint';
+  readonly constraint: ConstraintSchema;
+}
+
+export interface DropConstraint extends Change {
+  readonly kind: 'dropConstraint';
+  /** As the introspector read it, so it has its name wherever the database gives names. */
+  readonly constraint: ConstraintSchema;
+}
+
+export interface AddIndex extends Change {
+  readonly kind: 'addIndex';
+  readonly index: IndexSchema;
+  readonly concurrently?: boolean;
+}
+
+export interface DropIndex extends Change {
+  readonly kind: 'dropIndex';
+  readonly index: IndexSchema;
+  readonly concurrently?: boolean;
+}
+
+export type SchemaChange =
+  | CreateTable
+  | DropTable
+  | RenameTable
+  | ChangeTable
+  | AddColumn
+  | DropColumn
+  | RenameColumn
+  | ChangeColumn
+  | AddConstraint
+  | DropConstraint
+  | AddIndex
+  | DropIndex;

@@ -1,0 +1,133 @@
+import type { TableName } from '../../tree/statements';
+
+// A schema as plain data. Models and introspectors both give these, so either side of a diff can be either.
+// Types, defaults and expressions are SQL in the database's own words, so that nothing unknown is lost.
+
+export interface ColumnSchema {
+  readonly name: string;
+  /** Without collation, nullability or auto-increment: `INTEGER`, never `SERIAL`. */
+  readonly type: string;
+  readonly nullable: boolean;
+  /** SQL. Absent for an auto-increment column's own counter. */
+  readonly default?: string;
+  /** The name of the default, where a default is a constraint. */
+  readonly defaultName?: string;
+  readonly autoIncrement?: boolean;
+  /** Set where a database has the standard's identity columns beside another way to count. */
+  readonly identity?: 'ALWAYS' | 'BY DEFAULT';
+  /** The labels of an enum, or of an array of enums, where the database enforces them. */
+  readonly enumValues?: readonly string[];
+  readonly comment?: string;
+  /** Absent when they are the table's own. */
+  readonly charset?: string;
+  readonly collation?: string;
+  readonly generated?: { readonly expression: string; readonly stored: boolean };
+  /** Any other words of the definition, such as `ON UPDATE CURRENT_TIMESTAMP`. A change writes them back. */
+  readonly extra?: string;
+}
+
+export type ReferentialAction = 'CASCADE' | 'SET NULL' | 'SET DEFAULT' | 'RESTRICT' | 'NO ACTION';
+
+/** When a deferrable constraint is checked, unless a transaction says otherwise. */
+export type Deferral = 'IMMEDIATE' | 'DEFERRED';
+
+interface Constraint {
+  /** Absent leaves the name to the database. */
+  readonly name?: string;
+  readonly deferrable?: Deferral;
+  /** Any other words of the definition, such as `MATCH FULL`. */
+  readonly extra?: string;
+}
+
+export interface KeyConstraint extends Constraint {
+  readonly kind: 'primaryKey' | 'unique';
+  readonly columns: readonly string[];
+}
+
+export interface ForeignKeyConstraint extends Constraint {
+  readonly kind: 'foreignKey';
+  readonly columns: readonly string[];
+  readonly referencedTable: TableName;
+  readonly referencedColumns: readonly string[];
+  /** Absent is `NO ACTION`. */
+  readonly onDelete?: ReferentialAction;
+  readonly onUpdate?: ReferentialAction;
+}
+
+export interface CheckConstraint extends Constraint {
+  readonly kind: 'check';
+  readonly expression: string;
+}
+
+/** A kind that Rowan does not model, such as an exclusion constraint. */
+export interface OtherConstraint extends Constraint {
+  readonly kind: 'other';
+  /** What follows `CONSTRAINT name`. */
+  readonly definition: string;
+}
+
+export type ConstraintSchema = KeyConstraint | ForeignKeyConstraint | CheckConstraint | OtherConstraint;
+
+/** One part of an index: a column or an expression. */
+export interface IndexKey {
+  readonly column?: string;
+  /** SQL, used as it stands. */
+  readonly expression?: string;
+  /** Absent is ascending. */
+  readonly order?: 'ASC' | 'DESC';
+  readonly nulls?: 'FIRST' | 'LAST';
+  readonly collation?: string;
+  /** How many leading characters are indexed. */
+  readonly length?: number;
+  /** An operator class. */
+  readonly operator?: string;
+}
+
+export interface IndexSchema {
+  readonly name: string;
+  readonly keys: readonly IndexKey[];
+  readonly unique: boolean;
+  /** One of the capability `indexTypes`, such as `FULLTEXT` or `SPATIAL`. */
+  readonly type?: string;
+  /** The access method. Absent is `BTREE`. */
+  readonly using?: string;
+  readonly parser?: string;
+  /** Columns that are stored in the index without being part of its key. */
+  readonly include?: readonly string[];
+  /** SQL: the predicate of a partial index. */
+  readonly where?: string;
+  /** Any other words of the definition. They are written before `WHERE`. */
+  readonly extra?: string;
+}
+
+/** An option that a model leaves out is left as the database has it. */
+export interface TableOptions {
+  readonly comment?: string;
+  readonly engine?: string;
+  readonly charset?: string;
+  readonly collation?: string;
+  readonly rowFormat?: string;
+  /** Digits. It is used when the table is created, and never compared. */
+  readonly initialAutoIncrement?: string;
+  /** Any other words after the columns, such as `WITHOUT ROWID`. */
+  readonly extra?: string;
+}
+
+export interface TableSchema {
+  /** `schema` is absent for the connection's default schema, and on a database without schemas. */
+  readonly name: TableName;
+  readonly columns: readonly ColumnSchema[];
+  readonly constraints: readonly ConstraintSchema[];
+  /**
+   * Without the indexes that the database made to back a constraint. Where a unique constraint and a unique
+   * index are one thing, it is listed once, as either: the diff takes one for the other.
+   */
+  readonly indexes: readonly IndexSchema[];
+  readonly options: TableOptions;
+}
+
+/** A named enum type, where the capability `enumTypes` holds. */
+export interface EnumSchema {
+  readonly name: TableName;
+  readonly values: readonly string[];
+}

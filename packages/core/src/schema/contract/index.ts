@@ -1,0 +1,22 @@
+import type { DdlCompiler } from './ddl-compiler';
+import type { SchemaEditor } from './editor';
+import type { Introspector } from './introspector';
+import type { SchemaReports } from './reports';
+
+export type * from './changes';
+export * from './ddl-compiler';
+export type * from './descriptions';
+export * from './editor';
+export * from './introspector';
+export * from './reports';
+export type * from './routines';
+export type * from './session';
+export * from './sql-tokens';
+
+/** A dialect's part in schema work. */
+export interface SchemaSupport {
+  readonly ddl: DdlCompiler;
+  readonly introspector: Introspector;
+  readonly editor: SchemaEditor;
+  readonly reports: SchemaReports;
+}

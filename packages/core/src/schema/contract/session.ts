@@ -1,0 +1,19 @@
+import type { TableName } from '../../tree/statements';
+import type { TableSchema } from './descriptions';
+
+/** How schema work reaches the database. It carries the caller's transaction and logging. */
+export interface SchemaSession {
+  readonly inTransaction: boolean;
+  /** Whether `run` only collects SQL. Reads then show the database as it was; `readTable` shows the changes. */
+  readonly dryRun: boolean;
+  /** Rows by column name, as the driver gives them. `sql` has the dialect's own placeholders. */
+  read<Row>(sql: string, parameters?: readonly unknown[]): Promise<Row[]>;
+  /** Runs statements that change something, one after another. */
+  run(...statements: string[]): Promise<void>;
+  /** The table as it is now, through the introspector. Editors use this one. */
+  readTable(table: TableName): Promise<TableSchema | undefined>;
+  /** In a transaction, or in a savepoint of the current one. */
+  atomically<Result>(work: (session: SchemaSession) => Promise<Result>): Promise<Result>;
+  /** Keeps one connection for settings that last a session. If `work` fails it must still restore them. */
+  onOneConnection<Result>(work: (session: SchemaSession) => Promise<Result>): Promise<Result>;
+}

@@ -1,0 +1,72 @@
+export interface SqlToken {
+  /** A `name` is a quoted identifier. */
+  readonly kind: 'word' | 'name' | 'string' | 'number' | 'symbol';
+  /** Without the quotes of a name or a string. */
+  readonly value: string;
+  /** Where it is in the text. */
+  readonly start: number;
+  readonly end: number;
+}
+
+const SPACE = String.raw`\s+|--[^\n]*|/\*[^]*?(?:\*/|$)`;
+const STRING = `'(?:[^']|'')*'`;
+const NAME = '"(?:[^"]|"")*"|`(?:[^`]|``)*`';
+const BRACKETED_NAME = String.raw`\[(?:[^\]]|\]\])*\]`;
+const NUMBER = String.raw`0[xX][\da-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?`;
+const WORD = String.raw`[\w\u0080-\uffff][\w$\u0080-\uffff]*`;
+
+const tokenPattern = (name: string): RegExp =>
+  new RegExp(`(?:${SPACE})|(${STRING})|(${name})|(${NUMBER})|(${WORD})|(::|<>|!=|[^])`, 'g');
+const WITH_BRACKETS = tokenPattern(`${NAME}|${BRACKETED_NAME}`);
+const WITHOUT_BRACKETS = tokenPattern(NAME);
+
+function unquote(quoted: string): string {
+  const closing = quoted.at(-1)!;
+  return quoted.slice(1, -1).replaceAll(closing + closing, closing);
+}
+
+/** Splits SQL that a catalogue holds, leaving out space and comments. `brackets` makes `[x]` a name. */
+export function sqlTokens(sql: string, brackets = true): SqlToken[] {
+  const tokens: SqlToken[] = [];
+  for (const match of sql.matchAll(brackets ? WITH_BRACKETS : WITHOUT_BRACKETS)) {
+    const [source, string, name, number, word, symbol] = match;
+    const place = { start: match.index, end: match.index + source.length };
+    if (string) tokens.push({ kind: 'string', value: unquote(string), ...place });
+    else if (name) tokens.push({ kind: 'name', value: unquote(name), ...place });
+    else if (number) tokens.push({ kind: 'number', value: number, ...place });
+    else if (word) tokens.push({ kind: 'word', value: word, ...place });
+    else if (symbol) tokens.push({ kind: 'symbol', value: symbol, ...place });
+  }
+  return tokens;
+}
+
+/** Whether a token is this keyword, given in upper case, or this symbol. */
+export function tokenIs(token: SqlToken | undefined, text: string): boolean {
+  return (token?.kind === 'word' || token?.kind === 'symbol') && token.value.toUpperCase() === text;
+}
+
+/** The position of the parenthesis that closes the one at `open`, or -1. */
+export function closingParenthesis(tokens: readonly SqlToken[], open: number): number {
+  let depth = 0;
+  for (let index = open; index < tokens.length; index++) {
+    if (tokenIs(tokens[index], '(')) depth++;
+    else if (tokenIs(tokens[index], ')') && --depth === 0) return index;
+  }
+  return -1;
+}
+
+export function withoutOuterParentheses(tokens: readonly SqlToken[]): readonly SqlToken[] {
+  const wrapped = tokenIs(tokens[0], '(') && closingParenthesis(tokens, 0) === tokens.length - 1;
+  return wrapped ? withoutOuterParentheses(tokens.slice(1, -1)) : tokens;
+}
+
+/** Whether an expression reads a column. A function of the same name does not count. */
+export function mentionsColumn(sql: string | undefined, column: string): boolean {
+  return sqlTokens(sql ?? '').some(
+    ({ kind, value }, index, tokens) =>
+      (kind === 'name'
+        ? value === column
+        : kind === 'word' && value.toLowerCase() === column.toLowerCase()) &&
+      !tokenIs(tokens[index + 1], '('),
+  );
+}
