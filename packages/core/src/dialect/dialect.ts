@@ -1,7 +1,10 @@
 import type { QueryCompiler } from '../compile/query-compiler';
 import type { Codecs } from '../compile/codecs';
 import type { SchemaSupport } from '../schema/contract';
+import type { SessionCompiler } from '../compile/session-compiler';
 import type { Capabilities } from './capabilities';
+import type { ConnectionConfig, Driver } from './driver';
+import type { Syntax } from './syntax';
 import type { DialectTypes } from './types';
 
 /** The options of a Sequelize instance that bear on SQL and values. They are read when used. */
@@ -10,6 +13,11 @@ export interface DialectSettings {
   readonly timezone: string;
   readonly quoteIdentifiers?: boolean;
   readonly rangeFormat?: 'tuple' | 'bounds';
+  readonly standardConformingStrings?: boolean;
+  readonly clientMinMessages?: string | false;
+  readonly foreignKeys?: boolean;
+  /** False turns prepared statements off. A number is the most that one connection keeps. */
+  readonly preparedStatements?: boolean | number;
   readonly dialectOptions?: Readonly<Record<string, unknown>>;
 }
 
@@ -26,7 +34,10 @@ export interface DialectContext {
   readonly codecs: Codecs;
 }
 
-/** Everything that Rowan needs to know about one database. */
+/**
+ * Everything that Rowan needs to know about one database. A package exports it as `dialect` or as its default.
+ * One that holds several exports each under its `name`.
+ */
 export interface Dialect {
   /** What `sequelize.getDialect()` answers. */
   readonly name: string;
@@ -36,6 +47,13 @@ export interface Dialect {
   readonly capabilities: Capabilities | ((serverVersion: string | undefined) => Capabilities);
   createTypes(context: DialectContext): DialectTypes;
   createCompiler(context: DialectContext): QueryCompiler;
+  /** Transaction and session statements. Without it they are standard SQL. */
+  createSessionCompiler?(context: DialectContext, compiler: QueryCompiler): SessionCompiler;
+  createDriver(context: DialectContext): Driver;
+  readonly syntax: Syntax;
+  readonly defaultPort?: number;
+  /** Reads a URL that is not `scheme://user:password@host:port/database`, such as a file's. */
+  parseUrl?(url: string): ConnectionConfig;
   /** Called when schema work first needs it. */
   createSchemaSupport(context: DialectContext, compiler: QueryCompiler): SchemaSupport;
 }

@@ -1,3 +1,39 @@
+import type { QueryTypes } from '../constants';
+
+/** Where and how to connect: `sequelize.config`, or a replica's, after the `beforeConnect` hooks. */
+export interface ConnectionConfig {
+  host?: string;
+  /** The dialect's `defaultPort` unless the application gave one. */
+  port?: number | string;
+  database?: string;
+  username?: string;
+  password?: string | null;
+  /** The file or folder of an embedded database. */
+  storage?: string;
+  ssl?: unknown;
+  /** Leave the server's own time zone in force. */
+  keepDefaultTimezone?: boolean;
+  /** For the driver. The parameters of a URL are here too. */
+  dialectOptions?: Record<string, unknown>;
+  /** The driver's library, where the application chose one by `dialectModule` or `dialectModulePath`. */
+  dialectModule?: unknown;
+  [option: string]: unknown;
+}
+
+/** A statement for a connection to run. */
+export interface DriverRequest {
+  readonly sql: string;
+  /** Encoded values. The first is for `compiler.placeholder(1)`. */
+  readonly parameters: readonly unknown[];
+  /** The same text is likely to come again, so it is worth preparing. Never true under `preparedStatements: false`. */
+  readonly reusable: boolean;
+  /**
+   * Who wrote the text, if not the query compiler. An application's text may hold several statements when it
+   * has no parameters. A `SessionCompiler`'s text changes the session, so it must run unprepared, as a batch.
+   */
+  readonly origin?: 'application' | 'session';
+}
+
 /** What a statement gave. */
 export interface DriverResult {
   /** The name of each column. May be empty when there are no rows. */
@@ -10,4 +46,112 @@ export interface DriverResult {
   readonly insertIds?: readonly (number | string)[];
   /** Whether an upsert of one row inserted it, where the database says. */
   readonly created?: boolean;
+  /** True when the server answered a `COMMIT` by rolling back. */
+  readonly rolledBack?: boolean;
+  /** The results of the later statements, when an application's text held several. */
+  readonly more?: readonly DriverResult[];
+  /** Anything that `Driver.shapeRaw` needs, such as the library's own result. */
+  readonly native?: unknown;
+}
+
+/** An open statement whose rows are fetched as they are wanted. */
+export interface Cursor {
+  /** At most `count` further rows. No rows means that there are no more. */
+  read(count: number): Promise<DriverResult>;
+  /** Stops the statement and leaves the connection ready for another. Always called, after an error too. */
+  close(): Promise<void>;
+}
+
+/** One session with the database. Core gives it one statement or cursor at a time. */
+export interface Connection {
+  /** The library's own connection, which hooks and `connectionManager.getConnection()` hand out. */
+  readonly native: object;
+  /** False once it has failed or closed. It is asked before every use, so it must not go to the server. */
+  readonly usable: boolean;
+  /** As `major.minor.patch`, where connecting reveals it. Otherwise core asks with `SessionCompiler.version`. */
+  readonly serverVersion?: string;
+  /** Rejects with the library's own error, which core gives to `Driver.describeError`. */
+  query(request: DriverRequest): Promise<DriverResult>;
+  /** Without it, a stream reads all of its rows first. */
+  cursor?(request: DriverRequest): Cursor;
+  /**
+   * Asks the server to stop the running statement, which then rejects. Resolves once the request can no longer
+   * hit a later statement. Without it, or if it fails, core destroys the connection.
+   */
+  cancel?(): Promise<void>;
+  /** Ends the session politely. */
+  close(): Promise<void>;
+  /** Ends it at once, without waiting for the server. A running statement must reject. */
+  destroy(): void;
+}
+
+/** The kinds of failure that core treats differently. */
+export type ErrorKind =
+  | 'unique'
+  | 'foreignKey'
+  | 'exclusion'
+  | 'unknownConstraint'
+  /** The server gave up waiting for a lock or for the statement. */
+  | 'timeout'
+  /** The session is gone. Core destroys the connection. */
+  | 'connectionLost'
+  /** The server takes no writes, as after a failover. Core connects anew unless the transaction asked for that. */
+  | 'readOnly'
+  /** These four are for a failure to connect. Core itself knows Node's codes, such as `ECONNREFUSED`. */
+  | 'accessDenied'
+  | 'connectionRefused'
+  | 'connectionTimedOut'
+  | 'invalidConnection'
+  | 'other';
+
+/** What a library's error means. Core makes the error that applications see from it. */
+export interface ErrorDescription {
+  readonly kind: ErrorKind;
+  /** The statement did nothing, and its transaction may succeed if run again: a deadlock, say. */
+  readonly retryable?: boolean;
+  /** The server has rolled back the whole transaction, savepoints and all, and left it. */
+  readonly endsTransaction?: boolean;
+  readonly constraint?: string;
+  readonly table?: string;
+  /** The key's columns. Without them core finds a unique key in the model by `constraint`. */
+  readonly columns?: readonly string[];
+  /** The key's values, in the order of its columns, where the message gives them. */
+  readonly values?: readonly unknown[];
+  /** The key's values as one text, for core to split once it knows the columns. */
+  readonly joinedValues?: { readonly text: string; readonly separator: string };
+  /** For a foreign key: whether the statement changed the referenced row or the referring one. */
+  readonly reltype?: 'parent' | 'child';
+}
+
+/**
+ * How statements share connections.
+ *
+ * - `pooled`: each statement and each transaction borrows one. This suits a server.
+ * - `shared`: statements outside transactions all use one; each transaction borrows its own. This suits a file.
+ * - `single`: there is one, kept until `close()`, and transactions take turns on it. This suits memory.
+ */
+export type PoolPolicy = 'pooled' | 'shared' | 'single';
+
+/** The answer to an application's own SQL, on its way out of `sequelize.query`. */
+export interface RawAnswer {
+  readonly type: QueryTypes;
+  readonly sql: string;
+  /** The rows of `result` as objects. */
+  readonly rows: Record<string, unknown>[];
+  readonly result: DriverResult;
+}
+
+/** The part of a dialect that talks to a client library. It writes no SQL beyond setting up a session. */
+export interface Driver {
+  /** Loads the library on first use. Rejects with the library's own error. */
+  connect(config: ConnectionConfig): Promise<Connection>;
+  describeError(error: Error): ErrorDescription;
+  /** `pooled` unless this says otherwise. */
+  poolPolicy?(config: ConnectionConfig): PoolPolicy;
+  /**
+   * What `sequelize.query` resolves with for any type but `SELECT`, where Sequelize's answer on this database
+   * is not the usual one. `undefined` gives the usual one: `[rows, affectedRows]` for `RAW`, `INSERT` and
+   * `UPDATE`, `affectedRows` for `BULKUPDATE` and `BULKDELETE`, and `rows` for most others.
+   */
+  shapeRaw?(answer: RawAnswer): { value: unknown } | undefined;
 }

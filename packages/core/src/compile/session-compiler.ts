@@ -1,0 +1,82 @@
+import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
+import type { DialectContext } from '../dialect/dialect';
+import { UnsupportedFeatureError } from '../errors';
+import type { QueryCompiler } from './query-compiler';
+
+/** How a transaction starts. Core has checked each value. */
+export interface TransactionMode {
+  readonly isolationLevel: ISOLATION_LEVELS | undefined;
+  readonly type: TRANSACTION_TYPES;
+  readonly readOnly: boolean;
+}
+
+/** Writes the statements that steer a session and its transactions, in standard SQL. A dialect overrides what differs. */
+export class SessionCompiler {
+  constructor(
+    protected readonly context: DialectContext,
+    protected readonly compiler: QueryCompiler,
+  ) {}
+
+  /** The statements that start a transaction, in order. */
+  begin({ isolationLevel, readOnly }: TransactionMode): string[] {
+    const modes = [isolationLevel && `ISOLATION LEVEL ${isolationLevel}`, readOnly && 'READ ONLY'];
+    return [`START TRANSACTION ${modes.filter(Boolean).join(', ')}`.trimEnd() + ';'];
+  }
+
+  /** Undoes whatever `begin` set that would outlast the transaction. It runs before the connection is reused. */
+  afterTransaction(_mode: TransactionMode): string[] {
+    return [];
+  }
+
+  commit(): string {
+    return 'COMMIT;';
+  }
+
+  rollback(): string {
+    return 'ROLLBACK;';
+  }
+
+  /** Names are unique on their connection, and at most 32 characters long. */
+  savepoint(name: string): string {
+    return `SAVEPOINT ${this.compiler.quoteIdentifier(name)};`;
+  }
+
+  /** `undefined` where a savepoint cannot be released. */
+  releaseSavepoint(name: string): string | undefined {
+    return `RELEASE SAVEPOINT ${this.compiler.quoteIdentifier(name)};`;
+  }
+
+  rollbackToSavepoint(name: string): string {
+    return `ROLLBACK TO SAVEPOINT ${this.compiler.quoteIdentifier(name)};`;
+  }
+
+  /** With no names, all constraints. Used only under the capability `deferrableConstraints`. */
+  setConstraints(timing: 'DEFERRED' | 'IMMEDIATE', names: readonly string[]): string {
+    return `SET CONSTRAINTS ${names.length > 0 ? this.compiler.quoteNames(names) : 'ALL'} ${timing};`;
+  }
+
+  /** `path` is the option `searchPath` as written; `undefined` restores the default. */
+  setSearchPath(_path: string | undefined): string {
+    throw new UnsupportedFeatureError('searchPath', this.context.title);
+  }
+
+  /** The statement of `sequelize.set`. */
+  setVariables(_variables: Readonly<Record<string, unknown>>): string {
+    throw new UnsupportedFeatureError('sequelize.set', this.context.title);
+  }
+
+  /** The statement of `authenticate`. */
+  ping(): string {
+    return 'SELECT 1+1 AS result';
+  }
+
+  /** A query whose first value holds the server's version. */
+  version(): string {
+    return 'SELECT VERSION() AS version';
+  }
+
+  /** The function behind `sequelize.random()`. */
+  randomFunction(): string {
+    return 'RANDOM';
+  }
+}

@@ -1,0 +1,23 @@
+// What a dialect package imports from `@rowan-orm/core/dialect`.
+export type * from './compile/codecs';
+export * from './compile/compiled-statement';
+export * from './compile/expression-compiler';
+export * from './compile/fragment';
+export * from './compile/query-compiler';
+export * from './compile/session-compiler';
+export * from './constants';
+export * from './data-types/data-type';
+export type * from './definition/types';
+export * from './dialect/capabilities';
+export type * from './dialect/dialect';
+export type * from './dialect/driver';
+export * from './dialect/statement-cache';
+export * from './dialect/syntax';
+export type * from './dialect/types';
+export * from './errors';
+export * from './support/limits';
+export * from './support/objects';
+export * from './tree/expressions';
+export * from './tree/inspect';
+export * from './tree/statements';
+export * from './compile/placeholders';

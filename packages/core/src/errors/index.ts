@@ -1,0 +1,18 @@
+export * from './base';
+export * from './connection';
+export {
+  CommitUnknownError,
+  ConnectionLostError,
+  type ConstraintErrorOptions,
+  DatabaseError,
+  type DatabaseErrorOptions,
+  type DatabaseErrorParent,
+  ExclusionConstraintError,
+  ForeignKeyConstraintError,
+  type ForeignKeyConstraintErrorOptions,
+  QueryAbortedError,
+  TimeoutError,
+  TransactionRolledBackError,
+  UnknownConstraintError,
+} from './database';
+export * from './validation';
