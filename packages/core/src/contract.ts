@@ -21,3 +21,4 @@ export * from './tree/expressions';
 export * from './tree/inspect';
 export * from './tree/statements';
 export * from './compile/placeholders';
+export * from './schema/contract';

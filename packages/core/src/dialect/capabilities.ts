@@ -80,6 +80,8 @@ export interface Capabilities {
   readonly enumTypes: boolean;
   /** The standard's identity columns, beside another way to count: `autoIncrementIdentity`. */
   readonly identityColumns: boolean;
+  /** Whether a primary key's column takes NULL unless it is declared otherwise. */
+  readonly nullablePrimaryKeys: boolean;
   readonly checkConstraints: boolean;
   /** Whether a default is a constraint with a name. */
   readonly defaultConstraints: boolean;
@@ -133,6 +135,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   enums: false,
   enumTypes: false,
   identityColumns: false,
+  nullablePrimaryKeys: false,
   checkConstraints: true,
   defaultConstraints: false,
   namedUniqueKeys: false,

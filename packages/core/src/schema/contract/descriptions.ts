@@ -10,6 +10,8 @@ export interface ColumnSchema {
   readonly nullable: boolean;
   /** SQL. Absent for an auto-increment column's own counter. */
   readonly default?: string;
+  /** From a model whose default is computed by the application. It agrees with any default. */
+  readonly computedDefault?: boolean;
   /** The name of the default, where a default is a constraint. */
   readonly defaultName?: string;
   readonly autoIncrement?: boolean;
@@ -22,6 +24,8 @@ export interface ColumnSchema {
   readonly charset?: string;
   readonly collation?: string;
   readonly generated?: { readonly expression: string; readonly stored: boolean };
+  /** SQL that turns the old values into new ones when the type changes: what follows `USING`. */
+  readonly conversion?: string;
   /** Any other words of the definition, such as `ON UPDATE CURRENT_TIMESTAMP`. A change writes them back. */
   readonly extra?: string;
 }
