@@ -22,3 +22,7 @@ export * from './tree/inspect';
 export * from './tree/statements';
 export * from './compile/placeholders';
 export * from './schema/contract';
+export { checkText } from './compile/value-guards';
+export { toBoolean } from './data-types/numbers';
+export { type RangeBound, rangeBounds } from './data-types/range';
+export * from './support/date-text';

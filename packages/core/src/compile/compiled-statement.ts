@@ -43,6 +43,7 @@ export class CompiledStatement {
     const parameters = new Array<unknown>(gaps.length);
     for (let index = 0; index < gaps.length; index++) {
       const gap = gaps[index];
+      if (literalOf(gap, values) !== undefined) return this.expand(values, false);
       parameters[index] = gap.encoders[0](valueOf(gap, values));
     }
     return { sql: fixedSql, parameters, reusable: true };
@@ -75,6 +76,12 @@ export class CompiledStatement {
     let reusable = true;
 
     this.gaps.forEach((gap, index) => {
+      const literal = literalOf(gap, values);
+      if (literal !== undefined) {
+        sql += literal + this.texts[index + 1];
+        reusable = false;
+        return;
+      }
       const { form, slot } = gap.parameter;
       const value = valueOf(gap, values);
       const items = form === 'value' ? [value] : (value as unknown[]);
@@ -95,6 +102,10 @@ export class CompiledStatement {
     });
     return { sql, parameters, reusable };
   }
+}
+
+function literalOf({ parameter }: Gap, values: readonly unknown[]): string | undefined {
+  return parameter.literal?.(values[parameter.slot.index]);
 }
 
 function valueOf({ parameter }: Gap, values: readonly unknown[]): unknown {

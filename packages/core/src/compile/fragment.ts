@@ -9,6 +9,8 @@ export interface Parameter {
   readonly tupleTypes?: readonly Slot['type'][];
   /** Runs on the application's value before the codec does. */
   readonly prepare?: (value: unknown) => unknown;
+  /** Sees the application's value first. For the rare one that the database would not bind, it gives SQL. */
+  readonly literal?: (value: unknown) => string | undefined;
 }
 
 /** SQL under construction. Parameters stay objects until the end, so text is never searched for them. */

@@ -1,0 +1,12 @@
+import type { ColumnSite, TableName } from '@rowan-orm/core/dialect';
+
+/** The name of the type behind an ENUM column. It lives in its table's schema. */
+export function enumTypeName({ table, column }: ColumnSite): TableName {
+  return { name: `enum_${table.name}_${column}`, schema: table.schema };
+}
+
+/** An enum's name is always quoted, even under `quoteIdentifiers: false`. */
+export function quoteEnumType(site: ColumnSite): string {
+  const { name, schema } = enumTypeName(site);
+  return (schema ? [schema, name] : [name]).map((part) => `"${part.replaceAll('"', '""')}"`).join('.');
+}

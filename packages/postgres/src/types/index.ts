@@ -1,0 +1,102 @@
+import type { DecimalType, FloatType, SpatialType, StringType } from '@rowan-orm/core';
+import {
+  checkText,
+  type Converter,
+  type DialectContext,
+  type DialectTypes,
+  text,
+  type TypeMapping,
+} from '@rowan-orm/core/dialect';
+import { arrayMapping, rangeMapping } from './containers';
+import { dayText, timestampText } from './date-text';
+import { quoteEnumType } from './enum-name';
+import { escape } from './escape';
+import { hstoreText, parseHstore } from './hstore';
+import { geoJsonText, parseGeometry } from './spatial';
+
+function named(name: string): TypeMapping {
+  return { columnType: () => name };
+}
+
+/** The OID of an extension's type differs by database, so a driver may have left its values as text. */
+function unlessParsed(parse: (text: string) => unknown): Converter {
+  return (value) => (typeof value === 'string' ? parse(value) : value);
+}
+
+function characters(name: string): TypeMapping<StringType> {
+  return {
+    columnType: ({ options, length }) =>
+      options.binary ? 'BYTEA' : length === 'MAX' ? 'TEXT' : `${name}(${length})`,
+    encoder: ({ options }) => (options.binary ? (value) => Buffer.from(value as string) : undefined),
+  };
+}
+
+function spatial(name: string): TypeMapping<SpatialType> {
+  return {
+    columnType({ options: { type, srid } }) {
+      if (srid) return `${name}(${type ?? 'GEOMETRY'},${srid})`;
+      return type ? `${name}(${type})` : name;
+    },
+    encoder: (type) => (shape) => geoJsonText(shape, type.srid),
+    decoder: () => unlessParsed(parseGeometry),
+    write: (value) => text`ST_GeomFromGeoJSON(${value}::TEXT)::${name}`,
+  };
+}
+
+const float: TypeMapping<FloatType> = {
+  columnType: ({ options: { length, decimals } }) => (length && !decimals ? `FLOAT(${length})` : 'FLOAT'),
+};
+
+const decimal: TypeMapping<DecimalType> = { columnType: (type) => `DECIMAL${type.sizeSql}` };
+
+/**
+ * Every encoder gives a string, a number, a bigint, a boolean or a Buffer, so any driver can bind it. The
+ * decoders expect a driver that reads values with `createTypeParsers`.
+ */
+export function createTypes(context: DialectContext): DialectTypes {
+  return {
+    escape,
+    mappings: {
+      STRING: characters('VARCHAR'),
+      CHAR: characters('CHAR'),
+      TEXT: named('TEXT'),
+      CITEXT: named('CITEXT'),
+      TSVECTOR: named('TSVECTOR'),
+      ENUM: { columnType: (_type, site) => (site ? quoteEnumType(site) : 'TEXT') },
+      UUID: named('UUID'),
+      CIDR: named('CIDR'),
+      INET: named('INET'),
+      MACADDR: named('MACADDR'),
+      BLOB: named('BYTEA'),
+
+      SMALLINT: named('SMALLINT'),
+      INTEGER: named('INTEGER'),
+      BIGINT: named('BIGINT'),
+      FLOAT: float,
+      REAL: named('REAL'),
+      'DOUBLE PRECISION': named('DOUBLE PRECISION'),
+      DECIMAL: decimal,
+      BOOLEAN: named('BOOLEAN'),
+
+      DATE: {
+        columnType: () => 'TIMESTAMP WITH TIME ZONE',
+        encoder: () => (value) => timestampText(value as Date | number, context.settings.timezone),
+      },
+      DATEONLY: { columnType: () => 'DATE', encoder: () => (value) => dayText(value as string | number) },
+      TIME: named('TIME'),
+
+      JSON: named('JSON'),
+      JSONB: named('JSONB'),
+      HSTORE: {
+        columnType: () => 'HSTORE',
+        encoder: () => (value) =>
+          typeof value === 'string' ? value : checkText(hstoreText(value as object), context),
+        decoder: () => unlessParsed(parseHstore),
+      },
+      ARRAY: arrayMapping(context),
+      RANGE: rangeMapping(context),
+      GEOMETRY: spatial('GEOMETRY'),
+      GEOGRAPHY: spatial('GEOGRAPHY'),
+    },
+  };
+}

@@ -1,0 +1,23 @@
+import { BASE_CAPABILITIES, type Capabilities } from '@rowan-orm/core/dialect';
+
+export const capabilities: Capabilities = {
+  ...BASE_CAPABILITIES,
+  maxParameters: 32_766,
+  maxIdentifierLength: Infinity,
+  nulInText: true,
+
+  rightJoin: true,
+  windowFunctions: true,
+
+  returning: { insert: true, upsert: true, update: true, delete: true },
+  defaultKeyword: false,
+  upsert: true,
+  ignoreDuplicates: true,
+  conflictTarget: true,
+  conflictWhere: true,
+
+  transactionalDdl: true,
+  nullablePrimaryKeys: true,
+  forwardReferences: true,
+  indexOptions: ['where', 'expression', 'order', 'collate'],
+};

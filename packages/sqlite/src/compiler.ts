@@ -1,0 +1,101 @@
+import { DataTypes, type DataType } from '@rowan-orm/core';
+import {
+  type Cast,
+  type Delete,
+  type Fragment,
+  type InTuples,
+  type InValues,
+  type JsonPath,
+  QueryCompiler,
+  type Select,
+  text,
+  type Truncate,
+  type Update,
+} from '@rowan-orm/core/dialect';
+import { escapeString } from './types';
+
+const INTEGER_KEYS = new Set(['TINYINT', 'SMALLINT', 'MEDIUMINT', 'INTEGER', 'BIGINT']);
+const TEXT_KEYS = new Set(['STRING', 'CHAR', 'TEXT', 'CITEXT', 'UUID', 'ENUM']);
+
+/** A quote inside a key is written by its code, since the path would end at it. */
+function pathStep(step: string | number): string {
+  if (typeof step === 'number') return step < 0 ? `[#${step}]` : `[${step}]`;
+  if (/^[a-z_]\w*$/i.test(step)) return `.${step}`;
+  return `.${JSON.stringify(step).replace(/\\./g, (escaped) => (escaped === '\\"' ? '\\u0022' : escaped))}`;
+}
+
+/** What each item of a JSON list stands for, where JSON carries the type's values exactly. */
+function listItem(type: DataType): string | undefined {
+  if (INTEGER_KEYS.has(type.key)) return 'value';
+  return TEXT_KEYS.has(type.key) ? "iif(type = 'array', unhex(value ->> 0), value)" : undefined;
+}
+
+export class SqliteCompiler extends QueryCompiler {
+  /** In double quotes, the name of a missing column would be taken for a string. */
+  override quoteIdentifier(name: string): string {
+    if (name.includes('\0')) throw new TypeError('A name cannot hold the character NUL (U+0000). Remove it.');
+    return `\`${name.replaceAll('`', '``')}\``;
+  }
+
+  protected override cast(node: Cast): Fragment {
+    if (!(node.to instanceof DataTypes.CITEXT)) return super.cast(node);
+    return text`${super.cast({ ...node, to: 'TEXT' })} COLLATE NOCASE`;
+  }
+
+  protected override jsonPath({ operand, path, as }: JsonPath): Fragment {
+    const steps = escapeString(`$${path.map(pathStep).join('')}`);
+    const document = this.expression(operand);
+    const part = text`json_extract(${document}, ${steps})`;
+    switch (as) {
+      case 'text':
+        return part;
+      case 'json':
+        return text`(${document} -> ${steps})`;
+      case 'number':
+        // A bare cast would turn any word into 0.
+        return text`CASE WHEN ${part} = CAST(${part} AS NUMERIC) THEN CAST(${part} AS NUMERIC) END`;
+      case 'boolean':
+        return text`CASE ${part} WHEN 1 THEN 1 WHEN 0 THEN 0 WHEN 'true' THEN 1 WHEN 'false' THEN 0 END`;
+      case 'date':
+        return text`strftime('%Y-%m-%d %H:%M:%f +00:00', ${part})`;
+    }
+  }
+
+  /** Keys travel as one JSON list, so its length changes neither the text nor the number of parameters. */
+  protected override inValues(node: InValues): Fragment {
+    const { operand, values, negated } = node;
+    const item = values.type && !values.inline && listItem(values.type);
+    if (!item) return super.inValues(node);
+    const encode = this.context.codecs.encoder(values.type);
+    const toJson = (value: unknown): unknown => {
+      const encoded = encode(value);
+      return Buffer.isBuffer(encoded) ? [encoded.toString('hex')] : encoded;
+    };
+    const prepare = (items: unknown): string => JSON.stringify((items as unknown[]).map(toJson));
+    const list: Fragment = { slot: { ...values, type: undefined }, form: 'value', prepare };
+    return text`${this.expression(operand)} ${negated ? 'NOT ' : ''}IN (SELECT ${item} FROM json_each(${list}))`;
+  }
+
+  /** Through a subquery, or SQLite would scan the table instead of searching its index. */
+  protected override inTuples(node: InTuples): Fragment {
+    return text`(${this.list(node.columns)}) IN (SELECT * FROM (VALUES ${this.tuples(node)}))`;
+  }
+
+  /** There is no offset without a limit. A negative limit is none. */
+  protected override page(node: Select): Fragment | undefined {
+    return super.page(node.offset && !node.limit ? { ...node, limit: { kind: 'integer', value: -1 } } : node);
+  }
+
+  /** A writer locks the whole file, so there are no locks on rows to take. */
+  protected override lock(): undefined {
+    return undefined;
+  }
+
+  protected override rowIdentity(node: Update | Delete): string {
+    return node.key.length > 0 ? super.rowIdentity(node) : 'rowid';
+  }
+
+  protected override truncate({ table }: Truncate): Fragment {
+    return `DELETE FROM ${this.quoteTable(table)}`;
+  }
+}

@@ -1,0 +1,23 @@
+import type { Dialect } from '@rowan-orm/core/dialect';
+import { capabilities } from './capabilities';
+import { SqliteCompiler } from './compiler';
+import { createDriver } from './driver';
+import { createSchemaSupport } from './schema';
+import { syntax } from './syntax';
+import { createTypes } from './types';
+
+/** SQLite through `better-sqlite3` or `sqlite3`. For another driver, spread it and replace `createDriver`. */
+export const dialect: Dialect = {
+  name: 'sqlite',
+  title: 'SQLite',
+  capabilities,
+  syntax,
+  createTypes,
+  createCompiler: (context) => new SqliteCompiler(context),
+  createDriver,
+  createSchemaSupport,
+};
+
+export default dialect;
+
+export { capabilities, SqliteCompiler };

@@ -1,0 +1,172 @@
+import type { DataType, DecimalType, NumberType, StringType } from '@rowan-orm/core';
+import {
+  type Converter,
+  type DialectTypes,
+  formatTimestamp,
+  type Fragment,
+  parseDateTime,
+  readClock,
+  text,
+  toBoolean,
+  type TypeMapping,
+  UTC,
+} from '@rowan-orm/core/dialect';
+
+const SAFE = String(Number.MAX_SAFE_INTEGER);
+const WHOLE = /^[+-]?\d+$/;
+/** Any decimal of this many digits survives as a double. */
+const EXACT_DIGITS = 15;
+
+/** A statement ends at a NUL, so text with one is written as bytes. */
+export function escapeString(value: string): string {
+  const quoted = `'${value.replaceAll("'", "''")}'`;
+  if (!value.includes('\0')) return quoted;
+  return `(CAST(X'${Buffer.from(value).toString('hex')}' AS TEXT))`;
+}
+
+function escape(encoded: unknown): string {
+  if (Buffer.isBuffer(encoded)) return `X'${encoded.toString('hex')}'`;
+  return typeof encoded === 'number' || typeof encoded === 'bigint'
+    ? String(encoded)
+    : escapeString(String(encoded));
+}
+
+function inexact(type: DataType, reason: string): RangeError {
+  return new RangeError(`Invalid value for ${type.key}: SQLite ${reason}`);
+}
+
+function fits64Bits(numeral: string): boolean {
+  return WHOLE.test(numeral) && BigInt.asIntN(64, BigInt(numeral)) === BigInt(numeral);
+}
+
+function significantDigits(numeral: string): string {
+  const digits = numeral.replace(/e.*|\D/gi, '');
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(0, end).replace(/^0+/, '');
+}
+
+/** Lets through what SQLite keeps exactly. It would store NaN as NULL, and round the rest in silence. */
+function exactNumber(type: DataType, isKept: (numeral: string) => boolean, limit: string): Converter {
+  return (value) => {
+    if (typeof value === 'number') {
+      if (Number.isFinite(value)) return value;
+      throw inexact(type, 'has no NaN or Infinity of this type. Use null, or the type DOUBLE.');
+    }
+    if (typeof value === 'bigint' && Number.isSafeInteger(Number(value))) return Number(value);
+    const numeral = String(value);
+    if (
+      numeral.length <= EXACT_DIGITS ||
+      Number.isNaN(Number(numeral)) ||
+      fits64Bits(numeral) ||
+      isKept(numeral)
+    )
+      return numeral;
+    throw inexact(
+      type,
+      `keeps ${limit}, and would round this value. Round it yourself, or use the type STRING.`,
+    );
+  };
+}
+
+/** The `sqlite3` driver reads every integer as a double, so the long ones are read as text. */
+function selectExactly(column: Fragment): Fragment {
+  return text`CASE WHEN ${column} NOT BETWEEN -${SAFE} AND ${SAFE} AND typeof(${column}) = 'integer' THEN CAST(${column} AS TEXT) ELSE ${column} END`;
+}
+
+const integer: TypeMapping<NumberType> = {
+  columnType: (type) => `${type.key}${type.sizeSql}`,
+  encoder: (type) => exactNumber(type, (numeral) => !WHOLE.test(numeral), 'integers of 64 bits'),
+};
+
+const decimal: TypeMapping<DecimalType> = {
+  columnType: (type) => `DECIMAL${type.sizeSql}`,
+  encoder(type) {
+    // Digits beyond the declared precision are lost on any database.
+    const short = (type.options.precision ?? Infinity) <= EXACT_DIGITS;
+    const isKept = (numeral: string): boolean =>
+      short || significantDigits(numeral) === significantDigits(String(Number(numeral)));
+    return exactNumber(type, isKept, `about ${EXACT_DIGITS} digits of a decimal`);
+  },
+  select: selectExactly,
+};
+
+const NOT_FINITE = new Set(['NaN', 'Infinity', '-Infinity']);
+
+const floating: TypeMapping<NumberType> = {
+  columnType: (type) => `${type.key}${type.modifiersSql}${type.sizeSql}`,
+  encoder: () => (value) => (typeof value === 'number' && Number.isFinite(value) ? value : String(value)),
+  decoder: () => (value) => (typeof value === 'string' && NOT_FINITE.has(value) ? Number(value) : value),
+};
+
+function characters(name: string): TypeMapping<StringType> {
+  return {
+    columnType: ({ options, length }) =>
+      length === 'MAX' ? 'TEXT' : `${name}${options.binary ? ' BINARY' : ''}(${length})`,
+  };
+}
+
+function named(name: string): TypeMapping {
+  return { columnType: () => name };
+}
+
+function json(name: string): TypeMapping {
+  // The column's affinity turns the text of a number into a number.
+  return {
+    columnType: () => name,
+    decoder: () => (value) => (typeof value === 'string' ? JSON.parse(value) : value),
+  };
+}
+
+const STORED_OFFSET = ` ${UTC}`;
+
+function parseDate(value: unknown): unknown {
+  if (typeof value !== 'string') return typeof value === 'number' ? new Date(value) : value;
+  const time = value.endsWith(STORED_OFFSET) ? readClock(value, value.length - STORED_OFFSET.length) : NaN;
+  // Text without an offset, such as CURRENT_TIMESTAMP gives, is in UTC.
+  return Number.isNaN(time) ? parseDateTime(value, UTC) : new Date(time);
+}
+
+const MAPPINGS: DialectTypes['mappings'] = {
+  STRING: characters('VARCHAR'),
+  CHAR: characters('CHAR'),
+  TEXT: named('TEXT'),
+  CITEXT: named('TEXT COLLATE NOCASE'),
+  ENUM: named('TEXT'),
+  UUID: named('UUID'),
+  CIDR: named('CIDR'),
+  INET: named('INET'),
+  MACADDR: named('MACADDR'),
+  BLOB: { columnType: (type) => type.toSql() },
+
+  TINYINT: integer,
+  SMALLINT: integer,
+  MEDIUMINT: integer,
+  INTEGER: integer,
+  BIGINT: { ...integer, select: selectExactly },
+  FLOAT: floating,
+  REAL: floating,
+  'DOUBLE PRECISION': floating,
+  DECIMAL: decimal,
+  BOOLEAN: {
+    columnType: () => 'TINYINT(1)',
+    encoder: () => (value) => (typeof value === 'boolean' ? Number(value) : value),
+    decoder: () => (value) => (value === 1 ? true : value === 0 ? false : toBoolean(value)),
+  },
+
+  DATE: {
+    columnType: () => 'DATETIME',
+    // Always in UTC, since dates are compared as text.
+    encoder: () => (value) => formatTimestamp(value as Date, UTC),
+    decoder: () => parseDate,
+  },
+  DATEONLY: named('DATE'),
+  TIME: named('TIME'),
+
+  JSON: json('JSON'),
+  JSONB: json('JSONB'),
+};
+
+export function createTypes(): DialectTypes {
+  return { mappings: MAPPINGS, escape };
+}
