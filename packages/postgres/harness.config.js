@@ -1,0 +1,36 @@
+const EXTENSIONS = ['citext', 'hstore', 'btree_gist', 'postgis'];
+
+/** Drops everything that no extension owns, in one round trip. */
+const EMPTY = `DO $$
+DECLARE item text;
+BEGIN
+  PERFORM pg_terminate_backend(pid) FROM pg_stat_activity
+    WHERE datname = current_database() AND state LIKE 'idle in transaction%';
+  FOREACH item IN ARRAY ARRAY(
+    SELECT type || ' IF EXISTS ' || identity
+    FROM (
+      SELECT classid, objid FROM pg_depend
+        WHERE refclassid = 'pg_namespace'::regclass AND refobjid = 'public'::regnamespace
+          AND classid IN ('pg_class'::regclass, 'pg_type'::regclass, 'pg_proc'::regclass, 'pg_collation'::regclass)
+      UNION ALL
+      SELECT tableoid, oid FROM pg_namespace WHERE nspname !~ '^(pg_|public$|information_schema$)'
+      EXCEPT
+      SELECT classid, objid FROM pg_depend WHERE deptype IN ('e', 'i') AND objsubid = 0
+    ) AS objects, pg_identify_object(classid, objid, 0)
+  ) LOOP
+    EXECUTE 'DROP ' || item || ' CASCADE';
+  END LOOP;
+END $$`;
+
+/** @type {import('@rowan-orm/test-harness').Target} */
+module.exports = {
+  name: 'postgres',
+  dialect: 'postgres',
+  server: 'postgres',
+  async prepare(admin) {
+    for (const extension of EXTENSIONS) await admin.query(`CREATE EXTENSION IF NOT EXISTS ${extension}`);
+  },
+  async empty(admin) {
+    await admin.query(EMPTY);
+  },
+};

@@ -1,0 +1,23 @@
+const { join } = require('node:path');
+
+/** @returns {import('@rowan-orm/test-harness').Target} */
+function target(name, driver) {
+  let files = 0;
+  let directory;
+  const options = { dialectModulePath: driver };
+  return {
+    name,
+    dialect: 'sqlite',
+    options,
+    embedded(folder) {
+      directory = folder;
+      return { storage: join(directory, 'admin.sqlite') };
+    },
+    // A new file is quicker than dropping tables, and leaves no view, trigger or lock behind.
+    async empty() {
+      options.storage = join(directory, `${++files}.sqlite`);
+    },
+  };
+}
+
+module.exports = [target('sqlite', 'sqlite3'), target('better-sqlite3', 'better-sqlite3')];

@@ -1,0 +1,65 @@
+import type { Sequelize } from '@rowan-orm/core';
+import { type Capabilities, engineOf, normalizeDataType } from '@rowan-orm/core/dialect';
+import type { Abilities } from './config';
+
+/** What the database under test offers. */
+export interface Offer {
+  readonly sequelize: Sequelize;
+  readonly abilities: Abilities;
+}
+
+type WrittenType = Parameters<typeof normalizeDataType>[0];
+
+/** A capability's name (`'rowLocks'`, `'returning.insert'`), an operator, a data type, or a `Condition`. */
+export type Need = string | symbol | Condition | WrittenType;
+
+export class Condition {
+  constructor(
+    readonly description: string,
+    readonly holds: (offer: Offer) => boolean,
+  ) {}
+}
+
+/** Something that the target's `abilities` must supply. */
+export function ability(name: string): Condition {
+  return new Condition(`the ability ${name}`, ({ abilities }) => abilities[name] !== undefined);
+}
+
+/** The opposite of a need, for testing a refusal or a fallback. */
+export function lacks(need: Need): Condition {
+  const { description, holds } = toCondition(need);
+  return new Condition(`a database without ${description}`, (offer) => !holds(offer));
+}
+
+/** Any other question about the capabilities. */
+export function when(description: string, holds: (capabilities: Capabilities) => boolean): Condition {
+  return new Condition(description, ({ sequelize }) => holds(engineOf(sequelize).capabilities));
+}
+
+export function toCondition(need: Need): Condition {
+  if (need instanceof Condition) return need;
+  if (typeof need === 'string') return capability(need);
+  if (typeof need === 'symbol') return operator(need.description ?? '');
+  if (!need) throw new TypeError(`${String(need)} is not a capability, an operator or a data type.`);
+  const type = normalizeDataType(need);
+  const name = typeof type === 'string' ? type : type.key;
+  return new Condition(`the type ${name}`, ({ sequelize }) => engineOf(sequelize).codecs.supports(type));
+}
+
+function operator(name: string): Condition {
+  return new Condition(`the operator ${name}`, ({ sequelize }) => {
+    const spellings: Record<string, unknown> = engineOf(sequelize).compiler.operators;
+    return spellings[name] !== undefined;
+  });
+}
+
+function capability(path: string): Condition {
+  return new Condition(`the capability ${path}`, ({ sequelize }) => {
+    const value = path
+      .split('.')
+      .reduce<unknown>((part, key) => (part as Record<string, unknown>)?.[key], engineOf(sequelize).capabilities);
+    // A misspelt name would otherwise skip its test on every database, for ever.
+    if (typeof value !== 'boolean') throw new TypeError(`"${path}" is not a yes-or-no capability.`);
+    return value;
+  });
+}
