@@ -110,5 +110,5 @@ function literalOf({ parameter }: Gap, values: readonly unknown[]): string | und
 
 function valueOf({ parameter }: Gap, values: readonly unknown[]): unknown {
   const value = values[parameter.slot.index];
-  return parameter.prepare ? parameter.prepare(value) : value;
+  return parameter.prepare ? parameter.prepare(value, values) : value;
 }

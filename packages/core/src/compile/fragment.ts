@@ -7,8 +7,8 @@ export interface Parameter {
   readonly form: 'value' | 'list' | 'tuples';
   /** For `tuples`: the type of each position. */
   readonly tupleTypes?: readonly Slot['type'][];
-  /** Runs on the application's value before the codec does. */
-  readonly prepare?: (value: unknown) => unknown;
+  /** Runs on the application's value before the codec does. It is also given the values of every slot. */
+  readonly prepare?: (value: unknown, values: readonly unknown[]) => unknown;
   /** Sees the application's value first. For the rare one that the database would not bind, it gives SQL. */
   readonly literal?: (value: unknown) => string | undefined;
 }
