@@ -1,11 +1,15 @@
-import { DataTypes, Op } from '@rowan-orm/core';
+import { isDeepStrictEqual } from 'node:util';
+import { DataTypes, Op, Sequelize } from '@rowan-orm/core';
 import { engineOf } from '@rowan-orm/core/dialect';
+import type { Target } from './config';
+import { NoDatabaseError } from './harness-error';
 import { type Need, type Offer, toCondition } from './needs';
+import { openSession, type Session } from './session';
 
 type Answers = Record<string, boolean | string>;
 
 /** What a database offers, by heading and then by name. */
-export type Features = Record<'Capabilities' | 'Data types' | 'Operators', Answers>;
+type Features = Record<'Capabilities' | 'Data types' | 'Operators', Answers>;
 
 const TYPES = `STRING CHAR TEXT CITEXT TINYINT SMALLINT MEDIUMINT INTEGER BIGINT FLOAT REAL DOUBLE DECIMAL BOOLEAN
   DATE DATEONLY TIME UUID BLOB JSON JSONB HSTORE GEOMETRY GEOGRAPHY CIDR INET MACADDR TSVECTOR`.split(/\s+/);
@@ -14,7 +18,7 @@ const TYPES = `STRING CHAR TEXT CITEXT TINYINT SMALLINT MEDIUMINT INTEGER BIGINT
 const OPERATORS = `iLike notILike regexp notRegexp iRegexp notIRegexp overlap contains contained adjacent strictLeft
   strictRight noExtendLeft noExtendRight match anyKeyExists allKeysExist`.split(/\s+/);
 
-export function featuresOf(offer: Offer): Features {
+function featuresOf(offer: Offer): Features {
   const answer = (needs: Record<string, Need>): Answers =>
     Object.fromEntries(Object.entries(needs).map(([name, need]) => [name, toCondition(need).holds(offer)]));
   return {
@@ -42,19 +46,50 @@ function flatten(values: object, prefix = ''): [string, boolean | string][] {
   });
 }
 
-/** Markdown tables, with a column for each database. */
-export function featureTables(columns: Readonly<Record<string, Features>>): string {
-  const databases = Object.values(columns);
+/** Markdown tables of what each target offers. A second driver that offers the same gets no column. */
+export async function featureTables(targets: readonly Target[]): Promise<string> {
+  const columns: Column[] = [];
+  for (const target of targets) {
+    const column = await columnFor(target);
+    const repeats = ({ title, features }: Column): boolean => title === column.title && isDeepStrictEqual(features, column.features);
+    if (!columns.some(repeats)) columns.push(column);
+  }
+
   const row = (cells: readonly string[]): string => `| ${cells.join(' | ')} |`;
   const cell = (answer: boolean | string = false): string => (answer === true ? 'yes' : answer || '-');
-  const tables = (Object.keys(databases[0]) as (keyof Features)[]).map((heading) => {
-    const names = new Set(databases.flatMap((features) => Object.keys(features[heading])));
+  const tables = (Object.keys(columns[0].features) as (keyof Features)[]).map((heading) => {
+    const answers = columns.map(({ features }) => features[heading]);
+    const names = new Set(answers.flatMap(Object.keys));
     return [
       `## ${heading}\n`,
-      row(['', ...Object.keys(columns)]),
-      row(['---', ...databases.map(() => '---')]),
-      ...[...names].map((name) => row([`\`${name}\``, ...databases.map((each) => cell(each[heading][name]))])),
+      row(['', ...columns.map(({ title, version }) => `${title} ${version}`.trim())]),
+      row(['---', ...columns.map(() => '---')]),
+      ...[...names].map((name) => row([`\`${name}\``, ...answers.map((each) => cell(each[name]))])),
     ].join('\n');
   });
   return `${tables.join('\n\n')}\n`;
+}
+
+interface Column {
+  readonly title: string;
+  readonly version: string;
+  readonly features: Features;
+}
+
+async function columnFor(target: Target): Promise<Column> {
+  const describe = (offer: Offer, version = ''): Column => ({
+    title: engineOf(offer.sequelize).title,
+    version: /\d+\.\d+/.exec(version)?.[0] ?? version,
+    features: featuresOf(offer),
+  });
+  let session: Session | undefined;
+  try {
+    session = await openSession(target, {});
+    return describe(session, session.serverVersion);
+  } catch (error) {
+    if (!(error instanceof NoDatabaseError)) throw error;
+    return describe({ sequelize: new Sequelize({ dialect: target.dialect, ...target.options }), abilities: {} });
+  } finally {
+    await session?.end();
+  }
 }

@@ -1,7 +1,7 @@
 export { expect, rejection } from './assertions';
 export { chapter, section, type Settings, setup, test } from './chapters';
 export type { Abilities, AbilityContext, Reasons, Target } from './config';
-export { type Features, featureTables } from './features';
+export { featureTables } from './features';
 export { HarnessError, NoDatabaseError } from './harness-error';
 export { loadTargets, type TargetSource } from './load-target';
 export { ability, lacks, type Need, when } from './needs';

@@ -1,5 +1,3 @@
-import type { Features } from './features';
-
 export interface Outcome {
   readonly title: string;
   /** The error's message, the unmet need, or the reason that the target gave. */
@@ -12,7 +10,6 @@ export interface Report {
   /** The database's own name. */
   readonly title: string;
   readonly serverVersion: string;
-  readonly features: Features;
   passed: number;
   readonly failed: Outcome[];
   readonly skipped: Outcome[];

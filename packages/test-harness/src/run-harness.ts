@@ -2,7 +2,6 @@ import { engineOf } from '@rowan-orm/core/dialect';
 import Mocha from 'mocha';
 import { type Case, chapterFiles, fullTitle, loadChapter, type Section, SUITE_FOLDER } from './chapters';
 import type { Reasons, Target } from './config';
-import { featuresOf } from './features';
 import { HarnessError } from './harness-error';
 import { loadTarget, type TargetSource } from './load-target';
 import type { Report } from './report';
@@ -30,7 +29,7 @@ export async function runHarness(source: TargetSource, options: RunOptions = {})
   const cases = selectCases(options);
   const session = await openSession(target, options);
   try {
-    const report = await describeDatabase(target, session);
+    const report = emptyReport(target, session);
     const mocha = new Mocha({ reporter: options.reporter ?? 'spec', bail: options.bail, timeout: 0, slow: 1000 });
     const listed = new ListedTests(target, report.serverVersion);
     const suiteOf = suiteFinder(mocha.suite);
@@ -64,19 +63,9 @@ function selectCases({ suite = SUITE_FOLDER, chapters = [], grep = '' }: RunOpti
   return cases;
 }
 
-async function describeDatabase(target: Target, session: Session): Promise<Report> {
-  const engine = engineOf(session.sequelize);
-  await engine.ready();
-  return {
-    target: target.name,
-    title: engine.title,
-    serverVersion: String(await session.sequelize.databaseVersion()),
-    features: featuresOf(session),
-    passed: 0,
-    failed: [],
-    skipped: [],
-    knownFailures: [],
-  };
+function emptyReport({ name }: Target, { sequelize, serverVersion }: Session): Report {
+  const { title } = engineOf(sequelize);
+  return { target: name, title, serverVersion, passed: 0, failed: [], skipped: [], knownFailures: [] };
 }
 
 function suiteFinder(root: Mocha.Suite): (section: Section | undefined) => Mocha.Suite {

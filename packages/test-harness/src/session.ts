@@ -1,4 +1,5 @@
 import { type Options, Sequelize } from '@rowan-orm/core';
+import { engineOf } from '@rowan-orm/core/dialect';
 import type { Abilities, Target } from './config';
 import { within } from './deadline';
 import { NoDatabaseError } from './harness-error';
@@ -8,6 +9,7 @@ import { type Database, findDatabase, type FindOptions, temporaryFolder, urlVari
 /** One target's database, from before the first test until after the last. */
 export interface Session extends Offer {
   readonly database: Database | undefined;
+  readonly serverVersion: string;
   /** The options that reach the database, with `overrides` on top. */
   options(overrides?: Options): Options;
   empty(): Promise<void>;
@@ -36,7 +38,8 @@ export async function openSession(target: Target, find: FindOptions): Promise<Se
 
   try {
     const sequelize = (admin = new Sequelize(options()));
-    await sequelize.authenticate();
+    const serverVersion = await sequelize.databaseVersion();
+    await engineOf(sequelize).ready();
     await target.prepare?.(sequelize);
     const { database } = place;
     const abilities: Abilities = {
@@ -44,7 +47,7 @@ export async function openSession(target: Target, find: FindOptions): Promise<Se
       ...(await target.abilities?.({ admin: sequelize, database })),
     };
     const empty = (): Promise<void> => (target.empty ?? dropAllTables)(sequelize);
-    return { sequelize, database, abilities, options, empty, end };
+    return { sequelize, database, serverVersion, abilities, options, empty, end };
   } catch (error) {
     await end();
     throw error;

@@ -37,6 +37,20 @@ export async function findDatabase(
   throw new NoDatabaseError(`No server was found: ${remedies.filter(Boolean).join(', or ')}.`);
 }
 
+/** For a mocha test or hook: skips it where there is no such server, unless `ROWAN_REQUIRE_SERVERS=1`. */
+export async function findDatabaseOrSkip(
+  server: ServerName | ServerKind,
+  test: { skip(): never },
+  options?: FindOptions,
+): Promise<Database> {
+  try {
+    return await findDatabase(server, options);
+  } catch (error) {
+    if (error instanceof NoDatabaseError && process.env.ROWAN_REQUIRE_SERVERS !== '1') test.skip();
+    throw error;
+  }
+}
+
 /** A server of the caller's own from local binaries, whatever the environment offers. It can be restarted. */
 export async function startServer(server: ServerName | ServerKind, options: LocalOptions = {}): Promise<Database> {
   const kind = kindOf(server);

@@ -1,0 +1,4 @@
+import { prepare, run } from './workspace.mjs';
+
+prepare('quickstart...');
+run(process.execPath, ['examples/quickstart/index.mjs']);
