@@ -1,0 +1,210 @@
+import {
+  clauses,
+  type Comparison,
+  type Excluded,
+  type Expression,
+  type Fragment,
+  type InTuples,
+  type InValues,
+  type Is,
+  joined,
+  type JsonPath,
+  type Keyword,
+  type OrderTerm,
+  type Parameter,
+  type Predicate,
+  QueryCompiler,
+  type RowNumber,
+  type Select,
+  type Slot,
+  type Source,
+  type Statement,
+  type TableSource,
+  text,
+} from '@rowan-orm/core/dialect';
+import { jsonPart } from './json';
+import { lockHint, withTableHint } from './locks';
+import { packedList, tupleTable } from './long-lists';
+import { ownName, quoteName } from './names';
+import { aliased, movesNulls, orderOf, withoutRepeats } from './ordering';
+import { OutputWriter } from './output';
+import { proposedColumn, WriteCompiler } from './writes';
+
+/** The functions of T-SQL that are conditions, where every other is a value. */
+const PREDICATE_FUNCTIONS = /^(?:CONTAINS|FREETEXT|EXISTS|REGEXP_LIKE)$/i;
+
+const ANY_ORDER: OrderTerm = { expression: { kind: 'raw', parts: ['(SELECT NULL)'] } };
+const BY_FIRST_COLUMN: OrderTerm = { expression: { kind: 'integer', value: 1 } };
+
+const nullKeyword = (value: unknown): string | undefined => (value === null ? 'NULL' : undefined);
+
+export class MssqlCompiler extends QueryCompiler {
+  protected override readonly likeWildcards = /[!%_[]/g;
+
+  private readonly writes = new WriteCompiler(
+    this,
+    new OutputWriter(this.context, this, (selections) => this.selections(selections)),
+  );
+
+  override quoteIdentifier(name: string): string {
+    return quoteName(name);
+  }
+
+  override placeholder(position: number): string {
+    return `@${position}`;
+  }
+
+  protected override statement(node: Statement): Fragment {
+    switch (node.kind) {
+      case 'select':
+        return this.orderedSelect(node);
+      case 'insert':
+        return this.writes.insert(node);
+      case 'update':
+        return this.writes.update(node);
+      case 'delete':
+        return this.writes.delete(node);
+      case 'truncate':
+        return this.writes.truncate(node);
+    }
+  }
+
+  /** A query inside another may have an order only to choose a page. */
+  protected override select(node: Select): Fragment {
+    return this.orderedSelect(node.limit || node.offset ? node : { ...node, orderBy: undefined });
+  }
+
+  private orderedSelect({ lock, ...query }: Select): Fragment {
+    const orderBy = orderOf(query);
+    if (query.offset && orderBy.length === 0) orderBy.push(query.distinct ? BY_FIRST_COLUMN : ANY_ORDER);
+    const groupBy = query.groupBy?.map((term) => aliased(term, query)?.expression ?? term);
+    const node = { ...query, orderBy, groupBy };
+    if (!lock) return super.select(node);
+    const hint = lockHint(lock) ?? this.refuse(`The lock ${lock.level}`);
+    return super.select(withTableHint(node, hint, lock.of));
+  }
+
+  protected override selectKeyword(node: Select): Fragment {
+    const { limit, offset } = node;
+    return clauses(super.selectKeyword(node), limit && !offset && text`TOP (${this.expression(limit)})`);
+  }
+
+  protected override page({ limit, offset }: Select): Fragment | undefined {
+    if (!offset) return undefined;
+    if (!limit) return text`OFFSET ${this.expression(offset)} ROWS`;
+    // `FETCH` refuses 0, so an empty page is one row from beyond the end.
+    const size = (values: readonly unknown[]): number =>
+      Number(limit.kind === 'slot' ? values[limit.index] : limit.value);
+    const skip: Fragment =
+      offset.kind === 'slot'
+        ? {
+            slot: offset,
+            form: 'value',
+            prepare: (rows, all) => (size(all) ? rows : Number.MAX_SAFE_INTEGER),
+          }
+        : this.expression(offset);
+    const fetch: Fragment =
+      limit.kind === 'slot'
+        ? { slot: limit, form: 'value', prepare: (rows, all) => (size(all) ? rows : 1) }
+        : String(limit.value || 1);
+    return text`OFFSET ${skip} ROWS FETCH NEXT ${fetch} ROWS ONLY`;
+  }
+
+  /** Every column of a derived table needs a name. */
+  protected override source(node: Source): Fragment {
+    if (node.kind !== 'derived') return super.source(node);
+    const columns = node.query.columns.map((selection, index) =>
+      selection.alias !== undefined || ['column', 'star', 'raw'].includes(selection.expression.kind)
+        ? selection
+        : { ...selection, alias: `rowan$${index}` },
+    );
+    return super.source({ ...node, query: { ...node.query, columns } });
+  }
+
+  protected override tableSource(node: TableSource): Fragment {
+    return clauses(super.tableSource(node), node.tableHint && `WITH (${node.tableHint})`);
+  }
+
+  protected override orderBy(terms: readonly OrderTerm[] | undefined): Fragment | undefined {
+    return super.orderBy(terms && withoutRepeats(terms));
+  }
+
+  protected override orderTerm(term: OrderTerm): Fragment {
+    const plain = super.orderTerm({ ...term, nulls: undefined });
+    if (!movesNulls(term)) return plain;
+    const nullRank = text`CASE WHEN ${this.expression(term.expression)} IS NULL THEN 1 ELSE 0 END`;
+    return text`${clauses(nullRank, term.direction?.toUpperCase())}, ${plain}`;
+  }
+
+  protected override rowNumber(node: RowNumber): Fragment {
+    return super.rowNumber(node.orderBy.length > 0 ? node : { ...node, orderBy: [ANY_ORDER] });
+  }
+
+  /** The driver binds null as NVARCHAR, which every column accepts but a binary one. */
+  protected override slot(slot: Slot): Fragment {
+    return slot.type ? super.slot(slot) : { slot, form: 'value', literal: nullKeyword };
+  }
+
+  protected override keyword(node: Keyword): Fragment {
+    // `RAND()` is the same for every row of a query.
+    return node.word === 'random' ? 'NEWID()' : super.keyword(node);
+  }
+
+  protected override jsonPath(node: JsonPath): Fragment {
+    return jsonPart(this.expression(node.operand), node);
+  }
+
+  protected override excluded({ name }: Excluded): Fragment {
+    return proposedColumn(name);
+  }
+
+  protected override predicateAsValue(node: Predicate): Fragment {
+    const condition = this.condition(node);
+    const neverUnknown = node.kind === 'exists' || node.kind === 'is' || node.kind === 'truth';
+    const otherwise = neverUnknown ? 'ELSE 0' : text`WHEN NOT (${condition}) THEN 0`;
+    return text`CAST(CASE WHEN ${condition} THEN 1 ${otherwise} END AS BIT)`;
+  }
+
+  protected override valueAsCondition(node: Expression): Fragment {
+    const isCondition =
+      node.kind === 'raw' || (node.kind === 'function' && PREDICATE_FUNCTIONS.test(node.name));
+    return isCondition ? this.expression(node) : text`${this.expression(node)} != 0`;
+  }
+
+  protected override is(node: Is): Fragment {
+    if (node.value === null) return super.is(node);
+    const operand = this.expression(node.operand);
+    const bit = node.value ? '1' : '0';
+    return node.negated
+      ? text`(${operand} != ${bit} OR ${operand} IS NULL)`
+      : text`(${operand} = ${bit} AND ${operand} IS NOT NULL)`;
+  }
+
+  /** `ANY` and `ALL` take only a query, and no `LIKE`, so a list of values is spelt out. */
+  protected override comparison(node: Comparison): Fragment {
+    const { right, quantifier } = node;
+    if (!quantifier || right.kind !== 'valuesList') return super.comparison(node);
+    const each = right.items.map((item) => super.comparison({ ...node, right: item, quantifier: undefined }));
+    return text`(${joined(each, quantifier === 'any' ? ' OR ' : ' AND ')})`;
+  }
+
+  protected override inValues({ operand, values, negated }: InValues): Fragment {
+    const { codecs } = this.context;
+    const list: Parameter = {
+      slot: values,
+      form: 'list',
+      literal: (items) => packedList(items as unknown[], values.type, codecs),
+    };
+    return text`${this.expression(operand)} ${negated ? 'NOT ' : ''}IN (${list})`;
+  }
+
+  /** T-SQL cannot compare rows, so the keys become a table. */
+  protected override inTuples(node: InTuples): Fragment {
+    const names = node.columns.map((_, position) => ownName(`${position}`));
+    const same = node.columns.map(
+      (column, position) => text`${this.expression(column)} = ${names[position]}`,
+    );
+    const rows = tupleTable(this.tuples(node), this.context.codecs);
+    return text`EXISTS (SELECT 1 FROM (${rows}) AS ${ownName('keys')} (${names.join(', ')}) WHERE ${joined(same, ' AND ')})`;
+  }
+}

@@ -1,0 +1,30 @@
+import { type Dialect, STANDARD_SYNTAX } from '@rowan-orm/core/dialect';
+import { CAPABILITIES } from './capabilities';
+import { MssqlCompiler } from './compile/query-compiler';
+import { MssqlSessionCompiler } from './compile/session-compiler';
+import { TediousDriver } from './driver';
+import { createSchemaSupport } from './schema';
+import { createTypes } from './types';
+
+/** SQL Server 2016 and later, and Azure SQL, through `tedious`. */
+export const dialect: Dialect = {
+  name: 'mssql',
+  title: 'SQL Server',
+  capabilities: CAPABILITIES,
+  defaultPort: 1433,
+  syntax: {
+    ...STANDARD_SYNTAX,
+    identifierQuotes: [
+      ['[', ']'],
+      ['"', '"'],
+    ],
+    nestedComments: true,
+  },
+  createTypes,
+  createCompiler: (context) => new MssqlCompiler(context),
+  createSessionCompiler: (context, compiler) => new MssqlSessionCompiler(context, compiler),
+  createDriver: () => new TediousDriver(),
+  createSchemaSupport,
+};
+
+export default dialect;

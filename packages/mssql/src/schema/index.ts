@@ -1,0 +1,16 @@
+import type { DialectContext, QueryCompiler, SchemaSupport } from '@rowan-orm/core/dialect';
+import { MssqlDdlCompiler } from './ddl-compiler';
+import { MssqlSchemaEditor } from './editor';
+import { MssqlIntrospector } from './introspector';
+import { MssqlReports } from './reports';
+
+export function createSchemaSupport(context: DialectContext, compiler: QueryCompiler): SchemaSupport {
+  const ddl = new MssqlDdlCompiler(context, compiler);
+  const introspector = new MssqlIntrospector(context, compiler);
+  return {
+    ddl,
+    introspector,
+    editor: new MssqlSchemaEditor(context, ddl),
+    reports: new MssqlReports(introspector),
+  };
+}
