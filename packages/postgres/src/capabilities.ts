@@ -33,7 +33,6 @@ export const capabilities: Capabilities = {
   enums: true,
   enumTypes: true,
   identityColumns: true,
-  namedUniqueKeys: true,
   routines: true,
   indexOptions: [
     'where',

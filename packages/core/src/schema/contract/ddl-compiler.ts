@@ -350,7 +350,7 @@ export class DdlCompiler {
     return `(${keys.map((key) => this.indexKey(key)).join(', ')})`;
   }
 
-  protected indexKey({ column, expression, length, collation, operator, order, nulls }: IndexKey): string {
+  indexKey({ column, expression, length, collation, operator, order, nulls }: IndexKey): string {
     return words(
       column === undefined ? expression : this.name(column) + (length ? `(${length})` : ''),
       collation && `COLLATE ${this.name(collation)}`,

@@ -7,6 +7,8 @@ export interface ColumnSchema {
   readonly name: string;
   /** Without collation, nullability or auto-increment: `INTEGER`, never `SERIAL`. */
   readonly type: string;
+  /** The type that was asked for, where `asStored` put another in its place. A database may have either. */
+  readonly declaredType?: string;
   readonly nullable: boolean;
   /** SQL. Absent for an auto-increment column's own counter. */
   readonly default?: string;

@@ -3,7 +3,7 @@ import { UnsupportedFeatureError } from '../../errors';
 import type { TableName } from '../../tree/statements';
 import type { SchemaChange } from './changes';
 import type { DdlCompiler } from './ddl-compiler';
-import type { TableSchema } from './descriptions';
+import type { ColumnSchema, TableSchema } from './descriptions';
 import type { SchemaSession } from './session';
 
 /**
@@ -52,6 +52,9 @@ export class SchemaEditor<Ddl extends DdlCompiler = DdlCompiler> {
 
   /** Creates the enum types that a table's columns need, and adds the labels that they lack. */
   async ensureTypes(_session: SchemaSession, _table: TableSchema): Promise<void> {}
+
+  /** Drops the enum types of columns whose table is gone. */
+  async dropTypes(_session: SchemaSession, _columns: readonly ColumnSchema[]): Promise<void> {}
 
   /** For emptying tables that refer to each other. Where checks cannot be put off, it only runs `work`. */
   withoutForeignKeyChecks(

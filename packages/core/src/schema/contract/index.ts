@@ -3,6 +3,8 @@ import type { SchemaEditor } from './editor';
 import type { Introspector } from './introspector';
 import type { SchemaReports } from './reports';
 
+export { clipName } from '../names';
+export { tableAfter } from '../transform';
 export type * from './changes';
 export * from './ddl-compiler';
 export type * from './descriptions';

@@ -55,6 +55,24 @@ export function closingParenthesis(tokens: readonly SqlToken[], open: number): n
   return -1;
 }
 
+/** The text that a run of tokens came from. */
+export function tokensText(sql: string, tokens: readonly SqlToken[]): string {
+  return tokens.length > 0 ? sql.slice(tokens[0].start, tokens.at(-1)!.end) : '';
+}
+
+/** The items of a list. Commas inside parentheses stay where they are. */
+export function splitAtCommas(tokens: readonly SqlToken[]): SqlToken[][] {
+  const items: SqlToken[][] = [[]];
+  let depth = 0;
+  for (const token of tokens) {
+    if (tokenIs(token, '(')) depth++;
+    else if (tokenIs(token, ')')) depth--;
+    if (depth === 0 && tokenIs(token, ',')) items.push([]);
+    else items.at(-1)!.push(token);
+  }
+  return items;
+}
+
 export function withoutOuterParentheses(tokens: readonly SqlToken[]): readonly SqlToken[] {
   const wrapped = tokenIs(tokens[0], '(') && closingParenthesis(tokens, 0) === tokens.length - 1;
   return wrapped ? withoutOuterParentheses(tokens.slice(1, -1)) : tokens;

@@ -1,0 +1,389 @@
+import { transactionDeferral } from './deferrable';
+import { type ModelClass, toTableName } from './definition';
+import type { TableReference } from './definition/types';
+import { UnsupportedFeatureError } from './errors';
+import { engineOf } from './execute/engine';
+import type { QueryOptions } from './execute/query-options';
+import { currentConstraintOptions } from './legacy/query-interface';
+import type * as Contract from './schema/contract';
+import { describeTable } from './schema/describe-table';
+import * as columns from './schema/interface/columns';
+import * as constraints from './schema/interface/constraints';
+import * as databases from './schema/interface/databases';
+import type * as Given from './schema/interface/options';
+import * as routines from './schema/interface/routines';
+import { RowInterface } from './schema/interface/rows';
+import * as tables from './schema/interface/tables';
+import { namedTable, openWorkspace, tableExists, type Workspace } from './schema/workspace';
+import type { Transaction } from './transaction';
+
+export type * from './schema/interface/options';
+export type {
+  ColumnDescription,
+  ConstraintDescription,
+  ForeignKeyDescription,
+  IndexDescription,
+} from './schema/contract';
+
+type Options = Given.QueryInterfaceOptions;
+type Parameters = readonly Contract.FunctionParameter[];
+
+/**
+ * Changes a database's schema and the rows of bare tables. Migrations are written with it. A change to a
+ * column keeps whatever it was not asked to change.
+ */
+export class QueryInterface extends RowInterface {
+  /** Creates a table unless it exists. Unlike a model, it adds no `id` and no timestamps. */
+  async createTable(
+    table: TableReference,
+    attributes: Record<string, Given.ColumnDefinition>,
+    options?: Given.QueryInterfaceCreateTableOptions,
+    model?: object,
+  ): Promise<void> {
+    await tables.createTable(await this.open(options), table, attributes, options ?? {}, model as ModelClass);
+  }
+
+  /** Drops a table if it exists. */
+  async dropTable(table: TableReference, options?: Given.QueryInterfaceDropTableOptions): Promise<void> {
+    await tables.dropTable(await this.open(options), table, options ?? {});
+  }
+
+  /** Drops every table of the default schema, but for those in `skip`. */
+  async dropAllTables(options?: Given.QueryInterfaceDropAllTablesOptions): Promise<void> {
+    await tables.dropAllTables(await this.open(options), options ?? {});
+  }
+
+  async renameTable(before: TableReference, after: TableReference, options?: Options): Promise<void> {
+    await tables.renameTable(await this.open(options), before, after, options ?? {});
+  }
+
+  /** The tables of the default schema, without views. On MariaDB and SQL Server each is `{ tableName, schema }`. */
+  async showAllTables(options?: Options): Promise<string[]> {
+    return (await tables.showAllTables(await this.open(options), options ?? {})) as string[];
+  }
+
+  async tableExists(table: TableReference, options?: Options): Promise<boolean> {
+    const work = await this.open(options);
+    return await tableExists(work, namedTable(work, table, options));
+  }
+
+  /** The columns by name. A string as the second argument is the schema. */
+  async describeTable(
+    table: TableReference,
+    options?: string | Options,
+  ): Promise<Record<string, Contract.ColumnDescription>> {
+    const given = typeof options === 'string' ? { schema: options } : options;
+    const work = await this.open(given);
+    return await tables.describeTable(work, namedTable(work, table, given));
+  }
+
+  async addColumn(
+    table: TableReference,
+    column: string,
+    definition: Given.ColumnDefinition,
+    options?: Options,
+  ): Promise<void> {
+    if (!table || !column || !definition)
+      throw new Error('addColumn takes at least 3 arguments (table, attribute name, attribute definition)');
+    const work = await this.open(options);
+    await columns.addColumn(work, namedTable(work, table, options), column, definition);
+  }
+
+  /** The table's indexes and constraints that use the column go with it. */
+  async removeColumn(table: TableReference, column: string, options?: Options): Promise<void> {
+    const work = await this.open(options);
+    await columns.removeColumn(work, namedTable(work, table, options), column);
+  }
+
+  /**
+   * Changes what the definition states, and keeps the rest.
+   *
+   * @example changeColumn('books', 'title', { type: DataTypes.TEXT, allowNull: true, defaultValue: null })
+   */
+  async changeColumn(
+    table: TableReference,
+    column: string,
+    definition: Given.ColumnDefinition,
+    options?: Options,
+  ): Promise<void> {
+    const work = await this.open(options);
+    await columns.changeColumn(work, namedTable(work, table, options), column, definition);
+  }
+
+  async renameColumn(table: TableReference, before: string, after: string, options?: Options): Promise<void> {
+    const work = await this.open(options);
+    await columns.renameColumn(work, namedTable(work, table, options), before, after);
+  }
+
+  /** The fields may also be given in the options, in place of the second argument. */
+  async addIndex(
+    table: TableReference,
+    fieldsOrOptions: readonly Given.IndexField[] | Given.QueryInterfaceIndexOptions,
+    options?: Given.QueryInterfaceIndexOptions,
+  ): Promise<void> {
+    const given = (
+      Array.isArray(fieldsOrOptions) ? { ...options, fields: fieldsOrOptions } : { ...fieldsOrOptions }
+    ) as Given.QueryInterfaceIndexOptions;
+    await constraints.addIndex(await this.open(given), table, given);
+  }
+
+  /** Drops an index if it exists. Given fields, it drops the index whose name was generated from them. */
+  async removeIndex(
+    table: TableReference,
+    nameOrFields: string | readonly Given.IndexField[],
+    options?: Given.QueryInterfaceIndexOptions,
+  ): Promise<void> {
+    await constraints.removeIndex(await this.open(options), table, nameOrFields, options ?? {});
+  }
+
+  /** With the indexes that back the table's keys. */
+  async showIndex(table: TableReference, options?: Options): Promise<Contract.IndexDescription[]> {
+    const work = await this.open(options);
+    return await constraints.showIndex(work, namedTable(work, table, options));
+  }
+
+  /** @example addConstraint('books', { type: 'check', fields: ['pages'], where: { pages: { [Op.gt]: 0 } } }) */
+  addConstraint(table: TableReference, options: Given.AddConstraintOptions): Promise<void>;
+  /** @deprecated Give the fields in the options. */
+  addConstraint(
+    table: TableReference,
+    fields: readonly string[],
+    options: Omit<Given.AddConstraintOptions, 'fields'>,
+  ): Promise<void>;
+  async addConstraint(
+    table: TableReference,
+    first: readonly string[] | Given.AddConstraintOptions,
+    second?: object,
+  ): Promise<void> {
+    const options = currentConstraintOptions(first ?? [], second);
+    await constraints.addConstraint(await this.open(options), table, options);
+  }
+
+  /** Takes the constraint's name or, for one without a name of your own, the options that would add it. */
+  async removeConstraint(
+    table: TableReference,
+    constraint: string | Given.AddConstraintOptions,
+    options?: Options,
+  ): Promise<void> {
+    const work = await this.open(options);
+    await constraints.removeConstraint(work, namedTable(work, table, options), constraint);
+  }
+
+  /** All of a table's constraints, or the one of this name. */
+  async showConstraint(
+    table: TableReference,
+    name?: string,
+    options?: Options,
+  ): Promise<Contract.ConstraintDescription[]> {
+    const work = await this.open(options);
+    return await constraints.showConstraint(work, namedTable(work, table, options), name);
+  }
+
+  /** One item for each column of each of the table's foreign keys. */
+  async getForeignKeyReferencesForTable(
+    table: TableReference,
+    options?: Options,
+  ): Promise<Contract.ForeignKeyDescription[]> {
+    const work = await this.open(options);
+    return await constraints.foreignKeyReferences(work, namedTable(work, table, options));
+  }
+
+  /** The names of each table's foreign keys. */
+  async getForeignKeysForTables(
+    names: readonly TableReference[],
+    options?: QueryOptions,
+  ): Promise<Record<string, string[]>> {
+    return await constraints.foreignKeyNames(await this.open(options), names);
+  }
+
+  async createSchema(name: string, options?: QueryOptions & Contract.DatabaseOptions): Promise<void> {
+    await databases.createSchema(await this.open(options), name, options ?? {});
+  }
+
+  /** With all that it holds. */
+  async dropSchema(name: string, options?: QueryOptions): Promise<void> {
+    await databases.dropSchema(await this.open(options), name);
+  }
+
+  /** Drops what `showAllSchemas` lists. On a database without schemas, it drops the models' tables. */
+  async dropAllSchemas(options?: QueryOptions & { skip?: readonly string[] }): Promise<void> {
+    await databases.dropAllSchemas(await this.open(options), options ?? {});
+  }
+
+  /** Without the system's schemas. On a database without schemas, it gives `{ name }` for each table. */
+  async showAllSchemas(options?: QueryOptions & { skip?: readonly string[] }): Promise<string[]> {
+    return (await databases.showAllSchemas(await this.open(options), options?.skip)) as string[];
+  }
+
+  async createDatabase(name: string, options?: QueryOptions & Contract.DatabaseOptions): Promise<void> {
+    await this.runWith('databases', 'createDatabase', options, (ddl) =>
+      ddl.createDatabase(name, options ?? {}),
+    );
+  }
+
+  async dropDatabase(name: string, options?: QueryOptions): Promise<void> {
+    await this.runWith('databases', 'dropDatabase', options, (ddl) => ddl.dropDatabase(name));
+  }
+
+  async databaseVersion(options?: QueryOptions): Promise<string> {
+    const { introspector, session } = await this.open(options);
+    return await introspector.readVersion(session);
+  }
+
+  /** Creates the enum types that these attributes need, and adds the labels that they lack. */
+  async ensureEnums(
+    table: TableReference,
+    attributes: Record<string, Given.ColumnDefinition>,
+    options?: Options,
+  ): Promise<void> {
+    const work = await this.open(options);
+    const written = tables.writtenTable(attributes, {});
+    await work.editor.ensureTypes(
+      work.session,
+      describeTable(work, namedTable(work, table, options), written),
+    );
+  }
+
+  async dropEnum(name: string, options?: Options): Promise<void> {
+    await this.runWith('enumTypes', 'dropEnum', options, (ddl, work) =>
+      ddl.dropEnum(namedTable(work, name, options)),
+    );
+  }
+
+  async dropAllEnums(options?: Options): Promise<void> {
+    await databases.dropAllEnums(await this.open(options), options ?? {});
+  }
+
+  /** The enum types of a table's schema, or of the default one. */
+  async pgListEnums(table?: TableReference | null, options?: Options): Promise<databases.EnumDescription[]> {
+    const schema = table ? toTableName(table).schema : undefined;
+    return await databases.listEnums(await this.open(options), { schema, ...options });
+  }
+
+  /** `body` goes between `BEGIN` and `END`. It, the types and `attributes` such as `IMMUTABLE` are SQL. */
+  async createFunction(
+    name: string,
+    parameters: Parameters,
+    returnType: string,
+    language: string,
+    body: string,
+    attributes?: readonly string[] | null,
+    options?: Given.CreateFunctionOptions,
+  ): Promise<void> {
+    const given = { name, parameters, returnType, language, body, options: attributes ?? [] };
+    await this.runWith('routines', 'createFunction', options, (ddl) =>
+      ddl.createFunction(routines.functionDefinition(given, options ?? {})),
+    );
+  }
+
+  async dropFunction(name: string, parameters: Parameters, options?: QueryOptions): Promise<void> {
+    await this.runWith('routines', 'dropFunction', options, (ddl) =>
+      ddl.dropFunction(routines.functionSignature(name, parameters)),
+    );
+  }
+
+  async renameFunction(
+    before: string,
+    parameters: Parameters,
+    after: string,
+    options?: QueryOptions,
+  ): Promise<void> {
+    await this.runWith('routines', 'renameFunction', options, (ddl) =>
+      ddl.renameFunction(routines.functionSignature(before, parameters), after),
+    );
+  }
+
+  /** @example createTrigger('books', 'stamp', 'before', ['insert', 'update'], 'set_stamp', [], ['FOR EACH ROW']) */
+  async createTrigger(
+    table: TableReference,
+    name: string,
+    timing: 'before' | 'after' | 'instead_of' | 'after_constraint',
+    fireOn: routines.TriggerEvents,
+    functionName: string,
+    parameters: Parameters,
+    attributes?: readonly string[] | null,
+    options?: Options,
+  ): Promise<void> {
+    await this.runWith('routines', 'createTrigger', options, (ddl, work) => {
+      const calls = routines.functionSignature(functionName, parameters);
+      const on = namedTable(work, table, options);
+      return ddl.createTrigger(routines.triggerDefinition(on, name, timing, fireOn, calls, attributes ?? []));
+    });
+  }
+
+  async dropTrigger(table: TableReference, name: string, options?: Options): Promise<void> {
+    await this.runWith('routines', 'dropTrigger', options, (ddl, work) =>
+      ddl.dropTrigger(namedTable(work, table, options), name),
+    );
+  }
+
+  async renameTrigger(
+    table: TableReference,
+    before: string,
+    after: string,
+    options?: Options,
+  ): Promise<void> {
+    await this.runWith('routines', 'renameTrigger', options, (ddl, work) =>
+      ddl.renameTrigger(namedTable(work, table, options), before, after),
+    );
+  }
+
+  quoteIdentifier(name: string): string {
+    return engineOf(this.sequelize).compiler.quoteIdentifier(name);
+  }
+
+  /** Quotes a column after the path of includes that leads to it: `a.b.c` is the column `c` of `a->b`. */
+  quoteIdentifiers(path: string): string {
+    const steps = path.split('.');
+    const column = this.quoteIdentifier(steps.pop()!);
+    return steps.length > 0 ? `${this.quoteIdentifier(steps.join('->'))}.${column}` : column;
+  }
+
+  startTransaction(transaction: Transaction): Promise<void> {
+    return transaction.prepareEnvironment();
+  }
+
+  commitTransaction(transaction: Transaction): Promise<void> {
+    return transaction.commit();
+  }
+
+  rollbackTransaction(transaction: Transaction): Promise<void> {
+    return transaction.rollback();
+  }
+
+  /** Always refused: a transaction has started by the time that it can be passed here. */
+  async setIsolationLevel(_transaction: Transaction, _level: string): Promise<never> {
+    const remedy = 'Give isolationLevel to sequelize.transaction().';
+    throw new UnsupportedFeatureError('setIsolationLevel', engineOf(this.sequelize).title, remedy);
+  }
+
+  /** Says when a running transaction checks its deferrable constraints. */
+  async deferConstraints(
+    transaction: Transaction,
+    options: QueryOptions & { deferrable: unknown },
+  ): Promise<void> {
+    const { mode, constraints: names } = transactionDeferral(options.deferrable);
+    await this.runWith(
+      'deferrableConstraints',
+      'deferConstraints',
+      { ...options, transaction },
+      (_, { engine }) => engine.sessionCompiler.setConstraints(mode, names).replace(/;$/, ''),
+    );
+  }
+
+  private open(options: QueryOptions | undefined): Promise<Workspace> {
+    return openWorkspace(this.sequelize, options);
+  }
+
+  /** Runs one statement on a database that has the capability, and refuses the method by name on another. */
+  private async runWith(
+    capability: databases.Feature,
+    method: string,
+    options: QueryOptions | undefined,
+    write: (ddl: Contract.DdlCompiler, work: Workspace) => string,
+  ): Promise<void> {
+    const work = await this.open(options);
+    databases.requireCapability(work, capability, method);
+    await work.session.run(write(work.ddl, work));
+  }
+}

@@ -1,0 +1,116 @@
+// What tools import from `@rowan-orm/core/schema`.
+import type { ModelClass } from '../definition';
+import type { QueryOptions } from '../execute/query-options';
+import type { Sequelize } from '../sequelize';
+import type { TableName } from '../tree/statements';
+import { applyChanges } from './apply';
+import type { ColumnSchema, SchemaChange, TableSchema } from './contract';
+import { describeModel } from './describe-table';
+import { type DiffOptions, diffTables } from './diff';
+import { tableKey } from './names';
+import { dataTypeOf, defaultValueOf, type MatchedType, similarDataType } from './reverse';
+import { openWorkspace, storedName, withoutDefaultSchema, type Workspace } from './workspace';
+
+export type { TableName } from '../tree/statements';
+export type * from './contract/changes';
+export type * from './contract/descriptions';
+export type { DiffOptions, RenameHints } from './diff';
+export type { Kept } from './diff-table';
+export { type CollectedStatement, collectSql } from './dry-run';
+export { type LockOptions, withLock } from './lock';
+export { tableLabel } from './names';
+export type { MatchedType } from './reverse';
+export { dataLossOf, summarizeChange } from './summary';
+export { invertChanges } from './transform';
+
+export interface ReadOptions {
+  /** The schemas to read beside the default one. Without it, all that are part of the database. */
+  readonly schemas?: readonly string[];
+  /** The names of tables to leave out, such as `SequelizeMeta`. */
+  readonly skip?: readonly string[];
+}
+
+/**
+ * Reads, compares and changes the schema of one database.
+ *
+ * @example
+ * const engine = await SchemaEngine.open(sequelize);
+ * const changes = await engine.diff(await engine.readDatabase(), await engine.describeModels());
+ * for (const change of changes) console.log(summarizeChange(change), dataLossOf(change) ?? '');
+ * await engine.apply(changes);
+ * await engine.apply(invertChanges(changes));
+ */
+export class SchemaEngine {
+  private constructor(private readonly work: Workspace) {}
+
+  /** The options, such as `transaction` and `logging`, go to every statement. */
+  static async open(sequelize: Sequelize, options?: QueryOptions): Promise<SchemaEngine> {
+    return new SchemaEngine(await openWorkspace(sequelize, options));
+  }
+
+  /** Every table of the application. A name has no `schema` in the connection's default one. */
+  async readDatabase({ schemas, skip = [] }: ReadOptions = {}): Promise<TableSchema[]> {
+    const { introspector, session, engine } = this.work;
+    const others = engine.capabilities.schemas
+      ? (schemas ?? (await introspector.listOwnSchemas(session)))
+      : [];
+    const standard = others.length > 0 ? await introspector.defaultSchema(session) : undefined;
+    const tables: TableSchema[] = [];
+    for (const schema of [undefined, ...others.filter((each) => each !== standard)]) {
+      for (const name of await introspector.listTables(session, schema)) {
+        const table = skip.includes(name)
+          ? undefined
+          : await session.readTable(schema ? { name, schema } : { name });
+        if (table) tables.push(table);
+      }
+    }
+    return withoutDefaultSchema(this.work, tables);
+  }
+
+  /** Absent if there is no such table. */
+  readTable(table: TableName): Promise<TableSchema | undefined> {
+    return this.work.session.readTable(storedName(this.work, table));
+  }
+
+  /** The tables that `sync` would create for these models, or for all. Of models on one table, the widest counts. */
+  async describeModels(
+    models: readonly object[] = this.work.sequelize.modelManager.models,
+  ): Promise<TableSchema[]> {
+    const described = (models as ModelClass[]).map((model) => describeModel(this.work, model));
+    const tables = new Map<string, TableSchema>();
+    for (const table of await withoutDefaultSchema(this.work, described)) {
+      const rival = tables.get(tableKey(table.name));
+      if (!rival || rival.columns.length < table.columns.length) tables.set(tableKey(table.name), table);
+    }
+    return [...tables.values()];
+  }
+
+  /** The changes that turn `actual` into `wanted`, in order. It may ask the server whether two spellings agree. */
+  diff(
+    actual: readonly TableSchema[],
+    wanted: readonly TableSchema[],
+    options?: DiffOptions,
+  ): Promise<SchemaChange[]> {
+    return diffTables(this.work, actual, wanted, options);
+  }
+
+  /** For all or nothing, open the engine with a transaction, where the database has transactional DDL. */
+  apply(changes: readonly SchemaChange[]): Promise<void> {
+    return applyChanges(this.work, changes);
+  }
+
+  /** The data type that gives exactly the column's type. If there is none, `column.type` is a valid type too. */
+  dataTypeOf(column: ColumnSchema): MatchedType | undefined {
+    return dataTypeOf(this.work, column);
+  }
+
+  /** For a column without an exact data type: one whose values are like its values, such as TEXT for NVARCHAR. */
+  similarDataType(column: ColumnSchema): MatchedType | undefined {
+    return similarDataType(column);
+  }
+
+  /** A `defaultValue` that gives the column's default: a string, a number, a boolean, a `literal` or none. */
+  defaultValueOf(column: ColumnSchema): unknown {
+    return defaultValueOf(this.work, column);
+  }
+}

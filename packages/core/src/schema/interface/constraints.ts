@@ -1,0 +1,215 @@
+import { toTableName } from '../../definition';
+import type { IndexOptions, TableReference } from '../../definition/types';
+import { UnsupportedFeatureError } from '../../errors';
+import { conditionSql, expressionSql } from '../../plan/standalone';
+import type { TableName } from '../../tree/statements';
+import { applyChanges, unknownConstraint } from '../apply';
+import { Comparer } from '../compare';
+import type {
+  ConstraintDescription,
+  ConstraintSchema,
+  ForeignKeyDescription,
+  IndexDescription,
+  SchemaChange,
+} from '../contract';
+import { deferralOf, referentialAction } from '../describe-column';
+import { buildsConcurrently, describeIndex } from '../describe-index';
+import { dryRunOf } from '../dry-run';
+import { fieldName, fitName, indexName, tableLabel } from '../names';
+import { foreignKeysOf } from '../transform';
+import { existingTable, namedTable, type Workspace } from '../workspace';
+import type { AddConstraintOptions, IndexField, QueryInterfaceIndexOptions } from './options';
+import { reportScope } from './tables';
+
+const SUFFIXES: Readonly<Record<string, string | undefined>> = {
+  UNIQUE: 'uk',
+  'PRIMARY KEY': 'pk',
+  'FOREIGN KEY': 'fk',
+  CHECK: 'ck',
+  DEFAULT: 'df',
+};
+
+export function addIndex(
+  work: Workspace,
+  reference: TableReference,
+  options: QueryInterfaceIndexOptions,
+): Promise<void> {
+  const index = describeIndex(work, options as IndexOptions, { table: toTableName(reference) });
+  const table = namedTable(work, reference, options);
+  return applyChanges(work, [
+    { kind: 'addIndex', table, index, concurrently: buildsConcurrently(work, options) },
+  ]);
+}
+
+export async function removeIndex(
+  work: Workspace,
+  reference: TableReference,
+  nameOrFields: string | readonly IndexField[],
+  options: QueryInterfaceIndexOptions,
+): Promise<void> {
+  const table = namedTable(work, reference, options);
+  const full =
+    typeof nameOrFields === 'string' ? nameOrFields : indexName(toTableName(reference), nameOrFields);
+  const name = fitName(full, work.engine.capabilities.maxIdentifierLength, [table.name]);
+  await work.session.run(work.ddl.dropIndex(table, name, buildsConcurrently(work, options)));
+  await dryRunOf(work.sequelize)?.pretend(
+    [{ kind: 'dropIndex', table, index: { name, keys: [], unique: false } }],
+    work.session,
+  );
+}
+
+export async function showIndex(work: Workspace, name: TableName): Promise<IndexDescription[]> {
+  const table = await work.session.readTable(name);
+  return table ? work.reports.indexes(table) : [];
+}
+
+function columnsOf({ fields, type }: AddConstraintOptions): string[] {
+  if (!fields) throw new Error('Fields must be specified through options.fields');
+  if (!type) throw new Error('Constraint type must be specified through options.type');
+  if (!SUFFIXES[type.toUpperCase()]) throw new Error(`${type} is invalid.`);
+  return fields.map((field) => {
+    const name = fieldName(field);
+    if (!name) throw new Error(`The following index field has no name: ${JSON.stringify(field)}`);
+    return name;
+  });
+}
+
+/** Sequelize's name for it, such as `books_authorId_authors_fk`. */
+function constraintName(work: Workspace, reference: TableReference, options: AddConstraintOptions): string {
+  const label = (table: TableReference): string => tableLabel(toTableName(table));
+  const type = options.type.toUpperCase();
+  const target = type === 'FOREIGN KEY' && options.references ? [label(options.references.table)] : [];
+  const name = options.name ?? [label(reference), ...columnsOf(options), ...target, SUFFIXES[type]].join('_');
+  return fitName(name, work.engine.capabilities.maxIdentifierLength);
+}
+
+function describeConstraint(work: Workspace, options: AddConstraintOptions): ConstraintSchema {
+  const columns = columnsOf(options);
+  const deferrable = deferralOf(work, options.deferrable);
+  const type = options.type.toUpperCase();
+  if (type === 'CHECK') {
+    const expression = conditionSql(work.sequelize, options.where);
+    if (!expression) throw new Error('A check needs a condition. Give it in options.where.');
+    return { kind: 'check', expression };
+  }
+  if (type !== 'FOREIGN KEY')
+    return { kind: type === 'UNIQUE' ? 'unique' : 'primaryKey', columns, deferrable };
+
+  const { table, field, fields = field ? [field] : undefined } = options.references ?? {};
+  if (!table || !fields) throw new Error('references object with table and field must be specified');
+  return {
+    kind: 'foreignKey',
+    columns,
+    referencedTable: namedTable(work, table),
+    referencedColumns: fields,
+    onDelete: referentialAction('onDelete', options.onDelete),
+    onUpdate: referentialAction('onUpdate', options.onUpdate),
+    deferrable,
+  };
+}
+
+async function namedDefault(
+  work: Workspace,
+  table: TableName,
+  name: string,
+  options: AddConstraintOptions,
+): Promise<SchemaChange> {
+  const { capabilities, title } = work.engine;
+  if (!capabilities.defaultConstraints)
+    throw new UnsupportedFeatureError(
+      'A default constraint',
+      title,
+      'Give changeColumn a defaultValue instead.',
+    );
+  if (options.defaultValue === undefined)
+    throw new Error('Default value must be specified for DEFAULT CONSTRAINT');
+  const [column] = columnsOf(options);
+  const from = new Comparer(work).findColumn(await existingTable(work, table), column);
+  if (!from) throw new Error(`Table ${tableLabel(table)} doesn't have the column ${column}`);
+  return {
+    kind: 'changeColumn',
+    table,
+    from,
+    to: { ...from, default: expressionSql(work.sequelize, options.defaultValue), defaultName: name },
+  };
+}
+
+export async function addConstraint(
+  work: Workspace,
+  reference: TableReference,
+  options: AddConstraintOptions,
+): Promise<void> {
+  const table = namedTable(work, reference, options);
+  const constraint = describeConstraint(work, options);
+  const name = constraintName(work, reference, options);
+  if (options.type.toUpperCase() === 'DEFAULT')
+    return applyChanges(work, [await namedDefault(work, table, name, options)]);
+  if (constraint.kind === 'check' && !work.engine.capabilities.checkConstraints)
+    throw new UnsupportedFeatureError(
+      'A check constraint',
+      work.engine.title,
+      'Validate the attribute in its model instead.',
+    );
+  return applyChanges(work, [{ kind: 'addConstraint', table, constraint: { ...constraint, name } }]);
+}
+
+/** By its name, or, for one that has none or whose name the database chose, by what it is. */
+export async function removeConstraint(
+  work: Workspace,
+  table: TableName,
+  which: string | AddConstraintOptions,
+): Promise<void> {
+  if (typeof which !== 'string')
+    return applyChanges(work, [
+      { kind: 'dropConstraint', table, constraint: describeConstraint(work, which) },
+    ]);
+
+  const stored = await existingTable(work, table);
+  const comparer = new Comparer(work);
+  const fitted = fitName(which, work.engine.capabilities.maxIdentifierLength);
+  const isMeant = (name: string | undefined): boolean => comparer.sameName(name, fitted, 'index');
+  const constraint = stored.constraints.find(({ name }) => isMeant(name));
+  if (constraint) return applyChanges(work, [{ kind: 'dropConstraint', table, constraint }]);
+  const from = stored.columns.find(({ defaultName }) => isMeant(defaultName));
+  if (from)
+    return applyChanges(work, [
+      { kind: 'changeColumn', table, from, to: { ...from, default: undefined, defaultName: undefined } },
+    ]);
+  // Where a unique constraint and a unique index are one thing, it may have been read as the index.
+  const index = stored.indexes.find(({ name, unique }) => unique && isMeant(name));
+  if (index) return applyChanges(work, [{ kind: 'dropIndex', table, index }]);
+  throw unknownConstraint(which, stored);
+}
+
+export async function showConstraint(
+  work: Workspace,
+  name: TableName,
+  only?: string,
+): Promise<ConstraintDescription[]> {
+  const table = await work.session.readTable(name);
+  const all = table ? work.reports.constraints(table, await reportScope(work)) : [];
+  return all.filter(({ constraintName }) => !only || constraintName === only);
+}
+
+export async function foreignKeyReferences(
+  work: Workspace,
+  name: TableName,
+): Promise<ForeignKeyDescription[]> {
+  const table = await work.session.readTable(name);
+  if (!table) return [];
+  const scope = await reportScope(work);
+  return foreignKeysOf(table).flatMap((key) => work.reports.foreignKey(key, table, scope));
+}
+
+export async function foreignKeyNames(
+  work: Workspace,
+  references: readonly TableReference[],
+): Promise<Record<string, string[]>> {
+  const entries: [string, string[]][] = [];
+  for (const reference of references) {
+    const table = await work.session.readTable(namedTable(work, reference));
+    const names = table ? foreignKeysOf(table).flatMap(({ name }) => name ?? []) : [];
+    entries.push([tableLabel(toTableName(reference)), names.sort()]);
+  }
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,86 @@
+import type { DeferrableRule } from '../../deferrable';
+import type { TableReference } from '../../definition/types';
+import type { QueryOptions } from '../../execute/query-options';
+import type { SequelizeMethod } from '../../language/builders';
+import type { FormerIndexOptions } from '../../legacy/query-interface';
+import type { FunctionVariable } from '../contract';
+
+/** What every method of the query interface that names a table takes. */
+export interface QueryInterfaceOptions extends QueryOptions {
+  /** The schema of a table that is named without one. */
+  schema?: string;
+  schemaDelimiter?: string;
+}
+
+/** A data type, a type in the database's own words, or an attribute's options. */
+export type ColumnDefinition = string | object;
+
+export interface QueryInterfaceCreateTableOptions extends QueryInterfaceOptions {
+  comment?: string;
+  engine?: string;
+  charset?: string;
+  collate?: string;
+  rowFormat?: string;
+  initialAutoIncrement?: string | number;
+  /** Unique constraints by name. */
+  uniqueKeys?: Record<string, { fields: readonly string[]; customIndex?: boolean }>;
+}
+
+export interface QueryInterfaceDropTableOptions extends QueryInterfaceOptions {
+  cascade?: boolean;
+  force?: boolean;
+}
+
+export interface QueryInterfaceDropAllTablesOptions extends QueryInterfaceOptions {
+  skip?: readonly string[];
+}
+
+export interface IndexFieldOptions {
+  name?: string;
+  attribute?: string;
+  order?: string;
+  collate?: string;
+  length?: number;
+  operator?: string;
+}
+
+export type IndexField = string | IndexFieldOptions | SequelizeMethod;
+
+export interface QueryInterfaceIndexOptions extends QueryInterfaceOptions, FormerIndexOptions {
+  fields?: readonly IndexField[];
+  name?: string;
+  /** Stands for the table's name in a generated name. */
+  prefix?: string;
+  unique?: boolean;
+  /** `UNIQUE`, `FULLTEXT` or `SPATIAL`. */
+  type?: string;
+  using?: string;
+  operator?: string;
+  parser?: string;
+  include?: readonly string[];
+  where?: object;
+  /** Builds or drops it without blocking writes. It cannot be done inside a transaction. */
+  concurrently?: boolean;
+}
+
+export interface AddConstraintOptions extends QueryInterfaceOptions {
+  /** `unique`, `primary key`, `foreign key`, `check` or `default`. */
+  type: string;
+  fields: readonly IndexField[];
+  name?: string;
+  /** For a check. */
+  where?: object;
+  /** For a default. */
+  defaultValue?: unknown;
+  /** For a foreign key. `fields` is for one of several columns. */
+  references?: { table: TableReference; field?: string; fields?: readonly string[] };
+  onDelete?: string;
+  onUpdate?: string;
+  deferrable?: DeferrableRule;
+}
+
+export interface CreateFunctionOptions extends QueryOptions {
+  /** Replaces a function of the same name and parameters. */
+  force?: boolean;
+  variables?: readonly FunctionVariable[];
+}

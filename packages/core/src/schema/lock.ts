@@ -1,0 +1,71 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { engineOf } from '../execute/engine';
+import type { Sequelize } from '../sequelize';
+import { openWorkspace } from './workspace';
+
+export interface LockOptions {
+  /** Holders of the same name on the same database exclude each other. The default is `migrations`. */
+  name?: string;
+  /** Milliseconds to wait for another holder. The default is to wait for ever. */
+  timeout?: number;
+  /** Called once, if the lock is held by another. */
+  onWait?: () => void;
+}
+
+/** The names that each instance holds. A database in memory has no second connection to refuse one. */
+const held = new WeakMap<Sequelize, Set<string>>();
+
+/** A second instance, so that the lock takes nothing from the pool and ends when its connection is closed. */
+function twinOf(sequelize: Sequelize): Sequelize {
+  const { database, username, password } = sequelize.config;
+  return new sequelize.Sequelize({
+    ...sequelize.options,
+    database,
+    username,
+    password,
+    dialect: engineOf(sequelize).dialect,
+    logging: false,
+    retry: { max: 1 },
+    pool: { ...sequelize.options.pool, min: 0, max: 1 },
+  });
+}
+
+async function runIfFree<Result>(
+  sequelize: Sequelize,
+  name: string,
+  work: () => Promise<Result>,
+): Promise<{ result: Result } | undefined> {
+  const names = held.get(sequelize) ?? new Set();
+  if (names.has(name)) return undefined;
+  held.set(sequelize, names.add(name));
+  const twin = twinOf(sequelize);
+  try {
+    const { editor, session } = await openWorkspace(twin, { transaction: null });
+    return await session.onOneConnection(async (own) =>
+      (await editor.tryLock(own, name)) ? { result: await work() } : undefined,
+    );
+  } finally {
+    await twin.close();
+    names.delete(name);
+  }
+}
+
+/** Runs `work` while no other holder of the lock runs, in any process. The lock ends when its process does. */
+export async function withLock<Result>(
+  sequelize: Sequelize,
+  { name = 'migrations', timeout = Infinity, onWait }: LockOptions,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const deadline = Date.now() + timeout;
+  for (let tries = 0; ; tries++) {
+    const done = await runIfFree(sequelize, name, work);
+    if (done) return done.result;
+    if (Date.now() >= deadline)
+      throw new Error(
+        `Another process has held the lock "${name}" for over ${timeout} ms. Let it finish, or end it, and try again.`,
+      );
+    if (tries === 0) onWait?.();
+    // At random, so that two who collide do not keep colliding.
+    await sleep(Math.min(50 * 2 ** tries, 1000, deadline - Date.now()) * (0.5 + Math.random() / 2));
+  }
+}

@@ -1,0 +1,46 @@
+import { createHash } from 'node:crypto';
+import { underscore } from 'inflection';
+import type { TableName } from '../tree/statements';
+
+type NamedTable = string | { readonly tableName: string } | { readonly name: string };
+
+/** The column that a field of an index or a constraint names. An expression names none. */
+export function fieldName(field: unknown): string | undefined {
+  if (typeof field === 'string') return field;
+  const { name, attribute } = (field ?? {}) as { name?: string; attribute?: unknown };
+  return name ?? (typeof attribute === 'string' ? attribute : undefined);
+}
+
+/** The name that Sequelize gives an index, such as `user_profiles_first_name`. The schema has no part in it. */
+export function indexName(table: NamedTable, fields: readonly unknown[]): string {
+  const prefix = typeof table === 'string' ? table : 'tableName' in table ? table.tableName : table.name;
+  return underscore(`${prefix}_${fields.map(fieldName).join('_')}`);
+}
+
+/** Cuts a name to a number of bytes between characters, as PostgreSQL does. */
+export function clipName(name: string, bytes: number): string {
+  if (Buffer.byteLength(name) <= bytes) return name;
+  let clipped = '';
+  for (const character of name) {
+    if (Buffer.byteLength(clipped + character) > bytes) break;
+    clipped += character;
+  }
+  return clipped;
+}
+
+/** Fits a name to the database's limit. If cutting it would give one that is `taken`, it ends in a hash. */
+export function fitName(name: string, bytes: number, taken: readonly string[] = []): string {
+  const clipped = clipName(name, bytes);
+  if (clipped === name || !taken.includes(clipped)) return clipped;
+  return `${clipName(name, bytes - 9)}_${createHash('sha256').update(name).digest('hex').slice(0, 8)}`;
+}
+
+/** A table's name in a message. */
+export function tableLabel({ schema, name }: TableName): string {
+  return schema ? `${schema}.${name}` : name;
+}
+
+/** A table's name as a key of a map. */
+export function tableKey({ schema, name }: TableName): string {
+  return `${schema ?? ''}\0${name}`;
+}

@@ -1,0 +1,78 @@
+import { QueryTypes } from '../constants';
+import type { DriverResult } from '../dialect/driver';
+import { executionOptions, type QueryOptions } from '../execute/query-options';
+import { runStatement } from '../execute/run-statement';
+import { atomically, currentTransaction, onOneConnection } from '../execute/transactions';
+import type { Sequelize } from '../sequelize';
+import type { TableName } from '../tree/statements';
+import type { Introspector, SchemaSession, TableSchema } from './contract';
+import { dryRunOf } from './dry-run';
+
+function rowsByName<Row>({ columns, rows }: DriverResult): Row[] {
+  return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])) as Row);
+}
+
+/** Sends schema work through `sequelize.query`, always to the primary: a replica may lag behind a change. */
+export class QuerySession implements SchemaSession {
+  readonly options: QueryOptions;
+
+  constructor(
+    private readonly sequelize: Sequelize,
+    private readonly introspector: Introspector,
+    options: QueryOptions,
+  ) {
+    this.options = { ...executionOptions(options), useMaster: true };
+  }
+
+  get inTransaction(): boolean {
+    return currentTransaction(this.sequelize, this.options) !== undefined;
+  }
+
+  get dryRun(): boolean {
+    return dryRunOf(this.sequelize) !== undefined;
+  }
+
+  read<Row>(sql: string, parameters: readonly unknown[] = []): Promise<Row[]> {
+    const bound = { sql, parameters: [...parameters], reusable: false };
+    return runStatement(
+      this.sequelize,
+      { bound, type: QueryTypes.SELECT, read: rowsByName<Row> },
+      this.options,
+    );
+  }
+
+  async run(...statements: string[]): Promise<void> {
+    for (const sql of statements) {
+      const bound = { sql: `${sql};`, parameters: [], reusable: false };
+      await runStatement(
+        this.sequelize,
+        { bound, type: QueryTypes.RAW, read: () => undefined },
+        this.options,
+      );
+    }
+  }
+
+  readTable(table: TableName): Promise<TableSchema | undefined> {
+    const read = (): Promise<TableSchema | undefined> => this.introspector.readTable(this, table);
+    return dryRunOf(this.sequelize)?.readTable(table, read) ?? read();
+  }
+
+  atomically<Result>(work: (session: SchemaSession) => Promise<Result>): Promise<Result> {
+    if (this.dryRun) return work(this);
+    return atomically(this.sequelize, this.options, (transaction) => work(this.with({ transaction })));
+  }
+
+  onOneConnection<Result>(work: (session: SchemaSession) => Promise<Result>): Promise<Result> {
+    if (this.dryRun || this.inTransaction) return work(this);
+    return onOneConnection(this.sequelize, this.options, (options) => work(this.with(options)));
+  }
+
+  private with(options: QueryOptions): QuerySession {
+    return new QuerySession(this.sequelize, this.introspector, { ...this.options, ...options });
+  }
+}
+
+/** The options that put a model's statement on a session's connection and in its transaction. */
+export function optionsOf(session: SchemaSession): QueryOptions {
+  return (session as QuerySession).options;
+}

@@ -1,0 +1,179 @@
+// The catalogue queries. Each gives JSON as text, which every driver reads alike.
+
+/** Leaves out what an extension made, such as PostGIS's `spatial_ref_sys`. */
+const notFromExtension = (catalog: string, oid: string): string =>
+  `NOT EXISTS (SELECT 1 FROM pg_depend WHERE classid = '${catalog}'::regclass AND objid = ${oid} AND deptype = 'e')`;
+
+const columnNames = (table: string, numbers: string): string =>
+  `ARRAY(SELECT attname FROM unnest(${numbers}) WITH ORDINALITY AS k(number, place)
+    JOIN pg_attribute ON attrelid = ${table} AND attnum = number ORDER BY place)`;
+
+const labels = (type: string): string =>
+  `(SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = ${type})`;
+
+const oneLine = (sql: string): string => sql.replace(/\s*\n\s*/g, ' ');
+
+/** The schema in the first parameter, or else the default one. */
+const SCHEMA = `(SELECT oid FROM pg_namespace WHERE nspname = COALESCE($1::name, current_schema()))`;
+
+export const TABLES = oneLine(`SELECT relname AS name FROM pg_class c
+  WHERE relnamespace = ${SCHEMA} AND relkind IN ('r', 'p') AND NOT relispartition
+  AND ${notFromExtension('pg_class', 'c.oid')} ORDER BY oid`);
+
+export const TABLE_EXISTS = oneLine(`SELECT 1 FROM pg_class
+  WHERE relnamespace = ${SCHEMA} AND relname = $2::name AND relkind IN ('r', 'p', 'f')`);
+
+export const SCHEMAS = oneLine(`SELECT nspname AS name FROM pg_namespace n
+  WHERE nspname !~ '^pg_' AND nspname NOT IN ('information_schema', 'public')
+  AND ${notFromExtension('pg_namespace', 'n.oid')}
+  AND NOT EXISTS (SELECT 1 FROM pg_extension WHERE extnamespace = n.oid AND NOT extrelocatable)
+  AND has_schema_privilege(n.oid, 'USAGE') ORDER BY oid`);
+
+export const ENUMS = oneLine(`SELECT typname AS name, ${labels('t.oid')}::text AS labels FROM pg_type t
+  WHERE typnamespace = ${SCHEMA} AND typtype = 'e' AND ${notFromExtension('pg_type', 't.oid')} ORDER BY typname`);
+
+/** One enum type by its quoted name, with how many things use it or its array type. */
+export const ENUM = oneLine(`SELECT ${labels('t.oid')}::text AS labels, typname AS name,
+  typnamespace::regnamespace::text AS schema,
+  (SELECT count(*)::int FROM pg_depend WHERE refclassid = 'pg_type'::regclass
+    AND refobjid IN (t.oid, t.typarray) AND deptype = 'n') AS uses,
+  (SELECT count(*)::int FROM pg_attribute JOIN pg_class c ON c.oid = attrelid
+    WHERE atttypid IN (t.oid, t.typarray) AND relkind IN ('r', 'p', 'f', 'c') AND NOT relispartition
+    AND NOT attisdropped) AS columns
+  FROM pg_type t WHERE oid = to_regtype($1) AND typtype = 'e'`);
+
+export interface ColumnRow {
+  name: string;
+  type: string;
+  notNull: boolean;
+  default: string | null;
+  ownsSequence: boolean;
+  identity: '' | 'a' | 'd';
+  generated: '' | 's' | 'v';
+  collation: string | null;
+  comment: string | null;
+  labels: string[] | null;
+}
+
+export interface ConstraintRow {
+  name: string;
+  type: 'p' | 'u' | 'f' | 'c' | 'x';
+  definition: string;
+  columns: string[];
+  deferrable: boolean;
+  deferred: boolean;
+  targetSchema: string | null;
+  target: string;
+  targetColumns: string[];
+  onDelete: string;
+  onUpdate: string;
+}
+
+export interface IndexRow {
+  name: string;
+  unique: boolean;
+  method: string;
+  definition: string;
+  where: string | null;
+}
+
+export interface TableRow {
+  name: string;
+  schema: string | null;
+  comment: string | null;
+  partitioning: string | null;
+  columns: ColumnRow[] | null;
+  constraints: ConstraintRow[] | null;
+  indexes: IndexRow[] | null;
+}
+
+const COLUMNS = `SELECT attname AS name, format_type(atttypid, atttypmod) AS type, attnotnull AS "notNull",
+  pg_get_expr(adbin, adrelid) AS "default", attidentity AS identity, attgenerated AS generated,
+  pg_get_serial_sequence(c.oid::regclass::text, attname) IS NOT NULL AS "ownsSequence",
+  (SELECT collname FROM pg_collation WHERE oid = attcollation AND oid <> t.typcollation) AS "collation",
+  col_description(c.oid, attnum) AS comment, ${labels('COALESCE(NULLIF(t.typelem, 0), t.oid)')} AS labels
+  FROM pg_attribute JOIN pg_type t ON t.oid = atttypid
+  LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
+  WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped ORDER BY attnum`;
+
+const CONSTRAINTS = `SELECT conname AS name, contype AS type, pg_get_constraintdef(con.oid) AS definition,
+  ${columnNames('conrelid', 'conkey')} AS columns, condeferrable AS "deferrable", condeferred AS deferred,
+  NULLIF(nspname, current_schema()) AS "targetSchema", f.relname AS target,
+  ${columnNames('confrelid', 'confkey')} AS "targetColumns", confdeltype AS "onDelete", confupdtype AS "onUpdate"
+  FROM pg_constraint con LEFT JOIN pg_class f ON f.oid = confrelid LEFT JOIN pg_namespace fn ON fn.oid = f.relnamespace
+  WHERE conrelid = c.oid AND contype IN ('p', 'u', 'f', 'c', 'x') AND conparentid = 0 ORDER BY con.oid`;
+
+const INDEXES = `SELECT i.relname AS name, indisunique AS "unique", amname AS method,
+  pg_get_indexdef(indexrelid) AS definition, pg_get_expr(indpred, indrelid) AS "where"
+  FROM pg_index JOIN pg_class i ON i.oid = indexrelid JOIN pg_am am ON am.oid = i.relam
+  WHERE indrelid = c.oid AND NOT EXISTS (SELECT 1 FROM pg_constraint
+    WHERE conindid = indexrelid AND conrelid = c.oid AND contype IN ('p', 'u', 'x')) ORDER BY i.relname`;
+
+/** All about the table whose quoted name is the parameter, as one `TableRow`. */
+export const TABLE =
+  oneLine(`SELECT json_build_object('name', relname, 'schema', NULLIF(nspname, current_schema()),
+  'comment', obj_description(c.oid, 'pg_class'), 'partitioning', pg_get_partkeydef(c.oid),
+  'columns', (SELECT json_agg(r) FROM (${COLUMNS}) r),
+  'constraints', (SELECT json_agg(r) FROM (${CONSTRAINTS}) r),
+  'indexes', (SELECT json_agg(r) FROM (${INDEXES}) r))::text AS description
+  FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+  WHERE c.oid = to_regclass($1) AND relkind IN ('r', 'p', 'f', 'v', 'm')`);
+
+const COLUMN = `refclassid = 'pg_class'::regclass AND refobjid = to_regclass($1)
+  AND refobjsubid = (SELECT attnum FROM pg_attribute WHERE attrelid = to_regclass($1) AND attname = $2::name)`;
+
+const grants = (list: string, columns: string): string =>
+  `SELECT format('GRANT %s%s ON %s TO %s%s', privilege_type, ${columns}, v.oid::regclass,
+    CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END,
+    CASE WHEN is_grantable THEN ' WITH GRANT OPTION' END) FROM ${list} WHERE grantee <> relowner`;
+
+const triggers = (which: string): string =>
+  `SELECT tgname, tgrelid, ARRAY[pg_get_triggerdef(g.oid),
+    CASE tgenabled WHEN 'D' THEN format('ALTER TABLE %s DISABLE TRIGGER %I', tgrelid::regclass, tgname)
+      WHEN 'A' THEN format('ALTER TABLE %s ENABLE ALWAYS TRIGGER %I', tgrelid::regclass, tgname)
+      WHEN 'R' THEN format('ALTER TABLE %s ENABLE REPLICA TRIGGER %I', tgrelid::regclass, tgname) END,
+    format('COMMENT ON TRIGGER %I ON %s IS ', tgname, tgrelid::regclass)
+      || quote_literal(obj_description(g.oid, 'pg_trigger'))] AS statements
+    FROM pg_trigger g WHERE NOT tgisinternal AND ${which}`;
+
+/** How to drop and to restore each view that reads a column, directly or through others. Inner ones come first. */
+export const VIEWS_ON_COLUMN = oneLine(`WITH RECURSIVE needs(view, depth) AS (
+    SELECT ev_class, 1 FROM pg_depend JOIN pg_rewrite r ON r.oid = objid
+    WHERE classid = 'pg_rewrite'::regclass AND ${COLUMN} AND rulename = '_RETURN'
+    UNION SELECT ev_class, depth + 1 FROM needs JOIN pg_depend ON refobjid = view JOIN pg_rewrite r ON r.oid = objid
+    WHERE classid = 'pg_rewrite'::regclass AND refclassid = 'pg_class'::regclass AND ev_class <> view
+    AND rulename = '_RETURN')
+  SELECT format('DROP %s %s', kind, v.oid::regclass) AS "drop", to_json(ARRAY[
+    format('CREATE %s %s%s AS %s%s', kind, v.oid::regclass, ' WITH (' || array_to_string(reloptions, ', ') || ')',
+      rtrim(pg_get_viewdef(v.oid), ';'), CASE WHEN NOT relispopulated THEN ' WITH NO DATA' END),
+    format('COMMENT ON %s %s IS ', kind, v.oid::regclass) || quote_literal(obj_description(v.oid, 'pg_class'))]
+    || ARRAY(SELECT format('COMMENT ON COLUMN %s.%I IS ', v.oid::regclass, attname)
+      || quote_literal(col_description(v.oid, attnum)) FROM pg_attribute WHERE attrelid = v.oid)
+    || ARRAY(SELECT format('ALTER VIEW %s ALTER %I SET DEFAULT %s', v.oid::regclass, attname, pg_get_expr(adbin, adrelid))
+      FROM pg_attrdef JOIN pg_attribute ON attrelid = adrelid AND attnum = adnum WHERE adrelid = v.oid)
+    || ARRAY(SELECT pg_get_indexdef(indexrelid) FROM pg_index WHERE indrelid = v.oid)
+    || ARRAY(SELECT pg_get_ruledef(oid) FROM pg_rewrite WHERE ev_class = v.oid AND rulename <> '_RETURN')
+    || ARRAY(SELECT unnest(statements) FROM (${triggers('tgrelid = v.oid')}) own)
+    || ARRAY(${grants('aclexplode(relacl)', "''")})
+    || ARRAY(${grants('pg_attribute, aclexplode(attacl)', "format(' (%I)', attname)")} AND attrelid = v.oid)
+    || CASE WHEN pg_get_userbyid(relowner) <> current_user
+      THEN format('ALTER %s %s OWNER TO %s', kind, v.oid::regclass, relowner::regrole) END)::text AS restore
+  FROM (SELECT view, max(depth) AS depth FROM needs GROUP BY view) found JOIN pg_class v ON v.oid = view,
+  LATERAL (SELECT CASE relkind WHEN 'm' THEN 'MATERIALIZED VIEW' ELSE 'VIEW' END AS kind) k ORDER BY depth, v.oid`);
+
+/** The same for the triggers that name a column. */
+export const TRIGGERS_ON_COLUMN =
+  oneLine(`SELECT format('DROP TRIGGER %I ON %s', tgname, tgrelid::regclass) AS "drop",
+  to_json(statements)::text AS restore FROM (${triggers(
+    `g.oid IN (SELECT objid FROM pg_depend WHERE classid = 'pg_trigger'::regclass AND ${COLUMN})`,
+  )}) named`);
+
+/** The same for the checks and the indexes with expressions on a column, whose constants may be of its old type. */
+export const EXPRESSIONS_ON_COLUMN =
+  oneLine(`SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname) AS "drop",
+  to_json(ARRAY[format('ALTER TABLE %s ADD CONSTRAINT %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid))])::text AS restore
+  FROM pg_constraint WHERE contype = 'c'
+  AND oid IN (SELECT objid FROM pg_depend WHERE classid = 'pg_constraint'::regclass AND ${COLUMN})
+  UNION ALL SELECT format('DROP INDEX %s', indexrelid::regclass), to_json(ARRAY[pg_get_indexdef(indexrelid)])::text
+  FROM pg_index WHERE (indpred IS NOT NULL OR indexprs IS NOT NULL) AND NOT indisexclusion
+  AND indexrelid IN (SELECT objid FROM pg_depend WHERE classid = 'pg_class'::regclass AND ${COLUMN})`);

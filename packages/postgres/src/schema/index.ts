@@ -1,0 +1,16 @@
+import type { DialectContext, QueryCompiler, SchemaSupport } from '@rowan-orm/core/dialect';
+import { PostgresDdlCompiler } from './ddl-compiler';
+import { PostgresSchemaEditor } from './editor';
+import { PostgresIntrospector } from './introspector';
+import { PostgresReports } from './reports';
+
+export function createSchemaSupport(context: DialectContext, compiler: QueryCompiler): SchemaSupport {
+  const ddl = new PostgresDdlCompiler(context, compiler);
+  const introspector = new PostgresIntrospector(context, compiler);
+  return {
+    ddl,
+    introspector,
+    editor: new PostgresSchemaEditor(context, ddl, compiler),
+    reports: new PostgresReports(introspector),
+  };
+}

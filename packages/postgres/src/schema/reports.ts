@@ -1,0 +1,38 @@
+import {
+  type ColumnDescription,
+  type ColumnSchema,
+  type IndexDescription,
+  SchemaReports,
+  type TableSchema,
+} from '@rowan-orm/core/dialect';
+import { typeParts } from './type-names';
+
+/** The types that `information_schema` calls `USER-DEFINED`, beside enums. */
+const FROM_EXTENSIONS = /^(CITEXT|HSTORE|GEOMETRY|GEOGRAPHY)$/;
+
+export class PostgresReports extends SchemaReports {
+  override column(column: ColumnSchema, table: TableSchema): ColumnDescription {
+    const { allowNull, defaultValue, comment, primaryKey } = super.column(column, table);
+    const { name, size, isArray } = typeParts(this.introspector.canonicalType(column.type));
+    const plain = /^(CHARACTER|BIT)/.test(name) && size ? `${name}(${size})` : name;
+    const userDefined = column.enumValues || FROM_EXTENSIONS.test(name);
+    const serial = column.autoIncrement && !column.identity;
+    return {
+      type: isArray ? 'ARRAY' : userDefined ? 'USER-DEFINED' : plain,
+      allowNull,
+      defaultValue: serial ? `nextval(${sequenceLabel(table, column)}::regclass)` : defaultValue,
+      comment,
+      special: isArray ? [] : [...(column.enumValues ?? [])],
+      primaryKey,
+    };
+  }
+
+  override indexes(table: TableSchema): IndexDescription[] {
+    return super.indexes(table).sort((left, right) => (left.name < right.name ? -1 : 1));
+  }
+}
+
+function sequenceLabel(table: TableSchema, column: ColumnSchema): string {
+  const name = `${table.name.name}_${column.name}_seq`;
+  return /^[a-z_][a-z\d_]*$/.test(name) ? name : `"${name}"`;
+}

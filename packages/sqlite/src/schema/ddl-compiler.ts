@@ -1,0 +1,105 @@
+import {
+  type AddColumn,
+  type ColumnSchema,
+  type ConstraintSchema,
+  DdlCompiler,
+  type KeyConstraint,
+  sqlTokens,
+  type TableName,
+  type TableSchema,
+  withoutOuterParentheses,
+  words,
+} from '@rowan-orm/core/dialect';
+
+/** A default that needs no parentheses: one word or constant. */
+const SIMPLE_DEFAULT = /^([+-]?[\w.]+([eE][+-]\d+)?|[xX]?'([^']|'')*'|"([^"]|"")*")$/;
+
+function primaryKeyOf(constraints: readonly ConstraintSchema[]): KeyConstraint | undefined {
+  return constraints.find((each): each is KeyConstraint => each.kind === 'primaryKey');
+}
+
+export class SqliteDdlCompiler extends DdlCompiler {
+  /** Only `INTEGER PRIMARY KEY` is the row's own number, so only it can count. Any integer key becomes one. */
+  override asStored(table: TableSchema): TableSchema {
+    const key = primaryKeyOf(table.constraints)?.columns ?? [];
+    const columns = table.columns.map((column): ColumnSchema => {
+      if (key.length === 1 && key[0] === column.name && /INT/i.test(column.type))
+        return { ...column, type: 'INTEGER', declaredType: column.type, nullable: true };
+      const inCompositeKey = key.length > 1 && key.includes(column.name);
+      return { ...column, autoIncrement: undefined, nullable: column.nullable && !inCompositeKey };
+    });
+    return { ...table, columns };
+  }
+
+  override dropTable(table: TableName): string {
+    return super.dropTable(table);
+  }
+
+  /** A column with the constraints that are on it alone. */
+  columnWith(column: ColumnSchema, constraints: readonly ConstraintSchema[] = []): string {
+    return words(this.column(column), ...constraints.map((each) => this.inline(each, column)));
+  }
+
+  tableConstraint(constraint: ConstraintSchema): string {
+    return this.constraint(constraint);
+  }
+
+  protected override createTable(table: TableSchema): string[] {
+    const { extra } = table.options;
+    const virtual = extra !== undefined && /^USING\b/i.test(extra);
+    return virtual
+      ? [`CREATE VIRTUAL TABLE IF NOT EXISTS ${this.table(table.name)} ${extra}`]
+      : super.createTable(table);
+  }
+
+  protected override tableElements({ columns, constraints }: TableSchema): string[] {
+    const own = ({ name }: ColumnSchema): ConstraintSchema[] =>
+      constraints.filter((each) => {
+        const onIt = 'columns' in each && each.columns.length === 1 && each.columns[0] === name;
+        return onIt && (each.name === undefined || each.kind === 'primaryKey');
+      });
+    const inlined = columns.flatMap(own);
+    return [
+      ...columns.map((column) => this.columnWith(column, own(column))),
+      ...constraints.filter((each) => !inlined.includes(each)).map((each) => this.constraint(each)),
+    ];
+  }
+
+  protected override addColumn({ table, column, constraints }: AddColumn): string[] {
+    return [this.alter(table, `ADD COLUMN ${this.columnWith(column, constraints)}`)];
+  }
+
+  protected override defaultClause(column: ColumnSchema): string {
+    const sql = column.default!;
+    const tokens = sqlTokens(sql);
+    const bare = SIMPLE_DEFAULT.test(sql) || withoutOuterParentheses(tokens) !== tokens;
+    return `DEFAULT ${bare ? sql : `(${sql})`}`;
+  }
+
+  /** It is part of the primary key's clause. */
+  protected override autoIncrement(): undefined {
+    return undefined;
+  }
+
+  protected override comment(): string[] {
+    return [];
+  }
+
+  private inline(constraint: ConstraintSchema, column: ColumnSchema): string {
+    const name = constraint.name !== undefined && `CONSTRAINT ${this.name(constraint.name)}`;
+    switch (constraint.kind) {
+      case 'primaryKey':
+        return words(name, 'PRIMARY KEY', constraint.extra, column.autoIncrement && 'AUTOINCREMENT');
+      case 'unique':
+        return words(name, 'UNIQUE', constraint.extra);
+      case 'foreignKey':
+        return words(
+          name,
+          this.references(constraint),
+          constraint.deferrable && `DEFERRABLE INITIALLY ${constraint.deferrable}`,
+        );
+      default:
+        return this.constraint(constraint);
+    }
+  }
+}

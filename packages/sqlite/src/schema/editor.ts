@@ -1,0 +1,191 @@
+import {
+  type AddColumn,
+  DatabaseError,
+  type DialectContext,
+  ForeignKeyConstraintError,
+  type QueryCompiler,
+  type SchemaChange,
+  SchemaEditor,
+  type SchemaSession,
+  tableAfter,
+  type TableName,
+  TimeoutError,
+  UnsupportedFeatureError,
+} from '@rowan-orm/core/dialect';
+import { escapeString } from '../types';
+import { isOn, isVirtual, readObjects, readReferences, type StoredObject, withPragma } from './catalog';
+import type { SqliteDdlCompiler } from './ddl-compiler';
+import { editSource } from './edit-source';
+import { TableRebuilder } from './rebuild';
+import { parseTable, sameName } from './table-source';
+
+const CONSTANT_DEFAULT = /^([+-]?[\d.]+|[xX]?'([^']|'')*'|TRUE|FALSE)$/i;
+
+/** What `ALTER TABLE … ADD COLUMN` takes. */
+function canAppend({ column, constraints = [] }: AddColumn): boolean {
+  if (column.generated?.stored || column.extra || constraints.some(({ kind }) => kind !== 'foreignKey'))
+    return false;
+  if (column.default === undefined || /^NULL$/i.test(column.default)) return column.nullable;
+  return constraints.length === 0 && CONSTANT_DEFAULT.test(column.default);
+}
+
+function needsRebuild(change: SchemaChange): boolean {
+  if (change.kind === 'addColumn') return !canAppend(change);
+  return (
+    change.kind === 'changeColumn' || change.kind === 'addConstraint' || change.kind === 'dropConstraint'
+  );
+}
+
+export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
+  constructor(
+    context: DialectContext,
+    ddl: SqliteDdlCompiler,
+    private readonly compiler: QueryCompiler,
+  ) {
+    super(context, ddl);
+  }
+
+  override apply(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
+    if (changes[0]?.kind === 'dropTable') return this.dropTables(session, [changes[0].table]);
+    if (!changes.some(needsRebuild)) return super.apply(session, changes);
+    const alter = (outer: SchemaSession): Promise<void> =>
+      outer.atomically((inner) =>
+        this.keepingReferences(inner, changes[0].table, () => this.alterTable(inner, changes)),
+      );
+    return session.inTransaction ? alter(session) : this.withoutForeignKeyChecks(session, alter);
+  }
+
+  override dropTables(session: SchemaSession, tables: readonly TableName[]): Promise<void> {
+    return this.withoutForeignKeyChecks(session, (inner) =>
+      inner.run(...tables.map((table) => this.ddl.dropTable(table))),
+    );
+  }
+
+  /** Inside a transaction they can only be deferred. Ending the deferral forgets what it let through. */
+  override withoutForeignKeyChecks(
+    session: SchemaSession,
+    work: (session: SchemaSession) => Promise<void>,
+  ): Promise<void> {
+    if (session.inTransaction) return withPragma(session, 'defer_foreign_keys', true, () => work(session));
+    return session.onOneConnection((pinned) => withPragma(pinned, 'foreign_keys', false, () => work(pinned)));
+  }
+
+  /** An exclusive lock on a file beside the database. The system releases it when the process ends. */
+  override async tryLock(session: SchemaSession, name: string): Promise<boolean> {
+    const [{ file }] = await session.read<{ file: string }>('PRAGMA database_list');
+    if (!file) return true;
+    try {
+      await session.run(
+        'PRAGMA busy_timeout = 0',
+        `ATTACH ${escapeString(`${file}-${encodeURIComponent(name)}.lock`)} AS lock`,
+        'PRAGMA lock.locking_mode = EXCLUSIVE',
+        'PRAGMA lock.journal_mode = MEMORY',
+        'PRAGMA lock.user_version = 1',
+      );
+      return true;
+    } catch (error) {
+      if (error instanceof TimeoutError) return false;
+      throw error;
+    }
+  }
+
+  /** Neighbouring changes that need a rebuild share one. */
+  private async alterTable(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
+    let waiting: SchemaChange[] = [];
+    for (const [position, change] of changes.entries()) {
+      if (needsRebuild(change)) waiting.push(change);
+      else await this.applyOne(session, change);
+      const next = changes[position + 1];
+      if (waiting.length === 0 || (next && needsRebuild(next))) continue;
+      await this.rebuild(session, waiting, changes.slice(0, position + 1 - waiting.length));
+      waiting = [];
+    }
+  }
+
+  private async rebuild(
+    session: SchemaSession,
+    changes: readonly SchemaChange[],
+    earlier: readonly SchemaChange[],
+  ): Promise<void> {
+    const objects = await this.objectsOf(session, changes[0].table, earlier);
+    const stored = objects.find(({ type }) => type === 'table');
+    if (!stored) throw new Error(`There is no table "${changes[0].table.name}" to change.`);
+    if (isVirtual(stored))
+      throw new UnsupportedFeatureError(
+        'Changing a virtual table',
+        this.context.title,
+        'Drop it and create it again.',
+      );
+
+    const before = parseTable(stored.sql);
+    const after = changes.reduce((source, change) => editSource(source, change, this.ddl), before);
+    const conversions = new Map(
+      changes.flatMap((change) =>
+        change.kind === 'changeColumn' && change.to.conversion
+          ? [[change.to.name, change.to.conversion]]
+          : [],
+      ),
+    );
+    const companions = objects.filter((object) => object !== stored).map(({ sql }) => sql);
+    const enforced = session.inTransaction && (await isOn(session, 'foreign_keys'));
+    await new TableRebuilder(session, this.compiler).rebuild(
+      { table: stored.name, before, after, conversions },
+      companions,
+      enforced,
+    );
+  }
+
+  /** In a dry run the stored text lacks the changes so far, so it is written from the table's description. */
+  private async objectsOf(
+    session: SchemaSession,
+    table: TableName,
+    earlier: readonly SchemaChange[],
+  ): Promise<StoredObject[]> {
+    const objects = await readObjects(session, table.name);
+    const read = session.dryRun ? await session.readTable(table) : undefined;
+    if (!read) return objects;
+    const definition = earlier.reduce(
+      (each, change) => tableAfter(each, change, (name) => this.compiler.quoteIdentifier(name))!,
+      read,
+    );
+    const [sql, ...indexes] = this.ddl.compile({ kind: 'createTable', table, definition });
+    return [
+      { type: 'table', name: table.name, sql },
+      ...indexes.map((each) => ({ type: 'index', name: '', sql: each }) as const),
+      ...objects.filter(({ type }) => type === 'trigger'),
+    ];
+  }
+
+  /** Fails if `work` leaves more broken references to or from a table than there were. */
+  private async keepingReferences(
+    session: SchemaSession,
+    table: TableName,
+    work: () => Promise<void>,
+  ): Promise<void> {
+    if (session.dryRun) return work();
+    const referrers = (await readReferences(session)).filter(({ parent }) => sameName(parent, table.name));
+    const before = new Map<string, number>();
+    for (const name of [table.name, ...referrers.map(({ child }) => child)])
+      before.set(name, await brokenReferences(session, name).catch(alreadyMismatched));
+    await work();
+    for (const [name, count] of before) {
+      const added = count === Infinity ? 0 : (await brokenReferences(session, name)) - count;
+      if (added <= 0) continue;
+      const message = `FOREIGN KEY constraint failed: the change would leave ${added} of the rows in "${name}" referring to nothing. Correct or delete them first.`;
+      throw new ForeignKeyConstraintError({ message, table: name });
+    }
+  }
+}
+
+async function brokenReferences(session: SchemaSession, table: string): Promise<number> {
+  const [{ count }] = await session.read<{ count: number }>(
+    `SELECT count(*) AS count FROM pragma_foreign_key_check(${escapeString(table)})`,
+  );
+  return Number(count);
+}
+
+/** A foreign key to columns that are no key cannot be checked, and must not stop the change that mends it. */
+function alreadyMismatched(error: unknown): number {
+  if (error instanceof DatabaseError && error.message.includes('foreign key mismatch')) return Infinity;
+  throw error;
+}

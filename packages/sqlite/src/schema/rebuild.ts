@@ -1,0 +1,165 @@
+import { randomBytes } from 'node:crypto';
+import { type QueryCompiler, type SchemaSession, sqlTokens, tokenIs } from '@rowan-orm/core/dialect';
+import { escapeString } from '../types';
+import { readObjects, readReferences, type StoredObject, withPragma } from './catalog';
+import { describeSource, isGenerated } from './read-table';
+import { parseTable, sameName, type TableSource, writeTable } from './table-source';
+
+/** A table and what it is to become. */
+export interface Rebuild {
+  readonly table: string;
+  readonly before: TableSource;
+  readonly after: TableSource;
+  /** SQL for a column's new values, by its name. */
+  readonly conversions: ReadonlyMap<string, string>;
+}
+
+/** Where rows go, and the SQL that reads each of those columns from the old table. */
+interface RowCopy {
+  readonly targets: readonly string[];
+  readonly values: readonly string[];
+}
+
+/** The actions by which deleting a parent's rows changes a child's. */
+const REACHING_ACTIONS = ['CASCADE', 'SET NULL', 'SET DEFAULT'];
+
+const temporaryName = (table: string): string => `${table}_${randomBytes(4).toString('hex')}`;
+
+/** Whether a table has row numbers that no column holds. Full-text indexes and triggers may rely on them. */
+function hasHiddenRowid(source: TableSource): boolean {
+  const { columns, constraints } = describeSource('', source, []);
+  const isRowid = ({ name, type }: (typeof columns)[number]): boolean =>
+    sameName(name, 'rowid') ||
+    (sameName(type, 'integer') &&
+      constraints.some(
+        (each) => each.kind === 'primaryKey' && each.columns.length === 1 && each.columns[0] === name,
+      ));
+  return !/WITHOUT/i.test(source.suffix) && !columns.some(isRowid);
+}
+
+/** Whether a check names its own table, as in `CHECK (books.pages > 0)`, and so needs it under that name. */
+function namesItself({ table, after }: Rebuild): boolean {
+  return sqlTokens(writeTable(after)).some(
+    (token, at, tokens) => sameName(token.value, table) && tokenIs(tokens[at + 1], '.'),
+  );
+}
+
+/** Makes a table anew under another definition. It runs inside a transaction. */
+export class TableRebuilder {
+  constructor(
+    private readonly session: SchemaSession,
+    private readonly compiler: QueryCompiler,
+  ) {}
+
+  /** `companions` make its indexes and triggers again. `enforced` says that foreign keys are switched on. */
+  async rebuild(rebuild: Rebuild, companions: readonly string[], enforced: boolean): Promise<void> {
+    const counter = await this.readCounter(rebuild);
+    if (enforced || namesItself(rebuild)) await this.rebuildInPlace(rebuild, enforced);
+    else await this.rebuildBeside(rebuild);
+    const name = escapeString(rebuild.table);
+    if (counter !== undefined && /\bAUTOINCREMENT\b/i.test(writeTable(rebuild.after))) {
+      await this.session.run(
+        `DELETE FROM sqlite_sequence WHERE name = ${name}`,
+        `INSERT INTO sqlite_sequence (name, seq) VALUES (${name}, ${counter})`,
+      );
+    }
+    await this.session.run(...companions);
+  }
+
+  /** The procedure in SQLite's manual: create, copy, drop, rename. It needs foreign keys switched off. */
+  private async rebuildBeside(rebuild: Rebuild): Promise<void> {
+    const [old, fresh] = [rebuild.table, temporaryName(rebuild.table)].map((name) => this.quote(name));
+    const { targets, values } = this.rowCopy(rebuild);
+    await this.session.run(
+      `CREATE TABLE ${fresh} ${writeTable(rebuild.after)}`,
+      `INSERT OR ABORT INTO ${fresh} (${targets.join(', ')}) SELECT ${values.join(', ')} FROM ${old}`,
+      `DROP TABLE ${old}`,
+    );
+    // Otherwise the rename would check views and triggers while their table is missing.
+    await withPragma(this.session, 'legacy_alter_table', true, () =>
+      this.session.run(`ALTER TABLE ${fresh} RENAME TO ${old}`),
+    );
+  }
+
+  /**
+   * Foreign keys cannot be switched off inside a transaction, and with them on, dropping a table deletes its
+   * rows and cascades. So the rows of every table that this would reach are set aside and put back.
+   */
+  private async rebuildInPlace(rebuild: Rebuild, enforced: boolean): Promise<void> {
+    const { session } = this;
+    const children: { rebuild: Rebuild; triggers: StoredObject[] }[] = [];
+    for (const table of enforced ? await this.reachedFrom(rebuild.table) : []) {
+      const objects = await readObjects(session, table);
+      const source = parseTable(objects.find(({ type }) => type === 'table')!.sql);
+      const triggers = objects.filter(({ type }) => type === 'trigger');
+      children.push({ rebuild: { table, before: source, after: source, conversions: new Map() }, triggers });
+    }
+    const stashes = [rebuild, ...children.map((child) => child.rebuild)].map((each) => this.stash(each));
+    const triggers = children.flatMap((child) => child.triggers);
+
+    await withPragma(session, 'defer_foreign_keys', true, () =>
+      session.run(
+        ...triggers.map(({ name }) => `DROP TRIGGER ${this.quote(name)}`),
+        ...stashes.flatMap((stash) => stash.save),
+        ...children.map((child) => `DELETE FROM ${this.quote(child.rebuild.table)}`).reverse(),
+        `DROP TABLE ${this.quote(rebuild.table)}`,
+        `CREATE TABLE ${this.quote(rebuild.table)} ${writeTable(rebuild.after)}`,
+        ...stashes.flatMap((stash) => stash.restore),
+        ...triggers.map(({ sql }) => sql),
+      ),
+    );
+  }
+
+  /** The other tables that deleting from this one changes, nearest first. */
+  private async reachedFrom(table: string): Promise<string[]> {
+    const references = (await readReferences(this.session)).filter(({ onDelete }) =>
+      REACHING_ACTIONS.includes(onDelete),
+    );
+    const reached = new Set([table]);
+    for (const name of reached)
+      for (const { parent, child } of references) if (sameName(parent, name)) reached.add(child);
+    return [...reached].slice(1);
+  }
+
+  private stash(rebuild: Rebuild): { save: string[]; restore: string[] } {
+    const [table, stash] = [rebuild.table, temporaryName(rebuild.table)].map((name) => this.quote(name));
+    const { targets, values } = this.rowCopy(rebuild);
+    return {
+      // Columns without a type convert nothing.
+      save: [
+        `CREATE TABLE ${stash} (${targets.map((_, index) => `c${index}`).join(', ')})`,
+        `INSERT INTO ${stash} SELECT ${values.join(', ')} FROM ${table}`,
+      ],
+      restore: [
+        `INSERT OR ABORT INTO ${table} (${targets.join(', ')}) SELECT * FROM ${stash}`,
+        `DROP TABLE ${stash}`,
+      ],
+    };
+  }
+
+  private rowCopy({ before, after, conversions }: Rebuild): RowCopy {
+    const names = after.columns
+      .filter(
+        ({ name, clauses }) => !clauses.some(isGenerated) && before.columns.some((old) => old.name === name),
+      )
+      .map(({ name }) => name);
+    const rowid = hasHiddenRowid(after) ? ['rowid'] : [];
+    return {
+      targets: [...rowid, ...names.map((name) => this.quote(name))],
+      values: [...rowid, ...names.map((name) => conversions.get(name) ?? this.quote(name))],
+    };
+  }
+
+  /** The highest number that AUTOINCREMENT has given, which may belong to a deleted row. */
+  private async readCounter({ table }: Rebuild): Promise<string | undefined> {
+    if ((await readObjects(this.session, 'sqlite_sequence')).length === 0) return undefined;
+    const [row] = await this.session.read<{ seq: string }>(
+      `SELECT CAST(CAST(seq AS INTEGER) AS TEXT) AS seq FROM sqlite_sequence WHERE name = ${escapeString(table)}`,
+    );
+    return row?.seq;
+  }
+
+  private quote(name: string): string {
+    return this.compiler.quoteIdentifier(name);
+  }
+}
