@@ -26,3 +26,6 @@ export { checkText } from './compile/value-guards';
 export { toBoolean } from './data-types/numbers';
 export { type RangeBound, rangeBounds } from './data-types/range';
 export * from './support/date-text';
+export * from './dialect/row-objects';
+export { pause } from './support/timers';
+export * from './support/turns';

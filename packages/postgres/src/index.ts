@@ -3,6 +3,7 @@ import { capabilities } from './capabilities';
 import { PostgresCompiler } from './compiler';
 import { createDriver } from './driver';
 import { createSchemaSupport } from './schema';
+import { PostgresSessionCompiler } from './session-compiler';
 import { syntax } from './syntax';
 import { createTypes } from './types';
 
@@ -15,6 +16,7 @@ export const dialect: Dialect = {
   syntax,
   createTypes,
   createCompiler: (context) => new PostgresCompiler(context),
+  createSessionCompiler: (context, compiler) => new PostgresSessionCompiler(context, compiler),
   createDriver,
   createSchemaSupport,
 };
@@ -24,3 +26,4 @@ export default dialect;
 export { capabilities, PostgresCompiler };
 export { createTypeParsers } from './types/parsers';
 export type { CatalogQuery, ParserSource, ResultField, TypeParsers } from './types/parsers';
+export { describeError } from './driver/errors';

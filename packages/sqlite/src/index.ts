@@ -3,8 +3,10 @@ import { capabilities } from './capabilities';
 import { SqliteCompiler } from './compiler';
 import { createDriver } from './driver';
 import { createSchemaSupport } from './schema';
+import { SqliteSessionCompiler } from './session-compiler';
 import { syntax } from './syntax';
 import { createTypes } from './types';
+import { parseUrl } from './url';
 
 /** SQLite through `better-sqlite3` or `sqlite3`. For another driver, spread it and replace `createDriver`. */
 export const dialect: Dialect = {
@@ -14,6 +16,8 @@ export const dialect: Dialect = {
   syntax,
   createTypes,
   createCompiler: (context) => new SqliteCompiler(context),
+  createSessionCompiler: (context, compiler) => new SqliteSessionCompiler(context, compiler),
+  parseUrl,
   createDriver,
   createSchemaSupport,
 };

@@ -56,7 +56,7 @@ export class SessionCompiler {
   }
 
   /** `path` is the option `searchPath` as written; `undefined` restores the default. */
-  setSearchPath(_path: string | undefined): string {
+  setSearchPath(_path: string | undefined, _untilTransactionEnds: boolean): string {
     throw new UnsupportedFeatureError('searchPath', this.context.title);
   }
 

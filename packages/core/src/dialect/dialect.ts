@@ -18,6 +18,7 @@ export interface DialectSettings {
   readonly foreignKeys?: boolean;
   /** False turns prepared statements off. A number is the most that one connection keeps. */
   readonly preparedStatements?: boolean | number;
+  readonly native?: boolean;
   readonly dialectOptions?: Readonly<Record<string, unknown>>;
 }
 

@@ -56,13 +56,18 @@ export interface DriverResult {
 
 /** An open statement whose rows are fetched as they are wanted. */
 export interface Cursor {
+  /** Whether other statements can run between reads. If not, core reads the rest into memory before one. */
+  readonly interleaves?: boolean;
   /** At most `count` further rows. No rows means that there are no more. */
   read(count: number): Promise<DriverResult>;
   /** Stops the statement and leaves the connection ready for another. Always called, after an error too. */
   close(): Promise<void>;
 }
 
-/** One session with the database. Core gives it one statement or cursor at a time. */
+/**
+ * One session with the database. Under the `pooled` policy core gives it one statement at a time. Under the
+ * others statements may overlap, and the connection must put them in order.
+ */
 export interface Connection {
   /** The library's own connection, which hooks and `connectionManager.getConnection()` hand out. */
   readonly native: object;
@@ -70,15 +75,19 @@ export interface Connection {
   readonly usable: boolean;
   /** As `major.minor.patch`, where connecting reveals it. Otherwise core asks with `SessionCompiler.version`. */
   readonly serverVersion?: string;
+  /** True where connecting reveals that the server takes no writes, as on a standby. */
+  readonly readOnly?: boolean;
+  /** True behind a pooler that may give each transaction another session, so that no setting can be left on it. */
+  readonly multiplexed?: boolean;
   /** Rejects with the library's own error, which core gives to `Driver.describeError`. */
   query(request: DriverRequest): Promise<DriverResult>;
   /** Without it, a stream reads all of its rows first. */
   cursor?(request: DriverRequest): Cursor;
   /**
    * Asks the server to stop the running statement, which then rejects. Resolves once the request can no longer
-   * hit a later statement. Without it, or if it fails, core destroys the connection.
+   * hit a later statement. Without it, or if it fails, core destroys a `pooled` connection.
    */
-  cancel?(): Promise<void>;
+  cancel?(request: DriverRequest): Promise<void>;
   /** Ends the session politely. */
   close(): Promise<void>;
   /** Ends it at once, without waiting for the server. A running statement must reject. */
@@ -111,6 +120,8 @@ export interface ErrorDescription {
   readonly retryable?: boolean;
   /** The server has rolled back the whole transaction, savepoints and all, and left it. */
   readonly endsTransaction?: boolean;
+  /** In place of the library's message, where programs match on Sequelize's. */
+  readonly message?: string;
   readonly constraint?: string;
   readonly table?: string;
   /** The key's columns. Without them core finds a unique key in the model by `constraint`. */
@@ -146,6 +157,8 @@ export interface Driver {
   /** Loads the library on first use. Rejects with the library's own error. */
   connect(config: ConnectionConfig): Promise<Connection>;
   describeError(error: Error): ErrorDescription;
+  /** Runs when a Sequelize instance is made. It throws for options that the database cannot honour. */
+  checkOptions?(options: Readonly<Record<string, unknown>>): void;
   /** `pooled` unless this says otherwise. */
   poolPolicy?(config: ConnectionConfig): PoolPolicy;
   /**

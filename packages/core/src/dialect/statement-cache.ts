@@ -33,6 +33,11 @@ export class StatementCache<Statement> {
     this.dispose(entry.statement);
   }
 
+  /** Drops an entry whose statement the caller frees itself. */
+  forget(sql: string): void {
+    this.entries.delete(sql);
+  }
+
   clear(): void {
     for (const sql of this.entries.keys()) this.delete(sql);
   }

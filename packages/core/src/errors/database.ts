@@ -34,6 +34,8 @@ export class DatabaseError extends BaseError {
   declare parameters: object;
   /** True after a deadlock, a serialization failure or a busy file: the same work may succeed if run again. */
   declare retryable?: boolean;
+  /** True when the answer was lost, so that the statement may have taken effect all the same. */
+  declare outcomeUnknown?: boolean;
 
   constructor(parent: DatabaseErrorParent, options: DatabaseErrorOptions = {}) {
     super(options.message || parent.message);
@@ -122,8 +124,6 @@ export class QueryAbortedError extends DatabaseError {
 /** The connection broke under a statement. */
 export class ConnectionLostError extends DatabaseError {
   override name = 'SequelizeConnectionLostError';
-  /** True when the statement may have taken effect all the same. */
-  outcomeUnknown = false;
 }
 
 /** The connection broke during `COMMIT`, so the transaction may or may not be saved. */

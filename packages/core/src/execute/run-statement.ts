@@ -1,5 +1,9 @@
 import type { BoundStatement } from '../compile/compiled-statement';
-import type { DriverResult } from '../dialect/driver';
+import type { DriverRequest, DriverResult } from '../dialect/driver';
+import type { Sequelize } from '../sequelize';
+import type { QueryOptions, RawQueryOptions } from './query-options';
+
+export { streamStatement } from './stream';
 
 /** A compiled statement on its way through `sequelize.query`. */
 export interface PlannedStatement<Result> {
@@ -9,6 +13,30 @@ export interface PlannedStatement<Result> {
   /** Wrappers of `sequelize.query` see these, and unique-key errors take their messages from them. */
   readonly model?: object;
   readonly instance?: object;
+  /** Who wrote the text, if not the query compiler. */
+  readonly origin?: DriverRequest['origin'];
   /** Makes the answer of `sequelize.query` from the driver's rows. */
   read(result: DriverResult): Result;
+}
+
+/** The option under which a planned statement rides through `sequelize.query` and its wrappers. */
+export const PLANNED = Symbol('planned statement');
+
+export interface PlannedOptions extends RawQueryOptions {
+  [PLANNED]?: PlannedStatement<unknown>;
+}
+
+/** Runs a statement through `sequelize.query`, where tracing tools see it. Its text is not scanned again. */
+export function runStatement<Result>(
+  sequelize: Sequelize,
+  statement: PlannedStatement<Result>,
+  options: QueryOptions | undefined,
+): Promise<Result> {
+  const passed: PlannedOptions = Object.assign({}, options);
+  passed.type = statement.type;
+  passed.model = statement.model;
+  passed.instance = statement.instance;
+  passed.bind = statement.bound.parameters;
+  passed[PLANNED] = statement;
+  return sequelize.query(statement.bound.sql, passed) as Promise<unknown> as Promise<Result>;
 }

@@ -1,0 +1,158 @@
+import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
+import type { Dialect, DialectSettings } from '../dialect/dialect';
+import type { ConnectionConfig } from '../dialect/driver';
+import type { Logging, RawQueryOptions, RetryOptions } from '../execute/query-options';
+import type { Hook, HookEntry } from '../hooks/hooks';
+import type { HookType } from '../hooks/hook-types';
+
+/** Times are in milliseconds. */
+export interface PoolOptions {
+  /** The most connections to one server. The default is 5. */
+  max?: number;
+  /** Idle connections are not closed below this number. The default is 0. */
+  min?: number;
+  /** How long a connection may be idle before it is closed. The default is 10,000. */
+  idle?: number;
+  /** How long to wait for a connection. The default is 60,000. */
+  acquire?: number;
+  /** How often to look for idle connections. The default is 1,000. */
+  evict?: number;
+  /** How many times a connection is lent before it is replaced. */
+  maxUses?: number;
+  /** Asked before a connection is lent again. It is given the driver's own connection. */
+  validate?(connection?: unknown): boolean;
+}
+
+/** One server. What is left out is taken from the top-level options. */
+export interface ServerOptions {
+  host?: string;
+  port?: number | string;
+  database?: string;
+  username?: string;
+  password?: string | null;
+  dialectOptions?: object;
+}
+
+export interface ReplicationOptions {
+  /** The primary. Given several, Rowan uses the first that takes writes, and so follows a promotion. */
+  write: ServerOptions | string | readonly (ServerOptions | string)[];
+  read: ServerOptions | string | readonly (ServerOptions | string)[];
+  /** Milliseconds between tries of a replica that could not be reached. The default is 5,000. */
+  recheck?: number;
+}
+
+/** The options of a Sequelize instance. Unknown ones are kept. */
+export interface Options extends ServerOptions {
+  /** A name such as `'postgres'`, which loads `@rowan-orm/postgres`, or a dialect itself. */
+  dialect?: string | Dialect;
+  /** The client library to use in place of the dialect's own. */
+  dialectModule?: object | null;
+  dialectModulePath?: string | null;
+  /** The file of an embedded database. */
+  storage?: string;
+  protocol?: string;
+  ssl?: unknown;
+  /** Use the client library's native binding. */
+  native?: boolean;
+  pool?: PoolOptions;
+  replication?: ReplicationOptions | false;
+  /** The server's version, which spares asking for it. */
+  databaseVersion?: string | number;
+  /** False turns prepared statements off. A number is the most that one connection keeps. */
+  preparedStatements?: boolean | number;
+
+  /** An offset such as `+02:00`, or the name of a zone. The default is `+00:00`. */
+  timezone?: string;
+  /** Leave the server's own time zone in force for the session. */
+  keepDefaultTimezone?: boolean;
+  standardConformingStrings?: boolean;
+  clientMinMessages?: string | false;
+  /** False leaves foreign keys unchecked, on a database where that is a choice. */
+  foreignKeys?: boolean;
+  /** The schema of models that name none. */
+  schema?: string;
+  searchPath?: string;
+
+  /** Defaults for every model. */
+  define?: object;
+  /** Defaults for every query. */
+  query?: RawQueryOptions;
+  /** Defaults for `sync`. */
+  sync?: object;
+  /** Defaults for `set`. */
+  set?: object;
+  hooks?: Partial<Record<HookType, Hook | HookEntry[]>>;
+
+  /** Given each statement. The default is `console.log`; false is silent. */
+  logging?: Logging;
+  /** Log after each statement, with the time that it took. */
+  benchmark?: boolean;
+  /** Put bound values in the log. */
+  logQueryParameters?: boolean;
+  retry?: RetryOptions;
+
+  isolationLevel?: ISOLATION_LEVELS | (string & {}) | null;
+  transactionType?: TRANSACTION_TYPES;
+  /** Queries made inside a managed transaction's callback join it without being given it. */
+  implicitTransactions?: boolean;
+
+  /** Leave null values out of inserts and updates. */
+  omitNull?: boolean;
+  /** Check values against their data types before they are sent. */
+  typeValidation?: boolean;
+  /** False leaves names unquoted, so that the database folds their case. */
+  quoteIdentifiers?: boolean;
+  /** Accepted for Sequelize's sake. Aliases are always shortened when they are too long. */
+  minifyAliases?: boolean;
+  attributeBehavior?: 'escape' | 'throw' | 'unsafe-legacy';
+  /** Text names for operators. Never let request data reach a `where` while any are set. */
+  operatorsAliases?: Record<string, symbol> | false;
+  /** How a range is read: `[low, high]` with `inclusive`, or as two `{ value, inclusive }`. */
+  rangeFormat?: DialectSettings['rangeFormat'];
+}
+
+/** `sequelize.options`: the options as given, over the defaults. Most are read when used, and so can be changed. */
+export interface ResolvedOptions extends Omit<Options, 'dialect' | 'dialectOptions' | 'define' | 'sync'> {
+  dialect: string;
+  dialectOptions?: Record<string, unknown>;
+  define: Record<string, unknown>;
+  sync: Record<string, unknown>;
+  timezone: string;
+  pool: PoolOptions;
+  [option: string]: unknown;
+}
+
+/** `sequelize.config`: what connections are made from. */
+export interface Config extends ConnectionConfig {
+  pool: PoolOptions;
+  replication: ReplicationOptions | false;
+}
+
+export function defaultOptions(): Omit<ResolvedOptions, 'dialect'> {
+  return {
+    dialectModule: null,
+    dialectModulePath: null,
+    host: 'localhost',
+    protocol: 'tcp',
+    define: {},
+    query: {},
+    sync: {},
+    timezone: '+00:00',
+    standardConformingStrings: true,
+    logging: console.log,
+    omitNull: false,
+    native: false,
+    replication: false,
+    pool: {},
+    quoteIdentifiers: true,
+    hooks: {},
+    transactionType: 'DEFERRED',
+    isolationLevel: null,
+    databaseVersion: 0,
+    typeValidation: false,
+    benchmark: false,
+    minifyAliases: false,
+    logQueryParameters: false,
+    attributeBehavior: 'throw',
+  };
+}

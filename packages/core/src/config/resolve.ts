@@ -1,0 +1,121 @@
+import type { Dialect } from '../dialect/dialect';
+import type { ConnectionConfig } from '../dialect/driver';
+import { loadDialect } from '../dialect/load';
+import { listOf } from '../support/objects';
+import {
+  type Config,
+  defaultOptions,
+  type Options,
+  type ResolvedOptions,
+  type ServerOptions,
+} from './options';
+import { parseServerUrl, schemeOf } from './url';
+
+/** The options that are also part of `sequelize.config`. */
+const CONNECTION_OPTIONS = [
+  'host',
+  'port',
+  'storage',
+  'pool',
+  'protocol',
+  'native',
+  'ssl',
+  'replication',
+  'dialectModule',
+  'dialectModulePath',
+  'keepDefaultTimezone',
+  'dialectOptions',
+] as const;
+
+/** The constructor's arguments, whichever form they had. */
+export interface Arguments {
+  credentials: Pick<ConnectionConfig, 'database' | 'username' | 'password'>;
+  options: Options;
+}
+
+function withUrl(url: string, given: Options): Arguments {
+  const scheme = schemeOf(url);
+  // A dialect given as a value stands whatever the scheme, since it may have no package to be found by.
+  const dialect = typeof given.dialect === 'object' ? given.dialect : scheme;
+  const { database, username, password, dialectOptions, ...address } =
+    loadDialect(dialect).parseUrl?.(url) ?? parseServerUrl(url);
+  const options = { ...given, ...address, dialect } as Options;
+  if (dialectOptions) options.dialectOptions = { ...given.dialectOptions, ...dialectOptions };
+  return { credentials: { database, username, password }, options };
+}
+
+/** Takes `(options)`, `(url, options?)` and `(database, username?, password?, options?)`. */
+export function readArguments(args: readonly unknown[]): Arguments {
+  const [first, second, third, fourth] = args;
+  if (first instanceof URL) return readArguments([first.href, second]);
+  if (typeof first === 'object' && first !== null && args.slice(1).every((arg) => arg === undefined)) {
+    return { credentials: {}, options: { ...first } };
+  }
+  if (typeof second !== 'string' && third === undefined && fourth === undefined) {
+    if (typeof first === 'string') return withUrl(first.trim(), (second ?? {}) as Options);
+    if (!(second as Options | undefined)?.dialect) {
+      throw new TypeError(
+        `Sequelize needs a connection URL or options, but was given ${String(first)}. If the URL comes from an environment variable, check that it is set.`,
+      );
+    }
+  }
+  const options = [fourth, third, second].find((arg) => typeof arg === 'object' && arg !== null);
+  const text = (arg: unknown): string | undefined => (arg === options ? undefined : (arg as string));
+  return {
+    credentials: { database: text(first), username: text(second), password: text(third) },
+    options: { ...options },
+  };
+}
+
+function checkOptions(options: ResolvedOptions): void {
+  if ((options.pool as unknown) === false) throw new Error('Support for pool:false was removed in v4.0');
+  for (const name of ['max', 'min', 'idle', 'acquire', 'evict', 'maxUses'] as const) {
+    const value = options.pool[name];
+    if (value !== undefined && !(Number(value) >= (name === 'max' ? 1 : 0))) {
+      throw new TypeError(
+        `pool.${name} must be a number of at least ${name === 'max' ? 1 : 0}, not ${String(value)}.`,
+      );
+    }
+  }
+  const { logging, replication } = options;
+  if (logging && logging !== true && typeof logging !== 'function') {
+    throw new TypeError('The option logging must be a function, or false for silence.');
+  }
+  if (replication && listOf(replication.write).length === 0) {
+    throw new TypeError('The option replication needs a primary: { write: { host }, read: [{ host }] }.');
+  }
+}
+
+export function resolveOptions({ credentials, options: given }: Arguments): {
+  dialect: Dialect;
+  options: ResolvedOptions;
+  config: Config;
+} {
+  if (!given.dialect) throw new Error('Dialect needs to be explicitly supplied as of v4.0.0');
+  const dialect = loadDialect(given.dialect);
+  const options = { ...defaultOptions(), dialect: dialect.name } as ResolvedOptions;
+  for (const [name, value] of Object.entries(given)) {
+    const keepsDefault = value === undefined && name in options && name !== 'logging';
+    if (name !== 'dialect' && name !== '__proto__' && !keepsDefault) options[name] = value;
+  }
+  options.pool ??= {};
+  if (options.logging === true) options.logging = console.log;
+  checkOptions(options);
+
+  const config = {
+    database: credentials.database || options.database,
+    username: credentials.username || options.username,
+    password: credentials.password || options.password || null,
+    ...Object.fromEntries(CONNECTION_OPTIONS.map((name) => [name, options[name]])),
+  } as Config;
+  config.port ||= dialect.defaultPort;
+  return { dialect, options, config };
+}
+
+/** The settings of one server of `replication`, over the instance's own. */
+export function serverConfig(base: ConnectionConfig, server: ServerOptions | string): ConnectionConfig {
+  const own = typeof server === 'string' ? parseServerUrl(server) : server;
+  const stated = Object.entries(own).filter(([, value]) => value !== undefined);
+  const dialectOptions = { ...base.dialectOptions, ...own.dialectOptions };
+  return { ...base, ...Object.fromEntries(stated), dialectOptions };
+}

@@ -1,0 +1,48 @@
+import { channel } from 'node:diagnostics_channel';
+import type { Sequelize } from '../sequelize';
+import type { Transaction } from '../transaction';
+
+/** Published on `rowan:query:start`, and then, as the same object, on `rowan:query:end`. */
+export interface QueryEvent {
+  readonly sequelize: Sequelize;
+  readonly sql: string;
+  readonly type: string;
+  /** Present only under `logQueryParameters`. */
+  readonly parameters: readonly unknown[] | undefined;
+  readonly model: object | undefined;
+  readonly transaction: Transaction | undefined;
+  /** `host:port`, or the file. */
+  readonly server: string;
+  /** These are set at the end. The duration is in milliseconds. */
+  duration?: number;
+  rowCount?: number;
+  error?: unknown;
+}
+
+/** Published on `rowan:transaction`. A savepoint's transaction has a `parent`. */
+export interface TransactionEvent {
+  readonly event: 'begin' | 'commit' | 'rollback' | 'unknown' | 'retry';
+  readonly transaction: Transaction;
+  readonly error?: unknown;
+}
+
+/** Published on `rowan:pool`. */
+export interface PoolEvent {
+  readonly sequelize: Sequelize;
+  readonly event: 'connect' | 'disconnect' | 'acquire' | 'release' | 'timeout' | 'replicaDown' | 'replicaUp';
+  readonly server: string;
+  /** For `acquire`: the milliseconds waited. */
+  readonly duration?: number;
+  readonly error?: unknown;
+}
+
+/** Ask `hasSubscribers` before building an event. */
+interface EventChannel<Event> {
+  readonly hasSubscribers: boolean;
+  publish(event: Event): void;
+}
+
+export const queryStarts: EventChannel<QueryEvent> = channel('rowan:query:start');
+export const queryEnds: EventChannel<QueryEvent> = channel('rowan:query:end');
+export const transactionEvents: EventChannel<TransactionEvent> = channel('rowan:transaction');
+export const poolEvents: EventChannel<PoolEvent> = channel('rowan:pool');

@@ -1,0 +1,138 @@
+import type { DriverResult } from '../dialect/driver';
+import type { Lease } from '../pool/lease';
+import { type Session, sessionOf } from '../pool/session';
+import { pause } from '../support/timers';
+import { withCallerStack } from './caller-stack';
+import type { Engine } from './engine';
+import { Interruption } from './interruption';
+import { Job } from './job';
+import { Observer } from './observe';
+import { type RawQueryOptions, withDefaults } from './query-options';
+import { statementRetryDelay } from './retry';
+import type { PlannedStatement } from './run-statement';
+import { needsSearchPath, queryInSearchPath } from './search-path';
+
+/** Runs a statement, again where that is safe and wanted, and reads its result. */
+export async function execute<Result>(
+  engine: Engine,
+  statement: PlannedStatement<Result>,
+  given: RawQueryOptions,
+  sql: string = statement.bound.sql,
+): Promise<Result> {
+  const options = withDefaults(given, engine.settings.query);
+  const retry = options.retry ?? engine.settings.retry;
+  const job = new Job(engine, statement, options, sql);
+  const overall = Interruption.of(options, sql);
+  try {
+    for (let tries = 1; ; tries++) {
+      job.interruption = overall ?? (retry && Interruption.of({ timeout: retry.timeout }, sql));
+      try {
+        return statement.read(await (job.state || job.lease ? runOnHeld(job) : runOnBorrowed(job)));
+      } catch (error) {
+        const mayRetry =
+          !overall?.error && (job.state?.survives() ?? job.lease?.session.connection.usable ?? true);
+        const delay = mayRetry ? statementRetryDelay(error, tries, retry, job.isKnownRead) : undefined;
+        if (delay === undefined) throw error;
+        await (overall ? overall.wait(pause(delay)) : pause(delay));
+      } finally {
+        if (job.interruption !== overall) job.interruption?.dispose();
+      }
+    }
+  } finally {
+    overall?.dispose();
+  }
+}
+
+/** Takes a connection from the pool. The caller gives it back. */
+export function borrow({ engine, interruption, connectionRequest }: Job): Promise<object> {
+  if (interruption?.error) return Promise.reject(interruption.error);
+  const manager = engine.sequelize.connectionManager;
+  const pending = manager.getConnection(connectionRequest);
+  return interruption ? interruption.wait(pending, (late) => manager.releaseConnection(late)) : pending;
+}
+
+async function runOnBorrowed(job: Job): Promise<DriverResult> {
+  let native: object;
+  try {
+    native = await borrow(job);
+  } catch (error) {
+    throw withCallerStack(error);
+  }
+  const session = sessionOf(native);
+  try {
+    const observer = Observer.of(job, session);
+    return await (observer ? runObserved(observer, () => send(job, session, observer)) : send(job, session));
+  } finally {
+    job.engine.sequelize.connectionManager.releaseConnection(native);
+  }
+}
+
+async function runOnHeld(job: Job): Promise<DriverResult> {
+  const entering = admit(job);
+  if (entering) await entering;
+  const lease = job.lease!;
+  const observer = Observer.of(job, lease.session);
+  const run = (): Promise<DriverResult> => inTurn(job, lease, () => send(job, lease.session, observer));
+  try {
+    return await (observer ? runObserved(observer, run) : run());
+  } finally {
+    if (entering) job.state!.scopes.pass();
+  }
+}
+
+/**
+ * Refuses a finished transaction, and holds a statement back while a savepoint that it is no part of is open.
+ * After a wait, the caller has a turn of the transaction's `scopes` to pass on.
+ */
+export function admit(job: Job): Promise<void> | undefined {
+  const { state, request } = job;
+  if (!state || request.origin === 'session') return undefined;
+  job.state = state.callersScope();
+  job.state.checkOpen(request.sql);
+  return job.state.scopes.taken ? job.state.awaitScopes(job.interruption) : undefined;
+}
+
+async function runObserved(observer: Observer, run: () => Promise<DriverResult>): Promise<DriverResult> {
+  await observer.runHooks('beforeQuery');
+  try {
+    return await run();
+  } finally {
+    await observer.runHooks('afterQuery');
+  }
+}
+
+/** Runs `work` when the held connection is free, if its transaction is still alive by then. */
+export async function inTurn<Result>(job: Job, lease: Lease, work: () => Promise<Result>): Promise<Result> {
+  const turn = lease.turns.take();
+  if (turn) await (job.interruption ? job.interruption.wait(turn, () => lease.turns.pass()) : turn);
+  try {
+    if (lease.makeRoom) await lease.makeRoom();
+    job.state?.checkAlive(job.request.sql);
+    if (!lease.session.connection.usable) throw job.lostWhileIdle();
+    return await work();
+  } finally {
+    lease.turns.pass();
+  }
+}
+
+async function send(job: Job, session: Session, observer?: Observer): Promise<DriverResult> {
+  const { interruption, request } = job;
+  if (interruption?.error) throw withCallerStack(interruption.error);
+  observer?.started();
+  let result: DriverResult;
+  session.begin(request.sql);
+  try {
+    const running = needsSearchPath(job, session)
+      ? queryInSearchPath(job, session)
+      : session.connection.query(request);
+    result = await (interruption ? job.watch(session, running, interruption) : running);
+  } catch (thrown) {
+    const error = job.failure(thrown, session);
+    observer?.ended(undefined, error);
+    throw error;
+  } finally {
+    session.running--;
+  }
+  observer?.ended(result);
+  return result;
+}

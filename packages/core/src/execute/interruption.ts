@@ -1,0 +1,80 @@
+import { type DatabaseError, QueryAbortedError, TimeoutError } from '../errors';
+import { startTimer, stopTimer } from '../support/timers';
+import type { QueryOptions } from './query-options';
+
+/** The longest wait that a timer can hold. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+/** Watches a statement's `signal` and `timeout`. It must be disposed of. */
+export class Interruption {
+  /** What to reject with, once either has fired. */
+  error: DatabaseError | undefined;
+  private listener: (() => void) | undefined;
+  private readonly timer: NodeJS.Timeout | undefined;
+
+  /** Absent for the usual statement, which has neither option. */
+  static of({ signal, timeout }: QueryOptions, sql: string): Interruption | undefined {
+    if (!signal && (timeout === undefined || timeout === null)) return undefined;
+    if (signal && typeof signal.addEventListener !== 'function') {
+      throw new TypeError("The option signal must be an AbortSignal, such as an AbortController's signal.");
+    }
+    if (!(typeof (timeout ?? 0) === 'number' && (timeout ?? 0) >= 0)) {
+      throw new TypeError('The option timeout must be a number of milliseconds, or 0 for none.');
+    }
+    return new Interruption(signal, timeout, sql);
+  }
+
+  private constructor(
+    private readonly signal: AbortSignal | undefined,
+    timeout: number | undefined,
+    private readonly sql: string,
+  ) {
+    if (signal?.aborted) this.onAbort();
+    else signal?.addEventListener('abort', this.onAbort);
+    if (!timeout || timeout > LONGEST_TIMER) return;
+    const message = `The statement was stopped because it passed its timeout of ${timeout} ms.`;
+    this.timer = startTimer(() => this.fire(new TimeoutError(this.parent(message))), timeout);
+  }
+
+  /** Calls back when it fires, in place of any earlier listener. */
+  listen(listener: (() => void) | undefined): void {
+    this.listener = listener;
+  }
+
+  /** Waits for something unless interrupted. What arrives too late is given to `abandon`. */
+  wait<Value>(pending: Promise<Value>, abandon?: (value: Value) => void): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      let interrupted = false;
+      const giveUp = (): void => {
+        interrupted = true;
+        reject(this.error);
+      };
+      if (this.error) giveUp();
+      else this.listen(giveUp);
+      pending.then((value) => (interrupted ? abandon?.(value) : resolve(value)), reject);
+    });
+  }
+
+  dispose(): void {
+    stopTimer(this.timer);
+    this.signal?.removeEventListener('abort', this.onAbort);
+  }
+
+  private readonly onAbort = (): void => {
+    const error = new QueryAbortedError(
+      this.parent('The statement was stopped because its signal was aborted.'),
+    );
+    error.cause = this.signal?.reason;
+    this.fire(error);
+  };
+
+  private parent(message: string): Error & { sql: string } {
+    return Object.assign(new Error(message), { sql: this.sql });
+  }
+
+  private fire(error: DatabaseError): void {
+    if (this.error) return;
+    this.error = error;
+    this.listener?.();
+  }
+}

@@ -1,0 +1,152 @@
+import type { DriverRequest, DriverResult } from '../dialect/driver';
+import { BaseError, ConnectionLostError, type DatabaseError } from '../errors';
+import type { ConnectionRequest } from '../pool/connection-source';
+import type { Lease } from '../pool/lease';
+import type { Session } from '../pool/session';
+import { succeedsWithin } from '../support/timers';
+import { stateOf, type TransactionState } from '../transactions/state';
+import { ambientTransaction } from '../transactions/ambient';
+import { withCallerStack } from './caller-stack';
+import type { Engine } from './engine';
+import type { Interruption } from './interruption';
+import type { RawQueryOptions } from './query-options';
+import type { PlannedStatement } from './run-statement';
+import { asError, statementError } from './translate-error';
+
+type ModelLike = { options?: { searchPath?: string } };
+
+const READ: ConnectionRequest = Object.freeze({ type: 'SELECT' });
+const PRIMARY_READ: ConnectionRequest = Object.freeze({ type: 'SELECT', useMaster: true });
+const WRITE: ConnectionRequest = Object.freeze({ type: 'write' });
+
+const LOCKING_CLAUSE = /\bFOR\s+(UPDATE|SHARE|NO\s+KEY|KEY\s+SHARE)\b|\bLOCK\s+IN\s+SHARE\b/i;
+const PLAIN_SELECT = /^[\s(]*SELECT\b/i;
+
+/** Milliseconds that the server has to stop a statement before its connection is destroyed. */
+const CANCEL_GRACE = 2000;
+
+/** One statement with all that running it needs: where it goes, how it is stopped and what a failure means. */
+export class Job {
+  readonly request: DriverRequest;
+  state: TransactionState | undefined;
+  interruption: Interruption | undefined = undefined;
+
+  constructor(
+    readonly engine: Engine,
+    readonly statement: Omit<PlannedStatement<unknown>, 'read'>,
+    readonly options: RawQueryOptions,
+    sql: string,
+  ) {
+    const { bound, origin } = statement;
+    // A wrapper of `sequelize.query` may have added a comment that differs every time.
+    const reusable = bound.reusable && sql === bound.sql && engine.settings.preparedStatements !== false;
+    this.request = { sql, parameters: bound.parameters, reusable, origin };
+    const transaction =
+      options.transaction === undefined ? ambientTransaction(engine.sequelize) : options.transaction;
+    this.state = transaction ? stateOf(transaction) : undefined;
+  }
+
+  /** The connection that is held for it, if it is not to borrow one. */
+  get lease(): Lease | undefined {
+    return this.state ? this.state.lease : this.options.lease;
+  }
+
+  /** Whether it is a select that Rowan itself wrote, and so certainly changes nothing. */
+  get isKnownRead(): boolean {
+    return this.statement.type === 'SELECT' && this.statement.origin === undefined;
+  }
+
+  get connectionRequest(): ConnectionRequest {
+    const { options, statement } = this;
+    if (statement.type !== 'SELECT') return WRITE;
+    const locks = options.lock || (statement.origin && LOCKING_CLAUSE.test(this.request.sql));
+    return locks || options.useMaster ? PRIMARY_READ : READ;
+  }
+
+  /** `undefined` is the database's default. */
+  get searchPath(): string | undefined {
+    const { options, engine } = this;
+    const path =
+      options.searchPath ??
+      (options.model as ModelLike | undefined)?.options?.searchPath ??
+      engine.settings.searchPath;
+    return path &&
+      path !== 'DEFAULT' &&
+      options.supportsSearchPath !== false &&
+      engine.capabilities.searchPath
+      ? path
+      : undefined;
+  }
+
+  /** Waits for the driver, and has the server stop the statement if the job is interrupted meanwhile. */
+  async watch(
+    session: Session,
+    running: Promise<DriverResult>,
+    interruption: Interruption,
+  ): Promise<DriverResult> {
+    let stopping: Promise<void> | undefined;
+    const stop = (): void => void (stopping = this.stop(session, running));
+    if (interruption.error) stop();
+    else interruption.listen(stop);
+    try {
+      // A statement that ends before it can be stopped has happened, and says so.
+      return await running;
+    } finally {
+      interruption.listen(undefined);
+      await stopping;
+    }
+  }
+
+  /** Turns what the driver threw into the application's error, and notes the harm to the session. */
+  failure(thrown: unknown, session: Session): Error {
+    if (thrown instanceof BaseError) return withCallerStack(thrown);
+    const { engine, state, request } = this;
+    const original = asError(thrown);
+    const description = engine.driver.describeError(original);
+    const lost = description.kind === 'connectionLost' || !session.connection.usable;
+    const translated = statementError(
+      original,
+      lost ? { kind: 'connectionLost' } : description,
+      request,
+      this.statement,
+    );
+    const stopped = description.kind === 'other' || description.kind === 'timeout' || lost;
+    const error = (stopped && this.interruption?.error) || translated;
+
+    if (lost) session.destroy();
+    if (lost && !state && !this.isRead()) (error as DatabaseError).outcomeUnknown = true;
+    if (description.kind === 'readOnly' && this.expectedPrimary()) {
+      // The server may have been demoted. A new connection finds the present primary.
+      session.retire();
+      (error as DatabaseError).retryable = session.replaceable;
+    }
+    state?.noteFailure(error, lost || !!description.endsTransaction);
+    return withCallerStack(error);
+  }
+
+  /** The error for a held connection that broke while it was idle. */
+  lostWhileIdle(): Error {
+    const parent = Object.assign(new Error('The connection was lost before the statement was sent.'), {
+      sql: this.request.sql,
+    });
+    const error = new ConnectionLostError(parent);
+    this.state?.noteFailure(error, true);
+    return withCallerStack(error);
+  }
+
+  private isRead(): boolean {
+    return this.isKnownRead || (this.statement.type === 'SELECT' && PLAIN_SELECT.test(this.request.sql));
+  }
+
+  private expectedPrimary(): boolean {
+    return this.state ? !this.state.mode.readOnly : this.connectionRequest !== READ;
+  }
+
+  private async stop(session: Session, running: Promise<unknown>): Promise<void> {
+    const { connection } = session;
+    const ended = running.catch(() => {});
+    const cancelled = connection.cancel && Promise.all([connection.cancel(this.request), ended]);
+    if (cancelled && (await succeedsWithin(cancelled, CANCEL_GRACE))) return;
+    if (session.replaceable) session.destroy();
+  }
+}

@@ -1,0 +1,21 @@
+import { Lease } from '../pool/lease';
+import type { Sequelize } from '../sequelize';
+import type { QueryOptions } from './query-options';
+import { currentTransaction, idleHolder } from './transactions';
+
+/** Runs `work` with options that keep its statements, and its transactions, on one connection. */
+export async function onOneConnection<Given extends QueryOptions, Result>(
+  sequelize: Sequelize,
+  options: Given,
+  work: (options: Given) => Promise<Result>,
+): Promise<Result> {
+  if (options.lease || currentTransaction(sequelize, options)) return await work(options);
+  const transaction = await idleHolder(sequelize);
+  if (transaction) return await work({ ...options, transaction });
+  const lease = await Lease.take(sequelize, { type: 'write' });
+  try {
+    return await work({ ...options, lease });
+  } finally {
+    lease.release();
+  }
+}

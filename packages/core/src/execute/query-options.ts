@@ -1,0 +1,110 @@
+import type { QueryTypes } from '../constants';
+import type { Lease } from '../pool/lease';
+import type { Transaction } from '../transaction';
+
+/** With `benchmark`, the second argument is the milliseconds taken. The last is the query's options. */
+export type Logging = boolean | ((sql: string, timing?: number) => void);
+
+export interface RetryOptions {
+  /** The most tries, the first included. */
+  max?: number;
+  /** The errors to retry: classes, patterns, or whole messages. Without it, any that is safe to retry. */
+  match?: ErrorMatcher | readonly ErrorMatcher[];
+  /** The first wait, in milliseconds. The default is 100. */
+  backoffBase?: number;
+  /** Each later wait is the last raised to this power. The default is 1.1. */
+  backoffExponent?: number;
+  /** Up to this many milliseconds are added to or taken from each wait, at random. */
+  backoffJitter?: number;
+  /** The `timeout` of each try. */
+  timeout?: number;
+  /** Told of each retry. */
+  report?(message: string, options: RetryOptions & { $current: number }, error?: Error): void;
+  /** What `report` calls the work. */
+  name?: string;
+}
+
+export type ErrorMatcher =
+  string | RegExp | (abstract new (...args: never[]) => Error) | ((error: Error) => boolean);
+
+/** What every method that runs a statement takes. */
+export interface QueryOptions {
+  /** `null` runs outside the transaction that `implicitTransactions` or `useCLS` would supply. */
+  transaction?: Transaction | null;
+  logging?: Logging;
+  benchmark?: boolean;
+  logQueryParameters?: boolean;
+  retry?: RetryOptions;
+  /** The schemas to look in, separated by commas. */
+  searchPath?: string;
+  /** False runs the statement under the default search path. */
+  supportsSearchPath?: boolean;
+  /** Read from the primary, not a replica. */
+  useMaster?: boolean;
+  /** A locking read goes to the primary. */
+  lock?: unknown;
+  /** Aborting it stops the statement on the server. */
+  signal?: AbortSignal;
+  /** Milliseconds that a statement may take, waiting for a connection included, before it is stopped. */
+  timeout?: number;
+  /** @internal The connection that `onOneConnection` holds. */
+  lease?: Lease;
+}
+
+/** The options of `sequelize.query`. */
+export interface RawQueryOptions extends QueryOptions {
+  /** Decides the shape of the answer. */
+  type?: QueryTypes | (string & {});
+  /** Values for `:name` or `?`, escaped into the text. */
+  replacements?: readonly unknown[] | Readonly<Record<string, unknown>>;
+  /** Values for `$1` or `$name`, sent apart from the text. */
+  bind?: readonly unknown[] | Readonly<Record<string, unknown>>;
+  /** Answer with the first row, or null. */
+  plain?: boolean;
+  /** Turn dotted column names into nested objects. */
+  nest?: boolean;
+  /** Give plain objects even when `model` is set. */
+  raw?: boolean;
+  /** Build instances of this model from the rows. */
+  model?: object;
+  instance?: object;
+  /** Rename columns to the attributes of `model`. */
+  mapToModel?: boolean;
+  /** New names for columns. */
+  fieldMap?: Readonly<Record<string, string>>;
+}
+
+const INHERITED = [
+  'transaction',
+  'logging',
+  'benchmark',
+  'logQueryParameters',
+  'retry',
+  'searchPath',
+  'useMaster',
+  'signal',
+  'timeout',
+  'lease',
+] as const satisfies readonly (keyof QueryOptions)[];
+
+/** The options that a follow-up statement takes over from the call that caused it. */
+export function executionOptions(options: QueryOptions | undefined): QueryOptions {
+  const picked: Record<string, unknown> = {};
+  if (!options) return picked;
+  for (const name of INHERITED) {
+    if (options[name] !== undefined) picked[name] = options[name];
+  }
+  return picked;
+}
+
+/** Fills in what the instance's option `query` gives and the call does not. */
+export function withDefaults(
+  options: RawQueryOptions,
+  defaults: RawQueryOptions | undefined,
+): RawQueryOptions {
+  let merged = options as Record<string, unknown>;
+  for (const name in defaults) {
+    if (merged[name] === undefined) merged = { ...merged, [name]: defaults[name as keyof RawQueryOptions] };
+  }
+  return merged;
+}

@@ -1,0 +1,138 @@
+import { CommitUnknownError, DatabaseError, TransactionRolledBackError } from '../errors';
+import { SingleSource } from '../pool/embedded';
+import type { Sequelize } from '../sequelize';
+import { pause } from '../support/timers';
+import type { Transaction } from '../transaction';
+import { ambientTransaction, withAmbient } from '../transactions/ambient';
+import { announce } from '../transactions/lifecycle';
+import type { TransactionOptions } from '../transactions/options';
+import { insideScope, stateOf } from '../transactions/state';
+import type { QueryOptions, RetryOptions } from './query-options';
+import { backoff, isMatched } from './retry';
+
+type Work<Result> = (transaction: Transaction) => Result | PromiseLike<Result>;
+
+/** The transaction that a statement with these options joins. `transaction: null` gives none. */
+export function currentTransaction(
+  sequelize: Sequelize,
+  options: QueryOptions | undefined,
+): Transaction | undefined {
+  const given = options?.transaction;
+  return given === undefined ? ambientTransaction(sequelize) : given || undefined;
+}
+
+/** Starts a transaction that the caller ends. */
+export async function startTransaction(
+  sequelize: Sequelize,
+  options: TransactionOptions,
+): Promise<Transaction> {
+  if (options.retryOnConflict)
+    throw new TypeError(
+      'retryOnConflict needs a callback to run again: sequelize.transaction(options, callback).',
+    );
+  const transaction = new sequelize.Sequelize.Transaction(sequelize, options);
+  if (transaction.parent) stateOf(transaction.parent).checkOpen('SAVEPOINT');
+  await transaction.prepareEnvironment();
+  return transaction;
+}
+
+async function runOnce<Result>(transaction: Transaction, work: Work<Result>): Promise<Result> {
+  await transaction.prepareEnvironment();
+  let result: Result;
+  try {
+    result = await withAmbient(transaction, () => work(transaction));
+  } catch (error) {
+    if (!transaction.finished) await transaction.rollback();
+    throw error;
+  }
+  await transaction.commit();
+  return result;
+}
+
+async function runInSavepoint<Result>(
+  sequelize: Sequelize,
+  options: TransactionOptions,
+  work: Work<Result>,
+): Promise<Result> {
+  const parent = stateOf(options.transaction!).callersScope();
+  parent.checkOpen('SAVEPOINT');
+  const transaction = new sequelize.Sequelize.Transaction(sequelize, {
+    ...options,
+    transaction: parent.transaction,
+  });
+  await parent.awaitScopes();
+  try {
+    return await insideScope(stateOf(transaction), () => runOnce(transaction, work));
+  } finally {
+    parent.scopes.pass();
+  }
+}
+
+function conflictRetry({ retryOnConflict }: TransactionOptions): RetryOptions | undefined {
+  if (!retryOnConflict) return undefined;
+  const given = typeof retryOnConflict === 'number' ? { max: retryOnConflict } : retryOnConflict;
+  return {
+    max: 5,
+    backoffBase: 20,
+    backoffExponent: 1.15,
+    backoffJitter: 20,
+    name: 'transaction',
+    ...(given as RetryOptions),
+  };
+}
+
+function isWorthRepeating(error: unknown, retry: RetryOptions): error is Error {
+  if (!(error instanceof Error) || error instanceof CommitUnknownError) return false;
+  if (!retry.match) return error instanceof DatabaseError && !!error.retryable;
+  const cause = error instanceof TransactionRolledBackError ? error.cause : undefined;
+  return isMatched(retry, error) || (cause instanceof Error && isMatched(retry, cause));
+}
+
+/** Commits when `work` resolves and rolls back when it rejects. */
+export async function runManaged<Result>(
+  sequelize: Sequelize,
+  options: TransactionOptions,
+  work: Work<Result>,
+): Promise<Result> {
+  const retry = conflictRetry(options);
+  if (options.transaction) {
+    if (retry)
+      throw new TypeError(
+        'A savepoint cannot be retried alone. Put retryOnConflict on the outermost transaction.',
+      );
+    return await runInSavepoint(sequelize, options, work);
+  }
+  for (let tries = 1; ; tries++) {
+    const transaction = new sequelize.Sequelize.Transaction(sequelize, options);
+    try {
+      return await runOnce(transaction, work);
+    } catch (error) {
+      const undone = transaction.finished === 'rollback';
+      if (!retry || !undone || tries >= retry.max! || !isWorthRepeating(error, retry)) throw error;
+      announce('retry', stateOf(transaction), error);
+      await pause(backoff(retry, tries, error));
+    }
+  }
+}
+
+/** With one connection, a transaction that waits for the caller can only be joined. */
+export async function idleHolder({
+  connectionManager: { source },
+}: Sequelize): Promise<Transaction | undefined> {
+  const holder = source instanceof SingleSource ? await source.idleHolder() : undefined;
+  return holder?.finished ? undefined : holder;
+}
+
+/** All or nothing: a new transaction, or a savepoint inside the current one. Concurrent calls take turns. */
+export async function atomically<Result>(
+  sequelize: Sequelize,
+  options: QueryOptions | undefined,
+  work: (transaction: Transaction) => Promise<Result>,
+): Promise<Result> {
+  const { logging, benchmark, timeout, signal, lease } = options ?? {};
+  const transaction =
+    currentTransaction(sequelize, options) ?? (lease ? undefined : await idleHolder(sequelize));
+  // It will write, and asking for the lock at the start spares a deadlock between two that have both read.
+  const type = sequelize.options.transactionType === 'EXCLUSIVE' ? 'EXCLUSIVE' : 'IMMEDIATE';
+  return await runManaged(sequelize, { transaction, type, logging, benchmark, timeout, signal, lease }, work);
+}

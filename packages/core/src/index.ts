@@ -1,0 +1,71 @@
+// What `@rowan-orm/core` exports. `entry.ts` hangs all of it on the class.
+import { DataTypes } from './data-types';
+
+export { Sequelize, Sequelize as default } from './sequelize';
+export { Model } from './model';
+export type * from './model';
+export { Association, BelongsTo, BelongsToMany, HasMany, HasOne } from './associations';
+export { Transaction } from './transaction';
+export { QueryInterface } from './query-interface';
+export { ConnectionManager } from './pool/connection-manager';
+export { Deferrable } from './deferrable';
+export { IndexHints, QueryTypes, TableHints } from './constants';
+export * from './errors';
+export { BaseError as Error } from './errors';
+export { and, cast, col, fn, json, literal, or, sql, where } from './language/builders';
+export { Op } from './language/operators';
+export { Utils } from './utils';
+
+export { DataTypes };
+export type * from './data-types';
+export const {
+  ABSTRACT,
+  STRING,
+  CHAR,
+  TEXT,
+  CITEXT,
+  TSVECTOR,
+  UUID,
+  ENUM,
+  BLOB,
+  CIDR,
+  INET,
+  MACADDR,
+  NUMBER,
+  TINYINT,
+  SMALLINT,
+  MEDIUMINT,
+  INTEGER,
+  BIGINT,
+  FLOAT,
+  REAL,
+  DOUBLE,
+  DECIMAL,
+  NUMERIC,
+  BOOLEAN,
+  DATE,
+  DATEONLY,
+  TIME,
+  JSON,
+  JSONB,
+  HSTORE,
+  ARRAY,
+  RANGE,
+  GEOMETRY,
+  GEOGRAPHY,
+  VIRTUAL,
+  NOW,
+  UUIDV1,
+  UUIDV4,
+} = DataTypes;
+
+export type { Config, Options, PoolOptions, ReplicationOptions, ServerOptions } from './config/options';
+export type { ISOLATION_LEVELS, LOCK, TRANSACTION_TYPES } from './constants';
+export type { PoolEvent, QueryEvent, TransactionEvent } from './execute/diagnostics';
+export type { RunningQuery } from './execute/observe';
+export type { Logging, QueryOptions, RawQueryOptions, RetryOptions } from './execute/query-options';
+export type { StreamOptions } from './execute/stream';
+export type { ConnectionRequest, PoolStatistics } from './pool/connection-source';
+export type { RawSql } from './raw/raw-query';
+export type { DropOptions, SyncOptions } from './schema/sync';
+export type { TransactionOptions } from './transactions/options';

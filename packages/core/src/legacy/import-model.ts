@@ -1,0 +1,42 @@
+import { dirname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+type Importer = (...args: never[]) => unknown;
+
+const imported = new WeakMap<object, Map<string, unknown>>();
+
+/** The folder of the file that called `method`, against which a relative path is read. */
+function callersFolder(method: Importer): string {
+  const { prepareStackTrace } = Error;
+  const holder: { stack?: NodeJS.CallSite[] } = {};
+  try {
+    Error.prepareStackTrace = (_error, sites) => sites;
+    Error.captureStackTrace(holder, method);
+    const file = holder.stack?.[0]?.getFileName();
+    if (!file) return process.cwd();
+    return dirname(file.startsWith('file:') ? fileURLToPath(file) : file);
+  } finally {
+    Error.prepareStackTrace = prepareStackTrace;
+  }
+}
+
+/** @deprecated The body of `sequelize.import`: calls a model's file once for each instance. */
+export function importModel(
+  method: Importer,
+  path: string,
+  given: unknown,
+  args: [sequelize: object, types: object],
+): unknown {
+  const file = resolve(callersFolder(method), path);
+  const models = imported.get(args[0]) ?? new Map<string, unknown>();
+  imported.set(args[0], models);
+  if (!models.has(file)) {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- the application names the file
+    const loaded: unknown = given ?? require(file);
+    const define = typeof loaded === 'function' ? loaded : (loaded as { default?: unknown } | null)?.default;
+    if (typeof define !== 'function')
+      throw new TypeError(`${file} must export a function: (sequelize, DataTypes) => model.`);
+    models.set(file, define(...args));
+  }
+  return models.get(file);
+}

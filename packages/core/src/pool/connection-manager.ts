@@ -1,0 +1,148 @@
+import type { Config } from '../config/options';
+import { UnsupportedFeatureError } from '../errors';
+import { poolEvents } from '../execute/diagnostics';
+import { engineOf } from '../execute/engine';
+import { hasHooks, runHooks } from '../hooks/hooks';
+import type { Sequelize } from '../sequelize';
+import { pause, soon } from '../support/timers';
+import type { ConnectionRequest, ConnectionSource, PoolStatistics } from './connection-source';
+import { Connector, poolLimits } from './connector';
+import { SharedSource, SingleSource } from './embedded';
+import { ReplicatedSource } from './replication';
+import { ServerPool } from './server-pool';
+import { type Session, sessionOf } from './session';
+
+/** Milliseconds after `close()` in which work under way may still take a connection for its next statement. */
+const LAST_CALL = 1000;
+const CLOSE_POLL = 5;
+
+function createSource(sequelize: Sequelize): ConnectionSource {
+  const engine = engineOf(sequelize);
+  const { config } = sequelize;
+  const policy = engine.driver.poolPolicy?.(config) ?? 'pooled';
+  if (config.replication) {
+    if (policy !== 'pooled') throw new UnsupportedFeatureError('replication', engine.title);
+    return new ReplicatedSource(engine, config.replication);
+  }
+  const Source = { pooled: ServerPool, shared: SharedSource, single: SingleSource }[policy];
+  return new Source(new Connector(engine, () => [sequelize.config]));
+}
+
+/** Lends out connections. Every statement takes its own through `getConnection`. */
+export class ConnectionManager {
+  /** @internal */
+  declare source: ConnectionSource;
+  declare readonly sequelize: Sequelize;
+  private accepting = true;
+  private closing: Promise<void> | undefined;
+
+  constructor(sequelize: Sequelize) {
+    Object.defineProperty(this, 'sequelize', { value: sequelize });
+    this.initPools();
+  }
+
+  get config(): Config {
+    return this.sequelize.config;
+  }
+
+  /** The pool, with `size`, `available`, `using` and `waiting`. Under replication: `{ write, read }`. */
+  get pool(): object {
+    return this.source.pool;
+  }
+
+  /** Starts afresh after `close()`, as a serverless function does between calls. */
+  initPools(): void {
+    if (this.source && !this.closing) return;
+    Object.defineProperty(this, 'source', { value: createSource(this.sequelize), configurable: true });
+    this.accepting = true;
+    this.closing = undefined;
+  }
+
+  /** The driver's own connection. Give it back with `releaseConnection`. */
+  getConnection(request: ConnectionRequest = {}): Promise<object> {
+    if (!this.accepting) {
+      return Promise.reject(
+        new Error('ConnectionManager.getConnection was called after the connection manager was closed!'),
+      );
+    }
+    const { sequelize } = this;
+    const watched =
+      hasHooks(sequelize, 'beforePoolAcquire') ||
+      hasHooks(sequelize, 'afterPoolAcquire') ||
+      poolEvents.hasSubscribers;
+    return watched ? this.lendWatched({ ...request }) : this.source.lend(request);
+  }
+
+  /** `exclusive` repeats what `getConnection` was told. */
+  releaseConnection(connection: object, exclusive: boolean = false): void {
+    const session = sessionOf(connection);
+    session.lender.takeBack(session, exclusive);
+    if (poolEvents.hasSubscribers)
+      poolEvents.publish({ sequelize: this.sequelize, event: 'release', server: session.server });
+  }
+
+  /** Gives a connection back, never to be lent again. */
+  async destroyConnection(connection: object): Promise<void> {
+    sessionOf(connection).retire();
+    this.releaseConnection(connection);
+  }
+
+  /** One entry for each server. */
+  statistics(): PoolStatistics[] {
+    return this.source.statistics();
+  }
+
+  /** Lets running statements and open transactions finish, then closes every connection. */
+  close(): Promise<void> {
+    return (this.closing ??= this.drain(this.source));
+  }
+
+  private async lendWatched(request: ConnectionRequest): Promise<object> {
+    const { sequelize } = this;
+    await runHooks(sequelize, 'beforePoolAcquire', request);
+    const askedAt = performance.now();
+    const connection = await this.source.lend(request);
+    poolEvents.publish({
+      sequelize,
+      event: 'acquire',
+      server: sessionOf(connection).server,
+      duration: performance.now() - askedAt,
+    });
+    try {
+      await runHooks(sequelize, 'afterPoolAcquire', connection, request);
+    } catch (error) {
+      this.releaseConnection(connection, request.exclusive);
+      throw error;
+    }
+    return connection;
+  }
+
+  private async drain(source: ConnectionSource): Promise<void> {
+    const startedAt = performance.now();
+    const patience = poolLimits(this.config.pool).acquire;
+    const activity = new Map<Session, { started: number; at: number }>();
+    const refuseMore = (): void => void (this.accepting &&= this.source !== source);
+    // A holder that does nothing for as long as a caller would wait for it has been forgotten.
+    const abandoned = (session: Session): boolean => {
+      const { started, running } = session;
+      if (running > 0 || activity.get(session)?.started !== started)
+        activity.set(session, { started, at: performance.now() });
+      return performance.now() - activity.get(session)!.at > patience;
+    };
+    const busy = (): boolean => {
+      const lent = source.lent();
+      const forgotten = lent.filter(abandoned);
+      for (const session of forgotten) session.destroy();
+      const pending = source.statistics().some(({ waiting, using }) => waiting > 0 || using > lent.length);
+      return pending || lent.length > forgotten.length;
+    };
+
+    await new Promise(soon);
+    while (busy()) {
+      if (performance.now() - startedAt > LAST_CALL) refuseMore();
+      await pause(CLOSE_POLL);
+    }
+    refuseMore();
+    await source.close();
+  }
+}

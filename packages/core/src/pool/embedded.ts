@@ -1,0 +1,173 @@
+import { pause, succeedsWithin } from '../support/timers';
+import { Turns } from '../support/turns';
+import type { Transaction } from '../transaction';
+import {
+  type ConnectionRequest,
+  type ConnectionSource,
+  isRead,
+  type Lender,
+  type PoolStatistics,
+} from './connection-source';
+import type { Connector } from './connector';
+import { ServerPool } from './server-pool';
+import type { Session } from './session';
+
+/** Milliseconds without a statement after which a transaction is taken to be waiting for the caller. */
+const IDLE_AFTER = 50;
+
+/** One connection that many callers use at once. It is opened on first use and kept. */
+abstract class SharedConnection implements Lender {
+  protected session: Session | undefined;
+  protected users = 0;
+  private opening: Promise<object> | undefined;
+
+  constructor(protected readonly connector: Connector) {}
+
+  takeBack(session: Session, _exclusive: boolean): void {
+    if (this.users > 0) this.users--;
+    if (this.users === 0) session.lentAt = 0;
+  }
+
+  lent(): Session[] {
+    return this.connector.lent();
+  }
+
+  async close(): Promise<void> {
+    await this.opening?.catch(() => {});
+    if (this.session) await this.connector.close(this.session);
+  }
+
+  protected share(): Promise<object> {
+    const { session } = this;
+    if (!session?.reusable) return this.shareOnceOpen();
+    if (this.users++ === 0) session.lentAt = Date.now() || 1;
+    return this.opening!;
+  }
+
+  private async shareOnceOpen(): Promise<object> {
+    if (this.session) void this.connector.close(this.session);
+    if (this.session || !this.opening) this.opening = this.open();
+    this.users++;
+    try {
+      const native = await this.opening;
+      this.session!.lentAt ||= Date.now() || 1;
+      return native;
+    } catch (error) {
+      this.users--;
+      this.opening = undefined;
+      throw error;
+    }
+  }
+
+  private async open(): Promise<object> {
+    this.session = undefined;
+    this.session = await this.connector.open(this, false);
+    return this.session.connection.native;
+  }
+}
+
+/** The `shared` policy: statements use one connection, so its settings hold for all. Transactions have their own. */
+export class SharedSource extends SharedConnection implements ConnectionSource {
+  private readonly transactions = new ServerPool(this.connector);
+  readonly pool = this.transactions.pool;
+
+  lend(request: ConnectionRequest): Promise<object> {
+    return request.exclusive ? this.transactions.lend() : this.share();
+  }
+
+  statistics(): PoolStatistics[] {
+    const [own] = this.transactions.statistics();
+    const using = own.using + Math.min(this.users, 1);
+    const size = own.size + (this.session || this.users > 0 ? 1 : 0);
+    return [
+      {
+        ...own,
+        max: own.max + 1,
+        size,
+        using,
+        available: own.available + (this.session && this.users === 0 ? 1 : 0),
+      },
+    ];
+  }
+
+  override async close(): Promise<void> {
+    await this.transactions.close();
+    await super.close();
+  }
+}
+
+/**
+ * The `single` policy: transactions take turns on the only connection. A read runs at once. A write from outside
+ * waits for the open transaction, unless that is idle and so probably waiting for this very write.
+ */
+export class SingleSource extends SharedConnection implements ConnectionSource {
+  private readonly turns = new Turns();
+
+  get pool(): object {
+    return this.statistics()[0];
+  }
+
+  lend(request: ConnectionRequest): Promise<object> {
+    if (request.exclusive) return this.lendInTurn();
+    return this.turns.taken && !isRead(request) ? this.lendBetweenTransactions() : this.share();
+  }
+
+  override takeBack(session: Session, exclusive: boolean): void {
+    super.takeBack(session, exclusive);
+    if (exclusive) this.turns.pass();
+  }
+
+  /** Waits until no transaction is open or the open one is idle. In the second case it gives that one. */
+  async idleHolder(): Promise<Transaction | undefined> {
+    const turn = this.turns.take();
+    if (turn && !(await this.unlessIdle(turn))) return this.session?.transaction;
+    this.turns.pass();
+    return undefined;
+  }
+
+  statistics(): PoolStatistics[] {
+    const { server, role, totals } = this.connector;
+    const using = Math.min(this.users, 1);
+    const size = this.session ? 1 : using;
+    const waiting = this.turns.waitingCount;
+    return [
+      { server, role, healthy: true, max: 1, size, using, available: size - using, waiting, ...totals },
+    ];
+  }
+
+  private async lendInTurn(): Promise<object> {
+    const turn = this.turns.take();
+    if (turn && !(await succeedsWithin(turn, this.connector.limits.acquire))) {
+      void turn.then(() => this.turns.pass());
+      throw this.connector.timeoutError(this.turns.waitingCount - 1);
+    }
+    try {
+      // A write that already has the connection must not land inside this transaction.
+      for (let waited = 0; this.users > 0 && waited < IDLE_AFTER; waited++) await pause(1);
+      return await this.share();
+    } catch (error) {
+      this.turns.pass();
+      throw error;
+    }
+  }
+
+  private async lendBetweenTransactions(): Promise<object> {
+    const inTurn = await this.unlessIdle(this.turns.take()!);
+    const sharing = this.share();
+    if (inTurn) this.turns.pass();
+    return await sharing;
+  }
+
+  /** Whether the turn came. If the holder fell idle first, the turn is given up. */
+  private async unlessIdle(turn: Promise<void>): Promise<boolean> {
+    for (let seen = this.session?.started; !(await succeedsWithin(turn, IDLE_AFTER));) {
+      const { session } = this;
+      if (session && session.running === 0 && session.started === seen) {
+        void turn.then(() => this.turns.pass());
+        return false;
+      }
+      seen = session?.started;
+    }
+    return true;
+  }
+}

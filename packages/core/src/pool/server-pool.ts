@@ -1,0 +1,91 @@
+import { Pool, TimeoutError } from 'sequelize-pool';
+import type { ConnectionSource, Lender, PoolStatistics } from './connection-source';
+import type { Connector } from './connector';
+import { type Session, sessionOf } from './session';
+
+/** The search for idle connections alone does not keep the process alive. */
+class QuietPool extends Pool<object> {
+  protected override _scheduleRemoveIdle(): void {
+    if (this._removeIdleScheduled) return;
+    super._scheduleRemoveIdle();
+    this._removeIdleTimer.unref?.();
+  }
+}
+
+/** The `pooled` policy: each caller has a connection to itself. */
+export class ServerPool implements ConnectionSource, Lender {
+  readonly pool: Pool<object>;
+  private readonly closing = new Set<Promise<void>>();
+  private closed = false;
+
+  constructor(readonly connector: Connector) {
+    const { max, min, idle, acquire, evict, maxUses } = connector.limits;
+    const { validate } = connector.engine.sequelize.config.pool;
+    this.pool = new QuietPool({
+      name: `rowan:${connector.role}`,
+      max,
+      min: Math.min(min, max),
+      maxUses,
+      idleTimeoutMillis: idle,
+      acquireTimeoutMillis: acquire,
+      reapIntervalMillis: evict,
+      create: () => this.open(),
+      destroy: (native) => this.dispose(sessionOf(native)),
+      validate: (native) => sessionOf(native).reusable && (!validate || validate(native)),
+    });
+  }
+
+  lend(): Promise<object> {
+    return this.pool.acquire().then(this.markLent, this.explain);
+  }
+
+  takeBack(session: Session): void {
+    if (session.lentAt === 0) return;
+    session.lentAt = 0;
+    session.lastSql = undefined;
+    if (session.reusable && !this.closed) this.pool.release(session.connection.native);
+    else void this.pool.destroy(session.connection.native);
+  }
+
+  lent(): Session[] {
+    return this.connector.lent();
+  }
+
+  statistics(): PoolStatistics[] {
+    const { server, role, totals } = this.connector;
+    const { maxSize: max, size, using, available, waiting } = this.pool;
+    return [{ server, role, healthy: true, max, size, using, available, waiting, ...totals }];
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    // Only the flag that this sets is wanted: it stops the pool from topping itself up to `min`.
+    Reflect.set(this.pool, '_draining', true);
+    await this.pool.destroyAllNow();
+    await Promise.all(this.closing);
+  }
+
+  private async open(): Promise<object> {
+    const session = await this.connector.open(this, true);
+    if (!this.closed) return session.connection.native;
+    await this.connector.close(session);
+    throw new Error('The pool was closed while it was connecting.');
+  }
+
+  private dispose(session: Session): Promise<void> {
+    const closing: Promise<void> = this.connector
+      .close(session)
+      .then(() => void this.closing.delete(closing));
+    this.closing.add(closing);
+    return closing;
+  }
+
+  private readonly markLent = (native: object): object => {
+    sessionOf(native).lentAt = Date.now() || 1;
+    return native;
+  };
+
+  private readonly explain = (error: unknown): never => {
+    throw error instanceof TimeoutError ? this.connector.timeoutError(this.pool.waiting) : error;
+  };
+}

@@ -1,0 +1,86 @@
+import type { QueryTypes } from '../constants';
+import { definitionOf, isModel } from '../definition';
+import type { DriverResult } from '../dialect/driver';
+import { rowObjects } from '../dialect/row-objects';
+import type { Engine } from '../execute/engine';
+import type { RawQueryOptions } from '../execute/query-options';
+import { instancesFromRows } from '../hydrate/raw-rows';
+import { isPlainObject, put } from '../support/objects';
+
+type Row = Record<string, unknown>;
+
+function nested(flat: Row): Row {
+  const row: Row = {};
+  for (const [name, value] of Object.entries(flat)) {
+    const path = name.split('.');
+    let holder = row;
+    for (const key of path.slice(0, -1)) {
+      if (!Object.hasOwn(holder, key) || !isPlainObject(holder[key])) put(holder, key, {});
+      holder = holder[key] as Row;
+    }
+    put(holder, path.at(-1)!, value);
+  }
+  return row;
+}
+
+function fieldMapOf({ fieldMap, mapToModel, model }: RawQueryOptions): RawQueryOptions['fieldMap'] {
+  if (!mapToModel || !isModel(model)) return fieldMap;
+  const attributes = Object.values(definitionOf(model).columns);
+  return Object.fromEntries(attributes.map(({ field, fieldName }) => [field, fieldName]));
+}
+
+/** The rows of a select: renamed, nested or built into instances, as the options say. */
+export function selectedRows(result: DriverResult, options: RawQueryOptions): unknown[] {
+  const names = fieldMapOf(options) ?? {};
+  const rows = [result, ...(result.more ?? [])].flatMap(({ columns, rows }) =>
+    rowObjects({
+      rows,
+      columns: columns.map((column) => (Object.hasOwn(names, column) ? names[column] : column)),
+    }),
+  );
+  const { model } = options;
+  if (!options.raw && isModel(model))
+    return instancesFromRows(model, rows, { ...options, mapToModel: false });
+  return options.nest ? rows.map(nested) : rows;
+}
+
+function usualAnswer(
+  type: QueryTypes,
+  rows: Row[],
+  { rows: values, affectedRows, created }: DriverResult,
+): unknown {
+  switch (type) {
+    case 'RAW':
+    case 'INSERT':
+    case 'UPDATE':
+      return [rows, affectedRows];
+    case 'BULKUPDATE':
+    case 'BULKDELETE':
+      return affectedRows;
+    case 'UPSERT':
+      return [rows[0], created ?? null];
+    case 'VERSION':
+      return values[0]?.[0];
+    case 'SHOWTABLES':
+      return values.map(([name]) => name);
+    default:
+      return rows;
+  }
+}
+
+/** What `sequelize.query` resolves with for an application's own SQL. */
+export function answerOf(
+  engine: Engine,
+  sql: string,
+  type: QueryTypes,
+  result: DriverResult,
+  options: RawQueryOptions,
+): unknown {
+  if (type === 'SELECT') {
+    const rows = selectedRows(result, options);
+    return options.plain ? (rows[0] ?? null) : rows;
+  }
+  const rows = rowObjects(result);
+  const shaped = engine.driver.shapeRaw?.({ type, sql, rows, result });
+  return shaped ? shaped.value : usualAnswer(type, rows, result);
+}

@@ -1,0 +1,111 @@
+import type { BoundStatement } from '../compile/compiled-statement';
+import { QueryTypes } from '../constants';
+import { type Engine, engineOf } from '../execute/engine';
+import { execute } from '../execute/execute';
+import { type RawQueryOptions, withDefaults } from '../execute/query-options';
+import { PLANNED, type PlannedOptions } from '../execute/run-statement';
+import { type StreamOptions, streamStatement } from '../execute/stream';
+import { Literal, SqlTemplate } from '../language/builders';
+import { compileTemplate } from '../plan/standalone';
+import type { Sequelize } from '../sequelize';
+import { answerOf, selectedRows } from './answer';
+import { withBind, withReplacements } from './substitute';
+
+/** SQL as `sequelize.query` takes it: text, the `sql` tag, or text with its values. */
+export type RawSql =
+  | string
+  | SqlTemplate
+  | Literal
+  | { query: string; values?: RawQueryOptions['replacements']; bind?: RawQueryOptions['bind'] };
+
+function unpack(
+  sql: Exclude<RawSql, SqlTemplate>,
+  { replacements, bind }: RawQueryOptions,
+): [string, RawQueryOptions] {
+  if (typeof sql === 'string') return [sql, { replacements, bind }];
+  if (sql instanceof Literal) return [String(sql.val), { replacements, bind }];
+  if (typeof sql?.query !== 'string') {
+    throw new TypeError(
+      `sequelize.query needs SQL as text or from the sql tag, but was given ${sql === null ? 'null' : typeof sql}.`,
+    );
+  }
+  if (sql.values && replacements)
+    throw new Error('Both `sql.values` and `options.replacements` cannot be set at the same time');
+  if (sql.bind && bind) throw new Error('Both `sql.bind` and `options.bind` cannot be set at the same time');
+  return [sql.query, { replacements: sql.values ?? replacements, bind: sql.bind ?? bind }];
+}
+
+function bindRaw(engine: Engine, sql: RawSql, options: RawQueryOptions): BoundStatement {
+  if (sql instanceof SqlTemplate) {
+    if (options.replacements || options.bind)
+      throw new Error('The sql tag binds its own values. Leave out `replacements` and `bind`.');
+    return { ...compileTemplate(engine.sequelize, sql), reusable: false };
+  }
+  const [written, { replacements, bind }] = unpack(sql, options);
+  const text = written.trim();
+  if (replacements && bind) throw new Error('Both `replacements` and `bind` cannot be set at the same time');
+  if (replacements) return withReplacements(engine, text, replacements);
+  return bind ? withBind(engine, text, bind) : { sql: text, parameters: [], reusable: false };
+}
+
+function typeOf({ type, model, nest, plain }: RawQueryOptions): QueryTypes {
+  if (!type) return model || nest || plain ? 'SELECT' : 'RAW';
+  if (Object.hasOwn(QueryTypes, type.toUpperCase())) return type.toUpperCase() as QueryTypes;
+  throw new TypeError(
+    `"${type}" is not a type of query. The types are: ${Object.keys(QueryTypes).join(', ')}.`,
+  );
+}
+
+async function runRaw(engine: Engine, sql: RawSql, given: RawQueryOptions): Promise<unknown> {
+  const options = { ...withDefaults(given, engine.settings.query) };
+  options.model ??= options.instance?.constructor;
+  const type = (options.type = typeOf(options));
+  options.raw ??= !options.model;
+  const bound = bindRaw(engine, sql, options);
+  const { model, instance } = options;
+  return await execute(
+    engine,
+    {
+      bound,
+      type,
+      model,
+      instance,
+      origin: 'application',
+      read: (result) => answerOf(engine, bound.sql, type, result, options),
+    },
+    options,
+  );
+}
+
+/** The body of `sequelize.query`, which Rowan's own statements pass through as well. */
+export function query(
+  sequelize: Sequelize,
+  sql: RawSql,
+  options: PlannedOptions | undefined,
+): Promise<unknown> {
+  const engine = engineOf(sequelize);
+  const planned = options?.[PLANNED];
+  if (planned && typeof sql === 'string') return execute(engine, planned, options, sql);
+  return runRaw(engine, sql, options ?? {});
+}
+
+export type RawStreamOptions = StreamOptions & Omit<RawQueryOptions, 'type' | 'plain'>;
+
+/** The body of `sequelize.stream`. */
+export function stream(
+  sequelize: Sequelize,
+  sql: RawSql,
+  options: RawStreamOptions,
+): AsyncGenerator<unknown, void> {
+  const batches = streamStatement(
+    sequelize,
+    bindRaw(engineOf(sequelize), sql, options),
+    options,
+    'application',
+  );
+  return (async function* rows() {
+    for await (const batch of batches) {
+      for (const row of selectedRows(batch, options)) yield row;
+    }
+  })();
+}

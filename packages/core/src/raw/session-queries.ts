@@ -1,0 +1,22 @@
+import { engineOf } from '../execute/engine';
+import type { QueryOptions } from '../execute/query-options';
+import { runStatement } from '../execute/run-statement';
+import { currentTransaction } from '../execute/transactions';
+import type { Sequelize } from '../sequelize';
+
+export function databaseVersion(sequelize: Sequelize, options: QueryOptions | undefined): Promise<string> {
+  const bound = { sql: engineOf(sequelize).sessionCompiler.version(), parameters: [], reusable: false };
+  return runStatement(sequelize, { bound, type: 'VERSION', read: ({ rows }) => String(rows[0][0]) }, options);
+}
+
+/** Variables last as long as their connection, so only a transaction can be sure to see them. */
+export async function setVariables(
+  sequelize: Sequelize,
+  variables: Record<string, unknown>,
+  given: QueryOptions,
+): Promise<unknown> {
+  const options = { ...sequelize.options.set, ...given };
+  const sql = engineOf(sequelize).sessionCompiler.setVariables(variables);
+  if (!currentTransaction(sequelize, options)) throw new TypeError('options.transaction is required');
+  return await sequelize.query(sql, { ...options, type: 'RAW' });
+}

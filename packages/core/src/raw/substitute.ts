@@ -1,0 +1,107 @@
+import type { BoundStatement } from '../compile/compiled-statement';
+import { type Placeholder, splitPlaceholders } from '../compile/placeholders';
+import { typeOfValue } from '../data-types';
+import type { Engine } from '../execute/engine';
+import type { RawQueryOptions } from '../execute/query-options';
+import { SequelizeMethod } from '../language/builders';
+import { expressionSql } from '../plan/standalone';
+import { checkDepth } from '../support/limits';
+import { isPlainObject } from '../support/objects';
+
+type Values = NonNullable<RawQueryOptions['bind']>;
+
+/** Two characters that would run together into another token: a comment, a longer word or a prefixed string. */
+const RUNS_TOGETHER = /^(--|[\w'&][\w'])$/;
+
+function append(sql: string, more: string): string {
+  return RUNS_TOGETHER.test(sql.slice(-1) + more.charAt(0)) ? `${sql} ${more}` : sql + more;
+}
+
+/** Inherited members of a class count, such as a model's getters. Those of every object do not. */
+function valueNamed(values: Values, name: string): unknown {
+  const inherent = name in Object.prototype && !Object.hasOwn(values, name);
+  return inherent || Array.isArray(values) ? undefined : (values as Record<string, unknown>)[name];
+}
+
+/** An application's value as SQL text. A list is written with commas, and a list inside it in brackets. */
+function replacementSql(engine: Engine, value: unknown, depth: number = 0): string {
+  if (value instanceof SequelizeMethod) return expressionSql(engine.sequelize, value);
+  if (!Array.isArray(value)) return engine.codecs.escape(value);
+  checkDepth('json', depth);
+  const list = Array.from(value, (item) => replacementSql(engine, item, depth + 1)).join(', ');
+  return depth === 0 ? list : `(${list})`;
+}
+
+function replacementFor({ kind, name }: Placeholder, values: Values, position: number): unknown {
+  const value = kind === 'named' ? valueNamed(values, name) : (values as unknown[])[position];
+  if (value !== undefined) return value;
+  throw new Error(
+    kind === 'named'
+      ? `Named replacement ":${name}" has no entry in the replacement map.`
+      : `Positional replacement (?) ${position} has no entry in the replacement map (replacements[${position}] is undefined).`,
+  );
+}
+
+function checkValues(option: string, values: unknown): void {
+  if (typeof values !== 'object')
+    throw new TypeError(
+      `"${option}" must be an array or a plain object, but received a ${typeof values} instead.`,
+    );
+}
+
+/** Escapes values into the text: a list for `?`, an object for `:name`. What is written is not scanned again. */
+export function withReplacements(engine: Engine, text: string, values: Values): BoundStatement {
+  checkValues('replacements', values);
+  const wanted = Array.isArray(values) ? 'positional' : 'named';
+  let sql = '';
+  let position = 0;
+  for (const part of splitPlaceholders(text, engine.dialect.syntax)) {
+    if (typeof part === 'string') sql = append(sql, part);
+    else if (part.kind !== wanted) sql += part.source;
+    else sql = append(sql, replacementSql(engine, replacementFor(part, values, position++)));
+  }
+  return { sql, parameters: [], reusable: false };
+}
+
+function encodeBound({ codecs }: Engine, value: unknown): unknown {
+  const isDocument = (item: unknown): boolean =>
+    isPlainObject(item) || (Array.isArray(item) && item.some(isDocument));
+  const asText = (item: unknown): unknown => {
+    if (!isDocument(item)) return item;
+    return Array.isArray(item) ? item.map(asText) : JSON.stringify(item);
+  };
+  return codecs.encoder(undefined)(asText(value));
+}
+
+/** Rewrites `$1` and `$name` as the database's own placeholders. `$$` stands for `$`. */
+export function withBind(engine: Engine, text: string, values: Values): BoundStatement {
+  checkValues('bind', values);
+  const { compiler } = engine;
+  // Where every placeholder looks the same, a value that is used twice is sent twice.
+  const numbered = compiler.placeholder(1) !== compiler.placeholder(2);
+  const written = new Map<string, string>();
+  const parameters: unknown[] = [];
+  let sql = '';
+  for (const part of splitPlaceholders(text, engine.dialect.syntax)) {
+    if (typeof part === 'string' || part.kind !== 'bind') {
+      sql += typeof part === 'string' ? part.replace(/\B\$\$/g, '$') : part.source;
+      continue;
+    }
+    if (!numbered || !written.has(part.name)) {
+      const value: unknown = Array.isArray(values)
+        ? values[Number(part.name) - 1]
+        : valueNamed(values, part.name);
+      if (value === undefined)
+        throw new Error(`Named bind parameter "${part.source}" has no value in the given object.`);
+      written.set(part.name, compiler.placeholder(parameters.push(encodeBound(engine, value))));
+    }
+    sql += written.get(part.name);
+  }
+  return { sql, parameters, reusable: false };
+}
+
+/** The body of `sequelize.escape`. A list is an array where the database has arrays. */
+export function escapeValue(engine: Engine, value: unknown): string {
+  const asArray = Array.isArray(value) && engine.codecs.supports(typeOfValue(value)!);
+  return asArray ? engine.codecs.escape(value) : replacementSql(engine, value);
+}

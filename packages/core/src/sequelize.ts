@@ -1,0 +1,360 @@
+import type { Config, Options, ResolvedOptions } from './config/options';
+import { readArguments, resolveOptions } from './config/resolve';
+import { QueryTypes } from './constants';
+import { type DataType, DataTypes, normalizeDataType, type WrittenType } from './data-types';
+import { type Attribute, ModelManager, normalizeAttribute } from './definition';
+import type { Dialect } from './dialect/dialect';
+import { Engine, ENGINE, engineOf } from './execute/engine';
+import { type RunningQuery, writeLog } from './execute/observe';
+import type { Logging, QueryOptions, RawQueryOptions } from './execute/query-options';
+import { runManaged, startTransaction } from './execute/transactions';
+import { ALL_HOOKS } from './hooks/hook-types';
+import * as hooks from './hooks/hooks';
+import { and, cast, col, fn, type Fn, json, literal, or, where } from './language/builders';
+import { importModel } from './legacy/import-model';
+import { FORMER_HOOK_NAMES } from './legacy/hooks';
+import { Model, type ModelAttributes, type ModelOptions, type ModelStatic } from './model';
+import { ConnectionManager } from './pool/connection-manager';
+import type { ConnectionRequest } from './pool/connection-source';
+import { QueryInterface } from './query-interface';
+import { query, type RawSql, type RawStreamOptions, stream } from './raw/raw-query';
+import { databaseVersion, setVariables } from './raw/session-queries';
+import { escapeValue } from './raw/substitute';
+import { dropAll, type DropOptions, syncAll, type SyncOptions, truncateAll } from './schema/sync';
+import { Transaction } from './transaction';
+import { cls, type Namespace } from './transactions/ambient';
+import type { TransactionOptions } from './transactions/options';
+
+type Typed<Type> = RawQueryOptions & { type: Type };
+type TransactionWork<Result> = (transaction: Transaction) => Result | PromiseLike<Result>;
+
+/** Adds a hook, with or without a name to remove it by. */
+interface HookMethod<Args extends unknown[], Owner> {
+  (hook: (...args: Args) => unknown): Owner;
+  (name: string, hook: (...args: Args) => unknown): Owner;
+}
+
+/**
+ * One database: its connections, its models and its transactions.
+ *
+ * @example
+ * const sequelize = new Sequelize('sqlite::memory:');
+ * const Author = sequelize.define('author', { name: DataTypes.STRING });
+ * await sequelize.sync();
+ */
+export class Sequelize {
+  /** Holds the hooks of the class: `beforeInit` and `afterInit`. */
+  static options: { hooks: hooks.HookTable } = { hooks: {} };
+  static readonly Transaction = Transaction;
+  static fn = fn;
+  static col = col;
+  static cast = cast;
+  static literal = literal;
+  static and = and;
+  static or = or;
+  static json = json;
+  static where = where;
+  declare static version: string;
+  declare static beforeInit: HookMethod<[config: Config, options: Options], typeof Sequelize>;
+  declare static afterInit: HookMethod<[sequelize: Sequelize], typeof Sequelize>;
+
+  /** The options as given, over the defaults. */
+  options: ResolvedOptions;
+  /** What connections are made from. */
+  readonly config: Config;
+  readonly dialect: Dialect;
+  /** The defined models, by name. */
+  readonly models: Record<string, ModelStatic> = {};
+  readonly modelManager: ModelManager = new ModelManager(this);
+  readonly connectionManager: ConnectionManager;
+  readonly queryInterface: QueryInterface;
+
+  declare Sequelize: typeof Sequelize;
+  declare fn: typeof fn;
+  declare col: typeof col;
+  declare cast: typeof cast;
+  declare literal: typeof literal;
+  declare and: typeof and;
+  declare or: typeof or;
+  declare json: typeof json;
+  declare where: typeof where;
+  declare QueryTypes: typeof QueryTypes;
+
+  /** Nothing connects until the first query. */
+  constructor(options?: Options);
+  constructor(url: string | URL, options?: Options);
+  constructor(database: string, username: string, options?: Options);
+  constructor(database: string, username: string, password?: string | null, options?: Options);
+  constructor(...args: unknown[]) {
+    const given = readArguments(args);
+    hooks.runHooksNow(Sequelize, 'beforeInit', given.credentials, given.options);
+    const { dialect, options, config } = resolveOptions(given);
+    this.options = options;
+    this.config = config;
+    this.dialect = Object.create(dialect) as Dialect;
+    hooks.setUpHooks(this, options.hooks);
+    Object.defineProperty(this, ENGINE, { value: new Engine(this, dialect) });
+    this.connectionManager = new ConnectionManager(this);
+    this.queryInterface = new QueryInterface(this);
+    hooks.runHooksNow(Sequelize, 'afterInit', this);
+  }
+
+  /** Has queries inside a managed transaction join it, through a `cls-hooked` namespace. See also `implicitTransactions`. */
+  static useCLS(namespace: Namespace): typeof Sequelize {
+    if (typeof namespace?.run !== 'function' || typeof namespace.get !== 'function')
+      throw new Error('Must provide CLS namespace');
+    cls.namespace = namespace;
+    return this;
+  }
+
+  /** @deprecated Call `useCLS`. */
+  static get cls(): Namespace | undefined {
+    return cls.namespace;
+  }
+
+  static set cls(namespace: Namespace | undefined) {
+    cls.namespace = namespace;
+  }
+
+  getDialect(): string {
+    return this.options.dialect;
+  }
+
+  getDatabaseName(): string {
+    return this.config.database as string;
+  }
+
+  /** The functions that migrations use. */
+  getQueryInterface(): QueryInterface {
+    return this.queryInterface;
+  }
+
+  /** Defines a model, and with it a table. */
+  define(modelName: string, attributes: ModelAttributes = {}, options: ModelOptions = {}): ModelStatic {
+    const model = class extends Model {};
+    model.init(attributes, { ...options, modelName, sequelize: this });
+    return model;
+  }
+
+  /** A defined model, by name. */
+  model(modelName: string): ModelStatic {
+    if (!this.isDefined(modelName)) throw new Error(`${modelName} has not been defined`);
+    return this.modelManager.getModel(modelName) as unknown as ModelStatic;
+  }
+
+  isDefined(modelName: string): boolean {
+    return this.modelManager.getModel(modelName) !== undefined;
+  }
+
+  /** @deprecated Require the file and call it: `require('./author')(sequelize, DataTypes)`. */
+  import<Defined = ModelStatic>(
+    path: string,
+    define?: (sequelize: this, types: typeof DataTypes) => Defined,
+  ): Defined {
+    return importModel(Sequelize.prototype.import, path, define, [this, DataTypes]) as Defined;
+  }
+
+  /**
+   * Runs SQL. It resolves with `[rows, metadata]`, or as `type` says. Every statement of Rowan's own passes through
+   * here too, so wrapping this method shows them all.
+   *
+   * @example sequelize.query('SELECT * FROM books WHERE year > :year', { replacements: { year }, type: 'SELECT' })
+   */
+  query<Row extends Model>(
+    sql: RawSql,
+    options: RawQueryOptions & { model: new () => Row; plain: true },
+  ): Promise<Row | null>;
+  query<Row extends Model>(sql: RawSql, options: RawQueryOptions & { model: new () => Row }): Promise<Row[]>;
+  query<Row = Record<string, unknown>>(
+    sql: RawSql,
+    options: RawQueryOptions & { plain: true },
+  ): Promise<Row | null>;
+  query<Row = Record<string, unknown>>(
+    sql: RawSql,
+    options: Typed<'SELECT'> | (RawQueryOptions & { nest: true }),
+  ): Promise<Row[]>;
+  query(sql: RawSql, options: Typed<'BULKUPDATE' | 'BULKDELETE'>): Promise<number>;
+  query(sql: RawSql, options: Typed<'INSERT' | 'UPDATE'>): Promise<[unknown, number]>;
+  query(sql: RawSql, options: Typed<'SHOWTABLES'>): Promise<string[]>;
+  query(sql: RawSql, options?: RawQueryOptions): Promise<[unknown[], unknown]>;
+  query(sql: RawSql, options?: RawQueryOptions): Promise<unknown> {
+    return query(this, sql, options);
+  }
+
+  /**
+   * Reads a select's rows as they are wanted, through a cursor. Leaving the loop frees the connection.
+   *
+   * @example for await (const row of sequelize.stream('SELECT * FROM events')) send(row);
+   */
+  stream<Row = Record<string, unknown>>(
+    sql: RawSql,
+    options: RawStreamOptions = {},
+  ): AsyncGenerator<Row, void> {
+    return stream(this, sql, options) as AsyncGenerator<Row, void>;
+  }
+
+  /** Sets session variables for a transaction, on a database that has them. */
+  set(variables: Record<string, unknown>, options: QueryOptions = {}): Promise<unknown> {
+    return setVariables(this, variables, options);
+  }
+
+  /** A value as SQL text. */
+  escape(value: unknown): string {
+    return escapeValue(engineOf(this), value);
+  }
+
+  /** The database's random function, for `order`. */
+  random(): Fn {
+    return fn(engineOf(this).sessionCompiler.randomFunction());
+  }
+
+  /**
+   * Starts a transaction. With a callback it commits when that resolves and rolls back when it rejects. Without
+   * one, call `commit` or `rollback` yourself.
+   *
+   * @example await sequelize.transaction((transaction) => Author.create({ name }, { transaction }))
+   */
+  transaction<Result>(work: TransactionWork<Result>): Promise<Result>;
+  transaction<Result>(
+    options: TransactionOptions | undefined,
+    work: TransactionWork<Result>,
+  ): Promise<Result>;
+  transaction(options?: TransactionOptions): Promise<Transaction>;
+  transaction(
+    first?: TransactionOptions | TransactionWork<unknown>,
+    work?: TransactionWork<unknown>,
+  ): Promise<unknown> {
+    if (typeof first === 'function') return runManaged(this, {}, first);
+    return work ? runManaged(this, first ?? {}, work) : startTransaction(this, first ?? {});
+  }
+
+  /** Creates the tables of all models, in the order of their foreign keys. */
+  async sync(options?: SyncOptions): Promise<this> {
+    await syncAll(this, options);
+    return this;
+  }
+
+  /** Drops the tables of all models. */
+  drop(options?: DropOptions): Promise<void> {
+    return dropAll(this, options);
+  }
+
+  /** Empties the tables of all models. */
+  truncate(options?: Parameters<typeof truncateAll>[1]): Promise<void> {
+    return truncateAll(this, options);
+  }
+
+  createSchema(schema: string, options?: QueryOptions): ReturnType<QueryInterface['createSchema']> {
+    return this.getQueryInterface().createSchema(schema, options);
+  }
+
+  showAllSchemas(options?: QueryOptions): ReturnType<QueryInterface['showAllSchemas']> {
+    return this.getQueryInterface().showAllSchemas(options);
+  }
+
+  dropSchema(schema: string, options?: QueryOptions): ReturnType<QueryInterface['dropSchema']> {
+    return this.getQueryInterface().dropSchema(schema, options);
+  }
+
+  dropAllSchemas(options?: QueryOptions): ReturnType<QueryInterface['dropAllSchemas']> {
+    return this.getQueryInterface().dropAllSchemas(options);
+  }
+
+  /** Resolves if the database answers. */
+  async authenticate(options?: QueryOptions): Promise<void> {
+    await this.query(engineOf(this).sessionCompiler.ping(), {
+      useMaster: true,
+      ...options,
+      plain: true,
+      type: 'SELECT',
+    });
+  }
+
+  /** @deprecated Call `authenticate`. */
+  validate(options?: QueryOptions): Promise<void> {
+    return this.authenticate(options);
+  }
+
+  /** The server's version, in its own words. */
+  databaseVersion(options?: QueryOptions): Promise<string> {
+    return databaseVersion(this, options);
+  }
+
+  /** Lets running work finish, then closes every connection. The instance cannot be used afterwards. */
+  close(): Promise<void> {
+    return this.connectionManager.close();
+  }
+
+  /** Writes to the log. If the last argument has `logging`, that is used. */
+  log(message: string, ...rest: unknown[]): void {
+    writeLog(
+      (rest.at(-1) as { logging?: Logging } | undefined)?.logging ?? this.options.logging,
+      message,
+      ...rest,
+    );
+  }
+
+  normalizeDataType(type: WrittenType): DataType | string {
+    return normalizeDataType(type);
+  }
+
+  normalizeAttribute(attribute: unknown): Attribute {
+    return normalizeAttribute('', attribute);
+  }
+
+  /** Adds a hook. A model's hook added here runs for every model. */
+  addHook(type: string, nameOrHook: string | hooks.Hook, hook?: hooks.Hook): this {
+    hooks.addHook(this, type, nameOrHook, hook);
+    return this;
+  }
+
+  /** @deprecated Call `addHook`. */
+  hook(type: string, nameOrHook: string | hooks.Hook, hook?: hooks.Hook): this {
+    return this.addHook(type, nameOrHook, hook);
+  }
+
+  removeHook(type: string, nameOrHook: string | hooks.Hook): this {
+    hooks.removeHook(this, type, nameOrHook);
+    return this;
+  }
+
+  hasHook(type: string): boolean {
+    return hooks.hasOwnHook(this, type);
+  }
+
+  hasHooks(type: string): boolean {
+    return this.hasHook(type);
+  }
+
+  runHooks(type: string, ...args: unknown[]): Promise<void> {
+    return hooks.runHooks(this, type, ...args);
+  }
+
+  declare static addHook: (
+    type: string,
+    nameOrHook: string | hooks.Hook,
+    hook?: hooks.Hook,
+  ) => typeof Sequelize;
+  declare static removeHook: (type: string, nameOrHook: string | hooks.Hook) => typeof Sequelize;
+  declare static hasHook: (type: string) => boolean;
+
+  declare beforeConnect: HookMethod<[config: Config], this>;
+  declare afterConnect: HookMethod<[connection: unknown, config: Config], this>;
+  declare beforeDisconnect: HookMethod<[connection: unknown], this>;
+  declare afterDisconnect: HookMethod<[connection: unknown], this>;
+  declare beforePoolAcquire: HookMethod<[request: ConnectionRequest], this>;
+  declare afterPoolAcquire: HookMethod<[connection: unknown, request: ConnectionRequest], this>;
+  declare beforeQuery: HookMethod<[options: RawQueryOptions, query: RunningQuery], this>;
+  declare afterQuery: HookMethod<[options: RawQueryOptions, query: RunningQuery], this>;
+  declare beforeDefine: HookMethod<[attributes: ModelAttributes, options: ModelOptions], this>;
+  declare afterDefine: HookMethod<[model: ModelStatic], this>;
+  declare beforeBulkSync: HookMethod<[options: SyncOptions], this>;
+  declare afterBulkSync: HookMethod<[options: SyncOptions], this>;
+}
+
+const { prototype } = Sequelize;
+const { addHook, hook, removeHook, hasHook, hasHooks, runHooks } = prototype;
+Object.assign(Sequelize, { addHook, hook, removeHook, hasHook, hasHooks, runHooks });
+Object.assign(prototype, { Sequelize, QueryTypes, fn, col, cast, literal, and, or, json, where });
+for (const owner of [Sequelize, prototype])
+  hooks.defineHookMethods(owner, [...ALL_HOOKS, ...Object.keys(FORMER_HOOK_NAMES)]);

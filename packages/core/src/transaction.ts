@@ -1,0 +1,79 @@
+import { randomUUID } from 'node:crypto';
+import { ISOLATION_LEVELS, LOCK, TRANSACTION_TYPES } from './constants';
+import type { Sequelize } from './sequelize';
+import { begin, commit, rollback } from './transactions/lifecycle';
+import { modeOf, type TransactionOptions } from './transactions/options';
+import { STATE, stateOf, TransactionState } from './transactions/state';
+
+/** A transaction, or a savepoint of one. `sequelize.transaction()` starts it. */
+export class Transaction {
+  static readonly ISOLATION_LEVELS = ISOLATION_LEVELS;
+  static readonly TYPES = TRANSACTION_TYPES;
+  static readonly LOCK = LOCK;
+
+  declare readonly sequelize: Sequelize;
+  /** Shown in the log. A savepoint has the id of its outermost transaction. */
+  readonly id: string;
+  /** The name of a savepoint. */
+  readonly name: string;
+  /** The transaction that a savepoint is part of. */
+  readonly parent: Transaction | undefined;
+  readonly options: TransactionOptions;
+  /** How it ended. Absent while it is open. */
+  finished: 'commit' | 'rollback' | undefined = undefined;
+
+  constructor(sequelize: Sequelize, options: TransactionOptions = {}) {
+    const { transaction, ...own } = options ?? {};
+    const parent = transaction ? stateOf(transaction) : undefined;
+    this.parent = parent?.transaction;
+    this.options = {
+      ...own,
+      type: own.type ?? sequelize.options.transactionType,
+      isolationLevel: own.isolationLevel ?? sequelize.options.isolationLevel,
+      readOnly: own.readOnly ?? false,
+    };
+    this.id = this.parent?.id ?? randomUUID();
+    this.name = parent ? `${this.id.slice(0, 8)}-sp-${++parent.root.savepointsMade}` : this.id;
+    // Kept out of sight, so that printing a query's options does not print the password.
+    Object.defineProperty(this, 'sequelize', { value: sequelize });
+    Object.defineProperty(this, STATE, {
+      value: new TransactionState(this, parent?.mode ?? modeOf(this.options), parent),
+    });
+  }
+
+  /** The values of the option `lock`. */
+  get LOCK(): typeof LOCK {
+    return LOCK;
+  }
+
+  /** The driver's own connection. */
+  get connection(): object | undefined {
+    return stateOf(this).lease?.session.connection.native;
+  }
+
+  /** Takes a connection and starts the transaction. `sequelize.transaction()` calls it. */
+  prepareEnvironment(): Promise<void> {
+    return begin(stateOf(this));
+  }
+
+  /**
+   * Saves the work. It rejects with a `TransactionRolledBackError` if the database undid the work instead, and with a
+   * `CommitUnknownError` if the answer was lost. The connection is given back either way.
+   */
+  commit(): Promise<void> {
+    return commit(stateOf(this));
+  }
+
+  /** Undoes the work. */
+  rollback(): Promise<void> {
+    return rollback(stateOf(this));
+  }
+
+  /** Runs `callback` once the work is saved, and never otherwise. A savepoint's runs after the outermost commit. */
+  afterCommit(callback: (transaction: this) => unknown): void {
+    if (typeof callback !== 'function') throw new Error('"fn" must be a function');
+    let state = stateOf(this);
+    while (state.parent && state.closed && state.transaction.finished === 'commit') state = state.parent;
+    state.afterCommit.push(() => callback.call(this, this));
+  }
+}

@@ -1,0 +1,274 @@
+import { transactionDeferral } from '../deferrable';
+import type { DriverResult } from '../dialect/driver';
+import {
+  CommitUnknownError,
+  ConnectionLostError,
+  DatabaseError,
+  TransactionRolledBackError,
+  UnsupportedFeatureError,
+} from '../errors';
+import { withCallerStack } from '../execute/caller-stack';
+import { type TransactionEvent, transactionEvents } from '../execute/diagnostics';
+import { type Engine, engineOf } from '../execute/engine';
+import { Interruption } from '../execute/interruption';
+import { runStatement } from '../execute/run-statement';
+import { poolLimits } from '../pool/connector';
+import { Lease } from '../pool/lease';
+import { rolledBackError, type TransactionState } from './state';
+
+function engineFor({ transaction }: TransactionState): Engine {
+  return engineOf(transaction.sequelize);
+}
+
+export function announce(
+  event: TransactionEvent['event'],
+  { transaction }: TransactionState,
+  error?: unknown,
+): void {
+  if (transactionEvents.hasSubscribers) transactionEvents.publish({ event, transaction, error });
+}
+
+/** Only the start heeds the transaction's signal: nothing may keep it from ending. */
+function steer(state: TransactionState, sql: string, starting = false): Promise<DriverResult> {
+  const { transaction } = state;
+  const { logging, benchmark, timeout, signal } = {
+    ...state.root.transaction.options,
+    ...transaction.options,
+  };
+  return runStatement(
+    transaction.sequelize,
+    {
+      bound: { sql, parameters: [], reusable: false },
+      type: 'RAW',
+      origin: 'session',
+      read: (result) => result,
+    },
+    { transaction, logging, benchmark, timeout, signal: starting ? signal : undefined },
+  );
+}
+
+function deferralStatements(state: TransactionState): string[] {
+  const { deferrable } = state.transaction.options;
+  if (!deferrable) return [];
+  const { capabilities, sessionCompiler, title } = engineFor(state);
+  if (!capabilities.deferrableConstraints)
+    throw new UnsupportedFeatureError("A transaction's deferrable", title);
+  const { mode, constraints } = transactionDeferral(deferrable);
+  return [sessionCompiler.setConstraints(mode, constraints)];
+}
+
+async function takeLease({ transaction, mode }: TransactionState): Promise<Lease> {
+  const { sequelize, options } = transaction;
+  const interruption = Interruption.of(options, '');
+  try {
+    if (interruption?.error) throw interruption.error;
+    const taking = Lease.take(sequelize, {
+      type: mode.readOnly ? 'SELECT' : 'write',
+      useMaster: options.useMaster,
+    });
+    return await (interruption ? interruption.wait(taking, (late) => late.release()) : taking);
+  } catch (error) {
+    throw withCallerStack(error);
+  } finally {
+    interruption?.dispose();
+  }
+}
+
+async function beginRoot(state: TransactionState): Promise<void> {
+  const { transaction } = state;
+  const { sequelize, options } = transaction;
+  state.ownsLease = !options.lease;
+  // Every idle connection may have died with the server. Nothing has happened yet, so the next is tried.
+  for (let spare = poolLimits(sequelize.config.pool).max; ; spare--) {
+    const lease = (state.lease = options.lease ?? (await takeLease(state)));
+    lease.session.transaction = transaction;
+    try {
+      const statements = [
+        ...engineFor(state).sessionCompiler.begin(state.mode),
+        ...deferralStatements(state),
+      ];
+      for (const sql of statements) await steer(state, sql, true);
+      return;
+    } catch (error) {
+      await undoRoot(state);
+      await leave(state);
+      if (!(error instanceof ConnectionLostError) || !state.ownsLease || spare === 0) throw error;
+      state.undoneBy = state.spoiltBy = undefined;
+    }
+  }
+}
+
+async function beginSavepoint(state: TransactionState, parent: TransactionState): Promise<void> {
+  const { capabilities, sessionCompiler, title } = engineFor(state);
+  if (!capabilities.savepoints) throw new UnsupportedFeatureError('A nested transaction', title);
+  const statements = [sessionCompiler.savepoint(state.transaction.name), ...deferralStatements(state)];
+  // A managed savepoint that was waiting for its turn goes ahead of its parent's commit.
+  if (parent.closed || parent.transaction.finished === 'rollback' || !parent.lease)
+    parent.checkOpen(statements[0]);
+  state.lease = parent.lease;
+  state.root.savepoints.push(state);
+  for (const sql of statements) await steer(state, sql, true);
+}
+
+export async function begin(state: TransactionState): Promise<void> {
+  if (state.lease) throw new Error('This transaction has already started.');
+  try {
+    await (state.parent ? beginSavepoint(state, state.parent) : beginRoot(state));
+  } catch (error) {
+    state.transaction.finished = 'rollback';
+    close(state);
+    throw error;
+  }
+  announce('begin', state);
+}
+
+/** Ends a transaction's claim on the connection, and those of the savepoints inside it. */
+function close(state: TransactionState): void {
+  const { savepoints } = state.root;
+  const inside = savepoints.filter((each) => each.isWithin(state));
+  for (const each of [state, ...inside]) {
+    each.closed = true;
+    each.transaction.finished ??= state.transaction.finished;
+  }
+  savepoints.splice(0, savepoints.length, ...savepoints.filter((each) => !each.closed));
+}
+
+/** A rollback restores an earlier search path, so it is no longer known. */
+function forgetSearchPath({ root, lease }: TransactionState): void {
+  if (root.changedSearchPath) lease!.session.searchPath = null;
+}
+
+/** Never fails: where `ROLLBACK` does, ending the session has the same effect. */
+async function undoRoot(state: TransactionState): Promise<void> {
+  const { session } = state.lease!;
+  forgetSearchPath(state);
+  if (!session.connection.usable) return;
+  // The server may have ended the transaction already, but making sure costs little.
+  const alreadyUndone = state.undoneBy;
+  state.undoneBy = undefined;
+  try {
+    await steer(state, engineFor(state).sessionCompiler.rollback());
+  } catch (error) {
+    if (session.replaceable) session.destroy();
+    else if (!(error instanceof DatabaseError))
+      await sendPastHooks(state, engineFor(state).sessionCompiler.rollback());
+  }
+  state.undoneBy ??= alreadyUndone;
+}
+
+/** For statements that restore a connection, which a throwing hook or logger must not prevent. */
+async function sendPastHooks({ lease }: TransactionState, sql: string): Promise<void> {
+  const { session, turns } = lease!;
+  await turns.take();
+  await session.connection
+    .query({ sql, parameters: [], reusable: false, origin: 'session' })
+    .catch(() => session.retire());
+  turns.pass();
+}
+
+async function leave(state: TransactionState): Promise<void> {
+  const lease = state.lease!;
+  if (lease.session.connection.usable) {
+    for (const sql of engineFor(state).sessionCompiler.afterTransaction(state.mode))
+      await sendPastHooks(state, sql);
+  }
+  if (lease.session.connection.multiplexed) lease.session.searchPath = undefined;
+  lease.session.transaction = undefined;
+  if (state.ownsLease) lease.release();
+}
+
+async function undoSavepoint(state: TransactionState): Promise<void> {
+  const { root, transaction } = state;
+  if (state.closed || state.undoneBy || root.undoneBy) return;
+  const { sessionCompiler } = engineFor(state);
+  forgetSearchPath(state);
+  try {
+    await steer(state, sessionCompiler.rollbackToSavepoint(transaction.name));
+    root.spoiltBy = undefined;
+    for (const later of root.savepoints.slice(root.savepoints.indexOf(state) + 1)) {
+      later.undoneBy ??= new Error('An earlier savepoint was rolled back.');
+    }
+    const release = sessionCompiler.releaseSavepoint(transaction.name);
+    if (release) await steer(state, release);
+  } catch (error) {
+    // Work that should be gone may still be there, so the whole transaction must not commit.
+    root.undoneBy ??= error as Error;
+  }
+}
+
+async function keepSavepoint(state: TransactionState): Promise<void> {
+  const { root, transaction } = state;
+  const release = engineFor(state).sessionCompiler.releaseSavepoint(transaction.name);
+  state.checkAlive(release ?? '');
+  // Releasing a savepoint also releases the later ones, which may be another caller's.
+  const isLast = root.savepoints.slice(root.savepoints.indexOf(state)).every((each) => each.isWithin(state));
+  if (release && isLast && !root.spoiltBy) await steer(state, release);
+  if (root.spoiltBy) throw rolledBackError(root.spoiltBy, release ?? '');
+}
+
+async function keepRoot(state: TransactionState): Promise<void> {
+  const sql = engineFor(state).sessionCompiler.commit();
+  const { connection } = state.lease!.session;
+  let result: DriverResult;
+  try {
+    result = await steer(state, sql);
+  } catch (error) {
+    if (connection.usable || !(error instanceof DatabaseError) || error instanceof TransactionRolledBackError)
+      throw error;
+    if (state.lease!.session.lastSql?.startsWith(sql) !== true) throw rolledBackError(error, sql);
+    const message = `The connection was lost during COMMIT, so the transaction may or may not be saved. Check before repeating it. (${error.message})`;
+    throw withCallerStack(new CommitUnknownError(error.parent, { message }));
+  }
+  if (result.rolledBack) throw rolledBackError(state.spoiltBy, sql);
+}
+
+function claim({ transaction, lease }: TransactionState, ending: 'commit' | 'rollback'): void {
+  const cannot = `Transaction cannot be ${ending === 'commit' ? 'committed' : 'rolled back'} because it`;
+  if (transaction.finished)
+    throw new Error(`${cannot} has been finished with state: ${transaction.finished}`);
+  if (!lease) throw new Error(`${cannot} never started`);
+  transaction.finished = ending;
+}
+
+async function finish(state: TransactionState, undo: boolean): Promise<void> {
+  if (undo) await (state.parent ? undoSavepoint(state) : undoRoot(state));
+  close(state);
+  if (!state.parent) await leave(state);
+}
+
+export async function commit(state: TransactionState): Promise<void> {
+  claim(state, 'commit');
+  try {
+    if (state.scopes.taken) await state.awaitScopes().then(() => state.scopes.pass());
+    if (!state.parent && state.lease!.cursors.size > 0) await state.lease!.closeCursors();
+    await (state.parent ? keepSavepoint(state) : keepRoot(state));
+  } catch (error) {
+    const unknown = error instanceof CommitUnknownError;
+    if (!unknown) state.transaction.finished = 'rollback';
+    state.commitFailed = true;
+    await finish(state, true);
+    announce(unknown ? 'unknown' : 'rollback', state, error);
+    throw error;
+  }
+  // Savepoints that are still open are kept with it.
+  const hooks = [
+    state,
+    ...state.root.savepoints.filter((each) => each !== state && each.isWithin(state)),
+  ].flatMap((each) => each.afterCommit.splice(0));
+  await finish(state, false);
+  announce('commit', state);
+  // A savepoint's work is not saved until the outermost transaction is.
+  if (state.parent) state.parent.afterCommit.push(...hooks);
+  else for (const hook of hooks) await hook();
+}
+
+export async function rollback(state: TransactionState): Promise<void> {
+  // `try { await t.commit() } catch { await t.rollback() }` must not hide why the commit failed.
+  if (state.commitFailed) return;
+  claim(state, 'rollback');
+  for (const each of state.root.savepoints)
+    if (each.isWithin(state)) each.transaction.finished ??= 'rollback';
+  if (!state.parent && state.lease!.cursors.size > 0) await state.lease!.closeCursors();
+  await finish(state, true);
+  announce('rollback', state);
+}

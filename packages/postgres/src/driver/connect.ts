@@ -1,0 +1,95 @@
+import type { ConnectionConfig, DialectContext, DialectSettings } from '@rowan-orm/core/dialect';
+import type * as pg from 'pg';
+import { escapeString } from '../types/escape';
+import { createTypeParsers, type ParserSource, type TypeParsers } from '../types/parsers';
+import { PostgresConnection } from './connection';
+
+type Library = typeof pg;
+
+const TLS_PARAMETERS = ['sslmode', 'sslcert', 'sslkey', 'sslrootcert', 'uselibpqcompat'];
+const DEFAULT_STATEMENTS = 256;
+
+/* eslint-disable @typescript-eslint/no-require-imports -- loaded on first use, to keep start-up quick */
+const loadPg = (): Library => require('pg') as Library;
+const loadUrlParser = (): { parse(url: string): { ssl?: unknown } } => require('pg-connection-string');
+/* eslint-enable @typescript-eslint/no-require-imports */
+
+/** `sslmode` and its kin mean what they mean in a URL for `pg`. */
+function tlsOf({ ssl, dialectOptions = {} }: ConnectionConfig): unknown {
+  const given = TLS_PARAMETERS.filter((name) => dialectOptions[name] !== undefined);
+  if (typeof dialectOptions.ssl === 'object' || given.length === 0) return dialectOptions.ssl ?? ssl;
+  const query = new URLSearchParams(
+    given.map((name): [string, string] => [name, String(dialectOptions[name])]),
+  );
+  return loadUrlParser().parse(`postgres://localhost/?${query}`).ssl;
+}
+
+function clientConfig(config: ConnectionConfig, types: TypeParsers): pg.ClientConfig {
+  const { host, port, database, username, password, dialectOptions } = config;
+  return {
+    // Without these probes, a connection whose server has vanished would wait for ever.
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 10_000,
+    ...dialectOptions,
+    host,
+    port: port === undefined ? undefined : Number(port),
+    database: database ?? dialectOptions?.database,
+    user: username ?? dialectOptions?.user,
+    password: password ?? dialectOptions?.password,
+    ssl: tlsOf(config),
+    types,
+  } as pg.ClientConfig;
+}
+
+function sessionSettings(settings: DialectSettings, config: ConnectionConfig): string[] {
+  const { timezone, standardConformingStrings } = settings;
+  const level = config.dialectOptions?.clientMinMessages ?? settings.clientMinMessages ?? 'warning';
+  const zone = /^[+-]\d/.test(timezone)
+    ? `INTERVAL ${escapeString(timezone)} HOUR TO MINUTE`
+    : escapeString(timezone);
+  return [
+    'SET DateStyle TO ISO',
+    standardConformingStrings !== false && 'SET standard_conforming_strings TO on',
+    level &&
+      String(level).toLowerCase() !== 'ignore' &&
+      `SET client_min_messages TO ${escapeString(String(level))}`,
+    !config.keepDefaultTimezone && `SET TIME ZONE ${zone}`,
+  ].filter((statement) => typeof statement === 'string');
+}
+
+const SERVER_FACTS =
+  "SELECT pg_backend_pid()::text, current_setting('server_version_num'), current_setting('transaction_read_only')";
+
+export function connector(
+  context: DialectContext,
+): (config: ConnectionConfig) => Promise<PostgresConnection> {
+  let parsers: TypeParsers | undefined;
+
+  return async (config) => {
+    const { settings } = context;
+    const whole = (config.dialectModule as Library | undefined) ?? loadPg();
+    const library = settings.native ? whole.native : whole;
+    if (!library) throw new Error('The option native needs another package. Run: npm install pg-native');
+    parsers ??= createTypeParsers(context, whole.types as ParserSource);
+
+    const client = new library.Client(clientConfig(config, parsers));
+    const connection = new PostgresConnection(client, parsers);
+    try {
+      await client.connect();
+      const sql = [...sessionSettings(settings, config), SERVER_FACTS].join('; ');
+      const { more } = await connection.query({ sql, parameters: [], reusable: false });
+      const [backend, version, readOnly] = more!.at(-1)!.rows[0] as string[];
+      const { preparedStatements } = settings;
+      connection.learn({
+        backend: Number(backend),
+        version: Number(version),
+        readOnly: readOnly === 'on',
+        statementLimit: typeof preparedStatements === 'number' ? preparedStatements : DEFAULT_STATEMENTS,
+      });
+      return connection;
+    } catch (error) {
+      connection.destroy();
+      throw error;
+    }
+  };
+}

@@ -1,0 +1,81 @@
+import type { ErrorDescription } from '@rowan-orm/core/dialect';
+import type { PgError } from './client';
+
+/** Splits at the commas that are outside brackets and quotes. */
+function splitList(text: string): string[] {
+  const items = [''];
+  let depth = 0;
+  for (const [token] of text.matchAll(/"[^"]*"|, |[^]/g)) {
+    if (token === ', ' && depth === 0) items.push('');
+    else items[items.length - 1] += token;
+    if (token === '(' || token === '[') depth++;
+    if (token === ')' || token === ']') depth--;
+  }
+  return items;
+}
+
+/** Reads `Key (a, b)=(1, 2) …`, in whatever language the rest is written. */
+function keyIn(detail = '', firstOfTwo = false): Pick<ErrorDescription, 'columns' | 'values'> {
+  const [, names, text] =
+    (firstOfTwo ? /\((.*?)\)=\((.*?)\) [^(]*\(\1\)=/s : /\((.*?)\)=\((.*)\)/s).exec(detail) ?? [];
+  if (names === undefined) return {};
+  const columns = splitList(names).map((name) => name.replace(/^"(.*)"$/s, '$1').replaceAll('""', '"'));
+  const plain = columns.length === 1 ? [text] : text.split(', ');
+  return { columns, values: plain.length === columns.length ? plain : splitList(text) };
+}
+
+/** Whether the server is closing the session, or `pg` has stopped waiting for an answer that may yet come. */
+export function endsSession({ severity, code = '', message }: PgError): boolean {
+  return (
+    severity === 'FATAL' ||
+    severity === 'PANIC' ||
+    /^(57P0|0800)/.test(code) ||
+    message === 'Query read timeout'
+  );
+}
+
+export function describeError(error: PgError): ErrorDescription {
+  const { code, constraint, table, detail, message } = error;
+  switch (code) {
+    case '23505':
+      return { kind: 'unique', constraint, table, ...keyIn(detail) };
+    case '23503': {
+      const reltype = message.startsWith('update or delete') ? 'parent' : 'child';
+      return {
+        kind: 'foreignKey',
+        constraint,
+        reltype,
+        table: /on table "(.+?)"/.exec(message)?.[1] ?? table,
+        ...keyIn(detail),
+      };
+    }
+    case '23P01':
+      return {
+        kind: 'exclusion',
+        message: 'Exclusion constraint error',
+        constraint,
+        table,
+        ...keyIn(detail, true),
+      };
+    case '42704': {
+      const [, name, relation] = /^constraint "(.+?)" of relation "(.+?)"/.exec(message) ?? [];
+      if (name === undefined) break;
+      return {
+        kind: 'unknownConstraint',
+        message: 'Unknown constraint error',
+        constraint: name,
+        table: relation,
+      };
+    }
+    case '40001':
+    case '40P01':
+      return { kind: endsSession(error) ? 'connectionLost' : 'other', retryable: true };
+    case '25006':
+      return { kind: 'readOnly' };
+    case '28000':
+    case '28P01':
+      return { kind: 'accessDenied' };
+  }
+  if (message === 'timeout expired') return { kind: 'connectionTimedOut' };
+  return { kind: endsSession(error) ? 'connectionLost' : 'other' };
+}

@@ -1,0 +1,71 @@
+import { StatementCache } from '@rowan-orm/core/dialect';
+import type { PgError, Wire } from './client';
+
+/**
+ * Milliseconds for which a prepared statement is trusted. It keeps the parameter types that it was prepared
+ * with, and the server says nothing when another client's change to a column makes them the wrong ones.
+ */
+const LIFETIME = 10_000;
+
+/** Failures that a statement prepared against an older schema can give: a bad value, name, type or result. */
+const STALE = /^(0A000|22|42|26000)/;
+
+/** Counts the schema changes made by this process. Each outdates every connection's statements. */
+let schemaVersion = 0;
+let namesMade = 0;
+
+export function noteSchemaChange(): void {
+  schemaVersion++;
+}
+
+interface Entry {
+  /** Absent for a text that has been seen only once. */
+  name: string | undefined;
+  expiresAt: number;
+}
+
+/** The names of one connection's prepared statements. */
+export class PreparedStatements {
+  private readonly cache: StatementCache<Entry>;
+  private schemaVersion = schemaVersion;
+
+  constructor(
+    private readonly wire: Wire,
+    limit: number,
+  ) {
+    this.cache = new StatementCache(limit, (entry) => this.close(entry));
+  }
+
+  /** The name to run a text under. A text gets one the second time, so that one-offs leave nothing on the server. */
+  nameFor(sql: string): string | undefined {
+    if (this.schemaVersion !== schemaVersion) this.forgetAll();
+    const entry = this.cache.get(sql);
+    if (entry === undefined) return void this.cache.set(sql, { name: undefined, expiresAt: 0 });
+    const now = performance.now();
+    if (now >= entry.expiresAt) {
+      this.close(entry);
+      entry.name = `rowan_${process.pid}_${++namesMade}`;
+      entry.expiresAt = now + LIFETIME;
+    }
+    return entry.name;
+  }
+
+  /** Whether a failure may be the prepared statement's fault. If so, the statement is forgotten. */
+  blame(sql: string, { code = '' }: PgError): boolean {
+    if (!STALE.test(code)) return false;
+    this.cache.delete(sql);
+    return true;
+  }
+
+  private forgetAll(): void {
+    this.schemaVersion = schemaVersion;
+    this.cache.clear();
+  }
+
+  /** The message rides with the next statement, and its answer needs no handling. */
+  private close({ name }: Entry): void {
+    if (name === undefined) return;
+    this.wire.close({ type: 'S', name });
+    delete this.wire.parsedStatements[name];
+  }
+}

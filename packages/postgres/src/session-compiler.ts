@@ -1,0 +1,21 @@
+import { SessionCompiler } from '@rowan-orm/core/dialect';
+
+/** One schema of a search path: quoted in either way, or as far as the next comma. */
+const PATH_ITEM = /\s*(?:"((?:[^"]|"")*)"|'((?:[^']|'')*)')\s*(?=,|$)|[^,]+/g;
+
+export class PostgresSessionCompiler extends SessionCompiler {
+  /** Each name is read as the server would read it, and then quoted, so the path can come from a request. */
+  override setSearchPath(path: string | undefined, untilTransactionEnds: boolean): string {
+    const names = [...(path ?? '').matchAll(PATH_ITEM)].map(([written, doubleQuoted, singleQuoted]) => {
+      const bare = written.trim().replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+      const name = doubleQuoted?.replaceAll('""', '"') ?? singleQuoted?.replaceAll("''", "'") ?? bare;
+      if (name.includes('\0')) throw new TypeError('searchPath cannot hold the character NUL (U+0000).');
+      return `"${name.replaceAll('"', '""')}"`;
+    });
+    return `SET ${untilTransactionEnds ? 'LOCAL ' : ''}search_path TO ${names.join(', ') || 'DEFAULT'};`;
+  }
+
+  override version(): string {
+    return 'SHOW SERVER_VERSION';
+  }
+}

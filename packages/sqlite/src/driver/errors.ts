@@ -1,0 +1,31 @@
+import type { ErrorDescription } from '@rowan-orm/core/dialect';
+
+/** Errors after which SQLite was found to have rolled back the whole transaction. */
+export const endedTransaction = new WeakSet<Error>();
+/** Errors of a text whose earlier statements have already run. */
+export const partlyRun = new WeakSet<Error>();
+
+/** `better-sqlite3` gives extended codes such as `SQLITE_BUSY_SNAPSHOT`. */
+export function primaryCode(error: unknown): string | undefined {
+  return /^SQLITE_[A-Z]+/.exec(String((error as { code?: unknown }).code))?.[0];
+}
+
+/** Reads `books.title, books.author` or `index 'name'`. */
+function uniqueKeyIn(text: string): Pick<ErrorDescription, 'constraint' | 'columns'> {
+  const index = /^index '(.*)'$/.exec(text);
+  if (index) return { constraint: index[1] };
+  return { columns: text.split(', ').map((name) => name.slice(name.lastIndexOf('.') + 1)) };
+}
+
+export function describeError(error: Error): ErrorDescription {
+  const code = primaryCode(error);
+  // Programs match on the form that `sqlite3` gives, which starts with the code.
+  const message = code && !error.message.startsWith(code) ? `${code}: ${error.message}` : error.message;
+  const common = { message, endsTransaction: endedTransaction.has(error) };
+  if (code === 'SQLITE_BUSY' || code === 'SQLITE_LOCKED')
+    return { ...common, kind: 'timeout', retryable: !partlyRun.has(error) };
+  if (code !== 'SQLITE_CONSTRAINT') return { ...common, kind: 'other' };
+  const key = /UNIQUE constraint failed: (.*)/s.exec(message)?.[1];
+  if (key !== undefined) return { ...common, kind: 'unique', ...uniqueKeyIn(key) };
+  return { ...common, kind: message.includes('FOREIGN KEY constraint failed') ? 'foreignKey' : 'other' };
+}

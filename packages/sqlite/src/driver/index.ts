@@ -1,0 +1,90 @@
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { ConnectionConfig, DialectContext, Driver, RawAnswer } from '@rowan-orm/core/dialect';
+import { escapeString } from '../types';
+import { isBetterSqlite3, openWithBetterSqlite3 } from './better-sqlite3';
+import { SqliteConnection } from './connection';
+import { describeError } from './errors';
+import { OPEN_CREATE, OPEN_READWRITE, type Outcome } from './library';
+import { openWithSqlite3 } from './sqlite3';
+
+const DEFAULT_STATEMENTS = 256;
+const DEFAULT_BUSY_TIMEOUT = 1000;
+
+/** As in Sequelize, a `host` other than the default stands for the file. */
+function storageOf({ storage, host }: ConnectionConfig): string {
+  return storage ?? (host && host !== 'localhost' ? host : ':memory:');
+}
+
+/** An empty name is a temporary database, which also belongs to its connection. */
+function livesInConnection(storage: string): boolean {
+  return storage === '' || /^(file:)?:memory:|^file:.*[?&]mode=memory/.test(storage);
+}
+
+async function connect({ settings }: DialectContext, config: ConnectionConfig): Promise<SqliteConnection> {
+  const { dialectModule, password, dialectOptions = {} } = config;
+  const storage = storageOf(config);
+  const mode = Number(dialectOptions.mode ?? OPEN_READWRITE | OPEN_CREATE);
+  if (mode & OPEN_CREATE && !livesInConnection(storage) && !storage.startsWith('file:')) {
+    mkdirSync(dirname(storage), { recursive: true });
+  }
+  const database = isBetterSqlite3(dialectModule)
+    ? openWithBetterSqlite3(dialectModule, storage, mode)
+    : await openWithSqlite3(dialectModule, storage, mode);
+
+  const { preparedStatements, foreignKeys } = settings;
+  const connection = new SqliteConnection(database, {
+    statementLimit: typeof preparedStatements === 'number' ? preparedStatements : DEFAULT_STATEMENTS,
+    busyTimeout: Number(dialectOptions.busyTimeout ?? DEFAULT_BUSY_TIMEOUT),
+  });
+  const run = (sql: string): Promise<unknown> => connection.query({ sql, parameters: [], reusable: false });
+  try {
+    // Only a build with encryption, such as SQLCipher, heeds the key.
+    if (password) await run(`PRAGMA key = ${escapeString(password)}`);
+    await run(`PRAGMA foreign_keys = ${foreignKeys === false ? 'OFF' : 'ON'}`);
+  } catch (error) {
+    connection.destroy();
+    throw error;
+  }
+  return connection;
+}
+
+function shapeRaw({ type, sql, rows, result }: RawAnswer): { value: unknown } | undefined {
+  const { changes, lastID } = (result.more?.at(-1) ?? result).native as Outcome;
+  const returned = rows.length > 0 ? rows : undefined;
+  switch (type) {
+    case 'RAW':
+      if (/^PRAGMA foreign_keys\b/.test(sql)) return { value: rows };
+      return {
+        value: [/^insert into/i.test(sql) ? returned : rows, lastID === undefined ? {} : { lastID, changes }],
+      };
+    case 'INSERT':
+      return { value: [lastID, changes] };
+    case 'UPSERT':
+      return { value: [lastID, null] };
+    case 'UPDATE':
+      return { value: [returned, changes] };
+    case 'DELETE':
+      return { value: returned };
+    default:
+      return undefined;
+  }
+}
+
+function checkOptions({ timezone }: Readonly<Record<string, unknown>>): void {
+  if (timezone === '+00:00') return;
+  throw new Error(
+    'Setting a custom timezone is not supported by SQLite, dates are always returned as UTC. Please remove the custom timezone parameter.',
+  );
+}
+
+/** SQLite through `sqlite3`, or through `better-sqlite3` when that is given as `dialectModule`. */
+export function createDriver(context: DialectContext): Driver {
+  return {
+    connect: (config) => connect(context, config),
+    poolPolicy: (config) => (livesInConnection(storageOf(config)) ? 'single' : 'shared'),
+    describeError,
+    shapeRaw,
+    checkOptions,
+  };
+}

@@ -1,0 +1,35 @@
+import type { ScannedStatement } from './scan';
+
+/** Follows what a connection holds, from the statements that succeed on it. */
+export class Locks {
+  inTransaction = false;
+  private held: 'nothing' | 'read' | 'write' = 'nothing';
+
+  /**
+   * Whether waiting for a lock can help. A transaction that has read keeps every writer from committing, so
+   * when it wants to write as well, one of the two has to give up.
+   */
+  get canWait(): boolean {
+    return this.held !== 'read';
+  }
+
+  note({ verb, text }: ScannedStatement): void {
+    if (verb === 'BEGIN') {
+      this.inTransaction = true;
+      this.held = /\b(IMMEDIATE|EXCLUSIVE)\b/i.test(text) ? 'write' : 'nothing';
+    } else if (!this.inTransaction) {
+      return;
+    } else if (verb === 'COMMIT' || verb === 'END' || verb === 'ROLLBACK') {
+      this.reset();
+    } else if (verb === 'SELECT') {
+      if (this.held === 'nothing') this.held = 'read';
+    } else if (!['PRAGMA', 'SAVEPOINT', 'RELEASE', 'ROLLBACK TO'].includes(verb)) {
+      this.held = 'write';
+    }
+  }
+
+  reset(): void {
+    this.inTransaction = false;
+    this.held = 'nothing';
+  }
+}

@@ -1,0 +1,72 @@
+/** One statement, as the libraries need it. */
+export interface ScannedStatement {
+  /** With `?` for each `$1`: SQLite looks up names in quadratic time. */
+  readonly text: string;
+  /** For each `?`, the index of its value. */
+  readonly order: readonly number[];
+  /** Its main keyword, in capitals. `ROLLBACK TO` is told apart from `ROLLBACK`. */
+  readonly verb: string;
+  readonly writesRows: boolean;
+  readonly returning: boolean;
+}
+
+const TOKEN =
+  /'[^']*'|`[^`]*`|"[^"]*"|\[[^\]]*\]|--.*|\/\*[^]*?(?:\*\/|$)|\$\d+\b|[\w\u0080-\uffff][\w$\u0080-\uffff]*|[;()?]/g;
+const ROW_WRITES = new Set(['INSERT', 'UPDATE', 'DELETE', 'REPLACE']);
+
+class Draft {
+  text = '';
+  readonly order: number[] = [];
+  /** The words outside brackets, in capitals. */
+  readonly words: string[] = [];
+  depth = 0;
+
+  /** The body of a trigger holds semicolons, and ends with `; END`. */
+  get isInsideTrigger(): boolean {
+    const { words } = this;
+    const isTrigger = words[0] === 'CREATE' && words.slice(1, 3).includes('TRIGGER');
+    return isTrigger && !(words.at(-1) === 'END' && words.at(-2) === ';');
+  }
+
+  finish(): ScannedStatement {
+    const { text, order, words } = this;
+    let verb = words[0];
+    if (verb === 'WITH') verb = words.find((word) => word === 'SELECT' || ROW_WRITES.has(word)) ?? verb;
+    if (verb === 'ROLLBACK' && words.includes('TO')) verb = 'ROLLBACK TO';
+    return { text, order, verb, writesRows: ROW_WRITES.has(verb), returning: words.includes('RETURNING') };
+  }
+}
+
+/**
+ * Splits a text into its statements, since the libraries run only the first or refuse more.
+ *
+ * @param placeholder Writes the placeholder for a value. Without it, `$1` is left alone.
+ */
+export function scan(sql: string, placeholder?: (index: number) => string): ScannedStatement[] {
+  const statements: ScannedStatement[] = [];
+  let draft = new Draft();
+  let copied = 0;
+  let unnumbered = 0;
+  const end = (at: number): void => {
+    draft.text += sql.slice(copied, at);
+    if (draft.words.length > 0) statements.push(draft.finish());
+    draft = new Draft();
+    copied = at + 1;
+  };
+
+  for (const { 0: token, index: at } of sql.matchAll(TOKEN)) {
+    if (token === '(') draft.depth++;
+    else if (token === ')') draft.depth--;
+    else if (token === ';' && !draft.isInsideTrigger) end(at);
+    else if ((token[0] === '$' || token === '?') && placeholder) {
+      const index = token === '?' ? unnumbered++ : Number(token.slice(1)) - 1;
+      draft.text += sql.slice(copied, at) + placeholder(index);
+      draft.order.push(index);
+      copied = at + token.length;
+    } else if ((draft.depth <= 0 || draft.words.length === 0) && !/^(--|\/\*)/.test(token)) {
+      draft.words.push(token.toUpperCase());
+    }
+  }
+  end(sql.length);
+  return statements;
+}

@@ -1,0 +1,10 @@
+import { STANDARD_SYNTAX, type Syntax } from '@rowan-orm/core/dialect';
+
+export const syntax: Syntax = {
+  ...STANDARD_SYNTAX,
+  identifierQuotes: [
+    ['"', '"'],
+    ['`', '`'],
+    ['[', ']'],
+  ],
+};
