@@ -38,8 +38,10 @@ export async function startMysql({
 }: LocalOptions): Promise<LocalServer | undefined> {
   if (!binary) return undefined;
   // An unpacked server has no fixed home, and must be told where its messages are.
-  const home = [dirname(binary), dirname(dirname(binary))].find((each) => existsSync(join(each, 'share/english')));
-  const location = home ? [`--basedir=${home}`, `--lc-messages-dir=${join(home, 'share')}`] : [];
+  const messages = ['share', 'share/mysql', '../share', '../share/mysql']
+    .map((folder) => join(dirname(binary), folder))
+    .find((folder) => existsSync(join(folder, 'english')));
+  const location = messages ? [`--lc-messages-dir=${messages}`, '--secure-file-priv=NULL'] : [];
   return start('mysql', binary, [...location, ...args], (common) =>
     runProgram({ command: binary, args: [...common, ...location, '--initialize-insecure'] }),
   );
@@ -64,7 +66,11 @@ function start(
     mkdirSync(scratch);
     await install(common);
     writeFileSync(initFile, accountSql(address));
-    const listen = [`--bind-address=${address.host}`, `--port=${address.port}`, `--socket=${join(folder, 'socket')}`];
+    const listen = [
+      `--bind-address=${address.host}`,
+      `--port=${address.port}`,
+      `--socket=${join(folder, 'socket')}`,
+    ];
     return {
       command: binary,
       args: [...common, ...listen, `--init-file=${initFile}`, ...args],
