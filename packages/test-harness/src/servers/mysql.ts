@@ -37,11 +37,17 @@ export async function startMysql({
   args = [],
 }: LocalOptions): Promise<LocalServer | undefined> {
   if (!binary) return undefined;
-  // An unpacked server has no fixed home, and must be told where its messages are.
+  // An unpacked server has no fixed home, and must be told where its messages and character sets are.
   const messages = ['share', 'share/mysql', '../share', '../share/mysql']
     .map((folder) => join(dirname(binary), folder))
     .find((folder) => existsSync(join(folder, 'english')));
-  const location = messages ? [`--lc-messages-dir=${messages}`, '--secure-file-priv=NULL'] : [];
+  const location = messages
+    ? [
+        `--lc-messages-dir=${messages}`,
+        `--character-sets-dir=${join(messages, 'charsets')}`,
+        '--secure-file-priv=NULL',
+      ]
+    : [];
   return start('mysql', binary, [...location, ...args], (common) =>
     runProgram({ command: binary, args: [...common, ...location, '--initialize-insecure'] }),
   );
