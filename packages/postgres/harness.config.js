@@ -27,6 +27,15 @@ module.exports = {
   name: 'postgres',
   dialect: 'postgres',
   server: 'postgres',
+  abilities: () => ({
+    anotherProcess() {},
+    collatedText: () => 'VARCHAR(20) COLLATE "C"',
+    auditTrigger: (table, column, log) => [
+      `CREATE FUNCTION audit() RETURNS trigger LANGUAGE plpgsql
+        AS 'BEGIN INSERT INTO ${log} (${column}) VALUES (NEW.${column}); RETURN NEW; END'`,
+      `CREATE TRIGGER audit AFTER UPDATE OF ${column} ON ${table} FOR EACH ROW EXECUTE FUNCTION audit()`,
+    ],
+  }),
   async prepare(admin) {
     for (const extension of EXTENSIONS) await admin.query(`CREATE EXTENSION IF NOT EXISTS ${extension}`);
   },

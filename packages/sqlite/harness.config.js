@@ -9,6 +9,14 @@ function target(name, driver) {
     name,
     dialect: 'sqlite',
     options,
+    abilities: () => ({
+      anotherProcess() {},
+      collatedText: () => 'VARCHAR(20) COLLATE NOCASE',
+      auditTrigger: (table, column, log) => [
+        `CREATE TRIGGER audit AFTER UPDATE OF ${column} ON ${table}
+          BEGIN INSERT INTO ${log} (${column}) VALUES (NEW.${column}); END`,
+      ],
+    }),
     embedded(folder) {
       directory = folder;
       return { storage: join(directory, 'admin.sqlite') };

@@ -7,6 +7,7 @@ export type * from './model';
 export { Association, BelongsTo, BelongsToMany, HasMany, HasOne } from './associations';
 export { Transaction } from './transaction';
 export { QueryInterface } from './query-interface';
+export type * from './query-interface';
 export { ConnectionManager } from './pool/connection-manager';
 export { Deferrable } from './deferrable';
 export { IndexHints, QueryTypes, TableHints } from './constants';

@@ -5,6 +5,7 @@ import type { ResolvedOptions } from '../config/options';
 import type { Capabilities } from '../dialect/capabilities';
 import type { Dialect, DialectContext } from '../dialect/dialect';
 import type { Driver } from '../dialect/driver';
+import type { DryRun } from '../schema/dry-run';
 import type { Sequelize } from '../sequelize';
 import { withCallerStack } from './caller-stack';
 
@@ -18,6 +19,8 @@ export class Engine implements DialectContext {
   readonly compiler: QueryCompiler;
   readonly sessionCompiler: SessionCompiler;
   readonly driver: Driver;
+  /** Set while writes are collected instead of run. */
+  dryRun: DryRun | undefined = undefined;
 
   constructor(
     readonly sequelize: Sequelize,

@@ -19,6 +19,8 @@ export async function execute<Result>(
   given: RawQueryOptions,
   sql: string = statement.bound.sql,
 ): Promise<Result> {
+  const pretended = engine.dryRun?.answer(statement);
+  if (pretended) return statement.read(pretended);
   const options = withDefaults(given, engine.settings.query);
   const retry = options.retry ?? engine.settings.retry;
   const job = new Job(engine, statement, options, sql);

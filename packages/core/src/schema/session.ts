@@ -1,8 +1,9 @@
 import { QueryTypes } from '../constants';
 import type { DriverResult } from '../dialect/driver';
+import { onOneConnection } from '../execute/pinned';
 import { executionOptions, type QueryOptions } from '../execute/query-options';
 import { runStatement } from '../execute/run-statement';
-import { atomically, currentTransaction, onOneConnection } from '../execute/transactions';
+import { atomically, currentTransaction } from '../execute/transactions';
 import type { Sequelize } from '../sequelize';
 import type { TableName } from '../tree/statements';
 import type { Introspector, SchemaSession, TableSchema } from './contract';
