@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -21,6 +22,20 @@ export function onExit(cleanUp: () => void): () => void {
   };
 }
 
+/**
+ * A process that crashes or is killed runs no exit handler. This leaves a shell waiting on a pipe, which runs
+ * `script` if the pipe closes before the returned function is called.
+ */
+export function onCrash(script: string, ...args: string[]): () => void {
+  if (process.platform === 'win32') return () => {};
+  const watcher = spawn('sh', ['-c', `read _; ${script}`, 'sh', ...args], {
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  watcher.on('error', () => {}).unref();
+  return () => void watcher.kill('SIGKILL');
+}
+
 export interface TemporaryFolder {
   readonly path: string;
   remove(): void;
@@ -30,9 +45,9 @@ export interface TemporaryFolder {
 export function temporaryFolder(label: string): TemporaryFolder {
   const path = mkdtempSync(join(tmpdir(), `rowan-${label.replace(/\W/g, '-')}-`));
   const remove = (): void => {
-    cancel();
+    cancels.forEach((cancel) => cancel());
     rmSync(path, { recursive: true, force: true, maxRetries: 10 });
   };
-  const cancel = onExit(remove);
+  const cancels = [onExit(remove), onCrash('sleep 1; rm -rf "$1"', path)];
   return { path, remove };
 }

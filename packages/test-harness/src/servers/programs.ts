@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { basename, delimiter, join } from 'node:path';
-import { onExit } from './clean-up';
+import { onCrash, onExit } from './clean-up';
 import { LOOPBACK } from './database';
 
 const START_TIMEOUT = 120_000;
@@ -46,11 +46,15 @@ export class RunningProgram {
 
   constructor(private readonly program: Program) {
     this.child = spawn(program.command, program.args, { ...program.options, stdio: 'pipe' });
-    const keep = (text: unknown): void => void (this.output = (this.output + String(text)).slice(-KEPT_OUTPUT));
+    const keep = (text: unknown): void =>
+      void (this.output = (this.output + String(text)).slice(-KEPT_OUTPUT));
     this.child.stdout?.on('data', keep);
     this.child.stderr?.on('data', keep);
     this.child.stdin?.on('error', keep);
-    const cancel = onExit(() => this.signal());
+    const cancels = [onExit(() => this.signal())];
+    if (this.child.pid)
+      cancels.push(onCrash('kill -s "$1" "$2"', this.killSignal.slice(3), String(this.child.pid)));
+    const cancel = (): void => cancels.forEach((each) => each());
     this.ended = new Promise((resolve) => this.child.on('close', resolve).on('error', keep)).finally(cancel);
   }
 
@@ -84,8 +88,12 @@ export class RunningProgram {
     await this.ended;
   }
 
+  private get killSignal(): NodeJS.Signals {
+    return this.program.killSignal ?? 'SIGKILL';
+  }
+
   private signal(): void {
-    this.child.kill(this.program.killSignal ?? 'SIGKILL');
+    this.child.kill(this.killSignal);
   }
 
   private failure(what: string): Error {

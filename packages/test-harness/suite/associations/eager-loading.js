@@ -130,9 +130,9 @@ chapter('eager loading', () => {
       });
 
       test('where can refer to the parent', async ({ Train, lines }) => {
-        expect(outline(await lines({ model: Train, where: { id: col('line.id') } }), 'trains')).to.equal(
-          'coast(arrow) vale(dart)',
-        );
+        expect(
+          outline(await lines({ model: Train, where: { id: { [Op.col]: 'line.id' } } }), 'trains'),
+        ).to.equal('coast(arrow) vale(dart)');
       });
 
       test('on replaces the join, and or widens it', async ({ Train, lines }) => {

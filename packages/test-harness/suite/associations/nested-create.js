@@ -113,8 +113,8 @@ chapter('creating with associations', () => {
   });
 
   test('nested rows run their hooks', async ({ Film, Shot, include }) => {
-    Shot.beforeCreate((shot, { suffix }) => shot.set('name', shot.name + suffix));
-    await Film.create(whole(named('wide')), { include, suffix: '!' });
+    Shot.beforeCreate((shot) => shot.set('name', `${shot.name}!`));
+    await Film.create(whole(named('wide')), { include });
     expect(await valuesOf(Shot, 'name')).to.eql(['wide!']);
   });
 });

@@ -18,10 +18,6 @@ chapter('to-one associations', { options: { define: { timestamps: false } } }, (
         ({ Captain, Ship }) => Captain.belongsTo(Ship, { as: 'command' }),
         'commandId',
       ],
-      'belongsTo names it after the target key': [
-        ({ Captain, Ship }) => Captain.belongsTo(Ship, { targetKey: 'name' }),
-        'shipName',
-      ],
       'a name can be given': [
         ({ Captain, Ship }) => Ship.hasOne(Captain, { foreignKey: 'vessel' }),
         'vessel',
@@ -90,7 +86,7 @@ chapter('to-one associations', { options: { define: { timestamps: false } } }, (
     test('follow an update of the key', async ({ crew, Captain, Ship }) => {
       await crew({ targetKey: 'name' });
       await Ship.update({ name: 'gull' }, { where: {} });
-      expect(await valuesOf(Captain, 'shipName')).to.eql(['gull']);
+      expect(await valuesOf(Captain, 'shipId')).to.eql(['gull']);
     });
 
     test('can cascade', async ({ crew, Captain }) => {

@@ -250,7 +250,7 @@ chapter('model definition', () => {
       rejection(() => sequelize.define('hive', { bees: DataTypes.INTEGRE }), /hive\.bees/));
 
     test('id must be the primary key if there is no other', ({ sequelize }) =>
-      rejection(() => sequelize.define('hive', { id: DataTypes.INTEGER }), /'id'.*primary key/));
+      rejection(() => sequelize.define('hive', { id: DataTypes.INTEGER }), /'id'.*primaryKey/));
 
     test('only one column can auto-increment', ({ sequelize }) => {
       const counter = { type: DataTypes.INTEGER, autoIncrement: true };

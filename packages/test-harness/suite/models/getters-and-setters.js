@@ -91,7 +91,7 @@ chapter('getters and setters', () => {
       ]);
 
       const guest = await Guest.findOne();
-      expect(guest.toJSON().fullName).to.equal('Mary Ann Evans');
+      expect([guest.fullName, guest.get('fullName')]).to.eql(['Mary Ann Evans', 'Mary Ann Evans']);
       guest.fullName = 'George Eliot';
       await guest.save();
       expect(await stored(sequelize, 'guests', ['given', 'family'])).to.eql([

@@ -3,7 +3,7 @@ const { chapter, expect, rejection, section, setup, test } = require('@rowan-orm
 const { named, names, valuesOf } = require('../support/rows');
 
 const EVENTS =
-  'Validate Save Create Update Destroy Restore Upsert BulkCreate BulkUpdate BulkDestroy BulkRestore Find';
+  'Validate Create Update Save Destroy Restore Upsert BulkCreate BulkUpdate BulkDestroy BulkRestore Find';
 const HOOKS = [
   ...EVENTS.split(' ').flatMap((event) => [`before${event}`, `after${event}`]),
   'validationFailed',
@@ -234,7 +234,7 @@ chapter('hooks', () => {
     const calls = [];
     Boat.beforeAssociate(({ source, target }) => calls.push(source, target));
     Boat.afterAssociate(({ association }) => calls.push(association));
-    const oars = Boat.hasMany(Oar);
+    const oars = Boat.hasMany(Oar, { hooks: true });
     expect(calls).to.have.ordered.members([Boat, Oar, oars]);
   });
 });

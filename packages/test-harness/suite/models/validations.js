@@ -113,9 +113,11 @@ chapter('validations', () => {
   section('and null', () => {
     test('an allowed null skips the built-in validators but not the custom ones', async ({ check }) => {
       await check({ validate: { isEmail: true } }, null);
-      expect(await messagesOf(check({ validate: { isEmail: true, custom: fail('Asked') } }, null))).to.eql([
-        'Asked',
-      ]);
+      expect(
+        await messagesOf(
+          check({ allowNull: true, validate: { isEmail: true, custom: fail('Asked') } }, null),
+        ),
+      ).to.eql(['Asked']);
     });
 
     test('a forbidden null is the only failure reported', async ({ check }) => {

@@ -12,7 +12,7 @@ chapter('instances', () => {
         price: { type: DataTypes.INTEGER, field: 'price_cents' },
         madeAt: DataTypes.DATE,
       },
-      { timestamps: false },
+      { tableName: 'jams', timestamps: false },
     );
     await sequelize.sync();
     const jam = await Jam.create({
