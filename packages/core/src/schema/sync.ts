@@ -148,7 +148,7 @@ export async function dropTable(
   options: DropOptions,
   model?: ModelClass,
 ): Promise<void> {
-  await work.session.run(work.ddl.dropTable(name, !!(options.cascade || options.force)));
+  await work.editor.dropTables(work.session, [name], !!(options.cascade || options.force));
   dryRunOf(work.sequelize)?.pretendDropped([name]);
   await dropEnumsOf(work, name, model);
 }

@@ -2,9 +2,12 @@ import type { Connection, Cursor, DriverRequest, DriverResult } from '@rowan-orm
 import type * as Tedious from 'tedious';
 import { ACTION_COLUMN } from '../compile/names';
 import { PausingCursor, type RowListener, type RunningStatement } from './cursor';
-import { principalError } from './errors';
+import { describeError, principalError, type TediousError } from './errors';
 import type { Binder } from './parameters';
 import { type ColumnMetadata, rowReader, type TediousRow } from './rows';
+
+const KEY_COLUMNS = `SELECT COLUMN_NAME FROM INFORMATION_SCHEMA.KEY_COLUMN_USAGE
+WHERE CONSTRAINT_NAME = @1 AND TABLE_NAME = COALESCE(@2, TABLE_NAME) ORDER BY ORDINAL_POSITION`;
 
 export interface Library {
   readonly tedious: typeof Tedious;
@@ -43,7 +46,7 @@ export class MssqlConnection implements Connection {
     const affectedRows = await this.start(request, {
       columns: (columns) => sets.push({ columns, rows: (rows = []) }),
       row: (values) => rows.push(values),
-    }).finished;
+    }).finished.catch((error: TediousError) => this.failWithKeyColumns(error));
 
     if (sets.length === 0) return { columns: [], rows: [], affectedRows };
     // Rowan's own statements give one result. Any before it come from triggers.
@@ -74,6 +77,16 @@ export class MssqlConnection implements Connection {
   destroy(): void {
     this.closed = true;
     this.native.close();
+  }
+
+  /** The server makes up the name of most unique keys, so only the catalogue can say which attribute is at fault. */
+  private async failWithKeyColumns(error: TediousError): Promise<never> {
+    const { kind, constraint, table } = describeError(error);
+    if (kind !== 'unique' || constraint === undefined) throw error;
+    const lookup = { sql: KEY_COLUMNS, parameters: [constraint, table ?? null], reusable: true };
+    // The duplicate is what the application must hear of, even if this fails.
+    const found = await this.query(lookup).catch(() => undefined);
+    throw Object.assign(error, { keyColumns: [...new Set(found?.rows.flat())] });
   }
 
   private start({ sql, parameters, origin }: DriverRequest, listener: RowListener): Running {

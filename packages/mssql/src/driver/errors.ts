@@ -8,6 +8,8 @@ export interface TediousError extends Error {
   errors?: readonly TediousError[];
   /** Set by the connection when the request ended its transaction. */
   endedTransaction?: boolean;
+  /** Set by the connection for a duplicate, whose message names the key but not its columns. */
+  keyColumns?: readonly string[];
 }
 
 const DUPLICATE_IN_CONSTRAINT = 2627;
@@ -28,12 +30,13 @@ export function principalError(error: TediousError): TediousError {
 }
 
 /** Numbers are the same in every language. Names and values can be had only from a message in English. */
-function describeDuplicate({ message }: TediousError): ErrorDescription {
+function describeDuplicate({ message, keyColumns }: TediousError): ErrorDescription {
   const text = /The duplicate key value is \((.*)\)\.$/s.exec(message)?.[1];
   return {
     kind: 'unique',
     constraint: /(?:constraint|unique index) (['"])(.+?)\1(?:\.|$)/.exec(message)?.[2],
     table: /in object '(?:[^.']*\.)?(.+?)'(?:\.| with)/.exec(message)?.[1],
+    ...(keyColumns?.length && { columns: keyColumns }),
     joinedValues: text === undefined ? undefined : { text, separator: ', ' },
   };
 }

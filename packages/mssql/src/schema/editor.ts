@@ -100,7 +100,8 @@ export class MssqlSchemaEditor extends SchemaEditor<MssqlDdlCompiler> {
     tables: readonly TableName[],
     cascade: boolean,
   ): Promise<void> {
-    if (tables.length === 0) return;
+    if (tables.length < 2 && !cascade)
+      return session.run(...tables.map((table) => this.ddl.dropTable(table)));
     const keys = await session.read<ForeignKeyRow>(FOREIGN_KEYS);
     const idOf = (schema: string | undefined, name: string): string =>
       JSON.stringify([schema, name]).toLowerCase();

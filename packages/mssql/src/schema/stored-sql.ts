@@ -5,13 +5,13 @@ import {
   type SqlToken,
   sqlTokens,
   tokenIs,
+  tokensText,
   withoutOuterParentheses,
 } from '@rowan-orm/core/dialect';
 
 /** Without the parentheses that the catalogue puts around every definition. */
 export function unwrapped(sql: string): string {
-  const tokens = withoutOuterParentheses(sqlTokens(sql));
-  return tokens.length === 0 ? sql : sql.slice(tokens[0].start, tokens.at(-1)!.end);
+  return tokensText(sql, withoutOuterParentheses(sqlTokens(sql)));
 }
 
 /** Without parentheses, the `N` of strings, and casts of constants, none of which tells two definitions apart. */
