@@ -14,10 +14,11 @@ import type * as Given from './schema/interface/options';
 import * as routines from './schema/interface/routines';
 import { RowInterface } from './schema/interface/rows';
 import * as tables from './schema/interface/tables';
-import { namedTable, openWorkspace, tableExists, type Workspace } from './schema/workspace';
+import { namedTable, tableExists, type Workspace } from './schema/workspace';
 import type { Transaction } from './transaction';
 
 export type * from './schema/interface/options';
+export type { RowOptions } from './schema/interface/rows';
 export type {
   ColumnDescription,
   ConstraintDescription,
@@ -63,8 +64,7 @@ export class QueryInterface extends RowInterface {
   }
 
   async tableExists(table: TableReference, options?: Options): Promise<boolean> {
-    const work = await this.open(options);
-    return await tableExists(work, namedTable(work, table, options));
+    return await tableExists(...(await this.locate(table, options)));
   }
 
   /** The columns by name. A string as the second argument is the schema. */
@@ -73,8 +73,7 @@ export class QueryInterface extends RowInterface {
     options?: string | Options,
   ): Promise<Record<string, Contract.ColumnDescription>> {
     const given = typeof options === 'string' ? { schema: options } : options;
-    const work = await this.open(given);
-    return await tables.describeTable(work, namedTable(work, table, given));
+    return await tables.describeTable(...(await this.locate(table, given)));
   }
 
   async addColumn(
@@ -85,14 +84,12 @@ export class QueryInterface extends RowInterface {
   ): Promise<void> {
     if (!table || !column || !definition)
       throw new Error('addColumn takes at least 3 arguments (table, attribute name, attribute definition)');
-    const work = await this.open(options);
-    await columns.addColumn(work, namedTable(work, table, options), column, definition);
+    await columns.addColumn(...(await this.locate(table, options)), column, definition);
   }
 
   /** The table's indexes and constraints that use the column go with it. */
   async removeColumn(table: TableReference, column: string, options?: Options): Promise<void> {
-    const work = await this.open(options);
-    await columns.removeColumn(work, namedTable(work, table, options), column);
+    await columns.removeColumn(...(await this.locate(table, options)), column);
   }
 
   /**
@@ -106,13 +103,11 @@ export class QueryInterface extends RowInterface {
     definition: Given.ColumnDefinition,
     options?: Options,
   ): Promise<void> {
-    const work = await this.open(options);
-    await columns.changeColumn(work, namedTable(work, table, options), column, definition);
+    await columns.changeColumn(...(await this.locate(table, options)), column, definition);
   }
 
   async renameColumn(table: TableReference, before: string, after: string, options?: Options): Promise<void> {
-    const work = await this.open(options);
-    await columns.renameColumn(work, namedTable(work, table, options), before, after);
+    await columns.renameColumn(...(await this.locate(table, options)), before, after);
   }
 
   /** The fields may also be given in the options, in place of the second argument. */
@@ -138,8 +133,7 @@ export class QueryInterface extends RowInterface {
 
   /** With the indexes that back the table's keys. */
   async showIndex(table: TableReference, options?: Options): Promise<Contract.IndexDescription[]> {
-    const work = await this.open(options);
-    return await constraints.showIndex(work, namedTable(work, table, options));
+    return await constraints.showIndex(...(await this.locate(table, options)));
   }
 
   /** @example addConstraint('books', { type: 'check', fields: ['pages'], where: { pages: { [Op.gt]: 0 } } }) */
@@ -165,8 +159,7 @@ export class QueryInterface extends RowInterface {
     constraint: string | Given.AddConstraintOptions,
     options?: Options,
   ): Promise<void> {
-    const work = await this.open(options);
-    await constraints.removeConstraint(work, namedTable(work, table, options), constraint);
+    await constraints.removeConstraint(...(await this.locate(table, options)), constraint);
   }
 
   /** All of a table's constraints, or the one of this name. */
@@ -175,8 +168,7 @@ export class QueryInterface extends RowInterface {
     name?: string,
     options?: Options,
   ): Promise<Contract.ConstraintDescription[]> {
-    const work = await this.open(options);
-    return await constraints.showConstraint(work, namedTable(work, table, options), name);
+    return await constraints.showConstraint(...(await this.locate(table, options)), name);
   }
 
   /** One item for each column of each of the table's foreign keys. */
@@ -184,8 +176,7 @@ export class QueryInterface extends RowInterface {
     table: TableReference,
     options?: Options,
   ): Promise<Contract.ForeignKeyDescription[]> {
-    const work = await this.open(options);
-    return await constraints.foreignKeyReferences(work, namedTable(work, table, options));
+    return await constraints.foreignKeyReferences(...(await this.locate(table, options)));
   }
 
   /** The names of each table's foreign keys. */
@@ -369,10 +360,6 @@ export class QueryInterface extends RowInterface {
       { ...options, transaction },
       (_, { engine }) => engine.sessionCompiler.setConstraints(mode, names).replace(/;$/, ''),
     );
-  }
-
-  private open(options: QueryOptions | undefined): Promise<Workspace> {
-    return openWorkspace(this.sequelize, options);
   }
 
   /** Runs one statement on a database that has the capability, and refuses the method by name on another. */

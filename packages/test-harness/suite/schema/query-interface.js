@@ -389,6 +389,67 @@ chapter('the query interface', () => {
     });
   });
 
+  section('rows', () => {
+    setup(({ queryInterface }) =>
+      queryInterface
+        .bulkInsert(
+          'books',
+          [1, 2, 3].map((pages) => ({ title: `t${pages}`, pages })),
+        )
+        .then(() => {}),
+    );
+    const pagesIn = async (rows) => (await rows('books')).map(({ pages }) => pages);
+
+    test('are updated, shifted and deleted by a condition', async ({ queryInterface, rows }) => {
+      expect(await queryInterface.bulkUpdate('books', { pages: 10 }, { pages: { [Op.gt]: 1 } })).to.equal(2);
+      await queryInterface.increment(null, 'books', { id: 2 }, { pages: 5 }, { title: 'longer' });
+      await queryInterface.decrement(null, 'books', { id: 3 }, { pages: 1 });
+      expect(await queryInterface.bulkDelete('books', { id: 1 })).to.equal(1);
+      expect(await pagesIn(rows)).to.eql([15, 9]);
+      await queryInterface.bulkDelete('books', null, {});
+      expect(await pagesIn(rows)).to.eql([]);
+    });
+
+    test('are selected', async ({ queryInterface }) => {
+      const options = { attributes: ['title'], where: { pages: [1, 2] }, order: [['pages', 'DESC']] };
+      expect(await queryInterface.select(null, 'books', options)).to.eql([{ title: 't2' }, { title: 't1' }]);
+      expect(await queryInterface.rawSelect('books', options, 'title')).to.equal('t2');
+      expect(await queryInterface.rawSelect('books', { where: { id: 9 } }, 'title')).to.equal(null);
+    });
+
+    test(
+      'come back from an insert when asked',
+      { needs: ['returning.insert'] },
+      async ({ queryInterface }) => {
+        const stored = await queryInterface.bulkInsert('books', [{ pages: 4 }], { returning: true });
+        expect(stored).to.eql([{ id: 4, title: "it's", pages: 4, authorId: null }]);
+      },
+    );
+
+    test('are written for an instance', async ({ sequelize, queryInterface, rows }) => {
+      const Book = sequelize.define('book', { pages: DataTypes.INTEGER }, { timestamps: false });
+      const [book] = await queryInterface.insert(Book.build(), 'books', { pages: 4 }, { returning: true });
+      expect(book.id).to.equal(4);
+      await queryInterface.update(book, 'books', { pages: 40 }, { id: 4 });
+      await queryInterface.delete(book, 'books', { id: 1 });
+      expect(await pagesIn(rows)).to.eql([2, 3, 40]);
+      expect(await queryInterface.select(Book, 'books', { plain: true })).to.be.instanceOf(Book);
+    });
+
+    test('are upserted', { needs: ['upsert'] }, async ({ queryInterface, rows }) => {
+      await queryInterface.addIndex('books', ['title'], { unique: true });
+      for (const title of ['t1', 't4'])
+        await queryInterface.upsert(
+          'books',
+          { title, pages: 4 },
+          { pages: 9 },
+          { title },
+          { conflictFields: ['title'] },
+        );
+      expect(await pagesIn(rows)).to.eql([9, 2, 3, 4]);
+    });
+  });
+
   section('schemas and databases', () => {
     test('a schema is created, used and dropped', { needs: ['schemas'] }, async ({ queryInterface }) => {
       const table = { tableName: 'books', schema: 'rowan_annex' };

@@ -1,5 +1,9 @@
-import { type ModelClass, toTableName } from '../../definition';
+import { normalizeDataType, type WrittenType } from '../../data-types';
+import { definitionOf, type Instance, isInstance, isModel, type ModelClass, modelOf } from '../../definition';
 import type { TableReference, Values } from '../../definition/types';
+import type { QueryOptions } from '../../execute/query-options';
+import { instancesFromRows } from '../../hydrate/raw-rows';
+import type { Inserted } from '../../operation/insert';
 import type { Options } from '../../operation/options';
 import {
   deleteRows,
@@ -10,115 +14,254 @@ import {
   upsertRow,
 } from '../../operation/table-rows';
 import type { Sequelize } from '../../sequelize';
+import type { TableName } from '../../tree/statements';
+import { namedTable, openWorkspace, type Workspace } from '../workspace';
 
-/** The half of the query interface that reads and writes rows. It names columns, and runs no hooks or validations. */
+/** The options of the model's method of the same name, as far as they bear on a bare table. */
+export type RowOptions = QueryOptions & { [option: string]: unknown };
+
+const NUMERIC_TYPES = /INT|DECIMAL|FLOAT|REAL|DOUBLE/;
+
+function withModel(options: RowOptions | undefined, source: unknown): Options {
+  const model = isInstance(source) ? modelOf(source) : isModel(source) ? source : options?.model;
+  return { ...options, model } as Options;
+}
+
+/** The rows that were asked back, or else the generated key where Sequelize gives that. */
+function insertAnswer(
+  { engine, reports }: Workspace,
+  { stored, insertIds }: Inserted,
+  options?: RowOptions,
+): unknown {
+  const rows = options?.returning ? stored.filter(Boolean) : [];
+  return rows.length > 0 || engine.capabilities.returnsRowsByDefault
+    ? rows
+    : reports.insertedId(insertIds ?? []);
+}
+
+/** Gives an instance the values that came back, whether they are named by column or by attribute. */
+function refresh(instance: Instance, row: Values | undefined): Instance {
+  const definition = definitionOf(modelOf(instance));
+  for (const [name, value] of Object.entries(row ?? {}))
+    instance.dataValues[definition.find(name)?.name ?? name] = value;
+  return instance;
+}
+
+/** The half of the query interface that reads and writes rows. It runs no hooks and no validations. */
 export class RowInterface {
   constructor(readonly sequelize: Sequelize) {}
 
-  /** `attributes` gives columns their data types, for values such as JSON that do not show theirs. */
-  bulkInsert(
+  /** `columns` gives data types for values that do not show theirs, such as JSON. */
+  async bulkInsert(
     table: TableReference,
     rows: readonly object[],
-    options?: object,
-    attributes?: object,
+    options?: RowOptions,
+    columns?: object,
   ): Promise<unknown> {
-    return insertRows(
+    const [work, name] = await this.locate(table, options);
+    const inserted = await insertRows(
       this.sequelize,
-      toTableName(table),
+      name,
       rows as Values[],
-      (options ?? {}) as Options,
-      attributes as never,
+      withModel(options, null),
+      columns as Values,
     );
+    return insertAnswer(work, inserted, options);
   }
 
-  bulkUpdate(
+  /** Gives the number of rows, or with `returning` the rows. */
+  async bulkUpdate(
     table: TableReference,
     values: object,
     where: object,
-    options?: object,
-    attributes?: object,
-  ): Promise<unknown> {
-    return updateRows(
+    options?: RowOptions,
+    columns?: object,
+  ): Promise<number | object[]> {
+    const [{ engine }, name] = await this.locate(table, options);
+    const written = await updateRows(
       this.sequelize,
-      toTableName(table),
+      name,
       values as Values,
       where,
-      (options ?? {}) as Options,
-      attributes as never,
+      withModel(options, null),
+      columns as Values,
     );
+    return options?.returning && engine.capabilities.returning.update ? written.rows : written.affectedRows;
   }
 
-  /** Without a `where` it deletes every row. */
-  bulkDelete(
+  /** Without a `where` it deletes every row. Gives the number of rows. */
+  async bulkDelete(
     table: TableReference,
     where?: object | null,
-    options?: object,
+    options?: RowOptions,
     model?: object,
-  ): Promise<unknown> {
-    return deleteRows(
-      this.sequelize,
-      toTableName(table),
-      where,
-      (options ?? {}) as Options,
-      model as ModelClass,
+  ): Promise<number> {
+    const [, name] = await this.locate(table, options);
+    return (await deleteRows(this.sequelize, name, where, withModel(options, model), model as ModelClass))
+      .affectedRows;
+  }
+
+  /** An instance, if one is given, takes the generated key and whatever `returning` asks for. */
+  async insert(
+    instance: object | null,
+    table: TableReference,
+    values: object,
+    options?: RowOptions,
+  ): Promise<[unknown, number]> {
+    const [work, name] = await this.locate(table, options);
+    const definition = isInstance(instance) ? definitionOf(modelOf(instance)) : undefined;
+    const columns = Object.fromEntries(
+      definition?.columns.map((attribute) => [attribute.fieldName, attribute]) ?? [],
     );
+    const inserted = await insertRows(
+      this.sequelize,
+      name,
+      [values as Values],
+      withModel(options, null),
+      columns,
+    );
+    if (!isInstance(instance)) return [insertAnswer(work, inserted, options), inserted.affectedRows];
+    const counter = definition?.autoIncrement?.field;
+    const generated = counter && inserted.insertIds ? { [counter]: inserted.insertIds[0] } : {};
+    return [refresh(instance, { ...generated, ...inserted.stored[0] }), inserted.affectedRows];
   }
 
-  select(_model: object | null, table: TableReference, options?: object): Promise<object[]> {
-    return selectRows(this.sequelize, toTableName(table), (options ?? {}) as Options);
+  async update(
+    instance: object | null,
+    table: TableReference,
+    values: object,
+    where: object,
+    options?: RowOptions,
+  ): Promise<[unknown, number]> {
+    const [, name] = await this.locate(table, options);
+    const { rows, affectedRows } = await updateRows(
+      this.sequelize,
+      name,
+      values as Values,
+      where,
+      withModel(options, instance),
+    );
+    return [isInstance(instance) ? refresh(instance, rows[0]) : rows, affectedRows];
   }
 
-  upsert(
+  async delete(
+    instance: object | null,
+    table: TableReference,
+    where: object,
+    options?: RowOptions,
+  ): Promise<number> {
+    return await this.bulkDelete(table, where, options, withModel(options, instance).model as object);
+  }
+
+  /** Matches on the option `conflictFields`, or on a key of the option `model`. Gives the row and whether it is new. */
+  async upsert(
     table: TableReference,
     insertValues: object,
     updateValues: object,
     _where: object,
-    options: object,
-  ): Promise<unknown> {
-    return upsertRow(
+    options: RowOptions,
+  ): Promise<[unknown, boolean | null]> {
+    const [, name] = await this.locate(table, options);
+    const { stored, created } = await upsertRow(
       this.sequelize,
-      toTableName(table),
+      name,
       insertValues as Values,
       updateValues as Values,
-      options as Options,
+      withModel(options, null),
     );
+    return [
+      isInstance(options?.instance) ? refresh(options.instance, stored[0]) : (stored[0] ?? null),
+      created ?? null,
+    ];
   }
 
   increment(
-    _model: object | null,
+    model: object | null,
     table: TableReference,
     where: object,
     amounts: object,
     extra?: object,
-    options?: object,
-  ): Promise<unknown> {
-    return incrementRows(
-      this.sequelize,
-      toTableName(table),
-      '+',
-      amounts as Values,
-      (extra ?? {}) as Values,
-      where,
-      (options ?? {}) as Options,
-    );
+    options?: RowOptions,
+  ): Promise<[object[], number]> {
+    return this.shift('+', table, where, amounts, extra, withModel(options, model));
   }
 
   decrement(
-    _model: object | null,
+    model: object | null,
     table: TableReference,
     where: object,
     amounts: object,
     extra?: object,
-    options?: object,
+    options?: RowOptions,
+  ): Promise<[object[], number]> {
+    return this.shift('-', table, where, amounts, extra, withModel(options, model));
+  }
+
+  /** With a model, and without `raw`, it gives instances. */
+  async select(model: object | null, table: TableReference, options?: RowOptions): Promise<object[]> {
+    const [, name] = await this.locate(table, options);
+    const rows = await selectRows(this.sequelize, name, withModel(options, model));
+    const found: object[] =
+      isModel(model) && !options?.raw ? instancesFromRows(model, rows, { mapToModel: true }) : rows;
+    return options?.plain ? ((found[0] ?? null) as object[]) : found;
+  }
+
+  /** One value of the first row, read as the option `dataType`. With `plain: false` it gives all the rows. */
+  async rawSelect(
+    table: TableReference,
+    options: RowOptions,
+    column: string,
+    model?: object,
   ): Promise<unknown> {
-    return incrementRows(
+    if (column === undefined) throw new Error('Please pass an attribute selector!');
+    const rows = (await this.select(model ?? null, table, {
+      ...options,
+      raw: true,
+      plain: false,
+    })) as Values[];
+    if (options?.plain === false) return rows;
+    const value = rows[0]?.[column] ?? null;
+    const type = options?.dataType ? normalizeDataType(options.dataType as WrittenType) : '';
+    if (value === null || typeof type === 'string') return value;
+    return NUMERIC_TYPES.test(type.key)
+      ? Number(value)
+      : type.key === 'DATE'
+        ? new Date(value as string)
+        : value;
+  }
+
+  protected open(options: QueryOptions | undefined): Promise<Workspace> {
+    return openWorkspace(this.sequelize, options);
+  }
+
+  /** Opens a workspace, and names the table in it. */
+  protected async locate(
+    table: TableReference,
+    options: QueryOptions | undefined,
+  ): Promise<[Workspace, TableName]> {
+    const work = await this.open(options);
+    return [work, namedTable(work, table, options as { schema?: string })];
+  }
+
+  private async shift(
+    operator: '+' | '-',
+    table: TableReference,
+    where: object,
+    amounts: object,
+    extra: object | undefined,
+    options: Options,
+  ): Promise<[object[], number]> {
+    const [{ engine }, name] = await this.locate(table, options);
+    const given = { returning: engine.capabilities.returnsRowsByDefault, ...options };
+    const { rows, affectedRows } = await incrementRows(
       this.sequelize,
-      toTableName(table),
-      '-',
+      name,
+      operator,
       amounts as Values,
-      (extra ?? {}) as Values,
+      extra as Values,
       where,
-      (options ?? {}) as Options,
+      given,
     );
+    return [rows, affectedRows];
   }
 }
