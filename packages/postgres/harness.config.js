@@ -22,24 +22,36 @@ BEGIN
   END LOOP;
 END $$`;
 
+const ABILITIES = {
+  anotherProcess() {},
+  collatedText: () => 'VARCHAR(20) COLLATE "C"',
+  auditTrigger: (table, column, log) => [
+    `CREATE FUNCTION audit() RETURNS trigger LANGUAGE plpgsql
+        AS 'BEGIN INSERT INTO ${log} (${column}) VALUES (NEW.${column}); RETURN NEW; END'`,
+    `CREATE TRIGGER audit AFTER UPDATE OF ${column} ON ${table} FOR EACH ROW EXECUTE FUNCTION audit()`,
+  ],
+  sleep: (seconds) => `SELECT pg_sleep(${seconds})`,
+};
+
 /** @type {import('@rowan-orm/test-harness').Target} */
-module.exports = {
+const postgres = {
   name: 'postgres',
   dialect: 'postgres',
   server: 'postgres',
-  abilities: () => ({
-    anotherProcess() {},
-    collatedText: () => 'VARCHAR(20) COLLATE "C"',
-    auditTrigger: (table, column, log) => [
-      `CREATE FUNCTION audit() RETURNS trigger LANGUAGE plpgsql
-        AS 'BEGIN INSERT INTO ${log} (${column}) VALUES (NEW.${column}); RETURN NEW; END'`,
-      `CREATE TRIGGER audit AFTER UPDATE OF ${column} ON ${table} FOR EACH ROW EXECUTE FUNCTION audit()`,
-    ],
-  }),
   async prepare(admin) {
     for (const extension of EXTENSIONS) await admin.query(`CREATE EXTENSION IF NOT EXISTS ${extension}`);
   },
   async empty(admin) {
     await admin.query(EMPTY);
   },
+  abilities: ({ admin }) => ({
+    ...ABILITIES,
+    sessionId: () => 'SELECT pg_backend_pid()',
+    killSession: (id) => admin.query('SELECT pg_terminate_backend($1)', { bind: [id] }),
+  }),
 };
+
+// Behind a pooler, a session's id says nothing about the client's next statement.
+const pgbouncer = { ...postgres, name: 'pgbouncer', server: 'pgbouncer', abilities: () => ABILITIES };
+
+module.exports = [postgres, pgbouncer];

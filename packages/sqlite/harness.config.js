@@ -1,5 +1,11 @@
 const { join } = require('node:path');
 
+/** SQLite cannot sleep, so it counts. */
+function sleep(seconds) {
+  const count = `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${Math.round(seconds * 3e6)})`;
+  return `${count} SELECT max(i) FROM n`;
+}
+
 /** @returns {import('@rowan-orm/test-harness').Target} */
 function target(name, driver) {
   let files = 0;
@@ -11,6 +17,8 @@ function target(name, driver) {
     options,
     abilities: () => ({
       anotherProcess() {},
+      // better-sqlite3 holds the thread while a statement runs, so nothing can stop one.
+      sleep: driver === 'sqlite3' ? sleep : undefined,
       collatedText: () => 'VARCHAR(20) COLLATE NOCASE',
       auditTrigger: (table, column, log) => [
         `CREATE TRIGGER audit AFTER UPDATE OF ${column} ON ${table}

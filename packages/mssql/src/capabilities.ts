@@ -11,6 +11,8 @@ export const CAPABILITIES: Capabilities = {
   rightJoin: true,
   windowFunctions: true,
   tableHints: true,
+  readOnlyTransactions: false,
+  readsWaitForWriters: true,
   rowLocks: true,
   lockOf: true,
   skipLocked: true,

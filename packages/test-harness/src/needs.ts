@@ -36,6 +36,19 @@ export function when(description: string, holds: (capabilities: Capabilities) =>
   return new Condition(description, ({ sequelize }) => holds(engineOf(sequelize).capabilities));
 }
 
+function poolPolicy({ sequelize }: Offer): string {
+  return engineOf(sequelize).driver.poolPolicy?.(sequelize.config) ?? 'pooled';
+}
+
+/** A database that is reached over the network. */
+export const SERVER = new Condition('a server', (offer) => poolPolicy(offer) === 'pooled');
+
+/** A database that can have more than one session, unlike one that lives in its connection. */
+export const SEVERAL_CONNECTIONS = new Condition(
+  'several connections',
+  (offer) => poolPolicy(offer) !== 'single',
+);
+
 export function toCondition(need: Need): Condition {
   if (need instanceof Condition) return need;
   if (typeof need === 'string') return capability(need);
@@ -57,7 +70,10 @@ function capability(path: string): Condition {
   return new Condition(`the capability ${path}`, ({ sequelize }) => {
     const value = path
       .split('.')
-      .reduce<unknown>((part, key) => (part as Record<string, unknown>)?.[key], engineOf(sequelize).capabilities);
+      .reduce<unknown>(
+        (part, key) => (part as Record<string, unknown>)?.[key],
+        engineOf(sequelize).capabilities,
+      );
     // A misspelt name would otherwise skip its test on every database, for ever.
     if (typeof value !== 'boolean') throw new TypeError(`"${path}" is not a yes-or-no capability.`);
     return value;

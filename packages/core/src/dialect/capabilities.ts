@@ -63,6 +63,12 @@ export interface Capabilities {
   readonly savepoints: boolean;
   /** Whether a failed statement spoils its transaction until a rollback. */
   readonly errorAbortsTransaction: boolean;
+  /** Whether the database refuses writes in a transaction that is `readOnly`. */
+  readonly readOnlyTransactions: boolean;
+  /** Whether a read waits for a transaction that has written its rows, in place of seeing the older version. */
+  readonly readsWaitForWriters: boolean;
+  /** `sequelize.set`. */
+  readonly sessionVariables: boolean;
   readonly deferrableConstraints: boolean;
   readonly transactionalDdl: boolean;
 
@@ -126,6 +132,9 @@ export const BASE_CAPABILITIES: Capabilities = {
   conflictWhere: false,
   savepoints: true,
   errorAbortsTransaction: false,
+  readOnlyTransactions: true,
+  readsWaitForWriters: false,
+  sessionVariables: false,
   deferrableConstraints: false,
   transactionalDdl: false,
   databases: false,

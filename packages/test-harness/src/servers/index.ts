@@ -1,7 +1,22 @@
 export { HarnessError, NoDatabaseError } from '../harness-error';
 export { onExit, temporaryFolder, type TemporaryFolder } from './clean-up';
 export type { Address, Database, LocalOptions, LocalServer, ServerKind } from './database';
-export { findDatabase, findDatabaseOrSkip, type FindOptions, startServer, urlVariable } from './find-database';
+export {
+  findDatabase,
+  findDatabaseOrSkip,
+  type FindOptions,
+  startServer,
+  urlVariable,
+} from './find-database';
 export { SERVERS, type ServerName } from './kinds';
 export { type ServerProgram, startLocalServer } from './local-server';
-export { findProgram, freePort, type Program, RunningProgram, runProgram, unprivilegedUser } from './programs';
+export {
+  findProgram,
+  freePort,
+  type Program,
+  RunningProgram,
+  runProgram,
+  unprivilegedUser,
+} from './programs';
+export { standbyOf } from './postgres';
+export { type FaultyProxy, startProxy } from './proxy';

@@ -1,5 +1,6 @@
 import type { ServerKind } from './database';
 import { startMariadb, startMysql } from './mysql';
+import { startPgbouncer } from './pgbouncer';
 import { startPostgres } from './postgres';
 
 const LOGIN = { username: 'rowan', password: 'rowan', database: 'rowan_test' };
@@ -11,6 +12,11 @@ export const SERVERS = {
     compose: { service: 'postgres', port: 5432, login: LOGIN },
     startLocally: startPostgres,
     installHint: 'install PostgreSQL with PostGIS (apt install postgresql postgis)',
+  },
+  pgbouncer: {
+    protocol: 'postgres',
+    startLocally: startPgbouncer,
+    installHint: 'install PgBouncer, and PostgreSQL with PostGIS (apt install pgbouncer postgresql postgis)',
   },
   mariadb: {
     protocol: 'mariadb',

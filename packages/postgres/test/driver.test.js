@@ -1,0 +1,164 @@
+const { DataTypes, ExclusionConstraintError, Sequelize } = require('@rowan-orm/core');
+const { expect, rejection } = require('@rowan-orm/test-harness');
+const { findDatabaseOrSkip } = require('@rowan-orm/test-harness/servers');
+const pg = require('pg');
+
+describe('the pg driver', function () {
+  this.timeout(120_000);
+  let database;
+  const instances = [];
+  before(async function () {
+    database = await findDatabaseOrSkip('postgres', this);
+  });
+  afterEach(() => Promise.all(instances.splice(0).map((each) => each.close())));
+  after(() => database?.stop());
+
+  async function open(options) {
+    const sequelize = new Sequelize(database.url, { logging: false, pool: { max: 1 }, ...options });
+    instances.push(sequelize);
+    const Note = sequelize.define(
+      'note',
+      { body: DataTypes.STRING, stars: DataTypes.INTEGER },
+      { timestamps: false },
+    );
+    await Note.sync({ force: true });
+    const one = async (sql, more) => Object.values(await sequelize.query(sql, { plain: true, ...more }))[0];
+    return { sequelize, Note, one, prepared: () => one('SELECT count(*)::int FROM pg_prepared_statements') };
+  }
+
+  /** Through `pg` itself, so that Rowan cannot know of it. */
+  async function asAnotherClient(sql) {
+    const client = new pg.Client(database.url);
+    await client.connect();
+    await client.query(sql).finally(() => client.end());
+  }
+
+  async function thrice(work) {
+    await work();
+    await work();
+    return await work();
+  }
+
+  describe('prepared statements', () => {
+    it('are made for a statement that repeats', async () => {
+      const { Note, prepared } = await open();
+      await Note.findByPk(1);
+      expect(await prepared()).to.equal(0);
+      await thrice(() => Note.findByPk(2));
+      expect(await prepared()).to.equal(1);
+    });
+
+    it('are bounded on the server', async () => {
+      const { Note, prepared } = await open({ preparedStatements: 3 });
+      for (let shape = 0; shape < 10; shape++)
+        await thrice(() =>
+          Note.findAll({
+            attributes: Array(shape + 1)
+              .fill(0)
+              .map((_, at) => ['id', `a${at}`]),
+          }),
+        );
+      expect(await prepared()).to.equal(3);
+    });
+
+    it('can be turned off', async () => {
+      const { Note, prepared } = await open({ preparedStatements: false });
+      await thrice(() => Note.findByPk(1));
+      expect(await prepared()).to.equal(0);
+    });
+
+    for (const inTransaction of [false, true]) {
+      it(`survive another client's changes ${inTransaction ? 'inside' : 'outside'} a transaction`, async () => {
+        const { sequelize, Note } = await open();
+        await Note.create({ body: 'a', stars: 1 });
+        const find = (transaction) =>
+          Note.findAll({ attributes: ['body'], where: { stars: 1 }, raw: true, transaction });
+        for (const change of ['body TYPE text', 'stars TYPE text']) {
+          await thrice(find);
+          await asAnotherClient(`ALTER TABLE notes ALTER ${change}`);
+          expect(await (inTransaction ? sequelize.transaction(find) : find())).to.deep.equal([{ body: 'a' }]);
+        }
+      });
+    }
+
+    it('survive being deallocated behind their back', async () => {
+      const { sequelize, Note } = await open();
+      await thrice(() => Note.count());
+      const client = await sequelize.connectionManager.getConnection();
+      await client.query('DEALLOCATE ALL');
+      sequelize.connectionManager.releaseConnection(client);
+      expect(await thrice(() => Note.count())).to.equal(0);
+    });
+
+    it("do not keep a parameter's old type after a change by this process", async () => {
+      const [{ Note }, migrator] = [await open(), await open()];
+      await Note.create({ body: 'a' });
+      await asAnotherClient('ALTER TABLE notes ALTER body TYPE int USING 0');
+      await thrice(() => Note.update({ body: '007' }, { where: {} }));
+      await migrator.sequelize.query('ALTER TABLE notes ALTER body TYPE text');
+      await Note.update({ body: '007' }, { where: {} });
+      expect((await Note.findOne()).body).to.equal('007');
+    });
+  });
+
+  it('honours pg.types.setTypeParser', async () => {
+    const { one } = await open();
+    const stock = pg.types.getTypeParser(1114);
+    pg.types.setTypeParser(1114, (text) => `<${text}>`);
+    try {
+      expect(await one("SELECT '2020-01-02 03:04'::timestamp")).to.equal('<2020-01-02 03:04:00>');
+    } finally {
+      pg.types.setTypeParser(1114, stock);
+    }
+  });
+
+  it('sets the time zone, by offset or by name', async () => {
+    for (const timezone of ['+05:30', 'Asia/Kolkata']) {
+      const { one } = await open({ timezone });
+      expect(await one("SELECT '2020-01-01T00:00Z'::timestamptz::text")).to.equal(
+        '2020-01-01 05:30:00+05:30',
+      );
+    }
+  });
+
+  it('passes dialectOptions on', async () => {
+    const { one } = await open({ dialectOptions: { application_name: 'shop' } });
+    expect(await one('SHOW application_name')).to.equal('shop');
+  });
+
+  it("gives pg's own result as metadata, and a list of them for several statements", async () => {
+    const { sequelize } = await open();
+    const [rows, metadata] = await sequelize.query('SELECT 1 AS a');
+    expect(metadata).to.include({ command: 'SELECT', rowCount: 1, rows });
+    const [all, results] = await sequelize.query('SELECT 1 AS a; SELECT 2 AS b');
+    expect([all, results.length]).to.deep.equal([[{ a: 1 }, { b: 2 }], 2]);
+  });
+
+  it('binds arrays and objects', async () => {
+    const { one } = await open();
+    expect(await one('SELECT $1::int[]', { bind: [[1, 2]] })).to.deep.equal([1, 2]);
+    expect(await one('SELECT $1::jsonb', { bind: [{ a: ['b'] }] })).to.deep.equal({ a: ['b'] });
+  });
+
+  it('streams rows as the server makes them', async () => {
+    const { sequelize } = await open();
+    const endless = 'WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT i FROM n';
+    const third = async (transaction) => {
+      for await (const { i } of sequelize.stream(endless, { batchSize: 2, transaction }))
+        if (i === 3) return i;
+    };
+    expect([await third(), await sequelize.transaction(third)]).to.deep.equal([3, 3]);
+  });
+
+  it('describes the conflict of an exclusion constraint', async () => {
+    const { sequelize } = await open();
+    const sql =
+      "CREATE TEMP TABLE stays (nights int4range, EXCLUDE USING gist (nights WITH &&)); INSERT INTO stays VALUES ('[1,5)'), ('[2,3)')";
+    const error = await rejection(sequelize.query(sql), ExclusionConstraintError);
+    expect(error).to.deep.include({
+      table: 'stays',
+      constraint: 'stays_nights_excl',
+      fields: { nights: '[2,3)' },
+    });
+  });
+});

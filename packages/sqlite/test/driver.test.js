@@ -1,0 +1,161 @@
+const { join } = require('node:path');
+const { setTimeout: sleep } = require('node:timers/promises');
+const {
+  DatabaseError,
+  DataTypes,
+  Sequelize,
+  TimeoutError,
+  TransactionRolledBackError,
+} = require('@rowan-orm/core');
+const { expect, rejection } = require('@rowan-orm/test-harness');
+const { temporaryFolder } = require('@rowan-orm/test-harness/servers');
+
+for (const dialectModulePath of ['sqlite3', 'better-sqlite3']) {
+  describe(`SQLite through ${dialectModulePath}`, function () {
+    this.timeout(20_000);
+    let folder;
+    let instances;
+    beforeEach(() => ([folder, instances] = [temporaryFolder('sqlite'), []]));
+    afterEach(() => Promise.all(instances.map((each) => each.close())).finally(folder.remove));
+
+    async function open(options) {
+      const storage = join(folder.path, 'new', 'folder', 'test.sqlite');
+      const sequelize = new Sequelize({
+        dialect: 'sqlite',
+        dialectModulePath,
+        storage,
+        logging: false,
+        ...options,
+      });
+      instances.push(sequelize);
+      const Note = sequelize.define('note', { body: DataTypes.TEXT }, { timestamps: false });
+      await sequelize.sync();
+      const bodies = async () => (await Note.findAll({ order: ['body'] })).map((note) => note.body);
+      return { sequelize, Note, bodies };
+    }
+
+    it('binds integers as integers', async () => {
+      const { sequelize } = await open();
+      const row = await sequelize.query('SELECT typeof($1) a, typeof($2) b, typeof($3) c, $4 / 2 d', {
+        bind: [1, 2 ** 40, 1.5, 7],
+        plain: true,
+      });
+      expect(row).to.deep.equal({ a: 'integer', b: 'integer', c: 'real', d: 3 });
+    });
+
+    it('checks foreign keys unless told not to', async () => {
+      const setting = async (options) => (await open(options)).sequelize.query('PRAGMA foreign_keys');
+      expect([await setting(), await setting({ foreignKeys: false })]).to.deep.equal([
+        [{ foreign_keys: 1 }],
+        [{ foreign_keys: 0 }],
+      ]);
+    });
+
+    it("runs every statement of a text, a trigger's body included", async () => {
+      const { sequelize, bodies } = await open();
+      await sequelize.query(`
+        CREATE TRIGGER echo AFTER INSERT ON notes WHEN new.body = 'a;' BEGIN
+          INSERT INTO notes (body) SELECT CASE WHEN 1 THEN 'b' END;
+        END; -- a comment; of no account
+        INSERT INTO notes (body) VALUES ('a;');`);
+      expect(await bodies()).to.deep.equal(['a;', 'b']);
+    });
+
+    it('keeps its prepared statements right through a change by another client', async () => {
+      const [{ Note, bodies }, other] = [await open(), await open()];
+      await Note.create({ body: 'a' });
+      await bodies();
+      await other.sequelize.query(
+        "DROP TABLE notes; CREATE TABLE notes (extra, body, id); INSERT INTO notes VALUES (0, 'b', 1)",
+      );
+      expect(await bodies()).to.deep.equal(['b']);
+    });
+
+    it('lets a stream and writes share the file', async () => {
+      const { sequelize, Note, bodies } = await open();
+      await Note.bulkCreate([{ body: 'a' }, { body: 'b' }, { body: 'c' }]);
+      for await (const { id, body } of sequelize.stream('SELECT * FROM notes', { batchSize: 1 })) {
+        await Note.update({ body: body.toUpperCase() }, { where: { id } });
+      }
+      expect(await bodies()).to.deep.equal([...'ABC']);
+    });
+
+    describe('with a busy file', () => {
+      it('waits for the lock, and serves reads meanwhile', async () => {
+        const { sequelize, Note, bodies } = await open();
+        const transaction = await sequelize.transaction({ type: 'IMMEDIATE' });
+        const writes = Promise.all([...'abcdefgh'].map((body) => Note.create({ body })));
+        await sleep(50);
+        expect(await bodies()).to.deep.equal([]);
+        await transaction.commit();
+        await writes;
+        expect(await bodies()).to.have.length(8);
+      });
+
+      it('gives up with a TimeoutError', async () => {
+        const { sequelize, Note, bodies } = await open({
+          dialectOptions: { busyTimeout: 20 },
+          retry: { max: 1 },
+        });
+        const error = await sequelize.transaction({ type: 'IMMEDIATE' }, () =>
+          rejection(Note.create({ body: 'a' }), TimeoutError),
+        );
+        expect(error).to.include({ message: 'SQLITE_BUSY: database is locked', retryable: true });
+        await Note.create({ body: 'b' });
+        expect(await bodies()).to.deep.equal(['b']);
+      });
+    });
+
+    it('reports a full file, and saves nothing of a transaction that it ended', async () => {
+      const { sequelize, Note, bodies } = await open();
+      const transaction = await sequelize.transaction();
+      await sequelize.query('PRAGMA max_page_count = 10', { transaction });
+      await Note.create({ body: 'a' }, { transaction });
+      await sequelize.query('CREATE TABLE bare (body)', { transaction });
+      await rejection(
+        sequelize.query('INSERT INTO bare VALUES (zeroblob(100000))', { transaction }),
+        DatabaseError,
+        /SQLITE_FULL/,
+      );
+      await rejection(Note.create({ body: 'b' }, { transaction }), TransactionRolledBackError);
+      await rejection(transaction.commit(), TransactionRolledBackError, /SQLITE_FULL/);
+      await sequelize.transaction((next) => Note.create({ body: 'c' }, { transaction: next }));
+      expect(await bodies()).to.deep.equal(['c']);
+    });
+
+    describe('in memory', () => {
+      const giveUp = () => Promise.reject(new Error('give up'));
+
+      it('keeps overlapping transactions and outside writes apart', async () => {
+        const { sequelize, Note, bodies } = await open({ storage: ':memory:' });
+        const write = (body, end) =>
+          sequelize.transaction((transaction) => Note.create({ body }, { transaction }).then(end));
+        await Promise.all([
+          rejection(write('a', giveUp)),
+          Note.create({ body: 'b' }),
+          write('c'),
+          rejection(write('d', giveUp)),
+          Note.create({ body: 'e' }),
+        ]);
+        expect(await bodies()).to.deep.equal([...'bce']);
+      });
+
+      it('does not deadlock when a transaction waits for work that was not given it', async () => {
+        const { sequelize, Note, bodies } = await open({ storage: ':memory:' });
+        await sequelize.transaction(async () => {
+          await Note.create({ body: 'a' });
+          await Note.findOrCreate({ where: { body: 'b' } });
+          expect(await Note.count()).to.equal(2);
+        });
+        expect(await bodies()).to.deep.equal([...'ab']);
+      });
+
+      it('outlives pool.idle', async () => {
+        const { Note } = await open({ storage: ':memory:', pool: { idle: 1, evict: 1, maxUses: 1 } });
+        await Note.create({ body: 'a' });
+        await sleep(30);
+        expect(await Note.count()).to.equal(1);
+      });
+    });
+  });
+}

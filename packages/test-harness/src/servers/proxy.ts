@@ -1,0 +1,65 @@
+import { once } from 'node:events';
+import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
+import { type Address, LOOPBACK } from './database';
+
+/** A relay on loopback between a client and a test's database, for making the network fail. */
+export interface FaultyProxy {
+  readonly address: { host: string; port: number };
+  /** Breaks every connection. */
+  cut(): void;
+  /** Lets the next statement reach the server, and breaks the connection in place of the answer. */
+  loseNextAnswer(): void;
+  /** Drops every byte, and closes nothing. */
+  stall(): void;
+  /** Breaks every connection, and each new one. */
+  refuse(): void;
+  /** Ends `stall` or `refuse`. */
+  resume(): void;
+  stop(): Promise<void>;
+}
+
+export async function startProxy({ host, port }: Pick<Address, 'host' | 'port'>): Promise<FaultyProxy> {
+  const sockets = new Set<Socket>();
+  let mode: 'relay' | 'stall' | 'refuse' | 'loseAnswer' = 'relay';
+
+  const cut = (): void => sockets.forEach((socket) => socket.destroy());
+  const relay = (from: Socket, to: Socket, carriesAnswers: boolean): void => {
+    sockets.add(from.setNoDelay(true));
+    from.on('error', () => to.destroy());
+    from.on('close', () => {
+      sockets.delete(from);
+      to.destroy();
+    });
+    from.on('data', (bytes) => {
+      if (carriesAnswers && mode === 'loseAnswer') {
+        mode = 'relay';
+        cut();
+      } else if (mode !== 'stall') {
+        to.write(bytes);
+      }
+    });
+  };
+  const server = createServer((client) => {
+    if (mode === 'refuse') return void client.destroy();
+    const upstream = connect(port!, host);
+    relay(client, upstream, false);
+    relay(upstream, client, true);
+  });
+  await once(server.listen(0, LOOPBACK), 'listening');
+
+  return {
+    address: { host: LOOPBACK, port: (server.address() as AddressInfo).port },
+    cut,
+    loseNextAnswer: () => void (mode = 'loseAnswer'),
+    stall: () => void (mode = 'stall'),
+    resume: () => void (mode = 'relay'),
+    refuse() {
+      mode = 'refuse';
+      cut();
+    },
+    async stop() {
+      cut();
+      await once(server.close(), 'close');
+    },
+  };
+}

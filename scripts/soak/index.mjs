@@ -1,0 +1,46 @@
+// npm run soak [-- transfers | stream] [--transfers 100000] [--rows 1000000]. It starts a PostgreSQL of its own.
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { prepare, require } from '../workspace.mjs';
+import { stream } from './stream.mjs';
+import { transfers } from './transfers.mjs';
+
+const { values: flags, positionals: only } = parseArgs({
+  allowPositionals: true,
+  options: { transfers: { type: 'string', default: '100000' }, rows: { type: 'string', default: '1000000' } },
+});
+
+prepare();
+const Sequelize = require('@rowan-orm/core');
+const { startServer, temporaryFolder } = require('@rowan-orm/test-harness/servers');
+const server = await startServer('postgres');
+const folder = temporaryFolder('soak');
+
+const parts = {
+  async stream() {
+    const file = (driver) => ({
+      dialect: 'sqlite',
+      dialectModulePath: driver,
+      storage: join(folder.path, driver),
+    });
+    const places = {
+      PostgreSQL: { dialect: 'postgres', ...server.options },
+      'SQLite (sqlite3)': file('sqlite3'),
+      'SQLite (better-sqlite3)': file('better-sqlite3'),
+    };
+    for (const [label, options] of Object.entries(places))
+      await stream({ Sequelize, label, options, count: Number(flags.rows) });
+  },
+  transfers: () => transfers({ Sequelize, server, count: Number(flags.transfers) }),
+};
+
+try {
+  for (const name of only.length > 0 ? only : Object.keys(parts)) {
+    if (!Object.hasOwn(parts, name))
+      throw new Error(`There is no part "${name}". The parts are: ${Object.keys(parts).join(', ')}.`);
+    await parts[name]();
+  }
+} finally {
+  await server.stop();
+  folder.remove();
+}
