@@ -8,6 +8,7 @@ export const capabilities: Capabilities = {
   searchPath: true,
   infiniteDates: true,
 
+  caseSensitiveAliases: true,
   rightJoin: true,
   windowFunctions: true,
   quantifiedArrays: true,

@@ -188,9 +188,9 @@ export abstract class ExpressionCompiler {
     return `EXCLUDED.${this.quoteIdentifier(name)}`;
   }
 
-  protected rowNumber({ partitionBy, orderBy }: RowNumber): Fragment {
+  protected rowNumber({ partitionBy, orderBy, sharedByTies }: RowNumber): Fragment {
     const partition = partitionBy.length > 0 && text`PARTITION BY ${this.list(partitionBy)}`;
-    return text`ROW_NUMBER() OVER (${clauses(partition, this.orderBy(orderBy))})`;
+    return text`${sharedByTies ? 'RANK' : 'ROW_NUMBER'}() OVER (${clauses(partition, this.orderBy(orderBy))})`;
   }
 
   protected orderBy(terms: readonly OrderTerm[] | undefined): Fragment | undefined {

@@ -60,6 +60,7 @@ export interface IndexOptions {
   fields?: readonly unknown[];
   where?: unknown;
   msg?: string;
+  concurrently?: boolean;
   [option: string]: unknown;
 }
 

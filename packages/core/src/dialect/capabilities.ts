@@ -29,6 +29,11 @@ export interface Capabilities {
   /** Whether a date can be `Infinity` or `-Infinity`. */
   readonly infiniteDates: boolean;
 
+  /** Whether `User` and `user` can be the aliases of two tables in one query. */
+  readonly caseSensitiveAliases: boolean;
+  /** Whether a plain DATE column keeps milliseconds. If not, timestamps are made in whole seconds. */
+  readonly millisecondsByDefault: boolean;
+
   readonly rightJoin: boolean;
   readonly windowFunctions: boolean;
   /** `ANY` and `ALL` over an array. */
@@ -50,7 +55,7 @@ export interface Capabilities {
    * false only generated keys are read back, as Sequelize does on that database.
    */
   readonly returnsRowsByDefault: boolean;
-  /** Whether `DEFAULT` can stand for a value in an insert. If not, rows are grouped by the columns they give. */
+  /** Whether `DEFAULT` can stand for a value in an insert. If not, a value that only some rows give is NULL in the rest. */
   readonly defaultKeyword: boolean;
   /** Whether one insert can give an auto-increment column in some rows and leave it out of others. */
   readonly mixedIdentityInsert: boolean;
@@ -112,6 +117,8 @@ export const BASE_CAPABILITIES: Capabilities = {
   searchPath: false,
   nulInText: false,
   infiniteDates: false,
+  caseSensitiveAliases: false,
+  millisecondsByDefault: true,
   rightJoin: false,
   windowFunctions: false,
   quantifiedArrays: false,

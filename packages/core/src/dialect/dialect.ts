@@ -12,6 +12,8 @@ export interface DialectSettings {
   /** An offset such as `+02:00`, or the name of a zone. */
   readonly timezone: string;
   readonly quoteIdentifiers?: boolean;
+  /** How many plans to remember. 0 remembers none. */
+  readonly planCacheSize?: number;
   readonly rangeFormat?: 'tuple' | 'bounds';
   readonly standardConformingStrings?: boolean;
   readonly clientMinMessages?: string | false;

@@ -85,6 +85,8 @@ export interface RowNumber {
   readonly kind: 'rowNumber';
   readonly partitionBy: readonly Expression[];
   readonly orderBy: readonly OrderTerm[];
+  /** `RANK()` instead. */
+  readonly sharedByTies?: boolean;
 }
 
 export interface Subquery {

@@ -1,0 +1,59 @@
+import { type Instance, isModel, type ModelClass } from '../definition';
+import { stateOf } from '../definition/state';
+import { runHooksNow } from '../hooks/hooks';
+import type { Association, AssociationSettings } from './association';
+import { namingCollision } from './foreign-keys';
+
+type AssociationClass<Made> = new (
+  source: ModelClass,
+  target: ModelClass,
+  options: AssociationSettings,
+) => Made;
+
+/** The method of the association behind each accessor that has another name. */
+const METHODS: Readonly<Record<string, string>> = {
+  addMultiple: 'add',
+  removeMultiple: 'remove',
+  hasSingle: 'has',
+  hasAll: 'has',
+};
+
+/** Makes an association, enters it on the source, and gives the source's instances its accessors. */
+export function associate<Made extends Association>(
+  type: AssociationClass<Made>,
+  source: ModelClass,
+  target: unknown,
+  written: AssociationSettings = {},
+): Made {
+  const method = type.name.charAt(0).toLowerCase() + type.name.slice(1);
+  if (!isModel(target))
+    throw new Error(
+      `${source.name}.${method} called with something that's not a subclass of Sequelize.Model`,
+    );
+  const { model: owner } = stateOf(source);
+  stateOf(target);
+  const options = { ...written, hooks: !!written.hooks, useHooks: !!written.hooks };
+  if (options.hooks) runHooksNow(source, 'beforeAssociate', { source, target, type }, options);
+
+  const association = new type(source, target, options);
+  if (Object.hasOwn(source.rawAttributes, association.as)) throw namingCollision(source, association.as);
+  source.associations[association.as] = association;
+  for (const [role, name] of Object.entries(association.accessors)) {
+    // A method that the class defines itself is kept, as is the accessor of an earlier association of that name.
+    if (Object.hasOwn(owner.prototype, name)) continue;
+    const perform = METHODS[role] ?? role;
+    Object.defineProperty(owner.prototype, name, {
+      writable: true,
+      configurable: true,
+      value(this: Instance, ...args: unknown[]) {
+        return (Reflect.get(association, perform) as (...args: unknown[]) => unknown).call(
+          association,
+          this,
+          ...args,
+        );
+      },
+    });
+  }
+  if (options.hooks) runHooksNow(source, 'afterAssociate', { source, target, type, association }, options);
+  return association;
+}

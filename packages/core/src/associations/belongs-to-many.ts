@@ -1,0 +1,137 @@
+import { type Instance, type ModelClass, sameModel, type Values } from '../definition';
+import { singularize } from '../definition/naming';
+import { removeAttribute } from '../definition/state';
+import { AssociationError } from '../errors';
+import { allOrNothing } from '../operation/atomic';
+import type { Options } from '../operation/options';
+import { type AssociationSettings, fieldOf, type Through } from './association';
+import { CollectionAssociation } from './collection';
+import { type KeyPart, keyParts, referencedKeys } from './foreign-keys';
+import { JoinRows } from './join-rows';
+import { addJoinKeys, settleThrough } from './join-table';
+import { createTarget, givenRows } from './related-rows';
+
+/** A many-to-many association through a join table. */
+export class BelongsToMany extends CollectionAssociation {
+  readonly associationType = 'BelongsToMany';
+  declare readonly through: Through;
+  /** The association from the target back through the same table. */
+  paired: BelongsToMany | undefined;
+  private readonly foreignParts: KeyPart[];
+
+  constructor(source: ModelClass, target: ModelClass, options: AssociationSettings) {
+    super(source, target, options);
+    this.through = settleThrough(source, target, options);
+    if (this.isSelfAssociation && !this.isAliased)
+      throw new AssociationError("'as' must be defined for many-to-many self-associations");
+    const paired = (this.paired = this.findPair());
+
+    const sourceKey = options.sourceKey ?? paired?.options.targetKey;
+    const foreignKey = options.foreignKey ?? (this.isSelfAssociation ? undefined : paired?.options.otherKey);
+    this.sourceKeys = referencedKeys(source, 'sourceKey', sourceKey, foreignKey);
+    this.foreignParts = keyParts(foreignKey, source.options.name.singular, this.sourceKeys);
+    this.foreignKeys = this.foreignParts.map(({ name }) => name);
+
+    this.targetKeys = referencedKeys(
+      target,
+      'targetKey',
+      options.targetKey ?? paired?.sourceKeys,
+      options.otherKey,
+    );
+    const prefix = this.isSelfAssociation ? singularize(this.as) : target.options.name.singular;
+    const mirrors = paired && !options.otherKey && paired.foreignKeys.join() !== this.foreignKeys.join();
+    const otherParts = mirrors
+      ? paired.foreignParts.map(({ name }) => ({ name, options: {} }))
+      : keyParts(options.otherKey, prefix, this.targetKeys);
+    this.otherKeys = otherParts.map(({ name }) => name);
+
+    paired?.pairWith(this);
+    addJoinKeys(
+      this,
+      this.through,
+      { parts: this.foreignParts, model: source, keys: this.sourceKeys },
+      { parts: otherParts, model: target, keys: this.targetKeys },
+    );
+  }
+
+  protected get holder(): ModelClass {
+    return this.through.model;
+  }
+
+  protected get rowKeys(): readonly string[] {
+    return this.targetKeys;
+  }
+
+  get throughModel(): ModelClass {
+    return this.through.model;
+  }
+
+  get otherKey(): string {
+    return this.otherKeys[0];
+  }
+
+  get foreignIdentifier(): string {
+    return this.otherKeys[0];
+  }
+
+  get foreignIdentifierField(): string {
+    return fieldOf(this.through.model, this.otherKeys[0]);
+  }
+
+  /** Makes these rows the owner's only ones. */
+  set(owner: Instance, rows: unknown, written: Options = {}): Promise<unknown[]> {
+    return allOrNothing(this.source, written, (options) =>
+      new JoinRows(this, this.through, owner, options).link(rows, true),
+    );
+  }
+
+  /** Resolves with the rows that it added to the join table. */
+  async add(owner: Instance, rows: unknown, written: Options = {}): Promise<unknown> {
+    if (!rows && rows !== 0) return undefined;
+    const [first] = await allOrNothing(this.source, written, (options) =>
+      new JoinRows(this, this.through, owner, options).link(rows, false),
+    );
+    return first;
+  }
+
+  async remove(owner: Instance, rows: unknown, options: Options = {}): Promise<number> {
+    return await new JoinRows(this, this.through, owner, options).unlink(
+      [...givenRows(rows, this.targetKeys).values()].map(({ key }) => key),
+    );
+  }
+
+  create(owner: Instance, values?: Values, written: Options | string[] = {}): Promise<Instance> {
+    return allOrNothing(
+      this.source,
+      Array.isArray(written) ? { fields: written } : written,
+      async (options) => {
+        const row = await createTarget(this, values, {}, options);
+        const { fields, include, ...forLink } = options;
+        await this.add(owner, row, forLink);
+        return row;
+      },
+    );
+  }
+
+  private findPair(): BelongsToMany | undefined {
+    return Object.values(this.target.associations).findLast(
+      (other): other is BelongsToMany =>
+        other instanceof BelongsToMany &&
+        sameModel(other.target, this.source) &&
+        sameModel(other.through.model, this.through.model),
+    );
+  }
+
+  /** What this association had to guess of the far side, the one that points back knows. */
+  private pairWith(other: BelongsToMany): void {
+    this.paired = other;
+    if (this.options.otherKey || other.foreignKeys.join() === this.foreignKeys.join()) return;
+    const { model } = this.through;
+    const inUse = [...other.foreignKeys, ...other.otherKeys, ...this.foreignKeys];
+    for (const name of this.otherKeys) {
+      if (!inUse.includes(name)) removeAttribute(model, name);
+    }
+    this.otherKeys = other.foreignKeys;
+    if (!this.options.targetKey) this.targetKeys = other.sourceKeys;
+  }
+}

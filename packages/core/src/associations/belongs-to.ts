@@ -1,0 +1,57 @@
+import type { Instance, ModelClass, Values } from '../definition';
+import { capitalize } from '../definition/naming';
+import { allOrNothing } from '../operation/atomic';
+import type { Options } from '../operation/options';
+import { isAbsent } from '../support/values';
+import { Association, type AssociationSettings } from './association';
+import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
+import { createTarget, findRelated, keyOfGiven, valuesFor } from './related-rows';
+
+/** A to-one association whose foreign key is on the source. */
+export class BelongsTo extends Association {
+  readonly associationType = 'BelongsTo';
+
+  constructor(source: ModelClass, target: ModelClass, options: AssociationSettings) {
+    super(source, target, options, false);
+    this.targetKeys = referencedKeys(target, 'targetKey', options.targetKey, options.foreignKey);
+    const parts = keyParts(options.foreignKey, this.as, namesakes(target, this.targetKeys));
+    this.sourceKeys = this.foreignKeys = parts.map(({ name }) => name);
+    addForeignKey(this, source, parts, target, this.targetKeys, 'NO ACTION');
+    const name = capitalize(this.as);
+    this.accessors = { get: `get${name}`, set: `set${name}`, create: `create${name}` };
+  }
+
+  protected get holder(): ModelClass {
+    return this.source;
+  }
+
+  get targetIdentifier(): string {
+    return this.targetKeyField;
+  }
+
+  get(owner: Instance | readonly Instance[], options?: Options): Promise<unknown> {
+    return findRelated(this, owner, options);
+  }
+
+  /** Points the owner at a row, or at none, and saves that unless `save` is false. */
+  async set(owner: Instance, row: unknown, options: Options = {}): Promise<unknown> {
+    const values = valuesFor(this.foreignKeys, isAbsent(row) ? null : keyOfGiven(row, this.targetKeys));
+    owner.set(values);
+    if (options.save === false) return undefined;
+    return await owner.save({
+      fields: [...this.foreignKeys],
+      allowNull: this.foreignKeys,
+      association: true,
+      ...options,
+    });
+  }
+
+  create(owner: Instance, values?: Values, given: Options = {}): Promise<Instance> {
+    return allOrNothing(this.source, given, async (options) => {
+      const row = await createTarget(this, values, {}, options);
+      const { fields, include, ...forOwner } = options;
+      await this.set(owner, row, forOwner);
+      return row;
+    });
+  }
+}

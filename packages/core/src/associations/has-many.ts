@@ -1,0 +1,104 @@
+import type { Instance, ModelClass, Values } from '../definition';
+import { allOrNothing } from '../operation/atomic';
+import type { Options } from '../operation/options';
+import { tupleText } from '../support/values';
+import type { AssociationSettings } from './association';
+import { CollectionAssociation } from './collection';
+import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
+import { freedValues } from './has-one';
+import {
+  createTarget,
+  findRelated,
+  givenRows,
+  type Key,
+  keyOf,
+  lookupOptions,
+  primaryKeyNames,
+  valuesFor,
+  whereKeys,
+} from './related-rows';
+
+/** A to-many association whose foreign key is on the target. */
+export class HasMany extends CollectionAssociation {
+  readonly associationType = 'HasMany';
+
+  constructor(source: ModelClass, target: ModelClass, options: AssociationSettings) {
+    super(source, target, options);
+    if (options.through)
+      throw new Error('N:M associations are not supported with hasMany. Use belongsToMany instead');
+    this.sourceKeys = referencedKeys(source, 'sourceKey', options.sourceKey, options.foreignKey);
+    const parts = keyParts(
+      options.foreignKey,
+      source.options.name.singular,
+      namesakes(source, this.sourceKeys),
+    );
+    this.targetKeys = this.foreignKeys = parts.map(({ name }) => name);
+    addForeignKey(this, target, parts, source, this.sourceKeys, 'CASCADE');
+  }
+
+  protected get holder(): ModelClass {
+    return this.target;
+  }
+
+  protected get rowKeys(): readonly string[] {
+    return primaryKeyNames(this.target);
+  }
+
+  /** Makes these rows the owner's, and frees the others. */
+  set(owner: Instance, rows: unknown, written: Options = {}): Promise<Instance> {
+    return allOrNothing(this.source, written, async (options) => {
+      const names = this.rowKeys;
+      const wanted = givenRows(rows, names);
+      const found = await findRelated(this, owner, {
+        ...lookupOptions(options),
+        scope: false,
+        attributes: names,
+      });
+      const current = (found as Values[]).map((row) => names.map((name) => row[name]));
+      const obsolete = current.filter((key) => !wanted.delete(tupleText(key)));
+      await this.free(owner, obsolete, options);
+      await this.tie(owner, keysOf(wanted), options);
+      return owner;
+    });
+  }
+
+  async add(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {
+    await this.tie(owner, keysOf(givenRows(rows, this.rowKeys)), options);
+    return owner;
+  }
+
+  async remove(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {
+    await this.free(owner, keysOf(givenRows(rows, this.rowKeys)), options);
+    return owner;
+  }
+
+  async create(owner: Instance, values?: Values, options?: Options): Promise<Instance> {
+    return await createTarget(this, values, this.ownerValues(owner), options);
+  }
+
+  private ownerValues(owner: Instance): Values {
+    return valuesFor(this.foreignKeys, keyOf(owner, this.sourceKeys));
+  }
+
+  private async tie(owner: Instance, keys: readonly Key[], options: Options): Promise<void> {
+    if (keys.length === 0) return;
+    await this.target
+      .unscoped()
+      .update(
+        { ...this.ownerValues(owner), ...this.scope },
+        { ...options, where: whereKeys(this.rowKeys, keys) },
+      );
+  }
+
+  private async free(owner: Instance, keys: readonly Key[], options: Options): Promise<void> {
+    if (keys.length === 0) return;
+    const where = [{ ...this.scope, ...this.ownerValues(owner) }, whereKeys(this.rowKeys, keys)];
+    await this.target
+      .unscoped()
+      .update(freedValues(this), { ...options, where, allowNull: this.foreignKeys });
+  }
+}
+
+function keysOf(rows: ReturnType<typeof givenRows>): Key[] {
+  return [...rows.values()].map(({ key }) => key);
+}

@@ -1,0 +1,81 @@
+import { type Instance, isInstance, type ModelClass, type Values } from '../definition';
+import { capitalize, singularize } from '../definition/naming';
+import { executionOptions } from '../execute/query-options';
+import { allOrNothing } from '../operation/atomic';
+import type { Options } from '../operation/options';
+import { isAbsent, tupleText } from '../support/values';
+import { Association, type AssociationSettings } from './association';
+import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
+import { createTarget, findRelated, keyOf, keyOfGiven, primaryKeyNames, valuesFor } from './related-rows';
+
+/** A to-one association whose foreign key is on the target. */
+export class HasOne extends Association {
+  readonly associationType = 'HasOne';
+
+  constructor(source: ModelClass, target: ModelClass, options: AssociationSettings) {
+    super(source, target, options, false);
+    this.sourceKeys = referencedKeys(source, 'sourceKey', options.sourceKey, options.foreignKey);
+    const parts = keyParts(
+      options.foreignKey,
+      singularize(this.isAliased ? this.as : source.name),
+      namesakes(source, this.sourceKeys),
+    );
+    this.targetKeys = this.foreignKeys = parts.map(({ name }) => name);
+    addForeignKey(this, target, parts, source, this.sourceKeys, 'CASCADE');
+    const name = capitalize(this.as);
+    this.accessors = { get: `get${name}`, set: `set${name}`, create: `create${name}` };
+  }
+
+  protected get holder(): ModelClass {
+    return this.target;
+  }
+
+  get(owner: Instance | readonly Instance[], options?: Options): Promise<unknown> {
+    return findRelated(this, owner, options);
+  }
+
+  /** Frees the row that the owner has, and ties another to it, or none. */
+  set(owner: Instance, given: unknown, written: Options = {}): Promise<Instance | null> {
+    return allOrNothing(this.source, written, async (options) => {
+      const names = primaryKeyNames(this.target);
+      const key = isAbsent(given) ? undefined : keyOfGiven(given, names);
+      const old = (await findRelated(this, owner, {
+        ...executionOptions(options),
+        scope: false,
+      })) as Instance | null;
+      if (old && key && tupleText(keyOf(old, names)) === tupleText(key)) return null;
+      if (old) {
+        old.set(freedValues(this));
+        await old.save({
+          ...options,
+          fields: [...this.foreignKeys],
+          allowNull: this.foreignKeys,
+          association: true,
+        });
+      }
+      if (!key) return null;
+      const row = isInstance(given)
+        ? given
+        : this.target.build(valuesFor(names, key), { isNewRecord: false, raw: true });
+      row.set({ ...this.scope, ...valuesFor(this.foreignKeys, keyOf(owner, this.sourceKeys)) });
+      return await row.save(options);
+    });
+  }
+
+  async create(owner: Instance, values?: Values, options?: Options): Promise<Instance> {
+    return await createTarget(
+      this,
+      values,
+      valuesFor(this.foreignKeys, keyOf(owner, this.sourceKeys)),
+      options,
+    );
+  }
+}
+
+/** What unties a target from its owner. The parts of a composite key that cannot be NULL stay. */
+export function freedValues({ foreignKeys, target }: Association): Values {
+  const nullable = foreignKeys.filter(
+    (name) => target.rawAttributes[name].allowNull !== false && !target.rawAttributes[name].primaryKey,
+  );
+  return valuesFor(nullable.length > 0 ? nullable : foreignKeys, null);
+}

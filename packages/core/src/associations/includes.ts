@@ -1,0 +1,103 @@
+import type { ModelClass, Values } from '../definition';
+import { applyScope, bothConditions, mergeOptions } from '../definition/scopes';
+import { EagerLoadingError } from '../errors';
+import type { Options } from '../operation/options';
+import { checkDepth } from '../support/limits';
+import { listOf } from '../support/objects';
+import type { Association } from './association';
+import { type ConformedInclude, conformInclude, expandAll, mergeIncludes } from './include-forms';
+
+/** The join table of an included many-to-many association. */
+export interface IncludedThrough extends Options {
+  readonly model: ModelClass;
+  readonly as: string;
+}
+
+/** An include with its scope applied and its defaults decided. */
+export interface Include extends Options {
+  readonly association: Association;
+  readonly model: ModelClass;
+  readonly as: string;
+  readonly required: boolean;
+  /** Absent where the planner may choose. */
+  readonly separate: boolean | undefined;
+  readonly through: IncludedThrough | undefined;
+  readonly include: readonly Include[];
+}
+
+/** Marks an include whose scope has been applied, as those that `reload` hands back are. */
+const RESOLVED = Symbol('rowan.resolved');
+
+const NONE: readonly Include[] = [];
+
+export function resolveIncludes(source: ModelClass, written: unknown, depth = 0): readonly Include[] {
+  if (!written) return NONE;
+  checkDepth('include', depth);
+  const conformed = listOf(written).map((entry) => conformInclude(source, entry));
+  return expandAll(source, mergeIncludes(conformed, mergeOptions)).map((include) =>
+    resolveInclude(include, depth),
+  );
+}
+
+function resolveInclude(conformed: ConformedInclude, depth: number): Include {
+  const { association, model: named } = conformed as Include;
+  if (conformed[RESOLVED])
+    return { ...(conformed as Include), include: resolveIncludes(named, conformed.include, depth + 1) };
+
+  // A scope on the association's target holds unless the include names a scope of its own.
+  const { target } = association;
+  const scoped = named.scoped || !target.scoped ? named : target;
+  const model =
+    named._schema && scoped._schema !== named._schema
+      ? scoped.schema(named._schema, named._schemaDelimiter)
+      : scoped;
+  const options = applyScope(model, conformed);
+  const many = association.isMultiAssociation;
+  if (options.separate && !many)
+    throw new EagerLoadingError(
+      'Only HasMany associations support include.separate, and BelongsToMany ones.',
+    );
+  const paged = many && (options.limit ?? options.offset ?? undefined) !== undefined;
+  if (paged && options.separate === false && conformed.limit !== undefined) {
+    throw new EagerLoadingError(
+      `The include ${association.as} has a limit, which needs a query of its own. Remove separate: false.`,
+    );
+  }
+  const separate = (options.separate as boolean | undefined) ?? (paged || undefined);
+
+  const include = options as Values & Options;
+  include.model = model;
+  include.separate = separate;
+  // A condition narrows the parents too, unless a query of its own loads the rows.
+  include.required = !!(options.required ?? (options.where && !separate));
+  include.through =
+    association.through &&
+    resolveThrough(
+      association,
+      options.through as Values | undefined,
+      model._schema !== target._schema ? model._schema : undefined,
+    );
+  include.include = resolveIncludes(model, options.include, depth + 1);
+  include[RESOLVED] = true;
+  return include as Include;
+}
+
+export function resolveThrough(
+  { through }: Association,
+  written: Values = {},
+  schema?: string | null,
+): IncludedThrough | undefined {
+  if (!through || written[RESOLVED as never]) return written as IncludedThrough;
+  const own = (written.model as ModelClass | undefined) ?? through.model;
+  const model = schema && own._schema !== schema ? own.schema(schema) : own;
+  const { where, attributes } = applyScope(model, written as Options);
+  const as = typeof written.as === 'string' ? written.as : through.model.name;
+  return {
+    model,
+    as,
+    attributes,
+    where: bothConditions(through.scope, where),
+    paranoid: written.paranoid as boolean | undefined,
+    [RESOLVED]: true,
+  };
+}

@@ -1,0 +1,154 @@
+import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../definition';
+import { bothConditions } from '../definition/scopes';
+import { executionOptions } from '../execute/query-options';
+import { Op } from '../language/operators';
+import type { Options } from '../operation/options';
+import { PARENTS, type Parents } from '../plan/find/resolve';
+import { isPlainObject, listOf } from '../support/objects';
+import { isAbsent, tupleText } from '../support/values';
+import type { Association } from './association';
+import { resolveThrough } from './includes';
+
+export type Key = readonly unknown[];
+
+/** An instance's values of some attributes. One that was not loaded is an error, never a wider query. */
+export function keyOf(instance: Instance, names: readonly string[]): Key {
+  return names.map((name) => {
+    const value = instance.dataValues[name];
+    if (value !== undefined) return value;
+    throw new Error(
+      `The association needs "${name}" of ${instance.constructor.name}, which was not loaded. Add it to attributes.`,
+    );
+  });
+}
+
+/** The key of a row that is given as an instance, as an object of values, or as the key itself. */
+export function keyOfGiven(given: unknown, names: readonly string[]): Key {
+  if (isInstance(given)) return keyOf(given, names);
+  const key = isPlainObject(given)
+    ? names.map((name) => given[name])
+    : names.length > 1
+      ? listOf(given)
+      : [given];
+  if (
+    key.length === names.length &&
+    key.every((part) => !isAbsent(part) && !isPlainObject(part) && !Array.isArray(part))
+  )
+    return key;
+  throw new TypeError(`Give an associated row as an instance, or by its key (${names.join(', ')}).`);
+}
+
+/** The rows given to an accessor, by the text of their keys. */
+export function givenRows(given: unknown, names: readonly string[]): Map<string, { key: Key; row: unknown }> {
+  const rows = listOf(given).map((row) => ({ key: keyOfGiven(row, names), row }));
+  return new Map(rows.map((entry) => [tupleText(entry.key), entry]));
+}
+
+export function valuesFor(names: readonly string[], key: Key | null): Values {
+  return Object.fromEntries(names.map((name, at) => [name, key ? key[at] : null]));
+}
+
+/** A `where` for the rows that have one of some keys. */
+export function whereKeys(names: readonly string[], keys: readonly Key[]): Values {
+  if (names.length === 1) return { [names[0]]: keys.map(([value]) => value) };
+  return { [Op.or]: keys.map((key) => valuesFor(names, key)) };
+}
+
+export function primaryKeyNames(model: ModelClass): string[] {
+  const { primaryKey } = definitionOf(model);
+  if (primaryKey.length === 0)
+    throw new Error(`${model.name} has no primary key, so an accessor cannot tell its rows apart.`);
+  return primaryKey.map(({ name }) => name);
+}
+
+/** The target under an accessor's options `scope` and `schema`. */
+function targetFor({ target }: Association, options: Options): ModelClass {
+  let model = target;
+  if ('scope' in options) model = options.scope ? model.scope(options.scope) : model.unscoped();
+  return 'schema' in options
+    ? model.schema(options.schema as string, options.schemaDelimiter as string)
+    : model;
+}
+
+/** The options of a find for the rows of some parents. */
+export function relatedOptions(
+  association: Association,
+  options: Options,
+  keys: readonly Key[],
+  groups?: Parents['groups'],
+): Options {
+  const { joinTableAttributes: attributes, through: written } = options;
+  const through =
+    association.through &&
+    resolveThrough(association, { attributes, ...(written as Values) }, options.schema as string | undefined);
+  const parents: Parents = { association, keys: keys.filter((key) => !key.some(isAbsent)), through, groups };
+  return { ...options, where: bothConditions(association.scope, options.where), [PARENTS]: parents };
+}
+
+/** The rows of one owner, or an object that has the rows of each of several under its key. */
+export async function findRelated(
+  association: Association,
+  owners: Instance | readonly Instance[],
+  options: Options = {},
+): Promise<unknown> {
+  const { sourceKeys, isMultiAssociation: many } = association;
+  const model = targetFor(association, options);
+  if (isInstance(owners)) {
+    // A row that was just created does not know a foreign key that it was not given.
+    const unset = association.associationType === 'BelongsTo' && !owners._options.attributes;
+    const key = unset ? sourceKeys.map((name) => owners.dataValues[name]) : keyOf(owners, sourceKeys);
+    if (!many && key.some(isAbsent) && !options.rejectOnEmpty) return null;
+    const related = relatedOptions(association, options, [key]);
+    return await (many ? model.findAll(related) : model.findOne(related));
+  }
+  const keys = owners.map((owner) => keyOf(owner, sourceKeys));
+  const groups = new Map<string, unknown[]>();
+  await model.findAll(relatedOptions(association, options, keys, groups));
+  return Object.fromEntries(
+    keys.map(tupleText).map((key) => [key, many ? (groups.get(key) ?? []) : (groups.get(key)?.[0] ?? null)]),
+  );
+}
+
+export async function countRelated(
+  association: Association,
+  owner: Instance,
+  options: Options = {},
+): Promise<number> {
+  const counted = { ...options, joinTableAttributes: [], attributes: undefined };
+  return await targetFor(association, options).count(
+    relatedOptions(association, counted, [keyOf(owner, association.sourceKeys)]),
+  );
+}
+
+/** Whether each of some rows is associated with the owner. The target's default scope does not hide any. */
+export async function hasRelated(
+  association: Association,
+  owner: Instance,
+  given: unknown,
+  names: readonly string[],
+  options: Options = {},
+): Promise<boolean> {
+  const wanted = [...givenRows(given, names).values()].map(({ key }) => key);
+  const where = bothConditions(whereKeys(names, wanted), options.where);
+  const query = { scope: false, ...options, where, attributes: names, joinTableAttributes: [], raw: true };
+  const found = (await findRelated(association, owner, query)) as Values[];
+  return new Set(found.map((row) => tupleText(names.map((name) => row[name])))).size === wanted.length;
+}
+
+/** The options for a read that an accessor makes on the way to a write. */
+export function lookupOptions(options: Options): Options {
+  return { ...executionOptions(options), useMaster: true, raw: true };
+}
+
+/** Creates a target with the values that tie it to its owner, which `fields` cannot leave out. */
+export function createTarget(
+  { target, scope }: Association,
+  values: Values | undefined,
+  tie: Values,
+  given: Options | string[] = {},
+): Promise<Instance> {
+  const options = Array.isArray(given) ? { fields: given } : given;
+  const fixed = { ...scope, ...tie };
+  const fields = options.fields && [...options.fields, ...Object.keys(fixed)];
+  return target.create({ ...values, ...fixed }, { ...options, fields });
+}

@@ -1,0 +1,35 @@
+import { DataTypes, isDataType, normalizeDataType } from '../data-types';
+import { isPlainObject } from '../support/objects';
+import { isModel } from './model-class';
+import type { Attribute, References, Values } from './types';
+
+/** Brings an attribute as written, a bare type or an object of options, to its normal form. */
+export function normalizeAttribute(name: string, written: unknown): Attribute {
+  const options: Values = isPlainObject(written) ? written : { type: written };
+  if (typeof options.type !== 'string' && !isDataType(options.type)) {
+    throw new Error(`Unrecognized datatype for attribute "${name}"`);
+  }
+  const attribute = { ...options, type: normalizeDataType(options.type) } as Attribute;
+  attribute.fieldName = name;
+  attribute.field ||= name;
+  if (isDataType(attribute.defaultValue)) attribute.defaultValue = normalizeDataType(attribute.defaultValue);
+  if (attribute.references) attribute.references = normalizeReferences(attribute.references);
+  settleEnumLabels(attribute);
+  return attribute;
+}
+
+function normalizeReferences(written: unknown): References {
+  const references: Values = isPlainObject(written) ? { ...written } : { model: written };
+  if (isModel(references.model)) references.model = references.model.getTableName();
+  return references;
+}
+
+/** Labels may be given to the type or beside it. Afterwards both have them. */
+function settleEnumLabels(attribute: Attribute): void {
+  const { type, values } = attribute;
+  if (typeof type === 'string' || type.key !== 'ENUM') return;
+  const labels = values ?? type.values;
+  if (!labels?.length) throw new Error('Values for ENUM have not been defined.');
+  attribute.values = labels;
+  if (labels !== type.values) attribute.type = DataTypes.ENUM(...labels);
+}

@@ -1,0 +1,121 @@
+import { conformIncludes, mergeIncludes } from '../associations/include-forms';
+import { SequelizeScopeError } from '../errors';
+import { Op } from '../language/operators';
+import type { Options } from '../operation/options';
+import { isPlainObject, keysOf, listOf, put } from '../support/objects';
+import { own } from './init';
+import type { ModelClass, Scope } from './model-class';
+import { stateOf } from './state';
+import type { Values } from './types';
+
+/** A subclass that differs from its model in a few static members. */
+function variantOf(model: ModelClass, properties: Values): ModelClass {
+  const variant = class extends (model as new () => object) {};
+  Object.defineProperty(variant, 'name', { value: model.name, configurable: true });
+  own(variant, properties);
+  return variant as unknown as ModelClass;
+}
+
+export function withSchema(
+  model: ModelClass,
+  schema: string,
+  options?: string | { schemaDelimiter?: string },
+): ModelClass {
+  const delimiter = typeof options === 'string' ? options : options?.schemaDelimiter;
+  return variantOf(model, { _schema: schema, _schemaDelimiter: delimiter ?? model._schemaDelimiter });
+}
+
+const unscopedModels = new WeakMap<ModelClass, ModelClass>();
+
+export function withScopes(model: ModelClass, written: readonly unknown[]): ModelClass {
+  const scopes = written.flat().filter((scope) => scope !== null && scope !== undefined);
+  // Accessors ask for this one on every call, and a class is costly to make.
+  const known = scopes.length === 0 && unscopedModels.get(model);
+  if (known) return known;
+
+  const merged = scopes.reduce<Options>(
+    (sum, scope) => mergeOptions(model, sum, lookUpScope(model, scope)),
+    {},
+  );
+  const names = scopes.map((scope) =>
+    typeof scope === 'string' ? scope : listOf((scope as Values).method)[0],
+  );
+  const variant = variantOf(model, { _scope: merged, _scopeNames: names.filter(Boolean), scoped: true });
+  if (scopes.length === 0) unscopedModels.set(model, variant);
+  return variant;
+}
+
+function lookUpScope(model: ModelClass, written: unknown): Options {
+  if (isPlainObject(written) && !written.method) return written;
+  const [name, ...args] = listOf(isPlainObject(written) ? written.method : written);
+  const { scopes, defaultScope } = model.options;
+  if (name === 'defaultScope' && defaultScope) return defaultScope;
+  const scope = typeof name === 'string' && Object.hasOwn(scopes, name) ? scopes[name] : undefined;
+  const options = typeof scope === 'function' ? scope.apply(model, args as never[]) : scope;
+  if (!options) throw new SequelizeScopeError(`Invalid scope ${String(name)} called.`);
+  return options;
+}
+
+export function addScope(model: ModelClass, name: string, scope: Scope, { override = false } = {}): void {
+  const { options } = model;
+  const taken =
+    name === 'defaultScope' ? !isEmpty(options.defaultScope) : Object.hasOwn(options.scopes, name);
+  if (taken && !override) {
+    throw new Error(
+      `The scope ${name} already exists. Pass { override: true } as options to silence this error`,
+    );
+  }
+  if (name === 'defaultScope') options.defaultScope = stateOf(model).model._scope = scope as Options;
+  else put(options.scopes, name, scope);
+}
+
+function isEmpty(scope: Options | undefined): boolean {
+  for (const _option in scope) return false;
+  return true;
+}
+
+/** The options of a call over those of the model's scope. Without a scope they come back as they are. */
+export function applyScope<Given extends Options>(model: ModelClass, options: Given): Given {
+  const scope = model._scope;
+  return !scope || isEmpty(scope) ? options : (mergeOptions(model, scope, options) as Given);
+}
+
+/** Later options over earlier ones: lists add up, includes of one association merge, and the rest replace. */
+export function mergeOptions(model: ModelClass, earlier: Options, later: Options): Options {
+  const merged = { ...earlier, ...later };
+  for (const [name, before] of Object.entries(earlier)) {
+    const after = later[name];
+    if (after === undefined) merged[name] = before;
+    else if (before !== undefined && before !== null) merged[name] = mergeOption(model, name, before, after);
+  }
+  return merged;
+}
+
+function mergeOption(model: ModelClass, name: string, before: unknown, after: unknown): unknown {
+  if (name === 'include')
+    return mergeIncludes([...conformIncludes(model, before), ...conformIncludes(model, after)], mergeOptions);
+  if (name === 'where' || name === 'having') return mergeConditions(model, before, after);
+  if (Array.isArray(before) && Array.isArray(after)) return [...new Set([...before, ...after])];
+  if (name === 'attributes' && isPlainObject(before) && isPlainObject(after)) {
+    const union = (key: string): unknown[] => [...new Set([...listOf(before[key]), ...listOf(after[key])])];
+    return { include: union('include'), exclude: union('exclude') };
+  }
+  return after;
+}
+
+function mergeConditions(model: ModelClass, before: unknown, after: unknown): unknown {
+  if (after === null) return before;
+  const overwrite =
+    model.options.whereMergeStrategy === 'overwrite' && isPlainObject(before) && isPlainObject(after);
+  return overwrite ? { ...before, ...after } : bothConditions(before, after);
+}
+
+/** A condition that holds when both do. Either may be absent. */
+export function bothConditions(first: unknown, second: unknown): unknown {
+  if (isNoCondition(first)) return second;
+  return isNoCondition(second) ? first : { [Op.and]: [first, second] };
+}
+
+export function isNoCondition(where: unknown): boolean {
+  return where === undefined || where === null || (isPlainObject(where) && keysOf(where).length === 0);
+}

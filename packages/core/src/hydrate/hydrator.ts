@@ -1,0 +1,124 @@
+import type { Instance, Values } from '../definition';
+import { tupleText } from '../support/values';
+import type { Load, RowShape } from './shape';
+import { readField, type Row, valuesMaker, type ValuesMaker } from './values-maker';
+
+/** An instance whose collections later rows may add to. */
+interface Entry {
+  readonly instance: Instance;
+  readonly identity: unknown;
+  /** For each growing child: a collection's entries by identity, or a to-one include's only entry. */
+  readonly children: (Map<unknown, Entry> | Entry | undefined)[];
+}
+
+/** Turns rows into the instances of one table, and those of its includes. */
+export class Hydrator {
+  private readonly makeValues: ValuesMaker;
+  private readonly children: readonly Hydrator[];
+  /** Whether one row is not enough to finish an instance. */
+  private readonly grows: boolean;
+
+  constructor(private readonly shape: RowShape) {
+    this.makeValues = valuesMaker(
+      shape.fields,
+      shape.children.map((child) => child.name),
+    );
+    this.children = shape.children.map((child) => new Hydrator(child));
+    this.grows = this.children.some((child) => child.grows || (child.shape.many && !child.shape.detached));
+  }
+
+  all(rows: readonly Row[], load: Load): Instance[] {
+    if (!this.shape.repeated && !this.grows) return rows.map((row) => this.whole(row, load));
+    const instances: Instance[] = [];
+    const seen = new Map<unknown, Entry>();
+    for (const row of rows) this.collect(row, load, instances, seen);
+    return instances;
+  }
+
+  private identityOf(row: Row): unknown {
+    const { identity } = this.shape;
+    if (identity.length === 1) {
+      const value = row[identity[0]];
+      if (typeof value !== 'object' || value === null) return value;
+    }
+    return tupleText(identity.map((position) => row[position]));
+  }
+
+  private isAbsent(row: Row): boolean {
+    const { optional, identity } = this.shape;
+    if (!optional || identity.length === 0) return false;
+    for (const position of identity) if (row[position] !== null) return false;
+    return true;
+  }
+
+  /** An instance with its to-one includes, and with empty collections. */
+  private build(row: Row, load: Load, childOf: (child: Hydrator, at: number) => Instance | null): Instance {
+    const instance = this.bare(row, load);
+    const { children } = this;
+    for (let at = 0; at < children.length; at++) {
+      const { name, many } = children[at].shape;
+      (instance as unknown as Values)[name] = instance.dataValues[name] = many
+        ? []
+        : childOf(children[at], at);
+    }
+    return instance;
+  }
+
+  private bare(row: Row, load: Load): Instance {
+    const { target, keys, plain } = this.shape;
+    const values = this.makeValues(row);
+    const instance = plain
+      ? (values as unknown as Instance)
+      : load.targets[target].model.build(values, load.targets[target].options);
+    for (const key of keys) {
+      (load.waiting[key.target] ??= []).push({
+        owner: instance,
+        key: key.fields.map((field) => readField(field, row)),
+      });
+    }
+    return instance;
+  }
+
+  private whole(row: Row, load: Load): Instance {
+    if (this.children.length === 0) return this.bare(row, load);
+    return this.build(row, load, (child) => (child.isAbsent(row) ? null : child.whole(row, load)));
+  }
+
+  private start(row: Row, load: Load, identity: unknown): Entry {
+    const children: Entry['children'] = [];
+    const instance = this.build(row, load, (child, at) => {
+      if (child.isAbsent(row)) return null;
+      if (!child.grows) return child.whole(row, load);
+      return (children[at] = child.start(row, load, child.identityOf(row))).instance;
+    });
+    return { instance, identity, children };
+  }
+
+  private collect(row: Row, load: Load, instances: Instance[], seen: Map<unknown, Entry>): void {
+    const identity = this.identityOf(row);
+    let entry = seen.get(identity);
+    if (!entry) {
+      seen.set(identity, (entry = this.start(row, load, identity)));
+      instances.push(entry.instance);
+    }
+    if (this.grows) this.extend(entry, row, load);
+  }
+
+  private extend({ instance, children: states }: Entry, row: Row, load: Load): void {
+    const { children } = this;
+    for (let at = 0; at < children.length; at++) {
+      const child = children[at];
+      const { name, many, repeated, detached } = child.shape;
+      if (detached || (!many && !child.grows) || child.isAbsent(row)) continue;
+      if (many) {
+        const list = instance.dataValues[name] as Instance[];
+        if (!repeated && !child.grows) list.push(child.whole(row, load));
+        else child.collect(row, load, list, (states[at] ??= new Map()) as Map<unknown, Entry>);
+        continue;
+      }
+      // Of several rows that match a to-one include, the first is the one.
+      const only = states[at] as Entry | undefined;
+      if (only && (!repeated || only.identity === child.identityOf(row))) child.extend(only, row, load);
+    }
+  }
+}

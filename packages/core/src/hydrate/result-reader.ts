@@ -1,0 +1,119 @@
+import type { Codecs } from '../compile/codecs';
+import type { Instance, ModelDefinition } from '../definition';
+import type { DriverResult } from '../dialect/driver';
+import { tupleText } from '../support/values';
+import { Hydrator } from './hydrator';
+import type { Field, KeyShape, Load, RowShape } from './shape';
+import { readField, type Row } from './values-maker';
+
+export interface ResultLayout {
+  readonly shape: RowShape;
+  /** The parent's key, in a statement that loads rows for several parents. */
+  readonly partition?: KeyShape;
+  /** The root's identity in plain rows from which a page is cut. */
+  readonly cutBy?: readonly number[];
+  /** Present when the database names some columns: the alias that the plan has for each position. */
+  readonly aliases?: readonly (string | undefined)[];
+  readonly definition: ModelDefinition;
+  readonly codecs: Codecs;
+}
+
+interface Reading {
+  readonly hydrator: Hydrator;
+  /** From the plan's positions to the result's. */
+  readonly locate: (position: number) => number;
+}
+
+/** Reads the results of one statement. */
+export class ResultReader {
+  private reading: Reading | undefined;
+  private readingFor = '';
+
+  constructor(readonly layout: ResultLayout) {}
+
+  /** The instances in some rows of a result, or in all. */
+  instances(result: DriverResult, load: Load, rows: readonly Row[] = result.rows): Instance[] {
+    return rows.length === 0 ? [] : this.readingOf(result).hydrator.all(rows, load);
+  }
+
+  /** A result's rows, by the text of their parent's key. */
+  rowsByParent(result: DriverResult): Map<string, Row[]> {
+    const groups = new Map<string, Row[]>();
+    if (result.rows.length === 0) return groups;
+    const { locate } = this.readingOf(result);
+    const fields = (this.layout.partition?.fields ?? []).map((field) => ({
+      ...field,
+      position: locate(field.position),
+    }));
+    for (const row of result.rows) {
+      const key = tupleText(fields.map((field) => readField(field, row)));
+      const group = groups.get(key);
+      if (group) group.push(row);
+      else groups.set(key, [row]);
+    }
+    return groups;
+  }
+
+  /** Tells which root a row belongs to. Where roots do not repeat, each row is its own. */
+  rootOf(result: DriverResult): (row: Row) => unknown {
+    const { shape, cutBy } = this.layout;
+    const identity = cutBy ?? (shape.repeated ? shape.identity : undefined);
+    if (!identity) return (row) => row;
+    const positions = identity.map(this.readingOf(result).locate);
+    return (row) => tupleText(positions.map((position) => row[position]));
+  }
+
+  /** The rows of the roots from `start` up to `end`. */
+  cut(result: DriverResult, rows: readonly Row[], start: number, end: number): Row[] {
+    if (rows.length === 0) return [];
+    const rootOf = this.rootOf(result);
+    const places = new Map<unknown, number>();
+    return rows.filter((row) => {
+      const root = rootOf(row);
+      const place = places.get(root) ?? places.size;
+      places.set(root, place);
+      return place >= start && place < end;
+    });
+  }
+
+  private readingOf({ columns }: DriverResult): Reading {
+    const { shape, aliases } = this.layout;
+    if (!aliases) return (this.reading ??= { hydrator: new Hydrator(shape), locate: (position) => position });
+    const signature = columns.join('\0');
+    if (this.reading && this.readingFor === signature) return this.reading;
+    const locate = (position: number): number => columns.lastIndexOf(aliases[position] as string);
+    const unplanned = columns.flatMap((name, position) =>
+      aliases.includes(name) ? [] : [this.unplannedField(name, position)],
+    );
+    this.readingFor = signature;
+    return (this.reading = { hydrator: new Hydrator(relocated(shape, locate, unplanned)), locate });
+  }
+
+  private unplannedField(column: string, position: number): Field {
+    const { definition, codecs, shape } = this.layout;
+    const info = definition.byField.get(column);
+    return { name: info && !shape.plain ? info.name : column, position, decode: codecs.decoder(info?.type) };
+  }
+}
+
+/** A shape at the result's positions. A column that the plan did not name goes to the include that its name starts with. */
+function relocated(shape: RowShape, locate: Reading['locate'], unplanned: readonly Field[]): RowShape {
+  const moved = (fields: readonly Field[]): Field[] =>
+    fields.map((field) => ({ ...field, position: locate(field.position) }));
+  const belongsTo = (child: RowShape, { name }: Field): boolean => name.startsWith(`${child.name}.`);
+  const own = unplanned.filter((field) => !shape.children.some((child) => belongsTo(child, field)));
+  return {
+    ...shape,
+    fields: [...moved(shape.fields), ...own],
+    identity: shape.identity.map(locate),
+    keys: shape.keys.map((key) => ({ ...key, fields: moved(key.fields) })),
+    children: shape.children.map((child) => {
+      const below = unplanned.filter((field) => belongsTo(child, field));
+      return relocated(
+        child,
+        locate,
+        below.map((field) => ({ ...field, name: field.name.slice(child.name.length + 1) })),
+      );
+    }),
+  };
+}

@@ -1,0 +1,56 @@
+import type { ModelClass } from '../definition';
+import type { Converter } from '../dialect/types';
+import type { BuildOptions } from '../instance/options';
+
+/** A value of a row, by position. */
+export interface Field {
+  readonly name: string;
+  readonly position: number;
+  readonly decode?: Converter;
+}
+
+/** A key to note beside each instance, for a further statement that loads more of it. */
+export interface KeyShape {
+  /** Which of the load's lists it goes to. */
+  readonly target: number;
+  readonly fields: readonly Field[];
+}
+
+/** Where one table's values are in a statement's rows. It depends on the query's shape alone. */
+export interface RowShape {
+  /** Which of the load's targets it builds. */
+  readonly target: number;
+  /** The property of its parent. */
+  readonly name: string;
+  readonly many: boolean;
+  readonly fields: readonly Field[];
+  /** The positions that tell its rows apart. All are NULL where an outer join found none. */
+  readonly identity: readonly number[];
+  readonly optional: boolean;
+  /** Whether rows that differ in its identity, or that repeat it, can come for one parent. */
+  readonly repeated: boolean;
+  readonly children: readonly RowShape[];
+  readonly keys: readonly KeyShape[];
+  /** Plain objects instead of instances. */
+  readonly plain?: boolean;
+  /** A collection that a further statement fills. */
+  readonly detached?: boolean;
+}
+
+/** What a call builds from one table's values. */
+export interface Target {
+  readonly model: ModelClass;
+  readonly options: BuildOptions;
+}
+
+/** A loaded row that waits for more. */
+export interface Waiting {
+  readonly owner: object;
+  readonly key: readonly unknown[];
+}
+
+/** The state of one call, across its statements. */
+export interface Load {
+  readonly targets: readonly Target[];
+  readonly waiting: (Waiting[] | undefined)[];
+}

@@ -1,0 +1,60 @@
+import { definitionOf, type Instance, modelOf, type Values } from '../definition';
+import { copyDeep } from '../support/values';
+
+/** Notes a change, with the value that it replaces. */
+export function recordChange(instance: Instance, key: string, previous: unknown): void {
+  (instance._changes ??= new Map()).set(key, previous);
+}
+
+export function isChanged(instance: Instance, key: string): boolean {
+  return instance._changes?.has(key) ?? false;
+}
+
+export function changedKeys(instance: Instance): string[] {
+  return instance._changes ? [...instance._changes.keys()] : [];
+}
+
+export function markChanged(instance: Instance, key: string, changed: boolean): void {
+  if (!changed) instance._changes?.delete(key);
+  else if (!isChanged(instance, key)) recordChange(instance, key, knownValue(instance, key));
+}
+
+export function previousValue(instance: Instance, key: string): unknown {
+  return isChanged(instance, key) ? instance._changes?.get(key) : knownValue(instance, key);
+}
+
+export function previousValues(instance: Instance): Values {
+  return Object.fromEntries(instance._changes ?? []);
+}
+
+/** An attribute's value as it was before any edit in place. */
+export function knownValue(instance: Instance, key: string): unknown {
+  return instance._snapshots?.has(key) ? instance._snapshots.get(key) : ownValue(instance, key);
+}
+
+export function ownValue({ dataValues }: Instance, key: string): unknown {
+  const value = dataValues[key];
+  return value === undefined || Object.hasOwn(dataValues, key) ? value : undefined;
+}
+
+/**
+ * Copies an object or array as the application first gets hold of it. Editing it in place and then setting it,
+ * or a copy of it, is thereby seen as a change, at no cost to rows whose values are never touched.
+ */
+export function takeSnapshot(instance: Instance, key: string): void {
+  const snapshots = (instance._snapshots ??= new Map());
+  if (!snapshots.has(key)) snapshots.set(key, copyDeep(instance.dataValues[key]));
+}
+
+/** Takes the instance's values of these attributes as the stored ones. */
+export function markSaved(instance: Instance, keys: Iterable<string>): void {
+  const { attributes } = definitionOf(modelOf(instance));
+  for (const key of keys) {
+    instance._changes?.delete(key);
+    const value = instance.dataValues[key];
+    if (typeof value !== 'object' || value === null || !attributes.get(key)?.structured) continue;
+    instance._snapshots?.delete(key);
+    takeSnapshot(instance, key);
+  }
+  if (instance._changes?.size === 0) instance._changes = undefined;
+}

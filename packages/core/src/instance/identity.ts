@@ -1,0 +1,53 @@
+import { definitionOf, type Instance, isInstance, modelOf, type Values } from '../definition';
+import { equalDeep, isAbsent } from '../support/values';
+import { previousValue } from './changes';
+
+/**
+ * The condition that finds an instance's row, by column. Without a primary key it is every plain value
+ * as loaded, since nothing else tells rows apart.
+ */
+export function rowCondition(instance: Instance, checkVersion = false): Values {
+  const { primaryKey, stored, managed, attributes } = definitionOf(modelOf(instance));
+  const where: Values = {};
+  for (const { name, field } of primaryKey) where[field] = instance.dataValues[name];
+  if (primaryKey.length === 0) {
+    for (const { name, field, structured } of stored) {
+      const value = previousValue(instance, name);
+      if (value !== undefined && !structured) where[field] = value;
+    }
+  }
+  const version = checkVersion && managed.version ? attributes.get(managed.version) : undefined;
+  if (version) where[version.field] = instance.dataValues[version.name];
+  return where;
+}
+
+/** Throws unless a write can be aimed at the instance's own row. */
+export function requireIdentity(
+  instance: Instance,
+  verb: 'save' | 'destroy' | 'restore' | 'increment' | 'reload',
+): void {
+  const { primaryKey } = definitionOf(modelOf(instance));
+  const missing = primaryKey.some(({ name }) => instance.dataValues[name] === undefined);
+  if (!missing && Object.keys(instance.where()).length > 0) return;
+  const ending = verb === 'reload' ? 'load any row' : 'result in a global update';
+  throw new Error(
+    `You attempted to ${verb} an instance with no primary key, this is not allowed since it would ${ending}`,
+  );
+}
+
+export function isSameRow(instance: Instance, other: unknown): boolean {
+  if (!isInstance(other)) return false;
+  const definition = definitionOf(modelOf(instance));
+  if (definition !== definitionOf(modelOf(other))) return false;
+  if (definition.primaryKey.length === 0) return equalDeep(instance.dataValues, other.dataValues);
+  return definition.primaryKey.every(({ name }) =>
+    equalDeep(instance.dataValues[name], other.dataValues[name]),
+  );
+}
+
+export function isSoftDeleted(instance: Instance): boolean {
+  const { managed, attributes } = definitionOf(modelOf(instance));
+  if (!managed.deletedAt) throw new Error('Model is not paranoid');
+  const value = instance.dataValues[managed.deletedAt];
+  return !isAbsent(value) && !equalDeep(value, attributes.get(managed.deletedAt)?.attribute.defaultValue);
+}

@@ -1,0 +1,28 @@
+import type { Include } from '../associations/includes';
+
+export interface BuildOptions {
+  isNewRecord?: boolean;
+  /** Skips setters and marks nothing as changed. */
+  raw?: boolean;
+  /** As written, on the way in; resolved, on an instance. */
+  include?: unknown;
+  /** The names that were selected. Getters of other names stay out of `toJSON`. */
+  attributes?: readonly string[];
+  /** Set by the hydrator alone: the values are the instance's to keep, and the options are settled. */
+  [LOADED]?: true;
+}
+
+export const LOADED = Symbol('rowan.loaded');
+
+export interface SetOptions {
+  raw?: boolean;
+  /** Drops the values that the instance had. */
+  reset?: boolean;
+  attributes?: readonly string[];
+}
+
+const NONE: readonly Include[] = [];
+
+export function includesOf(options: BuildOptions): readonly Include[] {
+  return (options.include as readonly Include[] | undefined) ?? NONE;
+}

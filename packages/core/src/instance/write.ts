@@ -1,0 +1,173 @@
+import { type Include, resolveIncludes } from '../associations/includes';
+import { resolveDefault } from '../data-types';
+import {
+  type AttributeInfo,
+  definitionOf,
+  type Instance,
+  isInstance,
+  type ModelClass,
+  modelOf,
+  type Values,
+} from '../definition';
+import { isJsonType } from '../definition/attribute-info';
+import { SequelizeMethod } from '../language/builders';
+import { isPlainObject, listOf, put } from '../support/objects';
+import { equalDeep, isAbsent } from '../support/values';
+import { knownValue, ownValue, recordChange } from './changes';
+import { type BuildOptions, includesOf, type SetOptions } from './options';
+
+const NEW_ROW: BuildOptions = Object.freeze({ isNewRecord: true });
+
+/** The options that an instance keeps, from those given to its constructor. */
+export function settleBuildOptions(model: ModelClass, given: BuildOptions | undefined): BuildOptions {
+  if (!given) return NEW_ROW;
+  const attributes = Array.isArray(given.attributes)
+    ? given.attributes.map((attribute: string | string[]) =>
+        Array.isArray(attribute) ? attribute[1] : attribute,
+      )
+    : undefined;
+  const include = given.include ? resolveIncludes(model, given.include) : undefined;
+  return { ...given, isNewRecord: given.isNewRecord ?? true, attributes, include };
+}
+
+/** Gives a built instance its defaults, and then the application's values. */
+export function fillInstance(instance: Instance, values: Values | undefined, options: BuildOptions): void {
+  if (instance.isNewRecord) {
+    const { withDefaults, primaryKey } = definitionOf(modelOf(instance));
+    for (const info of withDefaults) {
+      if (values?.[info.name] !== undefined) continue;
+      put(
+        instance.dataValues,
+        info.name,
+        sanitize(instance, info, resolveDefault(info.attribute.defaultValue)),
+      );
+    }
+    for (const { name } of primaryKey) instance.dataValues[name] ??= null;
+  }
+  if (!values) return;
+  const given = isInstance(values) ? (values.get() as Values) : values;
+  instance.set(
+    given,
+    options.raw || options.attributes ? { raw: options.raw, attributes: options.attributes } : undefined,
+  );
+}
+
+export function setValues(instance: Instance, values: Values, options: SetOptions | undefined): void {
+  if (options?.reset) instance.dataValues = {};
+  const { attributes } = definitionOf(modelOf(instance));
+  const chosen = options?.attributes;
+  for (const key of Object.keys(values)) {
+    if (chosen && !chosen.includes(key) && !attributes.get(key)?.virtual && !includeNamed(instance, key))
+      continue;
+    // The default has been set in its place.
+    if (
+      values[key] === undefined &&
+      instance.isNewRecord &&
+      instance.dataValues[key] !== undefined &&
+      !instance._changes?.has(key)
+    )
+      continue;
+    instance.set(key, values[key], options);
+  }
+}
+
+export function setValue(
+  instance: Instance,
+  key: string,
+  value: unknown,
+  options: SetOptions | undefined,
+): void {
+  const definition = definitionOf(modelOf(instance));
+  const raw = options?.raw;
+  const setter = raw ? undefined : definition.setters.get(key);
+  if (setter) {
+    const before = ownValue(instance, key);
+    setter.call(instance as never, value as never, key);
+    if (!equalDeep(before, ownValue(instance, key))) recordChange(instance, key, before);
+    return;
+  }
+
+  const info = definition.attributes.get(key);
+  const include = info ? undefined : includeNamed(instance, key);
+  if (include) return setIncluded(instance, include, value, raw);
+  if (raw) {
+    instance._snapshots?.delete(key);
+    return put(instance.dataValues, key, info ? sanitize(instance, info, value) : value);
+  }
+  if (!info) return setJsonPart(instance, key, value);
+  // A key that is set names the row, and Rowan keeps the timestamps and the version of a stored one.
+  const current = instance.dataValues[key];
+  if (
+    info.primaryKey &&
+    (instance.isNewRecord ? !isAbsent(current) && instance._changes?.has(key) : current !== undefined)
+  )
+    return;
+  if (info.managed && !instance.isNewRecord) return;
+  assign(instance, key, sanitize(instance, info, value), info);
+}
+
+export function setDataValue(instance: Instance, key: string, value: unknown): void {
+  // Several calls from one setter are one change, so the earliest previous value stays.
+  if (instance._changes?.has(key)) return put(instance.dataValues, key, value);
+  assign(instance, key, value, definitionOf(modelOf(instance)).attributes.get(key));
+}
+
+function assign(instance: Instance, key: string, value: unknown, info: AttributeInfo | undefined): void {
+  const before = knownValue(instance, key);
+  if (!sameValue(info, before, value)) {
+    recordChange(instance, key, before);
+    instance._snapshots?.delete(key);
+  }
+  put(instance.dataValues, key, value);
+}
+
+function sameValue(info: AttributeInfo | undefined, before: unknown, after: unknown): boolean {
+  if (after instanceof SequelizeMethod || before instanceof SequelizeMethod) return false;
+  if (isAbsent(before) || isAbsent(after)) return before === after;
+  return info?.type?.areEqual ? info.type.areEqual(before, after) : equalDeep(before, after);
+}
+
+function sanitize(instance: Instance, { type }: AttributeInfo, value: unknown): unknown {
+  if (!type?.sanitize || isAbsent(value) || value instanceof SequelizeMethod) return value;
+  return type.sanitize(value, modelOf(instance).sequelize.options);
+}
+
+/** `set('profile.address.city', 'Oslo')`. Any other unknown key is ignored. */
+function setJsonPart(instance: Instance, key: string, value: unknown): void {
+  const [name, ...path] = key.split('.');
+  const info = definitionOf(modelOf(instance)).attributes.get(name);
+  if (path.length === 0 || !isJsonType(info?.type)) return;
+  assign(instance, name, withPart(instance.dataValues[name], path, value), info);
+}
+
+function withPart(document: unknown, [step, ...rest]: string[], value: unknown): unknown {
+  if (step === undefined) return value;
+  const copy = (
+    Array.isArray(document) ? [...document] : { ...(isPlainObject(document) && document) }
+  ) as Values;
+  put(copy, step, withPart(Object.hasOwn(copy, step) ? copy[step] : undefined, rest, value));
+  return copy;
+}
+
+function includeNamed(instance: Instance, key: string): Include | undefined {
+  return includesOf(instance._options).find((include) => include.as === key);
+}
+
+function setIncluded(instance: Instance, include: Include, value: unknown, raw: boolean | undefined): void {
+  const options = { isNewRecord: instance.isNewRecord, raw, include: include.include };
+  const throughName = include.through?.as;
+  const rows = listOf(value).map((written) => {
+    if (isInstance(written)) return written;
+    const row = include.model.build(written as Values, options);
+    // The values for the join table wait on the row until it is saved.
+    const joinValues = throughName && (written as Values)[throughName];
+    if (joinValues) Reflect.set(row, throughName, joinValues);
+    return row;
+  });
+  attach(instance, include.as, include.association.isMultiAssociation ? rows : (rows[0] ?? null));
+}
+
+/** Hangs included rows on their parent, as a property and as a value. */
+export function attach(parent: Instance, name: string, rows: Instance | Instance[] | null): void {
+  (parent as unknown as Values)[name] = parent.dataValues[name] = rows;
+}

@@ -1,0 +1,188 @@
+import { resolveIncludes } from '../associations/includes';
+import {
+  definitionOf,
+  type Instance,
+  type ModelClass,
+  type ModelDefinition,
+  type Values,
+} from '../definition';
+import { AggregateError, BulkRecordError, UnsupportedFeatureError } from '../errors';
+import { hasHooks, runHooks } from '../hooks/hooks';
+import { markSaved } from '../instance/changes';
+import { formerUpdateOnDuplicate } from '../legacy/bulk-create';
+import { validateInstance } from '../validation/validate';
+import { allOrNothing } from './atomic';
+import { type Conflict, insert } from './insert';
+import { hasNestedRows, saveChildren, saveParents, type SaveRows } from './nested';
+import type { Options } from './options';
+import { forgetGeneratedKeys, now, returnedByInsert, takeStored, valuesToWrite } from './row-values';
+import { TableWriter } from './write';
+
+export async function bulkCreate(
+  model: ModelClass,
+  records: readonly Values[],
+  options: Options = {},
+): Promise<Instance[]> {
+  if (!Array.isArray(records)) throw new TypeError('bulkCreate takes an array of rows. Use create for one.');
+  if (records.length === 0) return [];
+  const built = options.include
+    ? { isNewRecord: true, include: resolveIncludes(model, options.include) }
+    : undefined;
+  const instances = records.map((values) => model.build(values, built));
+  const several = options.individualHooks ? instances.length > 1 : built && instances.some(hasNestedRows);
+  await (several
+    ? allOrNothing(model, options, (atomic) => createAll(model, instances, atomic))
+    : createAll(model, instances, options));
+  return instances;
+}
+
+const createIncluded: SaveRows = async ({ model }, rows, options) => {
+  const fresh = rows.filter((row) => row.isNewRecord);
+  for (const row of rows) if (!row.isNewRecord) await row.save(options);
+  if (fresh.length > 0) await createAll(model, fresh, options);
+};
+
+async function createAll(model: ModelClass, instances: Instance[], given: Options): Promise<void> {
+  const definition = definitionOf(model);
+  const writer = TableWriter.of(model);
+  await writer.engine.ready();
+  const options: Options = {
+    validate: false,
+    hooks: true,
+    individualHooks: false,
+    ignoreDuplicates: false,
+    ...given,
+  };
+  options.fields = [...(given.fields ?? definition.attributeNames)];
+  options.updateOnDuplicate = checkedUpdates(definition, formerUpdateOnDuplicate(definition, options));
+  const hooked = options.hooks !== false;
+
+  if (hooked && hasHooks(model, 'beforeBulkCreate'))
+    await runHooks(model, 'beforeBulkCreate', instances, options);
+  if (options.validate) await validateAll(instances, options);
+  stamp(instances, now(model, writer), definition, options);
+
+  if (options.individualHooks) await createEach(model, instances, options);
+  else if (instances.length > 0) await insertAll(writer, definition, instances, options);
+  for (const instance of instances) {
+    instance.isNewRecord = false;
+    markSaved(instance, options.fields);
+  }
+  if (hooked && hasHooks(model, 'afterBulkCreate'))
+    await runHooks(model, 'afterBulkCreate', instances, options);
+}
+
+function checkedUpdates(definition: ModelDefinition, names: unknown): string[] | undefined {
+  if (names === undefined) return undefined;
+  if (!Array.isArray(names) || names.length === 0)
+    throw new Error('updateOnDuplicate option only supports non-empty array.');
+  const known = names.flatMap((name: string) =>
+    definition.find(name)?.virtual === false ? (definition.find(name)?.name ?? []) : [],
+  );
+  if (known.length > 0) return known.filter((name) => name !== definition.managed.createdAt);
+  throw new Error(
+    `updateOnDuplicate names no column of ${definition.name}. Its attributes are: ${definition.attributeNames.join(', ')}.`,
+  );
+}
+
+async function validateAll(instances: readonly Instance[], options: Options): Promise<void> {
+  const each = { ...options, hooks: options.individualHooks === true && options.hooks !== false };
+  const outcomes = await Promise.allSettled(
+    instances.map(async (instance) => validateInstance(instance, each)),
+  );
+  const errors = outcomes.flatMap((outcome, at) =>
+    outcome.status === 'rejected'
+      ? [new BulkRecordError(outcome.reason as Error, instances[at] as never)]
+      : [],
+  );
+  if (errors.length > 0) throw new AggregateError(errors);
+}
+
+function stamp(
+  instances: readonly Instance[],
+  time: Date,
+  { managed, primaryKey }: ModelDefinition,
+  options: Options,
+): void {
+  const stamps = [managed.createdAt, managed.updatedAt].filter((name) => name !== undefined);
+  for (const { dataValues } of instances) for (const name of stamps) dataValues[name] ??= time;
+  const generated = primaryKey
+    .filter(({ attribute }) => attribute.defaultValue !== undefined)
+    .map(({ name }) => name);
+  options.fields = [...new Set([...(options.fields ?? []), ...stamps, ...generated])];
+}
+
+/** Each row's create hooks run around its own insert, which keeps the conflict options. */
+async function createEach(
+  model: ModelClass,
+  instances: readonly Instance[],
+  options: Options,
+): Promise<void> {
+  const writer = TableWriter.of(model);
+  for (const instance of instances) {
+    const own = { ...options, fields: [...(options.fields ?? [])] };
+    await runHooks(model, 'beforeCreate', instance, own);
+    await insertAll(writer, definitionOf(model), [instance], own);
+    instance.isNewRecord = false;
+    await runHooks(model, 'afterCreate', instance, own);
+  }
+}
+
+async function insertAll(
+  writer: TableWriter,
+  definition: ModelDefinition,
+  instances: readonly Instance[],
+  options: Options,
+): Promise<void> {
+  const nested = !!instances[0]._options.include;
+  if (nested) await saveParents(instances, options, createIncluded);
+  const names = (options.fields ?? []).filter((name) => definition.attributes.get(name)?.virtual === false);
+  const omits = options.omitNull ?? writer.sequelize.options.omitNull;
+  const rows = instances.map(({ dataValues }) =>
+    omits ? valuesToWrite(definition, dataValues, names, options) : dataValues,
+  );
+  const conflict = conflictOf(writer, definition, names, rows, options);
+  const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', rows, options);
+  const { stored, affectedRows } = await insert(writer, rows, { names, returned, conflict }, options);
+  const allInserted = !conflict || (conflict.take.length === 0 && affectedRows === instances.length);
+  instances.forEach((instance, at) => {
+    if (!stored[at] && !allInserted) forgetGeneratedKeys(instance, definition);
+    takeStored(instance, stored[at]);
+  });
+  if (nested) await saveChildren(instances, options, createIncluded);
+}
+
+function conflictOf(
+  { engine }: TableWriter,
+  definition: ModelDefinition,
+  names: readonly string[],
+  rows: readonly Values[],
+  options: Options,
+): Conflict | undefined {
+  const take = options.updateOnDuplicate as string[] | undefined;
+  if (!take) return options.ignoreDuplicates ? { target: [], take: [] } : undefined;
+  const chosen = (options.conflictAttributes ?? options.upsertKeys) as string[] | undefined;
+  if (options.conflictAttributes && !engine.capabilities.conflictTarget)
+    throw new UnsupportedFeatureError('The option conflictAttributes', engine.title);
+  const given = names.filter((name) => rows.some((row) => row[name] !== undefined && row[name] !== null));
+  const target =
+    chosen?.map((name) => definition.find(name)?.field ?? name) ?? matchingKey(definition, given, true);
+  return { target, take, where: options.conflictWhere };
+}
+
+/** The columns on which an upsert matches: the first key whose attributes were all given, else the primary key. */
+export function matchingKey(
+  definition: ModelDefinition,
+  given: readonly string[],
+  uniqueFirst: boolean,
+): readonly string[] {
+  const fields = given.map((name) => definition.find(name)?.field);
+  const primary = definition.primaryKey.map(({ field }) => field);
+  const keys = definition.candidateKeys.filter((key) => key.every((field) => fields.includes(field)));
+  const unique = keys.find((key) => key.join('\0') !== primary.join('\0'));
+  return (
+    (uniqueFirst ? unique : undefined) ??
+    keys[0] ??
+    (primary.length > 0 ? primary : (definition.candidateKeys[0] ?? []))
+  );
+}

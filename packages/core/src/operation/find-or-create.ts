@@ -1,0 +1,81 @@
+import { definitionOf, type Instance, type ModelClass, type Values } from '../definition';
+import { UniqueConstraintError } from '../errors';
+import { engineOf } from '../execute/engine';
+import { currentTransaction } from '../execute/transactions';
+import { SequelizeMethod } from '../language/builders';
+import { isPlainObject } from '../support/objects';
+import { allOrNothing } from './atomic';
+import type { Options } from './options';
+
+function checkWhere(method: string, options: Options | undefined): asserts options is Options {
+  if (options?.where) return;
+  throw new Error(
+    `Missing where attribute in the options parameter passed to ${method}. Call it with { where, defaults }.`,
+  );
+}
+
+/** The defaults, over the plain values of the condition. */
+function initialValues(model: ModelClass, { where, defaults }: Options): Values {
+  const { attributes } = definitionOf(model);
+  const isValue = ([name, value]: [string, unknown]): boolean => {
+    if (isPlainObject(value))
+      return !!attributes.get(name)?.structured && Object.getOwnPropertySymbols(value).length === 0;
+    return Array.isArray(value)
+      ? !!attributes.get(name)?.structured
+      : !(value instanceof SequelizeMethod) || 'fn' in value;
+  };
+  const given = Object.entries((defaults as Values | undefined) ?? {}).filter(
+    ([, value]) => value !== undefined,
+  );
+  return Object.fromEntries([
+    ...(isPlainObject(where) ? Object.entries(where).filter(isValue) : []),
+    ...given,
+  ]);
+}
+
+export async function findOrBuild(
+  model: ModelClass,
+  options: Options | undefined,
+): Promise<[Instance, boolean]> {
+  checkWhere('findOrBuild', options);
+  const found = await model.findOne({ ...options, rejectOnEmpty: false });
+  return found
+    ? [found, false]
+    : [model.build(initialValues(model, options), { include: options.include }), true];
+}
+
+/** Finds a row or creates it. If another caller creates it first, a unique key says so, and theirs is returned. */
+export async function findOrCreate(
+  model: ModelClass,
+  given: Options | undefined,
+  method = 'findOrCreate',
+): Promise<[Instance, boolean]> {
+  checkWhere(method, given);
+  const { sequelize } = model;
+  const options: Options = { ...given, useMaster: true, rejectOnEmpty: false };
+  const found = await model.findOne(options);
+  if (found) return [found, false];
+
+  const { capabilities } = engineOf(sequelize);
+  const transaction = currentTransaction(sequelize, options);
+  const create = (settled: Options): Promise<Instance> =>
+    model.create(initialValues(model, options), { ...settled, raw: false });
+  // The hooks of findOrCreate get a transaction, and a lost race must not spoil the caller's.
+  const guarded =
+    method === 'findOrCreate'
+      ? !transaction || capabilities.errorAbortsTransaction
+      : transaction && capabilities.errorAbortsTransaction;
+  try {
+    return [await (guarded ? allOrNothing(model, options, create) : create(options)), true];
+  } catch (error) {
+    if (!(error instanceof UniqueConstraintError)) throw error;
+    // A locking read sees the winner's row even from a snapshot that is older than it.
+    const lock =
+      transaction && !capabilities.errorAbortsTransaction && !options.include
+        ? (options.lock ?? 'SHARE')
+        : options.lock;
+    const winner = await model.findOne({ ...options, lock });
+    if (!winner) throw error;
+    return [winner, false];
+  }
+}

@@ -1,0 +1,171 @@
+import { conformIncludes, expandAll } from '../associations/include-forms';
+import { resolveIncludes } from '../associations/includes';
+import { QueryTypes } from '../constants';
+import { definitionOf, type Instance, type ModelClass, type Values } from '../definition';
+import { applyScope } from '../definition/scopes';
+import { EmptyResultError, QueryError } from '../errors';
+import { engineOf } from '../execute/engine';
+import { runStatement } from '../execute/run-statement';
+import { hasHooks, runHooks } from '../hooks/hooks';
+import { nestRow } from '../hydrate/raw-rows';
+import type { Load } from '../hydrate/shape';
+import { type FindPlan, planFind } from '../plan/find/plan';
+import { type FindMode, PARENTS, type Parents, type ResolvedFind, resolveFind } from '../plan/find/resolve';
+import { remembered } from '../plan/shape-cache';
+import { isPlainObject } from '../support/objects';
+import { copyDeep, isAbsent } from '../support/values';
+import { loadTheRest, readRoots, SCOPE_APPLIED } from './load';
+import type { Options } from './options';
+
+export function checkFindOptions(method: string, options: unknown): void {
+  if (options === undefined || isPlainObject(options)) return;
+  throw new QueryError(
+    `The argument passed to ${method} must be an options object, use findByPk if you wish to pass a single primary key value`,
+  );
+}
+
+/** A find's options over its model's scope and the instance's `query` defaults. */
+export function scopedOptions(model: ModelClass, given: Options): Options {
+  const options = given[SCOPE_APPLIED] ? given : applyScope(model, given);
+  const { raw, nest } = (model.sequelize.options.query ?? {}) as Options;
+  if (raw === undefined && nest === undefined) return options;
+  return { ...options, raw: options.raw ?? raw, nest: options.nest ?? nest };
+}
+
+export function planOf(
+  model: ModelClass,
+  options: Options,
+  mode?: FindMode,
+): { find: ResolvedFind; plan: FindPlan } {
+  const find = resolveFind(model, options, resolveIncludes(model, options.include), mode);
+  return { find, plan: remembered(find.bindings.engine, find.request, planFind) };
+}
+
+const BEFORE_FIND = ['beforeFind', 'beforeFindAfterExpandIncludeAll', 'beforeFindAfterOptions'] as const;
+
+export function hasFindHooks(model: ModelClass, options: Options): boolean {
+  return (
+    options.hooks !== false &&
+    (hasHooks(model, 'afterFind') || BEFORE_FIND.some((type) => hasHooks(model, type)))
+  );
+}
+
+/** A copy of the options, as the hooks before a find leave it. */
+export async function runFindHooks(model: ModelClass, given: Options): Promise<Options> {
+  const { [PARENTS]: parents, ...rest } = given;
+  const options: Options = { ...copyDeep(rest), hooks: true, [PARENTS]: parents };
+  if (options.include) options.include = conformIncludes(model, options.include);
+  await runHooks(model, 'beforeFind', options);
+  if (options.include) options.include = expandAll(model, conformIncludes(model, options.include));
+  await runHooks(model, 'beforeFindAfterExpandIncludeAll', options);
+  if (hasHooks(model, 'beforeFindAfterOptions')) {
+    if (options.include) options.include = resolveIncludes(model, options.include);
+    await runHooks(model, 'beforeFindAfterOptions', options);
+  }
+  return options;
+}
+
+export async function findAll(model: ModelClass, given: Options | undefined): Promise<unknown> {
+  checkFindOptions('findAll', given);
+  const ready = engineOf(model.sequelize).ready();
+  if (ready) await ready;
+  let options = scopedOptions(model, given ?? {});
+  const hooked = hasFindHooks(model, options);
+  if (hooked) options = await runFindHooks(model, options);
+
+  const { find, plan } = planOf(model, options);
+  const load: Load = { targets: find.targets, waiting: [] };
+  const bound = plan.statement.bind(find.bindings.values);
+  const read = (result: Parameters<typeof readRoots>[1]): Instance[] =>
+    readRoots(plan, result, load, options);
+  let rows: unknown[] = await runStatement(
+    model.sequelize,
+    { bound, type: QueryTypes.SELECT, model, read },
+    options,
+  );
+  if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
+  if (options.raw && options.nest) rows = nestRows(rows, options);
+
+  const found = options.plain ? (rows[0] ?? null) : rows;
+  if (hooked) await runHooks(model, 'afterFind', found, options);
+  if (rows.length === 0) rejectIfEmpty(options.rejectOnEmpty ?? model.options.rejectOnEmpty);
+  return found;
+}
+
+function nestRows(rows: unknown[], options: Options): unknown[] {
+  const nested = new Map(rows.map((row) => [row, nestRow(row as Values)]));
+  const groups = (options[PARENTS] as Parents | undefined)?.groups;
+  groups?.forEach((group, key) =>
+    groups.set(
+      key,
+      group.map((row) => nested.get(row)),
+    ),
+  );
+  return [...nested.values()];
+}
+
+function rejectIfEmpty(rejectOnEmpty: unknown): void {
+  if (typeof rejectOnEmpty === 'function') throw new (rejectOnEmpty as new () => Error)();
+  if (rejectOnEmpty) throw typeof rejectOnEmpty === 'object' ? rejectOnEmpty : new EmptyResultError();
+}
+
+export async function findOne(model: ModelClass, options: Options | undefined): Promise<unknown> {
+  checkFindOptions('findOne', options);
+  return await model.findAll({
+    ...options,
+    limit: options?.limit === undefined ? 1 : options.limit,
+    plain: options?.plain ?? true,
+  });
+}
+
+/** A composite key is given as an object of its attributes. */
+export async function findByPk(
+  model: ModelClass,
+  key: unknown,
+  options: Options | undefined,
+): Promise<unknown> {
+  if (isAbsent(key)) {
+    rejectIfEmpty(options?.rejectOnEmpty);
+    return null;
+  }
+  const { primaryKey } = definitionOf(model);
+  if (primaryKey.length === 0)
+    throw new Error(`${model.name} has no primary key. Use findOne with a where instead.`);
+  const composite = primaryKey.length > 1 && isPlainObject(key);
+  const where: Values = {};
+  for (const { name } of composite ? primaryKey : [primaryKey[0]]) {
+    const part = composite ? key[name] : key;
+    const scalar =
+      ['number', 'bigint', 'string'].includes(typeof part) || Buffer.isBuffer(part) || part instanceof Date;
+    if (!scalar)
+      throw new Error(
+        `Argument passed to findByPk is invalid: ${Array.isArray(key) ? 'an array' : String(key)}`,
+      );
+    where[name] = part;
+  }
+  return await model.findOne({ ...options, where });
+}
+
+export async function findAndCountAll(
+  model: ModelClass,
+  options: Options | undefined,
+): Promise<{ count: unknown; rows: unknown[] }> {
+  checkFindOptions('findAndCountAll', options);
+  const counted = options?.group ? options : { ...options, attributes: undefined };
+  if (options?.transaction) return { count: await model.count(counted), rows: await model.findAll(options) };
+  const [count, rows] = await Promise.all([model.count(counted), model.findAll(options)]);
+  return { count, rows };
+}
+
+export interface SqlAndParameters {
+  sql: string;
+  parameters: unknown[];
+}
+
+/** The first statement of a find. No hook runs, and nothing reaches the database. */
+export function toSql(model: ModelClass, options: Options | undefined): SqlAndParameters {
+  checkFindOptions('toSql', options);
+  const { find, plan } = planOf(model, scopedOptions(model, options ?? {}));
+  const { sql, parameters } = plan.statement.bind(find.bindings.values);
+  return { sql, parameters };
+}

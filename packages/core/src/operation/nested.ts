@@ -1,0 +1,103 @@
+import type { Include } from '../associations/includes';
+import { JoinRows } from '../associations/join-rows';
+import { keyOf, valuesFor } from '../associations/related-rows';
+import type { Instance } from '../definition';
+import { includesOf } from '../instance/options';
+import { listOf } from '../support/objects';
+import type { Options } from './options';
+
+/** Saves the new rows of one include. */
+export type SaveRows = (include: Include, rows: Instance[], options: Options) => Promise<unknown>;
+
+const saveEach: SaveRows = async (_include, rows, options) => {
+  for (const row of rows) await row.save(options);
+};
+
+function rowsOf(owner: Instance, { as }: Include): readonly Instance[] {
+  return listOf(owner.dataValues[as] as Instance | Instance[] | null | undefined);
+}
+
+export function hasNestedRows(instance: Instance): boolean {
+  return includesOf(instance._options).some((include) => rowsOf(instance, include).length > 0);
+}
+
+/** The owner's options that concern only its own table are not passed down. An include can give its own. */
+function optionsFor(include: Include, options: Options): Options {
+  const {
+    fields,
+    defaultFields,
+    skip,
+    returning,
+    ignoreDuplicates,
+    updateOnDuplicate,
+    conflictAttributes,
+    conflictWhere,
+    ...shared
+  } = options;
+  const {
+    association,
+    model,
+    as,
+    include: nested,
+    through,
+    where,
+    required,
+    separate,
+    attributes,
+    ...own
+  } = include;
+  return { ...shared, ...own, include: undefined };
+}
+
+/** Saves the rows that new owners belong to, and points the owners at them. */
+export async function saveParents(
+  owners: readonly Instance[],
+  options: Options,
+  saveRows = saveEach,
+): Promise<void> {
+  for (const include of includesOf(owners[0]._options)) {
+    const { associationType, foreignKeys, targetKeys } = include.association;
+    if (associationType !== 'BelongsTo') continue;
+    await saveRows(
+      include,
+      [...new Set(owners.flatMap((owner) => rowsOf(owner, include)))],
+      optionsFor(include, options),
+    );
+    for (const owner of owners) {
+      for (const row of rowsOf(owner, include))
+        Object.assign(owner.dataValues, valuesFor(foreignKeys, keyOf(row, targetKeys)));
+    }
+    if (options.fields) options.fields = [...new Set([...options.fields, ...foreignKeys])];
+  }
+}
+
+/** Saves the rows that belong to owners that have just been stored. */
+export async function saveChildren(
+  owners: readonly Instance[],
+  given: Options,
+  saveRows = saveEach,
+): Promise<void> {
+  for (const include of includesOf(owners[0]._options)) {
+    const { association } = include;
+    const { through, scope, foreignKeys, sourceKeys, targetKeys } = association;
+    const pairs = owners.flatMap((owner) => rowsOf(owner, include).map((row) => ({ owner, row })));
+    if (association.associationType === 'BelongsTo' || pairs.length === 0) continue;
+    const options = optionsFor(include, given);
+    for (const { owner, row } of pairs) {
+      const tie = { ...scope, ...(through ? undefined : valuesFor(foreignKeys, keyOf(owner, sourceKeys))) };
+      for (const [name, value] of Object.entries(tie)) {
+        (row._changes ??= new Map()).set(name, row.dataValues[name]);
+        row.dataValues[name] = value;
+      }
+      if (options.fields) options.fields = [...new Set([...options.fields, ...Object.keys(tie)])];
+    }
+    await saveRows(include, [...new Set(pairs.map(({ row }) => row))], options);
+    if (!through) continue;
+
+    const { fields, ...forLinks } = options;
+    const links = pairs.map(({ owner, row }) =>
+      through.model.build(new JoinRows(association, through, owner, {}).newRow(keyOf(row, targetKeys), row)),
+    );
+    await saveRows({ ...include, model: through.model }, links, forLinks);
+  }
+}

@@ -1,0 +1,212 @@
+import {
+  definitionOf,
+  type Instance,
+  type ModelClass,
+  type ModelDefinition,
+  modelOf,
+  type Values,
+} from '../definition';
+import { OptimisticLockError } from '../errors';
+import { hasHooks, runHooks } from '../hooks/hooks';
+import { changedKeys, markSaved } from '../instance/changes';
+import { requireIdentity } from '../instance/identity';
+import { equalDeep } from '../support/values';
+import { validateInstance } from '../validation/validate';
+import { allOrNothing } from './atomic';
+import { insert } from './insert';
+import { hasNestedRows, saveChildren, saveParents } from './nested';
+import type { Options } from './options';
+import { forgetGeneratedKeys, now, returnedByInsert, takeStored, valuesToWrite } from './row-values';
+import { TableWriter } from './write';
+
+export async function create(
+  model: ModelClass,
+  values: Values | undefined,
+  options: Options | undefined,
+): Promise<Instance> {
+  const shaped = options && (options.fields || options.include || options.raw);
+  const built = shaped
+    ? { isNewRecord: true, attributes: options.fields, include: options.include, raw: options.raw }
+    : undefined;
+  return await model.build(values, built).save(options);
+}
+
+/** Sets values and saves them, with whatever their setters change. Earlier changes stay unsaved. */
+export async function updateInstance(
+  instance: Instance,
+  given: Values,
+  written: Options | string[] = {},
+): Promise<Instance> {
+  const options = Array.isArray(written) ? { fields: written } : written;
+  const values = Object.fromEntries(Object.entries(given ?? {}).filter(([, value]) => value !== undefined));
+  const earlier = changedKeys(instance);
+  instance.set(
+    values,
+    options.fields || options.raw ? { attributes: options.fields, raw: options.raw } : undefined,
+  );
+  if (options.fields || instance.isNewRecord) return await instance.save(options);
+  const fields = changedKeys(instance).filter(
+    (name) => Object.hasOwn(values, name) || !earlier.includes(name),
+  );
+  return await instance.save({ ...options, fields, defaultFields: fields });
+}
+
+export async function save(instance: Instance, options: Options = {}): Promise<Instance> {
+  const nested = instance.isNewRecord && hasNestedRows(instance);
+  await (nested
+    ? allOrNothing(modelOf(instance), options, (atomic) => saveRow(instance, atomic, true))
+    : saveRow(instance, options, false));
+  return instance;
+}
+
+async function saveRow(instance: Instance, given: Options, nested: boolean): Promise<void> {
+  const model = modelOf(instance);
+  const definition = definitionOf(model);
+  const writer = TableWriter.of(model);
+  const ready = writer.engine.ready();
+  if (ready) await ready;
+  const isNew = instance.isNewRecord;
+  if (!isNew) requireIdentity(instance, 'save');
+
+  const fields = stamp(instance, writer, given);
+  const options: Options = { ...given, hooks: given.hooks ?? true, validate: given.validate ?? true, fields };
+  if (!given.fields) options.defaultFields = fields;
+  const unsaved = isNew ? undefined : changedKeys(instance).filter((name) => !fields.includes(name));
+  const validating = options.validate ? validateInstance(instance, options) : undefined;
+  if (validating) await validating;
+
+  const before = isNew ? 'beforeCreate' : 'beforeUpdate';
+  if (options.hooks && hasHooks(model, before)) await runBeforeHooks(instance, before, options, unsaved);
+  else if (validating) takeHookChanges(instance, options, unsaved);
+  if (nested) await saveParents([instance], options);
+
+  const names = options.fields ?? fields;
+  if (isNew) {
+    const values = valuesToWrite(definition, instance.dataValues, names, options);
+    const conflict = options.ignoreDuplicates ? { target: [], take: [] } : undefined;
+    const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', [values], options);
+    const { stored, affectedRows } = await insert(
+      writer,
+      [values],
+      { names: Object.keys(values), returned, conflict, instance },
+      options,
+    );
+    if (conflict && affectedRows === 0) forgetGeneratedKeys(instance, definition);
+    takeStored(instance, stored[0]);
+    instance.isNewRecord = false;
+  } else if (!(await updateRow(instance, writer, definition, names, options))) return;
+
+  if (nested) await saveChildren([instance], options);
+  const after = isNew ? 'afterCreate' : 'afterUpdate';
+  if (options.hooks && hasHooks(model, after)) await runAfterHooks(instance, after, names, options);
+  else markSaved(instance, names);
+}
+
+/** Sets the timestamps, and gives the attributes to save. */
+function stamp(instance: Instance, writer: TableWriter, options: Options): string[] {
+  const model = modelOf(instance);
+  const { managed, attributeNames, attributes, primaryKey } = definitionOf(model);
+  const { createdAt, updatedAt, version } = managed;
+  const { dataValues, isNewRecord } = instance;
+  const fields = [
+    ...(options.fields ??
+      (isNewRecord ? attributeNames : changedKeys(instance).filter((name) => attributes.has(name)))),
+  ];
+  const include = (name: string | undefined): void => {
+    if (name && !fields.includes(name)) fields.push(name);
+  };
+  const time = createdAt || updatedAt ? now(model, writer) : undefined;
+
+  if (isNewRecord) {
+    for (const { name } of primaryKey) if (dataValues[name] !== null) include(name);
+    [updatedAt, createdAt, version].forEach(include);
+    if (updatedAt && !(options.silent && dataValues[updatedAt])) dataValues[updatedAt] = time;
+    if (createdAt) dataValues[createdAt] ??= time;
+  } else if (updatedAt && !options.silent && fields.some((name) => attributes.get(name)?.virtual === false)) {
+    include(updatedAt);
+    instance._changes?.set(updatedAt, dataValues[updatedAt]);
+    dataValues[updatedAt] = time;
+  }
+  return fields;
+}
+
+/** Unless the caller chose the fields, what a hook changes is saved too. */
+function takeHookChanges(instance: Instance, options: Options, unsaved: readonly string[] | undefined): void {
+  if (!unsaved || !options.defaultFields) return;
+  const { attributes, managed } = definitionOf(modelOf(instance));
+  const fields = options.fields ?? [];
+  const added = changedKeys(instance).filter(
+    (name) => attributes.has(name) && !unsaved.includes(name) && !fields.includes(name),
+  );
+  if (added.length === 0) return;
+  options.fields = [...fields, ...added];
+  if (!managed.updatedAt || options.silent || options.fields.includes(managed.updatedAt)) return;
+  options.fields.push(managed.updatedAt);
+  instance.dataValues[managed.updatedAt] = now(modelOf(instance), TableWriter.of(modelOf(instance)));
+}
+
+async function runBeforeHooks(
+  instance: Instance,
+  type: string,
+  options: Options,
+  unsaved: readonly string[] | undefined,
+): Promise<void> {
+  const validated = { ...instance.dataValues };
+  await runHooks(modelOf(instance), type, instance, options);
+  takeHookChanges(instance, options, unsaved);
+  const fields = options.fields?.filter((name) => !equalDeep(validated[name], instance.dataValues[name]));
+  if (options.validate && fields?.length)
+    await validateInstance(instance, { ...options, fields, skip: undefined, hooks: false });
+}
+
+/** The hooks still see what changed. What they change themselves stays unsaved. */
+async function runAfterHooks(
+  instance: Instance,
+  type: string,
+  names: readonly string[],
+  options: Options,
+): Promise<void> {
+  const saved = { ...instance.dataValues };
+  try {
+    await runHooks(modelOf(instance), type, instance, options);
+  } finally {
+    markSaved(
+      instance,
+      names.filter((name) => Object.is(saved[name], instance.dataValues[name])),
+    );
+  }
+}
+
+/** Resolves with whether there was anything to write. */
+async function updateRow(
+  instance: Instance,
+  writer: TableWriter,
+  definition: ModelDefinition,
+  names: readonly string[],
+  options: Options,
+): Promise<boolean> {
+  const { version, updatedAt } = definition.managed;
+  const values = valuesToWrite(definition, instance.dataValues, names, options);
+  const asked = Object.keys(values).some(
+    (name) => name !== updatedAt || instance._changes?.has(name) || !options.defaultFields,
+  );
+  if (!asked) {
+    markSaved(instance, names);
+    return false;
+  }
+  const where = instance.where(true);
+  if (version) {
+    const current = instance.dataValues[version];
+    if (current === undefined)
+      throw new Error(
+        `${definition.name} is saved by its version, so "${version}" must be among the attributes that were loaded.`,
+      );
+    values[version] = Number(current) + 1;
+  }
+  const { rows, affectedRows } = await writer.update(values, { where }, options, instance);
+  if (version && affectedRows === 0)
+    throw new OptimisticLockError({ modelName: definition.name, values, where });
+  if (version) instance.dataValues[version] = values[version];
+  takeStored(instance, rows[0]);
+  return true;
+}

@@ -1,0 +1,154 @@
+import { definitionOf, type Instance, type ModelClass, type Values } from '../definition';
+import { hasHooks, runHooks } from '../hooks/hooks';
+import { changedKeys, markSaved, recordChange } from '../instance/changes';
+import { equalDeep } from '../support/values';
+import { validateInstance } from '../validation/validate';
+import { allOrNothing } from './atomic';
+import { affectedInstances, bulkOptions, conditionOf, isCondition } from './bulk-scope';
+import type { Options } from './options';
+import { now, takeStored, valuesToWrite } from './row-values';
+import { TableWriter } from './write';
+
+/** Sets values in every row that a condition finds. */
+export async function bulkUpdate(
+  model: ModelClass,
+  given: Values,
+  written: Options = {},
+): Promise<unknown[]> {
+  const options = bulkOptions(model, written, {
+    validate: true,
+    hooks: true,
+    individualHooks: false,
+    returning: false,
+    force: false,
+    sideEffects: true,
+  });
+  if (!options.where) throw new Error('Missing where attribute in the options parameter');
+  if (!isCondition(options.where))
+    throw new Error('Expected plain object, array or sequelize method in the options.where parameter');
+  const definition = definitionOf(model);
+  const writer = TableWriter.of(model);
+  await writer.engine.ready();
+
+  const { updatedAt } = definition.managed;
+  let values = Object.fromEntries(
+    Object.entries(given).filter(
+      ([name, value]) => value !== undefined && (written.fields?.includes(name) ?? true),
+    ),
+  );
+  if (updatedAt && !options.silent) values[updatedAt] = now(model, writer);
+  options.fields = Object.keys(values).filter((name) => definition.attributes.has(name));
+  if (options.validate) values = await validatedValues(model, values, options);
+  if (options.hooks && hasHooks(model, 'beforeBulkUpdate')) {
+    options.attributes = values;
+    const before = Object.keys(values);
+    await runHooks(model, 'beforeBulkUpdate', options);
+    values = options.attributes as Values;
+    options.fields = [
+      ...new Set([
+        ...options.fields,
+        ...Object.keys(values).filter((name) => !written.fields && !before.includes(name)),
+      ]),
+    ];
+    delete options.attributes;
+  }
+
+  const result = options.individualHooks
+    ? await allOrNothing(model, options, (atomic) => updateEach(model, writer, values, atomic))
+    : await updateAll(model, writer, valuesToWrite(definition, values, options.fields, options), options);
+  if (options.hooks) await runHooks(model, 'afterBulkUpdate', { ...options, attributes: values });
+  return result;
+}
+
+/** Runs setters and validators on a row that has just these values. */
+async function validatedValues(model: ModelClass, values: Values, options: Options): Promise<Values> {
+  const instance = model.build(values);
+  const { attributes } = definitionOf(model);
+  const take = (): void => {
+    const sideEffects = options.sideEffects
+      ? changedKeys(instance).filter((name) => attributes.has(name))
+      : [];
+    options.fields = [...new Set([...(options.fields ?? []), ...sideEffects])];
+  };
+  take();
+  await validateInstance(instance, options);
+  take();
+  return {
+    ...values,
+    ...Object.fromEntries((options.fields ?? []).map((name) => [name, instance.dataValues[name]])),
+  };
+}
+
+async function updateAll(
+  model: ModelClass,
+  writer: TableWriter,
+  values: Values,
+  options: Options,
+): Promise<unknown[]> {
+  const { updatedAt } = definitionOf(model).managed;
+  if (Object.keys(values).every((name) => name === updatedAt)) return [0];
+  const aim = {
+    where: await conditionOf(model, options),
+    limit: options.limit,
+    liveOnly: options.paranoid !== false,
+  };
+  const { affectedRows, rows } = await writer.update(values, aim, options);
+  if (!writer.returned('update', options.returning)) return [affectedRows];
+  const instances = options.raw
+    ? rows
+    : rows.map((row) => model.build(row, { isNewRecord: false, raw: true }));
+  return [affectedRows, options.plain ? (instances[0] ?? null) : instances];
+}
+
+/** One statement serves if the hooks leave every row with the same values. Otherwise each row gets its own. */
+async function updateEach(
+  model: ModelClass,
+  writer: TableWriter,
+  values: Values,
+  options: Options,
+): Promise<unknown[]> {
+  const definition = definitionOf(model);
+  const instances = await affectedInstances(model, options, options.paranoid !== false);
+  const given = valuesToWrite(definition, values, options.fields ?? [], options);
+  const edits: Values[] = [];
+  for (const instance of instances) {
+    assignAll(instance, { ...values, ...given }, options.fields ?? []);
+    await runHooks(model, 'beforeUpdate', instance, options);
+    edits.push(
+      valuesToWrite(
+        definition,
+        instance.dataValues,
+        [...Object.keys(given), ...changedKeys(instance)],
+        options,
+      ),
+    );
+  }
+
+  let count = 0;
+  const uniform = options.limit === undefined && edits.every((edit) => equalDeep(edit, edits[0]));
+  if (uniform && instances.length > 0)
+    [count] = (await updateAll(model, writer, edits[0], { ...options, returning: false })) as [number];
+  for (const [at, instance] of uniform ? [] : instances.entries()) {
+    const { affectedRows, rows } = await writer.update(
+      edits[at],
+      { where: instance.where() },
+      options,
+      instance,
+    );
+    takeStored(instance, rows[0]);
+    count += affectedRows;
+  }
+  for (const instance of instances) {
+    await runHooks(model, 'afterUpdate', instance, options);
+    markSaved(instance, definition.attributeNames);
+  }
+  return [count, instances];
+}
+
+function assignAll(instance: Instance, values: Values, names: readonly string[]): void {
+  for (const name of names) {
+    if (!equalDeep(instance.dataValues[name], values[name]))
+      recordChange(instance, name, instance.dataValues[name]);
+    instance.dataValues[name] = values[name];
+  }
+}

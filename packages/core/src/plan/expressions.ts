@@ -1,0 +1,78 @@
+import { type DataType, normalizeDataType, typeOfValue } from '../data-types';
+import { Cast, Col, Fn, Json, Literal, SequelizeMethod, SqlTemplate, Where } from '../language/builders';
+import { checkDepth } from '../support/limits';
+import { isPlainObject } from '../support/objects';
+import { TRUE } from '../tree/build';
+import type { Expression, Raw } from '../tree/expressions';
+import { checkedTypeName, qualifiedColumn } from './columns';
+import { jsonBuilderPath } from './json-builder';
+import { rawExpression } from './raw';
+import type { Scope } from './scope';
+import { resolveWhere } from './where';
+
+const FUNCTION_NAME = /^(?:[\p{L}\w.$ ]|"[\p{L}\w$ -]+"|`[\p{L}\w$ -]+`|\[[\p{L}\w$ -]+\])*$/u;
+
+/** What `fn`, `col` and their kin stand for. */
+export function resolveBuilder(scope: Scope, builder: SequelizeMethod, depth = 0): Expression {
+  checkDepth('where', depth);
+  if (builder instanceof Col) {
+    return qualifiedColumn(scope, typeof builder.col === 'string' ? builder.col.split('.') : builder.col);
+  }
+  if (builder instanceof Literal) return rawExpression(scope.bindings, String(builder.val));
+  if (builder instanceof SqlTemplate) return resolveTemplate(scope, builder, depth);
+  if (builder instanceof Fn) {
+    if (!FUNCTION_NAME.test(builder.fn)) {
+      throw new Error(
+        `"${builder.fn}" is not the name of a function. Give fn() a name, or use literal() for SQL.`,
+      );
+    }
+    return {
+      kind: 'function',
+      name: builder.fn,
+      args: builder.args.map((arg) => resolveArgument(scope, arg, depth + 1)),
+    };
+  }
+  if (builder instanceof Cast) {
+    const type = normalizeDataType(builder.type);
+    const to = typeof type === 'string' ? checkedTypeName(type.trim()) : type;
+    return { kind: 'cast', operand: resolveArgument(scope, builder.val, depth + 1), to };
+  }
+  if (builder instanceof Json && builder.path !== undefined && builder.value === undefined) {
+    return jsonBuilderPath(scope, builder.path);
+  }
+  if (builder instanceof Where || builder instanceof Json)
+    return resolveWhere(scope, builder, depth + 1) ?? TRUE;
+  throw new TypeError(
+    `${builder.constructor.name} is not an expression. Use fn(), col(), cast(), literal() or sql.`,
+  );
+}
+
+/**
+ * An argument of a function or a cast. Values are escaped, not bound: a database cannot infer the type of many
+ * such parameters, nor see that one in `GROUP BY` is the same as one that is selected.
+ */
+export function resolveArgument(scope: Scope, argument: unknown, depth = 0): Expression {
+  if (argument instanceof SequelizeMethod) return resolveBuilder(scope, argument, depth);
+  if (isPlainObject(argument)) return resolveWhere(scope, argument, depth) ?? TRUE;
+  return scope.bindings.slot(argument, typeOfValue(argument), true);
+}
+
+/** A value that is written to a column. */
+export function resolveValue(scope: Scope, value: unknown, type: DataType | undefined): Expression {
+  return value instanceof SequelizeMethod ? resolveBuilder(scope, value) : scope.bindings.slot(value, type);
+}
+
+function resolveTemplate(scope: Scope, { strings, values }: SqlTemplate, depth: number): Raw {
+  const parts: (string | Expression)[] = [strings[0]];
+  values.forEach((value, index) => {
+    if (value === undefined) {
+      throw new Error(
+        `The value after "${strings[index].slice(-40)}" in an sql template is undefined. Use null for NULL.`,
+      );
+    }
+    const part =
+      value instanceof SequelizeMethod ? resolveBuilder(scope, value, depth + 1) : scope.bindings.slot(value);
+    parts.push(part, strings[index + 1]);
+  });
+  return { kind: 'raw', parts };
+}

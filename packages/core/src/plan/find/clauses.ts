@@ -1,0 +1,85 @@
+import { IndexHints, TableHints } from '../../constants';
+import { DataTypes } from '../../data-types';
+import { definitionOf, isModel } from '../../definition';
+import { UnsupportedFeatureError } from '../../errors';
+import type { Options } from '../../operation/options';
+import { isPlainObject } from '../../support/objects';
+import { ONE } from '../../tree/build';
+import type { Slot } from '../../tree/expressions';
+import type { IndexHint, Lock } from '../../tree/statements';
+import type { Bindings, Scope } from '../scope';
+import type { Page } from './request';
+
+const COUNT = DataTypes.BIGINT();
+
+/** A `limit` or `offset`, which often arrives as text from a query string. */
+export function rowCount(name: string, value: unknown): number | undefined {
+  if (value === undefined || value === null || (name === 'limit' && value === Infinity)) return undefined;
+  const count =
+    typeof value === 'bigint' || (typeof value === 'string' && /^\d+$/.test(value)) ? Number(value) : value;
+  if (typeof count === 'number' && Number.isSafeInteger(count) && count >= 0) return count;
+  throw new TypeError(
+    `The option ${name} must be a whole number, zero or more, but is ${typeof value === 'object' ? 'an object' : `"${String(value)}"`}.`,
+  );
+}
+
+export function countSlot(bindings: Bindings, count: number): Slot {
+  return bindings.slot(count, COUNT);
+}
+
+export function resolvePage(bindings: Bindings, options: Options): Page | undefined {
+  const limit = rowCount('limit', options.limit);
+  const skipped = rowCount('offset', options.offset) || undefined;
+  if (limit === 1 && !skipped) return { limit: ONE, end: ONE };
+  const offset = skipped === undefined ? undefined : countSlot(bindings, skipped);
+  if (limit === undefined) return offset && { offset };
+  const end = Math.min(limit + (skipped ?? 0), Number.MAX_SAFE_INTEGER);
+  return { limit: countSlot(bindings, limit), offset, end: countSlot(bindings, end) };
+}
+
+const LOCK_LEVELS: readonly unknown[] = ['UPDATE', 'SHARE', 'KEY SHARE', 'NO KEY UPDATE'];
+
+/**
+ * Where the database has no row locks, or no weaker or narrower one, the nearest that is at least as strong
+ * stands in. Skipping locked rows has no stand-in.
+ */
+export function resolveLock({ bindings, tables }: Scope, { lock, skipLocked }: Options): Lock | undefined {
+  if (!lock) return undefined;
+  const { capabilities, title } = bindings.engine;
+  const { level: given = true, of } = isPlainObject(lock) ? lock : { level: lock, of: undefined };
+  const asked = given === true ? 'UPDATE' : given;
+  if (!LOCK_LEVELS.includes(asked))
+    throw new Error(`"${String(asked)}" is not a lock. Use true or one of Transaction.LOCK.`);
+  if (skipLocked && !capabilities.skipLocked)
+    throw new UnsupportedFeatureError('The option skipLocked', title);
+  if (!capabilities.rowLocks) return undefined;
+
+  const level = capabilities.keyLocks ? asked : String(asked).endsWith('SHARE') ? 'SHARE' : 'UPDATE';
+  const locked = isModel(of)
+    ? [...(tables?.values() ?? [])].find((table) => table.definition === definitionOf(of))
+    : undefined;
+  if (of && !locked) throw new Error('The option lock.of must be a model that the query reads.');
+  return {
+    level: level as Lock['level'],
+    of: capabilities.lockOf ? locked?.alias : undefined,
+    skipLocked: !!skipLocked,
+  };
+}
+
+/** Hints change no result, so a database without them does without. */
+export function resolveIndexHints({ engine }: Bindings, written: unknown): IndexHint[] | undefined {
+  if (!written || !engine.capabilities.indexHints) return undefined;
+  return (written as { type: IndexHint['type']; values: string[] }[]).map(({ type, values }) => {
+    if (Object.hasOwn(IndexHints, type) && Array.isArray(values))
+      return { type, indexes: values.map(String) };
+    throw new Error(
+      'An index hint is { type, values }, with a type from IndexHints and the names of indexes.',
+    );
+  });
+}
+
+export function resolveTableHint({ engine }: Bindings, written: unknown): string | undefined {
+  if (!written || !engine.capabilities.tableHints) return undefined;
+  if (typeof written === 'string' && Object.hasOwn(TableHints, written)) return written;
+  throw new Error(`"${String(written)}" is not a table hint. Use one of TableHints.`);
+}

@@ -1,0 +1,133 @@
+import { Association } from '../../associations/association';
+import { associationWith } from '../../associations/include-forms';
+import { isModel, type ModelClass, sameModel } from '../../definition';
+import { Fn, Literal, SequelizeMethod } from '../../language/builders';
+import { splitFormerOrder } from '../../legacy/order';
+import { isPlainObject, listOf } from '../../support/objects';
+import type { Expression } from '../../tree/expressions';
+import type { OrderTerm } from '../../tree/statements';
+import { keyExpression, qualifiedColumn, tableAt } from '../columns';
+import { resolveBuilder } from '../expressions';
+import type { NamedTable, Scope } from '../scope';
+
+const DIRECTION = /^(?:(asc|desc)\b)? *(?:nulls +(first|last))?$/i;
+
+export function resolveOrder(scope: Scope, model: ModelClass | undefined, written: unknown): OrderTerm[] {
+  const former =
+    typeof written === 'string' && !scope.table.definition?.find(written) && splitFormerOrder(written);
+  return listOf(former || written).map((item) => resolveTerm(scope, model, item));
+}
+
+export function resolveGroup(scope: Scope, model: ModelClass | undefined, written: unknown): Expression[] {
+  const names =
+    typeof written === 'string' && !scope.table.definition?.find(written)
+      ? written.split(/\s*,\s*/)
+      : written;
+  // A bare name in GROUP BY may belong to an included table.
+  const bare = (item: unknown): item is string =>
+    typeof item === 'string' && !/[.$]/.test(item) && !scope.table.definition?.find(item);
+  return listOf(names).map((item) =>
+    bare(item) ? qualifiedColumn(scope, [item]) : resolveTerm(scope, model, item).expression,
+  );
+}
+
+/** `[...associations, subject, direction]`, of which only the subject is needed. */
+function resolveTerm(scope: Scope, model: ModelClass | undefined, item: unknown): OrderTerm {
+  const parts = listOf(item);
+  const { table, taken } = followAssociations(scope, model, parts);
+  const [subject, direction, ...extra] = parts.slice(taken);
+  if (extra.length > 0) {
+    throw new Error(
+      `Unable to find a valid association for "${String(subject)}" in an order. Write [association, attribute, direction].`,
+    );
+  }
+  const expression = resolveSubject(scope, table, subject, taken > 0);
+  if (direction === undefined) return { expression };
+  if (direction instanceof Literal)
+    return { expression: { kind: 'raw', parts: [expression, ' ', resolveBuilder(scope, direction)] } };
+
+  const words = typeof direction === 'string' ? DIRECTION.exec(direction.trim()) : null;
+  if (!words)
+    throw new Error(
+      `Order must be 'ASC' or 'DESC', with or without 'NULLS FIRST' or 'NULLS LAST', but is "${String(direction)}".`,
+    );
+  return {
+    expression,
+    direction: words[1]?.toLowerCase() as OrderTerm['direction'],
+    nulls: words[2]?.toLowerCase() as OrderTerm['nulls'],
+  };
+}
+
+function resolveSubject(scope: Scope, table: NamedTable, subject: unknown, included: boolean): Expression {
+  if (subject instanceof Fn && subject.args.length === 0 && /^rand(om)?$/i.test(subject.fn))
+    return { kind: 'keyword', word: 'random' };
+  if (subject instanceof Literal && included) {
+    // As in Sequelize, a literal after an association is a column of it.
+    const prefix = `${scope.bindings.engine.compiler.quoteIdentifier(table.alias ?? '')}.`;
+    return { kind: 'raw', parts: [prefix + String(subject.val)] };
+  }
+  if (subject instanceof SequelizeMethod) return resolveBuilder({ ...scope, table }, subject);
+  if (isPlainObject(subject) && 'raw' in subject) {
+    throw new Error('The `{raw: "..."}` syntax is no longer supported.  Use `sequelize.literal` instead.');
+  }
+  if (isPlainObject(subject) && subject._modelAttribute)
+    return keyExpression(scope, String(subject.fieldName), table);
+  if (typeof subject !== 'string') {
+    throw new Error(
+      `Unknown structure passed to order / group: ${typeof subject}. Give an attribute's name or an expression.`,
+    );
+  }
+  if (!included && scope.outputs?.has(subject)) return { kind: 'column', name: subject };
+  const expression = keyExpression(scope, subject, table);
+  const dotted =
+    expression.kind === 'column' && !expression.type && !included && expression.name.includes('.');
+  return dotted && tableAt(scope, subject.split('.').slice(0, -1))
+    ? qualifiedColumn(scope, subject.split('.'))
+    : expression;
+}
+
+/** Reads the leading parts of a term that name associations, and gives the table that they lead to. */
+function followAssociations(
+  scope: Scope,
+  root: ModelClass | undefined,
+  parts: readonly unknown[],
+): { table: NamedTable; taken: number } {
+  const path: string[] = [];
+  let model = root;
+  let last: Association | undefined;
+  while (model && path.length < parts.length - 1) {
+    const part = parts[path.length];
+    const named = isPlainObject(part) ? (part.association ?? part.model) : part;
+    const as = isPlainObject(part) && typeof part.as === 'string' ? part.as : undefined;
+    const through = last?.through?.model;
+    if (through && (isModel(named) ? sameModel(named, through) : named === through.name)) {
+      path.push(through.name);
+      [model, last] = [through, undefined];
+      continue;
+    }
+    if (named instanceof Association) last = named;
+    else if (isModel(named)) last = orderedAssociation(model, named, as);
+    else if (typeof named === 'string' && Object.hasOwn(model.associations, named))
+      last = model.associations[named];
+    else break;
+    path.push(last.as);
+    model = last.target;
+  }
+  if (path.length === 0) return { table: scope.table, taken: 0 };
+  const table = scope.tables?.get(path.join('.'));
+  if (table) return { table, taken: path.length };
+  throw new Error(
+    `The order names "${path.join('.')}", which this query does not join. Include it; or, if it is separate or has a limit, give the include its own order.`,
+  );
+}
+
+function orderedAssociation(source: ModelClass, target: ModelClass, as: string | undefined): Association {
+  try {
+    return associationWith(source, target, as);
+  } catch (cause) {
+    // Sequelize lets the model's name stand for an alias here.
+    const named = as === undefined ? source.associations[target.name] : undefined;
+    if (named) return named;
+    throw new Error(`Unable to find a valid association for model, '${target.name}'`, { cause });
+  }
+}

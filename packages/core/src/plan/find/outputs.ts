@@ -1,0 +1,89 @@
+import type { ModelDefinition } from '../../definition';
+import { Col, SequelizeMethod } from '../../language/builders';
+import { isPlainObject, listOf } from '../../support/objects';
+import type { Expression } from '../../tree/expressions';
+import { keyExpression, qualifiedColumn } from '../columns';
+import { resolveBuilder } from '../expressions';
+import { rawExpression } from '../raw';
+import type { Scope } from '../scope';
+import type { Output } from './request';
+
+export interface SelectedAttributes {
+  /** Absent for every attribute. */
+  readonly outputs?: Output[];
+  /** What the instances count as loaded, virtual attributes too. */
+  readonly names: readonly string[];
+}
+
+/** The option `attributes`: a list, or `{ include, exclude }`. */
+export function resolveAttributes(
+  scope: Scope,
+  definition: ModelDefinition,
+  written: unknown,
+): SelectedAttributes {
+  if (written === undefined || written === null) return { names: definition.attributeNames };
+  const outputs = new Map<unknown, Output>();
+  const names: string[] = [];
+
+  const add = (entry: unknown): void => {
+    const info = typeof entry === 'string' ? definition.attributes.get(entry) : undefined;
+    if (info?.virtual) {
+      if (names.includes(info.name)) return;
+      names.push(info.name);
+      // Asked for by name, a virtual attribute brings what it is computed from.
+      return info.type?.fields?.forEach(add);
+    }
+    const output = resolveOutput(scope, definition, entry);
+    outputs.set(output.name ?? output, output);
+    if (output.name !== undefined) names.push(output.name);
+  };
+  listAttributes(definition, written).forEach(add);
+  return { outputs: [...outputs.values()], names };
+}
+
+function listAttributes(definition: ModelDefinition, written: unknown): readonly unknown[] {
+  if (Array.isArray(written)) return written;
+  if (!isPlainObject(written)) {
+    throw new TypeError(
+      'The attributes option must be an array of column names or an object with include and exclude.',
+    );
+  }
+  const excluded = listOf(written.exclude);
+  return [
+    ...definition.attributeNames.filter((name) => !excluded.includes(name)),
+    ...listOf(written.include),
+  ];
+}
+
+function resolveOutput(scope: Scope, definition: ModelDefinition, entry: unknown): Output {
+  if (Array.isArray(entry) && (entry.length !== 2 || typeof entry[1] !== 'string')) {
+    throw new Error(
+      `${JSON.stringify(entry)} is not a valid attribute definition. Please use the following format: ['attribute definition', 'alias']`,
+    );
+  }
+  const [source, alias] = Array.isArray(entry) ? (entry as [unknown, string]) : [entry, undefined];
+  const expression = resolveSource(scope, source);
+  const ownName = typeof source === 'string' && definition.attributes.has(source) ? source : undefined;
+  const named = expression.kind === 'column' && (typeof source === 'string' || source instanceof Col);
+  const name = alias ?? ownName ?? (named ? expression.name : undefined);
+  return { name, expression, type: expression.kind === 'column' ? expression.type : undefined };
+}
+
+function resolveSource(scope: Scope, source: unknown): Expression {
+  if (source instanceof SequelizeMethod) return resolveBuilder(scope, source);
+  if (typeof source !== 'string')
+    throw new TypeError(`An attribute is a name or an expression, but one is ${typeof source}.`);
+  if (scope.table.definition?.find(source)) return keyExpression(scope, source);
+  if (source === '*') return { kind: 'star', table: scope.table.alias };
+  const behavior = scope.bindings.sequelize.options.attributeBehavior;
+  if (/[()]/.test(source) && behavior !== 'escape') {
+    if (behavior === 'unsafe-legacy') return rawExpression(scope.bindings, source);
+    throw new Error(
+      `Attributes cannot include parentheses in Sequelize 6: "${source}" is not taken as SQL. Wrap it in literal(), or set the option attributeBehavior to "escape" if it is a column's name.`,
+    );
+  }
+  const expression = keyExpression(scope, source);
+  return expression.kind === 'column' && expression.name.includes('.')
+    ? qualifiedColumn(scope, source.split('.'))
+    : expression;
+}

@@ -1,0 +1,97 @@
+import type { Association } from '../../associations/association';
+import type { DataType } from '../../data-types';
+import type { ModelDefinition } from '../../definition';
+import type { Column, Expression, Integer, Slot } from '../../tree/expressions';
+import type { IndexHint, Lock, OrderTerm, TableName } from '../../tree/statements';
+
+/** A selected value. One without a name, such as `*`, is named by the database. */
+export interface Output {
+  readonly name?: string;
+  readonly expression: Expression;
+  readonly type?: DataType;
+}
+
+export interface TableRequest {
+  readonly definition: ModelDefinition;
+  readonly table: TableName;
+  readonly alias: string;
+  /** The association path, such as `posts.author`. The root's is empty. */
+  readonly path: string;
+  /** Its place among the operation's `Target`s. */
+  readonly target: number;
+  /** Absent for every attribute. */
+  readonly outputs?: readonly Output[];
+  readonly where?: Expression;
+  readonly indexHints?: readonly IndexHint[];
+}
+
+/** The join table of a many-to-many association. */
+export interface ThroughRequest extends TableRequest {
+  readonly as: string;
+  /** Present at the root, which has no association of its own. */
+  readonly association?: Association;
+}
+
+/** Keys that a `separate` include needs of each parent. */
+export interface KeyRequest {
+  readonly target: number;
+  readonly columns: readonly Column[];
+}
+
+export interface ParentRequest extends TableRequest {
+  readonly through?: ThroughRequest;
+  readonly includes?: readonly IncludeRequest[];
+  readonly wantedKeys?: readonly KeyRequest[];
+}
+
+export interface IncludeRequest extends ParentRequest {
+  readonly association: Association;
+  readonly required: boolean;
+  readonly right?: boolean;
+  /** Replaces the association's own condition. */
+  readonly on?: Expression;
+  /** Joins by the association's condition or by `where`. */
+  readonly or?: boolean;
+  /** What holds whatever `on` and `or` say: the association's scope. */
+  readonly always?: Expression;
+  /** `separate: false`: the include stays in its parent's statement. */
+  readonly alwaysJoined?: boolean;
+  /** It only narrows its parent: a required include whose rows a `separate` query loads. */
+  readonly filterOnly?: boolean;
+}
+
+export interface Page {
+  readonly limit?: Slot | Integer;
+  readonly offset?: Slot;
+  /** The sum of the two. */
+  readonly end?: Slot | Integer;
+}
+
+/**
+ * A find with its options resolved against the models and its values moved out to slots. It is everything
+ * that the planner sees, and so it is also the key under which the plan is remembered.
+ */
+export interface FindRequest {
+  readonly kind: 'find';
+  readonly root: ParentRequest;
+  readonly group?: readonly Expression[];
+  readonly having?: Expression;
+  readonly order?: readonly OrderTerm[];
+  readonly page?: Page;
+  /** Whether ties are left in any order, because only one row is wanted. */
+  readonly anyTie?: boolean;
+  /** The parent's key in a query for the rows of several parents. The page is then each parent's. */
+  readonly partition?: KeyRequest;
+  readonly lock?: Lock;
+  readonly tableHint?: string;
+  /** Flat plain rows instead of instances. */
+  readonly raw?: boolean;
+  /** An aggregate, which folds each root once, or else every joined row. */
+  readonly fold?: 'roots' | 'rows';
+  /** The name of an output that counts rows. */
+  readonly counts?: string;
+  /** `subQuery: false`, under which a grouped query's limit counts groups. */
+  readonly flat?: boolean;
+  /** One statement in which the rows of each root are adjacent, so that it can be read in batches. */
+  readonly streamed?: boolean;
+}

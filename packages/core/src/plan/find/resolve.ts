@@ -1,0 +1,311 @@
+import type { Association } from '../../associations/association';
+import type { Include, IncludedThrough } from '../../associations/includes';
+import { definitionOf, type ModelClass, type ModelDefinition, tableOf } from '../../definition';
+import { UnsupportedFeatureError } from '../../errors';
+import type { Target } from '../../hydrate/shape';
+import { LOADED } from '../../instance/options';
+import type { Options } from '../../operation/options';
+import { listOf } from '../../support/objects';
+import { allOf, conjunctsOf } from '../../tree/build';
+import type { Expression } from '../../tree/expressions';
+import type { OrderTerm } from '../../tree/statements';
+import { tableColumn } from '../columns';
+import { keysIn, notDeleted } from '../filters';
+import { Bindings, type NamedTable, type Scope } from '../scope';
+import { resolveWhere } from '../where';
+import { TableAliases } from './aliases';
+import { resolveIndexHints, resolveLock, resolvePage, resolveTableHint } from './clauses';
+import { resolveGroup, resolveOrder } from './order';
+import { resolveAttributes } from './outputs';
+import type {
+  FindRequest,
+  IncludeRequest,
+  KeyRequest,
+  Output,
+  ParentRequest,
+  TableRequest,
+  ThroughRequest,
+} from './request';
+
+/** Narrows a find to the rows that belong to some parents. */
+export interface Parents {
+  readonly association: Association;
+  /** Each parent's values of the association's source keys. */
+  readonly keys: readonly (readonly unknown[])[];
+  readonly through?: IncludedThrough;
+  /** Present when the rows are wanted for each parent apart. The find fills it, by the text of each key. */
+  readonly groups?: Map<string, unknown[]>;
+}
+
+/** The option that carries `Parents` through the public finders and their hooks. */
+export const PARENTS = Symbol('rowan.parents');
+
+/** An include that a query of its own loads, once its parents are there. */
+export interface SeparateInclude {
+  readonly include: Include;
+  readonly path: string;
+  readonly target: number;
+}
+
+export interface ResolvedFind {
+  readonly request: FindRequest;
+  readonly bindings: Bindings;
+  readonly targets: readonly Target[];
+  readonly separate: readonly SeparateInclude[];
+}
+
+export type FindMode = Pick<FindRequest, 'fold' | 'counts' | 'streamed'>;
+
+/** Resolves a find's options. It runs on every call; what follows it runs once for each shape. */
+export function resolveFind(
+  model: ModelClass,
+  options: Options,
+  includes: readonly Include[],
+  mode?: FindMode,
+): ResolvedFind {
+  const resolver = new FindResolver(model, options, mode);
+  const request = resolver.resolve(includes);
+  return { request, bindings: resolver.bindings, targets: resolver.targets, separate: resolver.separate };
+}
+
+type KnownTable = Required<NamedTable>;
+
+class FindResolver {
+  readonly bindings: Bindings;
+  readonly targets: Target[] = [];
+  readonly separate: SeparateInclude[] = [];
+  private readonly tables = new Map<string, KnownTable>();
+  private readonly aliases: TableAliases;
+  private readonly includeOrder: OrderTerm[] = [];
+
+  constructor(
+    private readonly model: ModelClass,
+    private readonly options: Options,
+    private readonly mode: FindMode | undefined,
+  ) {
+    this.bindings = new Bindings(model.sequelize, options as object);
+    // The first place is kept for the keys of a detached collection's parents.
+    this.bindings.values.push(undefined);
+    this.aliases = new TableAliases(this.bindings.engine.capabilities);
+  }
+
+  resolve(includes: readonly Include[]): FindRequest {
+    const { model, options, bindings } = this;
+    const parents = options[PARENTS] as Parents | undefined;
+    // Any clause may name any table, so all of them are known before the first is resolved.
+    this.name('', model, parents?.through, includes);
+
+    const scope = this.scopeAt('');
+    const link = parents && this.link(parents);
+    const root = this.parent('', model, options, parents?.through, includes, link?.condition);
+    const outputs = root.outputs && namedOutputs(root.definition, root.outputs);
+    const late = outputs ? { ...scope, outputs } : scope;
+    const group = options.group ? resolveGroup(late, model, options.group) : undefined;
+    const having = resolveWhere(late, options.having);
+    const order = options.order ? resolveOrder(late, model, options.order) : undefined;
+    const page = resolvePage(bindings, options);
+    const needless = page?.limit?.kind === 'integer' && !group && !parents?.through && findsOneRow(root);
+
+    return {
+      kind: 'find',
+      root,
+      group: group?.length ? group : undefined,
+      having,
+      order: this.includeOrder.length > 0 && !group ? this.withIncludeOrder(order) : order,
+      page: needless ? undefined : page,
+      anyTie: !!options.plain && !page?.offset,
+      partition: parents?.groups && link && { target: this.reserveTarget(), columns: link.columns },
+      lock: resolveLock(scope, options),
+      tableHint: resolveTableHint(bindings, options.tableHint),
+      raw: !!options.raw,
+      flat: options.subQuery === false,
+      fold: this.mode?.fold,
+      counts: this.mode?.counts,
+      streamed: this.mode?.streamed,
+    };
+  }
+
+  private name(
+    path: string,
+    model: ModelClass,
+    through: IncludedThrough | undefined,
+    includes: readonly Include[],
+  ): void {
+    const alias = this.aliases.take(path === '' ? model.name : path.replaceAll('.', '->'));
+    this.tables.set(path, { definition: definitionOf(model), alias });
+    if (through && !includes.some(({ as }) => as === through.as))
+      this.name(below(path, through.as), through.model, undefined, []);
+    else if (through) this.name(below(path, `${through.as}~`), through.model, undefined, []);
+    for (const include of includes) {
+      if (isJoined(include))
+        this.name(below(path, include.as), include.model, include.through, include.include);
+    }
+  }
+
+  private scopeAt(path: string): Scope & { table: KnownTable } {
+    return { bindings: this.bindings, table: this.tables.get(path) as KnownTable, tables: this.tables };
+  }
+
+  private throughPath(path: string, { as }: IncludedThrough): string {
+    const beside = below(path, `${as}~`);
+    return this.tables.has(beside) ? beside : below(path, as);
+  }
+
+  private link({
+    association,
+    keys,
+    through,
+  }: Parents): Pick<KeyRequest, 'columns'> & { condition: Expression } {
+    const { table } = this.scopeAt(through ? this.throughPath('', through) : '');
+    const columns = (through ? association.foreignKeys : association.targetKeys).map((name) =>
+      tableColumn(table, name),
+    );
+    return { columns, condition: keysIn(this.bindings, columns, keys) };
+  }
+
+  private reserveTarget(): number {
+    return this.targets.push(this.targets[0]) - 1;
+  }
+
+  private table(
+    path: string,
+    model: ModelClass,
+    options: Options,
+    includes: readonly Include[],
+    extra?: Expression,
+  ): TableRequest {
+    const scope = this.scopeAt(path);
+    const { definition, alias } = scope.table;
+    const hidden =
+      path !== '' && (this.mode?.fold !== undefined || this.options.includeIgnoreAttributes === false);
+    const { outputs, names } = resolveAttributes(scope, definition, hidden ? [] : options.attributes);
+    const include = includes.length > 0 ? includes : undefined;
+    const target =
+      this.targets.push({
+        model,
+        options: { isNewRecord: false, raw: true, include, attributes: names, [LOADED]: true },
+      }) - 1;
+    const own = resolveWhere(scope, options.where);
+    const live = options.paranoid === false || options.or ? undefined : notDeleted(scope);
+    const where = live || extra ? allOf([own, live, extra]) : own;
+    const indexHints = resolveIndexHints(this.bindings, options.indexHints);
+    return { definition, table: tableOf(model), alias, path, target, outputs, where, indexHints };
+  }
+
+  private parent(
+    path: string,
+    model: ModelClass,
+    options: Options,
+    through: IncludedThrough | undefined,
+    includes: readonly Include[],
+    extra?: Expression,
+  ): ParentRequest {
+    const table = this.table(path, model, options, includes, extra);
+    if (!through && includes.length === 0) return table;
+    const joined = includes.filter(isJoined).map((include) => this.include(below(path, include.as), include));
+    const wantedKeys = includes
+      .filter((include) => include.separate && !this.mode?.fold)
+      .map((include) => this.wantKeys(path, include));
+    return { ...table, through: through && this.through(path, through), includes: joined, wantedKeys };
+  }
+
+  private through(path: string, through: IncludedThrough): ThroughRequest {
+    const parents = path === '' ? (this.options[PARENTS] as Parents) : undefined;
+    return {
+      ...this.table(this.throughPath(path, through), through.model, through, []),
+      as: through.as,
+      association: parents?.association,
+    };
+  }
+
+  private wantKeys(path: string, include: Include): KeyRequest {
+    const { table } = this.scopeAt(path);
+    const target = this.reserveTarget();
+    this.separate.push({ include, path: below(path, include.as), target });
+    return { target, columns: include.association.sourceKeys.map((name) => tableColumn(table, name)) };
+  }
+
+  private include(path: string, include: Include): IncludeRequest {
+    const { engine } = this.bindings;
+    const { association, separate, required } = include;
+    if (include.right && !required && !engine.capabilities.rightJoin) {
+      throw new UnsupportedFeatureError(
+        'The include option right',
+        engine.title,
+        'Query from the other model instead.',
+      );
+    }
+    const scope = this.scopeAt(path);
+    const on = resolveWhere(scope, include.on);
+    if (!separate) this.noteOrder(scope, include.order);
+    const alreadySeparate = this.separate.length;
+    const request = this.parent(path, include.model, include, include.through, include.include);
+    // The include's own query loads whatever is below it.
+    if (separate) this.separate.length = alreadySeparate;
+    return {
+      ...request,
+      association,
+      required,
+      right: !!include.right && !required,
+      on,
+      or: !!include.or,
+      always: allOf([
+        resolveWhere(scope, association.scope),
+        include.or && include.paranoid !== false ? notDeleted(scope) : undefined,
+      ]),
+      alwaysJoined: separate === false,
+      filterOnly: !!separate,
+    };
+  }
+
+  /** A joined include's own order sorts it within each parent, as far as that order names its attributes. */
+  private noteOrder(scope: Scope & { table: KnownTable }, order: unknown): void {
+    for (const item of listOf(order)) {
+      const [name] = listOf(item);
+      if (typeof name !== 'string' || scope.table.definition.find(name)?.virtual !== false) return;
+      this.includeOrder.push(...resolveOrder(scope, undefined, [item]));
+    }
+  }
+
+  private withIncludeOrder(order: readonly OrderTerm[] = []): OrderTerm[] {
+    const { table } = this.scopeAt('');
+    const key = table.definition.primaryKey.map(({ name }) => ({ expression: tableColumn(table, name) }));
+    return [...order, ...key, ...this.includeOrder];
+  }
+}
+
+function below(path: string, name: string): string {
+  return path === '' ? name : `${path}.${name}`;
+}
+
+function isJoined(include: Include): boolean {
+  return !include.separate || include.required;
+}
+
+/** The outputs that later clauses can name, other than attributes under their own names. */
+function namedOutputs(definition: ModelDefinition, outputs: readonly Output[]): Map<string, Expression> {
+  const named = new Map<string, Expression>();
+  for (const { name, expression } of outputs) {
+    const plain =
+      expression.kind === 'column' && name !== undefined && definition.find(name)?.field === expression.name;
+    if (name !== undefined && !plain) named.set(name, expression);
+  }
+  return named;
+}
+
+/** Whether the condition fixes the whole primary key. */
+export function findsOneRow({ definition: { primaryKey }, alias, where }: TableRequest): boolean {
+  const conditions = conjunctsOf(where);
+  const fixes = (condition: Expression, field: string): boolean =>
+    condition.kind === 'comparison' &&
+    condition.operator === 'eq' &&
+    !condition.quantifier &&
+    condition.right.kind === 'slot' &&
+    condition.left.kind === 'column' &&
+    condition.left.table === alias &&
+    condition.left.name === field;
+  return (
+    primaryKey.length > 0 &&
+    primaryKey.every(({ field }) => conditions.some((condition) => fixes(condition, field)))
+  );
+}

@@ -1,0 +1,42 @@
+import type { Expression } from '../tree/expressions';
+import { jsonKey, jsonPart, jsonSteps, tableAt, tableColumn } from './columns';
+import type { Scope } from './scope';
+
+const COLUMN = String.raw`[\`"]?(\w+)[\`"]?`;
+const ARROW = /\s*(->>?|#>>?)\s*(?:'((?:[^']|'')*)'|(\d+))/g;
+const ARROW_FORM = new RegExp(String.raw`^\s*${COLUMN}((?:${ARROW.source})+)\s*$`);
+const FUNCTION_FORM = new RegExp(
+  String.raw`^\s*(?:json_unquote\()?json_extract\(${COLUMN},\s*['"]\$\.?([\w.[\]]*)['"]\)\)?\s*$`,
+  'i',
+);
+
+/**
+ * The part that the path given to `json()` names. Sequelize also takes SQL there. We read its two usual
+ * spellings, `data->>'a'` and `json_extract(data, '$.a')`, as paths, and never pass the text on.
+ */
+export function jsonBuilderPath(scope: Scope, path: string): Expression {
+  const call = FUNCTION_FORM.exec(path);
+  if (call) return jsonPart(tableColumn(scope.table, call[1]), jsonSteps(call[2]));
+  const arrows = ARROW_FORM.exec(path);
+  if (arrows)
+    return jsonPart(tableColumn(scope.table, arrows[1]), [...arrows[2].matchAll(ARROW)].flatMap(arrowSteps));
+
+  const parts = /^([^.[]+)\.?(.*)$/s.exec(path);
+  if (!parts || (/[();']/.test(parts[1]) && !scope.table.definition?.find(parts[1]))) {
+    throw new Error(
+      `Invalid json statement: ${path}. Give a path such as "data.address.city", or use literal() for SQL.`,
+    );
+  }
+  const [, first, rest] = parts;
+  const table = rest && !scope.table.definition?.find(first) ? tableAt(scope, [first]) : undefined;
+  if (table) return jsonBuilderPath({ ...scope, table }, rest);
+  const column = tableColumn(scope.table, first);
+  return rest ? jsonKey(column, rest) : column;
+}
+
+function arrowSteps([, arrow, quoted, position]: RegExpMatchArray): (string | number)[] {
+  if (position !== undefined) return [Number(position)];
+  const key = quoted.replaceAll("''", "'");
+  if (arrow.startsWith('#')) return jsonSteps(key.replace(/^\{|\}$/g, '').replace(/\s*,\s*/g, '.'));
+  return key.startsWith('$.') ? jsonSteps(key.slice(2)) : [key];
+}

@@ -1,0 +1,110 @@
+import { types } from 'node:util';
+import { type DataType, DataTypes, typeOfValue } from '../data-types';
+import { isJsonType } from '../definition/attribute-info';
+import { SequelizeMethod } from '../language/builders';
+import { isPlainObject } from '../support/objects';
+import type { ComparisonOperator, Expression, JsonPath, Slot } from '../tree/expressions';
+import { checkType } from '../validation/types';
+import type { Scope } from './scope';
+
+export const TEXT: DataType = DataTypes.TEXT();
+const KEYS = DataTypes.ARRAY(TEXT);
+const JSON_PART_TYPES = {
+  text: TEXT,
+  number: DataTypes.DOUBLE(),
+  boolean: DataTypes.BOOLEAN(),
+  date: DataTypes.DATE(),
+};
+
+const PATTERNS = new Set<ComparisonOperator>([
+  'like',
+  'notLike',
+  'iLike',
+  'notILike',
+  'regexp',
+  'notRegexp',
+  'iRegexp',
+  'notIRegexp',
+]);
+const ON_DOCUMENTS = new Set<ComparisonOperator>(['contains', 'contained', 'anyKeyExists', 'allKeysExist']);
+
+/** The largest number that each integer type holds on every database. */
+const INTEGER_LIMITS: Readonly<Record<string, number>> = {
+  TINYINT: 127,
+  SMALLINT: 2 ** 15 - 1,
+  MEDIUMINT: 2 ** 23 - 1,
+  INTEGER: 2 ** 31 - 1,
+  BIGINT: Number.MAX_SAFE_INTEGER,
+};
+
+/** The type of an expression's value, where it is known. */
+export function typeOf(expression: Expression): DataType | undefined {
+  if (expression.kind === 'column') return expression.type;
+  if (expression.kind === 'cast') return typeof expression.to === 'string' ? undefined : expression.to;
+  if (expression.kind !== 'jsonPath') return undefined;
+  return expression.as === 'json'
+    ? (typeOf(expression.operand) ?? DataTypes.JSON())
+    : JSON_PART_TYPES[expression.as];
+}
+
+/** A part of a JSON document is read as whatever it is compared with. */
+export function comparedSubject(
+  subject: Expression,
+  operator: ComparisonOperator,
+  value: unknown,
+): Expression {
+  if (subject.kind !== 'jsonPath' || PATTERNS.has(operator)) return subject;
+  return { ...subject, as: ON_DOCUMENTS.has(operator) ? 'json' : jsonReading(value) };
+}
+
+function jsonReading(value: unknown): JsonPath['as'] {
+  if (typeof value === 'number' || typeof value === 'bigint') return 'number';
+  if (typeof value === 'boolean') return 'boolean';
+  if (types.isDate(value)) return 'date';
+  const structure =
+    Array.isArray(value) || (isPlainObject(value) && Object.getOwnPropertySymbols(value).length === 0);
+  return structure ? 'json' : 'text';
+}
+
+/** The type of the value on an operator's right. */
+export function operandType(
+  subject: Expression,
+  operator: ComparisonOperator,
+  value: unknown,
+): DataType | undefined {
+  if (PATTERNS.has(operator)) return TEXT;
+  if (operator === 'anyKeyExists' || operator === 'allKeysExist') return KEYS;
+  if (operator === 'match') return undefined;
+  const type = typeOf(subject);
+  if (!type) return typeof value === 'object' || typeof value === 'boolean' ? typeOfValue(value) : undefined;
+  if (operator === 'contains' && type.key === 'RANGE' && !Array.isArray(value)) return type.subtype;
+  const scalar = type.key !== 'ARRAY' && type.key !== 'RANGE' && !isJsonType(type);
+  return operator === 'contained' && scalar && Array.isArray(value) ? DataTypes.RANGE(type as never) : type;
+}
+
+/** Whether a value can be bound as a type. `id > 1.5` and `id = 1e12` are fair questions that cannot. */
+export function isExactOperand(type: DataType | undefined, value: unknown): boolean {
+  if (typeof value !== 'number')
+    return typeof value !== 'object' || !(value instanceof SequelizeMethod || isPlainObject(value));
+  const limit = type && INTEGER_LIMITS[type.key];
+  return limit === undefined || (Number.isInteger(value) && Math.abs(value) <= limit);
+}
+
+export function operandSlot(
+  { bindings }: Scope,
+  subject: Expression,
+  label: string,
+  operator: ComparisonOperator,
+  value: unknown,
+): Slot {
+  const type = operandType(subject, operator, value);
+  if (type && value !== null && bindings.sequelize.options.typeValidation) checkType(type, label, value);
+  if (typeof value === 'number' && (!type || !isExactOperand(type, value)))
+    return bindings.slot(value, undefined, true);
+  // Beside an expression of unknown type, a database cannot tell what a parameter is either.
+  return bindings.slot(
+    value,
+    type,
+    !typeOf(subject) && subject.kind !== 'column' && typeof value !== 'string',
+  );
+}

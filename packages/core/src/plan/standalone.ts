@@ -1,0 +1,38 @@
+import type { BoundStatement } from '../compile/compiled-statement';
+import { definitionOf, type ModelClass } from '../definition';
+import type { SqlTemplate } from '../language/builders';
+import type { Sequelize } from '../sequelize';
+import { resolveArgument, resolveBuilder } from './expressions';
+import { Bindings, type Scope } from './scope';
+import { resolveWhere } from './where';
+
+function scopeOf(sequelize: Sequelize, model?: ModelClass, alias?: string): Scope {
+  return { bindings: new Bindings(sequelize), table: { definition: model && definitionOf(model), alias } };
+}
+
+/** An expression or a value as SQL text, for places that take no parameters. */
+export function expressionSql(sequelize: Sequelize, value: unknown): string {
+  const scope = scopeOf(sequelize);
+  const { compiler } = scope.bindings.engine;
+  return compiler.finish(compiler.expression(resolveArgument(scope, value))).inline(scope.bindings.values);
+}
+
+/** A `where` as SQL text, or `''` if it asks nothing. */
+export function conditionSql(
+  sequelize: Sequelize,
+  where: unknown,
+  model?: ModelClass,
+  alias?: string,
+): string {
+  const scope = scopeOf(sequelize, model, alias);
+  const { compiler } = scope.bindings.engine;
+  const condition = resolveWhere(scope, where);
+  return condition ? compiler.finish(compiler.condition(condition)).inline(scope.bindings.values) : '';
+}
+
+/** A whole statement that was written with the `sql` tag. */
+export function compileTemplate(sequelize: Sequelize, template: SqlTemplate): BoundStatement {
+  const scope = scopeOf(sequelize);
+  const { compiler } = scope.bindings.engine;
+  return compiler.finish(compiler.expression(resolveBuilder(scope, template))).bind(scope.bindings.values);
+}
