@@ -109,6 +109,8 @@ export interface Options extends ServerOptions {
   operatorsAliases?: Record<string, symbol> | false;
   /** How a range is read: `[low, high]` with `inclusive`, or as two `{ value, inclusive }`. */
   rangeFormat?: DialectSettings['rangeFormat'];
+  /** How many query plans to remember. The default is 1,000, and 0 remembers none. */
+  planCacheSize?: number;
 }
 
 /** `sequelize.options`: the options as given, over the defaults. Most are read when used, and so can be changed. */
