@@ -29,3 +29,5 @@ export * from './support/date-text';
 export * from './dialect/row-objects';
 export { pause } from './support/timers';
 export * from './support/turns';
+export { normalizeDataType } from './data-types';
+export { engineOf } from './execute/engine';
