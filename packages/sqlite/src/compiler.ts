@@ -69,6 +69,7 @@ export class SqliteCompiler extends QueryCompiler {
     const encode = this.context.codecs.encoder(values.type);
     const toJson = (value: unknown): unknown => {
       const encoded = encode(value);
+      if (typeof encoded === 'bigint') return String(encoded);
       return Buffer.isBuffer(encoded) ? [encoded.toString('hex')] : encoded;
     };
     const prepare = (items: unknown): string => JSON.stringify((items as unknown[]).map(toJson));

@@ -53,7 +53,6 @@ function exactNumber(type: DataType, isKept: (numeral: string) => boolean, limit
       if (Number.isFinite(value)) return value;
       throw inexact(type, 'has no NaN or Infinity of this type. Use null, or the type DOUBLE.');
     }
-    if (typeof value === 'bigint' && Number.isSafeInteger(Number(value))) return Number(value);
     const numeral = String(value);
     if (
       numeral.length <= EXACT_DIGITS ||
@@ -61,7 +60,7 @@ function exactNumber(type: DataType, isKept: (numeral: string) => boolean, limit
       fits64Bits(numeral) ||
       isKept(numeral)
     )
-      return numeral;
+      return value;
     throw inexact(
       type,
       `keeps ${limit}, and would round this value. Round it yourself, or use the type STRING.`,
@@ -95,7 +94,7 @@ const NOT_FINITE = new Set(['NaN', 'Infinity', '-Infinity']);
 
 const floating: TypeMapping<NumberType> = {
   columnType: (type) => `${type.key}${type.modifiersSql}${type.sizeSql}`,
-  encoder: () => (value) => (typeof value === 'number' && Number.isFinite(value) ? value : String(value)),
+  encoder: () => (value) => (typeof value === 'number' && !Number.isFinite(value) ? String(value) : value),
   decoder: () => (value) => (typeof value === 'string' && NOT_FINITE.has(value) ? Number(value) : value),
 };
 

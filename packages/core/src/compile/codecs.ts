@@ -2,6 +2,7 @@ import { builtInBase } from '../data-types/callable';
 import type { DataType } from '../data-types/data-type';
 import { JsonType } from '../data-types/structures';
 import { typeOfValue } from '../data-types/type-of-value';
+import { variantOf } from '../data-types/variants';
 import type { DialectContext } from '../dialect/dialect';
 import type { ColumnSite, Converter, DialectTypes, TypeMapping } from '../dialect/types';
 import { UnsupportedFeatureError } from '../errors';
@@ -30,8 +31,8 @@ export interface Codecs {
   escapeEncoded(encoded: unknown): string;
 }
 
-export function createCodecs(context: DialectContext, types: DialectTypes): Codecs {
-  return new DialectCodecs(context, types);
+export function createCodecs(context: DialectContext, types: DialectTypes, dialectName: string): Codecs {
+  return new DialectCodecs(context, types, dialectName);
 }
 
 /** For a custom type that extends no built-in one: its own methods say everything. */
@@ -43,6 +44,7 @@ class DialectCodecs implements Codecs {
   constructor(
     private readonly context: DialectContext,
     private readonly types: DialectTypes,
+    private readonly dialectName: string,
   ) {}
 
   supports(type: DataType | string): boolean {
@@ -52,8 +54,9 @@ class DialectCodecs implements Codecs {
     return mapping === CUSTOM || (mapping !== undefined && (!element || this.supports(element)));
   }
 
-  columnType(type: DataType | string, site?: ColumnSite): string {
-    if (typeof type === 'string') return type;
+  columnType(written: DataType | string, site?: ColumnSite): string {
+    if (typeof written === 'string') return written;
+    const type = variantOf(written, this.dialectName);
     if (type.toSql !== builtInBase(type).toSql) return type.toSql();
     return (this.mappingOf(type) ?? this.refuse(type)).columnType(type, site ?? type.site);
   }
@@ -61,13 +64,13 @@ class DialectCodecs implements Codecs {
   encoder(type: DataType | undefined): Converter {
     if (!type) return this.encodeUntyped;
     let encoder = this.encoders.get(type);
-    if (!encoder) this.encoders.set(type, (encoder = this.createEncoder(type)));
+    if (!encoder) this.encoders.set(type, (encoder = this.createEncoder(variantOf(type, this.dialectName))));
     return encoder;
   }
 
   decoder(type: DataType | undefined): Converter | undefined {
     if (!type) return undefined;
-    const custom = type.constructor as typeof DataType;
+    const custom = variantOf(type, this.dialectName).constructor as typeof DataType;
     if (custom.parse) return (value) => custom.parse?.(value as never, this.context.settings);
     return this.mappingOf(type)?.decoder?.(type);
   }
@@ -112,7 +115,8 @@ class DialectCodecs implements Codecs {
     const { context } = this;
     const { sanitize } = type;
     const builtIn = this.builtInEncoder(type);
-    const encode = type._stringify === builtInBase(type)._stringify ? builtIn : this.customEncoder(type, builtIn);
+    const encode =
+      type._stringify === builtInBase(type)._stringify ? builtIn : this.customEncoder(type, builtIn);
     if (!sanitize) return (value) => (value === null || value === undefined ? null : encode(value));
     return (value) => {
       if (value === null || value === undefined) return null;

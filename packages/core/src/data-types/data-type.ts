@@ -8,9 +8,21 @@ export interface ValueSettings {
 
 export type Sanitizer = (value: unknown, settings?: ValueSettings) => unknown;
 
+const listedNames = new WeakMap<object, Record<string, unknown>>();
+
 /** The base of every data type, and of custom ones. It is exported as `DataTypes.ABSTRACT`. */
 export class DataType {
   declare static key: string;
+
+  /** Where Sequelize has a custom type list its names in each database. Rowan goes by the attribute instead. */
+  static get types(): Record<string, unknown> {
+    if (!listedNames.has(this.prototype)) listedNames.set(this.prototype, {});
+    return listedNames.get(this.prototype)!;
+  }
+
+  static set types(names: Record<string, unknown>) {
+    listedNames.set(this.prototype, names);
+  }
 
   /** For a custom type: from what the driver reads to the application's value. */
   static parse?(value: never, settings: ValueSettings): unknown;

@@ -30,7 +30,7 @@ export class Engine implements DialectContext {
     this.title = dialect.title;
     this.serverVersion = databaseVersion ? String(databaseVersion) : undefined;
     this.capabilities = this.currentCapabilities();
-    this.codecs = createCodecs(this, dialect.createTypes(this));
+    this.codecs = createCodecs(this, dialect.createTypes(this), dialect.name);
     this.compiler = dialect.createCompiler(this);
     this.sessionCompiler =
       dialect.createSessionCompiler?.(this, this.compiler) ?? new SessionCompiler(this, this.compiler);

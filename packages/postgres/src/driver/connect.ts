@@ -41,7 +41,8 @@ function clientConfig(config: ConnectionConfig, types: TypeParsers): pg.ClientCo
   } as pg.ClientConfig;
 }
 
-function sessionSettings(settings: DialectSettings, config: ConnectionConfig): string[] {
+/** The statements that prepare a new session for Rowan's parsers and the application's options. */
+export function sessionSettings(settings: DialectSettings, config: ConnectionConfig): string[] {
   const { timezone, standardConformingStrings } = settings;
   const level = config.dialectOptions?.clientMinMessages ?? settings.clientMinMessages ?? 'warning';
   const zone = /^[+-]\d/.test(timezone)

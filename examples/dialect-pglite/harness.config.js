@@ -1,0 +1,35 @@
+const { PGlite } = require('@electric-sql/pglite');
+const { btree_gist } = require('@electric-sql/pglite/contrib/btree_gist');
+const { citext } = require('@electric-sql/pglite/contrib/citext');
+const { hstore } = require('@electric-sql/pglite/contrib/hstore');
+const { dialect } = require('.');
+
+const extensions = { btree_gist, citext, hstore };
+
+/** The extensions are in `pg_catalog`, so every schema can go. */
+const EMPTY = `ROLLBACK; RESET ALL; DISCARD TEMP;
+DO $$ DECLARE name text; BEGIN
+  FOR name IN SELECT nspname FROM pg_namespace WHERE nspname !~ '^(pg_|information_schema$)' LOOP
+    EXECUTE format('DROP SCHEMA %I CASCADE', name);
+  END LOOP;
+END $$;
+CREATE SCHEMA public`;
+
+let client;
+
+/** @type {import('@rowan-orm/test-harness').Target} */
+module.exports = {
+  name: 'pglite',
+  dialect,
+  // PGlite takes seconds to start, so one database serves every test.
+  async embedded() {
+    client = await PGlite.create({ extensions });
+    for (const name of Object.keys(extensions))
+      await client.exec(`CREATE EXTENSION ${name} SCHEMA pg_catalog`);
+    return { dialectOptions: { client } };
+  },
+  async empty() {
+    await client.exec(EMPTY);
+  },
+  finish: () => client.close(),
+};

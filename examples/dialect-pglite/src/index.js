@@ -1,0 +1,26 @@
+const { dialect: postgres } = require('@rowan-orm/postgres');
+const { createDriver } = require('./driver');
+
+/**
+ * PGlite is PostgreSQL, so its SQL, types and schema work are PostgreSQL's. Only the driver is new.
+ *
+ * @type {import('@rowan-orm/core/dialect').Dialect}
+ */
+const dialect = {
+  ...postgres,
+  name: 'pglite',
+  title: 'PGlite',
+  defaultPort: undefined,
+  createDriver,
+
+  /** PostGIS is not part of PGlite. Without a mapping, a type is refused by name. */
+  createTypes(context) {
+    const types = postgres.createTypes(context);
+    return { ...types, mappings: { ...types.mappings, GEOMETRY: undefined, GEOGRAPHY: undefined } };
+  },
+
+  /** `pglite://` is a database in memory, and `pglite://./data` one in a folder. */
+  parseUrl: (url) => ({ storage: decodeURIComponent(url.replace(/^pglite:(\/\/)?/, '')) || undefined }),
+};
+
+module.exports = { dialect };
