@@ -54,7 +54,7 @@ export function keyParts(
   prefix: string,
   namedAfter: readonly string[],
 ): KeyPart[] {
-  const given = listOf(written as string | Values | undefined);
+  const given = listOf<string | Values>(written);
   if (given.length > 0 && given.length !== namedAfter.length) {
     throw new AssociationError(
       `A foreign key of ${given.length} attribute(s) cannot refer to a key of ${namedAfter.length} (${namedAfter.join(', ')}). Give both as lists of the same length.`,

@@ -30,7 +30,7 @@ export interface Insertion {
   readonly instance?: Instance;
 }
 
-export interface Inserted extends Omit<Written, 'rows' | 'insertIds'> {
+export interface Inserted extends Omit<Written, 'rows'> {
   /** For each row that was given, what the database made of it, where that is certain. */
   readonly stored: (Values | undefined)[];
 }
@@ -52,6 +52,7 @@ export function insert(
     for (const batch of batches) results.push(await insertBatch(writer, batch, insertion, atomic));
     return {
       stored: results.flatMap(({ stored }) => stored),
+      insertIds: results.flatMap(({ insertIds }) => insertIds ?? []),
       affectedRows: results.reduce((sum, result) => sum + result.affectedRows, 0),
     };
   });
@@ -117,11 +118,8 @@ async function insertBatch(
   const type =
     conflict && instance && statement.onConflict?.update.length ? QueryTypes.UPSERT : QueryTypes.INSERT;
   const written = await writer.run(scope, { statement, returned, definition }, type, options, instance);
-  return {
-    stored: storedRows(writer, rows, columns, written, !!conflict),
-    affectedRows: written.affectedRows,
-    created: written.created,
-  };
+  const { affectedRows, insertIds, created } = written;
+  return { stored: storedRows(writer, rows, columns, written, !!conflict), affectedRows, insertIds, created };
 }
 
 function withColumns(

@@ -122,9 +122,14 @@ function stamp(instance: Instance, writer: TableWriter, options: Options): strin
     [updatedAt, createdAt, version].forEach(include);
     if (updatedAt && !(options.silent && dataValues[updatedAt])) dataValues[updatedAt] = time;
     if (createdAt) dataValues[createdAt] ??= time;
-  } else if (updatedAt && !options.silent && fields.some((name) => attributes.get(name)?.virtual === false)) {
+  } else if (
+    updatedAt &&
+    instance._changes &&
+    !options.silent &&
+    fields.some((name) => attributes.get(name)?.virtual === false)
+  ) {
     include(updatedAt);
-    instance._changes?.set(updatedAt, dataValues[updatedAt]);
+    instance._changes.set(updatedAt, dataValues[updatedAt]);
     dataValues[updatedAt] = time;
   }
   return fields;
@@ -185,12 +190,9 @@ async function updateRow(
   names: readonly string[],
   options: Options,
 ): Promise<boolean> {
-  const { version, updatedAt } = definition.managed;
+  const { version } = definition.managed;
   const values = valuesToWrite(definition, instance.dataValues, names, options);
-  const asked = Object.keys(values).some(
-    (name) => name !== updatedAt || instance._changes?.has(name) || !options.defaultFields,
-  );
-  if (!asked) {
+  if (!instance._changes?.size || Object.keys(values).length === 0) {
     markSaved(instance, names);
     return false;
   }
