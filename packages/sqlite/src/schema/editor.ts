@@ -46,7 +46,8 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
   }
 
   override apply(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
-    if (changes[0]?.kind === 'dropTable') return this.dropTables(session, [changes[0].table]);
+    if (changes[0]?.kind === 'dropTable')
+      return this.withoutForeignKeyChecks(session, (inner) => super.apply(inner, changes));
     if (!changes.some(needsRebuild)) return super.apply(session, changes);
     const alter = (outer: SchemaSession): Promise<void> =>
       outer.atomically((inner) =>
@@ -55,10 +56,11 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
     return session.inTransaction ? alter(session) : this.withoutForeignKeyChecks(session, alter);
   }
 
+  /** One table alone is dropped under its foreign keys, which refuse or cascade as for a delete. */
   override dropTables(session: SchemaSession, tables: readonly TableName[]): Promise<void> {
-    return this.withoutForeignKeyChecks(session, (inner) =>
-      inner.run(...tables.map((table) => this.ddl.dropTable(table))),
-    );
+    const drop = (inner: SchemaSession): Promise<void> =>
+      inner.run(...tables.map((table) => this.ddl.dropTable(table)));
+    return tables.length === 1 ? drop(session) : this.withoutForeignKeyChecks(session, drop);
   }
 
   /** Inside a transaction they can only be deferred. Ending the deferral forgets what it let through. */
