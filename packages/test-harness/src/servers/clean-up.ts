@@ -1,9 +1,11 @@
 import { spawn } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, statfsSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const SHARED_MEMORY = '/dev/shm';
+const ENOUGH_BYTES = 2 * 1024 ** 3;
 
 /** Latest first, so that a server dies before its folder goes. */
 const pending: (() => void)[] = [];
@@ -41,9 +43,19 @@ export interface TemporaryFolder {
   remove(): void;
 }
 
+/** Tests create thousands of tables, and on a disk each waits for a flush. Memory is used if there is room. */
+function scratchSpace(): string {
+  try {
+    const { bavail, bsize } = statfsSync(SHARED_MEMORY);
+    return !process.env.TMPDIR && bavail * bsize > ENOUGH_BYTES ? SHARED_MEMORY : tmpdir();
+  } catch {
+    return tmpdir();
+  }
+}
+
 /** A folder that is deleted when the process ends, if not before. */
 export function temporaryFolder(label: string): TemporaryFolder {
-  const path = mkdtempSync(join(tmpdir(), `rowan-${label.replace(/\W/g, '-')}-`));
+  const path = mkdtempSync(join(scratchSpace(), `rowan-${label.replace(/\W/g, '-')}-`));
   const remove = (): void => {
     cancels.forEach((cancel) => cancel());
     rmSync(path, { recursive: true, force: true, maxRetries: 10 });

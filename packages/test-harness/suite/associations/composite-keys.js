@@ -125,5 +125,5 @@ chapter('composite foreign keys', { options: { define: { timestamps: false } } }
   });
 
   test('must have as many columns as the key', ({ Room, Sign }) =>
-    rejection(() => Sign.belongsTo(Room, { foreignKey: ['x', 'y', 'z'], targetKey: KEY }), /foreignKey/));
+    rejection(() => Sign.belongsTo(Room, { foreignKey: ['x', 'y', 'z'], targetKey: KEY }), /same length/));
 });
