@@ -152,7 +152,7 @@ class Validation {
       builtInArgs && key,
       builtInArgs,
     );
-    this.errors.push(Object.assign(item, { original: thrown, __raw: thrown }));
+    this.errors.push(Object.assign(item, { original: thrown }));
   }
 }
 
