@@ -69,7 +69,7 @@ abstract class SharedConnection implements Lender {
 /** The `shared` policy: statements use one connection, so its settings hold for all. Transactions have their own. */
 export class SharedSource extends SharedConnection implements ConnectionSource {
   private readonly transactions = new ServerPool(this.connector);
-  readonly pool = this.transactions.pool;
+  readonly pool: object = this.transactions.pool;
 
   lend(request: ConnectionRequest): Promise<object> {
     return request.exclusive ? this.transactions.lend() : this.share();

@@ -3,8 +3,23 @@ import type { ConnectionSource, Lender, PoolStatistics } from './connection-sour
 import type { Connector } from './connector';
 import { type Session, sessionOf } from './session';
 
-/** The search for idle connections alone does not keep the process alive. */
-class QuietPool extends Pool<object> {
+class LeanPool extends Pool<object> {
+  /** The connection that `acquire` would give at once, without the cost of its timer. */
+  takeIdle(): object | undefined {
+    const idle = this._availableObjects.at(-1);
+    if (!idle || this.waiting > 0 || !this._factory.validate(idle.resource)) return undefined;
+    this._availableObjects.pop();
+    this._addResourceToInUseObjects(idle.resource, idle.useCount);
+    return idle.resource;
+  }
+
+  /** Keeps the pool from topping itself up to `min` while it closes. */
+  shut(): Promise<void> {
+    this._draining = true;
+    return this.destroyAllNow();
+  }
+
+  /** The search for idle connections alone does not keep the process alive. */
   protected override _scheduleRemoveIdle(): void {
     if (this._removeIdleScheduled) return;
     super._scheduleRemoveIdle();
@@ -14,14 +29,14 @@ class QuietPool extends Pool<object> {
 
 /** The `pooled` policy: each caller has a connection to itself. */
 export class ServerPool implements ConnectionSource, Lender {
-  readonly pool: Pool<object>;
+  readonly pool: LeanPool;
   private readonly closing = new Set<Promise<void>>();
   private closed = false;
 
   constructor(readonly connector: Connector) {
     const { max, min, idle, acquire, evict, maxUses } = connector.limits;
     const { validate } = connector.engine.sequelize.config.pool;
-    this.pool = new QuietPool({
+    this.pool = new LeanPool({
       name: `rowan:${connector.role}`,
       max,
       min: Math.min(min, max),
@@ -36,7 +51,10 @@ export class ServerPool implements ConnectionSource, Lender {
   }
 
   lend(): Promise<object> {
-    return this.pool.acquire().then(this.markLent, this.explain);
+    const idle = this.pool.takeIdle();
+    return idle
+      ? Promise.resolve(this.markLent(idle))
+      : this.pool.acquire().then(this.markLent, this.explain);
   }
 
   takeBack(session: Session): void {
@@ -59,9 +77,7 @@ export class ServerPool implements ConnectionSource, Lender {
 
   async close(): Promise<void> {
     this.closed = true;
-    // Only the flag that this sets is wanted: it stops the pool from topping itself up to `min`.
-    Reflect.set(this.pool, '_draining', true);
-    await this.pool.destroyAllNow();
+    await this.pool.shut();
     await Promise.all(this.closing);
   }
 

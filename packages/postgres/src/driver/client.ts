@@ -6,6 +6,13 @@ import type { Client, FieldDef, QueryArrayResult } from 'pg';
 export interface Wire extends EventEmitter {
   readonly stream: Socket;
   readonly parsedStatements: Record<string, string>;
+  bind(request: {
+    statement: string;
+    values: readonly unknown[];
+    valueMapper(value: unknown): unknown;
+  }): void;
+  execute(): void;
+  sync(): void;
   close(target: { type: 'S'; name: string }): void;
 }
 

@@ -1,12 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection, Cursor, DriverRequest, DriverResult } from '@rowan-orm/core/dialect';
-import type { Client, FieldDef } from 'pg';
+import type { Client, FieldDef, Submittable } from 'pg';
+import type { TextParser } from '../types/array-text';
 import type { TypeParsers } from '../types/parsers';
 import { requestCancel } from './cancel';
 import { columnNames, type PgClient, type PgError, type PgResult } from './client';
 import { declaredCursor, portalCursor } from './cursors';
 import { endsSession } from './errors';
-import { noteSchemaChange, PreparedStatements } from './prepared';
+import { type Entry, noteSchemaChange, PreparedStatements } from './prepared';
+import { isPlainParameter, Repeat, type ResultShape } from './repeat';
 
 /** What the server said about itself when the session was set up. */
 export interface ServerFacts {
@@ -15,6 +17,14 @@ export interface ServerFacts {
   readonly version: number;
   readonly readOnly: boolean;
   readonly statementLimit: number;
+}
+
+interface Pending {
+  readonly request: DriverRequest;
+  /** The prepared statement that it runs as. */
+  readonly entry: Entry | undefined;
+  resolve(result: DriverResult | Promise<DriverResult>): void;
+  reject(error: unknown): void;
 }
 
 /** Commands after which a prepared statement may be stale or gone. */
@@ -32,8 +42,7 @@ export class PostgresConnection implements Connection {
   private inTransaction = false;
   private changedSchemaInTransaction = false;
   private prepared: PreparedStatements | undefined;
-  /** Statements sent and not yet answered. */
-  private pending = 0;
+  private unanswered = 0;
 
   constructor(
     client: Client,
@@ -64,8 +73,13 @@ export class PostgresConnection implements Connection {
 
   query(request: DriverRequest): Promise<DriverResult> {
     // In a transaction a stale statement would spoil everything, where outside one it can simply be run again.
-    const name = request.reusable && !this.inTransaction ? this.prepared?.nameFor(request.sql) : undefined;
-    return new Promise((resolve, reject) => this.send(request, name, resolve, reject));
+    const entry = request.reusable && !this.inTransaction ? this.prepared?.find(request.sql) : undefined;
+    return new Promise((resolve, reject) => {
+      const pending = { request, entry, resolve, reject };
+      if (entry?.shape && request.parameters.every(isPlainParameter))
+        this.repeat(pending, entry.name!, entry.shape);
+      else this.send(pending);
+    });
   }
 
   cursor(request: DriverRequest): Cursor {
@@ -75,7 +89,7 @@ export class PostgresConnection implements Connection {
 
   /** A request that arrives before the statement has started does nothing, so it is repeated. */
   async cancel(): Promise<void> {
-    for (let round = 0; this.usable && this.pending > 0; round++) {
+    for (let round = 0; this.usable && this.unanswered > 0; round++) {
       if (round % POLLS_PER_CANCEL === 0) await requestCancel(this.native);
       await sleep(CANCEL_POLL);
     }
@@ -83,21 +97,23 @@ export class PostgresConnection implements Connection {
 
   /** Counts work that does not go through `query`, so that it can be cancelled. */
   async track<Result>(work: Promise<Result>): Promise<Result> {
-    this.pending++;
+    this.unanswered++;
     try {
       return await work;
     } catch (error) {
       if (endsSession(error as PgError)) this.usable = false;
       throw error;
     } finally {
-      this.pending--;
+      this.unanswered--;
     }
   }
 
   /** Reads the types that extensions and the schema have added. */
   lookUpTypes(fields?: readonly FieldDef[]): Promise<void> {
-    const run = async (sql: string): Promise<unknown[][]> =>
-      (await this.query({ sql, parameters: [], reusable: false })).rows;
+    const once = async (text: string): Promise<unknown[][]> =>
+      (await this.native.query({ text, rowMode: 'array' })).rows;
+    // A cancel that came too late for the statement itself must not make it look failed.
+    const run = (text: string): Promise<unknown[][]> => once(text).catch(() => once(text));
     return this.parsers.lookUp(run, fields);
   }
 
@@ -113,26 +129,16 @@ export class PostgresConnection implements Connection {
     else this.native.end().catch(() => {});
   }
 
-  private send(
-    request: DriverRequest,
-    name: string | undefined,
-    resolve: (result: DriverResult | Promise<DriverResult>) => void,
-    reject: (error: unknown) => void,
-  ): void {
-    const config = {
-      text: request.sql,
-      values: request.parameters as unknown[],
-      name,
-      rowMode: 'array' as const,
-    };
-    this.pending++;
+  private send(pending: Pending): void {
+    const { request, entry, resolve, reject } = pending;
+    const values = request.parameters as unknown[];
+    const config = { text: request.sql, values, name: entry?.name, rowMode: 'array' as const };
+    this.unanswered++;
     this.native.query(config, (error: PgError | null, result: PgResult | PgResult[]) => {
-      this.pending--;
-      if (error) {
-        if (endsSession(error)) this.usable = false;
-        else if (name && this.prepared!.blame(request.sql, error))
-          return this.send(request, undefined, resolve, reject);
-        return reject(error);
+      this.unanswered--;
+      if (error) return this.fail(pending, error);
+      if (entry && !Array.isArray(result) && !this.parsers.hasUnknown(result.fields)) {
+        entry.shape = { fields: result.fields, columns: columnNames(result.fields) };
       }
       try {
         resolve(this.read(request, result));
@@ -140,6 +146,33 @@ export class PostgresConnection implements Connection {
         reject(thrown);
       }
     });
+  }
+
+  private repeat(pending: Pending, name: string, { fields, columns }: ResultShape): void {
+    const { sql, parameters } = pending.request;
+    const parsers = fields.map(
+      ({ dataTypeID }) => this.native.getTypeParser(dataTypeID, 'text') as TextParser,
+    );
+    this.unanswered++;
+    this.native.query(
+      new Repeat(name, sql, parameters, parsers, (error, { rows, rowCount }) => {
+        this.unanswered--;
+        if (error) return this.fail(pending, error);
+        try {
+          this.parsers.parseRest(fields, rows);
+          pending.resolve({ columns, rows, affectedRows: rowCount });
+        } catch (thrown) {
+          pending.reject(thrown);
+        }
+      }) as unknown as Submittable,
+    );
+  }
+
+  private fail(pending: Pending, error: PgError): void {
+    if (endsSession(error)) this.usable = false;
+    const stale = this.usable && pending.entry && this.prepared!.blame(pending.request.sql, error);
+    if (stale) this.send({ ...pending, entry: undefined });
+    else pending.reject(error);
   }
 
   private read(request: DriverRequest, native: PgResult | PgResult[]): DriverResult | Promise<DriverResult> {

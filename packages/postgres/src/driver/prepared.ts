@@ -1,5 +1,6 @@
 import { StatementCache } from '@rowan-orm/core/dialect';
 import type { PgError, Wire } from './client';
+import type { ResultShape } from './repeat';
 
 /**
  * Milliseconds for which a prepared statement is trusted. It keeps the parameter types that it was prepared
@@ -18,10 +19,12 @@ export function noteSchemaChange(): void {
   schemaVersion++;
 }
 
-interface Entry {
+export interface Entry {
   /** Absent for a text that has been seen only once. */
   name: string | undefined;
   expiresAt: number;
+  /** Present once it has run under this name. */
+  shape: ResultShape | undefined;
 }
 
 /** The names of one connection's prepared statements. */
@@ -36,18 +39,20 @@ export class PreparedStatements {
     this.cache = new StatementCache(limit, (entry) => this.close(entry));
   }
 
-  /** The name to run a text under. A text gets one the second time, so that one-offs leave nothing on the server. */
-  nameFor(sql: string): string | undefined {
+  /** The statement to run a text as. A text gets one the second time, so that one-offs leave nothing on the server. */
+  find(sql: string): Entry | undefined {
     if (this.schemaVersion !== schemaVersion) this.forgetAll();
     const entry = this.cache.get(sql);
-    if (entry === undefined) return void this.cache.set(sql, { name: undefined, expiresAt: 0 });
+    if (entry === undefined)
+      return void this.cache.set(sql, { name: undefined, expiresAt: 0, shape: undefined });
     const now = performance.now();
     if (now >= entry.expiresAt) {
       this.close(entry);
       entry.name = `rowan_${process.pid}_${++namesMade}`;
       entry.expiresAt = now + LIFETIME;
+      entry.shape = undefined;
     }
-    return entry.name;
+    return entry;
   }
 
   /** Whether a failure may be the prepared statement's fault. If so, the statement is forgotten. */
