@@ -1,4 +1,5 @@
 import { definitionOf, type Instance, isInstance, type Values } from '../definition';
+import { formerThroughValues } from '../legacy/through-values';
 import type { Options } from '../operation/options';
 import { isAbsent, tupleText } from '../support/values';
 import type { Association, Through } from './association';
@@ -69,7 +70,7 @@ export class JoinRows {
     const carried =
       typeof target === 'object' && target !== null ? (target as Values)[this.through.model.name] : undefined;
     return {
-      ...(this.options.through as Values),
+      ...((this.options.through as Values) ?? formerThroughValues(this.through.model, this.options)),
       ...(isInstance(carried) ? undefined : (carried as Values)),
     };
   }

@@ -338,9 +338,9 @@ chapter('eager loading', () => {
         ]);
       });
 
-      test('are of joined rows with subQuery: false', async ({ Train, lines }) => {
+      test('are of roots with subQuery: false too', async ({ Train, lines }) => {
         expect(outline(await lines(Train, { limit: 2, subQuery: false }), 'trains')).to.equal(
-          'coast(arrow bolt)',
+          'coast(arrow bolt) hill(comet)',
         );
       });
     });

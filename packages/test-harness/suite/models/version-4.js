@@ -93,7 +93,7 @@ chapter('forms from Sequelize 4', () => {
   });
 
   test('NONE is VIRTUAL', ({ sequelize }) => {
-    const Owl = sequelize.define('owl', { mood: DataTypes.NONE }, { timestamps: false });
+    const Owl = sequelize.define('owl', { mood: Sequelize.NONE }, { timestamps: false });
     expect(Owl.tableAttributes).to.have.keys('id');
   });
 

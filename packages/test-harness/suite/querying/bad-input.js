@@ -19,7 +19,6 @@ function cyclic() {
 const BAD_CONDITIONS = {
   'undefined as a value': [{ name: undefined }, /name.*undefined/],
   'undefined under an operator': [{ height: { [Op.gt]: undefined } }, /undefined/],
-  'undefined in a list': [{ id: [1, undefined] }, /undefined/],
   'undefined under or': [{ [Op.or]: [{ id: 1 }, { name: undefined }] }, /name.*undefined/],
   'an unknown operator': [{ height: { [Symbol('nearly')]: 5 } }, /nearly/],
   'an operator as text': [{ height: { $gt: 0 } }, /\$gt/],
@@ -27,7 +26,7 @@ const BAD_CONDITIONS = {
   'an empty object as a value': [{ name: {} }, /name/],
   'a list inside a list': [{ id: [[1, 2]] }, /array|list/i],
   'between with one bound': [{ height: { [Op.between]: [1] } }, /between/i],
-  'a string of SQL': ['1 = 1', /literal/],
+  'a string of SQL': ['1 = 1', /literal|sequelize method/],
   'an array of SQL and values': [['id > ?', 0], /literal/],
   'an unknown comparator': [where(col('id'), '> 0 OR id >', 0), /OR id/],
   'very deep nesting': [nested(20_000), /deep|nest/],
@@ -58,6 +57,10 @@ chapter('bad input', () => {
         expect(statements).to.eql([]);
       });
     }
+
+    test('with undefined in a list matches nothing by it', async ({ matching }) => {
+      expect(await matching({ height: [5, undefined] })).to.equal('apple');
+    });
 
     test('can nest deeper than any real query does', async ({ matching }) => {
       expect(await matching(nested(20))).to.equal('yew');

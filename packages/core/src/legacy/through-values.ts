@@ -1,0 +1,18 @@
+import { definitionOf, type ModelClass, type Values } from '../definition';
+import type { Options } from '../operation/options';
+
+/** A column that shares its name with one of these cannot be set the old way. */
+const OPTION_NAMES = new Set(
+  `attributes benchmark fields force hooks include individualHooks limit lock logging order paranoid raw retry
+  returning schema scope searchPath signal silent timeout transaction type useMaster validate where`.split(
+    /\s+/,
+  ),
+);
+
+/** @deprecated `add(row, { status })`, for `add(row, { through: { status } })`. */
+export function formerThroughValues(through: ModelClass, options: Options): Values {
+  const { attributes } = definitionOf(through);
+  const isValue = ([name]: [string, unknown]): boolean =>
+    attributes.has(name) && !OPTION_NAMES.has(name) && !through.primaryKeyAttributes.includes(name);
+  return Object.fromEntries(Object.entries(options).filter(isValue));
+}
