@@ -6,13 +6,16 @@ import { resolveArgument, resolveBuilder } from './expressions';
 import { Bindings, type Scope } from './scope';
 import { resolveWhere } from './where';
 
-function scopeOf(sequelize: Sequelize, model?: ModelClass, alias?: string): Scope {
-  return { bindings: new Bindings(sequelize), table: { definition: model && definitionOf(model), alias } };
+function scopeOf(sequelize: Sequelize, inline: boolean, model?: ModelClass, alias?: string): Scope {
+  return {
+    bindings: new Bindings(sequelize, {}, inline),
+    table: { definition: model && definitionOf(model), alias },
+  };
 }
 
 /** An expression or a value as SQL text, for places that take no parameters. */
 export function expressionSql(sequelize: Sequelize, value: unknown): string {
-  const scope = scopeOf(sequelize);
+  const scope = scopeOf(sequelize, true);
   const { compiler } = scope.bindings.engine;
   return compiler.finish(compiler.expression(resolveArgument(scope, value))).inline(scope.bindings.values);
 }
@@ -24,7 +27,7 @@ export function conditionSql(
   model?: ModelClass,
   alias?: string,
 ): string {
-  const scope = scopeOf(sequelize, model, alias);
+  const scope = scopeOf(sequelize, true, model, alias);
   const { compiler } = scope.bindings.engine;
   const condition = resolveWhere(scope, where);
   return condition ? compiler.finish(compiler.condition(condition)).inline(scope.bindings.values) : '';
@@ -32,7 +35,7 @@ export function conditionSql(
 
 /** A whole statement that was written with the `sql` tag. */
 export function compileTemplate(sequelize: Sequelize, template: SqlTemplate): BoundStatement {
-  const scope = scopeOf(sequelize);
+  const scope = scopeOf(sequelize, false);
   const { compiler } = scope.bindings.engine;
   return compiler.finish(compiler.expression(resolveBuilder(scope, template))).bind(scope.bindings.values);
 }

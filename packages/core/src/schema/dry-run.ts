@@ -15,7 +15,6 @@ export interface CollectedStatement {
   readonly parameters: readonly unknown[];
 }
 
-const NOTHING: DriverResult = { columns: [], rows: [], affectedRows: 0 };
 const READING_WORDS = ['SELECT', 'WITH', 'SHOW', 'DESCRIBE'];
 const WRITING_WORDS = ['INSERT', 'UPDATE', 'DELETE', 'MERGE', 'INTO'];
 
@@ -47,7 +46,7 @@ export class DryRun {
     const reads = origin === 'application' ? onlyReads(bound.sql) : origin === 'session' || type === 'SELECT';
     if (reads) return undefined;
     this.statements.push({ sql: bound.sql, parameters: bound.parameters });
-    return NOTHING;
+    return { columns: [], rows: [], affectedRows: 0, native: {} };
   }
 
   hasChanged(table: TableName): boolean {
