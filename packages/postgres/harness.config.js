@@ -46,6 +46,7 @@ const postgres = {
   },
   abilities: ({ admin }) => ({
     ...ABILITIES,
+    otherBackslashMode: () => 'SET standard_conforming_strings TO off',
     sessionId: () => 'SELECT pg_backend_pid()',
     killSession: (id) => admin.query('SELECT pg_terminate_backend($1)', { bind: [id] }),
   }),

@@ -1,15 +1,13 @@
-import { DataTypes, type DataType } from '@rowan-orm/core';
+import { DataTypes } from '@rowan-orm/core';
 import {
   checkText,
   type Comparison,
   type Delete,
-  type Expression,
   type Fragment,
   type InValues,
   type JsonPath,
   type OperatorSpellings,
   QueryCompiler,
-  type Slot,
   STANDARD_OPERATORS,
   text,
   type Update,
@@ -42,20 +40,7 @@ const OPERATORS: OperatorSpellings = {
 
 const JSON_CASTS = { number: 'DOUBLE PRECISION', boolean: 'BOOLEAN', date: 'TIMESTAMPTZ' };
 
-/** The first magnitude that an integer type cannot hold. */
-const INTEGER_LIMITS: Readonly<Record<string, number | undefined>> = {
-  SMALLINT: 2 ** 15,
-  INTEGER: 2 ** 31,
-  BIGINT: 2 ** 63,
-};
-
 const BARE_NAME = /^[a-z_\u0080-\uffff][\w$\u0080-\uffff]*$/i;
-
-/** A number that the server would refuse as a parameter of an integer type, though it can compare with it. */
-function misfits(value: unknown, limit: number): boolean {
-  if (typeof value === 'bigint') return value >= limit || value <= -limit;
-  return Number.isFinite(value) && (!Number.isInteger(value) || Math.abs(value as number) >= limit);
-}
 
 export class PostgresCompiler extends QueryCompiler {
   override readonly operators = OPERATORS;
@@ -78,35 +63,14 @@ export class PostgresCompiler extends QueryCompiler {
     return as === 'text' ? part : text`CAST(${part} AS ${JSON_CASTS[as]})`;
   }
 
+  /** Without a cast, a single value that a range should contain would be read as another range. */
   protected override comparison(node: Comparison): Fragment {
     const { operator, left, right } = node;
-    const leftType = left.kind === 'column' ? left.type : undefined;
-    if (right.kind === 'valuesList') {
-      // Nothing else tells the server the type of a parameter in a list of values.
-      const items = right.items.map((item) => (item.kind === 'slot' ? this.typed(item, item.type) : item));
-      return super.comparison({ ...node, right: { ...right, items } });
-    }
-    if (operator === 'contains' && leftType?.subtype && right.kind === 'slot' && !right.type?.subtype) {
-      return super.comparison({ ...node, right: this.typed(right, leftType.subtype) });
-    }
-    return super.comparison(node);
-  }
-
-  /** A slot cast to a type, but not to its length or scale, which would change the value. */
-  private typed(slot: Slot, type: DataType | undefined): Expression {
-    if (!type || type instanceof DataTypes.TEXT) return slot;
-    const to = this.context.codecs.columnType(type).replace(/\([\d,]+\)(?=(?:\[\])*$)/, '');
-    return { kind: 'cast', operand: slot, to: to === 'CHAR' ? 'BPCHAR' : to };
-  }
-
-  protected override comparand(node: Expression): Fragment {
-    const limit = node.kind === 'slot' && node.type ? INTEGER_LIMITS[node.type.key] : undefined;
-    if (node.kind !== 'slot' || limit === undefined) return super.comparand(node);
-    return {
-      slot: node,
-      form: 'value',
-      literal: (value) => (misfits(value, limit) ? String(value) : undefined),
-    };
+    const element = operator === 'contains' && left.kind === 'column' ? left.type?.subtype : undefined;
+    if (!element || right.kind !== 'slot' || right.type?.subtype) return super.comparison(node);
+    // A scale would round the value.
+    const to = this.context.codecs.columnType(element).replace(/\([\d,]+\)$/, '');
+    return super.comparison({ ...node, right: { kind: 'cast', operand: right, to } });
   }
 
   /** The whole list is one array, so its length changes neither the text nor the number of parameters. */
@@ -117,13 +81,8 @@ export class PostgresCompiler extends QueryCompiler {
     if (!type || type instanceof DataTypes.ARRAY || (values.inline && !isSpatial(type)))
       return super.inValues(node);
 
-    const limit = INTEGER_LIMITS[type.key];
-    const literal = (items: unknown): string | undefined =>
-      limit !== undefined && (items as unknown[]).some((item) => misfits(item, limit))
-        ? `ARRAY[${Array.from(items as unknown[], (item) => this.context.codecs.escape(item, type)).join(', ')}]`
-        : undefined;
     const prepare = listEncoder(type, this.context);
-    const list: Fragment = { slot: { ...values, type: undefined }, form: 'value', prepare, literal };
+    const list: Fragment = { slot: { ...values, type: undefined }, form: 'value', prepare };
     return text`${this.expression(operand)} ${negated ? '!= ALL' : '= ANY'} (${list})`;
   }
 

@@ -61,6 +61,14 @@ export class SqliteCompiler extends QueryCompiler {
     }
   }
 
+  /** A pattern ends at a NUL, and what is left of it may match every row. */
+  protected override likeText(value: string): string {
+    if (!value.includes('\0')) return super.likeText(value);
+    throw new TypeError(
+      'Invalid value: SQLite cannot search text for the character NUL (U+0000). Remove it.',
+    );
+  }
+
   /** Keys travel as one JSON list, so its length changes neither the text nor the number of parameters. */
   protected override inValues(node: InValues): Fragment {
     const { operand, values, negated } = node;

@@ -109,7 +109,7 @@ export abstract class ExpressionCompiler {
       case 'is':
         return this.is(node);
       case 'between':
-        return text`${this.expression(node.operand)} ${not}BETWEEN ${this.comparand(node.low)} AND ${this.comparand(node.high)}`;
+        return text`${this.expression(node.operand)} ${not}BETWEEN ${this.expression(node.low)} AND ${this.expression(node.high)}`;
       case 'inValues':
         return this.inValues(node);
       case 'in': {
@@ -207,22 +207,21 @@ export abstract class ExpressionCompiler {
 
   protected comparison({ operator, left, right, quantifier }: Comparison): Fragment {
     const spelling = this.operators[operator] ?? this.refuse(`The operator Op.${operator}`);
-    const value = this.comparand(right);
+    const value = this.expression(right);
     const operand = quantifier ? text`${quantifier.toUpperCase()} (${value})` : value;
     return text`${this.expression(left)} ${spelling} ${operand}`;
-  }
-
-  /** What an operand is compared with. Unlike a value that is stored, it need not fit the operand's type. */
-  protected comparand(node: Expression): Fragment {
-    return this.expression(node);
   }
 
   protected textSearch({ operand, position, text: slot }: TextSearch): Fragment {
     const before = position === 'start' ? '' : '%';
     const after = position === 'end' ? '' : '%';
-    const prepare = (value: unknown): string =>
-      before + String(value).replace(this.likeWildcards, '!$&') + after;
+    const prepare = (value: unknown): string => before + this.likeText(String(value)) + after;
     return text`${this.expression(operand)} LIKE ${{ slot, form: 'value', prepare }} ESCAPE '!'`;
+  }
+
+  /** Text as the part of a `LIKE` pattern that matches only itself. */
+  protected likeText(value: string): string {
+    return value.replace(this.likeWildcards, '!$&');
   }
 
   protected is({ operand, value, negated }: Is): Fragment {

@@ -7,8 +7,8 @@ import {
 } from '@rowan-orm/core/dialect';
 import { typeParts } from './type-names';
 
-/** The types that `information_schema` calls `USER-DEFINED`, beside enums. */
-const FROM_EXTENSIONS = /^(CITEXT|HSTORE|GEOMETRY|GEOGRAPHY)$/;
+/** The types that Sequelize reports as `USER-DEFINED`, beside enums. */
+const FROM_EXTENSIONS = /^(CITEXT|GEOMETRY|GEOGRAPHY)$/;
 
 export class PostgresReports extends SchemaReports {
   override column(column: ColumnSchema, table: TableSchema): ColumnDescription {

@@ -5,6 +5,7 @@ import {
   type DialectContext,
   type DialectTypes,
   text,
+  toBoolean,
   type TypeMapping,
 } from '@rowan-orm/core/dialect';
 import { arrayMapping, rangeMapping } from './containers';
@@ -76,7 +77,8 @@ export function createTypes(context: DialectContext): DialectTypes {
       REAL: named('REAL'),
       'DOUBLE PRECISION': named('DOUBLE PRECISION'),
       DECIMAL: decimal,
-      BOOLEAN: named('BOOLEAN'),
+      // In a table that Rowan did not make, the column may be a number or a byte.
+      BOOLEAN: { columnType: () => 'BOOLEAN', decoder: () => toBoolean },
 
       DATE: {
         columnType: () => 'TIMESTAMP WITH TIME ZONE',

@@ -1,5 +1,6 @@
 const fc = require('fast-check');
 const { DataTypes, literal } = require('@rowan-orm/core');
+const { engineOf } = require('@rowan-orm/core/dialect');
 const { chapter, expect, test } = require('@rowan-orm/test-harness');
 const { boxOf, FUZZ_TIMEOUT, seeded } = require('./support/boxes');
 const { awkwardText } = require('./support/texts');
@@ -63,7 +64,8 @@ chapter('round trips', { timeout: FUZZ_TIMEOUT }, () => {
   for (const [type, values, shown = (value) => value] of CODECS) {
     test(`${type.key} comes back the same, bound or escaped`, { needs: [type] }, async ({ sequelize }) => {
       const Box = await boxOf(sequelize, type);
-      const escaped = (value) => literal(sequelize.escape(value, Box.getAttributes().value));
+      const escaped = (value) =>
+        literal(engineOf(sequelize).codecs.escape(value, Box.getAttributes().value.type));
       const property = fc.asyncProperty(
         fc.array(values, { minLength: 1, maxLength: 10 }),
         async (written) => {

@@ -166,7 +166,7 @@ chapter('single values', () => {
       expect(await matching(Box, { [Op.between]: [0.5, 1.5] })).to.deep.equal([1]);
       expect(await matching(Box, { [Op.lt]: 2 ** 40 })).to.deep.equal([1, 2]);
       expect(await matching(Box, [2, 1.5, 2 ** 40])).to.deep.equal([2]);
-      expect(await Box.findByPk('99999999999')).to.equal(null);
+      expect(await Box.findByPk(99_999_999_999)).to.equal(null);
     });
   });
 });

@@ -66,7 +66,15 @@ function resolveOutput(scope: Scope, definition: ModelDefinition, entry: unknown
   const ownName = typeof source === 'string' && definition.attributes.has(source) ? source : undefined;
   const named = expression.kind === 'column' && (typeof source === 'string' || source instanceof Col);
   const name = alias ?? ownName ?? (named ? expression.name : undefined);
-  return { name, expression, type: expression.kind === 'column' ? expression.type : undefined };
+  return { name, expression, type: typeOfOutput(expression) };
+}
+
+/** A fold of a 64-bit column is read as exactly as the column is. Other functions give what the driver gives. */
+function typeOfOutput(expression: Expression): Output['type'] {
+  if (expression.kind === 'column') return expression.type;
+  if (expression.kind !== 'function' || !/^(min|max|sum)$/i.test(expression.name)) return undefined;
+  const [folded] = expression.args;
+  return folded?.kind === 'column' && folded.type?.key === 'BIGINT' ? folded.type : undefined;
 }
 
 function resolveSource(scope: Scope, source: unknown): Expression {
