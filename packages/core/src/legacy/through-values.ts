@@ -11,8 +11,8 @@ const OPTION_NAMES = new Set(
 
 /** @deprecated `add(row, { status })`, for `add(row, { through: { status } })`. */
 export function formerThroughValues(through: ModelClass, options: Options): Values {
-  const { attributes } = definitionOf(through);
+  const { attributes, primaryKey } = definitionOf(through);
   const isValue = ([name]: [string, unknown]): boolean =>
-    attributes.has(name) && !OPTION_NAMES.has(name) && !through.primaryKeyAttributes.includes(name);
+    attributes.has(name) && !OPTION_NAMES.has(name) && !primaryKey.some((key) => key.name === name);
   return Object.fromEntries(Object.entries(options).filter(isValue));
 }
