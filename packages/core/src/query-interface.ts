@@ -261,7 +261,7 @@ export class QueryInterface extends RowInterface {
     attributes?: readonly string[] | null,
     options?: Given.CreateFunctionOptions,
   ): Promise<void> {
-    const given = { name, parameters, returnType, language, body, options: attributes ?? [] };
+    const given = { name, parameters, returnType, language, body, options: routines.optionList(attributes) };
     await this.runWith('routines', 'createFunction', options, (ddl) =>
       ddl.createFunction(routines.functionDefinition(given, options ?? {})),
     );
@@ -298,7 +298,9 @@ export class QueryInterface extends RowInterface {
     await this.runWith('routines', 'createTrigger', options, (ddl, work) => {
       const calls = routines.functionSignature(functionName, parameters);
       const on = namedTable(work, table, options);
-      return ddl.createTrigger(routines.triggerDefinition(on, name, timing, fireOn, calls, attributes ?? []));
+      return ddl.createTrigger(
+        routines.triggerDefinition(on, name, timing, fireOn, calls, routines.optionList(attributes)),
+      );
     });
   }
 

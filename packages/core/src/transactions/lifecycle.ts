@@ -50,11 +50,10 @@ function steer(state: TransactionState, sql: string, starting = false): Promise<
 function deferralStatements(state: TransactionState): string[] {
   const { deferrable } = state.transaction.options;
   if (!deferrable) return [];
-  const { capabilities, sessionCompiler, title } = engineFor(state);
-  if (!capabilities.deferrableConstraints)
-    throw new UnsupportedFeatureError("A transaction's deferrable", title);
+  const { capabilities, sessionCompiler } = engineFor(state);
   const { mode, constraints } = transactionDeferral(deferrable);
-  return [sessionCompiler.setConstraints(mode, constraints)];
+  // It bears only on constraints that were declared deferrable, and without the capability none is.
+  return capabilities.deferrableConstraints ? [sessionCompiler.setConstraints(mode, constraints)] : [];
 }
 
 async function takeLease({ transaction, mode }: TransactionState): Promise<Lease> {

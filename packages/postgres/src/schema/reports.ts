@@ -1,7 +1,11 @@
+import { Deferrable } from '@rowan-orm/core';
 import {
   type ColumnDescription,
   type ColumnSchema,
+  type ForeignKeyConstraint,
+  type ForeignKeyDescription,
   type IndexDescription,
+  type ReportScope,
   SchemaReports,
   type TableSchema,
 } from '@rowan-orm/core/dialect';
@@ -25,6 +29,15 @@ export class PostgresReports extends SchemaReports {
       special: isArray ? [] : [...(column.enumValues ?? [])],
       primaryKey,
     };
+  }
+
+  override foreignKey(
+    key: ForeignKeyConstraint,
+    table: TableSchema,
+    scope: ReportScope,
+  ): ForeignKeyDescription[] {
+    const deferrable = key.deferrable ? Deferrable[`INITIALLY_${key.deferrable}`] : Deferrable.NOT;
+    return super.foreignKey(key, table, scope).map((column) => ({ ...column, deferrable }));
   }
 
   override indexes(table: TableSchema): IndexDescription[] {

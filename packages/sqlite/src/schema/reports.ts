@@ -3,6 +3,7 @@ import {
   type ColumnSchema,
   type ConstraintDescription,
   type IndexDescription,
+  type IndexSchema,
   type ReportScope,
   SchemaReports,
   type TableSchema,
@@ -66,6 +67,11 @@ export class SqliteReports extends SchemaReports {
         partial: Number(!!index.where),
       })),
     ].map((index) => ({ ...index, constraintName: index.name }));
+  }
+
+  protected override index(index: IndexSchema, table: TableSchema, primary: boolean): IndexDescription {
+    const described = super.index(index, table, primary);
+    return { ...described, fields: described.fields.map(({ collate: _collate, ...field }) => field) };
   }
 
   /** Only those that have a name. */

@@ -181,13 +181,13 @@ chapter('transactions', () => {
     );
 
     test(
-      'refuse deferrable where there is none',
+      'take deferrable where no constraint can be deferred',
       { needs: [lacks('deferrableConstraints')] },
       async ({ sequelize }) => {
-        await rejection(
-          sequelize.transaction({ deferrable: Deferrable.SET_DEFERRED }),
-          Rowan.UnsupportedFeatureError,
+        expect(await sequelize.transaction({ deferrable: Deferrable.SET_DEFERRED }, () => 'ran')).to.equal(
+          'ran',
         );
+        await rejection(sequelize.transaction({ deferrable: Deferrable.NOT }), /SET_DEFERRED/);
         expect(connectionsInUse(sequelize)).to.equal(0);
       },
     );

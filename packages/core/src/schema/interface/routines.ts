@@ -20,6 +20,11 @@ const TIMINGS: Readonly<Record<string, TriggerDefinition['timing'] | undefined>>
 };
 const EVENTS = ['insert', 'update', 'delete', 'truncate'];
 
+/** Programs pass `{}` for none. */
+export function optionList(given: readonly string[] | null | undefined): readonly string[] {
+  return typeof given === 'string' ? [given] : Object.values(given ?? []);
+}
+
 export function functionSignature(name: string, parameters: readonly FunctionParameter[]): FunctionSignature {
   if (!name) throw new Error('requires functionName');
   if (!Array.isArray(parameters))
