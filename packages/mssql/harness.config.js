@@ -10,4 +10,14 @@ module.exports = {
     for (const { name } of views) await admin.query(`DROP VIEW ${queryInterface.quoteIdentifier(name)}`);
     await queryInterface.dropAllTables();
   },
+  abilities: ({ admin }) => ({
+    anotherProcess: () => {},
+    auditTrigger: (table, column, log) => [
+      `CREATE TRIGGER audit ON [${table}] AFTER UPDATE AS INSERT INTO [${log}] ([${column}]) SELECT [${column}] FROM inserted`,
+    ],
+    collatedText: () => 'NVARCHAR(20) COLLATE Latin1_General_CS_AS',
+    sleep: (seconds) => `WAITFOR DELAY '${new Date(seconds * 1000).toISOString().slice(11, 23)}'`,
+    sessionId: () => 'SELECT @@SPID',
+    killSession: (id) => admin.query(`KILL ${Number(id)}`),
+  }),
 };

@@ -18,6 +18,7 @@ export const CAPABILITIES: Capabilities = {
   skipLocked: true,
   returning: { insert: true, upsert: true, update: true, delete: true },
   returnsRowsByDefault: true,
+  returningInOrder: false,
   // Several rows are inserted through a `SELECT`, where `DEFAULT` cannot stand.
   defaultKeyword: false,
   mixedIdentityInsert: false,
@@ -28,6 +29,8 @@ export const CAPABILITIES: Capabilities = {
   databases: true,
   comments: true,
   enums: true,
+  cascadePaths: false,
+  referencesShareSchema: false,
   defaultConstraints: true,
   namedUniqueKeys: true,
   indexOptions: ['where', 'order', 'include'],

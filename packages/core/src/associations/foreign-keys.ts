@@ -1,4 +1,5 @@
 import { type Attribute, definitionOf, type ModelClass, tableOf, type Values } from '../definition';
+import { engineOf } from '../execute/engine';
 import { camelize } from '../definition/naming';
 import { attributesChanged, mergeAttributes, stateOf } from '../definition/state';
 import { AssociationError } from '../errors';
@@ -92,9 +93,10 @@ export function addForeignKey(
     ({ name }, at) =>
       (Object.hasOwn(holder.rawAttributes, name) ? holder.rawAttributes[name] : attributes[at]).allowNull,
   );
+  const defaults = defaultActions(holder, nullable ? 'SET NULL' : whenRequired, holder === referenced);
   const actions = {
-    onDelete: options.onDelete ?? (nullable ? 'SET NULL' : whenRequired),
-    onUpdate: options.onUpdate ?? 'CASCADE',
+    onDelete: options.onDelete ?? defaults.onDelete,
+    onUpdate: options.onUpdate ?? defaults.onUpdate,
   };
   // Part of a composite key is often shared with the holder's own key, which must not be set to NULL.
   const single =
@@ -107,6 +109,15 @@ export function addForeignKey(
     ),
   );
   if (association.constrained && !single) addCompositeForeignKey(holder, parts, referenced, keys, actions);
+}
+
+/**
+ * What a foreign key does unless told. Where a database takes only one path of actions to a table, an update
+ * does not cascade, as in Sequelize, and nor does a delete that is sure to make a cycle or a second path.
+ */
+export function defaultActions(holder: ModelClass, onDelete: string, repeatsPath: boolean): Actions {
+  if (engineOf(holder.sequelize!).capabilities.cascadePaths) return { onDelete, onUpdate: 'CASCADE' };
+  return { onDelete: repeatsPath ? 'NO ACTION' : onDelete, onUpdate: 'NO ACTION' };
 }
 
 export function typeOfKey(model: ModelClass, key: string, keyType?: unknown): Values {

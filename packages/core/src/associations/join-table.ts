@@ -9,7 +9,7 @@ import {
 import { AssociationError } from '../errors';
 import { isPlainObject } from '../support/objects';
 import type { Association, AssociationSettings, Through } from './association';
-import { addCompositeForeignKey, type KeyPart, referenceTo, typeOfKey } from './foreign-keys';
+import { addCompositeForeignKey, defaultActions, type KeyPart, referenceTo, typeOfKey } from './foreign-keys';
 
 /** What a generated join table takes from the source model, so that it is stored like its neighbours. */
 const INHERITED = [
@@ -92,10 +92,16 @@ export function addJoinKeys(
 
   for (const side of [toSource, toTarget]) {
     const composite = side.parts.length > 1;
+    // Both keys of a model that is joined to itself lead from the same table. The choice is the same from either side.
+    const other = side === toSource ? toTarget : toSource;
+    const second = side.model === other.model && side.parts[0].name > other.parts[0].name;
+    const defaults = defaultActions(model, 'CASCADE', second);
     // An association decides for its own side. For the other side it only fills in what is missing.
     const action = (event: 'onDelete' | 'onUpdate'): string => {
       const existing = model.rawAttributes[side.parts[0].name]?.[event];
-      return (side === toSource ? (options[event] ?? existing) : (existing ?? options[event])) ?? 'CASCADE';
+      return (
+        (side === toSource ? (options[event] ?? existing) : (existing ?? options[event])) ?? defaults[event]
+      );
     };
     const actions = { onDelete: action('onDelete'), onUpdate: action('onUpdate') };
     side.parts.forEach(({ name, options: own }, at) => {

@@ -55,6 +55,11 @@ export interface Capabilities {
    * false only generated keys are read back, as Sequelize does on that database.
    */
   readonly returnsRowsByDefault: boolean;
+  /**
+   * Whether an insert returns its rows in the order given. If not, core pairs them by key, and trusts the order
+   * only of rows that a plain insert has numbered.
+   */
+  readonly returningInOrder: boolean;
   /** Whether `DEFAULT` can stand for a value in an insert. If not, a value that only some rows give is NULL in the rest. */
   readonly defaultKeyword: boolean;
   /** Whether one insert can give an auto-increment column in some rows and leave it out of others. */
@@ -94,6 +99,10 @@ export interface Capabilities {
   /** Whether a primary key's column takes NULL unless it is declared otherwise. */
   readonly nullablePrimaryKeys: boolean;
   readonly checkConstraints: boolean;
+  /** Whether referential actions may form a cycle, or reach a table by two paths. If not, fewer are the default. */
+  readonly cascadePaths: boolean;
+  /** Whether a reference to a bare table name means the referring table's schema, as Sequelize has it there. */
+  readonly referencesShareSchema: boolean;
   /** Whether a default is a constraint with a name. */
   readonly defaultConstraints: boolean;
   /** Whether an attribute's `unique: 'name'` names the constraint, as Sequelize has it on that database. */
@@ -131,6 +140,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   skipLocked: false,
   returning: { insert: false, upsert: false, update: false, delete: false },
   returnsRowsByDefault: false,
+  returningInOrder: true,
   defaultKeyword: true,
   mixedIdentityInsert: true,
   upsert: false,
@@ -153,6 +163,8 @@ export const BASE_CAPABILITIES: Capabilities = {
   identityColumns: false,
   nullablePrimaryKeys: false,
   checkConstraints: true,
+  cascadePaths: true,
+  referencesShareSchema: true,
   defaultConstraints: false,
   namedUniqueKeys: false,
   forwardReferences: false,

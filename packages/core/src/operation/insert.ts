@@ -9,6 +9,7 @@ import type { Expression } from '../tree/expressions';
 import type { Insert, OnConflict } from '../tree/statements';
 import { allOrNothing } from './atomic';
 import type { Options } from './options';
+import { canShare, inGivenOrder, pairedByKey, pairingKey } from './returned-order';
 import type { TableWriter, Written } from './write';
 
 /** What to do with a row that breaks a unique key. */
@@ -45,7 +46,7 @@ export function insert(
   insertion: Insertion,
   options: Options,
 ): Promise<Inserted> {
-  const batches = rows.length === 1 ? undefined : batchesOf(writer, rows, insertion.names);
+  const batches = rows.length === 1 ? undefined : batchesOf(writer, rows, insertion);
   if (!batches || batches.length === 1) return insertBatch(writer, rows, insertion, options);
   return allOrNothing(writer, options, async (atomic) => {
     const results: Inserted[] = [];
@@ -64,9 +65,9 @@ function isGiven(column: WrittenColumn, row: Values): boolean {
   return value !== undefined && (value !== null || !column.autoIncrement);
 }
 
-function batchesOf(writer: TableWriter, rows: readonly Values[], names: readonly string[]): Values[][] {
+function batchesOf(writer: TableWriter, rows: readonly Values[], insertion: Insertion): Values[][] {
   const { maxParameters, maxInsertRows, mixedIdentityInsert } = writer.engine.capabilities;
-  const columns = names
+  const columns = insertion.names
     .map((name) => writer.column(name))
     .filter((column) => rows.some((row) => isGiven(column, row)));
   // Some parameters are kept back for a conflict clause.
@@ -79,7 +80,10 @@ function batchesOf(writer: TableWriter, rows: readonly Values[], names: readonly
   for (const row of rows) {
     const last = batches[batches.length - 1];
     const fits =
-      last && last.length < size && (!identity || isGiven(identity, row) === isGiven(identity, last[0]));
+      last &&
+      last.length < size &&
+      canShare(writer, insertion, last[0], row) &&
+      (!identity || isGiven(identity, row) === isGiven(identity, last[0]));
     if (fits) last.push(row);
     else batches.push([row]);
   }
@@ -114,12 +118,20 @@ async function insertBatch(
   };
   const maySkip =
     !!conflict && rows.length > 1 && !!insertion.returned && statement.onConflict?.update.length === 0;
-  const returned = maySkip ? withColumns(writer, insertion.returned ?? [], columns) : insertion.returned;
+  const key = rows.length > 1 ? pairingKey(writer, insertion, rows[0]) : undefined;
+  const identifying = maySkip ? columns : key;
+  const returned = identifying
+    ? withColumns(writer, insertion.returned ?? [], identifying)
+    : insertion.returned;
   const type =
     conflict && instance && statement.onConflict?.update.length ? QueryTypes.UPSERT : QueryTypes.INSERT;
   const written = await writer.run(scope, { statement, returned, definition }, type, options, instance);
   const { affectedRows, insertIds, created } = written;
-  return { stored: storedRows(writer, rows, columns, written, !!conflict), affectedRows, insertIds, created };
+  const stored =
+    key && !maySkip
+      ? pairedByKey(rows, written.rows, key)
+      : storedRows(writer, rows, columns, key ? inGivenOrder(rows, written, key) : written, !!conflict);
+  return { stored, affectedRows, insertIds, created };
 }
 
 function withColumns(

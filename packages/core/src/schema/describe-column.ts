@@ -58,7 +58,8 @@ function foreignKey(work: Workspace, table: TableName, attribute: Attribute): Fo
   const { references } = attribute;
   if (!references?.model) return [];
   const target = toTableName(references.model);
-  const bare = typeof references.model === 'string' && work.engine.capabilities.schemas;
+  const { schemas, referencesShareSchema } = work.engine.capabilities;
+  const bare = typeof references.model === 'string' && schemas && referencesShareSchema;
   return [
     {
       kind: 'foreignKey',

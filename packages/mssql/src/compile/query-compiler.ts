@@ -43,6 +43,7 @@ export class MssqlCompiler extends QueryCompiler {
 
   private readonly writes = new WriteCompiler(
     this,
+    this.context,
     new OutputWriter(this.context, this, (selections) => this.selections(selections)),
   );
 

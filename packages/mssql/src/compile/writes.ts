@@ -2,6 +2,8 @@ import {
   type Assignment,
   clauses,
   type Delete,
+  type DialectContext,
+  type Expression,
   type Fragment,
   type Insert,
   joined,
@@ -11,6 +13,7 @@ import {
   type Truncate,
   type Update,
 } from '@rowan-orm/core/dialect';
+import { nullOf } from '../types';
 import { escapeText } from '../types/escape';
 import { ownName, quoteName } from './names';
 import type { Output, OutputWriter } from './output';
@@ -31,6 +34,7 @@ function statements(...parts: (Fragment | undefined | false)[]): Fragment {
 export class WriteCompiler {
   constructor(
     private readonly compiler: QueryCompiler,
+    private readonly context: DialectContext,
     private readonly output: OutputWriter,
   ) {}
 
@@ -148,10 +152,20 @@ export class WriteCompiler {
 
   private values({ rows }: Insert, numbered: boolean): Fragment {
     const written = rows.map((row, position) => {
-      const values = row.map((value) => this.compiler.expression(value));
+      const values = row.map((value) =>
+        numbered || rows.length > 1 ? this.cell(value) : this.compiler.expression(value),
+      );
       return text`(${joined([...values, numbered && String(position)])})`;
     });
     return text`VALUES ${joined(written)}`;
+  }
+
+  /** A column of `VALUES` has one type for all its rows, so a null must have that of the other values. */
+  private cell(value: Expression): Fragment {
+    if (value.kind !== 'slot' || !value.type) return this.compiler.expression(value);
+    const typedNull = nullOf(value.type);
+    const literal = (given: unknown): string | undefined => (given === null ? typedNull : undefined);
+    return this.context.codecs.write({ slot: value, form: 'value', literal }, value.type);
   }
 
   /** An identity cannot be set, even to the value that it has. Giving it that value is harmless, so only a change is refused. */

@@ -85,6 +85,13 @@ function encodeMoment(date: Date, timezone: string): TypedText {
   return new TypedText('moment', `${day}T${time}${offset === UTC ? 'Z' : offset}`);
 }
 
+/** A null of the type that this one's values are bound as. */
+export function nullOf({ key }: DataType): string {
+  if (key === 'DATE') return 'CAST(NULL AS DATETIMEOFFSET)';
+  if (key === 'BOOLEAN') return 'CAST(NULL AS BIT)';
+  return /INT|DECIMAL|FLOAT|REAL|DOUBLE/.test(key) ? 'CAST(NULL AS TINYINT)' : 'CAST(NULL AS VARCHAR(1))';
+}
+
 export function createTypes({ settings }: DialectContext): DialectTypes {
   const mappings: Record<string, TypeMapping> = {
     STRING: characters((type) => `NVARCHAR${lengthOf(type, 4000)}`, encodeUnicode),

@@ -15,7 +15,9 @@ function errorsIn(sql, mode) {
 }
 
 /** What a T-SQL grammar finds wrong with a batch. The quick mode never accepts what the exact one refuses. */
-function syntaxErrors(sql) {
+function syntaxErrors(batch) {
+  // The grammar lacks this one clause, which SQL Server has had since 2016.
+  const sql = batch.replace('DROP CONSTRAINT IF EXISTS', 'DROP CONSTRAINT');
   return errorsIn(sql, PredictionMode.SLL).length === 0 ? [] : errorsIn(sql, PredictionMode.LL);
 }
 
