@@ -1,4 +1,4 @@
 import { prepare, run } from './workspace.mjs';
 
-prepare('quickstart...');
+prepare(process.env.DATABASE_URL ? 'quickstart...' : '@rowan-orm/sqlite...');
 run(process.execPath, ['examples/quickstart/index.mjs']);
