@@ -150,6 +150,14 @@ for (const dialectModulePath of ['sqlite3', 'better-sqlite3']) {
         expect(await bodies()).to.deep.equal([...'ab']);
       });
 
+      it('lets calls of findOrCreate overlap', async () => {
+        const { sequelize } = await open({ storage: ':memory:' });
+        const Tag = await sequelize.define('tag', { word: { type: DataTypes.STRING, unique: true } }).sync();
+        const results = await Promise.all([...'abab'].map((word) => Tag.findOrCreate({ where: { word } })));
+        expect(results.map(([tag]) => tag.word)).to.deep.equal([...'abab']);
+        expect([results.filter(([, created]) => created).length, await Tag.count()]).to.deep.equal([2, 2]);
+      });
+
       it('outlives pool.idle', async () => {
         const { Note } = await open({ storage: ':memory:', pool: { idle: 1, evict: 1, maxUses: 1 } });
         await Note.create({ body: 'a' });
