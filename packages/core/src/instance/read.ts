@@ -40,7 +40,9 @@ function plainRows(value: unknown, options: GetOptions): unknown {
 export function getValues(instance: Instance, options?: GetOptions): Values {
   const { getters } = definitionOf(modelOf(instance));
   const { dataValues, _options: built } = instance;
-  if (getters.size === 0 && !options?.clone && !(options?.plain && built.include)) {
+  // A through row hangs on an instance that has no include of its own.
+  const nests = options?.plain && (built.include || Object.values(dataValues).some(isInstance));
+  if (getters.size === 0 && !options?.clone && !nests) {
     for (const key in dataValues) getDataValue(instance, key);
     return dataValues;
   }
