@@ -271,9 +271,7 @@ export class Sequelize {
   }
 
   /** @deprecated Call `authenticate`. */
-  validate(options?: QueryOptions): Promise<void> {
-    return this.authenticate(options);
-  }
+  declare validate: Sequelize['authenticate'];
 
   /** The server's version, in its own words. */
   databaseVersion(options?: QueryOptions): Promise<string> {
@@ -355,6 +353,18 @@ export class Sequelize {
 const { prototype } = Sequelize;
 const { addHook, hook, removeHook, hasHook, hasHooks, runHooks } = prototype;
 Object.assign(Sequelize, { addHook, hook, removeHook, hasHook, hasHooks, runHooks });
-Object.assign(prototype, { Sequelize, QueryTypes, fn, col, cast, literal, and, or, json, where });
+Object.assign(prototype, {
+  validate: prototype.authenticate,
+  Sequelize,
+  QueryTypes,
+  fn,
+  col,
+  cast,
+  literal,
+  and,
+  or,
+  json,
+  where,
+});
 for (const owner of [Sequelize, prototype])
   hooks.defineHookMethods(owner, [...ALL_HOOKS, ...Object.keys(FORMER_HOOK_NAMES)]);

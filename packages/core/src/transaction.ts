@@ -72,7 +72,7 @@ export class Transaction {
   /** Runs `callback` once the work is saved, and never otherwise. A savepoint's runs after the outermost commit. */
   afterCommit(callback: (transaction: this) => unknown): void {
     if (typeof callback !== 'function') throw new Error('"fn" must be a function');
-    let state = stateOf(this);
+    let state = stateOf(this).callersScope();
     while (state.parent && state.closed && state.transaction.finished === 'commit') state = state.parent;
     state.afterCommit.push(() => callback.call(this, this));
   }

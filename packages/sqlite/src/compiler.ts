@@ -37,6 +37,11 @@ export class SqliteCompiler extends QueryCompiler {
     return `\`${name.replaceAll('`', '``')}\``;
   }
 
+  /** SQLite has named parameters, so the log can show them as they were written. */
+  override placeholder(position: number, name?: string): string {
+    return name !== undefined && /^\D/.test(name) ? `$${name}` : `$${position}`;
+  }
+
   protected override cast(node: Cast): Fragment {
     if (!(node.to instanceof DataTypes.CITEXT)) return super.cast(node);
     return text`${super.cast({ ...node, to: 'TEXT' })} COLLATE NOCASE`;

@@ -30,8 +30,8 @@ export class QueryCompiler extends ExpressionCompiler {
     return new CompiledStatement(fragment, this.context, (position) => this.placeholder(position));
   }
 
-  /** The placeholder of a parameter. Positions count from 1. */
-  placeholder(position: number): string {
+  /** The placeholder of a parameter. Positions count from 1. `name` is what an application's own SQL calls it. */
+  placeholder(position: number, _name?: string): string {
     return `$${position}`;
   }
 

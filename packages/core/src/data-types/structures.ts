@@ -32,7 +32,8 @@ export class ArrayType<Element extends DataType = DataType> extends DataType {
   constructor(element?: WrittenType | string | { type: WrittenType | string }) {
     super();
     const written = isPlainObject(element as unknown) ? (element as { type: unknown }).type : element;
-    if (!written) throw new TypeError('ARRAY needs the type of its elements: write ARRAY(DataTypes.TEXT).');
+    if (!written)
+      throw new TypeError('ARRAY is missing type definition for its values. Write ARRAY(DataTypes.TEXT).');
     this.type = innerType(written) as Element;
     this.options = { type: this.type };
   }

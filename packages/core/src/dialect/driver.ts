@@ -46,7 +46,7 @@ export interface DriverResult {
   readonly insertIds?: readonly (number | string)[];
   /** Whether an upsert of one row inserted it, where the database says. */
   readonly created?: boolean;
-  /** True when the server answered a `COMMIT` by rolling back. */
+  /** True when the server answered by rolling back. Core looks at it after a `COMMIT`. */
   readonly rolledBack?: boolean;
   /** The results of the later statements, when an application's text held several. */
   readonly more?: readonly DriverResult[];
@@ -154,8 +154,8 @@ export interface RawAnswer {
 
 /** The part of a dialect that talks to a client library. It writes no SQL beyond setting up a session. */
 export interface Driver {
-  /** Loads the library on first use. Rejects with the library's own error. */
-  connect(config: ConnectionConfig): Promise<Connection>;
+  /** Loads the library on first use. Rejects with the library's own error. `abandoned` fires when core stops waiting. */
+  connect(config: ConnectionConfig, abandoned: AbortSignal): Promise<Connection>;
   describeError(error: Error): ErrorDescription;
   /** Runs when a Sequelize instance is made. It throws for options that the database cannot honour. */
   checkOptions?(options: Readonly<Record<string, unknown>>): void;

@@ -1,4 +1,5 @@
 import type { DriverResult } from '../dialect/driver';
+import type { DatabaseError } from '../errors';
 import type { Lease } from '../pool/lease';
 import { type Session, sessionOf } from '../pool/session';
 import { pause } from '../support/timers';
@@ -31,10 +32,9 @@ export async function execute<Result>(
       try {
         return statement.read(await (job.state || job.lease ? runOnHeld(job) : runOnBorrowed(job)));
       } catch (error) {
-        const mayRetry =
-          !overall?.error && (job.state?.survives() ?? job.lease?.session.connection.usable ?? true);
+        const mayRetry = !overall?.error && job.mayRetryAfter(error);
         const delay = mayRetry ? statementRetryDelay(error, tries, retry, job.isKnownRead) : undefined;
-        if (delay === undefined) throw error;
+        if (delay === undefined) throw (options.rawErrors && (error as DatabaseError).original) || error;
         await (overall ? overall.wait(pause(delay)) : pause(delay));
       } finally {
         if (job.interruption !== overall) job.interruption?.dispose();
@@ -135,6 +135,7 @@ async function send(job: Job, session: Session, observer?: Observer): Promise<Dr
   } finally {
     session.running--;
   }
+  job.noteAnswer(result);
   observer?.ended(result);
   return result;
 }

@@ -30,6 +30,8 @@ export class Job {
   readonly request: DriverRequest;
   state: TransactionState | undefined;
   interruption: Interruption | undefined = undefined;
+  /** Whether the database has run it. A hook may still fail after that. */
+  private answered = false;
 
   constructor(
     readonly engine: Engine,
@@ -95,6 +97,19 @@ export class Job {
       interruption.listen(undefined);
       await stopping;
     }
+  }
+
+  noteAnswer(result: DriverResult): void {
+    this.answered = true;
+    if (this.request.origin === 'session' && this.state) this.state.lastSteering = result;
+  }
+
+  /** Whether running it again could neither repeat its effect nor hide the loss of its transaction. */
+  mayRetryAfter(error: unknown): boolean {
+    if (this.answered) return false;
+    // After most failures, a second COMMIT would succeed by having nothing left to do.
+    if (this.request.origin === 'session' && !(error as DatabaseError).retryable) return false;
+    return this.state?.survives() ?? this.lease?.session.connection.usable ?? true;
   }
 
   /** Turns what the driver threw into the application's error, and notes the harm to the session. */

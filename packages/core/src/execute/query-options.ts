@@ -53,6 +53,8 @@ export interface QueryOptions {
 
 /** The options of `sequelize.query`. */
 export interface RawQueryOptions extends QueryOptions {
+  /** Reject with the driver's own error. */
+  rawErrors?: boolean;
   /** Decides the shape of the answer. */
   type?: QueryTypes | (string & {});
   /** Values for `:name` or `?`, escaped into the text. */

@@ -123,7 +123,10 @@ export async function idleHolder({
   return holder?.finished ? undefined : holder;
 }
 
-/** All or nothing: a new transaction, or a savepoint inside the current one. Concurrent calls take turns. */
+/**
+ * All or nothing: a new transaction, or a savepoint inside the current one. Concurrent calls take turns. In the
+ * second case `work` is given the current transaction, so that hooks see the one that the application knows.
+ */
 export async function atomically<Result>(
   sequelize: Sequelize,
   options: QueryOptions | undefined,
@@ -134,5 +137,9 @@ export async function atomically<Result>(
     currentTransaction(sequelize, options) ?? (lease ? undefined : await idleHolder(sequelize));
   // It will write, and asking for the lock at the start spares a deadlock between two that have both read.
   const type = sequelize.options.transactionType === 'EXCLUSIVE' ? 'EXCLUSIVE' : 'IMMEDIATE';
-  return await runManaged(sequelize, { transaction, type, logging, benchmark, timeout, signal, lease }, work);
+  return await runManaged(
+    sequelize,
+    { transaction, type, logging, benchmark, timeout, signal, lease },
+    (own) => work(transaction ?? own),
+  );
 }

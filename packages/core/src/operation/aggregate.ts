@@ -9,6 +9,7 @@ import { hasHooks, runHooks } from '../hooks/hooks';
 import { Col, Fn, SequelizeMethod } from '../language/builders';
 import { isPlainObject, listOf } from '../support/objects';
 import { copyDeep, isAbsent } from '../support/values';
+import { showTransaction } from './atomic';
 import { planOf, scopedOptions } from './find';
 import { SCOPE_APPLIED } from './load';
 import type { Options } from './options';
@@ -112,6 +113,7 @@ export async function count(model: ModelClass, given: Options = {}): Promise<unk
   let options = given;
   if (options.hooks !== false && hasHooks(model, 'beforeCount')) {
     options = { ...copyDeep(options), hooks: true, raw: true };
+    showTransaction(model, options);
     if (options.include) options.include = conformIncludes(model, options.include);
     await runHooks(model, 'beforeCount', options);
   }

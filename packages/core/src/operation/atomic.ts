@@ -1,4 +1,4 @@
-import { atomically } from '../execute/transactions';
+import { atomically, currentTransaction } from '../execute/transactions';
 import type { Sequelize } from '../sequelize';
 import type { Options } from './options';
 
@@ -15,4 +15,10 @@ export async function allOrNothing<Result>(
   return await atomically(sequelize, options, (transaction) =>
     work({ ...options, transaction, [UNDONE_BY]: transaction }),
   );
+}
+
+/** Writes an implicit transaction into an operation's own copy of its options, where hooks look for it. */
+export function showTransaction({ sequelize }: { sequelize: Sequelize }, options: Options): void {
+  const transaction = currentTransaction(sequelize, options);
+  if (transaction) options.transaction = transaction;
 }

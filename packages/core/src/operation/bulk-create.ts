@@ -11,7 +11,7 @@ import { hasHooks, runHooks } from '../hooks/hooks';
 import { markSaved } from '../instance/changes';
 import { formerUpdateOnDuplicate } from '../legacy/bulk-create';
 import { validateInstance } from '../validation/validate';
-import { allOrNothing } from './atomic';
+import { allOrNothing, showTransaction } from './atomic';
 import { type Conflict, insert } from './insert';
 import { hasNestedRows, saveChildren, saveParents, type SaveRows } from './nested';
 import type { Options } from './options';
@@ -53,6 +53,7 @@ async function createAll(model: ModelClass, instances: Instance[], given: Option
     ignoreDuplicates: false,
     ...given,
   };
+  showTransaction(model, options);
   options.fields = [...(given.fields ?? definition.attributeNames)];
   options.updateOnDuplicate = checkedUpdates(definition, formerUpdateOnDuplicate(definition, options));
   const hooked = options.hooks !== false;

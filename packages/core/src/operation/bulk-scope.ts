@@ -7,17 +7,20 @@ import { SequelizeMethod } from '../language/builders';
 import { isPlainObject } from '../support/objects';
 import { copyDeep } from '../support/values';
 import { SCOPE_APPLIED } from './load';
+import { showTransaction } from './atomic';
 import type { Options } from './options';
 
 /** A copy of a bulk write's options over the model's scope, which hooks may then change. */
 export function bulkOptions(model: ModelClass, given: Options, defaults: Options): Options {
   const { attributes, order, ...scoped } = applyScope(model, given);
-  return {
+  const options = {
     ...defaults,
     ...Object.fromEntries(Object.entries(scoped).filter(([, value]) => value !== undefined)),
     ...symbolsOf(given),
     where: copyDeep(scoped.where),
   };
+  showTransaction(model, options);
+  return options;
 }
 
 function symbolsOf(options: Options): Options {

@@ -8,7 +8,7 @@ import { markChanged } from '../instance/changes';
 import { isSoftDeleted, requireIdentity } from '../instance/identity';
 import { setDataValue } from '../instance/write';
 import { listOf } from '../support/objects';
-import { allOrNothing } from './atomic';
+import { allOrNothing, showTransaction } from './atomic';
 import { affectedInstances, bulkOptions, conditionOf, isCondition } from './bulk-scope';
 import type { Options } from './options';
 import { now } from './row-values';
@@ -36,6 +36,7 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
     return instance;
   };
   const options = { hooks: true, force: false, ...given };
+  showTransaction(model, options);
   const several = cascades.length > 0 && (!deletedAt || options.force);
   return await (several ? allOrNothing(model, options, destroy) : destroy(options));
 }
@@ -118,6 +119,7 @@ export async function restoreInstance(instance: Instance, given: Options = {}): 
   const model = modelOf(instance);
   const [deletedAt, live] = liveMark(model);
   const options = { hooks: true, force: false, ...given };
+  showTransaction(model, options);
   if (options.hooks) await runHooks(model, 'beforeRestore', instance, options);
   setDataValue(instance, deletedAt, live);
   // The row may have been deleted since this instance was loaded.

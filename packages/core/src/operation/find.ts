@@ -14,6 +14,7 @@ import { type FindMode, PARENTS, type Parents, type ResolvedFind, resolveFind } 
 import { remembered } from '../plan/shape-cache';
 import { isPlainObject } from '../support/objects';
 import { copyDeep, isAbsent } from '../support/values';
+import { showTransaction } from './atomic';
 import { loadTheRest, readRoots, SCOPE_APPLIED } from './load';
 import type { Options } from './options';
 
@@ -54,6 +55,7 @@ export function hasFindHooks(model: ModelClass, options: Options): boolean {
 export async function runFindHooks(model: ModelClass, given: Options): Promise<Options> {
   const { [PARENTS]: parents, ...rest } = given;
   const options: Options = { ...copyDeep(rest), hooks: true, [PARENTS]: parents };
+  showTransaction(model, options);
   if (options.include) options.include = conformIncludes(model, options.include);
   await runHooks(model, 'beforeFind', options);
   if (options.include) options.include = expandAll(model, conformIncludes(model, options.include));

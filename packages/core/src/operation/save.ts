@@ -12,7 +12,7 @@ import { changedKeys, markSaved } from '../instance/changes';
 import { requireIdentity } from '../instance/identity';
 import { equalDeep } from '../support/values';
 import { validateInstance } from '../validation/validate';
-import { allOrNothing } from './atomic';
+import { allOrNothing, showTransaction } from './atomic';
 import { insert } from './insert';
 import { hasNestedRows, saveChildren, saveParents } from './nested';
 import type { Options } from './options';
@@ -70,6 +70,7 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
 
   const fields = stamp(instance, writer, given);
   const options: Options = { ...given, hooks: given.hooks ?? true, validate: given.validate ?? true, fields };
+  showTransaction(model, options);
   if (!given.fields) options.defaultFields = fields;
   const unsaved = isNew ? undefined : changedKeys(instance).filter((name) => !fields.includes(name));
   const validating = options.validate ? validateInstance(instance, options) : undefined;

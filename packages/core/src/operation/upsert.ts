@@ -12,6 +12,7 @@ import { changedKeys, markSaved } from '../instance/changes';
 import { Op } from '../language/operators';
 import { isAbsent } from '../support/values';
 import { validateInstance } from '../validation/validate';
+import { showTransaction } from './atomic';
 import { matchingKey } from './bulk-create';
 import { insert } from './insert';
 import type { Options } from './options';
@@ -28,6 +29,7 @@ export async function upsert(
   const writer = TableWriter.of(model);
   await writer.engine.ready();
   const options: Options = { hooks: true, returning: true, validate: true, ...written };
+  showTransaction(model, options);
   const values = { ...given };
   let instance = model.build(values);
   options.instance = instance;

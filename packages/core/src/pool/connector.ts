@@ -107,13 +107,15 @@ export class Connector {
   private async connectToAny(): Promise<{ connection: Connection; config: ConnectionConfig }> {
     const candidates = this.candidates();
     const hasFallback = candidates.length > 1 || this.role === 'replica';
-    const timeout = Math.min(this.limits.acquire, hasFallback ? FAILOVER_CONNECT_TIMEOUT : Infinity);
+    const timeout = hasFallback
+      ? Math.min(this.limits.acquire / 2, FAILOVER_CONNECT_TIMEOUT)
+      : this.limits.acquire;
     let failure: unknown;
     for (let step = 0; step < candidates.length; step++) {
       const index = (this.preferred + step) % candidates.length;
       try {
         const config = await this.configure(candidates[index]);
-        const connection = await this.connect(config, hasFallback ? timeout / 2 : timeout);
+        const connection = await this.connect(config, timeout);
         if (candidates.length === 1 || !connection.readOnly) {
           this.preferred = index;
           return { connection, config };
@@ -138,18 +140,23 @@ export class Connector {
   }
 
   private async connect(config: ConnectionConfig, timeout: number): Promise<Connection> {
-    const connecting = this.connectAndLearnVersion(config);
+    const patience = new AbortController();
+    const connecting = this.connectAndLearnVersion(config, patience.signal);
     const settled = connecting.catch(() => undefined);
     if (await succeedsWithin(settled, timeout)) return await connecting;
+    patience.abort();
     void settled.then((late) => late?.destroy());
     throw new ConnectionTimedOutError(new Error(`${addressOf(config)} did not answer within ${timeout} ms.`));
   }
 
-  private async connectAndLearnVersion(config: ConnectionConfig): Promise<Connection> {
+  private async connectAndLearnVersion(
+    config: ConnectionConfig,
+    abandoned: AbortSignal,
+  ): Promise<Connection> {
     const { engine } = this;
     let connection: Connection | undefined;
     try {
-      connection = await engine.driver.connect(config);
+      connection = await engine.driver.connect(config, abandoned);
       if (engine.serverVersion === undefined) {
         const request = { sql: engine.sessionCompiler.version(), parameters: [], reusable: false };
         engine.learnVersion(

@@ -42,16 +42,16 @@ function replacementFor({ kind, name }: Placeholder, values: Values, position: n
   );
 }
 
-function checkValues(option: string, values: unknown): void {
-  if (typeof values !== 'object')
-    throw new TypeError(
-      `"${option}" must be an array or a plain object, but received a ${typeof values} instead.`,
-    );
+function checkReplacements(values: unknown): void {
+  if (typeof values === 'object' && !ArrayBuffer.isView(values) && !(values instanceof Date)) return;
+  throw new TypeError(
+    `"replacements" must be an array or a plain object, but received ${JSON.stringify(values)} instead.`,
+  );
 }
 
 /** Escapes values into the text: a list for `?`, an object for `:name`. What is written is not scanned again. */
 export function withReplacements(engine: Engine, text: string, values: Values): BoundStatement {
-  checkValues('replacements', values);
+  checkReplacements(values);
   const wanted = Array.isArray(values) ? 'positional' : 'named';
   let sql = '';
   let position = 0;
@@ -75,7 +75,6 @@ function encodeBound({ codecs }: Engine, value: unknown): unknown {
 
 /** Rewrites `$1` and `$name` as the database's own placeholders. `$$` stands for `$`. */
 export function withBind(engine: Engine, text: string, values: Values): BoundStatement {
-  checkValues('bind', values);
   const { compiler } = engine;
   // Where every placeholder looks the same, a value that is used twice is sent twice.
   const numbered = compiler.placeholder(1) !== compiler.placeholder(2);
@@ -93,7 +92,7 @@ export function withBind(engine: Engine, text: string, values: Values): BoundSta
         : valueNamed(values, part.name);
       if (value === undefined)
         throw new Error(`Named bind parameter "${part.source}" has no value in the given object.`);
-      written.set(part.name, compiler.placeholder(parameters.push(encodeBound(engine, value))));
+      written.set(part.name, compiler.placeholder(parameters.push(encodeBound(engine, value)), part.name));
     }
     sql += written.get(part.name);
   }

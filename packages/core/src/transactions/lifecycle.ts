@@ -14,6 +14,7 @@ import { Interruption } from '../execute/interruption';
 import { runStatement } from '../execute/run-statement';
 import { poolLimits } from '../pool/connector';
 import { Lease } from '../pool/lease';
+import type { Session } from '../pool/session';
 import { rolledBackError, type TransactionState } from './state';
 
 function engineFor({ transaction }: TransactionState): Engine {
@@ -205,20 +206,32 @@ async function keepSavepoint(state: TransactionState): Promise<void> {
   if (root.spoiltBy) throw rolledBackError(root.spoiltBy, release ?? '');
 }
 
+function whyCommitFailed(error: unknown, session: Session, wasSent: boolean): unknown {
+  if (
+    session.connection.usable ||
+    !(error instanceof DatabaseError) ||
+    error instanceof TransactionRolledBackError
+  )
+    return error;
+  if (!wasSent) return rolledBackError(error, error.sql);
+  const message = `The connection was lost during COMMIT, so the transaction may or may not be saved. Check before repeating it. (${error.message})`;
+  return withCallerStack(new CommitUnknownError(error.parent, { message }));
+}
+
 async function keepRoot(state: TransactionState): Promise<void> {
   const sql = engineFor(state).sessionCompiler.commit();
-  const { connection } = state.lease!.session;
-  let result: DriverResult;
+  const { session } = state.lease!;
+  const { started } = session;
+  const answer = (): DriverResult | undefined => state.lastSteering;
+  state.lastSteering = undefined;
   try {
-    result = await steer(state, sql);
+    await steer(state, sql);
   } catch (error) {
-    if (connection.usable || !(error instanceof DatabaseError) || error instanceof TransactionRolledBackError)
-      throw error;
-    if (state.lease!.session.lastSql?.startsWith(sql) !== true) throw rolledBackError(error, sql);
-    const message = `The connection was lost during COMMIT, so the transaction may or may not be saved. Check before repeating it. (${error.message})`;
-    throw withCallerStack(new CommitUnknownError(error.parent, { message }));
+    if (!answer()) throw whyCommitFailed(error, session, session.started > started);
+    // The database did answer, and then a hook or the logger failed. That is told last, as an `afterCommit` error is.
+    state.afterCommit.push(() => Promise.reject(error));
   }
-  if (result.rolledBack) throw rolledBackError(state.spoiltBy, sql);
+  if (answer()?.rolledBack) throw rolledBackError(state.spoiltBy, sql);
 }
 
 function claim({ transaction, lease }: TransactionState, ending: 'commit' | 'rollback'): void {

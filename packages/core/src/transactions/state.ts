@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { TransactionMode } from '../compile/session-compiler';
+import type { DriverResult } from '../dialect/driver';
 import { type DatabaseError, TimeoutError, TransactionRolledBackError } from '../errors';
 import { withCallerStack } from '../execute/caller-stack';
 import { engineOf } from '../execute/engine';
@@ -43,6 +44,8 @@ export class TransactionState {
   ownsLease = true;
   closed = false;
   commitFailed = false;
+  /** The database's answer to the last statement that started or ended it. */
+  lastSteering: DriverResult | undefined = undefined;
   /** Why the database has undone this transaction by itself. */
   undoneBy: Error | undefined = undefined;
   /** Managed savepoints take turns, so that rolling one back undoes no one else's work. */

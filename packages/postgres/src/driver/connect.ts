@@ -1,4 +1,4 @@
-import type { ConnectionConfig, DialectContext, DialectSettings } from '@rowan-orm/core/dialect';
+import type { ConnectionConfig, DialectContext, DialectSettings, Driver } from '@rowan-orm/core/dialect';
 import type * as pg from 'pg';
 import { escapeString } from '../types/escape';
 import { createTypeParsers, type ParserSource, type TypeParsers } from '../types/parsers';
@@ -61,12 +61,10 @@ export function sessionSettings(settings: DialectSettings, config: ConnectionCon
 const SERVER_FACTS =
   "SELECT pg_backend_pid()::text, current_setting('server_version_num'), current_setting('transaction_read_only')";
 
-export function connector(
-  context: DialectContext,
-): (config: ConnectionConfig) => Promise<PostgresConnection> {
+export function connector(context: DialectContext): Driver['connect'] {
   let parsers: TypeParsers | undefined;
 
-  return async (config) => {
+  return async (config, abandoned) => {
     const { settings } = context;
     const whole = (config.dialectModule as Library | undefined) ?? loadPg();
     const library = settings.native ? whole.native : whole;
@@ -75,6 +73,7 @@ export function connector(
 
     const client = new library.Client(clientConfig(config, parsers));
     const connection = new PostgresConnection(client, parsers);
+    abandoned.addEventListener('abort', () => connection.destroy());
     try {
       await client.connect();
       const sql = [...sessionSettings(settings, config), SERVER_FACTS].join('; ');

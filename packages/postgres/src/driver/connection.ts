@@ -141,7 +141,7 @@ export class PostgresConnection implements Connection {
         entry.shape = { fields: result.fields, columns: columnNames(result.fields) };
       }
       try {
-        resolve(this.read(request, result));
+        resolve(this.read(result));
       } catch (thrown) {
         reject(thrown);
       }
@@ -175,27 +175,27 @@ export class PostgresConnection implements Connection {
     else pending.reject(error);
   }
 
-  private read(request: DriverRequest, native: PgResult | PgResult[]): DriverResult | Promise<DriverResult> {
+  private read(native: PgResult | PgResult[]): DriverResult | Promise<DriverResult> {
     if (!Array.isArray(native)) {
-      if (!this.parsers.hasUnknown(native.fields)) return this.resultOf(request, native);
-      return this.lookUpTypes(native.fields).then(() => this.resultOf(request, native));
+      if (!this.parsers.hasUnknown(native.fields)) return this.resultOf(native);
+      return this.lookUpTypes(native.fields).then(() => this.resultOf(native));
     }
     const fields = native.flatMap((each) => each.fields);
     const all = (): DriverResult => {
-      const [first, ...more] = native.map((each) => this.resultOf(request, each));
+      const [first, ...more] = native.map((each) => this.resultOf(each));
       return { ...first, more };
     };
     return this.parsers.hasUnknown(fields) ? this.lookUpTypes(fields).then(all) : all();
   }
 
-  private resultOf(request: DriverRequest, native: PgResult): DriverResult {
+  private resultOf(native: PgResult): DriverResult {
     const { fields, rows, rowCount, command } = native;
     if (command !== 'SELECT' && SCHEMA_COMMANDS.has(command)) {
       noteSchemaChange();
       this.changedSchemaInTransaction = this.inTransaction;
     }
     this.parsers.parseRest(fields, rows);
-    const rolledBack = command === 'ROLLBACK' && request.sql.startsWith('COMMIT');
+    const rolledBack = command === 'ROLLBACK';
     return { columns: columnNames(fields), rows, affectedRows: rowCount ?? 0, rolledBack, native };
   }
 }

@@ -7,6 +7,7 @@ function metadataOf(result: DriverResult, rows = rowObjects(result)): { rows: ob
 
 export function shapeRaw({ type, sql, rows, result }: RawAnswer): { value: unknown } | undefined {
   if (type !== 'RAW') return undefined;
+  if (/^show\b/i.test(sql)) return { value: rows };
   if (result.more) {
     const all = [metadataOf(result, rows), ...result.more.map((each) => metadataOf(each))];
     return { value: [all.flatMap((each) => each.rows), all] };

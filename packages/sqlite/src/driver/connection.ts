@@ -155,7 +155,7 @@ export class SqliteConnection implements Connection {
       const turn = this.turns.take();
       if (turn) await turn;
       try {
-        if (!this.usable || this.cancelled.delete(request)) throw interrupted();
+        if (!this.usable || this.cancelled.has(request)) throw interrupted();
         this.running = request;
         return await work();
       } catch (error) {
@@ -165,7 +165,11 @@ export class SqliteConnection implements Connection {
         deadline ??= performance.now() + this.limits.busyTimeout;
         const mayWait =
           primaryCode(error) === 'SQLITE_BUSY' && this.locks.canWait && !endedTransaction.has(error as Error);
-        if (!mayWait || performance.now() >= deadline) throw error;
+        if (!mayWait || performance.now() >= deadline) {
+          // Core may try the same request again.
+          this.cancelled.delete(request);
+          throw error;
+        }
       } finally {
         this.running = undefined;
         this.turns.pass();

@@ -11,7 +11,7 @@ export interface ScannedStatement {
 }
 
 const TOKEN =
-  /'[^']*'|`[^`]*`|"[^"]*"|\[[^\]]*\]|--.*|\/\*[^]*?(?:\*\/|$)|\$\d+\b|[\w\u0080-\uffff][\w$\u0080-\uffff]*|[;()?]/g;
+  /'[^']*'|`[^`]*`|"[^"]*"|\[[^\]]*\]|--.*|\/\*[^]*?(?:\*\/|$)|\$\w+|[\w\u0080-\uffff][\w$\u0080-\uffff]*|[;()?]/g;
 const ROW_WRITES = new Set(['INSERT', 'UPDATE', 'DELETE', 'REPLACE']);
 
 class Draft {
@@ -46,7 +46,15 @@ export function scan(sql: string, placeholder?: (index: number) => string): Scan
   const statements: ScannedStatement[] = [];
   let draft = new Draft();
   let copied = 0;
-  let unnumbered = 0;
+  // A parameter without a number comes after all those before it, as SQLite counts them.
+  const named = new Map<string, number>();
+  let highest = -1;
+  const indexOf = (token: string): number => {
+    const index = /^\$\d/.test(token) ? Number(token.slice(1)) - 1 : (named.get(token) ?? highest + 1);
+    if (/^\$\D/.test(token)) named.set(token, index);
+    highest = Math.max(highest, index);
+    return index;
+  };
   const end = (at: number): void => {
     draft.text += sql.slice(copied, at);
     if (draft.words.length > 0) statements.push(draft.finish());
@@ -59,7 +67,7 @@ export function scan(sql: string, placeholder?: (index: number) => string): Scan
     else if (token === ')') draft.depth--;
     else if (token === ';' && !draft.isInsideTrigger) end(at);
     else if ((token[0] === '$' || token === '?') && placeholder) {
-      const index = token === '?' ? unnumbered++ : Number(token.slice(1)) - 1;
+      const index = indexOf(token);
       draft.text += sql.slice(copied, at) + placeholder(index);
       draft.order.push(index);
       copied = at + token.length;

@@ -18,6 +18,12 @@ chapter('database errors', () => {
     expect(error.parent.message).to.include('absent');
   });
 
+  test("are the driver's own under rawErrors", async ({ sequelize }) => {
+    expect(
+      await rejection(sequelize.query('SELECT * FROM absent', { rawErrors: true }), /absent/),
+    ).not.to.be.instanceOf(Rowan.BaseError);
+  });
+
   test('keep bound values readable, but out of sight', async ({ sequelize }) => {
     const error = await rejection(
       sequelize.query('SELECT * FROM absent WHERE a = $1', { bind: ['pri' + 'vate'] }),
@@ -94,6 +100,14 @@ chapter('database errors', () => {
       expect(await tries([/absent/])).to.equal(3);
       expect(await tries([Rowan.DatabaseError])).to.equal(3);
       expect(await tries([Rowan.TimeoutError, 'another message'])).to.equal(1);
+    });
+
+    test('never repeats a write that has succeeded', async ({ sequelize, Note }) => {
+      sequelize.afterQuery(
+        ({ type }) => type === 'INSERT' && Promise.reject(new Rowan.QueryError('from a hook')),
+      );
+      await rejection(Note.create({ stars: 1 }, { retry: { max: 3, backoffBase: 1 } }), /from a hook/);
+      expect(await Note.count()).to.equal(1);
     });
 
     test('gives the result of the try that works', async ({ sequelize, Note }) => {

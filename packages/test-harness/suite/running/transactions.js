@@ -121,6 +121,16 @@ chapter('transactions', () => {
     },
   );
 
+  test('count as saved when a query hook fails after the COMMIT', async ({ sequelize, Note, bodies }) => {
+    const transaction = await sequelize.transaction();
+    const ran = [];
+    transaction.afterCommit(() => ran.push('afterCommit'));
+    await Note.create({ body: 'a' }, { transaction });
+    sequelize.afterQuery((_options, { sql }) => sql.startsWith('COMMIT') && giveUp());
+    await rejection(transaction.commit(), /give up/);
+    expect([transaction.finished, ran, await bodies()]).to.deep.equal(['commit', ['afterCommit'], ['a']]);
+  });
+
   section('options', () => {
     test('take every isolation level', async ({ sequelize, Note }) => {
       for (const isolationLevel of Object.values(Transaction.ISOLATION_LEVELS)) {
@@ -307,6 +317,30 @@ chapter('transactions', () => {
         );
       await Promise.all([write('a'), rejection(write('b', giveUp)), write('c')]);
       expect(await bodies()).to.deep.equal(['a', 'c']);
+    });
+
+    test('are given to hooks', async ({ sequelize, Note }) => {
+      const seen = [];
+      const types = [
+        'beforeCreate',
+        'beforeBulkCreate',
+        'beforeFind',
+        'beforeCount',
+        'beforeUpdate',
+        'beforeBulkDestroy',
+        'afterDestroy',
+      ];
+      for (const type of types) Note.addHook(type, (...args) => seen.push([type, args.at(-1).transaction]));
+      await sequelize.transaction(async (transaction) => {
+        const note = await Note.create({ body: 'a' });
+        await Note.bulkCreate([{ body: 'b' }]);
+        await Note.count();
+        await Note.update({ stars: 1 }, { where: {}, individualHooks: true });
+        await note.destroy();
+        await Note.destroy({ where: {} });
+        expect(seen.filter(([, given]) => given !== transaction)).to.deep.equal([]);
+      });
+      expect([...new Set(seen.map(([type]) => type))]).to.have.members(types);
     });
 
     test(
