@@ -53,6 +53,15 @@ const postgres = {
 };
 
 // Behind a pooler, a session's id says nothing about the client's next statement.
-const pgbouncer = { ...postgres, name: 'pgbouncer', server: 'pgbouncer', abilities: () => ABILITIES };
+const pgbouncer = {
+  ...postgres,
+  name: 'pgbouncer',
+  server: 'pgbouncer',
+  abilities: () => ABILITIES,
+  knownFailures: {
+    'the query interface > schemas and databases > a database is created and dropped':
+      'PgBouncer keeps its own sessions open in the database',
+  },
+};
 
 module.exports = [postgres, pgbouncer];

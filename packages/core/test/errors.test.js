@@ -32,7 +32,7 @@ describe('error classes', () => {
   it('list the errors of an aggregate', () => {
     const error = new AggregateError([new Error('a'), new AggregateError([new Error('b\nc')])]);
     expect(String(error)).to.equal(
-      'AggregateError of:\n  Error: a\n  AggregateError of:\n    Error: b\n      c\n',
+      'AggregateError of:\n  Error: a\n  AggregateError of:\n    Error: b\n    c\n',
     );
     expect(Array.from(error)).to.deep.equal(error.errors);
   });

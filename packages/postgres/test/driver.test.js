@@ -1,4 +1,5 @@
 const { DataTypes, ExclusionConstraintError, Sequelize } = require('@rowan-orm/core');
+const { withLock } = require('@rowan-orm/core/schema');
 const { expect, rejection } = require('@rowan-orm/test-harness');
 const { findDatabaseOrSkip } = require('@rowan-orm/test-harness/servers');
 const pg = require('pg');
@@ -99,6 +100,16 @@ describe('the pg driver', function () {
       await Note.update({ body: '007' }, { where: {} });
       expect((await Note.findOne()).body).to.equal('007');
     });
+  });
+
+  it('builds an index concurrently while the migration lock is held', async () => {
+    const { sequelize, one } = await open();
+    await withLock(sequelize, {}, () =>
+      sequelize.query('CREATE INDEX CONCURRENTLY by_body ON notes (body)', { timeout: 10_000 }),
+    );
+    expect(await one("SELECT indisvalid FROM pg_index WHERE indexrelid = 'by_body'::regclass")).to.equal(
+      true,
+    );
   });
 
   it('honours pg.types.setTypeParser', async () => {

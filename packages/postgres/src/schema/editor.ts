@@ -71,9 +71,12 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
 
   override async tryLock(session: SchemaSession, name: string): Promise<boolean> {
     const key = createHash('sha256').update(name).digest().readBigInt64BE();
+    // Behind a pooler only a transaction keeps its session. This one holds no snapshot between statements, as it
+    // would after one with parameters, and so does not hold up CREATE INDEX CONCURRENTLY.
+    await session.read('START TRANSACTION ISOLATION LEVEL READ COMMITTED');
+    await session.read('SET LOCAL idle_in_transaction_session_timeout = 0');
     const [{ taken }] = await session.read<{ taken: boolean }>(
-      'SELECT pg_try_advisory_lock($1::bigint) AS taken',
-      [String(key)],
+      `SELECT pg_try_advisory_xact_lock(${key}) AS taken`,
     );
     return taken;
   }
