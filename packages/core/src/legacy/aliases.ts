@@ -8,7 +8,6 @@ export const FORMER_NAMES = {
   condition: where,
   NONE: DataTypes.VIRTUAL,
   Promise: FormerPromise,
-  Promise,
 };
 
 /** @deprecated Sequelize 4 had these, and the error classes, on instances as well as on the class. */
