@@ -15,6 +15,8 @@ DO $$ DECLARE name text; BEGIN
 END $$;
 CREATE SCHEMA public`;
 
+const ONE_INSTANCE = 'With one session, the lock holds only within one Sequelize instance';
+
 let client;
 
 /** @type {import('@rowan-orm/test-harness').Target} */
@@ -30,6 +32,10 @@ module.exports = {
   },
   async empty() {
     await client.exec(EMPTY);
+  },
+  knownFailures: {
+    'the schema engine > the lock > lets one holder in at a time, on a pool of one': ONE_INSTANCE,
+    'the schema engine > the lock > is released by a failure, and gives up after its timeout': ONE_INSTANCE,
   },
   finish: () => client.close(),
 };

@@ -13,6 +13,16 @@ const dialect = {
   defaultPort: undefined,
   createDriver,
 
+  /** With one session there is nobody to lock rows against, and no way to reach a second database. */
+  capabilities: {
+    ...postgres.capabilities,
+    rowLocks: false,
+    keyLocks: false,
+    lockOf: false,
+    skipLocked: false,
+    databases: false,
+  },
+
   /** PostGIS is not part of PGlite. Without a mapping, a type is refused by name. */
   createTypes(context) {
     const types = postgres.createTypes(context);

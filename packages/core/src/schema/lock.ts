@@ -38,14 +38,17 @@ async function runIfFree<Result>(
   const names = held.get(sequelize) ?? new Set();
   if (names.has(name)) return undefined;
   held.set(sequelize, names.add(name));
-  const twin = twinOf(sequelize);
+  // A database with one session has no other process to keep out, and a twin would open its files again.
+  const alone = engineOf(sequelize).driver.poolPolicy?.(sequelize.config) === 'single';
+  const twin = alone ? undefined : twinOf(sequelize);
   try {
+    if (!twin) return { result: await work() };
     const { editor, session } = await openWorkspace(twin, { transaction: null });
     return await session.onOneConnection(async (own) =>
       (await editor.tryLock(own, name)) ? { result: await work() } : undefined,
     );
   } finally {
-    await twin.close();
+    await twin?.close();
     names.delete(name);
   }
 }
