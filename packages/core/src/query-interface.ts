@@ -14,7 +14,7 @@ import type * as Given from './schema/interface/options';
 import * as routines from './schema/interface/routines';
 import { RowInterface } from './schema/interface/rows';
 import * as tables from './schema/interface/tables';
-import { namedTable, tableExists, type Workspace } from './schema/workspace';
+import { existingTable, namedTable, tableExists, type Workspace } from './schema/workspace';
 import type { Transaction } from './transaction';
 
 export type * from './schema/interface/options';
@@ -115,11 +115,12 @@ export class QueryInterface extends RowInterface {
     table: TableReference,
     fieldsOrOptions: readonly Given.IndexField[] | Given.QueryInterfaceIndexOptions,
     options?: Given.QueryInterfaceIndexOptions,
+    prefix?: string,
   ): Promise<void> {
     const given = (
       Array.isArray(fieldsOrOptions) ? { ...options, fields: fieldsOrOptions } : { ...fieldsOrOptions }
     ) as Given.QueryInterfaceIndexOptions;
-    await constraints.addIndex(await this.open(given), table, given);
+    await constraints.addIndex(await this.open(given), table, { prefix, ...given });
   }
 
   /** Drops an index if it exists. Given fields, it drops the index whose name was generated from them. */
@@ -319,6 +320,21 @@ export class QueryInterface extends RowInterface {
     await this.runWith('routines', 'renameTrigger', options, (ddl, work) =>
       ddl.renameTrigger(namedTable(work, table, options), before, after),
     );
+  }
+
+  normalizeAttribute(definition: Given.ColumnDefinition): object {
+    return this.sequelize.normalizeAttribute(definition);
+  }
+
+  /** Gives the table's description, if it has the column. */
+  async assertTableHasColumn(
+    table: TableReference,
+    column: string,
+    options?: Options,
+  ): Promise<Record<string, Contract.ColumnDescription>> {
+    const [work, name] = await this.locate(table, options);
+    columns.existingColumn(work, await existingTable(work, name), column);
+    return await tables.describeTable(work, name);
   }
 
   quoteIdentifier(name: string): string {

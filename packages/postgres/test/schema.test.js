@@ -47,6 +47,14 @@ describe("schema work on PostgreSQL's own objects", function () {
     expect(await select('INSERT INTO t DEFAULT VALUES RETURNING id')).to.eql([{ id: '2147483648' }]);
   });
 
+  it('leaves a sequence that a column does not own', async () => {
+    await sequelize.query(
+      "CREATE SEQUENCE shared START 50; CREATE TABLE t (id int PRIMARY KEY DEFAULT nextval('shared'))",
+    );
+    const T = await sequelize.define('t', {}, { tableName: 't', timestamps: false }).sync({ alter: true });
+    expect((await T.create({})).id).to.equal(50);
+  });
+
   it('converts by a USING of its own', async () => {
     await sequelize.query("CREATE TABLE t (v text); INSERT INTO t VALUES ('abc')");
     await sequelize.getQueryInterface().changeColumn('t', 'v', 'INTEGER USING length(v)');

@@ -184,7 +184,7 @@ export class Comparer {
 
   private async sameDefault(actual: ColumnSchema, wanted: ColumnSchema): Promise<boolean> {
     const { introspector, session } = this.work;
-    if (wanted.computedDefault) return true;
+    if (wanted.computedDefault || (actual.autoIncrement && wanted.autoIncrement)) return true;
     const [left, right] = [actual.default, wanted.default].map((sql) =>
       sql === undefined || introspector.constant(sql)?.kind === 'null' ? undefined : sql,
     );

@@ -98,6 +98,7 @@ class TableDiffer {
       comparer.sameName(each.name, index.name, 'index'),
     );
     if (!namesake) return false;
+    if (this.keep.includes('definitions')) return this.settle([namesake], []);
     const same =
       'keys' in namesake
         ? await comparer.sameIndex(namesake, index, actual)

@@ -121,7 +121,7 @@ export class PostgresDdlCompiler extends DdlCompiler {
   }
 
   protected override columnType(column: ColumnSchema): string {
-    const serial = column.autoIncrement && !column.identity;
+    const serial = column.autoIncrement && !column.identity && column.default === undefined;
     return serial ? SERIAL_TYPES[counterType(column)]! : super.columnType(column);
   }
 

@@ -147,7 +147,7 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
 
     if (sequence && !to.autoIncrement) await session.run(`DROP SEQUENCE ${sequence}`);
     else if (sequence && retyped) await session.run(`ALTER SEQUENCE ${sequence} AS ${counterType(to)}`);
-    if (!from.autoIncrement && to.autoIncrement)
+    if (!from.autoIncrement && to.autoIncrement && to.default === undefined)
       await session.run(...this.ddl.startCounter(table, to, await this.freeSequenceName(session, table, to)));
   }
 

@@ -34,13 +34,16 @@ function withoutCast(sql: string): string {
 }
 
 function readColumn(row: ColumnRow): ColumnSchema {
-  const serial = row.ownsSequence && !!row.default?.startsWith('nextval(');
+  const counts = /^nextval\('[^]*'::regclass\)$/.test(row.default ?? '');
+  // A sequence that the column does not own stays in its default.
+  const serial = counts && row.ownsSequence;
   return {
     name: row.name,
     type: row.type,
     nullable: !row.notNull,
     default: row.default === null || serial || row.generated ? undefined : withoutCast(row.default),
-    autoIncrement: serial || !!row.identity || undefined,
+    autoIncrement: counts || !!row.identity || undefined,
+    counterDefault: serial ? row.default! : undefined,
     identity: row.identity ? (row.identity === 'a' ? 'ALWAYS' : 'BY DEFAULT') : undefined,
     enumValues: row.labels ?? undefined,
     comment: row.comment ?? undefined,

@@ -20,11 +20,10 @@ export class PostgresReports extends SchemaReports {
     const { name, size, isArray } = typeParts(this.introspector.canonicalType(column.type));
     const plain = /^(CHARACTER|BIT)/.test(name) && size ? `${name}(${size})` : name;
     const userDefined = column.enumValues || FROM_EXTENSIONS.test(name);
-    const serial = column.autoIncrement && !column.identity;
     return {
       type: isArray ? 'ARRAY' : userDefined ? 'USER-DEFINED' : plain,
       allowNull,
-      defaultValue: serial ? `nextval(${sequenceLabel(table, column)}::regclass)` : defaultValue,
+      defaultValue: column.counterDefault?.replaceAll("'", '') ?? defaultValue,
       comment,
       special: isArray ? [] : [...(column.enumValues ?? [])],
       primaryKey,
@@ -43,9 +42,4 @@ export class PostgresReports extends SchemaReports {
   override indexes(table: TableSchema): IndexDescription[] {
     return super.indexes(table).sort((left, right) => (left.name < right.name ? -1 : 1));
   }
-}
-
-function sequenceLabel(table: TableSchema, column: ColumnSchema): string {
-  const name = `${table.name.name}_${column.name}_seq`;
-  return /^[a-z_][a-z\d_]*$/.test(name) ? name : `"${name}"`;
 }

@@ -93,7 +93,7 @@ async function snapshot({ read, rows }, touched) {
     columns: table.columns.filter(({ name }) => untouched(name)),
     constraints: table.constraints.filter(({ columns }) => !columns?.includes('extra')).sort(byName),
     indexes: table.indexes.filter(({ keys }) => keys[0].column !== 'extra').sort(byName),
-    rows: (await rows('orchards')).map(({ spare: _spare, extra: _extra, ...row }) => row),
+    rows: (await rows('orchards')).map((row) => ({ ...row, spare: null, extra: null })),
   };
   for (const [child, order] of Object.entries(CHILDREN))
     state[child] = [await rows(child, order), child === 'first_notes' || (await read(child))];

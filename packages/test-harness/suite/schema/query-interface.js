@@ -138,6 +138,12 @@ chapter('the query interface', () => {
       expect(ddlIn(await record(change))).to.eql([]);
     });
 
+    test('lose their own unique key when asked', async ({ queryInterface, rows }) => {
+      for (const unique of [true, false]) await queryInterface.changeColumn('books', 'pages', { unique });
+      await queryInterface.bulkInsert('books', [{ pages: 1 }, { pages: 1 }]);
+      expect(await rows('books')).to.have.length(2);
+    });
+
     test('start and stop counting', async ({ queryInterface, rows, column }) => {
       await queryInterface.createTable('seats', {
         id: { type: DataTypes.INTEGER, primaryKey: true },

@@ -135,6 +135,20 @@ chapter('sync', () => {
       expect([await models.Team.count(), await models.Player.count()]).to.eql([0, 0]);
     });
 
+    test('may have several columns', async ({ sequelize, constraints, drift }) => {
+      const key = { type: DataTypes.INTEGER, primaryKey: true };
+      const Shelf = sequelize.define('shelf', { room: key, place: key });
+      const Book = sequelize.define('book', {});
+      Book.belongsTo(Shelf, { foreignKey: ['shelfRoom', 'shelfPlace'], onDelete: 'CASCADE' });
+      await sequelize.sync();
+      expect((await constraints('books', 'foreignKey'))[0]).to.deep.include({
+        columns: ['shelfRoom', 'shelfPlace'],
+        referencedColumns: ['room', 'place'],
+        onDelete: 'CASCADE',
+      });
+      expect(await drift()).to.eql([]);
+    });
+
     test('refuse an unknown action by name', async ({ sequelize }) => {
       sequelize.define('page', {
         nextId: { type: DataTypes.INTEGER, references: { model: 'pages' }, onDelete: 'EXPLODE' },

@@ -17,6 +17,8 @@ export interface ColumnSchema {
   /** The name of the default, where a default is a constraint. */
   readonly defaultName?: string;
   readonly autoIncrement?: boolean;
+  /** The default that draws on the column's own sequence, for reports. It is never compared or written. */
+  readonly counterDefault?: string;
   /** Set where a database has the standard's identity columns beside another way to count. */
   readonly identity?: 'ALWAYS' | 'BY DEFAULT';
   /** The labels of an enum, or of an array of enums, where the database enforces them. */

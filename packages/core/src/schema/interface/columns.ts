@@ -36,7 +36,7 @@ function positionOf({ engine }: Workspace, { first, after }: Attribute): AddColu
   return first ? 'first' : typeof after === 'string' ? { after } : undefined;
 }
 
-function existingColumn(work: Workspace, table: TableSchema, name: string): ColumnSchema {
+export function existingColumn(work: Workspace, table: TableSchema, name: string): ColumnSchema {
   const column = new Comparer(work).findColumn(table, name);
   if (!column) throw new Error(`Table ${tableLabel(table.name)} doesn't have the column ${name}`);
   return column;
@@ -126,5 +126,9 @@ export async function changeColumn(
       to: { ...to, extra, conversion },
       position,
     });
+  const isOwnKey = (each: ConstraintSchema): boolean =>
+    each.kind === 'unique' && each.columns.join() === present.name;
+  for (const constraint of attribute.unique === false ? stored.constraints.filter(isOwnKey) : [])
+    changes.unshift({ kind: 'dropConstraint', table: local.name, constraint });
   await applyChanges(work, changes);
 }

@@ -18,6 +18,7 @@ import { dryRunOf } from '../dry-run';
 import { fieldName, fitName, indexName, tableLabel } from '../names';
 import { foreignKeysOf } from '../transform';
 import { existingTable, namedTable, type Workspace } from '../workspace';
+import { existingColumn } from './columns';
 import type { AddConstraintOptions, IndexField, QueryInterfaceIndexOptions } from './options';
 import { reportScope } from './tables';
 
@@ -68,7 +69,8 @@ function columnsOf({ fields, type }: AddConstraintOptions): string[] {
   if (!type) throw new Error('Constraint type must be specified through options.type');
   if (!SUFFIXES[type.toUpperCase()]) throw new Error(`${type} is invalid.`);
   return fields.map((field) => {
-    const name = fieldName(field);
+    // A check's fields serve only to name it, so they may be expressions.
+    const name = fieldName(field) ?? (type.toUpperCase() === 'CHECK' ? 'expression' : undefined);
     if (!name) throw new Error(`The following index field has no name: ${JSON.stringify(field)}`);
     return name;
   });
@@ -124,8 +126,7 @@ async function namedDefault(
   if (options.defaultValue === undefined)
     throw new Error('Default value must be specified for DEFAULT CONSTRAINT');
   const [column] = columnsOf(options);
-  const from = new Comparer(work).findColumn(await existingTable(work, table), column);
-  if (!from) throw new Error(`Table ${tableLabel(table)} doesn't have the column ${column}`);
+  const from = existingColumn(work, await existingTable(work, table), column);
   return {
     kind: 'changeColumn',
     table,
