@@ -16,7 +16,7 @@ module.exports = {
     // The dialect is given as a value here, which JSON cannot carry.
     anotherProcess: undefined,
     // Babelfish has no WAITFOR.
-    sleep: (seconds) => `SELECT pg_sleep(${seconds})`,
+    sleep: (seconds) => `SELECT COUNT(*) FROM pg_sleep(${seconds})`,
   }),
   options: { dialectOptions: { options: { encrypt: false } } },
 };

@@ -27,13 +27,9 @@ describe('numbers', () => {
     );
   });
 
-  it('leaves what is no number as text, which is then quoted', () => {
-    expect(['1; DROP TABLE t', '.', '-', ''].map((value) => escape(encodeDecimal(value)))).to.eql([
-      "N'1; DROP TABLE t'",
-      "N'.'",
-      "N'-'",
-      "N''",
-    ]);
+  it('refuses text that is no number, some of which the server would read as 0', () => {
+    for (const text of ['1; DROP TABLE t', '.', '-', ' ', ''])
+      expect(() => encodeInteger(text)).to.throw(/not a number/);
   });
 
   it('binds an integer as the narrowest type that holds it', () => {

@@ -21,7 +21,9 @@ import {
   type Statement,
   type TableSource,
   text,
+  type TextSearch,
 } from '@rowan-orm/core/dialect';
+import { nullOf } from '../types';
 import { jsonPart } from './json';
 import { lockHint, withTableHint } from './locks';
 import { packedList, tupleTable } from './long-lists';
@@ -36,14 +38,9 @@ const PREDICATE_FUNCTIONS = /^(?:CONTAINS|FREETEXT|EXISTS|REGEXP_LIKE)$/i;
 const ANY_ORDER: OrderTerm = { expression: { kind: 'raw', parts: ['(SELECT NULL)'] } };
 const BY_FIRST_COLUMN: OrderTerm = { expression: { kind: 'integer', value: 1 } };
 
-const nullKeyword = (value: unknown): string | undefined => (value === null ? 'NULL' : undefined);
-
 export class MssqlCompiler extends QueryCompiler {
-  protected override readonly likeWildcards = /[!%_[]/g;
-
   private readonly writes = new WriteCompiler(
     this,
-    this.context,
     new OutputWriter(this.context, this, (selections) => this.selections(selections)),
   );
 
@@ -141,9 +138,10 @@ export class MssqlCompiler extends QueryCompiler {
     return super.rowNumber(node.orderBy.length > 0 ? node : { ...node, orderBy: [ANY_ORDER] });
   }
 
-  /** The driver binds null as NVARCHAR, which every column accepts but a binary one. */
+  /** A null parameter has a type, which a binary column or the other rows of a `VALUES` may not accept. */
   protected override slot(slot: Slot): Fragment {
-    return slot.type ? super.slot(slot) : { slot, form: 'value', literal: nullKeyword };
+    const typedNull = slot.type ? nullOf(slot.type) : 'NULL';
+    return { slot, form: 'value', literal: (value) => (value === null ? typedNull : undefined) };
   }
 
   protected override keyword(node: Keyword): Fragment {
@@ -170,6 +168,13 @@ export class MssqlCompiler extends QueryCompiler {
     const isCondition =
       node.kind === 'raw' || (node.kind === 'function' && PREDICATE_FUNCTIONS.test(node.name));
     return isCondition ? this.expression(node) : text`${this.expression(node)} != 0`;
+  }
+
+  /** In brackets, a wildcard is only itself. The opening bracket is one too. */
+  protected override textSearch({ operand, position, text: slot }: TextSearch): Fragment {
+    const [before, after] = [position === 'start' ? '' : '%', position === 'end' ? '' : '%'];
+    const prepare = (value: unknown): string => before + String(value).replace(/[%_[]/g, '[$&]') + after;
+    return text`${this.expression(operand)} LIKE ${{ slot, form: 'value', prepare }}`;
   }
 
   protected override is(node: Is): Fragment {

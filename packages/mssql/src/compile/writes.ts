@@ -2,8 +2,6 @@ import {
   type Assignment,
   clauses,
   type Delete,
-  type DialectContext,
-  type Expression,
   type Fragment,
   type Insert,
   joined,
@@ -13,7 +11,6 @@ import {
   type Truncate,
   type Update,
 } from '@rowan-orm/core/dialect';
-import { nullOf } from '../types';
 import { escapeText } from '../types/escape';
 import { ownName, quoteName } from './names';
 import type { Output, OutputWriter } from './output';
@@ -34,7 +31,6 @@ function statements(...parts: (Fragment | undefined | false)[]): Fragment {
 export class WriteCompiler {
   constructor(
     private readonly compiler: QueryCompiler,
-    private readonly context: DialectContext,
     private readonly output: OutputWriter,
   ) {}
 
@@ -51,12 +47,12 @@ export class WriteCompiler {
       sortBy: numbersRows && !merges ? { table: node.table, column: identity } : undefined,
       withAction: merges,
     });
-    const setting = `SET IDENTITY_INSERT ${this.compiler.quoteTable(node.table)}`;
+    const setting = this.identityInsert(node, givesIdentity);
     return statements(
       output.before,
-      givesIdentity && `${setting} ON`,
+      setting && `${setting} ON`,
       merges ? this.merge(node, updates, output) : this.plainInsert(node, numbersRows, output),
-      givesIdentity && `${setting} OFF`,
+      setting && `${setting} OFF`,
       output.after,
     );
   }
@@ -95,6 +91,16 @@ export class WriteCompiler {
       `DECLARE @seed BIGINT = IDENT_SEED(${name}) - IDENT_INCR(${name})`,
       `IF EXISTS (SELECT 1 FROM sys.identity_columns WHERE object_id = OBJECT_ID(${name}) AND last_value IS NOT NULL) DBCC CHECKIDENT (${name}, RESEED, @seed) WITH NO_INFOMSGS`,
     );
+  }
+
+  /** What lets an insert give an identity. Where no model describes the table, the server is asked if it does. */
+  private identityInsert(node: Insert, givesIdentity: boolean): string | undefined {
+    const setting = `SET IDENTITY_INSERT ${this.table(node)}`;
+    if (givesIdentity) return setting;
+    if (node.identity !== undefined || node.columns.some((column) => column.type)) return undefined;
+    const names = node.columns.map((column) => escapeText(column.name)).join(', ');
+    const table = `OBJECT_ID(${escapeText(this.table(node))})`;
+    return `IF EXISTS (SELECT 1 FROM sys.columns WHERE object_id = ${table} AND is_identity = 1 AND name IN (${names})) ${setting}`;
   }
 
   /** Babelfish has no `OUTPUT` with `DEFAULT VALUES`, and a table with an identity needs none. */
@@ -152,20 +158,10 @@ export class WriteCompiler {
 
   private values({ rows }: Insert, numbered: boolean): Fragment {
     const written = rows.map((row, position) => {
-      const values = row.map((value) =>
-        numbered || rows.length > 1 ? this.cell(value) : this.compiler.expression(value),
-      );
+      const values = row.map((value) => this.compiler.expression(value));
       return text`(${joined([...values, numbered && String(position)])})`;
     });
     return text`VALUES ${joined(written)}`;
-  }
-
-  /** A column of `VALUES` has one type for all its rows, so a null must have that of the other values. */
-  private cell(value: Expression): Fragment {
-    if (value.kind !== 'slot' || !value.type) return this.compiler.expression(value);
-    const typedNull = nullOf(value.type);
-    const literal = (given: unknown): string | undefined => (given === null ? typedNull : undefined);
-    return this.context.codecs.write({ slot: value, form: 'value', literal }, value.type);
   }
 
   /** An identity cannot be set, even to the value that it has. Giving it that value is harmless, so only a change is refused. */

@@ -30,7 +30,7 @@ export interface IndexColumnRow {
   name: string;
   clustered: boolean;
   unique: boolean;
-  primary: boolean;
+  primaryKey: boolean;
   constraint: boolean;
   filter: string | null;
   disabled: boolean;
@@ -97,7 +97,7 @@ FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_SCHEMA = COALESCE(@2, SCHEMA_NAME()) 
 const COLUMNS = `
 SELECT c.column_id AS [id], i.COLUMN_NAME AS [name], t.name AS [type],
   CASE WHEN t.is_user_defined = 1 THEN SCHEMA_NAME(t.schema_id) END AS [typeSchema],
-  c.max_length AS [length], c.precision AS [precision], c.scale AS [scale], c.is_nullable AS [nullable],
+  c.max_length AS [length], c.[precision] AS [precision], c.scale AS [scale], c.is_nullable AS [nullable],
   c.is_sparse AS [sparse], c.is_rowguidcol AS [rowGuid],
   CASE WHEN c.is_identity = 1 THEN CAST(IDENT_SEED(@1) AS VARCHAR(40)) END AS [seed],
   CASE WHEN c.is_identity = 1 THEN CAST(IDENT_INCR(@1) AS VARCHAR(40)) END AS [step],
@@ -113,7 +113,7 @@ WHERE c.object_id = OBJECT_ID(@1) ORDER BY c.column_id`;
 /** Columnstore, XML and spatial indexes are left out, and so are left alone. */
 const INDEXES = `
 SELECT i.name, CAST(CASE i.type WHEN 1 THEN 1 ELSE 0 END AS BIT) AS [clustered], i.is_unique AS [unique],
-  i.is_primary_key AS [primary], i.is_unique_constraint AS [constraint], i.filter_definition AS [filter],
+  i.is_primary_key AS [primaryKey], i.is_unique_constraint AS [constraint], i.filter_definition AS [filter],
   i.is_disabled AS [disabled], i.fill_factor AS [fillFactor], i.ignore_dup_key AS [ignoresDuplicates],
   i.allow_row_locks AS [rowLocks], i.allow_page_locks AS [pageLocks],
   c.column_id AS [columnId], c.is_descending_key AS [descending], c.is_included_column AS [included]

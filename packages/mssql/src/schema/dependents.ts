@@ -128,12 +128,12 @@ export class DependentFinder {
   ): Dependent[] {
     const [index] = rows;
     if (index.disabled || !storage?.filegroup) return [];
-    const isConstraint = index.primary || index.constraint;
+    const isConstraint = index.primaryKey || index.constraint;
     const name = quoteName(index.name);
     const table = quoted(this.table);
     const clustering = index.clustered ? 'CLUSTERED' : 'NONCLUSTERED';
     const head = isConstraint
-      ? `ALTER TABLE ${table} ADD CONSTRAINT ${name} ${index.primary ? 'PRIMARY KEY' : 'UNIQUE'} ${clustering}`
+      ? `ALTER TABLE ${table} ADD CONSTRAINT ${name} ${index.primaryKey ? 'PRIMARY KEY' : 'UNIQUE'} ${clustering}`
       : words('CREATE', index.unique && 'UNIQUE', clustering, `INDEX ${name} ON ${table}`);
 
     const restore = (newName = column.name): string[] => {
@@ -153,7 +153,9 @@ export class DependentFinder {
     const drop = isConstraint
       ? this.ddl.dropNamedConstraint(this.table, index.name)
       : this.ddl.dropIndex(this.table, index.name);
-    return [{ kind: index.primary ? 'primaryKey' : index.filter ? 'filteredIndex' : 'index', drop, restore }];
+    return [
+      { kind: index.primaryKey ? 'primaryKey' : index.filter ? 'filteredIndex' : 'index', drop, restore },
+    ];
   }
 }
 

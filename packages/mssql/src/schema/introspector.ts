@@ -64,11 +64,11 @@ export class MssqlIntrospector extends Introspector {
     const spelling = new Map(columns.map(({ name }) => [name.toLowerCase(), name]));
     const constraints: ConstraintSchema[] = [
       ...indexes
-        .filter(([index]) => index.primary || index.constraint)
+        .filter(([index]) => index.primaryKey || index.constraint)
         .map((rows): ConstraintSchema => {
           const { name, keys } = describeIndex(rows, columns);
           return {
-            kind: rows[0].primary ? 'primaryKey' : 'unique',
+            kind: rows[0].primaryKey ? 'primaryKey' : 'unique',
             name,
             columns: keys.map((key) => key.column!),
           };
@@ -88,7 +88,7 @@ export class MssqlIntrospector extends Introspector {
       columns: columns.map((row, index) => describeColumn(row, enums[index]?.labels, comments.get(row.id))),
       constraints,
       indexes: indexes
-        .filter(([index]) => !index.primary && !index.constraint)
+        .filter(([index]) => !index.primaryKey && !index.constraint)
         .map((rows) => describeIndex(rows, columns)),
       options: comments.has(0) ? { comment: comments.get(0) } : {},
     };

@@ -4,7 +4,6 @@ import {
   type DialectTypes,
   formatDay,
   formatTimestamp,
-  type Fragment,
   parseDateTime,
   text,
   type TypeMapping,
@@ -42,10 +41,6 @@ function encodeAsciiIfPossible(value: unknown): unknown {
 
 const encodeBytes = (value: unknown): unknown => (typeof value === 'string' ? Buffer.from(value) : value);
 
-/** A null parameter is text, which does not turn into bytes by itself. */
-const asBytes = (value: Fragment): Fragment =>
-  typeof value === 'string' ? value : text`CAST(${value} AS VARBINARY(MAX))`;
-
 function characters(declare: (type: DataType) => string, encode: (value: unknown) => unknown): TypeMapping {
   return {
     columnType(type) {
@@ -54,7 +49,6 @@ function characters(declare: (type: DataType) => string, encode: (value: unknown
       return length === '(MAX)' ? 'VARBINARY(MAX)' : `BINARY${length}`;
     },
     encoder: (type) => (sizesOf(type).binary ? encodeBytes : encode),
-    write: (value, type) => (sizesOf(type).binary ? asBytes(value) : value),
   };
 }
 
@@ -75,6 +69,12 @@ function floatBits(type: DataType): number | undefined {
 
 const isSingle = (type: DataType): boolean => (floatBits(type) ?? 53) <= 24;
 
+/** The server would read empty text as false. */
+function encodeBit(value: unknown): unknown {
+  if (typeof value !== 'string') return value;
+  throw new TypeError('Invalid value for BOOLEAN: got text that is neither true nor false. Give a boolean.');
+}
+
 function encodeMoment(date: Date, timezone: string): TypedText {
   const [day, time, offset] = formatTimestamp(date, timezone).split(' ');
   if (!/^(?!0000)\d{4}-/.test(day))
@@ -85,11 +85,18 @@ function encodeMoment(date: Date, timezone: string): TypedText {
   return new TypedText('moment', `${day}T${time}${offset === UTC ? 'Z' : offset}`);
 }
 
+const NULL_TYPES: readonly (readonly [keys: RegExp, type: string])[] = [
+  [/^(?:STRING|CHAR|TEXT|ENUM|UUID|JSON|DATEONLY|TIME)$/, 'VARCHAR(1)'],
+  [/^(?:(?:TINY|SMALL|MEDIUM|BIG)INT|INTEGER|DECIMAL|FLOAT|REAL|DOUBLE PRECISION)$/, 'TINYINT'],
+  [/^BOOLEAN$/, 'BIT'],
+  [/^DATE$/, 'DATETIMEOFFSET'],
+  [/^BLOB$/, 'VARBINARY(1)'],
+];
+
 /** A null of the type that this one's values are bound as. */
-export function nullOf({ key }: DataType): string {
-  if (key === 'DATE') return 'CAST(NULL AS DATETIMEOFFSET)';
-  if (key === 'BOOLEAN') return 'CAST(NULL AS BIT)';
-  return /INT|DECIMAL|FLOAT|REAL|DOUBLE/.test(key) ? 'CAST(NULL AS TINYINT)' : 'CAST(NULL AS VARCHAR(1))';
+export function nullOf(type: DataType): string {
+  const bound = sizesOf(type).binary ? 'VARBINARY(1)' : NULL_TYPES.find(([keys]) => keys.test(type.key))?.[1];
+  return bound ? `CAST(NULL AS ${bound})` : 'NULL';
 }
 
 export function createTypes({ settings }: DialectContext): DialectTypes {
@@ -108,7 +115,6 @@ export function createTypes({ settings }: DialectContext): DialectTypes {
     BLOB: {
       columnType: (type) => (sizesOf(type).length === 'tiny' ? 'VARBINARY(256)' : 'VARBINARY(MAX)'),
       encoder: () => encodeBytes,
-      write: asBytes,
     },
 
     TINYINT: integer('TINYINT'),
@@ -131,7 +137,7 @@ export function createTypes({ settings }: DialectContext): DialectTypes {
     },
     BOOLEAN: {
       columnType: () => 'BIT',
-      encoder: () => (value) => value,
+      encoder: () => encodeBit,
       decoder: () => (value) => (typeof value === 'number' ? value !== 0 : value),
     },
 

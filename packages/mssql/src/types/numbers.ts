@@ -3,11 +3,15 @@ import { TypedText } from './typed-text';
 const MAX_DIGITS = 38;
 const NUMERAL = /^(?:\+|(-))?(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
 
-/** Keeps every digit. Text that is no number stays text, for the server to refuse. */
+/** The server would read some such text, an empty one for example, as 0. */
+function notANumber(): never {
+  throw new TypeError('Invalid value: got text that is not a number. Give a number or a numeric string.');
+}
+
+/** Keeps every digit. More than any column holds stay text, for the server to round or refuse. */
 export function encodeDecimal(value: unknown): TypedText | string {
   const written = String(typeof value === 'number' ? finite(value) : value);
-  const parts = NUMERAL.exec(written.trim());
-  if (!parts) return written;
+  const parts = NUMERAL.exec(written.trim()) ?? notANumber();
   const [, sign = '', before, after = '', exponent = '0'] = parts;
   const point = before.length + Number(exponent);
   const digits = '0'.repeat(Math.max(-point, 0)) + (before + after).padEnd(point, '0');
@@ -26,15 +30,14 @@ export function encodeInteger(value: unknown): unknown {
   return BigInt.asIntN(64, whole) === whole ? whole : exact;
 }
 
-export function encodeDouble(value: unknown): unknown {
+export function encodeDouble(value: unknown): number {
   const isNumber = typeof value !== 'string' || NUMERAL.test(value.trim());
-  return isNumber ? finite(Number(value)) : value;
+  return isNumber ? finite(Number(value)) : notANumber();
 }
 
 /** Rounded as the column rounds it, so that a stored value equals the one that was written. */
-export function encodeSingle(value: unknown): unknown {
-  const double = encodeDouble(value);
-  return typeof double === 'number' ? finite(Math.fround(double)) : double;
+export function encodeSingle(value: unknown): number {
+  return finite(Math.fround(encodeDouble(value)));
 }
 
 /** The shortest number that the column would store as this one: 1.1, not 1.100000023841858. */

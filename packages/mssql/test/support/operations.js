@@ -121,6 +121,8 @@ const writes = {
     ),
   'a bulk insert that updates duplicates': ({ Band }) =>
     Band.bulkCreate([{ name: 'a' }, { name: 'b' }], { updateOnDuplicate: ['fee'] }),
+  'an insert without a model': ({ queryInterface }) =>
+    queryInterface.bulkInsert('parts', [{ id: 1 }, { id: 2 }]),
   'an upsert': ({ Seat }) => Seat.upsert({ row: 1, place: 2 }),
   'an upsert into a table with a trigger': ({ Gig }) => Gig.upsert({ id: 1, sold: 2 }),
   'an update of a few rows': ({ Band }) =>

@@ -36,7 +36,7 @@ const foreignKey = (id, name, [table, from], [referencedTable, referencedColumn]
 });
 
 const INDEXES = [
-  index('PK_parts', 1, { primary: true, unique: true, clustered: true }),
+  index('PK_parts', 1, { primaryKey: true, unique: true, clustered: true }),
   index('UQ_code', 2, { constraint: true, unique: true, fillFactor: 80 }),
   index('by_stock', 3, { descending: true, filter: '([stock]>(0))' }),
   index('by_stock', 2, { included: true, filter: '([stock]>(0))' }),

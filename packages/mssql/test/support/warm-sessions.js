@@ -11,7 +11,9 @@ function withWarmSessions() {
     const driver = dialect.createDriver(context);
     async function connect(config) {
       const key = JSON.stringify(config);
-      const at = idle.findIndex((each) => each.key === key && each.connection.usable);
+      const at = idle.findIndex(
+        (each) => each.key === key && each.driver !== driver && each.connection.usable,
+      );
       const connection = at < 0 ? await driver.connect(config) : idle.splice(at, 1)[0].connection;
       let lent = true;
       let tookLock = false;
@@ -33,7 +35,7 @@ function withWarmSessions() {
           // A session's locks end only with it.
           const spent = connection.native.inTransaction || tookLock;
           if (spent) await connection.close();
-          else idle.unshift({ key, connection });
+          else idle.unshift({ key, driver, connection });
           await Promise.all(idle.splice(8).map((each) => each.connection.close()));
         },
       };

@@ -83,8 +83,8 @@ chapter('to-one associations', { options: { define: { timestamps: false } } }, (
       expect(await valuesOf(Captain, 'shipId')).to.eql([null]);
     });
 
-    test('follow an update of the key', async ({ crew, Captain, Ship }) => {
-      await crew({ targetKey: 'name' });
+    test('follow an update of the key', async ({ crew, Captain, Ship, capabilities }) => {
+      await crew({ targetKey: 'name', onUpdate: capabilities.cascadePaths ? undefined : 'CASCADE' });
       await Ship.update({ name: 'gull' }, { where: {} });
       expect(await valuesOf(Captain, 'shipId')).to.eql(['gull']);
     });
