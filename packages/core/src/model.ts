@@ -42,8 +42,10 @@ import { findAll, findAndCountAll, findByPk, findOne, type SqlAndParameters, toS
 import { findOrBuild, findOrCreate } from './operation/find-or-create';
 import { increment, incrementInstance } from './operation/increment';
 import type { Options } from './operation/options';
+import { type Page, paginate } from './operation/paginate';
 import { reload } from './operation/reload';
 import { create, save, updateInstance } from './operation/save';
+import { stream } from './operation/stream';
 import { bulkUpdate } from './operation/update';
 import { upsert } from './operation/upsert';
 import type { QueryInterface } from './query-interface';
@@ -235,6 +237,14 @@ export class Model implements Instance {
 
   static toSql(options?: Options): SqlAndParameters {
     return toSql(inner(this), options);
+  }
+
+  static stream(options?: Options): AsyncGenerator<unknown, void> {
+    return stream(inner(this), options);
+  }
+
+  static paginate(options: Options): Promise<Page<unknown>> {
+    return paginate(inner(this), options);
   }
 
   static aggregate(attribute: unknown, name: string, options?: Options): Promise<unknown> {

@@ -9,6 +9,7 @@ export const capabilities: Capabilities = {
   infiniteDates: true,
 
   caseSensitiveAliases: true,
+  enumsSortAsDeclared: true,
   rightJoin: true,
   windowFunctions: true,
   quantifiedArrays: true,

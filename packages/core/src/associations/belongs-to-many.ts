@@ -45,12 +45,13 @@ export class BelongsToMany extends CollectionAssociation {
       : keyParts(options.otherKey, prefix, this.targetKeys);
     this.otherKeys = otherParts.map(({ name }) => name);
 
-    paired?.pairWith(this);
+    const replacesKey = paired?.pairWith(this) ?? false;
     addJoinKeys(
       this,
       this.through,
       { parts: this.foreignParts, model: source, keys: this.sourceKeys },
       { parts: otherParts, model: target, keys: this.targetKeys },
+      replacesKey,
     );
   }
 
@@ -79,18 +80,14 @@ export class BelongsToMany extends CollectionAssociation {
   }
 
   /** Makes these rows the owner's only ones. */
-  set(owner: Instance, rows: unknown, written: Options = {}): Promise<unknown[]> {
-    return allOrNothing(this.source, written, (options) =>
-      new JoinRows(this, this.through, owner, options).link(rows, true),
-    );
+  async set(owner: Instance, rows: unknown, options: Options = {}): Promise<unknown[]> {
+    return await new JoinRows(this, this.through, owner, options).link(rows, true);
   }
 
   /** Resolves with the rows that it added to the join table. */
-  async add(owner: Instance, rows: unknown, written: Options = {}): Promise<unknown> {
+  async add(owner: Instance, rows: unknown, options: Options = {}): Promise<unknown> {
     if (!rows && rows !== 0) return undefined;
-    const [first] = await allOrNothing(this.source, written, (options) =>
-      new JoinRows(this, this.through, owner, options).link(rows, false),
-    );
+    const [first] = await new JoinRows(this, this.through, owner, options).link(rows, false);
     return first;
   }
 
@@ -122,16 +119,17 @@ export class BelongsToMany extends CollectionAssociation {
     );
   }
 
-  /** What this association had to guess of the far side, the one that points back knows. */
-  private pairWith(other: BelongsToMany): void {
+  /** What this association had to guess of the far side, the one that points back knows. True if a guess was in the primary key. */
+  private pairWith(other: BelongsToMany): boolean {
     this.paired = other;
-    if (this.options.otherKey || other.foreignKeys.join() === this.foreignKeys.join()) return;
+    if (this.options.otherKey || other.foreignKeys.join() === this.foreignKeys.join()) return false;
     const { model } = this.through;
     const inUse = [...other.foreignKeys, ...other.otherKeys, ...this.foreignKeys];
-    for (const name of this.otherKeys) {
-      if (!inUse.includes(name)) removeAttribute(model, name);
-    }
+    const wrong = this.otherKeys.filter((name) => !inUse.includes(name));
+    const inPrimaryKey = wrong.some((name) => model.rawAttributes[name]?.primaryKey);
+    for (const name of wrong) removeAttribute(model, name);
     this.otherKeys = other.foreignKeys;
     if (!this.options.targetKey) this.targetKeys = other.sourceKeys;
+    return inPrimaryKey;
   }
 }

@@ -1,5 +1,5 @@
 import type { Instance, ModelClass, Values } from '../definition';
-import { allOrNothing } from '../operation/atomic';
+import { inSteps, type Step } from '../operation/atomic';
 import type { Options } from '../operation/options';
 import { tupleText } from '../support/values';
 import type { AssociationSettings } from './association';
@@ -45,21 +45,21 @@ export class HasMany extends CollectionAssociation {
   }
 
   /** Makes these rows the owner's, and frees the others. */
-  set(owner: Instance, rows: unknown, written: Options = {}): Promise<Instance> {
-    return allOrNothing(this.source, written, async (options) => {
-      const names = this.rowKeys;
-      const wanted = givenRows(rows, names);
-      const found = await findRelated(this, owner, {
-        ...lookupOptions(options),
-        scope: false,
-        attributes: names,
-      });
-      const current = (found as Values[]).map((row) => names.map((name) => row[name]));
-      const obsolete = current.filter((key) => !wanted.delete(tupleText(key)));
-      await this.free(owner, obsolete, options);
-      await this.tie(owner, keysOf(wanted), options);
-      return owner;
+  async set(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {
+    const names = this.rowKeys;
+    const wanted = givenRows(rows, names);
+    const found = await findRelated(this, owner, {
+      ...lookupOptions(options),
+      scope: false,
+      attributes: names,
     });
+    const current = (found as Values[]).map((row) => names.map((name) => row[name]));
+    const obsolete = current.filter((key) => !wanted.delete(tupleText(key)));
+    const steps: Step[] = [];
+    if (obsolete.length > 0) steps.push((settled) => this.free(owner, obsolete, settled));
+    if (wanted.size > 0) steps.push((settled) => this.tie(owner, keysOf(wanted), settled));
+    await inSteps(this.source, options, steps);
+    return owner;
   }
 
   async add(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {

@@ -34,7 +34,8 @@ export function conformInclude(source: ModelClass, entry: unknown): ConformedInc
   const include: Options = isPlainObject(direct) ? direct : {};
   if (include.all) return { ...include };
   const model = isModel(include.model) ? include.model : undefined;
-  const as = typeof include.as === 'string' ? include.as : undefined;
+  const as = (isPlainObject(include.as) ? (include.as.singular ?? include.as.plural) : include.as) as
+    string | undefined;
   const named = include.association ?? (model || include.model ? undefined : as);
 
   let association: Association;
@@ -47,23 +48,28 @@ export function conformInclude(source: ModelClass, entry: unknown): ConformedInc
 
 function checkedSource(source: ModelClass, association: Association): Association {
   if (sameModel(association.source, source) || association.source.name === source.name) return association;
-  throw new EagerLoadingError(
-    `The association ${association.as} belongs to ${association.source.name}, not to ${source.name}. ${choices(source)}`,
+  throw withChoices(
+    source,
+    `The association ${association.as} belongs to ${association.source.name}, not to ${source.name}.`,
   );
 }
 
-function choices(source: ModelClass): string {
+/** Under `sequelizeMessages` the choices follow the message in the stack only, since programs compare these messages. */
+function withChoices(source: ModelClass, problem: string): EagerLoadingError {
   const names = Object.values(source.associations).map(({ as, target }) => `${as} (${target.name})`);
-  return names.length > 0
-    ? `The associations of ${source.name} are: ${names.join(', ')}.`
-    : `${source.name} has no associations.`;
+  const choices =
+    names.length > 0
+      ? `The associations of ${source.name} are: ${names.join(', ')}.`
+      : `${source.name} has no associations.`;
+  const error = new EagerLoadingError(`${problem}${/[.!]$/.test(problem) ? '' : '.'} ${choices}`);
+  if (source.sequelize.options.sequelizeMessages)
+    Object.assign(error, { stack: error.stack, message: problem });
+  return error;
 }
 
 function associationNamed(source: ModelClass, alias: string): Association {
   if (Object.hasOwn(source.associations, alias)) return source.associations[alias];
-  throw new EagerLoadingError(
-    `Association with alias "${alias}" does not exist on ${source.name}. ${choices(source)}`,
-  );
+  throw withChoices(source, `Association with alias "${alias}" does not exist on ${source.name}`);
 }
 
 /** The one association from a source to a target: that of the alias, or else the one without an alias. */
@@ -89,7 +95,7 @@ export function associationWith(
   } else if (candidates.length === 1) {
     problem = `${subject} using an alias. You've included an alias (${alias}), but it does not match the alias(es) defined in your association (${candidates[0].as}).`;
   }
-  throw new EagerLoadingError(`${problem} ${choices(source)}`);
+  throw withChoices(source, problem);
 }
 
 /** Joins the includes of each association into one. */

@@ -1,5 +1,6 @@
 import { definitionOf, type Instance, isInstance, type Values } from '../definition';
 import { formerThroughValues } from '../legacy/through-values';
+import { inSteps, type Step } from '../operation/atomic';
 import type { Options } from '../operation/options';
 import { isAbsent, tupleText } from '../support/values';
 import type { Association, Through } from './association';
@@ -29,30 +30,31 @@ export class JoinRows {
     const wanted = givenRows(targets, association.targetKeys);
     const stored = await this.stored(only ? undefined : [...wanted.values()].map(({ key }) => key));
     const { deletedAt } = definitionOf(model).managed;
-    const results: unknown[] = [];
+    const steps: Step[] = [];
 
     const obsolete = [...stored]
       .filter(([text, { deleted }]) => !wanted.has(text) && !deleted)
       .map(([, { key }]) => key);
-    if (only && obsolete.length > 0) results.push(await this.unlink(obsolete));
+    if (only && obsolete.length > 0) steps.push((settled) => this.unlink(obsolete, settled));
 
     const missing = [...wanted]
       .filter(([text]) => !stored.has(text))
       .map(([, { key, row }]) => this.newRow(key, row));
-    if (missing.length > 0) results.push(await model.bulkCreate(missing, { validate: true, ...options }));
+    if (missing.length > 0)
+      steps.push((settled) => model.bulkCreate(missing, { validate: true, ...settled }));
 
     for (const [text, { key, row }] of wanted) {
       const revived = stored.get(text)?.deleted && deletedAt ? { [deletedAt]: null } : undefined;
       const values = { ...this.ownValues(row), ...revived };
       if (!stored.has(text) || Object.keys(values).length === 0) continue;
       const where = { ...this.fixed, ...valuesFor(association.otherKeys, key) };
-      results.push(await model.unscoped().update(values, { ...options, where, paranoid: false }));
+      steps.push((settled) => model.unscoped().update(values, { ...settled, where, paranoid: false }));
     }
-    return results;
+    return await inSteps(model, options, steps);
   }
 
-  unlink(keys: readonly Key[]): Promise<number> {
-    return this.through.model.unscoped().destroy({ ...this.options, where: this.whereTargets(keys) });
+  unlink(keys: readonly Key[], options = this.options): Promise<number> {
+    return this.through.model.unscoped().destroy({ ...options, where: this.whereTargets(keys) });
   }
 
   /** The values of a new row for a target. */

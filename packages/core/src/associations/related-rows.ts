@@ -115,9 +115,10 @@ export async function countRelated(
   options: Options = {},
 ): Promise<number> {
   const counted = { ...options, joinTableAttributes: [], attributes: undefined };
-  return await targetFor(association, options).count(
+  const count: number | unknown[] = await targetFor(association, options).count(
     relatedOptions(association, counted, [keyOf(owner, association.sourceKeys)]),
   );
+  return Array.isArray(count) ? (count as unknown[]).length : count;
 }
 
 /** Whether each of some rows is associated with the owner. The target's default scope does not hide any. */
@@ -137,7 +138,7 @@ export async function hasRelated(
 
 /** The options for a read that an accessor makes on the way to a write. */
 export function lookupOptions(options: Options): Options {
-  return { ...executionOptions(options), useMaster: true, raw: true };
+  return { ...executionOptions(options), useMaster: true, raw: true, rejectOnEmpty: false };
 }
 
 /** Creates a target with the values that tie it to its owner, which `fields` cannot leave out. */

@@ -24,6 +24,10 @@ export class DataType {
     listedNames.set(this.prototype, names);
   }
 
+  static toString(): string {
+    return this.key ?? this.name;
+  }
+
   /** For a custom type: from what the driver reads to the application's value. */
   static parse?(value: never, settings: ValueSettings): unknown;
 

@@ -25,12 +25,14 @@ export function initModel(
   const attributes = copyDeep(writtenAttributes ?? {});
   const given = mergeOptions(copyDeep(sequelize.options.define ?? {}) as Values, copyDeep(written));
   given.modelName ||= model.name;
+  const label = given.modelName as string;
+  given.name = { plural: pluralize(label), singular: singularize(label), ...(given.name as object) };
   runHooksNow(sequelize, 'beforeDefine', attributes, given);
 
   const { modelName, ...rest } = given;
   if (modelName !== model.name)
     Object.defineProperty(model, 'name', { value: modelName, configurable: true });
-  const options = settleOptions(model.name, rest, sequelize);
+  const options = settleOptions(rest, sequelize);
   const plural = options.freezeTableName ? model.name : pluralize(model.name);
   own(model, {
     sequelize,
@@ -84,7 +86,7 @@ function mergeOptions(defaults: Values, options: Values): Values {
   return merged;
 }
 
-function settleOptions(name: string, given: Values, sequelize: Sequelize): ModelSettings {
+function settleOptions(given: Values, sequelize: Sequelize): ModelSettings {
   const options = {
     timestamps: true,
     validate: {},
@@ -100,8 +102,7 @@ function settleOptions(name: string, given: Values, sequelize: Sequelize): Model
     whereMergeStrategy: 'overwrite',
     omitNull: sequelize.options.omitNull ?? false,
     ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
-    name: { plural: pluralize(name), singular: singularize(name), ...(given.name as object) },
-  } as ModelSettings;
+  } as unknown as ModelSettings;
   if (options.whereMergeStrategy !== 'and' && options.whereMergeStrategy !== 'overwrite') {
     throw new Error(
       `Invalid value ${options.whereMergeStrategy} for whereMergeStrategy. Allowed values are 'and' and 'overwrite'.`,

@@ -42,6 +42,8 @@ export interface Capabilities {
   readonly tableHints: boolean;
   /** Where NULL sorts in ascending order when the query does not say. */
   readonly nullsSort: 'first' | 'last';
+  /** Whether an ENUM sorts in the order of its labels' declaration, and not as text. */
+  readonly enumsSortAsDeclared: boolean;
 
   readonly rowLocks: boolean;
   readonly keyLocks: boolean;
@@ -134,6 +136,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   indexHints: false,
   tableHints: false,
   nullsSort: 'first',
+  enumsSortAsDeclared: false,
   rowLocks: false,
   keyLocks: false,
   lockOf: false,

@@ -96,6 +96,18 @@ export async function runHooks(
   for (const hook of functions) await hook.apply(owner, args as never[]);
 }
 
+/** Runs each row's hooks at once. It fails only when all have ended, so that none is left running. */
+export async function runHooksForEach(
+  owner: HookOwner,
+  type: HookType,
+  rows: readonly unknown[],
+  options: unknown,
+): Promise<void> {
+  if (!hasHooks(owner, type)) return;
+  const outcomes = await Promise.allSettled(rows.map((row) => runHooks(owner, type, row, options)));
+  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+}
+
 /** Gives a class or a prototype a method for each type, such as `beforeCreate(hook)`. */
 export function defineHookMethods(target: object, types: readonly string[]): void {
   for (const type of types) {

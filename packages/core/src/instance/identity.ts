@@ -1,4 +1,11 @@
-import { definitionOf, type Instance, isInstance, modelOf, type Values } from '../definition';
+import {
+  type AttributeInfo,
+  definitionOf,
+  type Instance,
+  isInstance,
+  modelOf,
+  type Values,
+} from '../definition';
 import { equalDeep, isAbsent } from '../support/values';
 import { previousValue } from './changes';
 
@@ -9,15 +16,17 @@ import { previousValue } from './changes';
 export function rowCondition(instance: Instance, checkVersion = false): Values {
   const { primaryKey, stored, managed, attributes } = definitionOf(modelOf(instance));
   const where: Values = {};
-  for (const { name, field } of primaryKey) where[field] = instance.dataValues[name];
+  // A column that is named like another attribute has to go by its own attribute's name.
+  const keyFor = ({ name, field }: AttributeInfo): string => (attributes.has(field) ? name : field);
+  for (const info of primaryKey) where[keyFor(info)] = instance.dataValues[info.name];
   if (primaryKey.length === 0) {
-    for (const { name, field, structured } of stored) {
-      const value = previousValue(instance, name);
-      if (value !== undefined && !structured) where[field] = value;
+    for (const info of stored) {
+      const value = previousValue(instance, info.name);
+      if (value !== undefined && !info.structured) where[keyFor(info)] = value;
     }
   }
   const version = checkVersion && managed.version ? attributes.get(managed.version) : undefined;
-  if (version) where[version.field] = instance.dataValues[version.name];
+  if (version) where[keyFor(version)] = instance.dataValues[version.name];
   return where;
 }
 

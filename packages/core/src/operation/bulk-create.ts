@@ -7,12 +7,13 @@ import {
   type Values,
 } from '../definition';
 import { AggregateError, BulkRecordError, UnsupportedFeatureError } from '../errors';
-import { hasHooks, runHooks } from '../hooks/hooks';
+import { hasHooks, runHooks, runHooksForEach } from '../hooks/hooks';
 import { markSaved } from '../instance/changes';
 import { formerUpdateOnDuplicate } from '../legacy/bulk-create';
 import { validateInstance } from '../validation/validate';
 import { allOrNothing, showTransaction } from './atomic';
 import { type Conflict, insert } from './insert';
+import { matchingKey } from './matching-key';
 import { hasNestedRows, saveChildren, saveParents, type SaveRows } from './nested';
 import type { Options } from './options';
 import { forgetGeneratedKeys, now, returnedByInsert, takeStored, valuesToWrite } from './row-values';
@@ -29,7 +30,7 @@ export async function bulkCreate(
     ? { isNewRecord: true, include: resolveIncludes(model, options.include) }
     : undefined;
   const instances = records.map((values) => model.build(values, built));
-  const several = options.individualHooks ? instances.length > 1 : built && instances.some(hasNestedRows);
+  const several = built && instances.some(hasNestedRows);
   await (several
     ? allOrNothing(model, options, (atomic) => createAll(model, instances, atomic))
     : createAll(model, instances, options));
@@ -63,12 +64,11 @@ async function createAll(model: ModelClass, instances: Instance[], given: Option
   if (options.validate) await validateAll(instances, options);
   stamp(instances, now(model, writer), definition, options);
 
-  if (options.individualHooks) await createEach(model, instances, options);
-  else if (instances.length > 0) await insertAll(writer, definition, instances, options);
-  for (const instance of instances) {
-    instance.isNewRecord = false;
-    markSaved(instance, options.fields);
-  }
+  if (options.individualHooks) await runCreateHooks(model, instances, options);
+  if (instances.length > 0) await insertAll(writer, definition, instances, options);
+  for (const instance of instances) instance.isNewRecord = false;
+  if (options.individualHooks) await runHooksForEach(model, 'afterCreate', instances, options);
+  for (const instance of instances) markSaved(instance, options.fields);
   if (hooked && hasHooks(model, 'afterBulkCreate'))
     await runHooks(model, 'afterBulkCreate', instances, options);
 }
@@ -113,20 +113,18 @@ function stamp(
   options.fields = [...new Set([...(options.fields ?? []), ...stamps, ...generated])];
 }
 
-/** Each row's create hooks run around its own insert, which keeps the conflict options. */
-async function createEach(
+/** What the hooks set is stored too, beyond the fields that the caller let through. */
+async function runCreateHooks(
   model: ModelClass,
   instances: readonly Instance[],
   options: Options,
 ): Promise<void> {
-  const writer = TableWriter.of(model);
-  for (const instance of instances) {
-    const own = { ...options, fields: [...(options.fields ?? [])] };
-    await runHooks(model, 'beforeCreate', instance, own);
-    await insertAll(writer, definitionOf(model), [instance], own);
-    instance.isNewRecord = false;
-    await runHooks(model, 'afterCreate', instance, own);
-  }
+  const before = instances.map(({ dataValues }) => ({ ...dataValues }));
+  await runHooksForEach(model, 'beforeCreate', instances, options);
+  const edited = definitionOf(model).attributeNames.filter((name) =>
+    instances.some(({ dataValues }, at) => !Object.is(dataValues[name], before[at][name])),
+  );
+  options.fields = [...new Set([...(options.fields ?? []), ...edited])];
 }
 
 async function insertAll(
@@ -167,23 +165,7 @@ function conflictOf(
     throw new UnsupportedFeatureError('The option conflictAttributes', engine.title);
   const given = names.filter((name) => rows.some((row) => row[name] !== undefined && row[name] !== null));
   const target =
-    chosen?.map((name) => definition.find(name)?.field ?? name) ?? matchingKey(definition, given, true);
+    chosen?.map((name) => definition.find(name)?.field ?? name) ??
+    matchingKey(definition, given, true, !!options.conflictWhere);
   return { target, take, where: options.conflictWhere };
-}
-
-/** The columns on which an upsert matches: the first key whose attributes were all given, else the primary key. */
-export function matchingKey(
-  definition: ModelDefinition,
-  given: readonly string[],
-  uniqueFirst: boolean,
-): readonly string[] {
-  const fields = given.map((name) => definition.find(name)?.field);
-  const primary = definition.primaryKey.map(({ field }) => field);
-  const keys = definition.candidateKeys.filter((key) => key.every((field) => fields.includes(field)));
-  const unique = keys.find((key) => key.join('\0') !== primary.join('\0'));
-  return (
-    (uniqueFirst ? unique : undefined) ??
-    keys[0] ??
-    (primary.length > 0 ? primary : (definition.candidateKeys[0] ?? []))
-  );
 }

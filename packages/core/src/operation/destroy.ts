@@ -3,7 +3,7 @@ import { isComputedDefault } from '../data-types';
 import { definitionOf, type Instance, type ModelClass, modelOf } from '../definition';
 import { isNoCondition } from '../definition/scopes';
 import { executionOptions } from '../execute/query-options';
-import { runHooks } from '../hooks/hooks';
+import { runHooks, runHooksForEach } from '../hooks/hooks';
 import { markChanged } from '../instance/changes';
 import { isSoftDeleted, requireIdentity } from '../instance/identity';
 import { setDataValue } from '../instance/write';
@@ -95,14 +95,12 @@ async function withRowHooks(
   write: (options: Options) => Promise<number>,
 ): Promise<number> {
   if (options.hooks) await runHooks(model, `beforeBulk${event}`, options);
-  const eachRow = async (atomic: Options): Promise<number> => {
-    const instances = await affectedInstances(model, atomic, event === 'Destroy' && !atomic.force);
-    for (const instance of instances) await runHooks(model, `before${event}`, instance, atomic);
-    const written = await write(atomic);
-    for (const instance of instances) await runHooks(model, `after${event}`, instance, atomic);
-    return written;
-  };
-  const count = await (options.individualHooks ? eachRow(options) : write(options));
+  const instances = options.individualHooks
+    ? await affectedInstances(model, options, event === 'Destroy' && !options.force)
+    : [];
+  await runHooksForEach(model, `before${event}`, instances, options);
+  const count = await write(options);
+  await runHooksForEach(model, `after${event}`, instances, options);
   if (options.hooks) await runHooks(model, `afterBulk${event}`, options);
   return count;
 }

@@ -75,7 +75,31 @@ export async function findOrCreate(
         ? (options.lock ?? 'SHARE')
         : options.lock;
     const winner = await model.findOne({ ...options, lock });
-    if (!winner) throw error;
+    if (!winner) throw changedOnTheWay(model, options, error) ?? error;
     return [winner, false];
   }
+}
+
+/** Explains a clash on an attribute of the condition that a hook or a setter changed before it was stored. */
+function changedOnTheWay(
+  model: ModelClass,
+  { where, defaults }: Options,
+  { fields }: UniqueConstraintError,
+): Error | undefined {
+  if (!isPlainObject(where) || !isPlainObject(fields)) return undefined;
+  for (const [field, stored] of Object.entries(fields)) {
+    const name = definitionOf(model).byField.get(field)?.name ?? field;
+    const sought = where[name];
+    if (
+      typeof sought !== 'string' ||
+      typeof stored !== 'string' ||
+      sought === stored ||
+      name in ((defaults as object | undefined) ?? {})
+    )
+      continue;
+    return new Error(
+      `${model.name}#findOrCreate: value used for ${name} was not equal for both the find and the create calls, '${sought}' vs '${stored}'`,
+    );
+  }
+  return undefined;
 }

@@ -22,7 +22,7 @@ export function hasNestedRows(instance: Instance): boolean {
 }
 
 /** The owner's options that concern only its own table are not passed down. An include can give its own. */
-function optionsFor(include: Include, options: Options): Options {
+function optionsFor(include: Include, owners: readonly Instance[], options: Options): Options {
   const {
     fields,
     defaultFields,
@@ -46,7 +46,7 @@ function optionsFor(include: Include, options: Options): Options {
     attributes,
     ...own
   } = include;
-  return { ...shared, ...own, include: undefined };
+  return { ...shared, ...own, include: undefined, parentRecord: owners.length === 1 ? owners[0] : undefined };
 }
 
 /** Saves the rows that new owners belong to, and points the owners at them. */
@@ -61,7 +61,7 @@ export async function saveParents(
     await saveRows(
       include,
       [...new Set(owners.flatMap((owner) => rowsOf(owner, include)))],
-      optionsFor(include, options),
+      optionsFor(include, owners, options),
     );
     for (const owner of owners) {
       for (const row of rowsOf(owner, include))
@@ -82,7 +82,7 @@ export async function saveChildren(
     const { through, scope, foreignKeys, sourceKeys, targetKeys } = association;
     const pairs = owners.flatMap((owner) => rowsOf(owner, include).map((row) => ({ owner, row })));
     if (association.associationType === 'BelongsTo' || pairs.length === 0) continue;
-    const options = optionsFor(include, given);
+    const options = optionsFor(include, owners, given);
     for (const { owner, row } of pairs) {
       const tie = { ...scope, ...(through ? undefined : valuesFor(foreignKeys, keyOf(owner, sourceKeys))) };
       for (const [name, value] of Object.entries(tie)) {

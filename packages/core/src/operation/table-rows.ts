@@ -11,7 +11,7 @@ import { WrittenColumn } from '../plan/write';
 import type { Sequelize } from '../sequelize';
 import { listOf } from '../support/objects';
 import type { Selection, TableName } from '../tree/statements';
-import { matchingKey } from './bulk-create';
+import { matchingKey } from './matching-key';
 import { insert, type Inserted } from './insert';
 import type { Options } from './options';
 import { TableWriter, type Written } from './write';

@@ -1,9 +1,9 @@
 import { definitionOf, type Instance, type ModelClass, type Values } from '../definition';
-import { hasHooks, runHooks } from '../hooks/hooks';
+import { hasHooks, runHooks, runHooksForEach } from '../hooks/hooks';
 import { changedKeys, markSaved, recordChange } from '../instance/changes';
 import { equalDeep } from '../support/values';
 import { validateInstance } from '../validation/validate';
-import { allOrNothing } from './atomic';
+import { inSteps, type Step } from './atomic';
 import { affectedInstances, bulkOptions, conditionOf, isCondition } from './bulk-scope';
 import type { Options } from './options';
 import { now, takeStored, valuesToWrite } from './row-values';
@@ -54,7 +54,7 @@ export async function bulkUpdate(
   }
 
   const result = options.individualHooks
-    ? await allOrNothing(model, options, (atomic) => updateEach(model, writer, values, atomic))
+    ? await updateEach(model, writer, values, options)
     : await updateAll(model, writer, valuesToWrite(definition, values, options.fields, options), options);
   if (options.hooks) await runHooks(model, 'afterBulkUpdate', { ...options, attributes: values });
   return result;
@@ -110,39 +110,40 @@ async function updateEach(
   const definition = definitionOf(model);
   const instances = await affectedInstances(model, options, options.paranoid !== false);
   const given = valuesToWrite(definition, values, options.fields ?? [], options);
-  const edits: Values[] = [];
-  for (const instance of instances) {
-    assignAll(instance, { ...values, ...given }, options.fields ?? []);
-    await runHooks(model, 'beforeUpdate', instance, options);
-    edits.push(
-      valuesToWrite(
-        definition,
-        instance.dataValues,
-        [...Object.keys(given), ...changedKeys(instance)],
-        options,
-      ),
-    );
-  }
+  for (const instance of instances) assignAll(instance, { ...values, ...given }, options.fields ?? []);
+  await runHooksForEach(model, 'beforeUpdate', instances, options);
+  const edits = instances.map((instance) =>
+    valuesToWrite(
+      definition,
+      instance.dataValues,
+      [...Object.keys(given), ...changedKeys(instance)],
+      options,
+    ),
+  );
 
-  let count = 0;
-  const uniform = options.limit === undefined && edits.every((edit) => equalDeep(edit, edits[0]));
-  if (uniform && instances.length > 0)
-    [count] = (await updateAll(model, writer, edits[0], { ...options, returning: false })) as [number];
-  for (const [at, instance] of uniform ? [] : instances.entries()) {
+  const together: Step<number> = async (settled) =>
+    (await updateAll(model, writer, edits[0], { ...settled, returning: false }))[0] as number;
+  const apart = instances.map((instance, at): Step<number> => async (settled) => {
     const { affectedRows, rows } = await writer.update(
       edits[at],
       { where: instance.where() },
-      options,
+      settled,
       instance,
     );
     takeStored(instance, rows[0]);
-    count += affectedRows;
-  }
-  for (const instance of instances) {
-    await runHooks(model, 'afterUpdate', instance, options);
-    markSaved(instance, definition.attributeNames);
-  }
-  return [count, instances];
+    return affectedRows;
+  });
+  const uniform =
+    instances.length > 1 && options.limit === undefined && edits.every((edit) => equalDeep(edit, edits[0]));
+  const counts = await inSteps(
+    model,
+    options,
+    uniform ? [together] : Object.keys(edits[0] ?? {}).length > 0 ? apart : [],
+  );
+
+  await runHooksForEach(model, 'afterUpdate', instances, options);
+  for (const instance of instances) markSaved(instance, definition.attributeNames);
+  return [counts.reduce((sum, count) => sum + count, 0), instances];
 }
 
 function assignAll(instance: Instance, values: Values, names: readonly string[]): void {

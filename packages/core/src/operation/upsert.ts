@@ -13,7 +13,7 @@ import { Op } from '../language/operators';
 import { isAbsent } from '../support/values';
 import { validateInstance } from '../validation/validate';
 import { showTransaction } from './atomic';
-import { matchingKey } from './bulk-create';
+import { matchingKey } from './matching-key';
 import { insert } from './insert';
 import type { Options } from './options';
 import { now, takeStored, valuesToWrite } from './row-values';
@@ -30,14 +30,14 @@ export async function upsert(
   await writer.engine.ready();
   const options: Options = { hooks: true, returning: true, validate: true, ...written };
   showTransaction(model, options);
-  const values = { ...given };
-  let instance = model.build(values);
+  const instance = model.build(given);
   options.instance = instance;
   options.fields = [...(written.fields ?? changedKeys(instance))];
   if (options.validate) await validateInstance(instance, options);
   if (options.hooks) {
-    await runHooks(model, 'beforeUpsert', values, options);
-    instance = takeHookEdits(instance, given, values, options, !written.fields);
+    const before = { ...given };
+    await runHooks(model, 'beforeUpsert', given, options);
+    takeHookEdits(instance, before, given, options, !written.fields);
   }
 
   const { createdAt, updatedAt } = definition.managed;
@@ -79,15 +79,14 @@ export async function upsert(
 
 function takeHookEdits(
   instance: Instance,
-  given: Values,
+  before: Values,
   values: Values,
   options: Options,
   widen: boolean,
-): Instance {
-  const edited = Object.keys(values).filter((name) => !Object.is(values[name], given[name]));
+): void {
+  const edited = Object.keys(values).filter((name) => !Object.is(values[name], before[name]));
   for (const name of edited) instance.set(name, values[name]);
   if (widen) options.fields = [...new Set([...(options.fields ?? []), ...changedKeys(instance)])];
-  return instance;
 }
 
 function conflictTarget(
@@ -106,7 +105,7 @@ function conflictTarget(
   const keyGiven = definition.primaryKey.some(({ name }) =>
     (options.instance as Instance)._changes?.has(name),
   );
-  return matchingKey(definition, present, !keyGiven);
+  return matchingKey(definition, present, !keyGiven, !!options.conflictWhere);
 }
 
 /** Where the statement cannot answer, the row that it wrote is found by whichever unique key it matched. */

@@ -20,6 +20,27 @@ interface Implicit {
 
 const implicit = new AsyncLocalStorage<Implicit>();
 
+/** A transaction that Rowan opened for an operation of several statements. */
+const internal = new AsyncLocalStorage<Transaction>();
+let internalOpen = 0;
+
+/**
+ * The application knows nothing of this transaction, so the queries of its hooks and validators join it unasked.
+ * Outside it they would not see the operation's rows, and could wait for its locks or its connection for ever.
+ */
+export async function withInternal<Result>(
+  transaction: Transaction,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  internalOpen++;
+  try {
+    return await internal.run(transaction, work);
+  } finally {
+    // While it is on, every promise of the process pays for it.
+    if (--internalOpen === 0) internal.disable();
+  }
+}
+
 /** The nearest transaction that has not handed over to its parent. */
 function innermostOpen(transaction: Transaction): Transaction {
   return transaction.finished && transaction.parent ? innermostOpen(transaction.parent) : transaction;
@@ -27,6 +48,14 @@ function innermostOpen(transaction: Transaction): Transaction {
 
 /** The transaction of the managed callback that the caller is in, under `implicitTransactions` or `useCLS`. */
 export function ambientTransaction(sequelize: Sequelize): Transaction | undefined {
+  const own = internalOpen > 0 ? internal.getStore() : undefined;
+  if (
+    own?.sequelize === sequelize &&
+    !own.finished &&
+    !sequelize.options.implicitTransactions &&
+    !cls.namespace
+  )
+    return own;
   if (sequelize.options.implicitTransactions) {
     for (let each = implicit.getStore(); each; each = each.outer) {
       const { transaction } = each;
