@@ -1,0 +1,164 @@
+const { inspect } = require('node:util');
+const { DataTypes, Op } = require('@rowan-orm/core');
+const { chapter, expect, test } = require('@rowan-orm/test-harness');
+const fc = require('fast-check');
+const { chooser, drawQuery, drawWorld } = require('./support/drawn-world');
+const { answer } = require('./support/oracle');
+
+// ROWAN_PROPERTY_QUERIES and ROWAN_PROPERTY_SEED make a longer or another run.
+const QUERIES = Number(process.env.ROWAN_PROPERTY_QUERIES ?? 240);
+const SEED = Number(process.env.ROWAN_PROPERTY_SEED ?? 2718);
+const QUERIES_PER_WORLD = QUERIES > 1000 ? 100 : 40;
+
+async function build(sequelize, { tables, links }) {
+  const models = new Map();
+  for (const table of tables) {
+    const key = Object.fromEntries(
+      table.key.map((name) => [name, { type: DataTypes.INTEGER, primaryKey: true }]),
+    );
+    const attributes = {
+      ...key,
+      size: { type: DataTypes.INTEGER, field: 'size_class' },
+      word: DataTypes.STRING(20),
+      tag: DataTypes.STRING(20),
+    };
+    models.set(
+      table,
+      sequelize.define(table.name, attributes, {
+        paranoid: table.paranoid,
+        createdAt: false,
+        updatedAt: false,
+      }),
+    );
+  }
+  const filled = tables.map((table) => [
+    models.get(table),
+    table.rows.map((row) => ({ ...row, tag: tagOf(table, row) })),
+  ]);
+  links.forEach(({ kind, as, source, target, foreignKey, otherKey, through, joinRows }, at) => {
+    const join = through && sequelize.define(through, { size: DataTypes.INTEGER }, { timestamps: false });
+    // The tables refer to each other in circles, so only some join tables get constraints.
+    const constraints = !!through && source !== target && at % 2 === 0;
+    models.get(source)[kind](models.get(target), { as, foreignKey, otherKey, through: join, constraints });
+    if (join) filled.push([join, joinRows]);
+  });
+  await sequelize.sync({ force: true });
+  for (const [model, rows] of filled) await model.bulkCreate(rows);
+  return models;
+}
+
+const tagOf = (table, row) => `${table.name}${table.key.map((name) => row[name]).join('/')}`;
+
+function whereOf(condition) {
+  if (!condition) return undefined;
+  if (condition.logic) return { [Op[condition.logic]]: condition.parts.map(whereOf) };
+  const { path, column, operator, value } = condition;
+  return { [path ? `$${path}.${column}$` : column]: { [Op[operator]]: value } };
+}
+
+const orderOf = (order) =>
+  order?.map(({ path, column, descending }) => [
+    ...(path ? path.split('.') : []),
+    column,
+    descending ? 'DESC' : 'ASC',
+  ]);
+
+function optionsOf(node, narrow) {
+  return {
+    attributes: narrow ? ['tag'] : undefined,
+    where: whereOf(node.where),
+    order: orderOf(node.order),
+    limit: node.limit,
+    offset: node.offset,
+    paranoid: !node.withDeleted,
+    include: node.includes.map((include) => ({
+      ...optionsOf(include, narrow),
+      association: include.link.as,
+      required: include.required,
+      separate: include.separate || undefined,
+      through: { where: whereOf(include.throughWhere) },
+    })),
+  };
+}
+
+/** Trees as nested tags. A collection whose order the query leaves open is sorted. */
+function outline(trees, table, includes, tagFor, ordered) {
+  return trees.map((tree) => {
+    const children = includes.map((include) => {
+      const { as, target } = include.link;
+      const value = tree[as];
+      const rows = outline(
+        [value ?? []].flat(),
+        target,
+        include.includes,
+        tagFor,
+        ordered && !include.separate,
+      );
+      return `${as.slice(0, 5)}${Array.isArray(value) ? '*' : value === null ? '-' : ''}[${ordered || include.separate ? rows : rows.toSorted()}]`;
+    });
+    return `${tagFor(tree, table)}(${children.join(' ')})`;
+  });
+}
+
+async function check(model, query, nullsSort, streamed) {
+  const options = optionsOf(query, query.narrow);
+  const expected = answer(query, nullsSort);
+  const shown = (trees, tagFor) => outline(trees, query.table, query.includes, tagFor, query.sortsChildren);
+  const wanted = shown(expected.page, ({ row }, table) => tagOf(table, row));
+  try {
+    const { count, rows } = await model.findAndCountAll(options);
+    expect(shown(rows, (row) => row.tag)).to.deep.equal(wanted);
+    expect(count).to.equal(expected.count);
+    // A stream refuses only an order by a collection that the condition also names.
+    if (!streamed || (query.where && query.order.some(({ path }) => path))) return wanted.length;
+    const read = [];
+    for await (const row of model.stream({ ...options, batchSize: 3 })) read.push(row);
+    expect(
+      shown(read, (row) => row.tag),
+      'streamed',
+    ).to.deep.equal(wanted);
+    return wanted.length;
+  } catch (error) {
+    const details = [
+      inspect(options, { depth: 12, breakLength: 160 }),
+      error.sql ?? model.toSql(options).sql,
+      inspect(error.actual),
+      inspect(error.expected),
+    ];
+    throw new Error(`${error.message}\n${details.join('\n')}`, { cause: error });
+  }
+}
+
+chapter('drawn queries', () => {
+  test(
+    'give what a plain evaluation in memory gives',
+    { timeout: 60_000 + QUERIES * 300 },
+    async ({ open, capabilities }) => {
+      let found = 0;
+      const numbers = fc.noBias(fc.infiniteStream(fc.integer({ min: 0, max: 2 ** 30 - 1 })));
+      const agrees = async (stream) => {
+        const choose = chooser(() => stream.next().value / 2 ** 30);
+        const world = drawWorld(choose);
+        const sequelize = open({ logging: false, planCacheSize: choose.chance(0.3) ? 0 : undefined });
+        try {
+          const models = await build(sequelize, world);
+          for (let done = 0; done < QUERIES_PER_WORLD; done++) {
+            const query = drawQuery(choose, world);
+            found += await check(models.get(query.table), query, capabilities.nullsSort, done % 4 === 0);
+          }
+          await sequelize.drop();
+        } finally {
+          await sequelize.close();
+        }
+      };
+      const numRuns = Math.ceil(QUERIES / QUERIES_PER_WORLD);
+      const run = await fc.check(fc.asyncProperty(numbers, agrees), {
+        seed: SEED,
+        numRuns,
+        endOnFailure: true,
+      });
+      if (run.failed) throw run.errorInstance;
+      expect(found, 'rows found').to.be.above(QUERIES / 2);
+    },
+  );
+});
