@@ -30,6 +30,8 @@ export function isDateLike(value: unknown): boolean {
 export class DateType extends DataType {
   declare key: 'DATE';
   override options: DateOptions;
+  /** Set where the type was guessed from a value, so that no column limits its precision. */
+  declare inferred?: boolean;
 
   constructor(length?: number | DateOptions) {
     super();

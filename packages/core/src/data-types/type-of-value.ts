@@ -8,7 +8,7 @@ const INTEGER = DataTypes.INTEGER();
 const BIGINT = DataTypes.BIGINT();
 const DOUBLE = DataTypes.DOUBLE();
 const BOOLEAN = DataTypes.BOOLEAN();
-const DATE = DataTypes.DATE();
+const DATE = Object.assign(DataTypes.DATE(), { inferred: true });
 const BLOB = DataTypes.BLOB();
 
 /** Narrowest first. */

@@ -1,4 +1,6 @@
 import type { QueryTypes } from '../constants';
+import type { Capabilities } from './capabilities';
+import type { Syntax } from './syntax';
 
 /** Where and how to connect: `sequelize.config`, or a replica's, after the `beforeConnect` hooks. */
 export interface ConnectionConfig {
@@ -32,6 +34,8 @@ export interface DriverRequest {
    * has no parameters. A `SessionCompiler`'s text changes the session, so it must run unprepared, as a batch.
    */
   readonly origin?: 'application' | 'session';
+  /** One of `QueryTypes`. Absent for a statement that only sets a session up. */
+  readonly type?: string;
 }
 
 /** What a statement gave. */
@@ -75,6 +79,8 @@ export interface Connection {
   readonly usable: boolean;
   /** As `major.minor.patch`, where connecting reveals it. Otherwise core asks with `SessionCompiler.version`. */
   readonly serverVersion?: string;
+  /** What the server's settings decide, rather than its version. The first connection's answer holds. */
+  readonly capabilities?: Partial<Capabilities>;
   /** True where connecting reveals that the server takes no writes, as on a standby. */
   readonly readOnly?: boolean;
   /** True behind a pooler that may give each transaction another session, so that no setting can be left on it. */
@@ -157,6 +163,8 @@ export interface Driver {
   /** Loads the library on first use. Rejects with the library's own error. `abandoned` fires when core stops waiting. */
   connect(config: ConnectionConfig, abandoned: AbortSignal): Promise<Connection>;
   describeError(error: Error): ErrorDescription;
+  /** In place of the dialect's `syntax`, where a setting of the server changes how it reads SQL. */
+  currentSyntax?(): Syntax;
   /** Runs when a Sequelize instance is made. It throws for options that the database cannot honour. */
   checkOptions?(options: Readonly<Record<string, unknown>>): void;
   /** `pooled` unless this says otherwise. */

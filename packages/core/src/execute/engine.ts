@@ -5,6 +5,7 @@ import type { ResolvedOptions } from '../config/options';
 import type { Capabilities } from '../dialect/capabilities';
 import type { Dialect, DialectContext } from '../dialect/dialect';
 import type { Driver } from '../dialect/driver';
+import type { Syntax } from '../dialect/syntax';
 import type { DryRun } from '../schema/dry-run';
 import type { Sequelize } from '../sequelize';
 import { withCallerStack } from './caller-stack';
@@ -21,6 +22,8 @@ export class Engine implements DialectContext {
   readonly driver: Driver;
   /** Set while writes are collected instead of run. */
   dryRun: DryRun | undefined = undefined;
+  /** What the first connection said of its server's settings. */
+  private learnt: Partial<Capabilities> | undefined;
 
   constructor(
     readonly sequelize: Sequelize,
@@ -42,6 +45,10 @@ export class Engine implements DialectContext {
     return this.sequelize.options;
   }
 
+  get syntax(): Syntax {
+    return this.driver.currentSyntax?.() ?? this.dialect.syntax;
+  }
+
   /** A promise only while the capabilities wait for the server's version. */
   ready(): Promise<void> | undefined {
     if (this.serverVersion !== undefined || typeof this.dialect.capabilities !== 'function') return undefined;
@@ -51,6 +58,12 @@ export class Engine implements DialectContext {
   learnVersion(version: string): void {
     this.serverVersion = version;
     this.settings.databaseVersion = version;
+    this.capabilities = this.currentCapabilities();
+  }
+
+  learnCapabilities(learnt: Partial<Capabilities> | undefined): void {
+    if (!learnt || this.learnt) return;
+    this.learnt = learnt;
     this.capabilities = this.currentCapabilities();
   }
 
@@ -66,7 +79,8 @@ export class Engine implements DialectContext {
 
   private currentCapabilities(): Capabilities {
     const { capabilities } = this.dialect;
-    return typeof capabilities === 'function' ? capabilities(this.serverVersion) : capabilities;
+    const stated = typeof capabilities === 'function' ? capabilities(this.serverVersion) : capabilities;
+    return this.learnt ? { ...stated, ...this.learnt } : stated;
   }
 }
 

@@ -42,7 +42,7 @@ export class Job {
     const { bound, origin } = statement;
     // A wrapper of `sequelize.query` may have added a comment that differs every time.
     const reusable = bound.reusable && sql === bound.sql && engine.settings.preparedStatements !== false;
-    this.request = { sql, parameters: bound.parameters, reusable, origin };
+    this.request = { sql, parameters: bound.parameters, reusable, origin, type: statement.type };
     const transaction =
       options.transaction === undefined ? ambientTransaction(engine.sequelize) : options.transaction;
     this.state = transaction ? stateOf(transaction) : undefined;

@@ -7,7 +7,7 @@ import type { Bindings } from './scope';
 export function rawExpression(bindings: Bindings, text: string): Raw {
   const { replacements, bind } = bindings.placeholders;
   if (!replacements && !bind) return { kind: 'raw', parts: [text] };
-  const parts = splitPlaceholders(text, bindings.engine.dialect.syntax).flatMap((part) => {
+  const parts = splitPlaceholders(text, bindings.engine.syntax).flatMap((part) => {
     if (typeof part === 'string') return [part];
     if (part.kind === 'bind') return bind ? [boundValue(bindings, part)] : [part.source];
     const applies = !!replacements && Array.isArray(replacements) === (part.kind === 'positional');

@@ -157,6 +157,7 @@ export class Connector {
     let connection: Connection | undefined;
     try {
       connection = await engine.driver.connect(config, abandoned);
+      engine.learnCapabilities(connection.capabilities);
       if (engine.serverVersion === undefined) {
         const request = { sql: engine.sessionCompiler.version(), parameters: [], reusable: false };
         engine.learnVersion(

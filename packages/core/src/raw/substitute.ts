@@ -55,7 +55,7 @@ export function withReplacements(engine: Engine, text: string, values: Values): 
   const wanted = Array.isArray(values) ? 'positional' : 'named';
   let sql = '';
   let position = 0;
-  for (const part of splitPlaceholders(text, engine.dialect.syntax)) {
+  for (const part of splitPlaceholders(text, engine.syntax)) {
     if (typeof part === 'string') sql = append(sql, part);
     else if (part.kind !== wanted) sql += part.source;
     else sql = append(sql, replacementSql(engine, replacementFor(part, values, position++)));
@@ -81,7 +81,7 @@ export function withBind(engine: Engine, text: string, values: Values): BoundSta
   const written = new Map<string, string>();
   const parameters: unknown[] = [];
   let sql = '';
-  for (const part of splitPlaceholders(text, engine.dialect.syntax)) {
+  for (const part of splitPlaceholders(text, engine.syntax)) {
     if (typeof part === 'string' || part.kind !== 'bind') {
       sql += typeof part === 'string' ? part.replace(/\B\$\$/g, '$') : part.source;
       continue;

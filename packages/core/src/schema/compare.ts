@@ -52,7 +52,7 @@ export class Comparer {
   async mergeColumn(actual: ColumnSchema, wanted: ColumnSchema, table: TableSchema): Promise<ColumnSchema> {
     const changed: { -readonly [Key in keyof ColumnSchema]?: ColumnSchema[Key] } = {};
     const types = [wanted.type, wanted.declaredType ?? wanted.type];
-    if (!types.some((type) => this.work.introspector.sameType(actual, { ...wanted, type }))) {
+    if (!types.some((type) => this.work.introspector.sameType(actual, { ...wanted, type }, table))) {
       Object.assign(changed, {
         type: wanted.type,
         enumValues: wanted.enumValues,
@@ -70,7 +70,9 @@ export class Comparer {
     if (this.differs(actual.comment ?? '', wanted.comment ?? (this.exact ? '' : undefined)))
       changed.comment = wanted.comment || undefined;
     for (const detail of ['collation', 'charset'] as const) {
-      if (this.differs(actual[detail], wanted[detail], sameWord)) changed[detail] = wanted[detail];
+      const inherited = this.exact || actual.charset ? undefined : table.options[detail];
+      if (this.differs(actual[detail] ?? inherited, wanted[detail], sameWord))
+        changed[detail] = wanted[detail];
       else if (wanted[detail]) delete changed[detail];
     }
     if (this.exact && actual.extra !== wanted.extra) changed.extra = wanted.extra;
@@ -185,6 +187,7 @@ export class Comparer {
   private async sameDefault(actual: ColumnSchema, wanted: ColumnSchema): Promise<boolean> {
     const { introspector, session } = this.work;
     if (wanted.computedDefault || (actual.autoIncrement && wanted.autoIncrement)) return true;
+    if (wanted.optionalDefault && actual.default === undefined) return true;
     const [left, right] = [actual.default, wanted.default].map((sql) =>
       sql === undefined || introspector.constant(sql)?.kind === 'null' ? undefined : sql,
     );

@@ -14,6 +14,8 @@ export interface ColumnSchema {
   readonly default?: string;
   /** From a model whose default is computed by the application. It agrees with any default. */
   readonly computedDefault?: boolean;
+  /** From a model whose default a table may lack. It agrees with a column that has none. */
+  readonly optionalDefault?: boolean;
   /** The name of the default, where a default is a constraint. */
   readonly defaultName?: string;
   readonly autoIncrement?: boolean;

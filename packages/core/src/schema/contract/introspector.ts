@@ -70,7 +70,7 @@ export abstract class Introspector {
   }
 
   /** Override it where a type also implies a collation or a character set. */
-  sameType(left: ColumnSchema, right: ColumnSchema): boolean {
+  sameType(left: ColumnSchema, right: ColumnSchema, _table?: TableSchema): boolean {
     return this.canonicalType(left.type) === this.canonicalType(right.type);
   }
 

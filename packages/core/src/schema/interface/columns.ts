@@ -108,13 +108,14 @@ export async function changeColumn(
       `Table ${tableLabel(table)} has a primary key already. Remove it first, with removeConstraint.`,
     );
 
-  const wanted = work.ddl.asStored({ ...alone, columns: [column], constraints });
+  const asStored = work.ddl.asStored({ ...alone, columns: [column], constraints });
+  const wanted = { ...asStored, columns: [{ ...asStored.columns[0], optionalDefault: undefined }] };
   const [actual, local] = await withoutDefaultSchema(work, [stored, wanted]);
   const keep = ['columns', 'indexes', 'constraints'] as const;
   const changes = await diffTables(work, [{ ...actual, name: local.name }], [local], { keep });
 
   const position = positionOf(work, attribute);
-  const extra = given.extra ?? present.extra;
+  const extra = wanted.columns[0].extra ?? present.extra;
   const at = changes.findIndex(({ kind }) => kind === 'changeColumn');
   const to = at < 0 ? present : (changes[at] as ChangeColumn).to;
   const conversion = given.conversion;
