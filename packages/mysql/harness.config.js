@@ -1,0 +1,42 @@
+const { QueryTypes } = require('@rowan-orm/core');
+
+const name = (identifier) => `\`${identifier.replaceAll('`', '``')}\``;
+
+/** Drops every view and table. A session that a test left in a transaction would keep them locked. */
+async function empty(admin) {
+  const select = (sql) => admin.query(sql, { type: QueryTypes.SELECT });
+  const all = await select(
+    'SELECT TABLE_NAME AS name, TABLE_TYPE AS type FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()',
+  );
+  if (all.length === 0) return;
+  await admin.transaction(async (transaction) => {
+    const run = (sql) => admin.query(sql, { transaction });
+    await run('SET foreign_key_checks = 0');
+    for (const noun of ['VIEW', 'TABLE']) {
+      const names = all
+        .filter(({ type }) => (type === 'VIEW') === (noun === 'VIEW'))
+        .map((each) => name(each.name));
+      if (names.length > 0) await run(`DROP ${noun} IF EXISTS ${names.join(', ')}`);
+    }
+    await run('SET foreign_key_checks = 1');
+  });
+}
+
+const abilities = ({ admin }) => ({
+  anotherProcess() {},
+  collatedText: () => 'VARCHAR(20) COLLATE utf8mb4_swedish_ci',
+  auditTrigger: (table, column, log) => [
+    `CREATE TRIGGER audit AFTER UPDATE ON ${table} FOR EACH ROW INSERT INTO ${log} (${column}) VALUES (NEW.${column})`,
+  ],
+  // A bare SLEEP that is interrupted answers 1 instead of failing.
+  sleep: (seconds) => `SELECT SLEEP(part) FROM (SELECT ${seconds} AS part UNION ALL SELECT 0) AS parts`,
+  sessionId: () => 'SELECT CONNECTION_ID()',
+  killSession: (id) => admin.query(`KILL ${Number(id)}`),
+});
+
+/** @type {import('@rowan-orm/test-harness').Target[]} */
+module.exports = [
+  { name: 'mariadb', dialect: 'mariadb', server: 'mariadb', empty, abilities },
+  { name: 'mariadb-mysql2', dialect: 'mysql', server: 'mariadb', empty, abilities },
+  { name: 'mysql', dialect: 'mysql', server: 'mysql', empty, abilities },
+];

@@ -1,0 +1,44 @@
+import { BASE_CAPABILITIES, type Capabilities } from '@rowan-orm/core/dialect';
+import { serverOf } from './server';
+
+export function capabilitiesOf(serverVersion: string | undefined): Capabilities {
+  const { since } = serverOf(serverVersion);
+  const returns = since(null, '10.5');
+  return {
+    ...BASE_CAPABILITIES,
+    maxParameters: 65_535,
+    maxIdentifierLength: 64,
+    nulInText: true,
+    millisecondsByDefault: false,
+
+    rightJoin: true,
+    windowFunctions: since('8.0.2', '10.2'),
+    indexHints: true,
+    rowLocks: true,
+    lockOf: since('8.0.1', null),
+    skipLocked: since('8.0.1', '10.6'),
+
+    returning: { insert: returns, upsert: false, update: false, delete: returns },
+    // Without RETURNING, keys can be counted from the first only if the server made them all.
+    mixedIdentityInsert: returns,
+    upsert: true,
+    ignoreDuplicates: true,
+    sessionVariables: true,
+
+    databases: true,
+    comments: true,
+    tableOptions: true,
+    columnPosition: true,
+    enums: true,
+    checkConstraints: since('8.0.16', '10.2.1'),
+    namedUniqueKeys: true,
+    indexOptions: [
+      'length',
+      'using',
+      'parser',
+      ...(since('8.0.1', '10.8') ? (['order'] as const) : []),
+      ...(since('8.0.13', null) ? (['expression'] as const) : []),
+    ],
+    indexTypes: ['FULLTEXT', 'SPATIAL'],
+  };
+}

@@ -1,0 +1,45 @@
+import { type Fragment, type JsonPath, text } from '@rowan-orm/core/dialect';
+import type { Server } from '../server';
+import { escapeString } from '../types/escape';
+
+const NUMERAL = "'^-?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$'";
+
+function pathLiteral(path: JsonPath['path']): string {
+  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${JSON.stringify(step)}`));
+  return escapeString(`$${steps.join('')}`);
+}
+
+/** ISO 8601 text as the session's clock shows it, which is how a date parameter is written. */
+function asDate(iso: Fragment): Fragment {
+  const shifted = (suffix: number, zone: Fragment): Fragment =>
+    text`CONVERT_TZ(LEFT(${iso}, CHAR_LENGTH(${iso}) - ${String(suffix)}), ${zone}, @@time_zone)`;
+  return [
+    text`CASE WHEN ${iso} REGEXP '^[0-9]{4}-.*Z$' THEN ${shifted(1, "'+00:00'")}`,
+    text` WHEN ${iso} REGEXP '^[0-9]{4}-.*:.*[+-]..:..$' THEN ${shifted(6, text`RIGHT(${iso}, 6)`)}`,
+    text` WHEN ${iso} REGEXP '^[0-9]{4}-' THEN CAST(${iso} AS DATETIME(6)) END`,
+  ];
+}
+
+/** A part of another kind than is wanted is NULL: the server would read any text as the number 0. */
+export function jsonPart(document: Fragment, { path, as }: JsonPath): Fragment {
+  const part = text`JSON_EXTRACT(${document}, ${pathLiteral(path)})`;
+  const unquoted = text`JSON_UNQUOTE(${part})`;
+  switch (as) {
+    case 'json':
+      return part;
+    case 'text':
+      return text`CASE WHEN JSON_TYPE(${part}) != 'NULL' THEN ${unquoted} END`;
+    case 'number':
+      return text`CASE WHEN ${unquoted} REGEXP ${NUMERAL} THEN ${unquoted} + 0 END`;
+    case 'boolean':
+      return text`CASE ${unquoted} WHEN 'true' THEN 1 WHEN 'false' THEN 0 END`;
+    case 'date':
+      return asDate(unquoted);
+  }
+}
+
+/** A document in a form that equals another's when they hold the same. */
+export function comparableJson(document: Fragment, server: Server): Fragment {
+  if (!server.isMariadb) return text`CAST(${document} AS JSON)`;
+  return text`BINARY ${server.since(null, '10.7') ? 'JSON_NORMALIZE' : 'JSON_COMPACT'}(${document})`;
+}

@@ -1,0 +1,152 @@
+import {
+  type Cast,
+  clauses,
+  type Comparison,
+  type Delete,
+  type Excluded,
+  type Expression,
+  type Fragment,
+  type Insert,
+  joined,
+  type JsonPath,
+  type Keyword,
+  type Lock,
+  type OnConflict,
+  type OperatorSpellings,
+  type OrderTerm,
+  QueryCompiler,
+  type Select,
+  STANDARD_OPERATORS,
+  type TableSource,
+  text,
+  type Truncate,
+  type Update,
+} from '@rowan-orm/core/dialect';
+import { type Server, serverOf } from '../server';
+import { castTarget } from './casts';
+import { comparableJson, jsonPart } from './json';
+
+/**
+ * The id that an upsert reports when it met a stored row. Since updates count the rows matched, the count alone
+ * cannot tell an insert from a row that already had the values.
+ */
+export const MATCHED_ID = Number.MAX_SAFE_INTEGER;
+
+/** The manual's way to write an offset without a limit. */
+const ALL_ROWS = '18446744073709551615';
+
+const NULL: Expression = { kind: 'keyword', word: 'null' };
+
+function isDefault(node: Expression): boolean {
+  return node.kind === 'keyword' && node.word === 'default';
+}
+
+export class MysqlCompiler extends QueryCompiler {
+  override readonly operators: OperatorSpellings = {
+    ...STANDARD_OPERATORS,
+    regexp: 'REGEXP',
+    notRegexp: 'NOT REGEXP',
+  };
+
+  protected get server(): Server {
+    return serverOf(this.context.serverVersion);
+  }
+
+  override quoteIdentifier(name: string): string {
+    return `\`${name.replaceAll('`', '``')}\``;
+  }
+
+  override placeholder(): string {
+    return '?';
+  }
+
+  protected override keyword(node: Keyword): Fragment {
+    return node.word === 'random' ? 'RAND()' : super.keyword(node);
+  }
+
+  protected override cast({ operand, to }: Cast): Fragment {
+    const target = castTarget(this.context.codecs.columnType(to), this.server);
+    return text`CAST(${this.expression(operand)} AS ${target})`;
+  }
+
+  protected override jsonPath(node: JsonPath): Fragment {
+    return jsonPart(this.expression(node.operand), node);
+  }
+
+  protected override comparison(node: Comparison): Fragment {
+    const { operator, left, right, quantifier } = node;
+    const documents = right.kind === 'slot' && right.type?.key === 'JSON' && !quantifier;
+    if (!documents || (operator !== 'eq' && operator !== 'ne')) return super.comparison(node);
+    const sides = [left, right].map((side) => comparableJson(this.expression(side), this.server));
+    return joined(sides, ` ${this.operators[operator]} `);
+  }
+
+  /** NULL is the lowest value. Putting it elsewhere takes a term of its own. */
+  protected override orderTerm({ expression, direction, nulls }: OrderTerm): Fragment {
+    const term = super.orderTerm({ expression, direction });
+    if (nulls !== (direction === 'desc' ? 'first' : 'last')) return term;
+    return text`(${this.expression(expression)}) IS NULL${nulls === 'first' ? ' DESC' : ''}, ${term}`;
+  }
+
+  protected override tableSource(node: TableSource): Fragment {
+    const hints = (node.indexHints ?? []).map(
+      ({ type, indexes }) => `${type} INDEX (${this.quoteNames(indexes)})`,
+    );
+    return clauses(super.tableSource(node), ...hints);
+  }
+
+  protected override page(node: Select): Fragment | undefined {
+    if (node.limit || !node.offset) return super.page(node);
+    return text`LIMIT ${ALL_ROWS} OFFSET ${this.expression(node.offset)}`;
+  }
+
+  protected override lock(node: Lock): Fragment | undefined {
+    if (node.level !== 'SHARE' || this.server.since('8.0.1', null)) return super.lock(node);
+    return clauses('LOCK IN SHARE MODE', node.skipLocked && 'SKIP LOCKED');
+  }
+
+  protected override insert(node: Insert): Fragment {
+    const { table, onConflict } = node;
+    const ignores = onConflict?.update.length === 0;
+    return clauses(
+      `INSERT ${ignores ? 'IGNORE ' : ''}INTO ${this.quoteTable(table)}`,
+      this.insertedRows(node),
+      onConflict && !ignores && this.onConflict(onConflict, node),
+      this.returning(node),
+    );
+  }
+
+  /** Under `NO_AUTO_VALUE_ON_ZERO` a counted column's `DEFAULT` is 0, whereas NULL always counts. */
+  protected override insertedRows(node: Insert): Fragment {
+    const { columns } = node;
+    if (columns.length === 0) return '() VALUES ()';
+    const counted = columns.findIndex((column) => column.autoIncrement);
+    if (counted < 0) return super.insertedRows(node);
+    const rows = node.rows.map((row) => (isDefault(row[counted]) ? row.with(counted, NULL) : row));
+    return super.insertedRows({ ...node, rows });
+  }
+
+  protected override onConflict({ update }: OnConflict, { rows }: Insert): Fragment {
+    const [{ column, value }, ...others] = update;
+    const marked = [`IF(LAST_INSERT_ID(${MATCHED_ID}), `, value, ', NULL)'];
+    const first = { column, value: rows.length === 1 ? { kind: 'raw' as const, parts: marked } : value };
+    return text`ON DUPLICATE KEY UPDATE ${this.assignments([first, ...others])}`;
+  }
+
+  protected override excluded({ name }: Excluded): Fragment {
+    return `VALUES(${this.quoteIdentifier(name)})`;
+  }
+
+  protected override writeFilter({ where, limit }: Update | Delete): Fragment | undefined {
+    if (!where && !limit) return undefined;
+    return clauses(
+      where && text`WHERE ${this.condition(where)}`,
+      limit && text`LIMIT ${this.expression(limit)}`,
+    );
+  }
+
+  /** It always restarts the counter, and it has no `CASCADE`. */
+  protected override truncate({ table }: Truncate): Fragment {
+    return `TRUNCATE TABLE ${this.quoteTable(table)}`;
+  }
+}

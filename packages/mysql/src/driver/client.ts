@@ -1,0 +1,93 @@
+import type { ConnectionConfig, Converter } from '@rowan-orm/core/dialect';
+
+// All that differs between the two client libraries. The rest of the driver is written against these.
+
+/** The server's answer to a statement that gives no rows. */
+export interface Outcome {
+  readonly affectedRows: number | string;
+  readonly insertId: number | string | bigint;
+}
+
+export interface ResultColumns {
+  readonly names: readonly string[];
+  /** By position, for the columns whose values the library does not give in their final form. */
+  readonly converters: readonly (readonly [position: number, convert: Converter])[];
+  /** The library's own descriptions. */
+  readonly native: readonly object[];
+}
+
+export interface RowSet {
+  readonly columns: ResultColumns;
+  readonly rows: unknown[][];
+}
+
+export type Reply = Outcome | RowSet;
+
+export interface ReplyListener {
+  /** One reply for each result: several after a procedure, or a text of several statements. */
+  answered(replies: Reply[]): void;
+  failed(error: Error): void;
+}
+
+export interface RowListener {
+  columns(columns: ResultColumns): void;
+  row(row: unknown[]): void;
+  ended(error?: Error): void;
+}
+
+export interface Flow {
+  pause(): void;
+  resume(): void;
+}
+
+/** One connection of a library. */
+export interface Link {
+  readonly native: object;
+  /** The flags of the server's last answer. */
+  readonly status: number;
+  /** With parameters, the statement is prepared, or taken from the library's bounded cache. */
+  send(sql: string, parameters: readonly unknown[] | undefined, listener: ReplyListener): void;
+  stream(sql: string, listener: RowListener): Flow;
+  end(): Promise<void>;
+  destroy(): void;
+}
+
+export interface LinkOptions {
+  /** The most prepared statements to keep. */
+  readonly statementLimit: number;
+  /** Reads a DATETIME's text. */
+  readonly readDate: Converter;
+  /** The session's offset, for an application that has the library read dates itself. */
+  readonly offset: string;
+  /** Called when the connection fails, with or without a statement under way. */
+  onLost(error: Error): void;
+}
+
+export interface Client {
+  open(config: ConnectionConfig, options: LinkOptions): Promise<Link>;
+  /** The second item of a raw query's answer, as Sequelize gives it with this library. */
+  rawMetadata(data: unknown, columns: unknown): unknown;
+}
+
+/** The options that both libraries spell alike. */
+export function commonOptions(config: ConnectionConfig): Record<string, unknown> {
+  const { host, port, database, username, password, ssl, dialectOptions = {} } = config;
+  const given = Object.entries(dialectOptions).map(([name, value]) => [
+    name,
+    // A URL's parameters are text, and the libraries would take 'false' for true.
+    value === 'true' || value === 'false' ? value === 'true' : value,
+  ]);
+  return {
+    supportBigNumbers: true,
+    connectTimeout: 10_000,
+    ...(ssl ? { ssl } : {}),
+    host,
+    port: port === undefined ? undefined : Number(port),
+    database: database ?? undefined,
+    user: username ?? undefined,
+    password: password ?? undefined,
+    ...Object.fromEntries(given),
+    namedPlaceholders: false,
+    nestTables: false,
+  };
+}

@@ -1,0 +1,203 @@
+import {
+  type Capabilities,
+  type Connection,
+  type Cursor,
+  type DriverRequest,
+  type DriverResult,
+  pause,
+} from '@rowan-orm/core/dialect';
+import { Numeral } from '../types/escape';
+import type { Link, Reply } from './client';
+import { StreamCursor } from './cursor';
+import { endsSession, isPreparationFault } from './errors';
+import { keysFrom, resultOf } from './results';
+import { withPlainBackslashes, withValues } from './text';
+
+/** What the server said about itself when the session was set up. */
+export interface ServerFacts {
+  readonly version: string;
+  /** Tells servers apart that share an address, as behind a load balancer. */
+  readonly identity: string;
+  readonly sessionId: number;
+  readonly readOnly: boolean;
+  readonly caseSensitiveNames: boolean;
+  readonly keyStep: number;
+}
+
+export interface ConnectionOwner {
+  readonly prepares: boolean;
+  /** Opens a short-lived connection to the same address. */
+  openAnother(): Promise<MysqlConnection>;
+  noteBackslashMode(escapes: boolean): void;
+}
+
+const NO_BACKSLASH_ESCAPES = 0x200;
+/** A statement with more parameters than this is an insert of many rows, and seldom comes again. */
+const MOST_PREPARED_PARAMETERS = 256;
+/** A prepared statement keeps the database, SQL mode and character set that it was prepared under. */
+const OUTDATES_STATEMENTS = /(?:^|;)\s*(?:USE\b|SET\b[^;]*\b(?:sql_mode|NAMES)\b)/i;
+const CANCEL_POLL = 2;
+const POLLS_PER_CANCEL = 50;
+
+/** Both libraries would send these as text, which the server compares with a number inexactly. */
+function needsDigits(value: unknown): boolean {
+  return typeof value === 'bigint' || value instanceof Numeral;
+}
+
+export class MysqlConnection implements Connection {
+  usable = true;
+  serverVersion: string | undefined;
+  readOnly = false;
+  capabilities: Partial<Capabilities> | undefined;
+  private facts: ServerFacts | undefined;
+  private keyStep = 1;
+  private prepares: boolean;
+  /** Fails the statement that is under way, if one is. */
+  private abandon: ((error: Error) => void) | undefined;
+
+  constructor(
+    private readonly link: Link,
+    private readonly owner: ConnectionOwner,
+  ) {
+    this.prepares = owner.prepares;
+  }
+
+  get native(): object {
+    return this.link.native;
+  }
+
+  get backslashEscapes(): boolean {
+    return (this.link.status & NO_BACKSLASH_ESCAPES) === 0;
+  }
+
+  learn(facts: ServerFacts): void {
+    this.facts = facts;
+    this.serverVersion = facts.version;
+    this.readOnly = facts.readOnly;
+    this.keyStep = facts.keyStep;
+    this.capabilities = { caseSensitiveAliases: facts.caseSensitiveNames };
+  }
+
+  query(request: DriverRequest): Promise<DriverResult> {
+    if (request.origin === 'application' && OUTDATES_STATEMENTS.test(request.sql)) this.prepares = false;
+    return new Promise((resolve, reject) =>
+      this.send(request, this.isWorthPreparing(request), resolve, reject),
+    );
+  }
+
+  /** Runs SQL of the driver's own. */
+  async ask(sql: string): Promise<unknown[][]> {
+    return (await this.query({ sql, parameters: [], reusable: false, origin: 'session' })).rows;
+  }
+
+  cursor(request: DriverRequest): Cursor {
+    return new StreamCursor(
+      (listener) => {
+        const sql = this.textOf(request, true);
+        const ended = (error?: Error): void => {
+          if (this.abandon === ended) this.abandon = undefined;
+          if (error && endsSession(error)) this.usable = false;
+          listener.ended(error);
+        };
+        this.abandon = ended;
+        return this.link.stream(sql, {
+          columns: (columns) => listener.columns(columns),
+          row: (row) => listener.row(row),
+          ended,
+        });
+      },
+      () => this.cancel(),
+    );
+  }
+
+  /** A request that arrives before the statement has started does nothing, so it is repeated. */
+  async cancel(): Promise<void> {
+    const { identity, sessionId } = this.facts!;
+    const running = this.abandon;
+    const other = await this.owner.openAnother();
+    try {
+      if (other.facts!.identity !== identity) throw new Error('A new connection reached another server.');
+      for (let round = 0; running && this.abandon === running; round++) {
+        if (round % POLLS_PER_CANCEL === 0) await other.ask(`KILL QUERY ${sessionId}`);
+        await pause(CANCEL_POLL);
+      }
+    } finally {
+      other.close().catch(() => other.destroy());
+    }
+    // MySQL keeps a request that came too late, and would fail the next statement with it.
+    if (this.usable && !this.abandon) await this.ask('DO 0').catch(() => {});
+  }
+
+  close(): Promise<void> {
+    this.usable = false;
+    return this.link.end();
+  }
+
+  destroy(): void {
+    this.lose(new Error('The connection was destroyed.'));
+    this.link.destroy();
+  }
+
+  lose(error: Error): void {
+    this.usable = false;
+    this.abandon?.(error);
+  }
+
+  private isWorthPreparing({ reusable, parameters, origin }: DriverRequest): boolean {
+    if (!this.prepares || parameters.length > MOST_PREPARED_PARAMETERS) return false;
+    return (reusable || (origin === 'application' && parameters.length > 0)) && !parameters.some(needsDigits);
+  }
+
+  private textOf({ sql, parameters }: DriverRequest, inline: boolean): string {
+    const { backslashEscapes } = this;
+    const text = inline ? withValues(sql, parameters, backslashEscapes) : sql;
+    return backslashEscapes ? text : withPlainBackslashes(text);
+  }
+
+  private send(
+    request: DriverRequest,
+    prepared: boolean,
+    resolve: (result: DriverResult | Promise<DriverResult>) => void,
+    reject: (error: unknown) => void,
+  ): void {
+    const sql = this.textOf(request, !prepared);
+    const failed = (error: Error): void => {
+      if (this.abandon === failed) this.abandon = undefined;
+      if (endsSession(error)) this.usable = false;
+      if (!prepared || !this.usable || !isPreparationFault(error)) return reject(error);
+      resolve(new Promise((again, fail) => this.send(request, false, again, fail)));
+    };
+    const answered = (replies: Reply[]): void => {
+      this.abandon = undefined;
+      try {
+        resolve(this.read(request, replies));
+      } catch (error) {
+        reject(error);
+      }
+    };
+    this.abandon = failed;
+    this.link.send(sql, prepared ? request.parameters : undefined, { answered, failed });
+  }
+
+  private read({ origin, type }: DriverRequest, replies: Reply[]): DriverResult | Promise<DriverResult> {
+    if (origin !== undefined) this.owner.noteBackslashMode(this.backslashEscapes);
+    const result = resultOf(replies[0]);
+    if (replies.length > 1) return { ...result, more: replies.slice(1).map(resultOf) };
+    const counted = origin === undefined && type === 'INSERT' && result.insertIds && result.affectedRows > 1;
+    return counted ? this.withAllKeys(result) : result;
+  }
+
+  /** One statement's keys follow each other, a step apart. The step is asked for, since anything may have set it. */
+  private async withAllKeys(result: DriverResult): Promise<DriverResult> {
+    try {
+      const before = this.keyStep;
+      const step = (this.keyStep = Number((await this.ask('SELECT @@auto_increment_increment'))[0][0]));
+      // A cluster changes the step when a node comes or goes, which may have been after the insert.
+      if (step === before || (await this.ask("SHOW VARIABLES LIKE 'wsrep_on'"))[0]?.[1] !== 'ON')
+        return { ...result, insertIds: keysFrom(result.insertIds![0], result.affectedRows, step) };
+    } catch {
+      // The rows are stored, so the insert must not fail. Its keys stay unknown.
+    }
+    return result;
+  }
+}

@@ -1,0 +1,81 @@
+import {
+  type ConnectionConfig,
+  type DialectContext,
+  type Driver,
+  formatOffset,
+  offsetMinutes,
+} from '@rowan-orm/core/dialect';
+import { plainBackslashSyntax, syntax } from '../syntax';
+import { escapeString } from '../types/escape';
+import type { Client } from './client';
+import { dateReader } from './columns';
+import { MysqlConnection, type ServerFacts } from './connection';
+import { describeError, isUnknownTimeZone } from './errors';
+import { shapeRaw } from './raw';
+
+/** A server's 151 connections can each keep this many within its default limit of 16,382. */
+const DEFAULT_STATEMENTS = 100;
+
+const SERVER_FACTS =
+  'SELECT VERSION(), @@hostname, @@port, @@server_id, CONNECTION_ID(), @@read_only, @@lower_case_table_names, @@auto_increment_increment';
+
+async function factsOf(connection: MysqlConnection): Promise<ServerFacts> {
+  const [[version, host, port, serverId, sessionId, readOnly, foldsNames, keyStep]] =
+    await connection.ask(SERVER_FACTS);
+  return {
+    version: /^[\d.]*\d/.exec(String(version))?.[0] ?? String(version),
+    identity: [host, port, serverId].join(' '),
+    sessionId: Number(sessionId),
+    readOnly: !/^(?:0|OFF)$/.test(String(readOnly)),
+    caseSensitiveNames: Number(foldsNames) === 0,
+    keyStep: Number(keyStep),
+  };
+}
+
+/** A server knows zones by name only if their tables were loaded. Otherwise it gets the zone's present offset. */
+async function setTimeZone(connection: MysqlConnection, timezone: string, offset: string): Promise<void> {
+  const set = (zone: string): Promise<unknown> => connection.ask(`SET time_zone = ${escapeString(zone)}`);
+  await set(timezone.includes('/') ? timezone : offset).catch((error: Error) => {
+    if (!isUnknownTimeZone(error)) throw error;
+    return set(offset);
+  });
+}
+
+/** MySQL or MariaDB through one client library, which is loaded with the first connection. */
+export function createDriver(context: DialectContext, client: Client): Driver {
+  const readDate = dateReader(context);
+  let backslashEscapes = true;
+
+  async function connect(config: ConnectionConfig): Promise<MysqlConnection> {
+    const { timezone, preparedStatements = true } = context.settings;
+    const statementLimit = preparedStatements === true ? DEFAULT_STATEMENTS : Number(preparedStatements);
+    const offset = formatOffset(offsetMinutes(timezone, Date.now()));
+    let connection: MysqlConnection | undefined = undefined;
+    const link = await client.open(config, {
+      statementLimit,
+      readDate,
+      offset,
+      onLost: (error) => connection?.lose(error),
+    });
+    connection = new MysqlConnection(link, {
+      prepares: statementLimit > 0,
+      openAnother: () => connect({ ...config, keepDefaultTimezone: true }),
+      noteBackslashMode: (escapes) => (backslashEscapes = escapes),
+    });
+    try {
+      if (!config.keepDefaultTimezone) await setTimeZone(connection, timezone, offset);
+      connection.learn(await factsOf(connection));
+      return connection;
+    } catch (error) {
+      connection.destroy();
+      throw error;
+    }
+  }
+
+  return {
+    connect,
+    describeError: (error) => describeError(error, context.serverVersion),
+    shapeRaw: (answer) => shapeRaw(answer, client),
+    currentSyntax: () => (backslashEscapes ? syntax : plainBackslashSyntax),
+  };
+}

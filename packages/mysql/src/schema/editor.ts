@@ -1,0 +1,157 @@
+import {
+  ForeignKeyConstraintError,
+  type SchemaChange,
+  SchemaEditor,
+  type SchemaSession,
+  type TableName,
+} from '@rowan-orm/core/dialect';
+import { folded, restoresForeignKey, withBackingIndexes } from './alteration';
+import type { MysqlDdlCompiler } from './ddl-compiler';
+
+interface Referrer {
+  readonly name: string;
+  readonly schema: string;
+  readonly table: string;
+  /** 1 where that is the connection's database. */
+  readonly local: number | string;
+}
+
+const REFERRERS = `SELECT CONSTRAINT_NAME AS name, CONSTRAINT_SCHEMA AS \`schema\`, TABLE_NAME AS \`table\`, CONSTRAINT_SCHEMA = DATABASE() AS \`local\`
+  FROM information_schema.REFERENTIAL_CONSTRAINTS
+  WHERE BINARY UNIQUE_CONSTRAINT_SCHEMA = COALESCE(?, DATABASE()) AND BINARY REFERENCED_TABLE_NAME = ?`;
+
+const STANDS_ALONE: readonly string[] = ['createTable', 'dropTable', 'renameTable'];
+const TOUCHES_KEYS: readonly string[] = [
+  'addIndex',
+  'dropIndex',
+  'addConstraint',
+  'dropConstraint',
+  'renameColumn',
+];
+
+/** What undoes the part of a change that would keep a dropped foreign key from being put back. */
+function undoing(change: SchemaChange): SchemaChange[] {
+  return change.kind === 'changeColumn'
+    ? [{ ...change, from: change.to, to: change.from, position: undefined }]
+    : [];
+}
+
+export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
+  override async apply(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
+    if (changes.length === 0 || changes.some(({ kind }) => STANDS_ALONE.includes(kind)))
+      return super.apply(session, changes);
+    const restored = changes.filter((change) => restoresForeignKey(change, changes));
+    const first = folded(changes.filter((change) => !restored.includes(change)));
+    const before = first.some(({ kind }) => TOUCHES_KEYS.includes(kind))
+      ? await session.readTable(first[0].table)
+      : undefined;
+    await this.alter(
+      session,
+      before ? withBackingIndexes(before, first, (name) => this.ddl.quote(name)) : first,
+    );
+    try {
+      await this.alter(session, restored);
+    } catch (error) {
+      await this.alter(session, first.flatMap(undoing));
+      const dropped = first.filter(
+        (change) => change.kind === 'dropConstraint' && change.constraint.kind === 'foreignKey',
+      );
+      await this.alter(
+        session,
+        dropped.map((change) => ({ ...change, kind: 'addConstraint' }) as SchemaChange),
+      );
+      throw error;
+    }
+  }
+
+  /** Looking for foreign keys opens every table of the server, so it waits until one is in the way. */
+  override async dropTables(
+    session: SchemaSession,
+    tables: readonly TableName[],
+    cascade: boolean,
+  ): Promise<void> {
+    for (const table of tables) {
+      const drop = (): Promise<void> => session.run(this.ddl.dropTable(table));
+      try {
+        if (session.dryRun) await this.dropReferrers(session, table, tables, cascade);
+        await drop();
+      } catch (error) {
+        if (
+          !(error instanceof ForeignKeyConstraintError) ||
+          !(await this.dropReferrers(session, table, tables, cascade))
+        )
+          throw error;
+        await drop();
+      }
+    }
+  }
+
+  override withoutForeignKeyChecks(
+    session: SchemaSession,
+    work: (session: SchemaSession) => Promise<void>,
+  ): Promise<void> {
+    return this.withSetting(session, 'foreign_key_checks', '0', work);
+  }
+
+  /** A lock's name holds for the whole server, and has at most 64 characters. */
+  override async tryLock(session: SchemaSession, name: string): Promise<boolean> {
+    const [{ taken }] = await session.read<{ taken: unknown }>(
+      "SELECT GET_LOCK(CONCAT('rowan:', LEFT(SHA2(CONCAT_WS('/', HEX(DATABASE()), ?), 256), 40)), 0) AS taken",
+      [name],
+    );
+    return Number(taken) === 1;
+  }
+
+  private async alter(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
+    if (changes.length === 0) return;
+    const statements = this.ddl.alterTable(
+      changes[0].table,
+      changes.flatMap((change) => this.ddl.actions(change) ?? []),
+    );
+    const run = (on: SchemaSession): Promise<void> => on.run(...statements);
+    if (!changes.some(({ kind }) => kind === 'changeColumn')) return run(session);
+    // Outside strict mode, the server would cut the values that do not fit the new definition.
+    const [{ mode }] = await session.read<{ mode: string }>('SELECT @@sql_mode AS mode');
+    if (mode.includes('STRICT_')) return run(session);
+    return this.withSetting(session, 'sql_mode', "CONCAT(@@sql_mode, ',STRICT_ALL_TABLES')", run);
+  }
+
+  private withSetting(
+    session: SchemaSession,
+    name: string,
+    value: string,
+    work: (session: SchemaSession) => Promise<void>,
+  ): Promise<void> {
+    return session.onOneConnection(async (own) => {
+      await own.run(`SET @rowan_${name} = @@${name}, ${name} = ${value}`);
+      try {
+        await work(own);
+      } finally {
+        await own.run(`SET ${name} = @rowan_${name}`);
+      }
+    });
+  }
+
+  /** Drops the foreign keys to a table, unless one belongs to a table that has to stay as it is. */
+  private async dropReferrers(
+    session: SchemaSession,
+    target: TableName,
+    going: readonly TableName[],
+    cascade: boolean,
+  ): Promise<boolean> {
+    const referrers = await session.read<Referrer>(REFERRERS, [target.schema ?? null, target.name]);
+    const goes = ({ schema, table, local }: Referrer): boolean =>
+      going.some(
+        (each) => each.name === table && (each.schema ? each.schema === schema : Number(local) === 1),
+      );
+    if (!cascade && !referrers.every(goes)) return false;
+    for (const { name, schema, table: own, local } of referrers) {
+      const table = Number(local) === 1 ? { name: own } : { name: own, schema };
+      const constraint = (await session.readTable(table))?.constraints.find(
+        (each) => each.kind === 'foreignKey' && each.name === name,
+      );
+      if (constraint) await this.apply(session, [{ kind: 'dropConstraint', table, constraint }]);
+    }
+    return true;
+  }
+}

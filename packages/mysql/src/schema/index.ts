@@ -1,0 +1,16 @@
+import type { DialectContext, QueryCompiler, SchemaSupport } from '@rowan-orm/core/dialect';
+import { MysqlDdlCompiler } from './ddl-compiler';
+import { MysqlSchemaEditor } from './editor';
+import { MysqlIntrospector } from './introspector';
+import { MysqlReports } from './reports';
+
+export function createSchemaSupport(context: DialectContext, compiler: QueryCompiler): SchemaSupport {
+  const ddl = new MysqlDdlCompiler(context, compiler);
+  const introspector = new MysqlIntrospector(context, compiler);
+  return {
+    ddl,
+    introspector,
+    editor: new MysqlSchemaEditor(context, ddl),
+    reports: new MysqlReports(introspector, context),
+  };
+}

@@ -1,0 +1,202 @@
+import {
+  type ColumnSchema,
+  type Constant,
+  DatabaseError,
+  Introspector,
+  type ReferentialAction,
+  type SchemaSession,
+  type SqlToken,
+  type TableName,
+  type TableSchema,
+} from '@rowan-orm/core/dialect';
+import { parseTable } from './read-table';
+import { StoredSql } from './stored-sql';
+import { BINARY_SUFFIX, enumLabels, upperCaseType, withoutSynonyms } from './type-names';
+
+const SYSTEM_SCHEMAS = ['information_schema', 'mysql', 'performance_schema', 'sys'];
+/** No such table, and no such database. */
+const MISSING = [1146, 1049];
+const TABLES = `SELECT TABLE_NAME AS name FROM information_schema.TABLES WHERE TABLE_TYPE IN ('BASE TABLE', 'SYSTEM VERSIONED')`;
+
+/** The names that the servers print functions under. */
+const FUNCTION_NAMES: Readonly<Record<string, string | undefined>> = {
+  now: 'current_timestamp',
+  localtime: 'current_timestamp',
+  localtimestamp: 'current_timestamp',
+  current_date: 'curdate',
+  current_time: 'curtime',
+  lower: 'lcase',
+  upper: 'ucase',
+  length: 'octet_length',
+  character_length: 'char_length',
+  substring: 'substr',
+  true: '1',
+  false: '0',
+};
+
+/** The tokens without the character sets that MySQL 8 writes before strings. */
+function withoutIntroducers(tokens: readonly SqlToken[]): SqlToken[] {
+  return tokens.filter(
+    ({ kind, value }, index) =>
+      !(kind === 'word' && value.startsWith('_') && /^(?:string|number)$/.test(tokens[index + 1]?.kind)),
+  );
+}
+
+/** A time with every part written out, and no zeros at the end of its fraction. */
+function fullTime(text: string, type: string): string {
+  const timed = /^DATETIME|^TIMESTAMP/i.test(type) && !text.includes(':') ? `${text} 00:00:00` : text;
+  return timed
+    .replace(/(?<!:)\b(\d\d:\d\d)$/, '$1:00')
+    .replace(/(\.\d*?)0+$/, '$1')
+    .replace(/\.$/, '');
+}
+
+export class MysqlIntrospector extends Introspector {
+  async listTables(session: SchemaSession, schema?: string): Promise<string[]> {
+    const rows = await session.read<{ name: string }>(
+      `${TABLES} AND TABLE_SCHEMA = ${this.schemaSql(schema)}`,
+    );
+    return rows.map(({ name }) => String(name)).sort();
+  }
+
+  override async tableExists(session: SchemaSession, { name, schema }: TableName): Promise<boolean> {
+    const rows = await session.read<{ name: string }>(
+      `${TABLES} AND TABLE_SCHEMA = ${this.schemaSql(schema)} AND TABLE_NAME = ?`,
+      [name],
+    );
+    return rows.some((row) => this.foldName(String(row.name), 'table') === this.foldName(name, 'table'));
+  }
+
+  async readTable(session: SchemaSession, table: TableName): Promise<TableSchema | undefined> {
+    const shown = await this.showCreate(session, table);
+    if (!shown) return undefined;
+    const defaultSchema = table.schema ? await this.defaultSchema(session) : undefined;
+    const name =
+      table.schema && table.schema !== defaultSchema
+        ? { name: table.name, schema: table.schema }
+        : { name: table.name };
+    const definition = shown['Create Table'];
+    return definition === undefined
+      ? this.readView(session, name)
+      : parseTable(name, String(definition), defaultSchema);
+  }
+
+  async readVersion(session: SchemaSession): Promise<string> {
+    return (await session.read<{ version: string }>('SELECT VERSION() AS version'))[0].version;
+  }
+
+  override async defaultSchema(session: SchemaSession): Promise<string | undefined> {
+    return (await session.read<{ name: string | null }>('SELECT DATABASE() AS name'))[0].name ?? undefined;
+  }
+
+  override async listSchemas(session: SchemaSession): Promise<string[]> {
+    const rows = await session.read<{ name: string }>(
+      'SELECT SCHEMA_NAME AS name FROM information_schema.SCHEMATA WHERE NOT BINARY SCHEMA_NAME <=> DATABASE()',
+    );
+    return rows
+      .map(({ name }) => String(name))
+      .filter((name) => !SYSTEM_SCHEMAS.includes(name.toLowerCase()))
+      .sort();
+  }
+
+  override async listOwnSchemas(): Promise<string[]> {
+    return [];
+  }
+
+  /** One setting of the server decides on the case of both tables and aliases. */
+  override foldName(name: string, of: 'table' | 'column' | 'index'): string {
+    return of === 'table' && this.context.capabilities.caseSensitiveAliases ? name : name.toLowerCase();
+  }
+
+  override canonicalType(type: string): string {
+    const labels = enumLabels(type);
+    // The server drops the spaces at the end of a label.
+    if (labels) return `ENUM(${JSON.stringify(labels.map((label) => label.replace(/ +$/, '')))})`;
+    return withoutSynonyms(super.canonicalType(type.replace(BINARY_SUFFIX, '')));
+  }
+
+  override sameType(actual: ColumnSchema, wanted: ColumnSchema, table?: TableSchema): boolean {
+    if (!super.sameType(actual, wanted)) return false;
+    if (!BINARY_SUFFIX.test(wanted.type) || BINARY_SUFFIX.test(actual.type)) return true;
+    return /_bin$/.test(actual.collation ?? (actual.charset ? undefined : table?.options.collation) ?? '');
+  }
+
+  /** Both are checked at once, and each server prints only one of them. */
+  override canonicalAction(action: ReferentialAction | undefined): ReferentialAction {
+    return action === 'RESTRICT' ? 'NO ACTION' : super.canonicalAction(action);
+  }
+
+  override constant(sql: string): Constant | undefined {
+    const stored = new StoredSql(sql);
+    const tokens = withoutIntroducers(stored.tokens).filter(
+      ({ kind, value }) => kind !== 'symbol' || !'()'.includes(value),
+    );
+    const plain = stored.textOf(tokens);
+    const hex = /^(?:x'([\da-f]*)'|0x([\da-f]+))$/i.exec(plain);
+    if (hex) return { kind: 'string', text: Buffer.from(hex[1] ?? hex[2], 'hex').toString() };
+    const bits = /^b'([01]+)'$/i.exec(plain);
+    if (bits) return { kind: 'number', text: String(BigInt(`0b${bits[1]}`)) };
+    return tokens.length === 1 && tokens[0].kind === 'string'
+      ? { kind: 'string', text: tokens[0].value }
+      : super.constant(sql);
+  }
+
+  override async sameDefault(
+    session: SchemaSession,
+    left: string,
+    right: string,
+    column: ColumnSchema,
+  ): Promise<boolean> {
+    const [first, second] = [left, right].map((sql) => this.constant(sql)?.text);
+    if (first !== undefined && second !== undefined) {
+      if (/^(?:DATE)?TIME/i.test(column.type))
+        return fullTime(first, column.type) === fullTime(second, column.type);
+      if (/^(?:FLOAT|DOUBLE)/i.test(column.type)) return Number(first) === Number(second);
+    }
+    return super.sameDefault(session, left, right, column);
+  }
+
+  protected override canonicalExpression(sql: string): string {
+    const stored = new StoredSql(sql);
+    // MariaDB adds the column's precision to a current time that states none.
+    return super
+      .canonicalExpression(stored.textOf(withoutIntroducers(stored.tokens)))
+      .replace(/^(current_timestamp) \d$/, '$1');
+  }
+
+  protected override canonicalToken(token: SqlToken): string {
+    const word = super.canonicalToken(token);
+    return token.kind === 'word' && Object.hasOwn(FUNCTION_NAMES, word) ? FUNCTION_NAMES[word]! : word;
+  }
+
+  private schemaSql(schema: string | undefined): string {
+    return schema ? this.context.codecs.escapeEncoded(schema) : 'DATABASE()';
+  }
+
+  private async showCreate(
+    session: SchemaSession,
+    table: TableName,
+  ): Promise<Record<string, unknown> | undefined> {
+    try {
+      return (
+        await session.read<Record<string, unknown>>(`SHOW CREATE TABLE ${this.compiler.quoteTable(table)}`)
+      )[0];
+    } catch (error) {
+      if (error instanceof DatabaseError && MISSING.includes((error.parent as { errno?: number }).errno ?? 0))
+        return undefined;
+      throw error;
+    }
+  }
+
+  private async readView(session: SchemaSession, name: TableName): Promise<TableSchema> {
+    const rows = await session.read<Record<'Field' | 'Type' | 'Null', string>>(
+      `SHOW COLUMNS FROM ${this.compiler.quoteTable(name)}`,
+    );
+    const columns = rows.map((row) => ({
+      name: row.Field,
+      type: upperCaseType(String(row.Type)),
+      nullable: row.Null === 'YES',
+    }));
+    return { name, columns, constraints: [], indexes: [], options: {} };
+  }
+}

@@ -1,0 +1,101 @@
+import type { DateType, SpatialType, StringType, TimeType } from '@rowan-orm/core';
+import {
+  type DataType,
+  type DialectContext,
+  type DialectTypes,
+  formatDateTime,
+  text,
+  toBoolean,
+  type TypeMapping,
+} from '@rowan-orm/core/dialect';
+import { escape, escapeString } from './escape';
+import { numberMappings } from './numbers';
+import { parseGeometry, storedGeometry } from './spatial';
+
+const MILLISECONDS = '.000';
+
+function named(name: string): TypeMapping {
+  return { columnType: () => name };
+}
+
+function characters(name: string): TypeMapping<StringType> {
+  return {
+    columnType: ({ length, options }) =>
+      `${length === 'MAX' ? 'LONGTEXT' : `${name}(${length})`}${options.binary ? ' BINARY' : ''}`,
+  };
+}
+
+function sized(name: string): TypeMapping {
+  return {
+    columnType: ({ options }: DataType) =>
+      `${(options as { length?: string }).length?.toUpperCase() ?? ''}${name}`,
+  };
+}
+
+function withFraction(name: string): TypeMapping<DateType | TimeType> {
+  return { columnType: ({ options: { length } }) => (length ? `${name}(${length})` : name) };
+}
+
+function dateMapping(context: DialectContext): TypeMapping<DateType> {
+  return {
+    ...withFraction('DATETIME'),
+    // Digits that the column lacks are cut here, because MySQL would round them up into the next second.
+    encoder({ options: { length = 0 }, inferred }) {
+      const surplus = inferred || length >= 3 ? 0 : length === 0 ? MILLISECONDS.length : 3 - length;
+      return (value) => {
+        const clock = formatDateTime(value as Date, context.settings.timezone);
+        const cut = inferred && clock.endsWith(MILLISECONDS) ? MILLISECONDS.length : surplus;
+        return clock.slice(0, clock.length - cut);
+      };
+    },
+  };
+}
+
+/** What `*` selects has been parsed already, if the server marked it as JSON. */
+function parseDocument(value: unknown): unknown {
+  if (typeof value !== 'string') return value;
+  try {
+    return JSON.parse(value);
+  } catch {
+    return value;
+  }
+}
+
+const json: TypeMapping = {
+  columnType: () => 'JSON',
+  // MariaDB marks a column as JSON in some queries and not in others. As plain text it is parsed exactly once.
+  select: (column) => text`CAST(${column} AS CHAR)`,
+  decoder: () => parseDocument,
+};
+
+const geometry: TypeMapping<SpatialType> = {
+  columnType: ({ options }) => options.type?.toUpperCase() ?? 'GEOMETRY',
+  encoder: (type) => (shape) => storedGeometry(shape, type.srid),
+  // A geometry that went through an aggregate or a temporary table may arrive as plain bytes.
+  decoder: () => (value) => (Buffer.isBuffer(value) ? parseGeometry(value) : value),
+};
+
+/** Dates, floats and 64-bit integers need no decoder: the driver reads them by their columns' own types. */
+export function createTypes(context: DialectContext): DialectTypes {
+  return {
+    escape,
+    mappings: {
+      STRING: characters('VARCHAR'),
+      CHAR: characters('CHAR'),
+      TEXT: sized('TEXT'),
+      BLOB: sized('BLOB'),
+      UUID: named('CHAR(36) BINARY'),
+      ENUM: {
+        columnType: ({ values = [] }) =>
+          `ENUM(${values.map((label) => escapeString(String(label))).join(', ')})`,
+      },
+      ...numberMappings(context),
+      BOOLEAN: { columnType: () => 'TINYINT(1)', decoder: () => toBoolean },
+      DATE: dateMapping(context),
+      DATEONLY: named('DATE'),
+      TIME: withFraction('TIME'),
+      JSON: json,
+      GEOMETRY: geometry,
+    },
+  };
+}

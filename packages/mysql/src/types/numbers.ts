@@ -1,0 +1,69 @@
+import type { DecimalType, NumberType } from '@rowan-orm/core';
+import type { Converter, DialectContext, TypeMapping } from '@rowan-orm/core/dialect';
+import { Numeral } from './escape';
+
+/** The decimal digits that survive a trip through a double. */
+export const DOUBLE_DIGITS = 15;
+
+const WHOLE = /^[+-]?\d+$/;
+const FIXED_POINT = /^[+-]?(?:\d+\.?\d*|\.\d+)$/;
+const NUMERAL = /^\s*[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?\s*$/i;
+
+/** A number where that is exact, and otherwise the digits. */
+export function exactNumber(digits: string): number | string {
+  const number = Number(digits);
+  if (digits.length <= DOUBLE_DIGITS) return number;
+  const trimmed = digits.includes('.') ? digits.replace(/\.?0*$/, '') : digits;
+  const exact =
+    Math.abs(number) <= Number.MAX_SAFE_INTEGER && String(number) === trimmed.replace(/^0+(?=\d)/, '');
+  return exact ? number : digits;
+}
+
+export function numberMappings({ title }: DialectContext): Record<string, TypeMapping> {
+  const checked = (value: unknown, { key }: NumberType): unknown => {
+    if (typeof value === 'number' ? Number.isFinite(value) : typeof value !== 'string' || NUMERAL.test(value))
+      return value;
+    if (!/^(?:NaN|[+-]?Infinity)$/.test(String(value))) return value;
+    throw new TypeError(
+      `Invalid value for ${key}: ${title} has no ${String(value)}. Use null or a finite number.`,
+    );
+  };
+
+  const plain: TypeMapping<NumberType> = {
+    columnType: (type) => `${type.key}${type.sizeSql}${type.modifiersSql}`,
+    encoder: (type) => (value) => checked(value, type),
+  };
+
+  // The server compares a number with text, or with a double, as two doubles.
+  const bigint: TypeMapping<NumberType> = {
+    ...plain,
+    encoder: (type) => (value) => {
+      if (typeof value === 'number' || !WHOLE.test(String(value))) return checked(value, type);
+      return Number.isSafeInteger(Number(value)) ? Number(value) : new Numeral(String(value));
+    },
+  };
+
+  const decimal: TypeMapping<DecimalType> = {
+    ...plain,
+    encoder(type): Converter {
+      const wide = (type.options.precision ?? 0) > DOUBLE_DIGITS;
+      return (value) => {
+        const digits = String(value);
+        const exact = (wide || digits.length > DOUBLE_DIGITS) && FIXED_POINT.test(digits);
+        return exact ? new Numeral(digits) : checked(value, type);
+      };
+    },
+  };
+
+  return {
+    TINYINT: plain,
+    SMALLINT: plain,
+    MEDIUMINT: plain,
+    INTEGER: plain,
+    BIGINT: bigint,
+    FLOAT: plain,
+    REAL: plain,
+    'DOUBLE PRECISION': plain,
+    DECIMAL: decimal,
+  };
+}
