@@ -2,15 +2,10 @@ import { QueryTypes } from '../constants';
 import { definitionOf, isModel, type ModelClass, normalizeAttribute, type Values } from '../definition';
 import type { DriverResult } from '../dialect/driver';
 import { runStatement } from '../execute/run-statement';
-import { SequelizeMethod } from '../language/builders';
-import { resolveBuilder } from '../plan/expressions';
-import { resolvePage } from '../plan/find/clauses';
-import { resolveGroup, resolveOrder } from '../plan/find/order';
-import { resolveWhere } from '../plan/where';
+import { tableSelect } from '../plan/table-select';
 import { WrittenColumn } from '../plan/write';
 import type { Sequelize } from '../sequelize';
-import { listOf } from '../support/objects';
-import type { Selection, TableName } from '../tree/statements';
+import type { TableName } from '../tree/statements';
 import { matchingKey } from './matching-key';
 import { insert, type Inserted } from './insert';
 import type { Options } from './options';
@@ -147,27 +142,7 @@ export async function selectRows(
 ): Promise<Values[]> {
   const writer = await writerOf(sequelize, table, options.model);
   const scope = writer.scope(options);
-  const columns = listOf(options.attributes).map((entry): Selection => {
-    const [source, alias] = listOf(entry) as [unknown, string?];
-    if (source instanceof SequelizeMethod) return { expression: resolveBuilder(scope, source), alias };
-    return {
-      expression:
-        source === '*' ? { kind: 'star' } : { kind: 'column', name: writer.column(String(source)).name },
-      alias,
-    };
-  });
-  const page = resolvePage(scope.bindings, options);
-  const statement = writer.engine.compiler.compile({
-    kind: 'select',
-    columns: columns.length > 0 ? columns : [{ expression: { kind: 'star' } }],
-    from: { kind: 'table', table, alias: table.name },
-    where: resolveWhere(scope, options.where),
-    groupBy: resolveGroup(scope, undefined, options.group),
-    having: resolveWhere(scope, options.having),
-    orderBy: resolveOrder(scope, undefined, options.order),
-    limit: page?.limit,
-    offset: page?.offset,
-  });
+  const statement = writer.engine.compiler.compile(tableSelect(scope, table, options));
   const read = ({ columns: names, rows }: DriverResult): Values[] =>
     rows.map((row) => Object.fromEntries(names.map((name, at) => [name, row[at]])));
   return await runStatement(

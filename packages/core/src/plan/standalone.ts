@@ -1,9 +1,12 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import { definitionOf, type ModelClass } from '../definition';
 import type { SqlTemplate } from '../language/builders';
+import type { Options } from '../operation/options';
 import type { Sequelize } from '../sequelize';
+import type { TableName } from '../tree/statements';
 import { resolveArgument, resolveBuilder } from './expressions';
 import { Bindings, type Scope } from './scope';
+import { tableSelect } from './table-select';
 import { resolveWhere } from './where';
 
 function scopeOf(sequelize: Sequelize, inline: boolean, model?: ModelClass, alias?: string): Scope {
@@ -38,4 +41,17 @@ export function compileTemplate(sequelize: Sequelize, template: SqlTemplate): Bo
   const scope = scopeOf(sequelize, false);
   const { compiler } = scope.bindings.engine;
   return compiler.finish(compiler.expression(resolveBuilder(scope, template))).bind(scope.bindings.values);
+}
+
+/** A select from one table as SQL text. A model gives its columns their names and types. */
+export function selectSql(
+  sequelize: Sequelize,
+  table: TableName,
+  options: Options,
+  model?: ModelClass,
+): string {
+  const scope = scopeOf(sequelize, true, model, (options.tableAs as string | undefined) ?? model?.name);
+  return scope.bindings.engine.compiler
+    .compile(tableSelect(scope, table, options))
+    .inline(scope.bindings.values);
 }

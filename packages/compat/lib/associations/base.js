@@ -1,0 +1,3 @@
+const { Association } = require('@rowan-orm/core');
+
+module.exports = Object.assign(Association, { Association, default: Association });

@@ -1,0 +1,3 @@
+const { BelongsTo } = require('@rowan-orm/core');
+
+module.exports = Object.assign(BelongsTo, { BelongsTo, default: BelongsTo });

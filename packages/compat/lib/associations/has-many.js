@@ -1,0 +1,3 @@
+const { HasMany } = require('@rowan-orm/core');
+
+module.exports = Object.assign(HasMany, { HasMany, default: HasMany });

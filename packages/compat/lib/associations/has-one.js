@@ -1,0 +1,3 @@
+const { HasOne } = require('@rowan-orm/core');
+
+module.exports = Object.assign(HasOne, { HasOne, default: HasOne });

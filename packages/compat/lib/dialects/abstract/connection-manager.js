@@ -1,0 +1,3 @@
+const { ConnectionManager } = require('@rowan-orm/core');
+
+module.exports = Object.assign(ConnectionManager, { ConnectionManager, default: ConnectionManager });

@@ -1,0 +1,3 @@
+const { QueryInterface } = require('@rowan-orm/core');
+
+module.exports = Object.assign(QueryInterface, { QueryInterface, default: QueryInterface });

@@ -1,0 +1,3 @@
+const { Model } = require('@rowan-orm/core');
+
+module.exports = Object.assign(Model, { Model, default: Model });

@@ -1,0 +1,1 @@
+module.exports = require('@rowan-orm/core').Op;

@@ -1,0 +1,3 @@
+const { Transaction } = require('@rowan-orm/core');
+
+module.exports = Object.assign(Transaction, { Transaction, default: Transaction });

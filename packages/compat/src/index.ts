@@ -1,0 +1,2 @@
+export * from '@rowan-orm/core';
+export { Sequelize, Sequelize as default } from './sequelize';

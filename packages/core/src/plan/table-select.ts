@@ -1,0 +1,36 @@
+import { SequelizeMethod } from '../language/builders';
+import type { Options } from '../operation/options';
+import { listOf } from '../support/objects';
+import type { Select, Selection, TableName } from '../tree/statements';
+import { tableColumn } from './columns';
+import { resolveBuilder } from './expressions';
+import { resolvePage } from './find/clauses';
+import { resolveGroup, resolveOrder } from './find/order';
+import type { Scope } from './scope';
+import { resolveWhere } from './where';
+
+/** A select from one table, exactly as its options say: no scope, no include and no hidden column. */
+export function tableSelect(scope: Scope, table: TableName, options: Options): Select {
+  if (listOf(options.include).length > 0)
+    throw new Error('A select from a bare table takes no include. Use Model.findAll or Model.toSql.');
+  const columns = listOf(options.attributes).map((entry): Selection => {
+    const [source, alias] = listOf(entry) as [unknown, string?];
+    if (source instanceof SequelizeMethod) return { expression: resolveBuilder(scope, source), alias };
+    return {
+      expression: source === '*' ? { kind: 'star' } : tableColumn(scope.table, String(source)),
+      alias,
+    };
+  });
+  const page = resolvePage(scope.bindings, options);
+  return {
+    kind: 'select',
+    columns: columns.length > 0 ? columns : [{ expression: { kind: 'star' } }],
+    from: { kind: 'table', table, alias: scope.table.alias ?? table.name },
+    where: resolveWhere(scope, options.where),
+    groupBy: resolveGroup(scope, undefined, options.group),
+    having: resolveWhere(scope, options.having),
+    orderBy: resolveOrder(scope, undefined, options.order),
+    limit: page?.limit,
+    offset: page?.offset,
+  };
+}
