@@ -2,6 +2,7 @@ import { DataTypes, type DataType } from '@rowan-orm/core';
 import {
   type Cast,
   type Delete,
+  type Expression,
   type Fragment,
   type InTuples,
   type InValues,
@@ -13,6 +14,9 @@ import {
   type Update,
 } from '@rowan-orm/core/dialect';
 import { escapeString } from './types';
+
+/** SQLite refuses an expression that is 1,000 levels deep. */
+const LONGEST_CHAIN = 100;
 
 const INTEGER_KEYS = new Set(['TINYINT', 'SMALLINT', 'MEDIUMINT', 'INTEGER', 'BIGINT']);
 const TEXT_KEYS = new Set(['STRING', 'CHAR', 'TEXT', 'CITEXT', 'UUID', 'ENUM']);
@@ -40,6 +44,17 @@ export class SqliteCompiler extends QueryCompiler {
   /** SQLite has named parameters, so the log can show them as they were written. */
   override placeholder(position: number, name?: string): string {
     return name !== undefined && /^\D/.test(name) ? `$${name}` : `$${position}`;
+  }
+
+  /** A chain of `AND` or `OR` is as deep to SQLite as it is long, so a long one is put in groups. */
+  override condition(node: Expression): Fragment {
+    if ((node.kind !== 'and' && node.kind !== 'or') || node.operands.length <= LONGEST_CHAIN)
+      return super.condition(node);
+    const groups: Expression[] = [];
+    for (let start = 0; start < node.operands.length; start += LONGEST_CHAIN) {
+      groups.push({ kind: node.kind, operands: node.operands.slice(start, start + LONGEST_CHAIN) });
+    }
+    return this.condition({ kind: node.kind, operands: groups });
   }
 
   protected override cast(node: Cast): Fragment {

@@ -8,7 +8,7 @@ import { ArrayType, HstoreType, JsonType, SpatialType } from '../data-types/stru
 import type { DialectContext } from '../dialect/dialect';
 import type { Converter } from '../dialect/types';
 import { dateOf, formatDateTime } from '../support/date-text';
-import { checkDepth } from '../support/limits';
+import { checkNesting } from '../support/limits';
 import { isPlainObject } from '../support/objects';
 
 function describe(value: unknown): string {
@@ -19,7 +19,9 @@ function describe(value: unknown): string {
 
 /** The value itself is left out of the message, which may be logged. */
 export function invalidValue(value: unknown, wanted: string, type?: DataType): TypeError {
-  return new TypeError(`Invalid value${type ? ` for ${type.key}` : ''}: got ${describe(value)}, but expected ${wanted}.`);
+  return new TypeError(
+    `Invalid value${type ? ` for ${type.key}` : ''}: got ${describe(value)}, but expected ${wanted}.`,
+  );
 }
 
 /** Text that the database can store. */
@@ -28,15 +30,6 @@ export function checkText(text: string, context: DialectContext): string {
   throw new TypeError(
     `Invalid value: ${context.title} cannot store the character NUL (U+0000) in text. Remove it, or use a BLOB.`,
   );
-}
-
-function checkNesting(value: unknown, depth: number): void {
-  if (typeof value !== 'object' || value === null || value instanceof Date || ArrayBuffer.isView(value)) return;
-  checkDepth('json', depth);
-  const { toJSON } = value as { toJSON?: unknown };
-  const shown: unknown = typeof toJSON === 'function' ? toJSON.call(value) : value;
-  if (typeof shown !== 'object' || shown === null) return;
-  for (const item of Array.isArray(shown) ? shown : Object.values(shown)) checkNesting(item, depth + 1);
 }
 
 function bytesOf(view: ArrayBufferView): Buffer {
@@ -60,7 +53,12 @@ function numberGuard(type: DataType, context: DialectContext): Converter {
     if (typeof value === 'number' || typeof value === 'bigint') return value;
     if (typeof value === 'string') return checkText(value, context);
     if (typeof value === 'boolean') return Number(value);
-    if (typeof value === 'object' && !Array.isArray(value) && !isPlainObject(value) && !ArrayBuffer.isView(value)) {
+    if (
+      typeof value === 'object' &&
+      !Array.isArray(value) &&
+      !isPlainObject(value) &&
+      !ArrayBuffer.isView(value)
+    ) {
       // The objects of decimal libraries print themselves exactly.
       const numeral = dateOf(value)?.getTime() ?? String(value);
       if (isNumeral(String(numeral))) return numeral;
@@ -72,11 +70,14 @@ function numberGuard(type: DataType, context: DialectContext): Converter {
 function dateGuard(type: DataType, context: DialectContext): Converter {
   return (value) => {
     if (value instanceof Date ? Number.isNaN(value.getTime()) : !isDateLike(value)) {
-      if (typeof value !== 'string' && !dateOf(value)) throw invalidValue(value, 'a Date or ISO 8601 text', type);
+      if (typeof value !== 'string' && !dateOf(value))
+        throw invalidValue(value, 'a Date or ISO 8601 text', type);
       throw new TypeError(`Invalid value for ${type.key}: Invalid date. Give a Date or ISO 8601 text.`);
     }
     if (typeof value !== 'number' || context.capabilities.infiniteDates) return value;
-    throw new TypeError(`Invalid value for ${type.key}: ${context.title} has no infinite dates. Use null or a far date.`);
+    throw new TypeError(
+      `Invalid value for ${type.key}: ${context.title} has no infinite dates. Use null or a far date.`,
+    );
   };
 }
 
@@ -92,20 +93,29 @@ export function guardOf(type: DataType, context: DialectContext): Converter | un
     (wanted: string, accepts: (value: unknown) => boolean): Converter =>
     (value) => {
       if (!accepts(value)) throw invalidValue(value, wanted, type);
-      checkNesting(value, 1);
+      checkNesting(value);
       return typeof value === 'string' && !(type instanceof JsonType) ? checkText(value, context) : value;
     };
-  if (type instanceof BooleanType) return accepting('true or false', (value) => ['boolean', 'number', 'string'].includes(typeof value));
-  if (type instanceof JsonType) return accepting('what JSON can hold', (value) => typeof value !== 'function' && typeof value !== 'symbol');
+  if (type instanceof BooleanType)
+    return accepting('true or false', (value) => ['boolean', 'number', 'string'].includes(typeof value));
+  if (type instanceof JsonType)
+    return accepting(
+      'what JSON can hold',
+      (value) => typeof value !== 'function' && typeof value !== 'symbol',
+    );
   if (type instanceof ArrayType) return accepting('an array', Array.isArray);
-  if (type instanceof HstoreType) return accepting('an object of strings', (value) => isPlainObject(value) || typeof value === 'string');
-  if (type instanceof SpatialType) return accepting('a GeoJSON geometry', (value) => typeof (value as { type?: unknown }).type === 'string');
+  if (type instanceof HstoreType)
+    return accepting('an object of strings', (value) => isPlainObject(value) || typeof value === 'string');
+  if (type instanceof SpatialType)
+    return accepting('a GeoJSON geometry', (value) => typeof (value as { type?: unknown }).type === 'string');
   if (type instanceof BlobType) return (value) => blobOf(value, type);
   if (type instanceof TimeType) {
     const asText = textGuard(type, context);
     return (value) => {
       const date = dateOf(value);
-      return date ? formatDateTime(date, context.settings.timezone).slice(-'00:00:00.000'.length) : asText(value);
+      return date
+        ? formatDateTime(date, context.settings.timezone).slice(-'00:00:00.000'.length)
+        : asText(value);
     };
   }
   return undefined;

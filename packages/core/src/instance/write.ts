@@ -11,6 +11,7 @@ import {
 } from '../definition';
 import { isJsonType } from '../definition/attribute-info';
 import { SequelizeMethod } from '../language/builders';
+import { checkDepth } from '../support/limits';
 import { isPlainObject, listOf, put } from '../support/objects';
 import { equalDeep, isAbsent } from '../support/values';
 import { knownValue, ownValue, recordChange } from './changes';
@@ -137,11 +138,18 @@ function setJsonPart(instance: Instance, key: string, value: unknown): void {
   const [name, ...path] = key.split('.');
   const info = definitionOf(modelOf(instance)).attributes.get(name);
   if (path.length === 0 || !isJsonType(info?.type)) return;
+  checkDepth('json', path.length);
   assign(instance, name, withPart(instance.dataValues[name], path, value), info);
 }
 
 function withPart(document: unknown, [step, ...rest]: string[], value: unknown): unknown {
   if (step === undefined) return value;
+  // A far position, or `length`, would make an array of billions of holes.
+  if (Array.isArray(document) && !(/^\d+$/.test(step) && Number(step) <= document.length)) {
+    throw new RangeError(
+      `"${step}" is not a position in an array of ${document.length}, or just after its end. Set the whole array instead.`,
+    );
+  }
   const copy = (
     Array.isArray(document) ? [...document] : { ...(isPlainObject(document) && document) }
   ) as Values;

@@ -1,3 +1,4 @@
+import { isNumeral } from '../data-types/numbers';
 import { definitionOf, type Instance, type ModelClass, modelOf, type Values } from '../definition';
 import { bothConditions } from '../definition/scopes';
 import { requireIdentity } from '../instance/identity';
@@ -9,9 +10,18 @@ import { TableWriter } from './write';
 
 /** A name or a list of them, each by the option `by`; or an amount for each name. */
 function amountsOf(written: unknown, by: unknown): Values {
-  return isPlainObject(written)
+  const amounts: Values = isPlainObject(written)
     ? { ...written }
     : Object.fromEntries(listOf(written as string | string[]).map((name) => [name, by ?? 1]));
+  for (const [name, amount] of Object.entries(amounts)) {
+    // Some databases would take a word for 0.
+    if (typeof amount === 'string' && !isNumeral(amount.trim())) {
+      throw new TypeError(
+        `Invalid value for the amount of "${name}": give a number, or an expression from literal().`,
+      );
+    }
+  }
+  return amounts;
 }
 
 /** Adds to columns in the database, or with `increment: false` takes from them, so no concurrent change is lost. */

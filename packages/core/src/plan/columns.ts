@@ -1,4 +1,5 @@
 import { isJsonType } from '../definition/attribute-info';
+import { checkDepth } from '../support/limits';
 import { columnOf } from '../tree/build';
 import type { Column, Expression, JsonPath } from '../tree/expressions';
 import type { NamedTable, Scope } from './scope';
@@ -70,6 +71,7 @@ export function jsonKey(document: Expression, key: string): Expression {
 }
 
 export function jsonPart(document: Expression, path: JsonPath['path']): JsonPath {
+  checkDepth('json', path.length);
   if (document.kind === 'jsonPath') return { ...document, path: [...document.path, ...path] };
   return { kind: 'jsonPath', operand: document, path, as: 'text' };
 }

@@ -5,7 +5,7 @@ import type { Engine } from '../execute/engine';
 import type { RawQueryOptions } from '../execute/query-options';
 import { SequelizeMethod } from '../language/builders';
 import { expressionSql } from '../plan/standalone';
-import { checkDepth } from '../support/limits';
+import { checkDepth, checkNesting } from '../support/limits';
 import { isPlainObject } from '../support/objects';
 
 type Values = NonNullable<RawQueryOptions['bind']>;
@@ -64,6 +64,7 @@ export function withReplacements(engine: Engine, text: string, values: Values): 
 }
 
 function encodeBound({ codecs }: Engine, value: unknown): unknown {
+  checkNesting(value);
   const isDocument = (item: unknown): boolean =>
     isPlainObject(item) || (Array.isArray(item) && item.some(isDocument));
   const asText = (item: unknown): unknown => {

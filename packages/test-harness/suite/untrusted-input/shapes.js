@@ -133,6 +133,10 @@ chapter('untrusted shapes', () => {
     }
   });
 
+  test('an amount must be a number', async ({ Account }) => {
+    await rejection(Account.increment('age', { by: '1 year', where: { id: 1 } }), /amount/);
+  });
+
   test('a missing value is an error, not a missing condition', async ({ Account }) => {
     for (const where of [
       { name: undefined },
@@ -270,11 +274,36 @@ chapter('untrusted shapes', () => {
       }
     });
 
-    test('of a replacement has a limit', async ({ sequelize }) => {
-      await rejection(
-        sequelize.query('SELECT ?', { replacements: [nested(50_000, (inner) => [inner], 1)] }),
-        TOO_DEEP,
-      );
+    test(
+      'of a path into JSON has a limit, as has a position',
+      { needs: [DataTypes.JSON] },
+      async ({ sequelize }) => {
+        const Box = await boxOf(sequelize, DataTypes.JSON);
+        const path = `value${'.a'.repeat(50_000)}`;
+        await rejection(() => Box.build({ [path]: 1 }), TOO_DEEP);
+        await rejection(Box.findAll({ where: { [path]: 1 } }), TOO_DEEP);
+        const box = Box.build({ value: ['a'] });
+        for (const step of ['4000000000', 'length'])
+          await rejection(() => box.set(`value.${step}`, 4e9), /not a position/);
+        expect(box.set('value.1', 'b').value).to.deep.equal(['a', 'b']);
+      },
+    );
+
+    test(
+      'of any other value has a limit',
+      { options: { typeValidation: true } },
+      async ({ sequelize, Account }) => {
+        const deep = nested(50_000, (inner) => [inner], 1);
+        await rejection(sequelize.query('SELECT ?', { replacements: [deep] }), TOO_DEEP);
+        await rejection(sequelize.query('SELECT $1', { bind: [deep] }), TOO_DEEP);
+        await rejection(Account.findAll({ attributes: deep }), TOO_DEEP);
+        await rejection(Account.create({ age: deep }), TOO_DEEP);
+      },
+    );
+
+    test('is not what a long list of alternatives is', async ({ Account }) => {
+      const alternatives = Array.from({ length: 1500 }, (_, index) => ({ id: index + 2 }));
+      expect(await Account.count({ where: { [Op.or]: alternatives } })).to.equal(2);
     });
   });
 });

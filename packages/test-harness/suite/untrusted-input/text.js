@@ -48,7 +48,7 @@ function textStaysText() {
         { value: [text, 'none'] },
         { value: { [Op.substring]: text }, id: { [Op.gt]: 1 } },
         where(col('value'), fn('coalesce', text, text)),
-        where(col('value'), cast(text, STRING)),
+        where(cast(col('value'), STRING), cast(text, STRING)),
         literal(`${quoted} = ${sequelize.escape(text)}`),
         sql`${col('value')} = ${text}`,
       ]) {

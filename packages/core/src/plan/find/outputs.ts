@@ -1,5 +1,6 @@
 import type { ModelDefinition } from '../../definition';
 import { Col, SequelizeMethod } from '../../language/builders';
+import { checkNesting } from '../../support/limits';
 import { isPlainObject, listOf } from '../../support/objects';
 import type { Expression } from '../../tree/expressions';
 import { keyExpression, qualifiedColumn } from '../columns';
@@ -57,6 +58,7 @@ function listAttributes(definition: ModelDefinition, written: unknown): readonly
 
 function resolveOutput(scope: Scope, definition: ModelDefinition, entry: unknown): Output {
   if (Array.isArray(entry) && (entry.length !== 2 || typeof entry[1] !== 'string')) {
+    checkNesting(entry);
     throw new Error(
       `${JSON.stringify(entry)} is not a valid attribute definition. Please use the following format: ['attribute definition', 'alias']`,
     );
