@@ -12,6 +12,7 @@ export const dialect: Dialect = {
   title: 'SQL Server',
   capabilities: CAPABILITIES,
   defaultPort: 1433,
+  maintenanceDatabase: 'master',
   syntax: {
     ...STANDARD_SYNTAX,
     identifierQuotes: [

@@ -12,6 +12,7 @@ export const dialect: Dialect = {
   name: 'postgres',
   title: 'PostgreSQL',
   defaultPort: 5432,
+  maintenanceDatabase: 'postgres',
   capabilities,
   syntax,
   createTypes,

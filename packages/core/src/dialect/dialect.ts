@@ -55,6 +55,8 @@ export interface Dialect {
   createDriver(context: DialectContext): Driver;
   readonly syntax: Syntax;
   readonly defaultPort?: number;
+  /** Where to connect in order to create or drop a database. Without it the connection names none. */
+  readonly maintenanceDatabase?: string;
   /** Reads a URL that is not `scheme://user:password@host:port/database`, such as a file's. */
   parseUrl?(url: string): ConnectionConfig;
   /** Called when schema work first needs it. */
