@@ -18,6 +18,8 @@ export interface References {
 export interface Attribute {
   /** A string is a column type in the database's own words. */
   type: DataType | string;
+  /** How the column is declared, in the database's own words. `type` then only says what its values are like. */
+  columnType?: string;
   /** The attribute's name. */
   fieldName: string;
   /** The column's name. */

@@ -79,7 +79,7 @@ export function describeColumn(work: Workspace, table: TableName, attribute: Att
   const name = attribute.field;
   const site = { table, column: name };
   const { notNull, unique, ...written } = parseWrittenType(
-    codecs.columnType(attribute.type, site),
+    codecs.columnType(attribute.columnType ?? attribute.type, site),
     capabilities.identityColumns,
   );
   const { primaryKey = !!attribute.primaryKey, ...typeParts } = written;

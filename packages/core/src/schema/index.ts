@@ -1,16 +1,19 @@
 // What tools import from `@rowan-orm/core/schema`.
 import type { ModelClass } from '../definition';
+import type { Capabilities } from '../dialect/capabilities';
 import type { QueryOptions } from '../execute/query-options';
 import type { Sequelize } from '../sequelize';
 import type { TableName } from '../tree/statements';
 import { applyChanges } from './apply';
-import type { ColumnSchema, SchemaChange, TableSchema } from './contract';
+import type { ColumnSchema, IndexKey, SchemaChange, TableSchema } from './contract';
 import { describeModel } from './describe-table';
 import { type DiffOptions, diffTables } from './diff';
 import { tableKey } from './names';
-import { dataTypeOf, defaultValueOf, type MatchedType, similarDataType } from './reverse';
+import { columnTypeOf, dataTypeOf, defaultValueOf, type MatchedType, similarDataType } from './reverse';
 import { openWorkspace, storedName, withoutDefaultSchema, type Workspace } from './workspace';
 
+export type { Capabilities } from '../dialect/capabilities';
+export { OWN_DIALECTS } from '../dialect/package-names';
 export type { TableName } from '../tree/statements';
 export type * from './contract/changes';
 export type * from './contract/descriptions';
@@ -46,6 +49,10 @@ export class SchemaEngine {
   /** The options, such as `transaction` and `logging`, go to every statement. */
   static async open(sequelize: Sequelize, options?: QueryOptions): Promise<SchemaEngine> {
     return new SchemaEngine(await openWorkspace(sequelize, options));
+  }
+
+  get capabilities(): Capabilities {
+    return this.work.engine.capabilities;
   }
 
   /** Every table of the application. A name has no `schema` in the connection's default one. */
@@ -97,6 +104,31 @@ export class SchemaEngine {
   /** For all or nothing, open the engine with a transaction, where the database has transactional DDL. */
   apply(changes: readonly SchemaChange[]): Promise<void> {
     return applyChanges(this.work, changes);
+  }
+
+  /** A change's own statements, without any that would keep what depends on it. */
+  sqlOf(change: SchemaChange): string[] {
+    return this.work.ddl.compile(change);
+  }
+
+  /** One part of an index as SQL, with its collation and order. */
+  indexKeySql(key: IndexKey): string {
+    return this.work.ddl.indexKey(key);
+  }
+
+  /** Whether a statement would be refused, ignored or harmful inside a transaction that its author did not start. */
+  needsAutocommit(sql: string): boolean {
+    return this.work.editor.needsAutocommit(sql);
+  }
+
+  /** Whether statements failed only because they shared a transaction. */
+  failedForTransaction(error: unknown): boolean {
+    return this.work.editor.failedForTransaction(error);
+  }
+
+  /** The `columnType` that an attribute needs to give this column. Absent if `dataTypeOf` says it all. */
+  columnTypeOf(table: TableName, column: ColumnSchema): string | undefined {
+    return columnTypeOf(this.work, table, column);
   }
 
   /** The data type that gives exactly the column's type. If there is none, `column.type` is a valid type too. */

@@ -1,6 +1,9 @@
 import { type DataType, DataTypes, normalizeDataType } from '../data-types';
 import { literal } from '../language/builders';
+import type { TableName } from '../tree/statements';
 import type { ColumnSchema } from './contract';
+import { sqlTokens } from './contract/sql-tokens';
+import { clipName } from './names';
 import type { Workspace } from './workspace';
 
 /** A data type, and how to write it. */
@@ -25,17 +28,17 @@ const RANGE_ELEMENTS = ['INTEGER', 'BIGINT', 'DECIMAL', 'DATE', 'DATEONLY'];
 
 /** For a type that Rowan does not write, the one whose values are like its values. */
 const RESEMBLANCES: readonly (readonly [RegExp, string])[] = [
-  [/\[\]|point|interval|range/i, ''],
-  [/^(bool|bit$)/i, 'BOOLEAN'],
-  [/big\s*int|int8/i, 'BIGINT'],
-  [/int/i, 'INTEGER'],
-  [/timestamp|datetime/i, 'DATE'],
-  [/^date/i, 'DATEONLY'],
-  [/^time/i, 'TIME'],
-  [/char|text|clob|xml/i, 'TEXT'],
-  [/numeric|decimal|money/i, 'DECIMAL'],
-  [/real|floa|doub/i, 'DOUBLE'],
-  [/blob|binary|bytea|image/i, 'BLOB'],
+  [/\[\]/, ''],
+  [/^(bool(ean)?|bit)$/i, 'BOOLEAN'],
+  [/\b(big ?int|int8)\b/i, 'BIGINT'],
+  [/^(unsigned )?(tiny|small|medium)?int(eger|2|4)?\b/i, 'INTEGER'],
+  [/^(timestamp(tz)?|(small)?datetime(2|offset)?)\b/i, 'DATE'],
+  [/^date\b/i, 'DATEONLY'],
+  [/^time(tz)?\b/i, 'TIME'],
+  [/\b((n|bp)?(var)?char(acter|2)?|(n|tiny|medium|long)?text|n?clob|xml)\b/i, 'TEXT'],
+  [/^(numeric|decimal|(small)?money)\b/i, 'DECIMAL'],
+  [/^(real|float[48]?|double)\b/i, 'DOUBLE'],
+  [/^((tiny|medium|long)?blob|(var)?binary|bytea|image)\b/i, 'BLOB'],
 ];
 
 function typeNamed(name: string, ...args: (string | number | MatchedType)[]): MatchedType {
@@ -104,6 +107,24 @@ export function dataTypeOf(
 export function similarDataType({ type }: ColumnSchema): MatchedType | undefined {
   const name = RESEMBLANCES.find(([pattern]) => pattern.test(type))?.[1];
   return name ? typeNamed(name) : undefined;
+}
+
+/** The column's type in the database's own words, where no data type says all of it. */
+export function columnTypeOf(work: Workspace, table: TableName, column: ColumnSchema): string | undefined {
+  const { capabilities, codecs } = work.engine;
+  const match = dataTypeOf(work, column);
+  const ownName = (type: string): string =>
+    clipName(
+      sqlTokens(type, false).findLast(({ kind }) => kind === 'name' || kind === 'word')?.value ?? '',
+      capabilities.maxIdentifierLength,
+    );
+  const hasOtherName =
+    match &&
+    capabilities.enumTypes &&
+    column.enumValues &&
+    ownName(codecs.columnType(match.type, { table, column: column.name })) !== ownName(column.type);
+  const hasMore = column.charset || column.collation || column.generated || column.extra;
+  return !match || hasOtherName || hasMore ? work.ddl.writtenType(column) : undefined;
 }
 
 /** A `defaultValue` that gives the column's default: a plain value if that is exact, and otherwise a `literal`. */

@@ -81,6 +81,12 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
     return taken;
   }
 
+  override failedForTransaction(error: unknown): boolean {
+    const state = this.stateOf(error);
+    // Work after an error that was caught, a new enum label in use, and a table with checks still deferred.
+    return super.failedForTransaction(error) || state === '25P02' || state === '55P04' || state === '55006';
+  }
+
   protected override async applyOne(session: SchemaSession, change: SchemaChange): Promise<void> {
     if (change.kind === 'changeColumn') return this.changeColumn(session, change);
     for (const column of newEnumColumns(change)) await this.provideEnum(session, column);

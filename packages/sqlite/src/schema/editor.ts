@@ -91,6 +91,13 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
     }
   }
 
+  /** Inside a transaction, switching foreign keys off is ignored, and a table's drop then deletes its children. */
+  override needsAutocommit(sql: string): boolean {
+    const unfit =
+      /(^|;)\s*(VACUUM|ATTACH|BEGIN\s+(DEFERRED|IMMEDIATE|EXCLUSIVE)|PRAGMA\s+(\w+\.)?(foreign_keys|journal_mode|synchronous)\s*[=(])/im;
+    return super.needsAutocommit(sql) || unfit.test(sql);
+  }
+
   /** Neighbouring changes that need a rebuild share one. */
   private async alterTable(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
     let waiting: SchemaChange[] = [];

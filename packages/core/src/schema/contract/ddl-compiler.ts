@@ -217,6 +217,11 @@ export class DdlCompiler {
     );
   }
 
+  /** What an attribute's `columnType` has to say to give this column, beside its nullability and default. */
+  writtenType({ autoIncrement, ...column }: ColumnSchema): string {
+    return words(this.columnType(column), column.generated && this.generated(column.generated), column.extra);
+  }
+
   /** With its character set and collation. */
   protected columnType({ type, charset, collation }: ColumnSchema): string {
     return words(

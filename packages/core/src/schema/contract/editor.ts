@@ -1,5 +1,5 @@
 import type { DialectContext } from '../../dialect/dialect';
-import { UnsupportedFeatureError } from '../../errors';
+import { DatabaseError, TransactionRolledBackError, UnsupportedFeatureError } from '../../errors';
 import type { TableName } from '../../tree/statements';
 import type { SchemaChange } from './changes';
 import type { DdlCompiler } from './ddl-compiler';
@@ -70,6 +70,20 @@ export class SchemaEditor<Ddl extends DdlCompiler = DdlCompiler> {
    */
   tryLock(_session: SchemaSession, _name: string): Promise<boolean> {
     throw new UnsupportedFeatureError('A lock for migrations', this.context.title);
+  }
+
+  /** Whether an application's statement would be refused, ignored or harmful inside a transaction of ours. */
+  needsAutocommit(sql: string): boolean {
+    return /^\s*((BEGIN|COMMIT|ROLLBACK)(\s*(;|$)|\s+(WORK|TRAN))|START\s+TRANSACTION)/i.test(sql);
+  }
+
+  /** Whether statements failed only because they shared a transaction. The state 25001 is the standard's. */
+  failedForTransaction(error: unknown): boolean {
+    return error instanceof TransactionRolledBackError || this.stateOf(error) === '25001';
+  }
+
+  protected stateOf(error: unknown): unknown {
+    return error instanceof DatabaseError ? (error.parent as { code?: unknown }).code : undefined;
   }
 
   protected applyOne(session: SchemaSession, change: SchemaChange): Promise<void> {
