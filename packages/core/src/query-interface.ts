@@ -115,12 +115,11 @@ export class QueryInterface extends RowInterface {
     table: TableReference,
     fieldsOrOptions: readonly Given.IndexField[] | Given.QueryInterfaceIndexOptions,
     options?: Given.QueryInterfaceIndexOptions,
-    prefix?: string,
   ): Promise<void> {
     const given = (
       Array.isArray(fieldsOrOptions) ? { ...options, fields: fieldsOrOptions } : { ...fieldsOrOptions }
     ) as Given.QueryInterfaceIndexOptions;
-    await constraints.addIndex(await this.open(given), table, { prefix, ...given });
+    await constraints.addIndex(await this.open(given), table, given);
   }
 
   /** Drops an index if it exists. Given fields, it drops the index whose name was generated from them. */
