@@ -1,8 +1,7 @@
 // npm run soak [-- transfers | stream] [--transfers 100000] [--rows 1000000]. It starts a PostgreSQL of its own.
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { prepare, require } from '../workspace.mjs';
-import { stream } from './stream.mjs';
+import { prepare, require, run } from '../workspace.mjs';
 import { transfers } from './transfers.mjs';
 
 const { values: flags, positionals: only } = parseArgs({
@@ -10,14 +9,14 @@ const { values: flags, positionals: only } = parseArgs({
   options: { transfers: { type: 'string', default: '100000' }, rows: { type: 'string', default: '1000000' } },
 });
 
-prepare();
+prepare('./packages/{postgres,sqlite,test-harness}');
 const Sequelize = require('@rowan-orm/core');
 const { startServer, temporaryFolder } = require('@rowan-orm/test-harness/servers');
 const server = await startServer('postgres');
 const folder = temporaryFolder('soak');
 
 const parts = {
-  async stream() {
+  stream() {
     const file = (driver) => ({
       dialect: 'sqlite',
       dialectModulePath: driver,
@@ -28,8 +27,10 @@ const parts = {
       'SQLite (sqlite3)': file('sqlite3'),
       'SQLite (better-sqlite3)': file('better-sqlite3'),
     };
-    for (const [label, options] of Object.entries(places))
-      await stream({ Sequelize, label, options, count: Number(flags.rows) });
+    for (const [label, options] of Object.entries(places)) {
+      const ROWAN_SOAK_STREAM = JSON.stringify({ label, options, count: Number(flags.rows) });
+      run(process.execPath, ['scripts/soak/stream.mjs'], { env: { ...process.env, ROWAN_SOAK_STREAM } });
+    }
   },
   transfers: () => transfers({ Sequelize, server, count: Number(flags.transfers) }),
 };

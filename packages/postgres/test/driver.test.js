@@ -62,6 +62,27 @@ describe('the pg driver', function () {
       expect(await prepared()).to.equal(3);
     });
 
+    it('give way to fresh plans after a slow run', async () => {
+      const { sequelize, Note, one } = await open();
+      await Note.create({ body: 'a', stars: 1 });
+      const find = () => Note.findAll({ where: { stars: 1 } });
+      const runs = () => one('SELECT sum(generic_plans + custom_plans)::int FROM pg_prepared_statements');
+      await sequelize.query('ALTER TABLE notes RENAME TO stored');
+      await sequelize.query(
+        `CREATE TEMP VIEW notes AS SELECT stored.* FROM stored, pg_sleep(current_setting('test.delay')::float)`,
+      );
+      await sequelize.query('SET test.delay = 0');
+      await thrice(find);
+      await sequelize.query('SET test.delay = 0.2');
+      await find();
+      const before = await runs();
+      await sequelize.query('SET test.delay = 0');
+      await thrice(find);
+      expect(await runs())
+        .to.equal(before)
+        .and.be.above(0);
+    });
+
     it('can be turned off', async () => {
       const { Note, prepared } = await open({ preparedStatements: false });
       await thrice(() => Note.findByPk(1));

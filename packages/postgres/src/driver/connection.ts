@@ -157,6 +157,7 @@ export class PostgresConnection implements Connection {
     this.native.query(
       new Repeat(name, sql, parameters, parsers, (error, { rows, rowCount }) => {
         this.unanswered--;
+        if (parameters.length > 0) this.prepared!.ended(pending.entry!);
         if (error) return this.fail(pending, error);
         try {
           this.parsers.parseRest(fields, rows);

@@ -8,6 +8,14 @@ import type { ResultShape } from './repeat';
  */
 const LIFETIME = 10_000;
 
+/**
+ * The server may settle on one plan for all values, which on skewed data is far slower for some. So a run that is
+ * slow by more than these milliseconds is followed by unprepared ones, ten for each. That bounds the average loss
+ * at 0.1 ms, which is about what planning afresh costs.
+ */
+const SLOW = 2;
+const UNPREPARED_RUNS_PER_MILLISECOND = 10;
+
 /** Failures that a statement prepared against an older schema can give: a bad value, name, type or result. */
 const STALE = /^(0A000|22|42|26000)/;
 
@@ -25,12 +33,17 @@ export interface Entry {
   expiresAt: number;
   /** Present once it has run under this name. */
   shape: ResultShape | undefined;
+  startedAt: number;
+  /** How many of the next runs are to be planned for their own values. */
+  restingFor: number;
 }
 
 /** The names of one connection's prepared statements. */
 export class PreparedStatements {
   private readonly cache: StatementCache<Entry>;
   private schemaVersion = schemaVersion;
+  /** The quickest run so far, which is mostly the network's time. */
+  private roundTrip = Infinity;
 
   constructor(
     private readonly wire: Wire,
@@ -44,8 +57,15 @@ export class PreparedStatements {
     if (this.schemaVersion !== schemaVersion) this.forgetAll();
     const entry = this.cache.get(sql);
     if (entry === undefined)
-      return void this.cache.set(sql, { name: undefined, expiresAt: 0, shape: undefined });
-    const now = performance.now();
+      return void this.cache.set(sql, {
+        name: undefined,
+        expiresAt: 0,
+        shape: undefined,
+        startedAt: 0,
+        restingFor: 0,
+      });
+    if (entry.restingFor > 0) return void entry.restingFor--;
+    const now = (entry.startedAt = performance.now());
     if (now >= entry.expiresAt) {
       this.close(entry);
       entry.name = `rowan_${process.pid}_${++namesMade}`;
@@ -53,6 +73,14 @@ export class PreparedStatements {
       entry.shape = undefined;
     }
     return entry;
+  }
+
+  /** Takes note of how long a run with parameters took, whether or not it succeeded. */
+  ended(entry: Entry): void {
+    const elapsed = performance.now() - entry.startedAt;
+    this.roundTrip = Math.min(this.roundTrip, elapsed);
+    const excess = elapsed - this.roundTrip;
+    if (excess > SLOW) entry.restingFor = excess * UNPREPARED_RUNS_PER_MILLISECOND;
   }
 
   /** Whether a failure may be the prepared statement's fault. If so, the statement is forgotten. */
