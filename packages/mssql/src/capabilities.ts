@@ -30,6 +30,8 @@ export const CAPABILITIES: Capabilities = {
   comments: true,
   enums: true,
   cascadePaths: false,
+  distinctNulls: false,
+  alterAutoIncrement: false,
   referencesShareSchema: false,
   defaultConstraints: true,
   namedUniqueKeys: true,

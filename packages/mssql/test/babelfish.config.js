@@ -11,6 +11,7 @@ module.exports = {
   dialect,
   finish: closeAll,
   server: undefined,
+  slowness: 4,
   abilities: (context) => ({
     ...mssql.abilities(context),
     // The dialect is given as a value here, which JSON cannot carry.

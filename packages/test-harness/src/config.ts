@@ -32,6 +32,8 @@ export interface Target {
   /** Runs once after the last test. */
   finish?(): Promise<void>;
   abilities?(context: AbilityContext): Abilities | Promise<Abilities>;
+  /** Multiplies the time that each test has, for a slow server. */
+  readonly slowness?: number;
   /** Reasons by title. These tests run, and one that passes fails the run. */
   readonly knownFailures?: Reasons | ((serverVersion: string) => Reasons);
   /** Reasons by title, for tests that must not run at all: they hang, or pass only at times. */
@@ -40,4 +42,3 @@ export interface Target {
 
 /** A key is a test's full title, `chapter > section > test`, or that of a whole chapter or section. */
 export type Reasons = Readonly<Record<string, string>>;
-

@@ -18,9 +18,9 @@ export function unmetNeed(testCase: Case, session: Session): string | undefined 
 }
 
 /** Runs one test on the emptied database. A rejection that nobody handled fails it too. */
-export async function runCase(testCase: Case, session: Session): Promise<void> {
+export async function runCase(testCase: Case, session: Session, slowness = 1): Promise<void> {
   const settings = allSettings(testCase);
-  const timeout = settings.findLast((each) => each.timeout)?.timeout ?? DEFAULT_TIMEOUT;
+  const timeout = (settings.findLast((each) => each.timeout)?.timeout ?? DEFAULT_TIMEOUT) * slowness;
   const options = settings.reduce<Options>((merged, each) => mergeOptions(merged, each.options), {});
   await within(DEFAULT_TIMEOUT, 'Emptying the database', session.empty());
 
@@ -37,6 +37,7 @@ export async function runCase(testCase: Case, session: Session): Promise<void> {
 
 async function runSteps({ sections, body }: Case, base: TestContext): Promise<void> {
   const context = { ...base };
-  for (const step of sections.flatMap((section) => section.setups)) Object.assign(context, await step(context));
+  for (const step of sections.flatMap((section) => section.setups))
+    Object.assign(context, await step(context));
   await body(context);
 }

@@ -30,7 +30,12 @@ export async function runHarness(source: TargetSource, options: RunOptions = {})
   const session = await openSession(target, options);
   try {
     const report = emptyReport(target, session);
-    const mocha = new Mocha({ reporter: options.reporter ?? 'spec', bail: options.bail, timeout: 0, slow: 1000 });
+    const mocha = new Mocha({
+      reporter: options.reporter ?? 'spec',
+      bail: options.bail,
+      timeout: 0,
+      slow: 1000,
+    });
     const listed = new ListedTests(target, report.serverVersion);
     const suiteOf = suiteFinder(mocha.suite);
     for (const testCase of cases) {
@@ -46,7 +51,9 @@ export async function runHarness(source: TargetSource, options: RunOptions = {})
       mocha
         .run(resolve)
         .on('pass', () => report.passed++)
-        .on('fail', (test, error) => report.failed.push({ title: test.titlePath().join(' > '), reason: error.message }));
+        .on('fail', (test, error) =>
+          report.failed.push({ title: test.titlePath().join(' > '), reason: error.message }),
+        );
     });
     return report;
   } finally {
@@ -55,7 +62,8 @@ export async function runHarness(source: TargetSource, options: RunOptions = {})
 }
 
 function selectCases({ suite = SUITE_FOLDER, chapters = [], grep = '' }: RunOptions): Case[] {
-  const matches = (title: string): boolean => (typeof grep === 'string' ? title.includes(grep) : grep.test(title));
+  const matches = (title: string): boolean =>
+    typeof grep === 'string' ? title.includes(grep) : grep.test(title);
   const cases = chapterFiles(suite, chapters)
     .flatMap(loadChapter)
     .filter((testCase) => matches(fullTitle(testCase)));
@@ -88,9 +96,9 @@ function runner(testCase: Case, session: Session, listed: ListedTests, report: R
       this.skip();
     }
     const reason = reasonFor(title, listed.knownFailures);
-    if (!reason) return runCase(testCase, session);
+    if (!reason) return runCase(testCase, session, target.slowness);
     try {
-      await runCase(testCase, session);
+      await runCase(testCase, session, target.slowness);
     } catch {
       report.knownFailures.push({ title, reason });
       this.skip();
@@ -108,7 +116,8 @@ class ListedTests {
     this.knownFailures = typeof knownFailures === 'function' ? knownFailures(serverVersion) : knownFailures;
     this.excluded = typeof excluded === 'function' ? excluded(serverVersion) : excluded;
     for (const [title, reason] of Object.entries({ ...this.knownFailures, ...this.excluded })) {
-      if (typeof reason !== 'string' || !reason) throw new HarnessError(`Give a reason for listing "${title}".`);
+      if (typeof reason !== 'string' || !reason)
+        throw new HarnessError(`Give a reason for listing "${title}".`);
     }
   }
 

@@ -103,6 +103,10 @@ export interface Capabilities {
   readonly checkConstraints: boolean;
   /** Whether referential actions may form a cycle, or reach a table by two paths. If not, fewer are the default. */
   readonly cascadePaths: boolean;
+  /** Whether any number of rows may have NULL in a unique key. */
+  readonly distinctNulls: boolean;
+  /** Whether a column that exists can gain or lose `autoIncrement`. */
+  readonly alterAutoIncrement: boolean;
   /** Whether a reference to a bare table name means the referring table's schema, as Sequelize has it there. */
   readonly referencesShareSchema: boolean;
   /** Whether a default is a constraint with a name. */
@@ -167,6 +171,8 @@ export const BASE_CAPABILITIES: Capabilities = {
   nullablePrimaryKeys: false,
   checkConstraints: true,
   cascadePaths: true,
+  distinctNulls: true,
+  alterAutoIncrement: true,
   referencesShareSchema: true,
   defaultConstraints: false,
   namedUniqueKeys: false,

@@ -14,6 +14,7 @@ export interface TediousError extends Error {
 
 const DUPLICATE_IN_CONSTRAINT = 2627;
 const DUPLICATE_IN_INDEX = 2601;
+const DUPLICATE_IN_STORED_ROWS = 1505;
 const CONSTRAINT_CONFLICT = 547;
 const NOT_A_CONSTRAINT = 3728;
 const LOCK_TIMEOUT = 1222;
@@ -59,6 +60,7 @@ function describeRefusal(error: TediousError, number: number): ErrorDescription 
   switch (number) {
     case DUPLICATE_IN_CONSTRAINT:
     case DUPLICATE_IN_INDEX:
+    case DUPLICATE_IN_STORED_ROWS:
       return describeDuplicate(error);
     case CONSTRAINT_CONFLICT:
       return describeConflict(error);

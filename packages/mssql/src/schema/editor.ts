@@ -15,13 +15,13 @@ import { type ColumnDependents, type Dependent, DependentFinder } from './depend
 const FOREIGN_KEYS = `
 SELECT name, OBJECT_SCHEMA_NAME(parent_object_id) AS [schema], OBJECT_NAME(parent_object_id) AS [table],
   OBJECT_SCHEMA_NAME(referenced_object_id) AS [referencedSchema], OBJECT_NAME(referenced_object_id) AS [referencedTable],
-  SCHEMA_NAME() AS [defaultSchema]
+  SCHEMA_NAME() AS [defaultSchema], is_not_trusted AS [untrusted]
 FROM sys.foreign_keys WHERE parent_object_id != referenced_object_id`;
 
 type ForeignKeyRow = Record<
   'name' | 'schema' | 'table' | 'referencedSchema' | 'referencedTable' | 'defaultSchema',
   string
->;
+> & { untrusted: boolean };
 
 const SCHEMA_OBJECTS = `
 SELECT name, RTRIM(type) AS [type] FROM sys.objects WHERE schema_id = SCHEMA_ID(@1) AND parent_object_id = 0
@@ -70,6 +70,17 @@ function fateOf({ kind }: Dependent, change: ColumnChange): 'stays' | 'returns' 
 
 /** SQL Server refuses to change a column that anything depends on, so that is set aside and put back. */
 export class MssqlSchemaEditor extends SchemaEditor<MssqlDdlCompiler> {
+  /** Core makes a column stop counting before it drops it, which SQL Server neither needs nor allows. */
+  override apply(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
+    const isNeedless = (change: SchemaChange, position: number): boolean =>
+      change.kind === 'changeColumn' &&
+      changes.slice(position).some((later) => later.kind === 'dropColumn' && later.column === change.to);
+    return super.apply(
+      session,
+      changes.filter((change, position) => !isNeedless(change, position)),
+    );
+  }
+
   protected override async applyOne(session: SchemaSession, change: SchemaChange): Promise<void> {
     const statements = this.ddl.compile(change);
     if (!isColumnChange(change)) return session.run(...statements);
@@ -134,6 +145,21 @@ export class MssqlSchemaEditor extends SchemaEditor<MssqlDdlCompiler> {
           );
       }
       await super.dropSchema(inner, schema);
+    });
+  }
+
+  /** Checking is a property of each key, not of the session, so it is off only inside a transaction. */
+  override withoutForeignKeyChecks(
+    session: SchemaSession,
+    work: (session: SchemaSession) => Promise<void>,
+  ): Promise<void> {
+    return session.atomically(async (inner) => {
+      const keys = await inner.read<ForeignKeyRow>(`${FOREIGN_KEYS} AND is_disabled = 0`);
+      const alter = ({ schema, table, name }: ForeignKeyRow, action: string): string =>
+        `ALTER TABLE ${quoteName(schema)}.${quoteName(table)} ${action} CONSTRAINT ${quoteName(name)}`;
+      await inner.run(...keys.map((key) => alter(key, 'NOCHECK')));
+      await work(inner);
+      await inner.run(...keys.map((key) => alter(key, key.untrusted ? 'CHECK' : 'WITH CHECK CHECK')));
     });
   }
 

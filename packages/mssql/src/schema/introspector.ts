@@ -8,6 +8,7 @@ import {
   type SchemaSession,
   type TableName,
   type TableSchema,
+  tokenIs,
   UTC,
 } from '@rowan-orm/core/dialect';
 import { findTable, TableCatalog } from './catalog';
@@ -124,7 +125,7 @@ export class MssqlIntrospector extends Introspector {
     const [first, ...rest] = bareTokens(sql);
     if (rest.length === 0 && (first?.kind === 'string' || first?.kind === 'number'))
       return { kind: first.kind, text: first.kind === 'number' ? first.value.toLowerCase() : first.value };
-    return super.constant(sql);
+    return super.constant(rest.length === 0 && tokenIs(first, 'NULL') ? 'NULL' : sql);
   }
 
   override async sameDefault(

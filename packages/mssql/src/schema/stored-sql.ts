@@ -33,7 +33,7 @@ export function bareTokens(sql: string): SqlToken[] {
 }
 
 function isConstant(token: SqlToken | undefined): boolean {
-  return token?.kind === 'string' || token?.kind === 'number';
+  return token?.kind === 'string' || token?.kind === 'number' || tokenIs(token, 'NULL');
 }
 
 function isPrefix(token: SqlToken, next: SqlToken | undefined): boolean {

@@ -133,6 +133,10 @@ const writes = {
   'a delete of a few rows': ({ Seat }) => Seat.destroy({ where: { row: 1 }, limit: 2 }),
   'a truncation': ({ Seat }) => Seat.truncate(),
   'a truncation that cascades': ({ Gig }) => Gig.truncate({ cascade: true, restartIdentity: true }),
+  'emptying tables that form a cycle': ({ Band, Gig, sequelize }) => {
+    Band.belongsTo(Gig, { as: 'debut' });
+    return sequelize.truncate({ cascade: true });
+  },
   'a transaction with a savepoint': async ({ sequelize }) => {
     const transaction = await sequelize.transaction({
       isolationLevel: Transaction.ISOLATION_LEVELS.SERIALIZABLE,

@@ -6,6 +6,7 @@ const { dialect } = require('../..');
  */
 function withWarmSessions() {
   const idle = [];
+  let home;
 
   function createDriver(context) {
     const driver = dialect.createDriver(context);
@@ -15,6 +16,7 @@ function withWarmSessions() {
         (each) => each.key === key && each.driver !== driver && each.connection.usable,
       );
       const connection = at < 0 ? await driver.connect(config) : idle.splice(at, 1)[0].connection;
+      home ??= config.database;
       let lent = true;
       let tookLock = false;
       return {
@@ -32,8 +34,8 @@ function withWarmSessions() {
         async close() {
           if (!lent) return;
           lent = false;
-          // A session's locks end only with it.
-          const spent = connection.native.inTransaction || tookLock;
+          // A session's locks end only with it, and it keeps its database from being dropped.
+          const spent = connection.native.inTransaction || tookLock || config.database !== home;
           if (spent) await connection.close();
           else idle.unshift({ key, driver, connection });
           await Promise.all(idle.splice(8).map((each) => each.connection.close()));

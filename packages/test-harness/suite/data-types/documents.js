@@ -17,7 +17,7 @@ chapter('documents', () => {
     section(type.key, { needs: [type] }, () => {
       test('keeps every kind of document', async ({ sequelize }) => {
         const Box = await boxOf(sequelize, type);
-        expect(await columnType(Box)).to.match(/JSON|LONGTEXT/);
+        expect(await columnType(Box)).to.match(/JSON|LONGTEXT|VARCHAR\(MAX\)/);
         for (const value of [{ a: [1, { b: null }] }, [], 'text', '12', '{"a":1}', '', 0, 1.5, true, false]) {
           expect(await readBack(Box, value)).to.deep.equal(value);
         }

@@ -80,6 +80,7 @@ const CHANGES = {
   'adding a unique column': [
     'extra',
     (qi, options) => qi.addColumn('orchards', 'extra', { type: DataTypes.INTEGER, unique: true }, options),
+    ['distinctNulls'],
   ],
 };
 
@@ -127,8 +128,8 @@ chapter('what a change of a column keeps', () => {
   setup(schemaTools);
   setup(plantOrchards);
 
-  for (const [title, [touched, change]] of Object.entries(CHANGES)) {
-    section(title, () => {
+  for (const [title, [touched, change, needs = []]] of Object.entries(CHANGES)) {
+    section(title, { needs }, () => {
       const keepsAll = (run) => async (context) => {
         const [before, table] = [await snapshot(context, touched), await context.read('orchards')];
         await run(context);

@@ -144,19 +144,23 @@ chapter('the query interface', () => {
       expect(await rows('books')).to.have.length(2);
     });
 
-    test('start and stop counting', async ({ queryInterface, rows, column }) => {
-      await queryInterface.createTable('seats', {
-        id: { type: DataTypes.INTEGER, primaryKey: true },
-        row: DataTypes.INTEGER,
-      });
-      await queryInterface.bulkInsert('seats', [{ id: 5 }]);
-      await queryInterface.changeColumn('seats', 'id', { type: DataTypes.INTEGER, autoIncrement: true });
-      await queryInterface.bulkInsert('seats', [{ row: 1 }]);
-      expect((await rows('seats')).map((seat) => seat.id)).to.eql([5, 6]);
-      expect(await column('seats', 'id')).to.include({ autoIncrement: true });
-      await queryInterface.changeColumn('seats', 'id', { type: DataTypes.INTEGER, autoIncrement: false });
-      expect(await column('seats', 'id')).not.to.include({ autoIncrement: true });
-    });
+    test(
+      'start and stop counting',
+      { needs: ['alterAutoIncrement'] },
+      async ({ queryInterface, rows, column }) => {
+        await queryInterface.createTable('seats', {
+          id: { type: DataTypes.INTEGER, primaryKey: true },
+          row: DataTypes.INTEGER,
+        });
+        await queryInterface.bulkInsert('seats', [{ id: 5 }]);
+        await queryInterface.changeColumn('seats', 'id', { type: DataTypes.INTEGER, autoIncrement: true });
+        await queryInterface.bulkInsert('seats', [{ row: 1 }]);
+        expect((await rows('seats')).map((seat) => seat.id)).to.eql([5, 6]);
+        expect(await column('seats', 'id')).to.include({ autoIncrement: true });
+        await queryInterface.changeColumn('seats', 'id', { type: DataTypes.INTEGER, autoIncrement: false });
+        expect(await column('seats', 'id')).not.to.include({ autoIncrement: true });
+      },
+    );
 
     test('take their indexes, keys and defaults with them', async ({ queryInterface, read }) => {
       await queryInterface.addIndex('books', ['title', 'pages']);
