@@ -3,15 +3,20 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+const UNUSED_VARIABLES = ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }];
+
 export default defineConfig(
   { ignores: ['**/dist/', '**/coverage/'] },
   js.configs.recommended,
-  { languageOptions: { globals: { ...globals.node, ...globals.mocha } } },
+  {
+    languageOptions: { globals: { ...globals.node, ...globals.mocha } },
+    rules: { 'no-unused-vars': UNUSED_VARIABLES },
+  },
   {
     files: ['**/*.{ts,mts,cts}'],
     extends: [typescript.configs.recommended],
     rules: {
-      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+      '@typescript-eslint/no-unused-vars': UNUSED_VARIABLES,
     },
   },
   {
