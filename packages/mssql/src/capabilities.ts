@@ -8,6 +8,7 @@ export const CAPABILITIES: Capabilities = {
   maxIdentifierLength: 128,
   schemas: true,
   nulInText: true,
+  coercesText: true,
   rightJoin: true,
   windowFunctions: true,
   tableHints: true,

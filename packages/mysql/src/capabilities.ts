@@ -9,6 +9,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     maxParameters: 65_535,
     maxIdentifierLength: 64,
     nulInText: true,
+    coercesText: true,
     millisecondsByDefault: false,
 
     rightJoin: true,

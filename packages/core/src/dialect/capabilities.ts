@@ -26,6 +26,8 @@ export interface Capabilities {
 
   /** Whether text can hold the character NUL. If not, such a value is refused. */
   readonly nulInText: boolean;
+  /** Whether the database takes text that is no number, such as `''`, for 0. Such text is then compared as NULL. */
+  readonly coercesText: boolean;
   /** Whether a date can be `Infinity` or `-Infinity`. */
   readonly infiniteDates: boolean;
 
@@ -131,6 +133,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   schemas: false,
   searchPath: false,
   nulInText: false,
+  coercesText: false,
   infiniteDates: false,
   caseSensitiveAliases: false,
   millisecondsByDefault: true,

@@ -8,7 +8,15 @@ import { allOf, anyOf, FALSE, isNull, TRUE } from '../tree/build';
 import type { ComparisonOperator, Expression, TextSearch } from '../tree/expressions';
 import { jsonKey, qualifiedColumn } from './columns';
 import { resolveBuilder } from './expressions';
-import { comparedSubject, isExactOperand, operandSlot, operandType, TEXT, typeOf } from './operands';
+import {
+  comparedSubject,
+  isExactOperand,
+  operandSlot,
+  operandType,
+  TEXT,
+  typeOf,
+  wouldBeCoerced,
+} from './operands';
 import { type OperatorName, operatorOf } from './operator-names';
 import type { Scope } from './scope';
 
@@ -225,7 +233,9 @@ function membership(
   const sample = items.find((item) => item !== null && item !== undefined);
   const operand = comparedSubject(subject, 'eq', sample);
   const type = operandType(operand, 'eq', sample);
-  if (!scope.bindings.sequelize.options.typeValidation && items.every((item) => isExactOperand(type, item))) {
+  const isPlain = (item: unknown): boolean =>
+    isExactOperand(type, item) && !wouldBeCoerced(scope.bindings, type, item);
+  if (!scope.bindings.sequelize.options.typeValidation && items.every(isPlain)) {
     return {
       kind: 'inValues',
       operand,

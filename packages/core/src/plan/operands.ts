@@ -1,11 +1,12 @@
 import { types } from 'node:util';
 import { type DataType, DataTypes, typeOfValue } from '../data-types';
+import { isNumeral } from '../data-types/numbers';
 import { isJsonType } from '../definition/attribute-info';
 import { SequelizeMethod } from '../language/builders';
 import { isPlainObject } from '../support/objects';
 import type { ComparisonOperator, Expression, JsonPath, Slot } from '../tree/expressions';
 import { checkType } from '../validation/types';
-import type { Scope } from './scope';
+import type { Bindings, Scope } from './scope';
 
 export const TEXT: DataType = DataTypes.TEXT();
 const KEYS = DataTypes.ARRAY(TEXT);
@@ -90,6 +91,14 @@ export function isExactOperand(type: DataType | undefined, value: unknown): bool
   return limit === undefined || (Number.isInteger(value) && Math.abs(value) <= limit);
 }
 
+/** Whether a value is text that names no number, and that the database would take for one all the same. */
+export function wouldBeCoerced({ engine }: Bindings, type: DataType | undefined, value: unknown): boolean {
+  if (typeof value !== 'string' || !engine.capabilities.coercesText) return false;
+  if (!(type instanceof DataTypes.NUMBER || type instanceof DataTypes.BOOLEAN)) return false;
+  const sanitized = type.sanitize ? type.sanitize(value) : value;
+  return typeof sanitized === 'string' && !isNumeral(sanitized.trim());
+}
+
 export function operandSlot(
   { bindings }: Scope,
   subject: Expression,
@@ -99,6 +108,7 @@ export function operandSlot(
 ): Slot {
   const type = operandType(subject, operator, value);
   if (type && value !== null && bindings.sequelize.options.typeValidation) checkType(type, label, value);
+  if (wouldBeCoerced(bindings, type, value)) return bindings.slot(null, type);
   if (typeof value === 'number' && (!type || !isExactOperand(type, value)))
     return bindings.slot(value, undefined, true);
   // Beside an expression of unknown type, a database cannot tell what a parameter is either.

@@ -126,11 +126,13 @@ chapter('untrusted shapes', () => {
       { name: [0] },
       { age: 'none' },
       { age: '' },
+      { age: ['none'] },
       { id: '1 OR 1' },
       { active: 'never' },
     ]) {
       expect(await touched(Account.destroy({ where })), JSON.stringify(where)).to.equal(0);
     }
+    expect(await Account.findByPk('1 OR 1').catch(() => null)).to.equal(null);
   });
 
   test('an amount must be a number', async ({ Account }) => {
