@@ -85,6 +85,11 @@ export interface Capabilities {
   readonly sessionVariables: boolean;
   readonly deferrableConstraints: boolean;
   readonly transactionalDdl: boolean;
+  /**
+   * Whether `TRUNCATE` commits an open transaction and refuses any table that another refers to. Core then
+   * deletes the rows instead: in a transaction, and when `cascade` meets that refusal.
+   */
+  readonly truncateIsDdl: boolean;
 
   /** `CREATE DATABASE` and `DROP DATABASE`. */
   readonly databases: boolean;
@@ -164,6 +169,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   sessionVariables: false,
   deferrableConstraints: false,
   transactionalDdl: false,
+  truncateIsDdl: false,
   databases: false,
   comments: false,
   tableOptions: false,

@@ -8,8 +8,10 @@ import {
   type Values,
 } from '../definition';
 import type { DriverResult } from '../dialect/driver';
+import { ForeignKeyConstraintError } from '../errors';
 import { type Engine, engineOf } from '../execute/engine';
 import { runStatement } from '../execute/run-statement';
+import { currentTransaction } from '../execute/transactions';
 import { Col } from '../language/builders';
 import { notDeleted } from '../plan/filters';
 import { countSlot, rowCount } from '../plan/find/clauses';
@@ -161,14 +163,22 @@ export class TableWriter {
     );
   }
 
-  truncate(options: Options): Promise<Written> {
+  async truncate(options: Options): Promise<Written> {
+    const { truncateIsDdl } = this.engine.capabilities;
+    const deleteAll = (): Promise<Written> => this.delete({ where: undefined }, options);
+    if (truncateIsDdl && currentTransaction(this.sequelize, options)) return await deleteAll();
     const statement = {
       kind: 'truncate',
       table: this.table,
       cascade: !!options.cascade,
       restartIdentity: !!options.restartIdentity,
     } as const;
-    return this.run(this.scope(options), { statement }, QueryTypes.BULKDELETE, options);
+    try {
+      return await this.run(this.scope(options), { statement }, QueryTypes.BULKDELETE, options);
+    } catch (error) {
+      if (!truncateIsDdl || !options.cascade || !(error instanceof ForeignKeyConstraintError)) throw error;
+      return await deleteAll();
+    }
   }
 
   private aimed(scope: Scope, aim: Aim): Omit<Delete, 'kind'> {

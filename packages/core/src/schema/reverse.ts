@@ -67,6 +67,7 @@ function candidates({ type }: ColumnSchema): (() => MatchedType)[] {
     ...['tiny', 'medium', 'long'].flatMap((length) =>
       ['TEXT', 'BLOB'].map((name) => () => typeNamed(name, length)),
     ),
+    () => typeNamed('GEOMETRY', type),
     ...RANGE_ELEMENTS.map((name) => () => typeNamed('RANGE', typeNamed(name))),
   ];
   if (type.endsWith(']')) return scalars.map((element) => () => typeNamed('ARRAY', element()));
@@ -123,7 +124,14 @@ export function columnTypeOf(work: Workspace, table: TableName, column: ColumnSc
     capabilities.enumTypes &&
     column.enumValues &&
     ownName(codecs.columnType(match.type, { table, column: column.name })) !== ownName(column.type);
-  const hasMore = column.charset || column.collation || column.generated || column.extra;
+  // A type such as `CHAR(36) BINARY` brings its own collation.
+  const implied =
+    match &&
+    !work.introspector.sameType(
+      { ...column, collation: undefined },
+      { ...column, type: codecs.columnType(match.type) },
+    );
+  const hasMore = column.charset || (column.collation && !implied) || column.generated || column.extra;
   return !match || hasOtherName || hasMore ? work.ddl.writtenType(column) : undefined;
 }
 
