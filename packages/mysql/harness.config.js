@@ -26,7 +26,8 @@ const abilities = ({ admin }) => ({
   anotherProcess() {},
   collatedText: () => 'VARCHAR(20) COLLATE utf8mb4_swedish_ci',
   auditTrigger: (table, column, log) => [
-    `CREATE TRIGGER audit AFTER UPDATE ON ${table} FOR EACH ROW INSERT INTO ${log} (${column}) VALUES (NEW.${column})`,
+    `CREATE TRIGGER audit AFTER UPDATE ON ${table} FOR EACH ROW
+      INSERT INTO ${log} (${column}) SELECT NEW.${column} FROM DUAL WHERE NOT NEW.${column} <=> OLD.${column}`,
   ],
   // A bare SLEEP that is interrupted answers 1 instead of failing.
   sleep: (seconds) => `SELECT SLEEP(part) FROM (SELECT ${seconds} AS part UNION ALL SELECT 0) AS parts`,

@@ -31,6 +31,8 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     tableOptions: true,
     columnPosition: true,
     enums: true,
+    enumsSortAsDeclared: true,
+    truncateIsDdl: true,
     checkConstraints: since('8.0.16', '10.2.1'),
     namedUniqueKeys: true,
     indexOptions: [

@@ -2,11 +2,15 @@ import {
   type Cast,
   clauses,
   type Comparison,
+  type Converter,
+  type DataType,
   type Delete,
   type Excluded,
   type Expression,
   type Fragment,
   type Insert,
+  type InTuples,
+  type InValues,
   joined,
   type JsonPath,
   type Keyword,
@@ -14,15 +18,18 @@ import {
   type OnConflict,
   type OperatorSpellings,
   type OrderTerm,
+  type Parameter,
   QueryCompiler,
   type Select,
   STANDARD_OPERATORS,
   type TableSource,
   text,
+  toBoolean,
   type Truncate,
   type Update,
 } from '@rowan-orm/core/dialect';
 import { type Server, serverOf } from '../server';
+import { comparableNumber } from '../types/numbers';
 import { castTarget } from './casts';
 import { comparableJson, jsonPart } from './json';
 
@@ -35,10 +42,17 @@ export const MATCHED_ID = Number.MAX_SAFE_INTEGER;
 /** The manual's way to write an offset without a limit. */
 const ALL_ROWS = '18446744073709551615';
 
+const NUMERIC = /^(?:(?:TINY|SMALL|MEDIUM|BIG)INT|INTEGER|FLOAT|REAL|DOUBLE PRECISION|DECIMAL)$/;
 const NULL: Expression = { kind: 'keyword', word: 'null' };
 
 function isDefault(node: Expression): boolean {
   return node.kind === 'keyword' && node.word === 'default';
+}
+
+/** What keeps a value of another kind from matching a column of this type, where the server would coerce it. */
+function comparable(type: DataType | undefined): Converter | undefined {
+  if (type?.key === 'BOOLEAN') return (value) => comparableNumber(toBoolean(value));
+  return NUMERIC.test(type?.key ?? '') ? comparableNumber : undefined;
 }
 
 export class MysqlCompiler extends QueryCompiler {
@@ -79,6 +93,28 @@ export class MysqlCompiler extends QueryCompiler {
     if (!documents || (operator !== 'eq' && operator !== 'ne')) return super.comparison(node);
     const sides = [left, right].map((side) => comparableJson(this.expression(side), this.server));
     return joined(sides, ` ${this.operators[operator]} `);
+  }
+
+  protected override comparand(node: Expression): Fragment {
+    const prepare = node.kind === 'slot' && comparable(node.type);
+    return prepare ? { slot: node, form: 'value', prepare } : super.comparand(node);
+  }
+
+  protected override inValues(node: InValues): Fragment {
+    const { operand, values: slot, negated } = node;
+    const each = comparable(slot.type);
+    if (!each) return super.inValues(node);
+    const prepare = (items: unknown): unknown[] => (items as unknown[]).map(each);
+    return text`${this.expression(operand)} ${negated ? 'NOT ' : ''}IN (${{ slot, form: 'list', prepare }})`;
+  }
+
+  protected override tuples(node: InTuples): Parameter {
+    const converters = node.columns.map(({ type }) => comparable(type));
+    const prepare = (tuples: unknown): unknown[][] =>
+      (tuples as unknown[][]).map((tuple) =>
+        tuple.map((item, at) => (converters[at] ? converters[at](item) : item)),
+      );
+    return { ...super.tuples(node), prepare };
   }
 
   /** NULL is the lowest value. Putting it elsewhere takes a term of its own. */

@@ -59,6 +59,8 @@ export interface LinkOptions {
   readonly readDate: Converter;
   /** The session's offset, for an application that has the library read dates itself. */
   readonly offset: string;
+  /** Fires when nobody waits for the connection any more. */
+  readonly abandoned: AbortSignal;
   /** Called when the connection fails, with or without a statement under way. */
   onLost(error: Error): void;
 }

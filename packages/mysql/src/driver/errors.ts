@@ -4,6 +4,7 @@ import { serverOf } from '../server';
 interface ServerError extends Error {
   errno?: number;
   code?: string;
+  sqlState?: string;
   /** Both libraries set it when the connection cannot go on. */
   fatal?: boolean;
   /** The server's own words. */
@@ -41,6 +42,7 @@ const MYSQL_MEANINGS: Readonly<Record<number, ErrorDescription | undefined>> = {
 const DUPLICATE = new Set([1022, 1062, 1586]);
 const REFERRED_TO = new Set([1217, 1451, 1701]);
 const REFERS_TO_NOTHING = new Set([1216, 1452]);
+const INTERRUPTED = '70100';
 const CANNOT_DROP = 1091;
 const OPTION_PREVENTS = 1290;
 const UNKNOWN_TIME_ZONE = 1298;
@@ -54,8 +56,9 @@ const FOREIGN_KEY = new RegExp(
   's',
 );
 
-export function endsSession({ fatal, errno = 0 }: ServerError): boolean {
-  return fatal === true || MEANINGS[errno]?.kind === 'connectionLost';
+/** `mariadb` also calls an interrupted statement fatal, though its session goes on. */
+export function endsSession({ fatal, errno = 0, sqlState }: ServerError): boolean {
+  return MEANINGS[errno]?.kind === 'connectionLost' || (fatal === true && sqlState !== INTERRUPTED);
 }
 
 /** Whether a statement did nothing because it was prepared, and so can be sent again as text. */
@@ -86,7 +89,7 @@ function foreignKey(message: string, reltype: 'parent' | 'child'): ErrorDescript
 }
 
 export function describeError(error: ServerError, serverVersion?: string): ErrorDescription {
-  const { errno = 0, code, fatal } = error;
+  const { errno = 0, code } = error;
   const message = error.sqlMessage ?? error.message;
   if (DUPLICATE.has(errno)) return duplicate(message, serverVersion);
   if (REFERRED_TO.has(errno)) return foreignKey(message, 'parent');
@@ -96,5 +99,5 @@ export function describeError(error: ServerError, serverVersion?: string): Error
   if (errno === OPTION_PREVENTS && /read.only/.test(message)) return { kind: 'readOnly' };
   if (code === 'ER_CONNECTION_TIMEOUT') return { kind: 'connectionTimedOut' };
   const meaning = MEANINGS[errno] ?? (serverOf(serverVersion).isMariadb ? undefined : MYSQL_MEANINGS[errno]);
-  return meaning ?? { kind: fatal ? 'connectionLost' : 'other' };
+  return meaning ?? { kind: endsSession(error) ? 'connectionLost' : 'other' };
 }

@@ -46,7 +46,7 @@ export function createDriver(context: DialectContext, client: Client): Driver {
   const readDate = dateReader(context);
   let backslashEscapes = true;
 
-  async function connect(config: ConnectionConfig): Promise<MysqlConnection> {
+  async function connect(config: ConnectionConfig, abandoned: AbortSignal): Promise<MysqlConnection> {
     const { timezone, preparedStatements = true } = context.settings;
     const statementLimit = preparedStatements === true ? DEFAULT_STATEMENTS : Number(preparedStatements);
     const offset = formatOffset(offsetMinutes(timezone, Date.now()));
@@ -55,11 +55,12 @@ export function createDriver(context: DialectContext, client: Client): Driver {
       statementLimit,
       readDate,
       offset,
+      abandoned,
       onLost: (error) => connection?.lose(error),
     });
     connection = new MysqlConnection(link, {
       prepares: statementLimit > 0,
-      openAnother: () => connect({ ...config, keepDefaultTimezone: true }),
+      openAnother: () => connect({ ...config, keepDefaultTimezone: true }, new AbortController().signal),
       noteBackslashMode: (escapes) => (backslashEscapes = escapes),
     });
     try {

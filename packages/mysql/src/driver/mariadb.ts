@@ -161,6 +161,9 @@ export const mariadbClient: Client = {
       (socket = socketPath
         ? connect(String(socketPath))
         : connect(Number(given.port), given.host as string | undefined));
+    options.abandoned.addEventListener('abort', () =>
+      socket?.destroy(new Error('Connecting took too long.')),
+    );
     const native = await library.createConnection({
       stream,
       keepAliveDelay: 10_000,

@@ -154,6 +154,7 @@ export const mysql2Client: Client = {
       trace: false,
       ...given,
     }) as unknown as Native;
+    options.abandoned.addEventListener('abort', () => native.stream.destroy());
     return new Promise((resolve, reject) => {
       native.on('error', (error: Error) => {
         native.stream.destroy();

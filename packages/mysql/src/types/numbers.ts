@@ -19,14 +19,16 @@ export function exactNumber(digits: string): number | string {
   return exact ? number : digits;
 }
 
+/** The server reads 'none' as 0 and '1 OR 1' as 1 when it compares them with a number. NULL equals nothing. */
+export function comparableNumber(value: unknown): unknown {
+  if (typeof value === 'string') return NUMERAL.test(value) ? value : null;
+  return Number.isNaN(value) ? null : value;
+}
+
 export function numberMappings({ title }: DialectContext): Record<string, TypeMapping> {
   const checked = (value: unknown, { key }: NumberType): unknown => {
-    if (typeof value === 'number' ? Number.isFinite(value) : typeof value !== 'string' || NUMERAL.test(value))
-      return value;
-    if (!/^(?:NaN|[+-]?Infinity)$/.test(String(value))) return value;
-    throw new TypeError(
-      `Invalid value for ${key}: ${title} has no ${String(value)}. Use null or a finite number.`,
-    );
+    if (typeof value !== 'number' || Number.isFinite(value)) return value;
+    throw new TypeError(`Invalid value for ${key}: ${title} has no ${value}. Use null or a finite number.`);
   };
 
   const plain: TypeMapping<NumberType> = {
