@@ -1,0 +1,34 @@
+// Rowan, compat and Sequelize run the very same code, with default options.
+const { defineModels } = require('../models');
+
+module.exports = (Sequelize) =>
+  async function open({ options, features }) {
+    const sequelize = new Sequelize({ ...options, logging: false, pool: { max: 10 } });
+    const { Artist, Album, Genre, Track, Sale, Listing, Review } = defineModels(
+      sequelize,
+      Sequelize,
+      features,
+    );
+    const byId = [['id', 'ASC']];
+    // A default scope with a condition would make the include required.
+    const tracks = features ? { model: Track, required: false } : Track;
+    return {
+      byKey: (id) => Track.findByPk(id),
+      page: (genreId) =>
+        Track.findAll({ where: { genreId }, order: [['milliseconds', 'DESC']], limit: 20, offset: 20 }),
+      all: () => Track.findAll({ order: byId }),
+      toOne: () =>
+        Track.findAll({ include: [{ model: Album, include: [Artist] }, Genre], order: byId, limit: 100 }),
+      nested: () =>
+        Artist.findAll({ include: [{ model: Album, include: [tracks] }], order: byId, limit: 20 }),
+      siblings: () => Track.findAll({ include: [Sale, Listing], order: byId, limit: 50 }),
+      insert: (review) => Review.create(review),
+      bulkInsert: async (reviews) => (await Review.bulkCreate(reviews)).map((review) => review.id),
+      async edit({ id, name }) {
+        const genre = await Genre.findByPk(id);
+        genre.name = name;
+        return await genre.save();
+      },
+      close: () => sequelize.close(),
+    };
+  };

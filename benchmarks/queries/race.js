@@ -1,0 +1,47 @@
+const { deepStrictEqual } = require('node:assert');
+const { fork } = require('node:child_process');
+const { once } = require('node:events');
+const { JOBS } = require('./jobs');
+
+const WARM_UP_ROUNDS = 3;
+
+function startWorker(name) {
+  const child = fork(require.resolve('./worker'));
+  const ask = async (command, argument) => {
+    child.send({ command, ...argument });
+    const [{ value, error }] = await once(child, 'message');
+    if (error) throw new Error(`${name}: ${error}`);
+    return value;
+  };
+  return { name, ask, stop: () => child.kill() };
+}
+
+/** Times each job for each contender, in interleaved rounds. Gives `{ contender: { job: milliseconds[] } }`. */
+async function race({ names, settings, jobs, rounds, callers = 1, tidy }) {
+  const workers = names.map(startWorker);
+  try {
+    await Promise.all(workers.map(({ name, ask }) => ask('open', { name, ...settings })));
+    const times = Object.fromEntries(names.map((name) => [name, {}]));
+    for (const job of jobs) {
+      const expected = await workers[0].ask('sample', { job });
+      for (const { name, ask } of workers)
+        deepStrictEqual(await ask('sample', { job }), expected, `${name} gives other rows for ${job}`);
+
+      const calls = callers > 1 ? Math.max(JOBS[job].calls, callers) : JOBS[job].calls;
+      for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
+        for (let place = 0; place < workers.length; place++) {
+          const { name, ask } = workers.at((place + round) % workers.length);
+          if (/insert/i.test(job)) await tidy();
+          const time = await ask('time', { job, calls, callers });
+          if (round >= 0) (times[name][job] ??= []).push(time);
+        }
+      }
+    }
+    await Promise.all(workers.map(({ ask }) => ask('close')));
+    return times;
+  } finally {
+    for (const { stop } of workers) stop();
+  }
+}
+
+module.exports = { race };
