@@ -11,11 +11,13 @@ type Answers = Record<string, boolean | string>;
 /** What a database offers, by heading and then by name. */
 type Features = Record<'Capabilities' | 'Data types' | 'Operators', Answers>;
 
-const TYPES = `STRING CHAR TEXT CITEXT TINYINT SMALLINT MEDIUMINT INTEGER BIGINT FLOAT REAL DOUBLE DECIMAL BOOLEAN
+const TYPES =
+  `STRING CHAR TEXT CITEXT TINYINT SMALLINT MEDIUMINT INTEGER BIGINT FLOAT REAL DOUBLE DECIMAL BOOLEAN
   DATE DATEONLY TIME UUID BLOB JSON JSONB HSTORE GEOMETRY GEOGRAPHY CIDR INET MACADDR TSVECTOR`.split(/\s+/);
 
 /** The operators that some databases lack. */
-const OPERATORS = `iLike notILike regexp notRegexp iRegexp notIRegexp overlap contains contained adjacent strictLeft
+const OPERATORS =
+  `iLike notILike regexp notRegexp iRegexp notIRegexp overlap contains contained adjacent strictLeft
   strictRight noExtendLeft noExtendRight match anyKeyExists allKeysExist`.split(/\s+/);
 
 function featuresOf(offer: Offer): Features {
@@ -46,12 +48,14 @@ function flatten(values: object, prefix = ''): [string, boolean | string][] {
   });
 }
 
-/** Markdown tables of what each target offers. A second driver that offers the same gets no column. */
+/** Markdown tables of what each target offers. A second way to reach the same database gets no column. */
 export async function featureTables(targets: readonly Target[]): Promise<string> {
   const columns: Column[] = [];
   for (const target of targets) {
+    if (target.server && targets.find(({ server }) => server === target.server) !== target) continue;
     const column = await columnFor(target);
-    const repeats = ({ title, features }: Column): boolean => title === column.title && isDeepStrictEqual(features, column.features);
+    const repeats = ({ title, features }: Column): boolean =>
+      title === column.title && isDeepStrictEqual(features, column.features);
     if (!columns.some(repeats)) columns.push(column);
   }
 
@@ -88,7 +92,10 @@ async function columnFor(target: Target): Promise<Column> {
     return describe(session, session.serverVersion);
   } catch (error) {
     if (!(error instanceof NoDatabaseError)) throw error;
-    return describe({ sequelize: new Sequelize({ dialect: target.dialect, ...target.options }), abilities: {} });
+    return describe({
+      sequelize: new Sequelize({ dialect: target.dialect, ...target.options }),
+      abilities: {},
+    });
   } finally {
     await session?.end();
   }
