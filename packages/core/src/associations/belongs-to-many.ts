@@ -45,7 +45,10 @@ export class BelongsToMany extends CollectionAssociation {
       : keyParts(options.otherKey, prefix, this.targetKeys);
     this.otherKeys = otherParts.map(({ name }) => name);
 
-    const replacesKey = paired?.pairWith(this) ?? false;
+    // A pair that the other direction made the primary key needs no unique key as well, unless one is named.
+    const isKey = (name: string): boolean => !!this.through.model.rawAttributes[name]?.primaryKey;
+    const isKeyed = !options.uniqueKey && [...this.foreignKeys, ...this.otherKeys].every(isKey);
+    const replacesKey = !!paired && (paired.pairWith(this) || isKeyed);
     addJoinKeys(
       this,
       this.through,
