@@ -31,7 +31,7 @@ import {
 import { changedKeys, isChanged, markChanged, previousValue, previousValues } from './instance/changes';
 import { isSameRow, isSoftDeleted, rowCondition } from './instance/identity';
 import { type BuildOptions, LOADED, type SetOptions } from './instance/options';
-import { getDataValue, type GetOptions, getValue, getValues, toPlainCopy } from './instance/read';
+import { getDataValue, type GetOptions, getValue, getValues, toJson } from './instance/read';
 import { fillInstance, setDataValue, settleBuildOptions, setValue, setValues } from './instance/write';
 import { FORMER_HOOK_NAMES } from './legacy/hooks';
 import { defineFormerModelMethods } from './legacy/model-aliases';
@@ -414,8 +414,8 @@ export class Model implements Instance {
     return others.some((other) => this.equals(other));
   }
 
-  toJSON(): Values {
-    return toPlainCopy(this, Model.prototype.get);
+  toJSON(key?: string): Values {
+    return toJson(this, key, Model.prototype);
   }
 
   toString(): string {

@@ -10,6 +10,7 @@ export const capabilities: Capabilities = {
 
   caseSensitiveAliases: true,
   enumsSortAsDeclared: true,
+  arrayInsert: true,
   rightJoin: true,
   windowFunctions: true,
   quantifiedArrays: true,

@@ -4,7 +4,9 @@ import {
   type Comparison,
   type Delete,
   type Fragment,
+  type Insert,
   type InValues,
+  joined,
   type JsonPath,
   type OperatorSpellings,
   QueryCompiler,
@@ -89,5 +91,20 @@ export class PostgresCompiler extends QueryCompiler {
   /** A row's place is unique only within one partition. */
   protected override rowIdentity(node: Update | Delete): string {
     return node.key.length > 0 ? super.rowIdentity(node) : 'tableoid, ctid';
+  }
+
+  /** Each array takes its type from its column, which need not be the one that the model declares. */
+  protected override insertedRows(node: Insert): Fragment {
+    const { arrays, columns, table } = node;
+    if (!arrays) return super.insertedRows(node);
+    const lists = arrays.map((slot, at) => {
+      const values: Fragment = {
+        slot: { ...slot, type: undefined },
+        form: 'value',
+        prepare: listEncoder(slot.type!, this.context),
+      };
+      return text`COALESCE(${values}, ARRAY(SELECT ${this.quoteIdentifier(columns[at].name)} FROM ${this.quoteTable(table)} LIMIT 0))`;
+    });
+    return text`(${this.quoteNames(columns.map(({ name }) => name))}) SELECT * FROM UNNEST(${joined(lists)})`;
   }
 }

@@ -68,6 +68,8 @@ export interface Capabilities {
   readonly defaultKeyword: boolean;
   /** Whether one insert can give an auto-increment column in some rows and leave it out of others. */
   readonly mixedIdentityInsert: boolean;
+  /** Whether an insert can take each column's values as one array, so that its text is the same for any number of rows. */
+  readonly arrayInsert: boolean;
   readonly upsert: boolean;
   readonly ignoreDuplicates: boolean;
   /** Whether an upsert can be told which unique key to match on. If not, any key matches. */
@@ -158,6 +160,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   returningInOrder: true,
   defaultKeyword: true,
   mixedIdentityInsert: true,
+  arrayInsert: false,
   upsert: false,
   ignoreDuplicates: false,
   conflictTarget: false,

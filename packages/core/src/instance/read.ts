@@ -2,6 +2,7 @@ import { definitionOf, type Instance, isInstance, modelOf, type Values } from '.
 import { put } from '../support/objects';
 import { copyDeep } from '../support/values';
 import { ownValue, takeSnapshot } from './changes';
+import { type BuildOptions, includesOf } from './options';
 
 export interface GetOptions {
   /** Included rows become plain objects too. */
@@ -57,8 +58,28 @@ export function getValues(instance: Instance, options?: GetOptions): Values {
   return values;
 }
 
+/**
+ * `JSON.stringify`, which alone passes a key, only reads what it is given. So an instance with nothing to compute
+ * hands over its own values, and each included row answers for itself.
+ */
+export function toJson(instance: Instance, key: unknown, base: Pick<Instance, 'get' | 'toJSON'>): Values {
+  const direct =
+    typeof key === 'string' &&
+    instance.toJSON === base.toJSON &&
+    instance.get === base.get &&
+    definitionOf(modelOf(instance)).getters.size === 0 &&
+    !includesOverride(instance._options, base.toJSON);
+  return direct ? instance.dataValues : toPlainCopy(instance, base.get);
+}
+
+/** As in Sequelize, an included row's own `toJSON` is not called. */
+function includesOverride(options: BuildOptions, toJSON: unknown): boolean {
+  for (const { model } of includesOf(options)) if (model.prototype.toJSON !== toJSON) return true;
+  return false;
+}
+
 /** The values as plain data that shares no object or array with the instance. */
-export function toPlainCopy(instance: Instance, baseGet: unknown): Values {
+function toPlainCopy(instance: Instance, baseGet: unknown): Values {
   const computed = definitionOf(modelOf(instance)).getters.size > 0 || instance.get !== baseGet;
   const values = { ...(computed ? (instance.get({ plain: true }) as Values) : instance.dataValues) };
   for (const key in values) {

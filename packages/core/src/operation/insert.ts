@@ -7,6 +7,7 @@ import { cell, type Returned, type WrittenColumn } from '../plan/write';
 import { isAbsent, keyText } from '../support/values';
 import type { Expression } from '../tree/expressions';
 import type { Insert, OnConflict } from '../tree/statements';
+import { columnArrays } from '../plan/column-arrays';
 import { allOrNothing } from './atomic';
 import type { Options } from './options';
 import { canShare, inGivenOrder, pairedByKey, pairingKey } from './returned-order';
@@ -103,7 +104,8 @@ async function insertBatch(
     .map((name) => writer.column(name))
     .filter((column) => rows.some((row) => isGiven(column, row)));
   const missing = engine.capabilities.defaultKeyword ? DEFAULT : NULL;
-  const cells = rows.map((row) =>
+  const arrays = insertion.returned ? columnArrays(scope, columns, rows) : undefined;
+  const cells = (arrays ? [] : rows).map((row) =>
     columns.map((column) => (isGiven(column, row) ? cell(scope, column, row[column.attribute]) : missing)),
   );
   const statement: Insert = {
@@ -111,6 +113,7 @@ async function insertBatch(
     table: writer.table,
     columns,
     rows: cells,
+    arrays,
     // A row of defaults has nothing to conflict on that it could name.
     onConflict: conflict && columns.length > 0 ? conflictClause(writer, scope, conflict, columns) : undefined,
     identity: definition?.autoIncrement?.field ?? columns.find((column) => column.autoIncrement)?.name,

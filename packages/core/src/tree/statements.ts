@@ -115,6 +115,8 @@ export interface Insert extends Write {
   /** With no columns there is one row, all of defaults. */
   readonly columns: readonly TargetColumn[];
   readonly rows: readonly (readonly Expression[])[];
+  /** Instead of `rows`, where the capability `arrayInsert` holds: for each column, a slot with an array of its values. */
+  readonly arrays?: readonly Slot[];
   readonly onConflict?: OnConflict;
   /** The table's auto-increment column, whether or not it is written. */
   readonly identity?: string;

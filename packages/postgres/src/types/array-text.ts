@@ -5,7 +5,8 @@ export type TextParser = (text: string) => unknown;
 const SPECIAL = /["\\]/g;
 
 export function quoteItem(text: string): string {
-  return `"${text.replace(SPECIAL, '\\$&')}"`;
+  const plain = !text.includes('"') && !text.includes('\\');
+  return `"${plain ? text : text.replace(SPECIAL, '\\$&')}"`;
 }
 
 /** An encoded value as an item of an array. */
