@@ -1,0 +1,125 @@
+import type {
+  ColumnSchema,
+  ConstraintSchema,
+  Deferral,
+  ForeignKeyConstraint,
+  IndexKey,
+  IndexSchema,
+  SchemaEngine,
+  TableName,
+  TableOptions,
+} from '@rowan-orm/core/schema';
+import { Call, Code, quoted } from './source';
+
+// The parts of a schema as the options that models and the query interface share.
+
+export type Written = Record<string, unknown>;
+
+export const literal = (sql: string): Call => new Call('literal', sql);
+
+export function sameTable(left: TableName, right: TableName): boolean {
+  return left.name === right.name && left.schema === right.schema;
+}
+
+export function tableReference({ name, schema }: TableName): unknown {
+  return schema ? { tableName: name, schema } : name;
+}
+
+export function deferrable(deferral: Deferral | undefined): Code | undefined {
+  return deferral && new Code(`Deferrable.INITIALLY_${deferral}`);
+}
+
+export function isForeignKey(constraint: ConstraintSchema): constraint is ForeignKeyConstraint {
+  return constraint.kind === 'foreignKey';
+}
+
+export function primaryKeyOf(constraints: readonly ConstraintSchema[]): readonly string[] {
+  return constraints.flatMap((each) => (each.kind === 'primaryKey' ? each.columns : []));
+}
+
+/** An attribute's options for a foreign key of that one column. */
+export function references(holder: TableName, key: ForeignKeyConstraint): Written {
+  const { name, schema } = key.referencedTable;
+  // A bare name would mean a table in the holder's schema.
+  const model = holder.schema && !schema ? { tableName: name } : tableReference(key.referencedTable);
+  return {
+    references: { model, key: key.referencedColumns[0], deferrable: deferrable(key.deferrable) },
+    onDelete: key.onDelete,
+    onUpdate: key.onUpdate,
+  };
+}
+
+/** Both actions. A model has to state them, since an association fills in others for those that it does not. */
+export function actionsOf({ onDelete = 'NO ACTION', onUpdate = 'NO ACTION' }: ForeignKeyConstraint): Written {
+  return { onDelete, onUpdate };
+}
+
+export function tableOptions({ comment, engine, charset, collation, rowFormat }: TableOptions): Written {
+  return { comment, engine, charset, collate: collation, rowFormat };
+}
+
+/** The engine writes labels with double quotes. */
+function typeCode(code: string): Code {
+  return new Code(code.replace(/"(?:[^"\\]|\\.)*"/g, (text) => quoted(JSON.parse(text) as string)));
+}
+
+export class SchemaCode {
+  constructor(readonly engine: SchemaEngine) {}
+
+  /** For a migration. Where no data type gives the column, the type is in the database's own words. */
+  declaredType(table: TableName, column: ColumnSchema): Written {
+    const columnType = this.engine.columnTypeOf(table, column);
+    return columnType === undefined || column.enumValues
+      ? this.valueType(table, column)
+      : { type: columnType };
+  }
+
+  /** For a model, which also needs to know what the values are like. */
+  valueType(table: TableName, column: ColumnSchema): Written {
+    const columnType = this.engine.columnTypeOf(table, column);
+    const match = this.engine.dataTypeOf(column) ?? this.engine.similarDataType(column);
+    return match ? { type: typeCode(match.code), columnType } : { type: columnType };
+  }
+
+  defaultValue(column: ColumnSchema): unknown {
+    const value = this.engine.defaultValueOf(column);
+    return typeof value === 'object' ? literal(column.default!) : value;
+  }
+
+  /** All that an attribute says of its column, but for its type and keys. */
+  details(column: ColumnSchema): Written {
+    return {
+      autoIncrement: column.autoIncrement,
+      autoIncrementIdentity: column.identity && true,
+      allowNull: column.nullable ? undefined : false,
+      defaultValue: this.defaultValue(column),
+      comment: column.comment || undefined,
+    };
+  }
+
+  index({ name, keys, unique, type, using, parser, include, where }: IndexSchema): Written {
+    return {
+      name,
+      fields: keys.map((key) => this.indexField(key)),
+      unique: unique || undefined,
+      type,
+      using,
+      parser,
+      include,
+      where: where && literal(where),
+    };
+  }
+
+  private indexField(key: IndexKey): unknown {
+    if (key.column === undefined) return literal(this.engine.indexKeySql(key));
+    const { column: name, collation: collate, length, operator, nulls } = key;
+    const order = [key.order, nulls && `NULLS ${nulls}`].filter(Boolean).join(' ') || undefined;
+    return (order ?? collate ?? length ?? operator) ? { name, order, collate, length, operator } : name;
+  }
+}
+
+/** An attribute of nothing but a type is written as that type. */
+export function shortest(attribute: Written): unknown {
+  const { type, ...rest } = attribute;
+  return Object.values(rest).every((value) => value === undefined) ? type : attribute;
+}

@@ -1,0 +1,130 @@
+import type { SchemaChange } from '@rowan-orm/core/schema';
+import { newScriptPath, scriptText } from '../code/script-file';
+import { bullets, CommandError, count, EXIT, UsageError } from '../errors';
+import { compare, type Comparison } from '../generate/comparison';
+import { describeDifference } from '../generate/differences';
+import { migrationStatements } from '../generate/migration';
+import { columnCandidates, flagValue, settleRenames, tableCandidates } from '../generate/renames';
+import { languageFor } from '../project/language';
+import { shown, writeText } from '../project/text-file';
+import type { Context } from './context';
+import { openMigrator } from './run';
+
+interface GenerateFlags {
+  ignore?: string[];
+  renameTable?: string[];
+  renameColumn?: string[];
+  allowDataLoss?: boolean;
+  dryRun?: boolean;
+}
+
+const MOST_HINTS = 12;
+
+const inShell = (text: string): string =>
+  /^[\w.=-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+
+/** Tables are settled first: a renamed table's columns can only be compared once it is known. */
+async function changesWithRenames(
+  { engine, actual, wanted }: Comparison,
+  { project, terminal, flags }: Context<GenerateFlags>,
+): Promise<SchemaChange[]> {
+  const { tableLabel } = project.runtime.schema;
+  const asker = terminal.interactive ? terminal : undefined;
+  let changes = await engine.diff(actual, wanted);
+  const tables = await settleRenames(
+    'table',
+    tableCandidates(changes, tableLabel),
+    flags.renameTable ?? [],
+    asker,
+  );
+  if (tables.length > 0) changes = await engine.diff(actual, wanted, { renames: { tables } });
+  const columns = await settleRenames(
+    'column',
+    columnCandidates(changes, tableLabel),
+    flags.renameColumn ?? [],
+    asker,
+  );
+  return columns.length > 0 ? engine.diff(actual, wanted, { renames: { tables, columns } }) : changes;
+}
+
+async function requireConsent(
+  changes: readonly SchemaChange[],
+  losses: readonly string[],
+  { project, terminal }: Context,
+): Promise<void> {
+  const warning = `This migration would destroy data:\n${bullets(losses)}`;
+  if (terminal.interactive) {
+    if (await terminal.confirm(`${warning}\nWrite it all the same?`)) return;
+    throw new CommandError('Nothing was written.');
+  }
+  const { tableLabel } = project.runtime.schema;
+  const hints = [
+    ...tableCandidates(changes, tableLabel).map((each) => `  --rename-table ${inShell(flagValue(each))}`),
+    ...columnCandidates(changes, tableLabel).map((each) => `  --rename-column ${inShell(flagValue(each))}`),
+  ];
+  const renames =
+    hints.length > 0
+      ? ['If something was renamed, say so with a flag such as:', ...hints.slice(0, MOST_HINTS)]
+      : [];
+  throw new UsageError(
+    [warning, ...renames, 'Nothing was written. To accept the loss, add --allow-data-loss.'].join('\n'),
+  );
+}
+
+export async function generate(context: Context<GenerateFlags>): Promise<void> {
+  const { project, terminal, flags, args } = context;
+  const { schema, packageName } = project.runtime;
+  const sequelize = await project.connectToRead();
+  const status = await (await openMigrator('migration', context, sequelize)).status();
+  const waiting = status
+    .filter(({ state }) => state === 'pending' || state === 'partial')
+    .map(({ name }) => name);
+  if (waiting.length > 0)
+    throw new UsageError(
+      `A new migration would repeat the work of these, which are not applied:\n${bullets(waiting)}\nRun \`rowan migrate\` first.`,
+    );
+
+  const comparison = await terminal.during(
+    () => 'reading the schema',
+    () => compare(project, sequelize, flags.ignore),
+  );
+  const changes = await changesWithRenames(comparison, context);
+  if (changes.length === 0)
+    return terminal.result(
+      { path: null, changes: [] },
+      'The database agrees with the models. Nothing was written.',
+    );
+  const steps = changes.map((change) => ({
+    summary: schema.summarizeChange(change),
+    dataLoss: schema.dataLossOf(change),
+  }));
+  const folder = project.folder('migrations');
+  const language = languageFor(folder, flags.language);
+  const text = scriptText(migrationStatements(changes, comparison, project.runtime), language, packageName);
+  if (flags.dryRun) return terminal.result({ path: null, changes: steps, text }, text);
+
+  const losses = steps.flatMap(({ dataLoss }) => dataLoss ?? []);
+  if (losses.length > 0 && !flags.allowDataLoss) await requireConsent(changes, losses, context);
+  const title =
+    args.join(' ') || (changes.length === 1 ? steps[0].summary.split(':')[0].slice(0, 50) : 'update schema');
+  const path = newScriptPath(folder, title, language);
+  writeText(path, text);
+  const lines = steps.map(({ summary, dataLoss }) => summary + (dataLoss ? ' (DATA LOSS)' : ''));
+  terminal.result({ path, changes: steps }, `Wrote ${shown(path)}\n${bullets(lines)}`);
+}
+
+export async function check({ project, terminal, flags }: Context<{ ignore?: string[] }>): Promise<number> {
+  const sequelize = await project.connectToExisting();
+  const { engine, actual, wanted } = await terminal.during(
+    () => 'reading the schema',
+    () => compare(project, sequelize, flags.ignore),
+  );
+  const changes = await engine.diff(actual, wanted);
+  const differences = changes.map((change) => describeDifference(change, project.runtime));
+  const agree = differences.length === 0;
+  const text = agree
+    ? `The database agrees with the models (${count(wanted.length, 'table')}).`
+    : `The database and the models have ${count(differences.length, 'difference')}:\n${bullets(differences.map(({ message }) => message))}`;
+  terminal.result({ agree, differences }, text);
+  return agree ? EXIT.done : EXIT.differs;
+}

@@ -1,0 +1,191 @@
+import { isDeepStrictEqual } from 'node:util';
+import type {
+  ChangeColumn,
+  ColumnSchema,
+  ConstraintSchema,
+  SchemaChange,
+  SchemaEngine,
+  TableName,
+  TableSchema,
+} from '@rowan-orm/core/schema';
+import {
+  deferrable,
+  isForeignKey,
+  literal,
+  primaryKeyOf,
+  references,
+  SchemaCode,
+  shortest,
+  tableOptions,
+  tableReference,
+  type Written,
+} from '../code/schema-code';
+import { Call, Code } from '../code/source';
+import type { TypeLookup } from './model-types';
+
+const CONSTRAINT_TYPES = { primaryKey: 'primary key', unique: 'unique', foreignKey: 'foreign key' };
+const TYPE_DETAILS = ['type', 'enumValues', 'charset', 'collation', 'generated', 'extra'] as const;
+
+function call(method: string, table: TableName, ...args: unknown[]): Call {
+  return new Call(`queryInterface.${method}`, tableReference(table), ...args);
+}
+
+/** Whether the query interface has no words for it. */
+const isForeign = (part: { kind?: string; extra?: string }): boolean => part.kind === 'other' || !!part.extra;
+
+function constraintOptions(constraint: Exclude<ConstraintSchema, { kind: 'other' }>): Written {
+  const { name } = constraint;
+  if (constraint.kind === 'check')
+    return { type: 'check', name, fields: [], where: literal(constraint.expression) };
+  const key = { type: CONSTRAINT_TYPES[constraint.kind], name, fields: constraint.columns };
+  const deferral = { deferrable: deferrable(constraint.deferrable) };
+  if (!isForeignKey(constraint)) return { ...key, ...deferral };
+  const { referencedTable, referencedColumns: fields, onDelete, onUpdate } = constraint;
+  const target = {
+    table: tableReference(referencedTable),
+    ...(fields.length > 1 ? { fields } : { field: fields[0] }),
+  };
+  return { ...key, references: target, onDelete, onUpdate, ...deferral };
+}
+
+/** Writes changes as calls of the query interface. What that has no words for is written as SQL. */
+export class CallWriter {
+  private readonly code: SchemaCode;
+
+  constructor(
+    private readonly engine: SchemaEngine,
+    private readonly modelType?: TypeLookup,
+  ) {
+    this.code = new SchemaCode(engine);
+  }
+
+  callsFor(change: SchemaChange): Call[] {
+    const { table } = change;
+    switch (change.kind) {
+      case 'createTable': {
+        const { options, constraints } = change.definition;
+        return [options, ...constraints].some(isForeign)
+          ? this.sql(change)
+          : this.createTable(change.definition);
+      }
+      case 'dropTable':
+        return [call('dropTable', table)];
+      case 'renameTable':
+        return [call('renameTable', table, tableReference(change.to))];
+      case 'changeTable':
+        return this.sql(change);
+      case 'addColumn': {
+        const { column, constraints = [] } = change;
+        const keys = {
+          primaryKey: primaryKeyOf(constraints).length > 0 || undefined,
+          unique: constraints.some(({ kind }) => kind === 'unique') || undefined,
+        };
+        return [call('addColumn', table, column.name, shortest(this.attribute(table, column, keys)))];
+      }
+      case 'dropColumn':
+        return [call('removeColumn', table, change.column.name)];
+      case 'renameColumn':
+        return [call('renameColumn', table, change.column.name, change.to)];
+      case 'changeColumn':
+        return [call('changeColumn', table, change.from.name, this.changedDetails(change))];
+      case 'addConstraint': {
+        const { constraint } = change;
+        return constraint.kind === 'other' || constraint.extra
+          ? this.sql(change)
+          : [call('addConstraint', table, constraintOptions(constraint))];
+      }
+      case 'dropConstraint': {
+        const { constraint } = change;
+        const which = constraint.name ?? (constraint.kind !== 'other' && constraintOptions(constraint));
+        return which ? [call('removeConstraint', table, which)] : this.sql(change);
+      }
+      case 'addIndex':
+        return isForeign(change.index)
+          ? this.sql(change)
+          : [call('addIndex', table, this.code.index(change.index))];
+      case 'dropIndex':
+        return [call('removeIndex', table, change.index.name)];
+    }
+  }
+
+  private sql(change: SchemaChange): Call[] {
+    return this.engine.sqlOf(change).map((sql) => new Call('queryInterface.sequelize.query', sql));
+  }
+
+  private type(table: TableName, column: ColumnSchema): Written {
+    const isPlain = !(column.collation ?? column.charset ?? column.generated ?? column.extra);
+    const own = isPlain && this.modelType?.(table, column.name);
+    return own ? { type: own } : this.code.declaredType(table, column);
+  }
+
+  private attribute(table: TableName, column: ColumnSchema, keys: Written): Written {
+    return {
+      ...this.type(table, column),
+      primaryKey: keys.primaryKey,
+      ...this.code.details(column),
+      ...keys,
+    };
+  }
+
+  /** `changeColumn` keeps what it is not told, so only what differs is written. */
+  private changedDetails({ table, from, to }: ChangeColumn): Written {
+    const differs = (detail: keyof ColumnSchema): boolean => !isDeepStrictEqual(from[detail], to[detail]);
+    const retyped = TYPE_DETAILS.some(differs);
+    return {
+      ...(retyped && this.type(table, to)),
+      ...(differs('autoIncrement') && {
+        autoIncrement: !!to.autoIncrement,
+        autoIncrementIdentity: to.identity && true,
+      }),
+      ...(differs('nullable') && { allowNull: to.nullable }),
+      ...(differs('default') && { defaultValue: this.code.defaultValue(to) ?? new Code('undefined') }),
+      ...(differs('comment') && { comment: to.comment ?? '' }),
+    };
+  }
+
+  /** A constraint goes with its columns where that loses nothing. The others follow the table. */
+  private createTable({ name: table, columns, constraints, indexes, options }: TableSchema): Call[] {
+    const keys = new Map(columns.map(({ name }): [string, Written] => [name, {}]));
+    const placed = (constraint: ConstraintSchema): boolean => {
+      if (!('columns' in constraint)) return false;
+      const own = constraint.columns.map((name) => keys.get(name) ?? {});
+      const inOrder = isDeepStrictEqual(
+        constraint.columns,
+        [...keys.keys()].filter((name) => constraint.columns.includes(name)),
+      );
+      const isAlone = own.length === 1 && constraint.name === undefined;
+      let option: Written | false;
+      if (isForeignKey(constraint)) option = isAlone && !own[0].references && references(table, constraint);
+      else if (constraint.deferrable) option = false;
+      else if (constraint.kind === 'unique') option = isAlone && { unique: true };
+      else option = inOrder && { primaryKey: true };
+      if (option) for (const each of own) Object.assign(each, option);
+      return !!option;
+    };
+    const later = constraints.filter((constraint) => !placed(constraint));
+
+    const attributes = columns.map((column) => {
+      const attribute = this.attribute(table, column, keys.get(column.name)!);
+      // An object would put a key that is a number first.
+      return /^\d+$/.test(column.name)
+        ? [`column ${column.name}`, { field: column.name, ...attribute }]
+        : [column.name, shortest(attribute)];
+    });
+    const settings = {
+      ...tableOptions(options),
+      initialAutoIncrement: this.modelType && options.initialAutoIncrement,
+    };
+    const hasSettings = Object.values(settings).some((value) => value !== undefined);
+    return [
+      call('createTable', table, Object.fromEntries(attributes), ...(hasSettings ? [settings] : [])),
+      // A foreign key comes last, so that it can use one of the table's indexes and need not make its own.
+      ...later
+        .filter((each) => !isForeignKey(each))
+        .flatMap((constraint) => this.callsFor({ kind: 'addConstraint', table, constraint })),
+      ...indexes.flatMap((index) => this.callsFor({ kind: 'addIndex', table, index })),
+      ...later
+        .filter(isForeignKey)
+        .flatMap((constraint) => this.callsFor({ kind: 'addConstraint', table, constraint })),
+    ];
+  }
+}

@@ -1,0 +1,44 @@
+import type { ModelStatic, Sequelize } from '@rowan-orm/core';
+import type { SchemaEngine, TableSchema } from '@rowan-orm/core/schema';
+import { ownTables } from '../migrate/history';
+import { loadModels } from '../project/models';
+import type { Project } from '../project/project';
+
+/** The database's tables beside those that the models describe. */
+export interface Comparison {
+  readonly engine: SchemaEngine;
+  readonly models: readonly ModelStatic[];
+  readonly actual: readonly TableSchema[];
+  readonly wanted: readonly TableSchema[];
+}
+
+/** Whether a table is the application's: not the runner's, and not named with `--ignore`. */
+export async function tableFilter(
+  project: Project,
+  ignored: readonly string[] = [],
+): Promise<(table: TableSchema) => boolean> {
+  // Some servers keep the names of tables in lower case.
+  const own = ownTables(await project.config()).map((name) => name.toLowerCase());
+  const { tableLabel } = project.runtime.schema;
+  return ({ name }) => !own.includes(name.name.toLowerCase()) && !ignored.includes(tableLabel(name));
+}
+
+/** Only the schemas that hold a model are read: the others may be another application's. */
+export async function compare(
+  project: Project,
+  sequelize: Sequelize,
+  ignored?: readonly string[],
+): Promise<Comparison> {
+  const models = await loadModels(project, sequelize);
+  const engine = await project.runtime.schema.SchemaEngine.open(sequelize);
+  const isOurs = await tableFilter(project, ignored);
+  const described = await engine.describeModels(models);
+  const schemas = new Set(described.map(({ name }) => name.schema));
+  const tables = await engine.readDatabase({ schemas: [...schemas].filter((each) => each !== undefined) });
+  return {
+    engine,
+    models,
+    actual: tables.filter((table) => isOurs(table) && schemas.has(table.name.schema)),
+    wanted: described.filter(isOurs),
+  };
+}

@@ -1,0 +1,121 @@
+import { resolve } from 'node:path';
+import type { Sequelize } from '@rowan-orm/core';
+import { JSONStorage, type UmzugStorage } from 'umzug';
+import { UsageError } from '../errors';
+import { libraryOf } from '../project/runtime';
+
+export type Kind = 'migration' | 'seeder';
+
+/** Where the names of the files that have run are kept. */
+export interface HistoryOptions {
+  /** `sequelize` is a table. It is the default for migrations, and `none` is for seeders. */
+  storage?: string;
+  tableName?: string;
+  schema?: string;
+  /** The file of the storage `json`. */
+  path?: string;
+}
+
+const DEFAULTS = {
+  migration: { storage: 'sequelize', tableName: 'SequelizeMeta', path: 'sequelize-meta.json' },
+  seeder: { storage: 'none', tableName: 'SequelizeData', path: 'sequelize-data.json' },
+} as const;
+
+const TIMESTAMPS = ['createdAt', 'updatedAt', 'created_at', 'updated_at'];
+
+/** Reads sequelize-cli's `migrationStorage`, `seederStorageTableName` and so on. */
+export function historyOptions(kind: Kind, config: Record<string, unknown>): HistoryOptions {
+  const [storage, tableName, schema, path] = ['', 'TableName', 'TableSchema', 'Path'].map(
+    (suffix) => (config[`${kind}Storage${suffix}`] || undefined) as string | undefined,
+  );
+  return { storage, tableName, schema, path };
+}
+
+export function journalName(historyTable: string): string {
+  return `${historyTable}Steps`;
+}
+
+/** The tables that are the runner's and no model's. sequelize-cli leaves a backup when it adds timestamps. */
+export function ownTables(config: Record<string, unknown>): string[] {
+  return (['migration', 'seeder'] as const)
+    .flatMap((kind) => [DEFAULTS[kind].tableName, historyOptions(kind, config).tableName ?? []].flat())
+    .flatMap((name) => [name, journalName(name), `${name}Backup`]);
+}
+
+/** sequelize-cli's table. Reading it does not create it. */
+export class TableHistory implements UmzugStorage {
+  private timestamps: string[] | undefined;
+
+  constructor(
+    private readonly sequelize: Sequelize,
+    readonly table: { tableName: string; schema?: string },
+  ) {}
+
+  async prepare(): Promise<void> {
+    const { queryInterface } = this.sequelize;
+    if (await queryInterface.tableExists(this.table)) return;
+    if (this.table.schema) await queryInterface.createSchema(this.table.schema);
+    const name = { type: libraryOf(this.sequelize).STRING, allowNull: false, primaryKey: true };
+    // The narrower character set keeps the key within what older servers can index.
+    await queryInterface.createTable(this.table, { name }, { charset: 'utf8', collate: 'utf8_unicode_ci' });
+  }
+
+  async executed(): Promise<string[]> {
+    const { queryInterface } = this.sequelize;
+    if (!(await queryInterface.tableExists(this.table))) return [];
+    const rows = await queryInterface.select(null, this.table, { raw: true, useMaster: true });
+    return (rows as { name: string }[]).map(({ name }) => name);
+  }
+
+  async logMigration({ name }: { name: string }): Promise<void> {
+    // The migration may have dropped every table.
+    await this.prepare();
+    const { queryInterface } = this.sequelize;
+    this.timestamps ??= await this.timestampColumns();
+    const stamps = Object.fromEntries(this.timestamps.map((column) => [column, new Date()]));
+    await queryInterface.bulkInsert(this.table, [{ name, ...stamps }]);
+  }
+
+  async unlogMigration({ name }: { name: string }): Promise<void> {
+    await this.prepare();
+    await this.sequelize.queryInterface.bulkDelete(this.table, { name });
+  }
+
+  /** Says whether the table lacked them. */
+  async addTimestamps(): Promise<boolean> {
+    await this.prepare();
+    if ((await this.timestampColumns()).length > 0) return false;
+    const { queryInterface, options } = this.sequelize;
+    for (const column of options.define.underscored ? TIMESTAMPS.slice(2) : TIMESTAMPS.slice(0, 2)) {
+      await queryInterface.addColumn(this.table, column, libraryOf(this.sequelize).DATE);
+      await queryInterface.bulkUpdate(this.table, { [column]: new Date() }, {});
+      await queryInterface.changeColumn(this.table, column, { allowNull: false });
+    }
+    return true;
+  }
+
+  private async timestampColumns(): Promise<string[]> {
+    const columns = await this.sequelize.queryInterface.describeTable(this.table);
+    return TIMESTAMPS.filter((name) => name in columns);
+  }
+}
+
+export const NO_HISTORY: UmzugStorage = {
+  executed: async () => [],
+  logMigration: async () => {},
+  unlogMigration: async () => {},
+};
+
+export function openHistory(sequelize: Sequelize, kind: Kind, options: HistoryOptions): UmzugStorage {
+  const defaults = DEFAULTS[kind];
+  const {
+    storage = defaults.storage,
+    tableName = defaults.tableName,
+    schema,
+    path = defaults.path,
+  } = options;
+  if (storage === 'sequelize') return new TableHistory(sequelize, { tableName, schema });
+  if (storage === 'json') return new JSONStorage({ path: resolve(path) });
+  if (storage === 'none') return NO_HISTORY;
+  throw new UsageError(`${kind}Storage cannot be "${storage}". Use "sequelize", "json" or "none".`);
+}

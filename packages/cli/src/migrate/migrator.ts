@@ -1,0 +1,191 @@
+import { resolve } from 'node:path';
+import type { Sequelize } from '@rowan-orm/core';
+import type { CollectedStatement, SchemaEngine } from '@rowan-orm/core/schema';
+import type { UmzugStorage } from 'umzug';
+import { CommandError, UsageError } from '../errors';
+import { Loader } from '../project/loader';
+import { findRuntime, type Runtime } from '../project/runtime';
+import { shown } from '../project/text-file';
+import { type HistoryOptions, type Kind, NO_HISTORY, openHistory, TableHistory } from './history';
+import { Journal } from './journal';
+import { OtherInstances } from './other-instances';
+import { MigrationError, type Progress, Runner, type RunOptions } from './runner';
+import { type Direction, loadScript, type Script, scriptsIn, stemOf } from './scripts';
+import {
+  type Candidate,
+  chooseDown,
+  chooseUp,
+  type DownOptions,
+  type Status,
+  type UpOptions,
+} from './selection';
+
+export interface MigratorOptions {
+  /** The folder of the files. */
+  path: string;
+  /** Seeders differ only in where their history is kept by default. */
+  kind?: Kind;
+  history?: HistoryOptions;
+  /** Milliseconds to wait for another runner. The default is to wait for ever. */
+  lockTimeout?: number;
+  onProgress?(progress: Progress): void;
+}
+
+/** What a file would send to the database. */
+export interface Preview {
+  readonly name: string;
+  readonly statements: readonly CollectedStatement[];
+}
+
+type Choice = (candidates: readonly Candidate[]) => string[];
+
+/**
+ * Runs a folder of migrations or seeders, each once, however many processes try at the same time.
+ *
+ * @example
+ * const applied = await new Migrator(sequelize, { path: 'migrations' }).up();
+ */
+export class Migrator {
+  private readonly folder: string;
+  private readonly history: UmzugStorage;
+  private readonly journal: Journal | undefined;
+  private readonly loader: Loader;
+  private readonly others: OtherInstances;
+
+  constructor(
+    private readonly sequelize: Sequelize,
+    private readonly options: MigratorOptions,
+    private readonly runtime: Runtime = findRuntime(process.cwd()),
+  ) {
+    this.folder = resolve(options.path);
+    this.history = openHistory(sequelize, options.kind ?? 'migration', options.history ?? {});
+    this.loader = new Loader(runtime);
+    this.others = new OtherInstances(sequelize, runtime);
+    if (this.history instanceof TableHistory)
+      this.journal = new Journal(sequelize, (within) => this.openEngine(within), this.history);
+  }
+
+  /** Every file, and every record without one, in the order in which they run. It changes nothing. */
+  async status(): Promise<Status[]> {
+    const files = new Set(scriptsIn(this.folder).map(({ name }) => stemOf(name)));
+    const unfinished = new Set(
+      (await this.journal?.entries())?.map(({ direction, name }) => `${direction} ${stemOf(name)}`),
+    );
+    return (await this.candidates()).map(({ name, hasRun }) => {
+      if (!files.has(stemOf(name))) return { name, state: 'missing' };
+      if (unfinished.has(`${hasRun ? 'down' : 'up'} ${stemOf(name)}`)) return { name, state: 'partial' };
+      return { name, state: hasRun ? 'applied' : 'pending' };
+    });
+  }
+
+  /** Applies what is pending, and gives the names. */
+  up(options: UpOptions & RunOptions = {}): Promise<string[]> {
+    return this.run('up', (candidates) => chooseUp(candidates, options), options);
+  }
+
+  /** Undoes the last, or those chosen, and gives the names. */
+  down(options: DownOptions & RunOptions = {}): Promise<string[]> {
+    return this.run('down', (candidates) => chooseDown(candidates, options), options);
+  }
+
+  /** The writes that `up` would send. Reads do run. */
+  previewUp(options: UpOptions = {}): Promise<Preview[]> {
+    return this.preview('up', (candidates) => chooseUp(candidates, options));
+  }
+
+  previewDown(options: DownOptions = {}): Promise<Preview[]> {
+    return this.preview('down', (candidates) => chooseDown(candidates, options));
+  }
+
+  /** Gives the history's table `createdAt` and `updatedAt`, and says whether it lacked them. */
+  addTimestamps(): Promise<boolean> {
+    const { history } = this;
+    if (history instanceof TableHistory) return this.locked(() => history.addTimestamps());
+    throw new UsageError('Only a history that is kept in a table can have timestamps.');
+  }
+
+  private openEngine(options?: object): Promise<SchemaEngine> {
+    return this.runtime.schema.SchemaEngine.open(this.sequelize, options);
+  }
+
+  private locked<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { lockTimeout: timeout, onProgress } = this.options;
+    return this.runtime.schema.withLock(
+      this.sequelize,
+      { timeout, onWait: () => onProgress?.({ event: 'waiting' }) },
+      work,
+    );
+  }
+
+  /** A file that has run goes by the name that it was recorded under. */
+  private async candidates(): Promise<Candidate[]> {
+    const hasRun = this.history === NO_HISTORY ? undefined : false;
+    const byStem = new Map<string, Candidate>(
+      scriptsIn(this.folder).map(({ name }) => [stemOf(name), { name, hasRun }]),
+    );
+    for (const name of await this.history.executed({ context: {} }))
+      byStem.set(stemOf(name), { name, hasRun: true });
+    return [...byStem.values()].sort((left, right) => (left.name < right.name ? -1 : 1));
+  }
+
+  /** Loads every file before any runs, so that a broken one stops the whole. */
+  private async load(names: readonly string[], direction: Direction): Promise<Script[]> {
+    const files = new Map(scriptsIn(this.folder).map((file) => [stemOf(file.name), file.path]));
+    const scripts: Script[] = [];
+    for (const name of names) {
+      const path = files.get(stemOf(name));
+      if (!path)
+        throw new CommandError(
+          `${name} cannot be undone, because ${shown(this.folder)} has no such file. Put it back first.`,
+        );
+      scripts.push(await loadScript(this.loader, { name, path }, direction));
+    }
+    return scripts;
+  }
+
+  private async run(direction: Direction, choose: Choice, options: RunOptions): Promise<string[]> {
+    const { sequelize, history, journal, others } = this;
+    // A fault in connecting is reported for this instance, not for the one that holds the lock.
+    await sequelize.authenticate();
+    const engine = await this.openEngine();
+    const { Sequelize } = this.runtime;
+    const runner = new Runner(
+      { sequelize, Sequelize, engine, history, journal, others, report: this.options.onProgress },
+      options,
+    );
+    return this.locked(() =>
+      others.noting(async () => {
+        const scripts = await this.load(choose(await this.candidates()), direction);
+        await runner.runAll(scripts);
+        return scripts.map(({ name }) => name);
+      }),
+    );
+  }
+
+  private async preview(direction: Direction, choose: Choice): Promise<Preview[]> {
+    const { sequelize, others } = this;
+    const { schema, Sequelize } = this.runtime;
+    const refuse = (): never => {
+      throw new Error('It uses a Sequelize instance of its own, whose statements a dry run cannot collect.');
+    };
+    const names = choose(await this.candidates());
+    const previews: Preview[] = [];
+    const collect = async (): Promise<void> => {
+      for (const script of await this.load(names, direction)) {
+        const statements = await schema
+          .collectSql(sequelize, () => script.run(sequelize.getQueryInterface(), Sequelize))
+          .catch((error: unknown) => {
+            throw new MigrationError(
+              script,
+              error,
+              'This was a dry run, so nothing was changed. In a dry run, a select cannot see the tables that earlier steps would have made.',
+            );
+          });
+        previews.push({ name: script.name, statements });
+      }
+    };
+    // One dry run around them all lets each file see the tables of those before it.
+    await others.noting(() => others.refusing(refuse, () => schema.collectSql(sequelize, collect)));
+    return previews;
+  }
+}

@@ -1,0 +1,53 @@
+import { readdirSync } from 'node:fs';
+import { extname } from 'node:path';
+import { createJiti } from 'jiti';
+import { CommandError, explain, UsageError } from '../errors';
+import type { Runtime } from './runtime';
+import { isWide, readText, shown } from './text-file';
+
+export type Exports = Record<string, unknown>;
+
+export const EXTENSIONS = ['.js', '.cjs', '.mjs', '.ts', '.cts', '.mts'];
+
+/** The names of a folder's modules, in the order of their code units, which no locale changes. */
+export function modulesIn(folder: string): string[] {
+  return readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => !entry.isDirectory())
+    .map(({ name }) => name)
+    .filter((name) => EXTENSIONS.includes(extname(name)) && !/^\.|\.d\.[cm]?ts$/.test(name))
+    .sort();
+}
+
+/** Where in a file an error arose, if its stack passes through it. */
+export function placeOf(error: unknown, path: string): string {
+  const stack = error instanceof Error ? (error.stack ?? '') : '';
+  const line = /^:\d+/.exec(stack.split(path)[1] ?? '')?.[0];
+  return shown(path) + (line ?? '');
+}
+
+/** Loads an application's CommonJS, ES module and TypeScript files. */
+export class Loader {
+  private readonly jiti: ReturnType<typeof createJiti>;
+
+  constructor({ modules }: Runtime) {
+    this.jiti = createJiti(__filename, {
+      virtualModules: modules,
+    });
+  }
+
+  /** A module's exports. A CommonJS module's are under `default` too. */
+  async load(path: string): Promise<Exports> {
+    try {
+      const isNodeReadable = EXTENSIONS.includes(extname(path)) && !isWide(path);
+      const loaded = isNodeReadable
+        ? await this.jiti.import(path)
+        : await this.jiti.evalModule(readText(path), { filename: path, async: true, forceTranspile: true });
+      const exports = (await loaded) as Exports | undefined;
+      const named = typeof exports === 'object' ? exports : undefined;
+      return { ...named, default: exports?.default ?? exports };
+    } catch (error) {
+      if (error instanceof CommandError) throw error;
+      throw new UsageError(`Cannot load ${placeOf(error, path)}: ${explain(error)}`, { cause: error });
+    }
+  }
+}

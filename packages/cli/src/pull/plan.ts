@@ -1,0 +1,59 @@
+import type { TableSchema } from '@rowan-orm/core/schema';
+import { singularize } from 'inflection';
+import { primaryKeyOf } from '../code/schema-code';
+import { isIdentifier } from '../code/source';
+import { camelCase, kebabCase, Names, pascalCase } from './names';
+
+/** What a table and its columns are called in code. */
+export interface ModelPlan {
+  readonly table: TableSchema;
+  readonly name: string;
+  readonly file: string;
+  /** By column. */
+  readonly attributes: ReadonlyMap<string, string>;
+  /** The names that the model's instances have so far. */
+  readonly members: Names;
+}
+
+export interface NamingOptions {
+  /** Whether attributes are in camel case. If not, a column keeps its name wherever that is an identifier. */
+  readonly camelCase?: boolean;
+  /** The members of an instance, which would hide an attribute of the same name. */
+  readonly reserved: readonly string[];
+}
+
+/** What the index file has in scope beside the models, and its own file's name. */
+const RESERVED_MODELS = ['Sequelize', 'Models', 'Index', 'InitModels', 'Associations'];
+
+export function planModels(tables: readonly TableSchema[], options: NamingOptions): ModelPlan[] {
+  const models = new Names(RESERVED_MODELS);
+  const files = new Names([]);
+  return tables.map((table) => {
+    const { name: tableName, schema } = table.name;
+    const own = pascalCase(singularize(tableName), 'table');
+    const name = models.claim(own, schema ? pascalCase(`${schema} ${own}`, 'table') : `${own}Table`);
+    // Rowan refuses an attribute `id` in a model without a primary key.
+    const members = new Names([
+      ...options.reserved,
+      ...(primaryKeyOf(table.constraints).length > 0 ? [] : ['id']),
+    ]);
+    const attributes = table.columns.map(({ name: column }): [string, string] => {
+      const keepsName = !options.camelCase && isIdentifier(column) && !column.includes('$');
+      const wish = keepsName ? column : camelCase(column, 'column');
+      return [column, members.claim(wish, `${wish}Column`)];
+    });
+    return { table, name, file: files.claim(kebabCase(name)), attributes: new Map(attributes), members };
+  });
+}
+
+/** Some databases ignore case, and give a reference back as it was typed. */
+export function findNamed<Item>(
+  items: readonly Item[],
+  nameOf: (item: Item) => string,
+  name: string,
+): Item | undefined {
+  return (
+    items.find((item) => nameOf(item) === name) ??
+    items.find((item) => nameOf(item).toLowerCase() === name.toLowerCase())
+  );
+}
