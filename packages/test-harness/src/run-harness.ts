@@ -39,7 +39,7 @@ export async function runHarness(source: TargetSource, options: RunOptions = {})
     const listed = new ListedTests(target, report.serverVersion);
     const suiteOf = suiteFinder(mocha.suite);
     for (const testCase of cases) {
-      const run = runner(testCase, session, listed, report);
+      const run = runner(testCase, session, listed, report, target.slowness);
       suiteOf(testCase.sections.at(-1)).addTest(new Mocha.Test(testCase.title, run));
     }
     const wholeSuite = !options.grep && !options.chapters?.length;
@@ -86,7 +86,13 @@ function suiteFinder(root: Mocha.Suite): (section: Section | undefined) => Mocha
   };
 }
 
-function runner(testCase: Case, session: Session, listed: ListedTests, report: Report): Mocha.AsyncFunc {
+function runner(
+  testCase: Case,
+  session: Session,
+  listed: ListedTests,
+  report: Report,
+  slowness?: number,
+): Mocha.AsyncFunc {
   const title = fullTitle(testCase);
   return async function () {
     const need = unmetNeed(testCase, session);
@@ -96,9 +102,9 @@ function runner(testCase: Case, session: Session, listed: ListedTests, report: R
       this.skip();
     }
     const reason = reasonFor(title, listed.knownFailures);
-    if (!reason) return runCase(testCase, session, target.slowness);
+    if (!reason) return runCase(testCase, session, slowness);
     try {
-      await runCase(testCase, session, target.slowness);
+      await runCase(testCase, session, slowness);
     } catch {
       report.knownFailures.push({ title, reason });
       this.skip();
