@@ -77,7 +77,7 @@ export function addJoinKeys(
     (options.uniqueKey as string | undefined) || `${model.tableName}_${names.join('_')}_unique`;
   const key =
     generated.length > 0 || replacesKey
-      ? { primaryKey: true }
+      ? { primaryKey: true, ...(replacesKey && !!options.uniqueKey && { unique: uniqueName }) }
       : through.unique === false
         ? {}
         : { unique: uniqueName };
