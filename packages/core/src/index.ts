@@ -3,8 +3,9 @@ import { DataTypes } from './data-types';
 
 export { Sequelize, Sequelize as default } from './sequelize';
 export { Model } from './model';
-export type * from './model';
-export { Association, BelongsTo, BelongsToMany, HasMany, HasOne } from './associations';
+export * from './typing';
+export type { SqlAndParameters } from './operation/find';
+export type { Page } from './operation/paginate';
 export { Transaction } from './transaction';
 export { QueryInterface } from './query-interface';
 export type * from './query-interface';
@@ -14,6 +15,7 @@ export { IndexHints, QueryTypes, TableHints } from './constants';
 export * from './errors';
 export { BaseError as Error } from './errors';
 export { and, cast, col, fn, json, literal, or, sql, where } from './language/builders';
+export type { Cast, Col, Fn, Json, Literal, SequelizeMethod, SqlTemplate, Where } from './language/builders';
 export { Op } from './language/operators';
 export { Utils } from './utils';
 

@@ -5,7 +5,7 @@ import { type DataType, DataTypes, normalizeDataType, type WrittenType } from '.
 import { type Attribute, ModelManager, normalizeAttribute } from './definition';
 import type { Dialect } from './dialect/dialect';
 import { Engine, ENGINE, engineOf } from './execute/engine';
-import { type RunningQuery, writeLog } from './execute/observe';
+import { writeLog } from './execute/observe';
 import type { Logging, QueryOptions, RawQueryOptions } from './execute/query-options';
 import { runManaged, startTransaction } from './execute/transactions';
 import { ALL_HOOKS } from './hooks/hook-types';
@@ -13,9 +13,8 @@ import * as hooks from './hooks/hooks';
 import { and, cast, col, fn, type Fn, json, literal, or, where } from './language/builders';
 import { importModel } from './legacy/import-model';
 import { FORMER_HOOK_NAMES } from './legacy/hooks';
-import { Model, type ModelAttributes, type ModelOptions, type ModelStatic } from './model';
+import { Model } from './model';
 import { ConnectionManager } from './pool/connection-manager';
-import type { ConnectionRequest } from './pool/connection-source';
 import { QueryInterface } from './query-interface';
 import { query, type RawSql, type RawStreamOptions, stream } from './raw/raw-query';
 import { databaseVersion, setVariables } from './raw/session-queries';
@@ -24,15 +23,17 @@ import { dropAll, type DropOptions, syncAll, type SyncOptions, truncateAll } fro
 import { Transaction } from './transaction';
 import { cls, type Namespace } from './transactions/ambient';
 import type { TransactionOptions } from './transactions/options';
+import type * as T from './typing';
+import type { Any, Nothing } from './typing/any';
+import type * as Define from './typing/inferred/define';
+import type { DefineDefault } from './typing/settings';
 
 type Typed<Type> = RawQueryOptions & { type: Type };
 type TransactionWork<Result> = (transaction: Transaction) => Result | PromiseLike<Result>;
 
-/** Adds a hook, with or without a name to remove it by. */
-interface HookMethod<Args extends unknown[], Owner> {
-  (hook: (...args: Args) => unknown): Owner;
-  (name: string, hook: (...args: Args) => unknown): Owner;
-}
+// The methods that `defineHookMethods` adds, at the end of this file.
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unsafe-declaration-merging
+export interface Sequelize extends T.HookMethods<Sequelize> {}
 
 /**
  * One database: its connections, its models and its transactions.
@@ -42,6 +43,7 @@ interface HookMethod<Args extends unknown[], Owner> {
  * const Author = sequelize.define('author', { name: DataTypes.STRING });
  * await sequelize.sync();
  */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- see the interface
 export class Sequelize {
   /** Holds the hooks of the class: `beforeInit` and `afterInit`. */
   static options: { hooks: hooks.HookTable } = { hooks: {} };
@@ -55,8 +57,8 @@ export class Sequelize {
   static json = json;
   static where = where;
   declare static version: string;
-  declare static beforeInit: HookMethod<[config: Config, options: Options], typeof Sequelize>;
-  declare static afterInit: HookMethod<[sequelize: Sequelize], typeof Sequelize>;
+  declare static beforeInit: T.HookMethod<'beforeInit', typeof Sequelize>;
+  declare static afterInit: T.HookMethod<'afterInit', typeof Sequelize>;
 
   /** The options as given, over the defaults. */
   options: ResolvedOptions;
@@ -64,7 +66,7 @@ export class Sequelize {
   readonly config: Config;
   readonly dialect: Dialect;
   /** The defined models, by name. */
-  readonly models: Record<string, ModelStatic> = {};
+  readonly models: Record<string, T.ModelStatic> = {};
   readonly modelManager: ModelManager = new ModelManager(this);
   readonly connectionManager: ConnectionManager;
   readonly queryInterface: QueryInterface;
@@ -129,17 +131,89 @@ export class Sequelize {
     return this.queryInterface;
   }
 
-  /** Defines a model, and with it a table. */
-  define(modelName: string, attributes: ModelAttributes = {}, options: ModelOptions = {}): ModelStatic {
+  /** Defines a model whose types are declared, by a type argument or by what it is assigned to. */
+  define<M extends Model = Define.UnnamedRow, Values = T.Attributes<M>>(
+    modelName: string,
+    attributes: T.ModelAttributes<M, Values>,
+    options?: T.ModelOptions<M>,
+    ...more: Define.OnlyIfNamed<M>
+  ): T.ModelStatic<M>;
+  /**
+   * Defines a model, and with it a table. Its types follow from the attributes and the options.
+   *
+   * @example
+   * const Book = sequelize.define('book', {
+   *   title: { type: DataTypes.STRING, allowNull: false },
+   *   state: DataTypes.ENUM('draft', 'published'),
+   * });
+   */
+  define<
+    Name extends string,
+    const Attributes,
+    Timestamps extends boolean = DefineDefault<'timestamps', true>,
+    Paranoid extends boolean = DefineDefault<'paranoid', false>,
+    CreatedAt extends string | boolean = DefineDefault<'createdAt', true>,
+    UpdatedAt extends string | boolean = DefineDefault<'updatedAt', true>,
+    DeletedAt extends string | boolean = DefineDefault<'deletedAt', true>,
+    Version extends string | boolean = DefineDefault<'version', false>,
+    const Names extends T.ModelNameOptions = Nothing,
+    Getters extends Record<string, Define.Getter> = Nothing,
+    Setters extends Define.Setters = Nothing,
+  >(
+    modelName: Name,
+    attributes: Define.AttributesArgument<
+      Attributes,
+      Define.AllColumns<
+        Attributes,
+        Timestamps,
+        Paranoid,
+        CreatedAt,
+        UpdatedAt,
+        DeletedAt,
+        Version,
+        Getters,
+        Setters
+      >
+    >,
+    options?: Define.DefineOptions<
+      Attributes,
+      Timestamps,
+      Paranoid,
+      CreatedAt,
+      UpdatedAt,
+      DeletedAt,
+      Version,
+      Getters,
+      Setters,
+      Names
+    >,
+  ): T.DefinedModel<
+    T.Shape<
+      Name,
+      Define.AllColumns<
+        Attributes,
+        Timestamps,
+        Paranoid,
+        CreatedAt,
+        UpdatedAt,
+        DeletedAt,
+        Version,
+        Getters,
+        Setters
+      >,
+      Names
+    >
+  >;
+  define(modelName: string, attributes: Any = {}, options: Any = {}): unknown {
     const model = class extends Model {};
     model.init(attributes, { ...options, modelName, sequelize: this });
     return model;
   }
 
   /** A defined model, by name. */
-  model(modelName: string): ModelStatic {
+  model(modelName: string): T.ModelStatic {
     if (!this.isDefined(modelName)) throw new Error(`${modelName} has not been defined`);
-    return this.modelManager.getModel(modelName) as unknown as ModelStatic;
+    return this.modelManager.getModel(modelName) as unknown as T.ModelStatic;
   }
 
   isDefined(modelName: string): boolean {
@@ -147,7 +221,7 @@ export class Sequelize {
   }
 
   /** @deprecated Require the file and call it: `require('./author')(sequelize, DataTypes)`. */
-  import<Defined = ModelStatic>(
+  import<Defined = T.ModelStatic>(
     path: string,
     define?: (sequelize: this, types: typeof DataTypes) => Defined,
   ): Defined {
@@ -301,6 +375,8 @@ export class Sequelize {
   }
 
   /** Adds a hook. A model's hook added here runs for every model. */
+  addHook<Type extends keyof T.SequelizeHooks>(type: Type, hook: T.SequelizeHooks[Type]): this;
+  addHook<Type extends keyof T.SequelizeHooks>(type: Type, name: string, hook: T.SequelizeHooks[Type]): this;
   addHook(type: string, nameOrHook: string | hooks.Hook, hook?: hooks.Hook): this {
     hooks.addHook(this, type, nameOrHook, hook);
     return this;
@@ -308,7 +384,7 @@ export class Sequelize {
 
   /** @deprecated Call `addHook`. */
   hook(type: string, nameOrHook: string | hooks.Hook, hook?: hooks.Hook): this {
-    return this.addHook(type, nameOrHook, hook);
+    return this.addHook(type as Any, nameOrHook as Any, hook as Any);
   }
 
   removeHook(type: string, nameOrHook: string | hooks.Hook): this {
@@ -328,26 +404,9 @@ export class Sequelize {
     return hooks.runHooks(this, type, ...args);
   }
 
-  declare static addHook: (
-    type: string,
-    nameOrHook: string | hooks.Hook,
-    hook?: hooks.Hook,
-  ) => typeof Sequelize;
+  declare static addHook: T.AddHook<typeof Sequelize>;
   declare static removeHook: (type: string, nameOrHook: string | hooks.Hook) => typeof Sequelize;
   declare static hasHook: (type: string) => boolean;
-
-  declare beforeConnect: HookMethod<[config: Config], this>;
-  declare afterConnect: HookMethod<[connection: unknown, config: Config], this>;
-  declare beforeDisconnect: HookMethod<[connection: unknown], this>;
-  declare afterDisconnect: HookMethod<[connection: unknown], this>;
-  declare beforePoolAcquire: HookMethod<[request: ConnectionRequest], this>;
-  declare afterPoolAcquire: HookMethod<[connection: unknown, request: ConnectionRequest], this>;
-  declare beforeQuery: HookMethod<[options: RawQueryOptions, query: RunningQuery], this>;
-  declare afterQuery: HookMethod<[options: RawQueryOptions, query: RunningQuery], this>;
-  declare beforeDefine: HookMethod<[attributes: ModelAttributes, options: ModelOptions], this>;
-  declare afterDefine: HookMethod<[model: ModelStatic], this>;
-  declare beforeBulkSync: HookMethod<[options: SyncOptions], this>;
-  declare afterBulkSync: HookMethod<[options: SyncOptions], this>;
 }
 
 const { prototype } = Sequelize;

@@ -2,8 +2,8 @@ import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
 import type { Dialect, DialectSettings } from '../dialect/dialect';
 import type { ConnectionConfig } from '../dialect/driver';
 import type { Logging, RawQueryOptions, RetryOptions } from '../execute/query-options';
-import type { Hook, HookEntry } from '../hooks/hooks';
-import type { HookType } from '../hooks/hook-types';
+import type { SyncOptions } from '../schema/sync';
+import type { HookOptions, ModelOptions, SequelizeHooks } from '../typing';
 
 /** Times are in milliseconds. */
 export interface PoolOptions {
@@ -74,14 +74,14 @@ export interface Options extends ServerOptions {
   searchPath?: string;
 
   /** Defaults for every model. */
-  define?: object;
+  define?: ModelOptions;
   /** Defaults for every query. */
   query?: RawQueryOptions;
   /** Defaults for `sync`. */
-  sync?: object;
+  sync?: SyncOptions;
   /** Defaults for `set`. */
   set?: object;
-  hooks?: Partial<Record<HookType, Hook | HookEntry[]>>;
+  hooks?: HookOptions<SequelizeHooks>;
 
   /** Given each statement. The default is `console.log`; false is silent. */
   logging?: Logging;

@@ -3,7 +3,7 @@
 import type { DataType, InstanceOfType, WrittenType } from './data-type';
 import type { IntegerType, NumberOptions } from './numbers';
 import type { RangeType } from './range';
-import type { EnumOptions, EnumType, StringOptions } from './strings';
+import type { Binary, EnumOptions, EnumType, StringOptions } from './strings';
 import type {
   ArrayType,
   GeographyType,
@@ -25,13 +25,17 @@ export interface TypeFactory<Type extends DataType, Args extends unknown[] = []>
   new (...args: Args): Type;
 }
 
-export interface StringFactory<Type extends DataType>
-  extends TypeFactory<Type, [length?: StringOptions['length'] | StringOptions, binary?: boolean]> {
-  readonly BINARY: Type;
+export interface StringFactory<Type extends DataType> extends TypeFactory<
+  Type,
+  [length?: StringOptions['length'] | StringOptions, binary?: boolean]
+> {
+  readonly BINARY: Type & Binary;
 }
 
-export interface NumberFactory<Type extends DataType>
-  extends TypeFactory<Type, [size?: number | NumberOptions, fractionDigits?: number]> {
+export interface NumberFactory<Type extends DataType> extends TypeFactory<
+  Type,
+  [size?: number | NumberOptions, fractionDigits?: number]
+> {
   readonly UNSIGNED: Type;
   readonly ZEROFILL: Type;
 }
@@ -68,18 +72,36 @@ export interface RangeFactory extends BareType<RangeType<IntegerType>> {
 }
 
 export interface GeometryFactory extends BareType<GeometryType> {
-  <const Shape extends string = string>(shape?: Shape | SpatialOptions<Shape>, srid?: number): GeometryType<Shape>;
-  new <const Shape extends string = string>(shape?: Shape | SpatialOptions<Shape>, srid?: number): GeometryType<Shape>;
+  <const Shape extends string = string>(
+    shape?: Shape | SpatialOptions<Shape>,
+    srid?: number,
+  ): GeometryType<Shape>;
+  new <const Shape extends string = string>(
+    shape?: Shape | SpatialOptions<Shape>,
+    srid?: number,
+  ): GeometryType<Shape>;
 }
 
 export interface GeographyFactory extends BareType<GeographyType> {
-  <const Shape extends string = string>(shape?: Shape | SpatialOptions<Shape>, srid?: number): GeographyType<Shape>;
-  new <const Shape extends string = string>(shape?: Shape | SpatialOptions<Shape>, srid?: number): GeographyType<Shape>;
+  <const Shape extends string = string>(
+    shape?: Shape | SpatialOptions<Shape>,
+    srid?: number,
+  ): GeographyType<Shape>;
+  new <const Shape extends string = string>(
+    shape?: Shape | SpatialOptions<Shape>,
+    srid?: number,
+  ): GeographyType<Shape>;
 }
 
 export interface VirtualFactory extends BareType<VirtualType<undefined>> {
   (returnType?: undefined, fields?: readonly string[]): VirtualType<undefined>;
-  <Returned extends WrittenType | string>(returnType: Returned, fields?: readonly string[]): VirtualType<InstanceOfType<Returned>>;
+  <Returned extends WrittenType | string>(
+    returnType: Returned,
+    fields?: readonly string[],
+  ): VirtualType<InstanceOfType<Returned>>;
   new (returnType?: undefined, fields?: readonly string[]): VirtualType<undefined>;
-  new <Returned extends WrittenType | string>(returnType: Returned, fields?: readonly string[]): VirtualType<InstanceOfType<Returned>>;
+  new <Returned extends WrittenType | string>(
+    returnType: Returned,
+    fields?: readonly string[],
+  ): VirtualType<InstanceOfType<Returned>>;
 }

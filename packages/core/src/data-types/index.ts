@@ -8,7 +8,43 @@ export { typeOfValue } from './type-of-value';
 export type * from './factories';
 export type { DateOnlyType, DateOptions, DateType, TimeType } from './dates';
 export type { NowType, UuidV1Type, UuidV4Type } from './defaults';
-export type { BigintType, BooleanType, DecimalType, DoubleType, FloatType, IntegerType, MediumintType, NumberOptions, NumberType, RealType, SmallintType, TinyintType } from './numbers';
+export type {
+  BigintType,
+  BooleanType,
+  DecimalType,
+  DoubleType,
+  FloatType,
+  IntegerType,
+  MediumintType,
+  NumberOptions,
+  NumberType,
+  RealType,
+  SmallintType,
+  TinyintType,
+} from './numbers';
 export type { RangeBound, RangeType } from './range';
-export type { BlobType, CharType, CidrType, CitextType, EnumType, InetType, MacaddrType, StringOptions, StringType, TextType, TsvectorType, UuidType } from './strings';
-export type { ArrayType, GeographyType, GeometryType, HstoreType, JsonbType, JsonType, SpatialType, VirtualType } from './structures';
+export type {
+  Binary,
+  BlobType,
+  CharType,
+  CidrType,
+  CitextType,
+  EnumType,
+  InetType,
+  MacaddrType,
+  StringOptions,
+  StringType,
+  TextType,
+  TsvectorType,
+  UuidType,
+} from './strings';
+export type {
+  ArrayType,
+  GeographyType,
+  GeometryType,
+  HstoreType,
+  JsonbType,
+  JsonType,
+  SpatialType,
+  VirtualType,
+} from './structures';

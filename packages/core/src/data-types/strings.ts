@@ -8,6 +8,11 @@ export interface StringOptions {
   binary?: boolean;
 }
 
+/** For the type checker only: some databases give such a column as a Buffer. */
+export interface Binary {
+  readonly '~binary': true;
+}
+
 export type StorageSize = 'tiny' | 'medium' | 'long';
 
 export interface StorageOptions {
@@ -40,8 +45,8 @@ export class StringType<Key extends string = 'STRING'> extends TextualType<Key> 
     return new this().BINARY;
   }
 
-  get BINARY(): this {
-    return this.copyWith({ options: { ...this.options, binary: true } });
+  get BINARY(): this & Binary {
+    return this.copyWith({ options: { ...this.options, binary: true } }) as this & Binary;
   }
 
   /** The length that the column is declared with. */
@@ -154,6 +159,10 @@ export class EnumType<Label extends string = string> extends TextualType<'ENUM'>
   }
 
   override validate(value: unknown): true {
-    return expectValid(this.values.includes(value as Label), value, `choice in ${JSON.stringify(this.values)}`);
+    return expectValid(
+      this.values.includes(value as Label),
+      value,
+      `choice in ${JSON.stringify(this.values)}`,
+    );
   }
 }

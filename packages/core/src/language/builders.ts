@@ -1,12 +1,14 @@
 import { Op } from './operators';
 
 /** The base of what `fn`, `col`, `cast`, `literal`, `where`, `json` and `sql` return. */
-export abstract class SequelizeMethod {
+export abstract class SequelizeMethod<Value = unknown> {
   /** Keeps plain objects from passing for one in the type checker. */
   declare private readonly sequelizeMethod: never;
+  /** For the type checker only: what it gives when it is selected under an alias. */
+  declare readonly '~value'?: Value;
 }
 
-export class Fn extends SequelizeMethod {
+export class Fn<Value = unknown> extends SequelizeMethod<Value> {
   constructor(
     public fn: string,
     public args: unknown[],
@@ -14,18 +16,18 @@ export class Fn extends SequelizeMethod {
     super();
   }
 
-  clone(): Fn {
+  clone(): Fn<Value> {
     return new Fn(this.fn, this.args);
   }
 }
 
-export class Col extends SequelizeMethod {
+export class Col<Value = unknown> extends SequelizeMethod<Value> {
   constructor(public col: string | string[]) {
     super();
   }
 }
 
-export class Cast extends SequelizeMethod {
+export class Cast<Value = unknown> extends SequelizeMethod<Value> {
   constructor(
     public val: unknown,
     public type: unknown,
@@ -34,7 +36,7 @@ export class Cast extends SequelizeMethod {
   }
 }
 
-export class Literal extends SequelizeMethod {
+export class Literal<Value = unknown> extends SequelizeMethod<Value> {
   constructor(public val: unknown) {
     super();
   }
@@ -64,7 +66,7 @@ export class Where extends SequelizeMethod {
 }
 
 /** SQL text and the values between its pieces, as the `sql` tag gives them. */
-export class SqlTemplate extends SequelizeMethod {
+export class SqlTemplate<Value = unknown> extends SequelizeMethod<Value> {
   constructor(
     readonly strings: readonly string[],
     readonly values: readonly unknown[],
@@ -78,22 +80,22 @@ export class SqlTemplate extends SequelizeMethod {
  *
  * @example fn('lower', col('name'))
  */
-export function fn(name: string, ...args: unknown[]): Fn {
+export function fn<Value = unknown>(name: string, ...args: unknown[]): Fn<Value> {
   return new Fn(name, args);
 }
 
 /** Names a column: `col('name')`, `col('author.name')` or `col('*')`. */
-export function col(name: string, ...rest: string[]): Col {
+export function col<Value = unknown>(name: string, ...rest: string[]): Col<Value> {
   return new Col(rest.length > 0 ? [name, ...rest] : name);
 }
 
 /** Casts a value or an expression to a data type, or to a type named in the database's own words. */
-export function cast(value: unknown, type: string | object): Cast {
+export function cast<Value = unknown>(value: unknown, type: string | object): Cast<Value> {
   return new Cast(value, type);
 }
 
 /** SQL that is used as it stands. Never build it from untrusted text: use `sql` for that. */
-export function literal(sqlText: string | number | boolean): Literal {
+export function literal<Value = unknown>(sqlText: string | number | boolean): Literal<Value> {
   return new Literal(sqlText);
 }
 
@@ -134,7 +136,10 @@ export function or<Conditions extends unknown[]>(...conditions: Conditions): { [
  *
  * @example sequelize.query(sql`SELECT * FROM books WHERE title = ${title}`)
  */
-export function sql(strings: TemplateStringsArray, ...values: unknown[]): SqlTemplate {
+export function sql<Value = unknown>(
+  strings: TemplateStringsArray,
+  ...values: unknown[]
+): SqlTemplate<Value> {
   if (!Array.isArray(strings)) {
     throw new TypeError('sql is a template tag: write sql`… ${value}`, or use literal() for fixed text.');
   }

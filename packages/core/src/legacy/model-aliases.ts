@@ -1,4 +1,9 @@
 import type { Instance, ModelClass } from '../definition';
+import type { Any } from '../typing/any';
+import type { IsDropIn } from '../typing/settings';
+
+/** The type of a former name. Sequelize 6 leaves these names free, so under compat a class may have its own. */
+export type Former<Method> = IsDropIn extends true ? Any : Method;
 
 /** @deprecated Sequelize 4's names for static methods. */
 const STATIC_NAMES = {

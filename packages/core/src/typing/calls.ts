@@ -1,0 +1,195 @@
+// The parameters and results of Model's static methods. Each has Sequelize's type for a class that declares its
+// attributes, whose shape `S` is the bare `Shape`, and an exact one for a model from `define()`. `Options` records
+// the options as they were written.
+import type { SequelizeMethod } from '../language/builders';
+import type { Model } from '../model';
+import type { Any, Nothing, OneOrMore, Option, Recording } from './any';
+import type { Attributes, CreationAttributes, ModelStatic } from './declared/class-style';
+import type {
+  AggregateOptions,
+  CountOptions,
+  FindAndCountOptions,
+  FindOptions,
+  GroupedCountResultItem,
+  Identifier,
+  WhereOptions,
+} from './declared/find-options';
+import type {
+  BuildOptions,
+  BulkCreateOptions,
+  CreateOptions,
+  FindOrCreateOptions,
+  IncrementDecrementOptionsWithBy,
+  ScopeOptions,
+  UpdateOptions,
+} from './declared/options';
+import type {
+  Changes,
+  Creation,
+  Fields,
+  KeyName,
+  RequiredName,
+  StoredName,
+  TypeOf,
+} from './inferred/columns';
+import type { ExactFindOptions, ExactInclude } from './inferred/find';
+import type { DefinedModel, Shape } from './inferred/model';
+import type { CreatedWith, NestedCreation } from './inferred/nested';
+import type { Attach } from './inferred/results';
+import type { InputOf, ValueOf } from './inferred/values';
+import type { IncludedColumn, Where } from './inferred/where';
+
+export type ModelFor<M extends Model, S extends Shape> = Shape extends S
+  ? ModelStatic<M>
+  : DefinedModel<S, M>;
+
+export type WhereFor<M extends Model, S extends Shape> = Shape extends S
+  ? WhereOptions<Attributes<M>>
+  : Where<S['columns']>;
+
+/** `More` is the options that a method has beyond those of a find. */
+export type FindArgument<M extends Model, S extends Shape, Options, More = unknown> = Shape extends S
+  ? FindOptions<Attributes<M>> & More
+  : Recording<Options, ExactFindOptions<S, Options> & More>;
+
+export type FindByKeyArgument<M extends Model, S extends Shape, Options> = Shape extends S
+  ? Omit<FindOptions<Attributes<M>>, 'where'>
+  : Recording<Options, Omit<ExactFindOptions<S, Options>, 'where'>>;
+
+type Counting = Pick<CountOptions, 'distinct' | 'col'>;
+
+export type FindAndCountArgument<M extends Model, S extends Shape, Options> = Shape extends S
+  ? FindAndCountOptions<Attributes<M>>
+  : Recording<Options, ExactFindOptions<S, Options> & Counting>;
+
+export type CountArgument<M extends Model, S extends Shape, Options> = Shape extends S
+  ? CountOptions<Attributes<M>>
+  : Recording<Options, ExactFindOptions<S, Options> & Counting>;
+
+/** A number, or with `group` a row for each group. */
+export type Counted<Options> = 0 extends 1 & Options
+  ? number
+  : Options extends { group: Nothing }
+    ? GroupedCountResultItem[]
+    : number;
+
+export type AggregateArgument<M extends Model, S extends Shape, Options, Type = unknown> = Shape extends S
+  ? AggregateOptions<Type, Attributes<M>>
+  : Recording<
+      Options,
+      ExactFindOptions<S, Options> & Pick<AggregateOptions, 'distinct' | 'dataType' | 'plain'>
+    >;
+
+export type AggregatedName<M extends Model, S extends Shape, Name> = Shape extends S
+  ? keyof Attributes<M>
+  : Recording<Name, StoredName<S['columns']> | IncludedColumn | SequelizeMethod>;
+
+/** The greatest or least value, which is `null` over no rows. A BIGINT or a DECIMAL is a number where one holds it. */
+export type Extreme<S extends Shape, Name, Declared> = Shape extends S
+  ? Declared
+  : Name extends keyof S['columns']
+    ? TypeOf<S['columns'][Name]> extends { key: 'BIGINT' | 'DECIMAL' }
+      ? string | number | null
+      : ValueOf<TypeOf<S['columns'][Name]>> | null
+    : Declared | null;
+
+type KeyOf<
+  Columns,
+  Name extends keyof Columns = KeyName<Columns>,
+  All extends keyof Columns = Name,
+> = Name extends unknown
+  ? [All] extends [Name]
+    ? InputOf<TypeOf<Columns[Name]>>
+    : { [Part in All]: InputOf<TypeOf<Columns[Part]>> } & Nothing
+  : never;
+
+/** A primary key. One of several attributes is an object of them. */
+export type KeyArgument<S extends Shape> = Shape extends S
+  ? Identifier | Record<string, Identifier | Date> | null | undefined
+  : KeyOf<S['columns']> | null | undefined;
+
+export type CreateValues<M extends Model, S extends Shape, Options, Supplied = never> = Shape extends S
+  ? CreationAttributes<M> | undefined
+  : NestedCreation<S, Option<Options, 'include'>, Supplied>;
+
+/** Lets `create()` and `build()` go without values only where no attribute is required. */
+export type WithoutValues<S extends Shape> = Shape extends S
+  ? unknown
+  : [RequiredName<S['columns']>] extends [never]
+    ? unknown
+    : `a value is required for ${RequiredName<S['columns']> & string}`;
+
+type Including<S extends Shape, Options, Settings> = Recording<
+  Options,
+  Omit<Settings, 'include'> & { include?: ExactInclude<S, Option<Options, 'include', unknown>> }
+>;
+
+/** Sequelize lets `create` take options of the application's own, for its hooks. */
+export type CreateArgument<M extends Model, S extends Shape, Options, More = unknown> = Shape extends S
+  ? CreateOptions<Attributes<M>> & Record<string, Any>
+  : Including<S, Options, CreateOptions<Attributes<M>> & More>;
+
+export type BulkCreateArgument<M extends Model, S extends Shape, Options> = Shape extends S
+  ? BulkCreateOptions<Attributes<M>>
+  : Including<S, Options, BulkCreateOptions<Attributes<M>>>;
+
+export type BuildArgument<S extends Shape, Options> = Shape extends S
+  ? BuildOptions
+  : Including<S, Options, BuildOptions>;
+
+export type Created<M, S extends Shape, Options> = Shape extends S
+  ? M
+  : Attach<M, CreatedWith<Option<Options, 'include'>>>;
+
+/** What `where` gives a value need not be among the `defaults`. */
+export type FindOrCreateArgument<M extends Model, S extends Shape, Options> = Shape extends S
+  ? FindOrCreateOptions<Attributes<M>, CreationAttributes<M>>
+  : Recording<
+      Options,
+      Omit<ExactFindOptions<S, Options>, 'raw' | 'nest' | 'attributes'> &
+        Pick<CreateOptions<Attributes<M>>, 'fields' | 'validate' | 'silent'> & {
+          where: unknown;
+        } & Defaults<S['columns'], unknown extends Options ? string : keyof Option<Options, 'where'>>
+    >;
+
+type Defaults<Columns, Supplied> = [RequiredName<Columns>] extends [Supplied]
+  ? { defaults?: Changes<Columns> }
+  : { defaults: Creation<Columns, Supplied> };
+
+/** New values for some attributes. */
+export type UpdateValues<Values> = { [Name in keyof Values]?: Values[Name] | SequelizeMethod };
+
+export type ChangesFor<M extends Model, S extends Shape> = Shape extends S
+  ? UpdateValues<Attributes<M>>
+  : Changes<S['columns']>;
+
+export type UpdateArgument<M extends Model, S extends Shape, Options> = Shape extends S
+  ? UpdateOptions<Attributes<M>>
+  : Recording<Options, UpdateOptions<Attributes<M>, Where<S['columns']>>>;
+
+export type Updated<M, Options> = 0 extends 1 & Options
+  ? [affectedCount: number, affectedRows: M[]]
+  : Options extends { returning: boolean | readonly unknown[] } | { individualHooks: true }
+    ? [affectedCount: number, affectedRows: M[]]
+    : [affectedCount: number];
+
+export type IncrementArgument<M extends Model, S extends Shape> = IncrementDecrementOptionsWithBy<
+  Attributes<M>,
+  WhereFor<M, S>
+>;
+
+export type ScopeArgument<M extends Model> =
+  OneOrMore<string | ScopeOptions | FindOptions<Attributes<M>> | null | undefined> | WhereOptions<M>;
+
+export type AssociationArgument<S extends Shape, Options, Settings> = Shape extends S
+  ? Settings
+  : Recording<Options, Settings>;
+
+/** An attribute, a list of them, or an amount for each. */
+export type Amounts<Values> =
+  keyof Values | readonly (keyof Values)[] | { [Name in keyof Values]?: number | Values[Name] };
+
+/** Sequelize's types give `[rows, count]`, but what arrives is that pair inside a list. */
+export type Incremented<M, S extends Shape> = Shape extends S
+  ? [affectedRows: M[], affectedCount?: number]
+  : [[rows: Fields<S['columns']>[] | undefined, affectedCount: number]];

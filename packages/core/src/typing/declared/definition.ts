@@ -1,0 +1,188 @@
+// Attributes and model options, as `init` and `define` take them.
+import type { WrittenType } from '../../data-types';
+import type { DeferrableRule } from '../../deferrable';
+import type { Attribute, TableReference } from '../../definition/types';
+import type { Model } from '../../model';
+import type { QueryInterfaceIndexOptions } from '../../schema/interface/options';
+import type { Sequelize } from '../../sequelize';
+import type { Any } from '../any';
+import type { ModelOf } from '../inferred/model';
+import type { IsDropIn } from '../settings';
+import type { Attributes, ForeignKeyName, Optional } from './class-style';
+import type { FindOptions } from './find-options';
+import type { HookOptions, ModelHooks } from './hooks';
+
+/** A data type, or a column type in the database's own words. */
+export type ColumnType = WrittenType | string;
+
+/** A validator's arguments, with or without a message for when it fails. */
+type Rule<Args> = Args | { args?: Args | readonly unknown[]; msg?: string };
+type Pattern = string | RegExp | readonly (string | RegExp)[];
+
+type Flag =
+  | 'isEmail'
+  | 'isUrl'
+  | 'isIP'
+  | 'isIPv4'
+  | 'isIPv6'
+  | 'isAlpha'
+  | 'isAlphanumeric'
+  | 'isNumeric'
+  | 'isInt'
+  | 'isFloat'
+  | 'isDecimal'
+  | 'isLowercase'
+  | 'isUppercase'
+  | 'isDate'
+  | 'isCreditCard'
+  | 'isNull'
+  | 'notNull'
+  | 'notEmpty';
+
+/** An attribute's validators: those of validator.js by name, and functions that throw. */
+export interface ModelValidateOptions extends Partial<Record<Flag, unknown>> {
+  is?: Rule<Pattern>;
+  not?: Rule<Pattern>;
+  equals?: Rule<string>;
+  contains?: Rule<string>;
+  notContains?: Rule<string | readonly string[]>;
+  isIn?: Rule<readonly (readonly unknown[])[]>;
+  notIn?: Rule<readonly (readonly unknown[])[]>;
+  len?: Rule<readonly number[]>;
+  min?: Rule<number>;
+  max?: Rule<number>;
+  isUUID?: Rule<number | string | boolean>;
+  isAfter?: Rule<string>;
+  isBefore?: Rule<string>;
+  [name: string]: unknown;
+}
+
+export interface ModelAttributeColumnReferencesOptions {
+  /** A model, or a table. */
+  model?: TableReference | ModelOf;
+  /** The column that is referred to. */
+  key?: string;
+  deferrable?: DeferrableRule;
+}
+
+export interface ColumnOptions {
+  /** `false` makes the column NOT NULL, and the attribute required. */
+  allowNull?: boolean;
+  /** The column's name, where it is not the attribute's. */
+  field?: string;
+  /** A value, a function that gives one, an `fn`, or `NOW`, `UUIDV1` or `UUIDV4`. */
+  defaultValue?: unknown;
+}
+
+export interface ModelAttributeColumnOptions<M extends Model = Model> extends ColumnOptions {
+  type: ColumnType;
+  primaryKey?: boolean;
+  autoIncrement?: boolean;
+  /** Counts with an identity column instead of a sequence. */
+  autoIncrementIdentity?: boolean;
+  /** Attributes that give the same name are unique together. */
+  unique?: boolean | string | { name?: string; msg?: string };
+  comment?: string;
+  /** Makes the column a foreign key. */
+  references?: string | ModelAttributeColumnReferencesOptions;
+  onUpdate?: string;
+  onDelete?: string;
+  validate?: ModelValidateOptions;
+  /** The labels of an ENUM. */
+  values?: readonly string[];
+  /** Runs when the attribute is read. */
+  get?(this: M): unknown;
+  /** Runs when the attribute is set. */
+  set?(this: M, value: Any): void;
+}
+
+export type ModelAttributes<M extends Model = Model, Values = Any> = {
+  [Name in keyof Values]: ColumnType | ModelAttributeColumnOptions<M>;
+};
+
+/** What `init` takes: a definition for each attribute, but for those that an association adds. */
+export type InitAttributes<M extends Model> = ModelAttributes<
+  M,
+  Optional<Attributes<M>, ForeignKeyName<Attributes<M>>>
+>;
+
+/** An attribute in its normal form. Sequelize's types take it for one as written. */
+export type DefinedAttribute = IsDropIn extends true ? ModelAttributeColumnOptions : Attribute;
+
+export interface ModelNameOptions {
+  singular?: string;
+  plural?: string;
+}
+
+export interface ModelIndexesOptions extends QueryInterfaceIndexOptions {
+  /** The message of the error when a unique index refuses a row. */
+  msg?: string;
+}
+
+export interface ModelGetterOptions<M extends Model = Model> {
+  [name: string]: (this: M) => unknown;
+}
+
+export interface ModelSetterOptions<M extends Model = Model> {
+  [name: string]: (this: M, value: Any) => void;
+}
+
+export interface ModelScopeOptions<Values = Any> {
+  [name: string]: FindOptions<Values> | ((...args: Any[]) => FindOptions<Values>);
+}
+
+export interface ModelOptions<M extends Model = Model> {
+  /** The table's name. The default is the plural of the model's. */
+  tableName?: string;
+  /** Names the table exactly as the model. */
+  freezeTableName?: boolean;
+  /** Names the table and its columns in snake case. */
+  underscored?: boolean;
+  schema?: string;
+  schemaDelimiter?: string;
+  modelName?: string;
+  /** What associations call one row and several. */
+  name?: ModelNameOptions;
+
+  /** `false` leaves out `createdAt` and `updatedAt`. */
+  timestamps?: boolean;
+  /** Has `destroy` set `deletedAt` instead of deleting. */
+  paranoid?: boolean;
+  createdAt?: string | boolean;
+  updatedAt?: string | boolean;
+  deletedAt?: string | boolean;
+  /** Optimistic locking, by an attribute of this name or `version`. */
+  version?: string | boolean;
+
+  /** Options that every find, count, update and destroy starts from. */
+  defaultScope?: FindOptions<Attributes<M>>;
+  /** Named options, for `Model.scope()`. */
+  scopes?: ModelScopeOptions<Attributes<M>>;
+  /** Whether the `where` of a later scope replaces the keys of an earlier one, or both hold. */
+  whereMergeStrategy?: 'and' | 'overwrite';
+  hooks?: HookOptions<ModelHooks<M, Attributes<M>>>;
+  /** Validators of the whole row, which throw. */
+  validate?: { [name: string]: unknown } & ThisType<M>;
+  getterMethods?: ModelGetterOptions<M>;
+  setterMethods?: ModelSetterOptions<M>;
+  /** Leaves null values out of inserts and updates. */
+  omitNull?: boolean;
+  /** The default of the find option. */
+  rejectOnEmpty?: boolean | Error;
+
+  indexes?: readonly ModelIndexesOptions[];
+  /** Unique constraints by name. */
+  uniqueKeys?: Record<string, { fields: readonly string[]; msg?: string }>;
+  comment?: string;
+  engine?: string;
+  charset?: string;
+  collate?: string;
+  rowFormat?: string;
+  initialAutoIncrement?: string | number;
+  /** Says that the table has a trigger, where that changes how rows are read back. */
+  hasTrigger?: boolean;
+}
+
+export interface InitOptions<M extends Model = Model> extends ModelOptions<M> {
+  sequelize: Sequelize;
+}

@@ -1,0 +1,143 @@
+// From attributes as they are written to the fields of rows. A column here is one attribute's definition.
+import type { DateType, IntegerType } from '../../data-types';
+import type { SequelizeMethod } from '../../language/builders';
+import type { Any, Flat, Nothing, Unnamed } from '../any';
+import type { InputOf, ValueOf } from './values';
+
+/** The instance behind a data type that was not called. A custom type's `parse` says what it holds. */
+type Called<Type> = Type extends { parse(...args: never): infer Value }
+  ? { key: 'custom'; document?: Value }
+  : Type extends { prototype: infer Instance }
+    ? Instance
+    : Type;
+
+export type TypeOf<Column> = Column extends { key: string }
+  ? Called<Column>
+  : Column extends { type: { key: 'ENUM' }; values: infer Labels }
+    ? { key: 'ENUM'; values: Labels }
+    : Column extends { type: infer Type }
+      ? Called<Type>
+      : unknown;
+
+type NotNull = { allowNull: false } | { primaryKey: true } | { autoIncrement: true };
+type Filled = { defaultValue: unknown } | { autoIncrement: true } | Managed;
+type Virtual = { key: 'VIRTUAL' } | { type: { key: 'VIRTUAL' } };
+
+export type NullOf<Column> = Column extends NotNull ? never : null;
+
+/** A virtual attribute has no value until it is set. */
+type Held<Column> = Column extends Virtual
+  ? ValueOf<TypeOf<Column>> | undefined
+  : ValueOf<TypeOf<Column>> | NullOf<Column>;
+type Field<Column> = Column extends { get(...args: never): infer Value } ? Value : Held<Column>;
+
+type Input<Column> = Column extends { set(value: infer Value, ...rest: never[]): void }
+  ? unknown extends Value
+    ? PlainInput<Column>
+    : Value | NullOf<Column>
+  : PlainInput<Column>;
+type PlainInput<Column> = Unnamed<InputOf<TypeOf<Column>> | NullOf<Column>>;
+
+/** The names of the columns that match a pattern. */
+export type NamesOf<Columns, Pattern> = {
+  [Name in keyof Columns]: Columns[Name] extends Pattern ? Name : never;
+}[keyof Columns] &
+  string;
+
+export type StoredName<Columns> = Exclude<keyof Columns & string, NamesOf<Columns, Virtual>>;
+export type KeyName<Columns> = NamesOf<Columns, { primaryKey: true }>;
+export type RequiredName<Columns> = {
+  [Name in keyof Columns]: Columns[Name] extends NotNull
+    ? Columns[Name] extends Filled
+      ? never
+      : Name
+    : never;
+}[keyof Columns];
+
+/** What an instance's properties give. */
+export type Fields<Columns> = { -readonly [Name in keyof Columns]: Field<Columns[Name]> } & Nothing;
+
+/** What `getDataValue` and raw rows give: no getter has run. */
+export type HeldValues<Columns> = { -readonly [Name in keyof Columns]: Held<Columns[Name]> } & Nothing;
+
+/** What `Model.update` takes. */
+export type Changes<Columns> = {
+  -readonly [Name in keyof Columns]?: Input<Columns[Name]> | SequelizeMethod;
+} & Nothing;
+
+/** What `Model.create` takes. The names in `Supplied` come from elsewhere, as an association's key does. */
+export type Creation<Columns, Supplied = never> = Unnamed<
+  Flat<
+    Changes<Columns> & {
+      [Name in Exclude<RequiredName<Columns>, Supplied>]: Input<Columns[Name]> | SequelizeMethod;
+    }
+  >
+>;
+
+/** Marks a column that Rowan fills in. */
+export interface Managed {
+  managed: true;
+}
+
+export interface GeneratedId extends Managed {
+  type: IntegerType;
+  primaryKey: true;
+}
+
+export interface Timestamp extends Managed {
+  type: DateType;
+  allowNull: false;
+}
+
+export interface DeletionTime extends Managed {
+  type: DateType;
+}
+
+export interface VersionCounter extends Managed {
+  type: IntegerType;
+  allowNull: false;
+}
+
+/** The name that an option such as `createdAt` gives its attribute. */
+type ManagedName<Option, Usual> = [Option] extends [true]
+  ? Usual
+  : Option extends string
+    ? string extends Option
+      ? never
+      : Option
+    : never;
+
+type Adding<Attributes, Name extends string, Column> = [Name] extends [never]
+  ? unknown
+  : { [Key in Name]: Key extends keyof Attributes ? Managed : Column };
+
+/** What Rowan adds after the attributes. An option that may be either `true` or `false` adds nothing. */
+export type ManagedColumns<Attributes, Timestamps, Paranoid, CreatedAt, UpdatedAt, DeletedAt, Version> = ([
+  Timestamps,
+] extends [true]
+  ? Adding<Attributes, ManagedName<CreatedAt, 'createdAt'> | ManagedName<UpdatedAt, 'updatedAt'>, Timestamp> &
+      Adding<
+        Attributes,
+        [Paranoid] extends [true] ? ManagedName<DeletedAt, 'deletedAt'> : never,
+        DeletionTime
+      >
+  : unknown) &
+  Adding<Attributes, ManagedName<Version, 'version'>, VersionCounter>;
+
+/** The attributes, after an `id` if none of them is a primary key. */
+export type WithKey<Attributes> = [KeyName<Attributes>] extends [never]
+  ? { id: GeneratedId } & Attributes
+  : Attributes;
+
+/** The options `getterMethods` and `setterMethods`, as virtual attributes. */
+export type MethodColumns<Attributes, Getters, Setters> = [keyof Getters | keyof Setters] extends [never]
+  ? unknown
+  : {
+      [Name in Exclude<keyof Getters | keyof Setters, keyof Attributes>]: {
+        key: 'VIRTUAL';
+      } & (Name extends keyof Getters ? { get: Getters[Name] } : unknown) &
+        (Name extends keyof Setters ? { set: Setters[Name] } : unknown);
+    };
+
+/** `this` where it cannot follow from the attributes, since they are still being inferred. */
+export type OpenFields = Record<string, Any>;

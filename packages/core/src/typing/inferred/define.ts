@@ -1,0 +1,121 @@
+// The parameters of a `define()` that infers.
+import type { Model } from '../../model';
+import type { Any, Flat, Recording } from '../any';
+import type { ColumnType, ModelAttributeColumnOptions, ModelOptions } from '../declared/definition';
+import type { InfersModels } from '../settings';
+import type { Fields, HeldValues, ManagedColumns, MethodColumns, OpenFields, WithKey } from './columns';
+import type { Row } from './model';
+
+/**
+ * A getter's result becomes its attribute's type, and its `this` has every attribute. That is no circle only as long
+ * as the checker has no signature to check the getter against.
+ */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- see above
+export type Getter = Function;
+
+export interface AttributeDefinition extends Omit<
+  ModelAttributeColumnOptions<Model & OpenFields>,
+  'get' | 'set'
+> {
+  /** Runs when the attribute is read. Its result is the attribute's type. */
+  get?: Getter;
+  /** Runs when the attribute is set. If its parameter has a type, that is what `create` takes. */
+  set?(this: Model & OpenFields, value: Any, name: string): void;
+}
+
+export interface AttributeDefinitions {
+  [name: string]: ColumnType | AttributeDefinition;
+}
+
+type GetterThis<Columns> = ThisType<Model<HeldValues<Columns>> & Fields<Columns>>;
+
+export type AttributesArgument<Written, Columns> = Recording<
+  Written,
+  AttributeDefinitions & GetterThis<Columns>
+>;
+
+/** The attributes as written, and those that Rowan adds. */
+export type AllColumns<
+  Attributes,
+  Timestamps,
+  Paranoid,
+  CreatedAt,
+  UpdatedAt,
+  DeletedAt,
+  Version,
+  Getters,
+  Setters,
+> = Flat<
+  WithKey<Attributes> &
+    ManagedColumns<Attributes, Timestamps, Paranoid, CreatedAt, UpdatedAt, DeletedAt, Version> &
+    MethodColumns<Attributes, Getters, Setters>
+>;
+
+/** The model options that change a row's type are recorded one by one, so that hooks can be given that type. */
+export interface DefineOptions<
+  Attributes,
+  Timestamps,
+  Paranoid,
+  CreatedAt,
+  UpdatedAt,
+  DeletedAt,
+  Version,
+  Getters,
+  Setters,
+  Names,
+> extends Omit<
+  ModelOptions<
+    Row<
+      Fields<
+        AllColumns<
+          Attributes,
+          Timestamps,
+          Paranoid,
+          CreatedAt,
+          UpdatedAt,
+          DeletedAt,
+          Version,
+          Getters,
+          Setters
+        >
+      >
+    >
+  >,
+  | 'timestamps'
+  | 'paranoid'
+  | 'createdAt'
+  | 'updatedAt'
+  | 'deletedAt'
+  | 'version'
+  | 'name'
+  | 'getterMethods'
+  | 'setterMethods'
+> {
+  /** `false` leaves out `createdAt` and `updatedAt`. */
+  timestamps?: Timestamps;
+  /** Has `destroy` set `deletedAt` instead of deleting. */
+  paranoid?: Paranoid;
+  /** Another name for the attribute, or `false` for none. */
+  createdAt?: CreatedAt;
+  /** Another name for the attribute, or `false` for none. */
+  updatedAt?: UpdatedAt;
+  /** Another name for the attribute. */
+  deletedAt?: DeletedAt;
+  /** Optimistic locking, by an attribute of this name or `version`. */
+  version?: Version;
+  /** What associations call one row and several. */
+  name?: Names;
+  getterMethods?: Getters &
+    GetterThis<
+      AllColumns<Attributes, Timestamps, Paranoid, CreatedAt, UpdatedAt, DeletedAt, Version, Getters, Setters>
+    >;
+  setterMethods?: Setters;
+}
+
+export type Setters = Record<string, (this: Model & OpenFields, value: Any) => void>;
+
+/** The row of a `define()` that names none: none where models are inferred. */
+export type UnnamedRow = InfersModels extends true ? never : Model;
+
+/** A further, impossible argument, which takes an overload out of the running without a word in any error. */
+export type OnlyIfNamed<M> = [M] extends [never] ? [rowTypeIsMissing: never] : [];

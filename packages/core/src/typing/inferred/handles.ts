@@ -1,0 +1,272 @@
+// What an association of a model from `define()` returns: a name to include it by, and its accessors.
+import type { QueryOptions } from '../../execute/query-options';
+import type { Model } from '../../model';
+import type { Nothing, OneOrMore, Option, Recording } from '../any';
+import type {
+  AssociationFacts,
+  AssociationScopeOptions,
+  BelongsTo,
+  BelongsToMany,
+  HasMany,
+  HasOne,
+} from '../declared/associations';
+import type { CreateArgument, Created, CreateValues, KeyArgument, ModelFor, WhereFor } from '../calls';
+import type { Attributes } from '../declared/class-style';
+import type { FindOptions } from '../declared/find-options';
+import type { Changes, Fields } from './columns';
+import type { ExactFindOptions } from './find';
+import type { Singular } from './inflection';
+import type { Extended, JoinShape, KeyColumns, PluralOf, SingularOf, ThroughShape } from './keys';
+import type { AnyRowOf, Row, Shape } from './model';
+import type { Attach, Found, JoinRow, NotFound } from './results';
+
+/** What the checker needs of any handle. */
+export interface Handle<
+  As extends string = string,
+  Source extends string = string,
+  Target extends Shape = Shape,
+  M = unknown,
+> {
+  /** The name of the included rows on the source. */
+  readonly as: As;
+  /** For the type checker only. */
+  readonly '~link': { source: Source; target: Target; row: M };
+}
+
+/** One side of an association: a model's instance and its shape, with the foreign key if that side holds it. */
+export interface Side<M extends Model = Model, S extends Shape = Shape> {
+  row: M;
+  shape: S;
+}
+
+type GetArgument<Target extends Side, Options> = Shape extends Target['shape']
+  ? FindOptions<Attributes<Target['row']>> & AssociationScopeOptions
+  : Recording<Options, ExactFindOptions<Target['shape'], Options> & AssociationScopeOptions>;
+
+/** A target row, whether or not its type has the foreign key, or its primary key. */
+type Given<Target extends Side, Supplied> =
+  | { readonly '~writable': Omit<Target['row']['~writable'], Supplied & string> }
+  | NonNullable<KeyArgument<Target['shape']>>;
+
+interface HandleBase<
+  As extends string,
+  Owner extends Model,
+  Source extends Side,
+  Target extends Side,
+  Supplied,
+  OwnKey = never,
+>
+  extends Omit<AssociationFacts, 'as'>, Handle<As, Source['shape']['name'], Target['shape'], Target['row']> {
+  /** The source model. After `belongsTo`, its type has the foreign key. */
+  readonly source: ModelFor<Source['row'], Source['shape']>;
+  /** The target model. After `hasOne` and `hasMany`, its type has the foreign key. */
+  readonly target: ModelFor<Target['row'], Target['shape']>;
+  /** For the type checker only: the attributes that a nested create fills in. */
+  readonly '~fills': { own: OwnKey; target: Supplied };
+  /** Creates a row and associates it with the owner. */
+  create<const Options = Nothing>(
+    owner: AnyRowOf<Owner>,
+    values: CreateValues<Target['row'], Target['shape'], Options, Supplied>,
+    options?: CreateArgument<Target['row'], Target['shape'], Options, JoinValues<this>>,
+  ): Promise<Created<Target['row'], Target['shape'], Options>>;
+}
+
+type JoinValues<Named> = Named extends { through: { model: { '~shape': infer S extends Shape } } }
+  ? {
+      /** Values for the row of the join table. */
+      through?: Changes<S['columns']>;
+    }
+  : Named extends { through: object }
+    ? { through?: object }
+    : unknown;
+
+/**
+ * A `belongsTo` or `hasOne` association.
+ *
+ * @example
+ * const author = Book.belongsTo(Author, { as: 'author' });
+ * const writer = await author.get(book);
+ */
+export interface ToOne<
+  As extends string,
+  Owner extends Model,
+  Source extends Side,
+  Target extends Side,
+  Supplied = never,
+  OwnKey = never,
+> extends HandleBase<As, Owner, Source, Target, Supplied, OwnKey> {
+  readonly isMultiAssociation: false;
+  /** The owner's associated row. */
+  get<const Options = Nothing>(
+    owner: AnyRowOf<Owner>,
+    options?: GetArgument<Target, Options>,
+  ): Promise<Found<Target['row'], Target['shape'], Options> | NotFound<Target['shape'], Options>>;
+  /** Associates the owner with a row, given as an instance or by its key, or with none. */
+  set(
+    owner: AnyRowOf<Owner>,
+    row: Given<Target, Supplied> | null,
+    options?: QueryOptions & { save?: boolean },
+  ): Promise<unknown>;
+}
+
+/**
+ * A `hasMany` or `belongsToMany` association.
+ *
+ * @example
+ * const books = Author.hasMany(Book, { as: 'books' });
+ * await books.create(author, { title: 'Emma' });
+ */
+export interface ToMany<
+  As extends string,
+  Owner extends Model,
+  Source extends Side,
+  Target extends Side,
+  Supplied = never,
+> extends HandleBase<As, Owner, Source, Target, Supplied> {
+  readonly isMultiAssociation: true;
+  /** The owner's associated rows. */
+  get<const Options = Nothing>(
+    owner: AnyRowOf<Owner>,
+    options?: GetArgument<Target, Options>,
+  ): Promise<
+    Attach<
+      Found<Target['row'], Target['shape'], Options>,
+      Options extends { raw: true } ? unknown : JoinRow<this, Nothing>
+    >[]
+  >;
+  /** How many rows the owner has. */
+  count(
+    owner: AnyRowOf<Owner>,
+    options?: QueryOptions &
+      AssociationScopeOptions & { where?: WhereFor<Target['row'], Target['shape']>; paranoid?: boolean },
+  ): Promise<number>;
+  /** Whether the owner has each of these rows. */
+  has(owner: AnyRowOf<Owner>, rows: Rows<Target, Supplied>, options?: QueryOptions): Promise<boolean>;
+  /** Gives the owner more rows, each as an instance or by its key. */
+  add(
+    owner: AnyRowOf<Owner>,
+    rows: Rows<Target, Supplied>,
+    options?: QueryOptions & JoinValues<this>,
+  ): Promise<unknown>;
+  /** Makes these the owner's only rows. */
+  set(
+    owner: AnyRowOf<Owner>,
+    rows: Rows<Target, Supplied> | null,
+    options?: QueryOptions & JoinValues<this>,
+  ): Promise<unknown>;
+  /** Takes rows from the owner, without deleting them. */
+  remove(owner: AnyRowOf<Owner>, rows: Rows<Target, Supplied>, options?: QueryOptions): Promise<unknown>;
+}
+
+type Rows<Target extends Side, Supplied> = OneOrMore<Given<Target, Supplied>>;
+
+/** A `belongsToMany` association. */
+export interface ManyToMany<
+  As extends string,
+  Owner extends Model,
+  Source extends Side,
+  Target extends Side,
+  Through extends Shape,
+> extends ToMany<As, Owner, Source, Target> {
+  /** The join table, whose type has both foreign keys. */
+  readonly through: {
+    readonly model: ModelFor<Shape extends Through ? Model : Row<Fields<Through['columns']>>, Through>;
+  };
+}
+
+/** A side after an association has put its key there. A subclass keeps its methods. */
+type Holding<M extends Model, S extends Shape, Keys, After extends Shape = Extended<S, Keys>> = [S] extends [
+  After,
+]
+  ? Side<M, S>
+  : Side<
+      Row<Fields<S['columns']>> extends M ? Row<Fields<After['columns']>> : Row<Fields<After['columns']>> & M,
+      After
+    >;
+
+type AliasOf<Options, Form extends string, Otherwise> = Options extends { as: infer As }
+  ? As extends string
+    ? As
+    : Option<As, Form> & string
+  : Otherwise;
+
+type KeyToSource<S extends Shape, Prefix extends string, Options, AllowNull = true> = KeyColumns<
+  S['columns'],
+  Prefix,
+  Option<Options, 'foreignKey', Nothing>,
+  Option<Options, 'sourceKey'>,
+  AllowNull
+>;
+
+/** The key and the association's `scope` are filled in for a row that the handle creates. */
+type SuppliedBy<Keys, Options> = keyof Keys | keyof Option<Options, 'scope', Nothing>;
+
+export type BelongsToOf<
+  M extends Model,
+  S extends Shape,
+  T extends Model,
+  TS extends Shape,
+  Options,
+  As extends string = AliasOf<Options, 'singular', SingularOf<TS>>,
+  Keys = KeyColumns<TS['columns'], As, Option<Options, 'foreignKey', Nothing>, Option<Options, 'targetKey'>>,
+> = Shape extends S ? BelongsTo<M, T> : ToOne<As, M, Holding<M, S, Keys>, Side<T, TS>, never, keyof Keys>;
+
+export type HasOneOf<
+  M extends Model,
+  S extends Shape,
+  T extends Model,
+  TS extends Shape,
+  Options,
+  Keys = KeyToSource<S, Singular<AliasOf<Options, 'singular', S['name']>>, Options>,
+> = Shape extends S
+  ? HasOne<M, T>
+  : ToOne<
+      AliasOf<Options, 'singular', SingularOf<TS>>,
+      M,
+      Side<M, S>,
+      Holding<T, TS, Keys>,
+      SuppliedBy<Keys, Options>
+    >;
+
+export type HasManyOf<
+  M extends Model,
+  S extends Shape,
+  T extends Model,
+  TS extends Shape,
+  Options,
+  Keys = KeyToSource<S, SingularOf<S>, Options>,
+> = Shape extends S
+  ? HasMany<M, T>
+  : ToMany<
+      AliasOf<Options, 'plural', PluralOf<TS>>,
+      M,
+      Side<M, S>,
+      Holding<T, TS, Keys>,
+      SuppliedBy<Keys, Options>
+    >;
+
+export type BelongsToManyOf<
+  M extends Model,
+  S extends Shape,
+  T extends Model,
+  TS extends Shape,
+  Options,
+> = Shape extends S
+  ? BelongsToMany<M, T>
+  : ManyToMany<
+      AliasOf<Options, 'plural', PluralOf<TS>>,
+      M,
+      Side<M, S>,
+      Side<T, TS>,
+      JoinShape<
+        ThroughShape<Option<Options, 'through'>, Options>,
+        KeyToSource<S, SingularOf<S>, Options, false> &
+          KeyColumns<
+            TS['columns'],
+            S['name'] extends TS['name'] ? Singular<AliasOf<Options, 'plural', string>> : SingularOf<TS>,
+            Option<Options, 'otherKey', Nothing>,
+            Option<Options, 'targetKey'>,
+            false
+          >
+      >
+    >;

@@ -1,0 +1,104 @@
+// The model that `define()` gives, its rows, and names for their types.
+import type { Model } from '../../model';
+import type { Any, Nothing } from '../any';
+import type { ModelStatics } from '../declared/class-style';
+import type { BuildOptions } from '../declared/options';
+import type { Changes, Creation, Fields } from './columns';
+import type { ExactFindOptions } from './find';
+import type { Where } from './where';
+
+/** What the checker knows of a model that `define()` made. */
+export interface Shape<Name extends string = string, Columns = unknown, Names = unknown> {
+  name: Name;
+  columns: Columns;
+  /** The model option `name`. */
+  names: Names;
+}
+
+/** Any model class. Only one from `define()` has a shape, which is how a signature tells the two styles apart. */
+export type ModelOf<M = Model, S = Shape> = (abstract new (...args: never) => M) & { readonly '~shape'?: S };
+
+export interface RowConstructor<S extends Shape, M> {
+  new (values?: Creation<S['columns']>, options?: BuildOptions): M;
+  readonly name: S['name'];
+  /** For the type checker only. */
+  readonly '~shape': S;
+}
+
+/** A model whose types follow from its attributes. Extend it to add methods. */
+export type DefinedModel<S extends Shape, M = Row<Fields<S['columns']>>> = RowConstructor<S, M> &
+  ModelStatics;
+
+type PlainMember<Value> = Value extends Serializable
+  ? Plain<Value>
+  : Value extends Serializable[]
+    ? Plain<Value[number]>[]
+    : Value;
+
+/** A row as `toJSON` gives it: its values, and its included rows as plain objects too. */
+export type Plain<Instance> = Instance extends { _attributes: infer Values }
+  ? {
+      [Name in keyof Values | IncludedName<Instance>]: Name extends keyof Values
+        ? Values[Name]
+        : PlainMember<Instance[Name & keyof Instance]>;
+    } & Nothing
+  : never;
+
+type IncludedName<Instance> = {
+  [Name in Exclude<keyof Instance, keyof Model>]: 0 extends 1 & Instance[Name]
+    ? never
+    : Instance[Name] extends Serializable | Serializable[] | null
+      ? Name
+      : never;
+}[Exclude<keyof Instance, keyof Model>];
+
+/** The methods of a row whose answer takes in what was included. */
+export interface Serializable {
+  /** The values as a plain object, with getters applied and included rows as plain objects. */
+  toJSON<Self>(this: Self): Plain<Self>;
+  toJSON(): object;
+  /** The values as a plain object, with getters applied and included rows as plain objects. */
+  get<Self>(this: Self, options: { plain: true; clone?: boolean }): Plain<Self>;
+  get(options: never): Any;
+}
+
+/** An instance with all of its attributes. */
+export type Row<Values extends Nothing> = Serializable & Model<Values> & Values;
+
+/** An instance with the attributes that a find selected. `get` and `toJSON` give its aliases. */
+export type PartialRow<Selected, Aliases, All extends Nothing> = Serializable &
+  Model<Selected & Aliases & Nothing, All, All> &
+  Selected;
+
+/** An instance with the rows that were included. */
+export type RowWith<M, Included> = M & Included;
+
+/** Any instance of the same model as `M`, whichever attributes it has loaded. */
+export interface AnyRowOf<M extends { '~writable': unknown }> {
+  readonly '~writable': M['~writable'];
+}
+
+interface Defined {
+  readonly '~shape': Shape;
+}
+
+/** A model's attributes as a plain object: `InferRow<typeof Book>`. */
+export type InferRow<Source extends Defined> = Fields<Source['~shape']['columns']>;
+
+/** A model's instance. */
+export type InferInstance<Source extends ModelOf<unknown>> = Source extends ModelOf<infer M> ? M : never;
+
+/** The values that a model's `create` takes. */
+export type InferCreation<Source extends Defined> = Creation<Source['~shape']['columns']>;
+
+/** The values that a model's `update` takes. */
+export type InferUpdate<Source extends Defined> = Changes<Source['~shape']['columns']>;
+
+/** A model's `where`, for a condition that is built step by step. */
+export type InferWhere<Source extends Defined> = Where<Source['~shape']['columns']>;
+
+/** The options of a find that gives whole rows of a model, for a function that passes them on. */
+export type InferFindOptions<Source extends Defined> = Omit<
+  ExactFindOptions<Source['~shape'], Nothing>,
+  'attributes' | 'raw' | 'nest'
+>;

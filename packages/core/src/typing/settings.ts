@@ -1,0 +1,31 @@
+import type { Nothing, Option } from './any';
+
+/**
+ * What the checker cannot see from a model's definition. An application states it once.
+ *
+ * - `define`: the option `define` of the Sequelize instance, such as `{ timestamps: false }`.
+ * - `longNumber`: how BIGINT and DECIMAL arrive. It is `string | number` unless stated.
+ * - `rangeFormat`: the option of that name.
+ * - `inferModels`: `true` has `define()` infer under the name `sequelize` too.
+ *
+ * @example
+ * declare module '@rowan-orm/core' {
+ *   interface TypeSettings {
+ *     longNumber: string;
+ *   }
+ * }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- applications add the members
+export interface TypeSettings {}
+
+/** `@rowan-orm/compat` states this one. */
+export type IsDropIn = Option<TypeSettings, 'dropIn', false>;
+
+export type InfersModels = Option<TypeSettings, 'inferModels', IsDropIn extends true ? false : true>;
+export type RangeFormat = Option<TypeSettings, 'rangeFormat', IsDropIn extends true ? 'bounds' : 'tuple'>;
+export type LongNumber = Option<TypeSettings, 'longNumber', string | number>;
+export type DefineDefault<Name extends string, Otherwise> = Option<
+  Option<TypeSettings, 'define', Nothing>,
+  Name,
+  Otherwise
+>;
