@@ -2,6 +2,13 @@ const { antlr4tsSQL, PredictionMode, SQLDialect, Token } = require('antlr4ts-sql
 
 const grammar = new antlr4tsSQL(SQLDialect.TSQL);
 
+/** Documented clauses that the grammar lacks, each with the nearest that it has. */
+const UNKNOWN_TO_GRAMMAR = [
+  ['DROP CONSTRAINT IF EXISTS', 'DROP CONSTRAINT'],
+  [/(?:NO|WITH CHECK )CHECK CONSTRAINT/, 'CHECK CONSTRAINT'],
+  ['FILLFACTOR =', 'MAXDOP ='],
+];
+
 function errorsIn(sql, mode) {
   const errors = [];
   const listeners = [
@@ -16,8 +23,7 @@ function errorsIn(sql, mode) {
 
 /** What a T-SQL grammar finds wrong with a batch. The quick mode never accepts what the exact one refuses. */
 function syntaxErrors(batch) {
-  // The grammar lacks this one clause, which SQL Server has had since 2016.
-  const sql = batch.replace('DROP CONSTRAINT IF EXISTS', 'DROP CONSTRAINT');
+  const sql = UNKNOWN_TO_GRAMMAR.reduce((text, [clause, known]) => text.replace(clause, known), batch);
   return errorsIn(sql, PredictionMode.SLL).length === 0 ? [] : errorsIn(sql, PredictionMode.LL);
 }
 
