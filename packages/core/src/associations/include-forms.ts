@@ -2,7 +2,7 @@ import { isModel, type ModelClass, sameModel } from '../definition';
 import { EagerLoadingError } from '../errors';
 import type { Options } from '../operation/options';
 import { checkDepth } from '../support/limits';
-import { isPlainObject, listOf } from '../support/objects';
+import { isPlainObject, listOf, merged } from '../support/objects';
 import { Association } from './association';
 
 /** An include as an object, with its association found. One that has `all` instead has none. */
@@ -43,7 +43,7 @@ export function conformInclude(source: ModelClass, entry: unknown): ConformedInc
   else if (typeof named === 'string') association = associationNamed(source, named);
   else if (model) association = associationWith(source, model, as);
   else throw new Error('Include unexpected. Element has to be either a Model, an Association or an object.');
-  return { ...include, association, model: model ?? association.target, as: association.as };
+  return merged(include, { association, model: model ?? association.target, as: association.as });
 }
 
 function checkedSource(source: ModelClass, association: Association): Association {
@@ -104,17 +104,17 @@ export function mergeIncludes(
   merge: (model: ModelClass, earlier: Options, later: Options) => Options,
 ): ConformedInclude[] {
   if (includes.length < 2) return includes;
-  const merged = new Map<unknown, ConformedInclude>();
+  const byAlias = new Map<unknown, ConformedInclude>();
   for (const include of includes) {
-    const earlier = merged.get(include.as);
-    if (!earlier?.model) merged.set(include.as ?? include, include);
+    const earlier = byAlias.get(include.as);
+    if (!earlier?.model) byAlias.set(include.as ?? include, include);
     else
-      merged.set(include.as, {
+      byAlias.set(include.as, {
         ...merge(earlier.model, earlier, include),
         model: include.model?.scoped ? include.model : earlier.model,
       });
   }
-  return [...merged.values()];
+  return [...byAlias.values()];
 }
 
 const KINDS: Readonly<Record<string, readonly string[]>> = {

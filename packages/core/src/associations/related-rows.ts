@@ -4,7 +4,7 @@ import { executionOptions } from '../execute/query-options';
 import { Op } from '../language/operators';
 import type { Options } from '../operation/options';
 import { PARENTS, type Parents } from '../plan/find/resolve';
-import { isPlainObject, listOf } from '../support/objects';
+import { isPlainObject, listOf, merged } from '../support/objects';
 import { isAbsent, tupleText } from '../support/values';
 import type { Association } from './association';
 import { resolveThrough } from './includes';
@@ -82,7 +82,7 @@ export function relatedOptions(
     association.through &&
     resolveThrough(association, { attributes, ...(written as Values) }, options.schema as string | undefined);
   const parents: Parents = { association, keys: keys.filter((key) => !key.some(isAbsent)), through, groups };
-  return { ...options, where: bothConditions(association.scope, options.where), [PARENTS]: parents };
+  return merged(options, { where: bothConditions(association.scope, options.where), [PARENTS]: parents });
 }
 
 /** The rows of one owner, or an object that has the rows of each of several under its key. */

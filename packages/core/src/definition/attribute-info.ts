@@ -20,6 +20,7 @@ export class AttributeInfo {
   readonly type: DataType | undefined;
   readonly virtual: boolean;
   readonly structured: boolean;
+  readonly sanitizes: boolean;
   readonly primaryKey: boolean;
   readonly autoIncrement: boolean;
 
@@ -33,6 +34,7 @@ export class AttributeInfo {
     this.type = typeof attribute.type === 'string' ? undefined : attribute.type;
     this.virtual = this.type?.key === 'VIRTUAL';
     this.structured = isStructuredType(this.type);
+    this.sanitizes = this.type?.sanitize !== undefined;
     this.primaryKey = !!attribute.primaryKey;
     this.autoIncrement = !!attribute.autoIncrement;
   }

@@ -28,6 +28,10 @@ export class ModelDefinition implements TableDefinition {
   readonly primaryKey: readonly AttributeInfo[];
   readonly autoIncrement: AttributeInfo | undefined;
   readonly withDefaults: readonly AttributeInfo[];
+  /** Whether any attribute holds objects or arrays. */
+  readonly hasStructured: boolean;
+  /** Whether a virtual attribute is computed from an expression, which every find must then select. */
+  readonly selectsExpressions: boolean;
   readonly getters = new Map<string, NonNullable<Attribute['get']>>();
   readonly setters = new Map<string, NonNullable<Attribute['set']>>();
   readonly uniqueKeys: Record<string, UniqueKey>;
@@ -53,6 +57,10 @@ export class ModelDefinition implements TableDefinition {
     this.columns = this.stored.map((info) => info.attribute);
     this.primaryKey = all.filter((info) => info.primaryKey);
     this.autoIncrement = all.find((info) => info.autoIncrement);
+    this.hasStructured = all.some((info) => info.structured);
+    this.selectsExpressions = all.some(({ type }) =>
+      type?.fields?.some((field) => typeof field !== 'string'),
+    );
     this.withDefaults = all.filter((info) => info.attribute.defaultValue !== undefined);
 
     for (const [name, get] of Object.entries(this.options.getterMethods ?? {})) this.getters.set(name, get);

@@ -2,7 +2,7 @@ import { conformIncludes, mergeIncludes } from '../associations/include-forms';
 import { SequelizeScopeError } from '../errors';
 import { Op } from '../language/operators';
 import type { Options } from '../operation/options';
-import { isPlainObject, keysOf, listOf, put } from '../support/objects';
+import { isPlainObject, keysOf, listOf, put, merged } from '../support/objects';
 import { own } from './init';
 import type { ModelClass, Scope } from './model-class';
 import { stateOf } from './state';
@@ -33,14 +33,14 @@ export function withScopes(model: ModelClass, written: readonly unknown[]): Mode
   const known = scopes.length === 0 && unscopedModels.get(model);
   if (known) return known;
 
-  const merged = scopes.reduce<Options>(
+  const combined = scopes.reduce<Options>(
     (sum, scope) => mergeOptions(model, sum, lookUpScope(model, scope)),
     {},
   );
   const names = scopes.map((scope) =>
     typeof scope === 'string' ? scope : listOf((scope as Values).method)[0],
   );
-  const variant = variantOf(model, { _scope: merged, _scopeNames: names.filter(Boolean), scoped: true });
+  const variant = variantOf(model, { _scope: combined, _scopeNames: names.filter(Boolean), scoped: true });
   if (scopes.length === 0) unscopedModels.set(model, variant);
   return variant;
 }
@@ -82,13 +82,13 @@ export function applyScope<Given extends Options>(model: ModelClass, options: Gi
 
 /** Later options over earlier ones: lists add up, includes of one association merge, and the rest replace. */
 export function mergeOptions(model: ModelClass, earlier: Options, later: Options): Options {
-  const merged = { ...earlier, ...later };
+  const options = merged(earlier, later);
   for (const [name, before] of Object.entries(earlier)) {
     const after = later[name];
-    if (after === undefined) merged[name] = before;
-    else if (before !== undefined && before !== null) merged[name] = mergeOption(model, name, before, after);
+    if (after === undefined) options[name] = before;
+    else if (before !== undefined && before !== null) options[name] = mergeOption(model, name, before, after);
   }
-  return merged;
+  return options;
 }
 
 function mergeOption(model: ModelClass, name: string, before: unknown, after: unknown): unknown {
@@ -107,7 +107,7 @@ function mergeConditions(model: ModelClass, before: unknown, after: unknown): un
   if (after === null) return before;
   const overwrite =
     model.options.whereMergeStrategy === 'overwrite' && isPlainObject(before) && isPlainObject(after);
-  return overwrite ? { ...before, ...after } : bothConditions(before, after);
+  return overwrite ? merged(before, after) : bothConditions(before, after);
 }
 
 /** A condition that holds when both do. Either may be absent. */

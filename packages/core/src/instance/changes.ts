@@ -47,8 +47,13 @@ export function takeSnapshot(instance: Instance, key: string): void {
 }
 
 /** Takes the instance's values of these attributes as the stored ones. */
-export function markSaved(instance: Instance, keys: Iterable<string>): void {
-  const { attributes } = definitionOf(modelOf(instance));
+export function markSaved(instance: Instance, keys: readonly string[]): void {
+  const { attributes, attributeNames, hasStructured } = definitionOf(modelOf(instance));
+  // A new row saves every attribute, so there is seldom anything to go through.
+  if (!hasStructured && !instance._snapshots && attributeNames.every((name, at) => keys[at] === name)) {
+    instance._changes = undefined;
+    return;
+  }
   for (const key of keys) {
     instance._changes?.delete(key);
     const value = instance.dataValues[key];

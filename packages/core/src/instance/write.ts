@@ -123,13 +123,13 @@ function assign(instance: Instance, key: string, value: unknown, info: Attribute
 }
 
 function sameValue(info: AttributeInfo | undefined, before: unknown, after: unknown): boolean {
-  if (after instanceof SequelizeMethod || before instanceof SequelizeMethod) return false;
   if (isAbsent(before) || isAbsent(after)) return before === after;
+  if (after instanceof SequelizeMethod || before instanceof SequelizeMethod) return false;
   return info?.type?.areEqual ? info.type.areEqual(before, after) : equalDeep(before, after);
 }
 
-function sanitize(instance: Instance, { type }: AttributeInfo, value: unknown): unknown {
-  if (!type?.sanitize || isAbsent(value) || value instanceof SequelizeMethod) return value;
+function sanitize(instance: Instance, { type, sanitizes }: AttributeInfo, value: unknown): unknown {
+  if (!sanitizes || !type?.sanitize || isAbsent(value) || value instanceof SequelizeMethod) return value;
   return type.sanitize(value, modelOf(instance).sequelize.options);
 }
 

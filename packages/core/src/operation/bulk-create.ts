@@ -53,6 +53,7 @@ async function createAll(model: ModelClass, instances: Instance[], given: Option
     individualHooks: false,
     ignoreDuplicates: false,
     ...given,
+    model,
   };
   showTransaction(model, options);
   options.fields = [...(given.fields ?? definition.attributeNames)];

@@ -17,6 +17,7 @@ export function bulkOptions(model: ModelClass, given: Options, defaults: Options
     ...defaults,
     ...Object.fromEntries(Object.entries(scoped).filter(([, value]) => value !== undefined)),
     ...symbolsOf(given),
+    model,
     where: copyDeep(scoped.where),
   };
   showTransaction(model, options);

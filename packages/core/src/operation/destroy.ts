@@ -1,4 +1,5 @@
 import type { Association } from '../associations/association';
+import { QueryTypes } from '../constants';
 import { isComputedDefault } from '../data-types';
 import { definitionOf, type Instance, type ModelClass, modelOf } from '../definition';
 import { isNoCondition } from '../definition/scopes';
@@ -55,6 +56,7 @@ async function destroyDependants(association: Association, owner: Instance, opti
 
 export async function bulkDestroy(model: ModelClass, given: Options = {}): Promise<number> {
   const options = bulkOptions(model, given, {
+    type: QueryTypes.BULKDELETE,
     hooks: true,
     individualHooks: false,
     force: false,

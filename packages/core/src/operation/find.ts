@@ -12,7 +12,7 @@ import type { Load } from '../hydrate/shape';
 import { type FindPlan, planFind } from '../plan/find/plan';
 import { type FindMode, PARENTS, type Parents, type ResolvedFind, resolveFind } from '../plan/find/resolve';
 import { remembered } from '../plan/shape-cache';
-import { isPlainObject } from '../support/objects';
+import { isPlainObject, merged } from '../support/objects';
 import { copyDeep, isAbsent } from '../support/values';
 import { showTransaction } from './atomic';
 import { loadTheRest, readRoots, SCOPE_APPLIED } from './load';
@@ -54,7 +54,8 @@ export function hasFindHooks(model: ModelClass, options: Options): boolean {
 /** A copy of the options, as the hooks before a find leave it. */
 export async function runFindHooks(model: ModelClass, given: Options): Promise<Options> {
   const { [PARENTS]: parents, ...rest } = given;
-  const options: Options = { ...copyDeep(rest), hooks: true, [PARENTS]: parents };
+  const options: Options = merged(copyDeep(rest), { hooks: true, model });
+  if (parents) options[PARENTS] = parents;
   showTransaction(model, options);
   if (options.include) options.include = conformIncludes(model, options.include);
   await runHooks(model, 'beforeFind', options);
@@ -113,11 +114,12 @@ function rejectIfEmpty(rejectOnEmpty: unknown): void {
 
 export async function findOne(model: ModelClass, options: Options | undefined): Promise<unknown> {
   checkFindOptions('findOne', options);
-  return await model.findAll({
-    ...options,
-    limit: options?.limit === undefined ? 1 : options.limit,
-    plain: options?.plain ?? true,
-  });
+  return await model.findAll(
+    merged(options, {
+      limit: options?.limit === undefined ? 1 : options.limit,
+      plain: options?.plain ?? true,
+    }),
+  );
 }
 
 /** A composite key is given as an object of its attributes. */
@@ -145,7 +147,7 @@ export async function findByPk(
       );
     where[name] = part;
   }
-  return await model.findOne({ ...options, where });
+  return await model.findOne(merged(options, { where }));
 }
 
 export async function findAndCountAll(

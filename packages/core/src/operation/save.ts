@@ -10,6 +10,7 @@ import { OptimisticLockError } from '../errors';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import { changedKeys, markSaved } from '../instance/changes';
 import { requireIdentity } from '../instance/identity';
+import { merged } from '../support/objects';
 import { equalDeep } from '../support/values';
 import { validateInstance } from '../validation/validate';
 import { allOrNothing, showTransaction } from './atomic';
@@ -48,7 +49,7 @@ export async function updateInstance(
   const fields = changedKeys(instance).filter(
     (name) => Object.hasOwn(values, name) || !earlier.includes(name),
   );
-  return await instance.save({ ...options, fields, defaultFields: fields });
+  return await instance.save(merged(options, { fields, defaultFields: fields }));
 }
 
 export async function save(instance: Instance, options: Options = {}): Promise<Instance> {
@@ -69,7 +70,11 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
   if (!isNew) requireIdentity(instance, 'save');
 
   const fields = stamp(instance, writer, given);
-  const options: Options = { ...given, hooks: given.hooks ?? true, validate: given.validate ?? true, fields };
+  const options: Options = merged(given, {
+    hooks: given.hooks ?? true,
+    validate: given.validate ?? true,
+    fields,
+  });
   showTransaction(model, options);
   if (!given.fields) options.defaultFields = fields;
   const unsaved = isNew ? undefined : changedKeys(instance).filter((name) => !fields.includes(name));

@@ -1,3 +1,4 @@
+import { QueryTypes } from '../constants';
 import { definitionOf, type Instance, type ModelClass, type Values } from '../definition';
 import { hasHooks, runHooks, runHooksForEach } from '../hooks/hooks';
 import { changedKeys, markSaved, recordChange } from '../instance/changes';
@@ -16,6 +17,7 @@ export async function bulkUpdate(
   written: Options = {},
 ): Promise<unknown[]> {
   const options = bulkOptions(model, written, {
+    type: QueryTypes.BULKUPDATE,
     validate: true,
     hooks: true,
     individualHooks: false,

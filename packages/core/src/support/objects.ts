@@ -22,3 +22,14 @@ export function listOf<Item>(value: Item | readonly Item[] | null | undefined): 
   if (value === undefined || value === null) return [];
   return Array.isArray(value) ? value : [value as Item];
 }
+
+/**
+ * `{ ...first, ...second }` for the paths that every query takes. A literal that starts with a spread and then grows
+ * gets a new hidden class each time in Node 20, which costs microseconds; one that names its prototype does not.
+ */
+export function merged<First extends object | undefined, Second extends object | undefined>(
+  first: First,
+  second: Second,
+): NonNullable<First> & NonNullable<Second> {
+  return { __proto__: Object.prototype, ...first, ...second } as NonNullable<First> & NonNullable<Second>;
+}

@@ -2,6 +2,7 @@ import type { ModelDefinition } from '../../definition';
 import { Col, SequelizeMethod } from '../../language/builders';
 import { checkNesting } from '../../support/limits';
 import { isPlainObject, listOf } from '../../support/objects';
+import { isAbsent } from '../../support/values';
 import type { Expression } from '../../tree/expressions';
 import { keyExpression, qualifiedColumn } from '../columns';
 import { resolveBuilder } from '../expressions';
@@ -22,7 +23,7 @@ export function resolveAttributes(
   definition: ModelDefinition,
   written: unknown,
 ): SelectedAttributes {
-  if (written === undefined || written === null) return { names: definition.attributeNames };
+  if (isAbsent(written) && !definition.selectsExpressions) return { names: definition.attributeNames };
   const outputs = new Map<unknown, Output>();
   const names: string[] = [];
 
@@ -38,7 +39,7 @@ export function resolveAttributes(
     outputs.set(output.name ?? output, output);
     if (output.name !== undefined) names.push(output.name);
   };
-  listAttributes(definition, written).forEach(add);
+  listAttributes(definition, written ?? {}).forEach(add);
   return { outputs: [...outputs.values()], names };
 }
 

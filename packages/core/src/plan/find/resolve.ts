@@ -5,7 +5,7 @@ import { UnsupportedFeatureError } from '../../errors';
 import type { Target } from '../../hydrate/shape';
 import { LOADED } from '../../instance/options';
 import type { Options } from '../../operation/options';
-import { listOf } from '../../support/objects';
+import { listOf, merged } from '../../support/objects';
 import { allOf, conjunctsOf } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
 import type { OrderTerm } from '../../tree/statements';
@@ -206,16 +206,19 @@ class FindResolver {
     const wantedKeys = includes
       .filter((include) => include.separate && !this.mode?.fold)
       .map((include) => this.wantKeys(path, include));
-    return { ...table, through: through && this.through(path, through), includes: joined, wantedKeys };
+    return Object.assign(table, {
+      through: through && this.through(path, through),
+      includes: joined,
+      wantedKeys,
+    });
   }
 
   private through(path: string, through: IncludedThrough): ThroughRequest {
     const parents = path === '' ? (this.options[PARENTS] as Parents) : undefined;
-    return {
-      ...this.table(this.throughPath(path, through), through.model, through, []),
+    return merged(this.table(this.throughPath(path, through), through.model, through, []), {
       as: through.as,
       association: parents?.association,
-    };
+    });
   }
 
   private wantKeys(path: string, include: Include): KeyRequest {
@@ -242,8 +245,7 @@ class FindResolver {
     const request = this.parent(path, include.model, include, include.through, include.include);
     // The include's own query loads whatever is below it.
     if (separate) this.separate.length = alreadySeparate;
-    return {
-      ...request,
+    return Object.assign(request, {
       association,
       required,
       right: !!include.right && !required,
@@ -255,7 +257,7 @@ class FindResolver {
       ]),
       alwaysJoined: separate === false,
       filterOnly: !!separate,
-    };
+    });
   }
 
   /** A joined include's own order sorts it within each parent, as far as that order names its attributes. */
