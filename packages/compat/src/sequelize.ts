@@ -1,4 +1,5 @@
-import { Model, Sequelize as Core } from '@rowan-orm/core';
+import { Sequelize as Core } from '@rowan-orm/core';
+import { addModelInternals } from './model';
 import { QueryGenerator } from './query-generator';
 import { supportsOf } from './supports';
 
@@ -29,9 +30,4 @@ Core.addHook('afterInit', 'rowan-compat', (sequelize: Core) => {
 
 Sequelize.prototype.Sequelize = Sequelize;
 
-Object.defineProperty(Model, 'queryGenerator', {
-  configurable: true,
-  get(this: typeof Model): unknown {
-    return this.sequelize && Reflect.get(this.sequelize.getQueryInterface(), 'queryGenerator');
-  },
-});
+addModelInternals();
