@@ -13,6 +13,8 @@ const cents = fc.bigInt(-(10n ** 15n) + 1n, 10n ** 15n - 1n).map((value) => (Num
 const doubles = fc
   .double({ min: -1e300, max: 1e300, noNaN: true })
   .map((value) => (Math.abs(value) < 1e-300 ? 0 : value));
+// A GeoJSON reader may take a long whole number for a 64-bit integer. No map is that large.
+const coordinate = doubles.filter((value) => Math.abs(value) < 2 ** 53);
 const { documents } = fc.letrec((tie) => ({
   documents: fc.oneof(
     { maxDepth: 3 },
@@ -55,7 +57,7 @@ const CODECS = [
   [RANGE(DataTypes.DATE), spans, (range) => [...range, range.inclusive]],
   [
     DataTypes.GEOMETRY,
-    fc.tuple(doubles, doubles).map((coordinates) => ({ type: 'Point', coordinates })),
+    fc.tuple(coordinate, coordinate).map((coordinates) => ({ type: 'Point', coordinates })),
     (point) => point.coordinates,
   ],
 ];
