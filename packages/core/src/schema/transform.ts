@@ -139,7 +139,12 @@ export function tableAfter(
     case 'addIndex':
       return { ...table, indexes: [...indexes, change.index] };
     case 'dropIndex':
-      return { ...table, indexes: indexes.filter((index) => index.name !== change.index.name) };
+      return {
+        ...table,
+        indexes: indexes.filter((index) => index.name !== change.index.name),
+        // Where a unique index and a unique constraint are one thing, it may have been read as the constraint.
+        constraints: constraints.filter(({ kind, name }) => kind !== 'unique' || name !== change.index.name),
+      };
   }
 }
 

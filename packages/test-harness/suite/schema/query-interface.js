@@ -8,6 +8,7 @@ const {
   UnknownConstraintError,
   UnsupportedFeatureError,
 } = require('@rowan-orm/core');
+const { SchemaEngine } = require('@rowan-orm/core/schema');
 const { chapter, expect, lacks, rejection, section, setup, test } = require('@rowan-orm/test-harness');
 const { ddlIn, id, schemaTools } = require('./support/schema');
 
@@ -268,6 +269,18 @@ chapter('the query interface', () => {
       await queryInterface.removeIndex('books', ['authorId', 'title']);
       await queryInterface.removeIndex('books', 'thickness');
       expect(await own(queryInterface)).to.eql([]);
+    });
+
+    test('can go though a foreign key used them', async ({ queryInterface, sequelize }) => {
+      await queryInterface.changeColumn('books', 'authorId', { references: { model: 'authors' } });
+      const table = { name: 'books' };
+      const index = { name: 'one each', unique: true, keys: [{ column: 'authorId' }] };
+      const engine = await SchemaEngine.open(sequelize);
+      for (const kind of ['addIndex', 'dropIndex']) await engine.apply([{ kind, table, index }]);
+      await queryInterface.addIndex('books', ['authorId'], { unique: true });
+      await queryInterface.removeIndex('books', ['authorId']);
+      expect((await own(queryInterface)).filter(([, unique]) => unique)).to.eql([]);
+      await rejection(queryInterface.bulkInsert('books', [{ authorId: 9 }]), ForeignKeyConstraintError);
     });
 
     test('take the options of Sequelize 4', async ({ queryInterface }) => {

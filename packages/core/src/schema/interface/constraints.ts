@@ -14,7 +14,6 @@ import type {
 } from '../contract';
 import { deferralOf, referentialAction } from '../describe-column';
 import { buildsConcurrently, describeIndex } from '../describe-index';
-import { dryRunOf } from '../dry-run';
 import { fieldName, fitName, indexName, tableLabel } from '../names';
 import { foreignKeysOf } from '../transform';
 import { existingTable, namedTable, type Workspace } from '../workspace';
@@ -52,11 +51,11 @@ export async function removeIndex(
   const full =
     typeof nameOrFields === 'string' ? nameOrFields : indexName(toTableName(reference), nameOrFields);
   const name = fitName(full, work.engine.capabilities.maxIdentifierLength, [table.name]);
-  await work.session.run(work.ddl.dropIndex(table, name, buildsConcurrently(work, options)));
-  await dryRunOf(work.sequelize)?.pretend(
-    [{ kind: 'dropIndex', table, index: { name, keys: [], unique: false } }],
-    work.session,
-  );
+  // The editor sees to whatever depends on the index, and needs only its name.
+  const index = { name, keys: [], unique: false };
+  await applyChanges(work, [
+    { kind: 'dropIndex', table, index, concurrently: buildsConcurrently(work, options) },
+  ]);
 }
 
 export async function showIndex(work: Workspace, name: TableName): Promise<IndexDescription[]> {
