@@ -74,6 +74,7 @@ export async function transfers({ Sequelize, server, count }) {
       await sleep(KILL_INTERVAL);
       if (totals.acknowledged > count / 10) warmHeap ??= heapMegabytes();
       if (totals.acknowledged > count * CRASHES[totals.crashes]) {
+        console.error(`${totals.acknowledged} of ${count} transfers; crashing the server`);
         await server.restart();
         totals.crashes++;
       } else {

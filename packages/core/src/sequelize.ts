@@ -14,7 +14,9 @@ import { and, cast, col, fn, type Fn, json, literal, or, where } from './languag
 import { importModel } from './legacy/import-model';
 import { FORMER_HOOK_NAMES } from './legacy/hooks';
 import { Model } from './model';
+import { type PlanCacheStatistics, planCacheStatistics } from './plan/shape-cache';
 import { ConnectionManager } from './pool/connection-manager';
+import type { PoolStatistics } from './pool/connection-source';
 import { QueryInterface } from './query-interface';
 import { query, type RawSql, type RawStreamOptions, stream } from './raw/raw-query';
 import { databaseVersion, setVariables } from './raw/session-queries';
@@ -350,6 +352,11 @@ export class Sequelize {
   /** The server's version, in its own words. */
   databaseVersion(options?: QueryOptions): Promise<string> {
     return databaseVersion(this, options);
+  }
+
+  /** The state of the pool for each server, and of the cache of query plans. */
+  statistics(): { pools: PoolStatistics[]; planCache: PlanCacheStatistics } {
+    return { pools: this.connectionManager.statistics(), planCache: planCacheStatistics(engineOf(this)) };
   }
 
   /** Lets running work finish, then closes every connection. The instance cannot be used afterwards. */

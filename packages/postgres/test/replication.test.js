@@ -70,6 +70,13 @@ describe('streaming replication', function () {
     );
   });
 
+  it('replaces a connection whose server has stopped taking writes', async () => {
+    const { sequelize, Note } = usual();
+    await sequelize.query('SET default_transaction_read_only = on');
+    expect(await Note.update({ body: 'a' }, { where: {} })).to.deep.equal([1]);
+    expect(sequelize.statistics().pools[0].opened).to.equal(2);
+  });
+
   it('leaves out a replica that cannot be reached, and takes it back', async () => {
     const proxy = await startProxy(first.options);
     const { sequelize, Note, readers } = open({

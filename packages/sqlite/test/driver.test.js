@@ -158,6 +158,25 @@ for (const dialectModulePath of ['sqlite3', 'better-sqlite3']) {
         expect([results.filter(([, created]) => created).length, await Tag.count()]).to.deep.equal([2, 2]);
       });
 
+      it('goes on, and closes, though its connection was never given back', async () => {
+        const { sequelize, Note } = await open({ storage: ':memory:' });
+        await sequelize.connectionManager.getConnection();
+        await sequelize.transaction((transaction) => Note.create({ body: 'a' }, { transaction }));
+        await sequelize.close();
+        expect(sequelize.statistics().pools[0].closed).to.equal(1);
+      });
+
+      it('times out when afterConnect waits for a query', async () => {
+        const sequelize = new Sequelize('sqlite::memory:', {
+          dialectModulePath,
+          logging: false,
+          pool: { acquire: 200 },
+        });
+        instances.push(sequelize);
+        sequelize.afterConnect(() => sequelize.authenticate());
+        await rejection(sequelize.authenticate(), /Operation timeout/);
+      });
+
       it('outlives pool.idle', async () => {
         const { Note } = await open({ storage: ':memory:', pool: { idle: 1, evict: 1, maxUses: 1 } });
         await Note.create({ body: 'a' });

@@ -5,6 +5,18 @@ import type { QueryOptions } from './query-options';
 /** The longest wait that a timer can hold. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
+const watchers = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** One listener serves all of a signal's statements, since Node warns of a leak at the eleventh. */
+function watchersOf(signal: AbortSignal): Set<() => void> {
+  const known = watchers.get(signal);
+  if (known) return known;
+  const own = new Set<() => void>();
+  watchers.set(signal, own);
+  signal.addEventListener('abort', () => own.forEach((watcher) => watcher()), { once: true });
+  return own;
+}
+
 /** Watches a statement's `signal` and `timeout`. It must be disposed of. */
 export class Interruption {
   /** What to reject with, once either has fired. */
@@ -30,7 +42,7 @@ export class Interruption {
     private readonly sql: string,
   ) {
     if (signal?.aborted) this.onAbort();
-    else signal?.addEventListener('abort', this.onAbort);
+    else if (signal) watchersOf(signal).add(this.onAbort);
     if (!timeout || timeout > LONGEST_TIMER) return;
     const message = `The statement was stopped because it passed its timeout of ${timeout} ms.`;
     this.timer = startTimer(() => this.fire(new TimeoutError(this.parent(message))), timeout);
@@ -57,7 +69,7 @@ export class Interruption {
 
   dispose(): void {
     stopTimer(this.timer);
-    this.signal?.removeEventListener('abort', this.onAbort);
+    if (this.signal) watchers.get(this.signal)?.delete(this.onAbort);
   }
 
   private readonly onAbort = (): void => {

@@ -133,7 +133,7 @@ export class Job {
     if (description.kind === 'readOnly' && this.expectedPrimary()) {
       // The server may have been demoted. A new connection finds the present primary.
       session.retire();
-      (error as DatabaseError).retryable = session.replaceable;
+      if (engine.sequelize.config.replication) (error as DatabaseError).retryable = true;
     }
     state?.noteFailure(error, lost || !!description.endsTransaction);
     return withCallerStack(error);

@@ -127,7 +127,9 @@ export class ConnectionManager {
       const { started, running } = session;
       if (running > 0 || activity.get(session)?.started !== started)
         activity.set(session, { started, at: performance.now() });
-      return performance.now() - activity.get(session)!.at > patience;
+      // A shared connection keeps no one waiting, so applications often never give it back.
+      const isShared = !session.replaceable && !session.transaction;
+      return performance.now() - activity.get(session)!.at > (isShared ? LAST_CALL : patience);
     };
     const busy = (): boolean => {
       const lent = source.lent();

@@ -49,7 +49,16 @@ abstract class SharedConnection implements Lender {
     if (this.session || !this.opening) this.opening = this.open();
     this.users++;
     try {
-      const native = await this.opening;
+      const { opening } = this;
+      // An `afterConnect` hook that runs a query would be waiting for itself.
+      if (
+        !(await succeedsWithin(
+          opening.catch(() => {}),
+          this.connector.limits.acquire,
+        ))
+      )
+        throw this.connector.timeoutError(0);
+      const native = await opening;
       this.session!.lentAt ||= Date.now() || 1;
       return native;
     } catch (error) {
@@ -102,6 +111,8 @@ export class SharedSource extends SharedConnection implements ConnectionSource {
  */
 export class SingleSource extends SharedConnection implements ConnectionSource {
   private readonly turns = new Turns();
+  /** Users that keep the connection for long, such as streams. A transaction does not wait for them. */
+  private longUsers = 0;
 
   get pool(): object {
     return this.statistics()[0];
@@ -114,6 +125,7 @@ export class SingleSource extends SharedConnection implements ConnectionSource {
 
   override takeBack(session: Session, exclusive: boolean): void {
     super.takeBack(session, exclusive);
+    this.longUsers = Math.min(this.longUsers, this.users);
     if (exclusive) this.turns.pass();
   }
 
@@ -143,7 +155,8 @@ export class SingleSource extends SharedConnection implements ConnectionSource {
     }
     try {
       // A write that already has the connection must not land inside this transaction.
-      for (let waited = 0; this.users > 0 && waited < IDLE_AFTER; waited++) await pause(1);
+      for (let waited = 0; this.users > this.longUsers && waited < IDLE_AFTER; waited++) await pause(1);
+      this.longUsers = this.users;
       return await this.share();
     } catch (error) {
       this.turns.pass();

@@ -1,3 +1,4 @@
+const { getEventListeners } = require('node:events');
 const { setTimeout: sleep } = require('node:timers/promises');
 const Rowan = require('@rowan-orm/core');
 const {
@@ -31,6 +32,14 @@ chapter('faults', () => {
       );
       expect(error.cause).to.equal(reason);
       expect(await bodies()).to.deep.equal([]);
+    });
+
+    test('leave at most one listener on a signal that many statements share', async ({ Note }) => {
+      const { signal } = new AbortController();
+      const counting = Promise.all(Array.from({ length: 20 }, () => Note.count({ signal })));
+      await Note.count({ signal });
+      expect(getEventListeners(signal, 'abort')).to.have.length(1);
+      await counting;
     });
 
     test('end the wait for a connection', async ({ open }) => {

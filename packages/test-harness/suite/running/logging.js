@@ -126,6 +126,14 @@ chapter('logging and tracing', () => {
     expect(ends[2].error).to.equal(error);
   });
 
+  test('counts connections and remembered plans', async ({ sequelize, Note }) => {
+    const before = sequelize.statistics().planCache;
+    for (const id of [1, 2, 3]) await Note.findByPk(id);
+    const { pools, planCache } = sequelize.statistics();
+    expect([planCache.misses - before.misses, planCache.hits - before.hits]).to.deep.equal([1, 2]);
+    expect(pools.map(({ role, using }) => [role, using])).to.deep.equal([['primary', 0]]);
+  });
+
   test('publishes transactions', async ({ sequelize, defer }) => {
     const events = listen('rowan:transaction', defer);
     await sequelize.transaction(async () => {});
