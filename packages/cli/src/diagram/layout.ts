@@ -7,7 +7,8 @@ export const HEADER = 32;
 export const ROW = 22;
 export const PADDING = 10;
 const CHARACTER = FONT_SIZE * 0.61;
-const GAP = 2 * CHARACTER;
+/** With room for a font that is wider than the one asked for. */
+const GAP = 4 * CHARACTER;
 
 export interface Box {
   readonly entity: Entity;
@@ -59,10 +60,10 @@ export function nameOffset({ fields }: Entity): number {
 }
 
 function sizeOf(entity: Entity): { width: number; height: number } {
-  const rows = entity.fields.map(({ name, type }) => widthOf(name) + GAP + widthOf(`${type}?`));
+  const widest = (part: 'name' | 'type'): number => Math.max(0, ...entity.fields.map((field) => widthOf(field[part])));
   const width = Math.max(
     2 * PADDING + widthOf(entity.name) * 1.1,
-    nameOffset(entity) + Math.max(0, ...rows) + PADDING,
+    nameOffset(entity) + widest('name') + GAP + widest('type') + PADDING,
   );
   return { width: Math.ceil(width), height: HEADER + entity.fields.length * ROW + 4 };
 }
