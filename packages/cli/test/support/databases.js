@@ -1,7 +1,7 @@
 const { Sequelize } = require('@rowan-orm/core');
 const { SchemaEngine } = require('@rowan-orm/core/schema');
 const { findDatabaseOrSkip } = require('@rowan-orm/test-harness/servers');
-const { TestProject } = require('./project');
+const { TestProject, unusedPath } = require('./project');
 
 const DATABASES = (process.env.ROWAN_CLI_DATABASES ?? 'sqlite,postgres,mariadb').split(',');
 const EMBEDDED = 'sqlite';
@@ -30,7 +30,7 @@ after(async function () {
 class Bench {
   async open(url) {
     this.project = new TestProject();
-    this.url = url ?? `${EMBEDDED}:${this.project.path('test.db')}`;
+    this.url = url ?? `${EMBEDDED}:${unusedPath()}.db`;
     this.project.write({ 'config/config.json': { development: { url: this.url } } });
     this.sequelize = new Sequelize(this.url, { logging: false });
     this.queryInterface = this.sequelize.getQueryInterface();

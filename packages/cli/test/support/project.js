@@ -11,6 +11,8 @@ const BIN = join(PACKAGES, 'cli/bin/rowan.js');
 const scratch = temporaryFolder('cli');
 let made = 0;
 
+const unusedPath = () => join(fs.realpathSync(scratch.path), String(++made));
+
 /** Collects what is written to a stream until `restore`. */
 function capture(stream) {
   const { write } = stream;
@@ -22,7 +24,7 @@ function capture(stream) {
 /** An application in a temporary folder. `packages` gives the folder in this repository of each that it has. */
 class TestProject {
   constructor(files = {}, packages = { '@rowan-orm/core': 'core' }) {
-    this.folder = fs.realpathSync(fs.mkdtempSync(join(scratch.path, `${++made}-`)));
+    this.folder = unusedPath();
     this.env = {};
     for (const [name, source] of Object.entries(packages)) {
       fs.mkdirSync(dirname(this.path('node_modules', name)), { recursive: true });
@@ -37,11 +39,12 @@ class TestProject {
 
   /** Takes text, bytes, or an object to write as JSON. */
   write(files) {
+    // Node loads a module only once, so a project whose file is replaced moves to another folder.
+    if (Object.keys(files).some((name) => this.has(name))) fs.renameSync(this.folder, (this.folder = unusedPath()));
     for (const [name, content] of Object.entries(files)) {
       const isRaw = typeof content === 'string' || Buffer.isBuffer(content);
       fs.mkdirSync(dirname(this.path(name)), { recursive: true });
       fs.writeFileSync(this.path(name), isRaw ? content : JSON.stringify(content));
-      delete require.cache[this.path(name)];
     }
   }
 
@@ -120,4 +123,4 @@ function tableMigration(name) {
   return migration(`await q.createTable('${name}', { n: Sequelize.INTEGER });`, `await q.dropTable('${name}');`);
 }
 
-module.exports = { migration, tableMigration, TestProject };
+module.exports = { migration, tableMigration, TestProject, unusedPath };
