@@ -87,12 +87,21 @@ export class TableRebuilder {
    */
   private async rebuildInPlace(rebuild: Rebuild, enforced: boolean): Promise<void> {
     const { session } = this;
+    const table = this.quote(rebuild.table);
+    const replace = [`DROP TABLE ${table}`, `CREATE TABLE ${table} ${writeTable(rebuild.after)}`];
+    // Even an insert of no rows needs every table that is referred to, and a new table may come before those.
+    const isEmpty = !session.dryRun && (await session.read(`SELECT 1 FROM ${table} LIMIT 1`)).length === 0;
+    if (isEmpty) return session.run(...replace);
+
     const children: { rebuild: Rebuild; triggers: StoredObject[] }[] = [];
-    for (const table of enforced ? await this.reachedFrom(rebuild.table) : []) {
-      const objects = await readObjects(session, table);
+    for (const child of enforced ? await this.reachedFrom(rebuild.table) : []) {
+      const objects = await readObjects(session, child);
       const source = parseTable(objects.find(({ type }) => type === 'table')!.sql);
       const triggers = objects.filter(({ type }) => type === 'trigger');
-      children.push({ rebuild: { table, before: source, after: source, conversions: new Map() }, triggers });
+      children.push({
+        rebuild: { table: child, before: source, after: source, conversions: new Map() },
+        triggers,
+      });
     }
     const stashes = [rebuild, ...children.map((child) => child.rebuild)].map((each) => this.stash(each));
     const triggers = children.flatMap((child) => child.triggers);
@@ -102,8 +111,7 @@ export class TableRebuilder {
         ...triggers.map(({ name }) => `DROP TRIGGER ${this.quote(name)}`),
         ...stashes.flatMap((stash) => stash.save),
         ...children.map((child) => `DELETE FROM ${this.quote(child.rebuild.table)}`).reverse(),
-        `DROP TABLE ${this.quote(rebuild.table)}`,
-        `CREATE TABLE ${this.quote(rebuild.table)} ${writeTable(rebuild.after)}`,
+        ...replace,
         ...stashes.flatMap((stash) => stash.restore),
         ...triggers.map(({ sql }) => sql),
       ),
