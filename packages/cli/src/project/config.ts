@@ -2,7 +2,7 @@ import { extname } from 'node:path';
 import type { Options } from '@rowan-orm/core';
 import { explain, UsageError } from '../errors';
 import type { Loader } from './loader';
-import { readJson, shown } from './text-file';
+import { readJson, readText, shown } from './text-file';
 
 /** One environment of a config file: Rowan's options, and sequelize-cli's own. */
 export interface DatabaseConfig extends Options {
@@ -23,6 +23,8 @@ export async function readSettings(
   path: string,
   isJson = extname(path) === '.json',
 ): Promise<Record<string, unknown>> {
+  // Node would read a script in a code page without complaint, and garble a password.
+  if (!isJson) readText(path);
   const exported = isJson ? readJson(path) : (await loader.load(path)).default;
   let settings: unknown;
   try {

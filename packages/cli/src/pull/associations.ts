@@ -128,7 +128,8 @@ function manyToMany(join: ModelPlan, links: readonly Link[]): AssociationPlan[] 
       far.target,
       [pluralize(far.role), `${join.name} ${pluralize(far.role)}`],
       {
-        through: new Code(join.name),
+        // The pair is the primary key already.
+      through: { model: new Code(join.name), unique: false },
         foreignKey: keyOption(join, near.key.columns),
         otherKey: keyOption(join, far.key.columns),
         sourceKey: referencedKey(near),
