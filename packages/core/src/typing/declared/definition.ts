@@ -76,6 +76,8 @@ export interface ColumnOptions {
 
 export interface ModelAttributeColumnOptions<M extends Model = Model> extends ColumnOptions {
   type: ColumnType;
+  /** How the column is declared, in the database's own words. `type` then only says what its values are like. */
+  columnType?: string;
   primaryKey?: boolean;
   autoIncrement?: boolean;
   /** Counts with an identity column instead of a sequence. */
