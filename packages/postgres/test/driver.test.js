@@ -153,6 +153,17 @@ describe('the pg driver', function () {
     }
   });
 
+  it("does not fall back to plain text when a URL's sslmode asks for TLS", async function () {
+    const { one } = await open();
+    if ((await one('SHOW ssl')) === 'on') this.skip();
+    const [plain, secure] = ['disable', 'verify-full'].map(
+      (mode) => new Sequelize(`${database.url}?sslmode=${mode}`, { logging: false }),
+    );
+    instances.push(plain, secure);
+    await plain.authenticate();
+    await rejection(secure.authenticate(), /does not support SSL/);
+  });
+
   it('passes dialectOptions on', async () => {
     const { one } = await open({ dialectOptions: { application_name: 'shop' } });
     expect(await one('SHOW application_name')).to.equal('shop');
