@@ -13,7 +13,7 @@ module.exports = {
   abilities: ({ admin }) => ({
     anotherProcess: () => {},
     auditTrigger: (table, column, log) => [
-      `CREATE TRIGGER audit ON [${table}] AFTER UPDATE AS INSERT INTO [${log}] ([${column}]) SELECT [${column}] FROM inserted`,
+      `CREATE TRIGGER audit ON [${table}] AFTER UPDATE AS IF UPDATE([${column}]) INSERT INTO [${log}] ([${column}]) SELECT [${column}] FROM inserted`,
     ],
     collatedText: () => 'NVARCHAR(20) COLLATE Latin1_General_CS_AS',
     sleep: (seconds) => `WAITFOR DELAY '${new Date(seconds * 1000).toISOString().slice(11, 23)}'`,

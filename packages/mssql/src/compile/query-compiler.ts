@@ -1,4 +1,5 @@
 import {
+  type Cast,
   clauses,
   type Comparison,
   type Excluded,
@@ -37,6 +38,15 @@ const PREDICATE_FUNCTIONS = /^(?:CONTAINS|FREETEXT|EXISTS|REGEXP_LIKE)$/i;
 
 const ANY_ORDER: OrderTerm = { expression: { kind: 'raw', parts: ['(SELECT NULL)'] } };
 const BY_FIRST_COLUMN: OrderTerm = { expression: { kind: 'integer', value: 1 } };
+
+const isMoment = (node: Expression): boolean => node.kind === 'column' && node.type?.key === 'DATE';
+const asMoment = (operand: Expression): Cast => ({ kind: 'cast', operand, to: 'DATETIMEOFFSET' });
+
+/** A value from a template, which has not taken the type of the column beside it. A page's cursor is one. */
+function isBareValue(node: Expression): boolean {
+  const parts = node.kind === 'raw' ? node.parts.filter((part) => part !== '') : [];
+  return parts.length === 1 && typeof parts[0] !== 'string' && parts[0].kind === 'slot';
+}
 
 export class MssqlCompiler extends QueryCompiler {
   private readonly writes = new WriteCompiler(
@@ -149,6 +159,12 @@ export class MssqlCompiler extends QueryCompiler {
     return node.word === 'random' ? 'NEWID()' : super.keyword(node);
   }
 
+  /** The text of a DATETIME column would stop at the minute. */
+  protected override cast(node: Cast): Fragment {
+    const toText = typeof node.to !== 'string' && node.to.key === 'TEXT';
+    return super.cast(toText && isMoment(node.operand) ? { ...node, operand: asMoment(node.operand) } : node);
+  }
+
   protected override jsonPath(node: JsonPath): Fragment {
     return jsonPart(this.expression(node.operand), node);
   }
@@ -189,6 +205,8 @@ export class MssqlCompiler extends QueryCompiler {
   /** `ANY` and `ALL` take only a query, and no `LIKE`, so a list of values is spelt out. */
   protected override comparison(node: Comparison): Fragment {
     const { right, quantifier } = node;
+    if (!quantifier && isMoment(node.left) && isBareValue(right))
+      return super.comparison({ ...node, right: asMoment(right) });
     if (!quantifier || right.kind !== 'valuesList') return super.comparison(node);
     const each = right.items.map((item) => super.comparison({ ...node, right: item, quantifier: undefined }));
     return text`(${joined(each, quantifier === 'any' ? ' OR ' : ' AND ')})`;
