@@ -10,7 +10,7 @@ export class Sequelize extends Core {}
 Core.addHook('afterInit', 'rowan-compat', (sequelize: Core) => {
   if (!(sequelize instanceof Sequelize)) return;
   sequelize.options.rangeFormat ??= 'bounds';
-  sequelize.options.sequelizeMessages ??= true;
+  sequelize.options.sequelizeQuirks ??= true;
 
   const { dialect, connectionManager, queryInterface } = sequelize;
   const queryGenerator = new QueryGenerator(sequelize);

@@ -13,6 +13,7 @@ import * as hooks from './hooks/hooks';
 import { and, cast, col, fn, type Fn, json, literal, or, where } from './language/builders';
 import { importModel } from './legacy/import-model';
 import { FORMER_HOOK_NAMES } from './legacy/hooks';
+import { answerWithFormerMethods, PROMISING } from './legacy/results';
 import { Model } from './model';
 import { type PlanCacheStatistics, planCacheStatistics } from './plan/shape-cache';
 import { ConnectionManager } from './pool/connection-manager';
@@ -417,6 +418,7 @@ export class Sequelize {
 }
 
 const { prototype } = Sequelize;
+answerWithFormerMethods(prototype, PROMISING.sequelize);
 const { addHook, hook, removeHook, hasHook, hasHooks, runHooks } = prototype;
 Object.assign(Sequelize, { addHook, hook, removeHook, hasHook, hasHooks, runHooks });
 Object.assign(prototype, {

@@ -1,6 +1,7 @@
 import { type Instance, isModel, type ModelClass } from '../definition';
 import { stateOf } from '../definition/state';
 import { runHooksNow } from '../hooks/hooks';
+import { withFormerMethods } from '../legacy/results';
 import type { Association, AssociationSettings } from './association';
 import { namingCollision } from './foreign-keys';
 
@@ -46,10 +47,12 @@ export function associate<Made extends Association>(
       writable: true,
       configurable: true,
       value(this: Instance, ...args: unknown[]) {
-        return (Reflect.get(association, perform) as (...args: unknown[]) => unknown).call(
-          association,
-          this,
-          ...args,
+        return withFormerMethods(
+          (Reflect.get(association, perform) as (...args: unknown[]) => unknown).call(
+            association,
+            this,
+            ...args,
+          ),
         );
       },
     });

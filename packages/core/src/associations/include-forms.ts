@@ -54,7 +54,7 @@ function checkedSource(source: ModelClass, association: Association): Associatio
   );
 }
 
-/** Under `sequelizeMessages` the choices follow the message in the stack only, since programs compare these messages. */
+/** Under `sequelizeQuirks` the choices follow the message in the stack only, since programs compare these messages. */
 function withChoices(source: ModelClass, problem: string): EagerLoadingError {
   const names = Object.values(source.associations).map(({ as, target }) => `${as} (${target.name})`);
   const choices =
@@ -62,7 +62,7 @@ function withChoices(source: ModelClass, problem: string): EagerLoadingError {
       ? `The associations of ${source.name} are: ${names.join(', ')}.`
       : `${source.name} has no associations.`;
   const error = new EagerLoadingError(`${problem}${/[.!]$/.test(problem) ? '' : '.'} ${choices}`);
-  if (source.sequelize.options.sequelizeMessages)
+  if (source.sequelize.options.sequelizeQuirks)
     Object.assign(error, { stack: error.stack, message: problem });
   return error;
 }

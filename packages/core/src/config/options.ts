@@ -111,8 +111,11 @@ export interface Options extends ServerOptions {
   rangeFormat?: DialectSettings['rangeFormat'];
   /** How many query plans to remember. The default is 1,000, and 0 remembers none. */
   planCacheSize?: number;
-  /** Keeps the messages about a wrong include exactly as Sequelize words them. The choices are then in the stack. */
-  sequelizeMessages?: boolean;
+  /**
+   * Keeps two habits of Sequelize 6, as compat does: `undefined` in a list is NULL, and the message about a wrong
+   * include is Sequelize's alone, with the choices in the stack.
+   */
+  sequelizeQuirks?: boolean;
 }
 
 /** `sequelize.options`: the options as given, over the defaults. Most are read when used, and so can be changed. */

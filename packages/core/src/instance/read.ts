@@ -84,8 +84,7 @@ function toPlainCopy(instance: Instance, baseGet: unknown): Values {
   const values = { ...(computed ? (instance.get({ plain: true }) as Values) : instance.dataValues) };
   for (const key in values) {
     const value = values[key];
-    if (typeof value === 'object' && value !== null && !(value instanceof Date))
-      values[key] = plainCopy(value, baseGet);
+    if (typeof value === 'object' && value !== null) values[key] = plainCopy(value, baseGet);
   }
   return values;
 }
@@ -94,5 +93,5 @@ function plainCopy(value: object, baseGet: unknown): unknown {
   if (isInstance(value)) return toPlainCopy(value, baseGet);
   if (Array.isArray(value) && isInstance(value[0]))
     return value.map((row: object) => plainCopy(row, baseGet));
-  return copyDeep(value);
+  return value instanceof Date ? new Date(value) : copyDeep(value);
 }

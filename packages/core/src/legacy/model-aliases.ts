@@ -1,6 +1,7 @@
 import type { Instance, ModelClass } from '../definition';
 import type { Any } from '../typing/any';
 import type { IsDropIn } from '../typing/settings';
+import { answerWithFormerMethods, PROMISING } from './results';
 
 /** The type of a former name. Sequelize 6 leaves these names free, so under compat a class may have its own. */
 export type Former<Method> = IsDropIn extends true ? Any : Method;
@@ -24,7 +25,7 @@ function callMethod(target: object, name: string, args: unknown[]): unknown {
   return (Reflect.get(target, name) as (...args: unknown[]) => unknown).apply(target, args);
 }
 
-/** @deprecated Gives the base class the methods that Sequelize 4 had under other names. */
+/** @deprecated Gives the base class the methods that Sequelize 4 had under other names, and its kind of promise. */
 export function defineFormerModelMethods(base: { prototype: object }): void {
   for (const [former, current] of Object.entries(STATIC_NAMES)) {
     define(base, former, function (this: ModelClass, ...args: unknown[]) {
@@ -39,4 +40,6 @@ export function defineFormerModelMethods(base: { prototype: object }): void {
   define(base.prototype, 'updateAttributes', function (this: Instance, ...args: unknown[]) {
     return callMethod(this, 'update', args);
   });
+  answerWithFormerMethods(base, PROMISING.model);
+  answerWithFormerMethods(base.prototype, PROMISING.row);
 }

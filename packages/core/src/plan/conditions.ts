@@ -190,7 +190,7 @@ function quantified(
   const right = operandExpression(scope, value, depth);
   if (right) return { kind: 'comparison', operator, left: subject, right, quantifier };
   const [inner, listed] = soleOperator(scope, value);
-  const items = checkedList(label, quantifier, inner === 'values' ? listed : value);
+  const items = checkedList(scope, label, quantifier, inner === 'values' ? listed : value);
   const left = comparedSubject(subject, operator, items[0]);
   const type = operandType(left, operator, items[0]);
   if (
@@ -211,8 +211,13 @@ function quantified(
   return quantifier === 'any' ? anyOf(each) : (allOf(each) ?? TRUE);
 }
 
-function checkedList(label: string, operator: string, value: unknown): unknown[] {
+function checkedList({ bindings }: Scope, label: string, operator: string, value: unknown): unknown[] {
   if (!Array.isArray(value)) throw new TypeError(`Op.${operator} on "${label}" takes an array.`);
+  if (!bindings.sequelize.options.sequelizeQuirks && value.includes(undefined)) {
+    throw new Error(
+      `WHERE parameter "${label}" has invalid "undefined" value in its list. Filter it out, or use null.`,
+    );
+  }
   return value;
 }
 
@@ -228,7 +233,7 @@ function membership(
     const list = resolveBuilder(scope, value, depth + 1);
     return { kind: 'in', operand: subject, list: list.kind === 'raw' ? list : [list], negated };
   }
-  const items = checkedList(label, negated ? 'notIn' : 'in', value);
+  const items = checkedList(scope, label, negated ? 'notIn' : 'in', value);
   if (items.length === 0) return negated ? TRUE : FALSE;
   const sample = items.find((item) => item !== null && item !== undefined);
   const operand = comparedSubject(subject, 'eq', sample);

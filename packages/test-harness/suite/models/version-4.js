@@ -12,6 +12,21 @@ chapter('forms from Sequelize 4', () => {
   section('queries', () => {
     setup(plantTrees);
 
+    test('results have Bluebird’s methods, all down a chain', async ({ Tree, sequelize }) => {
+      const seen = [];
+      const name = await Tree.findOrCreate(yew)
+        .spread((tree, created) => tree.update({ height: created ? 0 : 7 }))
+        .then((tree) => [tree])
+        .tap(([tree]) => seen.push(tree.height))
+        .map((tree) => tree.name);
+      expect([name, seen]).to.eql([['yew'], [7]]);
+      const caught = sequelize
+        .query('NONSENSE')
+        .catch(ValidationError, () => 'validation')
+        .catch(Sequelize.DatabaseError, () => 'database');
+      expect(await caught).to.equal('database');
+    });
+
     test('the finders answer to their old names', async ({ Tree }) => {
       expect(names([await Tree.findById(5), await Tree.findByPrimary(5), await Tree.find(yew)])).to.eql([
         'yew',

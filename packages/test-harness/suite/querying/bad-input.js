@@ -58,7 +58,12 @@ chapter('bad input', () => {
       });
     }
 
-    test('with undefined in a list matches nothing by it', async ({ matching }) => {
+    test('with undefined in a list is refused, or under sequelizeQuirks taken as NULL', async ({
+      matching,
+      sequelize,
+    }) => {
+      await rejection(matching({ height: [5, undefined] }), /height.*undefined.*list/);
+      sequelize.options.sequelizeQuirks = true;
       expect(await matching({ height: [5, undefined] })).to.equal('apple');
     });
 

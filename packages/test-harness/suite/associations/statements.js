@@ -1,0 +1,76 @@
+const { DataTypes, EagerLoadingError, literal } = require('@rowan-orm/core');
+const { chapter, expect, rejection, setup, test } = require('@rowan-orm/test-harness');
+
+chapter('what Rowan does around associations', () => {
+  setup(async ({ sequelize }) => {
+    const Nest = sequelize.define('nest', { place: DataTypes.STRING(20) });
+    const Egg = sequelize.define('egg', { weight: DataTypes.INTEGER });
+    const Twig = sequelize.define('twig', { length: DataTypes.INTEGER });
+    Nest.hasMany(Egg);
+    Nest.hasMany(Twig);
+    await sequelize.sync();
+    return { Nest, Egg, Twig };
+  });
+
+  test(
+    'a hook joins the transaction of a nested create, with one connection',
+    { options: { pool: { max: 1, acquire: 3000 } } },
+    async ({ Nest, Egg, Twig }) => {
+      Egg.afterCreate(async (egg) => {
+        await Twig.create({ nestId: egg.nestId, length: await Nest.count() });
+        if (egg.weight > 9) throw new Error('too heavy');
+      });
+      await Nest.create({ eggs: [{ weight: 1 }] }, { include: Egg });
+      await rejection(Nest.create({ eggs: [{ weight: 10 }] }, { include: Egg }), /too heavy/);
+      expect((await Twig.findAll()).map((twig) => twig.length)).to.deep.equal([1]);
+      expect(await Nest.count()).to.equal(1);
+    },
+  );
+
+  test('an accessor with one write opens no transaction', async ({ Nest, Egg, record }) => {
+    const [nest, egg] = [await Nest.create(), await Egg.create()];
+    expect(await record(() => nest.setEggs([egg]))).to.have.length(2);
+  });
+
+  test('siblings take a statement each, unless separate is false or a condition ties them', async ({
+    Nest,
+    Egg,
+    Twig,
+    record,
+  }) => {
+    await Nest.create(
+      { eggs: [{ weight: 1 }, { weight: 2 }], twigs: [{ length: 2 }, { length: 3 }] },
+      { include: [Egg, Twig] },
+    );
+    const load = async (options) => {
+      let nest;
+      const statements = await record(
+        async () => ([nest] = await Nest.findAll({ include: [Egg, Twig], ...options })),
+      );
+      return [statements.length, nest.eggs.length, nest.twigs.length];
+    };
+    expect(await load()).to.deep.equal([2, 2, 2]);
+    expect(await load({ where: { '$eggs.weight$': 1, '$twigs.length$': [2, 3] } })).to.deep.equal([2, 1, 2]);
+    expect(await load({ include: [Egg, Twig].map((model) => ({ model, separate: false })) })).to.deep.equal([
+      1, 2, 2,
+    ]);
+    expect(await load({ where: [literal('weight = length')] })).to.deep.equal([1, 1, 1]);
+  });
+
+  test('a virtual attribute brings the expression that it is computed from', async ({ sequelize }) => {
+    const double = DataTypes.VIRTUAL(DataTypes.INTEGER, [[literal('size * 2'), 'twice']]);
+    const Owl = await sequelize.define('owl', { size: DataTypes.INTEGER, twice: double }).sync();
+    await Owl.create({ size: 4 });
+    expect(Number((await Owl.findOne()).twice)).to.equal(8);
+  });
+
+  test(
+    'under sequelizeQuirks a wrong include has its choices in the stack',
+    { options: { sequelizeQuirks: true } },
+    async ({ Nest }) => {
+      const error = await rejection(Nest.findAll({ include: 'feathers' }), EagerLoadingError);
+      expect(error.message).to.equal('Association with alias "feathers" does not exist on nest');
+      expect(error.stack).to.contain('eggs (egg), twigs (twig)');
+    },
+  );
+});
