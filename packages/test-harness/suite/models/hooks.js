@@ -73,11 +73,15 @@ chapter('hooks', () => {
     });
 
     for (const [operation, [run, sequence]] of Object.entries(SEQUENCES)) {
-      test(`run in order for ${operation}`, async (context) => {
-        for (const hook of HOOKS) context.Boat.addHook(hook, () => void context.calls.push(hook));
-        await run(context);
-        expect(context.calls.join(' ')).to.equal(sequence);
-      });
+      test(
+        `run in order for ${operation}`,
+        { needs: operation === 'upsert' ? [operation] : [] },
+        async (context) => {
+          for (const hook of HOOKS) context.Boat.addHook(hook, () => void context.calls.push(hook));
+          await run(context);
+          expect(context.calls.join(' ')).to.equal(sequence);
+        },
+      );
     }
 
     test('are awaited one after another', async ({ Boat, calls }) => {
