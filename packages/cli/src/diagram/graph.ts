@@ -83,7 +83,7 @@ function attributeReferences(model: ModelStatic): Reference[] {
 /** The columns of the primary key, and of each other key that is unique. */
 function uniqueKeysOf({ rawAttributes, uniqueKeys, options }: ModelStatic): string[][] {
   const primary = Object.values(rawAttributes).flatMap(({ primaryKey, field }) => (primaryKey ? field : []));
-  const indexes = options.indexes.filter(({ unique, where }) => unique && !where);
+  const indexes = (options.indexes ?? []).filter(({ unique, where }) => unique && !where);
   return [
     primary,
     ...[...Object.values(uniqueKeys), ...indexes].map(({ fields = [] }) => fields.map(String)),

@@ -18,13 +18,9 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 }
 
 /** JSON, or a module that exports an object, a promise of one, or a function that gives either. */
-export async function readSettings(
-  loader: Loader,
-  path: string,
-  isJson = extname(path) === '.json',
-): Promise<Record<string, unknown>> {
-  // Node would read a script in a code page without complaint, and garble a password.
-  if (!isJson) readText(path);
+export async function readSettings(loader: Loader, path: string): Promise<Record<string, unknown>> {
+  // This also refuses a script in a code page, which Node would read without complaint, garbling a password.
+  const isJson = /^\s*\{/.test(readText(path)) || extname(path).toLowerCase() === '.json';
   const exported = isJson ? readJson(path) : (await loader.load(path)).default;
   let settings: unknown;
   try {

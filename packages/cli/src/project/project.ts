@@ -129,7 +129,7 @@ export class Project {
     const path = optionsPath ? existing(optionsPath, '--options-path') : resolve('.sequelizerc');
     if (!isFile(path)) return;
     this.loadEnvBefore(path);
-    const settings = await readSettings(this.loader, path, /^\s*\{/.test(readText(path)));
+    const settings = await readSettings(this.loader, path);
     const entries = Object.entries(settings).map(([name, value]) => [
       camelize(name.replaceAll('-', '_'), true),
       value,
