@@ -1,5 +1,6 @@
 // The harness on Babelfish for PostgreSQL, which is run by hand. See docs/sql-server.md.
 const mssql = require('../harness.config');
+const { knownFailures, excluded } = require('./support/babelfish-gaps');
 const { withWarmSessions } = require('./support/warm-sessions');
 
 const { dialect, closeAll } = withWarmSessions();
@@ -12,6 +13,8 @@ module.exports = {
   finish: closeAll,
   server: undefined,
   slowness: 4,
+  knownFailures,
+  excluded,
   abilities: (context) => ({
     ...mssql.abilities(context),
     // The dialect is given as a value here, which JSON cannot carry.
