@@ -34,7 +34,7 @@ import { getDataValue, getValue, getValues, toJson } from './instance/read';
 import { fillInstance, setDataValue, settleBuildOptions, setValue, setValues } from './instance/write';
 import type { SequelizeMethod } from './language/builders';
 import { FORMER_HOOK_NAMES } from './legacy/hooks';
-import { defineFormerModelMethods, type Former } from './legacy/model-aliases';
+import { defineFormerModelMethods, type FormerRowMethods } from './legacy/model-aliases';
 import { aggregate, count } from './operation/aggregate';
 import { bulkCreate } from './operation/bulk-create';
 import { bulkDestroy, bulkRestore, destroyInstance, restoreInstance } from './operation/destroy';
@@ -57,6 +57,7 @@ import type * as Call from './typing/calls';
 import type * as Link from './typing/inferred/handles';
 import type { ModelOf, Shape } from './typing/inferred/model';
 import type { Found, NotFound } from './typing/inferred/results';
+import type { Added } from './typing/settings';
 import { validateInstance } from './validation/validate';
 
 /** The stages' view of a model class. */
@@ -79,6 +80,7 @@ function innerRow(row: object): Instance {
  * `sequelize.define()` makes a model and infers its types. A class that extends `Model` itself declares them: `Values`
  * is its attributes, and `Creation` what `create` takes.
  */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- see the interface
 export abstract class Model<
   Values extends Nothing = Any,
   Creation extends Nothing = Values,
@@ -87,7 +89,7 @@ export abstract class Model<
   /** The instance that the model belongs to. */
   declare static sequelize: Sequelize;
   /** The model's options, over the instance's `define`. */
-  declare static options: T.InitOptions;
+  declare static options: T.InitOptions & Required<Pick<T.ModelOptions, 'name' | 'indexes' | 'scopes'>>;
   /** The table's name, without its schema. */
   declare static tableName: string;
   /** The attributes by name, in their normal form. */
@@ -487,8 +489,8 @@ export abstract class Model<
   /** The first statement of a find, and its parameters. No hook runs, and nothing reaches the database. */
   static toSql<M extends Model, const O = unknown, S extends Shape = Shape>(
     this: ModelOf<M, S>,
-    options?: Call.FindArgument<M, S, O>,
-  ): SqlAndParameters;
+    ...args: Added<[options?: Call.FindArgument<M, S, O>]>
+  ): Added<SqlAndParameters>;
   static toSql(options?: Any): SqlAndParameters {
     return toSql(inner(this), options);
   }
@@ -500,8 +502,8 @@ export abstract class Model<
    */
   static stream<M extends Model, const O = unknown, S extends Shape = Shape>(
     this: ModelOf<M, S>,
-    options?: Call.FindArgument<M, S, O, T.BatchOptions>,
-  ): AsyncGenerator<Found<M, S, O>, void>;
+    ...args: Added<[options?: Call.FindArgument<M, S, O, T.BatchOptions>]>
+  ): Added<AsyncGenerator<Found<M, S, O>, void>>;
   static stream(options?: Any): AsyncGenerator<unknown, void> {
     return stream(inner(this), options);
   }
@@ -513,8 +515,8 @@ export abstract class Model<
    */
   static paginate<M extends Model, const O = unknown, S extends Shape = Shape>(
     this: ModelOf<M, S>,
-    options: Call.FindArgument<M, S, O, T.PageOptions>,
-  ): Promise<Page<Found<M, S, O>>>;
+    ...args: Added<[options: Call.FindArgument<M, S, O, T.PageOptions>]>
+  ): Added<Promise<Page<Found<M, S, O>>>>;
   static paginate(options: Any): Promise<Page<unknown>> {
     return paginate(inner(this), options);
   }
@@ -566,11 +568,17 @@ export abstract class Model<
   }
 
   /** The sum of an attribute, or `null` if no row matches. */
-  static sum<_Result, M extends Model, const O = unknown, S extends Shape = Shape, const Name = unknown>(
+  static sum<
+    Result extends number,
+    M extends Model,
+    const O = unknown,
+    S extends Shape = Shape,
+    const Name = unknown,
+  >(
     this: ModelOf<M, S>,
     attribute: Call.AggregatedName<M, S, Name>,
     options?: Call.AggregateArgument<M, S, O>,
-  ): Promise<Call.Extreme<S, Name, number>>;
+  ): Promise<Call.Extreme<S, Name, Result>>;
   static sum(attribute: unknown, options?: Any): Promise<unknown> {
     return inner(this).aggregate(attribute, 'sum', options);
   }
@@ -742,38 +750,34 @@ export abstract class Model<
   }
 
   /** @deprecated Call `findByPk`. */
-  declare static findById: Former<typeof Model.findByPk>;
+  declare static findById: Added<typeof Model.findByPk>;
   /** @deprecated Call `findByPk`. */
-  declare static findByPrimary: Former<typeof Model.findByPk>;
+  declare static findByPrimary: Added<typeof Model.findByPk>;
   /** @deprecated Call `findOne`. */
-  declare static find: Former<typeof Model.findOne>;
+  declare static find: Added<typeof Model.findOne>;
   /** @deprecated Call `findAll`. */
-  declare static all: Former<typeof Model.findAll>;
+  declare static all: Added<typeof Model.findAll>;
   /** @deprecated Call `findAndCountAll`. */
-  declare static findAndCount: Former<typeof Model.findAndCountAll>;
+  declare static findAndCount: Added<typeof Model.findAndCountAll>;
   /** @deprecated Call `findOrBuild`. */
-  declare static findOrInitialize: Former<typeof Model.findOrBuild>;
+  declare static findOrInitialize: Added<typeof Model.findOrBuild>;
   /** @deprecated Call `addHook`. */
-  declare static hook: Former<typeof Model.addHook>;
+  declare static hook: Added<typeof Model.addHook>;
   /** @deprecated Call `beforeDestroy`. */
-  declare static beforeDelete: Former<typeof Model.beforeDestroy>;
+  declare static beforeDelete: Added<typeof Model.beforeDestroy>;
   /** @deprecated Call `afterDestroy`. */
-  declare static afterDelete: Former<typeof Model.afterDestroy>;
+  declare static afterDelete: Added<typeof Model.afterDestroy>;
   /** @deprecated Call `beforeBulkDestroy`. */
-  declare static beforeBulkDelete: Former<typeof Model.beforeBulkDestroy>;
+  declare static beforeBulkDelete: Added<typeof Model.beforeBulkDestroy>;
   /** @deprecated Call `afterBulkDestroy`. */
-  declare static afterBulkDelete: Former<typeof Model.afterBulkDestroy>;
+  declare static afterBulkDelete: Added<typeof Model.afterBulkDestroy>;
   /** @deprecated Call `upsert`. This gives only whether the row was created. */
-  declare static insertOrUpdate: Former<
+  declare static insertOrUpdate: Added<
     <M extends Model, S extends Shape = Shape>(
       this: ModelOf<M, S>,
       values: Call.CreateValues<M, S, Nothing>,
       options?: T.UpsertOptions<T.Attributes<M>>,
     ) => Promise<boolean | undefined>
-  >;
-  /** @deprecated Call `update`. */
-  declare updateAttributes: Former<
-    (values: Call.UpdateValues<Writable>, options?: T.InstanceUpdateOptions<Writable>) => Promise<this>
   >;
 
   /** The instance that the row's model belongs to. */
@@ -940,3 +944,11 @@ export abstract class Model<
     return `[object SequelizeInstance:${modelOf(innerRow(this)).name}]`;
   }
 }
+
+// What `defineFormerModelMethods` adds to instances.
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars, @typescript-eslint/no-unsafe-declaration-merging
+export interface Model<
+  Values extends Nothing = Any,
+  Creation extends Nothing = Values,
+  Writable = Values,
+> extends FormerRowMethods<Writable> {}

@@ -5,6 +5,7 @@ import { UnsupportedFeatureError } from './errors';
 import { engineOf } from './execute/engine';
 import type { QueryOptions } from './execute/query-options';
 import { currentConstraintOptions } from './legacy/query-interface';
+import type { Model } from './model';
 import type * as Contract from './schema/contract';
 import { describeTable } from './schema/describe-table';
 import * as columns from './schema/interface/columns';
@@ -16,6 +17,7 @@ import { RowInterface } from './schema/interface/rows';
 import * as tables from './schema/interface/tables';
 import { existingTable, namedTable, tableExists, type Workspace } from './schema/workspace';
 import type { Transaction } from './transaction';
+import type { ModelStatic } from './typing';
 
 export type * from './schema/interface/options';
 export type { RowOptions } from './schema/interface/rows';
@@ -35,11 +37,11 @@ type Parameters = readonly Contract.FunctionParameter[];
  */
 export class QueryInterface extends RowInterface {
   /** Creates a table unless it exists. Unlike a model, it adds no `id` and no timestamps. */
-  async createTable(
+  async createTable<M extends Model = Model>(
     table: TableReference,
     attributes: Record<string, Given.ColumnDefinition>,
     options?: Given.QueryInterfaceCreateTableOptions,
-    model?: object,
+    model?: ModelStatic<M> | object,
   ): Promise<void> {
     await tables.createTable(await this.open(options), table, attributes, options ?? {}, model as ModelClass);
   }

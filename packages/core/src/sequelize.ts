@@ -29,7 +29,7 @@ import type { TransactionOptions } from './transactions/options';
 import type * as T from './typing';
 import type { Any, Nothing } from './typing/any';
 import type * as Define from './typing/inferred/define';
-import type { DefineDefault } from './typing/settings';
+import type { DefineDefault, DropIn } from './typing/settings';
 
 type Typed<Type> = RawQueryOptions & { type: Type };
 type TransactionWork<Result> = (transaction: Transaction) => Result | PromiseLike<Result>;
@@ -64,13 +64,13 @@ export class Sequelize {
   declare static afterInit: T.HookMethod<'afterInit', typeof Sequelize>;
 
   /** The options as given, over the defaults. */
-  options: ResolvedOptions;
+  options: DropIn<Any, ResolvedOptions>;
   /** What connections are made from. */
   readonly config: Config;
   readonly dialect: Dialect;
   /** The defined models, by name. */
   readonly models: Record<string, T.ModelStatic> = {};
-  readonly modelManager: ModelManager = new ModelManager(this);
+  readonly modelManager: DropIn<T.ModelRegistry, ModelManager> = new ModelManager(this);
   readonly connectionManager: ConnectionManager;
   readonly queryInterface: QueryInterface;
 
@@ -251,7 +251,11 @@ export class Sequelize {
     options: Typed<'SELECT'> | (RawQueryOptions & { nest: true }),
   ): Promise<Row[]>;
   query(sql: RawSql, options: Typed<'BULKUPDATE' | 'BULKDELETE'>): Promise<number>;
-  query(sql: RawSql, options: Typed<'INSERT' | 'UPDATE'>): Promise<[unknown, number]>;
+  query(sql: RawSql, options: Typed<'INSERT' | 'UPDATE'>): Promise<[DropIn<Any, unknown>, number]>;
+  query(
+    sql: RawSql,
+    options: Typed<DropIn<'DELETE' | 'UPSERT' | 'DESCRIBE' | 'FOREIGNKEYS', never>>,
+  ): Promise<Any>;
   query(sql: RawSql, options: Typed<'SHOWTABLES'>): Promise<string[]>;
   query(sql: RawSql, options?: RawQueryOptions): Promise<[unknown[], unknown]>;
   query(sql: RawSql, options?: RawQueryOptions): Promise<unknown> {

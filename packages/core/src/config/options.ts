@@ -4,6 +4,8 @@ import type { ConnectionConfig } from '../dialect/driver';
 import type { Logging, RawQueryOptions, RetryOptions } from '../execute/query-options';
 import type { SyncOptions } from '../schema/sync';
 import type { HookOptions, ModelOptions, SequelizeHooks } from '../typing';
+import type { Any } from '../typing/any';
+import type { DropIn } from '../typing/settings';
 
 /** Times are in milliseconds. */
 export interface PoolOptions {
@@ -44,7 +46,7 @@ export interface ReplicationOptions {
 /** The options of a Sequelize instance. Unknown ones are kept. */
 export interface Options extends ServerOptions {
   /** A name such as `'postgres'`, which loads `@rowan-orm/postgres`, or a dialect itself. */
-  dialect?: string | Dialect;
+  dialect?: DropIn<Any, string | Dialect>;
   /** The client library to use in place of the dialect's own. */
   dialectModule?: object | null;
   dialectModulePath?: string | null;
@@ -131,6 +133,8 @@ export interface ResolvedOptions extends Omit<Options, 'dialect' | 'dialectOptio
 
 /** `sequelize.config`: what connections are made from. */
 export interface Config extends ConnectionConfig {
+  database: DropIn<string, string | undefined>;
+  username: DropIn<string, string | undefined>;
   pool: PoolOptions;
   replication: ReplicationOptions | false;
 }

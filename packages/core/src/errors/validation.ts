@@ -1,4 +1,7 @@
 import { BaseError } from './base';
+import type { Model } from '../model';
+import type { Any } from '../typing/any';
+import type { DropIn } from '../typing/settings';
 import { type DatabaseErrorOptions, type DatabaseErrorParent, parentOrBlank } from './database';
 
 /** Who found the fault: Rowan, the database or a validator. */
@@ -23,9 +26,9 @@ export class ValidationErrorItem {
   type: string | null = null;
   /** The attribute, or the name of a model-wide validator. */
   path: string | null;
-  value: unknown;
+  value: DropIn<Any, unknown>;
   origin: ValidationErrorItemOrigin | null = null;
-  instance: object | null;
+  instance: Model | null;
   validatorKey: string | null;
   validatorName: string | null;
   validatorArgs: unknown[];
@@ -46,7 +49,7 @@ export class ValidationErrorItem {
     this.message = message || '';
     this.path = path || null;
     this.value = value ?? null;
-    this.instance = instance ?? null;
+    this.instance = (instance ?? null) as Model | null;
     this.validatorKey = validatorKey || null;
     this.validatorName = validatorName || null;
     this.validatorArgs = validatorArgs ?? [];

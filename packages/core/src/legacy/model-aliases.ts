@@ -1,10 +1,15 @@
 import type { Instance, ModelClass } from '../definition';
-import type { Any } from '../typing/any';
-import type { IsDropIn } from '../typing/settings';
 import { answerWithFormerMethods, PROMISING } from './results';
+import type { UpdateValues } from '../typing/calls';
+import type { InstanceUpdateOptions } from '../typing/declared/options';
+import type { Added } from '../typing/settings';
 
-/** The type of a former name. Sequelize 6 leaves these names free, so under compat a class may have its own. */
-export type Former<Method> = IsDropIn extends true ? Any : Method;
+export interface FormerRowMethods<Values> {
+  /** @deprecated Call `update`. */
+  updateAttributes(
+    ...args: Added<[values: UpdateValues<Values>, options?: InstanceUpdateOptions<Values>]>
+  ): Added<Promise<this>>;
+}
 
 /** @deprecated Sequelize 4's names for static methods. */
 const STATIC_NAMES = {

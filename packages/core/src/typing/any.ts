@@ -35,3 +35,6 @@ export interface ListOf<Item> extends ArrayLike<Item>, Iterable<Item> {
 export type Option<Options, Name extends string, Otherwise = undefined> = Name extends keyof Options
   ? Options[Name]
   : Otherwise;
+
+/** Any further fields, for a `this` whose attributes are not known or are still being inferred. */
+export type OpenFields = Record<string, Any>;

@@ -33,19 +33,17 @@ import type {
   TypeOf,
 } from './inferred/columns';
 import type { ExactFindOptions, ExactInclude } from './inferred/find';
-import type { DefinedModel, Shape } from './inferred/model';
+import type { DefinedModel, Inferred, Shape } from './inferred/model';
 import type { CreatedWith, NestedCreation } from './inferred/nested';
 import type { Attach } from './inferred/results';
 import type { InputOf, ValueOf } from './inferred/values';
 import type { IncludedColumn, Where } from './inferred/where';
 
-export type ModelFor<M extends Model, S extends Shape> = Shape extends S
-  ? ModelStatic<M>
-  : DefinedModel<S, M>;
+export type ModelFor<M extends Model, S extends Shape> =
+  Shape extends Inferred<S> ? ModelStatic<M> : DefinedModel<S, M>;
 
-export type WhereFor<M extends Model, S extends Shape> = Shape extends S
-  ? WhereOptions<Attributes<M>>
-  : Where<S['columns']>;
+export type WhereFor<M extends Model, S extends Shape> =
+  Shape extends Inferred<S> ? WhereOptions<Attributes<M>> : Where<S['columns']>;
 
 /** `More` is the options that a method has beyond those of a find. */
 export type FindArgument<M extends Model, S extends Shape, Options, More = unknown> = Shape extends S
@@ -73,25 +71,28 @@ export type Counted<Options> = 0 extends 1 & Options
     ? GroupedCountResultItem[]
     : number;
 
-export type AggregateArgument<M extends Model, S extends Shape, Options, Type = unknown> = Shape extends S
-  ? AggregateOptions<Type, Attributes<M>>
-  : Recording<
-      Options,
-      ExactFindOptions<S, Options> & Pick<AggregateOptions, 'distinct' | 'dataType' | 'plain'>
-    >;
+export type AggregateArgument<M extends Model, S extends Shape, Options, Type = unknown> =
+  Shape extends Inferred<S>
+    ? AggregateOptions<Type, Attributes<M>>
+    : Recording<
+        Options,
+        ExactFindOptions<S, Options> & Pick<AggregateOptions, 'distinct' | 'dataType' | 'plain'>
+      >;
 
-export type AggregatedName<M extends Model, S extends Shape, Name> = Shape extends S
-  ? keyof Attributes<M>
-  : Recording<Name, StoredName<S['columns']> | IncludedColumn | SequelizeMethod>;
+export type AggregatedName<M extends Model, S extends Shape, Name> =
+  Shape extends Inferred<S>
+    ? keyof Attributes<M>
+    : Recording<Name, StoredName<S['columns']> | IncludedColumn | SequelizeMethod>;
 
 /** The greatest or least value, which is `null` over no rows. A BIGINT or a DECIMAL is a number where one holds it. */
-export type Extreme<S extends Shape, Name, Declared> = Shape extends S
-  ? Declared
-  : Name extends keyof S['columns']
-    ? TypeOf<S['columns'][Name]> extends { key: 'BIGINT' | 'DECIMAL' }
-      ? string | number | null
-      : ValueOf<TypeOf<S['columns'][Name]>> | null
-    : Declared | null;
+export type Extreme<S extends Shape, Name, Declared> =
+  Shape extends Inferred<S>
+    ? Declared
+    : Name extends keyof S['columns']
+      ? TypeOf<S['columns'][Name]> extends { key: 'BIGINT' | 'DECIMAL' }
+        ? string | number | null
+        : ValueOf<TypeOf<S['columns'][Name]>> | null
+      : Declared | null;
 
 type KeyOf<
   Columns,
@@ -104,20 +105,23 @@ type KeyOf<
   : never;
 
 /** A primary key. One of several attributes is an object of them. */
-export type KeyArgument<S extends Shape> = Shape extends S
-  ? Identifier | Record<string, Identifier | Date> | null | undefined
-  : KeyOf<S['columns']> | null | undefined;
+export type KeyArgument<S extends Shape> =
+  Shape extends Inferred<S>
+    ? Identifier | Record<string, Identifier | Date> | null | undefined
+    : KeyOf<S['columns']> | null | undefined;
 
-export type CreateValues<M extends Model, S extends Shape, Options, Supplied = never> = Shape extends S
-  ? CreationAttributes<M> | undefined
-  : NestedCreation<S, Option<Options, 'include'>, Supplied>;
+export type CreateValues<M extends Model, S extends Shape, Options, Supplied = never> =
+  Shape extends Inferred<S>
+    ? CreationAttributes<M> | undefined
+    : NestedCreation<S, Option<Options, 'include'>, Supplied>;
 
 /** Lets `create()` and `build()` go without values only where no attribute is required. */
-export type WithoutValues<S extends Shape> = Shape extends S
-  ? unknown
-  : [RequiredName<S['columns']>] extends [never]
+export type WithoutValues<S extends Shape> =
+  Shape extends Inferred<S>
     ? unknown
-    : `a value is required for ${RequiredName<S['columns']> & string}`;
+    : [RequiredName<S['columns']>] extends [never]
+      ? unknown
+      : `a value is required for ${RequiredName<S['columns']> & string}`;
 
 type Including<S extends Shape, Options, Settings> = Recording<
   Options,
@@ -125,32 +129,33 @@ type Including<S extends Shape, Options, Settings> = Recording<
 >;
 
 /** Sequelize lets `create` take options of the application's own, for its hooks. */
-export type CreateArgument<M extends Model, S extends Shape, Options, More = unknown> = Shape extends S
-  ? CreateOptions<Attributes<M>> & Record<string, Any>
-  : Including<S, Options, CreateOptions<Attributes<M>> & More>;
+export type CreateArgument<M extends Model, S extends Shape, Options, More = unknown> =
+  Shape extends Inferred<S>
+    ? CreateOptions<Attributes<M>> & Record<string, Any>
+    : Including<S, Options, CreateOptions<Attributes<M>> & More>;
 
-export type BulkCreateArgument<M extends Model, S extends Shape, Options> = Shape extends S
-  ? BulkCreateOptions<Attributes<M>>
-  : Including<S, Options, BulkCreateOptions<Attributes<M>>>;
+export type BulkCreateArgument<M extends Model, S extends Shape, Options> =
+  Shape extends Inferred<S>
+    ? BulkCreateOptions<Attributes<M>>
+    : Including<S, Options, BulkCreateOptions<Attributes<M>>>;
 
-export type BuildArgument<S extends Shape, Options> = Shape extends S
-  ? BuildOptions
-  : Including<S, Options, BuildOptions>;
+export type BuildArgument<S extends Shape, Options> =
+  Shape extends Inferred<S> ? BuildOptions : Including<S, Options, BuildOptions>;
 
-export type Created<M, S extends Shape, Options> = Shape extends S
-  ? M
-  : Attach<M, CreatedWith<Option<Options, 'include'>>>;
+export type Created<M, S extends Shape, Options> =
+  Shape extends Inferred<S> ? M : Attach<M, CreatedWith<Option<Options, 'include'>>>;
 
 /** What `where` gives a value need not be among the `defaults`. */
-export type FindOrCreateArgument<M extends Model, S extends Shape, Options> = Shape extends S
-  ? FindOrCreateOptions<Attributes<M>, CreationAttributes<M>>
-  : Recording<
-      Options,
-      Omit<ExactFindOptions<S, Options>, 'raw' | 'nest' | 'attributes'> &
-        Pick<CreateOptions<Attributes<M>>, 'fields' | 'validate' | 'silent'> & {
-          where: unknown;
-        } & Defaults<S['columns'], unknown extends Options ? string : keyof Option<Options, 'where'>>
-    >;
+export type FindOrCreateArgument<M extends Model, S extends Shape, Options> =
+  Shape extends Inferred<S>
+    ? FindOrCreateOptions<Attributes<M>, CreationAttributes<M>>
+    : Recording<
+        Options,
+        Omit<ExactFindOptions<S, Options>, 'raw' | 'nest' | 'attributes'> &
+          Pick<CreateOptions<Attributes<M>>, 'fields' | 'validate' | 'silent'> & {
+            where: unknown;
+          } & Defaults<S['columns'], unknown extends Options ? string : keyof Option<Options, 'where'>>
+      >;
 
 type Defaults<Columns, Supplied> = [RequiredName<Columns>] extends [Supplied]
   ? { defaults?: Changes<Columns> }
@@ -159,9 +164,8 @@ type Defaults<Columns, Supplied> = [RequiredName<Columns>] extends [Supplied]
 /** New values for some attributes. */
 export type UpdateValues<Values> = { [Name in keyof Values]?: Values[Name] | SequelizeMethod };
 
-export type ChangesFor<M extends Model, S extends Shape> = Shape extends S
-  ? UpdateValues<Attributes<M>>
-  : Changes<S['columns']>;
+export type ChangesFor<M extends Model, S extends Shape> =
+  Shape extends Inferred<S> ? UpdateValues<Attributes<M>> : Changes<S['columns']>;
 
 export type UpdateArgument<M extends Model, S extends Shape, Options> = Shape extends S
   ? UpdateOptions<Attributes<M>>
@@ -181,15 +185,15 @@ export type IncrementArgument<M extends Model, S extends Shape> = IncrementDecre
 export type ScopeArgument<M extends Model> =
   OneOrMore<string | ScopeOptions | FindOptions<Attributes<M>> | null | undefined> | WhereOptions<M>;
 
-export type AssociationArgument<S extends Shape, Options, Settings> = Shape extends S
-  ? Settings
-  : Recording<Options, Settings>;
+export type AssociationArgument<S extends Shape, Options, Settings> =
+  Shape extends Inferred<S> ? Settings : Recording<Options, Settings>;
 
 /** An attribute, a list of them, or an amount for each. */
 export type Amounts<Values> =
   keyof Values | readonly (keyof Values)[] | { [Name in keyof Values]?: number | Values[Name] };
 
 /** Sequelize's types give `[rows, count]`, but what arrives is that pair inside a list. */
-export type Incremented<M, S extends Shape> = Shape extends S
-  ? [affectedRows: M[], affectedCount?: number]
-  : [[rows: Fields<S['columns']>[] | undefined, affectedCount: number]];
+export type Incremented<M, S extends Shape> =
+  Shape extends Inferred<S>
+    ? [affectedRows: M[], affectedCount?: number]
+    : [[rows: Fields<S['columns']>[] | undefined, affectedCount: number]];

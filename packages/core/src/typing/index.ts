@@ -14,6 +14,23 @@ export type { Direction } from './inferred/find';
 export type * from './inferred/geojson';
 export type { ManyToMany, Side, ToMany, ToOne } from './inferred/handles';
 export type { KeyColumn } from './inferred/keys';
-export type * from './inferred/model';
+export type {
+  AnyRowOf,
+  DefinedModel,
+  InferCreation,
+  InferFindOptions,
+  InferInstance,
+  InferRow,
+  InferUpdate,
+  InferWhere,
+  ModelOf,
+  PartialRow,
+  Plain,
+  Row,
+  RowConstructor,
+  RowWith,
+  Serializable,
+  Shape,
+} from './inferred/model';
 export type { RangeInput, RangeValue } from './inferred/values';
 export type { TypeSettings } from './settings';

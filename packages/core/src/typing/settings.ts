@@ -1,4 +1,4 @@
-import type { Nothing, Option } from './any';
+import type { Any, Nothing, Option } from './any';
 
 /**
  * What the checker cannot see from a model's definition. An application states it once.
@@ -19,10 +19,17 @@ import type { Nothing, Option } from './any';
 export interface TypeSettings {}
 
 /** `@rowan-orm/compat` states this one. */
-export type IsDropIn = Option<TypeSettings, 'dropIn', false>;
+type IsDropIn = Option<TypeSettings, 'dropIn', false>;
 
-export type InfersModels = Option<TypeSettings, 'inferModels', IsDropIn extends true ? false : true>;
-export type RangeFormat = Option<TypeSettings, 'rangeFormat', IsDropIn extends true ? 'bounds' : 'tuple'>;
+/** A type that is `InSequelize` under the name `sequelize`, because programs rely on that, right or wrong. */
+export type DropIn<InSequelize, InRowan> = IsDropIn extends true ? InSequelize : InRowan;
+
+export type InfersModels = Option<TypeSettings, 'inferModels', DropIn<false, true>>;
+
+/** The type of a member that Sequelize 6 lacks. A class of a v6 program may use that name for something else. */
+export type Added<Type> = InfersModels extends true ? Type : Any;
+
+export type RangeFormat = Option<TypeSettings, 'rangeFormat', DropIn<'bounds', 'tuple'>>;
 export type LongNumber = Option<TypeSettings, 'longNumber', string | number>;
 export type DefineDefault<Name extends string, Otherwise> = Option<
   Option<TypeSettings, 'define', Nothing>,

@@ -1,5 +1,5 @@
 import { DataTypes, type InferInstance, type InferRow, Op } from '@rowan-orm/core';
-import { typeOf, valueOf } from './expect.js';
+import { nameIn, rowOf, typeOf } from './expect.js';
 import { Author, author, Book, books, sequelize, Tag, tags } from './library.js';
 
 type AuthorRow = InferInstance<typeof Author>;
@@ -58,8 +58,8 @@ export async function includes(): Promise<void> {
 
   // @ts-expect-error -- no such attribute
   await Author.findAll({ include: [{ association: books, attributes: ['titel'] }] });
-  // @ts-expect-error -- no such attribute
   await Author.findAll({
+    // @ts-expect-error -- no such attribute
     include: [{ association: books, include: [{ association: tags, where: { lable: 'a' } }] }],
   });
   // @ts-expect-error -- no such attribute
@@ -132,7 +132,7 @@ export async function foreignKeys(): Promise<void> {
   await author.source.create({ title: 'Emma', authorId: 1 });
   // @ts-expect-error -- the model that `define` gave does not know the key
   await Book.findAll({ where: { authorId: 1 } });
-  typeOf(valueOf<InferRow<typeof tags.through.model>>()).is<{
+  typeOf(rowOf(tags.through.model)).is<{
     weight: number;
     bookId: number;
     tagLabel: string;
@@ -141,7 +141,7 @@ export async function foreignKeys(): Promise<void> {
   const Review = sequelize.define('review', { stars: DataTypes.INTEGER }, { timestamps: false });
   const reviews = Book.hasMany(Review, { foreignKey: { name: 'subjectId', allowNull: false } });
   const topic = reviews.target.belongsTo(Tag, { as: 'main_topic' });
-  typeOf(valueOf<InferRow<typeof topic.source>>()).is<{
+  typeOf(rowOf(topic.source)).is<{
     id: number;
     stars: number | null;
     subjectId: number;
@@ -153,8 +153,8 @@ export async function foreignKeys(): Promise<void> {
   await reviews.target.create({ stars: 5 });
 
   const friends = Author.belongsToMany(Author, { as: 'friends', through: 'friendship', timestamps: false });
-  typeOf(valueOf<InferRow<typeof friends.through.model>>()).is<{ authorId: number; friendId: number }>();
-  typeOf(valueOf<keyof InferRow<typeof portrait.target>>()).is<'id' | 'stars' | 'authorId'>();
+  typeOf(rowOf(friends.through.model)).is<{ authorId: number; friendId: number }>();
+  typeOf(nameIn(rowOf(portrait.target))).is<'id' | 'stars' | 'authorId'>();
 }
 
 const portrait = Author.hasOne(

@@ -3,7 +3,6 @@ import {
   type GeoJson,
   type InferCreation,
   type InferInstance,
-  type InferRow,
   type InferUpdate,
   type Model,
   type ModelDefined,
@@ -11,7 +10,7 @@ import {
   type RangeValue,
   fn,
 } from '@rowan-orm/core';
-import { typeOf, valueOf } from './expect.js';
+import { nameIn, rowOf, typeOf } from './expect.js';
 import { Author, Book, type Details, sequelize } from './library.js';
 
 class Colour extends DataTypes.ABSTRACT {
@@ -43,7 +42,7 @@ export async function values(): Promise<void> {
     path: 'LTREE',
     colour: Colour,
   });
-  typeOf(valueOf<InferRow<typeof Sample>>()).is<{
+  typeOf(rowOf(Sample)).is<{
     id: number;
     text: string | null;
     bytes: string | Buffer | null;
@@ -89,7 +88,7 @@ export async function values(): Promise<void> {
 export function addedAttributes(): void {
   const name = DataTypes.TEXT;
   const Paranoid = sequelize.define('a', { name }, { paranoid: true, version: true });
-  typeOf(valueOf<InferRow<typeof Paranoid>>()).is<{
+  typeOf(rowOf(Paranoid)).is<{
     id: number;
     name: string | null;
     createdAt: Date;
@@ -103,14 +102,14 @@ export function addedAttributes(): void {
     { name },
     { paranoid: true, createdAt: 'made', updatedAt: false, deletedAt: 'gone' },
   );
-  typeOf(valueOf<keyof InferRow<typeof Renamed>>()).is<'id' | 'name' | 'made' | 'gone'>();
+  typeOf(nameIn(rowOf(Renamed))).is<'id' | 'name' | 'made' | 'gone'>();
 
   const Bare = sequelize.define(
     'c',
     { code: { type: name, primaryKey: true } },
     { timestamps: false, paranoid: true },
   );
-  typeOf(valueOf<InferRow<typeof Bare>>()).is<{ code: string }>();
+  typeOf(rowOf(Bare)).is<{ code: string }>();
 
   const Own = sequelize.define('d', { createdAt: { type: DataTypes.DATEONLY, allowNull: false } });
   typeOf(Own.build({}).createdAt).is<string>();

@@ -1,3 +1,5 @@
+import type { InferRow, Shape } from '@rowan-orm/core';
+
 type Same<Left, Right> =
   (<Probe>() => Probe extends Left ? 1 : 2) extends <Probe>() => Probe extends Right ? 1 : 2 ? true : false;
 
@@ -7,3 +9,5 @@ export declare function typeOf<Actual>(value: Actual): {
 };
 
 export declare function valueOf<Type>(): Type;
+export declare function rowOf<Source extends { '~shape': Shape }>(model: Source): InferRow<Source>;
+export declare function nameIn<Values>(values: Values): keyof Values;

@@ -1,3 +1,4 @@
+import type { DropIn } from '../../typing/settings';
 import type { TableName } from '../../tree/statements';
 import type {
   ColumnSchema,
@@ -12,7 +13,7 @@ import type { Introspector } from './introspector';
 export interface ColumnDescription {
   type: string;
   allowNull: boolean;
-  defaultValue: unknown;
+  defaultValue: DropIn<string, unknown>;
   primaryKey: boolean;
   autoIncrement?: boolean;
   comment?: string | null;

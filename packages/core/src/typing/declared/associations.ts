@@ -155,6 +155,7 @@ export interface BelongsToMany<Source extends Model = Model, Target extends Mode
   otherKey: string;
   targetKey: string;
   through: JoinTable;
+  throughModel: ModelStatic;
 }
 
 /** The classes are for `instanceof`. A model's methods make the associations. */

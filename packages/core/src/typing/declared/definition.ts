@@ -1,19 +1,19 @@
 // Attributes and model options, as `init` and `define` take them.
-import type { WrittenType } from '../../data-types';
+import type { BareType, DataType } from '../../data-types';
 import type { DeferrableRule } from '../../deferrable';
 import type { Attribute, TableReference } from '../../definition/types';
 import type { Model } from '../../model';
 import type { QueryInterfaceIndexOptions } from '../../schema/interface/options';
 import type { Sequelize } from '../../sequelize';
-import type { Any } from '../any';
+import type { Any, Nothing, OpenFields } from '../any';
 import type { ModelOf } from '../inferred/model';
-import type { IsDropIn } from '../settings';
-import type { Attributes, ForeignKeyName, Optional } from './class-style';
+import type { DropIn } from '../settings';
+import type { Attributes, ForeignKeyName, ModelCtor, Optional } from './class-style';
 import type { FindOptions } from './find-options';
 import type { HookOptions, ModelHooks } from './hooks';
 
 /** A data type, or a column type in the database's own words. */
-export type ColumnType = WrittenType | string;
+export type ColumnType = DataType | BareType<DataType> | string;
 
 /** A validator's arguments, with or without a message for when it fails. */
 type Rule<Args> = Args | { args?: Args | readonly unknown[]; msg?: string };
@@ -40,7 +40,7 @@ type Flag =
   | 'notEmpty';
 
 /** An attribute's validators: those of validator.js by name, and functions that throw. */
-export interface ModelValidateOptions extends Partial<Record<Flag, unknown>> {
+export interface ModelValidateOptions extends Partial<Record<Flag, Nothing>> {
   is?: Rule<Pattern>;
   not?: Rule<Pattern>;
   equals?: Rule<string>;
@@ -54,7 +54,7 @@ export interface ModelValidateOptions extends Partial<Record<Flag, unknown>> {
   isUUID?: Rule<number | string | boolean>;
   isAfter?: Rule<string>;
   isBefore?: Rule<string>;
-  [name: string]: unknown;
+  [name: string]: ((value: Any) => unknown) | Nothing | null | undefined;
 }
 
 export interface ModelAttributeColumnReferencesOptions {
@@ -89,7 +89,7 @@ export interface ModelAttributeColumnOptions<M extends Model = Model> extends Co
   references?: string | ModelAttributeColumnReferencesOptions;
   onUpdate?: string;
   onDelete?: string;
-  validate?: ModelValidateOptions;
+  validate?: ModelValidateOptions & ThisType<M & OpenFields>;
   /** The labels of an ENUM. */
   values?: readonly string[];
   /** Runs when the attribute is read. */
@@ -109,7 +109,7 @@ export type InitAttributes<M extends Model> = ModelAttributes<
 >;
 
 /** An attribute in its normal form. Sequelize's types take it for one as written. */
-export type DefinedAttribute = IsDropIn extends true ? ModelAttributeColumnOptions : Attribute;
+export type DefinedAttribute = DropIn<ModelAttributeColumnOptions, Attribute>;
 
 export interface ModelNameOptions {
   singular?: string;
@@ -164,7 +164,7 @@ export interface ModelOptions<M extends Model = Model> {
   whereMergeStrategy?: 'and' | 'overwrite';
   hooks?: HookOptions<ModelHooks<M, Attributes<M>>>;
   /** Validators of the whole row, which throw. */
-  validate?: { [name: string]: unknown } & ThisType<M>;
+  validate?: { [name: string]: unknown } & ThisType<M & OpenFields>;
   getterMethods?: ModelGetterOptions<M>;
   setterMethods?: ModelSetterOptions<M>;
   /** Leaves null values out of inserts and updates. */
@@ -183,6 +183,17 @@ export interface ModelOptions<M extends Model = Model> {
   initialAutoIncrement?: string | number;
   /** Says that the table has a trigger, where that changes how rows are read back. */
   hasTrigger?: boolean;
+}
+
+/** `sequelize.modelManager`, as Sequelize's types have it. */
+export interface ModelRegistry {
+  sequelize: Sequelize;
+  models: ModelCtor[];
+  all: ModelCtor[];
+  addModel<Class extends ModelOf>(model: Class): Class;
+  removeModel(model: ModelOf): void;
+  getModel(value: unknown, options?: { attribute?: string }): ModelCtor;
+  findModel(test: (model: ModelCtor) => boolean): ModelCtor | undefined;
 }
 
 export interface InitOptions<M extends Model = Model> extends ModelOptions<M> {

@@ -9,10 +9,11 @@ import type { AssociationFacts } from './associations';
 import type { ColumnType } from './definition';
 
 /** The operators that can stand under an attribute. */
-export type WhereOperators<_Value = Any> = { [Operator in Operators[keyof Operators]]?: Any };
+export type WhereOperators<Value = Any> = { [Operator in Operators[keyof Operators]]?: WhereValue<Value> };
 
-export type WhereValue<_Values = Any> = Any;
-export type WhereAttributeHashValue<_Value> = Any;
+/** What an attribute is compared with. It is not checked. */
+export type WhereValue<Value = Any> = Value | Any;
+export type WhereAttributeHashValue<Value> = WhereValue<Value>;
 
 /** Conditions by attribute, JSON path or `$included.column$`. */
 export type WhereAttributeHash<Values = Any> = { [Name in keyof Values]?: Any } & {

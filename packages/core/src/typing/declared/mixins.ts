@@ -49,8 +49,8 @@ type Give<Rows, Options = AccessorSetOptions, Result = void> = (
   rows?: Rows,
   options?: Options,
 ) => Promise<Result>;
-type Create<M extends Model, Values = CreationAttributes<M>, Options = AccessorCreateOptions> = (
-  values?: Values,
+type Create<M extends Model, Options = AccessorCreateOptions> = (
+  values?: CreationAttributes<M>,
   options?: Options,
 ) => Promise<M>;
 
@@ -76,7 +76,7 @@ export type HasManyCreateAssociationMixin<
   M extends Model,
   ForeignKey extends keyof Any = never,
   Scope extends keyof Any = never,
-> = Create<M, Omit<CreationAttributes<M>, ForeignKey | Scope>>;
+> = (values?: Omit<CreationAttributes<M>, ForeignKey | Scope>, options?: AccessorCreateOptions) => Promise<M>;
 
 export type BelongsToManyGetAssociationsMixin<M> = Get<M[], JoinGetOptions>;
 export type BelongsToManySetAssociationsMixin<M, Key> = Give<(M | Key)[] | null, JoinSetOptions>;
@@ -87,8 +87,4 @@ export type BelongsToManyRemoveAssociationsMixin<M, Key> = Give<(M | Key)[], Joi
 export type BelongsToManyHasAssociationMixin<M, Key> = Give<M | Key, JoinGetOptions, boolean>;
 export type BelongsToManyHasAssociationsMixin<M, Key> = Give<(M | Key)[], JoinGetOptions, boolean>;
 export type BelongsToManyCountAssociationsMixin = Get<number, AccessorCountOptions>;
-export type BelongsToManyCreateAssociationMixin<M extends Model> = Create<
-  M,
-  CreationAttributes<M>,
-  JoinCreateOptions
->;
+export type BelongsToManyCreateAssociationMixin<M extends Model> = Create<M, JoinCreateOptions>;

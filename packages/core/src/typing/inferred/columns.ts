@@ -1,7 +1,7 @@
 // From attributes as they are written to the fields of rows. A column here is one attribute's definition.
 import type { DateType, IntegerType } from '../../data-types';
 import type { SequelizeMethod } from '../../language/builders';
-import type { Any, Flat, Nothing, Unnamed } from '../any';
+import type { Flat, Nothing, Unnamed } from '../any';
 import type { InputOf, ValueOf } from './values';
 
 /** The instance behind a data type that was not called. A custom type's `parse` says what it holds. */
@@ -44,7 +44,9 @@ export type NamesOf<Columns, Pattern> = {
 }[keyof Columns] &
   string;
 
-export type StoredName<Columns> = Exclude<keyof Columns & string, NamesOf<Columns, Virtual>>;
+export type StoredName<Columns> = {
+  [Name in keyof Columns]: Columns[Name] extends Virtual ? never : Name;
+}[keyof Columns];
 export type KeyName<Columns> = NamesOf<Columns, { primaryKey: true }>;
 export type RequiredName<Columns> = {
   [Name in keyof Columns]: Columns[Name] extends NotNull
@@ -66,10 +68,15 @@ export type Changes<Columns> = {
 } & Nothing;
 
 /** What `Model.create` takes. The names in `Supplied` come from elsewhere, as an association's key does. */
-export type Creation<Columns, Supplied = never> = Unnamed<
+export type Creation<Columns, Supplied = never> = WithRequired<
+  Columns,
+  Exclude<RequiredName<Columns>, Supplied>
+>;
+
+type WithRequired<Columns, Needed extends keyof Columns> = Unnamed<
   Flat<
-    Changes<Columns> & {
-      [Name in Exclude<RequiredName<Columns>, Supplied>]: Input<Columns[Name]> | SequelizeMethod;
+    { -readonly [Name in Needed]: Input<Columns[Name]> | SequelizeMethod } & {
+      [Name in Exclude<keyof Columns, Needed>]?: Input<Columns[Name]> | SequelizeMethod;
     }
   >
 >;
@@ -138,6 +145,3 @@ export type MethodColumns<Attributes, Getters, Setters> = [keyof Getters | keyof
       } & (Name extends keyof Getters ? { get: Getters[Name] } : unknown) &
         (Name extends keyof Setters ? { set: Setters[Name] } : unknown);
     };
-
-/** `this` where it cannot follow from the attributes, since they are still being inferred. */
-export type OpenFields = Record<string, Any>;

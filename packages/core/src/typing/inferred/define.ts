@@ -1,9 +1,9 @@
 // The parameters of a `define()` that infers.
 import type { Model } from '../../model';
-import type { Any, Flat, Recording } from '../any';
-import type { ColumnType, ModelAttributeColumnOptions, ModelOptions } from '../declared/definition';
+import type { Any, Flat, OpenFields, Recording } from '../any';
+import type { ModelAttributeColumnOptions, ModelOptions } from '../declared/definition';
 import type { InfersModels } from '../settings';
-import type { Fields, HeldValues, ManagedColumns, MethodColumns, OpenFields, WithKey } from './columns';
+import type { Fields, HeldValues, ManagedColumns, MethodColumns, WithKey } from './columns';
 import type { Row } from './model';
 
 /**
@@ -13,10 +13,16 @@ import type { Row } from './model';
 // eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- see above
 export type Getter = Function;
 
+/** A data type, called or not. It has no more members than this, lest an error take an attribute's options for one. */
+interface AnyDataType {
+  readonly key: string;
+}
+
 export interface AttributeDefinition extends Omit<
   ModelAttributeColumnOptions<Model & OpenFields>,
-  'get' | 'set'
+  'type' | 'get' | 'set'
 > {
+  type: AnyDataType | string;
   /** Runs when the attribute is read. Its result is the attribute's type. */
   get?: Getter;
   /** Runs when the attribute is set. If its parameter has a type, that is what `create` takes. */
@@ -24,7 +30,7 @@ export interface AttributeDefinition extends Omit<
 }
 
 export interface AttributeDefinitions {
-  [name: string]: ColumnType | AttributeDefinition;
+  [name: string]: AnyDataType | string | AttributeDefinition;
 }
 
 type GetterThis<Columns> = ThisType<Model<HeldValues<Columns>> & Fields<Columns>>;
@@ -90,6 +96,7 @@ export interface DefineOptions<
   | 'name'
   | 'getterMethods'
   | 'setterMethods'
+  | 'validate'
 > {
   /** `false` leaves out `createdAt` and `updatedAt`. */
   timestamps?: Timestamps;
@@ -110,6 +117,25 @@ export interface DefineOptions<
       AllColumns<Attributes, Timestamps, Paranoid, CreatedAt, UpdatedAt, DeletedAt, Version, Getters, Setters>
     >;
   setterMethods?: Setters;
+  /** Validators of the whole row, which throw. */
+  validate?: Record<string, Getter> &
+    ThisType<
+      Row<
+        Fields<
+          AllColumns<
+            Attributes,
+            Timestamps,
+            Paranoid,
+            CreatedAt,
+            UpdatedAt,
+            DeletedAt,
+            Version,
+            Getters,
+            Setters
+          >
+        >
+      >
+    >;
 }
 
 export type Setters = Record<string, (this: Model & OpenFields, value: Any) => void>;

@@ -15,7 +15,9 @@ export type Direction = UpperDirection | Lowercase<UpperDirection>;
 type Reference<Columns> = Unnamed<StoredName<Columns> | JsonPath<Columns> | IncludedColumn | SequelizeMethod>;
 
 /** An attribute, or a column or an expression with an alias. */
-type Selected<Columns> = (keyof Columns & string) | SequelizeMethod | readonly [Reference<Columns>, string];
+type Selected<Columns> = Unnamed<
+  (keyof Columns & string) | SequelizeMethod | readonly [Reference<Columns>, string]
+>;
 
 export interface SelectionChanges<Columns> {
   include?: ListOf<Selected<Columns>>;
@@ -47,46 +49,44 @@ export type HandleIn<Entry> = Entry extends Handle
 
 type Sorting<Subject> = readonly [Subject, (Direction | SequelizeMethod)?];
 
-/** A step that the checker cannot follow, so the rest of the term is not checked. */
+/** A term that starts with a model or an association's name. The checker cannot follow those. */
 type UncheckedTerm =
   | readonly [ModelOf | { model: ModelOf; as?: string }, unknown, ...unknown[]]
-  | readonly [string, string | SequelizeMethod, string, ...string[]];
+  | readonly [string, unknown, unknown, ...unknown[]];
 
-/** Terms that lead through the handles that were included. */
-type TermThrough<Entry> = Entry extends unknown
-  ? HandleIn<Entry> extends Handle<infer As, string, infer Target>
-    ? readonly [
-        HandleIn<Entry> | As,
-        ...(Shape extends Target
-          ? readonly unknown[]
-          : | Sorting<Reference<Target['columns']>>
-            | TermThrough<EntryOf<Option<Entry, 'include', never>>>
-            | UncheckedTerm),
-      ]
-    : never
-  : never;
+/** A term as it should have been written: any handles, then a subject of the last one's target, then a direction. */
+type ExactTerm<Subject, Written> = Written extends readonly [infer Step extends Handle, ...infer Rest]
+  ? Shape extends Step['~link']['target']
+    ? readonly unknown[]
+    : readonly [Handle, ...ExactTerm<Reference<Step['~link']['target']['columns']>, Rest>]
+  : Written extends UncheckedTerm
+    ? readonly unknown[]
+    : Sorting<Subject>;
 
-type OrderTerm<Subject, Options> =
-  | Subject
-  | Sorting<Subject>
-  | UncheckedTerm
-  | (unknown extends Options ? readonly unknown[] : TermThrough<EntryOf<Option<Options, 'include', never>>>);
+type ExactItem<Subject, Written> = Written extends readonly unknown[] ? ExactTerm<Subject, Written> : Subject;
 
-export type ExactOrder<Columns, Options> =
-  Reference<Columns> | ListOf<OrderTerm<Reference<Columns> | AliasIn<Options>, Options>>;
+/** The option `order` as it should have been written, so that an error is at the word and not at the term. */
+type ExactOrder<Subject, Written> = unknown extends Written
+  ? unknown
+  : Written extends readonly unknown[]
+    ? { readonly [At in keyof Written]: ExactItem<Subject, Written[At]> }
+    : Subject | readonly (Subject | Sorting<Subject>)[];
+
+/** An option as it was written. */
+type Given<Options, Name extends string> = unknown extends Options ? unknown : Option<Options, Name>;
 
 type Grouped<Columns, Options> = Reference<Columns> | AliasIn<Options> | `${string}.${string}`;
 
 /** What a find and an include share. `Options` is what was written. */
 export interface ExactClauses<S extends Shape, Options> {
   /** Which rows. Keys are attributes, and operators come from `Op`. */
-  where?: Where<S['columns']> | ListOf<Where<S['columns']>>;
+  where?: Where<S['columns']>;
   /** Which attributes: a list, or `{ include, exclude }`. An entry `[expression, 'alias']` adds a value. */
   attributes?: Selection<S['columns']>;
   /** Associated rows to load too. A handle puts them on the result's type. */
   include?: ExactInclude<S, Option<Options, 'include', unknown>>;
   /** Attributes, or terms such as `['year', 'DESC']` and `[books, 'title']`. */
-  order?: ExactOrder<S['columns'], Options>;
+  order?: ExactOrder<Reference<S['columns']> | AliasIn<Options>, Given<Options, 'order'>>;
 }
 
 export interface ExactFindOptions<S extends Shape, Options> extends FindSettings, ExactClauses<S, Options> {

@@ -17,7 +17,7 @@ import type { Changes, Fields } from './columns';
 import type { ExactFindOptions } from './find';
 import type { Singular } from './inflection';
 import type { Extended, JoinShape, KeyColumns, PluralOf, SingularOf, ThroughShape } from './keys';
-import type { AnyRowOf, Row, Shape } from './model';
+import type { AnyRowOf, Inferred, Row, Shape } from './model';
 import type { Attach, Found, JoinRow, NotFound } from './results';
 
 /** What the checker needs of any handle. */
@@ -209,7 +209,10 @@ export type BelongsToOf<
   Options,
   As extends string = AliasOf<Options, 'singular', SingularOf<TS>>,
   Keys = KeyColumns<TS['columns'], As, Option<Options, 'foreignKey', Nothing>, Option<Options, 'targetKey'>>,
-> = Shape extends S ? BelongsTo<M, T> : ToOne<As, M, Holding<M, S, Keys>, Side<T, TS>, never, keyof Keys>;
+> =
+  Shape extends Inferred<S>
+    ? BelongsTo<M, T>
+    : ToOne<As, M, Holding<M, S, Keys>, Side<T, TS>, never, keyof Keys>;
 
 export type HasOneOf<
   M extends Model,
@@ -218,15 +221,16 @@ export type HasOneOf<
   TS extends Shape,
   Options,
   Keys = KeyToSource<S, Singular<AliasOf<Options, 'singular', S['name']>>, Options>,
-> = Shape extends S
-  ? HasOne<M, T>
-  : ToOne<
-      AliasOf<Options, 'singular', SingularOf<TS>>,
-      M,
-      Side<M, S>,
-      Holding<T, TS, Keys>,
-      SuppliedBy<Keys, Options>
-    >;
+> =
+  Shape extends Inferred<S>
+    ? HasOne<M, T>
+    : ToOne<
+        AliasOf<Options, 'singular', SingularOf<TS>>,
+        M,
+        Side<M, S>,
+        Holding<T, TS, Keys>,
+        SuppliedBy<Keys, Options>
+      >;
 
 export type HasManyOf<
   M extends Model,
@@ -235,38 +239,34 @@ export type HasManyOf<
   TS extends Shape,
   Options,
   Keys = KeyToSource<S, SingularOf<S>, Options>,
-> = Shape extends S
-  ? HasMany<M, T>
-  : ToMany<
-      AliasOf<Options, 'plural', PluralOf<TS>>,
-      M,
-      Side<M, S>,
-      Holding<T, TS, Keys>,
-      SuppliedBy<Keys, Options>
-    >;
+> =
+  Shape extends Inferred<S>
+    ? HasMany<M, T>
+    : ToMany<
+        AliasOf<Options, 'plural', PluralOf<TS>>,
+        M,
+        Side<M, S>,
+        Holding<T, TS, Keys>,
+        SuppliedBy<Keys, Options>
+      >;
 
-export type BelongsToManyOf<
-  M extends Model,
-  S extends Shape,
-  T extends Model,
-  TS extends Shape,
-  Options,
-> = Shape extends S
-  ? BelongsToMany<M, T>
-  : ManyToMany<
-      AliasOf<Options, 'plural', PluralOf<TS>>,
-      M,
-      Side<M, S>,
-      Side<T, TS>,
-      JoinShape<
-        ThroughShape<Option<Options, 'through'>, Options>,
-        KeyToSource<S, SingularOf<S>, Options, false> &
-          KeyColumns<
-            TS['columns'],
-            S['name'] extends TS['name'] ? Singular<AliasOf<Options, 'plural', string>> : SingularOf<TS>,
-            Option<Options, 'otherKey', Nothing>,
-            Option<Options, 'targetKey'>,
-            false
-          >
-      >
-    >;
+export type BelongsToManyOf<M extends Model, S extends Shape, T extends Model, TS extends Shape, Options> =
+  Shape extends Inferred<S>
+    ? BelongsToMany<M, T>
+    : ManyToMany<
+        AliasOf<Options, 'plural', PluralOf<TS>>,
+        M,
+        Side<M, S>,
+        Side<T, TS>,
+        JoinShape<
+          ThroughShape<Option<Options, 'through'>, Options>,
+          KeyToSource<S, SingularOf<S>, Options, false> &
+            KeyColumns<
+              TS['columns'],
+              S['name'] extends TS['name'] ? Singular<AliasOf<Options, 'plural', string>> : SingularOf<TS>,
+              Option<Options, 'otherKey', Nothing>,
+              Option<Options, 'targetKey'>,
+              false
+            >
+        >
+      >;

@@ -3,9 +3,10 @@ import type { Model } from '../../model';
 import type { Any, Nothing } from '../any';
 import type { ModelStatics } from '../declared/class-style';
 import type { BuildOptions } from '../declared/options';
+import type { InfersModels } from '../settings';
 import type { Changes, Creation, Fields } from './columns';
 import type { ExactFindOptions } from './find';
-import type { Where } from './where';
+import type { WhereFields } from './where';
 
 /** What the checker knows of a model that `define()` made. */
 export interface Shape<Name extends string = string, Columns = unknown, Names = unknown> {
@@ -14,6 +15,9 @@ export interface Shape<Name extends string = string, Columns = unknown, Names = 
   /** The model option `name`. */
   names: Names;
 }
+
+/** Where nothing is inferred, this settles a signature on Sequelize's form at once, so that any override fits it. */
+export type Inferred<S extends Shape> = InfersModels extends true ? S : Shape;
 
 /** Any model class. Only one from `define()` has a shape, which is how a signature tells the two styles apart. */
 export type ModelOf<M = Model, S = Shape> = (abstract new (...args: never) => M) & { readonly '~shape'?: S };
@@ -95,7 +99,7 @@ export type InferCreation<Source extends Defined> = Creation<Source['~shape']['c
 export type InferUpdate<Source extends Defined> = Changes<Source['~shape']['columns']>;
 
 /** A model's `where`, for a condition that is built step by step. */
-export type InferWhere<Source extends Defined> = Where<Source['~shape']['columns']>;
+export type InferWhere<Source extends Defined> = WhereFields<Source['~shape']['columns']>;
 
 /** The options of a find that gives whole rows of a model, for a function that passes them on. */
 export type InferFindOptions<Source extends Defined> = Omit<

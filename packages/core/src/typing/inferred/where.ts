@@ -1,7 +1,7 @@
 // Conditions that are checked name by name and operator by operator.
 import type { SequelizeMethod } from '../../language/builders';
 import type { Op } from '../../language/operators';
-import type { ListOf, Nothing } from '../any';
+import type { ListOf, Unnamed } from '../any';
 import type { NamesOf, NullOf, StoredName, TypeOf } from './columns';
 import type { BoundInput, InputOf, RangeInput, TextKey } from './values';
 
@@ -129,19 +129,22 @@ export type JsonPath<Columns> = `${NamesOf<Columns, Document | { type: Document 
 export type IncludedColumn = `$${string}$${string}`;
 
 export interface Logic<Columns> {
-  [Op.and]?: Where<Columns> | ListOf<Where<Columns>>;
-  [Op.or]?: Where<Columns> | ListOf<Where<Columns>>;
-  [Op.not]?: Where<Columns> | ListOf<Where<Columns>>;
+  [Op.and]?: Where<Columns>;
+  [Op.or]?: Where<Columns>;
+  [Op.not]?: Where<Columns>;
   [column: IncludedColumn]: unknown;
   [cast: `${string}::${string}`]: unknown;
 }
 
-/** The keys of a `where` on a model. */
-export type WhereFields<Columns> = ({
-  -readonly [Name in StoredName<Columns>]?: ConditionOf<TypeOf<Columns[Name]>, NullOf<Columns[Name]>>;
-} & Nothing) &
-  Logic<Columns> &
-  ([JsonPath<Columns>] extends [never] ? unknown : { [Path in JsonPath<Columns>]: unknown });
+/** A condition as an object, to which keys can be added. */
+export type WhereFields<Columns, Names extends keyof Columns = StoredName<Columns>> = {
+  -readonly [Name in Names]?: ConditionOf<TypeOf<Columns[Name]>, NullOf<Columns[Name]>>;
+} & Logic<Columns> &
+  ([JsonPath<Columns>] extends [never] ? unknown : Record<JsonPath<Columns>, unknown>);
+
+/** `Names` comes first so that an error lists them. */
+export type WhereOn<Names extends keyof Columns, Columns> =
+  WhereFields<Columns, Names> | SequelizeMethod | ListOf<WhereOn<Names, Columns>>;
 
 /** A condition on a model's rows. */
-export type Where<Columns> = WhereFields<Columns> | SequelizeMethod;
+export type Where<Columns> = Unnamed<WhereOn<StoredName<Columns>, Columns>>;

@@ -1,0 +1,76 @@
+// Sequelize 6's names for the data types: an instance, what makes one, and its options.
+import type * as Core from '@rowan-orm/core';
+
+type Makers = typeof Core.DataTypes;
+
+export type AbstractDataType = Core.DataType;
+export type AbstractDataTypeConstructor = Core.BareType<Core.DataType>;
+export type DataTypeAbstract = AbstractDataTypeConstructor;
+export type DataType = string | AbstractDataTypeConstructor | AbstractDataType;
+export type TextLength = 'tiny' | 'medium' | 'long';
+export type BlobSize = TextLength;
+export type RangeableDataType = AbstractDataTypeConstructor | AbstractDataType;
+
+export type StringDataType = Core.StringType;
+export type StringDataTypeConstructor = Makers['STRING'];
+export type StringDataTypeOptions = Core.StringOptions;
+export type CharDataType = Core.CharType;
+export type CharDataTypeConstructor = Makers['CHAR'];
+export type CharDataTypeOptions = Core.StringOptions;
+export type TextDataType = Core.TextType;
+export type TextDataTypeConstructor = Makers['TEXT'];
+export type TextDataTypeOptions = { length?: TextLength };
+export type BlobDataType = Core.BlobType;
+export type BlobDataTypeConstructor = Makers['BLOB'];
+export type BlobDataTypeOptions = { length?: BlobSize };
+export type NumberDataType = Core.NumberType;
+export type NumberDataTypeConstructor = Makers['NUMBER'];
+export type NumberDataTypeOptions = Core.NumberOptions;
+export type IntegerDataType = Core.IntegerType;
+export type IntegerDataTypeConstructor = Makers['INTEGER'];
+export type IntegerDataTypeOptions = Core.NumberOptions;
+export type TinyIntegerDataType = Core.TinyintType;
+export type TinyIntegerDataTypeConstructor = Makers['TINYINT'];
+export type SmallIntegerDataType = Core.SmallintType;
+export type SmallIntegerDataTypeConstructor = Makers['SMALLINT'];
+export type MediumIntegerDataType = Core.MediumintType;
+export type MediumIntegerDataTypeConstructor = Makers['MEDIUMINT'];
+export type BigIntDataType = Core.BigintType;
+export type BigIntDataTypeConstructor = Makers['BIGINT'];
+export type FloatDataType = Core.FloatType;
+export type FloatDataTypeConstructor = Makers['FLOAT'];
+export type FloatDataTypeOptions = Core.NumberOptions;
+export type RealDataType = Core.RealType;
+export type RealDataTypeConstructor = Makers['REAL'];
+export type RealDataTypeOptions = Core.NumberOptions;
+export type DoubleDataType = Core.DoubleType;
+export type DoubleDataTypeConstructor = Makers['DOUBLE'];
+export type DoubleDataTypeOptions = Core.NumberOptions;
+export type DecimalDataType = Core.DecimalType;
+export type DecimalDataTypeConstructor = Makers['DECIMAL'];
+export type DecimalDataTypeOptions = Core.NumberOptions;
+export type DateDataType = Core.DateType;
+export type DateDataTypeConstructor = Makers['DATE'];
+export type DateDataTypeOptions = Core.DateOptions;
+export type DateOnlyDataType = Core.DateOnlyType;
+export type DateOnlyDataTypeConstructor = Makers['DATEONLY'];
+export type GeometryDataType = Core.GeometryType;
+export type GeometryDataTypeConstructor = Makers['GEOMETRY'];
+export type GeometryDataTypeOptions = { type?: string; srid?: number };
+export type GeographyDataType = Core.GeographyType;
+export type GeographyDataTypeConstructor = Makers['GEOGRAPHY'];
+export type GeographyDataTypeOptions = { type?: string; srid?: number };
+
+export type EnumDataType<Label extends string> = Core.EnumType<Label>;
+export type EnumDataTypeConstructor = Makers['ENUM'];
+export type EnumDataTypeOptions<Label extends string> = { values: readonly Label[] };
+export type ArrayDataType<Element> = Core.ArrayType<Core.InstanceOfType<Element>>;
+export type ArrayDataTypeConstructor = Makers['ARRAY'];
+export type ArrayDataTypeOptions<Element> = { type: Element };
+export type RangeDataType<Element> = Core.RangeType<Core.InstanceOfType<Element>>;
+export type RangeDataTypeConstructor = Makers['RANGE'];
+export type RangeDataTypeOptions<Element> = { subtype?: Element };
+export type VirtualDataType<Returned> = Core.VirtualType<Core.InstanceOfType<Returned>>;
+export type VirtualDataTypeConstructor = Makers['VIRTUAL'];
+
+export {};
