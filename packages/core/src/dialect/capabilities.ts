@@ -54,6 +54,8 @@ export interface Capabilities {
 
   /** Which writes can answer with the rows they wrote. `upsert` is an insert with a conflict clause. */
   readonly returning: Readonly<Record<'insert' | 'upsert' | 'update' | 'delete', boolean>>;
+  /** Whether answering with its row would keep `upsert` from learning if it created it. It then does not ask. */
+  readonly returningHidesCreated: boolean;
   /**
    * Whether `create` and `update` refresh instances from the stored row unless told not to. Where this is
    * false only generated keys are read back, as Sequelize does on that database.
@@ -70,6 +72,8 @@ export interface Capabilities {
   readonly mixedIdentityInsert: boolean;
   /** Whether an insert can take each column's values as one array, so that its text is the same for any number of rows. */
   readonly arrayInsert: boolean;
+  /** Whether 0 in an auto-increment column may ask for the next key, as NULL does. */
+  readonly zeroGeneratesKey: boolean;
   readonly upsert: boolean;
   readonly ignoreDuplicates: boolean;
   /** Whether an upsert can be told which unique key to match on. If not, any key matches. */
@@ -156,10 +160,12 @@ export const BASE_CAPABILITIES: Capabilities = {
   lockOf: false,
   skipLocked: false,
   returning: { insert: false, upsert: false, update: false, delete: false },
+  returningHidesCreated: false,
   returnsRowsByDefault: false,
   returningInOrder: true,
   defaultKeyword: true,
   mixedIdentityInsert: true,
+  zeroGeneratesKey: false,
   arrayInsert: false,
   upsert: false,
   ignoreDuplicates: false,

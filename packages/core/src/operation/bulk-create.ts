@@ -144,7 +144,9 @@ async function insertAll(
   const conflict = conflictOf(writer, definition, names, rows, options);
   const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', rows, options);
   const { stored, affectedRows } = await insert(writer, rows, { names, returned, conflict }, options);
-  const allInserted = !conflict || (conflict.take.length === 0 && affectedRows === instances.length);
+  // A database that answers with a generated key has no room left to say that it skipped a row.
+  const counted = affectedRows === instances.length && (!!returned || !definition.autoIncrement);
+  const allInserted = !conflict || (conflict.take.length === 0 && counted);
   instances.forEach((instance, at) => {
     if (!stored[at] && !allInserted) forgetGeneratedKeys(instance, definition);
     takeStored(instance, stored[at]);

@@ -4,7 +4,7 @@ import { UnsupportedFeatureError } from '../errors';
 import type { Scope } from '../plan/scope';
 import { resolveWhere } from '../plan/where';
 import { cell, type Returned, type WrittenColumn } from '../plan/write';
-import { isAbsent, keyText } from '../support/values';
+import { keyText } from '../support/values';
 import type { Expression } from '../tree/expressions';
 import type { Insert, OnConflict } from '../tree/statements';
 import { columnArrays } from '../plan/column-arrays';
@@ -84,7 +84,8 @@ function batchesOf(writer: TableWriter, rows: readonly Values[], insertion: Inse
       last &&
       last.length < size &&
       canShare(writer, insertion, last[0], row) &&
-      (!identity || isGiven(identity, row) === isGiven(identity, last[0]));
+      (!identity ||
+        writer.generatesFor(row[identity.attribute]) === writer.generatesFor(last[0][identity.attribute]));
     if (fits) last.push(row);
     else batches.push([row]);
   }
@@ -178,7 +179,7 @@ function conflictClause(
 }
 
 function storedRows(
-  { definition }: TableWriter,
+  writer: TableWriter,
   rows: readonly Values[],
   columns: readonly WrittenColumn[],
   written: Written,
@@ -186,13 +187,15 @@ function storedRows(
 ): Inserted['stored'] {
   if (written.rows.length === rows.length) return written.rows;
   if (written.rows.length > 0) return matchSurvivors(rows, written.rows, columns);
-  const generated = definition?.autoIncrement;
+  const generated = writer.definition?.autoIncrement;
   const certain =
     generated &&
     written.insertIds?.length === rows.length &&
     (!conflicts || (rows.length === 1 && written.affectedRows > 0));
   return rows.map((row, at) =>
-    certain && isAbsent(row[generated.name]) ? { [generated.name]: written.insertIds?.[at] } : undefined,
+    certain && writer.generatesFor(row[generated.name])
+      ? { [generated.name]: written.insertIds?.[at] }
+      : undefined,
   );
 }
 

@@ -1,7 +1,6 @@
 import type { Instance, ModelClass, ModelDefinition, Values } from '../definition';
 import { definitionOf } from '../definition';
 import type { Returned } from '../plan/write';
-import { isAbsent } from '../support/values';
 import type { Options } from './options';
 import type { TableWriter } from './write';
 
@@ -55,7 +54,9 @@ export function returnedByInsert(
   const { primaryKey = [], autoIncrement } = writer.definition ?? {};
   const keys = autoIncrement && !autoIncrement.primaryKey ? [...primaryKey, autoIncrement] : primaryKey;
   const wanted =
-    statement === 'upsert' ? keys : keys.filter(({ name }) => rows.some((row) => isAbsent(row[name])));
+    statement === 'upsert'
+      ? keys
+      : keys.filter(({ name }) => rows.some((row) => writer.generatesFor(row[name])));
   return wanted.length > 0 ? wanted : undefined;
 }
 

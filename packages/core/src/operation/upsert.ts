@@ -55,10 +55,9 @@ export async function upsert(
     updates.length > 0
       ? updates
       : target.filter((field) => !isAbsent(row[definition.byField.get(field)?.name ?? field]));
-  const returned = writer.returned(
-    'upsert',
-    options.returning || definition.primaryKey.map(({ name }) => name),
-  );
+  const returned = writer.engine.capabilities.returningHidesCreated
+    ? undefined
+    : writer.returned('upsert', options.returning || definition.primaryKey.map(({ name }) => name));
   const conflict = { target, take, where: options.conflictWhere };
   const { stored, created = null } = await insert(
     writer,

@@ -27,6 +27,7 @@ import {
 } from '../plan/write';
 import type { Sequelize } from '../sequelize';
 import { allOf } from '../tree/build';
+import { isAbsent } from '../support/values';
 import type { Expression } from '../tree/expressions';
 import type { Assignment, Delete, TableName } from '../tree/statements';
 import type { Options } from './options';
@@ -70,6 +71,11 @@ export class TableWriter {
   column(name: string): WrittenColumn {
     const info = this.definition?.find(name);
     return info ? writtenColumn(info) : (this.described?.get(name) ?? new WrittenColumn(name, name));
+  }
+
+  /** Whether the database makes the auto-increment key of a row that gives this value for it. */
+  generatesFor(value: unknown): boolean {
+    return isAbsent(value) || ((value === 0 || value === '0') && this.engine.capabilities.zeroGeneratesKey);
   }
 
   scope(options: Options): Scope {
