@@ -24,6 +24,7 @@ async function empty(admin) {
 
 const abilities = ({ admin }) => ({
   anotherProcess() {},
+  followedRenames() {},
   collatedText: () => 'VARCHAR(20) COLLATE utf8mb4_swedish_ci',
   auditTrigger: (table, column, log) => [
     `CREATE TRIGGER audit AFTER UPDATE ON ${table} FOR EACH ROW

@@ -19,7 +19,9 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     lockOf: since('8.0.1', null),
     skipLocked: since('8.0.1', '10.6'),
 
-    returning: { insert: returns, upsert: false, update: false, delete: returns },
+    returning: { insert: returns, upsert: returns, update: false, delete: returns },
+    returningHidesCreated: true,
+    zeroGeneratesKey: true,
     // Without RETURNING, keys can be counted from the first only if the server made them all.
     mixedIdentityInsert: returns,
     upsert: true,

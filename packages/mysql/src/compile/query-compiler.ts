@@ -1,4 +1,5 @@
 import {
+  type Assignment,
   type Cast,
   clauses,
   type Comparison,
@@ -29,13 +30,13 @@ import {
   type Update,
 } from '@rowan-orm/core/dialect';
 import { type Server, serverOf } from '../server';
-import { comparableNumber } from '../types/numbers';
+import { comparableNumber, digitsOf } from '../types/numbers';
 import { castTarget } from './casts';
 import { comparableJson, jsonPart } from './json';
 
 /**
- * The id that an upsert reports when it met a stored row. Since updates count the rows matched, the count alone
- * cannot tell an insert from a row that already had the values.
+ * The id that an insert reports when it met a stored row and generated no key. Since updates count the rows
+ * matched, the count alone cannot tell a new row from one that already had the values.
  */
 export const MATCHED_ID = Number.MAX_SAFE_INTEGER;
 
@@ -72,6 +73,13 @@ export class MysqlCompiler extends QueryCompiler {
 
   override placeholder(): string {
     return '?';
+  }
+
+  /** A bound amount may arrive as a double or as text, and would turn an exact sum into a double too. */
+  override expression(node: Expression): Fragment {
+    if (node.kind !== 'arithmetic' || node.right.kind !== 'slot' || node.right.type?.key === 'INTEGER')
+      return super.expression(node);
+    return text`${this.expression(node.left)} ${node.operator} (${{ slot: node.right, form: 'value', literal: digitsOf }})`;
   }
 
   protected override keyword(node: Keyword): Fragment {
@@ -141,17 +149,6 @@ export class MysqlCompiler extends QueryCompiler {
     return clauses('LOCK IN SHARE MODE', node.skipLocked && 'SKIP LOCKED');
   }
 
-  protected override insert(node: Insert): Fragment {
-    const { table, onConflict } = node;
-    const ignores = onConflict?.update.length === 0;
-    return clauses(
-      `INSERT ${ignores ? 'IGNORE ' : ''}INTO ${this.quoteTable(table)}`,
-      this.insertedRows(node),
-      onConflict && !ignores && this.onConflict(onConflict, node),
-      this.returning(node),
-    );
-  }
-
   /** Under `NO_AUTO_VALUE_ON_ZERO` a counted column's `DEFAULT` is 0, whereas NULL always counts. */
   protected override insertedRows(node: Insert): Fragment {
     const { columns } = node;
@@ -162,11 +159,16 @@ export class MysqlCompiler extends QueryCompiler {
     return super.insertedRows({ ...node, rows });
   }
 
-  protected override onConflict({ update }: OnConflict, { rows }: Insert): Fragment {
-    const [{ column, value }, ...others] = update;
-    const marked = [`IF(LAST_INSERT_ID(${MATCHED_ID}), `, value, ', NULL)'];
-    const first = { column, value: rows.length === 1 ? { kind: 'raw' as const, parts: marked } : value };
-    return text`ON DUPLICATE KEY UPDATE ${this.assignments([first, ...others])}`;
+  /** A row is skipped by setting a column to itself. `INSERT IGNORE` would also cut or zero whatever does not fit. */
+  protected override onConflict({ update, uniqueKeys }: OnConflict, { columns }: Insert): Fragment {
+    const name = uniqueKeys[0]?.[0] ?? columns[0].name;
+    const unchanged: Assignment = { column: { name }, value: { kind: 'column', name } };
+    const [{ column, value } = unchanged, ...others] = update;
+    const marked: Expression = {
+      kind: 'raw',
+      parts: [`IF(LAST_INSERT_ID(${MATCHED_ID}), `, value, ', NULL)'],
+    };
+    return text`ON DUPLICATE KEY UPDATE ${this.assignments([{ column, value: marked }, ...others])}`;
   }
 
   protected override excluded({ name }: Excluded): Fragment {

@@ -30,9 +30,10 @@ export function resultOf(reply: Reply): DriverResult {
       affectedRows: reply.rows.length,
       native: reply.columns.native,
     };
-  const affectedRows = Number(reply.affectedRows);
   const id = unsignedId(reply.insertId);
   const matched = id === MATCHED_ID;
+  // The server counts a row that it only matched, and one that it updated twice.
+  const affectedRows = Number(reply.affectedRows) - Number(matched);
   return {
     columns: NONE,
     rows: [],

@@ -45,6 +45,20 @@ export function restoresForeignKey(change: SchemaChange, changes: readonly Schem
   );
 }
 
+/** An index is dropped by its name alone: it may be a unique key here, or not exist at all. */
+export function resolved(table: TableSchema, changes: readonly SchemaChange[]): SchemaChange[] {
+  return changes.flatMap((change): SchemaChange[] => {
+    if (change.kind !== 'dropIndex') return [change];
+    const isMeant = ({ name }: { name?: string }): boolean => sameName(name, change.index.name);
+    const index = [...table.indexes, ...backingIndexesOf(table)].find(isMeant);
+    if (index) return [{ ...change, index }];
+    const constraint = table.constraints.find(
+      (each) => (each.kind === 'unique' || each.kind === 'primaryKey') && isMeant(each),
+    );
+    return constraint ? [{ kind: 'dropConstraint', table: change.table, constraint }] : [];
+  });
+}
+
 function keyColumns({ constraints, indexes }: TableSchema): (string | undefined)[][] {
   const keys = constraints.flatMap((each) =>
     each.kind === 'primaryKey' || each.kind === 'unique' ? [[...each.columns]] : [],
@@ -73,6 +87,7 @@ export function withBackingIndexes(
   changes: readonly SchemaChange[],
   quote: (name: string) => string,
 ): SchemaChange[] {
+  if (changes.length === 0) return [];
   const [{ table }] = changes;
   const after = changes.reduce<TableSchema>((state, change) => tableAfter(state, change, quote)!, {
     ...before,
@@ -92,7 +107,11 @@ export function withBackingIndexes(
     !after.indexes.some(({ name }) => sameName(name, index.name));
   const backing = backingIndexesOf(before).filter(stays);
   const drops = backingIndexesOf(before)
-    .filter((index) => !backing.includes(index))
+    .filter(
+      (index) =>
+        !backing.includes(index) &&
+        !changes.some((each) => each.kind === 'dropIndex' && each.index === index),
+    )
     .map((index): SchemaChange => ({ kind: 'dropIndex', table, index }));
 
   const adds: SchemaChange[] = [];

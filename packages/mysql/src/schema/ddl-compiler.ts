@@ -15,7 +15,7 @@ import {
   words,
 } from '@rowan-orm/core/dialect';
 import { type Server, serverOf } from '../server';
-import { storedColumn } from './stored-column';
+import { storedColumn, storedComment } from './stored-column';
 import { BINARY_SUFFIX, isTextType } from './type-names';
 
 export class MysqlDdlCompiler extends DdlCompiler {
@@ -24,7 +24,11 @@ export class MysqlDdlCompiler extends DdlCompiler {
   }
 
   override asStored(table: TableSchema): TableSchema {
-    return { ...table, columns: table.columns.map((column) => storedColumn(column, this.server)) };
+    return {
+      ...table,
+      options: { ...table.options, comment: storedComment(table.options.comment) },
+      columns: table.columns.map((column) => storedColumn(column, this.server)),
+    };
   }
 
   override compile(change: SchemaChange): string[] {

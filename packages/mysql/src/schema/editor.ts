@@ -5,8 +5,10 @@ import {
   type SchemaSession,
   type TableName,
 } from '@rowan-orm/core/dialect';
-import { folded, restoresForeignKey, withBackingIndexes } from './alteration';
+import { escapeString } from '../types/escape';
+import { folded, resolved, restoresForeignKey, withBackingIndexes } from './alteration';
 import type { MysqlDdlCompiler } from './ddl-compiler';
+import { repairsAfter } from './dependents';
 
 interface Referrer {
   readonly name: string;
@@ -45,22 +47,16 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
     const before = first.some(({ kind }) => TOUCHES_KEYS.includes(kind))
       ? await session.readTable(first[0].table)
       : undefined;
-    await this.alter(
-      session,
-      before ? withBackingIndexes(before, first, (name) => this.ddl.quote(name)) : first,
-    );
-    try {
-      await this.alter(session, restored);
-    } catch (error) {
-      await this.alter(session, first.flatMap(undoing));
-      const dropped = first.filter(
-        (change) => change.kind === 'dropConstraint' && change.constraint.kind === 'foreignKey',
-      );
-      await this.alter(
-        session,
-        dropped.map((change) => ({ ...change, kind: 'addConstraint' }) as SchemaChange),
-      );
-      throw error;
+    const quote = (name: string): string => this.ddl.quote(name);
+    const rename = first.find((change) => change.kind === 'renameColumn');
+    const repairs = rename ? await repairsAfter(session, rename, quote) : [];
+    await this.alter(session, before ? withBackingIndexes(before, resolved(before, first), quote) : first);
+    await this.restoreKeys(session, restored, first);
+    for (const { statements, mode } of repairs) {
+      const run = (on: SchemaSession): Promise<void> => on.run(...statements);
+      await (mode === undefined
+        ? run(session)
+        : this.withSetting(session, 'sql_mode', escapeString(mode), run));
     }
   }
 
@@ -114,6 +110,27 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
     const [{ mode }] = await session.read<{ mode: string }>('SELECT @@sql_mode AS mode');
     if (mode.includes('STRICT_')) return run(session);
     return this.withSetting(session, 'sql_mode', "CONCAT(@@sql_mode, ',STRICT_ALL_TABLES')", run);
+  }
+
+  /** If a foreign key no longer fits its columns, they go back to what they were, and it with them. */
+  private async restoreKeys(
+    session: SchemaSession,
+    restored: readonly SchemaChange[],
+    first: readonly SchemaChange[],
+  ): Promise<void> {
+    try {
+      await this.alter(session, restored);
+    } catch (error) {
+      await this.alter(session, first.flatMap(undoing));
+      const dropped = first.filter(
+        (change) => change.kind === 'dropConstraint' && change.constraint.kind === 'foreignKey',
+      );
+      await this.alter(
+        session,
+        dropped.map((change) => ({ ...change, kind: 'addConstraint' }) as SchemaChange),
+      );
+      throw error;
+    }
   }
 
   private withSetting(

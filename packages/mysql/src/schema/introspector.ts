@@ -9,6 +9,8 @@ import {
   type TableName,
   type TableSchema,
 } from '@rowan-orm/core/dialect';
+import { separateBackingIndexes } from './backing-indexes';
+import { mayHideText, withHiddenText } from './hidden-text';
 import { parseTable } from './read-table';
 import { StoredSql } from './stored-sql';
 import { BINARY_SUFFIX, enumLabels, upperCaseType, withoutSynonyms } from './type-names';
@@ -76,9 +78,14 @@ export class MysqlIntrospector extends Introspector {
         ? { name: table.name, schema: table.schema }
         : { name: table.name };
     const definition = shown['Create Table'];
-    return definition === undefined
-      ? this.readView(session, name)
-      : parseTable(name, String(definition), defaultSchema);
+    if (definition === undefined) return this.readView(session, name);
+    const parsed = parseTable(name, String(definition), defaultSchema);
+    const columns: ColumnSchema[] = [];
+    for (const column of parsed.columns) {
+      const source = `SELECT ${this.compiler.quoteIdentifier(column.name)} FROM ${this.compiler.quoteTable(name)}`;
+      columns.push(mayHideText(column) ? await withHiddenText(session, column, source) : column);
+    }
+    return separateBackingIndexes({ ...parsed, columns });
   }
 
   async readVersion(session: SchemaSession): Promise<string> {

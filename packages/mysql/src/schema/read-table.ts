@@ -11,7 +11,6 @@ import {
   type TableOptions,
   type TableSchema,
 } from '@rowan-orm/core/dialect';
-import { separateBackingIndexes } from './backing-indexes';
 import { StoredSql } from './stored-sql';
 import { TokenReader } from './token-reader';
 import { enumLabels, upperCaseType } from './type-names';
@@ -55,7 +54,7 @@ class TableReader {
     this.readOptions(reader);
     for (const element of elements) this.readElement(new TokenReader(element));
     const { name, columns, constraints, indexes, options } = this;
-    return separateBackingIndexes({ name, columns, constraints, indexes, options });
+    return { name, columns, constraints, indexes, options };
   }
 
   private extra(tokens: readonly SqlToken[]): { extra?: string } {

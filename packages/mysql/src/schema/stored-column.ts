@@ -8,6 +8,11 @@ const ON_UPDATE = /^([^']+?)\s+(ON\s+UPDATE\s[^']+)$/is;
 const CURRENT_TIME = /^(?:NOW|CURRENT_TIMESTAMP|LOCALTIME|LOCALTIMESTAMP)\b/i;
 const FUNCTION_CALL = /^\w+\s*\(.*\)$/s;
 
+/** The catalogue's character set has no emoji, and keeps `?` for each. */
+export function storedComment(comment: string | undefined): string | undefined {
+  return comment?.replace(/[\u{10000}-\u{10ffff}]/gu, '?');
+}
+
 /** Moves what an application wrote into a type or a default to where the introspector reads it. */
 function takenApart(column: ColumnSchema): ColumnSchema {
   const [, value = column.default, onUpdate] = ON_UPDATE.exec(column.default ?? '') ?? [];
@@ -21,7 +26,7 @@ function takenApart(column: ColumnSchema): ColumnSchema {
     enumValues: enumLabels(type)?.map((label) => label.replace(/ +$/, '')),
     charset: CHARACTER_SET.exec(column.type)?.[1] ?? column.charset,
     default: value,
-    comment: comment ?? column.comment,
+    comment: storedComment(comment ?? column.comment),
     extra: onUpdate ?? (comment === undefined ? column.extra : undefined),
   };
 }

@@ -25,6 +25,12 @@ export function comparableNumber(value: unknown): unknown {
   return Number.isNaN(value) ? null : value;
 }
 
+/** A number as SQL, if the value is one. */
+export function digitsOf(value: unknown): string | undefined {
+  const digits = Array.isArray(value) ? '' : String(value);
+  return NUMERAL.test(digits) ? digits : undefined;
+}
+
 export function numberMappings({ title }: DialectContext): Record<string, TypeMapping> {
   const checked = (value: unknown, { key }: NumberType): unknown => {
     if (typeof value !== 'number' || Number.isFinite(value)) return value;

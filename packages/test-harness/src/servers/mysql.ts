@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { chownSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Address, LocalOptions, LocalServer } from './database';
 import { startLocalServer } from './local-server';
-import { findProgram, runProgram } from './programs';
+import { findProgram, runProgram, unprivilegedUser } from './programs';
 
 const SERVER_FOLDERS = ['/usr/sbin', '/usr/local/mysql/bin'];
 
@@ -67,9 +67,12 @@ function start(
 ): Promise<LocalServer> {
   return startLocalServer(label, async (folder, address) => {
     const [data, scratch, initFile] = ['data', 'tmp', 'init.sql'].map((name) => join(folder, name));
-    const user = process.getuid?.() === 0 ? ['--user=root'] : [];
+    // Galera copies a node's files through rsync, which will not write as root. An unpacked MySQL may be root's alone.
+    const owner = label === 'mariadb' ? unprivilegedUser() : undefined;
+    const user = process.getuid?.() === 0 ? [`--user=${owner ? 'nobody' : 'root'}`] : [];
     const common = ['--no-defaults', `--datadir=${data}`, `--tmpdir=${scratch}`, ...user, ...SETTINGS];
     mkdirSync(scratch);
+    if (owner) for (const path of [folder, scratch]) chownSync(path, owner.uid, owner.gid);
     await install(common);
     writeFileSync(initFile, accountSql(address));
     const listen = [

@@ -166,6 +166,48 @@ chapter('what a change of a column keeps', () => {
     expect((await column('orchards', 'name')).collation).to.be.a('string');
   });
 
+  test('a default and labels that hold an emoji', async ({ queryInterface, rows, supports }) => {
+    const type = supports('enums') ? DataTypes.ENUM('why?', '🍐') : DataTypes.STRING(9);
+    await queryInterface.createTable('crates', {
+      id: id(),
+      mark: { type: DataTypes.STRING(9), allowNull: false, defaultValue: 'ripe? 🍏' },
+      kind: { type, defaultValue: '🍐' },
+    });
+    await queryInterface.changeColumn('crates', 'mark', DataTypes.STRING(30));
+    await queryInterface.changeColumn('crates', 'kind', { allowNull: false });
+    await queryInterface.bulkInsert('crates', [{ mark: 'a' }]);
+    await queryInterface.bulkInsert('crates', [{ kind: 'why?' }]);
+    expect(await rows('crates')).to.eql([
+      { id: 1, mark: 'a', kind: '🍐' },
+      { id: 2, mark: 'ripe? 🍏', kind: 'why?' },
+    ]);
+  });
+
+  test(
+    'the views and triggers that use a renamed column',
+    { needs: [ability('followedRenames')] },
+    async ({ queryInterface, rows }) => {
+      await queryInterface.renameColumn('orchards', 'note', 'remark');
+      await queryInterface.bulkUpdate('orchards', { remark: 'pruned' }, { id: 1 });
+      expect((await rows('first_notes')).map(Object.values)).to.eql([[1, 'pruned']]);
+      expect(await rows('events')).to.eql([{ id: 1, note: 'pruned' }]);
+    },
+  );
+
+  test('a foreign key, when the index that served it goes', async ({ queryInterface, constraints }) => {
+    const [{ name }] = (await constraints('orchards', 'unique')).filter(
+      ({ columns }) => columns.length === 2,
+    );
+    await queryInterface.removeConstraint('orchards', name);
+    await queryInterface.addIndex('trees', ['orchardId', 'id']);
+    await queryInterface.removeIndex('trees', ['orchardId', 'id']);
+    await rejection(queryInterface.bulkInsert('trees', [{ orchardId: 9 }]), ForeignKeyConstraintError);
+    await rejection(
+      queryInterface.bulkInsert('orchards', [{ name: 'x', regionId: 5 }]),
+      ForeignKeyConstraintError,
+    );
+  });
+
   test('a composite primary key', async ({ queryInterface, constraints, rows }) => {
     await queryInterface.changeColumn('fruit', 'number', DataTypes.SMALLINT);
     await queryInterface.renameColumn('fruit', 'number', 'count');

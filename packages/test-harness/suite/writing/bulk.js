@@ -109,6 +109,45 @@ chapter('bulk work', () => {
         ),
     );
 
+    test(
+      'ignoreDuplicates stores no value in place of a missing one',
+      { needs: ['ignoreDuplicates'] },
+      async ({ sequelize }) => {
+        const Pot = sequelize.define('pot', { size: { type: DataTypes.INTEGER, allowNull: false } });
+        await Pot.sync();
+        await Pot.bulkCreate([{ size: null }, { size: null }], { ignoreDuplicates: true }).catch((error) => {
+          expect(error.name).to.match(/^Sequelize/);
+        });
+        expect(await Pot.count()).to.equal(0);
+      },
+    );
+
+    test(
+      'ignoreDuplicates keeps a made-up key only for a row that was stored',
+      { needs: ['ignoreDuplicates'] },
+      async ({ sequelize }) => {
+        const Tray = sequelize.define('tray', {
+          id: { type: DataTypes.UUID, primaryKey: true, defaultValue: DataTypes.UUIDV4 },
+          name: { type: DataTypes.STRING(40), unique: true },
+        });
+        await Tray.sync();
+        const options = { ignoreDuplicates: true };
+        const fresh = await Tray.bulkCreate(named('a', 'b'), options);
+        expect(pluck(fresh, 'id')).to.have.members(await valuesOf(Tray, 'id'));
+        await expectOwnKeys(Tray, await Tray.bulkCreate(named('b', 'c'), options));
+        await expectOwnKeys(Tray, [await Tray.create({ name: 'a' }, options)]);
+      },
+    );
+
+    test('a key given as 0 ends as the stored one', async ({ Seed }) => {
+      const seeds = await Seed.bulkCreate([
+        { id: 50, name: 'okra' },
+        { id: 0, name: 'yam' },
+      ]);
+      expect(pluck(seeds, 'id')).not.to.include(null);
+      await expectOwnKeys(Seed, seeds);
+    });
+
     test('updateOnDuplicate changes only the attributes named', { needs: ['upsert'] }, async ({ Seed }) => {
       const seeds = await Seed.bulkCreate(
         [
@@ -174,6 +213,17 @@ chapter('bulk work', () => {
     test('takes a limit', async ({ Seed }) => {
       expect(await Seed.destroy({ where: { packets: 1 }, limit: 1 })).to.equal(1);
       expect(await Seed.sum('packets')).to.equal(6);
+    });
+
+    test('a truncation is undone with its transaction', async ({ sequelize, Seed }) => {
+      const before = await Seed.count();
+      const transaction = await sequelize.transaction();
+      await Seed.truncate({ transaction });
+      expect(await Seed.count({ transaction })).to.equal(0);
+      await transaction.rollback();
+      expect(await Seed.count())
+        .to.equal(before)
+        .and.be.above(0);
     });
 
     test('truncates in both spellings', async ({ Seed }) => {
