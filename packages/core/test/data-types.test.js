@@ -75,7 +75,7 @@ describe('data types', () => {
 
   it('says what is missing from a type', () => {
     expect(() => normalizeDataType(undefined)).to.throw(/data type.*undefined/);
-    expect(() => normalizeDataType(ARRAY)).to.throw(/ARRAY is missing type of its elements/);
+    expect(() => normalizeDataType(ARRAY)).to.throw(/ARRAY is missing type definition/);
   });
 
   for (const [type, valid, invalid, message] of [
