@@ -24,6 +24,8 @@ const SIZED_TYPES =
   'STRING CHAR DECIMAL INTEGER BIGINT SMALLINT MEDIUMINT TINYINT DOUBLE REAL FLOAT DATE TIME GEOMETRY GEOGRAPHY'.split(
     ' ',
   );
+/** Where a geometry's kind is the column's whole type. */
+const SHAPES = /^((MULTI)?(POINT|LINESTRING|POLYGON)|GEOM(ETRY)?COLLECTION)$/i;
 const RANGE_ELEMENTS = ['INTEGER', 'BIGINT', 'DECIMAL', 'DATE', 'DATEONLY'];
 
 /** For a type that Rowan does not write, the one whose values are like its values. */
@@ -67,7 +69,7 @@ function candidates({ type }: ColumnSchema): (() => MatchedType)[] {
     ...['tiny', 'medium', 'long'].flatMap((length) =>
       ['TEXT', 'BLOB'].map((name) => () => typeNamed(name, length)),
     ),
-    () => typeNamed('GEOMETRY', type),
+    ...(SHAPES.test(type) ? [() => typeNamed('GEOMETRY', type)] : []),
     ...RANGE_ELEMENTS.map((name) => () => typeNamed('RANGE', typeNamed(name))),
   ];
   if (type.endsWith(']')) return scalars.map((element) => () => typeNamed('ARRAY', element()));
