@@ -31,6 +31,8 @@ export interface ReadOptions {
   readonly schemas?: readonly string[];
   /** The names of tables to leave out, such as `SequelizeMeta`. */
   readonly skip?: readonly string[];
+  /** Which of the others to read, by name. */
+  readonly only?: (name: string) => boolean;
 }
 
 /**
@@ -56,7 +58,7 @@ export class SchemaEngine {
   }
 
   /** Every table of the application. A name has no `schema` in the connection's default one. */
-  async readDatabase({ schemas, skip = [] }: ReadOptions = {}): Promise<TableSchema[]> {
+  async readDatabase({ schemas, skip = [], only = () => true }: ReadOptions = {}): Promise<TableSchema[]> {
     const { introspector, session, engine } = this.work;
     const others = engine.capabilities.schemas
       ? (schemas ?? (await introspector.listOwnSchemas(session)))
@@ -65,9 +67,10 @@ export class SchemaEngine {
     const tables: TableSchema[] = [];
     for (const schema of [undefined, ...others.filter((each) => each !== standard)]) {
       for (const name of await introspector.listTables(session, schema)) {
-        const table = skip.includes(name)
-          ? undefined
-          : await session.readTable(schema ? { name, schema } : { name });
+        const table =
+          skip.includes(name) || !only(name)
+            ? undefined
+            : await session.readTable(schema ? { name, schema } : { name });
         if (table) tables.push(table);
       }
     }
