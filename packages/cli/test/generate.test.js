@@ -22,9 +22,13 @@ onEachDatabase('rowan migrate generate', (bench) => {
     const { project } = bench;
     await startWithBooks(bench);
     project.write(RENAMED);
-    expect(await project.fail(2, 'migrate', 'generate')).to.include('every row of books is deleted').and.include('--rename-table books=the.works');
+    expect(await project.fail(2, 'migrate', 'generate'))
+      .to.include('every row of books is deleted')
+      .and.include('--rename-table books=the.works');
     const table = ['--rename-table', 'books=the.works'];
-    expect(await project.fail(2, 'migrate', 'generate', ...table)).to.include('--rename-column the.works.title=na=me');
+    expect(await project.fail(2, 'migrate', 'generate', ...table)).to.include(
+      '--rename-column the.works.title=na=me',
+    );
     expect(project.list('migrations')).to.have.length(1);
 
     await project.succeed('migrate', 'generate', ...table, '--rename-column', 'the.works.title=na=me');
@@ -58,9 +62,20 @@ onEachDatabase('rowan migrate generate', (bench) => {
     const columns = { b: 'INTEGER NOT NULL', a: 'INTEGER NOT NULL', price: 'NUMERIC(7,3) DEFAULT 1.5' };
     await queryInterface.createTable('old', columns, { comment: 'Of old' });
     await queryInterface.addConstraint('old', { type: 'primary key', fields: ['a', 'b'] });
-    await queryInterface.addConstraint('old', { type: 'check', name: 'cheap', fields: [], where: sequelize.literal('price < 10') });
+    await queryInterface.addConstraint('old', {
+      type: 'check',
+      name: 'cheap',
+      fields: [],
+      where: sequelize.literal('price < 10'),
+    });
     const references = { table: 'books', field: 'id' };
-    await queryInterface.addConstraint('old', { type: 'foreign key', name: 'of_book', fields: ['b'], references, onDelete: 'CASCADE' });
+    await queryInterface.addConstraint('old', {
+      type: 'foreign key',
+      name: 'of_book',
+      fields: ['b'],
+      references,
+      onDelete: 'CASCADE',
+    });
     await queryInterface.addIndex('old', [{ name: 'price', order: 'DESC' }]);
     const original = await bench.schema();
 
@@ -73,7 +88,11 @@ onEachDatabase('rowan migrate generate', (bench) => {
 
   it('is reported by check, table by table and column by column', async () => {
     await startWithBooks(bench);
-    bench.project.write(models(`define('books', { title: { type: DataTypes.STRING, allowNull: false }, isbn: DataTypes.STRING }); define('shops', {});`));
+    bench.project.write(
+      models(
+        `define('books', { title: { type: DataTypes.STRING, allowNull: false }, isbn: DataTypes.STRING }); define('shops', {});`,
+      ),
+    );
     await bench.queryInterface.createTable('logs', { line: 'TEXT' });
     const { differences } = JSON.parse(await bench.project.fail(3, 'check', '--json'));
     expect(differences.map(({ message }) => message)).to.have.members([
@@ -83,7 +102,10 @@ onEachDatabase('rowan migrate generate', (bench) => {
       'column books.pages is in the database, but not in the models',
       'the models change column books.title: nullable from true to false',
     ]);
-    expect(differences.find(({ change }) => change === 'dropColumn')).to.include({ table: 'books', column: 'pages' });
+    expect(differences.find(({ change }) => change === 'dropColumn')).to.include({
+      table: 'books',
+      column: 'pages',
+    });
     expect(await bench.project.fail(3, 'check', '--ignore', 'logs')).not.to.include('logs');
   });
 });
@@ -92,11 +114,26 @@ onOneDatabase('the file of a generated migration', (bench) => {
   beforeEach(() => startWithBooks(bench));
 
   it('is plain calls, with a mark on each that destroys data', async () => {
-    bench.project.write(models(`define('books', { title: DataTypes.STRING, state: { type: DataTypes.ENUM('new', 'read'), defaultValue: 'new' } }, { indexes: [{ fields: ['state'] }] });`));
-    const { path } = await bench.project.json('migrate', 'generate', 'Track', 'state!', '--allow-data-loss', '--language', 'ts');
+    bench.project.write(
+      models(
+        `define('books', { title: DataTypes.STRING, state: { type: DataTypes.ENUM('new', 'read'), defaultValue: 'new' } }, { indexes: [{ fields: ['state'] }] });`,
+      ),
+    );
+    const { path } = await bench.project.json(
+      'migrate',
+      'generate',
+      'Track',
+      'state!',
+      '--allow-data-loss',
+      '--language',
+      'ts',
+    );
     const name = bench.project.list('migrations')[1];
-    expect(path).to.equal(bench.project.path('migrations', name)).and.match(/\d{14}-Track-state\.ts$/);
-    expect(bench.project.read('migrations', name)).to.equal(`import { DataTypes, type QueryInterface } from '@rowan-orm/core';
+    expect(path)
+      .to.equal(bench.project.path('migrations', name))
+      .and.match(/\d{14}-Track-state\.ts$/);
+    expect(bench.project.read('migrations', name)).to
+      .equal(`import { DataTypes, type QueryInterface } from '@rowan-orm/core';
 
 export async function up(queryInterface: QueryInterface): Promise<void> {
   await queryInterface.addColumn('books', 'state', {
@@ -121,7 +158,9 @@ export async function down(queryInterface: QueryInterface): Promise<void> {
     const { project } = bench;
     project.write(RENAMED);
     expect(await project.succeed('migrate', 'generate', '--dry-run')).to.include("dropTable('books')");
-    expect(await project.fail(2, 'migrate', 'generate', '--rename-table', 'books=works')).to.include('- books=the.works');
+    expect(await project.fail(2, 'migrate', 'generate', '--rename-table', 'books=works')).to.include(
+      '- books=the.works',
+    );
     expect(project.list('migrations')).to.have.length(1);
     await project.succeed('migrate', 'new', 'by-hand');
     expect(await project.fail(2, 'migrate', 'generate')).to.match(/not applied:\n.*by-hand/);
@@ -130,15 +169,23 @@ export async function down(queryInterface: QueryInterface): Promise<void> {
   describe('at a terminal', () => {
     /** Answers each prompt as it appears. */
     async function converse(answers) {
-      bench.project.write({ ...RENAMED, 'terminal.cjs': 'process.stdin.isTTY = process.stderr.isTTY = true;' });
+      bench.project.write({
+        ...RENAMED,
+        'terminal.cjs': 'process.stdin.isTTY = process.stderr.isTTY = true;',
+      });
       const { child, ended } = bench.project.start(['migrate', 'generate'], ['--require', './terminal.cjs']);
-      child.stderr.on('data', (text) => /Choose 1 to|\[y\/N\]/.test(text) && child.stdin.write(`${answers.shift()}\n`));
+      child.stderr.on(
+        'data',
+        (text) => /Choose 1 to|\[y\/N\]/.test(text) && child.stdin.write(`${answers.shift()}\n`),
+      );
       return ended;
     }
 
     it('asks about each possible rename, and again after an answer that is none', async () => {
       const { status, stdout } = await converse(['yes', '1', '1']);
-      expect(stdout).to.include('rename table books to the.works').and.include('rename column the.works.title to na=me');
+      expect(stdout)
+        .to.include('rename table books to the.works')
+        .and.include('rename column the.works.title to na=me');
       expect(status).to.equal(0);
     });
 

@@ -11,7 +11,8 @@ const THREE = {
 };
 
 onEachDatabase('rowan migrate', (bench) => {
-  const states = async () => (await bench.project.json('migrate', 'status')).migrations.map(({ state }) => state);
+  const states = async () =>
+    (await bench.project.json('migrate', 'status')).migrations.map(({ state }) => state);
 
   it('applies, lists and undoes, as far as it is told', async () => {
     const { project } = bench;
@@ -34,7 +35,10 @@ onEachDatabase('rowan migrate', (bench) => {
   it('prints the SQL of a dry run and changes nothing', async () => {
     const { project } = bench;
     const second = `await q.renameColumn('a', 'n', 'm'); await q.bulkInsert('a', [{ m: 4711 }]);`;
-    project.write({ 'migrations/1-a.js': tableMigration('a'), 'migrations/2-b.js': migration(second, `await q.dropTable('a')`) });
+    project.write({
+      'migrations/1-a.js': tableMigration('a'),
+      'migrations/2-b.js': migration(second, `await q.dropTable('a')`),
+    });
     expect(await project.succeed('migrate', '--dry-run')).to.match(
       /^-- 1-a.js\nCREATE TABLE[^]*-- 2-b.js\nALTER TABLE[^]*INSERT INTO[^]*4711/,
     );
@@ -67,13 +71,18 @@ onEachDatabase('rowan migrate', (bench) => {
     let message;
 
     beforeEach(async () => {
-      bench.project.write({ 'migrations/1-a.js': tableMigration('a'), 'migrations/2-b.js': steps('nowhere') });
+      bench.project.write({
+        'migrations/1-a.js': tableMigration('a'),
+        'migrations/2-b.js': steps('nowhere'),
+      });
       message = await bench.project.fail(1, 'migrate');
       bench.project.write({ 'migrations/2-b.js': steps('a') });
     });
 
     it('says which steps of a failed migration are applied, and goes on after them', async () => {
-      expect(message).to.match(/are applied:\n {2}- addColumn a, m\n {2}- bulkInsert a\n {2}- UPDATE a SET n = n \+ 1\nMend/);
+      expect(message).to.match(
+        /are applied:\n {2}- addColumn a, m\n {2}- bulkInsert a\n {2}- UPDATE a SET n = n \+ 1\nMend/,
+      );
       expect(await states()).to.eql(['applied', 'partial']);
       await bench.project.succeed('migrate');
       expect(await bench.rows('a')).to.eql([{ n: 2, m: null, k: null }]);
@@ -98,7 +107,10 @@ onEachDatabase('rowan migrate', (bench) => {
 
   describe('a migration that was written for sequelize-cli', () => {
     const runs = async (up, files = {}) => {
-      bench.project.write({ 'migrations/1-a.js': migration(`await q.createTable('a', { n: Sequelize.INTEGER }); ${up}`), ...files });
+      bench.project.write({
+        'migrations/1-a.js': migration(`await q.createTable('a', { n: Sequelize.INTEGER }); ${up}`),
+        ...files,
+      });
       const { status, stderr } = await bench.project.run('migrate');
       expect(status, stderr).to.equal(0);
       expect(await bench.history()).to.eql(['1-a.js']);
@@ -118,13 +130,25 @@ onEachDatabase('rowan migrate', (bench) => {
       expect(await bench.columns('a')).to.have.members(['n', 'x', 'y']);
     });
 
+    it('may keep a temporary table across a failure', async () => {
+      const up = (last) => `await q.createTable('b', { n: Sequelize.INTEGER });
+        for (const sql of ['CREATE TEMPORARY TABLE t (n INTEGER)', 'INSERT INTO t VALUES (4)', '${last}']) await q.sequelize.query(sql);`;
+      bench.project.write({ 'migrations/1.js': migration(up('INSERT INTO nowhere SELECT n FROM t')) });
+      await bench.project.fail(1, 'migrate', '--no-transaction');
+      bench.project.write({ 'migrations/1.js': migration(up('INSERT INTO b SELECT n FROM t')) });
+      await bench.project.succeed('migrate');
+      expect(await bench.rows('b')).to.eql([{ n: 4 }]);
+    });
+
     it('may build an index concurrently', async () => {
       await runs(`await q.addIndex('a', ['n'], { concurrently: true });`);
       expect((await bench.schema())[0].indexes.map(({ name }) => name)).to.eql(['a_n']);
     });
 
     it('may go on after an error that it caught', async () => {
-      const rows = await runs(`await q.sequelize.query('SELECT * FROM nowhere').catch(() => {}); await q.bulkInsert('a', [{ n: 1 }]);`);
+      const rows = await runs(
+        `await q.sequelize.query('SELECT * FROM nowhere').catch(() => {}); await q.bulkInsert('a', [{ n: 1 }]);`,
+      );
       expect(rows).to.eql([1]);
     });
 
@@ -142,13 +166,17 @@ onEachDatabase('rowan migrate', (bench) => {
     await bench.project.succeed('db:migrate', '--to', '1-a.js');
     await bench.project.succeed('db:migrate:schema:timestamps:add');
     await bench.project.succeed('db:migrate');
-    const stamps = (await bench.rows('SequelizeMeta')).flatMap(({ createdAt, updatedAt }) => [createdAt, updatedAt]);
+    const stamps = (await bench.rows('SequelizeMeta')).flatMap(({ createdAt, updatedAt }) => [
+      createdAt,
+      updatedAt,
+    ]);
     expect(stamps.filter(Boolean)).to.have.length(6);
   });
 
   it('creates and drops the database', async () => {
     const url = `${bench.url}_2`;
-    const connects = async () => (await bench.project.run('pull', '--url', url)).stderr.includes('has no tables');
+    const connects = async () =>
+      (await bench.project.run('pull', '--url', url)).stderr.includes('has no tables');
     expect(await connects()).to.equal(false);
     await bench.project.succeed('db', 'create', '--url', url);
     expect(await connects()).to.equal(true);
@@ -172,7 +200,9 @@ onOneDatabase('choosing migrations', (bench) => {
   });
 
   it('refuses a folder that is not there', async () => {
-    expect(await bench.project.fail(2, 'migrate', '--migrations-path', 'migratoins')).to.include('no folder migratoins');
+    expect(await bench.project.fail(2, 'migrate', '--migrations-path', 'migratoins')).to.include(
+      'no folder migratoins',
+    );
   });
 
   it('refuses flags that contradict each other or mean nothing', async () => {
@@ -197,7 +227,7 @@ onOneDatabase('choosing migrations', (bench) => {
       await q.createTable('parent', { id: { type: Sequelize.INTEGER, primaryKey: true } });
       await q.createTable('child', { id: { type: Sequelize.INTEGER, references: { model: 'parent' }, onDelete: 'CASCADE' } });
       for (const table of ['parent', 'child']) await q.bulkInsert(table, [{ id: 1 }]);
-      for (const sql of ['PRAGMA foreign_keys = OFF', 'DROP TABLE parent', 'PRAGMA foreign_keys = ON']) await q.sequelize.query(sql);`;
+      for (const sql of ['PRAGMA foreign_keys = OFF', 'DELETE FROM parent', 'DROP TABLE parent', 'PRAGMA foreign_keys = ON']) await q.sequelize.query(sql);`;
     bench.project.write({ 'migrations/4-d.js': migration(up, '', 'transaction: true,') });
     expect(await bench.project.fail(1, 'migrate')).to.include('export transaction = false');
     bench.project.write({ 'migrations/4-d.js': migration(up) });

@@ -25,10 +25,14 @@ describe('a project', function () {
       expect(project.list('config')).to.eql([`config.${extension}`]);
       for (const command of ['migrate', 'seed']) {
         await project.succeed(command, 'new', 'first');
-        expect((await project.json(command)).applied[0]).to.match(new RegExp(`^\\d{14}-first\\.${extension}$`));
+        expect((await project.json(command)).applied[0]).to.match(
+          new RegExp(`^\\d{14}-first\\.${extension}$`),
+        );
         expect((await project.json(command, 'undo')).undone).to.have.length(1);
       }
-      expect(await project.fail(2, 'migrate', '--env', 'production')).to.include('DATABASE_URL, which is not set');
+      expect(await project.fail(2, 'migrate', '--env', 'production')).to.include(
+        'DATABASE_URL, which is not set',
+      );
     });
   }
 
@@ -49,13 +53,19 @@ describe('a project', function () {
   });
 
   it('keeps what its files print out of the JSON', async () => {
-    const project = new TestProject({ 'config/config.json': { ...file('a.db'), logging: true }, 'migrations/1.js': migration('console.log("hello")') });
+    const project = new TestProject({
+      'config/config.json': { ...file('a.db'), logging: true },
+      'migrations/1.js': migration('console.log("hello")'),
+    });
     expect(await project.json('migrate')).to.eql({ applied: ['1.js'] });
-    expect(JSON.parse((await project.run('migrate', '--to', '2', '--json')).stdout).error).to.include('no file named "2"');
+    expect(JSON.parse((await project.run('migrate', '--to', '2', '--json')).stdout).error).to.include(
+      'no file named "2"',
+    );
   });
 
   describe('of sequelize-cli', () => {
-    const seeder = (n) => migration(`await q.bulkInsert('a', [{ n: ${n} }]);`, `await q.bulkDelete('a', { n: ${n} });`);
+    const seeder = (n) =>
+      migration(`await q.bulkInsert('a', [{ n: ${n} }]);`, `await q.bulkDelete('a', { n: ${n} });`);
     const existing = (settings) =>
       new TestProject(
         {
@@ -63,7 +73,9 @@ describe('a project', function () {
             module.exports = { config: resolve('db/settings.js'), 'migrations-path': resolve('db/up'), 'seeders-path': 'db/rows', 'models-path': 'db/models' };`,
           'db/settings.js': `module.exports = ${JSON.stringify({ development: { ...file('dev.db'), ...settings }, test: file('test.db') })};`,
           'db/up/1-a.js': tableMigration('a'),
-          'db/up/2-b.js': migration(`if (Sequelize !== require('sequelize')) throw new Error('another class');`),
+          'db/up/2-b.js': migration(
+            `if (Sequelize !== require('sequelize')) throw new Error('another class');`,
+          ),
           'db/rows/1.js': seeder(1),
           'db/rows/2.js': seeder(2),
           'db/models/a.js': `const { Model } = require('sequelize');
@@ -79,7 +91,10 @@ describe('a project', function () {
     it('works as it stands, with compat installed as sequelize', async () => {
       const project = existing();
       await project.succeed('db:migrate');
-      expect(await select(project, 'dev.db', 'SELECT name FROM SequelizeMeta')).to.eql([{ name: '1-a.js' }, { name: '2-b.js' }]);
+      expect(await select(project, 'dev.db', 'SELECT name FROM SequelizeMeta')).to.eql([
+        { name: '1-a.js' },
+        { name: '2-b.js' },
+      ]);
       await project.succeed('db:seed', '--seed', '2.js');
       await project.succeed('db:seed:all');
       expect(await numbers(project)).to.eql([2, 1, 2]);
@@ -100,7 +115,12 @@ describe('a project', function () {
     });
 
     it('keeps its history where its config says', async () => {
-      const project = existing({ migrationStorage: 'json', migrationStoragePath: 'db/done.json', seederStorage: 'sequelize', seederStorageTableName: 'sown' });
+      const project = existing({
+        migrationStorage: 'json',
+        migrationStoragePath: 'db/done.json',
+        seederStorage: 'sequelize',
+        seederStorageTableName: 'sown',
+      });
       await project.succeed('db:migrate');
       expect(JSON.parse(project.read('db/done.json'))).to.eql(['1-a.js', '2-b.js']);
       await project.succeed('db:seed:all');
@@ -128,7 +148,9 @@ describe('a project', function () {
       expect(await databaseOf(project)).to.equal('test.db');
       expect(await databaseOf(project, '--env', 'development')).to.equal('dev.db');
       expect(await databaseOf(project, '--url', 'sqlite:other.db')).to.equal('other.db');
-      expect(await project.fail(2, '--env', 'prod', 'db:migrate')).to.include('no environment "prod". It has: development, test');
+      expect(await project.fail(2, '--env', 'prod', 'db:migrate')).to.include(
+        'no environment "prod". It has: development, test',
+      );
     });
   });
 
@@ -150,20 +172,27 @@ describe('a project', function () {
 
     for (const [form, save] of Object.entries(FORMS)) {
       it(`is read with ${form}`, async () => {
-        for (const [name, text] of FILES) expect(await databaseOf(new TestProject({ [name]: save(text) })), name).to.equal('größe.db');
+        for (const [name, text] of FILES)
+          expect(await databaseOf(new TestProject({ [name]: save(text) })), name).to.equal('größe.db');
       });
     }
 
     it('is refused in a code page, which cannot be told', async () => {
       for (const [name, text] of FILES) {
-        const message = await new TestProject({ [name]: Buffer.from(text, 'latin1') }).fail(2, 'db', 'create');
+        const message = await new TestProject({ [name]: Buffer.from(text, 'latin1') }).fail(
+          2,
+          'db',
+          'create',
+        );
         expect(message, name).to.match(/Line \d of .* Save the file as UTF-8/);
       }
     });
 
     it('is refused as broken JSON by its line, without its password', async () => {
       const project = new TestProject({ 'config/config.json': '{\n"password": "hunter2",\n}' });
-      expect(await project.fail(2, 'migrate')).to.include('not valid JSON at line 3').and.not.include('hunter2');
+      expect(await project.fail(2, 'migrate'))
+        .to.include('not valid JSON at line 3')
+        .and.not.include('hunter2');
     });
   });
 
@@ -181,8 +210,12 @@ describe('a project', function () {
       const files = { '.env': 'FILE=live.db', '.env.test': 'FILE=test.db' };
       const own = `require(${JSON.stringify(require.resolve('dotenv'))}).config({ path: '.env.test' });`;
       expect(await databaseOf(new TestProject({ ...files, 'config/config.js': script }))).to.equal('live.db');
-      expect(await databaseOf(new TestProject({ ...files, 'config/config.js': script }), '--dotenv', '.env.test')).to.equal('test.db');
-      expect(await databaseOf(new TestProject({ ...files, 'config/config.js': own + script }))).to.equal('test.db');
+      expect(
+        await databaseOf(new TestProject({ ...files, 'config/config.js': script }), '--dotenv', '.env.test'),
+      ).to.equal('test.db');
+      expect(await databaseOf(new TestProject({ ...files, 'config/config.js': own + script }))).to.equal(
+        'test.db',
+      );
     });
   });
 });

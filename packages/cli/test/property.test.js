@@ -11,16 +11,40 @@ const ROWS = [1, 2];
 
 /** A column's types all hold its values, so that any drawn change can succeed. */
 const COLUMNS = {
-  'group by': { types: [['STRING', 8], ['STRING', 30], ['ENUM', 'v1', 'v2'], ['ENUM', 'v2', "v'0", 'v1']], value: (row) => `v${row}` },
+  'group by': {
+    types: [
+      ['STRING', 8],
+      ['STRING', 30],
+      ['ENUM', 'v1', 'v2'],
+      ['ENUM', 'v2', "v'0", 'v1'],
+    ],
+    value: (row) => `v${row}`,
+  },
   7: { types: [['SMALLINT'], ['INTEGER'], ['BIGINT'], ['STRING', 12]], value: (row) => row * 100 },
-  '${ñ}\\': { types: [['STRING', 20], ['STRING', 60]], value: (row) => `'${row}" \\` },
+  '${ñ}\\': {
+    types: [
+      ['STRING', 20],
+      ['STRING', 60],
+    ],
+    value: (row) => `'${row}" \\`,
+  },
   parent: { types: [['INTEGER']], value: (row) => row },
 };
 
 const sometimes = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 4 });
-const recordOf = (names, arbitrary) => fc.record(Object.fromEntries(names.map((name) => [name, sometimes(arbitrary)])));
-const drawnColumn = fc.record({ type: fc.nat(3), required: fc.boolean(), defaulted: fc.boolean(), unique: fc.boolean(), commented: fc.boolean() });
-const drawnIndex = fc.record({ fields: fc.shuffledSubarray(Object.keys(COLUMNS), { minLength: 1, maxLength: 2 }), unique: fc.boolean() });
+const recordOf = (names, arbitrary) =>
+  fc.record(Object.fromEntries(names.map((name) => [name, sometimes(arbitrary)])));
+const drawnColumn = fc.record({
+  type: fc.nat(3),
+  required: fc.boolean(),
+  defaulted: fc.boolean(),
+  unique: fc.boolean(),
+  commented: fc.boolean(),
+});
+const drawnIndex = fc.record({
+  fields: fc.shuffledSubarray(Object.keys(COLUMNS), { minLength: 1, maxLength: 2 }),
+  unique: fc.boolean(),
+});
 const drawnTable = fc.record({
   columns: recordOf(Object.keys(COLUMNS), drawnColumn),
   parent: sometimes(fc.constantFrom(...TABLES)),
@@ -50,7 +74,11 @@ function modelsOf(schema, other) {
       return [name, options];
     });
     const usable = indexes.filter(({ fields }) => fields.every((name) => columns[name]));
-    const named = usable.map(({ fields, unique }, at) => ({ name: `${table}${at}`, fields, unique: unique && fields.every(isFilled) }));
+    const named = usable.map(({ fields, unique }, at) => ({
+      name: `${table}${at}`,
+      fields,
+      unique: unique && fields.every(isFilled),
+    }));
     return [table, attributes, { tableName: table, timestamps: false, indexes: named }];
   });
 }
@@ -68,26 +96,48 @@ onEachDatabase('a generated migration', (bench) => {
     const id = { type: sequelize.Sequelize.INTEGER, autoIncrement: true };
     for (const [table, attributes] of models) {
       const plain = attributes.filter(([, { references }]) => !references);
-      const rows = ROWS.map((row) => ({ id: row, ...Object.fromEntries(plain.map(([name]) => [name, COLUMNS[name].value(row)])) }));
+      const rows = ROWS.map((row) => ({
+        id: row,
+        ...Object.fromEntries(plain.map(([name]) => [name, COLUMNS[name].value(row)])),
+      }));
       await queryInterface.bulkInsert(table, rows, {}, { id });
     }
-    for (const [table] of models.filter(([, attributes]) => attributes.some(([, { references }]) => references)))
+    for (const [table] of models.filter(([, attributes]) =>
+      attributes.some(([, { references }]) => references),
+    ))
       for (const row of ROWS) await queryInterface.bulkUpdate(table, { parent: row }, { id: row });
   }
 
   async function expectRowsKept(first, second) {
     for (const table of present(first).filter((name) => second[name])) {
       const shared = present(first[table].columns).filter((name) => second[table].columns[name]);
-      const stored = (await bench.rows(table)).map((row) => [row.id, ...shared.map((name) => String(row[name]))]);
-      expect(stored).to.have.deep.members(ROWS.map((row) => [row, ...shared.map((name) => String(COLUMNS[name].value(row)))]));
+      const stored = (await bench.rows(table)).map((row) => [
+        row.id,
+        ...shared.map((name) => String(row[name])),
+      ]);
+      expect(stored).to.have.deep.members(
+        ROWS.map((row) => [row, ...shared.map((name) => String(COLUMNS[name].value(row)))]),
+      );
     }
   }
 
   async function upAndDown(first, second, language) {
     const [before, after] = [modelsOf(first, second), modelsOf(second, first)];
-    const project = new TestProject({ 'config/config.json': { url: bench.url }, 'first.js': modelFile(before), 'second.js': modelFile(after) });
+    const project = new TestProject({
+      'config/config.json': { url: bench.url },
+      'first.js': modelFile(before),
+      'second.js': modelFile(after),
+    });
     const migrateTo = async (models) => {
-      const { path } = await project.json('migrate', 'generate', '--models', models, '--language', language, '--allow-data-loss');
+      const { path } = await project.json(
+        'migrate',
+        'generate',
+        '--models',
+        models,
+        '--language',
+        language,
+        '--allow-data-loss',
+      );
       await project.succeed('migrate');
       await project.succeed('check', '--models', models);
       return path;
@@ -107,7 +157,12 @@ onEachDatabase('a generated migration', (bench) => {
 
   it('goes up to no difference, comes back down, and keeps the rows of untouched columns', async function () {
     this.timeout(30_000 * RUNS);
-    const property = fc.asyncProperty(drawnSchema, drawnSchema, fc.constantFrom('cjs', 'esm', 'ts'), upAndDown);
+    const property = fc.asyncProperty(
+      drawnSchema,
+      drawnSchema,
+      fc.constantFrom('cjs', 'esm', 'ts'),
+      upAndDown,
+    );
     await fc.assert(property, { seed: SEED, numRuns: RUNS, endOnFailure: true, includeErrorInReport: true });
   });
 });

@@ -13,15 +13,24 @@ onEachDatabase('runners', (bench) => {
   it('apply each migration once when started together', async () => {
     const { project } = bench;
     const insert = (n) => migration(`await q.bulkInsert('a', [{ n: ${n} }]);`);
-    project.write({ 'migrations/1.js': tableMigration('a'), 'migrations/2.js': insert(2), 'migrations/3.js': insert(3) });
+    project.write({
+      'migrations/1.js': tableMigration('a'),
+      'migrations/2.js': insert(2),
+      'migrations/3.js': insert(3),
+    });
     // Both are made to wait at the lock, so that they truly start together.
     const runners = await withLock(bench.sequelize, {}, async () => {
       const started = [1, 2].map(() => project.start(['migrate', '--json']));
-      await Promise.all(started.map(({ child, ended }) => Promise.race([ended, new Promise((heard) => child.stderr.once('data', heard))])));
+      await Promise.all(
+        started.map(({ child, ended }) =>
+          Promise.race([ended, new Promise((heard) => child.stderr.once('data', heard))]),
+        ),
+      );
       return started;
     });
     const results = await Promise.all(runners.map(({ ended }) => ended));
-    for (const { status, stderr } of results) expect({ status, waited: stderr.startsWith('Waiting') }, stderr).to.eql({ status: 0, waited: true });
+    for (const { status, stderr } of results)
+      expect({ status, waited: stderr.startsWith('Waiting') }, stderr).to.eql({ status: 0, waited: true });
     expect(results.flatMap(({ stdout }) => JSON.parse(stdout).applied)).to.eql(['1.js', '2.js', '3.js']);
     expect(await bench.rows('a')).to.eql([{ n: 2 }, { n: 3 }]);
   });
@@ -42,7 +51,10 @@ onEachDatabase('runners', (bench) => {
         await q.addColumn('a', 'second', Sequelize.INTEGER);
         await q.bulkInsert('a', [{ n: 1, first: 2, second: 3 }]);
         await q.addIndex('a', ['second']);`;
-      project.write({ 'migrations/1.js': tableMigration('a'), 'migrations/2.js': migration(up, '', `transaction: ${transaction},`) });
+      project.write({
+        'migrations/1.js': tableMigration('a'),
+        'migrations/2.js': migration(up, '', `transaction: ${transaction},`),
+      });
       for (const death of transaction ? DEATHS.slice(-1) : DEATHS) {
         project.env.DIE_AT = death;
         const { signal, stderr } = await project.start(['migrate']).ended;
@@ -54,7 +66,9 @@ onEachDatabase('runners', (bench) => {
       await project.succeed('migrate');
       expect(await bench.history()).to.eql(['1.js', '2.js']);
       expect(await bench.rows('a')).to.eql([{ n: 1, first: 2, second: 3 }]);
-      expect((await bench.schema()).map(({ name, indexes }) => [name.name, indexes.length])).to.eql([['a', 1]]);
+      expect((await bench.schema()).map(({ name, indexes }) => [name.name, indexes.length])).to.eql([
+        ['a', 1],
+      ]);
     });
   }
 });
@@ -62,7 +76,9 @@ onEachDatabase('runners', (bench) => {
 onOneDatabase('a runner', (bench) => {
   it('gives up waiting for another when told to', async () => {
     bench.project.write({ 'migrations/1.js': tableMigration('a') });
-    const message = await withLock(bench.sequelize, {}, () => bench.project.fail(1, 'migrate', '--lock-timeout', '0'));
+    const message = await withLock(bench.sequelize, {}, () =>
+      bench.project.fail(1, 'migrate', '--lock-timeout', '0'),
+    );
     expect(message).to.include('Another process has held the lock');
   });
 

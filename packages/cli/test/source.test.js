@@ -17,6 +17,9 @@ describe('generated code', () => {
   });
 
   it('lets no text out of a comment', () => {
-    fc.assert(fc.property(awkward, (text) => runInNewContext(`1;\n${comment(`${text}2`)}`) === 1), options);
+    fc.assert(
+      fc.property(awkward, (text) => runInNewContext(`1;\n${comment(`${text}2`)}`) === 1),
+      options,
+    );
   });
 });

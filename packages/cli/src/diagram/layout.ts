@@ -60,7 +60,8 @@ export function nameOffset({ fields }: Entity): number {
 }
 
 function sizeOf(entity: Entity): { width: number; height: number } {
-  const widest = (part: 'name' | 'type'): number => Math.max(0, ...entity.fields.map((field) => widthOf(field[part])));
+  const widest = (part: 'name' | 'type'): number =>
+    Math.max(0, ...entity.fields.map((field) => widthOf(field[part])));
   const width = Math.max(
     2 * PADDING + widthOf(entity.name) * 1.1,
     nameOffset(entity) + widest('name') + GAP + widest('type') + PADDING,

@@ -1,9 +1,9 @@
 import type { Field, Graph } from './graph';
 
-/** Mermaid has no escapes but its entity codes. It also reads Markdown and HTML in a label. */
+/** Mermaid has no escapes but its entity codes. In a label it also reads Markdown, HTML, and `direction TB`. */
 function label(text: string): string {
   const escaped = text.replace(
-    /["#%\\<>&*`~$;\p{Cc}\u2028\u2029]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu,
+    /["#%\\<>&*`~$;\p{Cc}\u2028\u2029]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|(?<=direction)\s/giu,
     (mark) => `#${mark.codePointAt(0)};`,
   );
   return `"${escaped}"`;
@@ -11,7 +11,7 @@ function label(text: string): string {
 
 /** A name or a type has to be one word, and no key's mark. */
 function word(text: string, marks: RegExp): string {
-  const joined = text.replace(marks, '_');
+  const joined = text.replace(marks, '_').replace(/[\u0080-\u00bf]/g, '_');
   return /^(?![PFU]K\b)\p{L}/iu.test(joined) ? joined : `_${joined}`;
 }
 

@@ -8,6 +8,7 @@ import { TableHistory } from './history';
 import type { Journal } from './journal';
 import type { OtherInstances } from './other-instances';
 import type { Direction, Script } from './scripts';
+import { StepKeeper } from './step-keeper';
 import { inTransaction, NeedsAutocommit } from './transaction';
 
 export interface RunOptions {
@@ -136,11 +137,12 @@ export class Runner {
   }
 
   private async runStepByStep(script: Script): Promise<void> {
-    const { journal, report } = this.parts;
+    const { sequelize, journal, report } = this.parts;
     const call = (): Promise<unknown> => this.call(script);
     const onSkip = (step: string): void => report?.({ event: 'skipped', name: script.name, step });
+    const keeper = journal && new StepKeeper(sequelize, journal, script, onSkip);
     try {
-      await this.recorded(script, () => (journal ? journal.keep(script, call, onSkip) : call()));
+      await this.recorded(script, () => (keeper ? keeper.keep(call) : call()));
     } catch (error) {
       throw new MigrationError(script, error, await this.stateAfterFailure(script));
     }

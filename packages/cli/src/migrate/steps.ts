@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import type { SchemaEngine, TableName } from '@rowan-orm/core/schema';
 import { shorten } from '../errors';
 import { isObject } from '../project/config';
-import { sqlIn } from './intercept';
 
 /** How to tell whether a step took effect, if its runner died before hearing so. */
 export type Evidence =
@@ -14,7 +13,7 @@ export type Evidence =
   | 'columns'
   /** Its table differs from before. */
   | 'table'
-  /** Some table differs from before. */
+  /** A table that its SQL names differs from before. */
   | 'database';
 
 const METHODS: Readonly<Record<Evidence, string>> = {
@@ -40,6 +39,7 @@ export interface Step {
   readonly key: string;
   readonly evidence: Evidence;
   readonly table?: TableName;
+  readonly sql?: string;
 }
 
 export function digest(value: unknown): string {
@@ -70,23 +70,52 @@ export function callStep(method: string, args: readonly unknown[]): Step {
   };
 }
 
-/** Absent for a statement that reads or sets up its session, which has to run again. */
-export function queryStep(given: unknown): Step | undefined {
-  const sql = sqlIn(given);
-  const verb = /^(?:\s|--.*|\/\*[^]*?\*\/)*(\w+)/.exec(sql)?.[1] ?? '';
-  const writesRows = /^(INSERT|UPDATE|DELETE|REPLACE|MERGE)$/i.test(verb);
-  const writesSchema = /^(CREATE|ALTER|DROP|RENAME|TRUNCATE)$/i.test(verb) && !/^\W*\w+\s+TEMP/i.test(sql);
-  if (!writesRows && !writesSchema) return undefined;
-  return { label: shorten(sql, 200), key: digest(sql), evidence: writesRows ? 'atomic' : 'database' };
+/** Follows a script's own SQL for what lasts only as long as its connection. */
+export class ScriptSession {
+  /** Whether it has run a statement that is neither a read nor a step, such as a setting. */
+  hasState = false;
+  /** No other table can be written meanwhile, the journal's included. */
+  holdsTableLocks = false;
+  private readonly temporary = new Set<string>();
+
+  /** Absent for a statement that has to run again in a new session. */
+  stepOf(sql: string): Step | undefined {
+    const text = sql.replace(/^(?:\s|--.*|\/\*[^]*?\*\/)*/, '');
+    const start = (text.slice(0, 300).match(/[\p{L}\p{N}_]+/gu) ?? []).join(' ').toLowerCase();
+    const [, kind, target] =
+      /^\w+ (temp |temporary )?(?:(?:into|from|table|if|not|exists|ignore) )*(\S*)/.exec(start) ?? [];
+    if (kind) this.temporary.add(target);
+    if (/^(un)?lock tables?\b/.test(start)) this.holdsTableLocks = start.startsWith('lock');
+
+    const writesRows = /^(insert|update|delete|replace|merge) /.test(start);
+    const writesSchema = /^(create|alter|drop|rename|truncate) /.test(start);
+    if ((writesRows || writesSchema) && !this.temporary.has(target))
+      return {
+        label: shorten(text, 200),
+        key: digest(sql),
+        evidence: writesRows ? 'atomic' : 'database',
+        sql,
+      };
+    this.hasState ||= !/^(select|show|describe) /.test(start);
+    return undefined;
+  }
 }
+
+export type Observed = Pick<Step, 'evidence' | 'table' | 'sql'>;
 
 /** What a step's evidence shows now. `skip` names the runner's own tables. */
 export async function observe(
   engine: SchemaEngine,
-  { evidence, table }: Pick<Step, 'evidence' | 'table'>,
+  { evidence, table, sql }: Observed,
   skip: readonly string[],
 ): Promise<string> {
-  if (evidence === 'database') return digest(await engine.readDatabase({ skip }));
+  if (evidence === 'database') {
+    // A statement may drop an index without naming its table.
+    const text = sql && !/^\W*(DROP|ALTER)\s+INDEX/i.test(sql) ? sql.toLowerCase() : undefined;
+    return digest(
+      await engine.readDatabase({ skip, only: (name) => text?.includes(name.toLowerCase()) ?? true }),
+    );
+  }
   if (evidence !== 'table' && evidence !== 'columns') return '';
   const found = await engine.readTable(table!);
   return digest(evidence === 'table' ? found : found?.columns.map(({ name }) => name));

@@ -77,10 +77,13 @@ export async function loadModels(project: Project, sequelize: Sequelize): Promis
     if (define) await defining(file, () => define(sequelize, Sequelize.DataTypes));
   }
 
-  for (const model of Object.values(sequelize.models)) {
+  // A model that has associations had its `associate` called by the index.
+  const waiting = Object.values(sequelize.models).filter(
+    (model) => Object.keys(model.associations).length === 0,
+  );
+  for (const model of waiting) {
     const { associate } = model as { associate?: (models: object) => unknown };
-    const isWaiting = Object.keys(model.associations).length === 0;
-    if (isWaiting) await defining(path, () => associate?.call(model, sequelize.models));
+    await defining(path, () => associate?.call(model, sequelize.models));
   }
   if ([...instances].some((each) => !Object.values(modules).some((type) => each instanceof type)))
     throw new UsageError(

@@ -129,7 +129,7 @@ function manyToMany(join: ModelPlan, links: readonly Link[]): AssociationPlan[] 
       [pluralize(far.role), `${join.name} ${pluralize(far.role)}`],
       {
         // The pair is the primary key already.
-      through: { model: new Code(join.name), unique: false },
+        through: { model: new Code(join.name), unique: false },
         foreignKey: keyOption(join, near.key.columns),
         otherKey: keyOption(join, far.key.columns),
         sourceKey: referencedKey(near),

@@ -46,7 +46,11 @@ export function definitionOf({ table, name, attributes: names }: ModelPlan, code
     Object.assign(keys.get(key.columns[0]) ?? {}, references(table.name, key), actionsOf(key));
   }
 
-  const attributes = columns.map((column) => {
+  // A model's primary key is in the order of its attributes, so the key's columns trade places if they must.
+  const keyColumns = primaryKey.flatMap((name) => columns.filter((column) => column.name === name));
+  const ordered = columns.map((column) => (primaryKey.includes(column.name) ? keyColumns.shift()! : column));
+
+  const attributes = ordered.map((column) => {
     const inKey = primaryKey.includes(column.name);
     const attribute = {
       ...code.valueType(table.name, column),

@@ -40,7 +40,8 @@ class TestProject {
   /** Takes text, bytes, or an object to write as JSON. */
   write(files) {
     // Node loads a module only once, so a project whose file is replaced moves to another folder.
-    if (Object.keys(files).some((name) => this.has(name))) fs.renameSync(this.folder, (this.folder = unusedPath()));
+    if (Object.keys(files).some((name) => this.has(name)))
+      fs.renameSync(this.folder, (this.folder = unusedPath()));
     for (const [name, content] of Object.entries(files)) {
       const isRaw = typeof content === 'string' || Buffer.isBuffer(content);
       fs.mkdirSync(dirname(this.path(name)), { recursive: true });
@@ -99,7 +100,10 @@ class TestProject {
 
   /** Starts the command in a process of its own. `nodeArgs` go before it. */
   start(args, nodeArgs = []) {
-    const child = spawn(process.execPath, [...nodeArgs, BIN, ...args], { cwd: this.folder, env: this.variables() });
+    const child = spawn(process.execPath, [...nodeArgs, BIN, ...args], {
+      cwd: this.folder,
+      env: this.variables(),
+    });
     const output = { stdout: '', stderr: '' };
     for (const name of Object.keys(output)) child[name].on('data', (text) => (output[name] += text));
     const ended = once(child, 'close').then(([status, signal]) => ({ status, signal, ...output }));
@@ -120,7 +124,10 @@ function migration(up, down = '', more = '') {
 
 /** A migration that creates a table, and drops it. */
 function tableMigration(name) {
-  return migration(`await q.createTable('${name}', { n: Sequelize.INTEGER });`, `await q.dropTable('${name}');`);
+  return migration(
+    `await q.createTable('${name}', { n: Sequelize.INTEGER });`,
+    `await q.dropTable('${name}');`,
+  );
 }
 
 module.exports = { migration, tableMigration, TestProject, unusedPath };
