@@ -1,1 +1,1 @@
-module.exports = require('@rowan-orm/core').Utils;
+module.exports = require('../dist/utils.js').Utils;

@@ -20,8 +20,8 @@ function leg(type: unknown, side: 'source' | 'target'): (this: BelongsToMany) =>
     if (made.has(this)) return made.get(this);
     const association =
       type === BelongsTo
-        ? new Leg(this.throughModel, model, { ...options, targetKey: key })
-        : new Leg(model, this.throughModel, { ...options, sourceKey: key });
+        ? new Leg(this.through.model, model, { ...options, targetKey: key })
+        : new Leg(model, this.through.model, { ...options, sourceKey: key });
     made.set(this, association);
     return association;
   };

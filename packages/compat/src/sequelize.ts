@@ -1,4 +1,5 @@
 import { Sequelize as Core } from '@rowan-orm/core';
+import { addTypeInternals } from './data-types';
 import { addModelInternals } from './model';
 import { QueryGenerator } from './query-generator';
 import { supportsOf } from './supports';
@@ -31,3 +32,4 @@ Core.addHook('afterInit', 'rowan-compat', (sequelize: Core) => {
 Sequelize.prototype.Sequelize = Sequelize;
 
 addModelInternals();
+addTypeInternals();

@@ -1,5 +1,5 @@
 import { DataTypes, type Sequelize } from '@rowan-orm/core';
-import { engineOf } from '@rowan-orm/core/dialect';
+import { engineOf, normalizeDataType } from '@rowan-orm/core/dialect';
 
 /** `dialect.supports`: the database's capabilities under Sequelize's names for them. */
 export function supportsOf(sequelize: Sequelize): Record<string, unknown> {
@@ -8,7 +8,7 @@ export function supportsOf(sequelize: Sequelize): Record<string, unknown> {
   const indexes = (option: string): boolean =>
     (capabilities.indexOptions as readonly string[]).includes(option);
   return {
-    ...Object.fromEntries(types.map((name) => [name, codecs.supports(new DataTypes[name]())])),
+    ...Object.fromEntries(types.map((name) => [name, codecs.supports(normalizeDataType(DataTypes[name]))])),
     ARRAY: codecs.supports(DataTypes.ARRAY(DataTypes.INTEGER)),
     RANGE: codecs.supports(DataTypes.RANGE(DataTypes.INTEGER)),
     NUMERIC: true,

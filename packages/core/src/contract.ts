@@ -31,3 +31,5 @@ export { pause } from './support/timers';
 export * from './support/turns';
 export { normalizeDataType } from './data-types';
 export { engineOf } from './execute/engine';
+export { resolveDefault } from './data-types';
+export { copyDeep } from './support/values';

@@ -18,6 +18,7 @@ export { and, cast, col, fn, json, literal, or, sql, where } from './language/bu
 export type { Cast, Col, Fn, Json, Literal, SequelizeMethod, SqlTemplate, Where } from './language/builders';
 export { Op } from './language/operators';
 export { Utils } from './utils';
+export { useInflection } from './definition/naming';
 
 export { DataTypes };
 export type * from './data-types';

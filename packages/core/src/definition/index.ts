@@ -2,7 +2,6 @@ export { normalizeAttribute } from './attribute';
 export { AttributeInfo } from './attribute-info';
 export { type Instance, isInstance, isModel, type ModelClass, modelOf } from './model-class';
 export { ModelDefinition } from './model-definition';
-export { ModelManager } from './model-manager';
 export { definitionOf, sameModel } from './state';
 export { tableOf, toTableName } from './table';
 export type * from './types';

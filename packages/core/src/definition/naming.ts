@@ -1,4 +1,16 @@
-import * as inflection from 'inflection';
+import * as standard from 'inflection';
+
+export interface Inflection {
+  pluralize(name: string): string;
+  singularize(name: string): string;
+}
+
+let inflection: Inflection = standard;
+
+/** Replaces the rules by which names are made plural and singular, for every model defined afterwards. */
+export function useInflection(rules: Inflection): void {
+  inflection = rules;
+}
 
 export function pluralize(name: string): string {
   return inflection.pluralize(name);
@@ -9,7 +21,7 @@ export function singularize(name: string): string {
 }
 
 export function underscore(name: string): string {
-  return inflection.underscore(name);
+  return standard.underscore(name);
 }
 
 /** `big_shop_id` becomes `bigShopId`. The first letter keeps its case. */

@@ -1,5 +1,6 @@
-import { put } from '../support/objects';
-import type { ModelClass } from './model-class';
+import type { ModelClass } from './definition';
+import { modelsInDependencyOrder } from './schema/sync';
+import { put } from './support/objects';
 
 /** The models of a Sequelize instance, in the order of their definition. */
 export class ModelManager {
@@ -25,6 +26,18 @@ export class ModelManager {
   /** Finds a model by its name, or by another of its properties. */
   getModel(value: unknown, { attribute = 'name' }: { attribute?: string } = {}): ModelClass | undefined {
     return this.models.find((model) => Reflect.get(model, attribute) === value);
+  }
+
+  /** Tables that refer to others come before those. Null if the references form a cycle. */
+  getModelsTopoSortedByForeignKey(): ModelClass[] | null {
+    return modelsInDependencyOrder(this.models)?.toReversed() ?? null;
+  }
+
+  /** Visits referenced models first, unless `reverse` is false. */
+  forEachModel(visit: (model: ModelClass) => void, { reverse = true }: { reverse?: boolean } = {}): void {
+    const models = this.getModelsTopoSortedByForeignKey();
+    if (!models) throw new Error('Cyclic dependency found.');
+    for (const model of reverse ? models.reverse() : models) visit(model);
   }
 
   findModel(test: (model: ModelClass) => boolean): ModelClass | undefined {

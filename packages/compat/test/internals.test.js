@@ -1,0 +1,82 @@
+const Sequelize = require('@rowan-orm/compat');
+const { expect } = require('chai');
+
+const { DataTypes, Op, Utils } = Sequelize;
+
+describe("Sequelize 6's internals", () => {
+  let sequelize, Boat, Dock;
+
+  beforeEach(async () => {
+    sequelize = new Sequelize('sqlite::memory:', { logging: false, define: { timestamps: false } });
+    Boat = sequelize.define('boat', { name: { type: DataTypes.STRING(12), field: 'boat_name' } });
+    Dock = sequelize.define('dock', {});
+    Boat.belongsTo(Dock, { as: 'home' });
+    Boat.belongsToMany(Dock, { as: 'stops', through: 'calls' });
+    await sequelize.sync();
+  });
+
+  afterEach(() => sequelize.close());
+
+  it("has Sequelize 6's defaults, which core does not take over", () => {
+    const core = new (require('@rowan-orm/core'))('sqlite::memory:');
+    expect([sequelize.options.rangeFormat, core.options.rangeFormat]).to.deep.equal(['bounds', undefined]);
+    expect(sequelize.Sequelize).to.equal(Sequelize);
+    expect(Sequelize.prototype.query).to.have.length(2);
+    expect(sequelize.dialect).to.include({ name: 'sqlite' });
+    expect(sequelize.dialect.supports).to.include({ JSON: true, schemas: false, upserts: true });
+    expect([Sequelize.Model.attributes, Boat.modelDefinition, Sequelize.Model.queryGenerator]).to.deep.equal([
+      undefined,
+      undefined,
+      undefined,
+    ]);
+  });
+
+  it('writes a subquery with selectQuery, keeping text as text', async () => {
+    await Boat.bulkCreate([{ name: "O'Neil" }, { name: 'Tern' }]);
+    const options = { attributes: ['id'], where: { name: "O'Neil" } };
+    const subquery = sequelize.dialect.queryGenerator.selectQuery('boats', options, Boat).slice(0, -1);
+    const boats = await Boat.findAll({ where: { id: { [Op.notIn]: Sequelize.literal(`(${subquery})`) } } });
+    expect(boats.map((boat) => boat.name)).to.deep.equal(['Tern']);
+  });
+
+  it('quotes names and conditions', () => {
+    const { queryGenerator } = Boat;
+    expect(queryGenerator.quoteIdentifier('a`b')).to.equal('`a``b`');
+    expect(queryGenerator.quoteIdentifiers('a.b.c')).to.equal('`a->b`.`c`');
+    expect(queryGenerator.quoteTable('boats', 'b')).to.equal('`boats` AS `b`');
+    expect(queryGenerator.whereQuery({ name: 'x' }, { model: Boat })).to.equal("WHERE `boat_name` = 'x'");
+  });
+
+  it('shows changes under their private names', async () => {
+    const boat = await Boat.create({ name: 'Tern' });
+    boat.name = 'Skua';
+    expect([[...boat._changed], boat._previousDataValues.name]).to.deep.equal([['name'], 'Tern']);
+  });
+
+  it("includes a join table through the association's legs", async () => {
+    await Boat.create({ stops: [{}, {}] }, { include: 'stops' });
+    const boat = await Boat.findOne({ include: Boat.associations.stops.manyFromSource });
+    expect(boat.calls.map((call) => call.dockId)).to.have.members([1, 2]);
+  });
+
+  it('orders models by their references', () => {
+    const names = [];
+    sequelize.modelManager.forEachModel((model) => names.push(model.name));
+    expect(names).to.deep.equal(['dock', 'boat', 'calls']);
+  });
+
+  it('has the options of types and the helpers of Utils', () => {
+    expect([Boat.rawAttributes.name.type._length, DataTypes.DECIMAL(6, 2)._scale]).to.deep.equal([12, 2]);
+    expect(Utils.addTicks("a'b", "'")).to.equal("'ab'");
+    expect(Utils.mapValueFieldNames({ name: 'x', id: 1 }, ['name'], Boat)).to.deep.equal({ boat_name: 'x' });
+  });
+
+  it('takes other rules of inflection', () => {
+    Sequelize.useInflection({ pluralize: (name) => `${name}en`, singularize: (name) => name });
+    try {
+      expect(sequelize.define('box', {}).tableName).to.equal('boxen');
+    } finally {
+      Sequelize.useInflection(require('inflection'));
+    }
+  });
+});
