@@ -9,4 +9,6 @@ const { version } = require('../package.json') as { version: string };
 // Tracing tools wait for this file to load, and patch what it exports.
 require('../lib/dialects/abstract/connection-manager.js');
 
-export = Object.assign(Sequelize, core, { Sequelize, default: Sequelize, Utils, version });
+Object.assign(Sequelize, core, { Sequelize, default: Sequelize, Utils, version });
+
+export = Sequelize;

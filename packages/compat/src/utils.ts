@@ -11,9 +11,7 @@ const removeTicks = (name: string, tick = TICK_CHAR): string => name.replaceAll(
 const getOperators = (where: object): symbol[] =>
   Object.getOwnPropertySymbols(where).filter((key) => OPERATORS.has(key));
 
-/** Sequelize's `Utils`, with the helpers that libraries borrow from it. Rowan itself uses none of them. */
-export const Utils = {
-  ...CoreUtils,
+const BORROWED = {
   TICK_CHAR,
   removeTicks,
   addTicks: (name: string, tick = TICK_CHAR): string => tick + removeTicks(name, tick) + tick,
@@ -41,3 +39,6 @@ export const Utils = {
         .map((name) => [rawAttributes[name]?.field ?? name, values[name]]),
     ),
 };
+
+/** Sequelize's `Utils`, with the helpers that libraries borrow from it. Rowan itself uses none of them. */
+export const Utils: typeof CoreUtils & typeof BORROWED = { ...CoreUtils, ...BORROWED };
