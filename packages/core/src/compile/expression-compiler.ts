@@ -109,11 +109,14 @@ export abstract class ExpressionCompiler {
       case 'is':
         return this.is(node);
       case 'between':
-        return text`${this.expression(node.operand)} ${not}BETWEEN ${this.expression(node.low)} AND ${this.expression(node.high)}`;
+        return text`${this.expression(node.operand)} ${not}BETWEEN ${this.comparand(node.low)} AND ${this.comparand(node.high)}`;
       case 'inValues':
         return this.inValues(node);
       case 'in': {
-        const list = 'kind' in node.list ? this.expression(node.list) : text`(${this.list(node.list)})`;
+        const list =
+          'kind' in node.list
+            ? this.expression(node.list)
+            : text`(${joined(node.list.map((item) => this.comparand(item)))})`;
         return text`${this.expression(node.operand)} ${not}IN ${list}`;
       }
       case 'inTuples':
@@ -207,9 +210,14 @@ export abstract class ExpressionCompiler {
 
   protected comparison({ operator, left, right, quantifier }: Comparison): Fragment {
     const spelling = this.operators[operator] ?? this.refuse(`The operator Op.${operator}`);
-    const value = this.expression(right);
+    const value = this.comparand(right);
     const operand = quantifier ? text`${quantifier.toUpperCase()} (${value})` : value;
     return text`${this.expression(left)} ${spelling} ${operand}`;
+  }
+
+  /** What an operand is compared with. Unlike a value that is stored, it need not fit the operand's type. */
+  protected comparand(node: Expression): Fragment {
+    return this.expression(node);
   }
 
   protected textSearch({ operand, position, text: slot }: TextSearch): Fragment {
