@@ -91,6 +91,8 @@ export interface Options extends ServerOptions {
   benchmark?: boolean;
   /** Put bound values in the log. */
   logQueryParameters?: boolean;
+  /** Logs the server's warnings about a statement, on a database that keeps them to be fetched. */
+  showWarnings?: boolean;
   retry?: RetryOptions;
 
   isolationLevel?: ISOLATION_LEVELS | (string & {}) | null;

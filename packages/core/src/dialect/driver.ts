@@ -36,6 +36,8 @@ export interface DriverRequest {
   readonly origin?: 'application' | 'session';
   /** One of `QueryTypes`. Absent for a statement that only sets a session up. */
   readonly type?: string;
+  /** The option `showWarnings`: fetch what the server has to say about the statement. */
+  readonly wantsWarnings?: boolean;
 }
 
 /** What a statement gave. */
@@ -52,6 +54,8 @@ export interface DriverResult {
   readonly created?: boolean;
   /** True when the server answered by rolling back. Core looks at it after a `COMMIT`. */
   readonly rolledBack?: boolean;
+  /** The server's warnings, where the request wanted them. */
+  readonly warnings?: readonly string[];
   /** The results of the later statements, when an application's text held several. */
   readonly more?: readonly DriverResult[];
   /** Anything that `Driver.shapeRaw` needs, such as the library's own result. */

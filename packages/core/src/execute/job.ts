@@ -42,7 +42,15 @@ export class Job {
     const { bound, origin } = statement;
     // A wrapper of `sequelize.query` may have added a comment that differs every time.
     const reusable = bound.reusable && sql === bound.sql && engine.settings.preparedStatements !== false;
-    this.request = { sql, parameters: bound.parameters, reusable, origin, type: statement.type };
+    const wantsWarnings = options.showWarnings ?? engine.settings.showWarnings;
+    this.request = {
+      sql,
+      parameters: bound.parameters,
+      reusable,
+      origin,
+      type: statement.type,
+      wantsWarnings,
+    };
     const transaction =
       options.transaction === undefined ? ambientTransaction(engine.sequelize) : options.transaction;
     this.state = transaction ? stateOf(transaction) : undefined;

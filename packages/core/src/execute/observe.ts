@@ -102,6 +102,10 @@ export class Observer {
       queryEnds.publish(Object.assign(this.event, { duration, rowCount, error }));
     }
     if (this.setting('benchmark')) this.log('Executed', Math.round(duration));
+    if (!result?.warnings?.length) return;
+    const { sequelize, options, uuid } = this.query;
+    const message = `${this.job.engine.title} Warnings (${uuid}): ${result.warnings.join('; ')}`;
+    writeLog(loggingOf(sequelize, options), message, options);
   }
 
   private setting(name: 'benchmark' | 'logQueryParameters'): boolean | undefined {

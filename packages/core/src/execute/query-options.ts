@@ -34,6 +34,8 @@ export interface QueryOptions {
   logging?: Logging;
   benchmark?: boolean;
   logQueryParameters?: boolean;
+  /** Logs the server's warnings about a statement, on a database that keeps them to be fetched. */
+  showWarnings?: boolean;
   retry?: RetryOptions;
   /** The schemas to look in, separated by commas. */
   searchPath?: string;
@@ -81,6 +83,7 @@ const INHERITED = [
   'logging',
   'benchmark',
   'logQueryParameters',
+  'showWarnings',
   'retry',
   'searchPath',
   'useMaster',

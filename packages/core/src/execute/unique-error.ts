@@ -34,7 +34,11 @@ function violatedKey(keys: readonly Key[], { constraint, columns }: ErrorDescrip
   const candidates = keys.filter(
     (key) => (constraint !== undefined && key.name === constraint) || hasColumns(key),
   );
-  return candidates.find((key) => key.msg) ?? candidates[0];
+  if (candidates.length > 0 || columns) return candidates.find((key) => key.msg) ?? candidates[0];
+  // A database may name a key after its one column, with a number if that name is taken.
+  const namesakes = [constraint, constraint?.replace(/_\d+$/, '')];
+  const single = keys.filter((key) => key.columns.length === 1);
+  return namesakes.map((name) => single.find((key) => key.columns[0] === name)).find(Boolean);
 }
 
 function reportedValues(

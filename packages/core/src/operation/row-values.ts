@@ -8,9 +8,12 @@ import type { TableWriter } from './write';
 export function now(model: ModelClass, writer: TableWriter): Date {
   const date = new Date();
   const { managed, attributes } = definitionOf(model);
-  const type = attributes.get(managed.updatedAt ?? managed.createdAt ?? managed.deletedAt ?? '')?.type;
+  const stamp = attributes.get(managed.updatedAt ?? managed.createdAt ?? managed.deletedAt ?? '');
+  // A timestamp with a default of its own is as exact as that default would have made it.
   const precise =
-    writer.engine.capabilities.millisecondsByDefault || !!(type?.options as Values | undefined)?.length;
+    writer.engine.capabilities.millisecondsByDefault ||
+    !!(stamp?.type?.options as Values | undefined)?.length ||
+    stamp?.attribute.defaultValue !== undefined;
   if (!precise) date.setMilliseconds(0);
   return date;
 }

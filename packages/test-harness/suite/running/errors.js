@@ -76,6 +76,15 @@ chapter('database errors', () => {
     expect(error.errors.map(({ path }) => path)).to.deep.equal(['rowName', 'place']);
   });
 
+  test('use the message of a unique key that has no name', async ({ sequelize }) => {
+    const unique = (field) => ({ type: DataTypes.STRING(5), field, unique: { msg: `${field} is taken` } });
+    const Badge = sequelize.define('badge', { one: unique('code'), two: unique('code_2') });
+    await Badge.sync();
+    await Badge.create({ one: 'a', two: 'b' });
+    await rejection(Badge.create({ one: 'a', two: 'x' }), /^code is taken$/);
+    await rejection(Badge.create({ one: 'x', two: 'b' }), /^code_2 is taken$/);
+  });
+
   test('tell a foreign key apart, from either side', async ({ sequelize, Note }) => {
     const Reply = sequelize.define('reply', {
       noteId: { type: DataTypes.INTEGER, references: { model: Note, key: 'id' } },

@@ -43,7 +43,12 @@ export async function dropAllSchemas(
   options: QueryInterfaceOptions & { skip?: readonly string[] },
 ): Promise<void> {
   if (!work.engine.capabilities.schemas) return work.sequelize.drop(options);
-  for (const name of await showAllSchemas(work, options.skip)) await dropSchema(work, name as string);
+  // Where a schema is a database, the one in use is listed too.
+  const own = await work.introspector.listOwnSchemas(work.session);
+  const inUse = await work.introspector.defaultSchema(work.session);
+  for (const name of (await showAllSchemas(work, options.skip)) as string[]) {
+    if (name !== inUse || own.includes(name)) await dropSchema(work, name);
+  }
 }
 
 async function allEnums(
