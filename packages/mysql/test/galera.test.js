@@ -88,31 +88,33 @@ describe('a Galera cluster of three nodes', function () {
     });
   }
 
-  it('loses no acknowledged write when the node in use is killed', async () => {
-    const replication = { write: nodes.map((node) => node.options), read: [] };
-    const acknowledged = [];
-    let wanted = Infinity;
-    const write = async (dialect, worker) => {
-      const { sequelize, Entry } = open(dialect, nodes[0], { replication });
-      for (let round = 0; acknowledged.length < wanted; round++) {
-        const create = (transaction) => Entry.create({ label: `${worker} ${round}` }, { transaction });
-        try {
-          acknowledged.push(await (round % 2 ? sequelize.transaction(create) : create()));
-        } catch (error) {
-          expect(error).to.be.instanceOf(BaseError);
-          await sleep(50);
+  describe('when the node in use is killed', () => {
+    it('loses no acknowledged write', async () => {
+      const replication = { write: nodes.map((node) => node.options), read: [] };
+      const acknowledged = [];
+      let wanted = Infinity;
+      const write = async (dialect, worker) => {
+        const { sequelize, Entry } = open(dialect, nodes[0], { replication });
+        for (let round = 0; acknowledged.length < wanted; round++) {
+          const create = (transaction) => Entry.create({ label: `${worker} ${round}` }, { transaction });
+          try {
+            acknowledged.push(await (round % 2 ? sequelize.transaction(create) : create()));
+          } catch (error) {
+            expect(error).to.be.instanceOf(BaseError);
+            await sleep(50);
+          }
         }
-      }
-    };
-    const writing = Promise.all(['mariadb', 'mysql', 'mariadb', 'mysql'].map(write));
-    while (acknowledged.length < 200) await Promise.race([writing, sleep(10)]);
-    await nodes[0].stop();
-    wanted = acknowledged.length + 200;
-    await writing;
+      };
+      const writing = Promise.all(['mariadb', 'mysql', 'mariadb', 'mysql'].map(write));
+      while (acknowledged.length < 200) await Promise.race([writing, sleep(10)]);
+      await nodes[0].stop();
+      wanted = acknowledged.length + 200;
+      await writing;
 
-    for (const node of nodes.slice(1)) {
-      await untilSynced(node, 2);
-      expect(idsByLabel(await open('mariadb', node).Entry.findAll())).to.include(idsByLabel(acknowledged));
-    }
+      for (const node of nodes.slice(1)) {
+        await untilSynced(node, 2);
+        expect(idsByLabel(await open('mariadb', node).Entry.findAll())).to.include(idsByLabel(acknowledged));
+      }
+    });
   });
 });

@@ -250,6 +250,20 @@ onEachServer('what only these servers have', (open, dialect) => {
     ]);
   });
 
+  it('logs the warnings of a statement under showWarnings', async () => {
+    const lines = [];
+    const sequelize = open({ showWarnings: true, logging: (line) => lines.push(line) });
+    const Note = sequelize.define('note', { body: DataTypes.STRING(3) });
+    await Note.sync({ logging: false });
+    await sequelize.query("SET sql_mode = ''", { logging: false });
+    await Note.create({ body: 'too long' });
+    await Note.create({ body: 'too long' }, { showWarnings: false });
+    await Note.create({ body: 'ok' });
+    const warnings = lines.filter((line) => !line.startsWith('Executing'));
+    expect(warnings).to.have.length(1);
+    expect(warnings[0]).to.match(/^M\w+ Warnings \(default\): Data truncated for column 'body'/);
+  });
+
   it('keeps a foreign key whose column cannot take a new type', async () => {
     const sequelize = open();
     const Note = sequelize.define('note', {});

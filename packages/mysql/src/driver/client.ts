@@ -6,6 +6,7 @@ import type { ConnectionConfig, Converter } from '@rowan-orm/core/dialect';
 export interface Outcome {
   readonly affectedRows: number | string;
   readonly insertId: number | string | bigint;
+  readonly warningStatus: number;
 }
 
 export interface ResultColumns {

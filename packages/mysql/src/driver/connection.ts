@@ -179,10 +179,25 @@ export class MysqlConnection implements Connection {
     this.link.send(sql, prepared ? request.parameters : undefined, { answered, failed });
   }
 
-  private read({ origin, type }: DriverRequest, replies: Reply[]): DriverResult | Promise<DriverResult> {
-    if (origin !== undefined) this.owner.noteBackslashMode(this.backslashEscapes);
-    const result = resultOf(replies[0]);
-    if (replies.length > 1) return { ...result, more: replies.slice(1).map(resultOf) };
+  private read(request: DriverRequest, replies: Reply[]): DriverResult | Promise<DriverResult> {
+    if (request.origin !== undefined) this.owner.noteBackslashMode(this.backslashEscapes);
+    const [first] = replies;
+    const result =
+      replies.length > 1 ? { ...resultOf(first), more: replies.slice(1).map(resultOf) } : resultOf(first);
+    // The libraries do not pass on the count of warnings that follows rows.
+    if (!request.wantsWarnings || !('rows' in first || first.warningStatus > 0))
+      return this.completed(request, result);
+    return this.ask('SHOW WARNINGS').then(
+      (rows) =>
+        this.completed(request, { ...result, warnings: rows.map(([, , message]) => String(message)) }),
+      () => result,
+    );
+  }
+
+  private completed(
+    { origin, type }: DriverRequest,
+    result: DriverResult,
+  ): DriverResult | Promise<DriverResult> {
     const counted = origin === undefined && type === 'INSERT' && result.insertIds && result.affectedRows > 1;
     return counted ? this.withAllKeys(result) : result;
   }

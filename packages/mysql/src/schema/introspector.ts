@@ -96,9 +96,10 @@ export class MysqlIntrospector extends Introspector {
     return (await session.read<{ name: string | null }>('SELECT DATABASE() AS name'))[0].name ?? undefined;
   }
 
+  /** As in Sequelize, the connection's own database is among them. */
   override async listSchemas(session: SchemaSession): Promise<string[]> {
     const rows = await session.read<{ name: string }>(
-      'SELECT SCHEMA_NAME AS name FROM information_schema.SCHEMATA WHERE NOT BINARY SCHEMA_NAME <=> DATABASE()',
+      'SELECT SCHEMA_NAME AS name FROM information_schema.SCHEMATA',
     );
     return rows
       .map(({ name }) => String(name))
