@@ -115,6 +115,12 @@ export class SqliteCompiler extends QueryCompiler {
     return super.page(node.offset && !node.limit ? { ...node, limit: { kind: 'integer', value: -1 } } : node);
   }
 
+  /** SQLite 3.51 began to turn `EXISTS` into a join, and 3.52.0 then spends `OFFSET` on the joined rows. A limit stops it. */
+  override condition(node: Expression): Fragment {
+    if (node.kind !== 'exists') return super.condition(node);
+    return super.condition({ ...node, query: { ...node.query, limit: { kind: 'integer', value: 1 } } });
+  }
+
   /** A writer locks the whole file, so there are no locks on rows to take. */
   protected override lock(): undefined {
     return undefined;
