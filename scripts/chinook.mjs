@@ -50,6 +50,7 @@ function application(folder) {
     strict: true,
     module: 'nodenext',
     noEmit: true,
+    declaration: true,
     skipLibCheck: true,
     types: ['node'],
   };

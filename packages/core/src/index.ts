@@ -5,6 +5,7 @@ export { Sequelize, Sequelize as default } from './sequelize';
 export { Model } from './model';
 export * from './typing';
 export type { SqlAndParameters } from './operation/find';
+export type { DeferrableKind, DeferrableRule } from './deferrable';
 export type { Page } from './operation/paginate';
 export { Transaction } from './transaction';
 export { QueryInterface } from './query-interface';

@@ -1,6 +1,7 @@
 // The public types. Those in `inferred/` serve models from `define()`, and those in `declared/` classes that declare
 // their attributes. Whatever can appear in an inferred type is exported, so that a declaration file can name it.
 export { Association, BelongsTo, BelongsToMany, HasMany, HasOne } from './declared/associations';
+export type { Nothing } from './any';
 export type * from './declared/associations';
 export type * from './declared/class-style';
 export type * from './declared/definition';
