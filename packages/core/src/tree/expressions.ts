@@ -172,11 +172,11 @@ export interface InValues {
   readonly negated: boolean;
 }
 
-/** Membership of a list of expressions, or of what one `raw` gives, which brings its own parentheses. */
+/** Membership of a list of expressions, or of what a subquery or one `raw` gives. Those bring their own parentheses. */
 export interface In {
   readonly kind: 'in';
   readonly operand: Expression;
-  readonly list: readonly Expression[] | Raw;
+  readonly list: readonly Expression[] | Raw | Subquery;
   readonly negated: boolean;
 }
 

@@ -73,6 +73,17 @@ export class IncludeNode extends TableNode {
     return [on, always, this.where, through?.where].filter((condition) => condition !== undefined);
   }
 
+  /**
+   * Whether the model knows of no index that finds a parent's rows. A database that cannot hash a correlated subquery
+   * would then read the whole table for each parent.
+   */
+  get unindexed(): boolean {
+    const { association, through, definition } = this.request;
+    const table = through?.definition ?? definition;
+    const fields = (through ? association.foreignKeys : association.targetKeys).map((name) => table.find(name)?.field);
+    return ![...table.candidateKeys, ...table.indexes.map((index) => table.indexedColumns(index))].some(([first]) => fields.includes(first));
+  }
+
   isWithin(ancestor: IncludeNode): boolean {
     return this.lineage.includes(ancestor);
   }

@@ -1,6 +1,7 @@
 import type { Association } from '../../associations/association';
 import { allOf, anyOf, equal, ONE, TRUE } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
+import { someExpression } from '../../tree/inspect';
 import type { Join, OrderTerm, Select, Source, TableSource } from '../../tree/statements';
 import { tableColumn } from '../columns';
 import type { IncludeNode, TableNode } from './join-tree';
@@ -66,10 +67,17 @@ export class JoinWriter {
     const outside = new JoinWriter(new Set(parent.descendants.filter(isCheapToJoin)), this.tableHint);
     return parent.children
       .filter((child) => child.required && !this.members.has(child))
-      .map((child) => ({
-        kind: 'exists',
-        query: { kind: 'select', columns: [{ expression: ONE }], ...outside.correlated(child) },
-      }));
+      .map((child) => outside.hasRows(child));
+  }
+
+  /** `EXISTS`, or, where that could be slow and the include stands alone, its parent's key `IN` all that have rows. */
+  private hasRows(node: IncludeNode): Expression {
+    const { link, first, joins, filters } = this.unit(node);
+    if (!node.unindexed || node.request.on || link.kind !== 'comparison' || !standsAlone(node)) {
+      return { kind: 'exists', query: { kind: 'select', columns: [{ expression: ONE }], ...this.correlated(node) } };
+    }
+    const query: Select = { kind: 'select', columns: [{ expression: link.right }], from: first, joins, where: allOf(filters) };
+    return { kind: 'in', operand: link.left, list: { kind: 'subquery', query }, negated: false };
   }
 
   private correlated(node: IncludeNode): Rows {
@@ -153,6 +161,14 @@ export class JoinWriter {
       optional: [],
     };
   }
+}
+
+/** Whether an include's conditions, and those below it, surely name no table outside it. */
+function standsAlone(node: IncludeNode): boolean {
+  const inside = [node, ...node.descendants];
+  const aliases = inside.flatMap(({ request }) => [request.alias, request.through?.alias ?? request.alias]);
+  const foreign = (part: Expression): boolean => part.kind === 'raw' || (part.kind === 'column' && !aliases.includes(part.table ?? ''));
+  return !inside.some(({ conditions }) => conditions.some((condition) => someExpression(condition, foreign)));
 }
 
 /** Inside `EXISTS`, a required to-one include is joined, and a required collection is a test of its own. */

@@ -92,6 +92,10 @@ function hasMatch(
     columns: keys.selections,
     ...new JoinWriter(joined, tableHint).rows(tree.root, where),
   };
+  const [key, ...more] = identityOf(tree.root.request);
+  if (more.length === 0 && tree.root.request.definition.primaryKey.length > 0 && [...joined].some((node) => node.unindexed)) {
+    return { kind: 'in', operand: key, list: { kind: 'subquery', query }, negated: false };
+  }
   const from = { kind: 'derived', query, alias: keys.alias } as const;
   return {
     kind: 'exists',
