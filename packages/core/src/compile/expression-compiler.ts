@@ -92,8 +92,6 @@ export abstract class ExpressionCompiler {
         return text`(${this.select(node.query)})`;
       case 'excluded':
         return this.excluded(node);
-      case 'valuesList':
-        return text`VALUES ${joined(node.items.map((item) => text`(${this.expression(item)})`))}`;
     }
   }
 

@@ -17,6 +17,14 @@ function rowsOf(owner: Instance, { as }: Include): readonly Instance[] {
   return listOf(owner.dataValues[as] as Instance | Instance[] | null | undefined);
 }
 
+function storedKeyOf(row: Instance, names: readonly string[]): readonly unknown[] {
+  const key = keyOf(row, names);
+  if (!key.includes(null)) return key;
+  throw new Error(
+    `Nested rows cannot be tied to a ${row.constructor.name} whose ${names.join(', ')} is unknown. Give it one, or create it without ignoreDuplicates or returning: false.`,
+  );
+}
+
 export function hasNestedRows(instance: Instance): boolean {
   return includesOf(instance._options).some((include) => rowsOf(instance, include).length > 0);
 }
@@ -65,7 +73,7 @@ export async function saveParents(
     );
     for (const owner of owners) {
       for (const row of rowsOf(owner, include))
-        Object.assign(owner.dataValues, valuesFor(foreignKeys, keyOf(row, targetKeys)));
+        Object.assign(owner.dataValues, valuesFor(foreignKeys, storedKeyOf(row, targetKeys)));
     }
     if (options.fields) options.fields = [...new Set([...options.fields, ...foreignKeys])];
   }
@@ -84,7 +92,10 @@ export async function saveChildren(
     if (association.associationType === 'BelongsTo' || pairs.length === 0) continue;
     const options = optionsFor(include, owners, given);
     for (const { owner, row } of pairs) {
-      const tie = { ...scope, ...(through ? undefined : valuesFor(foreignKeys, keyOf(owner, sourceKeys))) };
+      const tie = {
+        ...scope,
+        ...(through ? undefined : valuesFor(foreignKeys, storedKeyOf(owner, sourceKeys))),
+      };
       for (const [name, value] of Object.entries(tie)) {
         (row._changes ??= new Map()).set(name, row.dataValues[name]);
         row.dataValues[name] = value;

@@ -131,14 +131,8 @@ export interface Comparison {
   readonly left: Expression;
   /** For `contains` on a range, a slot may have the type of the range's elements. */
   readonly right: Expression;
-  /** With a quantifier, `right` is an array, a subquery or a list of values. */
+  /** With a quantifier, `right` is an array or a subquery. */
   readonly quantifier?: 'any' | 'all';
-}
-
-/** `VALUES (a), (b)`, as the right side of a quantified comparison. */
-export interface ValuesList {
-  readonly kind: 'valuesList';
-  readonly items: readonly Expression[];
 }
 
 /** A search for plain text: no character of the slot's value is a wildcard. */
@@ -225,5 +219,4 @@ export type Expression =
   | RowNumber
   | Subquery
   | Excluded
-  | ValuesList
   | Predicate;

@@ -48,8 +48,6 @@ export function operandsOf(node: Expression): readonly Expression[] {
       return [node.left, node.right];
     case 'rowNumber':
       return [...node.partitionBy, ...node.orderBy.map((term) => term.expression)];
-    case 'valuesList':
-      return node.items;
     case 'between':
       return [node.operand, node.low, node.high];
     case 'in':
