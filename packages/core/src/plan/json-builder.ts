@@ -9,14 +9,27 @@ const FUNCTION_FORM = new RegExp(
   String.raw`^\s*(?:json_unquote\()?json_extract\(${COLUMN},\s*['"]\$\.?([\w.[\]]*)['"]\)\)?\s*$`,
   'i',
 );
+const INSPECTION_FORM = new RegExp(
+  String.raw`^\s*(jsonb?_(?:type|typeof|length|array_length|valid|depth))\(${COLUMN}(?:,\s*'([^']+)')?\)\s*$`,
+  'i',
+);
 
 /**
- * The part that the path given to `json()` names. Sequelize also takes SQL there. We read its two usual
- * spellings, `data->>'a'` and `json_extract(data, '$.a')`, as paths, and never pass the text on.
+ * The part that the path given to `json()` names. Sequelize also takes SQL there. We read its usual
+ * spellings, `data->>'a'`, `json_extract(data, '$.a')` and `json_type(data)`, and never pass the text on.
  */
 export function jsonBuilderPath(scope: Scope, path: string): Expression {
   const call = FUNCTION_FORM.exec(path);
   if (call) return jsonPart(tableColumn(scope.table, call[1]), jsonSteps(call[2]));
+  const inspection = INSPECTION_FORM.exec(path);
+  if (inspection) {
+    const [, name, column, argument] = inspection;
+    const args = [
+      tableColumn(scope.table, column),
+      ...(argument ? [scope.bindings.slot(argument, undefined, true)] : []),
+    ];
+    return { kind: 'function', name, args };
+  }
   const arrows = ARROW_FORM.exec(path);
   if (arrows)
     return jsonPart(tableColumn(scope.table, arrows[1]), [...arrows[2].matchAll(ARROW)].flatMap(arrowSteps));

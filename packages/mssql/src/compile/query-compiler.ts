@@ -202,14 +202,10 @@ export class MssqlCompiler extends QueryCompiler {
       : text`(${operand} = ${bit} AND ${operand} IS NOT NULL)`;
   }
 
-  /** `ANY` and `ALL` take only a query, and no `LIKE`, so a list of values is spelt out. */
   protected override comparison(node: Comparison): Fragment {
-    const { right, quantifier } = node;
-    if (!quantifier && isMoment(node.left) && isBareValue(right))
-      return super.comparison({ ...node, right: asMoment(right) });
-    if (!quantifier || right.kind !== 'valuesList') return super.comparison(node);
-    const each = right.items.map((item) => super.comparison({ ...node, right: item, quantifier: undefined }));
-    return text`(${joined(each, quantifier === 'any' ? ' OR ' : ' AND ')})`;
+    const { left, right, quantifier } = node;
+    const asDate = !quantifier && isMoment(left) && isBareValue(right);
+    return super.comparison(asDate ? { ...node, right: asMoment(right) } : node);
   }
 
   protected override inValues({ operand, values, negated }: InValues): Fragment {
