@@ -203,7 +203,6 @@ export function createProgram(): Command {
     .exitOverride()
     .showHelpAfterError('Add --help to see what the command takes.')
     .addHelpText('after', EPILOGUE);
-  withProjectOptions(program);
   perform(
     program.command('init').description('create a config file and the folders').addOption(languageOption()),
     init,
@@ -218,5 +217,5 @@ export function createProgram(): Command {
   );
   addSchemaTools(program);
   addSequelizeCliNames(program);
-  return program;
+  return withProjectOptions(program);
 }

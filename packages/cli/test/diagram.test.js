@@ -32,6 +32,17 @@ describe('rowan diagram', () => {
 `);
   });
 
+  it("calls each model's associate, though another's has given it an association", async () => {
+    const model = (name, body) =>
+      `module.exports = (s) => Object.assign(s.define('${name}', {}), { associate: ({ a, b }) => ${body} });`;
+    const files = {
+      'models/a.js': model('a', 'b.belongsTo(a)'),
+      'models/b.js': model('b', 'b.belongsTo(b)'),
+    };
+    const { relations } = await new TestProject(files).json('diagram');
+    expect(relations.map(({ parent }) => parent)).to.eql(['as', 'bs']);
+  });
+
   it('draws an SVG file, in which names stay text', async function () {
     this.timeout(60_000);
     await project.succeed('diagram', '--out', 'docs/schema.svg', '--out', 'schema.md');

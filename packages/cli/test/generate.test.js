@@ -86,6 +86,25 @@ onEachDatabase('rowan migrate generate', (bench) => {
     expect(await bench.engine.diff(await bench.schema(), original, { exact: true })).to.eql([]);
   });
 
+  it('builds a table in another schema, and keeps a history there', async function () {
+    if (!bench.capabilities.schemas) this.skip();
+    const { project, queryInterface } = bench;
+    const schema = `rowan_cli_other_${process.pid}`;
+    project.write({
+      'config/config.json': { url: bench.url, migrationStorageTableSchema: schema },
+      ...models(`define('notes', {}, { schema: '${schema}' }).hasMany(define('books', {}));`),
+    });
+    try {
+      await project.succeed('migrate', 'generate');
+      await project.succeed('migrate');
+      expect(await project.succeed('check')).to.include('2 tables');
+      expect(await bench.rows({ tableName: 'SequelizeMeta', schema })).to.have.length(1);
+    } finally {
+      await queryInterface.dropTable('books');
+      await queryInterface.dropSchema(schema);
+    }
+  });
+
   it('is reported by check, table by table and column by column', async () => {
     await startWithBooks(bench);
     bench.project.write(
