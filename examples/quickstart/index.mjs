@@ -4,32 +4,38 @@ import { defineModels } from './models.mjs';
 
 class NoCopyLeft extends Error {}
 
-/** Records the loan and takes a copy off the shelf, or does neither. */
-function lend({ sequelize, Book }, member, title, dueOn) {
-  return sequelize.transaction(async (transaction) => {
-    const book = await Book.findOne({ where: { title }, rejectOnEmpty: true, transaction });
-    await member.addBook(book, { through: { dueOn }, transaction });
-    await book.decrement('copies', { transaction });
-    await book.reload({ transaction });
-    if (book.copies < 0) throw new NoCopyLeft(`no copy of ${title} is left`);
-  });
-}
-
+/** @param {Sequelize} sequelize */
 async function run(sequelize) {
-  const { Author, Book, Member } = defineModels(sequelize);
+  const { Author, Book, Member, books, author, borrowed } = defineModels(sequelize);
   await sequelize.sync({ force: true });
   console.log(`Created the tables on ${sequelize.getDialect()}.`);
 
   const catalogue = [
-    { name: 'Mary Shelley', books: [{ title: 'Frankenstein', year: 1818 }, { title: 'The Last Man', year: 1826 }] },
-    { name: 'Jane Austen', books: [{ title: 'Emma', year: 1815, copies: 2 }, { title: 'Persuasion', year: 1817 }] },
+    {
+      name: 'Mary Shelley',
+      books: [
+        { title: 'Frankenstein', year: 1818 },
+        { title: 'The Last Man', year: 1826 },
+      ],
+    },
+    {
+      name: 'Jane Austen',
+      books: [
+        { title: 'Emma', year: 1815, copies: 2 },
+        { title: 'Persuasion', year: 1817 },
+      ],
+    },
     { name: 'Bram Stoker', books: [{ title: 'Dracula', year: 1897 }] },
   ];
-  for (const author of catalogue) await Author.create(author, { include: [Book] });
+  for (const entry of catalogue) await Author.create(entry, { include: [books] });
   console.log(`Shelved ${await Book.count()} titles, ${await Book.sum('copies')} copies in all.`);
 
   console.log('\nThe first two authors, with their books:');
-  const { count, rows } = await Author.findAndCountAll({ include: [Book], order: ['name', [Book, 'year']], limit: 2 });
+  const { count, rows } = await Author.findAndCountAll({
+    include: [books],
+    order: ['name', [books, 'year']],
+    limit: 2,
+  });
   for (const { name, books } of rows) console.log(`  ${name}: ${books.map((book) => book.title).join(', ')}`);
   console.log(`  (${rows.length} of ${count})`);
 
@@ -45,9 +51,21 @@ async function run(sequelize) {
   }
 
   console.log('\nLending, one transaction a loan:');
-  for (const [member, title] of [[ines, 'Frankenstein'], [omar, 'Emma'], [omar, 'Frankenstein']]) {
+  const requests = [
+    { member: ines, title: 'Frankenstein' },
+    { member: omar, title: 'Emma' },
+    { member: omar, title: 'Frankenstein' },
+  ];
+  for (const { member, title } of requests) {
     try {
-      await lend({ sequelize, Book }, member, title, '2030-05-01');
+      // Records the loan and takes a copy off the shelf, or does neither.
+      await sequelize.transaction(async (transaction) => {
+        const book = await Book.findOne({ where: { title }, rejectOnEmpty: true, transaction });
+        await borrowed.add(member, book, { through: { dueOn: '2030-05-01' }, transaction });
+        await book.decrement('copies', { transaction });
+        await book.reload({ transaction });
+        if (book.copies < 0) throw new NoCopyLeft(`no copy of ${title} is left`);
+      });
       console.log(`  ${member.name} borrows ${title}`);
     } catch (error) {
       if (!(error instanceof NoCopyLeft)) throw error;
@@ -56,13 +74,19 @@ async function run(sequelize) {
   }
 
   console.log('\nOn loan:');
-  for (const member of await Member.findAll({ include: { model: Book, include: [Author] }, order: ['name'] })) {
+  for (const member of await Member.findAll({
+    include: { association: borrowed, include: [author] },
+    order: ['name'],
+  })) {
     for (const { title, author, loan } of member.books) {
-      console.log(`  ${member.name} has ${title} by ${author.name} until ${loan.dueOn}`);
+      console.log(`  ${member.name} has ${title} by ${author?.name} until ${loan.dueOn}`);
     }
   }
 
-  const early = await Book.findAll({ where: { year: { [Op.lt]: 1820 }, copies: { [Op.gt]: 0 } }, order: ['year'] });
+  const early = await Book.findAll({
+    where: { year: { [Op.lt]: 1820 }, copies: { [Op.gt]: 0 } },
+    order: ['year'],
+  });
   console.log(`\nStill on the shelf from before 1820: ${early.map((book) => book.title).join(', ')}`);
 }
 
@@ -71,7 +95,7 @@ try {
   sequelize = new Sequelize(process.env.DATABASE_URL || 'sqlite::memory:', { logging: false });
   await run(sequelize);
 } catch (error) {
-  console.error(`${error.name}: ${error.message}`);
+  console.error(String(error));
   process.exitCode = 1;
 } finally {
   await sequelize?.close();

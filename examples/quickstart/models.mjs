@@ -1,5 +1,6 @@
 import { DataTypes } from '@rowan-orm/core';
 
+/** @param {import('@rowan-orm/core').Sequelize} sequelize */
 export function defineModels(sequelize) {
   const Author = sequelize.define(
     'author',
@@ -32,10 +33,11 @@ export function defineModels(sequelize) {
     { tableName: 'quickstart_loans' },
   );
 
-  Author.hasMany(Book);
-  Book.belongsTo(Author);
-  Member.belongsToMany(Book, { through: Loan });
+  // An association returns a handle, which types its includes and its accessors.
+  const books = Author.hasMany(Book);
+  const author = Book.belongsTo(Author);
+  const borrowed = Member.belongsToMany(Book, { through: Loan });
   Book.belongsToMany(Member, { through: Loan });
 
-  return { Author, Book, Member };
+  return { Author, Book, Member, books, author, borrowed };
 }

@@ -57,7 +57,7 @@ import type * as Call from './typing/calls';
 import type * as Link from './typing/inferred/handles';
 import type { ModelOf, Shape } from './typing/inferred/model';
 import type { Found, NotFound } from './typing/inferred/results';
-import type { Added } from './typing/settings';
+import type { Added, DropIn } from './typing/settings';
 import { validateInstance } from './validation/validate';
 
 /** The stages' view of a model class. */
@@ -187,7 +187,7 @@ export abstract class Model<
   }
 
   /** Creates the table unless it exists. `force` drops it first, and `alter` brings it into line with the model. */
-  static sync<M extends Model>(options?: SyncOptions): Promise<M>;
+  static sync<Self>(this: Self, options?: SyncOptions): Promise<DropIn<Any, Self>>;
   static async sync(options?: SyncOptions): Promise<unknown> {
     await syncModel(inner(this), options);
     return this;

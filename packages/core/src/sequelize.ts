@@ -106,7 +106,7 @@ export class Sequelize {
   }
 
   /** Has queries inside a managed transaction join it, through a `cls-hooked` namespace. See also `implicitTransactions`. */
-  static useCLS(namespace: Namespace): typeof Sequelize {
+  static useCLS(namespace: DropIn<object, Namespace>): typeof Sequelize {
     if (typeof namespace?.run !== 'function' || typeof namespace.get !== 'function')
       throw new Error('Must provide CLS namespace');
     cls.namespace = namespace;

@@ -24,7 +24,7 @@ export class DataType {
     listedNames.set(this.prototype, names);
   }
 
-  static toString(): string {
+  static toString(_options?: object): string {
     return this.key ?? this.name;
   }
 
@@ -74,7 +74,7 @@ export class DataType {
     return this.key;
   }
 
-  toString(): string {
+  toString(_options?: object): string {
     return this.toSql();
   }
 

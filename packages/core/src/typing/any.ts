@@ -31,9 +31,11 @@ export interface ListOf<Item> extends ArrayLike<Item>, Iterable<Item> {
   join(): string;
 }
 
-/** The member of an options object, or `Otherwise` where it was not written. */
+/** The member of an options object, or `Otherwise` where it was not written or is `any`. */
 export type Option<Options, Name extends string, Otherwise = undefined> = Name extends keyof Options
-  ? Options[Name]
+  ? 0 extends 1 & Options[Name]
+    ? Otherwise
+    : Options[Name]
   : Otherwise;
 
 /** Any further fields, for a `this` whose attributes are not known or are still being inferred. */

@@ -47,6 +47,10 @@ export async function includes(): Promise<void> {
   }>();
   typeOf(deep.get({ plain: true }).books[0].tags[0].label).is<string>();
 
+  const [perhaps] = await Author.findAll({ include: writer.born ? [books] : [] });
+  typeOf(perhaps.books?.length).is<number | undefined>();
+  typeOf(perhaps.toJSON().books?.[0].title).is<string | undefined>();
+
   const [filtered] = await Author.findAll({ include: [{ association: books, attributes: [] }] });
   // @ts-expect-error -- the include only filters
   void filtered.books;

@@ -110,6 +110,7 @@ export async function results(): Promise<void> {
   typeOf(await Author.findAndCountAll({ limit: 2 })).is<{ rows: AuthorRow[]; count: number }>();
   typeOf(await Author.findAll(valueOf<InferFindOptions<typeof Author>>())).is<AuthorRow[]>();
   typeOf((await Author.paginate({ limit: 2, order: ['name'] })).rows).is<AuthorRow[]>();
+  typeOf(await Author.findAll(JSON.parse('{}'))).is<AuthorRow[]>();
   typeOf(await Author.findById(1)).is<AuthorRow | null>();
   for await (const row of Author.stream({ raw: true, batchSize: 10 }))
     typeOf(row).is<InferRow<typeof Author>>();

@@ -52,7 +52,20 @@ type Irregular =
     >;
 
 type IrregularPlural = Ending<
-  'tum' | 'ium' | 'fe' | 'lf' | 'rf' | 'to' | 'alo' | 'ix' | 'ex' | 'louse' | 'mouse' | 'quiz' | 'quy'
+  | 'tum'
+  | 'ium'
+  | 'fe'
+  | 'lf'
+  | 'rf'
+  | 'tomato'
+  | 'potato'
+  | 'buffalo'
+  | 'ix'
+  | 'ex'
+  | 'louse'
+  | 'mouse'
+  | 'quiz'
+  | 'quy'
 >;
 
 export type Singular<Name extends string> =

@@ -1,6 +1,6 @@
 // The model that `define()` gives, its rows, and names for their types.
 import type { Model } from '../../model';
-import type { Any, Nothing } from '../any';
+import type { Any, Flat, Nothing, Unnamed } from '../any';
 import type { ModelStatics } from '../declared/class-style';
 import type { BuildOptions } from '../declared/options';
 import type { InfersModels } from '../settings';
@@ -41,17 +41,13 @@ type PlainMember<Value> = Value extends Serializable
 
 /** A row as `toJSON` gives it: its values, and its included rows as plain objects too. */
 export type Plain<Instance> = Instance extends { _attributes: infer Values }
-  ? {
-      [Name in keyof Values | IncludedName<Instance>]: Name extends keyof Values
-        ? Values[Name]
-        : PlainMember<Instance[Name & keyof Instance]>;
-    } & Nothing
+  ? Unnamed<Flat<Values & { [Name in IncludedName<Instance>]: PlainMember<Instance[Name]> }>>
   : never;
 
 type IncludedName<Instance> = {
   [Name in Exclude<keyof Instance, keyof Model>]: 0 extends 1 & Instance[Name]
     ? never
-    : Instance[Name] extends Serializable | Serializable[] | null
+    : [NonNullable<Instance[Name]>] extends [Serializable | Serializable[]]
       ? Name
       : never;
 }[Exclude<keyof Instance, keyof Model>];

@@ -10,12 +10,15 @@ export type Attach<M, Included> = unknown extends Included ? M : RowWith<M, Incl
 
 type Excluded<Attributes> = Attributes extends { exclude: readonly (infer Name)[] } ? Name : never;
 
+/** Unlike `Pick`, it keeps the fields in their order. */
+type Only<Values, Names> = { [Name in keyof Values as Extract<Name, Names>]: Values[Name] } & Nothing;
+
 /** A list whose length is not known may hold any of its names, or none. */
 type Picked<Values, Attributes> = Attributes extends readonly (infer Entry)[]
   ? number extends Attributes['length']
-    ? Flat<Partial<Pick<Values, Extract<Entry, keyof Values>>>>
-    : { [Name in Extract<Entry, keyof Values>]: Values[Name] } & Nothing
-  : { [Name in Exclude<keyof Values, Excluded<Attributes>>]: Values[Name] } & Nothing;
+    ? Flat<Partial<Only<Values, Entry>>>
+    : Only<Values, Entry>
+  : Only<Values, Exclude<keyof Values, Excluded<Attributes>>>;
 
 type AliasValue<Values, Source> =
   Source extends SequelizeMethod<infer Value>
@@ -87,17 +90,26 @@ type Included<Include> = [NameOf<EntryOf<Include>>] extends [never]
         : IncludedRow<Entry> | Absence<Entry>;
     } & Nothing;
 
+/** A list whose length is not known may hold any of its handles, or none. */
+type AsSureAs<Include, Rows> = Include extends readonly unknown[]
+  ? number extends Include['length']
+    ? unknown extends Rows
+      ? unknown
+      : Flat<Partial<Rows>>
+    : Rows
+  : Rows;
+
 /** An instance with the attributes and the associations that the options ask for. */
 export type FoundInstance<M, S extends Shape, Options> = Attach<
   Selecting<M, S, Option<Options, 'attributes'>>,
   WithIncluded<Option<Options, 'include'>>
 >;
 
-type WithIncluded<Include> = Include extends undefined ? unknown : Included<Include>;
+type WithIncluded<Include> = Include extends undefined ? unknown : AsSureAs<Include, Included<Include>>;
 
 type RawOwn<Columns, Attributes> = Attributes extends undefined
-  ? Pick<HeldValues<Columns>, StoredName<Columns>>
-  : Picked<Pick<HeldValues<Columns>, StoredName<Columns>>, Attributes> &
+  ? Only<HeldValues<Columns>, StoredName<Columns>>
+  : Picked<Only<HeldValues<Columns>, StoredName<Columns>>, Attributes> &
       Aliases<HeldValues<Columns>, Attributes>;
 
 type Intersected<Union> = (Union extends unknown ? (part: Union) => void : never) extends (
@@ -136,7 +148,7 @@ type RawEntries<Entry, Outer, Nest> = Entry extends unknown ? RawEntry<Entry, Ou
 
 type RawIncluded<Include, Outer, Nest> = Include extends undefined
   ? unknown
-  : Intersected<RawEntries<EntryOf<Include>, Outer, Nest>>;
+  : AsSureAs<Include, Intersected<RawEntries<EntryOf<Include>, Outer, Nest>>>;
 
 type RawRow<S extends Shape, Options> = Flat<
   RawOwn<S['columns'], Option<Options, 'attributes'>> &
