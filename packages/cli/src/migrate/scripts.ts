@@ -49,8 +49,8 @@ export function scriptsIn(folder: string): ScriptFile[] {
 }
 
 export async function loadScript(loader: Loader, file: ScriptFile, direction: Direction): Promise<Script> {
-  const exports = await loader.load(file.path);
-  const migration = (direction in exports ? exports : exports.default) as Partial<Migration> | undefined;
+  const members = await loader.load(file.path);
+  const migration = (direction in members ? members : members.default) as Partial<Migration> | undefined;
   const step = migration?.[direction];
   if (typeof step !== 'function')
     throw new UsageError(

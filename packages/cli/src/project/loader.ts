@@ -42,9 +42,9 @@ export class Loader {
       const loaded = isNodeReadable
         ? await this.jiti.import(path)
         : await this.jiti.evalModule(readText(path), { filename: path, async: true, forceTranspile: true });
-      const exports = (await loaded) as Exports | undefined;
-      const named = typeof exports === 'object' ? exports : undefined;
-      return { ...named, default: exports?.default ?? exports };
+      const members = (await loaded) as Exports | undefined;
+      const named = typeof members === 'object' ? members : undefined;
+      return { ...named, default: members?.default ?? members };
     } catch (error) {
       if (error instanceof CommandError) throw error;
       throw new UsageError(`Cannot load ${placeOf(error, path)}: ${explain(error)}`, { cause: error });

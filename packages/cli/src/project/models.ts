@@ -26,16 +26,16 @@ const isClass = (value: unknown): boolean =>
   typeof value === 'function' &&
   ('init' in value || /^class\b/.test(Function.prototype.toString.call(value)));
 
-function definerIn(exports: Exports): Definer | undefined {
-  const names = [...DEFINER_NAMES, ...Object.keys(exports).filter((name) => /^define\P{Ll}/u.test(name))];
+function definerIn(members: Exports): Definer | undefined {
+  const names = [...DEFINER_NAMES, ...Object.keys(members).filter((name) => /^define\P{Ll}/u.test(name))];
   return names
-    .map((name) => exports[name])
+    .map((name) => members[name])
     .find((each): each is Definer => typeof each === 'function' && !isClass(each));
 }
 
 /** The instances that a module made for itself, and exports or has exported models of. */
-function instancesIn(exports: Exports): Sequelize[] {
-  const values = Object.values(exports).flatMap((value) => [
+function instancesIn(members: Exports): Sequelize[] {
+  const values = Object.values(members).flatMap((value) => [
     value,
     ...(isObject(value) ? Object.values(value) : []),
   ]);
@@ -70,10 +70,10 @@ export async function loadModels(project: Project, sequelize: Sequelize): Promis
   const instances = new Set([sequelize]);
   const files = filesOf(path);
   for (const file of files) {
-    const exports = await project.loader.load(file);
-    const own = instancesIn(exports);
+    const members = await project.loader.load(file);
+    const own = instancesIn(members);
     for (const instance of own) instances.add(instance);
-    const define = own.length === 0 && definerIn(exports);
+    const define = own.length === 0 && definerIn(members);
     if (define) await defining(file, () => define(sequelize, Sequelize.DataTypes));
   }
 
