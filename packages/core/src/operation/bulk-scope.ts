@@ -12,7 +12,9 @@ import type { Options } from './options';
 
 /** A copy of a bulk write's options over the model's scope, which hooks may then change. */
 export function bulkOptions(model: ModelClass, given: Options, defaults: Options): Options {
-  const { attributes, order, ...scoped } = applyScope(model, given);
+  const { attributes, ...scoped } = applyScope(model, given);
+  // A default scope's limit is a page size, and must not quietly leave rows unwritten.
+  if (!model.scoped) scoped.limit = given.limit;
   const options = {
     ...defaults,
     ...Object.fromEntries(Object.entries(scoped).filter(([, value]) => value !== undefined)),
@@ -33,10 +35,11 @@ export function isCondition(where: unknown): boolean {
 }
 
 function findOptions(options: Options, paranoid: boolean): Options {
-  const { where, limit, include, replacements, bind } = options;
+  const { where, order, limit, include, replacements, bind } = options;
   return {
     ...executionOptions(options),
     where,
+    order,
     limit,
     include,
     replacements,
@@ -58,16 +61,16 @@ export function affectedInstances(
   return model.findAll(findOptions(options, paranoid));
 }
 
-/** A write cannot join. Where a scope's includes narrow its rows, they are found first and named by key. */
-export async function conditionOf(model: ModelClass, options: Options): Promise<unknown> {
+/** A write can neither join nor sort. Where includes or an order choose its rows, they are found first and named by key. */
+export async function conditionOf(model: ModelClass, options: Options, liveOnly = false): Promise<unknown> {
   const narrows =
     resolveIncludes(model, options.include).some((include) => include.required) ||
     (options.include && namesInclude(options.where));
-  if (!narrows) return options.where;
+  const ranked = options.order && options.limit !== undefined;
+  if (!narrows && !ranked) return options.where;
   const names = primaryKeyNames(model);
   const rows = await model.findAll({
-    ...findOptions(options, false),
-    limit: undefined,
+    ...findOptions(options, liveOnly),
     attributes: names,
     hooks: false,
   });

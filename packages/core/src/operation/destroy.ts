@@ -81,7 +81,7 @@ export async function bulkDestroy(model: ModelClass, given: Options = {}): Promi
   return await withRowHooks(model, 'Destroy', options, async (settled) => {
     const soft = deletedAt !== undefined && !settled.force;
     if (settled.truncate && !soft) return (await writer.truncate(settled)).affectedRows;
-    const aim = { where: await conditionOf(model, settled), limit: settled.limit, liveOnly: soft };
+    const aim = { where: await conditionOf(model, settled, soft), limit: settled.limit, liveOnly: soft };
     const written = soft
       ? writer.update({ [deletedAt]: now(model, writer) }, aim, settled)
       : writer.delete(aim, settled);

@@ -202,6 +202,11 @@ async function updateRow(
     markSaved(instance, names);
     return false;
   }
+  if (definition.primaryKey.some(({ name }) => instance.dataValues[name] === null)) {
+    throw new Error(
+      `This ${definition.name} does not know its primary key, so its changes cannot be saved. Find its row first.`,
+    );
+  }
   const where = instance.where(true);
   if (version) {
     const current = instance.dataValues[version];

@@ -90,7 +90,7 @@ async function updateAll(
   const { updatedAt } = definitionOf(model).managed;
   if (Object.keys(values).every((name) => name === updatedAt)) return [0];
   const aim = {
-    where: await conditionOf(model, options),
+    where: await conditionOf(model, options, options.paranoid !== false),
     limit: options.limit,
     liveOnly: options.paranoid !== false,
   };

@@ -186,7 +186,7 @@ class FindResolver {
         options: { isNewRecord: false, raw: true, include, attributes: names, [LOADED]: true },
       }) - 1;
     const own = resolveWhere(scope, options.where);
-    const live = options.paranoid === false || options.or ? undefined : notDeleted(scope);
+    const live = options.paranoid === false || (options.or && path !== '') ? undefined : notDeleted(scope);
     const where = live || extra ? allOf([own, live, extra]) : own;
     const indexHints = resolveIndexHints(this.bindings, options.indexHints);
     return { definition, table: tableOf(model), alias, path, target, outputs, where, indexHints };

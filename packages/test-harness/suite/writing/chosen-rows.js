@@ -1,0 +1,29 @@
+const { DataTypes } = require('@rowan-orm/core');
+const { chapter, expect, rejection, setup, test } = require('@rowan-orm/test-harness');
+
+chapter('the rows that a write reaches', () => {
+  setup(async ({ sequelize }) => {
+    const options = { paranoid: true, defaultScope: { limit: 2 } };
+    const Log = await sequelize.define('log', { rings: DataTypes.INTEGER }, options).sync();
+    await Log.bulkCreate([5, 9, 1, 7].map((rings) => ({ rings })));
+    const rings = async () => (await Log.unscoped().findAll({ order: ['id'] })).map((log) => log.rings);
+    return { Log, rings };
+  });
+
+  test('are chosen by order under a limit', async ({ Log, rings }) => {
+    const thickest = { where: {}, order: [['rings', 'DESC']], limit: 1 };
+    await Log.destroy(thickest);
+    await Log.update({ rings: 0 }, thickest);
+    expect(await rings()).to.deep.equal([5, 1, 0]);
+  });
+
+  test("are not limited by the default scope's page size", async ({ Log, rings }) => {
+    await Log.update({ rings: 3 }, { where: {} });
+    expect(await rings()).to.deep.equal([3, 3, 3, 3]);
+  });
+
+  test('must be known: a change to a row without its key is refused', async ({ Log }) => {
+    const log = Log.build({ id: null, rings: 1 }, { isNewRecord: false, raw: true });
+    await rejection(log.update({ rings: 2 }), /does not know its primary key/);
+  });
+});
