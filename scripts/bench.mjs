@@ -8,5 +8,6 @@ const [first, ...rest] = process.argv.slice(2);
 prepare();
 if (!existsSync(join(cwd, 'node_modules')))
   run('npm', ['ci', '--ignore-scripts'], { cwd, shell: process.platform === 'win32' });
-if (first === 'footprint') run(process.execPath, ['footprint/index.js', ...rest], { cwd });
+if (first === 'footprint' || first === 'types')
+  run(process.execPath, [`${first}/index.js`, ...rest], { cwd });
 else run(process.execPath, ['queries/index.js', ...process.argv.slice(2)], { cwd });

@@ -10,6 +10,10 @@ describe('typed Sequelize 6 programs', function () {
     expect(newest.check(join(__dirname, 'types/tsconfig.v6.json'))).to.equal('');
   });
 
+  it('can ask for inferred models', () => {
+    expect(newest.check(join(__dirname, 'types/inferring'))).to.equal('');
+  });
+
   for (const { version, check } of [oldest, newest]) {
     for (const [name, flags] of Object.entries(RESOLUTIONS)) {
       it(`compile on TypeScript ${version} with ${name}`, () => {

@@ -946,7 +946,7 @@ export abstract class Model<
 }
 
 // What `defineFormerModelMethods` adds to instances.
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars, @typescript-eslint/no-unsafe-declaration-merging
+/* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars -- it must repeat the class's parameters */
 export interface Model<
   Values extends Nothing = Any,
   Creation extends Nothing = Values,

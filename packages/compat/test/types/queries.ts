@@ -55,7 +55,7 @@ export async function reads(id: string, direction: string, transaction?: Transac
   options.limit = 10;
 
   let farm: Farm | null = await Farm.findOne(options);
-  farm = await Farm.findOne({
+  farm ??= await Farm.findOne({
     attributes: ['id'],
     raw: true,
     nest: true,

@@ -161,6 +161,24 @@ export async function foreignKeys(): Promise<void> {
   typeOf(nameIn(rowOf(portrait.target))).is<'id' | 'stars' | 'authorId'>();
 }
 
+export function namesAndCompositeKeys(): void {
+  const key = { type: DataTypes.INTEGER, primaryKey: true } as const;
+  const Mouse = sequelize.define('mouse', { cage: key, number: key });
+  const Named = sequelize.define('mouse', {}, { name: { singular: 'mouse', plural: 'mice' } });
+  typeOf(Author.hasMany(Mouse).as).is<string>();
+  typeOf(Author.hasMany(Named).as).is<'mice'>();
+
+  const pet = Author.belongsTo(Mouse, { as: 'pet', foreignKey: ['petCage', 'petNumber'] });
+  typeOf(rowOf(pet.source)).is<{
+    id: number;
+    name: string;
+    born: number | null;
+    petCage: number | null;
+    petNumber: number | null;
+  }>();
+  void pet.set(Author.build({ name: 'Burns' }), { cage: 1, number: 2 });
+}
+
 const portrait = Author.hasOne(
   sequelize.define('portrait', { stars: DataTypes.INTEGER }, { timestamps: false }),
 );
