@@ -93,15 +93,18 @@ export async function findRelated(
 ): Promise<unknown> {
   const { sourceKeys, isMultiAssociation: many } = association;
   const model = targetFor(association, options);
+  // A row that was just created does not know a foreign key that it was not given.
+  const ownerKey = (owner: Instance): Key =>
+    association.associationType === 'BelongsTo' && !owner._options.attributes
+      ? sourceKeys.map((name) => owner.dataValues[name])
+      : keyOf(owner, sourceKeys);
   if (isInstance(owners)) {
-    // A row that was just created does not know a foreign key that it was not given.
-    const unset = association.associationType === 'BelongsTo' && !owners._options.attributes;
-    const key = unset ? sourceKeys.map((name) => owners.dataValues[name]) : keyOf(owners, sourceKeys);
+    const key = ownerKey(owners);
     if (!many && key.some(isAbsent) && !options.rejectOnEmpty) return null;
     const related = relatedOptions(association, options, [key]);
     return await (many ? model.findAll(related) : model.findOne(related));
   }
-  const keys = owners.map((owner) => keyOf(owner, sourceKeys));
+  const keys = owners.map(ownerKey);
   const groups = new Map<string, unknown[]>();
   await model.findAll(relatedOptions(association, options, keys, groups));
   return Object.fromEntries(

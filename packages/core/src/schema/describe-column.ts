@@ -1,5 +1,5 @@
 import { isComputedDefault } from '../data-types';
-import { toTableName } from '../definition';
+import { isModel, tableOf, toTableName } from '../definition';
 import type { Attribute } from '../definition/types';
 import { constraintDeferral } from '../deferrable';
 import { SequelizeMethod } from '../language/builders';
@@ -54,6 +54,20 @@ function defaultSql({ sequelize, engine }: Workspace, { defaultValue, type }: At
   return engine.codecs.escape(defaultValue, typeof type === 'string' ? undefined : type);
 }
 
+/** Whether a model that was defined in a schema refers to one that was defined in none, and has no namesake beside it. */
+function isInDefaultSchema(
+  { sequelize }: Workspace,
+  table: TableName,
+  target: TableName,
+  { Model: owner }: Attribute,
+): boolean {
+  if (!isModel(owner) || owner.options.schema !== table.schema) return false;
+  const schemas = sequelize.modelManager.all
+    .filter(({ tableName }) => tableName === target.name)
+    .map((model) => tableOf(model).schema);
+  return schemas.includes(undefined) && !schemas.includes(table.schema);
+}
+
 function foreignKey(work: Workspace, table: TableName, attribute: Attribute): ForeignKeyConstraint[] {
   const { references } = attribute;
   if (!references?.model) return [];
@@ -65,7 +79,12 @@ function foreignKey(work: Workspace, table: TableName, attribute: Attribute): Fo
       kind: 'foreignKey',
       columns: [attribute.field],
       // A bare name is a table in the same schema.
-      referencedTable: storedName(work, bare ? { ...target, schema: table.schema } : target),
+      referencedTable: storedName(
+        work,
+        bare && !isInDefaultSchema(work, table, target, attribute)
+          ? { ...target, schema: table.schema }
+          : target,
+      ),
       referencedColumns: [references.key ?? 'id'],
       onDelete: referentialAction('onDelete', attribute.onDelete),
       onUpdate: referentialAction('onUpdate', attribute.onUpdate),

@@ -1,4 +1,4 @@
-const { DataTypes, EagerLoadingError, literal } = require('@rowan-orm/core');
+const { DataTypes, EagerLoadingError, ForeignKeyConstraintError, literal } = require('@rowan-orm/core');
 const { chapter, expect, rejection, setup, test } = require('@rowan-orm/test-harness');
 
 chapter('what Rowan does around associations', () => {
@@ -56,6 +56,24 @@ chapter('what Rowan does around associations', () => {
     ]);
     expect(await load({ where: [literal('weight = length')] })).to.deep.equal([1, 1, 1]);
   });
+
+  test(
+    'a model in a schema can belong to one in the default schema',
+    { needs: ['schemas'] },
+    async ({ sequelize, Nest, defer }) => {
+      await sequelize.createSchema('aviary');
+      const Chick = sequelize.define('chick', {}, { schema: 'aviary' });
+      defer(() => Chick.drop().then(() => sequelize.dropSchema('aviary')));
+      Chick.belongsTo(Nest);
+      await Chick.sync();
+      const chicks = [
+        await Chick.create({ nestId: (await Nest.create({ place: 'eaves' })).id }),
+        await Chick.create(),
+      ];
+      expect((await Chick.associations.nest.get(chicks))[chicks[0].nestId].place).to.equal('eaves');
+      await rejection(Chick.create({ nestId: 99 }), ForeignKeyConstraintError);
+    },
+  );
 
   test('a virtual attribute brings the expression that it is computed from', async ({ sequelize }) => {
     const double = DataTypes.VIRTUAL(DataTypes.INTEGER, [[literal('size * 2'), 'twice']]);
