@@ -218,8 +218,9 @@ chapter('associations with other features', () => {
     expect(await members()).to.equal('chess(ann bob)');
   });
 
-  test('models in a schema include each other', { needs: ['schemas'] }, async ({ sequelize }) => {
+  test('models in a schema include each other', { needs: ['schemas'] }, async ({ defer, sequelize }) => {
     await sequelize.createSchema('office');
+    defer(() => sequelize.dropSchema('office'));
     const [Desk, Pen, Ink] = ['desk', 'pen', 'ink'].map((name) =>
       sequelize.define(name, { name: DataTypes.STRING }, { schema: 'office' }),
     );

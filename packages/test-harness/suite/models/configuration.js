@@ -263,9 +263,10 @@ chapter('model configuration', () => {
     });
   });
 
-  test('Model.schema gives the same model on another table', async ({ sequelize, capabilities }) => {
+  test('Model.schema gives the same model on another table', async ({ defer, sequelize, capabilities }) => {
     const Cat = sequelize.define('cat', { name: DataTypes.STRING });
     if (capabilities.schemas) await sequelize.createSchema('barn');
+    defer(() => sequelize.dropSchema('barn'));
     const BarnCat = Cat.schema('barn');
     await Cat.sync();
     await BarnCat.sync();
