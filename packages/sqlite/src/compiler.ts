@@ -48,6 +48,9 @@ export class SqliteCompiler extends QueryCompiler {
 
   /** A chain of `AND` or `OR` is as deep to SQLite as it is long, so a long one is put in groups. */
   override condition(node: Expression): Fragment {
+    // SQLite 3.51 began to turn EXISTS into a join, and 3.52.0 then spends OFFSET on the joined rows. A limit stops it.
+    if (node.kind === 'exists')
+      return super.condition({ ...node, query: { ...node.query, limit: { kind: 'integer', value: 1 } } });
     if ((node.kind !== 'and' && node.kind !== 'or') || node.operands.length <= LONGEST_CHAIN)
       return super.condition(node);
     const groups: Expression[] = [];
@@ -113,12 +116,6 @@ export class SqliteCompiler extends QueryCompiler {
   /** There is no offset without a limit. A negative limit is none. */
   protected override page(node: Select): Fragment | undefined {
     return super.page(node.offset && !node.limit ? { ...node, limit: { kind: 'integer', value: -1 } } : node);
-  }
-
-  /** SQLite 3.51 began to turn `EXISTS` into a join, and 3.52.0 then spends `OFFSET` on the joined rows. A limit stops it. */
-  override condition(node: Expression): Fragment {
-    if (node.kind !== 'exists') return super.condition(node);
-    return super.condition({ ...node, query: { ...node.query, limit: { kind: 'integer', value: 1 } } });
   }
 
   /** A writer locks the whole file, so there are no locks on rows to take. */
