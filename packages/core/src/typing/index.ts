@@ -2,6 +2,7 @@
 // their attributes. Whatever can appear in an inferred type is exported, so that a declaration file can name it.
 export { Association, BelongsTo, BelongsToMany, HasMany, HasOne } from './declared/associations';
 export type { Nothing } from './any';
+export type { OpenFields } from './any';
 export type * from './declared/associations';
 export type * from './declared/class-style';
 export type * from './declared/definition';

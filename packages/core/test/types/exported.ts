@@ -1,5 +1,4 @@
-// A library exports inferred types, which its declaration file must be able to name. `preserveSymlinks` keeps the
-// compiler from reaching past the package's exports for them.
+// A library exports inferred types, which its declaration file must be able to name.
 import { DataTypes, fn } from '@rowan-orm/core';
 import { Author, author, Book, books, sequelize, tags } from './library.js';
 
