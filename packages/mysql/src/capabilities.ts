@@ -24,6 +24,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     zeroGeneratesKey: true,
     // Without RETURNING, keys can be counted from the first only if the server made them all.
     mixedIdentityInsert: returns,
+    arrayInsert: true,
     upsert: true,
     ignoreDuplicates: true,
     sessionVariables: true,

@@ -96,7 +96,8 @@ export class PostgresCompiler extends QueryCompiler {
   /** Each array takes its type from its column, which need not be the one that the model declares. */
   protected override insertedRows(node: Insert): Fragment {
     const { arrays, columns, table } = node;
-    if (!arrays) return super.insertedRows(node);
+    // Reading a column's type takes the right to select, which only `RETURNING` shows that the role has.
+    if (!arrays || !node.returning) return super.insertedRows(node);
     const lists = arrays.map((slot, at) => {
       const values: Fragment = {
         slot: { ...slot, type: undefined },

@@ -92,8 +92,14 @@ export class CompiledStatement {
         const encoded = gap.encoders[position](item);
         return inline ? codecs.escapeEncoded(encoded) : this.placeholder(parameters.push(encoded));
       };
+      const writeTuple = (tuple: readonly unknown[]): string => {
+        let list = `(${write(tuple[0], 0)}`;
+        for (let position = 1; position < tuple.length; position++)
+          list += `, ${write(tuple[position], position)}`;
+        return `${list})`;
+      };
       const written = items.map((item) =>
-        form === 'tuples' ? `(${(item as unknown[]).map(write).join(', ')})` : write(item, 0),
+        form === 'tuples' ? writeTuple(item as unknown[]) : write(item, 0),
       );
       // A minus sign before a negative number would start a comment.
       if (written[0]?.startsWith('-') && sql.endsWith('-')) sql += ' ';

@@ -1,3 +1,4 @@
+import type { Slot } from '../tree/expressions';
 import type {
   Assignment,
   Delete,
@@ -15,7 +16,7 @@ import type {
 } from '../tree/statements';
 import { CompiledStatement } from './compiled-statement';
 import { ExpressionCompiler } from './expression-compiler';
-import { clauses, type Fragment, joined, text } from './fragment';
+import { clauses, type Fragment, joined, type Parameter, text } from './fragment';
 
 const JOIN_WORDS = { inner: 'INNER JOIN', left: 'LEFT OUTER JOIN', right: 'RIGHT OUTER JOIN' };
 
@@ -129,9 +130,10 @@ export class QueryCompiler extends ExpressionCompiler {
     );
   }
 
-  protected insertedRows({ columns, rows }: Insert): Fragment {
+  protected insertedRows({ columns, rows, arrays }: Insert): Fragment {
     if (columns.length === 0) return 'DEFAULT VALUES';
     const names = this.quoteNames(columns.map((column) => column.name));
+    if (arrays) return text`(${names}) VALUES ${rowsOfArrays(arrays)}`;
     return text`(${names}) VALUES ${joined(rows.map((row) => ['(', this.list(row), ')']))}`;
   }
 
@@ -195,4 +197,13 @@ export class QueryCompiler extends ExpressionCompiler {
       cascade && 'CASCADE',
     );
   }
+}
+
+/** One gap for all of the rows, which spares a node, a fragment and a plan for each value. */
+function rowsOfArrays(arrays: readonly Slot[]): Parameter {
+  const prepare = (first: unknown, values: readonly unknown[]): unknown[][] => {
+    const columns = arrays.map(({ index }) => values[index] as unknown[]);
+    return (first as unknown[]).map((_value, row) => columns.map((column) => column[row]));
+  };
+  return { slot: arrays[0], form: 'tuples', tupleTypes: arrays.map(({ type }) => type), prepare };
 }

@@ -70,7 +70,7 @@ export interface Capabilities {
   readonly defaultKeyword: boolean;
   /** Whether one insert can give an auto-increment column in some rows and leave it out of others. */
   readonly mixedIdentityInsert: boolean;
-  /** Whether an insert can take each column's values as one array, so that its text is the same for any number of rows. */
+  /** Whether the compiler writes an insert that has `arrays` instead of `rows`. The standard one's `insertedRows` does. */
   readonly arrayInsert: boolean;
   /** Whether 0 in an auto-increment column may ask for the next key, as NULL does. */
   readonly zeroGeneratesKey: boolean;

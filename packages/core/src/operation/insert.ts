@@ -105,7 +105,7 @@ async function insertBatch(
     .map((name) => writer.column(name))
     .filter((column) => rows.some((row) => isGiven(column, row)));
   const missing = engine.capabilities.defaultKeyword ? DEFAULT : NULL;
-  const arrays = insertion.returned ? columnArrays(scope, columns, rows) : undefined;
+  const arrays = columnArrays(scope, columns, rows);
   const cells = (arrays ? [] : rows).map((row) =>
     columns.map((column) => (isGiven(column, row) ? cell(scope, column, row[column.attribute]) : missing)),
   );

@@ -26,6 +26,7 @@ export function columnArrays(
   const arrays: unknown[][] = [];
   for (const { type, attribute, autoIncrement } of columns) {
     if (!type || !ITEM_TYPES.has(type.key) || type.toSql !== builtInBase(type).toSql) return undefined;
+    if (bindings.engine.codecs.write('', type) !== '') return undefined;
     const values = rows.map((row) => row[attribute]);
     const isSpecial = (value: unknown): boolean =>
       value === undefined || (value === null ? !!autoIncrement : value instanceof SequelizeMethod);
