@@ -226,6 +226,7 @@ export type {
   WhereGeometryOptions,
   WhereOperators,
   WhereValue,
+  useInflection,
 } from 'sequelize';
 export type { HookReturn, SequelizeHooks } from 'sequelize/types/hooks';
 export type { ValidationOptions } from 'sequelize/types/instance-validator';
