@@ -9,7 +9,8 @@ export const capabilities: Capabilities = {
   rightJoin: true,
   windowFunctions: true,
 
-  returning: { insert: true, arrayInsert: true, upsert: true, update: true, delete: true },
+  returning: { insert: true, upsert: true, update: true, delete: true },
+  arrayInsert: true,
   defaultKeyword: false,
   upsert: true,
   ignoreDuplicates: true,
