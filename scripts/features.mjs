@@ -14,5 +14,8 @@ What each dialect declares for the server version in the column's heading. A col
 prepare();
 const { featureTables } = require('@rowan-orm/test-harness');
 const targets = harnessTargets().filter(({ folder }) => folder.startsWith('packages/'));
-writeFileSync(join(root, PAGE), `${INTRODUCTION}\n${await featureTables(targets.map(({ target }) => target))}`);
+writeFileSync(
+  join(root, PAGE),
+  `${INTRODUCTION}\n${await featureTables(targets.map(({ target }) => target))}`,
+);
 run(process.execPath, [require.resolve('prettier/bin/prettier.cjs'), '--write', PAGE]);

@@ -53,7 +53,12 @@ async function unitTests(folder) {
 }
 
 async function harness(folder, name) {
-  const command = ['packages/test-harness/bin/rowan-harness.js', folder, `--target=${name}`, '--reporter=dot'];
+  const command = [
+    'packages/test-harness/bin/rowan-harness.js',
+    folder,
+    `--target=${name}`,
+    '--reporter=dot',
+  ];
   const run = await runWithReport(name, root, (file) => [...command, `--report=${file}`]);
   if (run.status === NO_DATABASE) {
     const isRequired = flags['require-servers'] && !flags['allow-missing'].includes(name);
@@ -67,7 +72,9 @@ async function harness(folder, name) {
 
 function hasTests(folder) {
   const tests = join(root, folder, 'test');
-  return existsSync(tests) && readdirSync(tests, { recursive: true }).some((file) => /\.test\.[cm]?js$/.test(file));
+  return (
+    existsSync(tests) && readdirSync(tests, { recursive: true }).some((file) => /\.test\.[cm]?js$/.test(file))
+  );
 }
 
 const jobs = [

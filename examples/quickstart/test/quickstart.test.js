@@ -52,6 +52,8 @@ describe('the quickstart', () => {
   it('explains a URL that it cannot use, without a stack', async () => {
     const error = await rejection(quickstart('nonsense'));
     expect(error.code).to.equal(1);
-    expect(error.stderr).to.match(/URL/).and.not.match(/^\s+at /m);
+    expect(error.stderr)
+      .to.match(/URL/)
+      .and.not.match(/^\s+at /m);
   });
 });

@@ -19,9 +19,12 @@ export async function rejection(
     const unmet = expected.filter((each) => !fits(error, each));
     if (unmet.length === 0) return error;
     const wanted = unmet.map((each) => (typeof each === 'function' ? each.name : String(each))).join(' and ');
-    throw new AssertionError(`Expected an error matching ${wanted}, but got ${error?.name}: ${error?.message}`, {
-      cause: error,
-    });
+    throw new AssertionError(
+      `Expected an error matching ${wanted}, but got ${error?.name}: ${error?.message}`,
+      {
+        cause: error,
+      },
+    );
   }
   throw new AssertionError('Expected an error, but there was none');
 }

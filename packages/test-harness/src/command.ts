@@ -39,7 +39,8 @@ export async function main(args: string[]): Promise<number> {
   try {
     return await run(args);
   } catch (error) {
-    const isUsage = error instanceof HarnessError || /^ERR_PARSE_ARGS/.test((error as { code?: string }).code ?? '');
+    const isUsage =
+      error instanceof HarnessError || /^ERR_PARSE_ARGS/.test((error as { code?: string }).code ?? '');
     console.error(isUsage ? (error as Error).message : error);
     if (error instanceof NoDatabaseError) return 3;
     return isUsage ? 2 : 1;
@@ -52,12 +53,14 @@ async function run(args: string[]): Promise<number> {
     console.log(USAGE);
     return 0;
   }
-  if (positionals.length > 1) throw new HarnessError(`Give one dialect, not ${positionals.length}. See --help.`);
+  if (positionals.length > 1)
+    throw new HarnessError(`Give one dialect, not ${positionals.length}. See --help.`);
 
   const report = await runHarness(positionals[0] ?? '.', { ...values, chapters: values.chapter });
   if (values.report) writeFileSync(values.report, JSON.stringify(report, null, 2));
   if (report.skipped.length > 0) console.log(['Skipped:', ...reasonLines(report.skipped)].join('\n'));
-  if (report.knownFailures.length > 0) console.log(['Known to fail:', ...reasonLines(report.knownFailures)].join('\n'));
+  if (report.knownFailures.length > 0)
+    console.log(['Known to fail:', ...reasonLines(report.knownFailures)].join('\n'));
   console.log(summaryLine(report));
   return report.failed.length > 0 ? 1 : 0;
 }

@@ -14,7 +14,8 @@ const requireFromUser = (): NodeJS.Require => createRequire(resolve('index.js'))
 
 /** Every target that a source holds. */
 export function loadTargets(source: TargetSource): readonly Target[] {
-  if (typeof source === 'string') return loadPath(existsSync(source) ? resolve(source) : packageFolder(source));
+  if (typeof source === 'string')
+    return loadPath(existsSync(source) ? resolve(source) : packageFolder(source));
   if (Array.isArray(source)) return source;
   if (source && typeof source === 'object') {
     if ('dialect' in source && 'name' in source) return [source];

@@ -16,7 +16,15 @@ export interface Report {
   readonly knownFailures: Outcome[];
 }
 
-export function summaryLine({ target, title, serverVersion, passed, failed, skipped, knownFailures }: Report): string {
+export function summaryLine({
+  target,
+  title,
+  serverVersion,
+  passed,
+  failed,
+  skipped,
+  knownFailures,
+}: Report): string {
   const counts = [`${passed} passed`, `${failed.length} failed`, `${skipped.length} skipped`];
   if (knownFailures.length > 0) counts.push(`${knownFailures.length} known to fail`);
   return `${target} (${title} ${serverVersion}): ${counts.join(', ')}`;
@@ -26,5 +34,7 @@ export function summaryLine({ target, title, serverVersion, passed, failed, skip
 export function reasonLines(outcomes: readonly Outcome[]): string[] {
   const counts = new Map<string, number>();
   for (const { reason } of outcomes) counts.set(reason, (counts.get(reason) ?? 0) + 1);
-  return [...counts].sort((a, b) => b[1] - a[1]).map(([reason, count]) => `${String(count).padStart(5)}  ${reason}`);
+  return [...counts]
+    .sort((a, b) => b[1] - a[1])
+    .map(([reason, count]) => `${String(count).padStart(5)}  ${reason}`);
 }

@@ -25,7 +25,8 @@ interface Place {
 export async function openSession(target: Target, find: FindOptions): Promise<Session> {
   const place = await findPlace(target, find);
   const base = { dialect: target.dialect, logging: false, ...place.options } as Options;
-  const options = (overrides?: Options): Options => mergeOptions(mergeOptions(base, target.options), overrides);
+  const options = (overrides?: Options): Options =>
+    mergeOptions(mergeOptions(base, target.options), overrides);
   let admin: Sequelize | undefined;
   const end = async (): Promise<void> => {
     try {

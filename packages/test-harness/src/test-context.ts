@@ -30,13 +30,17 @@ export interface TestContext {
 const LOG_PREFIX = /^Execut(?:ing|ed) \([^)]*\): /;
 const DISPOSAL_TIMEOUT = 10_000;
 
-export function createContext(session: Session, options: Options): [TestContext, dispose: () => Promise<void>] {
+export function createContext(
+  session: Session,
+  options: Options,
+): [TestContext, dispose: () => Promise<void>] {
   const statements: string[] = [];
   const instances: Sequelize[] = [];
   const cleanUps: (() => unknown)[] = [];
   const logging = (message: string): void => void statements.push(message.replace(LOG_PREFIX, ''));
 
-  const connectionOptions = (more?: Options): Options => session.options(mergeOptions({ logging, ...options }, more));
+  const connectionOptions = (more?: Options): Options =>
+    session.options(mergeOptions({ logging, ...options }, more));
   const open = (more?: Options): Sequelize => {
     const sequelize = new Sequelize(connectionOptions(more));
     instances.push(sequelize);
@@ -67,5 +71,8 @@ export function createContext(session: Session, options: Options): [TestContext,
       await Promise.all(instances.map((sequelize) => sequelize.close()));
     }
   };
-  return [context, () => within(DISPOSAL_TIMEOUT, 'Closing the instances (is a transaction open?)', dispose())];
+  return [
+    context,
+    () => within(DISPOSAL_TIMEOUT, 'Closing the instances (is a transaction open?)', dispose()),
+  ];
 }

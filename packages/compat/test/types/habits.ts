@@ -219,10 +219,8 @@ export async function deferred(): Promise<Transaction> {
   Sequelize.useCLS({});
   await sequelize.transaction({ deferrable: Deferrable.SET_DEFERRED(['a']), logging: false }, async () => 1);
   await sequelize.query('a', { type: 'SELECT', model: Farm, retry: { max: 1 } });
-  await sequelize
-    .getQueryInterface()
-    .createTable('a', {
-      b: { type: DataTypes.INTEGER, references: { model: 'c', deferrable: Deferrable.NOT() } },
-    });
+  await sequelize.getQueryInterface().createTable('a', {
+    b: { type: DataTypes.INTEGER, references: { model: 'c', deferrable: Deferrable.NOT() } },
+  });
   return new Transaction(sequelize, {});
 }

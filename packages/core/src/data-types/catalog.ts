@@ -3,16 +3,56 @@ import { DataType } from './data-type';
 import { DateOnlyType, type DateOptions, DateType, TimeType } from './dates';
 import { NowType, UuidV1Type, UuidV4Type } from './defaults';
 import type {
-  ArrayFactory, EnumFactory, GeographyFactory, GeometryFactory, JsonbFactory, JsonFactory, NumberFactory, RangeFactory, StringFactory, TypeFactory, VirtualFactory,
+  ArrayFactory,
+  EnumFactory,
+  GeographyFactory,
+  GeometryFactory,
+  JsonbFactory,
+  JsonFactory,
+  NumberFactory,
+  RangeFactory,
+  StringFactory,
+  TypeFactory,
+  VirtualFactory,
 } from './factories';
 import {
-  BigintType, BooleanType, DecimalType, DoubleType, FloatType, IntegerType, MediumintType, NumberType, RealType, SmallintType, TinyintType,
+  BigintType,
+  BooleanType,
+  DecimalType,
+  DoubleType,
+  FloatType,
+  IntegerType,
+  MediumintType,
+  NumberType,
+  RealType,
+  SmallintType,
+  TinyintType,
 } from './numbers';
 import { RangeType } from './range';
 import {
-  BlobType, CharType, CidrType, CitextType, EnumType, InetType, MacaddrType, type StorageOptions, type StorageSize, StringType, TextType, TsvectorType, UuidType,
+  BlobType,
+  CharType,
+  CidrType,
+  CitextType,
+  EnumType,
+  InetType,
+  MacaddrType,
+  type StorageOptions,
+  type StorageSize,
+  StringType,
+  TextType,
+  TsvectorType,
+  UuidType,
 } from './strings';
-import { ArrayType, GeographyType, GeometryType, HstoreType, JsonbType, JsonType, VirtualType } from './structures';
+import {
+  ArrayType,
+  GeographyType,
+  GeometryType,
+  HstoreType,
+  JsonbType,
+  JsonType,
+  VirtualType,
+} from './structures';
 
 type Sized = [length?: StorageSize | StorageOptions];
 type Precise = [precision?: number | DateOptions];

@@ -5,7 +5,9 @@ import { ValidationError } from '../errors';
 /** Passes, or throws the error of `typeValidation`. Programs match on its wording. */
 export function expectValid(valid: boolean, value: unknown, description: string): true {
   if (valid) return true;
-  throw new ValidationError(format('%j is not a valid %s', typeof value === 'bigint' ? String(value) : value, description));
+  throw new ValidationError(
+    format('%j is not a valid %s', typeof value === 'bigint' ? String(value) : value, description),
+  );
 }
 
 /** One function of the validator package, loaded when first needed. */

@@ -51,7 +51,9 @@ export function isComputedDefault(defaultValue: unknown): boolean {
 /** The value that a default gives one new row. No two rows share an object. */
 export function resolveDefault(defaultValue: unknown): unknown {
   if (typeof defaultValue !== 'function') return valueOf(defaultValue);
-  return valueOf(isDataType(defaultValue) ? normalizeDataType(defaultValue) : (defaultValue as () => unknown)());
+  return valueOf(
+    isDataType(defaultValue) ? normalizeDataType(defaultValue) : (defaultValue as () => unknown)(),
+  );
 }
 
 function valueOf(given: unknown): unknown {

@@ -121,7 +121,15 @@ export function readClock(text: string, end: number): number {
     milliseconds = digitsAt(text, 20, count) * (count === 3 ? 1 : count === 2 ? 10 : 100);
   }
   const day = digitsAt(text, 8, 2);
-  return Date.UTC(year, month - 1, day, digitsAt(text, 11, 2), digitsAt(text, 14, 2), digitsAt(text, 17, 2), milliseconds);
+  return Date.UTC(
+    year,
+    month - 1,
+    day,
+    digitsAt(text, 11, 2),
+    digitsAt(text, 14, 2),
+    digitsAt(text, 17, 2),
+    milliseconds,
+  );
 }
 
 /** Reads a date, with or without a time. Text that states no offset is in `timezone`. May give an invalid Date. */

@@ -17,7 +17,8 @@ function ask(...args: string[]): string | undefined {
 /** Only an engine on this machine will do: another would publish its ports on its own loopback. */
 function hasLocalEngine(): boolean {
   const endpoint = ask('context', 'inspect', '--format', '{{.Endpoints.docker.Host}}') ?? '';
-  const isLocal = endpoint.startsWith('npipe:') || (endpoint.startsWith('unix://') && existsSync(endpoint.slice(7)));
+  const isLocal =
+    endpoint.startsWith('npipe:') || (endpoint.startsWith('unix://') && existsSync(endpoint.slice(7)));
   return isLocal && ask('compose', 'version') !== undefined && ask('info') !== undefined;
 }
 

@@ -33,7 +33,11 @@ export async function findDatabase(
   const local = kind && (await tryLocally(kind, options));
   if (local) return local;
 
-  const remedies = [kind?.installHint, kind?.compose && 'start Docker', `set ${variable} and ROWAN_DISPOSABLE=1`];
+  const remedies = [
+    kind?.installHint,
+    kind?.compose && 'start Docker',
+    `set ${variable} and ROWAN_DISPOSABLE=1`,
+  ];
   throw new NoDatabaseError(`No server was found: ${remedies.filter(Boolean).join(', or ')}.`);
 }
 
@@ -52,10 +56,14 @@ export async function findDatabaseOrSkip(
 }
 
 /** A server of the caller's own from local binaries, whatever the environment offers. It can be restarted. */
-export async function startServer(server: ServerName | ServerKind, options: LocalOptions = {}): Promise<Database> {
+export async function startServer(
+  server: ServerName | ServerKind,
+  options: LocalOptions = {},
+): Promise<Database> {
   const kind = kindOf(server);
   const database = await tryLocally(kind, options);
-  if (!database) throw new NoDatabaseError(`No server was found: ${kind.installHint ?? 'it runs only in Docker'}.`);
+  if (!database)
+    throw new NoDatabaseError(`No server was found: ${kind.installHint ?? 'it runs only in Docker'}.`);
   return database;
 }
 
@@ -69,7 +77,9 @@ async function tryLocally(kind: ServerKind, options: LocalOptions): Promise<Data
 function kindOf(server: ServerName | ServerKind): ServerKind {
   if (typeof server !== 'string') return server;
   if (Object.hasOwn(SERVERS, server)) return SERVERS[server];
-  throw new HarnessError(`There is no server "${server}". The choices are: ${Object.keys(SERVERS).join(', ')}.`);
+  throw new HarnessError(
+    `There is no server "${server}". The choices are: ${Object.keys(SERVERS).join(', ')}.`,
+  );
 }
 
 function givenDatabase(url: string, disposable: boolean): Database {
@@ -93,5 +103,7 @@ function parseUrl(text: string): Database['options'] {
       'The database URL is malformed. Write it as scheme://user:password@host:port/database, with special characters percent-encoded.',
     );
   }
-  throw new HarnessError("The database URL has a query string. Put those settings in the target's `options`.");
+  throw new HarnessError(
+    "The database URL has a query string. Put those settings in the target's `options`.",
+  );
 }

@@ -15,7 +15,13 @@ export async function startLocalServer(
 ): Promise<LocalServer> {
   const folder = temporaryFolder(label);
   const password = randomBytes(12).toString('hex');
-  const address = { host: LOOPBACK, port: await freePort(), username: 'rowan', password, database: 'rowan_test' };
+  const address = {
+    host: LOOPBACK,
+    port: await freePort(),
+    username: 'rowan',
+    password,
+    database: 'rowan_test',
+  };
   let running: RunningProgram | undefined;
   const stop = async (): Promise<void> => {
     await running?.kill();

@@ -80,8 +80,12 @@ export class IncludeNode extends TableNode {
   get unindexed(): boolean {
     const { association, through, definition } = this.request;
     const table = through?.definition ?? definition;
-    const fields = (through ? association.foreignKeys : association.targetKeys).map((name) => table.find(name)?.field);
-    return ![...table.candidateKeys, ...table.indexes.map((index) => table.indexedColumns(index))].some(([first]) => fields.includes(first));
+    const fields = (through ? association.foreignKeys : association.targetKeys).map(
+      (name) => table.find(name)?.field,
+    );
+    return ![...table.candidateKeys, ...table.indexes.map((index) => table.indexedColumns(index))].some(
+      ([first]) => fields.includes(first),
+    );
   }
 
   isWithin(ancestor: IncludeNode): boolean {

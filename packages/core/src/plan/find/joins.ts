@@ -74,9 +74,18 @@ export class JoinWriter {
   private hasRows(node: IncludeNode): Expression {
     const { link, first, joins, filters } = this.unit(node);
     if (!node.unindexed || node.request.on || link.kind !== 'comparison' || !standsAlone(node)) {
-      return { kind: 'exists', query: { kind: 'select', columns: [{ expression: ONE }], ...this.correlated(node) } };
+      return {
+        kind: 'exists',
+        query: { kind: 'select', columns: [{ expression: ONE }], ...this.correlated(node) },
+      };
     }
-    const query: Select = { kind: 'select', columns: [{ expression: link.right }], from: first, joins, where: allOf(filters) };
+    const query: Select = {
+      kind: 'select',
+      columns: [{ expression: link.right }],
+      from: first,
+      joins,
+      where: allOf(filters),
+    };
     return { kind: 'in', operand: link.left, list: { kind: 'subquery', query }, negated: false };
   }
 
@@ -167,7 +176,8 @@ export class JoinWriter {
 function standsAlone(node: IncludeNode): boolean {
   const inside = [node, ...node.descendants];
   const aliases = inside.flatMap(({ request }) => [request.alias, request.through?.alias ?? request.alias]);
-  const foreign = (part: Expression): boolean => part.kind === 'raw' || (part.kind === 'column' && !aliases.includes(part.table ?? ''));
+  const foreign = (part: Expression): boolean =>
+    part.kind === 'raw' || (part.kind === 'column' && !aliases.includes(part.table ?? ''));
   return !inside.some(({ conditions }) => conditions.some((condition) => someExpression(condition, foreign)));
 }
 

@@ -93,7 +93,11 @@ function hasMatch(
     ...new JoinWriter(joined, tableHint).rows(tree.root, where),
   };
   const [key, ...more] = identityOf(tree.root.request);
-  if (more.length === 0 && tree.root.request.definition.primaryKey.length > 0 && [...joined].some((node) => node.unindexed)) {
+  if (
+    more.length === 0 &&
+    tree.root.request.definition.primaryKey.length > 0 &&
+    [...joined].some((node) => node.unindexed)
+  ) {
     return { kind: 'in', operand: key, list: { kind: 'subquery', query }, negated: false };
   }
   const from = { kind: 'derived', query, alias: keys.alias } as const;
