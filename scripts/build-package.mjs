@@ -1,22 +1,38 @@
-// Builds the package in the working directory: CommonJS from tsc, and a thin ES module entry beside `entry.js`.
+// Builds the package in the working directory: CommonJS from tsc, and the thin ES module entry that `exports` names.
 import { spawnSync } from 'node:child_process';
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 
 const require = createRequire(import.meta.url);
+
+/** Node cannot see the names that a CommonJS entry hangs on a class, so each is read from the class. */
+function classEntry(file, names) {
+  const exported = names.map((name) => `export const ${name} = entry.${name};\n`).join('');
+  return `import entry from './${file}';\n\nexport default entry;\n${exported}`;
+}
+
+/** Node's own default would be the whole CommonJS module, and not its `default`. */
+function moduleEntry(file, names, defaultName) {
+  return `export { ${names.join(', ')}, ${defaultName} as default } from './${file}';\n`;
+}
+
+function writeModuleEntry({ import: module, require: commonjs }) {
+  const index = require(resolve('dist/index.js'));
+  const names = Object.keys(index).filter((name) => name !== 'default' && /^[\w$]+$/.test(name));
+  const defaultName = names.find((name) => index[name] === index.default);
+  const write = typeof require(resolve(commonjs.default)) === 'function' ? classEntry : moduleEntry;
+  writeFileSync(module.default, write(basename(commonjs.default), names, defaultName));
+  if (!module.types.startsWith('./dist/')) return;
+  writeFileSync(
+    module.types,
+    `export * from './index.js';\nexport { ${defaultName} as default } from './index.js';\n`,
+  );
+}
 
 rmSync('dist', { recursive: true, force: true });
 const { status } = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
 
-// Node cannot see the names that `entry.js` hangs on the class, so the ES module entry lists them.
-if (existsSync('dist/entry.js')) {
-  const names = Object.keys(require(resolve('dist/index.js'))).filter((name) => name !== 'default');
-  const exported = names.map((name) => `export const ${name} = entry.${name};\n`).join('');
-  writeFileSync('dist/entry.mjs', `import entry from './entry.js';\n\nexport default entry;\n${exported}`);
-  writeFileSync(
-    'dist/entry.d.mts',
-    "export * from './index.js';\nexport { Sequelize as default } from './index.js';\n",
-  );
-}
+const main = require(resolve('package.json')).exports['.'];
+if (main.import) writeModuleEntry(main);

@@ -22,10 +22,19 @@ export function workspaces() {
 /** Ends this process if the command fails. With `quiet`, its output is shown only then. */
 export function run(command, args, { quiet = false, ...options } = {}) {
   const stdio = quiet ? 'pipe' : 'inherit';
-  const { status, stdout, stderr, error } = spawnSync(command, args, { cwd: root, stdio, ...options });
+  const { status, stdout, stderr, error } = spawnSync(command, args, {
+    cwd: root,
+    stdio,
+    maxBuffer: Infinity,
+    ...options,
+  });
   if (status === 0) return;
   if (error || quiet) console.error(error?.message ?? `${stdout}${stderr}`);
   process.exit(status ?? 1);
+}
+
+function npm(args, options) {
+  run('npm', args, { shell: process.platform === 'win32', ...options });
 }
 
 export function turbo(args, options) {
@@ -43,14 +52,32 @@ function isInstalled() {
 
 export function install() {
   if (isInstalled()) return;
-  console.error('Installing dependencies. The SQLite drivers take minutes where they have to be compiled.');
-  const args = ['install', '--include=dev', '--no-audit', '--no-fund'];
-  run('npm', args, { stdio: ['ignore', 2, 2], shell: process.platform === 'win32' });
+  console.error('Installing dependencies.');
+  npm(['install', '--include=dev', '--no-audit', '--no-fund'], { stdio: ['ignore', 2, 2] });
+}
+
+/** Each addon, and a line that fails unless its binary is there and suits this Node. */
+const ADDONS = {
+  sqlite3: "require('sqlite3')",
+  'better-sqlite3': "require('better-sqlite3')(':memory:')",
+};
+
+/**
+ * Runs the install scripts of the SQLite drivers that need it. `allowScripts` keeps npm from running them,
+ * because it would also do so in the clone that it makes, and throws away, for an install from git.
+ */
+export function compileAddons() {
+  for (const [name, probe] of Object.entries(ADDONS)) {
+    if (spawnSync(process.execPath, ['--eval', probe], { cwd: root }).status === 0) continue;
+    console.error(`Installing ${name}, which takes minutes where it has to be compiled.`);
+    npm(['run', 'install'], { cwd: join(root, 'node_modules', name), quiet: true });
+  }
 }
 
 /** Installs and builds whatever is missing or out of date. */
 export function prepare(filter) {
   install();
+  compileAddons();
   turbo(['build', ...(filter ? [`--filter=${filter}`] : [])], { quiet: true });
 }
 

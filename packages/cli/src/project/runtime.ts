@@ -6,6 +6,9 @@ import { UsageError } from '../errors';
 
 export const CORE = '@rowan-orm/core';
 
+/** The repository installed from git, which carries its own core and exports what that exports. */
+const FROM_GIT = 'rowan-orm';
+
 /** The class, carrying every export. */
 export type Library = typeof Core.Sequelize & typeof Core;
 
@@ -36,11 +39,13 @@ export function findRuntime(folder: string): Runtime {
   const namesake = locate(application, 'sequelize');
   const compat =
     namesake && application(namesake).name === '@rowan-orm/compat' ? createRequire(namesake) : undefined;
-  const load = [compat, application, require].find((each) => each && locate(each, CORE));
+  const isFromGit = !compat && !locate(application, CORE) && locate(application, FROM_GIT);
+  const name = isFromGit ? FROM_GIT : CORE;
+  const load = [compat, application, require].find((each) => each && locate(each, name));
   if (!load) throw new UsageError(`Rowan is not installed here. Run: npm install ${CORE}`);
-  const core = load(CORE) as Library;
-  const schema = load(`${CORE}/schema`) as typeof Schema;
-  if (!compat) return { Sequelize: core, schema, packageName: CORE, modules: { [CORE]: core } };
+  const core = load(name) as Library;
+  const schema = load(`${name}/schema`) as typeof Schema;
+  if (!compat) return { Sequelize: core, schema, packageName: name, modules: { [name]: core } };
   const Sequelize = application('sequelize') as Library;
   return { Sequelize, schema, packageName: 'sequelize', modules: { [CORE]: core, sequelize: Sequelize } };
 }
