@@ -162,7 +162,7 @@ export class Sequelize {
     Version extends string | boolean = DefineDefault<'version', false>,
     const Names extends T.ModelNameOptions = Nothing,
     Getters extends Record<string, Define.Getter> = Nothing,
-    Setters extends Define.Setters = Nothing,
+    Setters extends Define.SetterMethods = Nothing,
   >(
     modelName: Name,
     attributes: Define.AttributesArgument<

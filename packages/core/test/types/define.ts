@@ -189,6 +189,14 @@ export async function gettersAndSetters(): Promise<void> {
           return this.first.split(' ').length;
         },
       },
+      setterMethods: {
+        shouted(value) {
+          this.setDataValue('first', value.toLowerCase());
+        },
+        count(value: number) {
+          this.setDataValue('first', 'x'.repeat(value));
+        },
+      },
       hooks: {
         beforeSave(person) {
           typeOf(person.deletedAt).is<Date | null>();
@@ -203,6 +211,9 @@ export async function gettersAndSetters(): Promise<void> {
     },
   );
   const person = await Person.create({ first: 'Ada', aliases: ['A'], password: 'secret' });
+  await Person.create({ first: 'Ada', aliases: [], shouted: 'ADA', count: 3 });
+  // @ts-expect-error -- the setter's parameter is a number
+  await Person.create({ first: 'Ada', aliases: [], count: '3' });
   typeOf(person.aliases).is<string[]>();
   typeOf(person.email).is<string | null>();
   typeOf(person.label).is<string>();

@@ -116,7 +116,7 @@ export interface DefineOptions<
     GetterThis<
       AllColumns<Attributes, Timestamps, Paranoid, CreatedAt, UpdatedAt, DeletedAt, Version, Getters, Setters>
     >;
-  setterMethods?: Setters;
+  setterMethods?: Setters & SetterMethods;
   /** Validators of the whole row, which throw. */
   validate?: Record<string, Getter> &
     ThisType<
@@ -138,7 +138,7 @@ export interface DefineOptions<
     >;
 }
 
-export type Setters = Record<string, (this: Model & OpenFields, value: Any) => void>;
+export type SetterMethods = Record<string, (this: Model & OpenFields, value: Any) => void>;
 
 /** The row of a `define()` that names none: none where models are inferred. */
 export type UnnamedRow = InfersModels extends true ? never : Model;
