@@ -1,40 +1,53 @@
-// A page's `ts` blocks are one program, and its `text` blocks are what that program prints.
-const { spawnSync } = require('node:child_process');
-const { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+// Runs and type-checks every code block of every page. CONTRIBUTING.md gives the rules, under "The manual".
+const { readFileSync } = require('node:fs');
 const { join } = require('node:path');
+const { temporaryFolder } = require('@rowan-orm/test-harness/servers');
 const { expect } = require('chai');
+const { pages, root } = require('../pages');
+const { typeErrors } = require('./support/check-types');
+const { emptyDatabase, stopServers } = require('./support/databases');
+const { CODE, readPage } = require('./support/read-page');
+const { Project } = require('./support/run-page');
 
-const PAGES = ['getting-started', 'models', 'querying', 'instances', 'associations', 'eager-loading', 'scopes', 'hooks'];
-
-function blocksOf(page, language) {
-  const markdown = readFileSync(join(__dirname, '..', `${page}.md`), 'utf8');
-  return [...markdown.matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code).join('');
+function summaryOf(blocks) {
+  const notRun = blocks.filter(({ reason }) => reason);
+  const typed = notRun.filter(({ language }) => CODE.includes(language));
+  return [
+    `${blocks.length} blocks: ${blocks.length - notRun.length} run or compared, ${typed.length} only type-checked, ` +
+      `${notRun.length - typed.length} neither.`,
+    ...notRun.map(({ page, line, reason }) => `  ${page}:${line} is not run: ${reason}`),
+  ].join('\n');
 }
 
 describe('the examples of the manual', function () {
-  this.timeout(180_000);
-  let folder, compiled;
-  const node = (...args) => spawnSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
+  this.timeout(300_000);
+  const projects = [];
+  const followed = [];
+  let folder;
 
   before(() => {
-    // The programs must be inside the checkout to find its packages.
-    const cache = join(__dirname, '../../node_modules/.cache');
-    mkdirSync(cache, { recursive: true });
-    folder = mkdtempSync(join(cache, 'manual-'));
-    for (const page of PAGES) writeFileSync(join(folder, `${page}.mts`), blocksOf(page, 'ts'));
-    const compilerOptions = { strict: true, target: 'es2023', module: 'nodenext', types: ['node'], skipLibCheck: true };
-    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: PAGES.map((page) => `${page}.mts`) }));
-    compiled = node(require.resolve('typescript/bin/tsc'));
+    folder = temporaryFolder('manual');
   });
 
-  after(() => rmSync(folder, { recursive: true, force: true }));
+  after(async () => {
+    await stopServers();
+    folder.remove();
+    console.log(`\n${summaryOf(followed)}`);
+  });
 
-  it('pass the type checker', () => expect(compiled.status, compiled.stdout).to.equal(0));
-
-  for (const page of PAGES) {
-    it(`print what ${page}.md shows`, () => {
-      const { stdout, stderr } = node(`${page}.mjs`);
-      expect(stdout + stderr).to.equal(blocksOf(page, 'text'));
+  for (const page of pages) {
+    it(`${page} does what it shows`, async function () {
+      const { database, blocks, steps } = readPage(readFileSync(join(root, page), 'utf8'));
+      const project = new Project(join(folder.path, page), database && (await emptyDatabase(database, this)));
+      projects.push(project);
+      await project.follow(steps);
+      followed.push(...blocks.map((block) => ({ ...block, page })));
     });
   }
+
+  // This comes last, since some examples import files that a command wrote.
+  it('the examples that were followed pass the type checker', () => {
+    const errors = typeErrors(projects.flatMap(({ sources }) => sources));
+    expect(errors === '', errors).to.equal(true);
+  });
 });

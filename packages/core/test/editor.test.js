@@ -1,5 +1,4 @@
 // What an editor shows: where an error is, how long it is, and a row's type.
-const { readFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { expect } = require('chai');
 const ts = require('typescript');
@@ -49,9 +48,7 @@ describe('in an editor', function () {
   this.timeout(300_000);
   const names = [...PLAIN_NAMES, ...OTHER_NAMES];
   let program, source, checker, errors;
-  const [file, manual] = ['editor', 'manual'].map((name) =>
-    join(__dirname, `types/${name}.mts`).replaceAll('\\', '/'),
-  );
+  const file = join(__dirname, 'types/editor.mts').replaceAll('\\', '/');
 
   const lines = [
     "import { DataTypes, Op } from '@rowan-orm/core';",
@@ -65,9 +62,6 @@ describe('in an editor', function () {
   const typeOn = (line) => checker.getTypeAtLocation(source.statements[line].expression);
 
   before(() => {
-    const page = readFileSync(join(__dirname, '../../../docs/typescript.md'), 'utf8');
-    const examples = [...page.matchAll(/```ts\r?\n([^]*?)```/g)].map(([, code]) => code);
-    const texts = { [file]: lines.join('\n'), [manual]: examples.join('') };
     const options = {
       strict: true,
       module: ts.ModuleKind.NodeNext,
@@ -76,8 +70,8 @@ describe('in an editor', function () {
     };
     const host = ts.createCompilerHost(options);
     const { readFile } = host;
-    host.readFile = (path) => texts[path] ?? readFile(path);
-    program = ts.createProgram([file, manual], options, host);
+    host.readFile = (path) => (path === file ? lines.join('\n') : readFile(path));
+    program = ts.createProgram([file], options, host);
     source = program.getSourceFile(file);
     checker = program.getTypeChecker();
     errors = program.getSemanticDiagnostics(source);
@@ -107,12 +101,6 @@ describe('in an editor', function () {
       ).to.equal(shown);
     });
   }
-
-  it('the examples of the manual compile', () => {
-    const examples = program.getSourceFile(manual);
-    expect(examples.statements).not.to.be.empty;
-    expect(program.getSemanticDiagnostics(examples).map(({ messageText }) => messageText)).to.eql([]);
-  });
 
   it("an association's name is the one that it has at run time, or is left open", () => {
     for (const name of names) {
