@@ -30,6 +30,6 @@ export * from './dialect/row-objects';
 export { pause } from './support/timers';
 export * from './support/turns';
 export { normalizeDataType } from './data-types';
-export { engineOf } from './execute/engine';
+export { engineOf } from './engine/engine';
 export { resolveDefault } from './data-types';
 export { copyDeep } from './support/values';

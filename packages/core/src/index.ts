@@ -5,13 +5,13 @@ export { Sequelize, Sequelize as default } from './sequelize';
 export { Model } from './model';
 export * from './typing';
 export type { SqlAndParameters } from './operation/find';
-export type { DeferrableKind, DeferrableRule } from './deferrable';
+export type { DeferrableKind, DeferrableRule } from './language/deferrable';
 export type { Page } from './operation/paginate';
 export { Transaction } from './transaction';
 export { QueryInterface } from './query-interface';
 export type * from './query-interface';
 export { ConnectionManager } from './pool/connection-manager';
-export { Deferrable } from './deferrable';
+export { Deferrable } from './language/deferrable';
 export { IndexHints, QueryTypes, TableHints } from './constants';
 export * from './errors';
 export { BaseError as Error } from './errors';
@@ -66,9 +66,9 @@ export const {
 
 export type { Config, Options, PoolOptions, ReplicationOptions, ServerOptions } from './config/options';
 export type { ISOLATION_LEVELS, LOCK, TRANSACTION_TYPES } from './constants';
-export type { PoolEvent, QueryEvent, TransactionEvent } from './execute/diagnostics';
+export type { PoolEvent, QueryEvent, TransactionEvent } from './engine/diagnostics';
 export type { RunningQuery } from './execute/observe';
-export type { Logging, QueryOptions, RawQueryOptions, RetryOptions } from './execute/query-options';
+export type { Logging, QueryOptions, RawQueryOptions, RetryOptions } from './engine/query-options';
 export type { StreamOptions } from './execute/stream';
 export type { ConnectionRequest, PoolStatistics } from './pool/connection-source';
 export type { RawSql } from './raw/raw-query';

@@ -15,8 +15,8 @@ import { MODEL } from './definition/model-class';
 import { addScope, withSchema, withScopes } from './definition/scopes';
 import { mergeAttributes, refreshAttributes, removeAttribute } from './definition/state';
 import { qualifiedTable } from './definition/table';
-import { engineOf } from './execute/engine';
-import type { QueryOptions } from './execute/query-options';
+import { engineOf } from './engine/engine';
+import type { QueryOptions } from './engine/query-options';
 import { MODEL_HOOKS } from './hooks/hook-types';
 import {
   addHook,
@@ -48,8 +48,8 @@ import { stream } from './operation/stream';
 import { bulkUpdate } from './operation/update';
 import { upsert } from './operation/upsert';
 import type { QueryInterface } from './query-interface';
-import { type DropOptions, dropModel, syncModel, type SyncOptions } from './schema/sync';
 import type { ColumnDescription } from './schema/contract';
+import { type DropOptions, dropModel, syncModel, type SyncOptions } from './schema/sync';
 import type { Sequelize } from './sequelize';
 import type * as T from './typing';
 import type { Any, Nothing } from './typing/any';

@@ -1,9 +1,9 @@
-import { transactionDeferral } from './deferrable';
 import { type ModelClass, toTableName } from './definition';
 import type { TableReference } from './definition/types';
+import { engineOf } from './engine/engine';
+import type { QueryOptions } from './engine/query-options';
 import { UnsupportedFeatureError } from './errors';
-import { engineOf } from './execute/engine';
-import type { QueryOptions } from './execute/query-options';
+import { transactionDeferral } from './language/deferrable';
 import { currentConstraintOptions } from './legacy/query-interface';
 import type { Model } from './model';
 import type * as Contract from './schema/contract';

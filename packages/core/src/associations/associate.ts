@@ -1,8 +1,8 @@
 import { type Instance, isModel, type ModelClass } from '../definition';
+import type { Association, AssociationSettings } from '../definition/association';
 import { stateOf } from '../definition/state';
 import { runHooksNow } from '../hooks/hooks';
 import { withFormerMethods } from '../legacy/results';
-import type { Association, AssociationSettings } from './association';
 import { namingCollision } from './foreign-keys';
 
 type AssociationClass<Made> = new (

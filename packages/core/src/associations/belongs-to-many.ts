@@ -1,15 +1,16 @@
 import { type Instance, type ModelClass, sameModel, type Values } from '../definition';
+import { type AssociationSettings, fieldOf, type Through } from '../definition/association';
 import { singularize } from '../definition/naming';
 import { removeAttribute } from '../definition/state';
 import { AssociationError } from '../errors';
 import { allOrNothing } from '../operation/atomic';
+import { JoinRows } from '../operation/join-rows';
 import type { Options } from '../operation/options';
-import { type AssociationSettings, fieldOf, type Through } from './association';
+import { createTarget } from '../operation/related-rows';
+import { givenRows } from '../operation/row-keys';
 import { CollectionAssociation } from './collection';
 import { type KeyPart, keyParts, referencedKeys } from './foreign-keys';
-import { JoinRows } from './join-rows';
 import { addJoinKeys, settleThrough } from './join-table';
-import { createTarget, givenRows } from './related-rows';
 
 /** A many-to-many association through a join table. */
 export class BelongsToMany extends CollectionAssociation {

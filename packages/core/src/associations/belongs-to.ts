@@ -1,11 +1,12 @@
 import type { Instance, ModelClass, Values } from '../definition';
+import { Association, type AssociationSettings } from '../definition/association';
 import { capitalize } from '../definition/naming';
 import { allOrNothing } from '../operation/atomic';
 import type { Options } from '../operation/options';
+import { createTarget, findRelated } from '../operation/related-rows';
+import { keyOfGiven, valuesFor } from '../operation/row-keys';
 import { isAbsent } from '../support/values';
-import { Association, type AssociationSettings } from './association';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
-import { createTarget, findRelated, keyOfGiven, valuesFor } from './related-rows';
 
 /** A to-one association whose foreign key is on the source. */
 export class BelongsTo extends Association {

@@ -1,8 +1,8 @@
 import type { Instance, ModelClass } from '../definition';
+import { Association, type AssociationSettings } from '../definition/association';
 import { capitalize } from '../definition/naming';
 import type { Options } from '../operation/options';
-import { Association, type AssociationSettings } from './association';
-import { countRelated, findRelated, hasRelated } from './related-rows';
+import { countRelated, findRelated, hasRelated } from '../operation/related-rows';
 
 /** What the two to-many associations share. */
 export abstract class CollectionAssociation extends Association {

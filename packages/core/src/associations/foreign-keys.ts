@@ -1,10 +1,10 @@
 import { type Attribute, definitionOf, type ModelClass, tableOf, type Values } from '../definition';
-import { engineOf } from '../execute/engine';
+import { type Association, fieldOf, type KeyOption } from '../definition/association';
 import { camelize } from '../definition/naming';
 import { attributesChanged, mergeAttributes, stateOf } from '../definition/state';
+import { engineOf } from '../engine/engine';
 import { AssociationError } from '../errors';
 import { listOf } from '../support/objects';
-import { type Association, fieldOf, type KeyOption } from './association';
 
 /** One attribute of a foreign key, with the options that the application gave it. */
 export interface KeyPart {

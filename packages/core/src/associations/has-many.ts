@@ -1,22 +1,13 @@
 import type { Instance, ModelClass, Values } from '../definition';
+import type { AssociationSettings } from '../definition/association';
 import { inSteps, type Step } from '../operation/atomic';
 import type { Options } from '../operation/options';
+import { createTarget, findRelated, lookupOptions } from '../operation/related-rows';
+import { givenRows, type Key, keyOf, primaryKeyNames, valuesFor, whereKeys } from '../operation/row-keys';
 import { tupleText } from '../support/values';
-import type { AssociationSettings } from './association';
 import { CollectionAssociation } from './collection';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 import { freedValues } from './has-one';
-import {
-  createTarget,
-  findRelated,
-  givenRows,
-  type Key,
-  keyOf,
-  lookupOptions,
-  primaryKeyNames,
-  valuesFor,
-  whereKeys,
-} from './related-rows';
 
 /** A to-many association whose foreign key is on the target. */
 export class HasMany extends CollectionAssociation {

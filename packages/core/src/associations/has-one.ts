@@ -1,12 +1,13 @@
 import { type Instance, isInstance, type ModelClass, type Values } from '../definition';
+import { Association, type AssociationSettings } from '../definition/association';
 import { capitalize, singularize } from '../definition/naming';
-import { executionOptions } from '../execute/query-options';
+import { executionOptions } from '../engine/query-options';
 import { allOrNothing } from '../operation/atomic';
 import type { Options } from '../operation/options';
+import { createTarget, findRelated } from '../operation/related-rows';
+import { keyOf, keyOfGiven, primaryKeyNames, valuesFor } from '../operation/row-keys';
 import { isAbsent, tupleText } from '../support/values';
-import { Association, type AssociationSettings } from './association';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
-import { createTarget, findRelated, keyOf, keyOfGiven, primaryKeyNames, valuesFor } from './related-rows';
 
 /** A to-one association whose foreign key is on the target. */
 export class HasOne extends Association {

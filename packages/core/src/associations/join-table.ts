@@ -1,4 +1,5 @@
 import { isModel, type ModelClass, type Values } from '../definition';
+import type { Association, AssociationSettings, Through } from '../definition/association';
 import {
   attributesChanged,
   mergeAttributes,
@@ -8,7 +9,6 @@ import {
 } from '../definition/state';
 import { AssociationError } from '../errors';
 import { isPlainObject } from '../support/objects';
-import type { Association, AssociationSettings, Through } from './association';
 import { addCompositeForeignKey, defaultActions, type KeyPart, referenceTo, typeOfKey } from './foreign-keys';
 
 /** What a generated join table takes from the source model, so that it is stored like its neighbours. */

@@ -1,7 +1,7 @@
 import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
 import type { Dialect, DialectSettings } from '../dialect/dialect';
 import type { ConnectionConfig } from '../dialect/driver';
-import type { Logging, RawQueryOptions, RetryOptions } from '../execute/query-options';
+import type { Logging, RawQueryOptions, RetryOptions } from '../engine/query-options';
 import type { SyncOptions } from '../schema/sync';
 import type { HookOptions, ModelOptions, SequelizeHooks } from '../typing';
 import type { Any } from '../typing/any';

@@ -1,8 +1,8 @@
-import type { Association } from '../associations/association';
 import type { HookTable } from '../hooks/hooks';
 import type { BuildOptions, SetOptions } from '../instance/options';
 import type { Options } from '../operation/options';
 import type { Sequelize } from '../sequelize';
+import type { Association } from './association';
 import type { Attribute, IndexOptions, TableReference, Values } from './types';
 
 export type Scope = Options | ((...args: never[]) => Options);

@@ -1,6 +1,6 @@
-import { indexName } from '../schema/names';
 import { isPlainObject } from '../support/objects';
 import { AttributeInfo } from './attribute-info';
+import { indexName } from './index-names';
 import type { ModelClass, ModelSettings } from './model-class';
 import type { Attribute, CompositeForeignKey, IndexOptions, TableDefinition, UniqueKey } from './types';
 

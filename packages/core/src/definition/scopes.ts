@@ -1,8 +1,8 @@
-import { conformIncludes, mergeIncludes } from '../associations/include-forms';
 import { SequelizeScopeError } from '../errors';
 import { Op } from '../language/operators';
 import type { Options } from '../operation/options';
 import { isPlainObject, keysOf, listOf, put, merged } from '../support/objects';
+import { conformIncludes, mergeIncludes } from './include-forms';
 import { own } from './init';
 import type { ModelClass, Scope } from './model-class';
 import { stateOf } from './state';

@@ -1,16 +1,16 @@
 import type { DriverResult } from '../dialect/driver';
+import type { Engine } from '../engine/engine';
+import { Interruption } from '../engine/interruption';
+import { type RawQueryOptions, withDefaults } from '../engine/query-options';
+import { statementRetryDelay } from '../engine/retry';
+import type { PlannedStatement } from '../engine/run-statement';
 import type { DatabaseError } from '../errors';
+import { withCallerStack } from '../errors/caller-stack';
 import type { Lease } from '../pool/lease';
 import { type Session, sessionOf } from '../pool/session';
 import { pause } from '../support/timers';
-import { withCallerStack } from './caller-stack';
-import type { Engine } from './engine';
-import { Interruption } from './interruption';
 import { Job } from './job';
 import { Observer } from './observe';
-import { type RawQueryOptions, withDefaults } from './query-options';
-import { statementRetryDelay } from './retry';
-import type { PlannedStatement } from './run-statement';
 import { needsSearchPath, queryInSearchPath } from './search-path';
 
 /** Runs a statement, again where that is safe and wanted, and reads its result. */

@@ -1,17 +1,17 @@
 import type { DriverRequest, DriverResult } from '../dialect/driver';
+import type { Engine } from '../engine/engine';
+import type { Interruption } from '../engine/interruption';
+import type { RawQueryOptions } from '../engine/query-options';
+import type { PlannedStatement } from '../engine/run-statement';
+import { asError, statementError } from '../engine/translate-error';
 import { BaseError, ConnectionLostError, type DatabaseError } from '../errors';
+import { withCallerStack } from '../errors/caller-stack';
 import type { ConnectionRequest } from '../pool/connection-source';
 import type { Lease } from '../pool/lease';
 import type { Session } from '../pool/session';
 import { succeedsWithin } from '../support/timers';
-import { stateOf, type TransactionState } from '../transactions/state';
 import { ambientTransaction } from '../transactions/ambient';
-import { withCallerStack } from './caller-stack';
-import type { Engine } from './engine';
-import type { Interruption } from './interruption';
-import type { RawQueryOptions } from './query-options';
-import type { PlannedStatement } from './run-statement';
-import { asError, statementError } from './translate-error';
+import { stateOf, type TransactionState } from '../transactions/state';
 
 type ModelLike = { options?: { searchPath?: string } };
 

@@ -1,11 +1,11 @@
 import type { DriverResult } from '../dialect/driver';
+import { type QueryEvent, queryEnds, queryStarts } from '../engine/diagnostics';
+import type { Logging, RawQueryOptions } from '../engine/query-options';
+import { PLANNED, type PlannedOptions } from '../engine/run-statement';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import type { Session } from '../pool/session';
 import type { Sequelize } from '../sequelize';
-import { type QueryEvent, queryEnds, queryStarts } from './diagnostics';
 import type { Job } from './job';
-import type { Logging, RawQueryOptions } from './query-options';
-import { PLANNED, type PlannedOptions } from './run-statement';
 
 /** The second argument of the hooks `beforeQuery` and `afterQuery`. */
 export interface RunningQuery {

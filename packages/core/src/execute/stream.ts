@@ -1,15 +1,15 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import type { Connection, Cursor, DriverRequest, DriverResult } from '../dialect/driver';
+import { engineOf } from '../engine/engine';
+import { Interruption } from '../engine/interruption';
+import { type QueryOptions, withDefaults } from '../engine/query-options';
+import { withCallerStack } from '../errors/caller-stack';
 import { type Session, sessionOf } from '../pool/session';
 import type { Sequelize } from '../sequelize';
 import { succeedsWithin } from '../support/timers';
-import { withCallerStack } from './caller-stack';
-import { engineOf } from './engine';
 import { admit, borrow, inTurn } from './execute';
-import { Interruption } from './interruption';
 import { Job } from './job';
 import { Observer } from './observe';
-import { type QueryOptions, withDefaults } from './query-options';
 import { enterSearchPath } from './search-path';
 
 export interface StreamOptions extends QueryOptions {

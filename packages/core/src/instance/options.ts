@@ -1,4 +1,4 @@
-import type { Include } from '../associations/includes';
+import type { Include } from '../definition/includes';
 
 export interface BuildOptions {
   isNewRecord?: boolean;

@@ -1,4 +1,3 @@
-import { type Include, resolveIncludes } from '../associations/includes';
 import { resolveDefault } from '../data-types';
 import {
   type AttributeInfo,
@@ -10,6 +9,7 @@ import {
   type Values,
 } from '../definition';
 import { isJsonType } from '../definition/attribute-info';
+import { type Include, resolveIncludes } from '../definition/includes';
 import { SequelizeMethod } from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, listOf, put } from '../support/objects';

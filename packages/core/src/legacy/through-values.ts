@@ -1,4 +1,4 @@
-import { definitionOf, type ModelClass, type Values } from '../definition';
+import type { ModelDefinition, Values } from '../definition';
 import type { Options } from '../operation/options';
 
 /** A column that shares its name with one of these cannot be set the old way. */
@@ -10,8 +10,7 @@ const OPTION_NAMES = new Set(
 );
 
 /** @deprecated `add(row, { status })`, for `add(row, { through: { status } })`. */
-export function formerThroughValues(through: ModelClass, options: Options): Values {
-  const { attributes, primaryKey } = definitionOf(through);
+export function formerThroughValues({ attributes, primaryKey }: ModelDefinition, options: Options): Values {
   const isValue = ([name]: [string, unknown]): boolean =>
     attributes.has(name) && !OPTION_NAMES.has(name) && !primaryKey.some((key) => key.name === name);
   return Object.fromEntries(Object.entries(options).filter(isValue));

@@ -1,10 +1,10 @@
-import { conformIncludes } from '../associations/include-forms';
 import { QueryTypes } from '../constants';
 import { type DataType, normalizeDataType } from '../data-types';
 import { definitionOf, type ModelClass, type Values } from '../definition';
+import { conformIncludes } from '../definition/include-forms';
 import type { DriverResult } from '../dialect/driver';
-import { engineOf } from '../execute/engine';
-import { runStatement } from '../execute/run-statement';
+import { engineOf } from '../engine/engine';
+import { runStatement } from '../engine/run-statement';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import { Col, Fn, SequelizeMethod } from '../language/builders';
 import { isPlainObject, listOf } from '../support/objects';

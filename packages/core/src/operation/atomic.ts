@@ -1,6 +1,6 @@
-import { atomically, currentTransaction } from '../execute/transactions';
 import type { Sequelize } from '../sequelize';
 import { withInternal } from '../transactions/ambient';
+import { atomically, currentTransaction } from '../transactions/managed';
 import type { Options } from './options';
 
 /** The transaction that an enclosing operation has opened, and will undo if this one fails. */

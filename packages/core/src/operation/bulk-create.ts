@@ -1,4 +1,3 @@
-import { resolveIncludes } from '../associations/includes';
 import {
   definitionOf,
   type Instance,
@@ -6,6 +5,7 @@ import {
   type ModelDefinition,
   type Values,
 } from '../definition';
+import { resolveIncludes } from '../definition/includes';
 import { AggregateError, BulkRecordError, UnsupportedFeatureError } from '../errors';
 import { hasHooks, runHooks, runHooksForEach } from '../hooks/hooks';
 import { markSaved } from '../instance/changes';

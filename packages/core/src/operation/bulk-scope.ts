@@ -1,14 +1,14 @@
-import { resolveIncludes } from '../associations/includes';
-import { primaryKeyNames, whereKeys } from '../associations/related-rows';
 import type { Instance, ModelClass, Values } from '../definition';
+import { resolveIncludes } from '../definition/includes';
 import { applyScope } from '../definition/scopes';
-import { executionOptions } from '../execute/query-options';
+import { executionOptions } from '../engine/query-options';
 import { SequelizeMethod } from '../language/builders';
 import { isPlainObject } from '../support/objects';
 import { copyDeep } from '../support/values';
-import { SCOPE_APPLIED } from './load';
 import { showTransaction } from './atomic';
+import { SCOPE_APPLIED } from './load';
 import type { Options } from './options';
+import { primaryKeyNames, whereKeys } from './row-keys';
 
 /** A copy of a bulk write's options over the model's scope, which hooks may then change. */
 export function bulkOptions(model: ModelClass, given: Options, defaults: Options): Options {

@@ -1,9 +1,9 @@
-import type { Association } from '../associations/association';
 import { QueryTypes } from '../constants';
 import { isComputedDefault } from '../data-types';
 import { definitionOf, type Instance, type ModelClass, modelOf } from '../definition';
+import type { Association } from '../definition/association';
 import { isNoCondition } from '../definition/scopes';
-import { executionOptions } from '../execute/query-options';
+import { executionOptions } from '../engine/query-options';
 import { runHooks, runHooksForEach } from '../hooks/hooks';
 import { markChanged } from '../instance/changes';
 import { isSoftDeleted, requireIdentity } from '../instance/identity';

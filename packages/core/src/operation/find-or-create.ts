@@ -1,9 +1,9 @@
 import { definitionOf, type Instance, type ModelClass, type Values } from '../definition';
+import { engineOf } from '../engine/engine';
 import { UniqueConstraintError } from '../errors';
-import { engineOf } from '../execute/engine';
-import { currentTransaction } from '../execute/transactions';
 import { SequelizeMethod } from '../language/builders';
 import { isPlainObject } from '../support/objects';
+import { currentTransaction } from '../transactions/managed';
 import { allOrNothing } from './atomic';
 import type { Options } from './options';
 

@@ -1,11 +1,11 @@
-import { conformIncludes, expandAll } from '../associations/include-forms';
-import { resolveIncludes } from '../associations/includes';
 import { QueryTypes } from '../constants';
 import { definitionOf, type Instance, type ModelClass, type Values } from '../definition';
+import { conformIncludes, expandAll } from '../definition/include-forms';
+import { resolveIncludes } from '../definition/includes';
 import { applyScope } from '../definition/scopes';
+import { engineOf } from '../engine/engine';
+import { runStatement } from '../engine/run-statement';
 import { EmptyResultError, QueryError } from '../errors';
-import { engineOf } from '../execute/engine';
-import { runStatement } from '../execute/run-statement';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import { nestRow } from '../hydrate/raw-rows';
 import type { Load } from '../hydrate/shape';

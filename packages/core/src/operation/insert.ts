@@ -1,13 +1,13 @@
 import { QueryTypes } from '../constants';
 import type { Instance, Values } from '../definition';
 import { UnsupportedFeatureError } from '../errors';
+import { columnArrays } from '../plan/column-arrays';
 import type { Scope } from '../plan/scope';
 import { resolveWhere } from '../plan/where';
 import { cell, type Returned, type WrittenColumn } from '../plan/write';
 import { keyText } from '../support/values';
 import type { Expression } from '../tree/expressions';
 import type { Insert, OnConflict } from '../tree/statements';
-import { columnArrays } from '../plan/column-arrays';
 import { allOrNothing } from './atomic';
 import type { Options } from './options';
 import { canShare, inGivenOrder, pairedByKey, pairingKey } from './returned-order';

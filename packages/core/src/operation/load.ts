@@ -1,9 +1,8 @@
-import { relatedOptions } from '../associations/related-rows';
 import { QueryTypes } from '../constants';
 import type { Instance, ModelClass, Values } from '../definition';
 import type { DriverResult } from '../dialect/driver';
-import { executionOptions } from '../execute/query-options';
-import { runStatement } from '../execute/run-statement';
+import { executionOptions } from '../engine/query-options';
+import { runStatement } from '../engine/run-statement';
 import type { Load, Waiting } from '../hydrate/shape';
 import type { Row } from '../hydrate/values-maker';
 import { attach } from '../instance/write';
@@ -12,6 +11,7 @@ import { type BranchPlan, type FindPlan, PARENT_KEYS } from '../plan/find/plan';
 import { PARENTS, type Parents, type ResolvedFind, type SeparateInclude } from '../plan/find/resolve';
 import { tupleText } from '../support/values';
 import type { Options } from './options';
+import { relatedOptions } from './related-rows';
 
 /** The roots in a find's main result. */
 export function readRoots(

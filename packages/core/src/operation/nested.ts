@@ -1,10 +1,10 @@
-import type { Include } from '../associations/includes';
-import { JoinRows } from '../associations/join-rows';
-import { keyOf, valuesFor } from '../associations/related-rows';
 import type { Instance } from '../definition';
+import type { Include } from '../definition/includes';
 import { includesOf } from '../instance/options';
 import { listOf } from '../support/objects';
+import { JoinRows } from './join-rows';
 import type { Options } from './options';
+import { keyOf, valuesFor } from './row-keys';
 
 /** Saves the new rows of one include. */
 export type SaveRows = (include: Include, rows: Instance[], options: Options) => Promise<unknown>;

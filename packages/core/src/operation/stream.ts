@@ -1,7 +1,7 @@
 import type { ModelClass, Values } from '../definition';
 import type { DriverResult } from '../dialect/driver';
-import { engineOf } from '../execute/engine';
-import { streamStatement } from '../execute/run-statement';
+import { engineOf } from '../engine/engine';
+import { streamStatement } from '../execute/stream';
 import { runHooks } from '../hooks/hooks';
 import { nestRow } from '../hydrate/raw-rows';
 import type { ResultReader } from '../hydrate/result-reader';

@@ -1,13 +1,13 @@
 import { QueryTypes } from '../constants';
 import { definitionOf, isModel, type ModelClass, normalizeAttribute, type Values } from '../definition';
 import type { DriverResult } from '../dialect/driver';
-import { runStatement } from '../execute/run-statement';
+import { runStatement } from '../engine/run-statement';
 import { tableSelect } from '../plan/table-select';
 import { WrittenColumn } from '../plan/write';
 import type { Sequelize } from '../sequelize';
 import type { TableName } from '../tree/statements';
-import { matchingKey } from './matching-key';
 import { insert, type Inserted } from './insert';
+import { matchingKey } from './matching-key';
 import type { Options } from './options';
 import { TableWriter, type Written } from './write';
 

@@ -5,16 +5,16 @@ import {
   type ModelDefinition,
   type Values,
 } from '../definition';
+import { executionOptions } from '../engine/query-options';
 import { UnsupportedFeatureError } from '../errors';
-import { executionOptions } from '../execute/query-options';
 import { runHooks } from '../hooks/hooks';
 import { changedKeys, markSaved } from '../instance/changes';
 import { Op } from '../language/operators';
 import { isAbsent } from '../support/values';
 import { validateInstance } from '../validation/validate';
 import { showTransaction } from './atomic';
-import { matchingKey } from './matching-key';
 import { insert } from './insert';
+import { matchingKey } from './matching-key';
 import type { Options } from './options';
 import { now, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './write';

@@ -8,10 +8,9 @@ import {
   type Values,
 } from '../definition';
 import type { DriverResult } from '../dialect/driver';
+import { type Engine, engineOf } from '../engine/engine';
+import { runStatement } from '../engine/run-statement';
 import { ForeignKeyConstraintError } from '../errors';
-import { type Engine, engineOf } from '../execute/engine';
-import { runStatement } from '../execute/run-statement';
-import { currentTransaction } from '../execute/transactions';
 import { Col } from '../language/builders';
 import { notDeleted } from '../plan/filters';
 import { countSlot, rowCount } from '../plan/find/clauses';
@@ -26,8 +25,9 @@ import {
   writtenColumn,
 } from '../plan/write';
 import type { Sequelize } from '../sequelize';
-import { allOf } from '../tree/build';
 import { isAbsent } from '../support/values';
+import { currentTransaction } from '../transactions/managed';
+import { allOf } from '../tree/build';
 import type { Expression } from '../tree/expressions';
 import type { Assignment, Delete, TableName } from '../tree/statements';
 import type { Options } from './options';

@@ -2,13 +2,11 @@ import { type DataType, normalizeDataType, typeOfValue } from '../data-types';
 import { Cast, Col, Fn, Json, Literal, SequelizeMethod, SqlTemplate, Where } from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject } from '../support/objects';
-import { TRUE } from '../tree/build';
 import type { Expression, Raw } from '../tree/expressions';
 import { checkedTypeName, qualifiedColumn } from './columns';
 import { jsonBuilderPath } from './json-builder';
 import { rawExpression } from './raw';
 import type { Scope } from './scope';
-import { resolveWhere } from './where';
 
 const FUNCTION_NAME = /^(?:[\p{L}\w.$ ]|"[\p{L}\w$ -]+"|`[\p{L}\w$ -]+`|\[[\p{L}\w$ -]+\])*$/u;
 
@@ -41,7 +39,7 @@ export function resolveBuilder(scope: Scope, builder: SequelizeMethod, depth = 0
     return jsonBuilderPath(scope, builder.path);
   }
   if (builder instanceof Where || builder instanceof Json)
-    return resolveWhere(scope, builder, depth + 1) ?? TRUE;
+    return scope.bindings.condition(scope, builder, depth + 1);
   throw new TypeError(
     `${builder.constructor.name} is not an expression. Use fn(), col(), cast(), literal() or sql.`,
   );
@@ -53,7 +51,7 @@ export function resolveBuilder(scope: Scope, builder: SequelizeMethod, depth = 0
  */
 export function resolveArgument(scope: Scope, argument: unknown, depth = 0): Expression {
   if (argument instanceof SequelizeMethod) return resolveBuilder(scope, argument, depth);
-  if (isPlainObject(argument)) return resolveWhere(scope, argument, depth) ?? TRUE;
+  if (isPlainObject(argument)) return scope.bindings.condition(scope, argument, depth);
   return scope.bindings.slot(argument, typeOfValue(argument), true);
 }
 

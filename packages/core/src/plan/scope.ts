@@ -1,8 +1,10 @@
 import type { DataType } from '../data-types';
 import type { ModelDefinition } from '../definition';
-import { type Engine, engineOf } from '../execute/engine';
+import { type Engine, engineOf } from '../engine/engine';
 import type { Sequelize } from '../sequelize';
+import { TRUE } from '../tree/build';
 import type { Expression, Slot } from '../tree/expressions';
+import { resolveWhere } from './where';
 
 /** A table that an expression can name. */
 export interface NamedTable {
@@ -36,6 +38,11 @@ export class Bindings {
 
   slot(value: unknown, type?: DataType, inline = false): Slot {
     return { kind: 'slot', index: this.values.push(value) - 1, type, inline: inline || this.inlineAll };
+  }
+
+  /** A condition inside an expression. Each may hold the other, and `expressions.ts` gets back up through here. */
+  condition(scope: Scope, where: unknown, depth: number): Expression {
+    return resolveWhere(scope, where, depth) ?? TRUE;
   }
 }
 

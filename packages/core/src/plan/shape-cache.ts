@@ -1,4 +1,4 @@
-import type { Engine } from '../execute/engine';
+import type { Engine } from '../engine/engine';
 
 /** Plans kept for each Sequelize instance, unless its option `planCacheSize` says otherwise. */
 const DEFAULT_SIZE = 1000;

@@ -1,7 +1,7 @@
 import type { CompiledStatement } from '../compile/compiled-statement';
 import type { DataType } from '../data-types';
 import type { AttributeInfo, ModelDefinition, Values } from '../definition';
-import type { Engine } from '../execute/engine';
+import type { Engine } from '../engine/engine';
 import { type ValuesMaker, valuesMaker } from '../hydrate/values-maker';
 import { SequelizeMethod } from '../language/builders';
 import { columnOf } from '../tree/build';

@@ -1,7 +1,7 @@
 import type { Config } from '../config/options';
+import { poolEvents } from '../engine/diagnostics';
+import { engineOf } from '../engine/engine';
 import { UnsupportedFeatureError } from '../errors';
-import { poolEvents } from '../execute/diagnostics';
-import { engineOf } from '../execute/engine';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import type { Sequelize } from '../sequelize';
 import { pause, soon } from '../support/timers';

@@ -1,10 +1,10 @@
 import type { PoolOptions } from '../config/options';
 import type { Connection, ConnectionConfig } from '../dialect/driver';
 import { findModule } from '../dialect/load';
+import { type PoolEvent, poolEvents } from '../engine/diagnostics';
+import type { Engine } from '../engine/engine';
+import { connectError } from '../engine/translate-error';
 import { ConnectionAcquireTimeoutError, ConnectionError, ConnectionTimedOutError } from '../errors';
-import { type PoolEvent, poolEvents } from '../execute/diagnostics';
-import type { Engine } from '../execute/engine';
-import { connectError } from '../execute/translate-error';
 import { runHooks } from '../hooks/hooks';
 import { succeedsWithin } from '../support/timers';
 import type { Lender } from './connection-source';

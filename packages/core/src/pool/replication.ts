@@ -1,7 +1,7 @@
 import type { ReplicationOptions } from '../config/options';
 import { serverConfig } from '../config/resolve';
+import type { Engine } from '../engine/engine';
 import { ConnectionAcquireTimeoutError, ConnectionError } from '../errors';
-import type { Engine } from '../execute/engine';
 import { listOf } from '../support/objects';
 import {
   type ConnectionRequest,

@@ -1,9 +1,9 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import { QueryTypes } from '../constants';
-import { type Engine, engineOf } from '../execute/engine';
+import { type Engine, engineOf } from '../engine/engine';
+import { type RawQueryOptions, withDefaults } from '../engine/query-options';
+import { PLANNED, type PlannedOptions } from '../engine/run-statement';
 import { execute } from '../execute/execute';
-import { type RawQueryOptions, withDefaults } from '../execute/query-options';
-import { PLANNED, type PlannedOptions } from '../execute/run-statement';
 import { type StreamOptions, streamStatement } from '../execute/stream';
 import { Literal, SqlTemplate } from '../language/builders';
 import { compileTemplate } from '../plan/standalone';

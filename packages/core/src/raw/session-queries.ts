@@ -1,8 +1,8 @@
-import { engineOf } from '../execute/engine';
-import type { QueryOptions } from '../execute/query-options';
-import { runStatement } from '../execute/run-statement';
-import { currentTransaction } from '../execute/transactions';
+import { engineOf } from '../engine/engine';
+import type { QueryOptions } from '../engine/query-options';
+import { runStatement } from '../engine/run-statement';
 import type { Sequelize } from '../sequelize';
+import { currentTransaction } from '../transactions/managed';
 
 export function databaseVersion(sequelize: Sequelize, options: QueryOptions | undefined): Promise<string> {
   const bound = { sql: engineOf(sequelize).sessionCompiler.version(), parameters: [], reusable: false };

@@ -1,8 +1,8 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import { type Placeholder, splitPlaceholders } from '../compile/placeholders';
 import { typeOfValue } from '../data-types';
-import type { Engine } from '../execute/engine';
-import type { RawQueryOptions } from '../execute/query-options';
+import type { Engine } from '../engine/engine';
+import type { RawQueryOptions } from '../engine/query-options';
 import { SequelizeMethod } from '../language/builders';
 import { expressionSql } from '../plan/standalone';
 import { checkDepth, checkNesting } from '../support/limits';

@@ -1,8 +1,8 @@
 import { isComputedDefault } from '../data-types';
 import { isModel, tableOf, toTableName } from '../definition';
 import type { Attribute } from '../definition/types';
-import { constraintDeferral } from '../deferrable';
 import { SequelizeMethod } from '../language/builders';
+import { constraintDeferral } from '../language/deferrable';
 import { expressionSql } from '../plan/standalone';
 import type { TableName } from '../tree/statements';
 import type {

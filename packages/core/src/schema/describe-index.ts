@@ -1,14 +1,15 @@
 import { inspect } from 'node:util';
+import type { ModelClass } from '../definition';
+import { fieldName, indexName } from '../definition/index-names';
 import type { IndexOptions } from '../definition/types';
 import type { IndexOption } from '../dialect/capabilities';
 import { UnsupportedFeatureError } from '../errors';
 import { SequelizeMethod } from '../language/builders';
 import { currentIndexOptions } from '../legacy/query-interface';
-import type { ModelClass } from '../definition';
 import { conditionSql, expressionSql } from '../plan/standalone';
 import type { TableName } from '../tree/statements';
 import type { IndexKey, IndexSchema } from './contract';
-import { fieldName, fitName, indexName } from './names';
+import { fitName } from './names';
 import type { Workspace } from './workspace';
 
 /** What an index is described against. */

@@ -1,6 +1,6 @@
 import type { DriverResult } from '../dialect/driver';
-import { engineOf } from '../execute/engine';
-import type { PlannedStatement } from '../execute/run-statement';
+import { engineOf } from '../engine/engine';
+import type { PlannedStatement } from '../engine/run-statement';
 import type { Sequelize } from '../sequelize';
 import type { TableName } from '../tree/statements';
 import type { SchemaChange, SchemaSession, TableSchema } from './contract';

@@ -1,7 +1,7 @@
 // What tools import from `@rowan-orm/core/schema`.
 import type { ModelClass } from '../definition';
 import type { Capabilities } from '../dialect/capabilities';
-import type { QueryOptions } from '../execute/query-options';
+import type { QueryOptions } from '../engine/query-options';
 import type { Sequelize } from '../sequelize';
 import type { TableName } from '../tree/statements';
 import { applyChanges } from './apply';

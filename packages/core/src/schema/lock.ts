@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { engineOf } from '../execute/engine';
+import { engineOf } from '../engine/engine';
 import type { Sequelize } from '../sequelize';
 import { openWorkspace } from './workspace';
 

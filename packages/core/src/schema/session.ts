@@ -1,10 +1,10 @@
 import { QueryTypes } from '../constants';
 import type { DriverResult } from '../dialect/driver';
-import { onOneConnection } from '../execute/pinned';
-import { executionOptions, type QueryOptions } from '../execute/query-options';
-import { runStatement } from '../execute/run-statement';
-import { atomically, currentTransaction } from '../execute/transactions';
+import { executionOptions, type QueryOptions } from '../engine/query-options';
+import { runStatement } from '../engine/run-statement';
 import type { Sequelize } from '../sequelize';
+import { atomically, currentTransaction } from '../transactions/managed';
+import { onOneConnection } from '../transactions/pinned';
 import type { TableName } from '../tree/statements';
 import type { Introspector, SchemaSession, TableSchema } from './contract';
 import { dryRunOf } from './dry-run';

@@ -1,14 +1,14 @@
 import { definitionOf, type ModelClass, tableOf, toTableName } from '../definition';
-import type { QueryOptions } from '../execute/query-options';
+import type { QueryOptions } from '../engine/query-options';
 import type { Sequelize } from '../sequelize';
 import type { TableName } from '../tree/statements';
 import { applyChanges } from './apply';
 import type { SchemaChange, TableSchema } from './contract';
-import { diffTables } from './diff';
-import type { Kept } from './diff-table';
 import { describeColumn, enumLabels } from './describe-column';
 import { buildsConcurrently } from './describe-index';
 import { describeModel } from './describe-table';
+import { diffTables } from './diff';
+import type { Kept } from './diff-table';
 import { dryRunOf } from './dry-run';
 import { tableKey } from './names';
 import { inDependencyOrder } from './order';

@@ -1,7 +1,7 @@
 import { toTableName } from '../definition';
 import type { TableReference } from '../definition/types';
-import { type Engine, engineOf } from '../execute/engine';
-import type { QueryOptions } from '../execute/query-options';
+import { type Engine, engineOf } from '../engine/engine';
+import type { QueryOptions } from '../engine/query-options';
 import type { Sequelize } from '../sequelize';
 import type { TableName } from '../tree/statements';
 import type { SchemaSession, SchemaSupport, TableSchema } from './contract';

@@ -1,5 +1,8 @@
-import { transactionDeferral } from '../deferrable';
 import type { DriverResult } from '../dialect/driver';
+import { type TransactionEvent, transactionEvents } from '../engine/diagnostics';
+import { type Engine, engineOf } from '../engine/engine';
+import { Interruption } from '../engine/interruption';
+import { runStatement } from '../engine/run-statement';
 import {
   CommitUnknownError,
   ConnectionLostError,
@@ -7,11 +10,8 @@ import {
   TransactionRolledBackError,
   UnsupportedFeatureError,
 } from '../errors';
-import { withCallerStack } from '../execute/caller-stack';
-import { type TransactionEvent, transactionEvents } from '../execute/diagnostics';
-import { type Engine, engineOf } from '../execute/engine';
-import { Interruption } from '../execute/interruption';
-import { runStatement } from '../execute/run-statement';
+import { withCallerStack } from '../errors/caller-stack';
+import { transactionDeferral } from '../language/deferrable';
 import { poolLimits } from '../pool/connector';
 import { Lease } from '../pool/lease';
 import type { Session } from '../pool/session';

@@ -1,7 +1,7 @@
 import type { TransactionMode } from '../compile/session-compiler';
 import { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
-import type { DeferrableRule } from '../deferrable';
-import type { QueryOptions, RetryOptions } from '../execute/query-options';
+import type { QueryOptions, RetryOptions } from '../engine/query-options';
+import type { DeferrableRule } from '../language/deferrable';
 import type { Transaction } from '../transaction';
 
 export interface TransactionOptions extends Pick<

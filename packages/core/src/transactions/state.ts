@@ -1,10 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { TransactionMode } from '../compile/session-compiler';
 import type { DriverResult } from '../dialect/driver';
+import { engineOf } from '../engine/engine';
+import type { Interruption } from '../engine/interruption';
 import { type DatabaseError, TimeoutError, TransactionRolledBackError } from '../errors';
-import { withCallerStack } from '../execute/caller-stack';
-import { engineOf } from '../execute/engine';
-import type { Interruption } from '../execute/interruption';
+import { withCallerStack } from '../errors/caller-stack';
 import { poolLimits } from '../pool/connector';
 import type { Lease } from '../pool/lease';
 import { succeedsWithin } from '../support/timers';

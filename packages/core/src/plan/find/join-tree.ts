@@ -1,5 +1,5 @@
-import type { Association } from '../../associations/association';
 import type { ModelDefinition } from '../../definition';
+import type { Association } from '../../definition/association';
 import { allOf, conjunctsOf } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
 import { operandsOf } from '../../tree/inspect';

@@ -1,4 +1,4 @@
-import type { Association } from '../../associations/association';
+import type { Association } from '../../definition/association';
 import { allOf, anyOf, equal, ONE, TRUE } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
 import { someExpression } from '../../tree/inspect';

@@ -1,6 +1,6 @@
-import { Association } from '../../associations/association';
-import { associationWith } from '../../associations/include-forms';
 import { isModel, type ModelClass, sameModel } from '../../definition';
+import { Association } from '../../definition/association';
+import { associationWith } from '../../definition/include-forms';
 import { Fn, Literal, SequelizeMethod } from '../../language/builders';
 import { splitFormerOrder } from '../../legacy/order';
 import { isPlainObject, listOf } from '../../support/objects';

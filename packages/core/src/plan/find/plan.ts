@@ -1,6 +1,6 @@
 import type { CompiledStatement } from '../../compile/compiled-statement';
+import type { Engine } from '../../engine/engine';
 import { QueryError } from '../../errors';
-import type { Engine } from '../../execute/engine';
 import { ResultReader } from '../../hydrate/result-reader';
 import type { KeyShape } from '../../hydrate/shape';
 import type { Expression } from '../../tree/expressions';

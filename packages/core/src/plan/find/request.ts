@@ -1,6 +1,6 @@
-import type { Association } from '../../associations/association';
 import type { DataType } from '../../data-types';
 import type { ModelDefinition } from '../../definition';
+import type { Association } from '../../definition/association';
 import type { Column, Expression, Integer, Slot } from '../../tree/expressions';
 import type { IndexHint, Lock, OrderTerm, TableName } from '../../tree/statements';
 

@@ -1,6 +1,6 @@
-import type { Association } from '../../associations/association';
-import type { Include, IncludedThrough } from '../../associations/includes';
 import { definitionOf, type ModelClass, type ModelDefinition, tableOf } from '../../definition';
+import type { Association } from '../../definition/association';
+import type { Include, IncludedThrough } from '../../definition/includes';
 import { UnsupportedFeatureError } from '../../errors';
 import type { Target } from '../../hydrate/shape';
 import { LOADED } from '../../instance/options';

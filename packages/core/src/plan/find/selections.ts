@@ -1,4 +1,4 @@
-import type { Engine } from '../../execute/engine';
+import type { Engine } from '../../engine/engine';
 import type { Field, KeyShape, RowShape } from '../../hydrate/shape';
 import { columnOf } from '../../tree/build';
 import type { Column, Expression } from '../../tree/expressions';

@@ -1,4 +1,5 @@
 import { toTableName } from '../../definition';
+import { fieldName, indexName } from '../../definition/index-names';
 import type { IndexOptions, TableReference } from '../../definition/types';
 import { UnsupportedFeatureError } from '../../errors';
 import { conditionSql, expressionSql } from '../../plan/standalone';
@@ -14,7 +15,7 @@ import type {
 } from '../contract';
 import { deferralOf, referentialAction } from '../describe-column';
 import { buildsConcurrently, describeIndex } from '../describe-index';
-import { fieldName, fitName, indexName, tableLabel } from '../names';
+import { fitName, tableLabel } from '../names';
 import { foreignKeysOf } from '../transform';
 import { existingTable, namedTable, type Workspace } from '../workspace';
 import { existingColumn } from './columns';

@@ -1,7 +1,7 @@
-import type { DeferrableRule } from '../../deferrable';
 import type { TableReference } from '../../definition/types';
-import type { QueryOptions } from '../../execute/query-options';
+import type { QueryOptions } from '../../engine/query-options';
 import type { SequelizeMethod } from '../../language/builders';
+import type { DeferrableRule } from '../../language/deferrable';
 import type { FormerIndexOptions } from '../../legacy/query-interface';
 import type { FunctionVariable } from '../contract';
 

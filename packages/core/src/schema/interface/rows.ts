@@ -1,7 +1,7 @@
 import { normalizeDataType, type WrittenType } from '../../data-types';
 import { definitionOf, type Instance, isInstance, isModel, type ModelClass, modelOf } from '../../definition';
 import type { TableReference, Values } from '../../definition/types';
-import type { QueryOptions } from '../../execute/query-options';
+import type { QueryOptions } from '../../engine/query-options';
 import { instancesFromRows } from '../../hydrate/raw-rows';
 import type { Inserted } from '../../operation/insert';
 import type { Options } from '../../operation/options';

@@ -1,7 +1,7 @@
 // Attributes and model options, as `init` and `define` take them.
 import type { BareType, DataType } from '../../data-types';
-import type { DeferrableRule } from '../../deferrable';
 import type { Attribute, TableReference } from '../../definition/types';
+import type { DeferrableRule } from '../../language/deferrable';
 import type { Model } from '../../model';
 import type { QueryInterfaceIndexOptions } from '../../schema/interface/options';
 import type { Sequelize } from '../../sequelize';

@@ -1,7 +1,7 @@
 import type { Config, Options } from '../../config/options';
+import type { RawQueryOptions } from '../../engine/query-options';
 import type { ValidationError } from '../../errors';
 import type { RunningQuery } from '../../execute/observe';
-import type { RawQueryOptions } from '../../execute/query-options';
 import type { Model } from '../../model';
 import type { ConnectionRequest } from '../../pool/connection-source';
 import type { SyncOptions } from '../../schema/sync';

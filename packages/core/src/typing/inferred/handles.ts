@@ -1,7 +1,8 @@
 // What an association of a model from `define()` returns: a name to include it by, and its accessors.
-import type { QueryOptions } from '../../execute/query-options';
+import type { QueryOptions } from '../../engine/query-options';
 import type { Model } from '../../model';
 import type { Nothing, OneOrMore, Option, Recording } from '../any';
+import type { CreateArgument, Created, CreateValues, KeyArgument, ModelFor, WhereFor } from '../calls';
 import type {
   AssociationFacts,
   AssociationScopeOptions,
@@ -10,7 +11,6 @@ import type {
   HasMany,
   HasOne,
 } from '../declared/associations';
-import type { CreateArgument, Created, CreateValues, KeyArgument, ModelFor, WhereFor } from '../calls';
 import type { Attributes } from '../declared/class-style';
 import type { FindOptions } from '../declared/find-options';
 import type { Changes, Fields } from './columns';

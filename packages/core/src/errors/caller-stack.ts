@@ -1,4 +1,4 @@
-import { BaseError } from '../errors';
+import { BaseError } from './index';
 
 /** Room for Rowan's own frames, on top of those that the application asks for. */
 const OWN_FRAMES = 20;

@@ -1,65 +1,13 @@
-import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../definition';
+import { type Instance, isInstance, type ModelClass, type Values } from '../definition';
+import type { Association } from '../definition/association';
+import { resolveThrough } from '../definition/includes';
 import { bothConditions } from '../definition/scopes';
-import { executionOptions } from '../execute/query-options';
-import { Op } from '../language/operators';
-import type { Options } from '../operation/options';
+import { executionOptions } from '../engine/query-options';
 import { PARENTS, type Parents } from '../plan/find/resolve';
-import { isPlainObject, listOf, merged } from '../support/objects';
+import { merged } from '../support/objects';
 import { isAbsent, tupleText } from '../support/values';
-import type { Association } from './association';
-import { resolveThrough } from './includes';
-
-export type Key = readonly unknown[];
-
-/** An instance's values of some attributes. One that was not loaded is an error, never a wider query. */
-export function keyOf(instance: Instance, names: readonly string[]): Key {
-  return names.map((name) => {
-    const value = instance.dataValues[name];
-    if (value !== undefined) return value;
-    throw new Error(
-      `The association needs "${name}" of ${instance.constructor.name}, which was not loaded. Add it to attributes.`,
-    );
-  });
-}
-
-/** The key of a row that is given as an instance, as an object of values, or as the key itself. */
-export function keyOfGiven(given: unknown, names: readonly string[]): Key {
-  if (isInstance(given)) return keyOf(given, names);
-  const key = isPlainObject(given)
-    ? names.map((name) => given[name])
-    : names.length > 1
-      ? listOf(given)
-      : [given];
-  if (
-    key.length === names.length &&
-    key.every((part) => !isAbsent(part) && !isPlainObject(part) && !Array.isArray(part))
-  )
-    return key;
-  throw new TypeError(`Give an associated row as an instance, or by its key (${names.join(', ')}).`);
-}
-
-/** The rows given to an accessor, by the text of their keys. */
-export function givenRows(given: unknown, names: readonly string[]): Map<string, { key: Key; row: unknown }> {
-  const rows = listOf(given).map((row) => ({ key: keyOfGiven(row, names), row }));
-  return new Map(rows.map((entry) => [tupleText(entry.key), entry]));
-}
-
-export function valuesFor(names: readonly string[], key: Key | null): Values {
-  return Object.fromEntries(names.map((name, at) => [name, key ? key[at] : null]));
-}
-
-/** A `where` for the rows that have one of some keys. */
-export function whereKeys(names: readonly string[], keys: readonly Key[]): Values {
-  if (names.length === 1) return { [names[0]]: keys.map(([value]) => value) };
-  return { [Op.or]: keys.map((key) => valuesFor(names, key)) };
-}
-
-export function primaryKeyNames(model: ModelClass): string[] {
-  const { primaryKey } = definitionOf(model);
-  if (primaryKey.length === 0)
-    throw new Error(`${model.name} has no primary key, so an accessor cannot tell its rows apart.`);
-  return primaryKey.map(({ name }) => name);
-}
+import type { Options } from './options';
+import { givenRows, type Key, keyOf, whereKeys } from './row-keys';
 
 /** The target under an accessor's options `scope` and `schema`. */
 function targetFor({ target }: Association, options: Options): ModelClass {

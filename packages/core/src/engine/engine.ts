@@ -6,9 +6,9 @@ import type { Capabilities } from '../dialect/capabilities';
 import type { Dialect, DialectContext } from '../dialect/dialect';
 import type { Driver } from '../dialect/driver';
 import type { Syntax } from '../dialect/syntax';
+import { withCallerStack } from '../errors/caller-stack';
 import type { DryRun } from '../schema/dry-run';
 import type { Sequelize } from '../sequelize';
-import { withCallerStack } from './caller-stack';
 
 /** The parts of a dialect, made for one Sequelize instance. */
 export class Engine implements DialectContext {

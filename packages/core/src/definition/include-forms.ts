@@ -1,9 +1,9 @@
-import { isModel, type ModelClass, sameModel } from '../definition';
 import { EagerLoadingError } from '../errors';
 import type { Options } from '../operation/options';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, listOf, merged } from '../support/objects';
 import { Association } from './association';
+import { isModel, type ModelClass, sameModel } from './index';
 
 /** An include as an object, with its association found. One that has `all` instead has none. */
 export interface ConformedInclude extends Options {

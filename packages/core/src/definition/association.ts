@@ -1,7 +1,7 @@
-import type { Instance, ModelClass, Values } from '../definition';
-import { pluralize, singularize } from '../definition/naming';
 import { AssociationError } from '../errors';
 import type { Options } from '../operation/options';
+import type { Instance, ModelClass, Values } from './index';
+import { pluralize, singularize } from './naming';
 
 export type AssociationType = 'BelongsTo' | 'HasOne' | 'HasMany' | 'BelongsToMany';
 

@@ -1,7 +1,7 @@
+import type { QueryOptions } from '../engine/query-options';
 import { Lease } from '../pool/lease';
 import type { Sequelize } from '../sequelize';
-import type { QueryOptions } from './query-options';
-import { currentTransaction, idleHolder } from './transactions';
+import { currentTransaction, idleHolder } from './managed';
 
 /** Runs `work` with options that keep its statements, and its transactions, on one connection. */
 export async function onOneConnection<Given extends QueryOptions, Result>(

@@ -3,8 +3,6 @@ import type { DriverRequest, DriverResult } from '../dialect/driver';
 import type { Sequelize } from '../sequelize';
 import type { QueryOptions, RawQueryOptions } from './query-options';
 
-export { streamStatement } from './stream';
-
 /** A compiled statement on its way through `sequelize.query`. */
 export interface PlannedStatement<Result> {
   readonly bound: BoundStatement;

@@ -1,10 +1,11 @@
 import { definitionOf, type Instance, isInstance, type Values } from '../definition';
+import type { Association, Through } from '../definition/association';
 import { formerThroughValues } from '../legacy/through-values';
-import { inSteps, type Step } from '../operation/atomic';
-import type { Options } from '../operation/options';
 import { isAbsent, tupleText } from '../support/values';
-import type { Association, Through } from './association';
-import { givenRows, type Key, keyOf, lookupOptions, valuesFor, whereKeys } from './related-rows';
+import { inSteps, type Step } from './atomic';
+import type { Options } from './options';
+import { lookupOptions } from './related-rows';
+import { givenRows, type Key, keyOf, valuesFor, whereKeys } from './row-keys';
 
 /** One owner's rows in a join table. */
 export class JoinRows {
@@ -72,7 +73,7 @@ export class JoinRows {
     const carried =
       typeof target === 'object' && target !== null ? (target as Values)[this.through.model.name] : undefined;
     return {
-      ...((this.options.through as Values) ?? formerThroughValues(this.through.model, this.options)),
+      ...((this.options.through as Values) ?? formerThroughValues(definitionOf(this.through.model), this.options)),
       ...(isInstance(carried) ? undefined : (carried as Values)),
     };
   }

@@ -1,4 +1,4 @@
-import type { Deferral } from './schema/contract/descriptions';
+import type { Deferral } from '../schema/contract/descriptions';
 
 /** What a `deferrable` option says: how a constraint is declared, or what a transaction does with some. */
 export interface DeferrableRule {

@@ -1,14 +1,14 @@
+import type { QueryOptions, RetryOptions } from '../engine/query-options';
+import { backoff, isMatched } from '../engine/retry';
 import { CommitUnknownError, DatabaseError, TransactionRolledBackError } from '../errors';
 import { SingleSource } from '../pool/embedded';
 import type { Sequelize } from '../sequelize';
 import { pause } from '../support/timers';
 import type { Transaction } from '../transaction';
-import { ambientTransaction, withAmbient } from '../transactions/ambient';
-import { announce } from '../transactions/lifecycle';
-import type { TransactionOptions } from '../transactions/options';
-import { insideScope, stateOf } from '../transactions/state';
-import type { QueryOptions, RetryOptions } from './query-options';
-import { backoff, isMatched } from './retry';
+import { ambientTransaction, withAmbient } from './ambient';
+import { announce } from './lifecycle';
+import type { TransactionOptions } from './options';
+import { insideScope, stateOf } from './state';
 
 type Work<Result> = (transaction: Transaction) => Result | PromiseLike<Result>;
 

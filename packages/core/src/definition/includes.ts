@@ -1,11 +1,11 @@
-import type { ModelClass, Values } from '../definition';
-import { applyScope, bothConditions, mergeOptions } from '../definition/scopes';
 import { EagerLoadingError } from '../errors';
 import type { Options } from '../operation/options';
 import { checkDepth } from '../support/limits';
 import { listOf } from '../support/objects';
 import type { Association } from './association';
 import { type ConformedInclude, conformInclude, expandAll, mergeIncludes } from './include-forms';
+import type { ModelClass, Values } from './index';
+import { applyScope, bothConditions, mergeOptions } from './scopes';
 
 /** The join table of an included many-to-many association. */
 export interface IncludedThrough extends Options {
