@@ -41,7 +41,7 @@ export async function findDatabase(
   throw new NoDatabaseError(`No server was found: ${remedies.filter(Boolean).join(', or ')}.`);
 }
 
-/** For a mocha test or hook: skips it where there is no such server, unless `ROWAN_REQUIRE_SERVERS=1`. */
+/** For a mocha test or hook: skips it with the reason where there is no such server, unless `ROWAN_REQUIRE_SERVERS=1`. */
 export async function findDatabaseOrSkip(
   server: ServerName | ServerKind,
   test: { skip(): never },
@@ -50,7 +50,10 @@ export async function findDatabaseOrSkip(
   try {
     return await findDatabase(server, options);
   } catch (error) {
-    if (error instanceof NoDatabaseError && process.env.ROWAN_REQUIRE_SERVERS !== '1') test.skip();
+    if (error instanceof NoDatabaseError && process.env.ROWAN_REQUIRE_SERVERS !== '1') {
+      console.warn(`Skipped. ${error.message}`);
+      test.skip();
+    }
     throw error;
   }
 }
