@@ -1,46 +1,14 @@
-// Takes the Chinook sample database through the rowan command: node scripts/chinook.mjs <folder of its scripts> [database…]
+// Takes Chinook through the rowan command: pull, check, migrate generate and diagram.
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { require, root } from './workspace.mjs';
-
-const SCRIPTS = {
-  sqlite: 'Chinook_Sqlite.sql',
-  postgres: 'Chinook_PostgreSql.sql',
-  mariadb: 'Chinook_MySql.sql',
-};
-const DIFFERS = 3;
-
-const [scripts, ...chosen] = process.argv.slice(2);
-const names = chosen.length > 0 ? chosen : Object.keys(SCRIPTS);
-if (!scripts || !names.every((name) => SCRIPTS[name] && existsSync(join(scripts, SCRIPTS[name])))) {
-  console.error(`Give the folder that holds ${Object.values(SCRIPTS).join(', ')}.`);
-  console.error(`Any of ${Object.keys(SCRIPTS).join(', ')} may follow.`);
-  process.exit(2);
-}
+import { require, root } from '../workspace.mjs';
+import { ROWAN, run } from './programs.mjs';
 
 const { Sequelize } = require('@rowan-orm/core');
 const { SchemaEngine, summarizeChange } = require('@rowan-orm/core/schema');
-const { findDatabase, temporaryFolder } = require('@rowan-orm/test-harness/servers');
 
-/** Without those that make and choose a database of the script's own. */
-function statementsOf(file) {
-  return readFileSync(file, 'utf8')
-    .replace(/^\uFEFF?\/\*[^]*?\*\/|^\/\*[^]*?\*\//gm, '')
-    .split(/;\s*$/m)
-    .map((sql) => sql.trim())
-    .filter((sql) => sql && !/^((DROP|CREATE) DATABASE|USE |\\c )/.test(sql));
-}
-
-function run(cwd, program, args, expected = 0) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [program, ...args], {
-    cwd,
-    encoding: 'utf8',
-  });
-  assert.equal(status, expected, `${args.slice(0, 2).join(' ')} exited with ${status}:\n${stdout}${stderr}`);
-  return stdout;
-}
+const DIFFERS = 3;
 
 /** An application in strict TypeScript, with this repository's packages. */
 function application(folder) {
@@ -56,7 +24,6 @@ function application(folder) {
   };
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-  return folder;
 }
 
 async function checkModels(folder, sequelize) {
@@ -69,15 +36,14 @@ async function checkModels(folder, sequelize) {
   assert.equal((await Employee.findByPk(1, { include: 'employees' })).employees.length, 2);
 }
 
-async function roundTrip(name, folder, original, copy) {
-  const rowan = (args, expected) => run(folder, join(root, 'packages/cli/bin/rowan.js'), args, expected);
+/** Pulls models from the loaded database, and builds its schema again in the empty one. It ends by dropping a column. */
+export async function checkCommand(folder, original, copy) {
+  application(folder);
+  const rowan = (args, expected) => run(folder, ROWAN, args, expected);
   const [first, second] = [original, copy].map((url) => new Sequelize(url, { logging: false }));
   const tablesOf = async (sequelize) =>
     (await SchemaEngine.open(sequelize)).readDatabase({ skip: ['SequelizeMeta'] });
   try {
-    for (const url of [original, copy]) rowan(['db', 'create', '--url', url]);
-    for (const sql of statementsOf(join(scripts, SCRIPTS[name]))) await first.query(sql);
-
     rowan(['pull', '--url', original, '--out', 'models']);
     rowan(['check', '--url', original, '--models', 'models']);
     await checkModels(folder, first);
@@ -102,24 +68,5 @@ async function roundTrip(name, folder, original, copy) {
     assert.equal(readFileSync(join(folder, 'chinook.svg'), 'utf8').match(/class="key"/g).length, 11);
   } finally {
     await Promise.all([first.close(), second.close()]);
-    for (const url of [original, copy]) rowan(['db', 'drop', '--url', url]);
-  }
-}
-
-const scratch = temporaryFolder('chinook');
-for (const name of names) {
-  const started = Date.now();
-  const folder = application(join(scratch.path, name));
-  const server = name === 'sqlite' ? undefined : await findDatabase(name);
-  const urls = ['rowan_chinook', 'rowan_chinook_copy'].map((database) =>
-    server
-      ? Object.assign(new URL(server.url), { pathname: database }).href
-      : `sqlite:${join(folder, database)}`,
-  );
-  try {
-    await roundTrip(name, folder, ...urls);
-    console.log(`${name}: pulled, checked and built again in ${Math.round((Date.now() - started) / 1000)} s`);
-  } finally {
-    await server?.stop();
   }
 }
