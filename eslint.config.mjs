@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 const UNUSED_VARIABLES = ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }];
 
 export default defineConfig(
-  { ignores: ['**/dist/', '**/coverage/'] },
+  { ignores: ['**/dist/', '**/coverage/', 'docs/.vitepress/{cache,.temp}/'] },
   js.configs.recommended,
   {
     languageOptions: { globals: { ...globals.node, ...globals.mocha } },

@@ -1,6 +1,6 @@
 // Runs and type-checks every code block of every page. CONTRIBUTING.md gives the rules, under "The manual".
 const { readFileSync } = require('node:fs');
-const { join } = require('node:path');
+const { dirname, join } = require('node:path');
 const { temporaryFolder } = require('@rowan-orm/test-harness/servers');
 const { expect } = require('chai');
 const { pages, root } = require('../pages');
@@ -38,7 +38,9 @@ describe('the examples of the manual', function () {
   for (const page of pages) {
     it(`${page} does what it shows`, async function () {
       const { database, blocks, steps } = readPage(readFileSync(join(root, page), 'utf8'));
-      const project = new Project(join(folder.path, page), database && (await emptyDatabase(database, this)));
+      const databaseUrl = database && (await emptyDatabase(database, this));
+      const home = page.startsWith('examples/') ? dirname(page) : '.';
+      const project = new Project(join(folder.path, page), { databaseUrl, home });
       projects.push(project);
       await project.follow(steps);
       followed.push(...blocks.map((block) => ({ ...block, page })));

@@ -32,7 +32,9 @@ class Project {
   /** What to give the type checker. Each has a path of its own, since a page may write one file twice. */
   sources = [];
 
-  constructor(folder, databaseUrl) {
+  /** `home` is the folder of the repository in which the page's `npm run` lines are typed. */
+  constructor(folder, { databaseUrl, home = '.' } = {}) {
+    this.home = home;
     this.folder = folder;
     const { DATABASE_URL: _url, NODE_ENV: _environment, FORCE_COLOR: _colour, ...env } = process.env;
     this.env = { ...env, ...(databaseUrl && { DATABASE_URL: databaseUrl }) };
@@ -82,7 +84,7 @@ class Project {
   }
 
   async commands({ blocks: [block], shown }) {
-    if (!isRun(block)) return checkScriptsExist(block);
+    if (!isRun(block)) return checkScriptsExist(block, this.home);
     let printed = '';
     for (const command of block.text.trim().split('\n')) {
       const { status, stdout, stderr } = await this.node(this.argumentsOf(command));
@@ -118,9 +120,9 @@ class Project {
   }
 }
 
-/** A command of the repository is not run from here, but it has to exist. */
-function checkScriptsExist({ text, line }) {
-  for (const [, script, workspace = '.'] of text.matchAll(/npm run ([\w:-]+)(?: -w (\S+))?/g)) {
+/** A script is not run from here, but it has to exist. */
+function checkScriptsExist({ text, line }, home) {
+  for (const [, script, workspace = home] of text.matchAll(/npm run ([\w:-]+)(?: -w (\S+))?/g)) {
     const { scripts } = JSON.parse(readFileSync(join(root, workspace, 'package.json'), 'utf8'));
     expect(scripts, `The commands on line ${line}`).to.have.property(script);
   }
