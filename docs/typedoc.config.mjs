@@ -68,7 +68,6 @@ export default {
   pageTitleTemplates: { member: '{rawName}' },
   sanitizeComments: true,
   useCodeBlocks: true,
-  typeDeclarationVisibility: 'compact',
   indexFormat: 'table',
   parametersFormat: 'table',
   classPropertiesFormat: 'table',

@@ -98,6 +98,7 @@ export abstract class Model<
   declare static associations: Record<string, T.Association>;
   /** The name of the primary key, or of its first attribute. */
   declare static readonly primaryKeyAttribute: string;
+  /** The names of the primary key's attributes. */
   declare static readonly primaryKeyAttributes: readonly string[];
   /** The unique constraints that attributes declare, by name. */
   declare static readonly uniqueKeys: Record<string, UniqueKey>;
@@ -432,7 +433,7 @@ export abstract class Model<
   /** Every row. */
   static findAll<M extends Model>(this: ModelOf<M>): Promise<M[]>;
   /**
-   * The rows that match.
+   * The rows that match. {@link T.FindOptions | FindOptions} lists the options.
    *
    * @example
    * await Author.findAll({ where: { born: { [Op.lt]: 1800 } }, include: [books], order: ['name'], limit: 10 });
@@ -940,6 +941,7 @@ export abstract class Model<
     return toJson(innerRow(this), key, innerRow(Model.prototype));
   }
 
+  /** `[object SequelizeInstance:name]`, with the model's name. */
   toString(): string {
     return `[object SequelizeInstance:${modelOf(innerRow(this)).name}]`;
   }

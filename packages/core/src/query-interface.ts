@@ -56,6 +56,7 @@ export class QueryInterface extends RowInterface {
     await tables.dropAllTables(await this.open(options), options ?? {});
   }
 
+  /** Gives a table another name. */
   async renameTable(before: TableReference, after: TableReference, options?: Options): Promise<void> {
     await tables.renameTable(await this.open(options), before, after, options ?? {});
   }
@@ -65,6 +66,7 @@ export class QueryInterface extends RowInterface {
     return (await tables.showAllTables(await this.open(options), options ?? {})) as string[];
   }
 
+  /** Whether the database has this table. A view does not count. */
   async tableExists(table: TableReference, options?: Options): Promise<boolean> {
     return await tableExists(...(await this.locate(table, options)));
   }
@@ -78,6 +80,7 @@ export class QueryInterface extends RowInterface {
     return await tables.describeTable(...(await this.locate(table, given)));
   }
 
+  /** Adds a column, given as a data type or as an attribute's options. */
   async addColumn(
     table: TableReference,
     column: string,
@@ -108,6 +111,7 @@ export class QueryInterface extends RowInterface {
     await columns.changeColumn(...(await this.locate(table, options)), column, definition);
   }
 
+  /** Gives a column another name. Its values, keys and indexes stay. */
   async renameColumn(table: TableReference, before: string, after: string, options?: Options): Promise<void> {
     await columns.renameColumn(...(await this.locate(table, options)), before, after);
   }
@@ -189,6 +193,7 @@ export class QueryInterface extends RowInterface {
     return await constraints.foreignKeyNames(await this.open(options), names);
   }
 
+  /** Does nothing on a database where a schema is only a prefix of names. */
   async createSchema(name: string, options?: QueryOptions & Contract.DatabaseOptions): Promise<void> {
     await databases.createSchema(await this.open(options), name, options ?? {});
   }
@@ -208,16 +213,19 @@ export class QueryInterface extends RowInterface {
     return (await databases.showAllSchemas(await this.open(options), options?.skip)) as string[];
   }
 
+  /** Creates another database on the same server. */
   async createDatabase(name: string, options?: QueryOptions & Contract.DatabaseOptions): Promise<void> {
     await this.runWith('databases', 'createDatabase', options, (ddl) =>
       ddl.createDatabase(name, options ?? {}),
     );
   }
 
+  /** Drops a database of the same server. */
   async dropDatabase(name: string, options?: QueryOptions): Promise<void> {
     await this.runWith('databases', 'dropDatabase', options, (ddl) => ddl.dropDatabase(name));
   }
 
+  /** The server's version, in its own words. */
   async databaseVersion(options?: QueryOptions): Promise<string> {
     const { introspector, session } = await this.open(options);
     return await introspector.readVersion(session);
@@ -237,12 +245,14 @@ export class QueryInterface extends RowInterface {
     );
   }
 
+  /** Drops an enum type. */
   async dropEnum(name: string, options?: Options): Promise<void> {
     await this.runWith('enumTypes', 'dropEnum', options, (ddl, work) =>
       ddl.dropEnum(namedTable(work, name, options)),
     );
   }
 
+  /** Drops the enum types of a schema. */
   async dropAllEnums(options?: Options): Promise<void> {
     await databases.dropAllEnums(await this.open(options), options ?? {});
   }
@@ -269,12 +279,14 @@ export class QueryInterface extends RowInterface {
     );
   }
 
+  /** Drops the function of this name and these parameters. */
   async dropFunction(name: string, parameters: Parameters, options?: QueryOptions): Promise<void> {
     await this.runWith('routines', 'dropFunction', options, (ddl) =>
       ddl.dropFunction(routines.functionSignature(name, parameters)),
     );
   }
 
+  /** Renames the function of this name and these parameters. */
   async renameFunction(
     before: string,
     parameters: Parameters,
@@ -306,12 +318,14 @@ export class QueryInterface extends RowInterface {
     });
   }
 
+  /** Drops a table's trigger. */
   async dropTrigger(table: TableReference, name: string, options?: Options): Promise<void> {
     await this.runWith('routines', 'dropTrigger', options, (ddl, work) =>
       ddl.dropTrigger(namedTable(work, table, options), name),
     );
   }
 
+  /** Renames a table's trigger. */
   async renameTrigger(
     table: TableReference,
     before: string,
@@ -323,6 +337,7 @@ export class QueryInterface extends RowInterface {
     );
   }
 
+  /** A definition as an object with a `type`, however it was written. */
   normalizeAttribute(definition: Given.ColumnDefinition): object {
     return this.sequelize.normalizeAttribute(definition);
   }
@@ -338,6 +353,7 @@ export class QueryInterface extends RowInterface {
     return await tables.describeTable(work, name);
   }
 
+  /** A name in the database's quotes. */
   quoteIdentifier(name: string): string {
     return engineOf(this.sequelize).compiler.quoteIdentifier(name);
   }
@@ -349,14 +365,17 @@ export class QueryInterface extends RowInterface {
     return steps.length > 0 ? `${this.quoteIdentifier(steps.join('->'))}.${column}` : column;
   }
 
+  /** Begins a transaction that was made with `new`. `sequelize.transaction()` does both. */
   startTransaction(transaction: Transaction): Promise<void> {
     return transaction.prepareEnvironment();
   }
 
+  /** The same as `transaction.commit()`. */
   commitTransaction(transaction: Transaction): Promise<void> {
     return transaction.commit();
   }
 
+  /** The same as `transaction.rollback()`. */
   rollbackTransaction(transaction: Transaction): Promise<void> {
     return transaction.rollback();
   }

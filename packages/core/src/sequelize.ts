@@ -51,6 +51,7 @@ export interface Sequelize extends T.HookMethods<Sequelize> {}
 export class Sequelize {
   /** Holds the hooks of the class: `beforeInit` and `afterInit`. */
   static options: { hooks: hooks.HookTable } = { hooks: {} };
+  /** The class of transactions, which carries their constants. */
   static readonly Transaction = Transaction;
   static fn = fn;
   static col = col;
@@ -60,6 +61,7 @@ export class Sequelize {
   static or = or;
   static json = json;
   static where = where;
+  /** The version of the installed package. */
   declare static version: string;
   declare static beforeInit: T.HookMethod<'beforeInit', typeof Sequelize>;
   declare static afterInit: T.HookMethod<'afterInit', typeof Sequelize>;
@@ -68,11 +70,15 @@ export class Sequelize {
   options: DropIn<Any, ResolvedOptions>;
   /** What connections are made from. */
   readonly config: Config;
+  /** The dialect that was given or loaded. */
   readonly dialect: Dialect;
   /** The defined models, by name. */
   readonly models: Record<string, T.ModelStatic> = {};
+  /** The list of defined models. */
   readonly modelManager: DropIn<T.ModelRegistry, ModelManager> = new ModelManager(this);
+  /** Lends out the driver's own connections. */
   readonly connectionManager: ConnectionManager;
+  /** The functions that migrations use. */
   readonly queryInterface: QueryInterface;
 
   declare Sequelize: typeof Sequelize;
@@ -122,10 +128,12 @@ export class Sequelize {
     cls.namespace = namespace;
   }
 
+  /** The dialect's name, such as `'postgres'`. */
   getDialect(): string {
     return this.options.dialect;
   }
 
+  /** The name of the database that connections open. */
   getDatabaseName(): string {
     return this.config.database as string;
   }
@@ -220,6 +228,7 @@ export class Sequelize {
     return this.modelManager.getModel(modelName) as unknown as T.ModelStatic;
   }
 
+  /** Whether a model has this name. */
   isDefined(modelName: string): boolean {
     return this.modelManager.getModel(modelName) !== undefined;
   }
@@ -326,18 +335,22 @@ export class Sequelize {
     return truncateAll(this, options);
   }
 
+  /** Creates a schema, as the query interface does. */
   createSchema(schema: string, options?: QueryOptions): ReturnType<QueryInterface['createSchema']> {
     return this.getQueryInterface().createSchema(schema, options);
   }
 
+  /** Lists the schemas, as the query interface does. */
   showAllSchemas(options?: QueryOptions): ReturnType<QueryInterface['showAllSchemas']> {
     return this.getQueryInterface().showAllSchemas(options);
   }
 
+  /** Drops a schema with all that it holds. */
   dropSchema(schema: string, options?: QueryOptions): ReturnType<QueryInterface['dropSchema']> {
     return this.getQueryInterface().dropSchema(schema, options);
   }
 
+  /** Drops what `showAllSchemas` lists. */
   dropAllSchemas(options?: QueryOptions): ReturnType<QueryInterface['dropAllSchemas']> {
     return this.getQueryInterface().dropAllSchemas(options);
   }
@@ -379,10 +392,12 @@ export class Sequelize {
     );
   }
 
+  /** A data type as an instance, whether or not it was called. */
   normalizeDataType(type: WrittenType): DataType | string {
     return normalizeDataType(type);
   }
 
+  /** An attribute as an object with a `type`, however it was written. */
   normalizeAttribute(attribute: unknown): Attribute {
     return normalizeAttribute('', attribute);
   }
@@ -400,23 +415,28 @@ export class Sequelize {
     return this.addHook(type as Any, nameOrHook as Any, hook as Any);
   }
 
+  /** Removes hooks by their name, or by the function. */
   removeHook(type: string, nameOrHook: string | hooks.Hook): this {
     hooks.removeHook(this, type, nameOrHook);
     return this;
   }
 
+  /** Whether a hook of this type was added here. */
   hasHook(type: string): boolean {
     return hooks.hasOwnHook(this, type);
   }
 
+  /** The same as `hasHook`. */
   hasHooks(type: string): boolean {
     return this.hasHook(type);
   }
 
+  /** Runs the hooks of a type, one after another. */
   runHooks(type: string, ...args: unknown[]): Promise<void> {
     return hooks.runHooks(this, type, ...args);
   }
 
+  /** Adds `beforeInit` or `afterInit`, which run when an instance is made. */
   declare static addHook: T.AddHook<typeof Sequelize>;
   declare static removeHook: (type: string, nameOrHook: string | hooks.Hook) => typeof Sequelize;
   declare static hasHook: (type: string) => boolean;

@@ -7,10 +7,14 @@ import { STATE, stateOf, TransactionState } from './transactions/state';
 
 /** A transaction, or a savepoint of one. `sequelize.transaction()` starts it. */
 export class Transaction {
+  /** The values of the option `isolationLevel`. */
   static readonly ISOLATION_LEVELS = ISOLATION_LEVELS;
+  /** The values of the option `type`. */
   static readonly TYPES = TRANSACTION_TYPES;
+  /** The levels of a find's option `lock`. */
   static readonly LOCK = LOCK;
 
+  /** The instance that started it. */
   declare readonly sequelize: Sequelize;
   /** Shown in the log. A savepoint has the id of its outermost transaction. */
   readonly id: string;
@@ -18,6 +22,7 @@ export class Transaction {
   readonly name: string;
   /** The transaction that a savepoint is part of. */
   readonly parent: Transaction | undefined;
+  /** Its options, over the instance's defaults. */
   readonly options: TransactionOptions;
   /** How it ended. Absent while it is open. */
   finished: 'commit' | 'rollback' | undefined = undefined;

@@ -72,6 +72,7 @@ export function setup(step: Step): void {
   enclosing('setup').setups.push(step);
 }
 
+/** Declares a test. Its settings may come between the title and the body. */
 export function test(title: string, ...args: Arguments<Step>): void {
   const [settings, body] = split(args);
   collected.push({ title, settings, body, sections: lineage(enclosing('test')) });

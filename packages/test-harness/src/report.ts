@@ -16,6 +16,7 @@ export interface Report {
   readonly knownFailures: Outcome[];
 }
 
+/** A run's counts, in one line. */
 export function summaryLine({
   target,
   title,

@@ -20,14 +20,17 @@ import {
   type UpOptions,
 } from './selection';
 
+/** The options of a `Migrator`. */
 export interface MigratorOptions {
   /** The folder of the files. */
   path: string;
   /** Seeders differ only in where their history is kept by default. */
   kind?: Kind;
+  /** Where the applied files are recorded. */
   history?: HistoryOptions;
   /** Milliseconds to wait for another runner. The default is to wait for ever. */
   lockTimeout?: number;
+  /** Called as each file starts and ends. */
   onProgress?(progress: Progress): void;
 }
 
@@ -93,6 +96,7 @@ export class Migrator {
     return this.preview('up', (candidates) => chooseUp(candidates, options));
   }
 
+  /** The statements that `down` would run, without running them. */
   previewDown(options: DownOptions = {}): Promise<Preview[]> {
     return this.preview('down', (candidates) => chooseDown(candidates, options));
   }

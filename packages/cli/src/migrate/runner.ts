@@ -33,6 +33,7 @@ export type Progress =
 /** A migration or a seeder failed. The message says what state the database is in. */
 export class MigrationError extends CommandError {
   override name = 'MigrationError';
+  /** The name of the file that failed. */
   readonly migration: string;
 
   constructor({ name, path, direction }: Script, cause: unknown, outcome: string) {

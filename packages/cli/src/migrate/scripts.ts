@@ -11,7 +11,9 @@ export type Direction = 'up' | 'down';
 
 /** What a migration or a seeder exports. */
 export interface Migration {
+  /** Makes the change. */
   up(queryInterface: QueryInterface, Sequelize: Library): unknown;
+  /** Undoes the change. */
   down?(queryInterface: QueryInterface, Sequelize: Library): unknown;
   /** False runs it outside a transaction. True has it fail if it cannot run inside one. */
   transaction?: boolean;

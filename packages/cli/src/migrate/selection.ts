@@ -22,7 +22,9 @@ export interface UpOptions {
 export interface DownOptions {
   /** The earliest to undo. */
   to?: string;
+  /** How many of the last to undo. */
   steps?: number;
+  /** Undoes every one. */
   all?: boolean;
   /** Only these are undone. */
   names?: readonly string[];

@@ -31,6 +31,7 @@ export interface Codecs {
   escapeEncoded(encoded: unknown): string;
 }
 
+/** Joins a dialect's type mappings with core's checks of values. */
 export function createCodecs(context: DialectContext, types: DialectTypes, dialectName: string): Codecs {
   return new DialectCodecs(context, types, dialectName);
 }

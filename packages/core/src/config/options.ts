@@ -32,12 +32,15 @@ export interface ServerOptions {
   database?: string;
   username?: string;
   password?: string | null;
+  /** Passed to the client library. */
   dialectOptions?: object;
 }
 
+/** The servers of the option `replication`. */
 export interface ReplicationOptions {
   /** The primary. Given several, Rowan uses the first that takes writes, and so follows a promotion. */
   write: ServerOptions | string | readonly (ServerOptions | string)[];
+  /** The replicas, which take turns. */
   read: ServerOptions | string | readonly (ServerOptions | string)[];
   /** Milliseconds between tries of a replica that could not be reached. The default is 5,000. */
   recheck?: number;
@@ -49,6 +52,7 @@ export interface Options extends ServerOptions {
   dialect?: DropIn<Any, string | Dialect>;
   /** The client library to use in place of the dialect's own. */
   dialectModule?: object | null;
+  /** The path or the package name of such a library. */
   dialectModulePath?: string | null;
   /** The file of an embedded database. */
   storage?: string;
@@ -56,7 +60,9 @@ export interface Options extends ServerOptions {
   ssl?: unknown;
   /** Use the client library's native binding. */
   native?: boolean;
+  /** The size and the time limits of each server's pool. */
   pool?: PoolOptions;
+  /** A primary to write to, and replicas to read from. */
   replication?: ReplicationOptions | false;
   /** The server's version, which spares asking for it. */
   databaseVersion?: string | number;
@@ -73,6 +79,7 @@ export interface Options extends ServerOptions {
   foreignKeys?: boolean;
   /** The schema of models that name none. */
   schema?: string;
+  /** The schemas in which names are looked for, with commas between. */
   searchPath?: string;
 
   /** Defaults for every model. */
@@ -83,6 +90,7 @@ export interface Options extends ServerOptions {
   sync?: SyncOptions;
   /** Defaults for `set`. */
   set?: object;
+  /** Hooks of the instance. A model's hook among them runs for every model. */
   hooks?: HookOptions<SequelizeHooks>;
 
   /** Given each statement. The default is `console.log`; false is silent. */
@@ -93,9 +101,12 @@ export interface Options extends ServerOptions {
   logQueryParameters?: boolean;
   /** Logs the server's warnings about a statement, on a database that keeps them to be fetched. */
   showWarnings?: boolean;
+  /** When a failed statement is tried again. */
   retry?: RetryOptions;
 
+  /** The default of transactions. Without it, the database's holds. */
   isolationLevel?: ISOLATION_LEVELS | (string & {}) | null;
+  /** When a transaction takes its locks, on a database that offers the choice. */
   transactionType?: TRANSACTION_TYPES;
   /** Queries made inside a managed transaction's callback join it without being given it. */
   implicitTransactions?: boolean;

@@ -77,28 +77,42 @@ export const DataTypes = {
   TSVECTOR: builtIn<TypeFactory<TsvectorType>>(TsvectorType, 'TSVECTOR'),
   /** One of a list of labels: `ENUM('draft', 'sent')`. */
   ENUM: builtIn<EnumFactory>(EnumType, 'ENUM'),
+  /** A UUID, read as text. */
   UUID: builtIn<TypeFactory<UuidType>>(UuidType, 'UUID'),
+  /** A network's address, read as text. */
   CIDR: builtIn<TypeFactory<CidrType>>(CidrType, 'CIDR'),
+  /** A host's address, read as text. */
   INET: builtIn<TypeFactory<InetType>>(InetType, 'INET'),
+  /** A hardware address, read as text. */
   MACADDR: builtIn<TypeFactory<MacaddrType>>(MacaddrType, 'MACADDR'),
   /** Bytes. Written as a Buffer or a string, and read as a Buffer. */
   BLOB: builtIn<TypeFactory<BlobType, Sized>>(BlobType, 'BLOB'),
 
   /** The class that every numeric type extends. */
   NUMBER: builtIn<NumberFactory<NumberType>>(NumberType, 'NUMBER'),
+  /** An 8-bit integer. */
   TINYINT: builtIn<NumberFactory<TinyintType>>(TinyintType, 'TINYINT'),
+  /** A 16-bit integer. */
   SMALLINT: builtIn<NumberFactory<SmallintType>>(SmallintType, 'SMALLINT'),
+  /** A 24-bit integer. */
   MEDIUMINT: builtIn<NumberFactory<MediumintType>>(MediumintType, 'MEDIUMINT'),
+  /** A 32-bit integer. */
   INTEGER: builtIn<NumberFactory<IntegerType>>(IntegerType, 'INTEGER'),
   /** A 64-bit integer. A value that a number cannot hold is read as a string. */
   BIGINT: builtIn<NumberFactory<BigintType>>(BigintType, 'BIGINT'),
+  /** A floating-point number, of the database's own size. */
   FLOAT: builtIn<NumberFactory<FloatType>>(FloatType, 'FLOAT'),
+  /** The database's `REAL`, a floating-point number. */
   REAL: builtIn<NumberFactory<RealType>>(RealType, 'REAL'),
+  /** A 64-bit floating-point number. */
   DOUBLE,
+  /** The same as `DOUBLE`. */
   'DOUBLE PRECISION': DOUBLE,
   /** An exact number: `DECIMAL(precision, scale)`. */
   DECIMAL,
+  /** The same as `DECIMAL`. */
   NUMERIC: DECIMAL,
+  /** Read as `true` or `false`, however the database stores it. */
   BOOLEAN: builtIn<TypeFactory<BooleanType>>(BooleanType, 'BOOLEAN'),
 
   /** A moment in time, read as a Date. */

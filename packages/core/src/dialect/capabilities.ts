@@ -22,6 +22,7 @@ export interface Capabilities {
 
   /** Without schemas, a model's schema becomes a prefix of its table's name. */
   readonly schemas: boolean;
+  /** Whether a session can be told in which schemas to look for names. */
   readonly searchPath: boolean;
 
   /** Whether text can hold the character NUL. If not, such a value is refused. */
@@ -36,20 +37,28 @@ export interface Capabilities {
   /** Whether a plain DATE column keeps milliseconds. If not, timestamps are made in whole seconds. */
   readonly millisecondsByDefault: boolean;
 
+  /** `RIGHT OUTER JOIN`. */
   readonly rightJoin: boolean;
+  /** `ROW_NUMBER() OVER (…)`. */
   readonly windowFunctions: boolean;
   /** `ANY` and `ALL` over an array. */
   readonly quantifiedArrays: boolean;
+  /** The find option `indexHints`. */
   readonly indexHints: boolean;
+  /** The find option `tableHint`. */
   readonly tableHints: boolean;
   /** Where NULL sorts in ascending order when the query does not say. */
   readonly nullsSort: 'first' | 'last';
   /** Whether an ENUM sorts in the order of its labels' declaration, and not as text. */
   readonly enumsSortAsDeclared: boolean;
 
+  /** Whether a select can lock its rows, for update or for share. */
   readonly rowLocks: boolean;
+  /** The lock levels `KEY SHARE` and `NO KEY UPDATE`. */
   readonly keyLocks: boolean;
+  /** Whether a lock can be kept to one table of a join. */
   readonly lockOf: boolean;
+  /** Whether a locking select can pass over rows that others hold. */
   readonly skipLocked: boolean;
 
   /** Which writes can answer with the rows they wrote. `upsert` is an insert with a conflict clause. */
@@ -74,12 +83,16 @@ export interface Capabilities {
   readonly arrayInsert: boolean;
   /** Whether 0 in an auto-increment column may ask for the next key, as NULL does. */
   readonly zeroGeneratesKey: boolean;
+  /** Whether an insert can update the row that it conflicts with. */
   readonly upsert: boolean;
+  /** Whether an insert can skip a row that breaks a unique key. */
   readonly ignoreDuplicates: boolean;
   /** Whether an upsert can be told which unique key to match on. If not, any key matches. */
   readonly conflictTarget: boolean;
+  /** Whether the key that an upsert matches on can be a partial index. */
   readonly conflictWhere: boolean;
 
+  /** Whether a part of a transaction can be rolled back. */
   readonly savepoints: boolean;
   /** Whether a failed statement spoils its transaction until a rollback. */
   readonly errorAbortsTransaction: boolean;
@@ -89,7 +102,9 @@ export interface Capabilities {
   readonly readsWaitForWriters: boolean;
   /** `sequelize.set`. */
   readonly sessionVariables: boolean;
+  /** Whether a constraint's check can wait for the commit. */
   readonly deferrableConstraints: boolean;
+  /** Whether a rollback undoes changes to the schema. */
   readonly transactionalDdl: boolean;
   /**
    * Whether `TRUNCATE` commits an open transaction and refuses any table that another refers to. Core then
@@ -113,6 +128,7 @@ export interface Capabilities {
   readonly identityColumns: boolean;
   /** Whether a primary key's column takes NULL unless it is declared otherwise. */
   readonly nullablePrimaryKeys: boolean;
+  /** Whether `CHECK` is enforced. */
   readonly checkConstraints: boolean;
   /** Whether referential actions may form a cycle, or reach a table by two paths. If not, fewer are the default. */
   readonly cascadePaths: boolean;

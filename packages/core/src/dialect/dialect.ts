@@ -48,11 +48,15 @@ export interface Dialect {
   readonly title: string;
   /** With a function, Rowan learns the server's version before it plans its first query. */
   readonly capabilities: Capabilities | ((serverVersion: string | undefined) => Capabilities);
+  /** Says how each data type is declared, written and read. */
   createTypes(context: DialectContext): DialectTypes;
+  /** Writes the SQL of queries. */
   createCompiler(context: DialectContext): QueryCompiler;
   /** Transaction and session statements. Without it they are standard SQL. */
   createSessionCompiler?(context: DialectContext, compiler: QueryCompiler): SessionCompiler;
+  /** Makes connections, and says what errors mean. */
   createDriver(context: DialectContext): Driver;
+  /** How the database quotes and comments, so that placeholders are found only in real SQL. */
   readonly syntax: Syntax;
   readonly defaultPort?: number;
   /** Where to connect in order to create or drop a database. Without it the connection names none. */

@@ -87,6 +87,7 @@ export class Engine implements DialectContext {
 /** Where a Sequelize instance keeps its engine. A property, unlike a private field, is reached through proxies. */
 export const ENGINE = Symbol('engine');
 
+/** The dialect's parts and the capabilities behind an instance. */
 export function engineOf(sequelize: Sequelize): Engine {
   return (sequelize as unknown as { [ENGINE]: Engine })[ENGINE];
 }

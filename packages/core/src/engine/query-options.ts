@@ -5,6 +5,7 @@ import type { Transaction } from '../transaction';
 /** With `benchmark`, the second argument is the milliseconds taken. The last is the query's options. */
 export type Logging = boolean | ((sql: string, timing?: number) => void);
 
+/** When, how often and how soon a failed statement is tried again. */
 export interface RetryOptions {
   /** The most tries, the first included. */
   max?: number;
@@ -31,11 +32,15 @@ export type ErrorMatcher =
 export interface QueryOptions {
   /** `null` runs outside the transaction that `implicitTransactions` or `useCLS` would supply. */
   transaction?: Transaction | null;
+  /** Given each statement, in place of the instance's function. `false` is silent. */
   logging?: Logging;
+  /** Logs after the statement, with the time that it took. */
   benchmark?: boolean;
+  /** Puts bound values in the log. */
   logQueryParameters?: boolean;
   /** Logs the server's warnings about a statement, on a database that keeps them to be fetched. */
   showWarnings?: boolean;
+  /** When the statement is tried again, in place of the instance's option. */
   retry?: RetryOptions;
   /** The schemas to look in, separated by commas. */
   searchPath?: string;

@@ -28,9 +28,13 @@ export function parentOrBlank(parent: DatabaseErrorParent | undefined): Database
 /** The database refused a statement. `parent` and `original` are the driver's error. */
 export class DatabaseError extends BaseError {
   override name = 'SequelizeDatabaseError';
+  /** The driver's error. */
   parent: DatabaseErrorParent;
+  /** The same as `parent`. */
   original: DatabaseErrorParent;
+  /** The statement that failed. */
   sql: string;
+  /** Its bound values. They do not show when the error is printed or serialized. */
   declare parameters: object;
   /** True after a deadlock, a serialization failure or a busy file: the same work may succeed if run again. */
   declare retryable?: boolean;

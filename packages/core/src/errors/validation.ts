@@ -23,12 +23,16 @@ export class ValidationErrorItem {
   static readonly TypeStringMap = ValidationErrorItemType;
 
   message: string;
+  /** The kind of fault, such as `'unique violation'`. */
   type: string | null = null;
   /** The attribute, or the name of a model-wide validator. */
   path: string | null;
+  /** The value that was refused. */
   value: DropIn<Any, unknown>;
+  /** Who found the fault: Rowan, the database or a validator. */
   origin: ValidationErrorItemOrigin | null = null;
   instance: Model | null;
+  /** The rule's name in the attribute's `validate`, or Rowan's name for a check of its own. */
   validatorKey: string | null;
   validatorName: string | null;
   validatorArgs: unknown[];
@@ -88,6 +92,7 @@ function summaryOf(items: readonly ValidationErrorItem[]): string {
 /** Values were refused. `errors` lists each fault. */
 export class ValidationError extends BaseError {
   override name = 'SequelizeValidationError';
+  /** Each fault. */
   errors: ValidationErrorItem[];
 
   constructor(message?: string | null, errors?: ValidationErrorItem[], options: { stack?: string } = {}) {

@@ -161,8 +161,11 @@ export async function findAndCountAll(
   return { count, rows };
 }
 
+/** What `toSql` gives. */
 export interface SqlAndParameters {
+  /** The text, with placeholders. */
   sql: string;
+  /** The values of the placeholders. */
   parameters: unknown[];
 }
 

@@ -16,7 +16,9 @@ import { SCOPE_APPLIED } from './load';
 import type { Options } from './options';
 import { readCursor, writeCursor } from './page-cursor';
 
+/** What `paginate` gives. */
 export interface Page<Row> {
+  /** The rows of this page. */
   rows: Row[];
   /** Pass it as `after` for the following page. Null on the last one. */
   next: string | null;

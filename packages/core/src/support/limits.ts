@@ -3,6 +3,7 @@ export const NESTING_LIMITS = { where: 200, include: 50, json: 500 } as const;
 
 const NAMES = { where: 'A condition or expression', include: 'An include', json: 'A value' };
 
+/** Throws if nesting has gone past the limit for its kind. */
 export function checkDepth(kind: keyof typeof NESTING_LIMITS, depth: number): void {
   if (depth <= NESTING_LIMITS[kind]) return;
   throw new Error(

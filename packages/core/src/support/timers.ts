@@ -1,6 +1,7 @@
 // Taken once, so that an application's tests can fake the timers without freezing the pool.
 export const { setTimeout: startTimer, clearTimeout: stopTimer, setImmediate: soon } = globalThis;
 
+/** Resolves after that long. */
 export function pause(milliseconds: number): Promise<void> {
   return new Promise((resolve) => startTimer(resolve, milliseconds));
 }

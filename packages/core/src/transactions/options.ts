@@ -4,6 +4,7 @@ import type { QueryOptions, RetryOptions } from '../engine/query-options';
 import type { DeferrableRule } from '../language/deferrable';
 import type { Transaction } from '../transaction';
 
+/** The options of `sequelize.transaction()`. */
 export interface TransactionOptions extends Pick<
   QueryOptions,
   'logging' | 'benchmark' | 'useMaster' | 'lease'

@@ -15,6 +15,7 @@ const PREDICATES: Readonly<Record<Predicate['kind'], true>> = {
   truth: true,
 };
 
+/** Whether an expression is a condition, and not a value. */
 export function isPredicate(node: Expression): node is Predicate {
   return node.kind in PREDICATES;
 }

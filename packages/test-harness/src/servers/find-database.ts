@@ -11,6 +11,7 @@ export interface FindOptions extends LocalOptions {
   readonly disposable?: boolean;
 }
 
+/** The variable that gives a server's URL, such as `ROWAN_POSTGRES_URL`. */
 export function urlVariable(name: string): string {
   return `ROWAN_${name.toUpperCase().replace(/[^A-Z0-9]+/g, '_')}_URL`;
 }

@@ -15,6 +15,7 @@ export function findProgram(name: string, folders: readonly string[] = []): stri
   return searched.map((folder) => join(folder, name)).find(existsSync);
 }
 
+/** A loopback port on which nothing listens. */
 export async function freePort(): Promise<number> {
   const server = createServer().listen(0, LOOPBACK);
   await once(server, 'listening');
@@ -101,6 +102,7 @@ export class RunningProgram {
   }
 }
 
+/** Runs a program to its end, and gives its output. */
 export function runProgram(program: Program, input?: string): Promise<string> {
   return new RunningProgram(program).finish(input);
 }

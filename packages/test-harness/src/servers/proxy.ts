@@ -18,6 +18,7 @@ export interface FaultyProxy {
   stop(): Promise<void>;
 }
 
+/** Starts a relay to a server, which a test can make fail. */
 export async function startProxy({ host, port }: Pick<Address, 'host' | 'port'>): Promise<FaultyProxy> {
   const sockets = new Set<Socket>();
   let mode: 'relay' | 'stall' | 'refuse' | 'loseAnswer' = 'relay';

@@ -73,6 +73,7 @@ export function splitAtCommas(tokens: readonly SqlToken[]): SqlToken[][] {
   return items;
 }
 
+/** The tokens inside any parentheses that wrap all of them. */
 export function withoutOuterParentheses(tokens: readonly SqlToken[]): readonly SqlToken[] {
   const wrapped = tokenIs(tokens[0], '(') && closingParenthesis(tokens, 0) === tokens.length - 1;
   return wrapped ? withoutOuterParentheses(tokens.slice(1, -1)) : tokens;

@@ -22,6 +22,7 @@ export interface AssociationScope {
   [attribute: string]: unknown;
 }
 
+/** The options that every kind of association takes. */
 export interface AssociationOptions {
   /** The name of the included rows, and of the accessors. The default follows from the target's name. */
   as?: string | { singular: string; plural: string };
@@ -41,19 +42,23 @@ export interface AssociationOptions {
   scope?: AssociationScope;
 }
 
+/** The options of `belongsTo`. */
 export interface BelongsToOptions extends AssociationOptions {
   /** What the key refers to on the target. The default is its primary key. */
   targetKey?: string | readonly string[];
 }
 
+/** The options of `hasOne`. */
 export interface HasOneOptions extends AssociationOptions {
   /** What the key refers to on the source. The default is its primary key. */
   sourceKey?: string | readonly string[];
 }
 
 export type ManyToManyOptions = AssociationOptions;
+/** The options of `hasMany`. */
 export type HasManyOptions = HasOneOptions;
 
+/** A join table that is written as an object. */
 export interface ThroughOptions {
   model: ModelOf | string;
   /** Values that each row of the join table has. */
@@ -63,6 +68,7 @@ export interface ThroughOptions {
   paranoid?: boolean;
 }
 
+/** The options of `belongsToMany`. */
 export interface BelongsToManyOptions extends BelongsToOptions, HasOneOptions {
   /** The join table: a model, or the name of one to make. */
   through: ModelOf | string | ThroughOptions;

@@ -62,6 +62,7 @@ export interface ModelAttributeColumnReferencesOptions {
   model?: TableReference | ModelOf;
   /** The column that is referred to. */
   key?: string;
+  /** Whether a transaction may put the check off until its commit. */
   deferrable?: DeferrableRule;
 }
 
@@ -74,21 +75,29 @@ export interface ColumnOptions {
   defaultValue?: unknown;
 }
 
+/** An attribute that is written as an object. */
 export interface ModelAttributeColumnOptions<M extends Model = Model> extends ColumnOptions {
+  /** A data type, or a column type in the database's own words. */
   type: ColumnType;
   /** How the column is declared, in the database's own words. `type` then only says what its values are like. */
   columnType?: string;
+  /** Several attributes make a composite key. With none, the model gets `id`. */
   primaryKey?: boolean;
+  /** Has the database count the values up. */
   autoIncrement?: boolean;
   /** Counts with an identity column instead of a sequence. */
   autoIncrementIdentity?: boolean;
   /** Attributes that give the same name are unique together. */
   unique?: boolean | string | { name?: string; msg?: string };
+  /** Stored where the database has comments. */
   comment?: string;
   /** Makes the column a foreign key. */
   references?: string | ModelAttributeColumnReferencesOptions;
+  /** The foreign key's action, such as `'CASCADE'`. */
   onUpdate?: string;
+  /** The foreign key's action, such as `'CASCADE'` or `'SET NULL'`. */
   onDelete?: string;
+  /** The rules that a value must pass before it is saved. */
   validate?: ModelValidateOptions & ThisType<M & OpenFields>;
   /** The labels of an ENUM. */
   values?: readonly string[];
@@ -133,6 +142,7 @@ export interface ModelScopeOptions<Values = Any> {
   [name: string]: FindOptions<Values> | ((...args: Any[]) => FindOptions<Values>);
 }
 
+/** The options of `define` and `init`. */
 export interface ModelOptions<M extends Model = Model> {
   /** The table's name. The default is the plural of the model's. */
   tableName?: string;
@@ -140,8 +150,11 @@ export interface ModelOptions<M extends Model = Model> {
   freezeTableName?: boolean;
   /** Names the table and its columns in snake case. */
   underscored?: boolean;
+  /** The table's schema. */
   schema?: string;
+  /** Goes between schema and table, on a database where a schema is only a prefix. */
   schemaDelimiter?: string;
+  /** The model's name. For `init`, the default is the class's. */
   modelName?: string;
   /** What associations call one row and several. */
   name?: ModelNameOptions;
@@ -150,8 +163,11 @@ export interface ModelOptions<M extends Model = Model> {
   timestamps?: boolean;
   /** Has `destroy` set `deletedAt` instead of deleting. */
   paranoid?: boolean;
+  /** Another name for the attribute, or `false` for none. */
   createdAt?: string | boolean;
+  /** Another name for the attribute, or `false` for none. */
   updatedAt?: string | boolean;
+  /** Another name for the attribute. */
   deletedAt?: string | boolean;
   /** Optimistic locking, by an attribute of this name or `version`. */
   version?: string | boolean;
@@ -162,19 +178,24 @@ export interface ModelOptions<M extends Model = Model> {
   scopes?: ModelScopeOptions<Attributes<M>>;
   /** Whether the `where` of a later scope replaces the keys of an earlier one, or both hold. */
   whereMergeStrategy?: 'and' | 'overwrite';
+  /** A function, or a list of them, for each type of hook. */
   hooks?: HookOptions<ModelHooks<M, Attributes<M>>>;
   /** Validators of the whole row, which throw. */
   validate?: { [name: string]: unknown } & ThisType<M & OpenFields>;
+  /** Getters by name, also for properties that have no column. */
   getterMethods?: ModelGetterOptions<M>;
+  /** Setters by name, also for properties that have no column. */
   setterMethods?: ModelSetterOptions<M>;
   /** Leaves null values out of inserts and updates. */
   omitNull?: boolean;
   /** The default of the find option. */
   rejectOnEmpty?: boolean | Error;
 
+  /** The indexes that `sync` creates. */
   indexes?: readonly ModelIndexesOptions[];
   /** Unique constraints by name. */
   uniqueKeys?: Record<string, { fields: readonly string[]; msg?: string }>;
+  /** The table's comment, where the database has comments. */
   comment?: string;
   engine?: string;
   charset?: string;
@@ -196,6 +217,7 @@ export interface ModelRegistry {
   findModel(test: (model: ModelCtor) => boolean): ModelCtor | undefined;
 }
 
+/** A model's options, with the instance that it belongs to. */
 export interface InitOptions<M extends Model = Model> extends ModelOptions<M> {
   sequelize: Sequelize;
 }

@@ -156,6 +156,7 @@ export interface IncludeOptions extends IncludeSettings, Filterable, Projectable
 
 export type Includeable = ModelOf | AssociationFacts | IncludeOptions | { all: true; nested?: true } | string;
 
+/** The options of `findAll`, `findOne` and the other finders. */
 export interface FindOptions<Values = Any>
   extends
     FindSettings,
@@ -173,11 +174,13 @@ export interface FindOptions<Values = Any>
   plain?: boolean;
 }
 
+/** What `stream` takes beside the options of a find. */
 export interface BatchOptions {
   /** How many rows to fetch at a time. */
   batchSize?: number;
 }
 
+/** What `paginate` takes beside the options of a find. */
 export interface PageOptions {
   /** The size of a page. */
   limit: number;

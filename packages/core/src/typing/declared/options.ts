@@ -39,6 +39,7 @@ interface SomeRows extends EachRow {
   limit?: number;
 }
 
+/** The options of `build`. */
 export interface BuildOptions {
   /** `false` for the values of a row that is stored already. */
   isNewRecord?: boolean;
@@ -71,6 +72,7 @@ export interface ValidationOptions extends Hookable {
   fields?: string[];
 }
 
+/** The options of `save`. */
 export interface SaveOptions<Values = Any> extends ValueOptions<Values>, Silent {
   /** Leaves null values out. */
   omitNull?: boolean;
@@ -78,11 +80,13 @@ export interface SaveOptions<Values = Any> extends ValueOptions<Values>, Silent 
   raw?: boolean;
 }
 
+/** The options of `create`. */
 export interface CreateOptions<Values = Any> extends SaveOptions<Values>, BuildOptions {
   /** Does nothing if a unique key is taken. */
   ignoreDuplicates?: boolean;
 }
 
+/** The options of `bulkCreate`. */
 export interface BulkCreateOptions<Values = Any>
   extends ValueOptions<Values>, EachRow, Pick<BuildOptions, 'include'> {
   /** Skips rows whose unique key is taken. */
@@ -95,6 +99,7 @@ export interface BulkCreateOptions<Values = Any>
   conflictWhere?: WhereOptions<Values>;
 }
 
+/** The options of `upsert`. */
 export interface UpsertOptions<Values = Any> extends ValueOptions<Values> {
   /** The unique key that decides between insert and update. */
   conflictFields?: (keyof Values)[];
@@ -110,6 +115,7 @@ export interface FindOrCreateOptions<Values = Any, Creation = Values>
 
 export type FindOrBuildOptions<Values = Any, Creation = Values> = FindOrCreateOptions<Values, Creation>;
 
+/** The options of the model's `update`. */
 export interface UpdateOptions<Values = Any, Condition = WhereOptions<Values>>
   extends ValueOptions<Values>, SomeRows, Paranoid, Silent {
   /** Which rows. `{}` means all of them. */
@@ -118,9 +124,11 @@ export interface UpdateOptions<Values = Any, Condition = WhereOptions<Values>>
   sideEffects?: boolean;
 }
 
+/** The options of an instance's `update`. */
 export interface InstanceUpdateOptions<Values = Any>
   extends SaveOptions<Values>, SetOptions, Filterable<Values> {}
 
+/** The options of an instance's `destroy`. */
 export interface InstanceDestroyOptions extends WriteOptions {
   /** Deletes the row of a paranoid model for good. */
   force?: boolean;
@@ -128,6 +136,7 @@ export interface InstanceDestroyOptions extends WriteOptions {
 
 export type InstanceRestoreOptions = WriteOptions;
 
+/** The options of `truncate`. */
 export interface TruncateOptions<Values = Any, Condition = WhereOptions<Values>>
   extends InstanceDestroyOptions, SomeRows, Filterable<Values, Condition> {
   /** Also empties the tables that refer to this one. */
@@ -136,6 +145,7 @@ export interface TruncateOptions<Values = Any, Condition = WhereOptions<Values>>
   restartIdentity?: boolean;
 }
 
+/** The options of the model's `destroy`. */
 export interface DestroyOptions<Values = Any, Condition = WhereOptions<Values>> extends TruncateOptions<
   Values,
   Condition
@@ -144,6 +154,7 @@ export interface DestroyOptions<Values = Any, Condition = WhereOptions<Values>> 
   truncate?: boolean;
 }
 
+/** The options of the model's `restore`. */
 export interface RestoreOptions<Values = Any, Condition = WhereOptions<Values>>
   extends WriteOptions, SomeRows, Filterable<Values, Condition> {}
 
