@@ -6,7 +6,7 @@ const { startGalera, untilSynced } = require('./support/galera');
 
 // The tests run in order: the last takes a node away.
 describe('a Galera cluster of three nodes', function () {
-  this.timeout(300_000);
+  this.timeout(120_000);
   const nodes = [];
   const opened = [];
 

@@ -169,6 +169,8 @@ export const mariadbClient: Client = {
       keepAliveDelay: 10_000,
       prepareCacheLength: options.statementLimit,
       logParam: false,
+      // Pipelined, the library sends EXECUTE before it knows that PREPARE worked, and throws outside any promise.
+      pipelining: false,
       ...given,
       metaAsArray: false,
     });

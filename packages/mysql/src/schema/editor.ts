@@ -9,6 +9,7 @@ import { escapeString } from '../types/escape';
 import { folded, resolved, restoresForeignKey, withBackingIndexes } from './alteration';
 import type { MysqlDdlCompiler } from './ddl-compiler';
 import { repairsAfter } from './dependents';
+import { qualifyReferences } from './qualify-references';
 
 interface Referrer {
   readonly name: string;
@@ -39,7 +40,8 @@ function undoing(change: SchemaChange): SchemaChange[] {
 }
 
 export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
-  override async apply(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
+  override async apply(session: SchemaSession, asked: readonly SchemaChange[]): Promise<void> {
+    const changes = await qualifyReferences(session, asked);
     if (changes.length === 0 || changes.some(({ kind }) => STANDS_ALONE.includes(kind)))
       return super.apply(session, changes);
     const restored = changes.filter((change) => restoresForeignKey(change, changes));
