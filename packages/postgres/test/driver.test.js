@@ -81,6 +81,22 @@ describe('the pg driver', function () {
       expect(await runs())
         .to.equal(before)
         .and.be.above(0);
+
+      // A fresh plan that is slower still shows that the prepared one was not to blame.
+      await sequelize.query('SET test.delay = 0.5');
+      await find();
+      await sequelize.query('SET test.delay = 0');
+      await thrice(find);
+      expect(await runs()).to.be.above(before);
+    });
+
+    it('of a small page come to need no planning', async () => {
+      const { sequelize, Note, one } = await open();
+      await Note.bulkCreate(Array.from({ length: 5000 }, (_, stars) => ({ body: 'a', stars })));
+      await sequelize.query('ANALYZE notes');
+      for (let run = 0; run < 10; run++) await Note.findAll({ order: ['id'], limit: 20 });
+      const plans = `SELECT custom_plans::int FROM pg_prepared_statements WHERE statement LIKE '%ORDER BY%'`;
+      expect(await one(plans)).to.equal(0);
     });
 
     it('can be turned off', async () => {

@@ -23,6 +23,8 @@ interface Pending {
   readonly request: DriverRequest;
   /** The prepared statement that it runs as. */
   readonly entry: Entry | undefined;
+  /** The one that it does without, to get a plan of its own. */
+  readonly resting: Entry | undefined;
   resolve(result: DriverResult | Promise<DriverResult>): void;
   reject(error: unknown): void;
 }
@@ -73,9 +75,10 @@ export class PostgresConnection implements Connection {
 
   query(request: DriverRequest): Promise<DriverResult> {
     // In a transaction a stale statement would spoil everything, where outside one it can simply be run again.
-    const entry = request.reusable && !this.inTransaction ? this.prepared?.find(request.sql) : undefined;
+    const known = request.reusable && !this.inTransaction ? this.prepared?.find(request.sql) : undefined;
+    const entry = known?.rests ? undefined : known;
     return new Promise((resolve, reject) => {
-      const pending = { request, entry, resolve, reject };
+      const pending = { request, entry, resting: entry ? undefined : known, resolve, reject };
       if (entry?.shape && request.parameters.every(isPlainParameter))
         this.repeat(pending, entry.name!, entry.shape);
       else this.send(pending);
@@ -130,12 +133,13 @@ export class PostgresConnection implements Connection {
   }
 
   private send(pending: Pending): void {
-    const { request, entry, resolve, reject } = pending;
+    const { request, entry, resting, resolve, reject } = pending;
     const values = request.parameters as unknown[];
     const config = { text: request.sql, values, name: entry?.name, rowMode: 'array' as const };
     this.unanswered++;
     this.native.query(config, (error: PgError | null, result: PgResult | PgResult[]) => {
       this.unanswered--;
+      if (resting) this.prepared!.ended(resting, request);
       if (error) return this.fail(pending, error);
       if (entry && !Array.isArray(result) && !this.parsers.hasUnknown(result.fields)) {
         entry.shape = { fields: result.fields, columns: columnNames(result.fields) };
@@ -157,7 +161,7 @@ export class PostgresConnection implements Connection {
     this.native.query(
       new Repeat(name, sql, parameters, parsers, (error, { rows, rowCount }) => {
         this.unanswered--;
-        if (parameters.length > 0) this.prepared!.ended(pending.entry!);
+        this.prepared!.ended(pending.entry!, pending.request);
         if (error) return this.fail(pending, error);
         try {
           this.parsers.parseRest(fields, rows);

@@ -1,4 +1,4 @@
-import { StatementCache } from '@rowan-orm/core/dialect';
+import { type DriverRequest, StatementCache } from '@rowan-orm/core/dialect';
 import type { PgError, Wire } from './client';
 import type { ResultShape } from './repeat';
 
@@ -11,10 +11,19 @@ const LIFETIME = 10_000;
 /**
  * The server may settle on one plan for all values, which on skewed data is far slower for some. So a run that is
  * slow by more than these milliseconds is followed by unprepared ones, ten for each. That bounds the average loss
- * at 0.1 ms, which is about what planning afresh costs.
+ * at 0.1 ms, which is about what planning afresh costs. An unprepared run that is slow too takes as many away.
  */
 const SLOW = 2;
 const UNPREPARED_RUNS_PER_MILLISECOND = 10;
+
+/** The share of this process's own working time that counts as waiting, since the server may be slow meanwhile. */
+const BUSY_SHARE = 0.05;
+
+/** A clock for the server's slowness, which garbage collection and other callers' work hardly move. */
+function waitingClock(): number {
+  const { idleTime } = performance.nodeTiming;
+  return idleTime + (performance.now() - idleTime) * BUSY_SHARE;
+}
 
 /** Failures that a statement prepared against an older schema can give: a bad value, name, type or result. */
 const STALE = /^(0A000|22|42|26000)/;
@@ -36,6 +45,8 @@ export interface Entry {
   startedAt: number;
   /** How many of the next runs are to be planned for their own values. */
   restingFor: number;
+  /** Whether the present run is one of them. */
+  rests: boolean;
 }
 
 /** The names of one connection's prepared statements. */
@@ -52,7 +63,7 @@ export class PreparedStatements {
     this.cache = new StatementCache(limit, (entry) => this.close(entry));
   }
 
-  /** The statement to run a text as. A text gets one the second time, so that one-offs leave nothing on the server. */
+  /** What is known of a text. It gets a statement the second time, so that one-offs leave nothing on the server. */
   find(sql: string): Entry | undefined {
     if (this.schemaVersion !== schemaVersion) this.forgetAll();
     const entry = this.cache.get(sql);
@@ -63,10 +74,13 @@ export class PreparedStatements {
         shape: undefined,
         startedAt: 0,
         restingFor: 0,
+        rests: false,
       });
-    if (entry.restingFor > 0) return void entry.restingFor--;
-    const now = (entry.startedAt = performance.now());
-    if (now >= entry.expiresAt) {
+    entry.startedAt = waitingClock();
+    entry.rests = entry.restingFor > 0;
+    if (entry.rests) entry.restingFor--;
+    const now = performance.now();
+    if (!entry.rests && now >= entry.expiresAt) {
       this.close(entry);
       entry.name = `rowan_${process.pid}_${++namesMade}`;
       entry.expiresAt = now + LIFETIME;
@@ -75,12 +89,15 @@ export class PreparedStatements {
     return entry;
   }
 
-  /** Takes note of how long a run with parameters took, whether or not it succeeded. */
-  ended(entry: Entry): void {
-    const elapsed = performance.now() - entry.startedAt;
+  /** Takes note of how long a run took, whether or not it succeeded, if its values could have changed its plan. */
+  ended(entry: Entry, { parameters, type }: DriverRequest): void {
+    if (parameters.length === 0 || type === 'INSERT') return;
+    const elapsed = waitingClock() - entry.startedAt;
     this.roundTrip = Math.min(this.roundTrip, elapsed);
     const excess = elapsed - this.roundTrip;
-    if (excess > SLOW) entry.restingFor = excess * UNPREPARED_RUNS_PER_MILLISECOND;
+    if (excess <= SLOW) return;
+    const runs = excess * UNPREPARED_RUNS_PER_MILLISECOND;
+    entry.restingFor = entry.rests ? entry.restingFor - runs : runs;
   }
 
   /** Whether a failure may be the prepared statement's fault. If so, the statement is forgotten. */
