@@ -1,6 +1,7 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import type { DriverRequest, DriverResult } from '../dialect/driver';
 import type { Sequelize } from '../sequelize';
+import { undecorated } from '../support/undecorated';
 import type { QueryOptions, RawQueryOptions } from './query-options';
 
 /** A compiled statement on its way through `sequelize.query`. */
@@ -36,5 +37,6 @@ export function runStatement<Result>(
   passed.instance = statement.instance;
   passed.bind = statement.bound.parameters;
   passed[PLANNED] = statement;
-  return sequelize.query(statement.bound.sql, passed) as Promise<unknown> as Promise<Result>;
+  const query = undecorated(sequelize.query) as (sql: string, options: PlannedOptions) => unknown;
+  return query.call(sequelize, statement.bound.sql, passed) as Promise<Result>;
 }

@@ -1,3 +1,4 @@
+import { noteDecoration } from '../support/undecorated';
 import { FormerPromise } from './promise';
 
 /**
@@ -28,6 +29,7 @@ export function answerWithFormerMethods(owner: object, names: readonly string[])
     function wrapped(this: unknown, ...args: unknown[]): unknown {
       return withFormerMethods(method.apply(this, args));
     }
+    noteDecoration(wrapped, method);
     Object.defineProperties(wrapped, { name: { value: method.name }, length: { value: method.length } });
     Object.defineProperty(owner, name, { value: wrapped, writable: true, configurable: true });
   }

@@ -13,6 +13,7 @@ import { type FindPlan, planFind } from '../plan/find/plan';
 import { type FindMode, PARENTS, type Parents, type ResolvedFind, resolveFind } from '../plan/find/resolve';
 import { remembered } from '../plan/shape-cache';
 import { isPlainObject, merged } from '../support/objects';
+import { undecorated } from '../support/undecorated';
 import { copyDeep, isAbsent } from '../support/values';
 import { showTransaction } from './atomic';
 import { loadTheRest, readRoots, SCOPE_APPLIED } from './load';
@@ -114,7 +115,8 @@ function rejectIfEmpty(rejectOnEmpty: unknown): void {
 
 export async function findOne(model: ModelClass, options: Options | undefined): Promise<unknown> {
   checkFindOptions('findOne', options);
-  return await model.findAll(
+  return await undecorated(model.findAll).call(
+    model,
     merged(options, {
       limit: options?.limit === undefined ? 1 : options.limit,
       plain: options?.plain ?? true,
@@ -147,7 +149,7 @@ export async function findByPk(
       );
     where[name] = part;
   }
-  return await model.findOne(merged(options, { where }));
+  return await undecorated(model.findOne).call(model, merged(options, { where }));
 }
 
 export async function findAndCountAll(

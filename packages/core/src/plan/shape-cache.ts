@@ -1,39 +1,8 @@
 import type { Engine } from '../engine/engine';
+import { type Shape, ShapeMap, shapeOf } from './shape-map';
 
 /** Plans kept for each Sequelize instance, unless its option `planCacheSize` says otherwise. */
 const DEFAULT_SIZE = 1000;
-/** A longer key belongs to a query that is too large to be worth keeping. */
-const LONGEST_KEY = 8000;
-
-const identities = new WeakMap<object, number>();
-let identitiesGiven = 0;
-
-function identityOf(value: object): number {
-  let identity = identities.get(value);
-  if (identity === undefined) identities.set(value, (identity = ++identitiesGiven));
-  return identity;
-}
-
-/**
- * A text that two requests share only if they are the same in every field. It walks whatever it is given, so
- * a new field cannot be forgotten. Instances of classes, which are immutable, count by identity.
- */
-export function shapeKey(value: unknown): string {
-  if (typeof value === 'string') return `${value.length}"${value}`;
-  if (typeof value !== 'object' || value === null) return `${value as number};`;
-  if (Array.isArray(value)) {
-    let key = '[';
-    for (const item of value) key += shapeKey(item);
-    return `${key}]`;
-  }
-  if (value.constructor !== Object) return `#${identityOf(value)};`;
-  let key = '{';
-  for (const name in value) {
-    const member = (value as Record<string, unknown>)[name];
-    if (member !== undefined && member !== false) key += `${name}:${shapeKey(member)}`;
-  }
-  return `${key}}`;
-}
 
 export interface PlanCacheStatistics {
   readonly size: number;
@@ -45,8 +14,8 @@ export interface PlanCacheStatistics {
 class PlanCache {
   hits = 0;
   misses = 0;
-  private young = new Map<string, unknown>();
-  private old = new Map<string, unknown>();
+  private young = new ShapeMap();
+  private old = new ShapeMap();
   private premises: unknown[] = [];
 
   get size(): number {
@@ -64,22 +33,22 @@ class PlanCache {
     )
       return;
     this.premises = [capabilities, timezone, quoteIdentifiers, rangeFormat];
-    this.young.clear();
-    this.old.clear();
+    this.young = new ShapeMap();
+    this.old = new ShapeMap();
   }
 
-  get<Plan>(key: string, capacity: number, make: () => Plan): Plan {
-    let plan = this.young.get(key) as Plan | undefined;
+  get<Plan>(shape: Shape, capacity: number, make: () => Plan): Plan {
+    let plan = this.young.get(shape) as Plan | undefined;
     if (plan !== undefined) {
       this.hits++;
       return plan;
     }
-    plan = this.old.get(key) as Plan | undefined;
-    if (this.old.delete(key)) this.hits++;
-    else this.misses++;
+    plan = this.old.take(shape) as Plan | undefined;
+    if (plan === undefined) this.misses++;
+    else this.hits++;
     plan ??= make();
-    if (this.young.size >= capacity / 2) [this.old, this.young] = [this.young, new Map()];
-    this.young.set(key, plan);
+    if (this.young.size >= capacity / 2) [this.old, this.young] = [this.young, new ShapeMap()];
+    this.young.add(shape, plan);
     return plan;
   }
 }
@@ -99,11 +68,11 @@ export function remembered<Request extends object, Plan>(
   plan: (engine: Engine, request: Request) => Plan,
 ): Plan {
   const capacity = engine.settings.planCacheSize ?? DEFAULT_SIZE;
-  const key = capacity > 0 ? shapeKey(request) : undefined;
-  if (key === undefined || key.length > LONGEST_KEY) return plan(engine, request);
+  const shape = capacity > 0 ? shapeOf(request) : undefined;
+  if (!shape) return plan(engine, request);
   const cache = cacheOf(engine);
   cache.assume(engine);
-  return cache.get(key, capacity, () => plan(engine, request));
+  return cache.get(shape, capacity, () => plan(engine, request));
 }
 
 export function planCacheStatistics(engine: Engine): PlanCacheStatistics {

@@ -4,13 +4,18 @@ import { definitionOf, isModel } from '../../definition';
 import { UnsupportedFeatureError } from '../../errors';
 import type { Options } from '../../operation/options';
 import { isPlainObject } from '../../support/objects';
-import { ONE } from '../../tree/build';
-import type { Slot } from '../../tree/expressions';
+import type { Integer, Slot } from '../../tree/expressions';
 import type { IndexHint, Lock } from '../../tree/statements';
 import type { Bindings, Scope } from '../scope';
 import type { Page } from './request';
 
 const COUNT = DataTypes.BIGINT();
+
+/**
+ * A limit up to this is part of a query's shape. Behind a parameter, a server cannot tell that a plan for a few
+ * rows will always do, and plans each run afresh, which takes longer than reading a small page.
+ */
+const LARGEST_WRITTEN_LIMIT = 250;
 
 /** A `limit` or `offset`, which often arrives as text from a query string. */
 export function rowCount(name: string, value: unknown): number | undefined {
@@ -30,11 +35,16 @@ export function countSlot(bindings: Bindings, count: number): Slot {
 export function resolvePage(bindings: Bindings, options: Options): Page | undefined {
   const limit = rowCount('limit', options.limit);
   const skipped = rowCount('offset', options.offset) || undefined;
-  if (limit === 1 && !skipped) return { limit: ONE, end: ONE };
   const offset = skipped === undefined ? undefined : countSlot(bindings, skipped);
   if (limit === undefined) return offset && { offset };
-  const end = Math.min(limit + (skipped ?? 0), Number.MAX_SAFE_INTEGER);
-  return { limit: countSlot(bindings, limit), offset, end: countSlot(bindings, end) };
+  const size: Integer | Slot =
+    limit <= LARGEST_WRITTEN_LIMIT ? { kind: 'integer', value: limit } : countSlot(bindings, limit);
+  if (skipped === undefined) return { limit: size, end: size };
+  return {
+    limit: size,
+    offset,
+    end: countSlot(bindings, Math.min(limit + skipped, Number.MAX_SAFE_INTEGER)),
+  };
 }
 
 const LOCK_LEVELS: readonly unknown[] = ['UPDATE', 'SHARE', 'KEY SHARE', 'NO KEY UPDATE'];

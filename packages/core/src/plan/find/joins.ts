@@ -1,6 +1,7 @@
 import type { Association } from '../../definition/association';
+import { WholeNumberType } from '../../data-types/numbers';
 import { allOf, anyOf, equal, ONE, TRUE } from '../../tree/build';
-import type { Expression } from '../../tree/expressions';
+import type { Column, Expression } from '../../tree/expressions';
 import { someExpression } from '../../tree/inspect';
 import type { Join, OrderTerm, Select, Source, TableSource } from '../../tree/statements';
 import { tableColumn } from '../columns';
@@ -9,6 +10,8 @@ import type { TableRequest } from './request';
 
 /** The tables of a statement and the condition on them. */
 export type Rows = Pick<Select, 'from' | 'where'> & { readonly joins: readonly Join[] };
+
+type BranchRows = Rows & { readonly parentKey: readonly Column[] };
 
 /** An include with the required includes below it, which match or miss together. */
 interface Unit {
@@ -33,14 +36,20 @@ export class JoinWriter {
     return { from, joins, where: allOf([where, ...this.existenceTests(root)]) };
   }
 
-  /** The rows of one include, beside its parent's table. */
-  branch(node: IncludeNode): Rows {
+  /**
+   * The rows of one include, and the columns that hold their parent's key. The parent's table is joined again, so
+   * that they are exactly the rows that a join would match. Whole numbers are equal everywhere alike, and do without.
+   */
+  branch(node: IncludeNode, parentKey: readonly Column[], uses: readonly Expression[]): BranchRows {
     const unit = this.unit(node);
-    const joins = [
-      ...this.unitJoins(node, unit, true),
-      ...unit.optional.flatMap((child) => this.joinsOf(child)),
-    ];
-    return { from: this.source(node.parent.request), joins };
+    const optional = unit.optional.flatMap((child) => this.joinsOf(child));
+    const foreignKey = !node.request.on && standsAlone(node, uses) && wholeNumberLink(unit.link, parentKey);
+    if (foreignKey) {
+      const joins = [...unit.joins, ...optional];
+      return { from: unit.first, joins, where: allOf(unit.filters), parentKey: [foreignKey] };
+    }
+    const joins = [...this.unitJoins(node, unit, true), ...optional];
+    return { from: this.source(node.parent.request), joins, parentKey };
   }
 
   /** The value of one term in the first row that an include has for its parent, under all of the terms. */
@@ -172,13 +181,24 @@ export class JoinWriter {
   }
 }
 
-/** Whether an include's conditions, and those below it, surely name no table outside it. */
-function standsAlone(node: IncludeNode): boolean {
+/** The column that a link ties to a key, if both are whole numbers of one type. */
+function wholeNumberLink(link: Expression, [key, ...rest]: readonly Column[]): Column | undefined {
+  if (rest.length > 0 || link.kind !== 'comparison') return undefined;
+  const { left, right } = link;
+  if (left.kind !== 'column' || left.name !== key.name || right.kind !== 'column') return undefined;
+  return key.type instanceof WholeNumberType && right.type?.key === key.type.key ? right : undefined;
+}
+
+/** Whether an include's conditions, those below it and some other expressions surely name no table outside it. */
+function standsAlone(node: IncludeNode, others: readonly Expression[] = []): boolean {
   const inside = [node, ...node.descendants];
   const aliases = inside.flatMap(({ request }) => [request.alias, request.through?.alias ?? request.alias]);
   const foreign = (part: Expression): boolean =>
-    part.kind === 'raw' || (part.kind === 'column' && !aliases.includes(part.table ?? ''));
-  return !inside.some(({ conditions }) => conditions.some((condition) => someExpression(condition, foreign)));
+    part.kind === 'raw' ||
+    ((part.kind === 'column' || part.kind === 'star') && !aliases.includes(part.table ?? ''));
+  return ![...inside.flatMap(({ conditions }) => conditions), ...others].some((each) =>
+    someExpression(each, foreign),
+  );
 }
 
 /** Inside `EXISTS`, a required to-one include is joined, and a required collection is a test of its own. */

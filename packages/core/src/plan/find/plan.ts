@@ -3,6 +3,7 @@ import type { Engine } from '../../engine/engine';
 import { QueryError } from '../../errors';
 import { ResultReader } from '../../hydrate/result-reader';
 import type { KeyShape } from '../../hydrate/shape';
+import { allOf } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
 import { someExpression } from '../../tree/inspect';
 import type { OrderTerm, Select } from '../../tree/statements';
@@ -267,7 +268,6 @@ class FindPlanner {
       .map((node) => this.branch(node));
   }
 
-  /** The branch is joined to its parent's table again, so that it matches exactly the rows that a join would. */
   private branch(node: IncludeNode): BranchPlan {
     const { tree, engine, request } = this;
     const terms = termsOf(tree, request.order ?? []).filter((term) => isInBranch(term, node));
@@ -275,7 +275,9 @@ class FindPlanner {
     const split = { joined: new Set([node, ...below.joined]), detached: below.detached };
     const writer = new SelectionWriter(engine, split, undefined, false);
     const shape = writer.nested(node);
-    const columns = identityOf(node.parent.request);
+    const uses = [...writer.selections, ...terms].map(({ expression }) => expression);
+    const joiner = new JoinWriter(split.joined, request.tableHint);
+    const { parentKey: columns, ...rows } = joiner.branch(node, identityOf(node.parent.request), uses);
     const partition: KeyShape = writer.key({ target: node.request.target, columns });
 
     const keys = { kind: 'slot', index: PARENT_KEYS } as const;
@@ -288,7 +290,6 @@ class FindPlanner {
             values: { ...keys, type: columns[0].type },
             negated: false,
           };
-    const rows = new JoinWriter(split.joined, request.tableHint).branch(node);
     const orderBy: readonly OrderTerm[] = byFirstRows(tree, terms, split.detached, request.tableHint);
     return {
       target: node.request.target,
@@ -298,7 +299,7 @@ class FindPlanner {
         kind: 'select',
         columns: writer.selections,
         ...rows,
-        where: ofParents,
+        where: allOf([ofParents, rows.where]),
         orderBy,
       }),
       reader: this.reader(writer, { shape, partition }),

@@ -104,7 +104,8 @@ class FindResolver {
     const having = resolveWhere(late, options.having);
     const order = options.order ? resolveOrder(late, model, options.order) : undefined;
     const page = resolvePage(bindings, options);
-    const needless = page?.limit?.kind === 'integer' && !group && !parents?.through && findsOneRow(root);
+    const takesFirst = page?.limit?.kind === 'integer' && page.limit.value > 0 && !page.offset;
+    const needless = takesFirst && !group && !parents?.through && findsOneRow(root);
 
     return {
       kind: 'find',

@@ -1,0 +1,11 @@
+const originals = new WeakMap<object, object>();
+
+/** Notes that a wrapper only decorates what a method returns, for the application's sake. */
+export function noteDecoration(wrapper: object, method: object): void {
+  originals.set(wrapper, method);
+}
+
+/** A public method for core's own use, without the cost of its decoration. An application's override stays as it is. */
+export function undecorated<Method extends object>(method: Method): Method {
+  return (originals.get(method) as Method | undefined) ?? method;
+}
