@@ -1,24 +1,10 @@
 import { DataTypes, type DataType } from '@rowan-orm/core';
-import {
-  type Cast,
-  type Delete,
-  type Expression,
-  type Fragment,
-  type InTuples,
-  type InValues,
-  type JsonPath,
-  QueryCompiler,
-  type Select,
-  text,
-  type Truncate,
-  type Update,
-} from '@rowan-orm/core/dialect';
+import { type Cast, type Delete, type Expression, type Fragment, type InTuples, type InValues, isIntegerType, type JsonPath, QueryCompiler, type Select, text, type Truncate, type Update } from '@rowan-orm/core/dialect';
 import { escapeString } from './types';
 
 /** SQLite refuses an expression that is 1,000 levels deep. */
 const LONGEST_CHAIN = 100;
 
-const INTEGER_KEYS = new Set(['TINYINT', 'SMALLINT', 'MEDIUMINT', 'INTEGER', 'BIGINT']);
 const TEXT_KEYS = new Set(['STRING', 'CHAR', 'TEXT', 'CITEXT', 'UUID', 'ENUM']);
 
 /** A quote inside a key is written by its code, since the path would end at it. */
@@ -30,7 +16,7 @@ function pathStep(step: string | number): string {
 
 /** What each item of a JSON list stands for, where JSON carries the type's values exactly. */
 function listItem(type: DataType): string | undefined {
-  if (INTEGER_KEYS.has(type.key)) return 'value';
+  if (isIntegerType(type)) return 'value';
   return TEXT_KEYS.has(type.key) ? "iif(type = 'array', unhex(value ->> 0), value)" : undefined;
 }
 

@@ -1,16 +1,5 @@
 import type { DataType, DecimalType, NumberType, StringType } from '@rowan-orm/core';
-import {
-  type Converter,
-  type DialectTypes,
-  formatTimestamp,
-  type Fragment,
-  parseDateTime,
-  readClock,
-  text,
-  toBoolean,
-  type TypeMapping,
-  UTC,
-} from '@rowan-orm/core/dialect';
+import { type Converter, declaredAs, type DialectTypes, formatTimestamp, type Fragment, parseDateTime, readClock, text, toBoolean, type TypeMapping, UTC } from '@rowan-orm/core/dialect';
 
 const SAFE = String(Number.MAX_SAFE_INTEGER);
 const WHOLE = /^[+-]?\d+$/;
@@ -105,10 +94,6 @@ function characters(name: string): TypeMapping<StringType> {
   };
 }
 
-function named(name: string): TypeMapping {
-  return { columnType: () => name };
-}
-
 function json(name: string): TypeMapping {
   // The column's affinity turns the text of a number into a number.
   return {
@@ -129,13 +114,13 @@ function parseDate(value: unknown): unknown {
 const MAPPINGS: DialectTypes['mappings'] = {
   STRING: characters('VARCHAR'),
   CHAR: characters('CHAR'),
-  TEXT: named('TEXT'),
-  CITEXT: named('TEXT COLLATE NOCASE'),
-  ENUM: named('TEXT'),
-  UUID: named('UUID'),
-  CIDR: named('CIDR'),
-  INET: named('INET'),
-  MACADDR: named('MACADDR'),
+  TEXT: declaredAs('TEXT'),
+  CITEXT: declaredAs('TEXT COLLATE NOCASE'),
+  ENUM: declaredAs('TEXT'),
+  UUID: declaredAs('UUID'),
+  CIDR: declaredAs('CIDR'),
+  INET: declaredAs('INET'),
+  MACADDR: declaredAs('MACADDR'),
   BLOB: { columnType: (type) => type.toSql() },
 
   TINYINT: integer,
@@ -159,8 +144,8 @@ const MAPPINGS: DialectTypes['mappings'] = {
     encoder: () => (value) => formatTimestamp(value as Date, UTC),
     decoder: () => parseDate,
   },
-  DATEONLY: named('DATE'),
-  TIME: named('TIME'),
+  DATEONLY: declaredAs('DATE'),
+  TIME: declaredAs('TIME'),
 
   JSON: json('JSON'),
   JSONB: json('JSONB'),

@@ -42,7 +42,7 @@ export interface Step {
   readonly sql?: string;
 }
 
-export function digest(value: unknown): string {
+function digest(value: unknown): string {
   return createHash('sha256')
     .update(JSON.stringify(value ?? null))
     .digest('hex');

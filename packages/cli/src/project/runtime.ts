@@ -4,7 +4,7 @@ import type * as Core from '@rowan-orm/core';
 import type * as Schema from '@rowan-orm/core/schema';
 import { UsageError } from '../errors';
 
-export const CORE = '@rowan-orm/core';
+const CORE = '@rowan-orm/core';
 
 /** The repository installed from git, which carries its own core and exports what that exports. */
 const FROM_GIT = 'rowan-orm';

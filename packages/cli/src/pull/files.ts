@@ -29,7 +29,7 @@ interface DefiningModule {
   readonly body: readonly string[];
 }
 
-export function moduleText(
+function moduleText(
   { name, uses, imports = [], comments, body }: DefiningModule,
   { language, packageName }: Pick<PullOptions, 'language' | 'packageName'>,
 ): string {

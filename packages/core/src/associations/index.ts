@@ -1,4 +1,3 @@
-export { Association } from '../definition/association';
 export { BelongsTo } from './belongs-to';
 export { BelongsToMany } from './belongs-to-many';
 export { HasMany } from './has-many';

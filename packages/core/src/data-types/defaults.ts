@@ -6,7 +6,7 @@ import { DataType, isDataType, normalizeDataType } from './data-type';
 import { isUuid } from './strings';
 
 /** The base of the types that stand only as a `defaultValue`. */
-export abstract class GeneratedDefault extends DataType {
+abstract class GeneratedDefault extends DataType {
   abstract generate(): unknown;
 }
 

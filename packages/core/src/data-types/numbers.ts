@@ -77,7 +77,7 @@ export class NumberType<Key extends string = string> extends DataType {
   }
 }
 
-export class WholeNumberType<Key extends string = string> extends NumberType<Key> {
+class WholeNumberType<Key extends string = string> extends NumberType<Key> {
   protected override accepts(numeral: string): boolean {
     return /^[+-]?\d+$/.test(numeral);
   }
@@ -89,7 +89,7 @@ export class MediumintType extends WholeNumberType<'MEDIUMINT'> {}
 export class IntegerType extends WholeNumberType<'INTEGER'> {}
 export class BigintType extends WholeNumberType<'BIGINT'> {}
 
-export class FloatingType<Key extends string = string> extends NumberType<Key> {
+class FloatingType<Key extends string = string> extends NumberType<Key> {
   protected override accepts(numeral: string): boolean {
     return isNumeral(numeral) || /^(?:NaN|-?Infinity)$/.test(numeral);
   }

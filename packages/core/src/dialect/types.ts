@@ -35,6 +35,11 @@ export interface TypeMapping<Type extends DataType = DataType> {
   select?(column: Fragment, type: Type): Fragment;
 }
 
+/** A type that is declared by a fixed name, and whose values the driver handles by itself. */
+export function declaredAs(name: string): TypeMapping {
+  return { columnType: () => name };
+}
+
 /** A dialect's data types. */
 export interface DialectTypes {
   /** By the type's `key`. A type without an entry is refused by name. */

@@ -1,5 +1,6 @@
 import { QueryTypes } from '../constants';
 import { type DataType, normalizeDataType } from '../data-types';
+import { isNumericType } from '../data-types/families';
 import { definitionOf, type ModelClass, type Values } from '../definition';
 import { conformIncludes } from '../definition/include-forms';
 import type { DriverResult } from '../dialect/driver';
@@ -13,18 +14,6 @@ import { showTransaction } from './atomic';
 import { planOf, scopedOptions } from './find';
 import { SCOPE_APPLIED } from './load';
 import type { Options } from './options';
-
-const NUMERIC = new Set([
-  'TINYINT',
-  'SMALLINT',
-  'MEDIUMINT',
-  'INTEGER',
-  'BIGINT',
-  'FLOAT',
-  'REAL',
-  'DOUBLE PRECISION',
-  'DECIMAL',
-]);
 
 /** Applies an SQL function to a column of the rows that a find would give. */
 export async function aggregate(
@@ -94,7 +83,7 @@ function besideAggregate({ attributes }: Options, { group }: Options): unknown[]
 
 function readAggregate(model: ModelClass, value: unknown, name: string, type: DataType | undefined): unknown {
   if (isAbsent(value)) return null;
-  if (NUMERIC.has(type?.key ?? '') || /^(count|sum|avg)$/i.test(name)) return asNumber(value);
+  if (isNumericType(type) || /^(count|sum|avg)$/i.test(name)) return asNumber(value);
   const decode = engineOf(model.sequelize).codecs.decoder(type);
   return decode ? decode(value) : value;
 }

@@ -1,4 +1,5 @@
 import { QueryTypes } from '../constants';
+import { isIntegerType } from '../data-types/families';
 import type { Instance, Values } from '../definition';
 import { UnsupportedFeatureError } from '../errors';
 import { columnArrays } from '../plan/column-arrays';
@@ -199,17 +200,11 @@ function storedRows(
   );
 }
 
-/** Types whose values come back as they went in. */
-const VERBATIM = new Set([
-  'STRING',
+/** Besides integers, the types whose values come back as they went in. */
+const VERBATIM = new Set(['STRING',
   'TEXT',
   'CITEXT',
   'ENUM',
-  'TINYINT',
-  'SMALLINT',
-  'MEDIUMINT',
-  'INTEGER',
-  'BIGINT',
   'BOOLEAN',
   'DATEONLY',
   'UUID',
@@ -221,7 +216,7 @@ function matchSurvivors(
   survivors: readonly Values[],
   columns: readonly WrittenColumn[],
 ): Inserted['stored'] {
-  const verbatim = columns.filter(({ type }) => VERBATIM.has(type?.key ?? ''));
+  const verbatim = columns.filter(({ type }) => isIntegerType(type) || VERBATIM.has(type?.key ?? ''));
   const matches = (row: Values, stored: Values): boolean =>
     verbatim.every(
       (column) =>

@@ -64,6 +64,10 @@ function resolveMember(
   );
 }
 
+export function undefinedValue(label: string): Error {
+  return new Error(`WHERE parameter "${label}" has invalid "undefined" value`);
+}
+
 /** Shows the keys but not the values, which may be secrets. */
 function invalidValue(label: string, value: object): Error {
   return new Error(
@@ -81,7 +85,7 @@ export function applyOperator(
   value: unknown,
   depth: number,
 ): Expression {
-  if (value === undefined) throw new Error(`WHERE parameter "${label}" has invalid "undefined" value`);
+  if (value === undefined) throw undefinedValue(label);
   switch (operator) {
     case 'and':
       return allOf(branches(scope, subject, label, value, depth)) ?? TRUE;
@@ -167,7 +171,7 @@ function comparison(
   value: unknown,
   depth: number,
 ): Expression {
-  if (value === undefined) throw new Error(`WHERE parameter "${label}" has invalid "undefined" value`);
+  if (value === undefined) throw undefinedValue(label);
   if (value === null && (operator === 'eq' || operator === 'ne')) return isNull(subject, operator === 'ne');
   const [inner, operand] = soleOperator(scope, value);
   if (inner === 'any' || inner === 'all')

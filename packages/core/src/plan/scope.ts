@@ -24,7 +24,7 @@ export interface PlaceholderValues {
 export class Bindings {
   readonly values: unknown[] = [];
   readonly engine: Engine;
-  /** How many `?` have been filled. */
+  /** How many replacements have been filled. */
   replacementsUsed = 0;
 
   constructor(

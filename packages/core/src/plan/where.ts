@@ -7,7 +7,7 @@ import type { Expression } from '../tree/expressions';
 import { someExpression } from '../tree/inspect';
 import { isAggregate } from './aggregates';
 import { keyExpression, tableAt } from './columns';
-import { applyOperator, resolveCondition } from './conditions';
+import { applyOperator, resolveCondition, undefinedValue } from './conditions';
 import { resolveArgument, resolveBuilder } from './expressions';
 import { jsonBuilderPath } from './json-builder';
 import { isForeignOperator, operatorOf, SPELLED_OPERATORS } from './operator-names';
@@ -60,9 +60,7 @@ function resolveEntry(
 ): Expression | undefined {
   const operator = operatorOf(scope, key);
   if (value === undefined)
-    throw new Error(
-      `WHERE parameter "${operator ? `Op.${operator}` : String(key)}" has invalid "undefined" value`,
-    );
+    throw undefinedValue(operator ? `Op.${operator}` : String(key));
   if (operator === 'and') return resolveWhere(scope, listed(value), depth + 1);
   if (operator === 'not')
     return { kind: 'not', operand: resolveWhere(scope, listed(value), depth + 1) ?? TRUE };

@@ -25,7 +25,7 @@ export function poolLimits(pool: PoolOptions): PoolLimits {
   return { ...limits, idle: time(idle) || 1, acquire: time(acquire) || 60_000, evict: time(evict) };
 }
 
-export function versionIn(text: string): string {
+function versionIn(text: string): string {
   const [, major, minor = 0, patch = 0] = /(\d+)(?:\.(\d+))?(?:\.(\d+))?/.exec(text) ?? [];
   return major === undefined ? text : `${major}.${minor}.${patch}`;
 }

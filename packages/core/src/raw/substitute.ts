@@ -1,5 +1,6 @@
 import type { BoundStatement } from '../compile/compiled-statement';
-import { type Placeholder, splitPlaceholders } from '../compile/placeholders';
+import { bindValue, replacementValue } from '../compile/placeholder-values';
+import { splitPlaceholders } from '../compile/placeholders';
 import { typeOfValue } from '../data-types';
 import type { Engine } from '../engine/engine';
 import type { RawQueryOptions } from '../engine/query-options';
@@ -17,12 +18,6 @@ function append(sql: string, more: string): string {
   return RUNS_TOGETHER.test(sql.slice(-1) + more.charAt(0)) ? `${sql} ${more}` : sql + more;
 }
 
-/** Inherited members of a class count, such as a model's getters. Those of every object do not. */
-function valueNamed(values: Values, name: string): unknown {
-  const inherent = name in Object.prototype && !Object.hasOwn(values, name);
-  return inherent || Array.isArray(values) ? undefined : (values as Record<string, unknown>)[name];
-}
-
 /** An application's value as SQL text. A list is written with commas, and a list inside it in brackets. */
 function replacementSql(engine: Engine, value: unknown, depth: number = 0): string {
   if (value instanceof SequelizeMethod) return expressionSql(engine.sequelize, value);
@@ -30,16 +25,6 @@ function replacementSql(engine: Engine, value: unknown, depth: number = 0): stri
   checkDepth('json', depth);
   const list = Array.from(value, (item) => replacementSql(engine, item, depth + 1)).join(', ');
   return depth === 0 ? list : `(${list})`;
-}
-
-function replacementFor({ kind, name }: Placeholder, values: Values, position: number): unknown {
-  const value = kind === 'named' ? valueNamed(values, name) : (values as unknown[])[position];
-  if (value !== undefined) return value;
-  throw new Error(
-    kind === 'named'
-      ? `Named replacement ":${name}" has no entry in the replacement map.`
-      : `Positional replacement (?) ${position} has no entry in the replacement map (replacements[${position}] is undefined).`,
-  );
 }
 
 function checkReplacements(values: unknown): void {
@@ -58,7 +43,7 @@ export function withReplacements(engine: Engine, text: string, values: Values): 
   for (const part of splitPlaceholders(text, engine.syntax)) {
     if (typeof part === 'string') sql = append(sql, part);
     else if (part.kind !== wanted) sql += part.source;
-    else sql = append(sql, replacementSql(engine, replacementFor(part, values, position++)));
+    else sql = append(sql, replacementSql(engine, replacementValue(part, values, position++)));
   }
   return { sql, parameters: [], reusable: false };
 }
@@ -88,11 +73,7 @@ export function withBind(engine: Engine, text: string, values: Values): BoundSta
       continue;
     }
     if (!numbered || !written.has(part.name)) {
-      const value: unknown = Array.isArray(values)
-        ? values[Number(part.name) - 1]
-        : valueNamed(values, part.name);
-      if (value === undefined)
-        throw new Error(`Named bind parameter "${part.source}" has no value in the given object.`);
+      const value = bindValue(part, values);
       written.set(part.name, compiler.placeholder(parameters.push(encodeBound(engine, value)), part.name));
     }
     sql += written.get(part.name);

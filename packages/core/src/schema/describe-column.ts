@@ -12,6 +12,7 @@ import type {
   ForeignKeyConstraint,
   ReferentialAction,
 } from './contract';
+import { REFERENTIAL_ACTIONS } from './contract/constraints';
 import { storedName, type Workspace } from './workspace';
 import { parseWrittenType } from './written-type';
 
@@ -25,13 +26,12 @@ export interface DescribedColumn {
   readonly states: { readonly nullable: boolean; readonly default: boolean };
 }
 
-const ACTIONS: readonly string[] = ['CASCADE', 'SET NULL', 'SET DEFAULT', 'RESTRICT', 'NO ACTION'];
-
 export function referentialAction(option: string, written: unknown): ReferentialAction | undefined {
   if (!written) return undefined;
   const action = String(written).trim().toUpperCase().replace(/\s+/g, ' ');
-  if (ACTIONS.includes(action)) return action as ReferentialAction;
-  throw new Error(`${option} cannot be "${String(written)}". Use one of ${ACTIONS.join(', ')}.`);
+  const known = REFERENTIAL_ACTIONS.find((each) => each === action);
+  if (known) return known;
+  throw new Error(`${option} cannot be "${String(written)}". Use one of ${REFERENTIAL_ACTIONS.join(', ')}.`);
 }
 
 /** Where constraints cannot be deferred they are checked at once, so that one model serves every database. */

@@ -1,5 +1,6 @@
 import type { Comparer } from './compare';
-import type { ColumnSchema, ConstraintSchema, IndexSchema, KeyConstraint, TableSchema } from './contract';
+import type { ColumnSchema, ConstraintSchema, IndexSchema,  TableSchema } from './contract';
+import { isUniqueKey } from './contract/constraints';
 import { constraintUses, indexUses } from './transform';
 
 /** What stays although the wanted schema lacks it. `labels` are an enum's; `definitions` changes nothing that exists. */
@@ -23,9 +24,6 @@ export function uniqueColumns({ unique, where, keys }: IndexSchema): string[] | 
   const plain = unique && !where && keys.every((key) => key.column !== undefined);
   return plain ? keys.map((key) => key.column!) : undefined;
 }
-
-const isKey = (constraint: ConstraintSchema): constraint is KeyConstraint =>
-  constraint.kind === 'primaryKey' || constraint.kind === 'unique';
 
 class TableDiffer {
   /** The indexes and constraints of the actual table that stand for something wanted. */
@@ -94,7 +92,7 @@ class TableDiffer {
 
   private async hasIndex(index: IndexSchema): Promise<boolean> {
     const { actual, comparer } = this;
-    const namesake = [...actual.indexes, ...actual.constraints.filter(isKey)].find((each) =>
+    const namesake = [...actual.indexes, ...actual.constraints.filter(isUniqueKey)].find((each) =>
       comparer.sameName(each.name, index.name, 'index'),
     );
     if (!namesake) return false;

@@ -1,10 +1,11 @@
 import type { TableName } from '../tree/statements';
 import { Comparer } from './compare';
-import type { ConstraintSchema, ForeignKeyConstraint, SchemaChange, TableSchema } from './contract';
+import type { ConstraintSchema,  SchemaChange, TableSchema } from './contract';
+import { foreignKeysOf, isForeignKey } from './contract/constraints';
 import { diffTable, type Kept, type TableDifference, uniqueColumns } from './diff-table';
 import { tableLabel } from './names';
 import { inDependencyOrder } from './order';
-import { foreignKeysOf, invertChanges, tableAfter } from './transform';
+import { invertChanges, tableAfter } from './transform';
 import type { Workspace } from './workspace';
 
 /** A diff never guesses at a rename: without a hint it drops the old and adds the new. */
@@ -23,9 +24,6 @@ export interface DiffOptions {
    */
   readonly exact?: boolean;
 }
-
-const isForeignKey = (constraint: ConstraintSchema): constraint is ForeignKeyConstraint =>
-  constraint.kind === 'foreignKey';
 
 /** Applies the hints to the actual tables, and gives the changes that do so. */
 function rename(

@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { engineOf } from '../engine/engine';
 import type { Sequelize } from '../sequelize';
+import { pause } from '../support/timers';
 import { openWorkspace } from './workspace';
 
 export interface LockOptions {
@@ -69,6 +69,6 @@ export async function withLock<Result>(
       );
     if (tries === 0) onWait?.();
     // At random, so that two who collide do not keep colliding.
-    await sleep(Math.min(50 * 2 ** tries, 1000, deadline - Date.now()) * (0.5 + Math.random() / 2));
+    await pause(Math.min(50 * 2 ** tries, 1000, deadline - Date.now()) * (0.5 + Math.random() / 2));
   }
 }

@@ -1,7 +1,7 @@
 import type { TableName } from '../tree/statements';
 import type {
   ConstraintSchema,
-  ForeignKeyConstraint,
+  
   IndexSchema,
   SchemaChange,
   TableSchema,
@@ -10,10 +10,6 @@ import { mentionsColumn, sqlTokens, tokenIs } from './contract/sql-tokens';
 import { tableKey } from './names';
 
 // Schemas and changes as pure data: nothing here reaches a database.
-
-export function foreignKeysOf({ constraints }: TableSchema): ForeignKeyConstraint[] {
-  return constraints.filter((constraint) => constraint.kind === 'foreignKey');
-}
 
 export function constraintUses(constraint: ConstraintSchema, column: string): boolean {
   if ('columns' in constraint) return constraint.columns.includes(column);

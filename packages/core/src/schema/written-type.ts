@@ -1,5 +1,5 @@
 import type { ColumnSchema } from './contract';
-import { closingParenthesis, type SqlToken, sqlTokens, tokenIs, tokensText } from './contract/sql-tokens';
+import { closingParenthesis, splitBefore, type SqlToken, sqlTokens, tokenIs, tokensText } from './contract/sql-tokens';
 
 /** What a column type in the database's own words says, such as `VARCHAR(20) COLLATE NOCASE NOT NULL`. */
 export interface WrittenType extends Pick<
@@ -27,18 +27,11 @@ const COUNTING_TYPES: Readonly<Record<string, string | undefined>> = {
 
 /** The type's own tokens first, then those of each clause. */
 function splitClauses(tokens: readonly SqlToken[]): SqlToken[][] {
-  const clauses: SqlToken[][] = [[]];
-  let depth = 0;
-  tokens.forEach((token, index) => {
+  return splitBefore(tokens, (token, at, clause) => {
     const isClauseWord = token.kind === 'word' && CLAUSE_WORDS.has(token.value.toUpperCase());
-    const linked = LINKING_WORDS.some((word) => tokenIs(tokens[index - 1], word));
-    const converting = tokenIs(clauses.at(-1)![0], 'USING');
-    if (depth === 0 && isClauseWord && !linked && !converting) clauses.push([]);
-    clauses.at(-1)!.push(token);
-    if (tokenIs(token, '(')) depth++;
-    else if (tokenIs(token, ')')) depth--;
+    const linked = LINKING_WORDS.some((word) => tokenIs(tokens[at - 1], word));
+    return isClauseWord && !linked && !tokenIs(clause[0], 'USING');
   });
-  return clauses;
 }
 
 /** Takes a written type apart, so that each part can be compared and changed on its own. */

@@ -1,4 +1,4 @@
-import { type Fragment, type JsonPath, text } from '@rowan-orm/core/dialect';
+import { type Fragment, type JsonPath, jsonPathText, text } from '@rowan-orm/core/dialect';
 import { escapeText } from '../types/escape';
 
 type Path = JsonPath['path'];
@@ -33,6 +33,5 @@ function partAsJson(container: Fragment, path: Path): Fragment {
 
 /** SQL Server 2016 takes a path only as a literal. */
 function pathLiteral(path: Path): string {
-  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${JSON.stringify(step)}`));
-  return escapeText(`$${steps.join('')}`);
+  return escapeText(jsonPathText(path));
 }

@@ -1,14 +1,4 @@
-import {
-  type DataType,
-  type DialectContext,
-  type DialectTypes,
-  formatDay,
-  formatTimestamp,
-  parseDateTime,
-  text,
-  type TypeMapping,
-  UTC,
-} from '@rowan-orm/core/dialect';
+import { type DataType, type DialectContext, type DialectTypes, formatDay, formatTimestamp, isNumericType, parseDateTime, text, type TypeMapping, UTC } from '@rowan-orm/core/dialect';
 import { escape } from './escape';
 import { decodeSingle, encodeDecimal, encodeDouble, encodeInteger, encodeSingle } from './numbers';
 import { TypedText } from './typed-text';
@@ -87,7 +77,6 @@ function encodeMoment(date: Date, timezone: string): TypedText {
 
 const NULL_TYPES: readonly (readonly [keys: RegExp, type: string])[] = [
   [/^(?:STRING|CHAR|TEXT|ENUM|UUID|JSON|DATEONLY|TIME)$/, 'VARCHAR(1)'],
-  [/^(?:(?:TINY|SMALL|MEDIUM|BIG)INT|INTEGER|DECIMAL|FLOAT|REAL|DOUBLE PRECISION)$/, 'TINYINT'],
   [/^BOOLEAN$/, 'BIT'],
   [/^DATE$/, 'DATETIMEOFFSET'],
   [/^BLOB$/, 'VARBINARY(1)'],
@@ -95,6 +84,7 @@ const NULL_TYPES: readonly (readonly [keys: RegExp, type: string])[] = [
 
 /** A null of the type that this one's values are bound as. */
 export function nullOf(type: DataType): string {
+  if (isNumericType(type)) return 'CAST(NULL AS TINYINT)';
   const bound = sizesOf(type).binary ? 'VARBINARY(1)' : NULL_TYPES.find(([keys]) => keys.test(type.key))?.[1];
   return bound ? `CAST(NULL AS ${bound})` : 'NULL';
 }

@@ -1,13 +1,8 @@
-import { type Fragment, type JsonPath, text } from '@rowan-orm/core/dialect';
+import { type Fragment, type JsonPath, jsonPathText, text } from '@rowan-orm/core/dialect';
 import type { Server } from '../server';
 import { escapeString } from '../types/escape';
 
 const NUMERAL = "'^-?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$'";
-
-function pathLiteral(path: JsonPath['path']): string {
-  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${JSON.stringify(step)}`));
-  return escapeString(`$${steps.join('')}`);
-}
 
 /** ISO 8601 text as the session's clock shows it, which is how a date parameter is written. */
 function asDate(iso: Fragment): Fragment {
@@ -22,7 +17,7 @@ function asDate(iso: Fragment): Fragment {
 
 /** A part of another kind than is wanted is NULL: the server would read any text as the number 0. */
 export function jsonPart(document: Fragment, { path, as }: JsonPath): Fragment {
-  const part = text`JSON_EXTRACT(${document}, ${pathLiteral(path)})`;
+  const part = text`JSON_EXTRACT(${document}, ${escapeString(jsonPathText(path))})`;
   const unquoted = text`JSON_UNQUOTE(${part})`;
   switch (as) {
     case 'json':

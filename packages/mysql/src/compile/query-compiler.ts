@@ -1,34 +1,4 @@
-import {
-  type Assignment,
-  type Cast,
-  clauses,
-  type Comparison,
-  type Converter,
-  type DataType,
-  type Delete,
-  type Excluded,
-  type Expression,
-  type Fragment,
-  type Insert,
-  type InTuples,
-  type InValues,
-  joined,
-  type JsonPath,
-  type Keyword,
-  type Lock,
-  type OnConflict,
-  type OperatorSpellings,
-  type OrderTerm,
-  type Parameter,
-  QueryCompiler,
-  type Select,
-  STANDARD_OPERATORS,
-  type TableSource,
-  text,
-  toBoolean,
-  type Truncate,
-  type Update,
-} from '@rowan-orm/core/dialect';
+import { type Assignment, type Cast, clauses, type Comparison, type Converter, type DataType, type Delete, type Excluded, type Expression, type Fragment, type Insert, type InTuples, type InValues, isNumericType, joined, type JsonPath, type Keyword, type Lock, type OnConflict, type OperatorSpellings, type OrderTerm, type Parameter, QueryCompiler, type Select, STANDARD_OPERATORS, type TableSource, text, toBoolean, type Truncate, type Update } from '@rowan-orm/core/dialect';
 import { type Server, serverOf } from '../server';
 import { comparableNumber, digitsOf } from '../types/numbers';
 import { castTarget } from './casts';
@@ -43,7 +13,6 @@ export const MATCHED_ID = Number.MAX_SAFE_INTEGER;
 /** The manual's way to write an offset without a limit. */
 const ALL_ROWS = '18446744073709551615';
 
-const NUMERIC = /^(?:(?:TINY|SMALL|MEDIUM|BIG)INT|INTEGER|FLOAT|REAL|DOUBLE PRECISION|DECIMAL)$/;
 const NULL: Expression = { kind: 'keyword', word: 'null' };
 
 function isDefault(node: Expression): boolean {
@@ -53,7 +22,7 @@ function isDefault(node: Expression): boolean {
 /** What keeps a value of another kind from matching a column of this type, where the server would coerce it. */
 function comparable(type: DataType | undefined): Converter | undefined {
   if (type?.key === 'BOOLEAN') return (value) => comparableNumber(toBoolean(value));
-  return NUMERIC.test(type?.key ?? '') ? comparableNumber : undefined;
+  return isNumericType(type) ? comparableNumber : undefined;
 }
 
 export class MysqlCompiler extends QueryCompiler {

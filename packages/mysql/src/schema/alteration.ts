@@ -1,5 +1,5 @@
-import { type IndexSchema, type SchemaChange, tableAfter, type TableSchema } from '@rowan-orm/core/dialect';
-import { backingIndexesOf, foreignKeysOf, indexedColumns, serves } from './backing-indexes';
+import { foreignKeysOf, type IndexSchema, isUniqueKey, type SchemaChange, tableAfter, type TableSchema } from '@rowan-orm/core/dialect';
+import { backingIndexesOf, indexedColumns, serves } from './backing-indexes';
 
 // The servers cannot roll DDL back, but one ALTER TABLE happens whole or not at all. So a table's changes are
 // folded into as few statements as will run.
@@ -53,7 +53,7 @@ export function resolved(table: TableSchema, changes: readonly SchemaChange[]): 
     const index = [...table.indexes, ...backingIndexesOf(table)].find(isMeant);
     if (index) return [{ ...change, index }];
     const constraint = table.constraints.find(
-      (each) => (each.kind === 'unique' || each.kind === 'primaryKey') && isMeant(each),
+      (each) => isUniqueKey(each) && isMeant(each),
     );
     return constraint ? [{ kind: 'dropConstraint', table: change.table, constraint }] : [];
   });
@@ -61,7 +61,7 @@ export function resolved(table: TableSchema, changes: readonly SchemaChange[]): 
 
 function keyColumns({ constraints, indexes }: TableSchema): (string | undefined)[][] {
   const keys = constraints.flatMap((each) =>
-    each.kind === 'primaryKey' || each.kind === 'unique' ? [[...each.columns]] : [],
+    isUniqueKey(each) ? [[...each.columns]] : [],
   );
   return [...keys, ...indexes.map(indexedColumns)];
 }

@@ -1,13 +1,9 @@
-import type { ForeignKeyConstraint, IndexSchema, TableSchema } from '@rowan-orm/core/dialect';
+import { type ForeignKeyConstraint, foreignKeysOf, type IndexSchema, type TableSchema } from '@rowan-orm/core/dialect';
 
 // InnoDB needs an index that starts with each foreign key's columns, and makes one where there is none. Such an
 // index is no part of the schema that models describe, but it outlives its key and must be looked after.
 
 const backing = new WeakMap<TableSchema, readonly IndexSchema[]>();
-
-export function foreignKeysOf({ constraints }: TableSchema): ForeignKeyConstraint[] {
-  return constraints.filter((constraint) => constraint.kind === 'foreignKey');
-}
 
 /** Whether an index on these columns serves a foreign key. */
 export function serves(indexed: readonly (string | undefined)[], { columns }: ForeignKeyConstraint): boolean {

@@ -1,23 +1,10 @@
-import {
-  type ColumnSchema,
-  type ConstraintSchema,
-  type ForeignKeyConstraint,
-  type IndexKey,
-  type IndexSchema,
-  type ReferentialAction,
-  splitAtCommas,
-  type SqlToken,
-  type TableName,
-  type TableOptions,
-  type TableSchema,
-} from '@rowan-orm/core/dialect';
+import { type ColumnSchema, type ConstraintSchema, type ForeignKeyConstraint, type IndexKey, type IndexSchema, REFERENTIAL_ACTIONS,  splitAtCommas, type SqlToken, type TableName, type TableOptions, type TableSchema } from '@rowan-orm/core/dialect';
 import { StoredSql } from './stored-sql';
 import { TokenReader } from './token-reader';
 import { enumLabels, upperCaseType } from './type-names';
 
 type Draft<Type> = { -readonly [Key in keyof Type]: Type[Key] };
 
-const ACTIONS: readonly ReferentialAction[] = ['CASCADE', 'SET NULL', 'SET DEFAULT', 'RESTRICT', 'NO ACTION'];
 const KEY_WORDS = ['KEY', 'UNIQUE', 'FULLTEXT', 'SPATIAL', 'VECTOR'];
 const OPTION_NAMES: Readonly<Record<string, keyof TableOptions | undefined>> = {
   ENGINE: 'engine',
@@ -157,8 +144,8 @@ class TableReader {
       referencedTable,
       referencedColumns: names(reader.inside()),
     };
-    if (reader.accept('ON DELETE')) key.onDelete = ACTIONS.find((action) => reader.accept(action));
-    if (reader.accept('ON UPDATE')) key.onUpdate = ACTIONS.find((action) => reader.accept(action));
+    if (reader.accept('ON DELETE')) key.onDelete = REFERENTIAL_ACTIONS.find((action) => reader.accept(action));
+    if (reader.accept('ON UPDATE')) key.onUpdate = REFERENTIAL_ACTIONS.find((action) => reader.accept(action));
     return key;
   }
 

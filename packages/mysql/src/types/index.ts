@@ -1,22 +1,10 @@
 import type { DateType, SpatialType, StringType, TimeType } from '@rowan-orm/core';
-import {
-  type DataType,
-  type DialectContext,
-  type DialectTypes,
-  formatDateTime,
-  text,
-  toBoolean,
-  type TypeMapping,
-} from '@rowan-orm/core/dialect';
+import { type DataType, declaredAs, type DialectContext, type DialectTypes, formatDateTime, text, toBoolean, type TypeMapping } from '@rowan-orm/core/dialect';
 import { escape, escapeString } from './escape';
 import { numberMappings } from './numbers';
 import { parseGeometry, storedGeometry } from './spatial';
 
 const MILLISECONDS = '.000';
-
-function named(name: string): TypeMapping {
-  return { columnType: () => name };
-}
 
 function characters(name: string): TypeMapping<StringType> {
   return {
@@ -84,7 +72,7 @@ export function createTypes(context: DialectContext): DialectTypes {
       CHAR: characters('CHAR'),
       TEXT: sized('TEXT'),
       BLOB: sized('BLOB'),
-      UUID: named('CHAR(36) BINARY'),
+      UUID: declaredAs('CHAR(36) BINARY'),
       ENUM: {
         columnType: ({ values = [] }) =>
           `ENUM(${values.map((label) => escapeString(String(label))).join(', ')})`,
@@ -92,7 +80,7 @@ export function createTypes(context: DialectContext): DialectTypes {
       ...numberMappings(context),
       BOOLEAN: { columnType: () => 'TINYINT(1)', decoder: () => toBoolean },
       DATE: dateMapping(context),
-      DATEONLY: named('DATE'),
+      DATEONLY: declaredAs('DATE'),
       TIME: withFraction('TIME'),
       JSON: json,
       GEOMETRY: geometry,

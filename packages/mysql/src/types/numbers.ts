@@ -3,7 +3,7 @@ import type { Converter, DialectContext, TypeMapping } from '@rowan-orm/core/dia
 import { Numeral } from './escape';
 
 /** The decimal digits that survive a trip through a double. */
-export const DOUBLE_DIGITS = 15;
+const DOUBLE_DIGITS = 15;
 
 const WHOLE = /^[+-]?\d+$/;
 const FIXED_POINT = /^[+-]?(?:\d+\.?\d*|\.\d+)$/;

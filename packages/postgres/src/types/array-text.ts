@@ -4,7 +4,7 @@ export type TextParser = (text: string) => unknown;
 
 const SPECIAL = /["\\]/g;
 
-export function quoteItem(text: string): string {
+function quoteItem(text: string): string {
   const plain = !text.includes('"') && !text.includes('\\');
   return `"${plain ? text : text.replace(SPECIAL, '\\$&')}"`;
 }

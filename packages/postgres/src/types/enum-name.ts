@@ -1,7 +1,7 @@
 import type { ColumnSite, TableName } from '@rowan-orm/core/dialect';
 
 /** The name of the type behind an ENUM column. It lives in its table's schema. */
-export function enumTypeName({ table, column }: ColumnSite): TableName {
+function enumTypeName({ table, column }: ColumnSite): TableName {
   return { name: `enum_${table.name}_${column}`, schema: table.schema };
 }
 

@@ -1,23 +1,11 @@
 import type { DecimalType, FloatType, SpatialType, StringType } from '@rowan-orm/core';
-import {
-  checkText,
-  type Converter,
-  type DialectContext,
-  type DialectTypes,
-  text,
-  toBoolean,
-  type TypeMapping,
-} from '@rowan-orm/core/dialect';
+import { checkText, type Converter, declaredAs, type DialectContext, type DialectTypes, text, toBoolean, type TypeMapping } from '@rowan-orm/core/dialect';
 import { arrayMapping, rangeMapping } from './containers';
 import { dayText, timestampText } from './date-text';
 import { quoteEnumType } from './enum-name';
 import { escape } from './escape';
 import { hstoreText, parseHstore } from './hstore';
 import { geoJsonText, parseGeometry } from './spatial';
-
-function named(name: string): TypeMapping {
-  return { columnType: () => name };
-}
 
 /** The OID of an extension's type differs by database, so a driver may have left its values as text. */
 function unlessParsed(parse: (text: string) => unknown): Converter {
@@ -60,22 +48,22 @@ export function createTypes(context: DialectContext): DialectTypes {
     mappings: {
       STRING: characters('VARCHAR'),
       CHAR: characters('CHAR'),
-      TEXT: named('TEXT'),
-      CITEXT: named('CITEXT'),
-      TSVECTOR: named('TSVECTOR'),
+      TEXT: declaredAs('TEXT'),
+      CITEXT: declaredAs('CITEXT'),
+      TSVECTOR: declaredAs('TSVECTOR'),
       ENUM: { columnType: (_type, site) => (site ? quoteEnumType(site) : 'TEXT') },
-      UUID: named('UUID'),
-      CIDR: named('CIDR'),
-      INET: named('INET'),
-      MACADDR: named('MACADDR'),
-      BLOB: named('BYTEA'),
+      UUID: declaredAs('UUID'),
+      CIDR: declaredAs('CIDR'),
+      INET: declaredAs('INET'),
+      MACADDR: declaredAs('MACADDR'),
+      BLOB: declaredAs('BYTEA'),
 
-      SMALLINT: named('SMALLINT'),
-      INTEGER: named('INTEGER'),
-      BIGINT: named('BIGINT'),
+      SMALLINT: declaredAs('SMALLINT'),
+      INTEGER: declaredAs('INTEGER'),
+      BIGINT: declaredAs('BIGINT'),
       FLOAT: float,
-      REAL: named('REAL'),
-      'DOUBLE PRECISION': named('DOUBLE PRECISION'),
+      REAL: declaredAs('REAL'),
+      'DOUBLE PRECISION': declaredAs('DOUBLE PRECISION'),
       DECIMAL: decimal,
       // In a table that Rowan did not make, the column may be a number or a byte.
       BOOLEAN: { columnType: () => 'BOOLEAN', decoder: () => toBoolean },
@@ -85,10 +73,10 @@ export function createTypes(context: DialectContext): DialectTypes {
         encoder: () => (value) => timestampText(value as Date | number, context.settings.timezone),
       },
       DATEONLY: { columnType: () => 'DATE', encoder: () => (value) => dayText(value as string | number) },
-      TIME: named('TIME'),
+      TIME: declaredAs('TIME'),
 
-      JSON: named('JSON'),
-      JSONB: named('JSONB'),
+      JSON: declaredAs('JSON'),
+      JSONB: declaredAs('JSONB'),
       HSTORE: {
         columnType: () => 'HSTORE',
         encoder: () => (value) =>

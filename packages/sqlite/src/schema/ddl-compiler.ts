@@ -1,27 +1,12 @@
-import {
-  type AddColumn,
-  type ColumnSchema,
-  type ConstraintSchema,
-  DdlCompiler,
-  type KeyConstraint,
-  sqlTokens,
-  type TableName,
-  type TableSchema,
-  withoutOuterParentheses,
-  words,
-} from '@rowan-orm/core/dialect';
+import { type AddColumn, type ColumnSchema, type ConstraintSchema, DdlCompiler,  primaryKeyOf, sqlTokens, type TableName, type TableSchema, withoutOuterParentheses, words } from '@rowan-orm/core/dialect';
 
 /** A default that needs no parentheses: one word or constant. */
 const SIMPLE_DEFAULT = /^([+-]?[\w.]+([eE][+-]\d+)?|[xX]?'([^']|'')*'|"([^"]|"")*")$/;
 
-function primaryKeyOf(constraints: readonly ConstraintSchema[]): KeyConstraint | undefined {
-  return constraints.find((each): each is KeyConstraint => each.kind === 'primaryKey');
-}
-
 export class SqliteDdlCompiler extends DdlCompiler {
   /** Only `INTEGER PRIMARY KEY` is the row's own number, so only it can count. Any integer key becomes one. */
   override asStored(table: TableSchema): TableSchema {
-    const key = primaryKeyOf(table.constraints)?.columns ?? [];
+    const key = primaryKeyOf(table)?.columns ?? [];
     const columns = table.columns.map((column): ColumnSchema => {
       if (key.length === 1 && key[0] === column.name && /INT/i.test(column.type))
         return { ...column, type: 'INTEGER', declaredType: column.type, nullable: true };

@@ -1,18 +1,4 @@
-import {
-  closingParenthesis,
-  type ColumnSchema,
-  type ConstraintSchema,
-  type ForeignKeyConstraint,
-  type IndexKey,
-  type IndexSchema,
-  type ReferentialAction,
-  splitAtCommas,
-  type SqlToken,
-  sqlTokens,
-  type TableSchema,
-  tokenIs,
-  tokensText,
-} from '@rowan-orm/core/dialect';
+import { closingParenthesis, type ColumnSchema, type ConstraintSchema, type ForeignKeyConstraint, type IndexKey, type IndexSchema, primaryKeyOf, type ReferentialAction, splitAtCommas, type SqlToken, sqlTokens, type TableSchema, tokenIs, tokensText } from '@rowan-orm/core/dialect';
 import { type Clause, type ColumnSource, sameName, type TableSource } from './table-source';
 
 /** Gives a column's name as the table declares it, in whatever case it is mentioned. */
@@ -91,7 +77,7 @@ export function clausesOf({
   ];
 }
 
-export function isAutoIncrement({ keyword, body }: Clause): boolean {
+function isAutoIncrement({ keyword, body }: Clause): boolean {
   return keyword === 'PRIMARY' && sqlTokens(body).some((token) => tokenIs(token, 'AUTOINCREMENT'));
 }
 
@@ -147,7 +133,7 @@ export function describeSource(
 ): TableSchema {
   const clauses = clausesOf(source);
   const constraints = clauses.flatMap(({ clause, column }) => constraintOf(source, clause, column) ?? []);
-  const key = constraints.find((each) => each.kind === 'primaryKey');
+  const key = primaryKeyOf({ constraints });
   const counts = clauses.some(({ clause }) => isAutoIncrement(clause));
   const counted = counts && key && 'columns' in key ? key.columns[0] : undefined;
   return {

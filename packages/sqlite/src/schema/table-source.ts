@@ -1,11 +1,4 @@
-import {
-  closingParenthesis,
-  splitAtCommas,
-  type SqlToken,
-  sqlTokens,
-  tokenIs,
-  tokensText,
-} from '@rowan-orm/core/dialect';
+import { closingParenthesis, splitAtCommas, splitBefore, type SqlToken, sqlTokens, tokenIs, tokensText } from '@rowan-orm/core/dialect';
 
 // SQLite keeps a table as the text that created it. This takes that text apart without losing any of it, so
 // that a rebuild can change one part and write the others back word for word.
@@ -81,15 +74,7 @@ function splitClauses(
   tokens: readonly SqlToken[],
   keywords: readonly string[],
 ): [SqlToken[], Clause[]] {
-  const runs: SqlToken[][] = [[]];
-  let depth = 0;
-  tokens.forEach((token, at) => {
-    if (depth === 0 && keywords.some((word) => tokenIs(token, word)) && !continuesClause(tokens, at))
-      runs.push([]);
-    runs.at(-1)!.push(token);
-    if (tokenIs(token, '(')) depth++;
-    else if (tokenIs(token, ')')) depth--;
-  });
+  const runs = splitBefore(tokens, (token, at) => keywords.some((word) => tokenIs(token, word)) && !continuesClause(tokens, at));
   const clauses = runs.slice(1).map((run): Clause => {
     const named = tokenIs(run[0], 'CONSTRAINT');
     const body = named ? run.slice(2) : run;

@@ -134,6 +134,18 @@ chapter('operators', () => {
       ).to.equal('rowan');
     });
 
+    test('a literal reads its values as a raw query does', async ({ found }) => {
+      class Wanted {
+        get name() {
+          return 'yew';
+        }
+      }
+      expect(await found({ where: literal('name = :name'), replacements: new Wanted() })).to.equal('yew');
+      expect(await found({ where: literal('name = $name'), bind: new Wanted() })).to.equal('yew');
+      const error = await rejection(found({ where: literal('name = :toString'), replacements: {} }));
+      expect(error.message).to.include('":toString" has no entry');
+    });
+
     test('where takes an attribute’s definition', async ({ Tree, matching }) => {
       expect(await matching(where(Tree.getAttributes().height, Op.eq, 8))).to.equal('hazel');
     });

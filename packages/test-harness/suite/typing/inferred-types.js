@@ -1,14 +1,14 @@
 const { DataTypes } = require('@rowan-orm/core');
 const { chapter, test } = require('@rowan-orm/test-harness');
-const cases = require('./support/cases');
+const { associations, containers, documents, pairs, scalars, shapes } = require('./support/cases');
 
 const CASES = [
-  ['scalars, managed attributes and aggregates', cases.scalars, []],
-  ['includes, raw rows and accessors', cases.associations, []],
-  ['JSON', cases.documents, [DataTypes.JSON]],
-  ['arrays and ranges', cases.containers, [DataTypes.ARRAY(DataTypes.TEXT), DataTypes.RANGE]],
-  ['hstore', cases.pairs, [DataTypes.HSTORE]],
-  ['shapes', cases.shapes, [DataTypes.GEOMETRY]],
+  ['scalars, managed attributes and aggregates', scalars, []],
+  ['includes, raw rows and accessors', associations, []],
+  ['JSON', documents, [DataTypes.JSON]],
+  ['arrays and ranges', containers, [DataTypes.ARRAY(DataTypes.TEXT), DataTypes.RANGE]],
+  ['hstore', pairs, [DataTypes.HSTORE]],
+  ['shapes', shapes, [DataTypes.GEOMETRY]],
 ];
 
 chapter('inferred types', () => {

@@ -1,6 +1,7 @@
 import type { DialectContext } from '../../dialect/dialect';
 import { DatabaseError, TransactionRolledBackError, UnsupportedFeatureError } from '../../errors';
 import type { TableName } from '../../tree/statements';
+import { tableKey } from '../names';
 import type { SchemaChange } from './changes';
 import type { DdlCompiler } from './ddl-compiler';
 import type { ColumnSchema, TableSchema } from './descriptions';
@@ -32,13 +33,12 @@ export class SchemaEditor<Ddl extends DdlCompiler = DdlCompiler> {
 
   /** Drops tables that exist or not, in the order given, whatever foreign keys they have to each other. */
   async dropTables(session: SchemaSession, tables: readonly TableName[], cascade: boolean): Promise<void> {
-    const key = (table: TableName): string => JSON.stringify([table.schema, table.name]);
-    const positions = new Map(tables.map((table, position) => [key(table), position]));
+    const positions = new Map(tables.map((table, position) => [tableKey(table), position]));
     for (const [position, table] of tables.entries()) {
       const constraints = position === 0 ? [] : ((await session.readTable(table))?.constraints ?? []);
       for (const constraint of constraints) {
         if (constraint.kind !== 'foreignKey') continue;
-        if ((positions.get(key(constraint.referencedTable)) ?? Infinity) >= position) continue;
+        if ((positions.get(tableKey(constraint.referencedTable)) ?? Infinity) >= position) continue;
         await this.applyOne(session, { kind: 'dropConstraint', table, constraint });
       }
     }

@@ -6,6 +6,7 @@ import type { SchemaReports } from './reports';
 export { clipName } from '../names';
 export { tableAfter } from '../transform';
 export type * from './changes';
+export * from './constraints';
 export * from './ddl-compiler';
 export type * from './descriptions';
 export * from './editor';

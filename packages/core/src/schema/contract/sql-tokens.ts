@@ -60,17 +60,25 @@ export function tokensText(sql: string, tokens: readonly SqlToken[]): string {
   return tokens.length > 0 ? sql.slice(tokens[0].start, tokens.at(-1)!.end) : '';
 }
 
-/** The items of a list. Commas inside parentheses stay where they are. */
-export function splitAtCommas(tokens: readonly SqlToken[]): SqlToken[][] {
-  const items: SqlToken[][] = [[]];
+/** Runs of tokens. A new one begins at each token outside parentheses that passes the test, so the first may be empty. */
+export function splitBefore(
+  tokens: readonly SqlToken[],
+  begins: (token: SqlToken, at: number, runSoFar: readonly SqlToken[]) => boolean,
+): SqlToken[][] {
+  const runs: SqlToken[][] = [[]];
   let depth = 0;
-  for (const token of tokens) {
+  tokens.forEach((token, at) => {
+    if (depth === 0 && begins(token, at, runs.at(-1)!)) runs.push([]);
+    runs.at(-1)!.push(token);
     if (tokenIs(token, '(')) depth++;
     else if (tokenIs(token, ')')) depth--;
-    if (depth === 0 && tokenIs(token, ',')) items.push([]);
-    else items.at(-1)!.push(token);
-  }
-  return items;
+  });
+  return runs;
+}
+
+/** The items of a list. Commas inside parentheses stay where they are. */
+export function splitAtCommas(tokens: readonly SqlToken[]): SqlToken[][] {
+  return splitBefore(tokens, (token) => tokenIs(token, ',')).map((run, at) => (at === 0 ? run : run.slice(1)));
 }
 
 /** The tokens inside any parentheses that wrap all of them. */

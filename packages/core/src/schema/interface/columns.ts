@@ -5,6 +5,7 @@ import type { TableName } from '../../tree/statements';
 import { applyChanges } from '../apply';
 import { Comparer } from '../compare';
 import type { AddColumn, ChangeColumn, ColumnSchema, ConstraintSchema, TableSchema } from '../contract';
+import { primaryKeyOf } from '../contract/constraints';
 import { describeColumn, type DescribedColumn } from '../describe-column';
 import { diffTables } from '../diff';
 import { fitName, tableLabel } from '../names';
@@ -97,7 +98,7 @@ export async function changeColumn(
         : given.autoIncrement,
   };
   // A key that the column is already in is the one that `primaryKey: true` means.
-  const key = stored.constraints.find((each) => each.kind === 'primaryKey');
+  const key = primaryKeyOf(stored);
   const inKey = key && constraintUses(key, present.name);
   const constraints = [
     ...(inKey ? [key] : []),

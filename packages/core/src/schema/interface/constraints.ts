@@ -13,10 +13,10 @@ import type {
   IndexDescription,
   SchemaChange,
 } from '../contract';
+import { foreignKeysOf } from '../contract/constraints';
 import { deferralOf, referentialAction } from '../describe-column';
 import { buildsConcurrently, describeIndex } from '../describe-index';
 import { fitName, tableLabel } from '../names';
-import { foreignKeysOf } from '../transform';
 import { existingTable, namedTable, type Workspace } from '../workspace';
 import { existingColumn } from './columns';
 import type { AddConstraintOptions, IndexField, QueryInterfaceIndexOptions } from './options';

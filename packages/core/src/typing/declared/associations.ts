@@ -1,5 +1,6 @@
 // Associations between classes that declare their attributes, and the options of all associations.
-import * as classes from '../../associations';
+import * as kinds from '../../associations';
+import { Association as BaseAssociation } from '../../definition/association';
 import type { Model } from '../../model';
 import type { ModelOf } from '../inferred/model';
 import type { ModelStatic } from './class-style';
@@ -167,7 +168,7 @@ export interface BelongsToMany<Source extends Model = Model, Target extends Mode
 /** The classes are for `instanceof`. A model's methods make the associations. */
 type AssociationClass<Made> = abstract new (...args: never[]) => Made;
 
-export const { Association, BelongsTo, HasOne, HasMany, BelongsToMany } = classes as unknown as {
+export const { Association, BelongsTo, HasOne, HasMany, BelongsToMany } = { Association: BaseAssociation, ...kinds } as unknown as {
   Association: AssociationClass<Association>;
   BelongsTo: AssociationClass<BelongsTo>;
   HasOne: AssociationClass<HasOne>;

@@ -1,0 +1,136 @@
+import type { ModelClass } from '../definition';
+import type { Capabilities } from '../dialect/capabilities';
+import type { QueryOptions } from '../engine/query-options';
+import type { Sequelize } from '../sequelize';
+import type { TableName } from '../tree/statements';
+import { applyChanges } from './apply';
+import type { ColumnSchema, IndexKey, SchemaChange, TableSchema } from './contract';
+import { describeModel } from './describe-table';
+import { type DiffOptions, diffTables } from './diff';
+import { tableKey } from './names';
+import { columnTypeOf, dataTypeOf, defaultValueOf, type MatchedType, similarDataType } from './reverse';
+import { openWorkspace, storedName, withoutDefaultSchema, type Workspace } from './workspace';
+
+export interface ReadOptions {
+  /** The schemas to read beside the default one. Without it, all that are part of the database. */
+  readonly schemas?: readonly string[];
+  /** The names of tables to leave out, such as `SequelizeMeta`. */
+  readonly skip?: readonly string[];
+  /** Which of the others to read, by name. */
+  readonly only?: (name: string) => boolean;
+}
+
+/**
+ * Reads, compares and changes the schema of one database.
+ *
+ * @example
+ * const engine = await SchemaEngine.open(sequelize);
+ * const changes = await engine.diff(await engine.readDatabase(), await engine.describeModels());
+ * for (const change of changes) console.log(summarizeChange(change), dataLossOf(change) ?? '');
+ * await engine.apply(changes);
+ * await engine.apply(invertChanges(changes));
+ */
+export class SchemaEngine {
+  private constructor(private readonly work: Workspace) {}
+
+  /** The options, such as `transaction` and `logging`, go to every statement. */
+  static async open(sequelize: Sequelize, options?: QueryOptions): Promise<SchemaEngine> {
+    return new SchemaEngine(await openWorkspace(sequelize, options));
+  }
+
+  get capabilities(): Capabilities {
+    return this.work.engine.capabilities;
+  }
+
+  /** Every table of the application. A name has no `schema` in the connection's default one. */
+  async readDatabase({ schemas, skip = [], only = () => true }: ReadOptions = {}): Promise<TableSchema[]> {
+    const { introspector, session, engine } = this.work;
+    const others = engine.capabilities.schemas
+      ? (schemas ?? (await introspector.listOwnSchemas(session)))
+      : [];
+    const standard = others.length > 0 ? await introspector.defaultSchema(session) : undefined;
+    const tables: TableSchema[] = [];
+    for (const schema of [undefined, ...others.filter((each) => each !== standard)]) {
+      for (const name of await introspector.listTables(session, schema)) {
+        const table =
+          skip.includes(name) || !only(name)
+            ? undefined
+            : await session.readTable(schema ? { name, schema } : { name });
+        if (table) tables.push(table);
+      }
+    }
+    return withoutDefaultSchema(this.work, tables);
+  }
+
+  /** Absent if there is no such table. */
+  readTable(table: TableName): Promise<TableSchema | undefined> {
+    return this.work.session.readTable(storedName(this.work, table));
+  }
+
+  /** The tables that `sync` would create for these models, or for all. Of models on one table, the widest counts. */
+  async describeModels(
+    models: readonly object[] = this.work.sequelize.modelManager.models,
+  ): Promise<TableSchema[]> {
+    const described = (models as ModelClass[]).map((model) => describeModel(this.work, model));
+    const tables = new Map<string, TableSchema>();
+    for (const table of await withoutDefaultSchema(this.work, described)) {
+      const rival = tables.get(tableKey(table.name));
+      if (!rival || rival.columns.length < table.columns.length) tables.set(tableKey(table.name), table);
+    }
+    return [...tables.values()];
+  }
+
+  /** The changes that turn `actual` into `wanted`, in order. It may ask the server whether two spellings agree. */
+  diff(
+    actual: readonly TableSchema[],
+    wanted: readonly TableSchema[],
+    options?: DiffOptions,
+  ): Promise<SchemaChange[]> {
+    return diffTables(this.work, actual, wanted, options);
+  }
+
+  /** For all or nothing, open the engine with a transaction, where the database has transactional DDL. */
+  apply(changes: readonly SchemaChange[]): Promise<void> {
+    return applyChanges(this.work, changes);
+  }
+
+  /** A change's own statements, without any that would keep what depends on it. */
+  sqlOf(change: SchemaChange): string[] {
+    return this.work.ddl.compile(change);
+  }
+
+  /** One part of an index as SQL, with its collation and order. */
+  indexKeySql(key: IndexKey): string {
+    return this.work.ddl.indexKey(key);
+  }
+
+  /** Whether a statement would be refused, ignored or harmful inside a transaction that its author did not start. */
+  needsAutocommit(sql: string): boolean {
+    return this.work.editor.needsAutocommit(sql);
+  }
+
+  /** Whether statements failed only because they shared a transaction. */
+  failedForTransaction(error: unknown): boolean {
+    return this.work.editor.failedForTransaction(error);
+  }
+
+  /** The `columnType` that an attribute needs to give this column. Absent if `dataTypeOf` says it all. */
+  columnTypeOf(table: TableName, column: ColumnSchema): string | undefined {
+    return columnTypeOf(this.work, table, column);
+  }
+
+  /** The data type that gives exactly the column's type. If there is none, `column.type` is a valid type too. */
+  dataTypeOf(column: ColumnSchema): MatchedType | undefined {
+    return dataTypeOf(this.work, column);
+  }
+
+  /** For a column without an exact data type: one whose values are like its values, such as TEXT for NVARCHAR. */
+  similarDataType(column: ColumnSchema): MatchedType | undefined {
+    return similarDataType(column);
+  }
+
+  /** A `defaultValue` that gives the column's default: a string, a number, a boolean, a `literal` or none. */
+  defaultValueOf(column: ColumnSchema): unknown {
+    return defaultValueOf(this.work, column);
+  }
+}
