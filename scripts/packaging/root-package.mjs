@@ -32,7 +32,9 @@ function carry(folder) {
 function forward(conditions, source) {
   const { import: module, require: commonjs = conditions } = conditions;
   const reexports = `export * from '${source}';\n${module ? `export { default } from '${source}';\n` : ''}`;
-  write(commonjs.default, `module.exports = require('${source}');\n`);
+  // The second line is for tools that read a module without running it.
+  const statedDefault = module ? `module.exports.default = require('${source}').default;\n` : '';
+  write(commonjs.default, `module.exports = require('${source}');\n${statedDefault}`);
   write(commonjs.types, reexports);
   if (module) for (const file of [module.default, module.types]) write(file, reexports);
 }

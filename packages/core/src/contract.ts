@@ -1,5 +1,5 @@
 // What a dialect package imports from `@rowan-orm/core/dialect`.
-export type * from './compile/codecs';
+export type { Codecs } from './compile/codecs';
 export * from './compile/compiled-statement';
 export * from './compile/expression-compiler';
 export * from './compile/fragment';

@@ -21,4 +21,6 @@ for (const owner of [Sequelize, Sequelize.prototype]) {
   Object.defineProperty(owner, 'Validator', { get: validatorLibrary, configurable: true });
 }
 
-export = Sequelize;
+module.exports = Sequelize;
+// Tools that read a module without running it, to compare it with its types, see only a plain assignment.
+module.exports.default = everything.default;

@@ -1,55 +1,26 @@
 // Installs the packed compat under the name `sequelize`, beside libraries that expect Sequelize 6, and works through them.
 // It needs the npm registry, so it is not part of `npm test`: run `npm run test:ecosystem`.
-const { execFileSync } = require('node:child_process');
-const { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
-const { tmpdir } = require('node:os');
-const { join } = require('node:path');
-const { Sequelize } = require('@rowan-orm/core');
-const { findDatabase } = require('@rowan-orm/test-harness/servers');
-const { expect } = require('chai');
+import { Sequelize } from '@rowan-orm/core';
+import { findDatabase } from '@rowan-orm/test-harness/servers';
+import { expect } from 'chai';
+import { Application } from '../../../scripts/packaging/application.mjs';
+import { tarball } from '../../../scripts/packaging/tarballs.mjs';
+import { require } from '../../../scripts/workspace.mjs';
 
 describe('an application of Sequelize 6 on compat', function () {
   this.timeout(600_000);
-  let folder, database, admin;
+  let app, database, admin;
 
-  function run(command, args) {
-    try {
-      return execFileSync(command, args, {
-        cwd: folder,
-        env: { ...process.env, DATABASE_URL: database.url },
-        encoding: 'utf8',
-        stdio: 'pipe',
-      });
-    } catch (error) {
-      throw new Error(`${args.join(' ')} failed:\n${error.stdout}${error.stderr}`, { cause: error });
-    }
-  }
-  const node = (...args) => run(process.execPath, args);
-  const answerOf = (...args) =>
-    JSON.parse(
-      node(...args)
-        .trim()
-        .split('\n')
-        .at(-1),
-    );
-  const cli = (command) => node('node_modules/sequelize-cli/lib/sequelize', command, '--url', database.url);
+  const cli = (command) =>
+    app.node('node_modules/sequelize-cli/lib/sequelize', command, '--url', database.url);
   const select = (sql) => admin.query(sql, { type: 'SELECT' });
 
   before(async () => {
     database = await findDatabase('postgres');
     admin = new Sequelize(database.url, { logging: false });
-    folder = mkdtempSync(join(tmpdir(), 'rowan-ecosystem-'));
-    cpSync(join(__dirname, 'app'), folder, { recursive: true });
-    const packed = (name) =>
-      `file:${run('npm', ['pack', '--silent', '--ignore-scripts', join(__dirname, '../..', name)]).trim()}`;
-    const manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-    Object.assign(manifest.dependencies, {
-      sequelize: packed('compat'),
-      '@rowan-orm/core': packed('core'),
-      '@rowan-orm/postgres': packed('postgres'),
-    });
-    writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest));
-    run('npm', ['install', '--ignore-scripts', '--prefer-offline', '--no-audit', '--no-fund']);
+    app = new Application('packages/compat/ecosystem/app');
+    app.env.DATABASE_URL = database.url;
+    app.install(`sequelize@file:${tarball('compat')}`, tarball('core'), tarball('postgres'));
   });
 
   beforeEach(() => admin.query('DROP SCHEMA public CASCADE; CREATE SCHEMA public'));
@@ -57,7 +28,6 @@ describe('an application of Sequelize 6 on compat', function () {
   after(async () => {
     await admin?.close();
     await database?.stop();
-    if (folder) rmSync(folder, { recursive: true, force: true });
   });
 
   it('has compat as its only sequelize, by require and by import', () => {
@@ -71,7 +41,7 @@ describe('an application of Sequelize 6 on compat', function () {
         require('sequelize/package.json').name, all === Sequelize, require('sequelize') === Sequelize, Sequelize.Model === Model,
         require('sequelize/lib/errors').ValidationError === Sequelize.ValidationError, Sequelize.version.split('.')[0], Sequelize.name,
       ]));`;
-    expect(answerOf('--input-type=module', '--eval', check)).to.deep.equal([
+    expect(app.answerOf('--input-type=module', '--eval', check)).to.deep.equal([
       '@rowan-orm/compat',
       true,
       true,
@@ -80,7 +50,13 @@ describe('an application of Sequelize 6 on compat', function () {
       '6',
       'Sequelize',
     ]);
-    expect(run('npm', ['ls', '--all', '--parseable']).match(/node_modules.sequelize$/gm)).to.have.length(1);
+    expect(app.installed().filter((name) => name === 'sequelize')).to.have.length(1);
+  });
+
+  it('can import every name that Sequelize 6 can', async () => {
+    const list = "console.log(JSON.stringify(Object.keys(await import('sequelize'))))";
+    const names = Object.keys(await import('sequelize'));
+    expect(app.answerOf('--input-type=module', '--eval', list)).to.include.members(names);
   });
 
   it('migrates, seeds and undoes with sequelize-cli', async () => {
@@ -98,7 +74,7 @@ describe('an application of Sequelize 6 on compat', function () {
   });
 
   it('migrates with umzug', () => {
-    expect(answerOf('with-umzug.js')).to.deep.equal({
+    expect(app.answerOf('with-umzug.js')).to.deep.equal({
       up: { executed: ['buoys', 'colour'], columns: ['id', 'colour'] },
       down: { executed: ['buoys'], columns: ['id'] },
     });
@@ -111,7 +87,7 @@ describe('an application of Sequelize 6 on compat', function () {
       { id: 1, rig: 'ketch', harbour_id: 1 },
       { id: 2, rig: 'sloop', harbour_id: 1 },
     ];
-    expect(answerOf('with-auto.js')).to.deep.equal({
+    expect(app.answerOf('with-auto.js')).to.deep.equal({
       found: { id: 1, town: 'Risør', boats },
       counts: true,
       rigs: ['sloop', 'ketch'],
@@ -121,7 +97,7 @@ describe('an application of Sequelize 6 on compat', function () {
   });
 
   it("is traced by OpenTelemetry's instrumentation", () => {
-    const { spans, patched } = answerOf('with-tracing.js');
+    const { spans, patched } = app.answerOf('with-tracing.js');
     expect(spans.map(({ name }) => name.match(/INSERT|SELECT/)[0])).to.deep.equal([
       'INSERT',
       'SELECT',
@@ -136,7 +112,7 @@ describe('an application of Sequelize 6 on compat', function () {
     let typeErrors = '';
     before(() => {
       try {
-        node(require.resolve('typescript/bin/tsc'));
+        app.node(require.resolve('typescript/bin/tsc'));
       } catch (error) {
         typeErrors = error.message;
       }
@@ -145,7 +121,7 @@ describe('an application of Sequelize 6 on compat', function () {
     it('compiles', () => expect(typeErrors, typeErrors).to.equal(''));
 
     it('works through sequelize-typescript', () => {
-      expect(answerOf('built/with-decorators.js')).to.deep.equal({
+      expect(app.answerOf('built/with-decorators.js')).to.deep.equal({
         name: 'FRAM',
         masts: 0,
         sailors: [{ name: 'Otto', knots: ['bowline'] }],
@@ -155,7 +131,7 @@ describe('an application of Sequelize 6 on compat', function () {
     });
 
     it('works through @nestjs/sequelize', () => {
-      expect(answerOf('built/with-nest.js')).to.deep.equal(['GJØA', 'MAUD']);
+      expect(app.answerOf('built/with-nest.js')).to.deep.equal(['GJØA', 'MAUD']);
     });
   });
 });

@@ -1,0 +1,65 @@
+// The tarball is the one that npm makes of a git dependency. `npm run release:rehearse` goes through git itself.
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { require } from '../../workspace.mjs';
+import { Application } from '../application.mjs';
+import { manifestOf } from '../manifests.mjs';
+import { CARRIED, SOURCES } from '../root-package.mjs';
+import { pack } from '../tarballs.mjs';
+import { typeCheck } from './type-check.mjs';
+
+describe('the root package', () => {
+  const manifest = manifestOf('.');
+  const core = manifestOf('packages/core');
+  let app;
+  const rowan = (...args) => app.node('node_modules/.bin/rowan', ...args);
+
+  before(() => {
+    app = new Application('scripts/packaging/app');
+    app.env.DATABASE_URL = 'sqlite:books.sqlite';
+    app.install(pack('.').path);
+    app.borrowAddon('sqlite3');
+  });
+
+  it('declares the dependencies of the packages that it carries', () => {
+    const needed = CARRIED.map((folder) => manifestOf(folder).dependencies);
+    expect(manifest.dependencies).to.deep.equal(Object.assign({}, ...needed));
+  });
+
+  it("has core's version and subpaths", () => {
+    expect(manifest.version).to.equal(core.version);
+    expect(manifest.exports).to.include.all.keys(Object.keys(core.exports));
+  });
+
+  it('gets the same objects by require and by import', () => {
+    const specifiers = Object.keys(SOURCES).map((subpath) => `rowan-orm${subpath.slice(1)}`);
+    expect(app.answerOf('differences.mjs', ...specifiers)).to.deep.equal([]);
+  });
+
+  it('has types', () => {
+    const source = app.read('typed.ts').replaceAll('@rowan-orm/core', 'rowan-orm');
+    typeCheck(app, source.replace('@rowan-orm/postgres', 'rowan-orm/sqlite'));
+  });
+
+  it('does the job on SQLite', () => {
+    expect(app.answerOf('by-require.js', 'rowan-orm')).to.deep.equal(require('./packaging/app/answer.json'));
+  });
+
+  it('has the command, whose files import it by its own name', () => {
+    app.node('by-require.js', 'rowan-orm');
+    rowan('init');
+    rowan('pull');
+    rowan('check');
+    app.env.DATABASE_URL = 'sqlite:empty.sqlite';
+    rowan('migrate', 'generate', 'first', '--language', 'ts');
+    rowan('migrate');
+    rowan('check');
+    const written = ['models', 'migrations'].map((folder) =>
+      readdirSync(join(app.path, folder))
+        .map((file) => app.read(join(folder, file)))
+        .join(''),
+    );
+    for (const text of written) expect(text).to.contain("'rowan-orm'").and.not.to.contain('@rowan-orm');
+  });
+});
