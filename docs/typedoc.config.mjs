@@ -65,7 +65,7 @@ export default {
   entryFileName: 'index',
   excludeScopesInPaths: true,
   hidePageHeader: true,
-  pageTitleTemplates: { member: '{rawName}' },
+  pageTitleTemplates: { member: '{name}' },
   sanitizeComments: true,
   useCodeBlocks: true,
   indexFormat: 'table',
