@@ -77,7 +77,7 @@ export class NumberType<Key extends string = string> extends DataType {
   }
 }
 
-class WholeNumberType<Key extends string = string> extends NumberType<Key> {
+export class WholeNumberType<Key extends string = string> extends NumberType<Key> {
   protected override accepts(numeral: string): boolean {
     return /^[+-]?\d+$/.test(numeral);
   }
