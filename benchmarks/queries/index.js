@@ -24,7 +24,8 @@ const SUITES = {
     dialect: 'postgres',
     names: Object.keys(contenders),
     callers: 50,
-    rounds: 3,
+    rounds: 5,
+    warmUps: 2,
   },
   mariadb: { title: 'MariaDB, on the mariadb driver', dialect: 'mariadb', names: SAME_API },
   sqlite: { title: 'SQLite, on the sqlite3 driver', dialect: 'sqlite', names: SAME_API },
@@ -42,7 +43,7 @@ async function databaseFor(dialect) {
   return { url: server.url, options: { ...server.options, dialect }, stop: () => server.stop() };
 }
 
-async function runSuite({ title, dialect, names, features, callers, rounds = 11 }, asked) {
+async function runSuite({ title, dialect, names, features, callers, rounds = 11, warmUps = 8 }, asked) {
   const { url, options, stop } = await databaseFor(dialect);
   let admin;
   try {
@@ -55,6 +56,7 @@ async function runSuite({ title, dialect, names, features, callers, rounds = 11 
       settings: { url, options, features },
       jobs: asked.job?.split(',') ?? Object.keys(JOBS),
       rounds: Number(asked.rounds ?? rounds),
+      warmUps,
       callers,
       tidy: () => admin.models.review.truncate(),
     });

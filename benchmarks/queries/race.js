@@ -3,8 +3,6 @@ const { fork } = require('node:child_process');
 const { once } = require('node:events');
 const { JOBS } = require('./jobs');
 
-const WARM_UP_ROUNDS = 3;
-
 function startWorker(name) {
   const child = fork(require.resolve('./worker'));
   const ask = async (command, argument) => {
@@ -16,19 +14,24 @@ function startWorker(name) {
   return { name, ask, stop: () => child.kill() };
 }
 
-/** Times each job for each contender, in interleaved rounds. Gives `{ contender: { job: milliseconds[] } }`. */
-async function race({ names, settings, jobs, rounds, callers = 1, tidy }) {
+/**
+ * Gives `{ contender: { job: milliseconds[] } }`. A round is every job by every contender, so that each is
+ * compiled for a mix of queries, as in an application, and a slow spell of the machine hits all alike.
+ */
+async function race({ names, settings, jobs, rounds, warmUps, callers = 1, tidy }) {
   const workers = names.map(startWorker);
   try {
     await Promise.all(workers.map(({ name, ask }) => ask('open', { name, ...settings })));
-    const times = Object.fromEntries(names.map((name) => [name, {}]));
     for (const job of jobs) {
       const expected = await workers[0].ask('sample', { job });
       for (const { name, ask } of workers)
         deepStrictEqual(await ask('sample', { job }), expected, `${name} gives other rows for ${job}`);
+    }
 
-      const calls = callers > 1 ? Math.max(JOBS[job].calls, callers) : JOBS[job].calls;
-      for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
+    const times = Object.fromEntries(names.map((name) => [name, {}]));
+    for (let round = -warmUps; round < rounds; round++) {
+      for (const job of jobs) {
+        const calls = Math.max(JOBS[job].calls, callers);
         for (let place = 0; place < workers.length; place++) {
           const { name, ask } = workers.at((place + round) % workers.length);
           if (/insert/i.test(job)) await tidy();
