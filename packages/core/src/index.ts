@@ -22,7 +22,7 @@ export { Utils } from './utils';
 export { useInflection } from './definition/naming';
 
 export { DataTypes };
-export type * from './data-types';
+export type * from './data-types/public-types';
 export const {
   ABSTRACT,
   STRING,
