@@ -5,6 +5,7 @@ const { temporaryFolder } = require('@rowan-orm/test-harness/servers');
 const { expect } = require('chai');
 const { pages, root } = require('../pages');
 const { typeErrors } = require('./support/check-types');
+const { commentExamples } = require('./support/comment-examples');
 const { emptyDatabase, stopServers } = require('./support/databases');
 const { CODE, readPage } = require('./support/read-page');
 const { Project } = require('./support/run-page');
@@ -48,8 +49,10 @@ describe('the examples of the manual', function () {
   }
 
   // This comes last, since some examples import files that a command wrote.
-  it('the examples that were followed pass the type checker', () => {
-    const errors = typeErrors(projects.flatMap(({ sources }) => sources));
+  it('those examples, and the ones in doc comments, pass the type checker', () => {
+    const inComments = commentExamples(new Project(join(folder.path, 'comments')).folder);
+    expect(inComments).not.to.be.empty;
+    const errors = typeErrors([...projects.flatMap(({ sources }) => sources), ...inComments]);
     expect(errors === '', errors).to.equal(true);
   });
 });

@@ -137,7 +137,7 @@ export abstract class Model<
   /**
    * Makes a class a model.
    *
-   * @example User.init({ name: DataTypes.STRING }, { sequelize });
+   * @example User.init({ name: DataTypes.STRING, email: DataTypes.STRING }, { sequelize });
    */
   static init<Class extends T.ModelStatic<Model>, M extends InstanceType<Class>>(
     this: Class,

@@ -100,7 +100,8 @@ export class QueryInterface extends RowInterface {
   /**
    * Changes what the definition states, and keeps the rest.
    *
-   * @example changeColumn('books', 'title', { type: DataTypes.TEXT, allowNull: true, defaultValue: null })
+   * @example
+   * queryInterface.changeColumn('books', 'title', { type: DataTypes.TEXT, allowNull: true, defaultValue: null })
    */
   async changeColumn(
     table: TableReference,
@@ -142,7 +143,12 @@ export class QueryInterface extends RowInterface {
     return await constraints.showIndex(...(await this.locate(table, options)));
   }
 
-  /** @example addConstraint('books', { type: 'check', fields: ['pages'], where: { pages: { [Op.gt]: 0 } } }) */
+  /**
+   * Adds a key or a check.
+   *
+   * @example
+   * queryInterface.addConstraint('books', { type: 'check', fields: ['pages'], where: { pages: { [Op.gt]: 0 } } })
+   */
   addConstraint(table: TableReference, options: Given.AddConstraintOptions): Promise<void>;
   /** @deprecated Give the fields in the options. */
   addConstraint(
@@ -298,7 +304,12 @@ export class QueryInterface extends RowInterface {
     );
   }
 
-  /** @example createTrigger('books', 'stamp', 'before', ['insert', 'update'], 'set_stamp', [], ['FOR EACH ROW']) */
+  /**
+   * Has a function run on a table's changes.
+   *
+   * @example
+   * queryInterface.createTrigger('books', 'stamp', 'before', ['insert', 'update'], 'set_stamp', [], ['FOR EACH ROW'])
+   */
   async createTrigger(
     table: TableReference,
     name: string,

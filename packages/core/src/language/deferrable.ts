@@ -24,7 +24,7 @@ function kind<Args extends unknown[] = []>(key: DeferrableRule['key']): Deferrab
 /**
  * When constraints are checked.
  *
- * @example references: { model: Author, deferrable: Deferrable.INITIALLY_IMMEDIATE }
+ * @example const references = { model: Author, deferrable: Deferrable.INITIALLY_IMMEDIATE }
  * @example sequelize.transaction({ deferrable: Deferrable.SET_DEFERRED(['books_author_fkey']) }, work)
  */
 export const Deferrable = {
