@@ -10,6 +10,9 @@ const LIBRARIES = {
   Sequelize: 'sequelize',
 };
 
+/** What grows, and from how many. */
+const SMALLEST = { rows: 10_000, 'rows through pg alone': 10_000, children: 5000, keys: 10_000, models: 100 };
+
 /** Each measurement has a process of its own. */
 function measure(name, library, settings) {
   const args = ['--expose-gc', require.resolve('./measure'), name, library, JSON.stringify(settings)];
@@ -29,12 +32,12 @@ async function main() {
         `${name}: ${Math.round(bytes)} bytes for each instance; ${startUp.toFixed(0)} ms to load and define 100 models`,
       );
     }
-    for (const what of asked('growth') ? ['rows', 'children', 'keys', 'models'] : []) {
-      const [small, large] = [1, 10].map((scale) =>
-        measure('growth', LIBRARIES.Rowan, { options, what, scale }),
-      );
-      const memory = small.bytes ? ` and ${(large.bytes / small.bytes).toFixed(1)} times the memory` : '';
-      console.log(`Ten times the ${what}: ${(large.time / small.time).toFixed(1)} times the time${memory}`);
+    for (const [what, smallest] of Object.entries(asked('growth') ? SMALLEST : {})) {
+      const cells = [smallest, smallest * 10, smallest * 100].map((count) => {
+        const { time, bytes } = measure('growth', LIBRARIES.Rowan, { options, what, count });
+        return `${count}: ${time.toFixed(1)} ms${bytes ? `, ${(bytes / 2 ** 20).toFixed(1)} MB` : ''}`;
+      });
+      console.log(`${what}: ${cells.join('; ')}`);
     }
     if (asked('shapes')) {
       const heaps = measure('shapes', LIBRARIES.Rowan, { options });

@@ -1,7 +1,8 @@
+const { setImmediate: nextTurn } = require('node:timers/promises');
 const { defineModels } = require('../queries/models');
 
 const [name, library, json] = process.argv.slice(2);
-const { options, what, scale } = JSON.parse(json);
+const { options, what, count } = JSON.parse(json);
 
 function heap() {
   globalThis.gc();
@@ -38,15 +39,21 @@ async function connected(work) {
 
 /** The best time of several runs, and the memory that one run's result holds. */
 async function cost(work) {
+  const held = [];
+  const run = async () => void held.push(await work());
   let time = Infinity;
-  for (let run = 0; run < 7; run++) {
+  for (let tries = 0; tries < 5; tries++) {
+    held.length = 0;
     const start = performance.now();
-    await work();
+    await run();
     time = Math.min(time, performance.now() - start);
   }
+  await nextTurn();
   const before = heap();
-  const kept = await work();
-  return { time, bytes: typeof kept === 'object' ? heap() - before : 0, kept: !!kept };
+  await run();
+  await nextTurn();
+  const bytes = heap() - before;
+  return { time, bytes: typeof held[0] === 'object' ? bytes : 0 };
 }
 
 const MEASUREMENTS = {
@@ -69,9 +76,7 @@ const MEASUREMENTS = {
 
   growth: () =>
     connected(async (sequelize, Sequelize) => {
-      if (what === 'models')
-        return await cost(() => defineMany(new Sequelize(options), Sequelize, 200 * scale));
-      const count = 10_000 * scale;
+      if (what === 'models') return await cost(() => defineMany(new Sequelize(options), Sequelize, count));
       const Crate = sequelize.define('crate', {}, { timestamps: false });
       const [Apple, Pear] = ['apple', 'pear'].map((fruit) =>
         sequelize.define(fruit, { name: Sequelize.STRING }, { timestamps: false }),
@@ -80,19 +85,23 @@ const MEASUREMENTS = {
       Crate.hasMany(Pear);
       await sequelize.sync({ force: true });
       await Crate.bulkCreate(Array.from({ length: 10 }, (_crate, at) => ({ id: at + 1 })));
-      const fruit = Array.from({ length: count }, (_fruit, at) => ({
-        name: `number ${at}`,
-        crateId: 1 + (at % 10),
-      }));
-      for (const model of [Apple, Pear]) await model.bulkCreate(fruit);
+      for (const table of what === 'children' ? ['apples', 'pears'] : ['apples']) {
+        await sequelize.query(
+          `INSERT INTO ${table} (name, "crateId") SELECT 'number ' || n, 1 + n % 10 FROM generate_series(1, ${count}) AS n`,
+        );
+      }
       await sequelize.query('ANALYZE');
-      const id = fruit.map((_fruit, at) => at + 1);
+      const id = Array.from({ length: count }, (_key, at) => at + 1);
       const work = {
         rows: () => Apple.findAll(),
         children: () => Crate.findAll({ include: [Apple, Pear] }),
         keys: () => Apple.count({ where: { id } }),
       };
-      return await cost(work[what]);
+      if (what !== 'rows through pg alone') return await cost(work[what]);
+      const client = await sequelize.connectionManager.getConnection();
+      const measured = await cost(() => client.query('SELECT * FROM apples'));
+      sequelize.connectionManager.releaseConnection(client);
+      return measured;
     }),
 
   /** Each alias makes a new plan, a new hydrator and a new statement. */
