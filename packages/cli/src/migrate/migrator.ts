@@ -189,7 +189,9 @@ export class Migrator {
       }
     };
     // One dry run around them all lets each file see the tables of those before it.
-    await others.noting(() => others.refusing(refuse, () => schema.collectSql(sequelize, collect)));
+    const dryRun = (): Promise<unknown> =>
+      others.refusing(refuse, () => schema.collectSql(sequelize, collect));
+    await others.noting(dryRun, { everyDatabase: true });
     return previews;
   }
 }

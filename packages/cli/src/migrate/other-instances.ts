@@ -14,13 +14,11 @@ export class OtherInstances {
     private readonly runtime: Runtime,
   ) {}
 
-  /** Takes note of those that are made during `work`. */
-  async noting<Result>(work: () => Promise<Result>): Promise<Result> {
+  /** Takes note of those that are made during `work`. With `everyDatabase`, whichever database they are for. */
+  async noting<Result>(work: () => Promise<Result>, { everyDatabase = false } = {}): Promise<Result> {
     const note = (made: unknown): void => {
       const other = made as Sequelize;
-      const isRival =
-        other.config.database === this.sequelize.config.database && fileOf(other) === fileOf(this.sequelize);
-      if (isRival) other.addHook('beforeQuery', () => this.onUse?.());
+      if (everyDatabase || this.isRival(other)) other.addHook('beforeQuery', () => this.onUse?.());
     };
     const { Sequelize } = this.runtime;
     Sequelize.addHook('afterInit', note);
@@ -39,5 +37,11 @@ export class OtherInstances {
     } finally {
       this.onUse = undefined;
     }
+  }
+
+  /** A file is the same database under any name. */
+  private isRival(other: Sequelize): boolean {
+    const file = fileOf(this.sequelize);
+    return fileOf(other) === file && (!!file || other.config.database === this.sequelize.config.database);
   }
 }
