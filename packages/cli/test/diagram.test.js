@@ -32,6 +32,18 @@ describe('rowan diagram', () => {
 `);
   });
 
+  it('ties a join table to both its sides, though the database does not', async () => {
+    const joined = new TestProject({
+      'models/all.mjs': `export default (sequelize) => {
+        const [Book, Tag] = ['book', 'tag'].map((name) => sequelize.define(name, {}, { timestamps: false }));
+        Book.belongsToMany(Tag, { through: 'labels', constraints: false, timestamps: false });
+      };`,
+    });
+    expect(await joined.succeed('diagram'))
+      .to.match(/"books" \S+ "labels" : "bookId"/)
+      .and.match(/"tags" \S+ "labels" : "tagId"/);
+  });
+
   it("calls each model's associate, though another's has given it an association", async () => {
     const model = (name, body) =>
       `module.exports = (s) => Object.assign(s.define('${name}', {}), { associate: ({ a, b }) => ${body} });`;

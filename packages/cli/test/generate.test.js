@@ -56,6 +56,21 @@ onEachDatabase('rowan migrate generate', (bench) => {
     expect(await bench.tables()).to.eql([]);
   });
 
+  it('writes as SQL a change that no call can make', async function () {
+    const { project, capabilities } = bench;
+    if (!capabilities.comments) this.skip();
+    await startWithBooks(bench);
+    const comment = async () => (await bench.schema())[0].options.comment;
+    project.write(
+      models(`define('books', { title: DataTypes.STRING, pages: DataTypes.INTEGER }, { comment: "Ann's" });`),
+    );
+    await project.succeed('migrate', 'generate');
+    await project.succeed('migrate');
+    expect(await comment()).to.equal("Ann's");
+    await project.succeed('migrate', 'undo');
+    expect(await comment()).to.equal(undefined);
+  });
+
   it('brings back, going down, what no model says', async () => {
     const { project, queryInterface, sequelize } = bench;
     await startWithBooks(bench);

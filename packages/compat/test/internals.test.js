@@ -47,6 +47,38 @@ describe("Sequelize 6's internals", () => {
     expect(queryGenerator.whereQuery({ name: 'x' }, { model: Boat })).to.equal("WHERE `boat_name` = 'x'");
   });
 
+  it('writes values, expressions and conditions as text', () => {
+    const { queryGenerator } = sequelize.getQueryInterface();
+    expect(queryGenerator.dialect).to.equal('sqlite');
+    expect(queryGenerator.escape("it's")).to.equal("'it''s'");
+    expect(queryGenerator.handleSequelizeMethod(Sequelize.fn('lower', "A'"))).to.equal("lower('A''')");
+    expect(queryGenerator.getWhereConditions({ name: 'Ark' }, 'b', Boat)).to.equal("`b`.`boat_name` = 'Ark'");
+  });
+
+  it('answers as the helpers of Sequelize 6 do', () => {
+    const theirs = require('sequelize').Utils;
+    const where = { name: 'Ark', [Op.or]: [{ id: 1 }], [Symbol('other')]: 1 };
+    const calls = [
+      ['getOperators', where],
+      ['getComplexKeys', where],
+      ['cloneDeep', { list: [{ id: 1 }] }],
+      ['cloneDeep', undefined],
+      ...['a', 1, true, null, {}].map((value) => ['isPrimitive', value]),
+      ...['$a.b$', 'a', 1].map((value) => ['isColString', value]),
+      ...[{}, where, { [Op.or]: [] }].map((value) => ['isWhereEmpty', value]),
+      ['generateEnumName', 'boats', 'kind'],
+      ['combineTableNames', 'docks', 'Boats'],
+      ['combineTableNames', 'boats', 'Docks'],
+    ];
+    for (const [name, ...args] of calls) expect(Utils[name](...args), name).to.eql(theirs[name](...args));
+    expect(Utils.now()).to.be.a('date');
+  });
+
+  it('lets a custom type set an option under its private name', () => {
+    const type = Object.assign(new DataTypes.STRING(3), { _length: 9 });
+    expect([type._length, new DataTypes.STRING(3)._length]).to.eql([9, 3]);
+  });
+
   it('shows changes under their private names', async () => {
     const boat = await Boat.create({ name: 'Tern' });
     boat.name = 'Skua';

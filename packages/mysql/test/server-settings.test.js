@@ -1,4 +1,5 @@
 const { col, DataTypes, fn, IndexHints, literal, Op } = require('@rowan-orm/core');
+const { SchemaEngine } = require('@rowan-orm/core/schema');
 const { expect, rejection } = require('@rowan-orm/test-harness');
 const { onEachServer } = require('./support/servers');
 
@@ -16,6 +17,33 @@ async function alterations(sequelize) {
 }
 
 onEachServer('what only these servers have', (open, dialect) => {
+  it('shapes the answers of raw DESCRIBE and SHOW INDEX', async () => {
+    const sequelize = open();
+    const indexes = [{ name: 'by_title', fields: [{ name: 'title', length: 4 }, 'id'] }];
+    await sequelize.define('note', { title: DataTypes.STRING(9) }, { indexes }).sync();
+    const columns = await sequelize.query('SHOW FULL COLUMNS FROM notes', { type: 'DESCRIBE' });
+    expect(columns.id).to.include({ primaryKey: true, autoIncrement: true, allowNull: false });
+    expect(columns.title).to.include({ type: 'VARCHAR(9)', allowNull: true, comment: null });
+    const [primary, byTitle] = await sequelize.query('SHOW INDEX FROM notes', { type: 'SHOWINDEXES' });
+    expect(primary).to.include({ primary: true, unique: true });
+    expect(byTitle).to.deep.include({
+      name: 'by_title',
+      unique: false,
+      fields: [
+        { attribute: 'title', length: 4, order: 'ASC' },
+        { attribute: 'id', length: undefined, order: 'ASC' },
+      ],
+    });
+  });
+
+  it('maps an unsigned column back to its data type', async () => {
+    const sequelize = open();
+    await sequelize.define('note', { stars: DataTypes.INTEGER.UNSIGNED }).sync();
+    const engine = await SchemaEngine.open(sequelize);
+    const [, stars] = (await engine.readTable({ name: 'notes' })).columns;
+    expect(engine.dataTypeOf(stars).code).to.equal('DataTypes.INTEGER.UNSIGNED');
+  });
+
   for (const mode of ['STRICT_ALL_TABLES', 'STRICT_ALL_TABLES,NO_BACKSLASH_ESCAPES,ANSI_QUOTES']) {
     describe(`under the SQL mode ${mode}`, () => {
       const hooks = {

@@ -1,5 +1,19 @@
 import { DataTypes, type DataType } from '@rowan-orm/core';
-import { type Cast, type Delete, type Expression, type Fragment, type InTuples, type InValues, isIntegerType, type JsonPath, QueryCompiler, type Select, text, type Truncate, type Update } from '@rowan-orm/core/dialect';
+import {
+  type Cast,
+  type Delete,
+  type Expression,
+  type Fragment,
+  type InTuples,
+  type InValues,
+  isIntegerType,
+  type JsonPath,
+  QueryCompiler,
+  type Select,
+  text,
+  type Truncate,
+  type Update,
+} from '@rowan-orm/core/dialect';
 import { escapeString } from './types';
 
 /** SQLite refuses an expression that is 1,000 levels deep. */
@@ -102,11 +116,6 @@ export class SqliteCompiler extends QueryCompiler {
   /** There is no offset without a limit. A negative limit is none. */
   protected override page(node: Select): Fragment | undefined {
     return super.page(node.offset && !node.limit ? { ...node, limit: { kind: 'integer', value: -1 } } : node);
-  }
-
-  /** A writer locks the whole file, so there are no locks on rows to take. */
-  protected override lock(): undefined {
-    return undefined;
   }
 
   protected override rowIdentity(node: Update | Delete): string {

@@ -59,7 +59,7 @@ class DialectCodecs implements Codecs {
     if (typeof written === 'string') return written;
     const type = variantOf(written, this.dialectName);
     if (type.toSql !== builtInBase(type).toSql) return type.toSql();
-    return (this.mappingOf(type) ?? this.refuse(type)).columnType(type, site ?? type.site);
+    return (this.mappingOf(type) ?? this.refuse(type)).columnType(type, site);
   }
 
   encoder(type: DataType | undefined): Converter {

@@ -1,5 +1,3 @@
-import type { ColumnSite } from '../dialect/types';
-
 /** What a sanitizer may need of the Sequelize instance's options. */
 export interface ValueSettings {
   /** The zone of dates that state none. The default is UTC. */
@@ -44,8 +42,6 @@ export class DataType {
   /** What a VIRTUAL attribute gives, and the attributes that it is computed from. */
   declare returnType?: DataType;
   declare fields?: readonly string[];
-  /** The column that this copy belongs to. See `at`. */
-  declare site?: ColumnSite;
 
   /**
    * Brings a value that the application set to the form that instances hold, such as text to a Date. What it
@@ -76,11 +72,6 @@ export class DataType {
 
   toString(_options?: object): string {
     return this.toSql();
-  }
-
-  /** A copy that belongs to one column. */
-  at(site: ColumnSite): this {
-    return this.copyWith({ site });
   }
 
   protected copyWith(changes: object): this {

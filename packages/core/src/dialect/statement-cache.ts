@@ -9,10 +9,6 @@ export class StatementCache<Statement> {
     private readonly dispose: (statement: Statement) => void,
   ) {}
 
-  get size(): number {
-    return this.entries.size;
-  }
-
   get(sql: string): Statement | undefined {
     const entry = this.entries.get(sql);
     if (entry === undefined) return undefined;

@@ -78,10 +78,6 @@ export class MysqlDdlCompiler extends DdlCompiler {
     return super.dropTable(table);
   }
 
-  override dropIndex(table: TableName, name: string): string {
-    return `DROP INDEX ${this.name(name)} ON ${this.table(table)}`;
-  }
-
   override createSchema(name: string, options: DatabaseOptions): string {
     return this.createDatabase(name, options);
   }

@@ -175,7 +175,7 @@ chapter('the schema engine', () => {
       async ({ sequelize, connectionOptions, defer }) => {
         const script = `const [core, schema, options] = process.argv.slice(1);
         const sequelize = new (require(core))(JSON.parse(options));
-        require(schema).withLock(sequelize, {}, () => new Promise(() => { console.log('held'); setInterval(() => {}, 1000); }));`;
+        require(schema).withLock(sequelize, {}, () => new Promise((resolve) => { console.log('held'); setTimeout(resolve, 1e9); }));`;
         const paths = ['@rowan-orm/core', '@rowan-orm/core/schema'].map((name) => require.resolve(name));
         const options = JSON.stringify({ ...connectionOptions(), logging: false });
         const child = spawn(process.execPath, ['-e', script, ...paths, options], {

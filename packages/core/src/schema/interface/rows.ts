@@ -1,4 +1,5 @@
 import { normalizeDataType, type WrittenType } from '../../data-types';
+import { isNumericType } from '../../data-types/families';
 import { definitionOf, type Instance, isInstance, isModel, type ModelClass, modelOf } from '../../definition';
 import type { TableReference, Values } from '../../definition/types';
 import type { QueryOptions } from '../../engine/query-options';
@@ -19,8 +20,6 @@ import { namedTable, openWorkspace, type Workspace } from '../workspace';
 
 /** The options of the model's method of the same name, as far as they bear on a bare table. */
 export type RowOptions = QueryOptions & { [option: string]: unknown };
-
-const NUMERIC_TYPES = /INT|DECIMAL|FLOAT|REAL|DOUBLE/;
 
 function withModel(options: RowOptions | undefined, source: unknown): Options {
   const model = isInstance(source) ? modelOf(source) : isModel(source) ? source : options?.model;
@@ -223,11 +222,7 @@ export class RowInterface {
     const value = rows[0]?.[column] ?? null;
     const type = options?.dataType ? normalizeDataType(options.dataType as WrittenType) : '';
     if (value === null || typeof type === 'string') return value;
-    return NUMERIC_TYPES.test(type.key)
-      ? Number(value)
-      : type.key === 'DATE'
-        ? new Date(value as string)
-        : value;
+    return isNumericType(type) ? Number(value) : type.key === 'DATE' ? new Date(value as string) : value;
   }
 
   protected open(options: QueryOptions | undefined): Promise<Workspace> {
