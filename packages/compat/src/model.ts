@@ -39,7 +39,8 @@ export function addModelInternals(): void {
       return new Set(this.changed() || []);
     },
     _previousDataValues() {
-      return { ...(this.isNewRecord ? {} : this.dataValues), ...this.previous() };
+      const stored = this.isNewRecord ? [] : Object.keys(this.dataValues);
+      return { ...Object.fromEntries(stored.map((name) => [name, this.previous(name)])), ...this.previous() };
     },
   });
   defineGetters<BelongsToMany>(BelongsToMany.prototype, {

@@ -30,6 +30,11 @@ Core.addHook('afterInit', 'rowan-compat', (sequelize: Core) => {
 });
 
 Sequelize.prototype.Sequelize = Sequelize;
+Object.defineProperty(Sequelize, '_cls', {
+  get: () => Core.cls,
+  set: (namespace: typeof Core.cls) => (Core.cls = namespace),
+  configurable: true,
+});
 
 addModelInternals();
 addTypeInternals();

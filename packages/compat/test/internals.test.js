@@ -91,6 +91,26 @@ describe("Sequelize 6's internals", () => {
     expect(boat.calls.map((call) => call.dockId)).to.have.members([1, 2]);
   });
 
+  it('shows a hook the stored timestamp among the previous values', async () => {
+    const Log = sequelize.define('log', { text: DataTypes.STRING }, { timestamps: true });
+    await Log.sync();
+    const log = await Log.create({ updatedAt: new Date(0) }, { silent: true });
+    let seen;
+    Log.afterUpdate((row) => (seen = row._previousDataValues.updatedAt));
+    await log.update({ text: 'calm' });
+    expect(seen).to.deep.equal(new Date(0));
+  });
+
+  it('has the namespace of useCLS as _cls', () => {
+    const namespace = { get() {}, set() {}, run() {}, bind() {} };
+    try {
+      expect(Sequelize.useCLS(namespace)._cls).to.equal(namespace);
+    } finally {
+      Sequelize._cls = undefined;
+    }
+    expect(Sequelize.cls).to.equal(undefined);
+  });
+
   it('orders models by their references', () => {
     const names = [];
     sequelize.modelManager.forEachModel((model) => names.push(model.name));

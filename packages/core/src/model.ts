@@ -58,7 +58,8 @@ import type * as Link from './typing/inferred/handles';
 import type { ModelOf, Shape } from './typing/inferred/model';
 import type { Found, NotFound } from './typing/inferred/results';
 import type { Added, DropIn } from './typing/settings';
-import { validateInstance } from './validation/validate';
+import { undecorated } from './support/undecorated';
+import { ownValidate, validateInstance } from './validation/validate';
 
 /** The stages' view of a model class. */
 function inner(model: object): ModelClass {
@@ -946,6 +947,17 @@ export abstract class Model<
     return `[object SequelizeInstance:${modelOf(innerRow(this)).name}]`;
   }
 }
+
+ownValidate.method = undecorated(Model.prototype.validate);
+
+// Otherwise logging a model would print its Sequelize instance, password included.
+Object.defineProperty(Model, Symbol.for('nodejs.util.inspect.custom'), {
+  value(this: typeof Model) {
+    return this.name;
+  },
+  writable: true,
+  configurable: true,
+});
 
 // What `defineFormerModelMethods` adds to instances.
 /* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars -- it must repeat the class's parameters */

@@ -47,7 +47,11 @@ export class BelongsToMany extends CollectionAssociation {
     this.otherKeys = otherParts.map(({ name }) => name);
 
     // A pair that the other direction made the primary key needs no unique key as well, unless one is named.
-    const isKey = (name: string): boolean => !!this.through.model.rawAttributes[name]?.primaryKey;
+    // A pair that the model declares as its primary key gets one all the same, because Sequelize stores one.
+    const isKey = (name: string): boolean => {
+      const attribute = this.through.model.rawAttributes[name];
+      return !!attribute?.primaryKey && !attribute.unique;
+    };
     const isKeyed = !options.uniqueKey && [...this.foreignKeys, ...this.otherKeys].every(isKey);
     const replacesKey = !!paired && (paired.pairWith(this) || isKeyed);
     addJoinKeys(

@@ -1,9 +1,8 @@
 import { type Instance, isInstance, type ModelClass, type Values } from '../definition';
 import { Association, type AssociationSettings } from '../definition/association';
 import { capitalize, singularize } from '../definition/naming';
-import { executionOptions } from '../engine/query-options';
 import { allOrNothing } from '../operation/atomic';
-import type { Options } from '../operation/options';
+import { handedOn, type Options } from '../operation/options';
 import { createTarget, findRelated } from '../operation/related-rows';
 import { keyOf, keyOfGiven, primaryKeyNames, valuesFor } from '../operation/row-keys';
 import { isAbsent, tupleText } from '../support/values';
@@ -41,7 +40,7 @@ export class HasOne extends Association {
       const names = primaryKeyNames(this.target);
       const key = isAbsent(given) ? undefined : keyOfGiven(given, names);
       const old = (await findRelated(this, owner, {
-        ...executionOptions(options),
+        ...handedOn(options),
         scope: false,
       })) as Instance | null;
       if (old && key && tupleText(keyOf(old, names)) === tupleText(key)) return null;

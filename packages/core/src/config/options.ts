@@ -127,8 +127,9 @@ export interface Options extends ServerOptions {
   /** How many query plans to remember. The default is 1,000, and 0 remembers none. */
   planCacheSize?: number;
   /**
-   * Keeps two habits of Sequelize 6, as compat does: `undefined` in a list is NULL, and the message about a wrong
-   * include is Sequelize's alone, with the choices in the stack.
+   * Keeps some habits of Sequelize 6, as compat does: `undefined` in a list is NULL, `false` in a list of conditions
+   * is passed over, `Op.contains` at a JSON path reads text as JSON, and the message about a wrong include is
+   * Sequelize's alone, with the choices in the stack.
    */
   sequelizeQuirks?: boolean;
 }

@@ -84,13 +84,14 @@ export interface Instance {
   _options: BuildOptions;
   /** The value before the last change of each changed attribute. Absent until the first write. */
   _changes: Map<string, unknown> | undefined;
-  /** Copies of the objects and arrays that the application holds, and so could edit in place. */
+  /** What is stored, for values that may differ from it unmarked: objects that the application holds, and a new timestamp. */
   _snapshots?: Map<string, unknown>;
 
   get(key?: string | Values, options?: Values): unknown;
   set(key: string | Values, value?: unknown, options?: SetOptions): unknown;
   where(checkVersion?: boolean): Values;
   toJSON(): unknown;
+  validate(options?: Options): Promise<unknown>;
   save(options?: Options): Promise<Instance>;
   destroy(options?: Options): Promise<unknown>;
   increment(amounts: unknown, options?: Options): Promise<Instance>;

@@ -28,7 +28,7 @@ export function withSchema(
 const unscopedModels = new WeakMap<ModelClass, ModelClass>();
 
 export function withScopes(model: ModelClass, written: readonly unknown[]): ModelClass {
-  const scopes = written.flat().filter((scope) => scope !== null && scope !== undefined);
+  const scopes = written.flat().filter(Boolean);
   // Accessors ask for this one on every call, and a class is costly to make.
   const known = scopes.length === 0 && unscopedModels.get(model);
   if (known) return known;

@@ -46,6 +46,13 @@ export function takeSnapshot(instance: Instance, key: string): void {
   if (!snapshots.has(key)) snapshots.set(key, copyDeep(instance.dataValues[key]));
 }
 
+/** Sets a value that Rowan manages. It is not listed as changed, but `previous` gives the stored one until it is saved. */
+export function setUnlisted(instance: Instance, key: string, value: unknown): void {
+  const snapshots = (instance._snapshots ??= new Map());
+  if (!snapshots.has(key)) snapshots.set(key, instance.dataValues[key]);
+  instance.dataValues[key] = value;
+}
+
 /** Takes the instance's values of these attributes as the stored ones. */
 export function markSaved(instance: Instance, keys: readonly string[]): void {
   const { attributes, attributeNames, hasStructured } = definitionOf(modelOf(instance));
@@ -56,10 +63,10 @@ export function markSaved(instance: Instance, keys: readonly string[]): void {
   }
   for (const key of keys) {
     instance._changes?.delete(key);
-    const value = instance.dataValues[key];
-    if (typeof value !== 'object' || value === null || !attributes.get(key)?.structured) continue;
     instance._snapshots?.delete(key);
-    takeSnapshot(instance, key);
+    const value = instance.dataValues[key];
+    if (typeof value === 'object' && value !== null && attributes.get(key)?.structured)
+      takeSnapshot(instance, key);
   }
   if (instance._changes?.size === 0) instance._changes = undefined;
 }

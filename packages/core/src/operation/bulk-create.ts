@@ -10,13 +10,20 @@ import { AggregateError, BulkRecordError, UnsupportedFeatureError } from '../err
 import { hasHooks, runHooks, runHooksForEach } from '../hooks/hooks';
 import { markSaved } from '../instance/changes';
 import { formerUpdateOnDuplicate } from '../legacy/bulk-create';
-import { validateInstance } from '../validation/validate';
+import { validateForWrite } from '../validation/validate';
 import { allOrNothing, showTransaction } from './atomic';
 import { type Conflict, insert } from './insert';
 import { matchingKey } from './matching-key';
 import { hasNestedRows, saveChildren, saveParents, type SaveRows } from './nested';
 import type { Options } from './options';
-import { forgetGeneratedKeys, now, returnedByInsert, takeStored, valuesToWrite } from './row-values';
+import {
+  checkValues,
+  forgetGeneratedKeys,
+  now,
+  returnedByInsert,
+  takeStored,
+  valuesToWrite,
+} from './row-values';
 import { TableWriter } from './write';
 
 export async function bulkCreate(
@@ -26,6 +33,7 @@ export async function bulkCreate(
 ): Promise<Instance[]> {
   if (!Array.isArray(records)) throw new TypeError('bulkCreate takes an array of rows. Use create for one.');
   if (records.length === 0) return [];
+  for (const values of records) checkValues('bulkCreate', values);
   const built = options.include
     ? { isNewRecord: true, include: resolveIncludes(model, options.include) }
     : undefined;
@@ -90,7 +98,7 @@ function checkedUpdates(definition: ModelDefinition, names: unknown): string[] |
 async function validateAll(instances: readonly Instance[], options: Options): Promise<void> {
   const each = { ...options, hooks: options.individualHooks === true && options.hooks !== false };
   const outcomes = await Promise.allSettled(
-    instances.map(async (instance) => validateInstance(instance, each)),
+    instances.map(async (instance) => validateForWrite(instance, each)),
   );
   const errors = outcomes.flatMap((outcome, at) =>
     outcome.status === 'rejected'

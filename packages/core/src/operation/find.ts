@@ -9,6 +9,7 @@ import { EmptyResultError, QueryError } from '../errors';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import { nestRow } from '../hydrate/raw-rows';
 import type { Load } from '../hydrate/shape';
+import { listAttributes } from '../plan/find/outputs';
 import { type FindPlan, planFind } from '../plan/find/plan';
 import { type FindMode, PARENTS, type Parents, type ResolvedFind, resolveFind } from '../plan/find/resolve';
 import { remembered } from '../plan/shape-cache';
@@ -64,6 +65,7 @@ export async function runFindHooks(model: ModelClass, given: Options): Promise<O
   await runHooks(model, 'beforeFindAfterExpandIncludeAll', options);
   if (hasHooks(model, 'beforeFindAfterOptions')) {
     if (options.include) options.include = resolveIncludes(model, options.include);
+    options.attributes = listAttributes(definitionOf(model), options.attributes ?? {});
     await runHooks(model, 'beforeFindAfterOptions', options);
   }
   return options;

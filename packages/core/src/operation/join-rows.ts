@@ -73,7 +73,8 @@ export class JoinRows {
     const carried =
       typeof target === 'object' && target !== null ? (target as Values)[this.through.model.name] : undefined;
     return {
-      ...((this.options.through as Values) ?? formerThroughValues(definitionOf(this.through.model), this.options)),
+      ...((this.options.through as Values) ??
+        formerThroughValues(definitionOf(this.through.model), this.options)),
       ...(isInstance(carried) ? undefined : (carried as Values)),
     };
   }
@@ -92,8 +93,6 @@ export class JoinRows {
       attributes: deletedAt ? [...otherKeys, deletedAt] : otherKeys,
       where: keys ? this.whereTargets(keys) : this.fixed,
       paranoid: !deletedAt,
-      hooks: false,
-      rejectOnEmpty: false,
     })) as unknown as Values[];
     const entries = rows.map((row) => ({
       key: otherKeys.map((name) => row[name]),

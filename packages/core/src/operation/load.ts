@@ -10,7 +10,7 @@ import { rowCount } from '../plan/find/clauses';
 import { type BranchPlan, type FindPlan, PARENT_KEYS } from '../plan/find/plan';
 import { PARENTS, type Parents, type ResolvedFind, type SeparateInclude } from '../plan/find/resolve';
 import { tupleText } from '../support/values';
-import type { Options } from './options';
+import { handedOn, type Options } from './options';
 import { relatedOptions } from './related-rows';
 
 /** The roots in a find's main result. */
@@ -98,9 +98,6 @@ function loadBranches(
   );
 }
 
-/** What a `separate` include's find takes over from the one that it is part of. */
-const PASSED_ON = ['raw', 'nest', 'hooks', 'replacements', 'bind', 'tableHint'];
-
 async function loadSeparate(
   { include, path }: SeparateInclude,
   waiting: readonly Waiting[] = [],
@@ -113,12 +110,11 @@ async function loadSeparate(
     throw new Error(
       `The include ${as} has both on and a query of its own. Write the condition as where, or join it.`,
     );
-  const inherited = Object.fromEntries(PASSED_ON.map((name) => [name, options[name]]));
   const keys = Array.from(owners.values(), ([{ key }]) => key);
   const groups = new Map<string, unknown[]>();
   const find = relatedOptions(
     association,
-    { ...executionOptions(options), ...inherited, rejectOnEmpty: false, ...own },
+    { ...handedOn(options), raw: options.raw, nest: options.nest, rejectOnEmpty: false, ...own },
     keys,
     groups,
   );

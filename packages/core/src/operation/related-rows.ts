@@ -2,15 +2,14 @@ import { type Instance, isInstance, type ModelClass, type Values } from '../defi
 import type { Association } from '../definition/association';
 import { resolveThrough } from '../definition/includes';
 import { bothConditions } from '../definition/scopes';
-import { executionOptions } from '../engine/query-options';
 import { PARENTS, type Parents } from '../plan/find/resolve';
 import { merged } from '../support/objects';
 import { isAbsent, tupleText } from '../support/values';
-import type { Options } from './options';
+import { handedOn, type Options } from './options';
 import { givenRows, type Key, keyOf, whereKeys } from './row-keys';
 
 /** The target under an accessor's options `scope` and `schema`. */
-function targetFor({ target }: Association, options: Options): ModelClass {
+export function targetFor({ target }: Association, options: Options): ModelClass {
   let model = target;
   if ('scope' in options) model = options.scope ? model.scope(options.scope) : model.unscoped();
   return 'schema' in options
@@ -60,18 +59,6 @@ export async function findRelated(
   );
 }
 
-export async function countRelated(
-  association: Association,
-  owner: Instance,
-  options: Options = {},
-): Promise<number> {
-  const counted = { ...options, joinTableAttributes: [], attributes: undefined };
-  const count: number | unknown[] = await targetFor(association, options).count(
-    relatedOptions(association, counted, [keyOf(owner, association.sourceKeys)]),
-  );
-  return Array.isArray(count) ? (count as unknown[]).length : count;
-}
-
 /** Whether each of some rows is associated with the owner. The target's default scope does not hide any. */
 export async function hasRelated(
   association: Association,
@@ -89,7 +76,7 @@ export async function hasRelated(
 
 /** The options for a read that an accessor makes on the way to a write. */
 export function lookupOptions(options: Options): Options {
-  return { ...executionOptions(options), useMaster: true, raw: true, rejectOnEmpty: false };
+  return { ...handedOn(options), useMaster: true, raw: true, rejectOnEmpty: false };
 }
 
 /** Creates a target with the values that tie it to its owner, which `fields` cannot leave out. */

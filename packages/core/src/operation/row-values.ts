@@ -18,7 +18,7 @@ export function now(model: ModelClass, writer: TableWriter): Date {
   return date;
 }
 
-/** The values of some attributes that are to be written. `omitNull` drops nulls, but for those that end a reference. */
+/** The values of some attributes that are to be written. `omitNull` drops nulls, but for those that end a reference, or by their name seem to. */
 export function valuesToWrite(
   { attributes, options: settings, managed }: ModelDefinition,
   source: Values,
@@ -37,6 +37,7 @@ export function valuesToWrite(
       value !== null ||
       !omitNull ||
       info.attribute.references ||
+      name.endsWith('Id') ||
       name === managed.deletedAt ||
       (options.allowNull as string[] | undefined)?.includes(name);
     if (meant) values[name] = value;
@@ -72,4 +73,13 @@ export function forgetGeneratedKeys(instance: Instance, { primaryKey }: ModelDef
   for (const { name } of primaryKey) {
     if (!instance._changes?.has(name)) instance.dataValues[name] = null;
   }
+}
+
+/** Refuses what would otherwise be read as no values at all, such as the name in `update('name', value)`. */
+export function checkValues(method: string, values: unknown): void {
+  if (!values || (typeof values === 'object' && !Array.isArray(values))) return;
+  const given = Array.isArray(values) ? 'an array' : `a ${typeof values}`;
+  throw new TypeError(
+    `${method} takes a row's values as an object, such as { name: value }, but was given ${given}.`,
+  );
 }

@@ -8,16 +8,23 @@ import {
 } from '../definition';
 import { OptimisticLockError } from '../errors';
 import { hasHooks, runHooks } from '../hooks/hooks';
-import { changedKeys, markSaved } from '../instance/changes';
+import { changedKeys, markSaved, setUnlisted } from '../instance/changes';
 import { requireIdentity } from '../instance/identity';
 import { merged } from '../support/objects';
 import { equalDeep } from '../support/values';
-import { validateInstance } from '../validation/validate';
+import { validateForWrite } from '../validation/validate';
 import { allOrNothing, showTransaction } from './atomic';
 import { insert } from './insert';
 import { hasNestedRows, saveChildren, saveParents } from './nested';
 import type { Options } from './options';
-import { forgetGeneratedKeys, now, returnedByInsert, takeStored, valuesToWrite } from './row-values';
+import {
+  checkValues,
+  forgetGeneratedKeys,
+  now,
+  returnedByInsert,
+  takeStored,
+  valuesToWrite,
+} from './row-values';
 import { TableWriter } from './write';
 
 export async function create(
@@ -25,6 +32,7 @@ export async function create(
   values: Values | undefined,
   options: Options | undefined,
 ): Promise<Instance> {
+  checkValues('create', values);
   const shaped = options && (options.fields || options.include || options.raw);
   const built = shaped
     ? { isNewRecord: true, attributes: options.fields, include: options.include, raw: options.raw }
@@ -38,6 +46,7 @@ export async function updateInstance(
   given: Values,
   written: Options | string[] = {},
 ): Promise<Instance> {
+  checkValues('update', given);
   const options = Array.isArray(written) ? { fields: written } : written;
   const values = Object.fromEntries(Object.entries(given ?? {}).filter(([, value]) => value !== undefined));
   const earlier = changedKeys(instance);
@@ -77,13 +86,13 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
   });
   showTransaction(model, options);
   if (!given.fields) options.defaultFields = fields;
-  const unsaved = isNew ? undefined : changedKeys(instance).filter((name) => !fields.includes(name));
-  const validating = options.validate ? validateInstance(instance, options) : undefined;
+  const earlier = isNew ? undefined : changedKeys(instance);
+  const validating = options.validate ? validateForWrite(instance, options) : undefined;
   if (validating) await validating;
 
   const before = isNew ? 'beforeCreate' : 'beforeUpdate';
-  if (options.hooks && hasHooks(model, before)) await runBeforeHooks(instance, before, options, unsaved);
-  else if (validating) takeHookChanges(instance, options, unsaved);
+  if (options.hooks && hasHooks(model, before)) await runBeforeHooks(instance, before, options, earlier);
+  else if (validating) takeHookChanges(instance, options, earlier);
   if (nested) await saveParents([instance], options);
 
   const names = options.fields ?? fields;
@@ -135,39 +144,38 @@ function stamp(instance: Instance, writer: TableWriter, options: Options): strin
     fields.some((name) => attributes.get(name)?.virtual === false)
   ) {
     include(updatedAt);
-    instance._changes.set(updatedAt, dataValues[updatedAt]);
-    dataValues[updatedAt] = time;
+    setUnlisted(instance, updatedAt, time);
   }
   return fields;
 }
 
-/** Unless the caller chose the fields, what a hook changes is saved too. */
-function takeHookChanges(instance: Instance, options: Options, unsaved: readonly string[] | undefined): void {
-  if (!unsaved || !options.defaultFields) return;
+/** Unless the caller chose the fields, what a hook changes is saved too. What was changed `earlier` is not added. */
+function takeHookChanges(instance: Instance, options: Options, earlier: readonly string[] | undefined): void {
+  if (!earlier || !options.defaultFields) return;
   const { attributes, managed } = definitionOf(modelOf(instance));
   const fields = options.fields ?? [];
   const added = changedKeys(instance).filter(
-    (name) => attributes.has(name) && !unsaved.includes(name) && !fields.includes(name),
+    (name) => attributes.has(name) && !earlier.includes(name) && !fields.includes(name),
   );
   if (added.length === 0) return;
   options.fields = [...fields, ...added];
   if (!managed.updatedAt || options.silent || options.fields.includes(managed.updatedAt)) return;
   options.fields.push(managed.updatedAt);
-  instance.dataValues[managed.updatedAt] = now(modelOf(instance), TableWriter.of(modelOf(instance)));
+  setUnlisted(instance, managed.updatedAt, now(modelOf(instance), TableWriter.of(modelOf(instance))));
 }
 
 async function runBeforeHooks(
   instance: Instance,
   type: string,
   options: Options,
-  unsaved: readonly string[] | undefined,
+  earlier: readonly string[] | undefined,
 ): Promise<void> {
   const validated = { ...instance.dataValues };
   await runHooks(modelOf(instance), type, instance, options);
-  takeHookChanges(instance, options, unsaved);
+  takeHookChanges(instance, options, earlier);
   const fields = options.fields?.filter((name) => !equalDeep(validated[name], instance.dataValues[name]));
   if (options.validate && fields?.length)
-    await validateInstance(instance, { ...options, fields, skip: undefined, hooks: false });
+    await validateForWrite(instance, { ...options, fields, skip: undefined, hooks: false });
 }
 
 /** The hooks still see what changed. What they change themselves stays unsaved. */

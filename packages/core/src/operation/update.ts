@@ -3,11 +3,11 @@ import { definitionOf, type Instance, type ModelClass, type Values } from '../de
 import { hasHooks, runHooks, runHooksForEach } from '../hooks/hooks';
 import { changedKeys, markSaved, recordChange } from '../instance/changes';
 import { equalDeep } from '../support/values';
-import { validateInstance } from '../validation/validate';
+import { validateForWrite } from '../validation/validate';
 import { inSteps, type Step } from './atomic';
 import { affectedInstances, bulkOptions, conditionOf, isCondition } from './bulk-scope';
 import type { Options } from './options';
-import { now, takeStored, valuesToWrite } from './row-values';
+import { checkValues, now, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './write';
 
 /** Sets values in every row that a condition finds. */
@@ -16,6 +16,7 @@ export async function bulkUpdate(
   given: Values,
   written: Options = {},
 ): Promise<unknown[]> {
+  checkValues('update', given);
   const options = bulkOptions(model, written, {
     type: QueryTypes.BULKUPDATE,
     validate: true,
@@ -73,7 +74,7 @@ async function validatedValues(model: ModelClass, values: Values, options: Optio
     options.fields = [...new Set([...(options.fields ?? []), ...sideEffects])];
   };
   take();
-  await validateInstance(instance, options);
+  await validateForWrite(instance, options);
   take();
   return {
     ...values,

@@ -11,12 +11,12 @@ import { runHooks } from '../hooks/hooks';
 import { changedKeys, markSaved } from '../instance/changes';
 import { Op } from '../language/operators';
 import { isAbsent } from '../support/values';
-import { validateInstance } from '../validation/validate';
+import { validateForWrite } from '../validation/validate';
 import { showTransaction } from './atomic';
 import { insert } from './insert';
 import { matchingKey } from './matching-key';
 import type { Options } from './options';
-import { now, takeStored, valuesToWrite } from './row-values';
+import { checkValues, now, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './write';
 
 /** Inserts a row, or updates the one that has its key. The flag says which, where the database tells. */
@@ -25,6 +25,7 @@ export async function upsert(
   given: Values,
   written: Options = {},
 ): Promise<[Instance, boolean | null]> {
+  checkValues('upsert', given);
   const definition = definitionOf(model);
   const writer = TableWriter.of(model);
   await writer.engine.ready();
@@ -33,7 +34,7 @@ export async function upsert(
   const instance = model.build(given);
   options.instance = instance;
   options.fields = [...(written.fields ?? changedKeys(instance))];
-  if (options.validate) await validateInstance(instance, options);
+  if (options.validate) await validateForWrite(instance, options);
   if (options.hooks) {
     const before = { ...given };
     await runHooks(model, 'beforeUpsert', given, options);

@@ -21,8 +21,21 @@ export function tableAt({ tables, table }: Scope, steps: readonly string[]): Nam
   return path.startsWith(`${rootName}.`) ? tables?.get(path.slice(rootName.length + 1)) : undefined;
 }
 
+/** Applications write `"book"."id"` for `book.id`. The marks stay on a name that a model or an alias has with them. */
+export function unquoted({ bindings, table, tables, outputs }: Scope, name: string): string {
+  const quoted =
+    name.length > 2 &&
+    bindings.engine.syntax.identifierQuotes.some(([open, close]) => name[0] === open && name.endsWith(close));
+  if (!quoted || !table.definition || outputs?.has(name)) return name;
+  const known = [table, ...(tables?.values() ?? [])].some(
+    ({ definition, alias }) => alias === name || definition?.find(name),
+  );
+  return known ? name : name.slice(1, -1);
+}
+
 /** What `col()` and `$nested.column$` name. */
-export function qualifiedColumn(scope: Scope, steps: readonly string[]): Expression {
+export function qualifiedColumn(scope: Scope, written: readonly string[]): Expression {
+  const steps = written.map((step) => unquoted(scope, step));
   const name = steps[steps.length - 1];
   if (steps.length === 1) return name === '*' ? { kind: 'star' } : bareColumn(scope, name);
   for (let length = steps.length - 1; length > 0; length--) {
@@ -60,7 +73,7 @@ export function keyExpression(scope: Scope, key: string, table = scope.table): E
   const end = key.search(/[.[]/);
   const column = end > 0 ? tableColumn(table, key.slice(0, end)) : undefined;
   if (column && isJsonType(column.type)) return jsonKey(column, key.slice(key[end] === '.' ? end + 1 : end));
-  return { kind: 'column', table: table.alias, name: key };
+  return tableColumn(table, key.includes('.') ? key : unquoted(scope, key));
 }
 
 /** Steps further into a JSON column or a part of one. The key may end in a cast. */

@@ -112,6 +112,9 @@ export function applyOperator(
     case 'endsWith':
     case 'substring':
       return textSearch(scope, subject, label, TEXT_POSITIONS[operator], value);
+    case 'contains':
+    case 'contained':
+      return comparison(scope, subject, label, operator, containedValue(scope, subject, value), depth);
     case 'col':
       return { kind: 'comparison', operator: 'eq', left: subject, right: namedColumn(scope, value) };
     case 'any':
@@ -123,6 +126,17 @@ export function applyOperator(
       throw new Error(`Op.${operator} cannot compare "${label}". Op.values belongs inside Op.any or Op.all.`);
     default:
       return comparison(scope, subject, label, operator, value, depth);
+  }
+}
+
+/** At a JSON path Sequelize takes only a document's text, so under `sequelizeQuirks` such text is that document. */
+function containedValue({ bindings }: Scope, subject: Expression, value: unknown): unknown {
+  if (subject.kind !== 'jsonPath' || typeof value !== 'string' || !bindings.sequelize.options.sequelizeQuirks)
+    return value;
+  try {
+    return JSON.parse(value);
+  } catch {
+    return value;
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Attribute } from '../definition';
-import { Json, Literal, SequelizeMethod, Where } from '../language/builders';
+import { isJsonType } from '../definition/attribute-info';
+import { Col, Json, Literal, SequelizeMethod, Where } from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, keysOf } from '../support/objects';
 import { allOf, anyOf, columnOf, FALSE, TRUE } from '../tree/build';
@@ -28,7 +29,7 @@ export function resolveWhere(scope: Scope, where: unknown, depth = 0): Expressio
   if (Array.isArray(where)) {
     if (typeof where[0] === 'string')
       throw new Error('Support for literal replacements in the `where` object has been removed.');
-    return allOf(where.map((item) => resolveWhere(scope, item, depth + 1)));
+    return allOf(withoutBlanks(scope, where).map((item) => resolveWhere(scope, item, depth + 1)));
   }
   if (typeof where === 'string') {
     throw new Error(
@@ -48,6 +49,12 @@ export function resolveWhere(scope: Scope, where: unknown, depth = 0): Expressio
   );
 }
 
+/** Under `sequelizeQuirks` a list may also hold whatever `wanted && condition` leaves behind. */
+function withoutBlanks({ bindings }: Scope, conditions: readonly unknown[]): unknown[] {
+  const { sequelizeQuirks } = bindings.sequelize.options;
+  return conditions.filter((item) => (sequelizeQuirks ? item : item !== undefined && item !== null));
+}
+
 function describe(value: unknown): string {
   return typeof value === 'object' ? `an instance of ${value?.constructor?.name}` : `a ${typeof value}`;
 }
@@ -59,8 +66,7 @@ function resolveEntry(
   depth: number,
 ): Expression | undefined {
   const operator = operatorOf(scope, key);
-  if (value === undefined)
-    throw undefinedValue(operator ? `Op.${operator}` : String(key));
+  if (value === undefined) throw undefinedValue(operator ? `Op.${operator}` : String(key));
   if (operator === 'and') return resolveWhere(scope, listed(value), depth + 1);
   if (operator === 'not')
     return { kind: 'not', operand: resolveWhere(scope, listed(value), depth + 1) ?? TRUE };
@@ -100,7 +106,7 @@ function resolveAlternatives(scope: Scope, value: unknown, depth: number): Expre
   if (isPlainObject(value))
     return anyOf(keysOf(value).map((key) => resolveEntry(scope, key, value[key], depth) ?? TRUE));
   if (!Array.isArray(value)) return resolveWhere(scope, listed(value), depth) ?? FALSE;
-  const present = value.filter((item) => item !== undefined && item !== null);
+  const present = withoutBlanks(scope, value);
   const asking = present.filter((item) => !isPlainObject(item) || keysOf(item).length > 0);
   if (asking.length === 0) return present.length > 0 ? TRUE : FALSE;
   return anyOf(asking.map((item) => resolveWhere(scope, item, depth) ?? TRUE));
@@ -111,7 +117,11 @@ function resolveWhereBuilder(
   { attribute, comparator, logic }: Where,
   depth: number,
 ): Expression {
-  const subject = whereSubject(scope, attribute, depth + 1);
+  const named = whereSubject(scope, attribute, depth + 1);
+  // Beside `col()` of a JSON column, text is the document's text and not a string within one.
+  const takesText =
+    attribute instanceof Col && named.kind === 'column' && isJsonType(named.type) && isText(logic);
+  const subject = takesText ? { ...named, type: undefined } : named;
   if (logic === undefined)
     throw new Error('where() was given an undefined value. Use null to compare with NULL.');
   const spelling = typeof comparator === 'string' ? comparator.trim().toUpperCase() : '';
@@ -124,6 +134,13 @@ function resolveWhereBuilder(
     );
   }
   return { kind: 'raw', parts: [subject, ` ${spelling} `, resolveArgument(scope, logic, depth + 1)] };
+}
+
+/** A string, alone or under operators. */
+function isText(logic: unknown): boolean {
+  if (!isPlainObject(logic)) return typeof logic === 'string';
+  const keys = keysOf(logic);
+  return keys.length > 0 && keys.every((key) => typeof key === 'symbol' && typeof logic[key] === 'string');
 }
 
 /** The left side of `where()` may also be an entry of `rawAttributes`. */

@@ -7,6 +7,7 @@ const DAY = 86_400_000;
 const OFFSET = /^([+-])(\d\d?)(?::?(\d\d))?(?::(\d\d))?$/;
 const DATE_TIME =
   /^([+-]\d{4,6}|\d{4,6})-(\d\d?)-(\d\d?)(?:(?:T|\s+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)?\s*(Z|UTC|[+-]\d\d(?::?\d\d){0,2})?$/i;
+const COMPACT_DAY = /^(\d{4})(\d\d)(\d\d)$/;
 /** The ways of stating a zone that `Date.parse` knows. */
 const STATED_ZONE = /\b(?:GMT|UTC?|[ECMP][SD]T)\b|\dZ\b|:\d\d(?:\.\d+)?\s*(?:[AP]M\s*)?[+-]\d/i;
 
@@ -134,7 +135,7 @@ export function readClock(text: string, end: number): number {
 
 /** Reads a date, with or without a time. Text that states no offset is in `timezone`. May give an invalid Date. */
 export function parseDateTime(text: string, timezone: string): Date {
-  const match = DATE_TIME.exec(text.trim());
+  const match = DATE_TIME.exec(text.trim().replace(COMPACT_DAY, '$1-$2-$3'));
   if (!match) {
     return new Date(STATED_ZONE.test(text) ? text : momentOfClock(Date.parse(`${text} UTC`), timezone));
   }

@@ -176,6 +176,26 @@ chapter('to-many associations', { options: { define: { timestamps: false } } }, 
     expect(adders(Choir.hasMany(Alto))).to.eql(['addAlto', 'addAlti']);
   });
 
+  test('a join model whose declared key is the pair has the unique key that Sequelize gives it', async ({
+    sequelize,
+  }) => {
+    const key = () => ({ type: DataTypes.INTEGER, primaryKey: true });
+    const [Hall, Band] = ['hall', 'band'].map((name) => sequelize.define(name, {}));
+    const Gig = sequelize.define('gig', { hallId: key(), bandId: key() });
+    const Visit = sequelize.define('visit', {});
+    for (const through of [Gig, Visit]) {
+      Hall.belongsToMany(Band, { through, as: `${through.name}Bands` });
+      Band.belongsToMany(Hall, { through, as: `${through.name}Halls` });
+    }
+    expect([Gig, Visit].map(({ uniqueKeys }) => Object.keys(uniqueKeys))).to.eql([
+      ['gigs_bandId_hallId_unique'],
+      [],
+    ]);
+    await sequelize.sync();
+    await Hall.create({ gigBands: [{}] }, { include: 'gigBands' });
+    await rejection(Gig.create({ hallId: 1, bandId: 1 }), ValidationError);
+  });
+
   section('a through model', () => {
     setup(async ({ sequelize, Choir, Singer, gather }) => {
       const Place = sequelize.define('place', {

@@ -1,4 +1,4 @@
-const { DataTypes, Op, QueryTypes } = require('@rowan-orm/core');
+const { col, DataTypes, fn, Op, QueryTypes } = require('@rowan-orm/core');
 const { chapter, expect, lacks, rejection, test } = require('@rowan-orm/test-harness');
 const { boxOf, filledBox, inProcessZone, matching, readBack } = require('./support/boxes');
 
@@ -6,6 +6,18 @@ const { DATE, DATEONLY } = DataTypes;
 const MOMENT = new Date('2024-03-09T23:30:00Z');
 
 chapter('dates', () => {
+  test('a day can be written without hyphens', async ({ sequelize }) => {
+    const Box = await boxOf(sequelize, DATEONLY);
+    expect(await readBack(Box, '20240309')).to.equal('2024-03-09');
+    await rejection(readBack(Box, '20241309'), /Invalid date/);
+  });
+
+  test("the latest, under its attribute's name, is read as that attribute", async ({ sequelize }) => {
+    const Box = await filledBox(sequelize, DATE, [new Date(0), MOMENT]);
+    const [latest] = await Box.findAll({ attributes: [[fn('max', col('value')), 'value']] });
+    expect(latest.value).to.eql(MOMENT);
+  });
+
   for (const zone of ['Pacific/Pago_Pago', 'Pacific/Kiritimati']) {
     test(`mean the same in a process in ${zone}`, ({ sequelize }) =>
       inProcessZone(zone, async () => {

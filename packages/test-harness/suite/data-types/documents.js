@@ -1,4 +1,4 @@
-const { DataTypes, fn, json, Op, QueryTypes } = require('@rowan-orm/core');
+const { col, DataTypes, fn, json, Op, QueryTypes, where } = require('@rowan-orm/core');
 const { chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
 const {
   boxOf,
@@ -13,6 +13,25 @@ const {
 const { HSTORE, JSONB, TSVECTOR } = DataTypes;
 
 chapter('documents', () => {
+  section('given as text', { needs: [JSONB, Op.contains] }, () => {
+    setup(async ({ sequelize }) => ({
+      Box: await filledBox(sequelize, JSONB, [{ tags: ['x', 'y'] }, { tags: ['["x"]'] }]),
+    }));
+
+    test('are documents beside col()', async ({ Box }) => {
+      expect(await idsWhere(Box, where(col('value'), Op.contains, '{"tags":["x"]}'))).to.eql([1]);
+      expect(await idsWhere(Box, where(col('value'), { [Op.contains]: '{"tags":["x"]}' }))).to.eql([1]);
+      expect(await idsWhere(Box, where(col('value'), Op.contains, { tags: ['x'] }))).to.eql([1]);
+    });
+
+    test('are strings at a path, but documents under sequelizeQuirks', async ({ Box, sequelize }) => {
+      const holding = (text) => matching(Box, { tags: { [Op.contains]: text } });
+      expect(await holding('["x"]')).to.eql([2]);
+      sequelize.options.sequelizeQuirks = true;
+      expect([await holding('["x"]'), await holding('y')]).to.eql([[1], [1]]);
+    });
+  });
+
   for (const type of [DataTypes.JSON, JSONB]) {
     section(type.key, { needs: [type] }, () => {
       test('keeps every kind of document', async ({ sequelize }) => {

@@ -17,6 +17,11 @@ chapter('scopes', () => {
       Tree.addScope('above', (height = 15) => ({ where: { height: { [Op.gt]: height } } }));
     });
 
+    test('false stands for no scope', async ({ Tree }) => {
+      expect(await Tree.scope(false).count()).to.equal(5);
+      expect(await listed(Tree.scope(['roses', false]))).to.equal('apple rowan');
+    });
+
     test('the default scope applies until it is removed', async ({ Tree }) => {
       expect(await listed(Tree)).to.equal('alder hazel rowan');
       expect(await Tree.findByPk(2)).to.equal(null);

@@ -111,6 +111,12 @@ chapter('validations', () => {
   });
 
   section('and null', () => {
+    test('an absent value meets no validator where allowNull is not stated', async ({ check }) => {
+      const attribute = { validate: { custom: fail('Asked') } };
+      for (const value of [null, undefined]) expect((await check(attribute, value)).entry).to.equal(value);
+      expect(await messagesOf(check(attribute, ''))).to.eql(['Asked']);
+    });
+
     test('an allowed null skips the built-in validators but not the custom ones', async ({ check }) => {
       await check({ validate: { isEmail: true } }, null);
       expect(

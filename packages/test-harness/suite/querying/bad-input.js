@@ -67,6 +67,20 @@ chapter('bad input', () => {
       expect(await matching({ height: [5, undefined] })).to.equal('apple');
     });
 
+    test('with false in a list of conditions is refused, or under sequelizeQuirks passed over', async ({
+      matching,
+      sequelize,
+    }) => {
+      const conditions = [false, { name: 'yew' }, '', 0];
+      for (const operator of [Op.and, Op.or])
+        await rejection(matching({ [operator]: conditions }), /boolean/);
+      sequelize.options.sequelizeQuirks = true;
+      for (const operator of [Op.and, Op.or])
+        expect(await matching({ [operator]: conditions })).to.equal('yew');
+      expect(await matching({ [Op.or]: [false] })).to.equal('');
+      await rejection(matching({ [Op.and]: [{}, true] }), /boolean/);
+    });
+
     test('can nest deeper than any real query does', async ({ matching }) => {
       expect(await matching(nested(20))).to.equal('yew');
     });

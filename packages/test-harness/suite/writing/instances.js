@@ -1,3 +1,4 @@
+const { inspect } = require('node:util');
 const { DataTypes, fn, InstanceError, literal } = require('@rowan-orm/core');
 const { chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
 const { asJson, stored, valuesOf } = require('../support/rows');
@@ -22,6 +23,20 @@ chapter('instances', () => {
       madeAt: new Date('2020-09-01T00:00:00Z'),
     });
     return { Jam, jam, rows: (...columns) => stored(sequelize, 'jams', columns) };
+  });
+
+  test('values that are not an object are refused, and nothing is written', async ({ Jam, jam, rows }) => {
+    await rejection(jam.update('name', 'fig'), TypeError, /update takes .*an object.*a string/);
+    await rejection(jam.update([{ name: 'fig' }]), TypeError, /an array/);
+    await rejection(Jam.update('name', { where: {} }), TypeError, /a string/);
+    await rejection(Jam.create([{ name: 'fig' }]), TypeError, /create takes .*an array/);
+    await rejection(Jam.upsert('fig'), TypeError, /upsert takes/);
+    await rejection(Jam.bulkCreate([{ name: 'fig' }, 5]), TypeError, /bulkCreate takes .*a number/);
+    expect(await rows('name')).to.eql([{ name: 'plum' }]);
+  });
+
+  test('a model is logged as its name, without its connection', ({ Jam }) => {
+    expect(inspect({ model: Jam, scoped: Jam.unscoped() })).to.equal('{ model: jam, scoped: jam }');
   });
 
   section('building and creating', () => {
@@ -118,6 +133,16 @@ chapter('instances', () => {
       await jam.update({ name: null, jars: 2 });
       expect(await rows('name', 'jars')).to.eql([{ name: 'plum', jars: 2 }]);
     });
+
+    test(
+      'omitNull still clears what is named like a key',
+      { options: { omitNull: true } },
+      async ({ sequelize }) => {
+        const Lid = await sequelize.define('lid', { makerId: DataTypes.INTEGER }).sync();
+        await (await Lid.create({ makerId: 1 })).update({ makerId: null });
+        expect(await stored(sequelize, 'lids', ['makerId'])).to.eql([{ makerId: null }]);
+      },
+    );
 
     test('a failed save keeps its changes for the next try', async ({ Jam, jam, rows }) => {
       Jam.beforeUpdate('refuse', () => Promise.reject(new Error('Refused')));

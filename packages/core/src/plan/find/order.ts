@@ -6,7 +6,7 @@ import { splitFormerOrder } from '../../legacy/order';
 import { isPlainObject, listOf } from '../../support/objects';
 import type { Expression } from '../../tree/expressions';
 import type { OrderTerm } from '../../tree/statements';
-import { keyExpression, qualifiedColumn, tableAt } from '../columns';
+import { keyExpression, qualifiedColumn, tableAt, unquoted } from '../columns';
 import { resolveBuilder } from '../expressions';
 import type { NamedTable, Scope } from '../scope';
 
@@ -77,13 +77,13 @@ function resolveSubject(scope: Scope, table: NamedTable, subject: unknown, inclu
       `Unknown structure passed to order / group: ${typeof subject}. Give an attribute's name or an expression.`,
     );
   }
-  if (!included && scope.outputs?.has(subject)) return { kind: 'column', name: subject };
+  const steps = subject.split('.').map((step) => unquoted(scope, step));
+  const output = [subject, steps.join('.')].find((name) => scope.outputs?.has(name));
+  if (!included && output !== undefined) return { kind: 'column', name: output };
   const expression = keyExpression(scope, subject, table);
   const dotted =
     expression.kind === 'column' && !expression.type && !included && expression.name.includes('.');
-  return dotted && tableAt(scope, subject.split('.').slice(0, -1))
-    ? qualifiedColumn(scope, subject.split('.'))
-    : expression;
+  return dotted && tableAt(scope, steps.slice(0, -1)) ? qualifiedColumn(scope, steps) : expression;
 }
 
 /** Reads the leading parts of a term that name associations, and gives the table that they lead to. */

@@ -43,7 +43,8 @@ export function resolveAttributes(
   return { outputs: [...outputs.values()], names };
 }
 
-function listAttributes(definition: ModelDefinition, written: unknown): readonly unknown[] {
+/** The option `attributes` as a list. */
+export function listAttributes(definition: ModelDefinition, written: unknown): readonly unknown[] {
   if (Array.isArray(written)) return written;
   if (!isPlainObject(written)) {
     throw new TypeError(
@@ -69,15 +70,20 @@ function resolveOutput(scope: Scope, definition: ModelDefinition, entry: unknown
   const ownName = typeof source === 'string' && definition.attributes.has(source) ? source : undefined;
   const named = expression.kind === 'column' && (typeof source === 'string' || source instanceof Col);
   const name = alias ?? ownName ?? (named ? expression.name : undefined);
-  return { name, expression, type: typeOfOutput(expression) };
+  return { name, expression, type: typeOfOutput(expression, definition.attributes.get(name ?? '')?.field) };
 }
 
-/** A fold of a 64-bit column is read as exactly as the column is. Other functions give what the driver gives. */
-function typeOfOutput(expression: Expression): Output['type'] {
+/**
+ * A fold of a 64-bit column is read as exactly as the column is, and so is a column's least or greatest value that
+ * stands in for that column. Other functions give what the driver gives.
+ */
+function typeOfOutput(expression: Expression, standsFor: string | undefined): Output['type'] {
   if (expression.kind === 'column') return expression.type;
   if (expression.kind !== 'function' || !/^(min|max|sum)$/i.test(expression.name)) return undefined;
   const [folded] = expression.args;
-  return folded?.kind === 'column' && folded.type?.key === 'BIGINT' ? folded.type : undefined;
+  if (folded?.kind !== 'column') return undefined;
+  const standsIn = folded.name === standsFor && !/sum/i.test(expression.name);
+  return standsIn || folded.type?.key === 'BIGINT' ? folded.type : undefined;
 }
 
 function resolveSource(scope: Scope, source: unknown): Expression {
