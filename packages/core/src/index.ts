@@ -72,5 +72,6 @@ export type { Logging, QueryOptions, RawQueryOptions, RetryOptions } from './eng
 export type { StreamOptions } from './execute/stream';
 export type { ConnectionRequest, PoolStatistics } from './pool/connection-source';
 export type { RawSql } from './raw/raw-query';
-export type { DropOptions, SyncOptions } from './schema/sync';
+export type { DropOptions } from './schema/drop';
+export type { SyncOptions } from './schema/sync';
 export type { TransactionOptions } from './transactions/options';

@@ -11,6 +11,7 @@ import { describeTable } from './schema/describe-table';
 import * as columns from './schema/interface/columns';
 import * as constraints from './schema/interface/constraints';
 import * as databases from './schema/interface/databases';
+import * as indexes from './schema/interface/indexes';
 import type * as Given from './schema/interface/options';
 import * as routines from './schema/interface/routines';
 import { RowInterface } from './schema/interface/rows';
@@ -126,7 +127,7 @@ export class QueryInterface extends RowInterface {
     const given = (
       Array.isArray(fieldsOrOptions) ? { ...options, fields: fieldsOrOptions } : { ...fieldsOrOptions }
     ) as Given.QueryInterfaceIndexOptions;
-    await constraints.addIndex(await this.open(given), table, given);
+    await indexes.addIndex(await this.open(given), table, given);
   }
 
   /** Drops an index if it exists. Given fields, it drops the index whose name was generated from them. */
@@ -135,12 +136,12 @@ export class QueryInterface extends RowInterface {
     nameOrFields: string | readonly Given.IndexField[],
     options?: Given.QueryInterfaceIndexOptions,
   ): Promise<void> {
-    await constraints.removeIndex(await this.open(options), table, nameOrFields, options ?? {});
+    await indexes.removeIndex(await this.open(options), table, nameOrFields, options ?? {});
   }
 
   /** With the indexes that back the table's keys. */
   async showIndex(table: TableReference, options?: Options): Promise<Contract.IndexDescription[]> {
-    return await constraints.showIndex(...(await this.locate(table, options)));
+    return await indexes.showIndex(...(await this.locate(table, options)));
   }
 
   /**

@@ -1,35 +1,14 @@
-import { definitionOf, type ModelClass, tableOf, toTableName } from '../definition';
-import type { QueryOptions } from '../engine/query-options';
+import { definitionOf, type ModelClass } from '../definition';
 import type { Sequelize } from '../sequelize';
-import type { TableName } from '../tree/statements';
 import { applyChanges } from './apply';
 import type { SchemaChange, TableSchema } from './contract';
-import { describeColumn, enumLabels } from './describe-column';
 import { buildsConcurrently } from './describe-index';
 import { describeModel } from './describe-table';
 import { diffTables } from './diff';
 import type { Kept } from './diff-table';
-import { dryRunOf } from './dry-run';
-import { tableKey } from './names';
-import { inDependencyOrder } from './order';
-import { optionsOf } from './session';
-import {
-  existingTable,
-  openWorkspace,
-  storedName,
-  tableExists,
-  withoutDefaultSchema,
-  type Workspace,
-} from './workspace';
-
-export interface DropOptions extends QueryOptions {
-  /** Also drops the views and foreign keys that need the table, where the database can. */
-  cascade?: boolean;
-  /** The schema for models that have none of their own. */
-  schema?: string;
-  /** As `cascade`. */
-  force?: boolean;
-}
+import type { DropOptions } from './drop';
+import { modelTable, orderModels } from './model-tables';
+import { existingTable, openWorkspace, tableExists, withoutDefaultSchema, type Workspace } from './workspace';
 
 export interface SyncOptions extends DropOptions {
   /** Drops each table first. */
@@ -42,43 +21,6 @@ export interface SyncOptions extends DropOptions {
   hooks?: boolean;
   /** Leaves foreign keys out. `sequelize.sync()` sets it for models that refer to each other. */
   withoutForeignKeyConstraints?: boolean;
-}
-
-function modelTable(model: ModelClass, { schema }: DropOptions): TableName {
-  const table = tableOf(model);
-  return table.schema || !schema ? table : { ...table, schema };
-}
-
-function modelsOf(sequelize: Sequelize): ModelClass[] {
-  return [...sequelize.modelManager.models];
-}
-
-function ordering(models: readonly ModelClass[]): { ordered: ModelClass[]; cyclic: boolean } {
-  const byTable = new Map<string, ModelClass[]>();
-  for (const model of models) {
-    const key = tableKey(tableOf(model));
-    byTable.set(key, [...(byTable.get(key) ?? []), model]);
-  }
-  return inDependencyOrder(models, (model) => {
-    const own = tableOf(model);
-    const { columns, compositeForeignKeys } = definitionOf(model);
-    const targets = columns.flatMap(({ references }) =>
-      references?.model ? toTableName(references.model) : [],
-    );
-    return [...targets, ...compositeForeignKeys.map((key) => key.table)]
-      .map((target) =>
-        target.schema || !byTable.has(tableKey({ ...own, name: target.name }))
-          ? target
-          : { ...own, name: target.name },
-      )
-      .flatMap((target) => (tableKey(target) === tableKey(own) ? [] : (byTable.get(tableKey(target)) ?? [])));
-  });
-}
-
-/** Referenced tables first. `null` if they refer to each other in a cycle. */
-export function modelsInDependencyOrder(models: readonly ModelClass[]): ModelClass[] | null {
-  const { ordered, cyclic } = ordering(models);
-  return cyclic ? null : ordered;
 }
 
 function checkMatch(sequelize: Sequelize, { match }: SyncOptions): void {
@@ -141,34 +83,6 @@ export async function syncModel<Synced extends ModelClass>(
   return model;
 }
 
-/** Drops a table if it exists, and the enum types of the model that it belongs to. */
-export async function dropTable(
-  work: Workspace,
-  name: TableName,
-  options: DropOptions,
-  model?: ModelClass,
-): Promise<void> {
-  await work.editor.dropTables(work.session, [name], !!(options.cascade || options.force));
-  dryRunOf(work.sequelize)?.pretendDropped([name]);
-  await dropEnumsOf(work, name, model);
-}
-
-export async function dropEnumsOf(
-  work: Workspace,
-  name: TableName,
-  model: ModelClass | undefined,
-): Promise<void> {
-  if (!model || !work.engine.capabilities.enumTypes) return;
-  const enums = definitionOf(model).columns.filter(enumLabels);
-  const columns = enums.map((attribute) => describeColumn(work, name, attribute).column);
-  await work.editor.dropTypes(work.session, columns);
-}
-
-export async function dropModel(model: ModelClass, options: DropOptions = {}): Promise<void> {
-  const work = await openWorkspace(model.sequelize!, options);
-  await dropTable(work, storedName(work, modelTable(model, options)), options, model);
-}
-
 export async function syncAll(sequelize: Sequelize, given: SyncOptions = {}): Promise<Sequelize> {
   const { sync, logging } = sequelize.options;
   const options: SyncOptions = { logging, ...sync, ...given };
@@ -178,7 +92,7 @@ export async function syncAll(sequelize: Sequelize, given: SyncOptions = {}): Pr
   if (options.force) await sequelize.drop(options);
 
   const work = await openWorkspace(sequelize, options);
-  const { ordered, cyclic } = ordering(modelsOf(sequelize));
+  const { ordered, cyclic } = orderModels(sequelize.modelManager.models);
   const keysLater = cyclic && !work.engine.capabilities.forwardReferences;
   if (ordered.length === 0) await sequelize.authenticate(options);
   for (const model of ordered)
@@ -200,33 +114,4 @@ async function syncForeignKeys(work: Workspace, model: ModelClass, options: Sync
     change.constraint.kind === 'foreignKey' &&
     !change.constraint.columns.some((column) => absent.includes(column));
   await applyChanges(work, changes.filter(concernsKey));
-}
-
-export async function dropAll(sequelize: Sequelize, options: DropOptions = {}): Promise<void> {
-  const { ordered, cyclic } = ordering(modelsOf(sequelize));
-  const models = ordered.reverse();
-  if (cyclic) {
-    const work = await openWorkspace(sequelize, options);
-    const tables = models.map((model) => storedName(work, modelTable(model, options)));
-    await work.editor.dropTables(work.session, tables, !!(options.cascade || options.force));
-  }
-  for (const model of models) await model.drop(options);
-}
-
-export async function truncateAll(
-  sequelize: Sequelize,
-  options: QueryOptions & { cascade?: boolean } = {},
-): Promise<void> {
-  const { ordered, cyclic } = ordering(modelsOf(sequelize));
-  if (cyclic && !options.cascade) {
-    throw new Error(
-      'Sequelize#truncate: Some of your models have cyclic references (foreign keys). You need to use the "cascade" option to be able to delete rows from models that have cyclic references.',
-    );
-  }
-  const truncate = async (inherited?: QueryOptions): Promise<void> => {
-    for (const model of ordered.toReversed()) await model.truncate({ ...options, ...inherited });
-  };
-  if (!cyclic) return truncate();
-  const { editor, session } = await openWorkspace(sequelize, options);
-  await editor.withoutForeignKeyChecks(session, (unchecked) => truncate(optionsOf(unchecked)));
 }

@@ -1,6 +1,6 @@
 import { toTableName } from '../../definition';
-import { fieldName, indexName } from '../../definition/index-names';
-import type { IndexOptions, TableReference } from '../../definition/types';
+import { fieldName } from '../../definition/index-names';
+import type { TableReference } from '../../definition/types';
 import { UnsupportedFeatureError } from '../../errors';
 import { conditionSql, expressionSql } from '../../plan/standalone';
 import type { TableName } from '../../tree/statements';
@@ -10,16 +10,14 @@ import type {
   ConstraintDescription,
   ConstraintSchema,
   ForeignKeyDescription,
-  IndexDescription,
   SchemaChange,
 } from '../contract';
 import { foreignKeysOf } from '../contract/constraints';
 import { deferralOf, referentialAction } from '../describe-column';
-import { buildsConcurrently, describeIndex } from '../describe-index';
 import { fitName, tableLabel } from '../names';
 import { existingTable, namedTable, type Workspace } from '../workspace';
 import { existingColumn } from './columns';
-import type { AddConstraintOptions, IndexField, QueryInterfaceIndexOptions } from './options';
+import type { AddConstraintOptions } from './options';
 import { reportScope } from './tables';
 
 const SUFFIXES: Readonly<Record<string, string | undefined>> = {
@@ -29,40 +27,6 @@ const SUFFIXES: Readonly<Record<string, string | undefined>> = {
   CHECK: 'ck',
   DEFAULT: 'df',
 };
-
-export function addIndex(
-  work: Workspace,
-  reference: TableReference,
-  options: QueryInterfaceIndexOptions,
-): Promise<void> {
-  const index = describeIndex(work, options as IndexOptions, { table: toTableName(reference) });
-  const table = namedTable(work, reference, options);
-  return applyChanges(work, [
-    { kind: 'addIndex', table, index, concurrently: buildsConcurrently(work, options) },
-  ]);
-}
-
-export async function removeIndex(
-  work: Workspace,
-  reference: TableReference,
-  nameOrFields: string | readonly IndexField[],
-  options: QueryInterfaceIndexOptions,
-): Promise<void> {
-  const table = namedTable(work, reference, options);
-  const full =
-    typeof nameOrFields === 'string' ? nameOrFields : indexName(toTableName(reference), nameOrFields);
-  const name = fitName(full, work.engine.capabilities.maxIdentifierLength, [table.name]);
-  // The editor sees to whatever depends on the index, and needs only its name.
-  const index = { name, keys: [], unique: false };
-  await applyChanges(work, [
-    { kind: 'dropIndex', table, index, concurrently: buildsConcurrently(work, options) },
-  ]);
-}
-
-export async function showIndex(work: Workspace, name: TableName): Promise<IndexDescription[]> {
-  const table = await work.session.readTable(name);
-  return table ? work.reports.indexes(table) : [];
-}
 
 function columnsOf({ fields, type }: AddConstraintOptions): string[] {
   if (!fields) throw new Error('Fields must be specified through options.fields');

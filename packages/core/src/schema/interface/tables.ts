@@ -4,9 +4,9 @@ import type { TableName } from '../../tree/statements';
 import { applyChanges } from '../apply';
 import type { ColumnDescription, ReportScope } from '../contract';
 import { describeTable as describeWritten, type WrittenTable } from '../describe-table';
+import { dropEnumsOf, dropTable as dropStored } from '../drop';
 import { dryRunOf } from '../dry-run';
 import { tableKey } from '../names';
-import { dropEnumsOf, dropTable as dropStored } from '../sync';
 import { existingTable, namedTable, storedName, type Workspace } from '../workspace';
 import type {
   ColumnDefinition,
