@@ -31,12 +31,11 @@ function carry(folder) {
 
 function forward(conditions, source) {
   const { import: module, require: commonjs = conditions } = conditions;
-  const reexports = `export * from '${source}';\n${module ? `export { default } from '${source}';\n` : ''}`;
-  // The second line is for tools that read a module without running it.
-  const statedDefault = module ? `module.exports.default = require('${source}').default;\n` : '';
-  write(commonjs.default, `module.exports = require('${source}');\n${statedDefault}`);
-  write(commonjs.types, reexports);
-  if (module) for (const file of [module.default, module.types]) write(file, reexports);
+  write(commonjs.default, `module.exports = require('${source}');\n`);
+  write(commonjs.types, `import source = require('${source}');\n\nexport = source;\n`);
+  for (const file of Object.values(module ?? {})) {
+    write(file, `export * from '${source}';\nexport { default } from '${source}';\n`);
+  }
 }
 
 export function assembleRootPackage() {
