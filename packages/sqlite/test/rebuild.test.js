@@ -22,6 +22,20 @@ for (const [way, run] of Object.entries(WAYS)) {
     });
     afterEach(() => sequelize.close());
 
+    it('is not stopped by a foreign key that could not be checked before', async () => {
+      await given('CREATE TABLE t (code TEXT)', 'CREATE TABLE child (code TEXT REFERENCES t (code))');
+      await change('code', { type: DataTypes.TEXT, unique: true });
+      await given("INSERT INTO t VALUES ('a')", "INSERT INTO child VALUES ('a')");
+      expect(await select('PRAGMA foreign_key_check')).to.eql([]);
+    });
+
+    it('is refused for a virtual table, which can still be described', async () => {
+      await given('CREATE VIRTUAL TABLE t USING fts5(body)');
+      expect(await sequelize.getQueryInterface().describeTable('t')).to.have.keys('body');
+      const error = await change('body', DataTypes.INTEGER).catch((caught) => caught);
+      expect(error.message).to.include('Changing a virtual table');
+    });
+
     it('keeps the words of everything else', async () => {
       const kept =
         'k MY_TYPE(3) CONSTRAINT present NOT NULL ON CONFLICT FAIL /* why */, g AS (v * 2) STORED -- twice\n';

@@ -81,7 +81,7 @@ export class ConnectionManager {
       poolEvents.publish({ sequelize: this.sequelize, event: 'release', server: session.server });
   }
 
-  /** Gives a connection back, never to be lent again. */
+  /** Gives a connection back, never to be lent again. The one that an embedded database's statements share stays. */
   async destroyConnection(connection: object): Promise<void> {
     sessionOf(connection).retire();
     this.releaseConnection(connection);

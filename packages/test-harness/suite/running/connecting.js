@@ -126,6 +126,24 @@ chapter('connecting', () => {
       expect(connections.size).to.equal(2);
     });
 
+    test('never lends a destroyed connection again', server, async ({ open }) => {
+      const { connectionManager } = open({ pool: { max: 1 } });
+      const first = await connectionManager.getConnection();
+      await connectionManager.destroyConnection(first);
+      const second = await connectionManager.getConnection();
+      connectionManager.releaseConnection(second);
+      expect(second).not.to.equal(first);
+    });
+
+    test('takes a connection back when afterPoolAcquire fails', async ({ open }) => {
+      const sequelize = open({ pool: { max: 1, acquire: 5000 } });
+      await sequelize.authenticate();
+      sequelize.addHook('afterPoolAcquire', 'refuse', () => Promise.reject(new Error('Not now')));
+      await rejection(sequelize.authenticate(), 'Not now');
+      sequelize.removeHook('afterPoolAcquire', 'refuse');
+      await sequelize.transaction((transaction) => sequelize.authenticate({ transaction }));
+    });
+
     test('closes connections that stay idle', pooled, async ({ open }) => {
       const sequelize = open({ pool: { idle: 20, evict: 10 } });
       const closed = new Promise((resolve) => sequelize.afterDisconnect(resolve));

@@ -286,6 +286,32 @@ chapter('transactions', () => {
       expect(await bodies()).to.deep.equal(['b', 'c']);
     });
 
+    test('are not retried alone', ({ sequelize }) =>
+      sequelize.transaction((transaction) =>
+        rejection(
+          sequelize.transaction({ transaction, retryOnConflict: true }, () => {}),
+          'Put retryOnConflict on the outermost transaction',
+        ),
+      ));
+
+    test('keep their parent’s statement waiting only as long as pool.acquire', async ({ open }) => {
+      const sequelize = open({ pool: { acquire: 1000 } });
+      await sequelize.transaction(async (transaction) => {
+        const [entered, left] = [gate(), gate()];
+        const savepoint = sequelize.transaction({ transaction }, () => {
+          entered.open();
+          return left;
+        });
+        await entered;
+        await rejection(
+          sequelize.authenticate({ transaction }),
+          'A nested transaction was still open',
+        ).finally(left.open);
+        await savepoint;
+        await sequelize.authenticate({ transaction });
+      });
+    });
+
     test('take in statements that name the outer transaction from inside', async ({
       sequelize,
       Note,
@@ -375,6 +401,7 @@ chapter('transactions', () => {
     };
     Sequelize.useCLS(namespace);
     defer(() => (Sequelize.cls = undefined));
+    expect(Sequelize.cls).to.equal(namespace);
     const work = async (transaction) => {
       await Note.create({ body: 'a' });
       expect(namespace.get('transaction')).to.equal(transaction);
