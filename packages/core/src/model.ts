@@ -72,6 +72,8 @@ function innerRow(row: object): Instance {
   return row as Instance;
 }
 
+// `null` in place of options stands for none, as it does in Sequelize.
+//
 // In the static signatures, `M` is the instance, `S` the shape of a model from `define()`, and `O` the options as they
 // were written. A method has a form without options where it can: the checker compares overloads without their type
 // parameters, and only so does an override that was written for Sequelize's signature still fit.
@@ -192,13 +194,13 @@ export abstract class Model<
   /** Creates the table unless it exists. `force` drops it first, and `alter` brings it into line with the model. */
   static sync<Self>(this: Self, options?: SyncOptions): Promise<DropIn<Any, Self>>;
   static async sync(options?: SyncOptions): Promise<unknown> {
-    await syncModel(inner(this), options);
+    await syncModel(inner(this), options ?? undefined);
     return this;
   }
 
   /** Drops the table. */
   static async drop(options?: DropOptions): Promise<void> {
-    await dropModel(inner(this), options);
+    await dropModel(inner(this), options ?? undefined);
   }
 
   /** Drops a schema of the model's database. */
@@ -536,7 +538,7 @@ export abstract class Model<
     options?: Call.AggregateArgument<M, S, O>,
   ): Promise<Result>;
   static aggregate(attribute: unknown, name: string, options?: Any): Promise<unknown> {
-    return aggregate(inner(this), attribute, name, options);
+    return aggregate(inner(this), attribute, name, options ?? undefined);
   }
 
   /** The number of rows. */
@@ -547,7 +549,7 @@ export abstract class Model<
     options: Call.CountArgument<M, S, O> | undefined,
   ): Promise<Call.Counted<O>>;
   static count(options?: Any): Promise<unknown> {
-    return count(inner(this), options);
+    return count(inner(this), options ?? undefined);
   }
 
   /** The greatest value of an attribute, or `null` if no row matches. */
@@ -624,7 +626,7 @@ export abstract class Model<
     options?: Call.CreateArgument<M, S, O>,
   ): Promise<Call.Created<M, S, O>>;
   static create(values?: Any, options?: Any): Promise<unknown> {
-    return create(inner(this), values, options);
+    return create(inner(this), values, options ?? undefined);
   }
 
   /** Inserts many rows, all or nothing. It does not validate them. */
@@ -639,7 +641,7 @@ export abstract class Model<
     options: Call.BulkCreateArgument<M, S, O> | undefined,
   ): Promise<Call.Created<M, S, O>[]>;
   static bulkCreate(rows: readonly Any[], options?: Any): Promise<unknown> {
-    return bulkCreate(inner(this), rows, options);
+    return bulkCreate(inner(this), rows, options ?? undefined);
   }
 
   /** The row that matches, or an unsaved one from `where` and `defaults`; and whether it was built. */
@@ -685,7 +687,7 @@ export abstract class Model<
     options: T.UpsertOptions<T.Attributes<M>> | undefined,
   ): Promise<[M, boolean | null]>;
   static upsert(values: Any, options?: Any): Promise<unknown> {
-    return upsert(inner(this), values, options);
+    return upsert(inner(this), values, options ?? undefined);
   }
 
   /**
@@ -699,7 +701,7 @@ export abstract class Model<
     options: Call.UpdateArgument<M, S, O>,
   ): Promise<Call.Updated<M, O>>;
   static update(values: Any, options: Any): Promise<unknown> {
-    return bulkUpdate(inner(this), values, options);
+    return bulkUpdate(inner(this), values, options ?? undefined);
   }
 
   /**
@@ -713,7 +715,7 @@ export abstract class Model<
     options: Call.IncrementArgument<M, S>,
   ): Promise<Call.Incremented<M, S>>;
   static increment(amounts: unknown, options: Any): Promise<unknown> {
-    return increment(inner(this), amounts, options);
+    return increment(inner(this), amounts, options ?? undefined);
   }
 
   /** Takes from attributes in the database, so that no concurrent change is lost. */
@@ -734,7 +736,7 @@ export abstract class Model<
     options: T.DestroyOptions<T.Attributes<M>, Call.WhereFor<M, S>> | undefined,
   ): Promise<number>;
   static destroy(options?: Any): Promise<number> {
-    return bulkDestroy(inner(this), options);
+    return bulkDestroy(inner(this), options ?? undefined);
   }
 
   /** Empties the table. */
@@ -749,7 +751,7 @@ export abstract class Model<
     options?: T.RestoreOptions<T.Attributes<M>, Call.WhereFor<M, S>>,
   ): Promise<void>;
   static restore(options?: Any): Promise<unknown> {
-    return bulkRestore(inner(this), options);
+    return bulkRestore(inner(this), options ?? undefined);
   }
 
   /** @deprecated Call `findByPk`. */
@@ -868,27 +870,27 @@ export abstract class Model<
 
   /** Runs the validators, and rejects with a `ValidationError` that lists each failure. */
   validate(options?: T.ValidationOptions): Promise<void>;
-  async validate(options: Any = {}): Promise<unknown> {
-    await validateInstance(innerRow(this), options);
+  async validate(options?: Any): Promise<unknown> {
+    await validateInstance(innerRow(this), options ?? {});
     return this;
   }
 
   /** Validates, then inserts a new row or writes what has changed. */
   save(options?: T.SaveOptions<Writable>): Promise<this>;
   save(options?: Any): Promise<unknown> {
-    return save(innerRow(this), options);
+    return save(innerRow(this), options ?? undefined);
   }
 
   /** Sets some attributes, and saves those alone. */
   update(values: Call.UpdateValues<Writable>, options?: T.InstanceUpdateOptions<Writable>): Promise<this>;
   update(values: Any, options?: Any): Promise<unknown> {
-    return updateInstance(innerRow(this), values, options);
+    return updateInstance(innerRow(this), values, options ?? undefined);
   }
 
   /** Reads the row again, with the includes that it was found with. */
   reload(options?: T.FindOptions<Writable>): Promise<this>;
   reload(options?: Any): Promise<unknown> {
-    return reload(innerRow(this), options);
+    return reload(innerRow(this), options ?? undefined);
   }
 
   /** Adds to attributes in the database. Unless the database answers with the row, `reload` shows the new values. */
@@ -897,7 +899,7 @@ export abstract class Model<
     options?: T.IncrementDecrementOptionsWithBy<Writable>,
   ): Promise<this>;
   increment(amounts: unknown, options?: Any): Promise<unknown> {
-    return incrementInstance(innerRow(this), amounts, options);
+    return incrementInstance(innerRow(this), amounts, options ?? undefined);
   }
 
   /** Takes from attributes in the database. Unless the database answers with the row, `reload` shows the new values. */
@@ -912,13 +914,13 @@ export abstract class Model<
   /** Deletes the row. A paranoid model only marks it, unless `force` is set. */
   destroy(options?: T.InstanceDestroyOptions): Promise<void>;
   destroy(options?: Any): Promise<unknown> {
-    return destroyInstance(innerRow(this), options);
+    return destroyInstance(innerRow(this), options ?? undefined);
   }
 
   /** Brings back a row that was deleted softly. */
   restore(options?: T.InstanceRestoreOptions): Promise<void>;
   restore(options?: Any): Promise<unknown> {
-    return restoreInstance(innerRow(this), options);
+    return restoreInstance(innerRow(this), options ?? undefined);
   }
 
   /** Whether a paranoid model's row is marked as deleted. */

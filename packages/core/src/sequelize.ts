@@ -322,18 +322,18 @@ export class Sequelize {
 
   /** Creates the tables of all models, in the order of their foreign keys. */
   async sync(options?: SyncOptions): Promise<this> {
-    await syncAll(this, options);
+    await syncAll(this, options ?? undefined);
     return this;
   }
 
   /** Drops the tables of all models. */
   drop(options?: DropOptions): Promise<void> {
-    return dropAll(this, options);
+    return dropAll(this, options ?? undefined);
   }
 
   /** Empties the tables of all models. */
   truncate(options?: Parameters<typeof truncateAll>[1]): Promise<void> {
-    return truncateAll(this, options);
+    return truncateAll(this, options ?? undefined);
   }
 
   /** Creates a schema, as the query interface does. */

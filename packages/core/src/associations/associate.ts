@@ -19,6 +19,8 @@ const METHODS: Readonly<Record<string, string>> = {
   hasAll: 'has',
 };
 
+const TAKE_ONLY_OPTIONS = ['get', 'count'];
+
 /** Makes an association, enters it on the source, and gives the source's instances its accessors. */
 export function associate<Made extends Association>(
   type: AssociationClass<Made>,
@@ -46,7 +48,11 @@ export function associate<Made extends Association>(
     Object.defineProperty(owner.prototype, name, {
       writable: true,
       configurable: true,
-      value(this: Instance, ...args: unknown[]) {
+      value(this: Instance, first?: unknown, second?: unknown) {
+        // `null` is a row to `set`, but in place of options it stands for none.
+        const args = TAKE_ONLY_OPTIONS.includes(perform)
+          ? [first ?? undefined]
+          : [first, second ?? undefined];
         return withFormerMethods(
           (Reflect.get(association, perform) as (...args: unknown[]) => unknown).call(
             association,

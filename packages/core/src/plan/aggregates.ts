@@ -21,3 +21,9 @@ export function isAggregate(node: Expression): boolean {
 export function startsDistinct(node: Expression): boolean {
   return /^\s*distinct\b/i.test(node.kind === 'function' ? node.name : rawText(node));
 }
+
+/** Whether an expression is a literal that calls a window function over its own query's rows. */
+export function isWindowed(node: Expression): boolean {
+  const text = rawText(node);
+  return /\)\s*over\s*\(/i.test(text) && !/\bselect\b/i.test(text);
+}

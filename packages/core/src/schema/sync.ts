@@ -24,8 +24,8 @@ export interface SyncOptions extends DropOptions {
 }
 
 function checkMatch(sequelize: Sequelize, { match }: SyncOptions): void {
-  const { database } = sequelize.config;
-  if (match && String(database ?? '').search(match) < 0)
+  const database = sequelize.config.database ?? '';
+  if (match && String(database).search(match) < 0)
     throw new Error(`Database "${database}" does not match sync match parameter "${String(match)}"`);
 }
 

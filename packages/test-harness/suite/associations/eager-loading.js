@@ -281,6 +281,30 @@ chapter('eager loading', () => {
         );
       });
 
+      test(
+        'let a window function see every root once',
+        { needs: ['windowFunctions'] },
+        async ({ sequelize, Line, Train }) => {
+          const name = `${quote(sequelize, 'line')}.${quote(sequelize, 'name')}`;
+          const page = await Line.findAll({
+            attributes: [
+              'name',
+              [literal('COUNT(*) OVER ()'), 'total'],
+              [literal(`RANK() OVER (ORDER BY ${name} DESC)`), 'place'],
+            ],
+            include: { model: Train, required: true },
+            order: [['place', 'ASC']],
+            limit: 2,
+            offset: 1,
+          });
+          expect(outline(page, 'trains')).to.equal('hill(comet) coast(arrow bolt)');
+          expect(page.map((line) => `${line.get('place')} of ${line.get('total')}`)).to.eql([
+            '2 of 3',
+            '3 of 3',
+          ]);
+        },
+      );
+
       test('are cut after filtering through any include', async ({
         Company,
         Line,

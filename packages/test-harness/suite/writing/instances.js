@@ -35,6 +35,22 @@ chapter('instances', () => {
     expect(await rows('name')).to.eql([{ name: 'plum' }]);
   });
 
+  test('null in place of options stands for none', async ({ sequelize, Jam, jam, rows }) => {
+    const Lid = sequelize.define('lid', {});
+    Jam.hasMany(Lid);
+    await Lid.sync(null);
+    await jam.update({ jars: 2 }, null);
+    await jam.increment('jars', null);
+    expect((await jam.reload(null)).jars).to.equal(3);
+    await jam.setLids([await Lid.create({}, null)], null);
+    expect([await jam.countLids(null), (await jam.getLids(null)).length]).to.eql([1, 1]);
+    await jam.setLids(null, null);
+    await Jam.bulkCreate([{ name: 'fig' }], null);
+    expect([await Jam.count(null), await Jam.max('jars', null)]).to.eql([2, 3]);
+    await jam.destroy(null);
+    expect(await rows('name')).to.eql([{ name: 'fig' }]);
+  });
+
   test('a model is logged as its name, without its connection', ({ Jam }) => {
     expect(inspect({ model: Jam, scoped: Jam.unscoped() })).to.equal('{ model: jam, scoped: jam }');
   });

@@ -1,7 +1,9 @@
 import type { Capabilities } from '../../dialect/capabilities';
 import { allOf, conjunctsOf } from '../../tree/build';
 import type { Column, Expression } from '../../tree/expressions';
+import { someExpression } from '../../tree/inspect';
 import type { DerivedSource, Select, Selection } from '../../tree/statements';
+import { isWindowed } from '../aggregates';
 import type { IncludeNode, JoinTree } from './join-tree';
 import { JoinWriter, type Rows } from './joins';
 import {
@@ -17,6 +19,10 @@ import type { FindRequest, Page } from './request';
 import { eachRootOnce, type KeyTable, rootKeys } from './roots';
 
 const POSITION = 'rowan_position';
+const WINDOW = 'rowan_window';
+
+/** Where a page's rows come from, and what is selected if the page has computed some of it. */
+type PagedRows = Rows & { readonly columns?: readonly Selection[] };
 
 /** Narrows a statement whose joins repeat roots to one page of roots. */
 export class Pager {
@@ -37,7 +43,7 @@ export class Pager {
   }
 
   /** Nothing comes back where SQL cannot cut the page. The rows are then all read, and cut by the hydrator. */
-  rows(): Rows | undefined {
+  rows(): PagedRows | undefined {
     const { deciding, request, capabilities } = this;
     const ranks = capabilities.windowFunctions && this.aliasesInOrder().length === 0;
     if (request.partition)
@@ -55,6 +61,18 @@ export class Pager {
     );
   }
 
+  /** The root's window functions, such as `count(*) over ()`. They must see every root once, and not just the page. */
+  private windowsOfRoots(): Selection[] {
+    const { tree } = this;
+    if (this.request.group) return [];
+    return this.selections.filter(
+      ({ expression }) =>
+        tree.root.outputs.some((output) => output.expression === expression) &&
+        someExpression(expression, isWindowed) &&
+        ![...tree.closure(tree.needs([expression]))].some((node) => node.repeats),
+    );
+  }
+
   private get wholeRoot(): Selection {
     return { expression: { kind: 'star', table: this.tree.root.request.alias } };
   }
@@ -64,17 +82,22 @@ export class Pager {
   }
 
   /** The page stands in for the root's table, under the same alias. */
-  private pageOfRoots(terms: readonly Term[]): Rows | undefined {
+  private pageOfRoots(terms: readonly Term[]): PagedRows | undefined {
     const { tree, page, request } = this;
     const aliased = this.aliasesInOrder();
+    const windows = this.windowsOfRoots();
     const wanted = [
       ...terms.flatMap(({ needs }) => needs),
-      ...tree.needs(aliased.map(({ expression }) => expression)),
+      ...tree.needs([...aliased, ...windows].map(({ expression }) => expression)),
     ];
     if ([...tree.closure(wanted)].some((node) => node.repeats)) return undefined;
     const query: Select = {
       kind: 'select',
-      columns: [this.wholeRoot, ...aliased.map(({ expression, alias }) => ({ expression, alias }))],
+      columns: [
+        this.wholeRoot,
+        ...aliased.map(({ expression, alias }) => ({ expression, alias })),
+        ...windows.map(({ expression }, at) => ({ expression, alias: WINDOW + at })),
+      ],
       ...eachRootOnce(tree, wanted, this.tableHint),
       orderBy: terms,
       limit: page.limit,
@@ -90,7 +113,13 @@ export class Pager {
     const remaining = conjunctsOf(tree.root.where).filter(
       (condition) => through || tree.needs([condition]).some((node) => node.repeats),
     );
-    return this.writer.rows(tree.root, allOf(remaining), this.asRoot(query));
+    const columns = this.selections.map((selection): Selection => {
+      const at = windows.indexOf(selection);
+      return at < 0
+        ? selection
+        : { ...selection, expression: { kind: 'column', table: tree.root.request.alias, name: WINDOW + at } };
+    });
+    return { ...this.writer.rows(tree.root, allOf(remaining), this.asRoot(query)), columns };
   }
 
   /** Numbers the joined rows in the query's order, and takes the roots that appear first. */
