@@ -35,9 +35,13 @@ module.exports = {
     },
     {
       name: 'core-imports-no-driver',
-      comment: "Core imports Node's modules and four small libraries. A database's needs belong in its dialect.",
+      comment:
+        "Core imports Node's modules and four small libraries. A database's needs belong in its dialect.",
       from: { path: CORE },
-      to: { path: 'node_modules/', pathNot: 'node_modules/(@types/)?(inflection|sequelize-pool|uuid|validator)/' },
+      to: {
+        path: 'node_modules/',
+        pathNot: 'node_modules/(@types/)?(inflection|sequelize-pool|uuid|validator)/',
+      },
     },
     {
       name: 'no-path-into-another-package',
@@ -62,6 +66,9 @@ module.exports = {
     doNotFollow: { path: 'node_modules|/dist/' },
     preserveSymlinks: true,
     tsPreCompilationDeps: true,
-    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['require', 'node', 'default', 'types'] },
+    enhancedResolveOptions: {
+      exportsFields: ['exports'],
+      conditionNames: ['require', 'node', 'default', 'types'],
+    },
   },
 };

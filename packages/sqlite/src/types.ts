@@ -1,5 +1,17 @@
 import type { DataType, DecimalType, NumberType, StringType } from '@rowan-orm/core';
-import { type Converter, declaredAs, type DialectTypes, formatTimestamp, type Fragment, parseDateTime, readClock, text, toBoolean, type TypeMapping, UTC } from '@rowan-orm/core/dialect';
+import {
+  type Converter,
+  declaredAs,
+  type DialectTypes,
+  formatTimestamp,
+  type Fragment,
+  parseDateTime,
+  readClock,
+  text,
+  toBoolean,
+  type TypeMapping,
+  UTC,
+} from '@rowan-orm/core/dialect';
 
 const SAFE = String(Number.MAX_SAFE_INTEGER);
 const WHOLE = /^[+-]?\d+$/;

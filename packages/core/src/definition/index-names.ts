@@ -14,4 +14,3 @@ export function indexName(table: NamedTable, fields: readonly unknown[]): string
   const prefix = typeof table === 'string' ? table : 'tableName' in table ? table.tableName : table.name;
   return underscore(`${prefix}_${fields.map(fieldName).join('_')}`);
 }
-

@@ -201,14 +201,7 @@ function storedRows(
 }
 
 /** Besides integers, the types whose values come back as they went in. */
-const VERBATIM = new Set(['STRING',
-  'TEXT',
-  'CITEXT',
-  'ENUM',
-  'BOOLEAN',
-  'DATEONLY',
-  'UUID',
-]);
+const VERBATIM = new Set(['STRING', 'TEXT', 'CITEXT', 'ENUM', 'BOOLEAN', 'DATEONLY', 'UUID']);
 
 /** Pairs the rows that were not skipped with those given, which are in the same order. A doubtful pair is left out. */
 function matchSurvivors(

@@ -54,4 +54,3 @@ export function primaryKeyNames(model: ModelClass): string[] {
     throw new Error(`${model.name} has no primary key, so an accessor cannot tell its rows apart.`);
   return primaryKey.map(({ name }) => name);
 }
-

@@ -1,5 +1,5 @@
 import type { Comparer } from './compare';
-import type { ColumnSchema, ConstraintSchema, IndexSchema,  TableSchema } from './contract';
+import type { ColumnSchema, ConstraintSchema, IndexSchema, TableSchema } from './contract';
 import { isUniqueKey } from './contract/constraints';
 import { constraintUses, indexUses } from './transform';
 

@@ -1,6 +1,6 @@
 import type { TableName } from '../tree/statements';
 import { Comparer } from './compare';
-import type { ConstraintSchema,  SchemaChange, TableSchema } from './contract';
+import type { ConstraintSchema, SchemaChange, TableSchema } from './contract';
 import { foreignKeysOf, isForeignKey } from './contract/constraints';
 import { diffTable, type Kept, type TableDifference, uniqueColumns } from './diff-table';
 import { tableLabel } from './names';

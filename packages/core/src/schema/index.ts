@@ -13,4 +13,3 @@ export type { MatchedType } from './reverse';
 export { type ReadOptions, SchemaEngine } from './schema-engine';
 export { dataLossOf, summarizeChange } from './summary';
 export { invertChanges } from './transform';
-

@@ -1,11 +1,5 @@
 import type { TableName } from '../tree/statements';
-import type {
-  ConstraintSchema,
-  
-  IndexSchema,
-  SchemaChange,
-  TableSchema,
-} from './contract';
+import type { ConstraintSchema, IndexSchema, SchemaChange, TableSchema } from './contract';
 import { mentionsColumn, sqlTokens, tokenIs } from './contract/sql-tokens';
 import { tableKey } from './names';
 

@@ -1,5 +1,12 @@
 import type { ColumnSchema } from './contract';
-import { closingParenthesis, splitBefore, type SqlToken, sqlTokens, tokenIs, tokensText } from './contract/sql-tokens';
+import {
+  closingParenthesis,
+  splitBefore,
+  type SqlToken,
+  sqlTokens,
+  tokenIs,
+  tokensText,
+} from './contract/sql-tokens';
 
 /** What a column type in the database's own words says, such as `VARCHAR(20) COLLATE NOCASE NOT NULL`. */
 export interface WrittenType extends Pick<

@@ -1,4 +1,15 @@
-import { type DataType, type DialectContext, type DialectTypes, formatDay, formatTimestamp, isNumericType, parseDateTime, text, type TypeMapping, UTC } from '@rowan-orm/core/dialect';
+import {
+  type DataType,
+  type DialectContext,
+  type DialectTypes,
+  formatDay,
+  formatTimestamp,
+  isNumericType,
+  parseDateTime,
+  text,
+  type TypeMapping,
+  UTC,
+} from '@rowan-orm/core/dialect';
 import { escape } from './escape';
 import { decodeSingle, encodeDecimal, encodeDouble, encodeInteger, encodeSingle } from './numbers';
 import { TypedText } from './typed-text';

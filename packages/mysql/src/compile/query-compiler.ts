@@ -1,4 +1,35 @@
-import { type Assignment, type Cast, clauses, type Comparison, type Converter, type DataType, type Delete, type Excluded, type Expression, type Fragment, type Insert, type InTuples, type InValues, isNumericType, joined, type JsonPath, type Keyword, type Lock, type OnConflict, type OperatorSpellings, type OrderTerm, type Parameter, QueryCompiler, type Select, STANDARD_OPERATORS, type TableSource, text, toBoolean, type Truncate, type Update } from '@rowan-orm/core/dialect';
+import {
+  type Assignment,
+  type Cast,
+  clauses,
+  type Comparison,
+  type Converter,
+  type DataType,
+  type Delete,
+  type Excluded,
+  type Expression,
+  type Fragment,
+  type Insert,
+  type InTuples,
+  type InValues,
+  isNumericType,
+  joined,
+  type JsonPath,
+  type Keyword,
+  type Lock,
+  type OnConflict,
+  type OperatorSpellings,
+  type OrderTerm,
+  type Parameter,
+  QueryCompiler,
+  type Select,
+  STANDARD_OPERATORS,
+  type TableSource,
+  text,
+  toBoolean,
+  type Truncate,
+  type Update,
+} from '@rowan-orm/core/dialect';
 import { type Server, serverOf } from '../server';
 import { comparableNumber, digitsOf } from '../types/numbers';
 import { castTarget } from './casts';

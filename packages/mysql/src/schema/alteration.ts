@@ -1,4 +1,11 @@
-import { foreignKeysOf, type IndexSchema, isUniqueKey, type SchemaChange, tableAfter, type TableSchema } from '@rowan-orm/core/dialect';
+import {
+  foreignKeysOf,
+  type IndexSchema,
+  isUniqueKey,
+  type SchemaChange,
+  tableAfter,
+  type TableSchema,
+} from '@rowan-orm/core/dialect';
 import { backingIndexesOf, indexedColumns, serves } from './backing-indexes';
 
 // The servers cannot roll DDL back, but one ALTER TABLE happens whole or not at all. So a table's changes are
@@ -52,17 +59,13 @@ export function resolved(table: TableSchema, changes: readonly SchemaChange[]): 
     const isMeant = ({ name }: { name?: string }): boolean => sameName(name, change.index.name);
     const index = [...table.indexes, ...backingIndexesOf(table)].find(isMeant);
     if (index) return [{ ...change, index }];
-    const constraint = table.constraints.find(
-      (each) => isUniqueKey(each) && isMeant(each),
-    );
+    const constraint = table.constraints.find((each) => isUniqueKey(each) && isMeant(each));
     return constraint ? [{ kind: 'dropConstraint', table: change.table, constraint }] : [];
   });
 }
 
 function keyColumns({ constraints, indexes }: TableSchema): (string | undefined)[][] {
-  const keys = constraints.flatMap((each) =>
-    isUniqueKey(each) ? [[...each.columns]] : [],
-  );
+  const keys = constraints.flatMap((each) => (isUniqueKey(each) ? [[...each.columns]] : []));
   return [...keys, ...indexes.map(indexedColumns)];
 }
 

@@ -1,4 +1,9 @@
-import { type ForeignKeyConstraint, foreignKeysOf, type IndexSchema, type TableSchema } from '@rowan-orm/core/dialect';
+import {
+  type ForeignKeyConstraint,
+  foreignKeysOf,
+  type IndexSchema,
+  type TableSchema,
+} from '@rowan-orm/core/dialect';
 
 // InnoDB needs an index that starts with each foreign key's columns, and makes one where there is none. Such an
 // index is no part of the schema that models describe, but it outlives its key and must be looked after.

@@ -1,4 +1,16 @@
-import { type ColumnSchema, type ConstraintSchema, type ForeignKeyConstraint, type IndexKey, type IndexSchema, REFERENTIAL_ACTIONS,  splitAtCommas, type SqlToken, type TableName, type TableOptions, type TableSchema } from '@rowan-orm/core/dialect';
+import {
+  type ColumnSchema,
+  type ConstraintSchema,
+  type ForeignKeyConstraint,
+  type IndexKey,
+  type IndexSchema,
+  REFERENTIAL_ACTIONS,
+  splitAtCommas,
+  type SqlToken,
+  type TableName,
+  type TableOptions,
+  type TableSchema,
+} from '@rowan-orm/core/dialect';
 import { StoredSql } from './stored-sql';
 import { TokenReader } from './token-reader';
 import { enumLabels, upperCaseType } from './type-names';
@@ -144,8 +156,10 @@ class TableReader {
       referencedTable,
       referencedColumns: names(reader.inside()),
     };
-    if (reader.accept('ON DELETE')) key.onDelete = REFERENTIAL_ACTIONS.find((action) => reader.accept(action));
-    if (reader.accept('ON UPDATE')) key.onUpdate = REFERENTIAL_ACTIONS.find((action) => reader.accept(action));
+    if (reader.accept('ON DELETE'))
+      key.onDelete = REFERENTIAL_ACTIONS.find((action) => reader.accept(action));
+    if (reader.accept('ON UPDATE'))
+      key.onUpdate = REFERENTIAL_ACTIONS.find((action) => reader.accept(action));
     return key;
   }
 

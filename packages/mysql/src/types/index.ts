@@ -1,5 +1,14 @@
 import type { DateType, SpatialType, StringType, TimeType } from '@rowan-orm/core';
-import { type DataType, declaredAs, type DialectContext, type DialectTypes, formatDateTime, text, toBoolean, type TypeMapping } from '@rowan-orm/core/dialect';
+import {
+  type DataType,
+  declaredAs,
+  type DialectContext,
+  type DialectTypes,
+  formatDateTime,
+  text,
+  toBoolean,
+  type TypeMapping,
+} from '@rowan-orm/core/dialect';
 import { escape, escapeString } from './escape';
 import { numberMappings } from './numbers';
 import { parseGeometry, storedGeometry } from './spatial';

@@ -1,5 +1,14 @@
 import type { DecimalType, FloatType, SpatialType, StringType } from '@rowan-orm/core';
-import { checkText, type Converter, declaredAs, type DialectContext, type DialectTypes, text, toBoolean, type TypeMapping } from '@rowan-orm/core/dialect';
+import {
+  checkText,
+  type Converter,
+  declaredAs,
+  type DialectContext,
+  type DialectTypes,
+  text,
+  toBoolean,
+  type TypeMapping,
+} from '@rowan-orm/core/dialect';
 import { arrayMapping, rangeMapping } from './containers';
 import { dayText, timestampText } from './date-text';
 import { quoteEnumType } from './enum-name';

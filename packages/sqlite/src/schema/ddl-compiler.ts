@@ -1,4 +1,15 @@
-import { type AddColumn, type ColumnSchema, type ConstraintSchema, DdlCompiler,  primaryKeyOf, sqlTokens, type TableName, type TableSchema, withoutOuterParentheses, words } from '@rowan-orm/core/dialect';
+import {
+  type AddColumn,
+  type ColumnSchema,
+  type ConstraintSchema,
+  DdlCompiler,
+  primaryKeyOf,
+  sqlTokens,
+  type TableName,
+  type TableSchema,
+  withoutOuterParentheses,
+  words,
+} from '@rowan-orm/core/dialect';
 
 /** A default that needs no parentheses: one word or constant. */
 const SIMPLE_DEFAULT = /^([+-]?[\w.]+([eE][+-]\d+)?|[xX]?'([^']|'')*'|"([^"]|"")*")$/;

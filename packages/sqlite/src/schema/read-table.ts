@@ -1,4 +1,19 @@
-import { closingParenthesis, type ColumnSchema, type ConstraintSchema, type ForeignKeyConstraint, type IndexKey, type IndexSchema, primaryKeyOf, type ReferentialAction, splitAtCommas, type SqlToken, sqlTokens, type TableSchema, tokenIs, tokensText } from '@rowan-orm/core/dialect';
+import {
+  closingParenthesis,
+  type ColumnSchema,
+  type ConstraintSchema,
+  type ForeignKeyConstraint,
+  type IndexKey,
+  type IndexSchema,
+  primaryKeyOf,
+  type ReferentialAction,
+  splitAtCommas,
+  type SqlToken,
+  sqlTokens,
+  type TableSchema,
+  tokenIs,
+  tokensText,
+} from '@rowan-orm/core/dialect';
 import { type Clause, type ColumnSource, sameName, type TableSource } from './table-source';
 
 /** Gives a column's name as the table declares it, in whatever case it is mentioned. */

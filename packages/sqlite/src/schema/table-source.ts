@@ -1,4 +1,12 @@
-import { closingParenthesis, splitAtCommas, splitBefore, type SqlToken, sqlTokens, tokenIs, tokensText } from '@rowan-orm/core/dialect';
+import {
+  closingParenthesis,
+  splitAtCommas,
+  splitBefore,
+  type SqlToken,
+  sqlTokens,
+  tokenIs,
+  tokensText,
+} from '@rowan-orm/core/dialect';
 
 // SQLite keeps a table as the text that created it. This takes that text apart without losing any of it, so
 // that a rebuild can change one part and write the others back word for word.
@@ -74,7 +82,10 @@ function splitClauses(
   tokens: readonly SqlToken[],
   keywords: readonly string[],
 ): [SqlToken[], Clause[]] {
-  const runs = splitBefore(tokens, (token, at) => keywords.some((word) => tokenIs(token, word)) && !continuesClause(tokens, at));
+  const runs = splitBefore(
+    tokens,
+    (token, at) => keywords.some((word) => tokenIs(token, word)) && !continuesClause(tokens, at),
+  );
   const clauses = runs.slice(1).map((run): Clause => {
     const named = tokenIs(run[0], 'CONSTRAINT');
     const body = named ? run.slice(2) : run;

@@ -1,6 +1,18 @@
-import type { ConstraintSchema, ForeignKeyConstraint, KeyConstraint, ReferentialAction, TableSchema } from './descriptions';
+import type {
+  ConstraintSchema,
+  ForeignKeyConstraint,
+  KeyConstraint,
+  ReferentialAction,
+  TableSchema,
+} from './descriptions';
 
-export const REFERENTIAL_ACTIONS: readonly ReferentialAction[] = ['CASCADE', 'SET NULL', 'SET DEFAULT', 'RESTRICT', 'NO ACTION'];
+export const REFERENTIAL_ACTIONS: readonly ReferentialAction[] = [
+  'CASCADE',
+  'SET NULL',
+  'SET DEFAULT',
+  'RESTRICT',
+  'NO ACTION',
+];
 
 export function isForeignKey(constraint: ConstraintSchema): constraint is ForeignKeyConstraint {
   return constraint.kind === 'foreignKey';

@@ -78,7 +78,9 @@ export function splitBefore(
 
 /** The items of a list. Commas inside parentheses stay where they are. */
 export function splitAtCommas(tokens: readonly SqlToken[]): SqlToken[][] {
-  return splitBefore(tokens, (token) => tokenIs(token, ',')).map((run, at) => (at === 0 ? run : run.slice(1)));
+  return splitBefore(tokens, (token) => tokenIs(token, ',')).map((run, at) =>
+    at === 0 ? run : run.slice(1),
+  );
 }
 
 /** The tokens inside any parentheses that wrap all of them. */

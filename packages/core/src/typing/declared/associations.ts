@@ -168,7 +168,10 @@ export interface BelongsToMany<Source extends Model = Model, Target extends Mode
 /** The classes are for `instanceof`. A model's methods make the associations. */
 type AssociationClass<Made> = abstract new (...args: never[]) => Made;
 
-export const { Association, BelongsTo, HasOne, HasMany, BelongsToMany } = { Association: BaseAssociation, ...kinds } as unknown as {
+export const { Association, BelongsTo, HasOne, HasMany, BelongsToMany } = {
+  Association: BaseAssociation,
+  ...kinds,
+} as unknown as {
   Association: AssociationClass<Association>;
   BelongsTo: AssociationClass<BelongsTo>;
   HasOne: AssociationClass<HasOne>;
