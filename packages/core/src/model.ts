@@ -59,8 +59,7 @@ import type * as Link from './typing/inferred/handles';
 import type { ModelOf, Shape } from './typing/inferred/model';
 import type { Found, NotFound } from './typing/inferred/results';
 import type { Added, DropIn } from './typing/settings';
-import { undecorated } from './support/undecorated';
-import { ownValidate, validateInstance } from './validation/validate';
+import { validateInstance } from './validation/validate';
 
 /** The stages' view of a model class. */
 function inner(model: object): ModelClass {
@@ -950,8 +949,6 @@ export abstract class Model<
     return `[object SequelizeInstance:${modelOf(innerRow(this)).name}]`;
   }
 }
-
-ownValidate.method = undecorated(Model.prototype.validate);
 
 // Otherwise logging a model would print its Sequelize instance, password included.
 Object.defineProperty(Model, Symbol.for('nodejs.util.inspect.custom'), {

@@ -3,7 +3,15 @@ import type { AssociationSettings } from '../definition/association';
 import { inSteps, type Step } from '../operation/atomic';
 import type { Options } from '../operation/options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related-rows';
-import { givenRows, type Key, keyOf, primaryKeyNames, valuesFor, whereKeys } from '../operation/row-keys';
+import {
+  givenRows,
+  type Key,
+  keyOf,
+  primaryKeyNames,
+  valuesFor,
+  whereKeys,
+  withCondition,
+} from '../operation/row-keys';
 import { tupleText } from '../support/values';
 import { CollectionAssociation } from './collection';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
@@ -83,7 +91,7 @@ export class HasMany extends CollectionAssociation {
 
   private async free(owner: Instance, keys: readonly Key[], options: Options): Promise<void> {
     if (keys.length === 0) return;
-    const where = [{ ...this.scope, ...this.ownerValues(owner) }, whereKeys(this.rowKeys, keys)];
+    const where = withCondition({ ...this.scope, ...this.ownerValues(owner) }, whereKeys(this.rowKeys, keys));
     await this.target
       .unscoped()
       .update(freedValues(this), { ...options, where, allowNull: this.foreignKeys });

@@ -19,6 +19,7 @@ import { copyDeep, isAbsent } from '../support/values';
 import { showTransaction } from './atomic';
 import { loadTheRest, readRoots, SCOPE_APPLIED } from './load';
 import type { Options } from './options';
+import { nameOwner } from './related-rows';
 
 export function checkFindOptions(method: string, options: unknown): void {
   if (options === undefined || isPlainObject(options)) return;
@@ -57,7 +58,7 @@ export function hasFindHooks(model: ModelClass, options: Options): boolean {
 export async function runFindHooks(model: ModelClass, given: Options): Promise<Options> {
   const { [PARENTS]: parents, ...rest } = given;
   const options: Options = merged(copyDeep(rest), { hooks: true, model });
-  if (parents) options[PARENTS] = parents;
+  if (parents) nameOwner(Object.assign(options, { [PARENTS]: parents }));
   showTransaction(model, options);
   if (options.include) options.include = conformIncludes(model, options.include);
   await runHooks(model, 'beforeFind', options);

@@ -4,9 +4,10 @@ import { resolveThrough } from '../definition/includes';
 import { bothConditions } from '../definition/scopes';
 import { PARENTS, type Parents } from '../plan/find/resolve';
 import { merged } from '../support/objects';
+import { isReplaced } from '../support/undecorated';
 import { isAbsent, tupleText } from '../support/values';
 import { handedOn, type Options } from './options';
-import { givenRows, type Key, keyOf, whereKeys } from './row-keys';
+import { givenRows, type Key, keyOf, valuesFor, whereKeys, withCondition } from './row-keys';
 
 /** The target under an accessor's options `scope` and `schema`. */
 export function targetFor({ target }: Association, options: Options): ModelClass {
@@ -32,6 +33,16 @@ export function relatedOptions(
   return merged(options, { where: bothConditions(association.scope, options.where), [PARENTS]: parents });
 }
 
+/**
+ * The planner ties rows to their parents by itself. An application's hook or finder expects a `where` all the same,
+ * with a single owner's key in it.
+ */
+export function nameOwner(options: Options): void {
+  const { association, keys } = options[PARENTS] as Parents;
+  const owner = keys.length === 1 && !association.through ? valuesFor(association.targetKeys, keys[0]) : {};
+  options.where = withCondition(owner, options.where);
+}
+
 /** The rows of one owner, or an object that has the rows of each of several under its key. */
 export async function findRelated(
   association: Association,
@@ -49,6 +60,7 @@ export async function findRelated(
     const key = ownerKey(owners);
     if (!many && key.some(isAbsent) && !options.rejectOnEmpty) return null;
     const related = relatedOptions(association, options, [key]);
+    if (isReplaced(model.findAll) || isReplaced(model.findOne)) nameOwner(related);
     return await (many ? model.findAll(related) : model.findOne(related));
   }
   const keys = owners.map(ownerKey);

@@ -1,7 +1,7 @@
 import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../definition';
 import { Op } from '../language/operators';
-import { isPlainObject, listOf } from '../support/objects';
-import { isAbsent, tupleText } from '../support/values';
+import { isPlainObject, keysOf, listOf } from '../support/objects';
+import { equalDeep, isAbsent, tupleText } from '../support/values';
 
 export type Key = readonly unknown[];
 
@@ -46,6 +46,15 @@ export function valuesFor(names: readonly string[], key: Key | null): Values {
 export function whereKeys(names: readonly string[], keys: readonly Key[]): Values {
   if (names.length === 1) return { [names[0]]: keys.map(([value]) => value) };
   return { [Op.or]: keys.map((key) => valuesFor(names, key)) };
+}
+
+/** Both conditions as one object that a hook can read and add to, with their keys side by side unless they clash. */
+export function withCondition(first: Values, second: unknown): Values {
+  const other = isPlainObject(second) ? second : isAbsent(second) ? {} : { [Op.and]: [second] };
+  const apart = keysOf(first).every(
+    (key) => !Object.hasOwn(other, key) || equalDeep(first[key as string], other[key]),
+  );
+  return apart ? { ...first, ...other } : { [Op.and]: [first, other] };
 }
 
 export function primaryKeyNames(model: ModelClass): string[] {

@@ -29,7 +29,7 @@ export async function upsert(
   const definition = definitionOf(model);
   const writer = TableWriter.of(model);
   await writer.engine.ready();
-  const options: Options = { hooks: true, returning: true, validate: true, ...written };
+  const options: Options = { hooks: true, returning: true, validate: true, ...written, model };
   showTransaction(model, options);
   const instance = model.build(given);
   options.instance = instance;

@@ -9,3 +9,8 @@ export function noteDecoration(wrapper: object, method: object): void {
 export function undecorated<Method extends object>(method: Method): Method {
   return (originals.get(method) as Method | undefined) ?? method;
 }
+
+/** Whether the application has put its own in place of a method that is otherwise decorated. */
+export function isReplaced(method: object): boolean {
+  return !originals.has(method);
+}

@@ -4,20 +4,16 @@ import { ValidationError, ValidationErrorItem } from '../errors';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import { SequelizeMethod } from '../language/builders';
 import type { Options } from '../operation/options';
-import { undecorated } from '../support/undecorated';
+import { isReplaced } from '../support/undecorated';
 import { isAbsent } from '../support/values';
 import { validatorLibrary } from './library';
 
 type Custom = (...args: never[]) => unknown;
 
-/** `Model`'s own `validate`, by which an application's override is told apart. */
-export const ownValidate: { method?: object } = {};
-
 /** Validates before a write: through the instance's `validate` if the application has replaced it, and else directly. */
 export function validateForWrite(instance: Instance, options: Options): Promise<unknown> | undefined {
   const { validate } = instance;
-  if (typeof validate !== 'function' || undecorated(validate) === ownValidate.method)
-    return validateInstance(instance, options);
+  if (typeof validate !== 'function' || !isReplaced(validate)) return validateInstance(instance, options);
   return Promise.resolve(validate.call(instance, options));
 }
 

@@ -86,6 +86,39 @@ chapter('what hooks see and decide', () => {
       expect(sortedNames(line.trains)).to.eql(['arrow']);
     });
 
+    test("an accessor's hooks have a where that names the owner, and can add to it", async ({
+      Line,
+      Station,
+      Train,
+    }) => {
+      const line = await Line.findByPk(1);
+      const seen = [];
+      const narrowTo = (name) => (options) => {
+        seen.push({ ...options.where });
+        options.where.name = name;
+      };
+      Train.beforeFind('narrow', narrowTo('bolt'));
+      Station.beforeFind(narrowTo('bay'));
+      Train.beforeBulkUpdate(narrowTo('bolt'));
+
+      expect(sortedNames(await line.getTrains())).to.eql(['bolt']);
+      expect(sortedNames(await line.getStations())).to.eql(['bay']);
+      const lines = await Line.findAll({ include: { model: Train, separate: true } });
+      expect(sortedNames(lines.flatMap(({ trains }) => trains))).to.eql(['bolt']);
+      await line.removeTrains([1, 2]);
+      expect(seen).to.eql([{ lineId: 1 }, {}, {}, { lineId: 1, id: [1, 2] }]);
+
+      Train.removeHook('beforeFind', 'narrow');
+      Train.beforeFind((options) => void (options.where = {}));
+      expect(sortedNames(await line.getTrains())).to.eql(['arrow']);
+    });
+
+    test("a model's own finder can pass on an accessor's where alone", async ({ Line, Train }) => {
+      const { findAll } = Train;
+      Train.findAll = ({ where }) => findAll.call(Train, { where });
+      expect(sortedNames(await (await Line.findByPk(1)).getTrains())).to.eql(['arrow', 'bolt']);
+    });
+
     test("an accessor's count agrees with its get", async ({ Line, Station, Train }) => {
       for (const Model of [Station, Train]) Model.beforeFind(hide);
       const line = await Line.findByPk(1);
