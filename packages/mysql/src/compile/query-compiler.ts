@@ -46,6 +46,8 @@ const ALL_ROWS = '18446744073709551615';
 
 const NULL: Expression = { kind: 'keyword', word: 'null' };
 
+const FIRST_ROW = { limit: { kind: 'integer', value: 1 }, offset: { kind: 'integer', value: 0 } } as const;
+
 function isDefault(node: Expression): boolean {
   return node.kind === 'keyword' && node.word === 'default';
 }
@@ -62,6 +64,9 @@ export class MysqlCompiler extends QueryCompiler {
     regexp: 'REGEXP',
     notRegexp: 'NOT REGEXP',
   };
+
+  /** Whether the condition being written is inside an `EXISTS` or `IN` subquery. */
+  private inSubquery = false;
 
   protected get server(): Server {
     return serverOf(this.context.serverVersion);
@@ -80,6 +85,19 @@ export class MysqlCompiler extends QueryCompiler {
     if (node.kind !== 'arithmetic' || node.right.kind !== 'slot' || node.right.type?.key === 'INTEGER')
       return super.expression(node);
     return text`${this.expression(node.left)} ${node.operator} (${{ slot: node.right, form: 'value', literal: digitsOf }})`;
+  }
+
+  /** MariaDB 10.11 turns `EXISTS` into `IN`, and loses rows if that is inside another subquery. An offset stops it. */
+  override condition(node: Expression): Fragment {
+    if (node.kind !== 'exists' && node.kind !== 'in') return super.condition(node);
+    const { inSubquery } = this;
+    const fenced = inSubquery && node.kind === 'exists' && this.server.isMariadb;
+    this.inSubquery = true;
+    try {
+      return super.condition(fenced ? { ...node, query: { ...node.query, ...FIRST_ROW } } : node);
+    } finally {
+      this.inSubquery = inSubquery;
+    }
   }
 
   protected override keyword(node: Keyword): Fragment {

@@ -1,4 +1,4 @@
-const { DataTypes, EagerLoadingError, ForeignKeyConstraintError, literal } = require('@rowan-orm/core');
+const { DataTypes, EagerLoadingError, ForeignKeyConstraintError, literal, Op } = require('@rowan-orm/core');
 const { chapter, expect, rejection, setup, test } = require('@rowan-orm/test-harness');
 
 chapter('what Rowan does around associations', () => {
@@ -74,6 +74,41 @@ chapter('what Rowan does around associations', () => {
       await rejection(Chick.create({ nestId: 99 }), ForeignKeyConstraintError);
     },
   );
+
+  // MariaDB's optimizer lost this row, with tests of existence three deep beside another.
+  test('required collections three deep keep their root', async ({ sequelize }) => {
+    const [Ant, Bee, Cod] = ['ant', 'bee', 'cod'].map((name) =>
+      sequelize.define(name, { size: DataTypes.INTEGER }, { timestamps: false }),
+    );
+    const Visit = sequelize.define('visit', {}, { timestamps: false });
+    const constraints = false;
+    const near = Ant.hasMany(Cod, { as: 'near', foreignKey: 'nearId', constraints });
+    const far = Ant.hasMany(Cod, { as: 'far', foreignKey: 'farId', constraints });
+    const bees = Cod.hasMany(Bee, { constraints });
+    const visited = Bee.belongsToMany(Cod, { as: 'visited', through: Visit });
+    await sequelize.sync();
+    const rows = (names, ...tuples) =>
+      tuples.map((tuple) => Object.fromEntries(names.map((name, at) => [name, tuple[at]])));
+    await Ant.bulkCreate(rows(['id'], [1], [2], [3], [4]));
+    await Cod.bulkCreate(
+      rows(['id', 'size', 'nearId', 'farId'], [1, 0, null, 1], [2, 2, 3, 3], [3, null, 1, 2], [4, 1, 1, 4]),
+    );
+    await Bee.bulkCreate(rows(['id', 'codId'], [1, null], [2, null], [3, 4], [4, 1]));
+    await Visit.bulkCreate(rows(['beeId', 'codId'], [1, 1], [2, 1], [3, 1], [3, 2], [3, 4], [4, 3]));
+
+    const large = { association: visited, where: { size: { [Op.ne]: 0 } } };
+    const ants = await Ant.findAll({
+      include: [
+        { association: near, include: [{ association: bees, required: true, separate: true }] },
+        {
+          association: far,
+          required: true,
+          include: [{ association: bees, required: true, include: [large] }],
+        },
+      ],
+    });
+    expect(ants.map(({ id }) => id)).to.deep.equal([4]);
+  });
 
   test('a virtual attribute brings the expression that it is computed from', async ({ sequelize }) => {
     const double = DataTypes.VIRTUAL(DataTypes.INTEGER, [[literal('size * 2'), 'twice']]);
