@@ -50,6 +50,8 @@ export interface DriverResult {
   readonly affectedRows: number;
   /** The generated key of each row of a plain insert, in order, where it is certain without `RETURNING`. */
   readonly insertIds?: readonly (number | string)[];
+  /** The connection's latest generated key, which may be an earlier statement's. Only the query interface passes it on. */
+  readonly lastId?: number | string;
   /** Whether an upsert of one row inserted it, where the database says. */
   readonly created?: boolean;
   /** True when the server answered by rolling back. Core looks at it after a `COMMIT`. */

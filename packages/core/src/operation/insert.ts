@@ -56,6 +56,7 @@ export function insert(
     return {
       stored: results.flatMap(({ stored }) => stored),
       insertIds: results.flatMap(({ insertIds }) => insertIds ?? []),
+      lastId: results.at(-1)?.lastId,
       affectedRows: results.reduce((sum, result) => sum + result.affectedRows, 0),
     };
   });
@@ -131,12 +132,12 @@ async function insertBatch(
   const type =
     conflict && instance && statement.onConflict?.update.length ? QueryTypes.UPSERT : QueryTypes.INSERT;
   const written = await writer.run(scope, { statement, returned, definition }, type, options, instance);
-  const { affectedRows, insertIds, created } = written;
+  const { affectedRows, insertIds, lastId, created } = written;
   const stored =
     key && !maySkip
       ? pairedByKey(rows, written.rows, key)
       : storedRows(writer, rows, columns, key ? inGivenOrder(rows, written, key) : written, !!conflict);
-  return { stored, affectedRows, insertIds, created };
+  return { stored, affectedRows, insertIds, lastId, created };
 }
 
 function withColumns(

@@ -32,7 +32,7 @@ import type { Expression } from '../tree/expressions';
 import type { Assignment, Delete, TableName } from '../tree/statements';
 import type { Options } from './options';
 
-export interface Written extends Pick<DriverResult, 'affectedRows' | 'insertIds' | 'created'> {
+export interface Written extends Pick<DriverResult, 'affectedRows' | 'insertIds' | 'lastId' | 'created'> {
   /** The rows that were read back, by attribute. */
   readonly rows: Values[];
 }
@@ -108,10 +108,11 @@ export class TableWriter {
     instance?: Instance,
   ): Promise<Written> {
     const plan = writePlan(this.engine, request);
-    const read = ({ columns, rows, affectedRows, insertIds, created }: DriverResult): Written => ({
+    const read = ({ columns, rows, affectedRows, insertIds, lastId, created }: DriverResult): Written => ({
       rows: plan.read(columns, rows),
       affectedRows,
       insertIds,
+      lastId,
       created,
     });
     const bound = plan.statement.bind(scope.bindings.values);

@@ -28,7 +28,8 @@ const LONGEST_PAUSE = 20;
 const CAST_PLACEHOLDER = '(+CAST(? AS INTEGER))';
 
 function resultOf(outcome: Outcome): DriverResult {
-  return { columns: outcome.columns, rows: outcome.rows, affectedRows: outcome.changes, native: outcome };
+  const { columns, rows, changes, lastID } = outcome;
+  return { columns, rows, affectedRows: changes, lastId: lastID, native: outcome };
 }
 
 function interrupted(): Error {

@@ -11,10 +11,6 @@ import {
 import { sameName } from './table-source';
 
 export class SqliteReports extends SchemaReports {
-  override insertedId(ids: readonly (number | string)[]): number | string {
-    return ids.at(-1) ?? 0;
-  }
-
   override column(column: ColumnSchema, table: TableSchema): ColumnDescription {
     const { type, allowNull, defaultValue, primaryKey } = super.column(column, table);
     const isTruth = sameName(type, 'TINYINT(1)') && (defaultValue === '0' || defaultValue === '1');

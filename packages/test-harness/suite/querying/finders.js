@@ -250,6 +250,9 @@ chapter('finders', () => {
         'yew alder rowan hazel apple',
       );
       expect(await found({ order: [['height', 'ASC NULLS LAST']] })).to.equal('apple hazel rowan alder yew');
+      expect(await found({ order: [['height', 'ASC', 'NULLS LAST']] })).to.equal(
+        'apple hazel rowan alder yew',
+      );
     });
 
     test('otherwise puts NULL where the database does', async ({ found, capabilities }) => {

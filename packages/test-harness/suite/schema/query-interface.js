@@ -449,6 +449,12 @@ chapter('the query interface', () => {
       },
     );
 
+    test('give their generated key, or their rows', async ({ queryInterface, capabilities }) => {
+      const options = { returning: capabilities.returnsRowsByDefault };
+      const answer = await queryInterface.bulkInsert('books', [{ pages: 4 }], options);
+      expect(options.returning ? answer[0].id : answer).to.equal(4);
+    });
+
     test('are written for an instance', async ({ sequelize, queryInterface, rows }) => {
       const Book = sequelize.define('book', { pages: DataTypes.INTEGER }, { timestamps: false });
       const [book] = await queryInterface.insert(Book.build(), 'books', { pages: 4 }, { returning: true });

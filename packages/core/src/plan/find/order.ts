@@ -35,7 +35,10 @@ export function resolveGroup(scope: Scope, model: ModelClass | undefined, writte
 function resolveTerm(scope: Scope, model: ModelClass | undefined, item: unknown): OrderTerm {
   const parts = listOf(item);
   const { table, taken } = followAssociations(scope, model, parts);
-  const [subject, direction, ...extra] = parts.slice(taken);
+  const [subject, ...rest] = parts.slice(taken);
+  const inWords =
+    rest.length > 1 && rest.every((part) => typeof part === 'string') && DIRECTION.test(rest.join(' '));
+  const [direction, ...extra] = inWords ? [rest.join(' ')] : rest;
   if (extra.length > 0) {
     throw new Error(
       `Unable to find a valid association for "${String(subject)}" in an order. Write [association, attribute, direction].`,

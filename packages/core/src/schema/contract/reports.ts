@@ -76,11 +76,6 @@ export class SchemaReports {
     return table.name;
   }
 
-  /** What `bulkInsert` gives where it gives no rows, from the keys that were generated. */
-  insertedId(ids: readonly (number | string)[]): number | string {
-    return ids[0] ?? 0;
-  }
-
   column(column: ColumnSchema, table: TableSchema): ColumnDescription {
     return {
       type: column.type,

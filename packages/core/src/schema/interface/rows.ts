@@ -28,14 +28,12 @@ function withModel(options: RowOptions | undefined, source: unknown): Options {
 
 /** The rows that were asked back, or else the generated key where Sequelize gives that. */
 function insertAnswer(
-  { engine, reports }: Workspace,
-  { stored, insertIds }: Inserted,
+  { engine }: Workspace,
+  { stored, insertIds, lastId }: Inserted,
   options?: RowOptions,
 ): unknown {
   const rows = options?.returning ? stored.filter(Boolean) : [];
-  return rows.length > 0 || engine.capabilities.returnsRowsByDefault
-    ? rows
-    : reports.insertedId(insertIds ?? []);
+  return rows.length > 0 || engine.capabilities.returnsRowsByDefault ? rows : (insertIds?.[0] ?? lastId ?? 0);
 }
 
 /** Gives an instance the values that came back, whether they are named by column or by attribute. */
