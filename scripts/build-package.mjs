@@ -1,8 +1,10 @@
 // Builds the package in the working directory: CommonJS from tsc, and the thin ES module entry that `exports` names.
+// Given the names of its entries, it bundles the code, and tsc writes only the declarations.
 import { spawnSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, resolve } from 'node:path';
+import { bundlePackage } from './bundle-package.mjs';
 
 const require = createRequire(import.meta.url);
 
@@ -30,9 +32,12 @@ function writeModuleEntry({ import: module, require: commonjs }) {
   );
 }
 
+const entries = process.argv.slice(2);
 rmSync('dist', { recursive: true, force: true });
-const { status } = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+const tsc = [require.resolve('typescript/bin/tsc'), ...(entries.length > 0 ? ['--emitDeclarationOnly'] : [])];
+const { status } = spawnSync(process.execPath, tsc, { stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
+if (entries.length > 0) await bundlePackage(entries);
 
 const main = require(resolve('package.json')).exports['.'];
 if (main.import) writeModuleEntry(main);

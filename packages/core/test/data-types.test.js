@@ -1,12 +1,12 @@
 const { expect } = require('chai');
 const {
   DataTypes,
+  errors: { ValidationError },
   isComputedDefault,
   normalizeDataType,
   resolveDefault,
   typeOfValue,
-} = require('../dist/data-types');
-const { ValidationError } = require('../dist/errors');
+} = require('../dist/internals');
 
 const { ARRAY, BIGINT, BLOB, BOOLEAN, CHAR, DATE, DATEONLY, DECIMAL, DOUBLE, ENUM, FLOAT, GEOMETRY } =
   DataTypes;

@@ -1,12 +1,6 @@
 const { expect } = require('chai');
 const fc = require('fast-check');
-const {
-  formatDateTime,
-  formatDay,
-  formatTimestamp,
-  parseDateTime,
-  readClock,
-} = require('../dist/support/date-text');
+const { formatDateTime, formatDay, formatTimestamp, parseDateTime, readClock } = require('../dist/internals');
 
 const SEEDED = { seed: 20240309, numRuns: Number(process.env.ROWAN_FUZZ_RUNS ?? 300) };
 const dates = fc.date({

@@ -2,7 +2,7 @@
 const { join } = require('node:path');
 const { expect } = require('chai');
 const ts = require('typescript');
-const { pluralize, singularize } = require('../dist/definition/naming');
+const { pluralize, singularize } = require('../dist/internals');
 
 /** Each marks the wrong word with «». */
 const MISTAKES = [

@@ -1,5 +1,5 @@
 const { expect } = require('chai');
-const errors = require('../dist/errors');
+const { errors } = require('../dist/internals');
 
 const { AggregateError, ValidationError, ValidationErrorItem } = errors;
 

@@ -1,7 +1,6 @@
 const { expect } = require('chai');
 const fc = require('fast-check');
-const { splitPlaceholders } = require('../dist/compile/placeholders');
-const { STANDARD_SYNTAX } = require('../dist/dialect/syntax');
+const { splitPlaceholders, STANDARD_SYNTAX } = require('../dist/internals');
 
 const SEEDED = { seed: 11, numRuns: Number(process.env.ROWAN_FUZZ_RUNS ?? 300) };
 const DOLLARS = {

@@ -1,8 +1,5 @@
 const { expect } = require('chai');
-const { clipName, fitName } = require('../dist/schema/names');
-const { inDependencyOrder } = require('../dist/schema/order');
-const { dataLossOf } = require('../dist/schema/summary');
-const { parseWrittenType } = require('../dist/schema/written-type');
+const { clipName, dataLossOf, fitName, inDependencyOrder, parseWrittenType } = require('../dist/internals');
 
 describe('schema names', () => {
   it('are cut between characters', () => {

@@ -1,7 +1,7 @@
 const { isDeepStrictEqual } = require('node:util');
 const { expect } = require('chai');
 const fc = require('fast-check');
-const { ShapeMap, shapeOf } = require('../dist/plan/shape-map');
+const { ShapeMap, shapeOf } = require('../dist/internals');
 
 describe('a map from shapes', () => {
   // Few atoms, so that values often start alike.

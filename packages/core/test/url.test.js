@@ -1,6 +1,6 @@
 const { expect } = require('chai');
 const fc = require('fast-check');
-const { parseServerUrl } = require('../dist/config/url');
+const { parseServerUrl } = require('../dist/internals');
 
 const SEEDED = { seed: 12, numRuns: Number(process.env.ROWAN_FUZZ_RUNS ?? 300) };
 

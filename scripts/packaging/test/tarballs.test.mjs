@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { publint } from 'publint';
 import { formatMessage } from 'publint/utils';
@@ -41,9 +41,12 @@ for (const folder of ['.', ...publishedFolders()]) {
       const { files } = pack(folder);
       const scripts = files.filter((file) => /^dist\/.*\.js$/.test(file));
       expect(files).to.include.members(scripts.map((file) => `${file}.map`));
-      expect(JSON.parse(read(folder, 'dist/index.js.map')).sourcesContent).to.deep.equal([
-        read(folder, 'src/index.ts'),
-      ]);
+      const maps = scripts.map((file) => [dirname(file), JSON.parse(read(folder, `${file}.map`))]);
+      const held = maps.flatMap(([at, map]) =>
+        map.sources.map((source, index) => [join(at, source), map.sourcesContent[index]]),
+      );
+      expect(held).not.to.be.empty;
+      for (const [source, text] of held) expect(text, source).to.equal(read(folder, source));
     });
 
     if ([CORE, '@rowan-orm/compat'].includes(manifest.name)) return;

@@ -1,0 +1,13 @@
+// What core's unit tests reach in the bundle. The package does not export it.
+export { splitPlaceholders } from './compile/placeholders';
+export { parseServerUrl } from './config/url';
+export { DataTypes, isComputedDefault, normalizeDataType, resolveDefault, typeOfValue } from './data-types';
+export { pluralize, singularize } from './definition/naming';
+export { STANDARD_SYNTAX } from './dialect/syntax';
+export * as errors from './errors';
+export { ShapeMap, shapeOf } from './plan/shape-map';
+export { clipName, fitName } from './schema/names';
+export { inDependencyOrder } from './schema/order';
+export { dataLossOf } from './schema/summary';
+export { parseWrittenType } from './schema/written-type';
+export { formatDateTime, formatDay, formatTimestamp, parseDateTime, readClock } from './support/date-text';
