@@ -50,6 +50,8 @@ chapter('what Rowan does around associations', () => {
       return [statements.length, nest.eggs.length, nest.twigs.length];
     };
     expect(await load()).to.deep.equal([2, 2, 2]);
+    expect(await load({ limit: 5 })).to.deep.equal([3, 2, 2]);
+    expect(await load({ limit: 5, order: [[Egg, 'weight', 'DESC']] })).to.deep.equal([2, 2, 2]);
     expect(await load({ where: { '$eggs.weight$': 1, '$twigs.length$': [2, 3] } })).to.deep.equal([2, 1, 2]);
     expect(await load({ include: [Egg, Twig].map((model) => ({ model, separate: false })) })).to.deep.equal([
       1, 2, 2,

@@ -170,7 +170,8 @@ class FindPlanner {
         detached: [],
       };
     if (request.raw || request.lock || request.streamed || this.folded) return everything;
-    return splitSiblings(tree, tree.root, this.clauses, request.order ?? []);
+    const page = request.page?.limit !== undefined && !request.anyTie && !request.partition;
+    return splitSiblings(tree, tree.root, this.clauses, request.order ?? [], page);
   }
 
   private select(split: Split, { selections }: SelectionWriter): { select: Select; cutsPage: boolean } {

@@ -16,12 +16,16 @@ export interface Split {
 /**
  * Joins one chain of collections, and leaves each other collection to a further statement, so that siblings cost
  * their sum. Whatever the query names across includes has to stay joined.
+ *
+ * Under a `page`, a collection leaves with its siblings: their statements run side by side, and an index finds the
+ * children of a few keys where the database may answer the join by scanning them all.
  */
 export function splitSiblings(
   tree: JoinTree,
   top: TableNode,
   clauses: readonly (Expression | undefined)[],
   order: readonly OrderTerm[],
+  page = false,
 ): Split {
   const includes = top.descendants;
   const terms = order.map(({ expression }) => expression);
@@ -38,6 +42,12 @@ export function splitSiblings(
   const joined = new Set([...tree.closure([...pinned, ...named])].filter((node) => includes.includes(node)));
 
   const ordered = tree.closure(tree.needs(terms));
+  const continuesChain = (node: IncludeNode): boolean =>
+    [...joined].every((other) => !other.many || node.isWithin(other));
+  const leavesWithSiblings = (node: IncludeNode): boolean =>
+    page &&
+    !ordered.has(node) &&
+    includes.some((other) => other !== node && other.parent === node.parent && other.many && other.visible);
   const detached: IncludeNode[] = [];
   // The chain that the order names is the best one to keep.
   for (const node of [
@@ -49,8 +59,7 @@ export function splitSiblings(
     const shown = node.lineage.every((step) => step.visible);
     if (!shown && !ordered.has(node)) {
       if (node.required && !node.multiplies) joined.add(node);
-    } else if (!node.many || [...joined].every((other) => !other.many || node.isWithin(other)))
-      joined.add(node);
+    } else if (!node.many || (continuesChain(node) && !leavesWithSiblings(node))) joined.add(node);
     else detached.push(node);
   }
   return { joined, detached };
