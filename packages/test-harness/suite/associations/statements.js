@@ -27,6 +27,17 @@ chapter('what Rowan does around associations', () => {
     },
   );
 
+  test('a page with no order does not shuffle the collection that it joins', async ({ Nest, Egg }) => {
+    await Nest.bulkCreate([{ id: 1 }, { id: 2 }]);
+    const ids = Array.from({ length: 60 }, (_egg, at) => at + 1);
+    await Egg.bulkCreate(ids.map((id) => ({ id, nestId: 1 + (id % 2) })).reverse());
+    const nests = await Nest.findAll({ include: Egg, limit: 2 });
+    expect(nests.map((nest) => nest.eggs.map((egg) => egg.id))).to.deep.equal([
+      ids.filter((id) => id % 2 === 0),
+      ids.filter((id) => id % 2 === 1),
+    ]);
+  });
+
   test('an accessor with one write opens no transaction', async ({ Nest, Egg, record }) => {
     const [nest, egg] = [await Nest.create(), await Egg.create()];
     expect(await record(() => nest.setEggs([egg]))).to.have.length(2);

@@ -46,6 +46,21 @@ export function withTieBreak(tree: JoinTree, terms: readonly Term[]): Term[] {
   return [...terms, ...missing.map((expression) => ({ expression, direction, needs: [] }))];
 }
 
+/** An order for a page that names none. Sorting by the root's key alone could shuffle each root's children. */
+export function byKeys(tree: JoinTree, joined: ReadonlySet<IncludeNode>): Term[] {
+  const roots = withTieBreak(tree, []);
+  if (roots.length === 0) return [];
+  const collections = tree.includes.filter(
+    (node) =>
+      joined.has(node) &&
+      node.many &&
+      node.lineage.every((step) => step.visible) &&
+      node.request.definition.primaryKey.length > 0,
+  );
+  const keys = collections.flatMap((node) => identityOf(node.request).map((expression) => ({ expression })));
+  return [...roots, ...termsOf(tree, keys)];
+}
+
 /**
  * A parent sorts by its first joined row. For a branch that is not joined, each of its terms becomes a subquery
  * for that row's value.

@@ -12,6 +12,7 @@ import { type IncludeNode, JoinTree, TableNode } from './join-tree';
 import { JoinWriter, type Rows } from './joins';
 import {
   byFirstRows,
+  byKeys,
   decidingTerms,
   isInBranch,
   repeats,
@@ -236,7 +237,8 @@ class FindPlanner {
         true);
     // One row needs no settled order, unless a subquery and its outer query must agree on it.
     const settled = request.page && selectsRows && (!request.anyTie || terms.some(repeats));
-    return settled ? withTieBreak(tree, terms) : terms;
+    if (!settled) return terms;
+    return terms.length > 0 ? withTieBreak(tree, terms) : byKeys(tree, split.joined);
   }
 
   /** A detached collection sorts its own rows. Its terms stay only where they can decide between its parents. */
