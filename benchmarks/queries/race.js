@@ -5,9 +5,11 @@ const { JOBS } = require('./jobs');
 
 function startWorker(name) {
   const child = fork(require.resolve('./worker'));
+  const died = new AbortController();
+  child.once('exit', (code, signal) => died.abort(`${name} exited with ${signal ?? code}`));
   const ask = async (command, argument) => {
     child.send({ command, ...argument });
-    const [{ value, error }] = await once(child, 'message');
+    const [{ value, error }] = await once(child, 'message', { signal: died.signal });
     if (error) throw new Error(`${name}: ${error}`);
     return value;
   };

@@ -5,6 +5,8 @@ import { put } from './support/objects';
 /** The models of a Sequelize instance, in the order of their definition. */
 export class ModelManager {
   models: ModelClass[] = [];
+  /** Every name that was ever added, so that defining a new model does not search all the others. */
+  private readonly names = new Set<unknown>();
 
   constructor(readonly sequelize: { models: object }) {}
 
@@ -14,6 +16,7 @@ export class ModelManager {
 
   addModel(model: ModelClass): ModelClass {
     this.models.push(model);
+    this.names.add(model.name);
     put(this.sequelize.models as Record<string, unknown>, model.name, model);
     return model;
   }
@@ -25,6 +28,7 @@ export class ModelManager {
 
   /** Finds a model by its name, or by another of its properties. */
   getModel(value: unknown, { attribute = 'name' }: { attribute?: string } = {}): ModelClass | undefined {
+    if (attribute === 'name' && !this.names.has(value)) return undefined;
     return this.models.find((model) => Reflect.get(model, attribute) === value);
   }
 
