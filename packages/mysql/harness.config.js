@@ -37,9 +37,12 @@ const abilities = ({ admin }) => ({
   killSession: (id) => admin.query(`KILL ${Number(id)}`),
 });
 
+// From MySQL 8, a first login without TLS needs the server's key. The test servers are our own, on loopback.
+const options = { dialectOptions: { allowPublicKeyRetrieval: true } };
+
 /** @type {import('@rowan-orm/test-harness').Target[]} */
 module.exports = [
   { name: 'mariadb', dialect: 'mariadb', server: 'mariadb', empty, abilities },
   { name: 'mariadb-mysql2', dialect: 'mysql', server: 'mariadb', empty, abilities },
-  { name: 'mysql', dialect: 'mysql', server: 'mysql', empty, abilities },
+  { name: 'mysql', dialect: 'mysql', server: 'mysql', options, empty, abilities },
 ];

@@ -94,7 +94,6 @@ describe('a renamed column', () => {
   });
 });
 
-// These are the forms that MySQL 8's manual describes. No MySQL 8 server wrote them.
 describe('MySQL 8', () => {
   it('has features by its version, and is not taken for MariaDB', () => {
     const features = (version) => {

@@ -5,6 +5,7 @@ const PAIRS = [
   ['mariadb', 'mariadb'],
   ['mariadb', 'mysql'],
   ['mysql', 'mysql'],
+  ['mysql', 'mariadb'],
 ];
 
 /** Defines the same tests for each server and dialect. `open` gives an instance with one connection. */
@@ -20,7 +21,9 @@ function onEachServer(title, define) {
         function open(options) {
           const { options: address } = databases.get(server);
           const settings = { logging: false, pool: { max: 1 }, define: { timestamps: false } };
-          opened.push(new Sequelize({ ...address, dialect, ...settings, ...options }));
+          // From MySQL 8, a first login without TLS needs the server's key. This server is our own.
+          const dialectOptions = { allowPublicKeyRetrieval: true, ...options?.dialectOptions };
+          opened.push(new Sequelize({ ...address, dialect, ...settings, ...options, dialectOptions }));
           return opened.at(-1);
         }
 

@@ -11,7 +11,6 @@ const SERVER_FOLDERS = ['/usr/sbin', '/usr/local/mysql/bin'];
 const SETTINGS = [
   '--character-set-server=utf8mb4',
   '--innodb-flush-log-at-trx-commit=2',
-  '--innodb-file-per-table=0',
   '--innodb-doublewrite=0',
   '--innodb-use-native-aio=0',
   '--max-allowed-packet=64M',
@@ -27,7 +26,8 @@ export async function startMariadb({
 }: LocalOptions): Promise<LocalServer | undefined> {
   const installer = binary && findProgram('mariadb-install-db', [dirname(binary)]);
   if (!binary || !installer) return undefined;
-  return start('mariadb', binary, args, (common) =>
+  // One file is faster. MySQL 8 would write the choice into the definition of each table that is altered.
+  return start('mariadb', binary, ['--innodb-file-per-table=0', ...args], (common) =>
     runProgram({ command: installer, args: [...common, '--skip-test-db'] }),
   );
 }
@@ -90,7 +90,8 @@ function start(
 
 function accountSql({ username, password, database }: Address): string {
   return [
-    `CREATE DATABASE IF NOT EXISTS ${database};`,
+    // MySQL 8 runs this file with its built-in character set, not the configured one.
+    `CREATE DATABASE IF NOT EXISTS ${database} CHARACTER SET utf8mb4;`,
     `CREATE USER IF NOT EXISTS '${username}'@'%' IDENTIFIED BY '${password}';`,
     `GRANT ALL ON *.* TO '${username}'@'%' WITH GRANT OPTION;`,
     '',
