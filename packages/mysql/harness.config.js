@@ -45,4 +45,5 @@ module.exports = [
   { name: 'mariadb', dialect: 'mariadb', server: 'mariadb', empty, abilities },
   { name: 'mariadb-mysql2', dialect: 'mysql', server: 'mariadb', empty, abilities },
   { name: 'mysql', dialect: 'mysql', server: 'mysql', options, empty, abilities },
+  { name: 'mysql-mariadb', dialect: 'mariadb', server: 'mysql', options, empty, abilities },
 ];

@@ -93,8 +93,9 @@ async function triggerRepairs(
   { table, column, to }: RenameColumn,
   quote: Quote,
 ): Promise<Repair[]> {
+  // In MySQL 8 the mode is a SET, which the mariadb driver would make an array of.
   const triggers = await session.read<Trigger>(
-    `SELECT TRIGGER_NAME AS name, CONCAT(ACTION_TIMING, ' ', EVENT_MANIPULATION) AS moment, ACTION_STATEMENT AS body, SQL_MODE AS mode, DEFINER AS definer
+    `SELECT TRIGGER_NAME AS name, CONCAT(ACTION_TIMING, ' ', EVENT_MANIPULATION) AS moment, ACTION_STATEMENT AS body, CAST(SQL_MODE AS CHAR) AS mode, DEFINER AS definer
       FROM information_schema.TRIGGERS WHERE EVENT_OBJECT_SCHEMA = COALESCE(?, DATABASE()) AND EVENT_OBJECT_TABLE = ? ORDER BY ACTION_ORDER`,
     [table.schema ?? null, table.name],
   );
