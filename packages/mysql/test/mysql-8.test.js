@@ -58,6 +58,43 @@ onEachServer('what MySQL 8 changed', (open) => {
     });
   });
 
+  it("keeps a required include's condition inside an optional one, where the server would materialize", async function () {
+    const sequelize = await openSince(this, '8.0.16');
+    const [Ant, Bee, Cod] = ['ant', 'bee', 'cod'].map((name) =>
+      sequelize.define(name, { size: DataTypes.INTEGER }),
+    );
+    Ant.hasMany(Bee);
+    Bee.hasMany(Cod);
+    await sequelize.sync();
+    await Ant.create({ id: 1 });
+    await Bee.bulkCreate([1, 2].map((id) => ({ id, antId: 1 })));
+    await Cod.bulkCreate([1, 2].map((id) => ({ beeId: id, size: id })));
+    // The optimizer chooses by cost, so it is left no other strategy.
+    await sequelize.query("SET optimizer_switch = 'firstmatch=off,loosescan=off,duplicateweedout=off'");
+
+    const large = { model: Cod, where: { size: 2 }, required: true, separate: true };
+    const [ant] = await Ant.findAll({ include: { model: Bee, required: false, include: [large] } });
+    expect(ant.bees.map(({ id }) => id)).to.eql([2]);
+  });
+
+  it('leaves the optimizer few join orders to weigh, however many includes are required', async function () {
+    const sequelize = await openSince(this, '8.0.16');
+    const Node = sequelize.define('node', {});
+    const names = ['left', 'middle', 'right'];
+    for (const as of names) Node.hasMany(Node, { as, foreignKey: `${as}Id` });
+    await Node.sync();
+    await Node.create({ id: 1, leftId: 1, middleId: 1, rightId: 1 });
+    await Node.bulkCreate([{ id: 2, leftId: 1 }, { id: 3, rightId: 2 }, { id: 4 }]);
+    const below = (depth) =>
+      depth === 0
+        ? []
+        : names.map((association) => ({ association, required: true, include: below(depth - 1) }));
+
+    expect(await Node.count({ include: below(2), distinct: true })).to.equal(1);
+    const { Value } = await sequelize.query("SHOW STATUS LIKE 'Last_query_partial_plans'", { plain: true });
+    expect(Number(Value)).to.be.within(1, 2000);
+  });
+
   it('gives each row its own key while other connections insert', async () => {
     const sequelize = open({ pool: { max: 6 } });
     const Note = sequelize.define('note', { body: DataTypes.STRING });

@@ -24,6 +24,7 @@ import {
   QueryCompiler,
   type Select,
   STANDARD_OPERATORS,
+  type Statement,
   type TableSource,
   text,
   toBoolean,
@@ -43,6 +44,8 @@ export const MATCHED_ID = Number.MAX_SAFE_INTEGER;
 
 /** The manual's way to write an offset without a limit. */
 const ALL_ROWS = '18446744073709551615';
+
+const MOST_MERGED_TABLES = 6;
 
 const NULL: Expression = { kind: 'keyword', word: 'null' };
 
@@ -67,6 +70,8 @@ export class MysqlCompiler extends QueryCompiler {
 
   /** Whether the condition being written is inside an `EXISTS` or `IN` subquery. */
   private inSubquery = false;
+  /** How many tables the statement's subqueries have named so far. */
+  private subqueryTables = 0;
 
   protected get server(): Server {
     return serverOf(this.context.serverVersion);
@@ -78,6 +83,11 @@ export class MysqlCompiler extends QueryCompiler {
 
   override placeholder(): string {
     return '?';
+  }
+
+  protected override statement(node: Statement): Fragment {
+    this.subqueryTables = 0;
+    return super.statement(node);
   }
 
   /** A bound amount may arrive as a double or as text, and would turn an exact sum into a double too. */
@@ -98,6 +108,17 @@ export class MysqlCompiler extends QueryCompiler {
     } finally {
       this.inSubquery = inSubquery;
     }
+  }
+
+  /**
+   * MySQL 8 merges subqueries into the join. If it materializes one, it can forget that one's conditions (its bug
+   * 107607). If it merges many, it spends minutes on choosing their order.
+   */
+  protected override selectKeyword(node: Select): Fragment {
+    if (!this.inSubquery || !this.server.since('8.0.0', null)) return super.selectKeyword(node);
+    this.subqueryTables += 1 + (node.joins?.length ?? 0);
+    const hint = this.subqueryTables > MOST_MERGED_TABLES ? 'NO_SEMIJOIN()' : 'NO_SEMIJOIN(MATERIALIZATION)';
+    return clauses(`SELECT /*+ ${hint} */`, node.distinct && 'DISTINCT');
   }
 
   protected override keyword(node: Keyword): Fragment {
