@@ -1,6 +1,6 @@
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
-const { readdirSync, readFileSync, writeFileSync } = require('node:fs');
+const { existsSync, readdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { connect } = require('node:net');
 const { delimiter, join } = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
@@ -43,6 +43,24 @@ function isListening(port) {
     )
     .finally(() => socket.destroy());
 }
+
+describe('a free port', () => {
+  it('is given once, though nothing listens on it yet', async () => {
+    // Enough that ports drawn at random, with no lock, would repeat.
+    const ports = [];
+    while (ports.length < 400) ports.push(await freePort());
+    expect(new Set(ports).size).to.equal(ports.length);
+    expect(await isListening(ports[0])).to.equal(false);
+  });
+
+  it('is not one that the system hands to outgoing connections', async function () {
+    const setting = '/proc/sys/net/ipv4/ip_local_port_range';
+    if (!existsSync(setting)) this.skip();
+    const [lowest] = readFileSync(setting, 'utf8').split(/\s+/).map(Number);
+    if (lowest < 32768) this.skip();
+    expect(await freePort()).to.be.below(lowest);
+  });
+});
 
 describe('finding a database', () => {
   const environment = { ...process.env };

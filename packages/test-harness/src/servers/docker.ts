@@ -4,7 +4,8 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { onExit } from './clean-up';
 import { type Address, LOOPBACK, type ServerKind } from './database';
-import { freePort, runProgram } from './programs';
+import { freePort } from './ports';
+import { runProgram } from './programs';
 
 /** The build copies the repository's `docker` folder here. */
 const SHIPPED_FILE = join(__dirname, '..', 'docker', 'compose.yaml');

@@ -10,13 +10,7 @@ export {
 } from './find-database';
 export { SERVERS, type ServerName } from './kinds';
 export { type ServerProgram, startLocalServer } from './local-server';
-export {
-  findProgram,
-  freePort,
-  type Program,
-  RunningProgram,
-  runProgram,
-  unprivilegedUser,
-} from './programs';
+export { findProgram, type Program, RunningProgram, runProgram, unprivilegedUser } from './programs';
+export { freePort } from './ports';
 export { standbyOf } from './postgres';
 export { type FaultyProxy, startProxy } from './proxy';

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { temporaryFolder } from './clean-up';
 import { type Address, type LocalServer, LOOPBACK } from './database';
-import { freePort, type Program, RunningProgram } from './programs';
+import { freePort } from './ports';
+import { type Program, RunningProgram } from './programs';
 
 /** The server to run once its files exist, and what it prints when it takes connections. */
 export interface ServerProgram extends Program {

@@ -1,10 +1,7 @@
 import { type ChildProcess, execFileSync, spawn, type SpawnOptions } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { basename, delimiter, join } from 'node:path';
 import { onCrash, onExit } from './clean-up';
-import { LOOPBACK } from './database';
 
 const START_TIMEOUT = 120_000;
 const KEPT_OUTPUT = 8000;
@@ -13,15 +10,6 @@ const KEPT_OUTPUT = 8000;
 export function findProgram(name: string, folders: readonly string[] = []): string | undefined {
   const searched = [...(process.env.PATH ?? '').split(delimiter), ...folders];
   return searched.map((folder) => join(folder, name)).find(existsSync);
-}
-
-/** A loopback port on which nothing listens. */
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, LOOPBACK);
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** Who to run a server as, when this process is root and the server refuses to be. */
