@@ -28,7 +28,7 @@ export function summaryLine({
 }: Report): string {
   const counts = [`${passed} passed`, `${failed.length} failed`, `${skipped.length} skipped`];
   if (knownFailures.length > 0) counts.push(`${knownFailures.length} known to fail`);
-  return `${target} (${title} ${serverVersion}): ${counts.join(', ')}`;
+  return `${target} (${title} dialect on ${serverVersion}): ${counts.join(', ')}`;
 }
 
 /** How many tests each reason accounts for, most first. */

@@ -51,7 +51,9 @@ describe('the command', () => {
   it('tells passing from failing by its exit status', () => {
     const passing = command(...sample, '--grep', 'context');
     expect([passing.status, command(...sample, '--grep', 'throws').status]).to.eql([0, 1]);
-    expect(passing.stdout).to.match(/^sqlite \(SQLite [\d.]+\): 2 passed, 0 failed, 0 skipped\n$/m);
+    expect(passing.stdout).to.match(
+      /^sqlite \(SQLite dialect on [\d.]+\): 2 passed, 0 failed, 0 skipped\n$/m,
+    );
   });
 
   const mistakes = {
