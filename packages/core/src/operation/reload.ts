@@ -4,6 +4,7 @@ import { requireIdentity } from '../instance/identity';
 import { includesOf } from '../instance/options';
 import { attach } from '../instance/write';
 import type { Options } from './options';
+import { currentJoinRows } from './reload-join-rows';
 
 /** Reads an instance's row again, with the includes that it was loaded with unless others are given. */
 export async function reload(instance: Instance, options: Options = {}): Promise<Instance> {
@@ -22,6 +23,7 @@ export async function reload(instance: Instance, options: Options = {}): Promise
       'Instance could not be reloaded because it does not exist anymore (find call returned null)',
     );
 
+  const joinRows = options.attributes ? [] : await currentJoinRows(instance, options);
   if (!options.attributes) {
     for (const { as } of includesOf(instance._options)) Reflect.deleteProperty(instance, as);
     instance.dataValues = {};
@@ -38,5 +40,6 @@ export async function reload(instance: Instance, options: Options = {}): Promise
     instance._changes?.delete(name);
     instance._snapshots?.delete(name);
   }
+  for (const [name, row] of joinRows) if (!Object.hasOwn(fresh.dataValues, name)) attach(instance, name, row);
   return instance;
 }

@@ -252,6 +252,32 @@ chapter('to-many associations', { options: { define: { timestamps: false } } }, 
       expect(await first({ through: { where: { voice: 'bass' } } })).to.equal(undefined);
     });
 
+    test('is read again when its row is reloaded', async ({ Choir, Place, Singer, abbey, bridge, ann }) => {
+      await ann.setChoirs([abbey, bridge], { through: { voice: 'alto' } });
+      const [got] = await bridge.getSingers();
+      const [included] = (await Choir.findByPk(bridge.id, { include: Singer })).singers;
+      const [keyless] = await bridge.getSingers({ joinTableAttributes: ['voice'] });
+      const [keysOnly] = await bridge.getSingers({ joinTableAttributes: ['choirId', 'singerId'] });
+      const reloaded = async (singer) => {
+        await singer.reload();
+        expect(singer.toJSON().place).to.eql(singer.place && singer.place.toJSON());
+        return singer.toJSON().place;
+      };
+      const keys = { choirId: bridge.id, singerId: ann.id };
+
+      await Place.update({ voice: 'bass' }, { where: keys });
+      expect(await reloaded(got)).to.eql({ ...keys, voice: 'bass' });
+      expect(await reloaded(included)).to.eql({ ...keys, voice: 'bass' });
+      expect(await reloaded(keysOnly)).to.eql(keys);
+      expect(await reloaded(keyless)).to.eql({ voice: 'alto' });
+
+      await bridge.removeSinger(ann);
+      expect(await reloaded(got)).to.equal(null);
+      expect(await reloaded(got)).to.equal(null);
+      await bridge.addSinger(got);
+      expect(await Place.count({ where: keys })).to.equal(1);
+    });
+
     test('a set with a missing row changes nothing', async ({ abbey, ann, members }) => {
       await abbey.addSinger(ann);
       await rejection(abbey.setSingers([2, 99]), ForeignKeyConstraintError);
