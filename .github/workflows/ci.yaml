@@ -32,6 +32,7 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
+        with: { fetch-depth: 0 }
       - uses: mamba-org/setup-micromamba@v2
         with: { init-shell: none }
       - run: bash .ci/run
