@@ -38,7 +38,7 @@ export class Transaction {
       readOnly: own.readOnly ?? false,
     };
     this.id = this.parent?.id ?? randomUUID();
-    this.name = parent ? `${this.id.slice(0, 8)}-sp-${++parent.root.savepointsMade}` : this.id;
+    this.name = parent ? `${this.id.slice(0, 8)}-sp-${++parent.root.savepointCount}` : this.id;
     // Kept out of sight, so that printing a query's options does not print the password.
     Object.defineProperty(this, 'sequelize', { value: sequelize });
     Object.defineProperty(this, STATE, {
@@ -77,7 +77,7 @@ export class Transaction {
   /** Runs `callback` once the work is saved, and never otherwise. A savepoint's runs after the outermost commit. */
   afterCommit(callback: (transaction: this) => unknown): void {
     if (typeof callback !== 'function') throw new Error('"fn" must be a function');
-    let state = stateOf(this).callersScope();
+    let state = stateOf(this).forCaller();
     while (state.parent && state.closed && state.transaction.finished === 'commit') state = state.parent;
     state.afterCommit.push(() => callback.call(this, this));
   }

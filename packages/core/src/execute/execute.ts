@@ -78,20 +78,20 @@ async function runOnHeld(job: Job): Promise<DriverResult> {
   try {
     return await (observer ? runObserved(observer, run) : run());
   } finally {
-    if (entering) job.state!.scopes.pass();
+    if (entering) job.state!.savepointTurns.pass();
   }
 }
 
 /**
  * Refuses a finished transaction, and holds a statement back while a savepoint that it is no part of is open.
- * After a wait, the caller has a turn of the transaction's `scopes` to pass on.
+ * After a wait, the caller has a turn of the transaction's `savepointTurns` to pass on.
  */
 export function admit(job: Job): Promise<void> | undefined {
   const { state, request } = job;
   if (!state || request.origin === 'session') return undefined;
-  job.state = state.callersScope();
+  job.state = state.forCaller();
   job.state.checkOpen(request.sql);
-  return job.state.scopes.taken ? job.state.awaitScopes(job.interruption) : undefined;
+  return job.state.savepointTurns.taken ? job.state.awaitTurn(job.interruption) : undefined;
 }
 
 async function runObserved(observer: Observer, run: () => Promise<DriverResult>): Promise<DriverResult> {
@@ -108,7 +108,7 @@ export async function inTurn<Result>(job: Job, lease: Lease, work: () => Promise
   const turn = lease.turns.take();
   if (turn) await (job.interruption ? job.interruption.wait(turn, () => lease.turns.pass()) : turn);
   try {
-    if (lease.makeRoom) await lease.makeRoom();
+    if (lease.bufferCursor) await lease.bufferCursor();
     job.state?.checkAlive(job.request.sql);
     if (!lease.session.connection.usable) throw job.lostWhileIdle();
     return await work();

@@ -109,7 +109,7 @@ export class Job {
 
   noteAnswer(result: DriverResult): void {
     this.answered = true;
-    if (this.request.origin === 'session' && this.state) this.state.lastSteering = result;
+    if (this.request.origin === 'session' && this.state) this.state.lastControlResult = result;
   }
 
   /** Whether running it again could neither repeat its effect nor hide the loss of its transaction. */
@@ -117,7 +117,7 @@ export class Job {
     if (this.answered) return false;
     // After most failures, a second COMMIT would succeed by having nothing left to do.
     if (this.request.origin === 'session' && !(error as DatabaseError).retryable) return false;
-    return this.state?.survives() ?? this.lease?.session.connection.usable ?? true;
+    return this.state?.isUsable() ?? this.lease?.session.connection.usable ?? true;
   }
 
   /** Turns what the driver threw into the application's error, and notes the harm to the session. */

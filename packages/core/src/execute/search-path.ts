@@ -4,7 +4,7 @@ import type { Job } from './job';
 
 const PLAIN_TRANSACTION = { isolationLevel: undefined, type: 'DEFERRED', readOnly: false } as const;
 
-function steer({ connection }: Session, sql: string): Promise<DriverResult> {
+function sendControl({ connection }: Session, sql: string): Promise<DriverResult> {
   return connection.query({ sql, parameters: [], reusable: false, origin: 'session' });
 }
 
@@ -30,17 +30,18 @@ export async function enterSearchPath(
   const setting = sessionCompiler.setSearchPath(searchPath, multiplexed);
   if (multiplexed && !state) {
     try {
-      for (const sql of [...sessionCompiler.begin(PLAIN_TRANSACTION), setting]) await steer(session, sql);
+      for (const sql of [...sessionCompiler.begin(PLAIN_TRANSACTION), setting])
+        await sendControl(session, sql);
     } catch (error) {
       session.retire();
       throw error;
     }
     // After a failed statement, the server takes this as a rollback.
-    return () => steer(session, sessionCompiler.commit());
+    return () => sendControl(session, sessionCompiler.commit());
   }
   if (state) state.root.changedSearchPath = true;
   session.searchPath = null;
-  await steer(session, setting);
+  await sendControl(session, setting);
   session.searchPath = searchPath;
   return undefined;
 }

@@ -53,13 +53,13 @@ class Reader {
     const batch = await this.whenFree(async () => readAhead.shift() ?? (await this.fetch()));
     if (batch instanceof Error) throw batch;
     if (job.lease && this.cursor && !this.cursor.interleaves && !this.closed)
-      job.lease.makeRoom = this.makeRoom;
+      job.lease.bufferCursor = this.bufferCursor;
     return batch;
   }
 
   async close(): Promise<void> {
     const { lease } = this.job;
-    if (lease?.makeRoom === this.makeRoom) lease.makeRoom = undefined;
+    if (lease?.bufferCursor === this.bufferCursor) lease.bufferCursor = undefined;
     // Once its transaction has ended, the cursor is gone and the connection may be another caller's.
     await lease?.turns.take();
     if (!lease?.released) await this.closeCursor();
@@ -71,13 +71,13 @@ class Reader {
     const { job } = this;
     const { lease } = job;
     if (!lease) return await work();
-    if (lease.makeRoom === this.makeRoom) lease.makeRoom = undefined;
+    if (lease.bufferCursor === this.bufferCursor) lease.bufferCursor = undefined;
     const entering = admit(job);
     await entering;
     try {
       return await inTurn(job, lease, work);
     } finally {
-      if (entering) job.state!.scopes.pass();
+      if (entering) job.state!.savepointTurns.pass();
     }
   }
 
@@ -106,8 +106,8 @@ class Reader {
     }
   }
 
-  private readonly makeRoom = async (): Promise<void> => {
-    this.job.lease!.makeRoom = undefined;
+  private readonly bufferCursor = async (): Promise<void> => {
+    this.job.lease!.bufferCursor = undefined;
     try {
       for (let batch; (batch = await this.fetch());) this.readAhead.push(batch);
     } catch (error) {

@@ -130,9 +130,9 @@ export class SingleSource extends SharedConnection implements ConnectionSource {
   }
 
   /** Waits until no transaction is open or the open one is idle. In the second case it gives that one. */
-  async idleHolder(): Promise<Transaction | undefined> {
+  async idleTransaction(): Promise<Transaction | undefined> {
     const turn = this.turns.take();
-    if (turn && !(await this.unlessIdle(turn))) return this.session?.transaction;
+    if (turn && !(await this.awaitTurnUnlessIdle(turn))) return this.session?.transaction;
     this.turns.pass();
     return undefined;
   }
@@ -165,14 +165,14 @@ export class SingleSource extends SharedConnection implements ConnectionSource {
   }
 
   private async lendBetweenTransactions(): Promise<object> {
-    const inTurn = await this.unlessIdle(this.turns.take()!);
+    const inTurn = await this.awaitTurnUnlessIdle(this.turns.take()!);
     const sharing = this.share();
     if (inTurn) this.turns.pass();
     return await sharing;
   }
 
-  /** Whether the turn came. If the holder fell idle first, the turn is given up. */
-  private async unlessIdle(turn: Promise<void>): Promise<boolean> {
+  /** Waits for a turn, and says whether it came. It gives up if the open transaction becomes idle first. */
+  private async awaitTurnUnlessIdle(turn: Promise<void>): Promise<boolean> {
     for (let seen = this.session?.started; !(await succeedsWithin(turn, IDLE_AFTER));) {
       const { session } = this;
       if (session && session.running === 0 && session.started === seen) {

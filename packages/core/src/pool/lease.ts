@@ -6,8 +6,8 @@ import { type Session, sessionOf } from './session';
 /** A connection that is held across statements, as a transaction holds one. They run one at a time. */
 export class Lease {
   readonly turns = new Turns();
-  /** Set while a cursor occupies the connection. It frees the connection for another statement. */
-  makeRoom: (() => Promise<void>) | undefined = undefined;
+  /** Set while a cursor occupies the connection. It reads the remaining rows into memory, so that another statement can run. */
+  bufferCursor: (() => Promise<void>) | undefined = undefined;
   /** Closes each cursor that is open on it. */
   readonly cursors = new Set<() => Promise<void>>();
   released = false;
@@ -24,7 +24,7 @@ export class Lease {
 
   /** Ends the streams that were left open, which would otherwise outlive the transaction. */
   async closeCursors(): Promise<void> {
-    this.makeRoom = undefined;
+    this.bufferCursor = undefined;
     await this.turns.take();
     for (const close of this.cursors) await close();
     this.cursors.clear();

@@ -21,7 +21,7 @@ function engineFor({ transaction }: TransactionState): Engine {
   return engineOf(transaction.sequelize);
 }
 
-export function announce(
+export function publishEvent(
   event: TransactionEvent['event'],
   { transaction }: TransactionState,
   error?: unknown,
@@ -29,8 +29,8 @@ export function announce(
   if (transactionEvents.hasSubscribers) transactionEvents.publish({ event, transaction, error });
 }
 
-/** Only the start heeds the transaction's signal: nothing may keep it from ending. */
-function steer(state: TransactionState, sql: string, starting = false): Promise<DriverResult> {
+/** Sends a statement that starts or ends a transaction. Its signal can stop the start, but never the end. */
+function sendControl(state: TransactionState, sql: string, starting = false): Promise<DriverResult> {
   const { transaction } = state;
   const { logging, benchmark, timeout, signal } = {
     ...state.root.transaction.options,
@@ -77,23 +77,22 @@ async function takeLease({ transaction, mode }: TransactionState): Promise<Lease
 async function beginRoot(state: TransactionState): Promise<void> {
   const { transaction } = state;
   const { sequelize, options } = transaction;
-  state.ownsLease = !options.lease;
   // Every idle connection may have died with the server. Nothing has happened yet, so the next is tried.
   for (let spare = poolLimits(sequelize.config.pool).max; ; spare--) {
-    const lease = (state.lease = options.lease ?? (await takeLease(state)));
+    const lease = options.lease ?? (await takeLease(state));
+    state.markOpen(lease);
     lease.session.transaction = transaction;
     try {
       const statements = [
         ...engineFor(state).sessionCompiler.begin(state.mode),
         ...deferralStatements(state),
       ];
-      for (const sql of statements) await steer(state, sql, true);
+      for (const sql of statements) await sendControl(state, sql, true);
       return;
     } catch (error) {
-      await undoRoot(state);
-      await leave(state);
-      if (!(error instanceof ConnectionLostError) || !state.ownsLease || spare === 0) throw error;
-      state.undoneBy = state.spoiltBy = undefined;
+      await rollBackRoot(state);
+      await releaseConnection(state);
+      if (!(error instanceof ConnectionLostError) || options.lease || spare === 0) throw error;
     }
   }
 }
@@ -105,9 +104,9 @@ async function beginSavepoint(state: TransactionState, parent: TransactionState)
   // A managed savepoint that was waiting for its turn goes ahead of its parent's commit.
   if (parent.closed || parent.transaction.finished === 'rollback' || !parent.lease)
     parent.checkOpen(statements[0]);
-  state.lease = parent.lease;
+  state.markOpen(parent.lease!);
   state.root.savepoints.push(state);
-  for (const sql of statements) await steer(state, sql, true);
+  for (const sql of statements) await sendControl(state, sql, true);
 }
 
 export async function begin(state: TransactionState): Promise<void> {
@@ -115,22 +114,11 @@ export async function begin(state: TransactionState): Promise<void> {
   try {
     await (state.parent ? beginSavepoint(state, state.parent) : beginRoot(state));
   } catch (error) {
-    state.transaction.finished = 'rollback';
-    close(state);
+    state.markEnding('rollback');
+    state.markClosed();
     throw error;
   }
-  announce('begin', state);
-}
-
-/** Ends a transaction's claim on the connection, and those of the savepoints inside it. */
-function close(state: TransactionState): void {
-  const { savepoints } = state.root;
-  const inside = savepoints.filter((each) => each.isWithin(state));
-  for (const each of [state, ...inside]) {
-    each.closed = true;
-    each.transaction.finished ??= state.transaction.finished;
-  }
-  savepoints.splice(0, savepoints.length, ...savepoints.filter((each) => !each.closed));
+  publishEvent('begin', state);
 }
 
 /** A rollback restores an earlier search path, so it is no longer known. */
@@ -139,25 +127,25 @@ function forgetSearchPath({ root, lease }: TransactionState): void {
 }
 
 /** Never fails: where `ROLLBACK` does, ending the session has the same effect. */
-async function undoRoot(state: TransactionState): Promise<void> {
+async function rollBackRoot(state: TransactionState): Promise<void> {
   const { session } = state.lease!;
   forgetSearchPath(state);
   if (!session.connection.usable) return;
   // The server may have ended the transaction already, but making sure costs little.
-  const alreadyUndone = state.undoneBy;
-  state.undoneBy = undefined;
+  const { failure } = state;
+  state.failure = undefined;
   try {
-    await steer(state, engineFor(state).sessionCompiler.rollback());
+    await sendControl(state, engineFor(state).sessionCompiler.rollback());
   } catch (error) {
     if (session.replaceable) session.destroy();
     else if (!(error instanceof DatabaseError))
-      await sendPastHooks(state, engineFor(state).sessionCompiler.rollback());
+      await sendWithoutHooks(state, engineFor(state).sessionCompiler.rollback());
   }
-  state.undoneBy ??= alreadyUndone;
+  state.failure ??= failure;
 }
 
 /** For statements that restore a connection, which a throwing hook or logger must not prevent. */
-async function sendPastHooks({ lease }: TransactionState, sql: string): Promise<void> {
+async function sendWithoutHooks({ lease }: TransactionState, sql: string): Promise<void> {
   const { session, turns } = lease!;
   await turns.take();
   await session.connection
@@ -166,44 +154,45 @@ async function sendPastHooks({ lease }: TransactionState, sql: string): Promise<
   turns.pass();
 }
 
-async function leave(state: TransactionState): Promise<void> {
+async function releaseConnection(state: TransactionState): Promise<void> {
   const lease = state.lease!;
   if (lease.session.connection.usable) {
     for (const sql of engineFor(state).sessionCompiler.afterTransaction(state.mode))
-      await sendPastHooks(state, sql);
+      await sendWithoutHooks(state, sql);
   }
   if (lease.session.connection.multiplexed) lease.session.searchPath = undefined;
   lease.session.transaction = undefined;
-  if (state.ownsLease) lease.release();
+  // A lease that came with the options is the caller's, and outlives the transaction.
+  if (!state.transaction.options.lease) lease.release();
 }
 
-async function undoSavepoint(state: TransactionState): Promise<void> {
+async function rollBackSavepoint(state: TransactionState): Promise<void> {
   const { root, transaction } = state;
-  if (state.closed || state.undoneBy || root.undoneBy) return;
+  if (state.closed || state.rolledBackBy) return;
   const { sessionCompiler } = engineFor(state);
   forgetSearchPath(state);
   try {
-    await steer(state, sessionCompiler.rollbackToSavepoint(transaction.name));
-    root.spoiltBy = undefined;
+    await sendControl(state, sessionCompiler.rollbackToSavepoint(transaction.name));
+    root.markRecovered();
     for (const later of root.savepoints.slice(root.savepoints.indexOf(state) + 1)) {
-      later.undoneBy ??= new Error('An earlier savepoint was rolled back.');
+      later.markRolledBackBy(new Error('An earlier savepoint was rolled back.'));
     }
     const release = sessionCompiler.releaseSavepoint(transaction.name);
-    if (release) await steer(state, release);
+    if (release) await sendControl(state, release);
   } catch (error) {
     // Work that should be gone may still be there, so the whole transaction must not commit.
-    root.undoneBy ??= error as Error;
+    root.markRolledBackBy(error as Error);
   }
 }
 
-async function keepSavepoint(state: TransactionState): Promise<void> {
+async function releaseSavepoint(state: TransactionState): Promise<void> {
   const { root, transaction } = state;
   const release = engineFor(state).sessionCompiler.releaseSavepoint(transaction.name);
   state.checkAlive(release ?? '');
   // Releasing a savepoint also releases the later ones, which may be another caller's.
   const isLast = root.savepoints.slice(root.savepoints.indexOf(state)).every((each) => each.isWithin(state));
-  if (release && isLast && !root.spoiltBy) await steer(state, release);
-  if (root.spoiltBy) throw rolledBackError(root.spoiltBy, release ?? '');
+  if (release && isLast && !root.abortedBy) await sendControl(state, release);
+  if (root.abortedBy) throw rolledBackError(root.abortedBy, release ?? '');
 }
 
 function whyCommitFailed(error: unknown, session: Session, wasSent: boolean): unknown {
@@ -218,48 +207,48 @@ function whyCommitFailed(error: unknown, session: Session, wasSent: boolean): un
   return withCallerStack(new CommitUnknownError(error.parent, { message }));
 }
 
-async function keepRoot(state: TransactionState): Promise<void> {
+async function commitRoot(state: TransactionState): Promise<void> {
   const sql = engineFor(state).sessionCompiler.commit();
   const { session } = state.lease!;
   const { started } = session;
-  const answer = (): DriverResult | undefined => state.lastSteering;
-  state.lastSteering = undefined;
+  const answer = (): DriverResult | undefined => state.lastControlResult;
+  state.lastControlResult = undefined;
   try {
-    await steer(state, sql);
+    await sendControl(state, sql);
   } catch (error) {
     if (!answer()) throw whyCommitFailed(error, session, session.started > started);
-    // The database did answer, and then a hook or the logger failed. That is told last, as an `afterCommit` error is.
+    // The database did answer, and then a hook or the logger failed. The caller gets that error last, like one of `afterCommit`.
     state.afterCommit.push(() => Promise.reject(error));
   }
-  if (answer()?.rolledBack) throw rolledBackError(state.spoiltBy, sql);
+  if (answer()?.rolledBack) throw rolledBackError(state.abortedBy, sql);
 }
 
-function claim({ transaction, lease }: TransactionState, ending: 'commit' | 'rollback'): void {
+function requestEnd(state: TransactionState, ending: 'commit' | 'rollback'): void {
+  const { transaction, lease } = state;
   const cannot = `Transaction cannot be ${ending === 'commit' ? 'committed' : 'rolled back'} because it`;
   if (transaction.finished)
     throw new Error(`${cannot} has been finished with state: ${transaction.finished}`);
   if (!lease) throw new Error(`${cannot} never started`);
-  transaction.finished = ending;
+  state.markEnding(ending);
 }
 
 async function finish(state: TransactionState, undo: boolean): Promise<void> {
-  if (undo) await (state.parent ? undoSavepoint(state) : undoRoot(state));
-  close(state);
-  if (!state.parent) await leave(state);
+  if (undo) await (state.parent ? rollBackSavepoint(state) : rollBackRoot(state));
+  state.markClosed();
+  if (!state.parent) await releaseConnection(state);
 }
 
 export async function commit(state: TransactionState): Promise<void> {
-  claim(state, 'commit');
+  requestEnd(state, 'commit');
   try {
-    if (state.scopes.taken) await state.awaitScopes().then(() => state.scopes.pass());
+    if (state.savepointTurns.taken) await state.awaitTurn().then(() => state.savepointTurns.pass());
     if (!state.parent && state.lease!.cursors.size > 0) await state.lease!.closeCursors();
-    await (state.parent ? keepSavepoint(state) : keepRoot(state));
+    await (state.parent ? releaseSavepoint(state) : commitRoot(state));
   } catch (error) {
     const unknown = error instanceof CommitUnknownError;
-    if (!unknown) state.transaction.finished = 'rollback';
-    state.commitFailed = true;
+    state.markCommitFailed(!unknown);
     await finish(state, true);
-    announce(unknown ? 'unknown' : 'rollback', state, error);
+    publishEvent(unknown ? 'unknown' : 'rollback', state, error);
     throw error;
   }
   // Savepoints that are still open are kept with it.
@@ -268,7 +257,7 @@ export async function commit(state: TransactionState): Promise<void> {
     ...state.root.savepoints.filter((each) => each !== state && each.isWithin(state)),
   ].flatMap((each) => each.afterCommit.splice(0));
   await finish(state, false);
-  announce('commit', state);
+  publishEvent('commit', state);
   // A savepoint's work is not saved until the outermost transaction is.
   if (state.parent) state.parent.afterCommit.push(...hooks);
   else for (const hook of hooks) await hook();
@@ -276,11 +265,10 @@ export async function commit(state: TransactionState): Promise<void> {
 
 export async function rollback(state: TransactionState): Promise<void> {
   // `try { await t.commit() } catch { await t.rollback() }` must not hide why the commit failed.
-  if (state.commitFailed) return;
-  claim(state, 'rollback');
-  for (const each of state.root.savepoints)
-    if (each.isWithin(state)) each.transaction.finished ??= 'rollback';
+  if (state.status === 'recovering' || state.status === 'commitFailed') return;
+  requestEnd(state, 'rollback');
+  for (const each of state.root.savepoints) if (each.isWithin(state)) each.markEnding('rollback');
   if (!state.parent && state.lease!.cursors.size > 0) await state.lease!.closeCursors();
   await finish(state, true);
-  announce('rollback', state);
+  publishEvent('rollback', state);
 }

@@ -6,9 +6,9 @@ import type { Sequelize } from '../sequelize';
 import { pause } from '../support/timers';
 import type { Transaction } from '../transaction';
 import { ambientTransaction, withAmbient } from './ambient';
-import { announce } from './lifecycle';
+import { publishEvent } from './lifecycle';
 import type { TransactionOptions } from './options';
-import { insideScope, stateOf } from './state';
+import { insideSavepoint, stateOf } from './state';
 
 type Work<Result> = (transaction: Transaction) => Result | PromiseLike<Result>;
 
@@ -54,17 +54,17 @@ async function runInSavepoint<Result>(
   options: TransactionOptions,
   work: Work<Result>,
 ): Promise<Result> {
-  const parent = stateOf(options.transaction!).callersScope();
+  const parent = stateOf(options.transaction!).forCaller();
   parent.checkOpen('SAVEPOINT');
   const transaction = new sequelize.Sequelize.Transaction(sequelize, {
     ...options,
     transaction: parent.transaction,
   });
-  await parent.awaitScopes();
+  await parent.awaitTurn();
   try {
-    return await insideScope(stateOf(transaction), () => runOnce(transaction, work));
+    return await insideSavepoint(stateOf(transaction), () => runOnce(transaction, work));
   } finally {
-    parent.scopes.pass();
+    parent.savepointTurns.pass();
   }
 }
 
@@ -109,17 +109,17 @@ export async function runManaged<Result>(
     } catch (error) {
       const undone = transaction.finished === 'rollback';
       if (!retry || !undone || tries >= retry.max! || !isWorthRepeating(error, retry)) throw error;
-      announce('retry', stateOf(transaction), error);
+      publishEvent('retry', stateOf(transaction), error);
       await pause(backoff(retry, tries, error));
     }
   }
 }
 
 /** With one connection, a transaction that waits for the caller can only be joined. */
-export async function idleHolder({
+export async function idleTransaction({
   connectionManager: { source },
 }: Sequelize): Promise<Transaction | undefined> {
-  const holder = source instanceof SingleSource ? await source.idleHolder() : undefined;
+  const holder = source instanceof SingleSource ? await source.idleTransaction() : undefined;
   return holder?.finished ? undefined : holder;
 }
 
@@ -134,7 +134,7 @@ export async function atomically<Result>(
 ): Promise<Result> {
   const { logging, benchmark, timeout, signal, lease } = options ?? {};
   const transaction =
-    currentTransaction(sequelize, options) ?? (lease ? undefined : await idleHolder(sequelize));
+    currentTransaction(sequelize, options) ?? (lease ? undefined : await idleTransaction(sequelize));
   // It will write, and asking for the lock at the start spares a deadlock between two that have both read.
   const type = sequelize.options.transactionType === 'EXCLUSIVE' ? 'EXCLUSIVE' : 'IMMEDIATE';
   return await runManaged(

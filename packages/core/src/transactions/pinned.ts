@@ -1,7 +1,7 @@
 import type { QueryOptions } from '../engine/query-options';
 import { Lease } from '../pool/lease';
 import type { Sequelize } from '../sequelize';
-import { currentTransaction, idleHolder } from './managed';
+import { currentTransaction, idleTransaction } from './managed';
 
 /** Runs `work` with options that keep its statements, and its transactions, on one connection. */
 export async function onOneConnection<Given extends QueryOptions, Result>(
@@ -10,7 +10,7 @@ export async function onOneConnection<Given extends QueryOptions, Result>(
   work: (options: Given) => Promise<Result>,
 ): Promise<Result> {
   if (options.lease || currentTransaction(sequelize, options)) return await work(options);
-  const transaction = await idleHolder(sequelize);
+  const transaction = await idleTransaction(sequelize);
   if (transaction) return await work({ ...options, transaction });
   const lease = await Lease.take(sequelize, { type: 'write' });
   try {

@@ -1,4 +1,3 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import type { TransactionMode } from '../compile/session-compiler';
 import type { DriverResult } from '../dialect/driver';
 import { engineOf } from '../engine/engine';
@@ -7,57 +6,44 @@ import { type DatabaseError, TimeoutError, TransactionRolledBackError } from '..
 import { withCallerStack } from '../errors/caller-stack';
 import { poolLimits } from '../pool/connector';
 import type { Lease } from '../pool/lease';
+import { AsyncContext } from '../support/async-context';
 import { succeedsWithin } from '../support/timers';
 import { Turns } from '../support/turns';
 import type { Transaction } from '../transaction';
+import { type Failure, isClosed, type Status, statusAfter } from './status';
 
 /** The managed savepoints that the running code is inside, innermost first. */
-interface Scope {
+interface Nesting {
   readonly state: TransactionState;
-  readonly outer: Scope | undefined;
+  readonly outer: Nesting | undefined;
 }
 
-const callersScopes = new AsyncLocalStorage<Scope>();
-let openScopes = 0;
+const nesting = new AsyncContext<Nesting>();
 
-/** Marks `work` as being inside a savepoint. Tracking slows every promise, so it is on only while one is open. */
-export async function insideScope<Result>(
+/** Marks `work` as being inside a savepoint. */
+export function insideSavepoint<Result>(
   state: TransactionState,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  openScopes++;
-  try {
-    return await callersScopes.run({ state, outer: callersScopes.getStore() }, work);
-  } finally {
-    if (--openScopes === 0) callersScopes.disable();
-  }
+  return nesting.run({ state, outer: nesting.current }, work);
 }
 
-/**
- * The inside of a transaction or a savepoint. It goes from new to open, to finished (`commit` or `rollback` was
- * called), to closed (the database has been told).
- */
+/** The private side of a transaction or a savepoint. Only the `mark…` methods change its status. */
 export class TransactionState {
   readonly root: TransactionState;
+  status: Status = 'new';
+  failure: Failure | undefined = undefined;
   lease: Lease | undefined = undefined;
-  /** False when the lease is a caller's, and outlives the transaction. */
-  ownsLease = true;
-  closed = false;
-  commitFailed = false;
   /** The database's answer to the last statement that started or ended it. */
-  lastSteering: DriverResult | undefined = undefined;
-  /** Why the database has undone this transaction by itself. */
-  undoneBy: Error | undefined = undefined;
+  lastControlResult: DriverResult | undefined = undefined;
   /** Managed savepoints take turns, so that rolling one back undoes no one else's work. */
-  readonly scopes = new Turns();
+  readonly savepointTurns = new Turns();
   readonly afterCommit: (() => unknown)[] = [];
 
   // These are kept on the root.
   /** The open savepoints, oldest first. */
   readonly savepoints: TransactionState[] = [];
-  savepointsMade = 0;
-  /** The first failed statement, on a database where that spoils the transaction. */
-  spoiltBy: Error | undefined = undefined;
+  savepointCount = 0;
   changedSearchPath = false;
 
   constructor(
@@ -68,22 +54,72 @@ export class TransactionState {
     this.root = parent?.root ?? this;
   }
 
-  /** Code inside a managed savepoint may name the outer transaction. Its statements are the savepoint's still. */
-  callersScope(): TransactionState {
-    if (!this.scopes.taken) return this;
-    for (let scope = callersScopes.getStore(); scope; scope = scope.outer) {
-      if (!scope.state.transaction.finished && scope.state.isWithin(this)) return scope.state;
+  get closed(): boolean {
+    return isClosed(this.status);
+  }
+
+  /** The error after which the database rolled it back unasked. */
+  get rolledBackBy(): Error | undefined {
+    return this.failure?.kind === 'rolledBack' ? this.failure.cause : this.parent && this.root.rolledBackBy;
+  }
+
+  /** The first failed statement, on a database that then refuses all others until a rollback. */
+  get abortedBy(): Error | undefined {
+    const { failure } = this.root;
+    return failure?.kind === 'aborted' ? failure.cause : undefined;
+  }
+
+  markOpen(lease: Lease): void {
+    this.lease = lease;
+    this.failure = undefined;
+    this.status = statusAfter(this.status, 'begin');
+  }
+
+  markEnding(ending: 'commit' | 'rollback'): void {
+    this.transaction.finished ??= ending;
+    this.status = statusAfter(this.status, ending === 'commit' ? 'commit' : 'rollBack');
+  }
+
+  markCommitFailed(outcomeKnown: boolean): void {
+    if (outcomeKnown) this.transaction.finished = 'rollback';
+    this.status = statusAfter(this.status, 'failCommit');
+  }
+
+  /** Savepoints that are still open inside it end as it does. */
+  markClosed(): void {
+    const { savepoints } = this.root;
+    for (const each of [this, ...savepoints.filter((savepoint) => savepoint.isWithin(this))]) {
+      each.markEnding(this.transaction.finished!);
+      each.status = statusAfter(each.status, 'close');
+    }
+    savepoints.splice(0, savepoints.length, ...savepoints.filter((each) => !each.closed));
+  }
+
+  markRolledBackBy(cause: Error): void {
+    if (this.failure?.kind !== 'rolledBack') this.failure = { kind: 'rolledBack', cause };
+  }
+
+  /** A rollback to a savepoint has made the transaction usable again. */
+  markRecovered(): void {
+    if (this.abortedBy) this.root.failure = undefined;
+  }
+
+  /** Code inside a managed savepoint may name the outer transaction. Its statements still belong to the savepoint. */
+  forCaller(): TransactionState {
+    if (!this.savepointTurns.taken) return this;
+    for (let each = nesting.current; each; each = each.outer) {
+      if (!each.state.transaction.finished && each.state.isWithin(this)) return each.state;
     }
     return this;
   }
 
-  /** Takes a turn of `scopes`. The wait is bounded, since the savepoint could be waiting for the caller. */
-  async awaitScopes(interruption?: Interruption): Promise<void> {
-    const turn = this.scopes.take();
+  /** Takes one of `savepointTurns`. The wait is bounded, since the savepoint could be waiting for the caller. */
+  async awaitTurn(interruption?: Interruption): Promise<void> {
+    const turn = this.savepointTurns.take();
     if (!turn) return;
     const { acquire } = poolLimits(this.transaction.sequelize.config.pool);
     const waiting = succeedsWithin(turn, acquire);
-    const giveUp = (): void => void turn.then(() => this.scopes.pass());
+    const giveUp = (): void => void turn.then(() => this.savepointTurns.pass());
     if (await (interruption ? interruption.wait(waiting, giveUp) : waiting)) return;
     giveUp();
     const message = `A nested transaction was still open after ${acquire} ms. If it waits for this query, pass the nested transaction to it.`;
@@ -100,20 +136,20 @@ export class TransactionState {
   /** Throws unless a statement that has waited its turn would still run inside the transaction. */
   checkAlive(sql: string): void {
     if (this.closed) throw this.finishedError(sql);
-    const cause = this.undoneBy ?? this.root.undoneBy;
+    const cause = this.rolledBackBy;
     if (cause) throw rolledBackError(cause, sql);
   }
 
   noteFailure(error: Error, endsTransaction: boolean): void {
     const { root } = this;
-    if (endsTransaction) root.undoneBy ??= error;
+    if (endsTransaction) root.markRolledBackBy(error);
     else if (engineOf(this.transaction.sequelize).capabilities.errorAbortsTransaction)
-      root.spoiltBy ??= error;
+      root.failure ??= { kind: 'aborted', cause: error };
   }
 
   /** Whether a failed statement can be tried again inside it. */
-  survives(): boolean {
-    return !this.closed && !this.undoneBy && !this.root.undoneBy && !this.root.spoiltBy;
+  isUsable(): boolean {
+    return !this.closed && !this.failure && !this.root.failure;
   }
 
   isWithin(ancestor: TransactionState): boolean {

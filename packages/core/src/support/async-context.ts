@@ -1,0 +1,20 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+
+/** An `AsyncLocalStorage` that is enabled only while it is in use, because it slows every promise of the process. */
+export class AsyncContext<Value> {
+  private readonly storage = new AsyncLocalStorage<Value>();
+  private running = 0;
+
+  get current(): Value | undefined {
+    return this.running > 0 ? this.storage.getStore() : undefined;
+  }
+
+  async run<Result>(value: Value, work: () => Result | PromiseLike<Result>): Promise<Result> {
+    this.running++;
+    try {
+      return await this.storage.run(value, work);
+    } finally {
+      if (--this.running === 0) this.storage.disable();
+    }
+  }
+}
