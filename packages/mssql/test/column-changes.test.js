@@ -66,3 +66,25 @@ describe('changing a column', () => {
     expect(error.message).to.match(/autoIncrement.*Add a new column/);
   });
 });
+
+describe('the values of a changed column', () => {
+  async function checksOf(column, type, found = []) {
+    const isCheck = (sql) => sql.includes('TABLOCKX');
+    const reply = ({ sql }) =>
+      isCheck(sql) ? { columns: ['found'], rows: found, affectedRows: 0 } : undefined;
+    const { sequelize, queryInterface, statements } = recorder(reply);
+    await queryInterface.changeColumn('parts', column, type).finally(() => sequelize.close());
+    return statements.filter(isCheck).map((sql) => sql.split(' WHERE ')[1]);
+  }
+
+  it('are searched only if the new type could alter one', async () => {
+    expect(await checksOf('stock', DataTypes.BIGINT)).to.eql([]);
+    expect(await checksOf('code', DataTypes.STRING(40))).to.eql([]);
+    expect(await checksOf('stock', DataTypes.BOOLEAN)).to.eql(['[stock] NOT IN (0, 1)']);
+  });
+
+  it('stop the change if one would be rounded', async () => {
+    const error = await checksOf('stock', 'REAL', [[1]]).catch((thrown) => thrown);
+    expect(error.message).to.match(/^Cannot change parts\.stock to REAL: .* rounded/);
+  });
+});

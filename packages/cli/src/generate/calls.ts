@@ -30,8 +30,13 @@ function call(method: string, table: TableName, ...args: unknown[]): Call {
   return new Call(`queryInterface.${method}`, tableReference(table), ...args);
 }
 
+const FOREIGN_DETAILS = ['extra', 'onDeleteColumns', 'period', 'notValid', 'notEnforced'];
+
 /** Whether the query interface has no words for it. */
-const isForeign = (part: { kind?: string; extra?: string }): boolean => part.kind === 'other' || !!part.extra;
+function isForeign(part: { kind?: string; extra?: string; comment?: string }): boolean {
+  if (part.kind === 'other' || (part.kind === 'foreignKey' && part.comment)) return true;
+  return Object.entries(part).some(([detail, value]) => value && FOREIGN_DETAILS.includes(detail));
+}
 
 function constraintOptions(constraint: Exclude<ConstraintSchema, { kind: 'other' }>): Written {
   const { name } = constraint;
@@ -90,7 +95,7 @@ export class CallWriter {
         return [call('changeColumn', table, change.from.name, this.changedDetails(change))];
       case 'addConstraint': {
         const { constraint } = change;
-        return constraint.kind === 'other' || constraint.extra
+        return constraint.kind === 'other' || isForeign(constraint)
           ? this.sql(change)
           : [call('addConstraint', table, constraintOptions(constraint))];
       }

@@ -23,7 +23,14 @@ function unsaidOf(constraint: ConstraintSchema): string[] {
   if (constraint.kind === 'check') return [`the check${name}: ${constraint.expression}`];
   if (constraint.kind === 'other') return [`the constraint${name}: ${constraint.definition}`];
   const isSayable = isForeignKey(constraint) && constraint.columns.length === 1;
-  const words = [constraint.extra, !isSayable && constraint.deferrable && 'DEFERRABLE'].filter(Boolean);
+  const key = isForeignKey(constraint) ? constraint : undefined;
+  const words = [
+    constraint.extra,
+    key?.onDeleteColumns && `ON DELETE ${key.onDelete} (${key.onDeleteColumns.join(', ')})`,
+    key?.period && 'PERIOD',
+    key?.notEnforced ? 'NOT ENFORCED' : key?.notValid && 'NOT VALID',
+    !isSayable && constraint.deferrable && 'DEFERRABLE',
+  ].filter(Boolean);
   return words.length > 0 ? [`${words.join(' ')} on the key${name} (${constraint.columns.join(', ')})`] : [];
 }
 

@@ -64,7 +64,9 @@ export class Comparer {
       Object.assign(changed, { type: wanted.type, enumValues: wanted.enumValues });
     }
     if (actual.nullable !== wanted.nullable) changed.nullable = wanted.nullable;
-    if (!(await this.sameDefault(actual, wanted))) changed.default = wanted.default;
+    // Defaults that the old type rounds to one value may be two values of the new.
+    for (const column of changed.type ? [actual, { ...actual, ...changed }] : [actual])
+      if (!(await this.sameDefault(column, wanted))) changed.default = wanted.default;
     if (!actual.autoIncrement !== !wanted.autoIncrement)
       Object.assign(changed, { autoIncrement: wanted.autoIncrement, identity: wanted.identity });
     if (this.differs(actual.comment ?? '', wanted.comment ?? (this.exact ? '' : undefined)))

@@ -20,8 +20,8 @@ export interface TableDifference {
 }
 
 /** The columns of an index that does what a unique constraint does. */
-export function uniqueColumns({ unique, where, keys }: IndexSchema): string[] | undefined {
-  const plain = unique && !where && keys.every((key) => key.column !== undefined);
+export function uniqueColumns({ unique, where, keys, invalid }: IndexSchema): string[] | undefined {
+  const plain = unique && !invalid && !where && keys.every((key) => key.column !== undefined);
   return plain ? keys.map((key) => key.column!) : undefined;
 }
 
@@ -96,6 +96,11 @@ class TableDiffer {
       comparer.sameName(each.name, index.name, 'index'),
     );
     if (!namesake) return false;
+    if ('keys' in namesake && namesake.invalid && !index.invalid) {
+      // The new build takes its place, so it needs no drop of its own.
+      this.claimed.add(namesake);
+      return false;
+    }
     if (this.keep.includes('definitions')) return this.settle([namesake], []);
     const same =
       'keys' in namesake

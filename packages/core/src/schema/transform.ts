@@ -49,6 +49,8 @@ function withColumnRenamed(
     if (each.kind === 'foreignKey' && tableKey(each.referencedTable) === tableKey(owner))
       each = { ...each, referencedColumns: each.referencedColumns.map(rename) };
     if (!own) return each;
+    if (each.kind === 'foreignKey' && each.onDeleteColumns)
+      each = { ...each, onDeleteColumns: each.onDeleteColumns.map(rename) };
     if ('columns' in each) return { ...each, columns: each.columns.map(rename) };
     return each.kind === 'check'
       ? { ...each, expression: inSql(each.expression) }

@@ -9,6 +9,7 @@ import {
   type ReferentialAction,
   type RenameColumn,
   type RenameTable,
+  type SchemaChange,
   type TableName,
   type TableSchema,
   UnsupportedFeatureError,
@@ -41,6 +42,16 @@ export class MssqlDdlCompiler extends DdlCompiler {
       index.type === 'NONCLUSTERED' ? { ...index, type: undefined } : index,
     );
     return { ...table, indexes };
+  }
+
+  /** A foreign key that was not trusted, or was switched off, is added as it was. */
+  override compile(change: SchemaChange): string[] {
+    if (change.kind !== 'addConstraint' || change.constraint.kind !== 'foreignKey')
+      return super.compile(change);
+    const { table, constraint } = change;
+    const add = this.addConstraint(table, constraint, !constraint.notValid);
+    if (!constraint.notEnforced || constraint.name === undefined) return [add];
+    return [add, this.alter(table, `NOCHECK CONSTRAINT ${this.name(constraint.name)}`)];
   }
 
   /** There is no `CASCADE`. The editor drops the foreign keys first. */

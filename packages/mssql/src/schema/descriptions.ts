@@ -86,7 +86,7 @@ export function describeForeignKey(
   rows: readonly ForeignKeyColumnRow[],
   defaultSchema: string,
 ): ForeignKeyConstraint {
-  const [{ name, referencedSchema, referencedTable, onDelete, onUpdate }] = rows;
+  const [{ name, referencedSchema, referencedTable, onDelete, onUpdate, untrusted, disabled }] = rows;
   const action = (stored: string): ReferentialAction => stored.replace('_', ' ') as ReferentialAction;
   return {
     kind: 'foreignKey',
@@ -96,5 +96,7 @@ export function describeForeignKey(
     referencedColumns: rows.map((row) => row.referencedColumn),
     ...(onDelete !== 'NO_ACTION' && { onDelete: action(onDelete) }),
     ...(onUpdate !== 'NO_ACTION' && { onUpdate: action(onUpdate) }),
+    ...(untrusted && { notValid: true }),
+    ...(disabled && { notEnforced: true }),
   };
 }

@@ -1,6 +1,7 @@
 import {
   type ChangeColumn,
   type DropColumn,
+  refuseAlteredValues,
   type RenameColumn,
   type SchemaChange,
   SchemaEditor,
@@ -11,6 +12,7 @@ import { quoteName } from '../compile/names';
 import { findTable, TableCatalog } from './catalog';
 import { altersStorage, changesLabels, type MssqlDdlCompiler, replacesDefault } from './ddl-compiler';
 import { type ColumnDependents, type Dependent, DependentFinder } from './dependents';
+import { valueRisk } from './value-risks';
 
 const FOREIGN_KEYS = `
 SELECT name, OBJECT_SCHEMA_NAME(parent_object_id) AS [schema], OBJECT_NAME(parent_object_id) AS [table],
@@ -85,6 +87,7 @@ export class MssqlSchemaEditor extends SchemaEditor<MssqlDdlCompiler> {
     const statements = this.ddl.compile(change);
     if (!isColumnChange(change)) return session.run(...statements);
 
+    if (change.kind === 'changeColumn') await this.checkValues(session, change);
     const column = change.kind === 'changeColumn' ? change.from : change.column;
     const { defaultName, dependents } = await this.dependentsOf(session, change.table, column.name);
     const dropsDefault =
@@ -166,6 +169,15 @@ export class MssqlSchemaEditor extends SchemaEditor<MssqlDdlCompiler> {
   override async tryLock(session: SchemaSession, name: string): Promise<boolean> {
     const [{ outcome }] = await session.read<{ outcome: number }>(TAKE_LOCK, [name]);
     return outcome >= 0;
+  }
+
+  /** Refuses a change that would alter a value. The lock lets no row in between the check and the change. */
+  private async checkValues(session: SchemaSession, { table, from, to }: ChangeColumn): Promise<void> {
+    const risk = valueRisk(quoteName(from.name), from.type, to.type);
+    const quoted = [table.schema, table.name].flatMap((name) => (name ? quoteName(name) : [])).join('.');
+    const select = (condition: string): string =>
+      `SELECT TOP 1 1 AS [found] FROM ${quoted} WITH (TABLOCKX, HOLDLOCK) WHERE ${condition}`;
+    if (risk) await refuseAlteredValues(session, { table, column: from.name, type: to.type }, risk, select);
   }
 
   private async dependentsOf(

@@ -1,5 +1,6 @@
 import {
   ForeignKeyConstraintError,
+  refuseAlteredValues,
   type SchemaChange,
   SchemaEditor,
   type SchemaSession,
@@ -10,6 +11,7 @@ import { folded, resolved, restoresForeignKey, withBackingIndexes } from './alte
 import type { MysqlDdlCompiler } from './ddl-compiler';
 import { repairsAfter } from './dependents';
 import { qualifyReferences } from './qualify-references';
+import { valueRisks } from './value-risks';
 
 interface Referrer {
   readonly name: string;
@@ -32,6 +34,18 @@ const TOUCHES_KEYS: readonly string[] = [
   'renameColumn',
 ];
 
+const STRICT = 'STRICT_ALL_TABLES';
+
+/**
+ * The SQL modes under which a change leaves values alone. Outside strict mode the server cuts those that do not
+ * fit and turns a key's NULL into 0. A column that begins to count has its 0 replaced by the next number.
+ */
+function modesFor(change: SchemaChange): string[] {
+  if (change.kind === 'addConstraint') return change.constraint.kind === 'primaryKey' ? [STRICT] : [];
+  if (change.kind !== 'changeColumn') return [];
+  return change.to.autoIncrement && !change.from.autoIncrement ? [STRICT, 'NO_AUTO_VALUE_ON_ZERO'] : [STRICT];
+}
+
 /** What undoes the part of a change that would keep a dropped foreign key from being put back. */
 function undoing(change: SchemaChange): SchemaChange[] {
   return change.kind === 'changeColumn'
@@ -52,6 +66,7 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
     const quote = (name: string): string => this.ddl.quote(name);
     const rename = first.find((change) => change.kind === 'renameColumn');
     const repairs = rename ? await repairsAfter(session, rename, quote) : [];
+    for (const change of first) await this.checkValues(session, change);
     await this.alter(session, before ? withBackingIndexes(before, resolved(before, first), quote) : first);
     await this.restoreKeys(session, restored, first);
     for (const { statements, mode } of repairs) {
@@ -107,11 +122,23 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
       changes.flatMap((change) => this.ddl.actions(change) ?? []),
     );
     const run = (on: SchemaSession): Promise<void> => on.run(...statements);
-    if (!changes.some(({ kind }) => kind === 'changeColumn')) return run(session);
-    // Outside strict mode, the server would cut the values that do not fit the new definition.
+    const needed = [...new Set(changes.flatMap(modesFor))];
+    if (needed.length === 0) return run(session);
     const [{ mode }] = await session.read<{ mode: string }>('SELECT @@sql_mode AS mode');
-    if (mode.includes('STRICT_')) return run(session);
-    return this.withSetting(session, 'sql_mode', "CONCAT(@@sql_mode, ',STRICT_ALL_TABLES')", run);
+    const missing = needed.filter((each) => !mode.includes(each === STRICT ? 'STRICT_' : each));
+    if (missing.length === 0) return run(session);
+    return this.withSetting(session, 'sql_mode', `CONCAT(@@sql_mode, ',${missing.join()}')`, run);
+  }
+
+  /** Refuses a change that would alter a value. The lock makes it wait for rows that are not yet committed. */
+  private async checkValues(session: SchemaSession, change: SchemaChange): Promise<void> {
+    if (change.kind !== 'changeColumn') return;
+    const { table, from, to } = change;
+    const quoted = [table.schema, table.name].flatMap((name) => (name ? this.ddl.quote(name) : [])).join('.');
+    const select = (condition: string): string =>
+      `SELECT 1 FROM ${quoted} WHERE ${condition} LIMIT 1 LOCK IN SHARE MODE`;
+    for (const risk of valueRisks(this.ddl.quote(from.name), change))
+      await refuseAlteredValues(session, { table, column: from.name, type: to.type }, risk, select);
   }
 
   /** If a foreign key no longer fits its columns, they go back to what they were, and it with them. */
@@ -127,9 +154,12 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
       const dropped = first.filter(
         (change) => change.kind === 'dropConstraint' && change.constraint.kind === 'foreignKey',
       );
-      await this.alter(
-        session,
-        dropped.map((change) => ({ ...change, kind: 'addConstraint' }) as SchemaChange),
+      // The keys come back as they were, even over rows that were written with the checks off.
+      await this.withoutForeignKeyChecks(session, (unchecked) =>
+        this.alter(
+          unchecked,
+          dropped.map((change) => ({ ...change, kind: 'addConstraint' }) as SchemaChange),
+        ),
       );
       throw error;
     }

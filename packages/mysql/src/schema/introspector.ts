@@ -53,6 +53,20 @@ function fullTime(text: string, type: string): string {
     .replace(/\.$/, '');
 }
 
+/** A number as a column of a floating type prints it: to its decimals if it has any, and a FLOAT to six digits. */
+function printedFloat(text: string, type: string): number {
+  const decimals = /,(\d+)\)/.exec(type)?.[1];
+  const number = decimals ? Number(Number(text).toFixed(Number(decimals))) : Number(text);
+  if (!type.startsWith('FLOAT')) return number;
+  return decimals ? Math.fround(number) : Number(Math.fround(number).toPrecision(6));
+}
+
+/** The type to cast to that rounds a value as a column of this type does. */
+function roundingCast(type: string): string | undefined {
+  if (/^(?:TINY|SMALL|MEDIUM|BIG)?INT\b/.test(type)) return 'DECIMAL(65,0)';
+  return /^(?:DECIMAL|DATETIME|DATE|TIME)\b(?:\([\d,]+\))?/.exec(type.replace('TIMESTAMP', 'DATETIME'))?.[0];
+}
+
 export class MysqlIntrospector extends Introspector {
   async listTables(session: SchemaSession, schema?: string): Promise<string[]> {
     const rows = await session.read<{ name: string }>(
@@ -156,12 +170,20 @@ export class MysqlIntrospector extends Introspector {
     column: ColumnSchema,
   ): Promise<boolean> {
     const [first, second] = [left, right].map((sql) => this.constant(sql)?.text);
-    if (first !== undefined && second !== undefined) {
-      if (/^(?:DATE)?TIME/i.test(column.type))
-        return fullTime(first, column.type) === fullTime(second, column.type);
-      if (/^(?:FLOAT|DOUBLE)/i.test(column.type)) return Number(first) === Number(second);
-    }
-    return super.sameDefault(session, left, right, column);
+    if (first === undefined || second === undefined) return super.sameDefault(session, left, right, column);
+    const type = this.canonicalType(column.type);
+    if (/^(?:FLOAT|DOUBLE)/.test(type)) return printedFloat(first, type) === printedFloat(second, type);
+    const same = /^(?:DATE)?TIME/.test(type)
+      ? fullTime(first, type) === fullTime(second, type)
+      : await super.sameDefault(session, left, right, column);
+    const rounding = roundingCast(type);
+    if (same || !rounding || ![first, second].every((text) => /^[-+.\d]/.test(text))) return same;
+    // The server keeps a default as the column would, and the two servers round times differently.
+    const [row] = await session.read<{ same: unknown }>(
+      `SELECT CAST(? AS ${rounding}) = CAST(? AS ${rounding}) AS same`,
+      [first, second],
+    );
+    return Number(row.same) === 1;
   }
 
   protected override canonicalExpression(sql: string): string {

@@ -1,15 +1,18 @@
 import {
   type ColumnSchema,
+  type ConstraintSchema,
   type DatabaseOptions,
   DdlCompiler,
   type FunctionDefinition,
   type FunctionSignature,
   type RenameTable,
+  type SchemaChange,
   type TableName,
   type TriggerDefinition,
   words,
 } from '@rowan-orm/core/dialect';
 import { canonicalTypeName, typeParts } from './type-names';
+import { castsThroughText } from './value-risks';
 
 const SERIAL_TYPES: Readonly<Record<string, string | undefined>> = {
   SMALLINT: 'SMALLSERIAL',
@@ -29,7 +32,21 @@ export function counterType({ type }: ColumnSchema): string {
   return canonical in SERIAL_TYPES ? canonical : 'INTEGER';
 }
 
+function newConstraints(change: SchemaChange): readonly ConstraintSchema[] {
+  if (change.kind === 'createTable') return change.definition.constraints;
+  return change.kind === 'addConstraint' ? [change.constraint] : [];
+}
+
 export class PostgresDdlCompiler extends DdlCompiler {
+  override compile(change: SchemaChange): string[] {
+    const comments = newConstraints(change).flatMap((each) =>
+      each.kind === 'foreignKey' && each.name !== undefined && each.comment !== undefined
+        ? `COMMENT ON CONSTRAINT ${this.name(each.name)} ON ${this.table(change.table)} IS ${this.text(each.comment)}`
+        : [],
+    );
+    return [...super.compile(change), ...comments];
+  }
+
   override createDatabase(name: string, { encoding, collate, ctype, template }: DatabaseOptions): string {
     const settings = Object.entries({
       ENCODING: encoding,
@@ -129,6 +146,29 @@ export class PostgresDdlCompiler extends DdlCompiler {
     return column.identity && super.autoIncrement(column);
   }
 
+  protected override constraint(constraint: ConstraintSchema): string {
+    if (constraint.kind !== 'foreignKey') return super.constraint(constraint);
+    const { notValid, notEnforced } = constraint;
+    return words(super.constraint(constraint), notEnforced ? 'NOT ENFORCED' : notValid && 'NOT VALID');
+  }
+
+  protected override constraintBody(key: ConstraintSchema): string {
+    if (key.kind !== 'foreignKey') return super.constraintBody(key);
+    const list = (columns: readonly string[]): string => {
+      const names = columns.map((column) => this.name(column));
+      if (key.period) names.push(`PERIOD ${names.pop()}`);
+      return `(${names.join(', ')})`;
+    };
+    return words(
+      `FOREIGN KEY ${list(key.columns)} REFERENCES ${this.table(key.referencedTable)}`,
+      key.referencedColumns.length > 0 && list(key.referencedColumns),
+      key.extra,
+      key.onDelete && `ON DELETE ${key.onDelete}`,
+      key.onDeleteColumns && this.names(key.onDeleteColumns),
+      key.onUpdate && `ON UPDATE ${key.onUpdate}`,
+    );
+  }
+
   protected override renameTable({ table, to }: RenameTable): string[] {
     const moves = to.schema !== undefined && to.schema !== table.schema;
     const moved = moves ? { ...table, schema: to.schema } : table;
@@ -148,7 +188,8 @@ export class PostgresDdlCompiler extends DdlCompiler {
   protected override setType(from: ColumnSchema, to: ColumnSchema): string {
     const target = typeParts(canonicalTypeName(to.type.toUpperCase()));
     const asText = `${this.name(from.name)}::text${target.isArray ? '[]' : ''}`;
-    const source = from.enumValues || to.enumValues ? asText : this.name(from.name);
+    const throughText = from.enumValues || to.enumValues || castsThroughText(from.type, to.type);
+    const source = throughText ? asText : this.name(from.name);
     const assigned = /^(CHARACTER|BIT|TEXT)/.test(target.name) || !!to.generated;
     const conversion = to.conversion ?? (assigned ? undefined : `${source}::${to.type}`);
     return words(`TYPE ${super.columnType(to)}`, conversion && `USING ${conversion}`);

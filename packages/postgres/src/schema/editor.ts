@@ -1,48 +1,77 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import {
+  type AddIndex,
   type ChangeColumn,
   clipName,
   type ColumnSchema,
+  DatabaseError,
   type DialectContext,
   type QueryCompiler,
+  refuseAlteredValues,
   type SchemaChange,
   SchemaEditor,
   type SchemaSession,
+  sqlTokens,
   type TableName,
   type TableSchema,
 } from '@rowan-orm/core/dialect';
 import * as catalog from './catalog';
 import { counterType, enumTypeOf, type PostgresDdlCompiler } from './ddl-compiler';
+import { EnumTypes, withDistinctTypes } from './enum-types';
+import { valueRisk } from './value-risks';
 
-interface StoredEnum {
-  readonly name: string;
-  /** Quoted. */
-  readonly schema: string;
-  readonly labels: readonly string[];
-  /** How many objects depend on it, and how many of those are columns of tables. */
-  readonly uses: number;
-  readonly columns: number;
+/** Something that names a column, and has to step aside while the column changes type. */
+interface Dependent {
+  readonly drop: string;
+  /** A list of statements as JSON, with `null` for each that is not needed. */
+  readonly restore: string;
+  /** The name of a materialized view that holds rows. */
+  readonly filledView?: string | null;
 }
 
-/** The enum columns that a change brings into being. */
-function newEnumColumns(change: SchemaChange): readonly ColumnSchema[] {
-  const columns =
-    change.kind === 'createTable'
-      ? change.definition.columns
-      : change.kind === 'addColumn'
-        ? [change.column]
-        : [];
-  return columns.filter((column) => column.enumValues);
+/** The names of time zones that never change their clocks. */
+const FIXED_OFFSET = /^(Etc\/.*|UTC|GMT|(<.*>)?[-+]?[\d:]+)$/i;
+
+/** Whether the column keeps every label that it has, in their order, and gains others. */
+function onlyGainsLabels(from: ColumnSchema, to: ColumnSchema): boolean {
+  if (!from.enumValues || !to.enumValues || from.type.endsWith(']') !== to.type.endsWith(']')) return false;
+  const kept = to.enumValues.filter((label) => from.enumValues!.includes(label));
+  return kept.length < to.enumValues.length && isDeepStrictEqual(kept, from.enumValues);
+}
+
+/** A new label cannot be used until its transaction commits. Any default but a plain old label may use one. */
+function mayDefaultToNewLabel(from: ColumnSchema, to: ColumnSchema): boolean {
+  if (to.default === undefined || to.default === from.default || to.default === 'NULL') return false;
+  const tokens = sqlTokens(to.default, false);
+  return tokens.length > 1 || !from.enumValues?.includes(tokens[0].value);
+}
+
+/** The columns that a change brings into being. */
+function newColumns(change: SchemaChange): readonly ColumnSchema[] {
+  if (change.kind === 'createTable') return change.definition.columns;
+  return change.kind === 'addColumn' ? [change.column] : [];
 }
 
 export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
+  private readonly enums: EnumTypes;
+
   constructor(
     context: DialectContext,
     ddl: PostgresDdlCompiler,
     private readonly compiler: QueryCompiler,
   ) {
     super(context, ddl);
+    this.enums = new EnumTypes(ddl, compiler);
+  }
+
+  override async apply(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
+    const remaining: SchemaChange[] = [];
+    for (const change of changes) {
+      const early = change.kind === 'changeColumn' && change.to.enumValues && !session.inTransaction;
+      remaining.push(early ? await this.commitDefaultLabel(session, change) : change);
+    }
+    return super.apply(session, remaining);
   }
 
   override async ensureTypes(session: SchemaSession, table: TableSchema): Promise<void> {
@@ -55,7 +84,7 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
         await session.run(
           ...this.ddl.addLabels(enumTypeOf(existing), existing.enumValues!, column.enumValues!),
         );
-      else await this.provideEnum(session, column);
+      else await this.enums.provide(session, table.name, column);
     }
   }
 
@@ -66,7 +95,7 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
   }
 
   override dropTypes(session: SchemaSession, columns: readonly ColumnSchema[]): Promise<void> {
-    return this.dropUnusedEnums(session, columns.map(enumTypeOf));
+    return this.enums.dropUnused(session, columns.map(enumTypeOf));
   }
 
   override async tryLock(session: SchemaSession, name: string): Promise<boolean> {
@@ -89,54 +118,68 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
 
   protected override async applyOne(session: SchemaSession, change: SchemaChange): Promise<void> {
     if (change.kind === 'changeColumn') return this.changeColumn(session, change);
-    for (const column of newEnumColumns(change)) await this.provideEnum(session, column);
+    if (change.kind === 'addIndex') return this.addIndex(session, change);
+    if (change.kind === 'createTable') {
+      const columns = withDistinctTypes(change.table, change.definition.columns);
+      change = { ...change, definition: { ...change.definition, columns } };
+    }
+    await this.enums.provideAll(session, change.table, newColumns(change));
     return super.applyOne(session, change);
   }
 
   protected override isOneStatement(changes: readonly SchemaChange[]): boolean {
     const [first] = changes;
     return (
-      super.isOneStatement(changes) && first.kind !== 'changeColumn' && newEnumColumns(first).length === 0
+      super.isOneStatement(changes) &&
+      first.kind !== 'changeColumn' &&
+      !newColumns(first).some(({ enumValues }) => enumValues)
     );
   }
 
-  private async readEnum(session: SchemaSession, type: string): Promise<StoredEnum | undefined> {
-    const [row] = await session.read<Omit<StoredEnum, 'labels'> & { labels: string | null }>(catalog.ENUM, [
-      type,
-    ]);
-    return row && { ...row, labels: JSON.parse(row.labels ?? '[]') as string[] };
-  }
-
-  /** Makes a column's type exist with its labels. One that a dropped column left behind is replaced. */
-  private async provideEnum(session: SchemaSession, column: ColumnSchema): Promise<void> {
-    const type = enumTypeOf(column);
-    const labels = column.enumValues!;
-    const stored = await this.readEnum(session, type);
-    if (!stored) return session.run(this.ddl.createEnum(type, labels));
-    if (stored.uses > 0) return session.run(...this.ddl.addLabels(type, stored.labels, labels));
-    if (!isDeepStrictEqual(stored.labels, labels))
-      await session.run(`DROP TYPE ${type}`, this.ddl.createEnum(type, labels));
-  }
-
-  private async dropUnusedEnums(session: SchemaSession, types: readonly string[]): Promise<void> {
-    for (const type of types) {
-      const stored = await this.readEnum(session, type);
-      if (stored && (stored.uses === 0 || session.dryRun)) await session.run(`DROP TYPE IF EXISTS ${type}`);
+  /** A concurrent build that fails leaves an invalid index, which slows writes and holds the name. */
+  private async addIndex(session: SchemaSession, change: AddIndex): Promise<void> {
+    const dropAbandoned = async (): Promise<void> => {
+      const [left] = await session.read<{ name: string }>(catalog.ABANDONED_INDEX, [
+        this.compiler.quoteTable(change.table),
+        this.compiler.quoteIdentifier(change.index.name),
+      ]);
+      if (left)
+        await session.run(`DROP INDEX ${change.concurrently ? 'CONCURRENTLY ' : ''}IF EXISTS ${left.name}`);
+    };
+    await dropAbandoned();
+    try {
+      await super.applyOne(session, change);
+    } catch (error) {
+      // The build's error is the one to report. If the drop fails too, the next build does it.
+      if (change.concurrently && !session.inTransaction) await dropAbandoned().catch(() => {});
+      throw error;
     }
+  }
+
+  /** An inverted change knows the column only as it was asked for. The type that it has may have another name. */
+  private async storedColumn(session: SchemaSession, { table, from }: ChangeColumn): Promise<ColumnSchema> {
+    const stored = (await session.readTable(table))?.columns.find(({ name }) => name === from.name);
+    return stored?.enumValues ? { ...from, type: stored.type, enumValues: stored.enumValues } : from;
+  }
+
+  /** Adds labels ahead of the transaction that makes one the default, which spares a rewrite. Gives what is left to do. */
+  private async commitDefaultLabel(session: SchemaSession, change: ChangeColumn): Promise<ChangeColumn> {
+    const [from, { to }] = [await this.storedColumn(session, change), change];
+    if (!onlyGainsLabels(from, to) || !mayDefaultToNewLabel(from, to)) return change;
+    await session.run(...this.ddl.addLabels(enumTypeOf(from), from.enumValues!, to.enumValues!));
+    return { ...change, from: { ...from, enumValues: to.enumValues }, to: { ...to, type: from.type } };
   }
 
   private async changeColumn(session: SchemaSession, change: ChangeColumn): Promise<void> {
     const { table } = change;
-    // An inverted change knows the column only as it was asked for. The type that it has may have another name.
-    const stored = (await session.readTable(table))?.columns.find(({ name }) => name === change.from.name);
-    const from = stored?.enumValues
-      ? { ...change.from, type: stored.type, enumValues: stored.enumValues }
-      : change.from;
+    const from = await this.storedColumn(session, change);
+    // A dry run does not see the labels that were committed ahead.
+    const present = session.dryRun ? change.from.enumValues : from.enumValues;
     const sameLabels =
-      isDeepStrictEqual(from.enumValues, change.to.enumValues) && change.from.type === change.to.type;
+      isDeepStrictEqual(present, change.to.enumValues) && change.from.type === change.to.type;
     let to = sameLabels ? { ...change.to, type: from.type } : change.to;
 
-    if (!sameLabels && this.onlyGainsLabels(from, to)) {
+    if (!sameLabels && onlyGainsLabels(from, to) && !mayDefaultToNewLabel(from, to)) {
       await session.run(...this.ddl.addLabels(enumTypeOf(from), from.enumValues!, to.enumValues!));
       to = { ...to, type: from.type };
     } else if (!sameLabels && to.enumValues) {
@@ -145,7 +188,10 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
 
     const sequence =
       from.autoIncrement && !from.identity ? await this.sequenceOf(session, table, from) : undefined;
-    const alter = (): Promise<void> => super.applyOne(session, { ...change, from, to });
+    const alter = async (): Promise<void> => {
+      await this.checkValues(session, { ...change, from, to });
+      await super.applyOne(session, { ...change, from, to });
+    };
     const retyped = from.type !== to.type || from.collation !== to.collation;
     const dependents = [catalog.VIEWS_ON_COLUMN, catalog.TRIGGERS_ON_COLUMN];
     if (from.enumValues) dependents.push(catalog.EXPRESSIONS_ON_COLUMN);
@@ -157,35 +203,39 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
       await session.run(...this.ddl.startCounter(table, to, await this.freeSequenceName(session, table, to)));
   }
 
-  /** A new label cannot be used until its transaction commits, so not as the new default either. */
-  private onlyGainsLabels(from: ColumnSchema, to: ColumnSchema): boolean {
-    if (!from.enumValues || !to.enumValues || from.type.endsWith(']') !== to.type.endsWith(']')) return false;
-    const kept = to.enumValues.filter((label) => from.enumValues!.includes(label));
-    const gains = kept.length < to.enumValues.length;
-    return (
-      gains &&
-      isDeepStrictEqual(kept, from.enumValues) &&
-      (to.default === undefined || to.default === from.default)
+  /** Refuses a cast that would alter a value. A conversion of the caller's own says what the values become. */
+  private async checkValues(session: SchemaSession, { table, from, to }: ChangeColumn): Promise<void> {
+    if (from.type === to.type || to.conversion || to.generated || session.dryRun) return;
+    const [quoted, name] = [this.compiler.quoteTable(table), this.compiler.quoteIdentifier(from.name)];
+    const asText = from.enumValues && (from.type.endsWith(']') ? 'text[]' : 'text');
+    const [{ zone }] = await session.read<{ zone: string }>("SELECT current_setting('TimeZone') AS zone");
+    const risk = valueRisk(
+      asText ? `${name}::${asText}` : name,
+      asText ?? (await this.baseType(session, from.type)),
+      await this.baseType(session, to.type),
+      FIXED_OFFSET.test(zone),
     );
+    if (!risk) return;
+    // The change takes this lock anyway. Taken now, it lets no row in between the check and the change.
+    await session.run(`LOCK TABLE ${quoted} IN ACCESS EXCLUSIVE MODE`);
+    const select = (condition: string): string => `SELECT 1 FROM ${quoted} WHERE ${condition} LIMIT 1`;
+    await refuseAlteredValues(session, { table, column: from.name, type: to.type }, risk, select);
+  }
+
+  private async baseType(session: SchemaSession, type: string): Promise<string> {
+    const [base] = await session.read<{ type: string }>(catalog.BASE_TYPE, [type]);
+    return base ? this.baseType(session, base.type) : type;
   }
 
   /** A label cannot be taken from a type, so the column moves to a new one. Rows that hold the label stop that. */
   private async replaceEnum(session: SchemaSession, change: ChangeColumn): Promise<void> {
     const { from, to } = change;
-    const type = enumTypeOf(to);
     const dependents = [catalog.VIEWS_ON_COLUMN, catalog.TRIGGERS_ON_COLUMN, catalog.EXPRESSIONS_ON_COLUMN];
-    await this.withoutDependents(session, change, dependents, async () => {
-      const namesake = await this.readEnum(session, type);
-      const aside = this.compiler.quoteIdentifier(
-        `${clipName(namesake?.name ?? '', 50)}_${randomBytes(4).toString('hex')}`,
-      );
-      if (namesake) await session.run(`ALTER TYPE ${type} RENAME TO ${aside}`);
-      await session.run(this.ddl.createEnum(type, to.enumValues!));
-      await super.applyOne(session, { ...change, from: { ...from, type: aside } });
-      if (namesake && session.dryRun && namesake.columns <= 1)
-        await session.run(`DROP TYPE ${namesake.schema}.${aside}`);
-      else if (namesake) await this.dropUnusedEnums(session, [`${namesake.schema}.${aside}`]);
-    });
+    // The old type may have had the new one's name, so it is given none.
+    const convert = (): Promise<void> => super.applyOne(session, { ...change, from: { ...from, type: '' } });
+    await this.withoutDependents(session, change, dependents, () =>
+      this.enums.replace(session, change.table, to, convert),
+    );
   }
 
   /** The server will not change the type of a column that views or triggers name, so they step aside. */
@@ -195,14 +245,16 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
     queries: readonly string[],
     work: () => Promise<void>,
   ): Promise<void> {
-    const dependents: { drop: string; restore: string }[] = [];
+    const dependents: Dependent[] = [];
     for (const query of queries)
       dependents.push(
-        ...(await session.read<(typeof dependents)[number]>(query, [
-          this.compiler.quoteTable(table),
-          from.name,
-        ])),
+        ...(await session.read<Dependent>(query, [this.compiler.quoteTable(table), from.name])),
       );
+    const filled = dependents.find(({ filledView }) => filledView);
+    if (filled) {
+      const message = `Cannot change the type of ${table.name}.${from.name}: the materialized view ${filled.filledView} depends on it, and making the view again would refresh its rows. Empty it first with REFRESH MATERIALIZED VIEW ${filled.filledView} WITH NO DATA and refresh it afterwards, or drop it.`;
+      throw new DatabaseError(Object.assign(new Error(message), { sql: filled.drop }));
+    }
     await session.run(...dependents.map(({ drop }) => drop).reverse());
     await work();
     const restores = dependents.flatMap(({ restore }) => JSON.parse(restore) as (string | null)[]);

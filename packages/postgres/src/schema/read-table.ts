@@ -2,6 +2,7 @@ import {
   closingParenthesis,
   type ColumnSchema,
   type ConstraintSchema,
+  type ForeignKeyConstraint,
   type IndexKey,
   type IndexSchema,
   type ReferentialAction,
@@ -52,6 +53,25 @@ function readColumn(row: ColumnRow): ColumnSchema {
   };
 }
 
+/** What only the stored definition of a foreign key says. A detail that it lacks is left out. */
+function foreignKeyDetails({ definition, comment }: ConstraintRow): Partial<ForeignKeyConstraint> {
+  const tokens = sqlTokens(definition, false);
+  const find = (...phrase: string[]): number =>
+    tokens.findIndex((_, at) => phrase.every((word, offset) => tokenIs(tokens[at + offset], word)));
+  const sets = Math.max(find('SET', 'NULL', '('), find('SET', 'DEFAULT', '('));
+  const setColumns = (): string[] =>
+    splitAtCommas(tokens.slice(sets + 3, closingParenthesis(tokens, sets + 2))).map(nameOf);
+  const open = find('(');
+  return {
+    extra: find('MATCH', 'FULL') < 0 ? undefined : 'MATCH FULL',
+    ...(sets >= 0 && { onDeleteColumns: setColumns() }),
+    ...(tokenIs(tokens[closingParenthesis(tokens, open) - 2], 'PERIOD') && { period: true }),
+    ...(find('NOT', 'VALID') >= 0 && { notValid: true }),
+    ...(find('NOT', 'ENFORCED') >= 0 && { notEnforced: true }),
+    ...(comment !== null && { comment }),
+  };
+}
+
 function readConstraint(row: ConstraintRow): ConstraintSchema {
   const { name, columns } = row;
   const deferrable = row.deferrable ? (row.deferred ? 'DEFERRED' : 'IMMEDIATE') : undefined;
@@ -72,7 +92,7 @@ function readConstraint(row: ConstraintRow): ConstraintSchema {
       onDelete: ACTIONS[row.onDelete],
       onUpdate: ACTIONS[row.onUpdate],
       deferrable,
-      extra: /\) MATCH FULL/.test(definition) ? 'MATCH FULL' : undefined,
+      ...foreignKeyDetails(row),
     };
   }
   if (row.type === 'x' || definition.startsWith('UNIQUE NULLS'))
@@ -101,7 +121,7 @@ function readIndexKey(sql: string, all: readonly SqlToken[]): IndexKey {
   };
 }
 
-function readIndex({ name, unique, method, definition, where }: IndexRow): IndexSchema {
+function readIndex({ name, unique, method, definition, where, abandoned }: IndexRow): IndexSchema {
   const tokens = sqlTokens(definition, false);
   const list = (): SqlToken[][] => {
     const open = tokens.findIndex((token) => tokenIs(token, '('));
@@ -117,6 +137,7 @@ function readIndex({ name, unique, method, definition, where }: IndexRow): Index
     using: method === 'btree' ? undefined : method,
     include,
     where: where ?? undefined,
+    ...(abandoned && { invalid: true }),
     extra: tokensText(definition, end < 0 ? tokens : tokens.slice(0, end)) || undefined,
   };
 }

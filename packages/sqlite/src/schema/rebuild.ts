@@ -1,9 +1,16 @@
 import { randomBytes } from 'node:crypto';
-import { type QueryCompiler, type SchemaSession, sqlTokens, tokenIs } from '@rowan-orm/core/dialect';
+import {
+  type QueryCompiler,
+  refuseAlteredValues,
+  type SchemaSession,
+  sqlTokens,
+  tokenIs,
+} from '@rowan-orm/core/dialect';
 import { escapeString } from '../types';
 import { readObjects, readReferences, type StoredObject, withPragma } from './catalog';
 import { describeSource, isGenerated } from './read-table';
 import { parseTable, sameName, type TableSource, writeTable } from './table-source';
+import { copiedValue, valueRisk } from './value-risks';
 
 /** A table and what it is to become. */
 export interface Rebuild {
@@ -25,16 +32,30 @@ const REACHING_ACTIONS = ['CASCADE', 'SET NULL', 'SET DEFAULT'];
 
 const temporaryName = (table: string): string => `${table}_${randomBytes(4).toString('hex')}`;
 
+/** The column that holds a table's row numbers, if one does. */
+function rowidColumn(source: TableSource): string | undefined {
+  if (/WITHOUT/i.test(source.suffix)) return undefined;
+  const { columns, constraints } = describeSource('', source, []);
+  const isKey = (name: string): boolean =>
+    constraints.some(
+      (each) => each.kind === 'primaryKey' && each.columns.length === 1 && each.columns[0] === name,
+    );
+  return columns.find(({ name, type }) => sameName(type, 'integer') && isKey(name))?.name;
+}
+
 /** Whether a table has row numbers that no column holds. Full-text indexes and triggers may rely on them. */
 function hasHiddenRowid(source: TableSource): boolean {
-  const { columns, constraints } = describeSource('', source, []);
-  const isRowid = ({ name, type }: (typeof columns)[number]): boolean =>
-    sameName(name, 'rowid') ||
-    (sameName(type, 'integer') &&
-      constraints.some(
-        (each) => each.kind === 'primaryKey' && each.columns.length === 1 && each.columns[0] === name,
-      ));
-  return !/WITHOUT/i.test(source.suffix) && !columns.some(isRowid);
+  const hidden =
+    rowidColumn(source) === undefined && !source.columns.some(({ name }) => sameName(name, 'rowid'));
+  return hidden && !/WITHOUT/i.test(source.suffix);
+}
+
+/** The columns whose values are copied, each with its old type and its new. */
+function copiedColumns({ before, after }: Rebuild): { name: string; from: string; to: string }[] {
+  return after.columns.flatMap(({ name, type, clauses }) => {
+    const old = before.columns.find((each) => each.name === name);
+    return old && !clauses.some(isGenerated) ? { name, from: old.type, to: type } : [];
+  });
 }
 
 /** Whether a check names its own table, as in `CHECK (books.pages > 0)`, and so needs it under that name. */
@@ -53,6 +74,7 @@ export class TableRebuilder {
 
   /** `companions` make its indexes and triggers again. `enforced` says that foreign keys are switched on. */
   async rebuild(rebuild: Rebuild, companions: readonly string[], enforced: boolean): Promise<void> {
+    await this.checkValues(rebuild);
     const counter = await this.readCounter(rebuild);
     if (enforced || namesItself(rebuild)) await this.rebuildInPlace(rebuild, enforced);
     else await this.rebuildBeside(rebuild);
@@ -64,6 +86,26 @@ export class TableRebuilder {
       );
     }
     await this.session.run(...companions);
+  }
+
+  /** Refuses a copy that would alter a value. A conversion of the caller's own says what the values become. */
+  private async checkValues(rebuild: Rebuild): Promise<void> {
+    const table = { name: rebuild.table };
+    const select = (condition: string): string =>
+      `SELECT 1 FROM ${this.quote(table.name)} WHERE ${condition} LIMIT 1`;
+    const [numbered, numbers] = [rebuild.before, rebuild.after].map(rowidColumn);
+    for (const { name, from, to } of copiedColumns(rebuild)) {
+      if (rebuild.conversions.has(name)) continue;
+      const value = this.quote(name);
+      // A NULL that goes into the row's number is replaced by the next number.
+      const fills = name === numbers && name !== numbered;
+      const risks = [
+        valueRisk(value, from, to),
+        fills && ({ alteration: 'filled', condition: `${value} IS NULL` } as const),
+      ];
+      for (const risk of risks)
+        if (risk) await refuseAlteredValues(this.session, { table, column: name, type: to }, risk, select);
+    }
   }
 
   /** The procedure in SQLite's manual: create, copy, drop, rename. It needs foreign keys switched off. */
@@ -145,16 +187,15 @@ export class TableRebuilder {
     };
   }
 
-  private rowCopy({ before, after, conversions }: Rebuild): RowCopy {
-    const names = after.columns
-      .filter(
-        ({ name, clauses }) => !clauses.some(isGenerated) && before.columns.some((old) => old.name === name),
-      )
-      .map(({ name }) => name);
-    const rowid = hasHiddenRowid(after) ? ['rowid'] : [];
+  private rowCopy(rebuild: Rebuild): RowCopy {
+    const columns = copiedColumns(rebuild);
+    const rowid = hasHiddenRowid(rebuild.after) ? ['rowid'] : [];
+    const values = columns.map(
+      ({ name, from, to }) => rebuild.conversions.get(name) ?? copiedValue(this.quote(name), from, to),
+    );
     return {
-      targets: [...rowid, ...names.map((name) => this.quote(name))],
-      values: [...rowid, ...names.map((name) => conversions.get(name) ?? this.quote(name))],
+      targets: [...rowid, ...columns.map(({ name }) => this.quote(name))],
+      values: [...rowid, ...values],
     };
   }
 

@@ -62,6 +62,15 @@ export interface ForeignKeyConstraint extends Constraint {
   /** Absent is `NO ACTION`. */
   readonly onDelete?: ReferentialAction;
   readonly onUpdate?: ReferentialAction;
+  /** The columns that `SET NULL` or `SET DEFAULT` sets on a delete, where that is not all of them. */
+  readonly onDeleteColumns?: readonly string[];
+  /** The last column is a period, which those of the referenced rows have to cover. */
+  readonly period?: boolean;
+  /** The rows that were there before the key have not been checked. */
+  readonly notValid?: boolean;
+  /** No row is checked. */
+  readonly notEnforced?: boolean;
+  readonly comment?: string;
 }
 
 export interface CheckConstraint extends Constraint {
@@ -106,6 +115,8 @@ export interface IndexSchema {
   readonly include?: readonly string[];
   /** SQL: the predicate of a partial index. */
   readonly where?: string;
+  /** Left by a build that failed. It stands for no index, and adding one of its name replaces it. */
+  readonly invalid?: boolean;
   /** Any other words of the definition. They are written before `WHERE`. */
   readonly extra?: string;
 }

@@ -5,6 +5,7 @@ import type { SchemaReports } from './reports';
 
 export { clipName } from '../names';
 export { tableAfter } from '../transform';
+export * from './altered-values';
 export type * from './changes';
 export * from './constraints';
 export * from './ddl-compiler';

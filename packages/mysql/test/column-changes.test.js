@@ -1,0 +1,57 @@
+const { DatabaseError, DataTypes } = require('@rowan-orm/core');
+const { expect, rejection } = require('@rowan-orm/test-harness');
+const { onEachServer } = require('./support/servers');
+
+/** The two types, a value that survives the change, and one that would not. Both are SQL. */
+const CHANGES = [
+  ['DATETIME(6)', 'TIMESTAMP(2)', "'2020-01-02 03:04:05.67'", "'2020-01-02 03:04:05.678'"],
+  ['TIME(3)', 'TIME', "'03:04:05'", "'03:04:05.6'"],
+  ['TIME', 'DATETIME', 'NULL', "'03:04:05'"],
+  ['VARCHAR(30)', 'DATE', "'2020-01-02'", "'2020-01-02 03:04'"],
+  ['VARCHAR(30)', 'DATETIME', "'2020-01-02 03:04:05'", "'2020-01-02 03:04:05.6'"],
+  ['VARCHAR(30)', 'TIME', "'03:04:05'", "'2020-01-02 03:04:05'"],
+  ['INT', 'DATE', 'NULL', '200102'],
+  ['INT', 'YEAR', '2020', '20'],
+  ['INT', 'FLOAT', '123456', '16777217'],
+  ['DOUBLE', 'FLOAT', '1.1', '1.123456789'],
+  ['DOUBLE', 'DOUBLE(8,2)', '1.15', '1.155'],
+  ['FLOAT', 'DECIMAL(8,2)', '1.15', '1.155'],
+  ['DECIMAL(30,20)', 'DOUBLE', '0.1', '0.12345678901234567891'],
+  ['TEXT', 'INT UNSIGNED', "'12'", "'1.5'"],
+  ['VARCHAR(9)', 'CHAR(9)', "'a'", "'a '"],
+  ['VARBINARY(9)', 'BINARY(2)', "'ab'", "'a'"],
+  ['VARCHAR(9)', "SET('a','b')", "'a,b'", "'3'"],
+  ['VARCHAR(9) CHARACTER SET latin1', "ENUM('é')", "'é'", "'É'"],
+  ["SET('a','b')", 'INT', 'NULL', "'a'"],
+  ['VARCHAR(9)', 'BIT(8)', 'NULL', "'1'"],
+  ['DATETIME', 'TIMESTAMP NOT NULL', "'2020-01-02'", 'NULL'],
+];
+
+onEachServer('changing a column', (open) => {
+  for (const [from, to, fitting, unfit] of CHANGES) {
+    it(`changes ${from} to ${to} only if no value is altered`, async () => {
+      const sequelize = open();
+      const change = () => sequelize.getQueryInterface().changeColumn('things', 'v', to);
+      await sequelize.query(`CREATE TABLE things (v ${from})`);
+      await sequelize.query(`INSERT INTO things VALUES (${unfit})`);
+      await rejection(change(), DatabaseError, /^Cannot change things\.v to/);
+      await sequelize.query(`UPDATE things SET v = ${fitting}`);
+      await change();
+    });
+  }
+
+  it('keeps a foreign key that cannot be checked again', async () => {
+    const sequelize = open({ pool: { max: 1 } });
+    const queryInterface = sequelize.getQueryInterface();
+    for (const sql of [
+      'CREATE TABLE shelves (code VARCHAR(5) PRIMARY KEY)',
+      'CREATE TABLE jars (shelf VARCHAR(5), FOREIGN KEY (shelf) REFERENCES shelves (code))',
+      'SET foreign_key_checks = 0',
+      "INSERT INTO jars VALUES ('none')",
+      'SET foreign_key_checks = 1',
+    ])
+      await sequelize.query(sql);
+    await rejection(queryInterface.changeColumn('jars', 'shelf', DataTypes.STRING(9)));
+    expect(await queryInterface.getForeignKeyReferencesForTable('jars')).to.have.length(1);
+  });
+});
