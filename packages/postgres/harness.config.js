@@ -47,6 +47,9 @@ const postgres = {
   abilities: ({ admin }) => ({
     ...ABILITIES,
     otherBackslashMode: () => 'SET standard_conforming_strings TO off',
+    shortSessionTimeouts: () =>
+      `SELECT set_config(name, '1000', false) FROM pg_settings
+       WHERE name IN ('idle_session_timeout', 'idle_in_transaction_session_timeout', 'transaction_timeout')`,
     sessionId: () => 'SELECT pg_backend_pid()',
     killSession: (id) => admin.query('SELECT pg_terminate_backend($1)', { bind: [id] }),
   }),

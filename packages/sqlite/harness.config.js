@@ -17,6 +17,7 @@ function target(name, driver) {
     options,
     abilities: () => ({
       anotherProcess() {},
+      rawBegin() {},
       // better-sqlite3 holds the thread while a statement runs, so nothing can stop one.
       sleep: driver === 'sqlite3' ? sleep : undefined,
       collatedText: () => 'VARCHAR(20) COLLATE NOCASE',

@@ -79,6 +79,8 @@ export class Transaction {
     if (typeof callback !== 'function') throw new Error('"fn" must be a function');
     let state = stateOf(this).forCaller();
     while (state.parent && state.closed && state.transaction.finished === 'commit') state = state.parent;
-    state.afterCommit.push(() => callback.call(this, this));
+    // A hook's work that was not awaited cannot know that the operation's transaction has been committed.
+    if (state.unasked && state.status === 'committed') callback.call(this, this);
+    else state.afterCommit.push(() => callback.call(this, this));
   }
 }

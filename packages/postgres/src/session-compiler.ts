@@ -15,6 +15,11 @@ export class PostgresSessionCompiler extends SessionCompiler {
     return `SET ${untilTransactionEnds ? 'LOCAL ' : ''}search_path TO ${names.join(', ') || 'DEFAULT'};`;
   }
 
+  /** The lock is held by an open transaction. Servers before 17 do not have the setting. */
+  override disableSessionTimeouts(): string[] {
+    return ["SELECT set_config(name, '0', true) FROM pg_settings WHERE name = 'transaction_timeout'"];
+  }
+
   override version(): string {
     return 'SHOW SERVER_VERSION';
   }

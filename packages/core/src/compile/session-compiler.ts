@@ -65,6 +65,11 @@ export class SessionCompiler {
     throw new UnsupportedFeatureError('sequelize.set', this.context.title);
   }
 
+  /** Keeps the server from ending a session that holds the migration lock, for its age or for being idle. */
+  disableSessionTimeouts(): string[] {
+    return [];
+  }
+
   /** The statement of `authenticate`. */
   ping(): string {
     return 'SELECT 1+1 AS result';

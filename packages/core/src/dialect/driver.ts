@@ -91,6 +91,11 @@ export interface Connection {
   readonly readOnly?: boolean;
   /** True behind a pooler that may give each transaction another session, so that no setting can be left on it. */
   readonly multiplexed?: boolean;
+  /**
+   * Whether a transaction is open, whoever began it. Core then uses a savepoint where it would have begun one, so
+   * that it never commits the application's own `BEGIN`. Like `usable`, it must not go to the server.
+   */
+  readonly transactionOpen?: boolean;
   /** Rejects with the library's own error, which core gives to `Driver.describeError`. */
   query(request: DriverRequest): Promise<DriverResult>;
   /** Without it, a stream reads all of its rows first. */

@@ -12,6 +12,7 @@ import { pause } from '../support/timers';
 import { Job } from './job';
 import { Observer } from './observe';
 import { needsSearchPath, queryInSearchPath } from './search-path';
+import { inSavepoint } from './statement-savepoint';
 
 /** Runs a statement, again where that is safe and wanted, and reads its result. */
 export async function execute<Result>(
@@ -70,15 +71,29 @@ async function runOnBorrowed(job: Job): Promise<DriverResult> {
 }
 
 async function runOnHeld(job: Job): Promise<DriverResult> {
-  const entering = admit(job);
+  const late = job.leaveIfLate();
+  if (late) return await late.then(() => runOnBorrowed(job));
+  const running = runAdmitted(job, admit(job));
+  if (!job.isHookStatement) return await running;
+  const pending = (job.state!.hookStatements ??= new Set()).add(running);
+  return await running.finally(() => pending.delete(running));
+}
+
+async function runAdmitted(job: Job, entering: Promise<void> | undefined): Promise<DriverResult> {
   if (entering) await entering;
+  const { state } = job;
   const lease = job.lease!;
   const observer = Observer.of(job, lease.session);
-  const run = (): Promise<DriverResult> => inTurn(job, lease, () => send(job, lease.session, observer));
+  const sendNow = (): Promise<DriverResult> => {
+    if (state?.root.unasked && job.request.origin !== 'session' && !job.isRead()) state.noteWrite();
+    return send(job, lease.session, observer);
+  };
+  const work = job.needsSavepoint ? () => inSavepoint(job, lease.session, sendNow) : sendNow;
+  const run = (): Promise<DriverResult> => inTurn(job, lease, work);
   try {
     return await (observer ? runObserved(observer, run) : run());
   } finally {
-    if (entering) job.state!.savepointTurns.pass();
+    if (entering) state!.savepointTurns.pass();
   }
 }
 
@@ -119,6 +134,8 @@ export async function inTurn<Result>(job: Job, lease: Lease, work: () => Promise
 
 async function send(job: Job, session: Session, observer?: Observer): Promise<DriverResult> {
   const { interruption, request } = job;
+  const confirming = job.confirmLock();
+  if (confirming) await confirming;
   if (interruption?.error) throw withCallerStack(interruption.error);
   observer?.started();
   let result: DriverResult;

@@ -6,11 +6,14 @@ import type { PlannedStatement } from '../engine/run-statement';
 import { asError, statementError } from '../engine/translate-error';
 import { BaseError, ConnectionLostError, type DatabaseError } from '../errors';
 import { withCallerStack } from '../errors/caller-stack';
+import { currentHook } from '../hooks/calls';
 import type { ConnectionRequest } from '../pool/connection-source';
+import { heldLocks } from '../pool/held-lock';
 import type { Lease } from '../pool/lease';
 import type { Session } from '../pool/session';
 import { succeedsWithin } from '../support/timers';
 import { ambientTransaction } from '../transactions/ambient';
+import { isLate, joinedUnasked } from '../transactions/late-work';
 import { stateOf, type TransactionState } from '../transactions/state';
 
 type ModelLike = { options?: { searchPath?: string } };
@@ -20,6 +23,8 @@ const PRIMARY_READ: ConnectionRequest = Object.freeze({ type: 'SELECT', useMaste
 const WRITE: ConnectionRequest = Object.freeze({ type: 'write' });
 
 const LOCKING_CLAUSE = /\bFOR\s+(UPDATE|SHARE|NO\s+KEY|KEY\s+SHARE)\b|\bLOCK\s+IN\s+SHARE\b/i;
+const TRANSACTION_CONTROL = /(^|;|\*\/)\s*(SAVEPOINT|RELEASE|ROLLBACK|COMMIT|SET\s+TRANSACTION)\b/im;
+const ROW_WRITES = new Set(['INSERT', 'UPDATE', 'UPSERT', 'DELETE', 'BULKUPDATE', 'BULKDELETE']);
 const PLAIN_SELECT = /^[\s(]*SELECT\b/i;
 
 /** Milliseconds that the server has to stop a statement before its connection is destroyed. */
@@ -32,6 +37,10 @@ export class Job {
   interruption: Interruption | undefined = undefined;
   /** Whether the database has run it. A hook may still fail after that. */
   private answered = false;
+  /** Whether it is in its transaction only because it was sent during an operation. */
+  private readonly joined: boolean;
+  private readonly fromHook: boolean;
+  private readonly lock = heldLocks.current;
 
   constructor(
     readonly engine: Engine,
@@ -54,6 +63,30 @@ export class Job {
     const transaction =
       options.transaction === undefined ? ambientTransaction(engine.sequelize) : options.transaction;
     this.state = transaction ? stateOf(transaction) : undefined;
+    this.joined = !!transaction && joinedUnasked(transaction, options);
+    this.fromHook = !!transaction && (this.joined || currentHook() !== undefined);
+  }
+
+  /** Whether the application's code sent it inside a transaction that Rowan opened. */
+  get isHookStatement(): boolean {
+    return this.fromHook && !!this.state?.unasked && this.request.origin !== 'session';
+  }
+
+  /** A hook may catch its error, which must then not have aborted the operation. */
+  get needsSavepoint(): boolean {
+    if (!this.isHookStatement) return false;
+    const { errorAbortsTransaction, savepoints } = this.engine.capabilities;
+    // Releasing our savepoint would also release one that the statement has made.
+    const controls = this.request.origin === 'application' && TRANSACTION_CONTROL.test(this.request.sql);
+    return errorAbortsTransaction && savepoints && !controls;
+  }
+
+  /** Takes a statement that a hook left running out of a transaction that is ending. It is to run after the promise. */
+  leaveIfLate(): Promise<void> | undefined {
+    const state = this.request.origin === 'session' ? undefined : this.state?.forCaller();
+    if (!state || !isLate(state, this.joined)) return undefined;
+    this.state = undefined;
+    return state.root.untilClosedOrIdle();
   }
 
   /** The connection that is held for it, if it is not to borrow one. */
@@ -107,14 +140,26 @@ export class Job {
     }
   }
 
+  /** Rejects if it would write or commit under a lock that has been lost. Reads and rollbacks are always let through. */
+  confirmLock(): Promise<void> | undefined {
+    const { lock, state, statement } = this;
+    if (!lock || this.isKnownRead) return undefined;
+    const commits = state?.status === 'committing' && !state.parent;
+    if (statement.origin === 'session' && !commits) return undefined;
+    return lock.confirm(commits || !ROW_WRITES.has(statement.type));
+  }
+
   noteAnswer(result: DriverResult): void {
     this.answered = true;
     if (this.request.origin === 'session' && this.state) this.state.lastControlResult = result;
+    // An aborted transaction accepts nothing but a rollback, so the application has rolled back to a savepoint.
+    if (this.request.origin === 'application') this.state?.markRecovered();
   }
 
   /** Whether running it again could neither repeat its effect nor hide the loss of its transaction. */
   mayRetryAfter(error: unknown): boolean {
-    if (this.answered) return false;
+    // The operation's locks and snapshot would make a hook's statement fail in the same way again.
+    if (this.answered || this.needsSavepoint) return false;
     // After most failures, a second COMMIT would succeed by having nothing left to do.
     if (this.request.origin === 'session' && !(error as DatabaseError).retryable) return false;
     return this.state?.isUsable() ?? this.lease?.session.connection.usable ?? true;
@@ -157,7 +202,7 @@ export class Job {
     return withCallerStack(error);
   }
 
-  private isRead(): boolean {
+  isRead(): boolean {
     return this.isKnownRead || (this.statement.type === 'SELECT' && PLAIN_SELECT.test(this.request.sql));
   }
 

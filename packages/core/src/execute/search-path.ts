@@ -28,7 +28,8 @@ export async function enterSearchPath(
   } = job;
   const multiplexed = !!session.connection.multiplexed;
   const setting = sessionCompiler.setSearchPath(searchPath, multiplexed);
-  if (multiplexed && !state) {
+  if (multiplexed && !state && !session.connection.transactionOpen) {
+    session.searchPath = undefined;
     try {
       for (const sql of [...sessionCompiler.begin(PLAIN_TRANSACTION), setting])
         await sendControl(session, sql);
@@ -42,7 +43,8 @@ export async function enterSearchPath(
   if (state) state.root.changedSearchPath = true;
   session.searchPath = null;
   await sendControl(session, setting);
-  session.searchPath = searchPath;
+  // The setting ends with the application's own transaction, and nothing tells us when that is.
+  if (!multiplexed || (state && !state.root.rawSavepoint)) session.searchPath = searchPath;
   return undefined;
 }
 

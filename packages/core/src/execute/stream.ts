@@ -140,7 +140,8 @@ async function borrowSession(job: Job): Promise<Session> {
 }
 
 async function* batchesOf(job: Job, batchSize: number): AsyncGenerator<DriverResult, void> {
-  job.state?.checkOpen(job.request.sql);
+  await job.leaveIfLate();
+  job.state?.forCaller().checkOpen(job.request.sql);
   const { lease } = job;
   const session = lease?.session ?? (await borrowSession(job));
   const reader = new Reader(job, session, batchSize);

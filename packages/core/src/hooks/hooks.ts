@@ -1,4 +1,5 @@
 import { FORMER_HOOK_NAMES } from '../legacy/hooks';
+import { callHook } from './calls';
 import { ALL_HOOKS, ALSO_ENTERED_AS, type HookType, SYNCHRONOUS_HOOKS } from './hook-types';
 
 export type Hook = (...args: never[]) => unknown;
@@ -93,7 +94,12 @@ export async function runHooks(
     typeof hooks === 'string'
       ? functionsOf(owner, hookType(hooks))
       : hooks.map((entry) => (typeof entry === 'function' ? entry : entry.fn));
-  for (const hook of functions) await hook.apply(owner, args as never[]);
+  // A query hook is part of its statement, whoever sent that.
+  const ofStatement = hooks === 'beforeQuery' || hooks === 'afterQuery';
+  for (const hook of functions) {
+    const run = (): unknown => hook.apply(owner, args as never[]);
+    await (ofStatement ? run() : callHook(run));
+  }
 }
 
 /** Runs each row's hooks at once. It fails only when all have ended, so that none is left running. */

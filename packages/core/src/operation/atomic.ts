@@ -1,5 +1,8 @@
+import { calls, currentHook } from '../hooks/calls';
 import type { Sequelize } from '../sequelize';
-import { withInternal } from '../transactions/ambient';
+import type { Transaction } from '../transaction';
+import { OperationCall } from '../transactions/ambient';
+import { JOINED, joinedUnasked } from '../transactions/late-work';
 import { atomically, currentTransaction } from '../transactions/managed';
 import type { Options } from './options';
 
@@ -12,11 +15,22 @@ export async function allOrNothing<Result>(
   options: Options,
   work: (options: Options) => Promise<Result>,
 ): Promise<Result> {
-  if (options.transaction && options[UNDONE_BY] === options.transaction) return await work(options);
-  return await atomically(sequelize, options, (transaction) => {
-    const run = (): Promise<Result> => work({ ...options, transaction, [UNDONE_BY]: transaction });
-    return transaction.parent ? run() : withInternal(transaction, run);
-  });
+  // A hook that passes its options on may catch the error, and then nothing further out undoes the work.
+  const enclosed = options.transaction && options[UNDONE_BY] === options.transaction && !currentHook();
+  if (enclosed) return await work(options);
+  const call = new OperationCall();
+  const run = async (transaction: Transaction): Promise<Result> => {
+    call.transaction = transaction;
+    try {
+      return await calls.run(call, () =>
+        work({ ...options, transaction, [UNDONE_BY]: transaction, [JOINED]: undefined }),
+      );
+    } finally {
+      call.returned = true;
+    }
+  };
+  // Work that a hook leaves running is followed until the transaction has ended.
+  return await calls.keepEnabled(() => atomically(sequelize, options, run));
 }
 
 export type Step<Result = unknown> = (options: Options) => Promise<Result>;
@@ -38,5 +52,7 @@ export async function inSteps<Result>(
 /** Writes an implicit transaction into an operation's own copy of its options, where hooks look for it. */
 export function showTransaction({ sequelize }: { sequelize: Sequelize }, options: Options): void {
   const transaction = currentTransaction(sequelize, options);
-  if (transaction) options.transaction = transaction;
+  if (!transaction) return;
+  if (joinedUnasked(transaction, options)) options[JOINED] = transaction;
+  options.transaction = transaction;
 }

@@ -3,7 +3,7 @@ import { engineOf } from '../engine/engine';
 import { UniqueConstraintError } from '../errors';
 import { SequelizeMethod } from '../language/builders';
 import { isPlainObject } from '../support/objects';
-import { currentTransaction } from '../transactions/managed';
+import { currentTransaction, isInTransaction } from '../transactions/managed';
 import { allOrNothing } from './atomic';
 import type { Options } from './options';
 
@@ -57,21 +57,21 @@ export async function findOrCreate(
   if (found) return [found, false];
 
   const { capabilities } = engineOf(sequelize);
-  const transaction = currentTransaction(sequelize, options);
+  const inTransaction = isInTransaction(sequelize, options);
   const create = (settled: Options): Promise<Instance> =>
     model.create(initialValues(model, options), { ...settled, raw: false });
-  // The hooks of findOrCreate get a transaction, and a lost race must not spoil the caller's.
+  // The hooks of findOrCreate get a transaction, and a lost race must not abort the caller's.
   const guarded =
     method === 'findOrCreate'
-      ? !transaction || capabilities.errorAbortsTransaction
-      : transaction && capabilities.errorAbortsTransaction;
+      ? !currentTransaction(sequelize, options) || capabilities.errorAbortsTransaction
+      : inTransaction && capabilities.errorAbortsTransaction;
   try {
     return [await (guarded ? allOrNothing(model, options, create) : create(options)), true];
   } catch (error) {
     if (!(error instanceof UniqueConstraintError)) throw error;
     // A locking read sees the winner's row even from a snapshot that is older than it.
     const lock =
-      transaction && !capabilities.errorAbortsTransaction && !options.include
+      inTransaction && !capabilities.errorAbortsTransaction && !options.include
         ? (options.lock ?? 'SHARE')
         : options.lock;
     const winner = await model.findOne({ ...options, lock });

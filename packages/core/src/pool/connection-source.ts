@@ -7,6 +7,8 @@ export interface ConnectionRequest {
   readonly useMaster?: boolean;
   /** No one else may use the connection meanwhile, as a transaction needs. Matters to embedded databases. */
   readonly exclusive?: boolean;
+  /** Asks for the connection that statements share, if the application has begun a transaction on it in raw SQL. */
+  readonly joinsRawTransaction?: boolean;
 }
 
 export function isRead({ type }: ConnectionRequest): boolean {
@@ -42,6 +44,8 @@ export interface ConnectionSource {
   readonly pool: object;
   /** Resolves with the driver's own connection. */
   lend(request: ConnectionRequest): Promise<object>;
+  /** Whether the next write would run inside a transaction that the application began in raw SQL. */
+  inRawTransaction?(): boolean;
   /** The sessions that someone holds. */
   lent(): Session[];
   statistics(): PoolStatistics[];

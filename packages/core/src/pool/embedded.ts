@@ -1,3 +1,4 @@
+import { calls } from '../hooks/calls';
 import { pause, succeedsWithin } from '../support/timers';
 import { Turns } from '../support/turns';
 import type { Transaction } from '../transaction';
@@ -14,6 +15,8 @@ import type { Session } from './session';
 
 /** Milliseconds without a statement after which a transaction is taken to be waiting for the caller. */
 const IDLE_AFTER = 50;
+/** The same for a transaction that Rowan opened, where a wrong guess ties unrelated work to the operation. */
+export const PATIENCE = 500;
 
 /** One connection that many callers use at once. It is opened on first use and kept. */
 abstract class SharedConnection implements Lender {
@@ -75,48 +78,14 @@ abstract class SharedConnection implements Lender {
   }
 }
 
-/** The `shared` policy: statements use one connection, so its settings hold for all. Transactions have their own. */
-export class SharedSource extends SharedConnection implements ConnectionSource {
-  private readonly transactions = new ServerPool(this.connector);
-  readonly pool: object = this.transactions.pool;
-
-  lend(request: ConnectionRequest): Promise<object> {
-    return request.exclusive ? this.transactions.lend() : this.share();
-  }
-
-  statistics(): PoolStatistics[] {
-    const [own] = this.transactions.statistics();
-    const using = own.using + Math.min(this.users, 1);
-    const size = own.size + (this.session || this.users > 0 ? 1 : 0);
-    return [
-      {
-        ...own,
-        max: own.max + 1,
-        size,
-        using,
-        available: own.available + (this.session && this.users === 0 ? 1 : 0),
-      },
-    ];
-  }
-
-  override async close(): Promise<void> {
-    await this.transactions.close();
-    await super.close();
-  }
-}
-
 /**
- * The `single` policy: transactions take turns on the only connection. A read runs at once. A write from outside
+ * Transactions take turns on the connection. A read runs at once. A write from outside
  * waits for the open transaction, unless that is idle and so probably waiting for this very write.
  */
-export class SingleSource extends SharedConnection implements ConnectionSource {
-  private readonly turns = new Turns();
+export abstract class EmbeddedSource extends SharedConnection {
+  protected readonly turns = new Turns();
   /** Users that keep the connection for long, such as streams. A transaction does not wait for them. */
   private longUsers = 0;
-
-  get pool(): object {
-    return this.statistics()[0];
-  }
 
   lend(request: ConnectionRequest): Promise<object> {
     if (request.exclusive) return this.lendInTurn();
@@ -129,22 +98,16 @@ export class SingleSource extends SharedConnection implements ConnectionSource {
     if (exclusive) this.turns.pass();
   }
 
+  inRawTransaction(): boolean {
+    return !!this.session?.connection.transactionOpen && !this.session.transaction;
+  }
+
   /** Waits until no transaction is open or the open one is idle. In the second case it gives that one. */
   async idleTransaction(): Promise<Transaction | undefined> {
     const turn = this.turns.take();
     if (turn && !(await this.awaitTurnUnlessIdle(turn))) return this.session?.transaction;
     this.turns.pass();
     return undefined;
-  }
-
-  statistics(): PoolStatistics[] {
-    const { server, role, totals } = this.connector;
-    const using = Math.min(this.users, 1);
-    const size = this.session ? 1 : using;
-    const waiting = this.turns.waitingCount;
-    return [
-      { server, role, healthy: true, max: 1, size, using, available: size - using, waiting, ...totals },
-    ];
   }
 
   private async lendInTurn(): Promise<object> {
@@ -173,7 +136,10 @@ export class SingleSource extends SharedConnection implements ConnectionSource {
 
   /** Waits for a turn, and says whether it came. It gives up if the open transaction becomes idle first. */
   private async awaitTurnUnlessIdle(turn: Promise<void>): Promise<boolean> {
-    for (let seen = this.session?.started; !(await succeedsWithin(turn, IDLE_AFTER));) {
+    // An operation is seldom waiting for code that none of its hooks started, and may yet be rolled back.
+    const idleAfter = (): number =>
+      this.session?.transactionUnasked && !calls.current ? PATIENCE : IDLE_AFTER;
+    for (let seen = this.session?.started; !(await succeedsWithin(turn, idleAfter()));) {
       const { session } = this;
       if (session && session.running === 0 && session.started === seen) {
         void turn.then(() => this.turns.pass());
@@ -182,5 +148,53 @@ export class SingleSource extends SharedConnection implements ConnectionSource {
       seen = session?.started;
     }
     return true;
+  }
+}
+
+/** The `shared` policy: statements use one connection, so its settings hold for all. Transactions have their own. */
+export class SharedSource extends EmbeddedSource implements ConnectionSource {
+  private readonly transactions = new ServerPool(this.connector);
+  readonly pool: object = this.transactions.pool;
+
+  override lend(request: ConnectionRequest): Promise<object> {
+    const joins = request.joinsRawTransaction && this.session?.connection.transactionOpen;
+    return request.exclusive && !joins ? this.transactions.lend() : super.lend(request);
+  }
+
+  statistics(): PoolStatistics[] {
+    const [own] = this.transactions.statistics();
+    const using = own.using + Math.min(this.users, 1);
+    const size = own.size + (this.session || this.users > 0 ? 1 : 0);
+    return [
+      {
+        ...own,
+        max: own.max + 1,
+        size,
+        using,
+        available: own.available + (this.session && this.users === 0 ? 1 : 0),
+      },
+    ];
+  }
+
+  override async close(): Promise<void> {
+    await this.transactions.close();
+    await super.close();
+  }
+}
+
+/** The `single` policy: statements and transactions all use the only connection. */
+export class SingleSource extends EmbeddedSource implements ConnectionSource {
+  get pool(): object {
+    return this.statistics()[0];
+  }
+
+  statistics(): PoolStatistics[] {
+    const { server, role, totals } = this.connector;
+    const using = Math.min(this.users, 1);
+    const size = this.session ? 1 : using;
+    const waiting = this.turns.waitingCount;
+    return [
+      { server, role, healthy: true, max: 1, size, using, available: size - using, waiting, ...totals },
+    ];
   }
 }

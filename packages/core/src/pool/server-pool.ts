@@ -13,6 +13,10 @@ class LeanPool extends Pool<object> {
     return idle.resource;
   }
 
+  get nextIdle(): object | undefined {
+    return this._availableObjects.at(-1)?.resource;
+  }
+
   /** Keeps the pool from topping itself up to `min` while it closes. */
   shut(): Promise<void> {
     this._draining = true;
@@ -63,6 +67,11 @@ export class ServerPool implements ConnectionSource, Lender {
     session.lastSql = undefined;
     if (session.reusable && !this.closed) this.pool.release(session.connection.native);
     else void this.pool.destroy(session.connection.native);
+  }
+
+  inRawTransaction(): boolean {
+    const { nextIdle } = this.pool;
+    return !!nextIdle && !!sessionOf(nextIdle).connection.transactionOpen;
   }
 
   lent(): Session[] {

@@ -1,4 +1,5 @@
 import type { Connection } from '../dialect/driver';
+import { succeedsWithin } from '../support/timers';
 import type { Transaction } from '../transaction';
 import type { Lender } from './connection-source';
 
@@ -15,6 +16,8 @@ export class Session {
   lastSql: string | undefined = undefined;
   /** The transaction that holds it. */
   transaction: Transaction | undefined = undefined;
+  /** Whether Rowan began that transaction for an operation. */
+  transactionUnasked = false;
   /** When it was lent, or 0 while it is not. */
   lentAt = 0;
   private retired = false;
@@ -40,6 +43,15 @@ export class Session {
     this.running++;
     this.started++;
     this.lastSql = sql;
+  }
+
+  /** Waits for `event`, which must not reject. It gives true if no statement ran for that many milliseconds first. */
+  async untilIdle(event: Promise<unknown>, milliseconds: number): Promise<boolean> {
+    for (;;) {
+      const { started, running } = this;
+      if (await succeedsWithin(event, milliseconds)) return false;
+      if (running === 0 && this.started === started) return true;
+    }
   }
 
   /** Lets its holder finish, but keeps it from being lent again. */

@@ -1,6 +1,9 @@
 import { engineOf } from '../engine/engine';
+import { poolLimits } from '../pool/connector';
+import { HeldLock } from '../pool/held-lock';
 import type { Sequelize } from '../sequelize';
 import { pause } from '../support/timers';
+import { optionsOf } from './session';
 import { openWorkspace } from './workspace';
 
 export interface LockOptions {
@@ -44,16 +47,24 @@ async function runIfFree<Result>(
   try {
     if (!twin) return { result: await work() };
     const { editor, session } = await openWorkspace(twin, { transaction: null });
-    return await session.onOneConnection(async (own) =>
-      (await editor.tryLock(own, name)) ? { result: await work() } : undefined,
-    );
+    return await session.onOneConnection(async (own) => {
+      if (!(await editor.tryLock(own, name))) return undefined;
+      const { sessionCompiler } = engineOf(twin);
+      for (const sql of sessionCompiler.disableSessionTimeouts()) await own.read(sql);
+      const { acquire } = poolLimits(twin.config.pool);
+      const lock = new HeldLock(name, optionsOf(own).lease!, sessionCompiler.ping(), acquire);
+      return { result: await lock.during(work) };
+    });
   } finally {
     await twin?.close();
     names.delete(name);
   }
 }
 
-/** Runs `work` while no other holder of the lock runs, in any process. The lock ends when its process does. */
+/**
+ * Runs `work` while no other holder of the lock runs, in any process. The lock ends when its process does. If its
+ * connection ends first, the writes and commits of `work` are refused from then on, and the call rejects.
+ */
 export async function withLock<Result>(
   sequelize: Sequelize,
   { name = 'migrations', timeout = Infinity, onWait }: LockOptions,

@@ -3,7 +3,7 @@ import type { DriverResult } from '../dialect/driver';
 import { executionOptions, type QueryOptions } from '../engine/query-options';
 import { runStatement } from '../engine/run-statement';
 import type { Sequelize } from '../sequelize';
-import { atomically, currentTransaction } from '../transactions/managed';
+import { atomically, isInTransaction } from '../transactions/managed';
 import { onOneConnection } from '../transactions/pinned';
 import type { TableName } from '../tree/statements';
 import type { Introspector, SchemaSession, TableSchema } from './contract';
@@ -26,7 +26,7 @@ export class QuerySession implements SchemaSession {
   }
 
   get inTransaction(): boolean {
-    return currentTransaction(this.sequelize, this.options) !== undefined;
+    return isInTransaction(this.sequelize, this.options);
   }
 
   get dryRun(): boolean {

@@ -9,10 +9,15 @@ export class AsyncContext<Value> {
     return this.running > 0 ? this.storage.getStore() : undefined;
   }
 
-  async run<Result>(value: Value, work: () => Result | PromiseLike<Result>): Promise<Result> {
+  run<Result>(value: Value, work: () => Result | PromiseLike<Result>): Promise<Result> {
+    return this.keepEnabled(() => this.storage.run(value, work));
+  }
+
+  /** Until `work` ends, code that has outlived its `run` still sees its value. */
+  async keepEnabled<Result>(work: () => Result | PromiseLike<Result>): Promise<Result> {
     this.running++;
     try {
-      return await this.storage.run(value, work);
+      return await work();
     } finally {
       if (--this.running === 0) this.storage.disable();
     }

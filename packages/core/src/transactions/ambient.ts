@@ -1,6 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { Call, calls, HookCall } from '../hooks/calls';
 import type { Sequelize } from '../sequelize';
 import type { Transaction } from '../transaction';
+import { stateOf } from './state';
 
 /** What `useCLS` needs of a `cls-hooked` namespace. */
 export interface Namespace {
@@ -20,25 +22,31 @@ interface Implicit {
 
 const implicit = new AsyncLocalStorage<Implicit>();
 
-/** A transaction that Rowan opened for an operation of several statements. */
-const internal = new AsyncLocalStorage<Transaction>();
-let internalOpen = 0;
-
 /**
- * The application knows nothing of this transaction, so the queries of its hooks and validators join it unasked.
- * Outside it they would not see the operation's rows, and could wait for its locks or its connection for ever.
+ * An operation of several statements. The application knows nothing of its transaction, so the queries of its hooks
+ * and validators join it unasked. Outside it they would not see the operation's rows, and could wait for its locks
+ * or its connection for ever.
  */
-export async function withInternal<Result>(
-  transaction: Transaction,
-  work: () => Promise<Result>,
-): Promise<Result> {
-  internalOpen++;
-  try {
-    return await internal.run(transaction, work);
-  } finally {
-    // While it is on, every promise of the process pays for it.
-    if (--internalOpen === 0) internal.disable();
+export class OperationCall extends Call {
+  /** Absent until the transaction has begun. */
+  transaction: Transaction | undefined = undefined;
+}
+
+function operationTransaction(sequelize: Sequelize): Transaction | undefined {
+  let inHook = false;
+  for (let call = calls.current; call; call = call.outer) {
+    inHook ||= call instanceof HookCall;
+    if (!(call instanceof OperationCall) || call.transaction?.sequelize !== sequelize) continue;
+    // What a hook left running has to wait for the commit, or it would not see the operation's rows.
+    const { unasked, closed } = stateOf(call.transaction);
+    if (!call.returned || (inHook && unasked && !closed)) return call.transaction;
   }
+  return undefined;
+}
+
+/** Whether the application has its transactions passed on for it. */
+export function isImplicit(sequelize: Sequelize): boolean {
+  return !!(sequelize.options.implicitTransactions || cls.namespace);
 }
 
 /** The nearest transaction that has not handed over to its parent. */
@@ -46,22 +54,20 @@ function innermostOpen(transaction: Transaction): Transaction {
   return transaction.finished && transaction.parent ? innermostOpen(transaction.parent) : transaction;
 }
 
-/** The transaction of the managed callback that the caller is in, under `implicitTransactions` or `useCLS`. */
+/** The transaction that a query joins when it is given none. */
 export function ambientTransaction(sequelize: Sequelize): Transaction | undefined {
-  const own = internalOpen > 0 ? internal.getStore() : undefined;
-  if (
-    own?.sequelize === sequelize &&
-    !own.finished &&
-    !sequelize.options.implicitTransactions &&
-    !cls.namespace
-  )
-    return own;
+  return implicitTransaction(sequelize) ?? operationTransaction(sequelize);
+}
+
+/** The transaction of the managed callback that the caller is in, under `implicitTransactions` or `useCLS`. */
+function implicitTransaction(sequelize: Sequelize): Transaction | undefined {
   if (sequelize.options.implicitTransactions) {
     for (let each = implicit.getStore(); each; each = each.outer) {
       const { transaction } = each;
       if (transaction.sequelize !== sequelize) continue;
       // Work that outlives a rollback is refused: outside the transaction it would be saved.
-      if (transaction.finished !== 'commit') return transaction;
+      const refuses = transaction.finished === 'rollback' && !stateOf(transaction).unasked;
+      if (!transaction.finished || refuses) return transaction;
     }
   }
   const held = cls.namespace?.get('transaction') as Transaction | null | undefined;

@@ -17,6 +17,9 @@ import { Lease } from '../pool/lease';
 import type { Session } from '../pool/session';
 import { rolledBackError, type TransactionState } from './state';
 
+const OVERLAPPED =
+  'A hook rolled back a transaction during which other work was written, and that work was undone with it. End each transaction before the hook begins another or returns, or give sequelize.transaction() a callback.';
+
 function engineFor({ transaction }: TransactionState): Engine {
   return engineOf(transaction.sequelize);
 }
@@ -57,7 +60,7 @@ function deferralStatements(state: TransactionState): string[] {
   return capabilities.deferrableConstraints ? [sessionCompiler.setConstraints(mode, constraints)] : [];
 }
 
-async function takeLease({ transaction, mode }: TransactionState): Promise<Lease> {
+async function takeLease({ transaction, mode, unasked }: TransactionState): Promise<Lease> {
   const { sequelize, options } = transaction;
   const interruption = Interruption.of(options, '');
   try {
@@ -65,6 +68,7 @@ async function takeLease({ transaction, mode }: TransactionState): Promise<Lease
     const taking = Lease.take(sequelize, {
       type: mode.readOnly ? 'SELECT' : 'write',
       useMaster: options.useMaster,
+      joinsRawTransaction: unasked,
     });
     return await (interruption ? interruption.wait(taking, (late) => late.release()) : taking);
   } catch (error) {
@@ -74,6 +78,22 @@ async function takeLease({ transaction, mode }: TransactionState): Promise<Lease
   }
 }
 
+function beginStatements(state: TransactionState): string[] {
+  const { sessionCompiler } = engineFor(state);
+  return state.rawSavepoint
+    ? [sessionCompiler.savepoint(state.rawSavepoint)]
+    : sessionCompiler.begin(state.mode);
+}
+
+function rollbackStatements(state: TransactionState): string[] {
+  const { sessionCompiler } = engineFor(state);
+  const name = state.rawSavepoint;
+  if (!name) return [sessionCompiler.rollback()];
+  if (!state.lease!.session.connection.transactionOpen) return [];
+  const release = sessionCompiler.releaseSavepoint(name);
+  return [sessionCompiler.rollbackToSavepoint(name), ...(release ? [release] : [])];
+}
+
 async function beginRoot(state: TransactionState): Promise<void> {
   const { transaction } = state;
   const { sequelize, options } = transaction;
@@ -81,16 +101,19 @@ async function beginRoot(state: TransactionState): Promise<void> {
   for (let spare = poolLimits(sequelize.config.pool).max; ; spare--) {
     const lease = options.lease ?? (await takeLease(state));
     state.markOpen(lease);
-    lease.session.transaction = transaction;
+    const { session } = lease;
+    session.transaction = transaction;
+    session.transactionUnasked = state.unasked;
+    state.rawSavepoint = session.connection.transactionOpen
+      ? `${transaction.id.slice(0, 8)}-sp-0`
+      : undefined;
     try {
-      const statements = [
-        ...engineFor(state).sessionCompiler.begin(state.mode),
-        ...deferralStatements(state),
-      ];
-      for (const sql of statements) await sendControl(state, sql, true);
+      for (const sql of [...beginStatements(state), ...deferralStatements(state)])
+        await sendControl(state, sql, true);
       return;
     } catch (error) {
-      await rollBackRoot(state);
+      // A savepoint that did not start has nothing to undo, and the transaction around it is not ours to end.
+      if (!state.rawSavepoint || state.lastControlResult) await rollBackRoot(state);
       await releaseConnection(state);
       if (!(error instanceof ConnectionLostError) || options.lease || spare === 0) throw error;
     }
@@ -135,11 +158,11 @@ async function rollBackRoot(state: TransactionState): Promise<void> {
   const { failure } = state;
   state.failure = undefined;
   try {
-    await sendControl(state, engineFor(state).sessionCompiler.rollback());
+    for (const sql of rollbackStatements(state)) await sendControl(state, sql);
   } catch (error) {
     if (session.replaceable) session.destroy();
     else if (!(error instanceof DatabaseError))
-      await sendWithoutHooks(state, engineFor(state).sessionCompiler.rollback());
+      for (const sql of rollbackStatements(state)) await sendWithoutHooks(state, sql);
   }
   state.failure ??= failure;
 }
@@ -156,12 +179,13 @@ async function sendWithoutHooks({ lease }: TransactionState, sql: string): Promi
 
 async function releaseConnection(state: TransactionState): Promise<void> {
   const lease = state.lease!;
-  if (lease.session.connection.usable) {
+  if (lease.session.connection.usable && !state.rawSavepoint) {
     for (const sql of engineFor(state).sessionCompiler.afterTransaction(state.mode))
       await sendWithoutHooks(state, sql);
   }
-  if (lease.session.connection.multiplexed) lease.session.searchPath = undefined;
+  if (lease.session.connection.multiplexed && !state.rawSavepoint) lease.session.searchPath = undefined;
   lease.session.transaction = undefined;
+  lease.session.transactionUnasked = false;
   // A lease that came with the options is the caller's, and outlives the transaction.
   if (!state.transaction.options.lease) lease.release();
 }
@@ -177,6 +201,7 @@ async function rollBackSavepoint(state: TransactionState): Promise<void> {
     for (const later of root.savepoints.slice(root.savepoints.indexOf(state) + 1)) {
       later.markRolledBackBy(new Error('An earlier savepoint was rolled back.'));
     }
+    if ([...(state.otherWriters ?? [])].some((writer) => !writer.isUndone())) throw new Error(OVERLAPPED);
     const release = sessionCompiler.releaseSavepoint(transaction.name);
     if (release) await sendControl(state, release);
   } catch (error) {
@@ -208,7 +233,12 @@ function whyCommitFailed(error: unknown, session: Session, wasSent: boolean): un
 }
 
 async function commitRoot(state: TransactionState): Promise<void> {
-  const sql = engineFor(state).sessionCompiler.commit();
+  const { sessionCompiler } = engineFor(state);
+  const sql = state.rawSavepoint
+    ? sessionCompiler.releaseSavepoint(state.rawSavepoint)
+    : sessionCompiler.commit();
+  if (state.rawSavepoint && state.failure) throw rolledBackError(state.failure.cause, sql ?? '');
+  if (!sql) return;
   const { session } = state.lease!;
   const { started } = session;
   const answer = (): DriverResult | undefined => state.lastControlResult;
@@ -239,8 +269,11 @@ async function finish(state: TransactionState, undo: boolean): Promise<void> {
 }
 
 export async function commit(state: TransactionState): Promise<void> {
+  // The operation around it has committed it already.
+  if (state.leftOpen) return;
   requestEnd(state, 'commit');
   try {
+    if (state.hookStatements) await Promise.allSettled(state.hookStatements);
     if (state.savepointTurns.taken) await state.awaitTurn().then(() => state.savepointTurns.pass());
     if (!state.parent && state.lease!.cursors.size > 0) await state.lease!.closeCursors();
     await (state.parent ? releaseSavepoint(state) : commitRoot(state));

@@ -1,11 +1,13 @@
 import type { QueryOptions, RetryOptions } from '../engine/query-options';
 import { backoff, isMatched } from '../engine/retry';
 import { CommitUnknownError, DatabaseError, TransactionRolledBackError } from '../errors';
-import { SingleSource } from '../pool/embedded';
+import { currentHook } from '../hooks/calls';
+import { EmbeddedSource } from '../pool/embedded';
 import type { Sequelize } from '../sequelize';
 import { pause } from '../support/timers';
 import type { Transaction } from '../transaction';
 import { ambientTransaction, withAmbient } from './ambient';
+import { joinedUnasked, parentFor } from './late-work';
 import { publishEvent } from './lifecycle';
 import type { TransactionOptions } from './options';
 import { insideSavepoint, stateOf } from './state';
@@ -21,17 +23,59 @@ export function currentTransaction(
   return given === undefined ? ambientTransaction(sequelize) : given || undefined;
 }
 
+/** Whether a statement with these options runs in a transaction, be it one that the application began in raw SQL. */
+export function isInTransaction(sequelize: Sequelize, options: QueryOptions | undefined): boolean {
+  if (currentTransaction(sequelize, options)) return true;
+  if (options?.lease) return !!options.lease.session.connection.transactionOpen;
+  return !!sequelize.connectionManager.source.inRawTransaction?.();
+}
+
+/**
+ * Inside a transaction that Rowan opened, a new one is a savepoint. On a connection of its own it could wait for ever
+ * for the operation's locks, or for the pool. There is a promise only in that case.
+ */
+function nestedOptions(
+  sequelize: Sequelize,
+  options: TransactionOptions,
+): Promise<TransactionOptions> | undefined {
+  const current = currentTransaction(sequelize, options);
+  if (!current || !stateOf(current).root.unasked) return undefined;
+  const joined = !options.transaction || joinedUnasked(current, options);
+  return parentFor(current, joined).then((transaction) => ({ ...options, transaction }));
+}
+
 /** Starts a transaction that the caller ends. */
 export async function startTransaction(
   sequelize: Sequelize,
-  options: TransactionOptions,
+  given: TransactionOptions,
 ): Promise<Transaction> {
-  if (options.retryOnConflict)
+  if (given.retryOnConflict)
     throw new TypeError(
       'retryOnConflict needs a callback to run again: sequelize.transaction(options, callback).',
     );
+  const nesting = nestedOptions(sequelize, given);
+  const options = nesting ? await nesting : given;
+  if (nesting && options.transaction) return await startInTurn(sequelize, options);
   const transaction = new sequelize.Sequelize.Transaction(sequelize, options);
   if (transaction.parent) stateOf(transaction.parent).checkOpen('SAVEPOINT');
+  await transaction.prepareEnvironment();
+  return transaction;
+}
+
+/** Hooks that run at once expect independent transactions, so their unmanaged savepoints take turns too. */
+async function startInTurn(sequelize: Sequelize, options: TransactionOptions): Promise<Transaction> {
+  const hook = currentHook();
+  let parent = stateOf(options.transaction!).forCaller();
+  // Two that one hook begins are siblings, so that either can end first.
+  if (parent.transaction !== options.transaction && parent.parent?.turnHolder?.savepoint === parent)
+    parent = parent.parent;
+  parent.checkOpen('SAVEPOINT');
+  const transaction = new sequelize.Sequelize.Transaction(sequelize, {
+    ...options,
+    transaction: parent.transaction,
+  });
+  await parent.awaitTurn();
+  parent.turnHolder = { savepoint: stateOf(transaction), hook };
   await transaction.prepareEnvironment();
   return transaction;
 }
@@ -49,17 +93,19 @@ async function runOnce<Result>(transaction: Transaction, work: Work<Result>): Pr
   return result;
 }
 
-async function runInSavepoint<Result>(
-  sequelize: Sequelize,
-  options: TransactionOptions,
-  work: Work<Result>,
-): Promise<Result> {
-  const parent = stateOf(options.transaction!).forCaller();
+function newTransaction(sequelize: Sequelize, options: TransactionOptions): Transaction {
+  if (!options.transaction) return new sequelize.Sequelize.Transaction(sequelize, options);
+  const parent = stateOf(options.transaction).forCaller();
   parent.checkOpen('SAVEPOINT');
-  const transaction = new sequelize.Sequelize.Transaction(sequelize, {
-    ...options,
-    transaction: parent.transaction,
-  });
+  return new sequelize.Sequelize.Transaction(sequelize, { ...options, transaction: parent.transaction });
+}
+
+function run<Result>(transaction: Transaction, work: Work<Result>): Promise<Result> {
+  return transaction.parent ? runInSavepoint(transaction, work) : runOnce(transaction, work);
+}
+
+async function runInSavepoint<Result>(transaction: Transaction, work: Work<Result>): Promise<Result> {
+  const parent = stateOf(transaction.parent!);
   await parent.awaitTurn();
   try {
     return await insideSavepoint(stateOf(transaction), () => runOnce(transaction, work));
@@ -88,27 +134,32 @@ function isWorthRepeating(error: unknown, retry: RetryOptions): error is Error {
   return isMatched(retry, error) || (cause instanceof Error && isMatched(retry, cause));
 }
 
+/** A savepoint can be run again only while the transaction around it lives. */
+function canRunAgain(transaction: Transaction): boolean {
+  const { parent, finished } = transaction;
+  return finished === 'rollback' && (!parent || (!parent.finished && stateOf(parent).isUsable()));
+}
+
 /** Commits when `work` resolves and rolls back when it rejects. */
 export async function runManaged<Result>(
   sequelize: Sequelize,
-  options: TransactionOptions,
+  given: TransactionOptions,
   work: Work<Result>,
 ): Promise<Result> {
-  const retry = conflictRetry(options);
-  if (options.transaction) {
-    if (retry)
-      throw new TypeError(
-        'A savepoint cannot be retried alone. Put retryOnConflict on the outermost transaction.',
-      );
-    return await runInSavepoint(sequelize, options, work);
-  }
+  const retry = conflictRetry(given);
+  const nesting = nestedOptions(sequelize, given);
+  if (retry && given.transaction && !nesting)
+    throw new TypeError(
+      'A savepoint cannot be retried alone. Put retryOnConflict on the outermost transaction.',
+    );
+  const options = nesting ? await nesting : given;
   for (let tries = 1; ; tries++) {
-    const transaction = new sequelize.Sequelize.Transaction(sequelize, options);
+    const transaction = newTransaction(sequelize, options);
     try {
-      return await runOnce(transaction, work);
+      return await run(transaction, work);
     } catch (error) {
-      const undone = transaction.finished === 'rollback';
-      if (!retry || !undone || tries >= retry.max! || !isWorthRepeating(error, retry)) throw error;
+      if (!retry || tries >= retry.max! || !canRunAgain(transaction) || !isWorthRepeating(error, retry))
+        throw error;
       publishEvent('retry', stateOf(transaction), error);
       await pause(backoff(retry, tries, error));
     }
@@ -119,7 +170,7 @@ export async function runManaged<Result>(
 export async function idleTransaction({
   connectionManager: { source },
 }: Sequelize): Promise<Transaction | undefined> {
-  const holder = source instanceof SingleSource ? await source.idleTransaction() : undefined;
+  const holder = source instanceof EmbeddedSource ? await source.idleTransaction() : undefined;
   return holder?.finished ? undefined : holder;
 }
 
@@ -133,13 +184,23 @@ export async function atomically<Result>(
   work: (transaction: Transaction) => Promise<Result>,
 ): Promise<Result> {
   const { logging, benchmark, timeout, signal, lease } = options ?? {};
-  const transaction =
-    currentTransaction(sequelize, options) ?? (lease ? undefined : await idleTransaction(sequelize));
+  let parent = currentTransaction(sequelize, options);
+  if (parent) {
+    const joined = joinedUnasked(parent, options);
+    if (joined || stateOf(parent).root.unasked) parent = await parentFor(parent, joined);
+  }
+  parent ??= lease ? undefined : await idleTransaction(sequelize);
   // It will write, and asking for the lock at the start spares a deadlock between two that have both read.
   const type = sequelize.options.transactionType === 'EXCLUSIVE' ? 'EXCLUSIVE' : 'IMMEDIATE';
-  return await runManaged(
-    sequelize,
-    { transaction, type, logging, benchmark, timeout, signal, lease },
-    (own) => work(transaction ?? own),
-  );
+  const own = newTransaction(sequelize, {
+    transaction: parent,
+    type,
+    logging,
+    benchmark,
+    timeout,
+    signal,
+    lease,
+  });
+  stateOf(own).unasked = true;
+  return await run(own, () => work(parent ?? own));
 }

@@ -12,7 +12,7 @@ export async function onOneConnection<Given extends QueryOptions, Result>(
   if (options.lease || currentTransaction(sequelize, options)) return await work(options);
   const transaction = await idleTransaction(sequelize);
   if (transaction) return await work({ ...options, transaction });
-  const lease = await Lease.take(sequelize, { type: 'write' });
+  const lease = await Lease.take(sequelize, { type: 'write', joinsRawTransaction: true });
   try {
     return await work({ ...options, lease });
   } finally {

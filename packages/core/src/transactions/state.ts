@@ -4,7 +4,9 @@ import { engineOf } from '../engine/engine';
 import type { Interruption } from '../engine/interruption';
 import { type DatabaseError, TimeoutError, TransactionRolledBackError } from '../errors';
 import { withCallerStack } from '../errors/caller-stack';
+import { currentHook, type HookCall, isInside } from '../hooks/calls';
 import { poolLimits } from '../pool/connector';
+import { PATIENCE } from '../pool/embedded';
 import type { Lease } from '../pool/lease';
 import { AsyncContext } from '../support/async-context';
 import { succeedsWithin } from '../support/timers';
@@ -39,12 +41,25 @@ export class TransactionState {
   /** Managed savepoints take turns, so that rolling one back undoes no one else's work. */
   readonly savepointTurns = new Turns();
   readonly afterCommit: (() => unknown)[] = [];
+  /** Rowan began it for an operation of several statements. */
+  unasked = false;
+  /** A hook's unmanaged savepoint that has the turn, and the hook. */
+  turnHolder: { readonly savepoint: TransactionState; readonly hook: HookCall | undefined } | undefined;
+  /** It was still open, and so was kept, when the operation around it ended. */
+  leftOpen = false;
+  /** The other transactions that wrote while this savepoint was open. Its rollback undoes their writes too. */
+  otherWriters: Set<TransactionState> | undefined;
 
   // These are kept on the root.
   /** The open savepoints, oldest first. */
   readonly savepoints: TransactionState[] = [];
   savepointCount = 0;
   changedSearchPath = false;
+  /** The savepoint that stands for it inside the application's own `BEGIN`. */
+  rawSavepoint: string | undefined;
+  /** The statements of hooks that are under way, which the commit waits for. */
+  hookStatements: Set<Promise<unknown>> | undefined;
+  private closing: { readonly promise: Promise<void>; resolve(): void } | undefined;
 
   constructor(
     readonly transaction: Transaction,
@@ -89,8 +104,11 @@ export class TransactionState {
   markClosed(): void {
     const { savepoints } = this.root;
     for (const each of [this, ...savepoints.filter((savepoint) => savepoint.isWithin(this))]) {
+      each.leftOpen = this.root.unasked && each.status === 'open' && this.transaction.finished === 'commit';
       each.markEnding(this.transaction.finished!);
       each.status = statusAfter(each.status, 'close');
+      each.closing?.resolve();
+      each.passTurn();
     }
     savepoints.splice(0, savepoints.length, ...savepoints.filter((each) => !each.closed));
   }
@@ -104,13 +122,18 @@ export class TransactionState {
     if (this.abortedBy) this.root.failure = undefined;
   }
 
-  /** Code inside a managed savepoint may name the outer transaction. Its statements still belong to the savepoint. */
+  /**
+   * The transaction or savepoint that a statement naming this one belongs to. Code inside a managed savepoint may name
+   * the outer transaction, as may a hook that has an unmanaged one open.
+   */
   forCaller(): TransactionState {
+    const handedOver = this.leftOpen || (this.unasked && this.transaction.finished === 'commit');
+    if (handedOver && this.parent) return this.parent.forCaller();
     if (!this.savepointTurns.taken) return this;
-    for (let each = nesting.current; each; each = each.outer) {
-      if (!each.state.transaction.finished && each.state.isWithin(this)) return each.state;
-    }
-    return this;
+    const managed = this.managedSavepointOfCaller();
+    const { hook, savepoint } = managed.turnHolder ?? {};
+    const isCallers = savepoint && !savepoint.transaction.finished && savepoint.lease && isInside(hook);
+    return isCallers ? savepoint.forCaller() : managed;
   }
 
   /** Takes one of `savepointTurns`. The wait is bounded, since the savepoint could be waiting for the caller. */
@@ -119,11 +142,39 @@ export class TransactionState {
     if (!turn) return;
     const { acquire } = poolLimits(this.transaction.sequelize.config.pool);
     const waiting = succeedsWithin(turn, acquire);
+    if (this.root.unasked) void this.unseatIdleHolders(waiting, currentHook());
     const giveUp = (): void => void turn.then(() => this.savepointTurns.pass());
     if (await (interruption ? interruption.wait(waiting, giveUp) : waiting)) return;
     giveUp();
     const message = `A nested transaction was still open after ${acquire} ms. If it waits for this query, pass the nested transaction to it.`;
     throw new TimeoutError(Object.assign(new Error(message), { sql: '' }));
+  }
+
+  /** Gives up the turn that a hook's unmanaged savepoint holds. */
+  passTurn(): void {
+    if (this.parent?.turnHolder?.savepoint !== this) return;
+    this.parent.turnHolder = undefined;
+    this.parent.savepointTurns.pass();
+  }
+
+  /** Resolves when it has ended, or has been idle for so long that it is probably waiting for the caller. */
+  async untilClosedOrIdle(): Promise<void> {
+    if (!this.closing) {
+      let resolve!: () => void;
+      this.closing = { promise: new Promise((done) => (resolve = done)), resolve };
+    }
+    if (!this.closed) await this.lease?.session.untilIdle(this.closing.promise, PATIENCE);
+  }
+
+  /** Notes a write for the savepoints that it is no part of, but would be undone with. */
+  noteWrite(): void {
+    for (const each of this.root.savepoints)
+      if (!this.isWithin(each)) (each.otherWriters ??= new Set()).add(this);
+  }
+
+  /** Whether its work is known to be lost. */
+  isUndone(): boolean {
+    return this.transaction.finished === 'rollback' || !!this.rolledBackBy || !!this.parent?.isUndone();
   }
 
   /** Throws unless a new statement may join. */
@@ -154,6 +205,21 @@ export class TransactionState {
 
   isWithin(ancestor: TransactionState): boolean {
     return this === ancestor || !!this.parent?.isWithin(ancestor);
+  }
+
+  private managedSavepointOfCaller(): TransactionState {
+    for (let each = nesting.current; each; each = each.outer) {
+      if (!each.state.transaction.finished && each.state.isWithin(this)) return each.state;
+    }
+    return this;
+  }
+
+  /** A hook may hold two unmanaged savepoints, or return with one open. The holder then waits for the waiter. */
+  private async unseatIdleHolders(waiting: Promise<unknown>, waiter: HookCall | undefined): Promise<void> {
+    while (await this.lease!.session.untilIdle(waiting, PATIENCE)) {
+      const { hook, savepoint } = this.turnHolder ?? {};
+      if (!hook || hook.returned || hook === waiter) savepoint?.passTurn();
+    }
   }
 
   private finishedError(sql: string): Error {

@@ -1,6 +1,7 @@
 import { promisify, types } from 'node:util';
 import { type AttributeInfo, definitionOf, type Instance, modelOf, type Values } from '../definition';
 import { ValidationError, ValidationErrorItem } from '../errors';
+import { callHook } from '../hooks/calls';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import { SequelizeMethod } from '../language/builders';
 import type { Options } from '../operation/options';
@@ -140,7 +141,7 @@ class Validation {
   /** A validator that declares one parameter more than it is given reports through that callback. */
   private runCustom(validator: Custom, key: string, path: string, args: unknown[]): void {
     const run = validator.length > args.length ? promisify(validator) : validator;
-    const attempt = async (): Promise<unknown> => run.apply(this.instance, args as never[]);
+    const attempt = async (): Promise<unknown> => callHook(() => run.apply(this.instance, args as never[]));
     this.pending.push(
       attempt().then(
         () => undefined,

@@ -36,6 +36,10 @@ export class MssqlConnection implements Connection {
     native.on('error', markClosed).on('end', markClosed);
   }
 
+  get transactionOpen(): boolean {
+    return this.native.inTransaction;
+  }
+
   get usable(): boolean {
     return !this.closed && !this.native.closed;
   }

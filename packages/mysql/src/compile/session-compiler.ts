@@ -19,4 +19,9 @@ export class MysqlSessionCompiler extends SessionCompiler {
   override randomFunction(): string {
     return 'RAND';
   }
+
+  /** The highest value that a server on Windows takes: about 25 days. */
+  override disableSessionTimeouts(): string[] {
+    return ['SET SESSION wait_timeout = 2147483'];
+  }
 }

@@ -55,6 +55,10 @@ export class SqliteConnection implements Connection {
     this.cache = new StatementCache(limits.statementLimit, ({ statement }) => void statement.finalize());
   }
 
+  get transactionOpen(): boolean {
+    return this.locks.inTransaction;
+  }
+
   query(request: DriverRequest): Promise<DriverResult> {
     const { sql, parameters } = request;
     const { needsCast } = this.database;
@@ -199,6 +203,7 @@ export class SqliteConnection implements Connection {
     if (!reusable) void statement.finalize();
     else if (!known) this.cache.set(sql, { scanned, statement });
     this.locks.note(scanned);
+    if (scanned.verb === 'RELEASE' && this.locks.begunBySavepoint) await this.isStillInTransaction();
     if (request.origin === 'application' && scanned.writesRows && outcome.lastID === undefined) {
       outcome = {
         ...outcome,

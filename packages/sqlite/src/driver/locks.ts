@@ -3,6 +3,8 @@ import type { ScannedStatement } from './scan';
 /** Follows what a connection holds, from the statements that succeed on it. */
 export class Locks {
   inTransaction = false;
+  /** A savepoint outside a transaction begins one, which ends when that savepoint is released. */
+  begunBySavepoint = false;
   private held: 'nothing' | 'read' | 'write' = 'nothing';
 
   /**
@@ -18,7 +20,7 @@ export class Locks {
       this.inTransaction = true;
       this.held = /\b(IMMEDIATE|EXCLUSIVE)\b/i.test(text) ? 'write' : 'nothing';
     } else if (!this.inTransaction) {
-      return;
+      this.inTransaction = this.begunBySavepoint = verb === 'SAVEPOINT';
     } else if (verb === 'COMMIT' || verb === 'END' || verb === 'ROLLBACK') {
       this.reset();
     } else if (verb === 'SELECT') {
@@ -29,7 +31,7 @@ export class Locks {
   }
 
   reset(): void {
-    this.inTransaction = false;
+    this.inTransaction = this.begunBySavepoint = false;
     this.held = 'nothing';
   }
 }
