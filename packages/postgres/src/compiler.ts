@@ -7,6 +7,7 @@ import {
   type Insert,
   type InValues,
   joined,
+  type JsonEditing,
   type JsonPath,
   type OperatorSpellings,
   QueryCompiler,
@@ -65,6 +66,22 @@ export class PostgresCompiler extends QueryCompiler {
     return as === 'text' ? part : text`CAST(${part} AS ${JSON_CASTS[as]})`;
   }
 
+  /** A JSON column takes the JSONB that this gives. */
+  protected override jsonEditing(): JsonEditing {
+    const pathTo = (key: string): string => escapeString(checkText(arrayText([key], itemText), this.context));
+    return {
+      member: (document, key) => text`(${document}::JSONB #> ${pathTo(key)})`,
+      // To JSONB_SET, a member that is NULL makes the whole document NULL.
+      toJson: (value, encoded) =>
+        encoded ? text`CAST(${value} AS JSONB)` : text`COALESCE(TO_JSONB(${value}), 'null')`,
+      withMembers: (document, members) =>
+        members.reduce<Fragment>(
+          (edited, { key, json }) => text`JSONB_SET(${edited}, ${pathTo(key)}, ${json})`,
+          text`CASE WHEN JSONB_TYPEOF(${document}::JSONB) IN ('object', 'array') THEN ${document}::JSONB ELSE '{}' END`,
+        ),
+    };
+  }
+
   /** Without a cast, a single value that a range should contain would be read as another range. */
   protected override comparison(node: Comparison): Fragment {
     const { operator, left, right } = node;
@@ -86,6 +103,15 @@ export class PostgresCompiler extends QueryCompiler {
     const prepare = listEncoder(type, this.context);
     const list: Fragment = { slot: { ...values, type: undefined }, form: 'value', prepare };
     return text`${this.expression(operand)} ${negated ? '!= ALL' : '= ANY'} (${list})`;
+  }
+
+  /**
+   * A select that locks waits for a row that is being written, and takes the next if that one no longer matches.
+   * `WITH` has it run once: a second run would find further rows, beyond the limit.
+   */
+  protected override limitedFilter(node: Update | Delete, key: string, chosen: Fragment): Fragment {
+    const level = node.kind === 'update' ? 'NO KEY UPDATE' : 'UPDATE';
+    return text`WHERE (${key}) IN (WITH chosen AS (${chosen} FOR ${level}) SELECT * FROM chosen)`;
   }
 
   /** A row's place is unique only within one partition. */

@@ -7,9 +7,12 @@ import {
   type InTuples,
   type InValues,
   isIntegerType,
+  joined,
+  type JsonEditing,
   type JsonPath,
   QueryCompiler,
   type Select,
+  type TableName,
   text,
   type Truncate,
   type Update,
@@ -26,6 +29,12 @@ function pathStep(step: string | number): string {
   if (typeof step === 'number') return step < 0 ? `[#${step}]` : `[${step}]`;
   if (/^[a-z_]\w*$/i.test(step)) return `.${step}`;
   return `.${JSON.stringify(step).replace(/\\./g, (escaped) => (escaped === '\\"' ? '\\u0022' : escaped))}`;
+}
+
+/** The path of a document's member. Digits are a position in an array, and a key in anything else. */
+function pathTo(document: Fragment, key: string): Fragment {
+  const named = escapeString(`$${pathStep(key)}`);
+  return /^\d+$/.test(key) ? text`iif(json_type(${document}) = 'array', '$[${key}]', ${named})` : named;
 }
 
 /** What each item of a JSON list stands for, where JSON carries the type's values exactly. */
@@ -84,6 +93,18 @@ export class SqliteCompiler extends QueryCompiler {
     }
   }
 
+  protected override jsonEditing(): JsonEditing {
+    return {
+      member: (document, key) => text`(${document} -> ${pathTo(document, key)})`,
+      toJson: (value, encoded) => (encoded ? text`json(${value})` : value),
+      withMembers: (document, members) => {
+        const container = text`iif(json_type(${document}) IN ('object', 'array'), ${document}, '{}')`;
+        const pairs = members.map(({ key, json }) => text`${pathTo(document, key)}, ${json}`);
+        return text`json_set(${container}, ${joined(pairs)})`;
+      },
+    };
+  }
+
   /** A pattern ends at a NUL, and what is left of it may match every row. */
   protected override likeText(value: string): string {
     if (!value.includes('\0')) return super.likeText(value);
@@ -120,6 +141,21 @@ export class SqliteCompiler extends QueryCompiler {
 
   protected override rowIdentity(node: Update | Delete): string {
     return node.key.length > 0 ? super.rowIdentity(node) : 'rowid';
+  }
+
+  /** One connection writes at a time, so what the subquery found still holds. */
+  protected override limitedFilter(_node: Update | Delete, key: string, chosen: Fragment): Fragment {
+    return text`WHERE (${key}) IN (${chosen})`;
+  }
+
+  /** The table of counters exists only once some table has `AUTOINCREMENT`. */
+  override keyRestart(table: TableName): { needed: Fragment; restart: Fragment } {
+    const { name, schema, delimiter } = table;
+    const stored = escapeString(schema ? `${schema}${delimiter || '.'}${name}` : name);
+    return {
+      needed: "SELECT 1 FROM sqlite_master WHERE name = 'sqlite_sequence'",
+      restart: `DELETE FROM sqlite_sequence WHERE name = ${stored} COLLATE NOCASE`,
+    };
   }
 
   protected override truncate({ table }: Truncate): Fragment {

@@ -11,6 +11,7 @@ import type {
   InTuples,
   InValues,
   Is,
+  JsonMember,
   JsonPath,
   Keyword,
   Predicate,
@@ -21,6 +22,7 @@ import type {
 import type { OrderTerm, Select, TableName } from '../tree/statements';
 import { isPredicate } from '../tree/inspect';
 import { clauses, type Fragment, joined, type Parameter, text } from './fragment';
+import type { JsonEditing } from './json-path';
 
 export type OperatorSpellings = Readonly<Partial<Record<ComparisonOperator, string>>>;
 
@@ -84,6 +86,8 @@ export abstract class ExpressionCompiler {
         return this.cast(node);
       case 'jsonPath':
         return this.jsonPath(node);
+      case 'jsonEdit':
+        return this.jsonEdit(this.expression(node.operand), node.members);
       case 'arithmetic':
         return text`${this.expression(node.left)} ${node.operator} (${this.expression(node.right)})`;
       case 'rowNumber':
@@ -183,6 +187,23 @@ export abstract class ExpressionCompiler {
 
   protected jsonPath(_node: JsonPath): Fragment {
     return this.refuse('A path into a JSON value');
+  }
+
+  /** How the database changes a part of a JSON document. Without it, such a write is refused. */
+  protected jsonEditing(): JsonEditing {
+    return this.refuse('Writing a part of a JSON value that is not loaded');
+  }
+
+  private jsonEdit(document: Fragment, members: readonly JsonMember[]): Fragment {
+    const editing = this.jsonEditing();
+    const changes = members.map((member) => ({
+      key: member.key,
+      json:
+        'value' in member
+          ? editing.toJson(this.expression(member.value), member.encoded)
+          : this.jsonEdit(editing.member(document, member.key), member.members),
+    }));
+    return editing.withMembers(document, changes);
   }
 
   protected excluded({ name }: Excluded): Fragment {

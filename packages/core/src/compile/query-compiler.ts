@@ -10,6 +10,7 @@ import type {
   Selection,
   Source,
   Statement,
+  TableName,
   TableSource,
   Truncate,
   Update,
@@ -180,7 +181,20 @@ export class QueryCompiler extends ExpressionCompiler {
     if (!node.limit) return where;
     const key = this.rowIdentity(node);
     const chosen = clauses(`SELECT ${key} FROM ${this.quoteTable(node.table)}`, where);
-    return text`WHERE (${key}) IN (${chosen} LIMIT ${this.expression(node.limit)})`;
+    return this.limitedFilter(node, key, text`${chosen} LIMIT ${this.expression(node.limit)}`);
+  }
+
+  /** Another session may write a row between the subquery and the write, so the write tests the condition too. */
+  protected limitedFilter({ where }: Update | Delete, key: string, chosen: Fragment): Fragment {
+    return clauses(text`WHERE (${key}) IN (${chosen})`, where && text`AND (${this.condition(where)})`);
+  }
+
+  /**
+   * For a database whose `truncate` cannot restart the keys: the statement that does, and a select that finds a
+   * row if it is to be run.
+   */
+  keyRestart(_table: TableName): { readonly needed: Fragment; readonly restart: Fragment } | undefined {
+    return undefined;
   }
 
   /** The columns that tell a table's rows apart. */

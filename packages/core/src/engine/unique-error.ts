@@ -2,6 +2,10 @@ import { definitionOf, isModel } from '../definition';
 import type { TableDefinition } from '../definition/types';
 import type { ErrorDescription } from '../dialect/driver';
 import { type DatabaseErrorParent, UniqueConstraintError, ValidationErrorItem } from '../errors';
+import { SequelizeMethod } from '../language/builders';
+
+/** Keeps the search for a key's values short, whatever they hold. */
+const MOST_PIECES = 24;
 
 /** The model and the instance that a statement was for. */
 export interface KeyOwners {
@@ -41,12 +45,37 @@ function violatedKey(keys: readonly Key[], { constraint, columns }: ErrorDescrip
   return namesakes.map((name) => single.find((key) => key.columns[0] === name)).find(Boolean);
 }
 
+/** The ways to join pieces into so many values, where a value of several pieces must be one that was sent. */
+function groupings(
+  pieces: string[],
+  separator: string,
+  count: number,
+  sent: ReadonlySet<string>,
+): string[][] {
+  if (count === 0 || pieces.length < count) return count === pieces.length ? [[]] : [];
+  return pieces.slice(count - 1).flatMap((_piece, last) => {
+    const value = pieces.slice(0, last + 1).join(separator);
+    if (last > 0 && !sent.has(value)) return [];
+    return groupings(pieces.slice(last + 1), separator, count - 1, sent).map((rest) => [value, ...rest]);
+  });
+}
+
+/** Some databases join a key's values with a separator that they may hold too. What was sent then tells them apart. */
 function reportedValues(
   { values, joinedValues }: ErrorDescription,
-  count: number,
+  held: readonly unknown[],
+  parameters: unknown,
 ): readonly unknown[] | undefined {
   if (!joinedValues) return values;
-  return count === 1 ? [joinedValues.text] : joinedValues.text.split(joinedValues.separator);
+  const { text, separator } = joinedValues;
+  const pieces = held.length === 1 ? [text] : text.split(separator);
+  if (pieces.length === held.length) return pieces;
+  if (held.every((value) => value !== undefined && !(value instanceof SequelizeMethod)))
+    return held.map((value) => (typeof value === 'number' ? String(value) : value));
+  const sent = new Set([...held, ...Object.values(parameters ?? {})].map(String));
+  const ways = pieces.length <= MOST_PIECES ? groupings(pieces, separator, held.length, sent) : [];
+  if (ways.length === 1) return ways[0];
+  return values?.length === held.length ? values : held;
 }
 
 export function uniqueConstraintError(
@@ -58,12 +87,12 @@ export function uniqueConstraintError(
   const key = definition && violatedKey(keysOf(definition), description);
   const { constraint } = description;
   const columns = description.columns ?? key?.columns ?? (constraint === undefined ? [] : [constraint]);
-  const values = reportedValues(description, columns.length);
 
   const heldValue = (column: string): unknown => {
     const attribute = definition?.columns.find(({ field }) => field === column)?.fieldName ?? column;
     return (instance as { dataValues?: Record<string, unknown> } | undefined)?.dataValues?.[attribute];
   };
+  const values = reportedValues(description, columns.map(heldValue), parent.parameters);
   const errors = columns.map((column, index) => {
     const message = key?.msg ?? `${column} must be unique`;
     const value = values ? values[index] : heldValue(column);

@@ -3,6 +3,7 @@ import { put } from '../support/objects';
 import { copyDeep } from '../support/values';
 import { ownValue, takeSnapshot } from './changes';
 import { type BuildOptions, includesOf } from './options';
+import { noteRead } from './unloaded';
 
 export interface GetOptions {
   /** Included rows become plain objects too. */
@@ -13,6 +14,7 @@ export interface GetOptions {
 }
 
 export function getDataValue(instance: Instance, key: string): unknown {
+  noteRead(instance, key);
   const value = ownValue(instance, key);
   if (
     typeof value === 'object' &&

@@ -8,13 +8,12 @@ import {
   modelOf,
   type Values,
 } from '../definition';
-import { isJsonType } from '../definition/attribute-info';
 import { type Include, resolveIncludes } from '../definition/includes';
 import { SequelizeMethod } from '../language/builders';
-import { checkDepth } from '../support/limits';
-import { isPlainObject, listOf, put } from '../support/objects';
+import { listOf, put } from '../support/objects';
 import { equalDeep, isAbsent } from '../support/values';
 import { knownValue, ownValue, recordChange } from './changes';
+import { jsonPartNamed, withPart, withStoredPart } from './json-parts';
 import { type BuildOptions, includesOf, type SetOptions } from './options';
 
 const NEW_ROW: BuildOptions = Object.freeze({ isNewRecord: true });
@@ -135,26 +134,12 @@ function sanitize(instance: Instance, { type, sanitizes }: AttributeInfo, value:
 
 /** `set('profile.address.city', 'Oslo')`. Any other unknown key is ignored. */
 function setJsonPart(instance: Instance, key: string, value: unknown): void {
-  const [name, ...path] = key.split('.');
-  const info = definitionOf(modelOf(instance)).attributes.get(name);
-  if (path.length === 0 || !isJsonType(info?.type)) return;
-  checkDepth('json', path.length);
-  assign(instance, name, withPart(instance.dataValues[name], path, value), info);
-}
-
-function withPart(document: unknown, [step, ...rest]: string[], value: unknown): unknown {
-  if (step === undefined) return value;
-  // A far position, or `length`, would make an array of billions of holes.
-  if (Array.isArray(document) && !(/^\d+$/.test(step) && Number(step) <= document.length)) {
-    throw new RangeError(
-      `"${step}" is not a position in an array of ${document.length}, or just after its end. Set the whole array instead.`,
-    );
-  }
-  const copy = (
-    Array.isArray(document) ? [...document] : { ...(isPlainObject(document) && document) }
-  ) as Values;
-  put(copy, step, withPart(Object.hasOwn(copy, step) ? copy[step] : undefined, rest, value));
-  return copy;
+  const model = modelOf(instance);
+  const part = jsonPartNamed(model, key);
+  if (!part) return;
+  const { name, path } = part;
+  const document = (instance.isNewRecord ? withPart : withStoredPart)(instance.dataValues[name], path, value);
+  assign(instance, name, document, definitionOf(model).attributes.get(name));
 }
 
 function includeNamed(instance: Instance, key: string): Include | undefined {

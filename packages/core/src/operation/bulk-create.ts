@@ -3,19 +3,22 @@ import {
   type Instance,
   type ModelClass,
   type ModelDefinition,
+  modelOf,
   type Values,
 } from '../definition';
 import { resolveIncludes } from '../definition/includes';
 import { AggregateError, BulkRecordError, UnsupportedFeatureError } from '../errors';
 import { hasHooks, runHooks, runHooksForEach } from '../hooks/hooks';
-import { markSaved } from '../instance/changes';
+import { isChanged, markSaved } from '../instance/changes';
 import { formerUpdateOnDuplicate } from '../legacy/bulk-create';
+import { isAbsent } from '../support/values';
 import { validateForWrite } from '../validation/validate';
 import { allOrNothing, showTransaction } from './atomic';
 import { type Conflict, insert } from './insert';
-import { matchingKey } from './matching-key';
+import { matchingKey, partialKey } from './matching-key';
 import { hasNestedRows, saveChildren, saveParents, type SaveRows } from './nested';
 import type { Options } from './options';
+import { computedNames, knownKeys, readBack } from './read-back';
 import {
   checkValues,
   forgetGeneratedKeys,
@@ -149,8 +152,11 @@ async function insertAll(
   const rows = instances.map(({ dataValues }) =>
     omits ? valuesToWrite(definition, dataValues, names, options) : dataValues,
   );
-  const conflict = conflictOf(writer, definition, names, rows, options);
-  const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', rows, options);
+  const conflict = conflictOf(writer, definition, names, instances, options);
+  const merges = !!conflict?.take.length;
+  const changeable = merges ? definition.stored.map(({ name }) => name) : computedNames(rows, names);
+  const unknown = options.returning === false ? [] : changeable;
+  const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', rows, unknown, options);
   const { stored, affectedRows } = await insert(writer, rows, { names, returned, conflict }, options);
   // A database that answers with a generated key has no room left to say that it skipped a row.
   const counted = affectedRows === instances.length && (!!returned || !definition.autoIncrement);
@@ -159,14 +165,24 @@ async function insertAll(
     if (!stored[at] && !allInserted) forgetGeneratedKeys(instance, definition);
     takeStored(instance, stored[at]);
   });
+  if (!returned && (merges || allInserted))
+    await readBack(modelOf(instances[0]), instances, unknown, options, merges ? matchedKey : undefined);
   if (nested) await saveChildren(instances, options, createIncluded);
+}
+
+/** Where any key can match, a row's is certain only if it is the primary key or the only one. */
+function matchedKey(instance: Instance): string[] | undefined {
+  const model = modelOf(instance);
+  const keys = knownKeys(model, instance.dataValues);
+  const primary = keys[0]?.every((name) => definitionOf(model).attributes.get(name)?.primaryKey);
+  return primary || keys.length === 1 ? keys[0] : undefined;
 }
 
 function conflictOf(
   { engine }: TableWriter,
   definition: ModelDefinition,
   names: readonly string[],
-  rows: readonly Values[],
+  instances: readonly Instance[],
   options: Options,
 ): Conflict | undefined {
   const take = options.updateOnDuplicate as string[] | undefined;
@@ -174,7 +190,11 @@ function conflictOf(
   const chosen = (options.conflictAttributes ?? options.upsertKeys) as string[] | undefined;
   if (options.conflictAttributes && !engine.capabilities.conflictTarget)
     throw new UnsupportedFeatureError('The option conflictAttributes', engine.title);
-  const given = names.filter((name) => rows.some((row) => row[name] !== undefined && row[name] !== null));
+  const given = names.filter((name) => instances.some(({ dataValues }) => !isAbsent(dataValues[name])));
+  const keyGiven = definition.primaryKey.some(({ name }) => instances.some((row) => isChanged(row, name)));
+  const open = !chosen && !options.conflictWhere && !keyGiven && engine.capabilities.conflictWhere;
+  const partial = open ? partialKey(definition, given) : undefined;
+  if (partial) return { ...partial, take };
   const target =
     chosen?.map((name) => definition.find(name)?.field ?? name) ??
     matchingKey(definition, given, true, !!options.conflictWhere);

@@ -7,10 +7,13 @@ import { executionOptions } from '../engine/query-options';
 import { runHooks, runHooksForEach } from '../hooks/hooks';
 import { markChanged } from '../instance/changes';
 import { isSoftDeleted, requireIdentity } from '../instance/identity';
+import { runInstanceHooks } from '../instance/unloaded';
 import { setDataValue } from '../instance/write';
 import { listOf } from '../support/objects';
 import { allOrNothing, showTransaction } from './atomic';
-import { affectedInstances, bulkOptions, conditionOf, isCondition } from './bulk-scope';
+import { bulkOptions, isCondition } from './bulk-scope';
+import { type BulkWrite, writeMatching } from './bulk-write';
+import { RowChooser } from './chosen-rows';
 import type { Options } from './options';
 import { now } from './row-values';
 import { TableWriter } from './write';
@@ -25,7 +28,7 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
   const cascades = Object.values(model.associations).filter(cascadesHooks);
 
   const destroy = async (options: Options): Promise<unknown> => {
-    if (options.hooks) await runHooks(model, 'beforeDestroy', instance, options);
+    if (options.hooks) await runInstanceHooks(instance, 'beforeDestroy', options);
     if (deletedAt && !options.force) {
       if (!isSoftDeleted(instance)) setDataValue(instance, deletedAt, now(model, writer));
       await instance.save({ ...options, hooks: false, validate: false });
@@ -33,7 +36,7 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
       for (const association of cascades) await destroyDependants(association, instance, options);
       await writer.delete({ where: instance.where(true) }, options, instance);
     }
-    if (options.hooks) await runHooks(model, 'afterDestroy', instance, options);
+    if (options.hooks) await runInstanceHooks(instance, 'afterDestroy', options);
     return instance;
   };
   const options = { hooks: true, force: false, ...given };
@@ -78,33 +81,42 @@ export async function bulkDestroy(model: ModelClass, given: Options = {}): Promi
   await writer.engine.ready();
   const { deletedAt } = definitionOf(model).managed;
 
-  return await withRowHooks(model, 'Destroy', options, async (settled) => {
-    const soft = deletedAt !== undefined && !settled.force;
-    if (settled.truncate && !soft) return (await writer.truncate(settled)).affectedRows;
-    const aim = { where: await conditionOf(model, settled, soft), limit: settled.limit, liveOnly: soft };
-    const written = soft
-      ? writer.update({ [deletedAt]: now(model, writer) }, aim, settled)
-      : writer.delete(aim, settled);
-    return (await written).affectedRows;
-  });
+  if (options.hooks) await runHooks(model, 'beforeBulkDestroy', options);
+  const soft = deletedAt !== undefined && !options.force;
+  const values = soft ? { [deletedAt]: now(model, writer) } : undefined;
+  const count =
+    options.truncate && !soft
+      ? await truncate(model, writer, options)
+      : await withRowHooks(model, 'Destroy', options, {
+          liveOnly: soft,
+          run: (aim, settled) => (values ? writer.update(values, aim, settled) : writer.delete(aim, settled)),
+        });
+  if (options.hooks) await runHooks(model, 'afterBulkDestroy', options);
+  return count;
 }
 
-/** Runs a bulk write between its own hooks and, with `individualHooks`, those of each row. */
+async function truncate(model: ModelClass, writer: TableWriter, options: Options): Promise<number> {
+  const rows = options.individualHooks ? await new RowChooser(model, options, false).choose(true, []) : [];
+  const instances = rows.map(({ instance }) => instance);
+  await runHooksForEach(model, 'beforeDestroy', instances, options);
+  const { affectedRows } = await writer.truncate(options);
+  await runHooksForEach(model, 'afterDestroy', instances, options);
+  return affectedRows;
+}
+
+/** Runs a bulk write and, with `individualHooks`, the hooks of each row around it. */
 async function withRowHooks(
   model: ModelClass,
   event: 'Destroy' | 'Restore',
   options: Options,
-  write: (options: Options) => Promise<number>,
+  write: BulkWrite,
 ): Promise<number> {
-  if (options.hooks) await runHooks(model, `beforeBulk${event}`, options);
-  const instances = options.individualHooks
-    ? await affectedInstances(model, options, event === 'Destroy' && !options.force)
-    : [];
-  await runHooksForEach(model, `before${event}`, instances, options);
-  const count = await write(options);
-  await runHooksForEach(model, `after${event}`, instances, options);
-  if (options.hooks) await runHooks(model, `afterBulk${event}`, options);
-  return count;
+  const prepare = options.individualHooks
+    ? (rows: Instance[]) => runHooksForEach(model, `before${event}`, rows, options)
+    : undefined;
+  const { affectedRows, instances } = await writeMatching(model, options, { ...write, prepare });
+  if (prepare) await runHooksForEach(model, `after${event}`, instances, options);
+  return affectedRows;
 }
 
 /** The name of a paranoid model's `deletedAt`, and its value in a row that is not deleted. */
@@ -120,12 +132,12 @@ export async function restoreInstance(instance: Instance, given: Options = {}): 
   const [deletedAt, live] = liveMark(model);
   const options = { hooks: true, force: false, ...given };
   showTransaction(model, options);
-  if (options.hooks) await runHooks(model, 'beforeRestore', instance, options);
+  if (options.hooks) await runInstanceHooks(instance, 'beforeRestore', options);
   setDataValue(instance, deletedAt, live);
   // The row may have been deleted since this instance was loaded.
   markChanged(instance, deletedAt, true);
   await instance.save({ ...options, hooks: false, validate: false });
-  if (options.hooks) await runHooks(model, 'afterRestore', instance, options);
+  if (options.hooks) await runInstanceHooks(instance, 'afterRestore', options);
   return instance;
 }
 
@@ -138,8 +150,11 @@ export async function bulkRestore(model: ModelClass, given: Options = {}): Promi
     hooks: true,
     individualHooks: false,
   });
-  return await withRowHooks(model, 'Restore', options, async (settled) => {
-    const aim = { where: await conditionOf(model, settled), limit: settled.limit };
-    return (await writer.update({ [deletedAt]: live }, aim, settled)).affectedRows;
+  if (options.hooks) await runHooks(model, 'beforeBulkRestore', options);
+  const count = await withRowHooks(model, 'Restore', options, {
+    liveOnly: false,
+    run: (aim, settled) => writer.update({ [deletedAt]: live }, aim, settled),
   });
+  if (options.hooks) await runHooks(model, 'afterBulkRestore', options);
+  return count;
 }

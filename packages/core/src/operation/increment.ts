@@ -1,10 +1,13 @@
 import { isNumeral } from '../data-types/numbers';
 import { definitionOf, type Instance, type ModelClass, modelOf, type Values } from '../definition';
 import { bothConditions } from '../definition/scopes';
+import { isChanged } from '../instance/changes';
 import { requireIdentity } from '../instance/identity';
 import { isPlainObject, listOf } from '../support/objects';
-import { bulkOptions, conditionOf, isCondition } from './bulk-scope';
+import { bulkOptions, isCondition } from './bulk-scope';
+import { writeMatching } from './bulk-write';
 import type { Options } from './options';
+import { storedRows } from './read-back';
 import { now } from './row-values';
 import { TableWriter } from './write';
 
@@ -46,20 +49,16 @@ export async function increment(
 
   const returning = options.returning ?? writer.engine.capabilities.returnsRowsByDefault;
   const shift = { operator: options.increment ? '+' : '-', amounts } as const;
-  const aim = { where: await conditionOf(model, options), limit: options.limit };
-  const { rows, affectedRows } = await writer.update(
-    values,
-    aim,
-    { ...options, returning },
-    undefined,
-    shift,
-  );
+  const { rows, affectedRows } = await writeMatching(model, options, {
+    liveOnly: false,
+    run: (aim, settled) => writer.update(values, aim, { ...settled, returning }, undefined, shift),
+  });
   // Sequelize's shape: the rows and the count, inside a list.
   const result = [writer.returned('update', returning) ? rows : undefined, affectedRows];
   return given.returning ? [result, affectedRows] : [result];
 }
 
-/** Where the database answers with the row, the instance takes its new values. Elsewhere, reload it. */
+/** The instance takes its row's new values, apart from its own unsaved changes. A `where` that fails leaves it alone. */
 export async function incrementInstance(
   instance: Instance,
   written: unknown,
@@ -67,13 +66,25 @@ export async function incrementInstance(
 ): Promise<Instance> {
   requireIdentity(instance, 'increment');
   const model = modelOf(instance);
-  const where = bothConditions(options.where, instance.where());
-  const [result] = await model.unscoped().increment(written, { ...options, where, instance });
-  const [stored] = (result as [Values[] | undefined])[0] ?? [];
+  const { engine } = TableWriter.of(model);
+  await engine.ready();
+  const amounts = amountsOf(written, 1);
+  const held = definitionOf(model)
+    .stored.filter(
+      ({ name, field }) => instance.dataValues[name] !== undefined || name in amounts || field in amounts,
+    )
+    .map(({ name }) => name);
+  const returning = options.returning ?? (engine.capabilities.returnsRowsByDefault ? undefined : held);
+  const own = instance.where();
+  const where = bothConditions(options.where, own);
+  const [result] = await model.unscoped().increment(written, { ...options, where, instance, returning });
+  const [returned, count] = result as [Values[] | undefined, number];
+  const [stored] = returned ?? (returning && count > 0 ? await storedRows(model, own, held, options) : []);
   for (const [name, value] of Object.entries(stored ?? {})) {
-    const shifted = name in amountsOf(written, 1);
-    if (shifted || !instance._changes?.has(name)) instance.dataValues[name] = value;
-    if (shifted) instance._changes?.delete(name);
+    if (isChanged(instance, name) && !(name in amounts)) continue;
+    instance.dataValues[name] = value;
+    instance._changes?.delete(name);
+    instance._snapshots?.delete(name);
   }
   return instance;
 }

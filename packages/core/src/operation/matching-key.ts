@@ -25,3 +25,19 @@ export function matchingKey(
     (primary.length > 0 ? primary : (definition.candidateKeys[0] ?? []))
   );
 }
+
+/** The partial unique index to match on, with its predicate, when the attributes given cover no other unique key. */
+export function partialKey(
+  definition: ModelDefinition,
+  given: readonly string[],
+): { target: readonly string[]; where: unknown } | undefined {
+  const fields = given.map((name) => definition.find(name)?.field);
+  const isCovered = (key: readonly string[]): boolean =>
+    key.length > 0 && key.every((field) => fields.includes(field));
+  if (definition.candidateKeys.slice(definition.primaryKey.length > 0 ? 1 : 0).some(isCovered))
+    return undefined;
+  return definition.indexes
+    .filter((index) => index.unique && index.where)
+    .map((index) => ({ target: definition.indexedColumns(index), where: index.where }))
+    .find(({ target }) => isCovered(target));
+}

@@ -1,5 +1,6 @@
 import type { Instance, ModelClass, ModelDefinition, Values } from '../definition';
 import { definitionOf } from '../definition';
+import { isPartialDocument, partsOf } from '../instance/json-parts';
 import type { Returned } from '../plan/write';
 import type { Options } from './options';
 import type { TableWriter } from './write';
@@ -40,13 +41,26 @@ export function valuesToWrite(
       name.endsWith('Id') ||
       name === managed.deletedAt ||
       (options.allowNull as string[] | undefined)?.includes(name);
-    if (meant) values[name] = value;
+    if (meant) values[name] = info.structured && isPartialDocument(value) ? partsOf(value) : value;
   }
   return values;
 }
 
-/** What an insert reads back: what was asked for, else the whole row or just the keys that the database makes. */
+/** What an insert reads back. `unknown` are the attributes whose stored values cannot be told from those given. */
 export function returnedByInsert(
+  writer: TableWriter,
+  statement: 'insert' | 'upsert',
+  rows: readonly Values[],
+  unknown: readonly string[],
+  options: Options,
+): Returned | undefined {
+  const usual = usuallyReturned(writer, statement, rows, options);
+  const more = unknown.length > 0 && writer.returned(statement, unknown);
+  return more ? [...new Set([...(usual ?? []), ...more])] : usual;
+}
+
+/** What was asked for, else the whole row or just the keys that the database makes. */
+function usuallyReturned(
   writer: TableWriter,
   statement: 'insert' | 'upsert',
   rows: readonly Values[],

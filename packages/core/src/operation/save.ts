@@ -7,9 +7,11 @@ import {
   type Values,
 } from '../definition';
 import { OptimisticLockError } from '../errors';
-import { hasHooks, runHooks } from '../hooks/hooks';
+import { hasHooks } from '../hooks/hooks';
+import type { HookType } from '../hooks/hook-types';
 import { changedKeys, markSaved, setUnlisted } from '../instance/changes';
 import { requireIdentity } from '../instance/identity';
+import { runInstanceHooks } from '../instance/unloaded';
 import { merged } from '../support/objects';
 import { equalDeep } from '../support/values';
 import { validateForWrite } from '../validation/validate';
@@ -17,6 +19,7 @@ import { allOrNothing, showTransaction } from './atomic';
 import { insert } from './insert';
 import { hasNestedRows, saveChildren, saveParents } from './nested';
 import type { Options } from './options';
+import { computedNames, readBack, storedRows } from './read-back';
 import {
   checkValues,
   forgetGeneratedKeys,
@@ -99,7 +102,9 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
   if (isNew) {
     const values = valuesToWrite(definition, instance.dataValues, names, options);
     const conflict = options.ignoreDuplicates ? { target: [], take: [] } : undefined;
-    const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', [values], options);
+    const statement = conflict ? 'upsert' : 'insert';
+    const computed = computedBy(values, options);
+    const returned = returnedByInsert(writer, statement, [values], computed, options);
     const { stored, affectedRows } = await insert(
       writer,
       [values],
@@ -108,6 +113,8 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
     );
     if (conflict && affectedRows === 0) forgetGeneratedKeys(instance, definition);
     takeStored(instance, stored[0]);
+    if (computed.length > 0 && !returned && affectedRows > 0)
+      await readBack(model, [instance], computed, options);
     instance.isNewRecord = false;
   } else if (!(await updateRow(instance, writer, definition, names, options))) return;
 
@@ -115,6 +122,11 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
   const after = isNew ? 'afterCreate' : 'afterUpdate';
   if (options.hooks && hasHooks(model, after)) await runAfterHooks(instance, after, names, options);
   else markSaved(instance, names);
+}
+
+/** The attributes that the instance is to learn from its row, because they are written as expressions. */
+function computedBy(values: Values, { returning }: Options): string[] {
+  return returning === false ? [] : computedNames([values], Object.keys(values));
 }
 
 /** Sets the timestamps, and gives the attributes to save. */
@@ -166,12 +178,12 @@ function takeHookChanges(instance: Instance, options: Options, earlier: readonly
 
 async function runBeforeHooks(
   instance: Instance,
-  type: string,
+  type: HookType,
   options: Options,
   earlier: readonly string[] | undefined,
 ): Promise<void> {
   const validated = { ...instance.dataValues };
-  await runHooks(modelOf(instance), type, instance, options);
+  await runInstanceHooks(instance, type, options);
   takeHookChanges(instance, options, earlier);
   const fields = options.fields?.filter((name) => !equalDeep(validated[name], instance.dataValues[name]));
   if (options.validate && fields?.length)
@@ -181,13 +193,13 @@ async function runBeforeHooks(
 /** The hooks still see what changed. What they change themselves stays unsaved. */
 async function runAfterHooks(
   instance: Instance,
-  type: string,
+  type: HookType,
   names: readonly string[],
   options: Options,
 ): Promise<void> {
   const saved = { ...instance.dataValues };
   try {
-    await runHooks(modelOf(instance), type, instance, options);
+    await runInstanceHooks(instance, type, options);
   } finally {
     markSaved(
       instance,
@@ -224,10 +236,36 @@ async function updateRow(
       );
     values[version] = Number(current) + 1;
   }
-  const { rows, affectedRows } = await writer.update(values, { where }, options, instance);
+  const computed = computedBy(values, options);
+  const asked = computed.length > 0 ? alsoReturning(options, computed) : options;
+  const { rows, affectedRows } = await writer.update(values, { where }, asked, instance);
   if (version && affectedRows === 0)
     throw new OptimisticLockError({ modelName: definition.name, values, where });
   if (version) instance.dataValues[version] = values[version];
   takeStored(instance, rows[0]);
+  if (computed.length > 0 && rows.length === 0 && affectedRows > 0)
+    await readComputed(instance, computed, options);
   return true;
+}
+
+function alsoReturning(options: Options, names: readonly string[]): Options {
+  const { returning } = options;
+  return returning === true
+    ? options
+    : { ...options, returning: [...new Set([...(returning || []), ...names])] };
+}
+
+/** A row without a key is known by the values that it has now, apart from those which are to be read. */
+async function readComputed(instance: Instance, names: readonly string[], options: Options): Promise<void> {
+  const model = modelOf(instance);
+  const { primaryKey, stored } = definitionOf(model);
+  const plain = stored.filter(
+    ({ name, structured }) => !structured && !names.includes(name) && instance.dataValues[name] !== undefined,
+  );
+  const where =
+    primaryKey.length > 0
+      ? instance.where()
+      : Object.fromEntries(plain.map(({ name }) => [name, instance.dataValues[name]]));
+  const rows = await storedRows(model, where, names, options);
+  if (rows.length === 1) takeStored(instance, rows[0]);
 }

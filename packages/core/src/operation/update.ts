@@ -2,12 +2,17 @@ import { QueryTypes } from '../constants';
 import { definitionOf, type Instance, type ModelClass, type Values } from '../definition';
 import { hasHooks, runHooks, runHooksForEach } from '../hooks/hooks';
 import { changedKeys, markSaved, recordChange } from '../instance/changes';
-import { equalDeep } from '../support/values';
+import { isPartialDocument, jsonPartNamed, JsonParts, withStoredPart } from '../instance/json-parts';
+import { keepingUnloaded, markStandIn } from '../instance/unloaded';
+import { setDataValue } from '../instance/write';
+import { SequelizeMethod } from '../language/builders';
+import { copyDeep, equalDeep } from '../support/values';
 import { validateForWrite } from '../validation/validate';
-import { inSteps, type Step } from './atomic';
-import { affectedInstances, bulkOptions, conditionOf, isCondition } from './bulk-scope';
+import { bulkOptions, isCondition } from './bulk-scope';
+import { writeMatching } from './bulk-write';
 import type { Options } from './options';
-import { checkValues, now, takeStored, valuesToWrite } from './row-values';
+import { computedNames, readBack } from './read-back';
+import { checkValues, now, valuesToWrite } from './row-values';
 import { TableWriter } from './write';
 
 /** Sets values in every row that a condition finds. */
@@ -34,13 +39,16 @@ export async function bulkUpdate(
   await writer.engine.ready();
 
   const { updatedAt } = definition.managed;
+  const attributeOf = (key: string): string => jsonPartNamed(model, key)?.name ?? key;
+  const isAllowed = (key: string): boolean =>
+    written.fields?.some((name) => name === key || name === attributeOf(key)) ?? true;
   let values = Object.fromEntries(
-    Object.entries(given).filter(
-      ([name, value]) => value !== undefined && (written.fields?.includes(name) ?? true),
-    ),
+    Object.entries(given).filter(([key, value]) => value !== undefined && isAllowed(key)),
   );
   if (updatedAt && !options.silent) values[updatedAt] = now(model, writer);
-  options.fields = Object.keys(values).filter((name) => definition.attributes.has(name));
+  options.fields = [...new Set(Object.keys(values).map(attributeOf))].filter((name) =>
+    definition.attributes.has(name),
+  );
   if (options.validate) values = await validatedValues(model, values, options);
   if (options.hooks && hasHooks(model, 'beforeBulkUpdate')) {
     options.attributes = values;
@@ -50,22 +58,46 @@ export async function bulkUpdate(
     options.fields = [
       ...new Set([
         ...options.fields,
-        ...Object.keys(values).filter((name) => !written.fields && !before.includes(name)),
+        ...Object.keys(values)
+          .filter((name) => !written.fields && !before.includes(name))
+          .map(attributeOf),
       ]),
     ];
     delete options.attributes;
   }
 
+  const folded = { ...values, ...documentsOf(model, values) };
   const result = options.individualHooks
-    ? await updateEach(model, writer, values, options)
-    : await updateAll(model, writer, valuesToWrite(definition, values, options.fields, options), options);
+    ? await updateEach(model, writer, folded, options)
+    : await updateAll(model, writer, valuesToWrite(definition, folded, options.fields, options), options);
   if (options.hooks) await runHooks(model, 'afterBulkUpdate', { ...options, attributes: values });
   return result;
 }
 
+/** The documents that dotted keys such as `profile.city` make: whole if the attribute is given too, else partial. */
+function documentsOf(model: ModelClass, values: Values): Values {
+  const documents: Values = {};
+  for (const [key, value] of Object.entries(values)) {
+    const { name, path } = jsonPartNamed(model, key) ?? {};
+    if (name === undefined || !path) continue;
+    if (values[name] instanceof SequelizeMethod)
+      throw new TypeError(
+        `"${key}" cannot be set along with an expression for "${name}". Give one of the two.`,
+      );
+    documents[name] = withStoredPart(documents[name] ?? values[name], path, value);
+  }
+  return documents;
+}
+
 /** Runs setters and validators on a row that has just these values. */
 async function validatedValues(model: ModelClass, values: Values, options: Options): Promise<Values> {
-  const instance = model.build(values);
+  const whole = Object.entries(values).filter(([key]) => !jsonPartNamed(model, key));
+  const instance = model.build(Object.fromEntries(whole));
+  markStandIn(instance);
+  const documents = documentsOf(model, values);
+  for (const name in documents) {
+    if (isPartialDocument(documents[name])) setDataValue(instance, name, documents[name]);
+  }
   const { attributes } = definitionOf(model);
   const take = (): void => {
     const sideEffects = options.sideEffects
@@ -76,10 +108,9 @@ async function validatedValues(model: ModelClass, values: Values, options: Optio
   take();
   await validateForWrite(instance, options);
   take();
-  return {
-    ...values,
-    ...Object.fromEntries((options.fields ?? []).map((name) => [name, instance.dataValues[name]])),
-  };
+  // A partial document stays in its dotted keys, so that no hook takes it for the whole.
+  const validated = (options.fields ?? []).filter((name) => !isPartialDocument(instance.dataValues[name]));
+  return { ...values, ...Object.fromEntries(validated.map((name) => [name, instance.dataValues[name]])) };
 }
 
 async function updateAll(
@@ -90,12 +121,10 @@ async function updateAll(
 ): Promise<unknown[]> {
   const { updatedAt } = definitionOf(model).managed;
   if (Object.keys(values).every((name) => name === updatedAt)) return [0];
-  const aim = {
-    where: await conditionOf(model, options, options.paranoid !== false),
-    limit: options.limit,
+  const { affectedRows, rows } = await writeMatching(model, options, {
     liveOnly: options.paranoid !== false,
-  };
-  const { affectedRows, rows } = await writer.update(values, aim, options);
+    run: (aim, settled) => writer.update(values, aim, settled),
+  });
   if (!writer.returned('update', options.returning)) return [affectedRows];
   const instances = options.raw
     ? rows
@@ -111,48 +140,65 @@ async function updateEach(
   options: Options,
 ): Promise<unknown[]> {
   const definition = definitionOf(model);
-  const instances = await affectedInstances(model, options, options.paranoid !== false);
   const given = valuesToWrite(definition, values, options.fields ?? [], options);
-  for (const instance of instances) assignAll(instance, { ...values, ...given }, options.fields ?? []);
-  await runHooksForEach(model, 'beforeUpdate', instances, options);
-  const edits = instances.map((instance) =>
-    valuesToWrite(
-      definition,
-      instance.dataValues,
-      [...Object.keys(given), ...changedKeys(instance)],
-      options,
-    ),
-  );
+  const edits = new Map<Instance, Values>();
+  const editOf = (instance: Instance): Values => edits.get(instance) ?? {};
 
-  const together: Step<number> = async (settled) =>
-    (await updateAll(model, writer, edits[0], { ...settled, returning: false }))[0] as number;
-  const apart = instances.map((instance, at): Step<number> => async (settled) => {
-    const { affectedRows, rows } = await writer.update(
-      edits[at],
-      { where: instance.where() },
-      settled,
-      instance,
+  const prepare = async (instances: Instance[]): Promise<void> => {
+    const documents = instances.map((instance) =>
+      assignAll(instance, { ...values, ...given }, options.fields ?? []),
     );
-    takeStored(instance, rows[0]);
-    return affectedRows;
+    await keepingUnloaded(instances, () => runHooksForEach(model, 'beforeUpdate', instances, options));
+    for (const [at, instance] of instances.entries()) {
+      const names = [...Object.keys(given), ...changedKeys(instance)];
+      const edit = valuesToWrite(definition, instance.dataValues, names, options);
+      // Unless a hook has changed the document, only its parts are written.
+      for (const name in documents[at])
+        if (equalDeep(edit[name], documents[at][name])) edit[name] = given[name];
+      edits.set(instance, edit);
+    }
+  };
+  const group = (instances: Instance[]): Instance[][] => {
+    const first = editOf(instances[0]);
+    if (instances.length === 1 || !instances.every((instance) => equalDeep(editOf(instance), first)))
+      return instances
+        .filter((instance) => Object.keys(editOf(instance)).length > 0)
+        .map((instance) => [instance]);
+    return Object.keys(first).every((name) => name === definition.managed.updatedAt) ? [] : [instances];
+  };
+  const { affectedRows, instances } = await writeMatching(model, options, {
+    liveOnly: options.paranoid !== false,
+    prepare,
+    group,
+    run: (aim, settled, [instance, ...others]) =>
+      writer.update(
+        editOf(instance),
+        aim,
+        { ...settled, returning: false },
+        others.length > 0 ? undefined : instance,
+      ),
   });
-  const uniform =
-    instances.length > 1 && options.limit === undefined && edits.every((edit) => equalDeep(edit, edits[0]));
-  const counts = await inSteps(
-    model,
-    options,
-    uniform ? [together] : Object.keys(edits[0] ?? {}).length > 0 ? apart : [],
-  );
 
+  const stored = definition.stored.map(({ name }) => name);
+  const unknown = options.returning ? stored : computedNames(instances.map(editOf), stored);
+  await readBack(model, instances, unknown, options);
   await runHooksForEach(model, 'afterUpdate', instances, options);
   for (const instance of instances) markSaved(instance, definition.attributeNames);
-  return [counts.reduce((sum, count) => sum + count, 0), instances];
+  return [affectedRows, instances];
 }
 
-function assignAll(instance: Instance, values: Values, names: readonly string[]): void {
+/** Gives a copy of each document that it set parts of. */
+function assignAll(instance: Instance, values: Values, names: readonly string[]): Values {
+  const documents: Values = {};
   for (const name of names) {
-    if (!equalDeep(instance.dataValues[name], values[name]))
-      recordChange(instance, name, instance.dataValues[name]);
-    instance.dataValues[name] = values[name];
+    const before = instance.dataValues[name];
+    let value = values[name];
+    if (value instanceof JsonParts) {
+      value = value.parts.reduce((document, part) => withStoredPart(document, part.path, part.value), before);
+      documents[name] = copyDeep(value);
+    }
+    if (!equalDeep(before, value)) recordChange(instance, name, before);
+    instance.dataValues[name] = value;
   }
+  return documents;
 }

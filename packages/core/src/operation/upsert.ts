@@ -5,7 +5,6 @@ import {
   type ModelDefinition,
   type Values,
 } from '../definition';
-import { executionOptions } from '../engine/query-options';
 import { UnsupportedFeatureError } from '../errors';
 import { runHooks } from '../hooks/hooks';
 import { changedKeys, markSaved } from '../instance/changes';
@@ -13,9 +12,10 @@ import { Op } from '../language/operators';
 import { isAbsent } from '../support/values';
 import { validateForWrite } from '../validation/validate';
 import { showTransaction } from './atomic';
-import { insert } from './insert';
-import { matchingKey } from './matching-key';
+import { type Conflict, insert } from './insert';
+import { matchingKey, partialKey } from './matching-key';
 import type { Options } from './options';
+import { knownKeys, storedRows } from './read-back';
 import { checkValues, now, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './write';
 
@@ -47,7 +47,7 @@ export async function upsert(
   if (updatedAt) instance.dataValues[updatedAt] ??= time;
   const row = valuesToWrite(definition, instance.dataValues, definition.attributeNames, options);
   const asked = (options.fields ?? []).filter((name) => Object.hasOwn(row, name));
-  const target = conflictTarget(writer, definition, row, options);
+  const { target, where } = conflictTarget(writer, definition, row, options);
   // The stored row keeps its key, unless nothing else is left to set.
   const updates = [...new Set([...asked, ...(updatedAt ? [updatedAt] : [])])].filter(
     (name) => !definition.attributes.get(name)?.primaryKey,
@@ -59,7 +59,7 @@ export async function upsert(
   const returned = writer.engine.capabilities.returningHidesCreated
     ? undefined
     : writer.returned('upsert', options.returning || definition.primaryKey.map(({ name }) => name));
-  const conflict = { target, take, where: options.conflictWhere };
+  const conflict = { target, take, where };
   const { stored, created = null } = await insert(
     writer,
     [row],
@@ -68,8 +68,8 @@ export async function upsert(
   );
 
   takeStored(instance, stored[0]);
-  if (!returned && (created !== true || !stored[0]))
-    takeStored(instance, await storedKey(model, row, options));
+  if (!returned && (options.returning || created !== true || !stored[0]))
+    takeStored(instance, await writtenRow(model, { ...row, ...(created && stored[0]) }, options));
   instance.isNewRecord = false;
   markSaved(instance, definition.attributeNames);
   const result: [Instance, boolean | null] = [instance, created];
@@ -94,43 +94,39 @@ function conflictTarget(
   definition: ModelDefinition,
   row: Values,
   options: Options,
-): readonly string[] {
+): Pick<Conflict, 'target' | 'where'> {
+  const where = options.conflictWhere;
   const chosen = options.conflictFields as string[] | undefined;
   if (chosen?.length) {
     if (!engine.capabilities.conflictTarget)
       throw new UnsupportedFeatureError('The option conflictFields', engine.title);
-    return chosen.map((name) => definition.find(name)?.field ?? name);
+    return { target: chosen.map((name) => definition.find(name)?.field ?? name), where };
   }
   const present = Object.keys(row).filter((name) => row[name] !== null);
   const keyGiven = definition.primaryKey.some(({ name }) =>
     (options.instance as Instance)._changes?.has(name),
   );
-  return matchingKey(definition, present, !keyGiven, !!options.conflictWhere);
+  const open = !where && !keyGiven && engine.capabilities.conflictWhere;
+  const partial = open ? partialKey(definition, present) : undefined;
+  return partial ?? { target: matchingKey(definition, present, !keyGiven, !!where), where };
 }
 
-/** Where the statement cannot answer, the row that it wrote is found by whichever unique key it matched. */
-async function storedKey(model: ModelClass, row: Values, options: Options): Promise<Values | undefined> {
-  const { primaryKey, candidateKeys, byField } = definitionOf(model);
-  const keys = candidateKeys
-    .map((key) => key.map((field) => byField.get(field)?.name ?? field))
-    .filter((names) => names.every((name) => !isAbsent(row[name])));
-  const attributes = primaryKey.map(({ name }) => name);
-  if (
-    keys.length === 0 ||
-    attributes.length === 0 ||
-    (keys.length === 1 && keys[0].join() === attributes.join())
-  )
-    return undefined;
-  const where = { [Op.or]: keys.map((names) => Object.fromEntries(names.map((name) => [name, row[name]]))) };
-  const find = {
-    ...executionOptions(options),
-    where,
-    attributes,
-    raw: true,
-    hooks: false,
-    paranoid: false,
-    useMaster: true,
-    rejectOnEmpty: false,
-  };
-  return ((await model.unscoped().findOne(find)) as Values | null) ?? undefined;
+/**
+ * Where the statement cannot answer, the row that it wrote is found by its unique keys. If those lead to several
+ * rows, the first key that matches is the one that the database went by.
+ */
+async function writtenRow(model: ModelClass, row: Values, options: Options): Promise<Values | undefined> {
+  const { primaryKey, stored } = definitionOf(model);
+  const keys = knownKeys(model, row);
+  const attributes = (options.returning ? stored : primaryKey).map(({ name }) => name);
+  const alreadyKnown = keys.length === 1 && keys[0].join() === attributes.join();
+  if (keys.length === 0 || attributes.length === 0 || alreadyKnown) return undefined;
+  const conditions = keys.map((names) => Object.fromEntries(names.map((name) => [name, row[name]])));
+  const rows = await storedRows(model, { [Op.or]: conditions }, attributes, options);
+  if (rows.length < 2) return rows[0];
+  for (const where of conditions) {
+    const [found] = await storedRows(model, where, attributes, options);
+    if (found) return found;
+  }
+  return undefined;
 }

@@ -1,3 +1,4 @@
+import type { Fragment } from '../compile/fragment';
 import { QueryTypes } from '../constants';
 import {
   definitionOf,
@@ -9,6 +10,7 @@ import {
 } from '../definition';
 import type { DriverResult } from '../dialect/driver';
 import { type Engine, engineOf } from '../engine/engine';
+import { executionOptions } from '../engine/query-options';
 import { runStatement } from '../engine/run-statement';
 import { ForeignKeyConstraintError } from '../errors';
 import { Col } from '../language/builders';
@@ -181,11 +183,28 @@ export class TableWriter {
       restartIdentity: !!options.restartIdentity,
     } as const;
     try {
-      return await this.run(this.scope(options), { statement }, QueryTypes.BULKDELETE, options);
+      const written = await this.run(this.scope(options), { statement }, QueryTypes.BULKDELETE, options);
+      if (statement.restartIdentity) await this.restartKeys(options);
+      return written;
     } catch (error) {
       if (!truncateIsDdl || !options.cascade || !(error instanceof ForeignKeyConstraintError)) throw error;
       return await deleteAll();
     }
+  }
+
+  private async restartKeys(options: Options): Promise<void> {
+    const { compiler } = this.engine;
+    const steps = compiler.keyRestart(this.table);
+    const run = (sql: Fragment, type: string): Promise<number> => {
+      const bound = compiler.finish([sql, ';']).bind([]);
+      return runStatement(
+        this.sequelize,
+        { bound, type, read: ({ rows }) => rows.length },
+        { ...executionOptions(options), useMaster: true },
+      );
+    };
+    if (steps && (await run(steps.needed, QueryTypes.SELECT)) > 0)
+      await run(steps.restart, QueryTypes.BULKDELETE);
   }
 
   private aimed(scope: Scope, aim: Aim): Omit<Delete, 'kind'> {

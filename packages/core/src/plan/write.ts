@@ -3,12 +3,14 @@ import type { DataType } from '../data-types';
 import type { AttributeInfo, ModelDefinition, Values } from '../definition';
 import type { Engine } from '../engine/engine';
 import { type ValuesMaker, valuesMaker } from '../hydrate/values-maker';
+import { JsonParts } from '../instance/json-parts';
 import { SequelizeMethod } from '../language/builders';
 import { columnOf } from '../tree/build';
 import type { Expression } from '../tree/expressions';
 import type { Delete, Insert, Selection, TargetColumn, Truncate, Update } from '../tree/statements';
 import { checkType } from '../validation/types';
 import { resolveValue } from './expressions';
+import { jsonEdit } from './json-edit';
 import type { Scope } from './scope';
 import { remembered } from './shape-cache';
 
@@ -37,6 +39,7 @@ export function writtenColumn(info: AttributeInfo): WrittenColumn {
 
 /** The value for a column, as an expression. */
 export function cell(scope: Scope, column: WrittenColumn, value: unknown): Expression {
+  if (value instanceof JsonParts) return jsonEdit(scope, column, value);
   const checked =
     column.type &&
     scope.bindings.sequelize.options.typeValidation &&

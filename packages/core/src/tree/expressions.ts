@@ -73,6 +73,19 @@ export interface JsonPath {
   readonly as: 'text' | 'number' | 'boolean' | 'date' | 'json';
 }
 
+/** A JSON document with some members replaced. What is neither an object nor an array counts as `{}`. */
+export interface JsonEdit {
+  readonly kind: 'jsonEdit';
+  readonly operand: Column;
+  readonly members: readonly JsonMember[];
+}
+
+/** A key of digits is a position if the document turns out to be an array. */
+export type JsonMember =
+  | { readonly key: string; readonly members: readonly JsonMember[] }
+  /** With `encoded`, the value is JSON text. Without, it is any SQL value. */
+  | { readonly key: string; readonly value: Expression; readonly encoded: boolean };
+
 export interface Arithmetic {
   readonly kind: 'arithmetic';
   readonly operator: '+' | '-';
@@ -215,6 +228,7 @@ export type Expression =
   | FunctionCall
   | Cast
   | JsonPath
+  | JsonEdit
   | Arithmetic
   | RowNumber
   | Subquery

@@ -1,4 +1,4 @@
-import type { Expression, Predicate } from './expressions';
+import type { Expression, JsonMember, Predicate } from './expressions';
 
 const PREDICATES: Readonly<Record<Predicate['kind'], true>> = {
   comparison: true,
@@ -44,6 +44,8 @@ export function operandsOf(node: Expression): readonly Expression[] {
     case 'inValues':
     case 'not':
       return [node.operand];
+    case 'jsonEdit':
+      return [node.operand, ...memberValues(node.members)];
     case 'arithmetic':
     case 'comparison':
       return [node.left, node.right];
@@ -59,6 +61,10 @@ export function operandsOf(node: Expression): readonly Expression[] {
     case 'or':
       return node.operands;
   }
+}
+
+function memberValues(members: readonly JsonMember[]): Expression[] {
+  return members.flatMap((member) => ('value' in member ? [member.value] : memberValues(member.members)));
 }
 
 /** Whether an expression, or any inside it, passes a test. */

@@ -1,4 +1,11 @@
-import { type Fragment, type JsonPath, jsonPathText, text } from '@rowan-orm/core/dialect';
+import {
+  type Fragment,
+  joined,
+  type JsonEditing,
+  type JsonPath,
+  jsonPathText,
+  text,
+} from '@rowan-orm/core/dialect';
 import type { Server } from '../server';
 import { escapeString } from '../types/escape';
 
@@ -32,6 +39,22 @@ export function jsonPart(document: Fragment, { path, as }: JsonPath): Fragment {
       return asDate(unquoted);
   }
 }
+
+/** The path of a document's member. Digits are a position in an array, and a key in anything else. */
+function pathTo(document: Fragment, key: string): Fragment {
+  const named = escapeString(jsonPathText([key]));
+  return /^\d+$/.test(key) ? text`IF(JSON_TYPE(${document}) = 'ARRAY', '$[${key}]', ${named})` : named;
+}
+
+export const JSON_EDITING: JsonEditing = {
+  member: (document, key) => text`JSON_EXTRACT(${document}, ${pathTo(document, key)})`,
+  toJson: (value, encoded) => (encoded ? text`JSON_EXTRACT(${value}, '$')` : value),
+  withMembers: (document, members) => {
+    const container = text`IF(JSON_TYPE(${document}) IN ('OBJECT', 'ARRAY'), ${document}, JSON_OBJECT())`;
+    const pairs = members.map(({ key, json }) => text`${pathTo(document, key)}, ${json}`);
+    return text`JSON_SET(${container}, ${joined(pairs)})`;
+  },
+};
 
 /** A document in a form that equals another's when they hold the same. */
 export function comparableJson(document: Fragment, server: Server): Fragment {

@@ -15,13 +15,17 @@ function splitList(text: string): string[] {
 }
 
 /** Reads `Key (a, b)=(1, 2) …`, in whatever language the rest is written. */
-function keyIn(detail = '', firstOfTwo = false): Pick<ErrorDescription, 'columns' | 'values'> {
+function keyIn(
+  detail = '',
+  firstOfTwo = false,
+): Pick<ErrorDescription, 'columns' | 'values' | 'joinedValues'> {
   const [, names, text] =
     (firstOfTwo ? /\((.*?)\)=\((.*?)\) [^(]*\(\1\)=/s : /\((.*?)\)=\((.*)\)/s).exec(detail) ?? [];
   if (names === undefined) return {};
   const columns = splitList(names).map((name) => name.replace(/^"(.*)"$/s, '$1').replaceAll('""', '"'));
   const plain = columns.length === 1 ? [text] : text.split(', ');
-  return { columns, values: plain.length === columns.length ? plain : splitList(text) };
+  if (plain.length === columns.length) return { columns, values: plain };
+  return { columns, values: splitList(text), joinedValues: { text, separator: ', ' } };
 }
 
 /** Whether the server is closing the session, or `pg` has stopped waiting for an answer that may yet come. */

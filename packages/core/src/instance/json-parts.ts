@@ -1,0 +1,72 @@
+import { definitionOf, type ModelClass, type Values } from '../definition';
+import { isJsonType } from '../definition/attribute-info';
+import { SequelizeMethod } from '../language/builders';
+import { checkDepth } from '../support/limits';
+import { isPlainObject, put } from '../support/objects';
+
+type Path = readonly string[];
+
+/** A column's stored document with some parts replaced, which the database works out as it writes. */
+export class JsonParts extends SequelizeMethod {
+  constructor(readonly parts: readonly { readonly path: Path; readonly value: unknown }[]) {
+    super();
+  }
+}
+
+/** The documents that hold only the parts which were set, and the paths of those. */
+const partialDocuments = new WeakMap<object, readonly Path[]>();
+
+export function isPartialDocument(value: unknown): value is Values {
+  return typeof value === 'object' && value !== null && partialDocuments.has(value);
+}
+
+/** The attribute and the path of a key such as `profile.address.city`. Any other key gives nothing. */
+export function jsonPartNamed(model: ModelClass, key: string): { name: string; path: Path } | undefined {
+  const { attributes } = definitionOf(model);
+  const [name, ...path] = key.split('.');
+  if (path.length === 0 || attributes.has(key) || !isJsonType(attributes.get(name)?.type)) return undefined;
+  checkDepth('json', path.length);
+  return { name, path };
+}
+
+/** A copy of a document with one part replaced. */
+export function withPart(document: unknown, [step, ...rest]: Path, value: unknown): unknown {
+  if (step === undefined) return value;
+  // A far position, or `length`, would make an array of billions of holes.
+  if (Array.isArray(document) && !(/^\d+$/.test(step) && Number(step) <= document.length)) {
+    throw new RangeError(
+      `"${step}" is not a position in an array of ${document.length}, or just after its end. Set the whole array instead.`,
+    );
+  }
+  const copy = (
+    Array.isArray(document) ? [...document] : { ...(isPlainObject(document) && document) }
+  ) as Values;
+  put(copy, step, withPart(Object.hasOwn(copy, step) ? copy[step] : undefined, rest, value));
+  return copy;
+}
+
+/** The same for a stored row, where a document that is `undefined` is not empty but unknown. */
+export function withStoredPart(document: unknown, path: Path, value: unknown): unknown {
+  const edited = withPart(document, path, value) as Values;
+  const earlier = document === undefined ? [] : partialDocuments.get(document as object);
+  if (!earlier) return edited;
+  const covered = earlier.some((other) => startsWith(path, other));
+  partialDocuments.set(
+    edited,
+    covered ? earlier : [...earlier.filter((other) => !startsWith(other, path)), path],
+  );
+  return edited;
+}
+
+function startsWith(path: Path, start: Path): boolean {
+  return start.every((step, at) => path[at] === step);
+}
+
+/** What to write for a partial document. No path in it is the start of another. */
+export function partsOf(document: Values): JsonParts {
+  const valueAt = (path: Path): unknown =>
+    path.reduce<unknown>((part, step) => (part as Values | undefined)?.[step], document);
+  return new JsonParts(
+    (partialDocuments.get(document) ?? []).map((path) => ({ path, value: valueAt(path) })),
+  );
+}
