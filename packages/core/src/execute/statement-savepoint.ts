@@ -1,4 +1,3 @@
-import type { DriverResult } from '../dialect/driver';
 import type { Session } from '../pool/session';
 import type { Job } from './job';
 
@@ -8,11 +7,11 @@ const NAME = 'rowan_statement';
  * Runs a statement in a savepoint of its own, so that its failure does not abort the transaction. The savepoint's
  * statements bypass the query hooks, since a hook that ran a query for each of them would never end.
  */
-export async function inSavepoint(
+export async function inSavepoint<Result>(
   job: Job,
   session: Session,
-  send: () => Promise<DriverResult>,
-): Promise<DriverResult> {
+  send: () => Promise<Result>,
+): Promise<Result> {
   const { root } = job.state!;
   // A savepoint cannot start in a transaction that is already aborted. The statement itself reports that.
   if (root.failure) return await send();

@@ -11,6 +11,7 @@ import { admit, borrow, inTurn } from './execute';
 import { Job } from './job';
 import { Observer } from './observe';
 import { enterSearchPath } from './search-path';
+import { inSavepoint } from './statement-savepoint';
 
 export interface StreamOptions extends QueryOptions {
   /** The rows fetched at a time. The default is 500. */
@@ -94,8 +95,11 @@ class Reader {
         this.cursor = connection.cursor?.(job.request) ?? wholeResultCursor(connection, job.request);
         job.lease?.cursors.add(this.closeCursor);
       }
-      const reading = this.cursor.read(this.batchSize);
-      const batch = await (interruption ? job.watch(session, reading, interruption) : reading);
+      const { cursor } = this;
+      const read = (): Promise<DriverResult> => this.read(cursor);
+      const batch = await (cursor.interleaves && job.needsSavepoint
+        ? inSavepoint(job, session, read)
+        : read());
       return batch.rows.length > 0 ? batch : undefined;
     } catch (thrown) {
       throw job.failure(thrown, session);
@@ -103,6 +107,16 @@ class Reader {
       session.running--;
       interruption?.dispose();
       job.interruption = undefined;
+    }
+  }
+
+  private async read(cursor: Cursor): Promise<DriverResult> {
+    const { job, session } = this;
+    try {
+      const reading = cursor.read(this.batchSize);
+      return await (job.interruption ? job.watch(session, reading, job.interruption) : reading);
+    } catch (thrown) {
+      throw job.failure(thrown, session);
     }
   }
 

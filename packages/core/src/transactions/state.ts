@@ -168,8 +168,10 @@ export class TransactionState {
 
   /** Notes a write for the savepoints that it is no part of, but would be undone with. */
   noteWrite(): void {
-    for (const each of this.root.savepoints)
-      if (!this.isWithin(each)) (each.otherWriters ??= new Set()).add(this);
+    for (const each of this.root.savepoints) {
+      // One whose SAVEPOINT is still queued behind this write cannot undo it.
+      if (each.lastControlResult && !this.isWithin(each)) (each.otherWriters ??= new Set()).add(this);
+    }
   }
 
   /** Whether its work is known to be lost. */

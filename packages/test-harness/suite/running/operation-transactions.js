@@ -10,6 +10,7 @@ const {
   SEVERAL_CONNECTIONS,
   test,
 } = require('@rowan-orm/test-harness');
+const fc = require('fast-check');
 const { connectionsInUse, defineNote, gate } = require('./support/fixtures');
 
 function giveUp() {
@@ -181,6 +182,20 @@ function queriesOfHooks() {
     expect(await stored()).to.eql({ orders: 3, notes: ['a', 'b1', 'b2', 'b3'] });
   });
 
+  test('may be streams that fail and are caught', async ({ sequelize, Line, Order, place, stored }) => {
+    const items = async (options) => {
+      const found = [];
+      for await (const { item } of Line.stream({ batchSize: 1, ...options })) found.push(item);
+      return found;
+    };
+    Order.afterCreate(async () => {
+      await rejection(items({ where: sequelize.literal('nowhere = 1') }), DatabaseError);
+      expect(await items()).to.eql(['tea']);
+    });
+    await place();
+    expect(await stored()).to.eql({ orders: 1, notes: [] });
+  });
+
   test('leave nothing of a nested create that failed', async ({ Order, Line, place, stored }) => {
     Line.beforeCreate(({ item }) => item === 'bad' && giveUp());
     Order.afterCreate((_order, options) =>
@@ -260,6 +275,56 @@ chapter("an operation's own transaction", { needs: ['savepoints'] }, () => {
 
   section('with the usual pool', () => {
     setup(withOrders);
+
+    test('keeps exactly what its hooks meant to keep, in any mix', async (context) => {
+      const { sequelize, Note, Order, Line, placeAll, stored } = context;
+      const write = (body, delay, transaction) =>
+        Note.create({ body }, { transaction }).then(() => sleep(delay));
+      const byHand = (ending) => async (body, delay) => {
+        const transaction = await sequelize.transaction();
+        await write(body, delay, transaction);
+        await transaction[ending]();
+      };
+      const keeping = {
+        query: write,
+        caught: (body, delay) => write(body, delay).then(() => rejection(write(body, 0), /Validation error/)),
+        findOrCreate: (body) => Note.findOrCreate({ where: { body } }),
+        managed: (body, delay) => sequelize.transaction((own) => write(body, delay, own)),
+        unmanaged: byHand('commit'),
+      };
+      const actions = {
+        ...keeping,
+        managedUndone: (body, delay) =>
+          rejection(
+            sequelize.transaction((own) => write(body, delay, own).then(giveUp)),
+            /give up/,
+          ),
+        unmanagedUndone: byHand('rollback'),
+      };
+      const step = fc.record({
+        action: fc.constantFrom(...Object.keys(actions)),
+        awaited: fc.boolean(),
+        before: fc.nat(3),
+        inside: fc.nat(3),
+      });
+      let steps;
+      const running = [];
+      Order.afterCreate(({ code }) => {
+        const { action, awaited, before, inside } = steps[code];
+        running.push(sleep(before).then(() => actions[action](code, inside)));
+        return awaited ? running.at(-1) : undefined;
+      });
+      const property = fc.asyncProperty(fc.array(step, { minLength: 2, maxLength: 6 }), async (drawn) => {
+        steps = drawn;
+        for (const model of [Line, Order, Note]) await model.destroy({ where: {} });
+        const codes = Object.keys(steps);
+        await placeAll(codes);
+        await Promise.all(running.splice(0));
+        const notes = codes.filter((code) => steps[code].action in keeping);
+        expect(await stored()).to.eql({ orders: steps.length, notes });
+      });
+      await fc.assert(property, { seed: 6, numRuns: 30 });
+    });
 
     test('sends no savepoint for a hook that has no query', async ({ Order, place, record }) => {
       Order.afterCreate(() => sleep(1));
