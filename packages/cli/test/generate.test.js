@@ -56,6 +56,27 @@ onEachDatabase('rowan migrate generate', (bench) => {
     expect(await bench.tables()).to.eql([]);
   });
 
+  it('puts a foreign key back unchecked if it was', async function () {
+    const { project, capabilities, queryInterface } = bench;
+    if (!capabilities.enumTypes) this.skip();
+    const write = (type) =>
+      project.write(
+        models(
+          `define('shelves', {}); define('jars', { shelf: { type: DataTypes.${type}, references: { model: 'shelves' } } });`,
+        ),
+      );
+    const run = (sql) => queryInterface.sequelize.query(sql, { plain: true });
+    await run(`CREATE TABLE shelves (id serial PRIMARY KEY); CREATE TABLE jars (id serial PRIMARY KEY, shelf int);
+      INSERT INTO jars (shelf) VALUES (7); ALTER TABLE jars ADD FOREIGN KEY (shelf) REFERENCES shelves NOT VALID`);
+    write('BIGINT');
+    await project.succeed('migrate', 'generate');
+    await project.succeed('migrate');
+    expect((await queryInterface.describeTable('jars')).shelf.type).to.equal('BIGINT');
+    expect(await run("SELECT convalidated FROM pg_constraint WHERE conname = 'jars_shelf_fkey'")).to.eql({
+      convalidated: false,
+    });
+  });
+
   it('writes as SQL a change that no call can make', async function () {
     const { project, capabilities } = bench;
     if (!capabilities.comments) this.skip();

@@ -29,6 +29,13 @@ for (const [way, run] of Object.entries(WAYS)) {
       expect(await select('PRAGMA foreign_key_check')).to.eql([]);
     });
 
+    it("keeps the words of the column's own foreign key", async () => {
+      const key = 'REFERENCES up MATCH FULL ON DELETE SET NULL DEFERRABLE';
+      await given('CREATE TABLE up (id INTEGER PRIMARY KEY)', `CREATE TABLE t (v INT ${key})`);
+      await change('v', DataTypes.BIGINT);
+      expect(await definition()).to.include(`v BIGINT ${key}`);
+    });
+
     it('is refused for a virtual table, which can still be described', async () => {
       await given('CREATE VIRTUAL TABLE t USING fts5(body)');
       expect(await sequelize.getQueryInterface().describeTable('t')).to.have.keys('body');

@@ -18,7 +18,7 @@ import {
 } from '@rowan-orm/core/dialect';
 import * as catalog from './catalog';
 import { counterType, enumTypeOf, type PostgresDdlCompiler } from './ddl-compiler';
-import { EnumTypes, withDistinctTypes } from './enum-types';
+import { EnumTypes, withCastsTo, withDistinctTypes } from './enum-types';
 import { valueRisk } from './value-risks';
 
 /** Something that names a column, and has to step aside while the column changes type. */
@@ -241,7 +241,7 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
   /** The server will not change the type of a column that views or triggers name, so they step aside. */
   private async withoutDependents(
     session: SchemaSession,
-    { table, from }: ChangeColumn,
+    { table, from, to }: ChangeColumn,
     queries: readonly string[],
     work: () => Promise<void>,
   ): Promise<void> {
@@ -258,7 +258,10 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
     await session.run(...dependents.map(({ drop }) => drop).reverse());
     await work();
     const restores = dependents.flatMap(({ restore }) => JSON.parse(restore) as (string | null)[]);
-    await session.run(...restores.filter((sql) => sql !== null));
+    // After a rename the old type and the new have different names, and constants are stored with the old one.
+    const retyped = (sql: string): string =>
+      from.enumValues && to.enumValues ? withCastsTo(sql, enumTypeOf(from), enumTypeOf(to)) : sql;
+    await session.run(...restores.filter((sql) => sql !== null).map(retyped));
   }
 
   private async sequenceOf(

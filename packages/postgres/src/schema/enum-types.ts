@@ -7,6 +7,8 @@ import {
   type SchemaSession,
   sqlTokens,
   type TableName,
+  tokenIs,
+  tokensText,
 } from '@rowan-orm/core/dialect';
 import * as catalog from './catalog';
 import { enumTypeOf, type PostgresDdlCompiler } from './ddl-compiler';
@@ -142,6 +144,17 @@ export class EnumTypes {
     ]);
     return row && (JSON.parse(row.description) as StoredEnum);
   }
+}
+
+/** A stored definition with its casts to one enum type turned into casts to another. `from` is as the server prints it. */
+export function withCastsTo(sql: string, from: string, to: string): string {
+  const tokens = sqlTokens(sql, false);
+  const length = sqlTokens(from, false).length;
+  return tokens.reduceRight((text, token, at) => {
+    const name = tokens.slice(at + 1, at + 1 + length);
+    if (!tokenIs(token, '::') || tokensText(sql, name) !== from) return text;
+    return text.slice(0, name[0].start) + to + text.slice(name.at(-1)!.end);
+  }, sql);
 }
 
 /** A type's own name, however it is quoted or qualified. */

@@ -88,7 +88,8 @@ function temporalRisk(value: string, from: Type, to: Type, fixedOffset: boolean)
   if (!isTemporal(from)) return undefined;
   if (hasDay(from) && !hasDay(to)) return { alteration: 'cut', condition: `${value} IS NOT NULL` };
   if (keepsEveryMoment(from, to, fixedOffset)) return undefined;
-  const alteration = from.name === to.name ? 'rounded' : 'cut';
+  const movesZone = [from, to].every(({ name, sizes }) => name.startsWith('TIMESTAMP') && sizes.length === 0);
+  const alteration = from.name === to.name ? 'rounded' : movesZone ? 'reinterpreted' : 'cut';
   return { alteration, condition: `${converted}::${from.sql} <> ${value}` };
 }
 

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   type AddColumn,
   DatabaseError,
@@ -36,6 +37,18 @@ function needsRebuild(change: SchemaChange): boolean {
   );
 }
 
+/** A rebuild has no need to set a foreign key to another table aside. Left in place, it keeps its own words. */
+function withoutRestoredKeys(changes: readonly SchemaChange[]): SchemaChange[] {
+  const keys = changes.flatMap((change) => {
+    if (!('constraint' in change) || change.constraint.kind !== 'foreignKey') return [];
+    return sameName(change.constraint.referencedTable.name, change.table.name) ? [] : change;
+  });
+  const paired: SchemaChange[] = keys.filter(({ kind, constraint }) =>
+    keys.some((other) => other.kind !== kind && isDeepStrictEqual(other.constraint, constraint)),
+  );
+  return changes.filter((change) => !paired.includes(change));
+}
+
 export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
   constructor(
     context: DialectContext,
@@ -51,7 +64,9 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
     if (!changes.some(needsRebuild)) return super.apply(session, changes);
     const alter = (outer: SchemaSession): Promise<void> =>
       outer.atomically((inner) =>
-        this.keepingReferences(inner, changes[0].table, () => this.alterTable(inner, changes)),
+        this.keepingReferences(inner, changes[0].table, () =>
+          this.alterTable(inner, withoutRestoredKeys(changes)),
+        ),
       );
     return session.inTransaction ? alter(session) : this.withoutForeignKeyChecks(session, alter);
   }

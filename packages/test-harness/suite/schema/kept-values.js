@@ -194,6 +194,18 @@ chapter('what a change of schema leaves behind', () => {
       expect([await labels('orders', 'was'), await labels('orders')]).to.eql([['open', 'paid'], ['new']]);
     });
 
+    test('can lose a label after a rename, under an index that names another', async ({
+      queryInterface,
+      labels,
+      read,
+    }) => {
+      await queryInterface.addIndex('orders', { fields: ['state'], where: { state: 'open' } });
+      await queryInterface.renameTable('orders', 'past');
+      await queryInterface.changeColumn('past', 'state', ENUM('open'));
+      expect(await labels('past')).to.eql(['open']);
+      expect((await read('past')).indexes[0].where).to.include("'open'");
+    });
+
     test('is not shared by columns whose long names begin alike', async ({ queryInterface, labels }) => {
       const [first, second] = ['a', 'b'].map((end) => `${'long'.repeat(15)}_${end}`);
       await queryInterface.createTable('forms', { [first]: ENUM('a'), [second]: ENUM('b') });
