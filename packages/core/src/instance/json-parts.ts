@@ -8,7 +8,11 @@ type Path = readonly string[];
 
 /** A column's stored document with some parts replaced, which the database works out as it writes. */
 export class JsonParts extends SequelizeMethod {
-  constructor(readonly parts: readonly { readonly path: Path; readonly value: unknown }[]) {
+  constructor(
+    readonly parts: readonly { readonly path: Path; readonly value: unknown }[],
+    /** The table's name, where a bare column would be ambiguous. */
+    readonly table?: string,
+  ) {
     super();
   }
 }
@@ -69,4 +73,19 @@ export function partsOf(document: Values): JsonParts {
   return new JsonParts(
     (partialDocuments.get(document) ?? []).map((path) => ({ path, value: valueAt(path) })),
   );
+}
+
+/** The documents that dotted keys such as `profile.city` make: whole if the attribute is given too, else partial. */
+export function documentsOf(model: ModelClass, values: Values): Values {
+  const documents: Values = {};
+  for (const [key, value] of Object.entries(values)) {
+    const { name, path } = jsonPartNamed(model, key) ?? {};
+    if (name === undefined || !path) continue;
+    if (values[name] instanceof SequelizeMethod)
+      throw new TypeError(
+        `"${key}" cannot be set along with an expression for "${name}". Give one of the two.`,
+      );
+    documents[name] = withStoredPart(documents[name] ?? values[name], path, value);
+  }
+  return documents;
 }

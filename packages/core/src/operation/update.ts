@@ -2,10 +2,15 @@ import { QueryTypes } from '../constants';
 import { definitionOf, type Instance, type ModelClass, type Values } from '../definition';
 import { hasHooks, runHooks, runHooksForEach } from '../hooks/hooks';
 import { changedKeys, markSaved, recordChange } from '../instance/changes';
-import { isPartialDocument, jsonPartNamed, JsonParts, withStoredPart } from '../instance/json-parts';
+import {
+  documentsOf,
+  isPartialDocument,
+  jsonPartNamed,
+  JsonParts,
+  withStoredPart,
+} from '../instance/json-parts';
 import { keepingUnloaded, markStandIn } from '../instance/unloaded';
 import { setDataValue } from '../instance/write';
-import { SequelizeMethod } from '../language/builders';
 import { copyDeep, equalDeep } from '../support/values';
 import { validateForWrite } from '../validation/validate';
 import { bulkOptions, isCondition } from './bulk-scope';
@@ -72,21 +77,6 @@ export async function bulkUpdate(
     : await updateAll(model, writer, valuesToWrite(definition, folded, options.fields, options), options);
   if (options.hooks) await runHooks(model, 'afterBulkUpdate', { ...options, attributes: values });
   return result;
-}
-
-/** The documents that dotted keys such as `profile.city` make: whole if the attribute is given too, else partial. */
-function documentsOf(model: ModelClass, values: Values): Values {
-  const documents: Values = {};
-  for (const [key, value] of Object.entries(values)) {
-    const { name, path } = jsonPartNamed(model, key) ?? {};
-    if (name === undefined || !path) continue;
-    if (values[name] instanceof SequelizeMethod)
-      throw new TypeError(
-        `"${key}" cannot be set along with an expression for "${name}". Give one of the two.`,
-      );
-    documents[name] = withStoredPart(documents[name] ?? values[name], path, value);
-  }
-  return documents;
 }
 
 /** Runs setters and validators on a row that has just these values. */

@@ -8,6 +8,7 @@ import {
 import { UnsupportedFeatureError } from '../errors';
 import { runHooks } from '../hooks/hooks';
 import { changedKeys, markSaved } from '../instance/changes';
+import { documentsOf, isPartialDocument, JsonParts, partsOf } from '../instance/json-parts';
 import { Op } from '../language/operators';
 import { isAbsent } from '../support/values';
 import { validateForWrite } from '../validation/validate';
@@ -59,7 +60,8 @@ export async function upsert(
   const returned = writer.engine.capabilities.returningHidesCreated
     ? undefined
     : writer.returned('upsert', options.returning || definition.primaryKey.map(({ name }) => name));
-  const conflict = { target, take, where };
+  const values = editedParts(model, writer, given, take);
+  const conflict = { target, take: take.filter((name) => !Object.hasOwn(values, name)), values, where };
   const { stored, created = null } = await insert(
     writer,
     [row],
@@ -75,6 +77,24 @@ export async function upsert(
   const result: [Instance, boolean | null] = [instance, created];
   if (options.hooks) await runHooks(model, 'afterUpsert', result, options);
   return result;
+}
+
+/** A stored row keeps the rest of a document of which dotted keys give only parts. */
+function editedParts(
+  model: ModelClass,
+  { table, engine }: TableWriter,
+  given: Values,
+  names: readonly string[],
+): Values {
+  // A bare column may as well mean the proposed row's. A schema that is only a prefix hides the table's name.
+  const owner = table.schema && !engine.capabilities.schemas ? undefined : table.name;
+  return Object.fromEntries(
+    Object.entries(documentsOf(model, given)).flatMap(([name, document]) =>
+      names.includes(name) && isPartialDocument(document)
+        ? [[name, new JsonParts(partsOf(document).parts, owner)]]
+        : [],
+    ),
+  );
 }
 
 function takeHookEdits(

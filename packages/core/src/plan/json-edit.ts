@@ -14,7 +14,7 @@ const MOST_STEPS = 32;
 const MOST_POSITIONS = 6;
 
 /** A column's stored document with some of its parts replaced. */
-export function jsonEdit(scope: Scope, { name, type }: TargetColumn, { parts }: JsonParts): JsonEdit {
+export function jsonEdit(scope: Scope, { name, type }: TargetColumn, { parts, table }: JsonParts): JsonEdit {
   for (const { path } of parts) {
     if (path.length <= MOST_STEPS && path.filter((step) => /^\d+$/.test(step)).length <= MOST_POSITIONS)
       continue;
@@ -22,7 +22,11 @@ export function jsonEdit(scope: Scope, { name, type }: TargetColumn, { parts }: 
       `A path into "${name}" can have ${MOST_STEPS} steps, ${MOST_POSITIONS} of them numbers. Set a larger part instead.`,
     );
   }
-  return { kind: 'jsonEdit', operand: { kind: 'column', name, type }, members: membersOf(scope, parts, 0) };
+  return {
+    kind: 'jsonEdit',
+    operand: { kind: 'column', table, name, type },
+    members: membersOf(scope, parts, 0),
+  };
 }
 
 function membersOf(scope: Scope, parts: JsonParts['parts'], depth: number): JsonMember[] {

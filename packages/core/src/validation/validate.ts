@@ -3,6 +3,7 @@ import { type AttributeInfo, definitionOf, type Instance, modelOf, type Values }
 import { ValidationError, ValidationErrorItem } from '../errors';
 import { callHook } from '../hooks/calls';
 import { hasHooks, runHooks } from '../hooks/hooks';
+import { runInstanceHooks } from '../instance/unloaded';
 import { SequelizeMethod } from '../language/builders';
 import type { Options } from '../operation/options';
 import { isReplaced } from '../support/undecorated';
@@ -44,14 +45,14 @@ async function validateWithHooks(instance: Instance, given: Options): Promise<vo
     ...given,
     skip,
   };
-  await runHooks(model, 'beforeValidate', instance, options);
+  await runInstanceHooks(instance, 'beforeValidate', options);
   try {
     await new Validation(instance, options).run();
   } catch (error) {
     await runHooks(model, 'validationFailed', instance, options, error);
     throw error;
   }
-  await runHooks(model, 'afterValidate', instance, options);
+  await runInstanceHooks(instance, 'afterValidate', options);
 }
 
 /** These take a locale or a version, never the options object that `{ msg }` would pass for. */
