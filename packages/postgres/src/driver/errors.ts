@@ -43,7 +43,11 @@ export function describeError(error: PgError): ErrorDescription {
   switch (code) {
     case '23505':
       return { kind: 'unique', constraint, table, ...keyIn(detail) };
+    // From version 18, a refusal by `RESTRICT` has this code of its own.
+    case '23001':
     case '23503': {
+      // A trigger can raise the first with no key involved.
+      if (code === '23001' && constraint === undefined) break;
       const reltype = message.startsWith('update or delete') ? 'parent' : 'child';
       return {
         kind: 'foreignKey',
