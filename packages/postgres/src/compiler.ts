@@ -2,7 +2,9 @@ import { DataTypes } from '@rowan-orm/core';
 import {
   checkText,
   type Comparison,
+  type CompiledStatement,
   type Delete,
+  type Expression,
   type Fragment,
   type Insert,
   type InValues,
@@ -12,9 +14,12 @@ import {
   type OperatorSpellings,
   QueryCompiler,
   STANDARD_OPERATORS,
+  type Statement,
+  type TableName,
   text,
   type Update,
 } from '@rowan-orm/core/dialect';
+import { isPreparable } from './preparable';
 import { RESERVED_WORDS } from './reserved-words';
 import { arrayText, itemText } from './types/array-text';
 import { isSpatial, listEncoder } from './types/containers';
@@ -47,6 +52,28 @@ const BARE_NAME = /^[a-z_\u0080-\uffff][\w$\u0080-\uffff]*$/i;
 
 export class PostgresCompiler extends QueryCompiler {
   override readonly operators = OPERATORS;
+  /** The tables of the statement that is being compiled. A literal that keeps it from being prepared removes them. */
+  private tablesUsed: Set<string> | undefined;
+
+  override compile(statement: Statement): CompiledStatement {
+    this.tablesUsed = new Set();
+    const compiled = super.compile(statement);
+    compiled.tables = this.tablesUsed && [...this.tablesUsed];
+    this.tablesUsed = undefined;
+    return compiled;
+  }
+
+  override quoteTable(table: TableName): string {
+    const quoted = super.quoteTable(table);
+    this.tablesUsed?.add(quoted);
+    return quoted;
+  }
+
+  override expression(node: Expression): Fragment {
+    if (node.kind === 'raw' && !node.parts.every((part) => typeof part !== 'string' || isPreparable(part)))
+      this.tablesUsed = undefined;
+    return super.expression(node);
+  }
 
   override quoteIdentifier(name: string): string {
     const bare =

@@ -9,6 +9,8 @@ export interface BoundStatement {
   readonly parameters: unknown[];
   /** Whether other values give the same text, which makes it worth preparing on the server. */
   readonly reusable: boolean;
+  /** See `CompiledStatement.tables`. */
+  readonly tables?: readonly string[];
 }
 
 interface Gap {
@@ -19,6 +21,8 @@ interface Gap {
 
 /** Text with gaps. It holds no values, so it can be kept and bound many times. */
 export class CompiledStatement {
+  /** The quoted name of every table that it uses. A compiler sets it if its driver needs `DriverRequest.tables`. */
+  tables: readonly string[] | undefined = undefined;
   /** One more than there are gaps. */
   private readonly texts: string[] = [''];
   private readonly gaps: Gap[] = [];
@@ -46,7 +50,7 @@ export class CompiledStatement {
       if (literalOf(gap, values) !== undefined) return this.expand(values, false);
       parameters[index] = gap.encoders[0](valueOf(gap, values));
     }
-    return { sql: fixedSql, parameters, reusable: true };
+    return { sql: fixedSql, parameters, reusable: true, tables: this.tables };
   }
 
   /** The text with every value escaped into it, for DDL and other places that take no parameters. */
@@ -106,7 +110,7 @@ export class CompiledStatement {
       sql += written.join(', ') + this.texts[index + 1];
       if (inline || form !== 'value') reusable = false;
     });
-    return { sql, parameters, reusable };
+    return { sql, parameters, reusable, tables: this.tables };
   }
 }
 

@@ -29,6 +29,10 @@ export interface DriverRequest {
   readonly parameters: readonly unknown[];
   /** The same text is likely to come again, so it is worth preparing. Never true under `preparedStatements: false`. */
   readonly reusable: boolean;
+  /** The quoted names of the tables that give the parameters their types, where the compiler lists them. */
+  readonly tables?: readonly string[];
+  /** The option `searchPath`, which core has already set. Under another, the same text means other tables. */
+  readonly searchPath?: string;
   /**
    * Who wrote the text, if not the query compiler. An application's text may hold several statements when it
    * has no parameters. A `SessionCompiler`'s text changes the session, so it must run unprepared, as a batch.

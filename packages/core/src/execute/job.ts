@@ -56,6 +56,8 @@ export class Job {
       sql,
       parameters: bound.parameters,
       reusable,
+      tables: bound.tables,
+      searchPath: this.searchPath,
       origin,
       type: statement.type,
       wantsWarnings,

@@ -6,6 +6,7 @@ import {
   type DriverResult,
   pause,
 } from '@rowan-orm/core/dialect';
+import { serverOf } from '../server';
 import { Numeral } from '../types/escape';
 import type { Link, Reply } from './client';
 import { StreamCursor } from './cursor';
@@ -35,13 +36,25 @@ const NO_BACKSLASH_ESCAPES = 0x200;
 /** A statement with more parameters than this is an insert of many rows, and seldom comes again. */
 const MOST_PREPARED_PARAMETERS = 256;
 /** A prepared statement keeps the database, SQL mode and character set that it was prepared under. */
-const OUTDATES_STATEMENTS = /(?:^|;)\s*(?:USE\b|SET\b[^;]*\b(?:sql_mode|NAMES)\b)/i;
+const OUTDATES_STATEMENTS =
+  /(?:^|;|(?:--|#)[^\n]{0,200}\n|\*\/|\/\*!\d*)\s*(?:USE\b(?!\s+(?:INDEX|KEY)\b)|SET\b[^;]{0,1000}\b(?:sql_mode|NAMES|CHARSET|CHARACTER\s+SET|(?:collation|character_set)_connection)\b)/i;
 const CANCEL_POLL = 2;
 const POLLS_PER_CANCEL = 50;
 
 /** Both libraries would send these as text, which the server compares with a number inexactly. */
 function needsDigits(value: unknown): boolean {
   return typeof value === 'bigint' || value instanceof Numeral;
+}
+
+const NUMBER_OR_TIME = /^[\s+.-]*\d[^a-df-su-y]*$/i;
+const WHOLE_DAY_OR_SECOND = /^\d{4}-\d\d-\d\d(?: \d\d:\d\d:\d\d)?$/;
+
+/**
+ * MySQL reads such a text as the type that its column had when the statement was prepared, and only then notices
+ * that the column has changed. So '00501' would be stored as '501'. A day or a second comes through unharmed.
+ */
+function mayBeRetyped(value: unknown): boolean {
+  return typeof value === 'string' && NUMBER_OR_TIME.test(value) && !WHOLE_DAY_OR_SECOND.test(value);
 }
 
 export class MysqlConnection implements Connection {
@@ -52,6 +65,8 @@ export class MysqlConnection implements Connection {
   private facts: ServerFacts | undefined;
   private keyStep = 1;
   private prepares: boolean;
+  /** Whether the server gives each parameter a type when it prepares a statement. */
+  private typesParameters = false;
   /** Fails the statement that is under way, if one is. */
   private abandon: ((error: Error) => void) | undefined;
 
@@ -75,6 +90,7 @@ export class MysqlConnection implements Connection {
     this.serverVersion = facts.version;
     this.readOnly = facts.readOnly;
     this.keyStep = facts.keyStep;
+    this.typesParameters = serverOf(facts.version).since('8.0.22', null);
     this.capabilities = { caseSensitiveAliases: facts.caseSensitiveNames };
   }
 
@@ -145,6 +161,7 @@ export class MysqlConnection implements Connection {
 
   private isWorthPreparing({ reusable, parameters, origin }: DriverRequest): boolean {
     if (!this.prepares || parameters.length > MOST_PREPARED_PARAMETERS) return false;
+    if (this.typesParameters && parameters.some(mayBeRetyped)) return false;
     return (reusable || (origin === 'application' && parameters.length > 0)) && !parameters.some(needsDigits);
   }
 

@@ -5,7 +5,8 @@ import type { Client, FieldDef, QueryArrayResult } from 'pg';
 /** The protocol object under a client. `pg-native` has none. */
 export interface Wire extends EventEmitter {
   readonly stream: Socket;
-  readonly parsedStatements: Record<string, string>;
+  parse(statement: { name: string; text: string }): void;
+  describe(target: { type: 'S'; name: string }): void;
   bind(request: {
     statement: string;
     values: readonly unknown[];
@@ -19,6 +20,7 @@ export interface Wire extends EventEmitter {
 /** The members of `pg.Client` that its typings leave out. */
 export type PgClient = Omit<Client, 'connection'> & {
   readonly connection?: Wire;
+  readonly sslNegotiation?: string;
   readonly processID?: number;
   readonly secretKey?: number;
 };

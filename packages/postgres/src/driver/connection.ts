@@ -8,7 +8,8 @@ import { columnNames, type PgClient, type PgError, type PgResult } from './clien
 import { declaredCursor, portalCursor } from './cursors';
 import { endsSession } from './errors';
 import { type Entry, noteSchemaChange, PreparedStatements } from './prepared';
-import { isPlainParameter, Repeat, type ResultShape } from './repeat';
+import { isPlainParameter, PreparedRun } from './prepared-run';
+import type { ResultShape } from './server-statement';
 
 /** What the server said about itself when the session was set up. */
 export interface ServerFacts {
@@ -21,10 +22,6 @@ export interface ServerFacts {
 
 interface Pending {
   readonly request: DriverRequest;
-  /** The prepared statement that it runs as. */
-  readonly entry: Entry | undefined;
-  /** The one that it does without, to get a plan of its own. */
-  readonly resting: Entry | undefined;
   resolve(result: DriverResult | Promise<DriverResult>): void;
   reject(error: unknown): void;
 }
@@ -74,14 +71,11 @@ export class PostgresConnection implements Connection {
   }
 
   query(request: DriverRequest): Promise<DriverResult> {
-    // In a transaction a stale statement would spoil everything, where outside one it can simply be run again.
-    const known = request.reusable && !this.inTransaction ? this.prepared?.find(request.sql) : undefined;
-    const entry = known?.rests ? undefined : known;
+    const entry = this.mayPrepare(request) ? this.prepared?.find(request) : undefined;
     return new Promise((resolve, reject) => {
-      const pending = { request, entry, resting: entry ? undefined : known, resolve, reject };
-      if (entry?.shape && request.parameters.every(isPlainParameter))
-        this.repeat(pending, entry.name!, entry.shape);
-      else this.send(pending);
+      const pending = { request, resolve, reject };
+      if (entry && !entry.rests) this.sendPrepared(pending, entry);
+      else this.send(pending, entry);
     });
   }
 
@@ -132,18 +126,20 @@ export class PostgresConnection implements Connection {
     else this.native.end().catch(() => {});
   }
 
-  private send(pending: Pending): void {
-    const { request, entry, resting, resolve, reject } = pending;
-    const values = request.parameters as unknown[];
-    const config = { text: request.sql, values, name: entry?.name, rowMode: 'array' as const };
+  /** In a transaction a stale statement would spoil everything, where outside one it can simply be run again. */
+  private mayPrepare({ reusable, tables, parameters }: DriverRequest): boolean {
+    return reusable && !this.inTransaction && tables !== undefined && parameters.every(isPlainParameter);
+  }
+
+  /** @param resting The prepared statement that it does without, to get a plan of its own. */
+  private send({ request, resolve, reject }: Pending, resting?: Entry): void {
+    const config = { text: request.sql, values: request.parameters as unknown[], rowMode: 'array' as const };
     this.unanswered++;
     this.native.query(config, (error: PgError | null, result: PgResult | PgResult[]) => {
       this.unanswered--;
       if (resting) this.prepared!.ended(resting, request);
-      if (error) return this.fail(pending, error);
-      if (entry && !Array.isArray(result) && !this.parsers.hasUnknown(result.fields)) {
-        entry.shape = { fields: result.fields, columns: columnNames(result.fields) };
-      }
+      if (error && endsSession(error)) this.usable = false;
+      if (error) return reject(error);
       try {
         resolve(this.read(result));
       } catch (thrown) {
@@ -152,32 +148,40 @@ export class PostgresConnection implements Connection {
     });
   }
 
-  private repeat(pending: Pending, name: string, { fields, columns }: ResultShape): void {
-    const { sql, parameters } = pending.request;
-    const parsers = fields.map(
-      ({ dataTypeID }) => this.native.getTypeParser(dataTypeID, 'text') as TextParser,
-    );
+  private sendPrepared(pending: Pending, entry: Entry): void {
+    const { request, resolve, reject } = pending;
+    const statement = entry.statement!;
+    const run = new PreparedRun(statement, request, this.parserOf, (error, done) => {
+      this.unanswered--;
+      this.prepared!.ended(entry, request);
+      if (error) {
+        if (endsSession(error)) this.usable = false;
+        return this.usable && this.prepared!.blame(entry, request, error)
+          ? this.send(pending)
+          : reject(error);
+      }
+      try {
+        resolve(this.readPrepared(statement.shape!, done));
+      } catch (thrown) {
+        reject(thrown);
+      }
+    });
     this.unanswered++;
-    this.native.query(
-      new Repeat(name, sql, parameters, parsers, (error, { rows, rowCount }) => {
-        this.unanswered--;
-        this.prepared!.ended(pending.entry!, pending.request);
-        if (error) return this.fail(pending, error);
-        try {
-          this.parsers.parseRest(fields, rows);
-          pending.resolve({ columns, rows, affectedRows: rowCount });
-        } catch (thrown) {
-          pending.reject(thrown);
-        }
-      }) as unknown as Submittable,
-    );
+    this.native.query(run as unknown as Submittable);
   }
 
-  private fail(pending: Pending, error: PgError): void {
-    if (endsSession(error)) this.usable = false;
-    const stale = this.usable && pending.entry && this.prepared!.blame(pending.request.sql, error);
-    if (stale) this.send({ ...pending, entry: undefined });
-    else pending.reject(error);
+  private readonly parserOf = ({ dataTypeID }: FieldDef): TextParser =>
+    this.native.getTypeParser(dataTypeID, 'text') as TextParser;
+
+  private readPrepared(
+    { fields, columns }: ResultShape,
+    { rows, rowCount }: PreparedRun,
+  ): DriverResult | Promise<DriverResult> {
+    const result = (): DriverResult => {
+      this.parsers.parseRest(fields, rows);
+      return { columns, rows, affectedRows: rowCount };
+    };
+    return this.parsers.hasUnknown(fields) ? this.lookUpTypes(fields).then(result) : result();
   }
 
   private read(native: PgResult | PgResult[]): DriverResult | Promise<DriverResult> {

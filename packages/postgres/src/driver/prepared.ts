@@ -1,11 +1,8 @@
 import { type DriverRequest, StatementCache } from '@rowan-orm/core/dialect';
 import type { PgError, Wire } from './client';
-import type { ResultShape } from './repeat';
+import { ServerStatement } from './server-statement';
 
-/**
- * Milliseconds for which a prepared statement is trusted. It keeps the parameter types that it was prepared
- * with, and the server says nothing when another client's change to a column makes them the wrong ones.
- */
+/** Milliseconds for which a prepared statement is kept. Its guard sees tables change, but not functions. */
 const LIFETIME = 10_000;
 
 /**
@@ -27,10 +24,11 @@ function waitingClock(): number {
 
 /** Failures that a statement prepared against an older schema can give: a bad value, name, type or result. */
 const STALE = /^(0A000|22|42|26000)/;
+/** The guard of a statement over very wide tables is more than the server can select. */
+const TOO_MANY_COLUMNS = '54011';
 
 /** Counts the schema changes made by this process. Each outdates every connection's statements. */
 let schemaVersion = 0;
-let namesMade = 0;
 
 export function noteSchemaChange(): void {
   schemaVersion++;
@@ -38,10 +36,8 @@ export function noteSchemaChange(): void {
 
 export interface Entry {
   /** Absent for a text that has been seen only once. */
-  name: string | undefined;
+  statement: ServerStatement | undefined;
   expiresAt: number;
-  /** Present once it has run under this name. */
-  shape: ResultShape | undefined;
   startedAt: number;
   /** How many of the next runs are to be planned for their own values. */
   restingFor: number;
@@ -49,7 +45,11 @@ export interface Entry {
   rests: boolean;
 }
 
-/** The names of one connection's prepared statements. */
+function keyOf({ sql, searchPath }: DriverRequest): string {
+  return searchPath === undefined ? sql : `${searchPath}\0${sql}`;
+}
+
+/** One connection's prepared statements. */
 export class PreparedStatements {
   private readonly cache: StatementCache<Entry>;
   private schemaVersion = schemaVersion;
@@ -60,18 +60,18 @@ export class PreparedStatements {
     private readonly wire: Wire,
     limit: number,
   ) {
-    this.cache = new StatementCache(limit, (entry) => this.close(entry));
+    this.cache = new StatementCache(limit, (entry) => entry.statement?.close(wire));
   }
 
   /** What is known of a text. It gets a statement the second time, so that one-offs leave nothing on the server. */
-  find(sql: string): Entry | undefined {
+  find(request: DriverRequest): Entry | undefined {
+    const key = keyOf(request);
     if (this.schemaVersion !== schemaVersion) this.forgetAll();
-    const entry = this.cache.get(sql);
+    const entry = this.cache.get(key);
     if (entry === undefined)
-      return void this.cache.set(sql, {
-        name: undefined,
+      return void this.cache.set(key, {
+        statement: undefined,
         expiresAt: 0,
-        shape: undefined,
         startedAt: 0,
         restingFor: 0,
         rests: false,
@@ -80,17 +80,18 @@ export class PreparedStatements {
     entry.rests = entry.restingFor > 0;
     if (entry.rests) entry.restingFor--;
     const now = performance.now();
-    if (!entry.rests && now >= entry.expiresAt) {
-      this.close(entry);
-      entry.name = `rowan_${process.pid}_${++namesMade}`;
+    // After a first run that failed, there is no telling how much of the statement the server has.
+    if (!entry.rests && (now >= entry.expiresAt || !entry.statement?.shape)) {
+      entry.statement?.close(this.wire);
+      entry.statement = new ServerStatement(request);
       entry.expiresAt = now + LIFETIME;
-      entry.shape = undefined;
     }
     return entry;
   }
 
   /** Takes note of how long a run took, whether or not it succeeded, if its values could have changed its plan. */
   ended(entry: Entry, { parameters, type }: DriverRequest): void {
+    entry.statement?.tidy(this.wire);
     if (parameters.length === 0 || type === 'INSERT') return;
     const elapsed = waitingClock() - entry.startedAt;
     this.roundTrip = Math.min(this.roundTrip, elapsed);
@@ -101,21 +102,15 @@ export class PreparedStatements {
   }
 
   /** Whether a failure may be the prepared statement's fault. If so, the statement is forgotten. */
-  blame(sql: string, { code = '' }: PgError): boolean {
-    if (!STALE.test(code)) return false;
-    this.cache.delete(sql);
+  blame(entry: Entry, request: DriverRequest, { code = '' }: PgError): boolean {
+    if (code === TOO_MANY_COLUMNS) entry.restingFor = Infinity;
+    else if (STALE.test(code)) this.cache.delete(keyOf(request));
+    else return false;
     return true;
   }
 
   private forgetAll(): void {
     this.schemaVersion = schemaVersion;
     this.cache.clear();
-  }
-
-  /** The message rides with the next statement, and its answer needs no handling. */
-  private close({ name }: Entry): void {
-    if (name === undefined) return;
-    this.wire.close({ type: 'S', name });
-    delete this.wire.parsedStatements[name];
   }
 }
