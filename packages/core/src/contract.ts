@@ -26,6 +26,7 @@ export { engineOf } from './engine/engine';
 export * from './errors';
 export * from './schema/contract';
 export * from './support/date-text';
+export { withStoredValue } from './support/stored-dates';
 export * from './support/limits';
 export * from './support/objects';
 export { pause } from './support/timers';

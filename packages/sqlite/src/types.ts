@@ -11,6 +11,7 @@ import {
   toBoolean,
   type TypeMapping,
   UTC,
+  withStoredValue,
 } from '@rowan-orm/core/dialect';
 
 const SAFE = String(Number.MAX_SAFE_INTEGER);
@@ -116,11 +117,18 @@ function json(name: string): TypeMapping {
 
 const STORED_OFFSET = ` ${UTC}`;
 
+const STORED_LENGTH = '2000-01-01 00:00:00.000'.length + STORED_OFFSET.length;
+
+/** Dates are compared as they are written, so one that another program wrote remembers how. */
 function parseDate(value: unknown): unknown {
-  if (typeof value !== 'string') return typeof value === 'number' ? new Date(value) : value;
+  if (typeof value !== 'string')
+    return typeof value === 'number' ? withStoredValue(new Date(value), value) : value;
   const time = value.endsWith(STORED_OFFSET) ? readClock(value, value.length - STORED_OFFSET.length) : NaN;
   // Text without an offset, such as CURRENT_TIMESTAMP gives, is in UTC.
-  return Number.isNaN(time) ? parseDateTime(value, UTC) : new Date(time);
+  if (Number.isNaN(time)) return withStoredValue(parseDateTime(value, UTC), value);
+  return value.length === STORED_LENGTH && value[10] === ' '
+    ? new Date(time)
+    : withStoredValue(new Date(time), value);
 }
 
 const MAPPINGS: DialectTypes['mappings'] = {

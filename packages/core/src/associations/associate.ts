@@ -1,3 +1,4 @@
+import { noteLinkingType } from '../data-types/key-types';
 import { type Instance, isModel, type ModelClass } from '../definition';
 import type { Association, AssociationSettings } from '../definition/association';
 import { stateOf } from '../definition/state';
@@ -21,6 +22,23 @@ const METHODS: Readonly<Record<string, string>> = {
 
 const TAKE_ONLY_OPTIONS = ['get', 'count'];
 
+function noteKeys({
+  source,
+  sourceKeys,
+  target,
+  targetKeys,
+  through,
+  foreignKeys,
+  otherKeys,
+}: Association): void {
+  const note = (model: ModelClass, names: readonly string[]): void => {
+    for (const name of names) noteLinkingType(model.rawAttributes[name]?.type);
+  };
+  note(source, sourceKeys);
+  note(target, targetKeys);
+  if (through) note(through.model, [...foreignKeys, ...otherKeys]);
+}
+
 /** Makes an association, enters it on the source, and gives the source's instances its accessors. */
 export function associate<Made extends Association>(
   type: AssociationClass<Made>,
@@ -41,6 +59,7 @@ export function associate<Made extends Association>(
   const association = new type(source, target, options);
   if (Object.hasOwn(source.rawAttributes, association.as)) throw namingCollision(source, association.as);
   source.associations[association.as] = association;
+  noteKeys(association);
   for (const [role, name] of Object.entries(association.accessors)) {
     // A method that the class defines itself is kept, as is the accessor of an earlier association of that name.
     if (Object.hasOwn(owner.prototype, name)) continue;

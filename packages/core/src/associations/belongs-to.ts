@@ -1,10 +1,11 @@
-import type { Instance, ModelClass, Values } from '../definition';
+import { type Instance, type ModelClass, modelOf, type Values } from '../definition';
 import { Association, type AssociationSettings } from '../definition/association';
 import { capitalize } from '../definition/naming';
+import { isChanged, markChanged } from '../instance/changes';
 import { allOrNothing } from '../operation/atomic';
 import type { Options } from '../operation/options';
-import { createTarget, findRelated } from '../operation/related-rows';
-import { keyOfGiven, valuesFor } from '../operation/row-keys';
+import { createTarget, findRelated, lookupOptions } from '../operation/related-rows';
+import { keyOfGiven, valuesFor, withCondition } from '../operation/row-keys';
 import { isAbsent } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 
@@ -39,12 +40,31 @@ export class BelongsTo extends Association {
     const values = valuesFor(this.foreignKeys, isAbsent(row) ? null : keyOfGiven(row, this.targetKeys));
     owner.set(values);
     if (options.save === false) return undefined;
+    if (await this.isStale(owner, values, options))
+      for (const name of this.foreignKeys) markChanged(owner, name, true);
     return await owner.save({
       fields: [...this.foreignKeys],
       allowNull: this.foreignKeys,
       association: true,
       ...options,
     });
+  }
+
+  /** Whether the owner holds these values as saved, and its row has others. Writing anyway would move `updatedAt`. */
+  private async isStale(owner: Instance, values: Values, options: Options): Promise<boolean> {
+    if (owner.isNewRecord || this.foreignKeys.some((name) => isChanged(owner, name))) return false;
+    const own = owner.where();
+    // An owner that does not know its key is for `save` to refuse.
+    if (Object.values(own).includes(undefined)) return false;
+    const where = withCondition(own, values);
+    const find = {
+      ...lookupOptions(options),
+      where,
+      attributes: this.foreignKeys,
+      hooks: false,
+      paranoid: false,
+    };
+    return !(await modelOf(owner).unscoped().findOne(find));
   }
 
   create(owner: Instance, values?: Values, given: Options = {}): Promise<Instance> {

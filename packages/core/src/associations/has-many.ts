@@ -1,6 +1,7 @@
 import type { Instance, ModelClass, Values } from '../definition';
 import type { AssociationSettings } from '../definition/association';
 import { inSteps, type Step } from '../operation/atomic';
+import { areWholeNumbers, byText, equalKeys } from '../operation/equal-keys';
 import type { Options } from '../operation/options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related-rows';
 import {
@@ -45,18 +46,22 @@ export class HasMany extends CollectionAssociation {
 
   /** Makes these rows the owner's, and frees the others. */
   async set(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {
-    const names = this.rowKeys;
-    const wanted = givenRows(rows, names);
-    const found = await findRelated(this, owner, {
-      ...lookupOptions(options),
-      scope: false,
-      attributes: names,
-    });
-    const current = (found as Values[]).map((row) => names.map((name) => row[name]));
-    const obsolete = current.filter((key) => !wanted.delete(tupleText(key)));
+    const wanted = byText(keysOf(givenRows(rows, this.rowKeys)));
+    const current = await this.currentKeys(owner, undefined, options);
+    let obsolete = current.filter((key) => !wanted.delete(tupleText(key)));
+    if (obsolete.length > 0 && wanted.size > 0 && !areWholeNumbers([...obsolete, ...wanted.values()])) {
+      // Some may be the same rows, in another spelling.
+      const kept = byText(
+        await this.currentKeys(owner, whereKeys(this.rowKeys, [...wanted.values()]), options),
+      );
+      const columns = { model: this.target, names: this.rowKeys };
+      const equals = await equalKeys(columns, kept, wanted, lookupOptions(options));
+      for (const texts of equals.values()) for (const text of texts) wanted.delete(text);
+      obsolete = obsolete.filter((key) => !kept.has(tupleText(key)));
+    }
     const steps: Step[] = [];
     if (obsolete.length > 0) steps.push((settled) => this.free(owner, obsolete, settled));
-    if (wanted.size > 0) steps.push((settled) => this.tie(owner, keysOf(wanted), settled));
+    if (wanted.size > 0) steps.push((settled) => this.tie(owner, [...wanted.values()], settled));
     await inSteps(this.source, options, steps);
     return owner;
   }
@@ -73,6 +78,17 @@ export class HasMany extends CollectionAssociation {
 
   async create(owner: Instance, values?: Values, options?: Options): Promise<Instance> {
     return await createTarget(this, values, this.ownerValues(owner), options);
+  }
+
+  private async currentKeys(owner: Instance, where: Values | undefined, options: Options): Promise<Key[]> {
+    const names = this.rowKeys;
+    const found = await findRelated(this, owner, {
+      ...lookupOptions(options),
+      scope: false,
+      attributes: names,
+      where,
+    });
+    return (found as Values[]).map((row) => names.map((name) => row[name]));
   }
 
   private ownerValues(owner: Instance): Values {

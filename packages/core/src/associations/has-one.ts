@@ -1,10 +1,12 @@
 import { type Instance, isInstance, type ModelClass, type Values } from '../definition';
 import { Association, type AssociationSettings } from '../definition/association';
 import { capitalize, singularize } from '../definition/naming';
+import { markChanged } from '../instance/changes';
 import { allOrNothing } from '../operation/atomic';
+import { areWholeNumbers } from '../operation/equal-keys';
 import { handedOn, type Options } from '../operation/options';
-import { createTarget, findRelated } from '../operation/related-rows';
-import { keyOf, keyOfGiven, primaryKeyNames, valuesFor } from '../operation/row-keys';
+import { createTarget, findRelated, lookupOptions } from '../operation/related-rows';
+import { type Key, keyOf, keyOfGiven, primaryKeyNames, valuesFor } from '../operation/row-keys';
 import { isAbsent, tupleText } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 
@@ -43,7 +45,7 @@ export class HasOne extends Association {
         ...handedOn(options),
         scope: false,
       })) as Instance | null;
-      if (old && key && tupleText(keyOf(old, names)) === tupleText(key)) return null;
+      if (old && key && (await this.isKeyOf(old, key, options))) return null;
       if (old) {
         old.set(freedValues(this));
         await old.save({
@@ -57,9 +59,22 @@ export class HasOne extends Association {
       const row = isInstance(given)
         ? given
         : this.target.build(valuesFor(names, key), { isNewRecord: false, raw: true });
-      row.set({ ...this.scope, ...valuesFor(this.foreignKeys, keyOf(owner, this.sourceKeys)) });
+      const tie = { ...this.scope, ...valuesFor(this.foreignKeys, keyOf(owner, this.sourceKeys)) };
+      row.set(tie);
+      // The row is not the owner's, whatever an instance from earlier still holds.
+      for (const name of Object.keys(tie)) markChanged(row, name, true);
       return await row.save(options);
     });
+  }
+
+  private async isKeyOf(row: Instance, key: Key, options: Options): Promise<boolean> {
+    const names = primaryKeyNames(this.target);
+    const stored = keyOf(row, names);
+    if (tupleText(stored) === tupleText(key)) return true;
+    if (key.some(isAbsent) || areWholeNumbers([stored, key])) return false;
+    const where = [valuesFor(names, stored), valuesFor(names, key)];
+    const find = { ...lookupOptions(options), where, attributes: names, hooks: false };
+    return !!(await this.target.unscoped().findOne(find));
   }
 
   async create(owner: Instance, values?: Values, options?: Options): Promise<Instance> {

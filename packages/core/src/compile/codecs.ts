@@ -1,11 +1,13 @@
 import { builtInBase } from '../data-types/callable';
 import type { DataType } from '../data-types/data-type';
+import { DateType } from '../data-types/dates';
 import { JsonType } from '../data-types/structures';
 import { typeOfValue } from '../data-types/type-of-value';
 import { variantOf } from '../data-types/variants';
 import type { DialectContext } from '../dialect/dialect';
 import type { ColumnSite, Converter, DialectTypes, TypeMapping } from '../dialect/types';
 import { UnsupportedFeatureError } from '../errors';
+import { markKey, storedKeyOf } from '../support/stored-dates';
 import type { Fragment } from './fragment';
 import { checkText, guardOf, invalidValue } from './value-guards';
 
@@ -65,7 +67,7 @@ class DialectCodecs implements Codecs {
   encoder(type: DataType | undefined): Converter {
     if (!type) return this.encodeUntyped;
     let encoder = this.encoders.get(type);
-    if (!encoder) this.encoders.set(type, (encoder = this.createEncoder(variantOf(type, this.dialectName))));
+    if (!encoder) this.encoders.set(type, (encoder = this.exactEncoder(type)));
     return encoder;
   }
 
@@ -73,7 +75,10 @@ class DialectCodecs implements Codecs {
     if (!type) return undefined;
     const custom = variantOf(type, this.dialectName).constructor as typeof DataType;
     if (custom.parse) return (value) => custom.parse?.(value as never, this.context.settings);
-    return this.mappingOf(type)?.decoder?.(type);
+    const decode = this.mappingOf(type)?.decoder?.(type);
+    const { keyOf } = type;
+    if (!keyOf || !(type instanceof DateType)) return decode;
+    return (value) => markKey(decode ? decode(value) : value, keyOf);
   }
 
   write(value: Fragment, type: DataType): Fragment {
@@ -110,6 +115,16 @@ class DialectCodecs implements Codecs {
   private refuse(type: DataType): never {
     const remedy = 'Choose another type, or give the column type as text.';
     throw new UnsupportedFeatureError(`The data type ${type.key}`, this.context.title, remedy);
+  }
+
+  /** What the database itself gave goes back as it came, though it may be no valid Date. */
+  private exactEncoder(type: DataType): Converter {
+    const encode = this.createEncoder(variantOf(type, this.dialectName));
+    const mapping = this.mappingOf(type);
+    const unlessHeld: Converter = mapping?.holds
+      ? (value) => (typeof value === 'string' && mapping.holds?.(value) ? value : encode(value))
+      : encode;
+    return type instanceof DateType ? (value) => storedKeyOf(value, type) ?? unlessHeld(value) : unlessHeld;
   }
 
   private createEncoder(type: DataType): Converter {

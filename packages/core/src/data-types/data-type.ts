@@ -42,6 +42,8 @@ export class DataType {
   /** What a VIRTUAL attribute gives, and the attributes that it is computed from. */
   declare returnType?: DataType;
   declare fields?: readonly string[];
+  /** Set on the copy of a type as which a key is read, and that must lose no digit: the type that it is a copy of. */
+  declare keyOf?: DataType;
 
   /**
    * Brings a value that the application set to the form that instances hold, such as text to a Date. What it

@@ -27,6 +27,8 @@ export interface TypeMapping<Type extends DataType = DataType> {
    * Without an encoder that value is bound as it is, and JSON as its text.
    */
   encoder?(type: Type): Converter | undefined;
+  /** Whether text that core would refuse is a value that the column can hold, such as a zero date. It is bound as it is. */
+  holds?(text: string): boolean;
   /** From what the driver reads to the application's value. */
   decoder?(type: Type): Converter | undefined;
   /** Wraps a placeholder or an escaped value, for a type that needs a cast or a constructor. */

@@ -36,20 +36,30 @@ export class ResultReader {
     return rows.length === 0 ? [] : this.readingOf(result).hydrator.all(rows, load);
   }
 
-  /** A result's rows, by the text of their parent's key. */
-  rowsByParent(result: DriverResult): Map<string, Row[]> {
-    const groups = new Map<string, Row[]>();
-    if (result.rows.length === 0) return groups;
+  /** Reads the key of a row's parent. */
+  parentKeyOf(result: DriverResult): (row: Row) => unknown[] {
     const { locate } = this.readingOf(result);
     const fields = (this.layout.partition?.fields ?? []).map((field) => ({
       ...field,
       position: locate(field.position),
     }));
-    for (const row of result.rows) {
-      const key = tupleText(fields.map((field) => readField(field, row)));
+    return (row) => fields.map((field) => readField(field, row));
+  }
+
+  /** A result's rows, by the text of their parent's key, or under each of the texts that `equals` has for it. */
+  rowsByParent(result: DriverResult, equals?: ReadonlyMap<string, Iterable<string>>): Map<string, Row[]> {
+    const groups = new Map<string, Row[]>();
+    if (result.rows.length === 0) return groups;
+    const keyOf = this.parentKeyOf(result);
+    const add = (key: string, row: Row): void => {
       const group = groups.get(key);
       if (group) group.push(row);
       else groups.set(key, [row]);
+    };
+    for (const row of result.rows) {
+      const key = tupleText(keyOf(row));
+      if (equals) for (const parent of equals.get(key) ?? []) add(parent, row);
+      else add(key, row);
     }
     return groups;
   }

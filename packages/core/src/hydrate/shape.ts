@@ -1,4 +1,5 @@
 import type { ModelClass } from '../definition';
+import type { DriverResult } from '../dialect/driver';
 import type { Converter } from '../dialect/types';
 import type { BuildOptions } from '../instance/options';
 
@@ -53,4 +54,10 @@ export interface Waiting {
 export interface Load {
   readonly targets: readonly Target[];
   readonly waiting: (Waiting[] | undefined)[];
+  /** A result that is not read until the database has said whose rows are whose. */
+  unread?: DriverResult;
+  /** The rows whose required include came back empty from a further statement. */
+  emptied?: Set<unknown>;
+  /** Whether a hook, and not another client, may have emptied one. */
+  mayBeHidden?: boolean;
 }

@@ -6,6 +6,7 @@ import {
   modelOf,
   type Values,
 } from '../definition';
+import { asKey, storedValueOf } from '../support/stored-dates';
 import { equalDeep, isAbsent } from '../support/values';
 import { previousValue } from './changes';
 
@@ -18,11 +19,11 @@ export function rowCondition(instance: Instance, checkVersion = false): Values {
   const where: Values = {};
   // A column that is named like another attribute has to go by its own attribute's name.
   const keyFor = ({ name, field }: AttributeInfo): string => (attributes.has(field) ? name : field);
-  for (const info of primaryKey) where[keyFor(info)] = instance.dataValues[info.name];
+  for (const info of primaryKey) where[keyFor(info)] = asKey(instance.dataValues[info.name]);
   if (primaryKey.length === 0) {
     for (const info of stored) {
       const value = previousValue(instance, info.name);
-      if (value !== undefined && !info.structured) where[keyFor(info)] = value;
+      if (value !== undefined && !info.structured) where[keyFor(info)] = asKey(value);
     }
   }
   const version = checkVersion && managed.version ? attributes.get(managed.version) : undefined;
@@ -50,8 +51,13 @@ export function isSameRow(instance: Instance, other: unknown): boolean {
   if (definition !== definitionOf(modelOf(other))) return false;
   if (definition.primaryKey.length === 0) return equalDeep(instance.dataValues, other.dataValues);
   return definition.primaryKey.every(({ name }) =>
-    equalDeep(instance.dataValues[name], other.dataValues[name]),
+    isSameKey(instance.dataValues[name], other.dataValues[name]),
   );
+}
+
+/** Two dates of one millisecond may have been read from different keys. */
+function isSameKey(left: unknown, right: unknown): boolean {
+  return equalDeep(left, right) && String(storedValueOf(left)) === String(storedValueOf(right));
 }
 
 export function isSoftDeleted(instance: Instance): boolean {

@@ -17,9 +17,10 @@ import { isPlainObject, merged } from '../support/objects';
 import { undecorated } from '../support/undecorated';
 import { copyDeep, isAbsent } from '../support/values';
 import { showTransaction } from './atomic';
-import { loadTheRest, readRoots, SCOPE_APPLIED } from './load';
+import { BEFORE_FIND, loadTheRest, readRespelled, readRoots, SCOPE_APPLIED } from './load';
 import type { Options } from './options';
 import { nameOwner } from './related-rows';
+import { withoutEmptied } from './required-includes';
 
 export function checkFindOptions(method: string, options: unknown): void {
   if (options === undefined || isPlainObject(options)) return;
@@ -45,7 +46,8 @@ export function planOf(
   return { find, plan: remembered(find.bindings.engine, find.request, planFind) };
 }
 
-const BEFORE_FIND = ['beforeFind', 'beforeFindAfterExpandIncludeAll', 'beforeFindAfterOptions'] as const;
+/** How often a find is tried while other clients keep emptying a required include between its statements. */
+const MOST_ATTEMPTS = 3;
 
 export function hasFindHooks(model: ModelClass, options: Options): boolean {
   return (
@@ -80,23 +82,50 @@ export async function findAll(model: ModelClass, given: Options | undefined): Pr
   const hooked = hasFindHooks(model, options);
   if (hooked) options = await runFindHooks(model, options);
 
-  const { find, plan } = planOf(model, options);
-  const load: Load = { targets: find.targets, waiting: [] };
-  const bound = plan.statement.bind(find.bindings.values);
-  const read = (result: Parameters<typeof readRoots>[1]): Instance[] =>
-    readRoots(plan, result, load, options);
-  let rows: unknown[] = await runStatement(
-    model.sequelize,
-    { bound, type: QueryTypes.SELECT, model, read },
-    options,
-  );
-  if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
+  let rows: unknown[];
+  for (let attempt = 1; ; attempt++) {
+    const { find, plan } = planOf(model, options, attempt > 1 ? { together: true } : undefined);
+    const load: Load = { targets: find.targets, waiting: [] };
+    const bound = plan.statement.bind(find.bindings.values);
+    const read = (result: Parameters<typeof readRoots>[1]): Instance[] =>
+      readRoots(plan, result, load, options);
+    rows = await runStatement(model.sequelize, { bound, type: QueryTypes.SELECT, model, read }, options);
+    if (load.unread) rows = await readRespelled(model, plan, load.unread, load, options);
+    if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
+    const settled = load.emptied ? afterEmptying(rows, load, attempt, options) : rows;
+    if (!settled) continue;
+    rows = settled;
+    break;
+  }
   if (options.raw && options.nest) rows = nestRows(rows, options);
 
   const found = options.plain ? (rows[0] ?? null) : rows;
   if (hooked) await runHooks(model, 'afterFind', found, options);
   if (rows.length === 0) rejectIfEmpty(options.rejectOnEmpty ?? model.options.rejectOnEmpty);
   return found;
+}
+
+/**
+ * The rows of a find in which a required include came back empty, or nothing if it is to be tried again: dropping the
+ * parents at once would cut a page short. What a hook hides is hidden each time, and costs no parent its place.
+ */
+function afterEmptying(
+  rows: unknown[],
+  load: Load,
+  attempt: number,
+  options: Options,
+): unknown[] | undefined {
+  if (load.mayBeHidden) return attempt > 1 ? rows : undefined;
+  if (attempt < MOST_ATTEMPTS) return undefined;
+  const kept = new Set(withoutEmptied(rows, load.emptied!, !!options.raw));
+  const groups = (options[PARENTS] as Parents | undefined)?.groups;
+  groups?.forEach((group, key) =>
+    groups.set(
+      key,
+      group.filter((row) => kept.has(row)),
+    ),
+  );
+  return [...kept];
 }
 
 function nestRows(rows: unknown[], options: Options): unknown[] {

@@ -204,6 +204,13 @@ function storedRows(
 /** Besides integers, the types whose values come back as they went in. */
 const VERBATIM = new Set(['STRING', 'TEXT', 'CITEXT', 'ENUM', 'BOOLEAN', 'DATEONLY', 'UUID']);
 
+/** A database with a type for UUIDs gives each in one spelling, and so does any for a whole number. */
+function storedText({ type, attribute }: WrittenColumn, row: Values): string {
+  const text = keyText(row[attribute]);
+  if (type?.key === 'UUID') return text.toLowerCase().replace(/[-{}]/g, '');
+  return isIntegerType(type) ? text.trim().replace(/^\+?0*(?=\d)/, '') : text;
+}
+
 /** Pairs the rows that were not skipped with those given, which are in the same order. A doubtful pair is left out. */
 function matchSurvivors(
   rows: readonly Values[],
@@ -213,8 +220,7 @@ function matchSurvivors(
   const verbatim = columns.filter(({ type }) => isIntegerType(type) || VERBATIM.has(type?.key ?? ''));
   const matches = (row: Values, stored: Values): boolean =>
     verbatim.every(
-      (column) =>
-        !isGiven(column, row) || keyText(row[column.attribute]) === keyText(stored[column.attribute]),
+      (column) => !isGiven(column, row) || storedText(column, row) === storedText(column, stored),
     );
   const pair = (given: readonly Values[], kept: readonly Values[]): Inserted['stored'] => {
     let next = 0;

@@ -3,9 +3,20 @@ import type { Association, Through } from '../definition/association';
 import { formerThroughValues } from '../legacy/through-values';
 import { isAbsent, tupleText } from '../support/values';
 import { inSteps, type Step } from './atomic';
+import { areWholeNumbers, equalKeys, type Keys } from './equal-keys';
 import type { Options } from './options';
 import { lookupOptions } from './related-rows';
 import { givenRows, type Key, keyOf, valuesFor, whereKeys } from './row-keys';
+
+/** A row of a join table, by its target's key as that row spells it. */
+interface Link {
+  readonly key: Key;
+  readonly deleted: boolean;
+}
+
+function keysOf(rows: ReadonlyMap<string, { key: Key }>): Keys {
+  return new Map(Array.from(rows, ([text, { key }]) => [text, key]));
+}
 
 /** One owner's rows in a join table. */
 export class JoinRows {
@@ -29,18 +40,20 @@ export class JoinRows {
     const { association, options } = this;
     const { model } = this.through;
     const wanted = givenRows(targets, association.targetKeys);
-    const stored = await this.stored(only ? undefined : [...wanted.values()].map(({ key }) => key));
+    const given = keysOf(wanted);
+    const all = await this.stored(only ? undefined : [...given.values()]);
+    const kept = only ? await this.among(all, given) : all;
+    const stored = await this.linksOf(given, kept);
     const { deletedAt } = definitionOf(model).managed;
     const steps: Step[] = [];
 
-    const obsolete = [...stored]
-      .filter(([text, { deleted }]) => !wanted.has(text) && !deleted)
+    const obsolete = [...all]
+      .filter(([text, { deleted }]) => !kept.has(text) && !deleted)
       .map(([, { key }]) => key);
-    if (only && obsolete.length > 0) steps.push((settled) => this.unlink(obsolete, settled));
+    if (obsolete.length > 0) steps.push((settled) => this.unlink(obsolete, settled));
 
-    const missing = [...wanted]
-      .filter(([text]) => !stored.has(text))
-      .map(([, { key, row }]) => this.newRow(key, row));
+    const unlinked = await this.eachOnce(new Map([...given].filter(([text]) => !stored.has(text))));
+    const missing = unlinked.map(([text, key]) => this.newRow(key, wanted.get(text)!.row));
     if (missing.length > 0)
       steps.push((settled) => model.bulkCreate(missing, { validate: true, ...settled }));
 
@@ -63,6 +76,45 @@ export class JoinRows {
     return { ...this.ownValues(target), ...valuesFor(this.association.otherKeys, key), ...this.fixed };
   }
 
+  /** The links that are to one of some targets. */
+  private async among(links: Map<string, Link>, targets: Keys): Promise<Map<string, Link>> {
+    const others = [...links].filter(([text]) => !targets.has(text)).map(([, { key }]) => key);
+    const certain =
+      others.length === 0 ||
+      targets.size === 0 ||
+      (areWholeNumbers(others) && areWholeNumbers(targets.values()));
+    return certain
+      ? new Map([...links].filter(([text]) => targets.has(text)))
+      : await this.stored([...targets.values()]);
+  }
+
+  /** Each target's link, by the text of the key as it was given. One that is not deleted goes first. */
+  private async linksOf(targets: Keys, links: Map<string, Link>): Promise<Map<string, Link>> {
+    const columns = { model: this.through.model, names: this.association.otherKeys };
+    const found = new Map<string, Link>();
+    for (const [stored, texts] of await equalKeys(
+      columns,
+      keysOf(links),
+      targets,
+      lookupOptions(this.options),
+    )) {
+      for (const text of texts) if (found.get(text)?.deleted !== false) found.set(text, links.get(stored)!);
+    }
+    return found;
+  }
+
+  /** Of several spellings of one target's key, the first. */
+  private async eachOnce(targets: Keys): Promise<[string, Key][]> {
+    const { target: model, targetKeys: names } = this.association;
+    const equals = await equalKeys({ model, names }, targets, targets, lookupOptions(this.options));
+    const taken = new Set<string>();
+    return [...targets].filter(([text]) => {
+      if (taken.has(text)) return false;
+      for (const same of equals.get(text)!) taken.add(same);
+      return true;
+    });
+  }
+
   private whereTargets(keys: readonly Key[]): Values {
     const targets = whereKeys(this.association.otherKeys, keys);
     return { ...this.fixed, ...targets };
@@ -80,9 +132,7 @@ export class JoinRows {
   }
 
   /** A deleted row of a paranoid join table still holds its unique key, so it is brought back instead of repeated. */
-  private async stored(
-    keys: readonly Key[] | undefined,
-  ): Promise<Map<string, { key: Key; deleted: boolean }>> {
+  private async stored(keys: readonly Key[] | undefined): Promise<Map<string, Link>> {
     const { model, unique } = this.through;
     const { otherKeys } = this.association;
     const { managed, primaryKey } = definitionOf(model);

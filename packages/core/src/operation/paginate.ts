@@ -1,8 +1,10 @@
-import { DataTypes } from '../data-types';
+import type { Codecs } from '../compile/codecs';
+import { type DataType, DataTypes } from '../data-types';
+import { keyType } from '../data-types/key-types';
 import { type AttributeInfo, definitionOf, isInstance, type ModelClass, type Values } from '../definition';
 import { bothConditions } from '../definition/scopes';
 import type { Capabilities } from '../dialect/capabilities';
-import { engineOf } from '../engine/engine';
+import { type Engine, engineOf } from '../engine/engine';
 import { QueryError } from '../errors';
 import { Cast, Col, SqlTemplate } from '../language/builders';
 import { Op } from '../language/operators';
@@ -10,7 +12,7 @@ import { rowCount } from '../plan/find/clauses';
 import { resolveOrder } from '../plan/find/order';
 import { Bindings } from '../plan/scope';
 import { isPlainObject, listOf } from '../support/objects';
-import { isAbsent } from '../support/values';
+import { isAbsent, tupleText } from '../support/values';
 import { checkFindOptions, scopedOptions } from './find';
 import { SCOPE_APPLIED } from './load';
 import type { Options } from './options';
@@ -32,6 +34,8 @@ interface SortKey {
   readonly nullsFirst: boolean;
   /** Whether the order placed NULLs itself. */
   readonly placesNulls: boolean;
+  /** The type that the value is read as, where its own would lose some of it. */
+  readonly travelsAs: DataType | undefined;
 }
 
 /** A page found by the sort keys of the row beside it, so it costs the same at any depth and no write shifts it. */
@@ -41,7 +45,7 @@ export async function paginate(model: ModelClass, given: Options | undefined): P
   await engine.ready();
   const { after, before, ...options } = scopedOptions(model, given ?? {});
   const limit = checkedLimit(options, after, before);
-  const forward = sortKeys(model, options.order, engine.capabilities);
+  const forward = sortKeys(model, options.order, engine);
   const sorting = JSON.stringify([
     model.name,
     forward.map(({ info, descending, nullsFirst }) => [info.name, descending, nullsFirst]),
@@ -65,11 +69,25 @@ export async function paginate(model: ModelClass, given: Options | undefined): P
   });
   const rows = found.slice(0, limit);
   const positions = rows.map((row) => takeSortKeys(isInstance(row) ? row.dataValues : row, keys.length));
+  if (from) checkProgress(from, positions, keys);
   const onward = found.length > limit ? writeCursor(sorting, positions[limit - 1]) : null;
   const back = from && rows.length > 0 ? writeCursor(sorting, positions[0]) : null;
   return backward
     ? { rows: rows.reverse(), next: back, previous: onward }
     : { rows, next: onward, previous: back };
+}
+
+/** The row that a cursor was made from comes again only if its values were not read as they are stored. */
+function checkProgress(
+  from: readonly unknown[],
+  positions: readonly unknown[][],
+  keys: readonly SortKey[],
+): void {
+  const start = tupleText(from);
+  if (!positions.some((position) => tupleText(position) === start)) return;
+  throw new QueryError(
+    `paginate cannot get past this cursor, because the database does not find its row equal to the values read from it. Give ${keys.map(({ info }) => info.name).join(', ')} the types of their columns, or order by other attributes.`,
+  );
 }
 
 function checkedLimit(options: Options, after: unknown, before: unknown): number {
@@ -86,7 +104,8 @@ function checkedLimit(options: Options, after: unknown, before: unknown): number
 }
 
 /** The order, then whatever it lacks of the primary key. */
-function sortKeys(model: ModelClass, order: unknown, { nullsSort }: Capabilities): SortKey[] {
+function sortKeys(model: ModelClass, order: unknown, { capabilities, codecs }: Engine): SortKey[] {
+  const { nullsSort } = capabilities;
   const definition = definitionOf(model);
   if (definition.primaryKey.length === 0)
     throw new QueryError(`paginate needs a primary key to break ties, and ${model.name} has none.`);
@@ -100,6 +119,7 @@ function sortKeys(model: ModelClass, order: unknown, { nullsSort }: Capabilities
     descending,
     nullsFirst: nulls ? nulls === 'first' : (nullsSort === 'first') !== descending,
     placesNulls: !!nulls,
+    travelsAs: exactType(info, codecs),
   });
   const keys = terms.map(({ expression, direction, nulls }) => {
     const info =
@@ -130,16 +150,21 @@ function orderItem({ info, descending, nullsFirst, placesNulls }: SortKey): stri
   ];
 }
 
-/** A Date has no microseconds, so a timestamp travels as the database's own text. */
-function travelsAsText({ type }: AttributeInfo): boolean {
-  return type === undefined || type.key === 'DATE';
+const TEXT = DataTypes.TEXT();
+const DOUBLE = DataTypes.DOUBLE();
+
+/**
+ * A Date has no microseconds, so a timestamp travels as the database's own text. A FLOAT travels as a double where the
+ * dialect needs more than its plain column to read it exactly.
+ */
+function exactType({ type }: AttributeInfo, codecs: Codecs): DataType | undefined {
+  if (type === undefined || type.key === 'DATE') return TEXT;
+  return type.key === 'FLOAT' && codecs.select('', keyType(type)!) !== '' ? DOUBLE : undefined;
 }
 
-const TEXT = DataTypes.TEXT();
-
 function withSortKeys(model: ModelClass, attributes: unknown, keys: readonly SortKey[]): unknown {
-  const added = keys.map(({ info }, at) => [
-    travelsAsText(info) ? new Cast(new Col([model.name, info.name]), TEXT) : info.name,
+  const added = keys.map(({ info, travelsAs }, at) => [
+    travelsAs ? new Cast(new Col([model.name, info.name]), travelsAs) : info.name,
     `rowan_sort${at}`,
   ]);
   if (Array.isArray(attributes)) return [...attributes, ...added];
@@ -158,9 +183,11 @@ function takeSortKeys(values: Values, count: number): unknown[] {
 
 /** The rows that sort after some values. */
 function beyond(keys: readonly SortKey[], values: readonly unknown[], capabilities: Capabilities): unknown {
-  const operands = values.map((value, at) =>
-    value !== null && travelsAsText(keys[at].info) ? new SqlTemplate(['', ''], [value]) : value,
-  );
+  const operands = values.map((value, at) => {
+    const { travelsAs } = keys[at];
+    if (value === null || !travelsAs) return value;
+    return new SqlTemplate(['', ''], [travelsAs === DOUBLE ? Number(value) : value]);
+  });
   const alternatives = keys.map((key, at) => [
     ...keys.slice(0, at).map(({ info }, earlier) => ({ [info.name]: { [Op.eq]: operands[earlier] } })),
     { [key.info.name]: following(key, operands[at], capabilities) },

@@ -4,8 +4,10 @@ import { resolveThrough } from '../definition/includes';
 import { bothConditions } from '../definition/scopes';
 import { PARENTS, type Parents } from '../plan/find/resolve';
 import { merged } from '../support/objects';
+import { asKey } from '../support/stored-dates';
 import { isReplaced } from '../support/undecorated';
 import { isAbsent, tupleText } from '../support/values';
+import { byText, equalKeys } from './equal-keys';
 import { handedOn, type Options } from './options';
 import { givenRows, type Key, keyOf, valuesFor, whereKeys, withCondition } from './row-keys';
 
@@ -29,7 +31,8 @@ export function relatedOptions(
   const through =
     association.through &&
     resolveThrough(association, { attributes, ...(written as Values) }, options.schema as string | undefined);
-  const parents: Parents = { association, keys: keys.filter((key) => !key.some(isAbsent)), through, groups };
+  const present = keys.filter((key) => !key.some(isAbsent)).map((key) => key.map(asKey));
+  const parents: Parents = { association, keys: present, through, groups };
   return merged(options, { where: bothConditions(association.scope, options.where), [PARENTS]: parents });
 }
 
@@ -83,7 +86,16 @@ export async function hasRelated(
   const where = bothConditions(whereKeys(names, wanted), options.where);
   const query = { scope: false, ...options, where, attributes: names, joinTableAttributes: [], raw: true };
   const found = (await findRelated(association, owner, query)) as Values[];
-  return new Set(found.map((row) => tupleText(names.map((name) => row[name])))).size === wanted.length;
+  const stored = byText(found.map((row) => names.map((name) => row[name])));
+  if (stored.size === wanted.length) return true;
+  // There may be fewer because one row was given in two spellings.
+  const equals = await equalKeys(
+    { model: targetFor(association, options), names },
+    stored,
+    byText(wanted),
+    options,
+  );
+  return new Set([...equals.values()].flatMap((texts) => [...texts])).size === wanted.length;
 }
 
 /** The options for a read that an accessor makes on the way to a write. */

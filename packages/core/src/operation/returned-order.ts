@@ -4,6 +4,7 @@ import type { Values } from '../definition';
 import { SequelizeMethod } from '../language/builders';
 import type { WrittenColumn } from '../plan/write';
 import { isAbsent, tupleText } from '../support/values';
+import { likeness } from './equal-keys';
 import type { Insertion } from './insert';
 import type { TableWriter, Written } from './write';
 
@@ -56,14 +57,39 @@ function textOf(row: Values, key: Key): string {
   return tupleText(key.map(({ attribute }) => row[attribute]));
 }
 
-/** A row whose key the database stored in another spelling gets nothing. */
+/**
+ * Where every row came back, one whose key the database stored in another spelling is the only one left that is like
+ * it. If that does not tell, it gets nothing.
+ */
 export function pairedByKey(
   given: readonly Values[],
   returned: readonly Values[],
   key: Key,
 ): (Values | undefined)[] {
   const byKey = new Map(returned.map((row) => [textOf(row, key), row]));
-  return given.map((row) => byKey.get(textOf(row, key)));
+  const pairs = given.map((row) => byKey.get(textOf(row, key)));
+  if (returned.length !== given.length || !pairs.includes(undefined)) return pairs;
+  const paired = new Set(pairs);
+  const wanting = soleByLikeness(
+    given.filter((_row, at) => !pairs[at]),
+    key,
+  );
+  const left = soleByLikeness(
+    returned.filter((row) => !paired.has(row)),
+    key,
+  );
+  const respelled = new Map([...wanting].map(([like, row]) => [row, left.get(like)]));
+  return pairs.map((pair, at) => pair ?? respelled.get(given[at]));
+}
+
+/** A likeness that several rows share has none. */
+function soleByLikeness(rows: readonly Values[], key: Key): Map<string, Values | undefined> {
+  const sole = new Map<string, Values | undefined>();
+  for (const row of rows) {
+    const like = likeness(key.map(({ attribute }) => row[attribute]));
+    sole.set(like, sole.has(like) ? undefined : row);
+  }
+  return sole;
 }
 
 /** For an insert that may have skipped some rows: those that it wrote, in the order given. */

@@ -10,6 +10,7 @@ import { rowCount } from '../plan/find/clauses';
 import { checkFindOptions, hasFindHooks, planOf, runFindHooks, scopedOptions } from './find';
 import { loadTheRest } from './load';
 import type { Options } from './options';
+import { withoutEmptied } from './required-includes';
 
 /** The rows of a find, read through a cursor as they are wanted. `afterFind` runs for each batch. */
 export async function* stream(model: ModelClass, given: Options | undefined): AsyncGenerator<unknown, void> {
@@ -31,6 +32,7 @@ export async function* stream(model: ModelClass, given: Options | undefined): As
       plan.cutsPage ? plan.reader.cut(batch, batch.rows, start, end) : batch.rows,
     );
     if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
+    if (load.emptied && !load.mayBeHidden) rows = withoutEmptied(rows, load.emptied, !!options.raw);
     if (options.raw && options.nest) rows = rows.map((row) => nestRow(row as Values));
     if (hooked) await runHooks(model, 'afterFind', rows, options);
     yield* rows;

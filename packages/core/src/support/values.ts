@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { checkDepth } from './limits';
 import { isPlainObject, keysOf, put } from './objects';
+import { storedValueOf } from './stored-dates';
 
 /** Copies arrays and plain objects all the way down. Everything else, models and dates included, is shared. */
 export function copyDeep<Value>(value: Value, depth = 0): Value {
@@ -40,7 +41,10 @@ export function equalDeep(left: unknown, right: unknown, depth = 0): boolean {
 export function keyText(value: unknown): string {
   if (typeof value !== 'object' || value === null)
     return value === null || value === undefined ? '\0' : String(value);
-  if (types.isDate(value)) return String(value.getTime());
+  if (types.isDate(value)) {
+    const stored = storedValueOf(value);
+    return stored === undefined ? String(value.getTime()) : `${value.getTime()} ${String(stored)}`;
+  }
   return Buffer.isBuffer(value) ? value.toString('hex') : JSON.stringify(value);
 }
 

@@ -32,7 +32,7 @@ import {
   type Update,
 } from '@rowan-orm/core/dialect';
 import { type Server, serverOf } from '../server';
-import { comparableNumber, digitsOf } from '../types/numbers';
+import { asSingle, comparableNumber, digitsOf } from '../types/numbers';
 import { castTarget } from './casts';
 import { comparableJson, jsonPart } from './json';
 
@@ -59,6 +59,14 @@ function isDefault(node: Expression): boolean {
 function comparable(type: DataType | undefined): Converter | undefined {
   if (type?.key === 'BOOLEAN') return (value) => comparableNumber(toBoolean(value));
   return isNumericType(type) ? comparableNumber : undefined;
+}
+
+/**
+ * The server compares a FLOAT as a double, so the 4.1 that it stored does not equal 4.1. The number as it was given
+ * stays too, since a model's FLOAT may stand for a DOUBLE column.
+ */
+function withSingles(items: readonly unknown[]): unknown[] {
+  return items.flatMap((item) => [item, asSingle(item)]);
 }
 
 export class MysqlCompiler extends QueryCompiler {
@@ -136,6 +144,19 @@ export class MysqlCompiler extends QueryCompiler {
 
   protected override comparison(node: Comparison): Fragment {
     const { operator, left, right, quantifier } = node;
+    if (
+      right.kind === 'slot' &&
+      right.type?.key === 'FLOAT' &&
+      !quantifier &&
+      (operator === 'eq' || operator === 'ne')
+    ) {
+      const single: Parameter = {
+        slot: right,
+        form: 'value',
+        prepare: (value) => asSingle(comparableNumber(value)),
+      };
+      return text`${this.expression(left)} ${operator === 'ne' ? 'NOT ' : ''}IN (${this.comparand(right)}, ${single})`;
+    }
     const documents = right.kind === 'slot' && right.type?.key === 'JSON' && !quantifier;
     if (!documents || (operator !== 'eq' && operator !== 'ne')) return super.comparison(node);
     const sides = [left, right].map((side) => comparableJson(this.expression(side), this.server));
@@ -151,15 +172,21 @@ export class MysqlCompiler extends QueryCompiler {
     const { operand, values: slot, negated } = node;
     const each = comparable(slot.type);
     if (!each) return super.inValues(node);
-    const prepare = (items: unknown): unknown[] => (items as unknown[]).map(each);
+    const prepare = (items: unknown): unknown[] =>
+      (slot.type?.key === 'FLOAT' ? withSingles(items as unknown[]) : (items as unknown[])).map(each);
     return text`${this.expression(operand)} ${negated ? 'NOT ' : ''}IN (${{ slot, form: 'list', prepare }})`;
   }
 
   protected override tuples(node: InTuples): Parameter {
     const converters = node.columns.map(({ type }) => comparable(type));
+    const floats = node.columns.map(({ type }) => type?.key === 'FLOAT');
+    const spellings = (tuple: unknown[]): unknown[][] => [
+      tuple,
+      tuple.map((item, at) => (floats[at] ? asSingle(item) : item)),
+    ];
     const prepare = (tuples: unknown): unknown[][] =>
-      (tuples as unknown[][]).map((tuple) =>
-        tuple.map((item, at) => (converters[at] ? converters[at](item) : item)),
+      (floats.includes(true) ? (tuples as unknown[][]).flatMap(spellings) : (tuples as unknown[][])).map(
+        (tuple) => tuple.map((item, at) => (converters[at] ? converters[at](item) : item)),
       );
     return { ...super.tuples(node), prepare };
   }

@@ -1,4 +1,11 @@
-import { type Converter, type DialectContext, parseDateTime, readClock, UTC } from '@rowan-orm/core/dialect';
+import {
+  type Converter,
+  type DialectContext,
+  parseDateTime,
+  readClock,
+  UTC,
+  withStoredValue,
+} from '@rowan-orm/core/dialect';
 import type { ResultColumns, RowSet } from './client';
 
 /** The protocol's numbers for column types. */
@@ -18,14 +25,22 @@ export const TYPE = {
 const FLOATING_SCALE = 31;
 /** The digits that the servers print of a FLOAT. */
 const FLOAT_DIGITS = 6;
+const MILLISECONDS_END = '2000-01-01 00:00:00.000'.length;
 
 export function dateReader(context: DialectContext): Converter {
   return (value) => {
     const text = value as string;
     const { timezone } = context.settings;
     const time = timezone === UTC ? readClock(text, text.length) : NaN;
-    return Number.isNaN(time) ? parseDateTime(text, timezone) : new Date(time);
+    const date = Number.isNaN(time) ? parseDateTime(text, timezone) : new Date(time);
+    return isBeyondDate(text) || Number.isNaN(date.getTime()) ? withStoredValue(date, text) : date;
   };
+}
+
+/** Whether a timestamp has microseconds, or 0 for its day. */
+function isBeyondDate(text: string): boolean {
+  for (let at = MILLISECONDS_END; at < text.length; at++) if (text[at] !== '0') return true;
+  return text[8] === '0' && text[9] === '0';
 }
 
 /** A prepared statement gives a FLOAT's bits, so 1.1 would read as 1.100000023841858. This gives what text does. */

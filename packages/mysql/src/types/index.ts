@@ -15,6 +15,10 @@ import { parseGeometry, storedGeometry } from './spatial';
 
 const MILLISECONDS = '.000';
 
+/** A date with 0 for its month or its day. The server's mode says whether one may be stored. */
+const ZERO_DAY = /^\d{4}-(?:00-\d\d|\d\d-00)$/;
+const ZERO_MOMENT = /^\d{4}-(?:00-\d\d|\d\d-00)(?: \d\d:\d\d:\d\d(?:\.\d{1,6})?)?$/;
+
 function characters(name: string): TypeMapping<StringType> {
   return {
     columnType: ({ length, options }) =>
@@ -36,6 +40,7 @@ function withFraction(name: string): TypeMapping<DateType | TimeType> {
 function dateMapping(context: DialectContext): TypeMapping<DateType> {
   return {
     ...withFraction('DATETIME'),
+    holds: (given) => ZERO_MOMENT.test(given),
     // Digits that the column lacks are cut here, because MySQL would round them up into the next second.
     encoder({ options: { length = 0 }, inferred }) {
       const surplus = inferred || length >= 3 ? 0 : length === 0 ? MILLISECONDS.length : 3 - length;
@@ -89,7 +94,7 @@ export function createTypes(context: DialectContext): DialectTypes {
       ...numberMappings(context),
       BOOLEAN: { columnType: () => 'TINYINT(1)', decoder: () => toBoolean },
       DATE: dateMapping(context),
-      DATEONLY: declaredAs('DATE'),
+      DATEONLY: { ...declaredAs('DATE'), holds: (given) => ZERO_DAY.test(given) },
       TIME: withFraction('TIME'),
       JSON: json,
       GEOMETRY: geometry,

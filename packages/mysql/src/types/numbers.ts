@@ -1,5 +1,5 @@
 import type { DecimalType, NumberType } from '@rowan-orm/core';
-import type { Converter, DialectContext, TypeMapping } from '@rowan-orm/core/dialect';
+import { type Converter, type DialectContext, text, type TypeMapping } from '@rowan-orm/core/dialect';
 import { Numeral } from './escape';
 
 /** The decimal digits that survive a trip through a double. */
@@ -25,6 +25,22 @@ export function comparableNumber(value: unknown): unknown {
   return Number.isNaN(value) ? null : value;
 }
 
+/** What a single-precision column keeps of a number. */
+export function asSingle(value: unknown): unknown {
+  const isNumber = typeof value === 'number' || (typeof value === 'string' && NUMERAL.test(value));
+  const single = isNumber ? Math.fround(Number(value)) : NaN;
+  return Number.isFinite(single) ? single : value;
+}
+
+/** The shortest number that a single-precision column would keep as this one: 4.1 for 4.099999904632568. */
+function shortestSingle(value: unknown): unknown {
+  if (typeof value !== 'number' || Math.fround(value) !== value) return value;
+  for (let digits = 1; ; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return short;
+  }
+}
+
 /** A number as SQL, if the value is one. */
 export function digitsOf(value: unknown): string | undefined {
   const digits = Array.isArray(value) ? '' : String(value);
@@ -40,6 +56,13 @@ export function numberMappings({ title }: DialectContext): Record<string, TypeMa
   const plain: TypeMapping<NumberType> = {
     columnType: (type) => `${type.key}${type.sizeSql}${type.modifiersSql}`,
     encoder: (type) => (value) => checked(value, type),
+  };
+
+  // The server gives six digits of a FLOAT, which may not tell two keys apart. Of a sum it gives them all.
+  const float: TypeMapping<NumberType> = {
+    ...plain,
+    select: (column, { keyOf }) => (keyOf ? text`${column} + 0e0` : column),
+    decoder: ({ keyOf }) => (keyOf ? shortestSingle : undefined),
   };
 
   // The server compares a number with text, or with a double, as two doubles.
@@ -69,7 +92,7 @@ export function numberMappings({ title }: DialectContext): Record<string, TypeMa
     MEDIUMINT: plain,
     INTEGER: plain,
     BIGINT: bigint,
-    FLOAT: plain,
+    FLOAT: float,
     REAL: plain,
     'DOUBLE PRECISION': plain,
     DECIMAL: decimal,

@@ -1,6 +1,6 @@
 // PostgreSQL's dates, which may be infinite, and which count the years before 1 as "1 BC", "2 BC" and so on.
 
-import { formatTimestamp, parseDateTime, readClock } from '@rowan-orm/core/dialect';
+import { formatTimestamp, parseDateTime, readClock, withStoredValue } from '@rowan-orm/core/dialect';
 
 const HOUR = 3_600_000;
 
@@ -34,6 +34,22 @@ export function dayText(value: string | number): string {
 
 /** Reads a timestamp. One without an offset is in `timezone`, as it was when Rowan wrote it. */
 export function parseTimestamp(text: string, timezone: string): Date | number {
+  const moment = momentOf(text, timezone);
+  return typeof moment !== 'number' && hasMicroseconds(text) ? withStoredValue(moment, text) : moment;
+}
+
+/** The server writes no zeros at the end of a fraction, so a fourth digit is more than a Date holds. */
+function hasMicroseconds(text: string): boolean {
+  const point = text.indexOf('.', 19);
+  if (point < 0) return false;
+  for (let at = point + 2; at <= point + 4; at++) {
+    const code = text.charCodeAt(at);
+    if (!(code >= 48 && code <= 57)) return false;
+  }
+  return true;
+}
+
+function momentOf(text: string, timezone: string): Date | number {
   // Nearly every value ends in an offset of whole hours.
   const end = text.length - 3;
   const sign = text[end];

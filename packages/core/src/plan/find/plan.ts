@@ -41,6 +41,8 @@ export interface BranchPlan extends Omit<FindPlan, 'cutsPage'> {
   readonly target: number;
   readonly name: string;
   readonly compositeKey: boolean;
+  /** Whether the earlier statement gave only parents that had rows of it. */
+  readonly required: boolean;
 }
 
 /** The slot of a branch's parent keys. The values of a find start after it. */
@@ -170,7 +172,7 @@ class FindPlanner {
         ]),
         detached: [],
       };
-    if (request.raw || request.lock || request.streamed || this.folded) return everything;
+    if (request.raw || request.lock || request.streamed || request.together || this.folded) return everything;
     const page = request.page?.limit !== undefined && !request.anyTie && !request.partition;
     return splitSiblings(tree, tree.root, this.clauses, request.order ?? [], page);
   }
@@ -298,6 +300,7 @@ class FindPlanner {
       target: node.request.target,
       name: node.request.association.as,
       compositeKey: columns.length > 1,
+      required: node.required,
       statement: engine.compiler.compile({
         kind: 'select',
         columns: writer.selections,

@@ -94,4 +94,6 @@ export interface FindRequest {
   readonly flat?: boolean;
   /** One statement in which the rows of each root are adjacent, so that it can be read in batches. */
   readonly streamed?: boolean;
+  /** No collection gets a statement of its own, because another client's write fell between two. */
+  readonly together?: boolean;
 }

@@ -54,7 +54,7 @@ export interface ResolvedFind {
   readonly separate: readonly SeparateInclude[];
 }
 
-export type FindMode = Pick<FindRequest, 'fold' | 'counts' | 'streamed'>;
+export type FindMode = Pick<FindRequest, 'fold' | 'counts' | 'streamed' | 'together'>;
 
 /** Resolves a find's options. It runs on every call; what follows it runs once for each shape. */
 export function resolveFind(
@@ -123,6 +123,7 @@ class FindResolver {
       fold: this.mode?.fold,
       counts: this.mode?.counts,
       streamed: this.mode?.streamed,
+      together: this.mode?.together,
     };
   }
 

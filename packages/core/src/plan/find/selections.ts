@@ -1,3 +1,4 @@
+import { isLinkingType, keyType } from '../../data-types/key-types';
 import type { Engine } from '../../engine/engine';
 import type { Field, KeyShape, RowShape } from '../../hydrate/shape';
 import { columnOf } from '../../tree/build';
@@ -83,7 +84,10 @@ export class SelectionWriter {
   }
 
   key({ target, columns }: KeyRequest): KeyShape {
-    return { target, fields: columns.map((column) => this.field(column.name, this.hidden(column), column)) };
+    const fields = columns.map((column) =>
+      this.field(column.name, this.hidden(column), { type: keyType(column.type) }),
+    );
+    return { target, fields };
   }
 
   identityPositions(table: TableRequest): number[] {
@@ -123,7 +127,8 @@ export class SelectionWriter {
         return [];
       }
       const spelled = table.path === '' ? name : this.longAliases ? `${table.path}.${name}` : undefined;
-      return [this.field(prefix + name, this.select(output, spelled), output)];
+      const read = readAs(table, output);
+      return [this.field(prefix + name, this.select(read, spelled), read)];
     });
   }
 
@@ -132,9 +137,11 @@ export class SelectionWriter {
   }
 
   private hidden(column: Column): number {
-    return (
-      this.positions.get(placeOf(column)) ?? this.select({ expression: column, type: column.type }, undefined)
-    );
+    const type = keyType(column.type);
+    const position = this.positions.get(placeOf(column));
+    const serves =
+      position !== undefined && (type === column.type || this.selections[position].decodeAs === type);
+    return serves ? position : this.select({ expression: column, type }, undefined);
   }
 
   private select({ expression, type }: Output, wanted: string | undefined): number {
@@ -151,6 +158,14 @@ export class SelectionWriter {
     if (expression.kind === 'column') this.positions.set(placeOf(expression), position);
     return position;
   }
+}
+
+/** A column that names a row, its own or another, is read exactly. */
+function readAs({ definition, alias }: TableRequest, output: Output): Output {
+  const { expression, type } = output;
+  if (expression.kind !== 'column' || expression.table !== alias) return output;
+  const isKey = definition.candidateKeys.some((key) => key.includes(expression.name)) || isLinkingType(type);
+  return isKey ? { ...output, type: keyType(type) } : output;
 }
 
 function placeOf({ table, name }: Column): string {
