@@ -1,7 +1,13 @@
-import type { Instance, ModelClass, Values } from '../definition';
+import {
+  definitionOf,
+  type Instance,
+  type ModelClass,
+  type ModelDefinition,
+  type Values,
+} from '../definition';
 import { bothConditions } from '../definition/scopes';
 import { engineOf } from '../engine/engine';
-import { pause } from '../support/timers';
+import { pause, succeedsWithin } from '../support/timers';
 import { currentTransaction } from '../transactions/managed';
 import { allOrNothing } from './atomic';
 import { type ChosenRow, needsChoosing, RowChooser } from './chosen-rows';
@@ -29,7 +35,28 @@ export interface BulkWritten {
 
 /** After so many tries, a write under a limit makes do with the part of its choice that it could keep. */
 const TRIES_FOR_ALL = 30;
-const LONGEST_PAUSE = 500;
+const LONGEST_PAUSE = 100;
+const LONGEST_TURN = 1000;
+
+const lastTurns = new WeakMap<ModelDefinition, Promise<unknown>>();
+
+/**
+ * Writes that lost their rows try again one at a time: together, all but one would lose in every round. A turn only
+ * saves work, so it lapses when its holder is slow, or waits for a hook that needs a turn of its own.
+ */
+async function inTurn<Result>(model: ModelClass, work: () => Promise<Result>): Promise<Result> {
+  const definition = definitionOf(model);
+  const turn = lastTurns.get(definition) ?? Promise.resolve();
+  const result = (async () => {
+    await turn;
+    return await work();
+  })();
+  lastTurns.set(
+    definition,
+    turn.then(() => succeedsWithin(result, LONGEST_TURN)),
+  );
+  return await result;
+}
 
 /** Writes the rows that match: in one statement, unless includes, an order or hooks need them chosen first. */
 export async function writeMatching(
@@ -55,6 +82,10 @@ class ChosenWrite {
   private readonly prepared = new Map<string, Instance>();
   /** Rows that were lost, but that the snapshot of the caller's transaction would offer again. */
   private readonly passedOver: ChosenRow[] = [];
+  private tries = 0;
+  private lastChoice: string | undefined = '';
+  /** How many times in a row the choice has been the one before. */
+  private repeats = 0;
 
   constructor(
     private readonly model: ModelClass,
@@ -66,25 +97,35 @@ class ChosenWrite {
   }
 
   async run(): Promise<BulkWritten> {
-    const { model, options, chooser } = this;
-    let previous = '';
-    for (let tries = 1, repeats = 0; repeats < TRIES_FOR_ALL; tries++) {
-      const rows = await this.choose();
-      const oneStatement = rows.length === 1 && chooser.plain && !chooser.limited && !chooser.keyless;
-      if (rows.length === 0 || oneStatement) return await this.writeRows(rows, options);
-      const choice = chooser.limited ? JSON.stringify(rows.map(({ id, rank }) => [id, rank])) : '';
-      repeats = choice === previous ? repeats + 1 : 0;
-      previous = choice;
-      const written = await allOrNothing(model, options, (atomic) =>
-        this.attempt(rows, atomic, tries, repeats > 0),
-      );
+    const written = await this.tryOnce();
+    if (written) return written;
+    // One who holds locks must not wait behind those who may be waiting for them.
+    return await (this.inCallersTransaction ? this.retry() : inTurn(this.model, () => this.retry()));
+  }
+
+  private async retry(): Promise<BulkWritten> {
+    while (this.repeats < TRIES_FOR_ALL) {
+      const written = await this.tryOnce();
       if (written) return written;
-      // Those who lost together would otherwise all choose the same row again.
-      if (!this.inCallersTransaction) await pause(Math.random() * Math.min(2 ** tries, LONGEST_PAUSE));
+      // Processes that lost together would otherwise choose the same row again.
+      if (!this.inCallersTransaction) await pause(Math.random() * Math.min(2 ** this.tries, LONGEST_PAUSE));
     }
     throw new Error(
-      `The rows of ${model.name} that were chosen for a write cannot be found again by their keys, so nothing was written. Check that no afterFind hook changes a key, and that the role may update them.`,
+      `The rows of ${this.model.name} that were chosen for a write cannot be found again by their keys, so nothing was written. Check that no afterFind hook changes a key, and that the role may update them.`,
     );
+  }
+
+  /** Gives nothing if the choice has to be made again. */
+  private async tryOnce(): Promise<BulkWritten | undefined> {
+    const { model, options, chooser } = this;
+    const rows = await this.choose();
+    const oneStatement = rows.length === 1 && chooser.plain && !chooser.limited && !chooser.keyless;
+    if (rows.length === 0 || oneStatement) return await this.writeRows(rows, options);
+    const choice = chooser.limited ? JSON.stringify(rows.map(({ id, rank }) => [id, rank])) : undefined;
+    this.repeats = choice === this.lastChoice ? this.repeats + 1 : 0;
+    this.lastChoice = choice;
+    this.tries++;
+    return await allOrNothing(model, options, (atomic) => this.lockAndWrite(rows, atomic));
   }
 
   private async choose(): Promise<ChosenRow[]> {
@@ -97,20 +138,16 @@ class ChosenWrite {
     return rows.map((row) => ({ ...row, instance: prepared.get(row.id) ?? row.instance }));
   }
 
-  /** Gives nothing if the choice has to be made again. One that came out the same twice is `confirmed` in its order. */
-  private async attempt(
-    rows: ChosenRow[],
-    atomic: Options,
-    tries: number,
-    confirmed: boolean,
-  ): Promise<BulkWritten | undefined> {
+  private async lockAndWrite(rows: ChosenRow[], atomic: Options): Promise<BulkWritten | undefined> {
     const { chooser, inCallersTransaction } = this;
     // A database without row locks has locked everything for the transaction.
     if (engineOf(this.model.sequelize).capabilities.rowLocks) await chooser.lock(rows, atomic);
     const matching = await chooser.stillMatching(rows, atomic, inCallersTransaction);
     const ranks = new Map(matching.map(({ id, rank }) => [id, rank]));
+    // A choice that came out the same twice is as much as a snapshot will tell of the order.
+    const confirmed = this.repeats > 0;
     const kept = rows.filter(({ id, rank }) => ranks.has(id) && (confirmed || ranks.get(id) === rank));
-    const enough = kept.length === rows.length || (tries > TRIES_FOR_ALL && kept.length > 0);
+    const enough = kept.length === rows.length || (this.tries > TRIES_FOR_ALL && kept.length > 0);
     if (enough || !chooser.limited) return await this.writeRows(kept, atomic, matching.length);
     if (inCallersTransaction) for (const row of rows) if (!ranks.has(row.id)) this.passedOver.push(row);
     return undefined;

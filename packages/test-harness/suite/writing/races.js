@@ -186,10 +186,12 @@ chapter('racing conditional writes', { timeout: 60_000 }, () => {
     const claim = async (Job, worker, transaction) =>
       (await Job.scope(scope).update({ worker }, { ...options, where: { worker: null }, transaction }))[0];
 
-    test(`sixty claims with ${form} take sixty jobs`, async ({ Job, queue }) => {
+    test(`sixty claims with ${form} take sixty jobs`, async ({ Job, queue, statements }) => {
       await queue(60);
       expect(await Promise.all(times(60, (worker) => claim(Job, worker)))).to.eql(times(60, () => 1));
       expect(await Job.count({ distinct: true, col: 'worker' })).to.equal(60);
+      // Losing again in every round would take about ten thousand.
+      expect(statements.length).to.be.below(2500);
     });
 
     test(
