@@ -5,6 +5,7 @@ import { compare, type Comparison } from '../generate/comparison';
 import { describeDifference } from '../generate/differences';
 import { migrationStatements } from '../generate/migration';
 import { columnCandidates, flagValue, settleRenames, tableCandidates } from '../generate/renames';
+import { type UnindexedKey, unindexedKeys } from '../generate/unindexed-keys';
 import { languageFor } from '../project/language';
 import { shown, writeText } from '../project/text-file';
 import type { Context } from './context';
@@ -113,6 +114,19 @@ export async function generate(context: Context<GenerateFlags>): Promise<void> {
   terminal.result({ path, changes: steps }, `Wrote ${shown(path)}\n${bullets(lines)}`);
 }
 
+function indexNote(keys: readonly UnindexedKey[]): string {
+  if (keys.length === 0) return '';
+  const lines = keys.map(
+    ({ table, columns, referencedTable }) =>
+      `${table} (${columns.join(', ')}), which refers to ${referencedTable}`,
+  );
+  return [
+    `\nNote: ${count(keys.length, 'foreign key')} without an index:`,
+    bullets(lines),
+    "To find a parent's rows, the database reads the whole table. Add the columns to the model's `indexes`.",
+  ].join('\n');
+}
+
 export async function check({ project, terminal, flags }: Context<{ ignore?: string[] }>): Promise<number> {
   const sequelize = await project.connectToExisting();
   const { engine, actual, wanted } = await terminal.during(
@@ -125,6 +139,7 @@ export async function check({ project, terminal, flags }: Context<{ ignore?: str
   const text = agree
     ? `The database agrees with the models (${count(wanted.length, 'table')}).`
     : `The database and the models have ${count(differences.length, 'difference')}:\n${bullets(differences.map(({ message }) => message))}`;
-  terminal.result({ agree, differences }, text);
+  const unindexedForeignKeys = await unindexedKeys(actual, sequelize.getQueryInterface(), project.runtime);
+  terminal.result({ agree, differences, unindexedForeignKeys }, text + indexNote(unindexedForeignKeys));
   return agree ? EXIT.done : EXIT.differs;
 }
