@@ -8,6 +8,7 @@ const [first, ...rest] = process.argv.slice(2);
 prepare();
 if (!existsSync(join(cwd, 'node_modules')))
   run('npm', ['ci', '--ignore-scripts'], { cwd, shell: process.platform === 'win32' });
-if (first === 'footprint' || first === 'types')
-  run(process.execPath, [`${first}/index.js`, ...rest], { cwd });
-else run(process.execPath, ['queries/index.js', ...process.argv.slice(2)], { cwd });
+const measure = (name, args) => run(process.execPath, [`${name}/index.js`, ...args], { cwd });
+if (['footprint', 'types', 'large', 'drawn'].includes(first)) measure(first, rest);
+else measure('queries', process.argv.slice(2));
+if (first === undefined) measure('large', []);
