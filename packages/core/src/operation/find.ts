@@ -1,5 +1,5 @@
 import { QueryTypes } from '../constants';
-import { definitionOf, type Instance, type ModelClass, type Values } from '../definition';
+import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../definition';
 import { conformIncludes, expandAll } from '../definition/include-forms';
 import { resolveIncludes } from '../definition/includes';
 import { applyScope } from '../definition/scopes';
@@ -9,6 +9,7 @@ import { EmptyResultError, QueryError } from '../errors';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import { nestRow } from '../hydrate/raw-rows';
 import type { Load } from '../hydrate/shape';
+import { keepingUnloaded } from '../instance/unloaded';
 import { listAttributes } from '../plan/find/outputs';
 import { type FindPlan, planFind } from '../plan/find/plan';
 import { type FindMode, PARENTS, type Parents, type ResolvedFind, resolveFind } from '../plan/find/resolve';
@@ -100,7 +101,8 @@ export async function findAll(model: ModelClass, given: Options | undefined): Pr
   if (options.raw && options.nest) rows = nestRows(rows, options);
 
   const found = options.plain ? (rows[0] ?? null) : rows;
-  if (hooked) await runHooks(model, 'afterFind', found, options);
+  if (hooked && hasHooks(model, 'afterFind'))
+    await keepingUnloaded(rows.filter(isInstance), () => runHooks(model, 'afterFind', found, options));
   if (rows.length === 0) rejectIfEmpty(options.rejectOnEmpty ?? model.options.rejectOnEmpty);
   return found;
 }

@@ -14,6 +14,7 @@ import {
   type InValues,
   isNumericType,
   joined,
+  type JsonEditing,
   type JsonPath,
   type Keyword,
   type Lock,
@@ -34,7 +35,7 @@ import {
 import { type Server, serverOf } from '../server';
 import { asSingle, comparableNumber, digitsOf } from '../types/numbers';
 import { castTarget } from './casts';
-import { comparableJson, jsonPart } from './json';
+import { comparableJson, JSON_EDITING, jsonPart } from './json';
 
 /**
  * The id that an insert reports when it met a stored row and generated no key. Since updates count the rows
@@ -140,6 +141,10 @@ export class MysqlCompiler extends QueryCompiler {
 
   protected override jsonPath(node: JsonPath): Fragment {
     return jsonPart(this.expression(node.operand), node);
+  }
+
+  protected override jsonEditing(): JsonEditing {
+    return JSON_EDITING;
   }
 
   protected override comparison(node: Comparison): Fragment {
