@@ -33,6 +33,7 @@ const abilities = ({ admin }) => ({
   // A bare SLEEP that is interrupted answers 1 instead of failing.
   sleep: (seconds) => `SELECT SLEEP(part) FROM (SELECT ${seconds} AS part UNION ALL SELECT 0) AS parts`,
   otherBackslashMode: () => "SET sql_mode = CONCAT(@@sql_mode, ',NO_BACKSLASH_ESCAPES')",
+  rawBegin() {},
   shortSessionTimeouts: () => 'SET SESSION wait_timeout = 1',
   sessionId: () => 'SELECT CONNECTION_ID()',
   killSession: (id) => admin.query(`KILL ${Number(id)}`),

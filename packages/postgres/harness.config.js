@@ -24,6 +24,7 @@ END $$`;
 
 const ABILITIES = {
   anotherProcess() {},
+  rawBegin() {},
   collatedText: () => 'VARCHAR(20) COLLATE "C"',
   auditTrigger: (table, column, log) => [
     `CREATE FUNCTION audit() RETURNS trigger LANGUAGE plpgsql

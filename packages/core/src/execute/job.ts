@@ -71,7 +71,10 @@ export class Job {
 
   /** Whether the application's code sent it inside a transaction that Rowan opened. */
   get isHookStatement(): boolean {
-    return this.fromHook && !!this.state?.unasked && this.request.origin !== 'session';
+    const { state } = this;
+    if (!state || !this.fromHook || this.request.origin === 'session') return false;
+    // In a transaction that the hook began, a failed statement has its usual effect.
+    return state.unasked || (this.joined && state.root.unasked);
   }
 
   /** A hook may catch its error, which must then not have aborted the operation. */

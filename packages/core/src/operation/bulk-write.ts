@@ -8,7 +8,7 @@ import {
 import { bothConditions } from '../definition/scopes';
 import { engineOf } from '../engine/engine';
 import { pause, succeedsWithin } from '../support/timers';
-import { currentTransaction } from '../transactions/managed';
+import { isInTransaction } from '../transactions/managed';
 import { allOrNothing } from './atomic';
 import { type ChosenRow, needsChoosing, RowChooser } from './chosen-rows';
 import type { Options } from './options';
@@ -93,7 +93,7 @@ class ChosenWrite {
     private readonly write: BulkWrite,
   ) {
     this.chooser = new RowChooser(model, options, write.liveOnly);
-    this.inCallersTransaction = !!currentTransaction(model.sequelize, options);
+    this.inCallersTransaction = isInTransaction(model.sequelize, options);
   }
 
   async run(): Promise<BulkWritten> {

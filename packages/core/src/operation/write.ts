@@ -28,7 +28,7 @@ import {
 } from '../plan/write';
 import type { Sequelize } from '../sequelize';
 import { isAbsent } from '../support/values';
-import { currentTransaction } from '../transactions/managed';
+import { isInTransaction } from '../transactions/managed';
 import { allOf } from '../tree/build';
 import type { Expression } from '../tree/expressions';
 import type { Assignment, Delete, TableName } from '../tree/statements';
@@ -175,7 +175,7 @@ export class TableWriter {
   async truncate(options: Options): Promise<Written> {
     const { truncateIsDdl } = this.engine.capabilities;
     const deleteAll = (): Promise<Written> => this.delete({ where: undefined }, options);
-    if (truncateIsDdl && currentTransaction(this.sequelize, options)) return await deleteAll();
+    if (truncateIsDdl && isInTransaction(this.sequelize, options)) return await deleteAll();
     const statement = {
       kind: 'truncate',
       table: this.table,

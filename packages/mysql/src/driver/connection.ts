@@ -32,6 +32,8 @@ export interface ConnectionOwner {
   noteBackslashMode(escapes: boolean): void;
 }
 
+const IN_TRANSACTION = 0x1;
+const AUTOCOMMIT = 0x2;
 const NO_BACKSLASH_ESCAPES = 0x200;
 /** A statement with more parameters than this is an insert of many rows, and seldom comes again. */
 const MOST_PREPARED_PARAMETERS = 256;
@@ -83,6 +85,12 @@ export class MysqlConnection implements Connection {
 
   get backslashEscapes(): boolean {
     return (this.link.status & NO_BACKSLASH_ESCAPES) === 0;
+  }
+
+  /** With autocommit off, any statement begins a transaction, and the application may count on ours to commit. */
+  get transactionOpen(): boolean {
+    const { status } = this.link;
+    return (status & IN_TRANSACTION) !== 0 && (status & AUTOCOMMIT) !== 0;
   }
 
   learn(facts: ServerFacts): void {

@@ -59,6 +59,10 @@ export class PostgresConnection implements Connection {
     });
   }
 
+  get transactionOpen(): boolean {
+    return this.inTransaction;
+  }
+
   learn({ backend, version, readOnly, statementLimit }: ServerFacts): void {
     const { connection: wire, processID } = this.native;
     this.serverVersion = `${Math.floor(version / 10_000)}.${version % 10_000}.0`;

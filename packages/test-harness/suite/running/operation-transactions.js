@@ -182,6 +182,18 @@ function queriesOfHooks() {
     expect(await stored()).to.eql({ orders: 3, notes: ['a', 'b1', 'b2', 'b3'] });
   });
 
+  test('may fail and be caught while a transaction of the hook is open', async (context) => {
+    const { sequelize, Note, Order, place, stored } = context;
+    Order.afterCreate(async () => {
+      const transaction = await sequelize.transaction();
+      await rejection(sequelize.query('SELECT * FROM nowhere'), DatabaseError);
+      await Note.create({ body: 'a' }, { transaction });
+      await transaction.commit();
+    });
+    await place();
+    expect(await stored()).to.eql({ orders: 1, notes: ['a'] });
+  });
+
   test('may be streams that fail and are caught', async ({ sequelize, Line, Order, place, stored }) => {
     const items = async (options) => {
       const found = [];

@@ -34,6 +34,14 @@ chapter('a transaction begun in raw SQL', { needs: ['savepoints', ability('rawBe
     expect(await titles()).to.eql(['a', 'c', 'd']);
   });
 
+  test('is not committed by a truncate', async ({ sequelize, Book, shelve, titles }) => {
+    await shelve('a');
+    await sequelize.query('BEGIN');
+    await Book.truncate();
+    await sequelize.query('ROLLBACK');
+    expect(await titles()).to.eql(['a']);
+  });
+
   test(
     'holds a change of a column',
     { needs: ['transactionalDdl'] },
