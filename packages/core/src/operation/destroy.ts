@@ -14,6 +14,7 @@ import { allOrNothing, showTransaction } from './atomic';
 import { bulkOptions, isCondition } from './bulk-scope';
 import { type BulkWrite, writeMatching } from './bulk-write';
 import { RowChooser } from './chosen-rows';
+import { rejectIfMissed } from './missed-row';
 import type { Options } from './options';
 import { now } from './row-values';
 import { TableWriter } from './write';
@@ -34,7 +35,8 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
       await instance.save({ ...options, hooks: false, validate: false });
     } else {
       for (const association of cascades) await destroyDependants(association, instance, options);
-      await writer.delete({ where: instance.where(true) }, options, instance);
+      const { affectedRows } = await writer.delete({ where: instance.where(true) }, options, instance);
+      if (affectedRows === 0) await rejectIfMissed(instance, options);
     }
     if (options.hooks) await runInstanceHooks(instance, 'afterDestroy', options);
     return instance;

@@ -6,6 +6,7 @@ import { requireIdentity } from '../instance/identity';
 import { isPlainObject, listOf } from '../support/objects';
 import { bulkOptions, isCondition } from './bulk-scope';
 import { writeMatching } from './bulk-write';
+import { rejectIfMissed } from './missed-row';
 import type { Options } from './options';
 import { storedRows } from './read-back';
 import { now } from './row-values';
@@ -79,6 +80,7 @@ export async function incrementInstance(
   const where = bothConditions(options.where, own);
   const [result] = await model.unscoped().increment(written, { ...options, where, instance, returning });
   const [returned, count] = result as [Values[] | undefined, number];
+  if (count === 0) await rejectIfMissed(instance, options);
   const [stored] = returned ?? (returning && count > 0 ? await storedRows(model, own, held, options) : []);
   for (const [name, value] of Object.entries(stored ?? {})) {
     if (isChanged(instance, name) && !(name in amounts)) continue;

@@ -17,6 +17,7 @@ import { equalDeep } from '../support/values';
 import { validateForWrite } from '../validation/validate';
 import { allOrNothing, showTransaction } from './atomic';
 import { insert } from './insert';
+import { rejectIfMissed } from './missed-row';
 import { hasNestedRows, saveChildren, saveParents } from './nested';
 import type { Options } from './options';
 import { computedNames, readBack, storedRows } from './read-back';
@@ -239,6 +240,7 @@ async function updateRow(
   const computed = computedBy(values, options);
   const asked = computed.length > 0 ? alsoReturning(options, computed) : options;
   const { rows, affectedRows } = await writer.update(values, { where }, asked, instance);
+  if (affectedRows === 0) await rejectIfMissed(instance, options);
   if (version && affectedRows === 0)
     throw new OptimisticLockError({ modelName: definition.name, values, where });
   if (version) instance.dataValues[version] = values[version];

@@ -1,5 +1,6 @@
 import type { CompiledStatement } from '../compile/compiled-statement';
 import type { DataType } from '../data-types';
+import { isLinkingType, keyType } from '../data-types/key-types';
 import type { AttributeInfo, ModelDefinition, Values } from '../definition';
 import type { Engine } from '../engine/engine';
 import { type ValuesMaker, valuesMaker } from '../hydrate/values-maker';
@@ -73,6 +74,11 @@ export function writePlan(engine: Engine, request: WriteRequest): WritePlan {
     : remembered(engine, request, planWrite);
 }
 
+/** A key that a write returns goes on to name its row. */
+function readAs({ type, primaryKey }: AttributeInfo): DataType | undefined {
+  return primaryKey || isLinkingType(type) ? keyType(type) : type;
+}
+
 function planWrite(
   { compiler, codecs }: Engine,
   { statement, returned, definition }: WriteRequest,
@@ -80,7 +86,7 @@ function planWrite(
   if (!returned?.length || statement.kind === 'truncate')
     return { statement: compiler.compile(statement), read: () => [] };
   const returning = returned.map((entry): Selection => {
-    if (typeof entry !== 'string') return { expression: columnOf(undefined, entry), decodeAs: entry.type };
+    if (typeof entry !== 'string') return { expression: columnOf(undefined, entry), decodeAs: readAs(entry) };
     return { expression: entry === '*' ? { kind: 'star' } : { kind: 'column', name: entry } };
   });
   const makerFor = (entries: Returned): ValuesMaker =>
@@ -88,7 +94,7 @@ function planWrite(
       entries.map((entry, position) =>
         typeof entry === 'string'
           ? { name: entry, position }
-          : { name: entry.name, position, decode: codecs.decoder(entry.type) },
+          : { name: entry.name, position, decode: codecs.decoder(readAs(entry)) },
       ),
     );
   const known = returned.includes('*') ? undefined : makerFor(returned);

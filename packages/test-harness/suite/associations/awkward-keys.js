@@ -1,5 +1,5 @@
-const { DataTypes, literal } = require('@rowan-orm/core');
-const { chapter, expect, section, setup, test } = require('@rowan-orm/test-harness');
+const { DataTypes, InstanceError, literal } = require('@rowan-orm/core');
+const { chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
 const { KEY_KINDS, spellingsOf } = require('./support/key-kinds');
 
 const ranks = (rows) => rows.map((row) => row.rank);
@@ -181,6 +181,35 @@ chapter('awkward keys', () => {
       for (const at of [0, 2]) expect(made[at].id).to.equal((await Pass.findOne({ where: rows[at] })).id);
     },
   );
+
+  test('a write is refused if its row is there under a key that the instance holds only roughly', async ({
+    sequelize,
+  }) => {
+    const attributes = { at: { type: DataTypes.DATE(6), primaryKey: true }, size: DataTypes.INTEGER };
+    const Tick = sequelize.define('tick', attributes, { timestamps: false });
+    await sequelize.sync();
+    await Tick.bulkCreate([{ at: literal("'2024-05-01 10:00:00.123456'"), size: 1 }]);
+    const copy = Tick.build(JSON.parse(JSON.stringify(await Tick.findOne())), {
+      isNewRecord: false,
+      raw: true,
+    });
+    for (const write of [() => copy.update({ size: 2 }), () => copy.increment('size'), () => copy.destroy()])
+      await rejection(write, InstanceError, /cannot be told from its row/);
+    expect((await Tick.findOne()).size).to.equal(1);
+    await Tick.destroy({ where: {} });
+    await copy.destroy();
+  });
+
+  test('a key that a write returns names its row', async ({ sequelize }) => {
+    const attributes = { code: { type: DataTypes.FLOAT, primaryKey: true }, size: DataTypes.INTEGER };
+    const Gauge = sequelize.define('gauge', attributes, { timestamps: false });
+    await sequelize.sync();
+    const [, second] = await Gauge.bulkCreate([{ code: 1_234_560 }, { code: 1_234_561 }], {
+      returning: true,
+    });
+    await second.update({ size: 1 });
+    expect((await Gauge.findAll({ order: ['code'] })).map(({ size }) => size)).to.deep.equal([null, 1]);
+  });
 
   test('more than a thousand rows can be named by a composite key', async ({ sequelize }) => {
     const part = () => ({ type: DataTypes.INTEGER, primaryKey: true });

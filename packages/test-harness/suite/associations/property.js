@@ -3,6 +3,7 @@ const { DataTypes, Op } = require('@rowan-orm/core');
 const { chapter, expect, test } = require('@rowan-orm/test-harness');
 const fc = require('fast-check');
 const { chooser, drawQuery, drawWorld } = require('./support/drawn-world');
+const { KEY_KINDS, spellingsOf } = require('./support/key-kinds');
 const { answer } = require('./support/oracle');
 
 // ROWAN_PROPERTY_QUERIES and ROWAN_PROPERTY_SEED make a longer or another run.
@@ -10,11 +11,35 @@ const QUERIES = Number(process.env.ROWAN_PROPERTY_QUERIES ?? 240);
 const SEED = Number(process.env.ROWAN_PROPERTY_SEED ?? 2718);
 const QUERIES_PER_WORLD = QUERIES > 1000 ? 100 : 40;
 
-async function build(sequelize, { tables, links }) {
+const WHOLE_NUMBERS = { type: () => DataTypes.INTEGER, value: (n) => n, respellings: [] };
+
+/**
+ * The oracle knows every `id` as a small number. The database gets it as a key of the table's kind, and each reference
+ * to it in one of the spellings that the database takes for the same.
+ */
+async function keysOf(sequelize, tables, nextKind, abilities) {
+  const keys = new Map();
+  for (const table of tables) {
+    const kind = nextKind();
+    keys.set(table, { type: kind.type(abilities), spellings: await spellingsOf(sequelize, kind, abilities) });
+  }
+  return keys;
+}
+
+function spell(rows, name, spellings) {
+  rows.forEach((row, at) => {
+    if (row[name] !== null) row[name] = spellings[at % spellings.length](row[name]);
+  });
+}
+
+async function build(sequelize, { tables, links }, keys) {
   const models = new Map();
   for (const table of tables) {
     const key = Object.fromEntries(
-      table.key.map((name) => [name, { type: DataTypes.INTEGER, primaryKey: true }]),
+      table.key.map((name) => [
+        name,
+        { type: name === 'id' ? keys.get(table).type : DataTypes.INTEGER, primaryKey: true },
+      ]),
     );
     const attributes = {
       ...key,
@@ -35,12 +60,19 @@ async function build(sequelize, { tables, links }) {
     models.get(table),
     table.rows.map((row) => ({ ...row, tag: tagOf(table, row) })),
   ]);
+  const rowsOf = (table) => filled[tables.indexOf(table)][1];
+  for (const table of tables) spell(rowsOf(table), 'id', keys.get(table).spellings.slice(0, 1));
   links.forEach(({ kind, as, source, target, foreignKey, otherKey, through, joinRows }, at) => {
     const join = through && sequelize.define(through, { size: DataTypes.INTEGER }, { timestamps: false });
     // The tables refer to each other in circles, so only some join tables get constraints.
     const constraints = !!through && source !== target && at % 2 === 0;
     models.get(source)[kind](models.get(target), { as, foreignKey, otherKey, through: join, constraints });
-    if (join) filled.push([join, joinRows]);
+    const [holder, referenced] = kind === 'belongsTo' ? [source, target] : [target, source];
+    const rows = join ? joinRows.map((row) => ({ ...row })) : rowsOf(holder);
+    spell(rows, foreignKey.at(-1), keys.get(referenced).spellings);
+    if (!join) return;
+    spell(rows, otherKey.at(-1), keys.get(target).spellings);
+    filled.push([join, rows]);
   });
   await sequelize.sync({ force: true });
   for (const [model, rows] of filled) await model.bulkCreate(rows);
@@ -133,15 +165,23 @@ chapter('drawn queries', () => {
   test(
     'give what a plain evaluation in memory gives',
     { timeout: 60_000 + QUERIES * 300 },
-    async ({ open, capabilities }) => {
+    async ({ open, capabilities, abilities, supports }) => {
       let found = 0;
+      // Dealt in turn, so that a short run has every kind. One table in four has plain numbers.
+      const kinds = KEY_KINDS.filter(({ need }) => !need || supports(need));
+      let [dealt, awkward] = [SEED, SEED];
+      const nextKind = () => (dealt++ % 4 === 0 ? WHOLE_NUMBERS : kinds[awkward++ % kinds.length]);
       const numbers = fc.noBias(fc.infiniteStream(fc.integer({ min: 0, max: 2 ** 30 - 1 })));
       const agrees = async (stream) => {
         const choose = chooser(() => stream.next().value / 2 ** 30);
         const world = drawWorld(choose);
         const sequelize = open({ logging: false, planCacheSize: choose.chance(0.3) ? 0 : undefined });
         try {
-          const models = await build(sequelize, world);
+          const models = await build(
+            sequelize,
+            world,
+            await keysOf(sequelize, world.tables, nextKind, abilities),
+          );
           for (let done = 0; done < QUERIES_PER_WORLD; done++) {
             const query = drawQuery(choose, world);
             found += await check(models.get(query.table), query, capabilities.nullsSort, done % 4 === 0);
