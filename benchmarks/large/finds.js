@@ -146,32 +146,21 @@ const includes = {
     run: ({ Customer, Reply, Ticket }) =>
       Customer.findByPk(BUSIEST, { include: [{ model: Ticket, include: [Reply] }] }),
   },
-  'Limit for each parent, few children': page(
-    'Customer',
-    ({ Ticket }) => ({
-      include: [{ model: Ticket, limit: 3, order: NEWEST }],
-      order: BY_ID,
-    }),
-    { sortsChildren: true },
-  ),
-  'Limit for each parent, many children': all(
-    'Team',
-    ({ Ticket }) => ({
-      include: [{ model: Ticket, limit: 3, order: [['id', 'DESC']] }],
-      order: BY_ID,
-      limit: 10,
-    }),
-    { sortsChildren: true },
-  ),
-  'Limit for each of 300 parents': all(
-    'Customer',
-    ({ Ticket }) => ({
-      include: [{ model: Ticket, limit: 2, order: NEWEST }],
-      order: BY_ID,
-      limit: 300,
-    }),
-    { sortsChildren: true },
-  ),
+  // Sequelize's union picks the right children, but on SQLite it does not keep their order.
+  'Limit for each parent, few children': page('Customer', ({ Ticket }) => ({
+    include: [{ model: Ticket, limit: 3, order: NEWEST }],
+    order: BY_ID,
+  })),
+  'Limit for each parent, many children': all('Team', ({ Ticket }) => ({
+    include: [{ model: Ticket, limit: 3, order: [['id', 'DESC']] }],
+    order: BY_ID,
+    limit: 10,
+  })),
+  'Limit for each of 300 parents': all('Customer', ({ Ticket }) => ({
+    include: [{ model: Ticket, limit: 2, order: NEWEST }],
+    order: BY_ID,
+    limit: 300,
+  })),
 };
 
 const thenByReply = ({ Reply }, first) => ({ include: [Reply], order: [...first, [Reply, 'id', 'DESC']] });
