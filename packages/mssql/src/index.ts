@@ -15,6 +15,8 @@ export const dialect: Dialect = {
   maintenanceDatabase: 'master',
   syntax: {
     ...STANDARD_SYNTAX,
+    aggregateFunctions: `approx_count_distinct checksum_agg count_big json_arrayagg json_objectagg stdev
+      stdevp string_agg var varp`.split(/\s+/),
     identifierQuotes: [
       ['[', ']'],
       ['"', '"'],

@@ -10,6 +10,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     maxIdentifierLength: 64,
     nulInText: true,
     coercesText: true,
+    jsonNumberOrder: true,
     millisecondsByDefault: false,
 
     rightJoin: true,

@@ -7,6 +7,9 @@ export const syntax: Syntax = {
   backslashEscapes: true,
   hashComments: true,
   dashCommentsNeedSpace: true,
+  commentsSpanReturns: true,
+  aggregateFunctions: `bit_and bit_or bit_xor group_concat json_arrayagg json_objectagg st_collect std stddev
+    stddev_pop stddev_samp var_pop var_samp variance`.split(/\s+/),
 };
 
 /** Under the SQL mode `NO_BACKSLASH_ESCAPES`. */

@@ -14,6 +14,7 @@ export const capabilities: Capabilities = {
   rightJoin: true,
   windowFunctions: true,
   quantifiedArrays: true,
+  jsonNumberOrder: true,
   nullsSort: 'last',
   rowLocks: true,
   keyLocks: true,

@@ -83,13 +83,15 @@ export class PostgresCompiler extends QueryCompiler {
     return bare ? name : super.quoteIdentifier(checkText(name, this.context));
   }
 
-  protected override jsonPath({ operand, path, as }: JsonPath): Fragment {
+  protected override jsonPath({ operand, path, as, numbersOnly }: JsonPath): Fragment {
     const steps = arrayText(path, (step) => (/^(?!null$)\w+$/i.test(`${step}`) ? `${step}` : itemText(step)));
     const keys = escapeString(checkText(steps, this.context));
     const document = this.expression(operand);
     // Only JSONB has operators to compare with.
     if (as === 'json') return text`(${document} #> ${keys})::JSONB`;
     const part = text`(${document} #>> ${keys})`;
+    if (numbersOnly)
+      return text`CASE jsonb_typeof((${document} #> ${keys})::JSONB) WHEN 'number' THEN ${part}::NUMERIC END`;
     return as === 'text' ? part : text`CAST(${part} AS ${JSON_CASTS[as]})`;
   }
 

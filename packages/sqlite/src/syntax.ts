@@ -7,4 +7,7 @@ export const syntax: Syntax = {
     ['`', '`'],
     ['[', ']'],
   ],
+  commentsSpanReturns: true,
+  aggregateFunctions: `total group_concat string_agg json_group_array json_group_object jsonb_group_array
+    jsonb_group_object median percentile percentile_cont percentile_disc stdev variance`.split(/\s+/),
 };

@@ -1,3 +1,5 @@
+import { checkNesting } from '../support/limits';
+import { isPlainObject } from '../support/objects';
 import type { Placeholder } from './placeholders';
 
 /** Inherited members of a class count, such as a model's getters. Those of every object do not. */
@@ -22,4 +24,18 @@ export function bindValue({ name, source }: Placeholder, values: object): unknow
   const value: unknown = Array.isArray(values) ? values[Number(name) - 1] : valueNamed(values, name);
   if (value !== undefined) return value;
   throw new Error(`Named bind parameter "${source}" has no value in the given object.`);
+}
+
+const isDocument = (item: unknown): boolean =>
+  isPlainObject(item) || (Array.isArray(item) && item.some(isDocument));
+
+function asText(item: unknown): unknown {
+  if (!isDocument(item)) return item;
+  return Array.isArray(item) ? item.map(asText) : JSON.stringify(item);
+}
+
+/** A bound value in which each plain object is its JSON. */
+export function documentsAsText(value: unknown): unknown {
+  checkNesting(value);
+  return asText(value);
 }

@@ -2,6 +2,7 @@ import { dateOf } from '../support/date-text';
 import { checkDepth } from '../support/limits';
 import { DataTypes } from './catalog';
 import type { DataType } from './data-type';
+import { arrayOf, inferredArrayOf } from './interned';
 
 const TEXT = DataTypes.TEXT();
 const INTEGER = DataTypes.INTEGER();
@@ -29,7 +30,7 @@ export function typeOfValue(value: unknown): DataType | undefined {
   }
   if (Array.isArray(value)) {
     const element = typeOfItems(value, 0);
-    return Object.assign(DataTypes.ARRAY(element ?? TEXT), { inferred: element !== undefined });
+    return element ? inferredArrayOf(element) : arrayOf(TEXT);
   }
   if (ArrayBuffer.isView(value)) return BLOB;
   return dateOf(value) && DATE;

@@ -5,6 +5,9 @@ import { isPlainObject, listOf, merged } from '../support/objects';
 import { Association } from './association';
 import { isModel, type ModelClass, sameModel } from './index';
 
+/** Marks an include that only narrows its parent, beside the include of the same association that loads the rows. */
+export const FILTER = Symbol('rowan.filter');
+
 /** An include as an object, with its association found. One that has `all` instead has none. */
 export interface ConformedInclude extends Options {
   association?: Association;
@@ -98,7 +101,7 @@ export function associationWith(
   throw withChoices(source, problem);
 }
 
-/** Joins the includes of each association into one. */
+/** Merges later includes into the earlier ones of their associations. A filter takes from those, and stays apart. */
 export function mergeIncludes(
   includes: ConformedInclude[],
   merge: (model: ModelClass, earlier: Options, later: Options) => Options,
@@ -107,9 +110,10 @@ export function mergeIncludes(
   const byAlias = new Map<unknown, ConformedInclude>();
   for (const include of includes) {
     const earlier = byAlias.get(include.as);
-    if (!earlier?.model) byAlias.set(include.as ?? include, include);
+    const key = include[FILTER] ? include : (include.as ?? include);
+    if (!earlier?.model) byAlias.set(key, include);
     else
-      byAlias.set(include.as, {
+      byAlias.set(key, {
         ...merge(earlier.model, earlier, include),
         model: include.model?.scoped ? include.model : earlier.model,
       });

@@ -3,9 +3,9 @@ import type { Options } from '../operation/options';
 import { checkDepth } from '../support/limits';
 import { listOf } from '../support/objects';
 import type { Association } from './association';
-import { type ConformedInclude, conformInclude, expandAll, mergeIncludes } from './include-forms';
+import { type ConformedInclude, conformInclude, expandAll, FILTER } from './include-forms';
 import type { ModelClass, Values } from './index';
-import { applyScope, bothConditions, mergeOptions } from './scopes';
+import { applyScope, bothConditions, includedModel, withoutRepeats } from './scopes';
 
 /** The join table of an included many-to-many association. */
 export interface IncludedThrough extends Options {
@@ -34,9 +34,13 @@ export function resolveIncludes(source: ModelClass, written: unknown, depth = 0)
   if (!written) return NONE;
   checkDepth('include', depth);
   const conformed = listOf(written).map((entry) => conformInclude(source, entry));
-  return expandAll(source, mergeIncludes(conformed, mergeOptions)).map((include) =>
-    resolveInclude(include, depth),
-  );
+  return expandAll(source, withoutRepeats(conformed)).map((include) => {
+    const resolved = resolveInclude(include, depth);
+    // Under a name of its own, a filter is never taken for the include that holds an instance's rows.
+    return include[FILTER]
+      ? { ...resolved, as: `${resolved.association.as}~filter`, separate: undefined }
+      : resolved;
+  });
 }
 
 function resolveInclude(conformed: ConformedInclude, depth: number): Include {
@@ -44,13 +48,8 @@ function resolveInclude(conformed: ConformedInclude, depth: number): Include {
   if (conformed[RESOLVED])
     return { ...(conformed as Include), include: resolveIncludes(named, conformed.include, depth + 1) };
 
-  // A scope on the association's target holds unless the include names a scope of its own.
   const { target } = association;
-  const scoped = named.scoped || !target.scoped ? named : target;
-  const model =
-    named._schema && scoped._schema !== named._schema
-      ? scoped.schema(named._schema, named._schemaDelimiter)
-      : scoped;
+  const model = includedModel(conformed);
   const options = applyScope(model, conformed);
   const many = association.isMultiAssociation;
   if (options.separate && !many)

@@ -2,9 +2,10 @@ import { SequelizeScopeError } from '../errors';
 import { Op } from '../language/operators';
 import type { Options } from '../operation/options';
 import { isPlainObject, keysOf, listOf, put, merged } from '../support/objects';
-import { conformIncludes, mergeIncludes } from './include-forms';
+import { type ConformedInclude, conformIncludes, mergeIncludes } from './include-forms';
 import { own } from './init';
 import type { ModelClass, Scope } from './model-class';
+import { reconcileIncludes, type ScopeRules } from './repeated-includes';
 import { stateOf } from './state';
 import type { Values } from './types';
 
@@ -92,8 +93,10 @@ export function mergeOptions(model: ModelClass, earlier: Options, later: Options
 }
 
 function mergeOption(model: ModelClass, name: string, before: unknown, after: unknown): unknown {
-  if (name === 'include')
-    return mergeIncludes([...conformIncludes(model, before), ...conformIncludes(model, after)], mergeOptions);
+  if (name === 'include') {
+    const lists = [before, after].map((list) => withoutRepeats(conformIncludes(model, list)));
+    return mergeIncludes(lists.flat(), mergeOptions);
+  }
   if (name === 'where' || name === 'having') return mergeConditions(model, before, after);
   if (Array.isArray(before) && Array.isArray(after)) return [...new Set([...before, ...after])];
   if (name === 'attributes' && isPlainObject(before) && isPlainObject(after)) {
@@ -101,6 +104,29 @@ function mergeOption(model: ModelClass, name: string, before: unknown, after: un
     return { include: union('include'), exclude: union('exclude') };
   }
   return after;
+}
+
+const SCOPE_RULES: ScopeRules = {
+  merge: mergeOptions,
+  flatten(include) {
+    const model = includedModel(include);
+    return { ...applyScope(model, include), model: withScopes(model, []) };
+  },
+};
+
+/** One list of includes, in which no association is loaded twice and every condition still holds. */
+export function withoutRepeats(includes: ConformedInclude[]): ConformedInclude[] {
+  return reconcileIncludes(includes, SCOPE_RULES);
+}
+
+/** A scope on the association's target holds unless the include names a scope of its own. */
+export function includedModel(include: ConformedInclude): ModelClass {
+  const named = include.model!;
+  const { target } = include.association!;
+  const scoped = named.scoped || !target.scoped ? named : target;
+  return named._schema && scoped._schema !== named._schema
+    ? scoped.schema(named._schema, named._schemaDelimiter)
+    : scoped;
 }
 
 function mergeConditions(model: ModelClass, before: unknown, after: unknown): unknown {

@@ -43,6 +43,8 @@ export interface Capabilities {
   readonly windowFunctions: boolean;
   /** `ANY` and `ALL` over an array. */
   readonly quantifiedArrays: boolean;
+  /** Whether a part of a JSON document sorts as text, and the compiler gives its number under `numbersOnly`. */
+  readonly jsonNumberOrder?: boolean;
   /** The find option `indexHints`. */
   readonly indexHints: boolean;
   /** The find option `tableHint`. */
@@ -167,6 +169,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   rightJoin: false,
   windowFunctions: false,
   quantifiedArrays: false,
+  jsonNumberOrder: false,
   indexHints: false,
   tableHints: false,
   nullsSort: 'first',

@@ -1,4 +1,4 @@
-/** Where a database's SQL is only text, so that `?`, `:name` and `$1` there are not placeholders. */
+/** How to read a database's SQL: where it is only text, and so holds no placeholders, names or calls. */
 export interface Syntax {
   /** The opening and closing mark of each kind of quoted name. */
   readonly identifierQuotes: readonly (readonly [string, string])[];
@@ -17,6 +17,13 @@ export interface Syntax {
   readonly dashCommentsNeedSpace: boolean;
   /** Whether `?|` and `?&` are operators. */
   readonly questionOperators: boolean;
+  /** Whether a line's comment goes on past a carriage return, to the next line feed. */
+  readonly commentsSpanReturns?: boolean;
+  /**
+   * The aggregate functions beyond `count`, `sum`, `avg`, `min` and `max`, in lower case. Without it, core assumes
+   * those that many databases have.
+   */
+  readonly aggregateFunctions?: readonly string[];
 }
 
 /** Standard SQL. A dialect spreads this and states what differs. */

@@ -1,29 +1,33 @@
-import type { Expression } from '../tree/expressions';
+import type { Expression, SqlFacts } from '../tree/expressions';
+import { factsOf, operandsOf } from '../tree/inspect';
 
-const NAMES =
-  'count|count_big|sum|total|avg|min|max|every|bool_and|bool_or|bit_and|bit_or|group_concat|\\w+_agg|json_\\w+agg|json_group_\\w+|std\\w*|var_?\\w*|percentile_\\w+';
-const AGGREGATE_NAME = new RegExp(`^(${NAMES})$`, 'i');
-const AGGREGATE_CALL = new RegExp(`(?<![\\w.])(?!varchar)(${NAMES})\\s*\\(`, 'i');
-
-/** The application's own words in an expression, without its values. */
-export function rawText(node: Expression): string {
-  return node.kind === 'raw' ? node.parts.filter((part) => typeof part === 'string').join(' ') : '';
+/** A node's facts cover all that is inside it, so the search ends at the first node that has them. */
+function hasFact(node: Expression, test: (facts: SqlFacts) => boolean): boolean {
+  const facts = factsOf(node);
+  return facts ? test(facts) : operandsOf(node).some((operand) => hasFact(operand, test));
 }
 
-/** Whether an expression is a call that folds rows into one. In a literal, one in a subquery or a window is not. */
-export function isAggregate(node: Expression): boolean {
-  if (node.kind === 'function') return AGGREGATE_NAME.test(node.name);
-  const text = rawText(node);
-  return AGGREGATE_CALL.test(text) && !/\b(select|over)\b/i.test(text);
+/** Whether an expression may call an aggregate over its own query's rows. */
+export function mayAggregate(node: Expression): boolean {
+  return hasFact(node, ({ aggregate }) => aggregate !== undefined);
 }
 
-/** Whether a first selected expression makes its query `SELECT DISTINCT`. */
-export function startsDistinct(node: Expression): boolean {
-  return /^\s*distinct\b/i.test(node.kind === 'function' ? node.name : rawText(node));
+/** Whether an expression calls a window function over its own query's rows. */
+export function hasWindow(node: Expression): boolean {
+  return hasFact(node, ({ window }) => window);
 }
 
-/** Whether an expression is a literal that calls a window function over its own query's rows. */
-export function isWindowed(node: Expression): boolean {
-  const text = rawText(node);
-  return /\)\s*over\s*\(/i.test(text) && !/\bselect\b/i.test(text);
+/** Whether selected expressions make their query `SELECT DISTINCT`. */
+export function selectsDistinct([first]: readonly Expression[]): boolean {
+  return !!first && !!factsOf(first)?.distinct;
+}
+
+/**
+ * Whether selected expressions fold the rows of a query that has no `group`. A function that only may be an
+ * aggregate is not one beside a plain column, which SQL would not allow.
+ */
+export function foldsRows(selected: readonly Expression[], selectsColumns: boolean): boolean {
+  const folds = ({ aggregate }: SqlFacts): boolean =>
+    aggregate === 'certain' || (aggregate === 'possible' && !selectsColumns);
+  return selectsDistinct(selected) || selected.some((node) => hasFact(node, folds));
 }

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
-import { DataTypes } from '../data-types';
+import { arrayOf } from '../data-types/interned';
 import { isJsonType, isStructuredType } from '../definition/attribute-info';
-import { Literal, SequelizeMethod } from '../language/builders';
+import { Json, Literal, SequelizeMethod, Where } from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, keysOf } from '../support/objects';
 import { allOf, anyOf, FALSE, isNull, TRUE } from '../tree/build';
@@ -92,11 +92,7 @@ export function applyOperator(
     case 'or':
       return anyOf(branches(scope, subject, label, value, depth));
     case 'not':
-      if (value === null || typeof value === 'boolean') return truthTest(subject, value, true);
-      if (Array.isArray(value) || isPlainObject(value)) {
-        return { kind: 'not', operand: resolveCondition(scope, subject, label, value, depth + 1) };
-      }
-      return comparison(scope, subject, label, 'ne', value, depth);
+      return negation(scope, subject, label, value, depth);
     case 'is':
       if (value === null || typeof value === 'boolean') return truthTest(subject, value, false);
       if (value instanceof Literal)
@@ -140,7 +136,7 @@ function containedValue({ bindings }: Scope, subject: Expression, value: unknown
   }
 }
 
-/** The operands of `Op.and` or `Op.or` under an attribute: a list of values, or an object of operators. */
+/** The operands of `Op.and` or `Op.or` under an attribute: a list of values and conditions, or an object of operators. */
 function branches(
   scope: Scope,
   subject: Expression,
@@ -151,7 +147,32 @@ function branches(
   if (isPlainObject(value))
     return keysOf(value).map((key) => resolveMember(scope, subject, label, key, value[key], depth));
   const items = Array.isArray(value) ? value : [value];
-  return items.map((item) => resolveCondition(scope, subject, label, item, depth + 1));
+  return items.map((item) =>
+    isCondition(item)
+      ? resolveBuilder(scope, item, depth + 1)
+      : resolveCondition(scope, subject, label, item, depth + 1),
+  );
+}
+
+/** Whether a value is a whole condition, which has a subject of its own. */
+function isCondition(value: unknown): value is Where | Json {
+  return value instanceof Where || (value instanceof Json && (value.conditions ?? value.value) !== undefined);
+}
+
+/** `Op.not` under an attribute. Of a list, it asks that no item holds. */
+function negation(
+  scope: Scope,
+  subject: Expression,
+  label: string,
+  value: unknown,
+  depth: number,
+): Expression {
+  if (value === null || typeof value === 'boolean') return truthTest(subject, value, true);
+  if (Array.isArray(value) ? value.some(isCondition) : isCondition(value))
+    return { kind: 'not', operand: anyOf(branches(scope, subject, label, value, depth)) };
+  if (Array.isArray(value) || isPlainObject(value))
+    return { kind: 'not', operand: resolveCondition(scope, subject, label, value, depth + 1) };
+  return comparison(scope, subject, label, 'ne', value, depth);
 }
 
 function truthTest(subject: Expression, value: boolean | null, negated: boolean): Expression {
@@ -221,7 +242,7 @@ function quantified(
       kind: 'comparison',
       operator,
       left,
-      right: scope.bindings.slot(items, DataTypes.ARRAY(type)),
+      right: scope.bindings.slot(items, arrayOf(type)),
       quantifier,
     };
   }

@@ -1,10 +1,13 @@
+import { documentsAsText } from '../compile/placeholder-values';
 import { type DataType, normalizeDataType, typeOfValue } from '../data-types';
+import { interned } from '../data-types/interned';
 import { Cast, Col, Fn, Json, Literal, SequelizeMethod, SqlTemplate, Where } from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject } from '../support/objects';
 import type { Expression, Raw } from '../tree/expressions';
 import { checkedTypeName, qualifiedColumn } from './columns';
 import { jsonBuilderPath } from './json-builder';
+import { functionNode, literalNode } from './literal-reader';
 import { rawExpression } from './raw';
 import type { Scope } from './scope';
 
@@ -24,15 +27,12 @@ export function resolveBuilder(scope: Scope, builder: SequelizeMethod, depth = 0
         `"${builder.fn}" is not the name of a function. Give fn() a name, or use literal() for SQL.`,
       );
     }
-    return {
-      kind: 'function',
-      name: builder.fn,
-      args: builder.args.map((arg) => resolveArgument(scope, arg, depth + 1)),
-    };
+    const args = builder.args.map((arg) => resolveArgument(scope, arg, depth + 1));
+    return functionNode(scope.bindings.engine.syntax, builder.fn, args);
   }
   if (builder instanceof Cast) {
     const type = normalizeDataType(builder.type);
-    const to = typeof type === 'string' ? checkedTypeName(type.trim()) : type;
+    const to = typeof type === 'string' ? checkedTypeName(type.trim()) : interned(type);
     return { kind: 'cast', operand: resolveArgument(scope, builder.val, depth + 1), to };
   }
   if (builder instanceof Json && builder.path !== undefined && builder.value === undefined) {
@@ -68,9 +68,16 @@ function resolveTemplate(scope: Scope, { strings, values }: SqlTemplate, depth: 
         `The value after "${strings[index].slice(-40)}" in an sql template is undefined. Use null for NULL.`,
       );
     }
+    if (isPlainObject(value) && Object.getOwnPropertySymbols(value).length > 0) {
+      throw new Error(
+        `The value after "${strings[index].slice(-40)}" in an sql template has operators, which JSON cannot hold. Use where() for a condition.`,
+      );
+    }
     const part =
-      value instanceof SequelizeMethod ? resolveBuilder(scope, value, depth + 1) : scope.bindings.slot(value);
+      value instanceof SequelizeMethod
+        ? resolveBuilder(scope, value, depth + 1)
+        : scope.bindings.slot(documentsAsText(value));
     parts.push(part, strings[index + 1]);
   });
-  return { kind: 'raw', parts };
+  return literalNode(scope.bindings.engine.syntax, parts);
 }

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { type DataType, DataTypes, typeOfValue } from '../data-types';
+import { arrayOf, rangeOf } from '../data-types/interned';
 import { isNumeral } from '../data-types/numbers';
 import { isJsonType } from '../definition/attribute-info';
 import { SequelizeMethod } from '../language/builders';
@@ -9,7 +10,8 @@ import { checkType } from '../validation/types';
 import type { Bindings, Scope } from './scope';
 
 export const TEXT: DataType = DataTypes.TEXT();
-const KEYS = DataTypes.ARRAY(TEXT);
+const KEYS = arrayOf(TEXT);
+const DOCUMENT = DataTypes.JSON();
 const JSON_PART_TYPES = {
   text: TEXT,
   number: DataTypes.DOUBLE(),
@@ -43,9 +45,7 @@ export function typeOf(expression: Expression): DataType | undefined {
   if (expression.kind === 'column') return expression.type;
   if (expression.kind === 'cast') return typeof expression.to === 'string' ? undefined : expression.to;
   if (expression.kind !== 'jsonPath') return undefined;
-  return expression.as === 'json'
-    ? (typeOf(expression.operand) ?? DataTypes.JSON())
-    : JSON_PART_TYPES[expression.as];
+  return expression.as === 'json' ? (typeOf(expression.operand) ?? DOCUMENT) : JSON_PART_TYPES[expression.as];
 }
 
 /** A part of a JSON document is read as whatever it is compared with. */
@@ -80,7 +80,7 @@ export function operandType(
   if (!type) return typeof value === 'object' || typeof value === 'boolean' ? typeOfValue(value) : undefined;
   if (operator === 'contains' && type.key === 'RANGE' && !Array.isArray(value)) return type.subtype;
   const scalar = type.key !== 'ARRAY' && type.key !== 'RANGE' && !isJsonType(type);
-  return operator === 'contained' && scalar && Array.isArray(value) ? DataTypes.RANGE(type as never) : type;
+  return operator === 'contained' && scalar && Array.isArray(value) ? rangeOf(type) : type;
 }
 
 /** Whether a value can be bound as a type. `id > 1.5` and `id = 1e12` are fair questions that cannot. */

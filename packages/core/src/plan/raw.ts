@@ -1,20 +1,23 @@
-import { bindValue, replacementValue } from '../compile/placeholder-values';
+import { bindValue, documentsAsText, replacementValue } from '../compile/placeholder-values';
 import { splitPlaceholders } from '../compile/placeholders';
 import { typeOfValue } from '../data-types';
 import type { Expression, Raw } from '../tree/expressions';
+import { literalNode } from './literal-reader';
 import type { Bindings } from './scope';
 
 /** The text of a `literal()`, with slots where the operation's `replacements` and `bind` apply. */
 export function rawExpression(bindings: Bindings, text: string): Raw {
   const { replacements, bind } = bindings.placeholders;
-  if (!replacements && !bind) return { kind: 'raw', parts: [text] };
-  const parts = splitPlaceholders(text, bindings.engine.syntax).flatMap((part) => {
+  const { syntax } = bindings.engine;
+  if (!replacements && !bind) return literalNode(syntax, [text]);
+  const parts = splitPlaceholders(text, syntax).flatMap((part) => {
     if (typeof part === 'string') return [part];
-    if (part.kind === 'bind') return bind ? [bindings.slot(bindValue(part, bind))] : [part.source];
+    if (part.kind === 'bind')
+      return bind ? [bindings.slot(documentsAsText(bindValue(part, bind)))] : [part.source];
     if (!replacements || Array.isArray(replacements) !== (part.kind === 'positional')) return [part.source];
     return replaced(bindings, replacementValue(part, replacements, bindings.replacementsUsed++), false);
   });
-  return { kind: 'raw', parts };
+  return literalNode(syntax, parts);
 }
 
 /** An array is a list, and an array inside it a list in parentheses. */

@@ -23,16 +23,17 @@ class PlanCache {
   }
 
   /** Forgets every plan if anything else that the compiler can see has changed. */
-  assume({ capabilities, settings: { timezone, quoteIdentifiers, rangeFormat } }: Engine): void {
+  assume({ capabilities, syntax, settings: { timezone, quoteIdentifiers, rangeFormat } }: Engine): void {
     const held = this.premises;
     if (
       held[0] === capabilities &&
       held[1] === timezone &&
       held[2] === quoteIdentifiers &&
-      held[3] === rangeFormat
+      held[3] === rangeFormat &&
+      held[4] === syntax
     )
       return;
-    this.premises = [capabilities, timezone, quoteIdentifiers, rangeFormat];
+    this.premises = [capabilities, timezone, quoteIdentifiers, rangeFormat, syntax];
     this.young = new ShapeMap();
     this.old = new ShapeMap();
   }

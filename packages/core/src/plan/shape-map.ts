@@ -5,6 +5,9 @@ export type Shape = readonly unknown[];
 const MOST_PARTS = 1500;
 const MOST_TEXT = 8000;
 
+/** The field of a node that follows from its other fields, and is worked out only for a new plan. */
+const DERIVED = 'facts';
+
 const LIST = Symbol('list');
 const RECORD = Symbol('record');
 const END = Symbol('end');
@@ -20,7 +23,7 @@ function flatten(value: unknown, parts: unknown[]): number {
     parts.push(RECORD);
     for (const name in value) {
       const member = (value as Record<string, unknown>)[name];
-      if (member === undefined || member === false) continue;
+      if (member === undefined || member === false || name === DERIVED) continue;
       parts.push(name);
       characters += flatten(member, parts);
     }

@@ -5,8 +5,7 @@ import { checkDepth } from '../support/limits';
 import { isPlainObject, keysOf } from '../support/objects';
 import { allOf, anyOf, columnOf, FALSE, TRUE } from '../tree/build';
 import type { Expression } from '../tree/expressions';
-import { someExpression } from '../tree/inspect';
-import { isAggregate } from './aggregates';
+import { mayAggregate } from './aggregates';
 import { keyExpression, tableAt } from './columns';
 import { applyOperator, resolveCondition, undefinedValue } from './conditions';
 import { resolveArgument, resolveBuilder } from './expressions';
@@ -96,7 +95,7 @@ function subjectOf(scope: Scope, key: string): Expression {
   const output = scope.outputs?.get(key);
   if (!output) return keyExpression(scope, key);
   // Standard SQL has no aliases in HAVING, so an aggregate is written out again.
-  if (!someExpression(output, isAggregate)) return { kind: 'column', name: key };
+  if (!mayAggregate(output)) return { kind: 'column', name: key };
   return output.kind === 'raw' ? { kind: 'raw', parts: ['(', output, ')'] } : output;
 }
 

@@ -1,13 +1,12 @@
 import type { BoundStatement } from '../compile/compiled-statement';
-import { bindValue, replacementValue } from '../compile/placeholder-values';
+import { bindValue, documentsAsText, replacementValue } from '../compile/placeholder-values';
 import { splitPlaceholders } from '../compile/placeholders';
 import { typeOfValue } from '../data-types';
 import type { Engine } from '../engine/engine';
 import type { RawQueryOptions } from '../engine/query-options';
 import { SequelizeMethod } from '../language/builders';
 import { expressionSql } from '../plan/standalone';
-import { checkDepth, checkNesting } from '../support/limits';
-import { isPlainObject } from '../support/objects';
+import { checkDepth } from '../support/limits';
 
 type Values = NonNullable<RawQueryOptions['bind']>;
 
@@ -48,20 +47,10 @@ export function withReplacements(engine: Engine, text: string, values: Values): 
   return { sql, parameters: [], reusable: false };
 }
 
-function encodeBound({ codecs }: Engine, value: unknown): unknown {
-  checkNesting(value);
-  const isDocument = (item: unknown): boolean =>
-    isPlainObject(item) || (Array.isArray(item) && item.some(isDocument));
-  const asText = (item: unknown): unknown => {
-    if (!isDocument(item)) return item;
-    return Array.isArray(item) ? item.map(asText) : JSON.stringify(item);
-  };
-  return codecs.encoder(undefined)(asText(value));
-}
-
 /** Rewrites `$1` and `$name` as the database's own placeholders. `$$` stands for `$`. */
 export function withBind(engine: Engine, text: string, values: Values): BoundStatement {
   const { compiler } = engine;
+  const encode = engine.codecs.encoder(undefined);
   // Where every placeholder looks the same, a value that is used twice is sent twice.
   const numbered = compiler.placeholder(1) !== compiler.placeholder(2);
   const written = new Map<string, string>();
@@ -74,7 +63,10 @@ export function withBind(engine: Engine, text: string, values: Values): BoundSta
     }
     if (!numbered || !written.has(part.name)) {
       const value = bindValue(part, values);
-      written.set(part.name, compiler.placeholder(parameters.push(encodeBound(engine, value)), part.name));
+      written.set(
+        part.name,
+        compiler.placeholder(parameters.push(encode(documentsAsText(value))), part.name),
+      );
     }
     sql += written.get(part.name);
   }

@@ -28,10 +28,30 @@ export interface Star {
   readonly table?: string;
 }
 
+/** A name in the application's SQL that may be a column or a table of the query around it. */
+export interface WrittenName {
+  /** The parts between dots, in lower case and without quotes. */
+  readonly steps: readonly string[];
+  /** Whether it is in a subquery that has tables of its own. */
+  readonly inSubquery: boolean;
+}
+
+/** What the application's SQL does in the query around it. It covers the expressions inside the node too. */
+export interface SqlFacts {
+  /** Whether it folds rows. It is `possible` for a function that is unknown, and has a name that ends in `_agg`. */
+  readonly aggregate: 'certain' | 'possible' | undefined;
+  readonly window: boolean;
+  /** Whether it starts with `DISTINCT`. */
+  readonly distinct: boolean;
+  readonly names: readonly WrittenName[];
+}
+
 /** SQL that the application wrote with `literal()` or `sql`, around the slots of its placeholders. */
 export interface Raw {
   readonly kind: 'raw';
   readonly parts: readonly (string | Expression)[];
+  /** Absent where Rowan wrote the text. */
+  readonly facts?: SqlFacts;
 }
 
 /** A number that belongs to the statement's shape, such as the 1 in `SELECT 1`. */
@@ -51,6 +71,8 @@ export interface FunctionCall {
   readonly name: string;
   readonly args: readonly Expression[];
   readonly distinct?: boolean;
+  /** Absent where Rowan wrote the call. */
+  readonly facts?: SqlFacts;
 }
 
 export interface Cast {
@@ -71,6 +93,8 @@ export interface JsonPath {
    * `json` with one of the column's type. But for `json`, a JSON null or a missing part is SQL NULL.
    */
   readonly as: 'text' | 'number' | 'boolean' | 'date' | 'json';
+  /** With `number`: any other part, even the string "12", is NULL. Planned only under `jsonNumberOrder`. */
+  readonly numbersOnly?: boolean;
 }
 
 /** A JSON document with some members replaced. What is neither an object nor an array counts as `{}`. */

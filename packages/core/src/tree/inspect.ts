@@ -1,4 +1,4 @@
-import type { Expression, JsonMember, Predicate } from './expressions';
+import type { Expression, JsonMember, Predicate, SqlFacts } from './expressions';
 
 const PREDICATES: Readonly<Record<Predicate['kind'], true>> = {
   comparison: true,
@@ -18,6 +18,11 @@ const PREDICATES: Readonly<Record<Predicate['kind'], true>> = {
 /** Whether an expression is a condition, and not a value. */
 export function isPredicate(node: Expression): node is Predicate {
   return node.kind in PREDICATES;
+}
+
+/** What was noted of a literal or a function that the application wrote. */
+export function factsOf(node: Expression): SqlFacts | undefined {
+  return node.kind === 'raw' || node.kind === 'function' ? node.facts : undefined;
 }
 
 /** The expressions directly inside one. A subquery is a scope of its own, and is not entered. */

@@ -9,6 +9,7 @@ import {
 import type { Server } from '../server';
 import { escapeString } from '../types/escape';
 
+const NUMBER_TYPES = "'INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL'";
 const NUMERAL = "'^-?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$'";
 
 /** ISO 8601 text as the session's clock shows it, which is how a date parameter is written. */
@@ -23,9 +24,10 @@ function asDate(iso: Fragment): Fragment {
 }
 
 /** A part of another kind than is wanted is NULL: the server would read any text as the number 0. */
-export function jsonPart(document: Fragment, { path, as }: JsonPath): Fragment {
+export function jsonPart(document: Fragment, { path, as, numbersOnly }: JsonPath): Fragment {
   const part = text`JSON_EXTRACT(${document}, ${escapeString(jsonPathText(path))})`;
   const unquoted = text`JSON_UNQUOTE(${part})`;
+  if (numbersOnly) return text`CASE WHEN JSON_TYPE(${part}) IN (${NUMBER_TYPES}) THEN ${unquoted} + 0 END`;
   switch (as) {
     case 'json':
       return part;

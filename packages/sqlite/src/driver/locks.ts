@@ -1,3 +1,5 @@
+import { withoutInertText } from '@rowan-orm/core/dialect';
+import { syntax } from '../syntax';
 import type { ScannedStatement } from './scan';
 
 /** Follows what a connection holds, from the statements that succeed on it. */
@@ -18,7 +20,7 @@ export class Locks {
   note({ verb, text }: ScannedStatement): void {
     if (verb === 'BEGIN') {
       this.inTransaction = true;
-      this.held = /\b(IMMEDIATE|EXCLUSIVE)\b/i.test(text) ? 'write' : 'nothing';
+      this.held = /\b(IMMEDIATE|EXCLUSIVE)\b/i.test(withoutInertText(text, syntax)) ? 'write' : 'nothing';
     } else if (!this.inTransaction) {
       this.inTransaction = this.begunBySavepoint = verb === 'SAVEPOINT';
     } else if (verb === 'COMMIT' || verb === 'END' || verb === 'ROLLBACK') {

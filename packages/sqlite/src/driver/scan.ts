@@ -1,3 +1,6 @@
+import { skipInertText } from '@rowan-orm/core/dialect';
+import { syntax } from '../syntax';
+
 /** One statement, as the libraries need it. */
 export interface ScannedStatement {
   /** With `?` for each `$1`: SQLite looks up names in quadratic time. */
@@ -10,8 +13,8 @@ export interface ScannedStatement {
   readonly returning: boolean;
 }
 
-const TOKEN =
-  /'[^']*'|`[^`]*`|"[^"]*"|\[[^\]]*\]|--.*|\/\*[^]*?(?:\*\/|$)|\$\w+|[\w\u0080-\uffff][\w$\u0080-\uffff]*|[;()?]/g;
+/** The start of a string, a quoted name or a comment; a placeholder; a word; or a mark that divides statements. */
+const TOKEN = /(['"`[]|--|\/\*)|\$\w+|[\w\u0080-\uffff][\w$\u0080-\uffff]*|[;()?]/g;
 const ROW_WRITES = new Set(['INSERT', 'UPDATE', 'DELETE', 'REPLACE']);
 
 class Draft {
@@ -62,7 +65,10 @@ export function scan(sql: string, placeholder?: (index: number) => string): Scan
     copied = at + 1;
   };
 
-  for (const { 0: token, index: at } of sql.matchAll(TOKEN)) {
+  TOKEN.lastIndex = 0;
+  for (let match; (match = TOKEN.exec(sql));) {
+    const { 0: token, 1: opensText, index: at } = match;
+    if (opensText) TOKEN.lastIndex = skipInertText(sql, at, syntax);
     if (token === '(') draft.depth++;
     else if (token === ')') draft.depth--;
     else if (token === ';' && !draft.isInsideTrigger) end(at);
@@ -71,7 +77,7 @@ export function scan(sql: string, placeholder?: (index: number) => string): Scan
       draft.text += sql.slice(copied, at) + placeholder(index);
       draft.order.push(index);
       copied = at + token.length;
-    } else if ((draft.depth <= 0 || draft.words.length === 0) && !/^(--|\/\*)/.test(token)) {
+    } else if ((draft.depth <= 0 || draft.words.length === 0) && token !== '--' && token !== '/*') {
       draft.words.push(token.toUpperCase());
     }
   }

@@ -4,6 +4,7 @@ const { chapter, expect, test } = require('@rowan-orm/test-harness');
 const fc = require('fast-check');
 const { chooser, drawQuery, drawWorld } = require('./support/drawn-world');
 const { KEY_KINDS, spellingsOf } = require('./support/key-kinds');
+const { labelOf, writtenColumn, writtenCondition } = require('./support/drawn-sql');
 const { answer } = require('./support/oracle');
 
 // ROWAN_PROPERTY_QUERIES and ROWAN_PROPERTY_SEED make a longer or another run.
@@ -81,34 +82,42 @@ async function build(sequelize, { tables, links }, keys) {
 
 const tagOf = (table, row) => `${table.name}${table.key.map((name) => row[name]).join('/')}`;
 
-function whereOf(condition) {
+/** @param at The table that paths start from: its `alias`, and how to `quote` a name. */
+function whereOf(condition, at) {
   if (!condition) return undefined;
-  if (condition.logic) return { [Op[condition.logic]]: condition.parts.map(whereOf) };
+  if (condition.logic) return { [Op[condition.logic]]: condition.parts.map((part) => whereOf(part, at)) };
   const { path, column, operator, value } = condition;
-  return { [path ? `$${path}.${column}$` : column]: { [Op[operator]]: value } };
+  const written = at && writtenCondition(condition, at);
+  return written ?? { [path ? `$${path}.${column}$` : column]: { [Op[operator]]: value } };
 }
 
-const orderOf = (order) =>
-  order?.map(({ path, column, descending }) => [
-    ...(path ? path.split('.') : []),
-    column,
-    descending ? 'DESC' : 'ASC',
-  ]);
+const orderOf = (order, at) =>
+  order?.map((term) => {
+    const { path, column, descending } = term;
+    const written = at && writtenColumn(term, at);
+    return [
+      ...(written ? [written] : [...(path ? path.split('.') : []), column]),
+      descending ? 'DESC' : 'ASC',
+    ];
+  });
 
-function optionsOf(node, narrow) {
+/** Only the root's clauses are written as SQL, since a separate include has aliases of its own. */
+function optionsOf(node, narrow, at) {
+  const labels = node.label ? [[labelOf(node.label, at).expression, 'label']] : [];
   return {
-    attributes: narrow ? ['tag'] : undefined,
-    where: whereOf(node.where),
-    order: orderOf(node.order),
+    attributes: narrow ? ['tag', ...labels] : node.label && { include: labels },
+    where: whereOf(node.where, at),
+    order: orderOf(node.order, at),
     limit: node.limit,
     offset: node.offset,
     paranoid: !node.withDeleted,
     include: node.includes.map((include) => ({
       ...optionsOf(include, narrow),
+      ...(include.hidden && { attributes: [] }),
       association: include.link.as,
       required: include.required,
       separate: include.separate || undefined,
-      through: { where: whereOf(include.throughWhere) },
+      through: { where: whereOf(include.throughWhere), ...(include.hidden && { attributes: [] }) },
     })),
   };
 }
@@ -116,7 +125,8 @@ function optionsOf(node, narrow) {
 /** Trees as nested tags. A collection whose order the query leaves open is sorted. */
 function outline(trees, table, includes, tagFor, ordered) {
   return trees.map((tree) => {
-    const children = includes.map((include) => {
+    const shown = includes.filter((include) => !include.hidden);
+    const children = shown.map((include) => {
       const { as, target } = include.link;
       const value = tree[as];
       const rows = outline(
@@ -133,7 +143,9 @@ function outline(trees, table, includes, tagFor, ordered) {
 }
 
 async function check(model, query, nullsSort, streamed) {
-  const options = optionsOf(query, query.narrow);
+  const quote = (name) => model.sequelize.getQueryInterface().quoteIdentifier(name);
+  const at = { alias: model.name, table: model.tableName, quote };
+  const options = optionsOf(query, query.narrow, at);
   const expected = answer(query, nullsSort);
   const shown = (trees, tagFor) => outline(trees, query.table, query.includes, tagFor, query.sortsChildren);
   const wanted = shown(expected.page, ({ row }, table) => tagOf(table, row));
@@ -141,6 +153,12 @@ async function check(model, query, nullsSort, streamed) {
     const { count, rows } = await model.findAndCountAll(options);
     expect(shown(rows, (row) => row.tag)).to.deep.equal(wanted);
     expect(count).to.equal(expected.count);
+    if (query.label) {
+      const { valueOf } = labelOf(query.label, at);
+      expect(rows.map((row) => String(row.get('label')))).to.deep.equal(
+        expected.page.map(({ row }) => String(valueOf(row, query.table))),
+      );
+    }
     // A stream refuses only an order by a collection that the condition also names.
     if (!streamed || (query.where && query.order.some(({ path }) => path))) return wanted.length;
     const read = [];

@@ -1,9 +1,8 @@
 import type { ModelDefinition } from '../../definition';
 import type { Association } from '../../definition/association';
 import { allOf, conjunctsOf } from '../../tree/build';
-import type { Expression } from '../../tree/expressions';
-import { operandsOf } from '../../tree/inspect';
-import { rawText } from '../aggregates';
+import type { Expression, WrittenName } from '../../tree/expressions';
+import { factsOf, operandsOf } from '../../tree/inspect';
 import type { IncludeRequest, Output, ParentRequest } from './request';
 
 /** A table of a query, with its join table if it has one, in the tree of includes. */
@@ -105,7 +104,10 @@ export class JoinTree {
 
   constructor(readonly root: TableNode) {
     this.includes = root.descendants;
-    for (const node of [root, ...this.includes]) {
+    // A filter repeats the aliases of the include beside it, which is the one that the query can name.
+    const inFilter = (node: IncludeNode): boolean => node.lineage.some((step) => step.request.repeatsAlias);
+    const filters = this.includes.filter(inFilter);
+    for (const node of [...filters, root, ...this.includes.filter((each) => !inFilter(each))]) {
       this.byAlias.set(node.request.alias, node);
       if (node.request.through) this.byAlias.set(node.request.through.alias, node);
     }
@@ -128,11 +130,20 @@ export class JoinTree {
         : this.aliasesIn(output.expression);
     if (expression.kind === 'column') return expression.table === undefined ? [] : [expression.table];
     if (expression.kind === 'star') return expression.table === undefined ? [] : [expression.table];
-    const inside = operandsOf(expression).flatMap((operand) => this.aliasesIn(operand));
-    const text = rawText(expression);
-    return text
-      ? [...inside, ...[...this.byAlias.keys()].filter((alias) => this.isMentioned(alias, text))]
-      : inside;
+    const written = factsOf(expression)?.names ?? [];
+    const mentioned = [...this.byAlias.keys()].filter((alias) =>
+      written.some((name) => this.refersTo(name, alias)),
+    );
+    return [...this.aliasesInOperands(expression), ...mentioned];
+  }
+
+  /** The facts of a node have the names of the literals inside it, each in its right scope. */
+  private aliasesInOperands(expression: Expression, covered = !!factsOf(expression)): string[] {
+    return operandsOf(expression).flatMap((operand) =>
+      covered && operand.kind !== 'column' && operand.kind !== 'star'
+        ? this.aliasesInOperands(operand, true)
+        : this.aliasesIn(operand),
+    );
   }
 
   /** The includes that expressions need joined. */
@@ -185,25 +196,26 @@ export class JoinTree {
     this.root.where = allOf(kept);
   }
 
-  private isMentioned(alias: string, text: string): boolean {
+  /** Whether a name in a literal is a table's own, or that of one of its columns. In doubt it is. */
+  private refersTo({ steps, inSubquery }: WrittenName, alias: string): boolean {
     const node = this.byAlias.get(alias) as TableNode;
     const table = node.request.alias === alias ? node.request : (node.request.through ?? node.request);
-    const name = `(?:${escaped(alias)}|${escaped(table.path || alias)})`;
-    // A subquery that brings in a table of that name means its own.
-    if (new RegExp(`\\b(from|join|as)\\s+["\`[]?${name}(?![\\w.>-])`, 'i').test(text)) return false;
-    if (new RegExp(`(?<![\\w>])${name}["\`\\]]?\\.`, 'i').test(text)) return true;
-    if (node === this.root || /\bselect\b/i.test(text)) return false;
-    const { byField } = this.root.request.definition;
-    return table.definition.stored.some(({ field }) => !byField.has(field) && mentionsBareName(text, field));
+    const spellings = [alias, table.path || alias].map((spelling) => spelling.toLowerCase());
+    // A selected column is `path.attribute` in one pair of quotes, so dots count inside a step as between steps.
+    const dotted = `.${steps.join('.')}`;
+    if (spellings.some((spelling) => dotted.includes(`.${spelling}.`))) return true;
+    if (node === this.root || inSubquery || steps.length > 1) return false;
+    const [name] = steps;
+    const { definition, outputs } = this.root.request;
+    if (hasColumn(definition, name)) return false;
+    // Alone, a table's alias is its whole row, unless a selected expression has that name.
+    const wholeRow = name === spellings[0] && !outputs?.some((output) => output.name?.toLowerCase() === name);
+    return wholeRow || hasColumn(table.definition, name);
   }
 }
 
-function escaped(text: string): string {
-  return text.replace(/[^\w\s]/g, '\\$&');
-}
-
-export function mentionsBareName(text: string, name: string): boolean {
-  return new RegExp(`(?<![\\w.]|\\.["\`[])${escaped(name)}(?!\\w)`, 'i').test(text);
+function hasColumn({ stored }: ModelDefinition, lowerCaseName: string): boolean {
+  return stored.some(({ field }) => field.toLowerCase() === lowerCaseName);
 }
 
 /** The table of a condition that compares one column with values, and so fails where the table has no row. */

@@ -65,6 +65,10 @@ export class JoinWriter {
     return { kind: 'table', table, alias, indexHints, tableHint: this.tableHint };
   }
 
+  private isJoined(node: IncludeNode): boolean {
+    return this.members.has(node) && !node.request.repeatsAlias;
+  }
+
   private rootThrough({ request }: TableNode): Join[] {
     const { through } = request;
     if (!through?.association) return [];
@@ -75,7 +79,7 @@ export class JoinWriter {
   private existenceTests(parent: TableNode): Expression[] {
     const outside = new JoinWriter(new Set(parent.descendants.filter(isCheapToJoin)), this.tableHint);
     return parent.children
-      .filter((child) => child.required && !this.members.has(child))
+      .filter((child) => child.required && !this.isJoined(child))
       .map((child) => outside.hasRows(child));
   }
 
@@ -108,7 +112,7 @@ export class JoinWriter {
   }
 
   private joinsOf(node: IncludeNode): Join[] {
-    if (!this.members.has(node)) return [];
+    if (!this.isJoined(node)) return [];
     const unit = this.unit(node);
     return [
       ...this.unitJoins(node, unit, node.required),
@@ -143,7 +147,7 @@ export class JoinWriter {
     const unit = this.ownUnit(node);
     unit.filters.push(...this.existenceTests(node));
     for (const child of node.children) {
-      if (!this.members.has(child)) continue;
+      if (!this.isJoined(child)) continue;
       if (!child.required) {
         unit.optional.push(child);
         continue;

@@ -8,6 +8,7 @@ import type { Expression } from '../../tree/expressions';
 import type { OrderTerm } from '../../tree/statements';
 import { keyExpression, qualifiedColumn, tableAt, unquoted } from '../columns';
 import { resolveBuilder } from '../expressions';
+import { rawExpression } from '../raw';
 import type { NamedTable, Scope } from '../scope';
 
 const DIRECTION = /^(?:(asc|desc)\b)? *(?:nulls +(first|last))?$/i;
@@ -67,7 +68,7 @@ function resolveSubject(scope: Scope, table: NamedTable, subject: unknown, inclu
   if (subject instanceof Literal && included) {
     // As in Sequelize, a literal after an association is a column of it.
     const prefix = `${scope.bindings.engine.compiler.quoteIdentifier(table.alias ?? '')}.`;
-    return { kind: 'raw', parts: [prefix + String(subject.val)] };
+    return rawExpression(scope.bindings, prefix + String(subject.val));
   }
   if (subject instanceof SequelizeMethod) return resolveBuilder({ ...scope, table }, subject);
   if (isPlainObject(subject) && 'raw' in subject) {

@@ -1,8 +1,7 @@
 import type { Column, Expression } from '../../tree/expressions';
-import { someExpression } from '../../tree/inspect';
+import { factsOf, someExpression } from '../../tree/inspect';
 import type { OrderTerm } from '../../tree/statements';
-import { rawText } from '../aggregates';
-import { type IncludeNode, type JoinTree, mentionsBareName } from './join-tree';
+import type { IncludeNode, JoinTree } from './join-tree';
 import { JoinWriter } from './joins';
 import { findsOneRow } from './resolve';
 import { identityOf } from './roots';
@@ -97,6 +96,6 @@ export function mentionsAlias(terms: readonly Term[], alias: string): boolean {
   const mentions = (node: Expression): boolean =>
     node.kind === 'column'
       ? node.table === undefined && node.name === alias
-      : mentionsBareName(rawText(node), alias);
+      : !!factsOf(node)?.names.some(({ steps }) => steps.length === 1 && steps[0] === alias.toLowerCase());
   return terms.some(({ expression }) => someExpression(expression, mentions));
 }

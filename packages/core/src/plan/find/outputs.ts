@@ -80,8 +80,8 @@ function resolveOutput(scope: Scope, definition: ModelDefinition, entry: unknown
 function typeOfOutput(expression: Expression, standsFor: string | undefined): Output['type'] {
   if (expression.kind === 'column') return expression.type;
   if (expression.kind !== 'function' || !/^(min|max|sum)$/i.test(expression.name)) return undefined;
-  const [folded] = expression.args;
-  if (folded?.kind !== 'column') return undefined;
+  const [folded, ...others] = expression.args;
+  if (folded?.kind !== 'column' || others.length > 0) return undefined;
   const standsIn = folded.name === standsFor && !/sum/i.test(expression.name);
   return standsIn || folded.type?.key === 'BIGINT' ? folded.type : undefined;
 }

@@ -1,9 +1,8 @@
 import type { Capabilities } from '../../dialect/capabilities';
 import { allOf, conjunctsOf } from '../../tree/build';
 import type { Column, Expression } from '../../tree/expressions';
-import { someExpression } from '../../tree/inspect';
 import type { DerivedSource, Select, Selection } from '../../tree/statements';
-import { isWindowed } from '../aggregates';
+import { hasWindow } from '../aggregates';
 import type { IncludeNode, JoinTree } from './join-tree';
 import { JoinWriter, type Rows } from './joins';
 import {
@@ -68,7 +67,7 @@ export class Pager {
     return this.selections.filter(
       ({ expression }) =>
         tree.root.outputs.some((output) => output.expression === expression) &&
-        someExpression(expression, isWindowed) &&
+        hasWindow(expression) &&
         ![...tree.closure(tree.needs([expression]))].some((node) => node.repeats),
     );
   }

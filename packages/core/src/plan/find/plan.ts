@@ -7,7 +7,7 @@ import { allOf } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
 import { someExpression } from '../../tree/inspect';
 import type { OrderTerm, Select } from '../../tree/statements';
-import { isAggregate, startsDistinct } from '../aggregates';
+import { foldsRows, mayAggregate } from '../aggregates';
 import { type IncludeNode, JoinTree, TableNode } from './join-tree';
 import { JoinWriter, type Rows } from './joins';
 import {
@@ -86,9 +86,9 @@ class FindPlanner {
     this.outputs = [root, ...this.tree.includes].flatMap((node) =>
       node.outputs.map(({ expression }) => expression),
     );
-    const distinct = this.outputs.length > 0 && startsDistinct(this.outputs[0]);
-    this.folded =
-      !!request.group || distinct || this.outputs.some((output) => someExpression(output, isAggregate));
+    const selectsColumns =
+      !root.request.outputs || this.outputs.some(({ kind }) => kind === 'column' || kind === 'star');
+    this.folded = !!request.group || !!request.fold || foldsRows(this.outputs, selectsColumns);
     const late = [
       root.where,
       request.having,
@@ -215,7 +215,7 @@ class FindPlanner {
     if (repeating.length === 0 || this.hasRightJoin || request.having) return false;
     if (!this.folded) return true;
     const sortsByAggregate = withoutAliases(this.tree, termsOf(this.tree, request.order ?? [])).some(
-      ({ expression }) => someExpression(expression, isAggregate),
+      ({ expression }) => mayAggregate(expression),
     );
     return (
       !request.flat &&

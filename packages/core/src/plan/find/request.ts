@@ -58,6 +58,8 @@ export interface IncludeRequest extends ParentRequest {
   readonly alwaysJoined?: boolean;
   /** It only narrows its parent: a required include whose rows a `separate` query loads. */
   readonly filterOnly?: boolean;
+  /** A filter with the aliases of another include of its association. It can stand only in a subquery of its own. */
+  readonly repeatsAlias?: boolean;
 }
 
 export interface Page {

@@ -1,5 +1,6 @@
 import { definitionOf, type ModelClass, type ModelDefinition, tableOf } from '../../definition';
 import type { Association } from '../../definition/association';
+import { FILTER } from '../../definition/include-forms';
 import type { Include, IncludedThrough } from '../../definition/includes';
 import { UnsupportedFeatureError } from '../../errors';
 import type { Target } from '../../hydrate/shape';
@@ -15,8 +16,10 @@ import { Bindings, type NamedTable, type Scope } from '../scope';
 import { resolveWhere } from '../where';
 import { TableAliases } from './aliases';
 import { resolveIndexHints, resolveLock, resolvePage, resolveTableHint } from './clauses';
+import { withJsonNumbers } from './json-order';
 import { resolveGroup, resolveOrder } from './order';
 import { resolveAttributes } from './outputs';
+import { escapeRepeatedValues } from './repeated-values';
 import type {
   FindRequest,
   IncludeRequest,
@@ -64,7 +67,8 @@ export function resolveFind(
   mode?: FindMode,
 ): ResolvedFind {
   const resolver = new FindResolver(model, options, mode);
-  const request = resolver.resolve(includes);
+  const request = withJsonNumbers(resolver.bindings.engine, resolver.resolve(includes));
+  escapeRepeatedValues(request, resolver.bindings.values);
   return { request, bindings: resolver.bindings, targets: resolver.targets, separate: resolver.separate };
 }
 
@@ -133,14 +137,16 @@ class FindResolver {
     through: IncludedThrough | undefined,
     includes: readonly Include[],
   ): void {
-    const alias = this.aliases.take(path === '' ? model.name : path.replaceAll('.', '->'));
+    const alias =
+      this.tables.get(path)?.alias ??
+      this.aliases.take(path === '' ? model.name : path.replaceAll('.', '->'));
     this.tables.set(path, { definition: definitionOf(model), alias });
     if (through && !includes.some(({ as }) => as === through.as))
       this.name(below(path, through.as), through.model, undefined, []);
     else if (through) this.name(below(path, `${through.as}~`), through.model, undefined, []);
     for (const include of includes) {
       if (isJoined(include))
-        this.name(below(path, include.as), include.model, include.through, include.include);
+        this.name(below(path, include.association.as), include.model, include.through, include.include);
     }
   }
 
@@ -181,7 +187,7 @@ class FindResolver {
     const hidden =
       path !== '' && (this.mode?.fold !== undefined || this.options.includeIgnoreAttributes === false);
     const { outputs, names } = resolveAttributes(scope, definition, hidden ? [] : options.attributes);
-    const include = includes.length > 0 ? includes : undefined;
+    const include = includes.length > 0 ? includes.filter((each) => !each[FILTER]) : undefined;
     const target =
       this.targets.push({
         model,
@@ -204,7 +210,9 @@ class FindResolver {
   ): ParentRequest {
     const table = this.table(path, model, options, includes, extra);
     if (!through && includes.length === 0) return table;
-    const joined = includes.filter(isJoined).map((include) => this.include(below(path, include.as), include));
+    const joined = includes
+      .filter(isJoined)
+      .map((include) => this.include(below(path, include.association.as), include));
     const wantedKeys = includes
       .filter((include) => include.separate && !this.mode?.fold)
       .map((include) => this.wantKeys(path, include));
@@ -242,11 +250,14 @@ class FindResolver {
     }
     const scope = this.scopeAt(path);
     const on = resolveWhere(scope, include.on);
+    const repeatsAlias = !!include[FILTER];
+    const alreadyOrdered = this.includeOrder.length;
     if (!separate) this.noteOrder(scope, include.order);
     const alreadySeparate = this.separate.length;
     const request = this.parent(path, include.model, include, include.through, include.include);
     // The include's own query loads whatever is below it.
-    if (separate) this.separate.length = alreadySeparate;
+    if (separate || repeatsAlias) this.separate.length = alreadySeparate;
+    if (repeatsAlias) this.includeOrder.length = alreadyOrdered;
     return Object.assign(request, {
       association,
       required,
@@ -258,7 +269,8 @@ class FindResolver {
         include.or && include.paranoid !== false ? notDeleted(scope) : undefined,
       ]),
       alwaysJoined: separate === false,
-      filterOnly: !!separate,
+      filterOnly: !!separate || repeatsAlias,
+      repeatsAlias,
     });
   }
 

@@ -1,43 +1,21 @@
-export interface SqlToken {
-  /** A `name` is a quoted identifier. */
-  readonly kind: 'word' | 'name' | 'string' | 'number' | 'symbol';
-  /** Without the quotes of a name or a string. */
-  readonly value: string;
-  /** Where it is in the text. */
-  readonly start: number;
-  readonly end: number;
-}
+import { STANDARD_SYNTAX, type Syntax } from '../../dialect/syntax';
+import { type SqlToken, tokenize } from '../../dialect/tokens';
 
-const SPACE = String.raw`\s+|--[^\n]*|/\*[^]*?(?:\*/|$)`;
-const STRING = `'(?:[^']|'')*'`;
-const NAME = '"(?:[^"]|"")*"|`(?:[^`]|``)*`';
-const BRACKETED_NAME = String.raw`\[(?:[^\]]|\]\])*\]`;
-const NUMBER = String.raw`0[xX][\da-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?`;
-const WORD = String.raw`[\w\u0080-\uffff][\w$\u0080-\uffff]*`;
+export type { SqlToken };
 
-const tokenPattern = (name: string): RegExp =>
-  new RegExp(`(?:${SPACE})|(${STRING})|(${name})|(${NUMBER})|(${WORD})|(::|<>|!=|[^])`, 'g');
-const WITH_BRACKETS = tokenPattern(`${NAME}|${BRACKETED_NAME}`);
-const WITHOUT_BRACKETS = tokenPattern(NAME);
-
-function unquote(quoted: string): string {
-  const closing = quoted.at(-1)!;
-  return quoted.slice(1, -1).replaceAll(closing + closing, closing);
-}
+const WITHOUT_BRACKETS: Syntax = {
+  ...STANDARD_SYNTAX,
+  identifierQuotes: [...STANDARD_SYNTAX.identifierQuotes, ['`', '`']],
+  commentsSpanReturns: true,
+};
+const WITH_BRACKETS: Syntax = {
+  ...WITHOUT_BRACKETS,
+  identifierQuotes: [...WITHOUT_BRACKETS.identifierQuotes, ['[', ']']],
+};
 
 /** Splits SQL that a catalogue holds, leaving out space and comments. `brackets` makes `[x]` a name. */
 export function sqlTokens(sql: string, brackets = true): SqlToken[] {
-  const tokens: SqlToken[] = [];
-  for (const match of sql.matchAll(brackets ? WITH_BRACKETS : WITHOUT_BRACKETS)) {
-    const [source, string, name, number, word, symbol] = match;
-    const place = { start: match.index, end: match.index + source.length };
-    if (string) tokens.push({ kind: 'string', value: unquote(string), ...place });
-    else if (name) tokens.push({ kind: 'name', value: unquote(name), ...place });
-    else if (number) tokens.push({ kind: 'number', value: number, ...place });
-    else if (word) tokens.push({ kind: 'word', value: word, ...place });
-    else if (symbol) tokens.push({ kind: 'symbol', value: symbol, ...place });
-  }
-  return tokens;
+  return tokenize(sql, brackets ? WITH_BRACKETS : WITHOUT_BRACKETS);
 }
 
 /** Whether a token is this keyword, given in upper case, or this symbol. */

@@ -64,6 +64,10 @@ function drawLink(choose, tables, at) {
 
 const isMany = (link) => link.kind.endsWith('Many');
 
+/** Numbers that choose how a column is written as SQL, and the text around it. See drawn-sql.js. */
+const drawWriting = (choose) =>
+  choose.chance(0.3) ? { form: choose.below(1000), noise: choose.below(1000) } : undefined;
+
 /** A condition on columns of some paths. The root's path is empty. */
 function drawCondition(choose, paths, depth = 0) {
   if (depth < 2 && choose.chance(0.4)) {
@@ -84,7 +88,7 @@ function drawCondition(choose, paths, depth = 0) {
     substring: () => choose.one(['_', '%', 'm', '$1', '?']),
   };
   const value = (values[operator === 'notIn' ? 'in' : operator] ?? (() => choose.one(VALUES[column])))();
-  return { path: choose.one(paths), column, operator, value };
+  return { path: choose.one(paths), column, operator, value, written: drawWriting(choose) };
 }
 
 function drawIncludes(choose, world, table, path, depth) {
@@ -95,9 +99,11 @@ function drawIncludes(choose, world, table, path, depth) {
     const own = path ? `${path}.${link.as}` : link.as;
     const separate = isMany(link) && choose.chance(0.15);
     const where = choose.chance(0.25) ? drawCondition(choose, ['']) : undefined;
+    const includes = drawIncludes(choose, world, link.target, own, depth + 1);
     return {
       link,
       path: own,
+      hidden: !separate && includes.length === 0 && choose.chance(0.2),
       separate,
       where,
       required: choose.chance(0.25),
@@ -107,7 +113,7 @@ function drawIncludes(choose, world, table, path, depth) {
           ? { path: '', column: 'size', operator: 'gte', value: 1 }
           : undefined,
       ...(separate && { order: [drawTerm(choose, ''), ...keyTerms(link.target, '')], ...drawPage(choose) }),
-      includes: drawIncludes(choose, world, link.target, own, depth + 1),
+      includes,
     };
   });
 }
@@ -124,6 +130,7 @@ const drawTerm = (choose, path) => ({
   path,
   column: choose.one(['size', 'size', 'id']),
   descending: choose.chance(0.5),
+  written: drawWriting(choose),
 });
 const keyTerms = (table, path) => table.key.map((column) => ({ path, column, descending: false }));
 const drawPage = (choose) => ({
@@ -149,6 +156,7 @@ function drawQuery(choose, world) {
     sortsChildren,
     withDeleted: choose.chance(0.2),
     narrow: choose.chance(0.3),
+    label: drawWriting(choose),
     ...drawPage(choose),
   };
 }
