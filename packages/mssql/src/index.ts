@@ -3,6 +3,7 @@ import { CAPABILITIES } from './capabilities';
 import { MssqlCompiler } from './compile/query-compiler';
 import { MssqlSessionCompiler } from './compile/session-compiler';
 import { TediousDriver } from './driver';
+import { joinOptions } from './driver/tls';
 import { createSchemaSupport } from './schema';
 import { createTypes } from './types';
 
@@ -27,6 +28,7 @@ export const dialect: Dialect = {
   createCompiler: (context) => new MssqlCompiler(context),
   createSessionCompiler: (context, compiler) => new MssqlSessionCompiler(context, compiler),
   createDriver: () => new TediousDriver(),
+  joinOptions,
   createSchemaSupport,
 };
 

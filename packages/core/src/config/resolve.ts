@@ -1,6 +1,7 @@
 import type { Dialect } from '../dialect/dialect';
 import type { ConnectionConfig } from '../dialect/driver';
 import { loadDialect } from '../dialect/load';
+import { joinTlsOptions, optionsWithSsl } from '../dialect/tls';
 import { listOf } from '../support/objects';
 import {
   type Config,
@@ -37,10 +38,18 @@ function withUrl(url: string, given: Options): Arguments {
   const scheme = schemeOf(url);
   // A dialect given as a value stands whatever the scheme, since it may have no package to be found by.
   const dialect = typeof given.dialect === 'object' ? given.dialect : scheme;
+  const loaded = loadDialect(dialect);
   const { database, username, password, dialectOptions, ...address } =
-    loadDialect(dialect).parseUrl?.(url) ?? parseServerUrl(url);
+    loaded.parseUrl?.(url) ?? parseServerUrl(url);
   const options = { ...given, ...address, dialect } as Options;
-  if (dialectOptions) options.dialectOptions = { ...given.dialectOptions, ...dialectOptions };
+  if (dialectOptions) {
+    const stated = 'ssl' in dialectOptions ? optionsWithSsl(given as ConnectionConfig) : given.dialectOptions;
+    options.dialectOptions = (loaded.joinOptions ?? joinTlsOptions)(
+      { ...stated },
+      dialectOptions,
+      'stricter',
+    );
+  }
   return { credentials: { database, username, password }, options };
 }
 
@@ -113,9 +122,15 @@ export function resolveOptions({ credentials, options: given }: Arguments): {
 }
 
 /** The settings of one server of `replication`, over the instance's own. */
-export function serverConfig(base: ConnectionConfig, server: ServerOptions | string): ConnectionConfig {
+export function serverConfig(
+  base: ConnectionConfig,
+  server: ServerOptions | string,
+  { joinOptions = joinTlsOptions }: Dialect,
+): ConnectionConfig {
   const own = typeof server === 'string' ? parseServerUrl(server) : server;
-  const stated = Object.entries(own).filter(([, value]) => value !== undefined);
-  const dialectOptions = { ...base.dialectOptions, ...own.dialectOptions };
+  const stated = Object.entries(own).filter(
+    ([name, value]) => value !== undefined && !(name === 'ssl' && value === null),
+  );
+  const dialectOptions = joinOptions({ ...base.dialectOptions }, { ...own.dialectOptions }, 'later');
   return { ...base, ...Object.fromEntries(stated), dialectOptions };
 }

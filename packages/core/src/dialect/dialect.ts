@@ -5,6 +5,7 @@ import type { SessionCompiler } from '../compile/session-compiler';
 import type { Capabilities } from './capabilities';
 import type { ConnectionConfig, Driver } from './driver';
 import type { Syntax } from './syntax';
+import type { joinTlsOptions } from './tls';
 import type { DialectTypes } from './types';
 
 /** The options of a Sequelize instance that bear on SQL and values. They are read when used. */
@@ -63,6 +64,11 @@ export interface Dialect {
   readonly maintenanceDatabase?: string;
   /** Reads a URL that is not `scheme://user:password@host:port/database`, such as a file's. */
   parseUrl?(url: string): ConnectionConfig;
+  /**
+   * Lays a URL's parameters, or the options of one server of `replication`, over `dialectOptions`. Without it,
+   * `joinTlsOptions` does.
+   */
+  joinOptions?: typeof joinTlsOptions;
   /** Called when schema work first needs it. */
   createSchemaSupport(context: DialectContext, compiler: QueryCompiler): SchemaSupport;
 }

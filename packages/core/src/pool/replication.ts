@@ -61,7 +61,9 @@ export class ReplicatedSource implements ConnectionSource {
 
   constructor(engine: Engine, { write, read, recheck = 5000 }: ReplicationOptions) {
     const configs = (servers: ReplicationOptions['write']) => () =>
-      listOf(servers).map((server) => serverConfig(engine.sequelize.config, server));
+      listOf(servers).map((server) =>
+        serverConfig(engine.sequelize.config, server, engine.sequelize.dialect),
+      );
     this.primary = new ServerPool(new Connector(engine, configs(write)));
     this.replicas = listOf(read).map(
       (server) => new Replica(new Connector(engine, configs(server), 'replica'), recheck),

@@ -1,5 +1,6 @@
-import type { ConnectionConfig } from '@rowan-orm/core/dialect';
+import { type ConnectionConfig, optionsWithSsl } from '@rowan-orm/core/dialect';
 import type { ConnectionConfiguration, ConnectionOptions } from 'tedious';
+import { nestedOptions, withTls } from './tls';
 
 type DialectOptions = Readonly<Record<string, unknown>>;
 
@@ -11,17 +12,20 @@ const ROW_SHAPE_OPTIONS = ['useColumnNames', 'camelCaseColumns', 'columnNameRepl
 
 /** A URL gives every option as text. */
 function typed(name: string, value: unknown): unknown {
+  if (typeof value === 'boolean' && TEXT_OPTIONS.has(name)) return String(value);
   if (typeof value !== 'string' || TEXT_OPTIONS.has(name)) return value;
   if (value === 'true' || value === 'false') return value === 'true';
   return /^\d+$/.test(value) ? Number(value) : value;
 }
 
+function flatOptions(dialectOptions: DialectOptions): DialectOptions {
+  const { options: _options, authentication: _authentication, domain: _domain, ...flat } = dialectOptions;
+  return Object.fromEntries(Object.entries(flat).map(([name, value]) => [name, typed(name, value)]));
+}
+
 /** Sequelize 6 nests tedious's options under `options`. Sequelize 4 and URLs give them flat. */
 export function tediousOptions(dialectOptions: DialectOptions = {}): ConnectionOptions {
-  const { options, authentication: _authentication, domain: _domain, ...flat } = dialectOptions;
-  const nested = (typeof options === 'string' ? JSON.parse(options) : options) as DialectOptions | undefined;
-  const given = Object.entries(flat).map(([name, value]) => [name, typed(name, value)]);
-  return { ...(Object.fromEntries(given) as ConnectionOptions), ...nested };
+  return { ...flatOptions(dialectOptions), ...nestedOptions(dialectOptions) };
 }
 
 function authenticationOf({ username, password, dialectOptions = {} }: ConnectionConfig): unknown {
@@ -33,7 +37,8 @@ function authenticationOf({ username, password, dialectOptions = {} }: Connectio
 }
 
 export function tediousConfig(config: ConnectionConfig): ConnectionConfiguration {
-  const given = tediousOptions(config.dialectOptions);
+  const stated = optionsWithSsl(config);
+  const given: ConnectionOptions = withTls(flatOptions(stated), nestedOptions(stated));
   const refused = ROW_SHAPE_OPTIONS.find((name) => given[name]);
   if (refused) {
     throw new TypeError(

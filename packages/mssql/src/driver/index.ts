@@ -4,6 +4,7 @@ import { tediousConfig } from './config';
 import { type Library, MssqlConnection } from './connection';
 import { describeError, principalError, type TediousError } from './errors';
 import { createBinder } from './parameters';
+import { insistOnTls } from './tls';
 
 function loadLibrary(chosen: unknown): Library {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, and Jest has no import()
@@ -24,7 +25,10 @@ export class TediousDriver implements Driver {
 
   async connect(config: ConnectionConfig): Promise<Connection> {
     const library = (this.library ??= loadLibrary(config.dialectModule));
-    const native = new library.tedious.Connection(tediousConfig(config));
+    const settings = tediousConfig(config);
+    const native = new library.tedious.Connection(settings);
+    const { encrypt, trustServerCertificate } = settings.options!;
+    if (encrypt === true || (encrypt === undefined && !trustServerCertificate)) insistOnTls(native);
     const connection = new MssqlConnection(native, library);
     try {
       await new Promise<void>((resolve, reject) => {

@@ -1,4 +1,12 @@
-import type { ConnectionConfig, Converter } from '@rowan-orm/core/dialect';
+import {
+  type ConnectionConfig,
+  type Converter,
+  joinTlsOptions,
+  type OptionKinds,
+  optionsWithSsl,
+  typedOptions,
+} from '@rowan-orm/core/dialect';
+import type { TlsPlan } from './tls';
 
 // All that differs between the two client libraries. The rest of the driver is written against these.
 
@@ -54,6 +62,7 @@ export interface Link {
 }
 
 export interface LinkOptions {
+  readonly tls: TlsPlan;
   /** The most prepared statements to keep. */
   readonly statementLimit: number;
   /** Reads a DATETIME's text. */
@@ -72,10 +81,59 @@ export interface Client {
   rawMetadata(data: unknown, columns: unknown): unknown;
 }
 
+const OPTION_KINDS: OptionKinds = {
+  text: [
+    'charset',
+    'collation',
+    'database',
+    'user',
+    'password',
+    'password1',
+    'password2',
+    'password3',
+    'timezone',
+    'host',
+    'socketPath',
+  ],
+  numbers: [
+    'connectTimeout',
+    'keepAliveDelay',
+    'keepAliveInitialDelay',
+    'maxAllowedPacket',
+    'maxPreparedStatements',
+    'prepareCacheLength',
+    'queryTimeout',
+    'socketTimeout',
+  ],
+  code: [
+    'authPlugins',
+    'authSwitchHandler',
+    'infileStreamFactory',
+    'isServer',
+    'logger',
+    'passwordSha1',
+    'pool',
+    'queryFormat',
+    'stream',
+  ],
+};
+
+/** `dialectOptions`, with what `mysql2`'s option `uri` says of TLS, which that library would pass over. */
+export function statedOptions(config: ConnectionConfig): Record<string, unknown> {
+  const options = optionsWithSsl(config);
+  if (typeof options.uri !== 'string') return options;
+  const parameters = [...new URLSearchParams(options.uri.split('?')[1])];
+  return joinTlsOptions(
+    options,
+    Object.fromEntries(parameters.filter(([name]) => /ssl|tls/i.test(name))),
+    'stricter',
+  );
+}
+
 /** The options that both libraries spell alike. */
-export function commonOptions(config: ConnectionConfig): Record<string, unknown> {
-  const { host, port, database, username, password, ssl, dialectOptions = {} } = config;
-  const given = Object.entries(dialectOptions).map(([name, value]) => [
+export function commonOptions(config: ConnectionConfig, { others }: TlsPlan): Record<string, unknown> {
+  const { host, port, database, username, password } = config;
+  const given = Object.entries(others).map(([name, value]): [string, unknown] => [
     name,
     // A URL's parameters are text, and the libraries would take 'false' for true.
     value === 'true' || value === 'false' ? value === 'true' : value,
@@ -83,13 +141,12 @@ export function commonOptions(config: ConnectionConfig): Record<string, unknown>
   return {
     supportBigNumbers: true,
     connectTimeout: 10_000,
-    ...(ssl ? { ssl } : {}),
     host,
     port: port === undefined ? undefined : Number(port),
     database: database ?? undefined,
     user: username ?? undefined,
     password: password ?? undefined,
-    ...Object.fromEntries(given),
+    ...typedOptions(Object.fromEntries(given), OPTION_KINDS),
     namedPlaceholders: false,
     nestTables: false,
   };

@@ -6,12 +6,13 @@ import {
   offsetMinutes,
 } from '@rowan-orm/core/dialect';
 import { plainBackslashSyntax, syntax } from '../syntax';
-import { escapeString } from '../types/escape';
-import type { Client } from './client';
+import { type Client, type Link, type LinkOptions, statedOptions } from './client';
 import { dateReader } from './columns';
 import { MysqlConnection, type ServerFacts } from './connection';
-import { describeError, isUnknownTimeZone } from './errors';
+import { describeError } from './errors';
 import { shapeRaw } from './raw';
+import { timeZoneSetter } from './time-zone';
+import { lacksTls, planTls } from './tls';
 
 /** A server's 151 connections can each keep this many within its default limit of 16,382. */
 const DEFAULT_STATEMENTS = 100;
@@ -32,18 +33,24 @@ async function factsOf(connection: MysqlConnection): Promise<ServerFacts> {
   };
 }
 
-/** A server knows zones by name only if their tables were loaded. Otherwise it gets the zone's present offset. */
-async function setTimeZone(connection: MysqlConnection, timezone: string, offset: string): Promise<void> {
-  const set = (zone: string): Promise<unknown> => connection.ask(`SET time_zone = ${escapeString(zone)}`);
-  await set(timezone.includes('/') ? timezone : offset).catch((error: Error) => {
-    if (!isUnknownTimeZone(error)) throw error;
-    return set(offset);
-  });
+async function openLink(client: Client, config: ConnectionConfig, options: LinkOptions): Promise<Link> {
+  const { tls } = options;
+  if (!tls.optional) return await client.open(config, options);
+  let link: Link | undefined;
+  try {
+    // The end of a first try that failed is no news about the second.
+    link = await client.open(config, { ...options, onLost: (error) => link && options.onLost(error) });
+    return link;
+  } catch (error) {
+    if (!lacksTls(error as Error)) throw error;
+    return await client.open(config, { ...options, tls: { ...tls, ssl: undefined, checksName: undefined } });
+  }
 }
 
 /** MySQL or MariaDB through one client library, which is loaded with the first connection. */
 export function createDriver(context: DialectContext, client: Client): Driver {
   const readDate = dateReader(context);
+  const setTimeZone = timeZoneSetter();
   let backslashEscapes = true;
 
   async function connect(config: ConnectionConfig, abandoned: AbortSignal): Promise<MysqlConnection> {
@@ -51,7 +58,8 @@ export function createDriver(context: DialectContext, client: Client): Driver {
     const statementLimit = preparedStatements === true ? DEFAULT_STATEMENTS : Number(preparedStatements);
     const offset = formatOffset(offsetMinutes(timezone, Date.now()));
     let connection: MysqlConnection | undefined = undefined;
-    const link = await client.open(config, {
+    const link = await openLink(client, config, {
+      tls: planTls(statedOptions(config)),
       statementLimit,
       readDate,
       offset,

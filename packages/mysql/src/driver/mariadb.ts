@@ -15,6 +15,7 @@ import {
   type RowListener,
 } from './client';
 import { describeColumns, floatReader, readJson, TYPE } from './columns';
+import type { TlsPlan } from './tls';
 
 interface Field {
   readonly columnType: number;
@@ -149,13 +150,19 @@ class MariadbLink implements Link {
   }
 }
 
+/** Without `host`, Node would compare the certificate of a server at an IP address with `localhost`. */
+function sslOf({ ssl, checksName }: TlsPlan, host: string | undefined): object | undefined {
+  if (checksName === undefined) return ssl;
+  return checksName ? { host, ...ssl } : { ...ssl, checkServerIdentity: () => undefined };
+}
+
 export const mariadbClient: Client = {
   async open(config, options) {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, to keep start-up quick
     const library = (config.dialectModule ?? require('mariadb')) as {
       createConnection(options: object): Promise<Native>;
     };
-    const { socketPath, ...given } = commonOptions(config);
+    const { socketPath, ...given } = commonOptions(config, options.tls);
     let socket: Socket | undefined;
     const stream = (): Socket =>
       (socket = socketPath
@@ -172,6 +179,7 @@ export const mariadbClient: Client = {
       // Pipelined, the library sends EXECUTE before it knows that PREPARE worked, and throws outside any promise.
       pipelining: false,
       ...given,
+      ssl: sslOf(options.tls, given.host as string | undefined),
       metaAsArray: false,
     });
     native.on('error', options.onLost);

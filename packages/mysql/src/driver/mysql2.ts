@@ -144,7 +144,8 @@ export const mysql2Client: Client = {
   open(config, options) {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, to keep start-up quick
     const library = (config.dialectModule ?? require('mysql2')) as typeof Mysql2;
-    const given = commonOptions(config);
+    const given = commonOptions(config, options.tls);
+    const { ssl, checksName } = options.tls;
     const native = library.createConnection({
       timezone: options.offset,
       keepAliveInitialDelay: 10_000,
@@ -153,7 +154,10 @@ export const mysql2Client: Client = {
       // Core gives each error the caller's stack, so the library need not take one for every statement.
       trace: false,
       ...given,
+      ssl: (checksName ? { ...ssl, verifyIdentity: true } : ssl) as Mysql2.SslOptions | undefined,
     }) as unknown as Native;
+    // The library does not tell Node an IP address, so the certificate would be compared with `localhost`.
+    if (checksName) Object.assign(native.stream, { _host: given.host });
     options.abandoned.addEventListener('abort', () => native.stream.destroy());
     return new Promise((resolve, reject) => {
       native.on('error', (error: Error) => {

@@ -1,44 +1,59 @@
-import type { ConnectionConfig, DialectContext, DialectSettings, Driver } from '@rowan-orm/core/dialect';
+import {
+  type ConnectionConfig,
+  type DialectContext,
+  type DialectSettings,
+  type Driver,
+  joinTlsOptions,
+  type OptionKinds,
+  optionsWithSsl,
+  typedOptions,
+} from '@rowan-orm/core/dialect';
 import type * as pg from 'pg';
 import { escapeString } from '../types/escape';
 import { createTypeParsers, type ParserSource, type TypeParsers } from '../types/parsers';
 import { PostgresConnection } from './connection';
+import { insistOnChannelBinding, withTls } from './tls';
 
 type Library = typeof pg;
 
-const TLS_PARAMETERS = ['sslmode', 'sslcert', 'sslkey', 'sslrootcert', 'uselibpqcompat'];
+const OPTION_KINDS: OptionKinds = {
+  text: [
+    'application_name',
+    'fallback_application_name',
+    'client_encoding',
+    'options',
+    'database',
+    'user',
+    'password',
+  ],
+  numbers: ['connectionTimeoutMillis', 'keepAliveInitialDelayMillis', 'query_timeout'],
+  code: ['connection', 'Promise', 'stream'],
+};
 const DEFAULT_STATEMENTS = 256;
 
 /* eslint-disable @typescript-eslint/no-require-imports -- loaded on first use, to keep start-up quick */
 const loadPg = (): Library => require('pg') as Library;
-const loadUrlParser = (): { parse(url: string): { ssl?: unknown } } => require('pg-connection-string');
+const loadUrlParser = (): { parse(url: string): Record<string, unknown> } => require('pg-connection-string');
 /* eslint-enable @typescript-eslint/no-require-imports */
 
-/** `sslmode` and its kin mean what they mean in a URL for `pg`. */
-function tlsOf({ ssl, dialectOptions = {} }: ConnectionConfig): unknown {
-  const given = TLS_PARAMETERS.filter((name) => dialectOptions[name] !== undefined);
-  if (typeof dialectOptions.ssl === 'object' || given.length === 0) return dialectOptions.ssl ?? ssl;
-  const query = new URLSearchParams(
-    given.map((name): [string, string] => [name, String(dialectOptions[name])]),
-  );
-  return loadUrlParser().parse(`postgres://localhost/?${query}`).ssl;
-}
-
-function clientConfig(config: ConnectionConfig, types: TypeParsers): pg.ClientConfig {
-  const { host, port, database, username, password, dialectOptions } = config;
-  return {
+function clientOptions(config: ConnectionConfig): Record<string, unknown> {
+  const { host, port, database, username, password } = config;
+  const { connectionString, ...given } = typedOptions(optionsWithSsl(config), OPTION_KINDS);
+  const options = {
     // Without these probes, a connection whose server has vanished would wait for ever.
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
-    ...dialectOptions,
+    ...given,
     host,
     port: port === undefined ? undefined : Number(port),
-    database: database ?? dialectOptions?.database,
-    user: username ?? dialectOptions?.user,
-    password: password ?? dialectOptions?.password,
-    ssl: tlsOf(config),
-    types,
-  } as pg.ClientConfig;
+    database: database ?? given.database,
+    user: username ?? given.user,
+    password: password ?? given.password,
+  };
+  if (!connectionString) return options;
+  // Left to `pg`, it would replace the TLS settings unseen.
+  const parts = typedOptions(loadUrlParser().parse(connectionString as string), OPTION_KINDS);
+  return joinTlsOptions(options, parts, 'stricter');
 }
 
 /** The statements that prepare a new session for Rowan's parsers and the application's options. */
@@ -71,8 +86,10 @@ export function connector(context: DialectContext): Driver['connect'] {
     if (!library) throw new Error('The option native needs another package. Run: npm install pg-native');
     parsers ??= createTypeParsers(context, whole.types as ParserSource);
 
-    const client = new library.Client(clientConfig(config, parsers));
+    const { options, mustBind } = withTls(clientOptions(config), !!settings.native);
+    const client = new library.Client({ ...options, types: parsers } as pg.ClientConfig);
     const connection = new PostgresConnection(client, parsers);
+    if (mustBind) insistOnChannelBinding(connection.native);
     abandoned.addEventListener('abort', () => connection.destroy());
     try {
       await client.connect();

@@ -1,4 +1,5 @@
 export { HarnessError, NoDatabaseError } from '../harness-error';
+export { type Certificates, makeCertificates } from './certificates';
 export { onExit, temporaryFolder, type TemporaryFolder } from './clean-up';
 export type { Address, Database, LocalOptions, LocalServer, ServerKind } from './database';
 export {

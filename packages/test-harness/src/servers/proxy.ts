@@ -5,6 +5,8 @@ import { type Address, LOOPBACK } from './database';
 /** A relay on loopback between a client and a test's database, for making the network fail. */
 export interface FaultyProxy {
   readonly address: { host: string; port: number };
+  /** The first bytes that the client sent on each connection. */
+  readonly openings: readonly Buffer[];
   /** Breaks every connection. */
   cut(): void;
   /** Lets the next statement reach the server, and breaks the connection in place of the answer. */
@@ -21,6 +23,7 @@ export interface FaultyProxy {
 /** Starts a relay to a server, which a test can make fail. */
 export async function startProxy({ host, port }: Pick<Address, 'host' | 'port'>): Promise<FaultyProxy> {
   const sockets = new Set<Socket>();
+  const openings: Buffer[] = [];
   let mode: 'relay' | 'stall' | 'refuse' | 'loseAnswer' = 'relay';
 
   const cut = (): void => sockets.forEach((socket) => socket.destroy());
@@ -42,6 +45,7 @@ export async function startProxy({ host, port }: Pick<Address, 'host' | 'port'>)
   };
   const server = createServer((client) => {
     if (mode === 'refuse') return void client.destroy();
+    client.once('data', (bytes: Buffer) => openings.push(bytes));
     const upstream = connect(port!, host);
     relay(client, upstream, false);
     relay(upstream, client, true);
@@ -50,6 +54,7 @@ export async function startProxy({ host, port }: Pick<Address, 'host' | 'port'>)
 
   return {
     address: { host: LOOPBACK, port: (server.address() as AddressInfo).port },
+    openings,
     cut,
     loseNextAnswer: () => void (mode = 'loseAnswer'),
     stall: () => void (mode = 'stall'),
