@@ -24,7 +24,7 @@ export * from './dialect/statement-cache';
 export * from './dialect/syntax';
 export * from './dialect/tls';
 export * from './dialect/types';
-export { engineOf } from './engine/engine';
+export { engineOf } from './loaded-dialect/engine';
 export * from './errors';
 export * from './schema/contract';
 export * from './support/date-text';

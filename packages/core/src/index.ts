@@ -4,9 +4,9 @@ import { DataTypes } from './data-types';
 export { Sequelize, Sequelize as default } from './sequelize';
 export { Model } from './model';
 export * from './typing';
-export type { SqlAndParameters } from './operation/find';
+export type { SqlAndParameters } from './operation/read/find';
 export type { DeferrableKind, DeferrableRule } from './language/deferrable';
-export type { Page } from './operation/paginate';
+export type { Page } from './operation/read/paginate';
 export { Transaction } from './transaction';
 export { QueryInterface } from './query-interface';
 export type * from './query-interface';
@@ -66,12 +66,12 @@ export const {
 
 export type { Config, Options, PoolOptions, ReplicationOptions, ServerOptions } from './config/options';
 export type { ISOLATION_LEVELS, LOCK, TRANSACTION_TYPES } from './constants';
-export type { PoolEvent, QueryEvent, TransactionEvent } from './engine/diagnostics';
+export type { PoolEvent, QueryEvent, TransactionEvent } from './statement/diagnostics';
 export type { RunningQuery } from './execute/observe';
-export type { Logging, QueryOptions, RawQueryOptions, RetryOptions } from './engine/query-options';
+export type { Logging, QueryOptions, RawQueryOptions, RetryOptions } from './statement/query-options';
 export type { StreamOptions } from './execute/stream';
 export type { ConnectionRequest, PoolStatistics } from './pool/connection-source';
 export type { RawSql } from './raw/raw-query';
-export type { DropOptions } from './schema/drop';
-export type { SyncOptions } from './schema/sync';
+export type { DropOptions } from './schema/apply/drop';
+export type { SyncOptions } from './schema/apply/sync';
 export type { TransactionOptions } from './transactions/options';

@@ -5,9 +5,9 @@ export { DataTypes, isComputedDefault, normalizeDataType, resolveDefault, typeOf
 export { pluralize, singularize } from './definition/naming';
 export { STANDARD_SYNTAX } from './dialect/syntax';
 export * as errors from './errors';
-export { ShapeMap, shapeOf } from './plan/shape-map';
+export { ShapeMap, shapeOf } from './plan/cache/shape-map';
 export { clipName, fitName } from './schema/names';
-export { inDependencyOrder } from './schema/order';
-export { dataLossOf } from './schema/summary';
-export { parseWrittenType } from './schema/written-type';
+export { inDependencyOrder } from './schema/dependency-order';
+export { dataLossOf } from './schema/diff/summary';
+export { parseWrittenType } from './schema/describe/written-type';
 export { formatDateTime, formatDay, formatTimestamp, parseDateTime, readClock } from './support/date-text';

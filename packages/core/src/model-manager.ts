@@ -1,5 +1,5 @@
 import type { ModelClass } from './definition';
-import { modelsInDependencyOrder } from './schema/model-tables';
+import { modelsInDependencyOrder } from './schema/describe/model-tables';
 import { put } from './support/objects';
 
 /** The models of a Sequelize instance, in the order of their definition. */

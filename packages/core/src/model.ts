@@ -15,8 +15,8 @@ import { MODEL } from './definition/model-class';
 import { addScope, withSchema, withScopes } from './definition/scopes';
 import { mergeAttributes, refreshAttributes, removeAttribute } from './definition/state';
 import { qualifiedTable } from './definition/table';
-import { engineOf } from './engine/engine';
-import type { QueryOptions } from './engine/query-options';
+import { engineOf } from './loaded-dialect/engine';
+import type { QueryOptions } from './statement/query-options';
 import { MODEL_HOOKS } from './hooks/hook-types';
 import {
   addHook,
@@ -30,27 +30,34 @@ import {
 import { changedKeys, isChanged, markChanged, previousValue, previousValues } from './instance/changes';
 import { isSameRow, isSoftDeleted, rowCondition } from './instance/identity';
 import { type BuildOptions, LOADED } from './instance/options';
-import { getDataValue, getValue, getValues, toJson } from './instance/read';
-import { fillInstance, setDataValue, settleBuildOptions, setValue, setValues } from './instance/write';
+import { getDataValue, getValue, getValues, toJson } from './instance/get-values';
+import { fillInstance, setDataValue, settleBuildOptions, setValue, setValues } from './instance/set-values';
 import type { SequelizeMethod } from './language/builders';
 import { FORMER_HOOK_NAMES } from './legacy/hooks';
 import { defineFormerModelMethods, type FormerRowMethods } from './legacy/model-aliases';
-import { aggregate, count } from './operation/aggregate';
-import { bulkCreate } from './operation/bulk-create';
-import { bulkDestroy, bulkRestore, destroyInstance, restoreInstance } from './operation/destroy';
-import { findAll, findAndCountAll, findByPk, findOne, type SqlAndParameters, toSql } from './operation/find';
-import { findOrBuild, findOrCreate } from './operation/find-or-create';
-import { increment, incrementInstance } from './operation/increment';
-import { type Page, paginate } from './operation/paginate';
-import { reload } from './operation/reload';
-import { create, save, updateInstance } from './operation/save';
-import { stream } from './operation/stream';
-import { bulkUpdate } from './operation/update';
-import { upsert } from './operation/upsert';
+import { aggregate, count } from './operation/read/aggregate';
+import { bulkCreate } from './operation/write/bulk-create';
+import { bulkDestroy, bulkRestore, destroyInstance, restoreInstance } from './operation/write/destroy';
+import {
+  findAll,
+  findAndCountAll,
+  findByPk,
+  findOne,
+  type SqlAndParameters,
+  toSql,
+} from './operation/read/find';
+import { findOrBuild, findOrCreate } from './operation/write/find-or-create';
+import { increment, incrementInstance } from './operation/write/increment';
+import { type Page, paginate } from './operation/read/paginate';
+import { reload } from './operation/read/reload';
+import { create, save, updateInstance } from './operation/write/save';
+import { stream } from './operation/read/stream';
+import { bulkUpdate } from './operation/write/update';
+import { upsert } from './operation/write/upsert';
 import type { QueryInterface } from './query-interface';
 import type { ColumnDescription } from './schema/contract';
-import { type DropOptions, dropModel } from './schema/drop';
-import { syncModel, type SyncOptions } from './schema/sync';
+import { type DropOptions, dropModel } from './schema/apply/drop';
+import { syncModel, type SyncOptions } from './schema/apply/sync';
 import type { Sequelize } from './sequelize';
 import type * as T from './typing';
 import type { Any, Nothing } from './typing/any';

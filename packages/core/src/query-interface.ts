@@ -1,13 +1,13 @@
 import { type ModelClass, toTableName } from './definition';
 import type { TableReference } from './definition/types';
-import { engineOf } from './engine/engine';
-import type { QueryOptions } from './engine/query-options';
+import { engineOf } from './loaded-dialect/engine';
+import type { QueryOptions } from './statement/query-options';
 import { UnsupportedFeatureError } from './errors';
 import { transactionDeferral } from './language/deferrable';
 import { currentConstraintOptions } from './legacy/query-interface';
 import type { Model } from './model';
 import type * as Contract from './schema/contract';
-import { describeTable } from './schema/describe-table';
+import { describeTable } from './schema/describe/describe-table';
 import * as columns from './schema/interface/columns';
 import * as constraints from './schema/interface/constraints';
 import * as databases from './schema/interface/databases';

@@ -4,8 +4,8 @@ import { capitalize } from '../definition/naming';
 import { isChanged, markChanged } from '../instance/changes';
 import { allOrNothing } from '../operation/atomic';
 import type { Options } from '../operation/options';
-import { createTarget, findRelated, lookupOptions } from '../operation/related-rows';
-import { keyOfGiven, valuesFor, withCondition } from '../operation/row-keys';
+import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
+import { keyOfGiven, valuesFor, withCondition } from '../operation/keys/row-keys';
 import { isAbsent } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 

@@ -1,9 +1,9 @@
 import type { Instance, ModelClass } from '../definition';
 import { Association, type AssociationSettings } from '../definition/association';
 import { capitalize } from '../definition/naming';
-import { countRelated } from '../operation/count-related';
+import { countRelated } from '../operation/related/count-related';
 import type { Options } from '../operation/options';
-import { findRelated, hasRelated } from '../operation/related-rows';
+import { findRelated, hasRelated } from '../operation/related/related-rows';
 
 /** What the two to-many associations share. */
 export abstract class CollectionAssociation extends Association {

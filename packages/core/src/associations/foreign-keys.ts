@@ -2,7 +2,7 @@ import { type Attribute, definitionOf, type ModelClass, tableOf, type Values } f
 import { type Association, fieldOf, type KeyOption } from '../definition/association';
 import { camelize } from '../definition/naming';
 import { attributesChanged, mergeAttributes, stateOf } from '../definition/state';
-import { engineOf } from '../engine/engine';
+import { engineOf } from '../loaded-dialect/engine';
 import { AssociationError } from '../errors';
 import { listOf } from '../support/objects';
 

@@ -1,9 +1,9 @@
 import type { Instance, ModelClass, Values } from '../definition';
 import type { AssociationSettings } from '../definition/association';
 import { inSteps, type Step } from '../operation/atomic';
-import { areWholeNumbers, byText, equalKeys } from '../operation/equal-keys';
+import { areWholeNumbers, byText, equalKeys } from '../operation/keys/equal-keys';
 import type { Options } from '../operation/options';
-import { createTarget, findRelated, lookupOptions } from '../operation/related-rows';
+import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
 import {
   givenRows,
   type Key,
@@ -12,7 +12,7 @@ import {
   valuesFor,
   whereKeys,
   withCondition,
-} from '../operation/row-keys';
+} from '../operation/keys/row-keys';
 import { tupleText } from '../support/values';
 import { CollectionAssociation } from './collection';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';

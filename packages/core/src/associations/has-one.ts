@@ -3,10 +3,10 @@ import { Association, type AssociationSettings } from '../definition/association
 import { capitalize, singularize } from '../definition/naming';
 import { markChanged } from '../instance/changes';
 import { allOrNothing } from '../operation/atomic';
-import { areWholeNumbers } from '../operation/equal-keys';
+import { areWholeNumbers } from '../operation/keys/equal-keys';
 import { handedOn, type Options } from '../operation/options';
-import { createTarget, findRelated, lookupOptions } from '../operation/related-rows';
-import { type Key, keyOf, keyOfGiven, primaryKeyNames, valuesFor } from '../operation/row-keys';
+import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
+import { type Key, keyOf, keyOfGiven, primaryKeyNames, valuesFor } from '../operation/keys/row-keys';
 import { isAbsent, tupleText } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 

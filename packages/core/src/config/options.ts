@@ -1,8 +1,8 @@
 import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
 import type { Dialect, DialectSettings } from '../dialect/dialect';
 import type { ConnectionConfig } from '../dialect/driver';
-import type { Logging, RawQueryOptions, RetryOptions } from '../engine/query-options';
-import type { SyncOptions } from '../schema/sync';
+import type { Logging, RawQueryOptions, RetryOptions } from '../statement/query-options';
+import type { SyncOptions } from '../schema/apply/sync';
 import type { HookOptions, ModelOptions, SequelizeHooks } from '../typing';
 import type { Any } from '../typing/any';
 import type { DropIn } from '../typing/settings';

@@ -1,9 +1,9 @@
 import type { DriverResult } from '../dialect/driver';
-import type { Engine } from '../engine/engine';
-import { Interruption } from '../engine/interruption';
-import { type RawQueryOptions, withDefaults } from '../engine/query-options';
-import { statementRetryDelay } from '../engine/retry';
-import type { PlannedStatement } from '../engine/run-statement';
+import type { Engine } from '../loaded-dialect/engine';
+import { Interruption } from '../statement/interruption';
+import { type RawQueryOptions, withDefaults } from '../statement/query-options';
+import { statementRetryDelay } from '../statement/retry';
+import type { PlannedStatement } from '../statement/run-statement';
 import type { DatabaseError } from '../errors';
 import { withCallerStack } from '../errors/caller-stack';
 import type { Lease } from '../pool/lease';

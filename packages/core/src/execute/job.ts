@@ -1,9 +1,9 @@
 import type { DriverRequest, DriverResult } from '../dialect/driver';
-import type { Engine } from '../engine/engine';
-import type { Interruption } from '../engine/interruption';
-import type { RawQueryOptions } from '../engine/query-options';
-import type { PlannedStatement } from '../engine/run-statement';
-import { asError, statementError } from '../engine/translate-error';
+import type { Engine } from '../loaded-dialect/engine';
+import type { Interruption } from '../statement/interruption';
+import type { RawQueryOptions } from '../statement/query-options';
+import type { PlannedStatement } from '../statement/run-statement';
+import { asError, statementError } from '../statement/translate-error';
 import { BaseError, ConnectionLostError, type DatabaseError } from '../errors';
 import { withCallerStack } from '../errors/caller-stack';
 import { currentHook } from '../hooks/calls';

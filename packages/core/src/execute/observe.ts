@@ -1,7 +1,7 @@
 import type { DriverResult } from '../dialect/driver';
-import { type QueryEvent, queryEnds, queryStarts } from '../engine/diagnostics';
-import type { Logging, RawQueryOptions } from '../engine/query-options';
-import { PLANNED, type PlannedOptions } from '../engine/run-statement';
+import { type QueryEvent, queryEnds, queryStarts } from '../statement/diagnostics';
+import type { Logging, RawQueryOptions } from '../statement/query-options';
+import { PLANNED, type PlannedOptions } from '../statement/run-statement';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import type { Session } from '../pool/session';
 import type { Sequelize } from '../sequelize';

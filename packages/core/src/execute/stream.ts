@@ -1,8 +1,8 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import type { Connection, Cursor, DriverRequest, DriverResult } from '../dialect/driver';
-import { engineOf } from '../engine/engine';
-import { Interruption } from '../engine/interruption';
-import { type QueryOptions, withDefaults } from '../engine/query-options';
+import { engineOf } from '../loaded-dialect/engine';
+import { Interruption } from '../statement/interruption';
+import { type QueryOptions, withDefaults } from '../statement/query-options';
 import { withCallerStack } from '../errors/caller-stack';
 import { type Session, sessionOf } from '../pool/session';
 import type { Sequelize } from '../sequelize';

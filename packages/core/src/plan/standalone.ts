@@ -4,10 +4,10 @@ import type { SqlTemplate } from '../language/builders';
 import type { Options } from '../operation/options';
 import type { Sequelize } from '../sequelize';
 import type { TableName } from '../tree/statements';
-import { resolveArgument, resolveBuilder } from './expressions';
-import { Bindings, type Scope } from './scope';
-import { tableSelect } from './table-select';
-import { resolveWhere } from './where';
+import { resolveArgument, resolveBuilder } from '../resolve/expressions';
+import { Bindings, type Scope } from '../resolve/scope';
+import { tableSelect } from '../resolve/table-select';
+import { resolveWhere } from '../resolve/where';
 
 function scopeOf(sequelize: Sequelize, inline: boolean, model?: ModelClass, alias?: string): Scope {
   return {

@@ -1,6 +1,6 @@
 import type { Config } from '../config/options';
-import { poolEvents } from '../engine/diagnostics';
-import { engineOf } from '../engine/engine';
+import { poolEvents } from '../statement/diagnostics';
+import { engineOf } from '../loaded-dialect/engine';
 import { UnsupportedFeatureError } from '../errors';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import type { Sequelize } from '../sequelize';

@@ -1,9 +1,9 @@
 import type { PoolOptions } from '../config/options';
 import type { Connection, ConnectionConfig } from '../dialect/driver';
 import { findModule } from '../dialect/load';
-import { type PoolEvent, poolEvents } from '../engine/diagnostics';
-import type { Engine } from '../engine/engine';
-import { connectError } from '../engine/translate-error';
+import { type PoolEvent, poolEvents } from '../statement/diagnostics';
+import type { Engine } from '../loaded-dialect/engine';
+import { connectError } from '../statement/translate-error';
 import { ConnectionAcquireTimeoutError, ConnectionError, ConnectionTimedOutError } from '../errors';
 import { runHooks } from '../hooks/hooks';
 import { succeedsWithin } from '../support/timers';

@@ -1,6 +1,6 @@
 import type { ReplicationOptions } from '../config/options';
 import { serverConfig } from '../config/resolve';
-import type { Engine } from '../engine/engine';
+import type { Engine } from '../loaded-dialect/engine';
 import { ConnectionAcquireTimeoutError, ConnectionError } from '../errors';
 import { listOf } from '../support/objects';
 import {

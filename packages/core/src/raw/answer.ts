@@ -2,8 +2,8 @@ import type { QueryTypes } from '../constants';
 import { definitionOf, isModel } from '../definition';
 import type { DriverResult } from '../dialect/driver';
 import { rowObjects } from '../dialect/row-objects';
-import type { Engine } from '../engine/engine';
-import type { RawQueryOptions } from '../engine/query-options';
+import type { Engine } from '../loaded-dialect/engine';
+import type { RawQueryOptions } from '../statement/query-options';
 import { instancesFromRows } from '../hydrate/raw-rows';
 import { isPlainObject, put } from '../support/objects';
 

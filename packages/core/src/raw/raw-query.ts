@@ -1,8 +1,8 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import { QueryTypes } from '../constants';
-import { type Engine, engineOf } from '../engine/engine';
-import { type RawQueryOptions, withDefaults } from '../engine/query-options';
-import { PLANNED, type PlannedOptions } from '../engine/run-statement';
+import { type Engine, engineOf } from '../loaded-dialect/engine';
+import { type RawQueryOptions, withDefaults } from '../statement/query-options';
+import { PLANNED, type PlannedOptions } from '../statement/run-statement';
 import { execute } from '../execute/execute';
 import { type StreamOptions, streamStatement } from '../execute/stream';
 import { Literal, SqlTemplate } from '../language/builders';

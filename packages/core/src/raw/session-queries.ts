@@ -1,6 +1,6 @@
-import { engineOf } from '../engine/engine';
-import type { QueryOptions } from '../engine/query-options';
-import { runStatement } from '../engine/run-statement';
+import { engineOf } from '../loaded-dialect/engine';
+import type { QueryOptions } from '../statement/query-options';
+import { runStatement } from '../statement/run-statement';
 import type { Sequelize } from '../sequelize';
 import { currentTransaction } from '../transactions/managed';
 

@@ -1,14 +1,20 @@
 import type { ModelClass } from '../definition';
 import type { Capabilities } from '../dialect/capabilities';
-import type { QueryOptions } from '../engine/query-options';
+import type { QueryOptions } from '../statement/query-options';
 import type { Sequelize } from '../sequelize';
 import type { TableName } from '../tree/statements';
-import { applyChanges } from './apply';
+import { applyChanges } from './apply/apply-changes';
 import type { ColumnSchema, IndexKey, SchemaChange, TableSchema } from './contract';
-import { describeModel } from './describe-table';
-import { type DiffOptions, diffTables } from './diff';
+import { describeModel } from './describe/describe-table';
+import { type DiffOptions, diffTables } from './diff/diff-database';
 import { tableKey } from './names';
-import { columnTypeOf, dataTypeOf, defaultValueOf, type MatchedType, similarDataType } from './reverse';
+import {
+  columnTypeOf,
+  dataTypeOf,
+  defaultValueOf,
+  type MatchedType,
+  similarDataType,
+} from './describe/reverse';
 import { openWorkspace, storedName, withoutDefaultSchema, type Workspace } from './workspace';
 
 export interface ReadOptions {

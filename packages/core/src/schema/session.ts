@@ -1,13 +1,13 @@
 import { QueryTypes } from '../constants';
 import type { DriverResult } from '../dialect/driver';
-import { executionOptions, type QueryOptions } from '../engine/query-options';
-import { runStatement } from '../engine/run-statement';
+import { executionOptions, type QueryOptions } from '../statement/query-options';
+import { runStatement } from '../statement/run-statement';
 import type { Sequelize } from '../sequelize';
 import { atomically, isInTransaction } from '../transactions/managed';
 import { onOneConnection } from '../transactions/pinned';
 import type { TableName } from '../tree/statements';
 import type { Introspector, SchemaSession, TableSchema } from './contract';
-import { dryRunOf } from './dry-run';
+import { dryRunOf } from './apply/dry-run';
 
 function rowsByName<Row>({ columns, rows }: DriverResult): Row[] {
   return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])) as Row);

@@ -1,14 +1,14 @@
 import { toTableName } from '../definition';
 import type { TableReference } from '../definition/types';
-import { type Engine, engineOf } from '../engine/engine';
-import type { QueryOptions } from '../engine/query-options';
+import { type Engine, engineOf } from '../loaded-dialect/engine';
+import type { QueryOptions } from '../statement/query-options';
 import type { Sequelize } from '../sequelize';
 import type { TableName } from '../tree/statements';
 import type { SchemaSession, SchemaSupport, TableSchema } from './contract';
-import { dryRunOf } from './dry-run';
+import { dryRunOf } from './apply/dry-run';
 import { tableLabel } from './names';
 import { QuerySession } from './session';
-import { withTableNames } from './transform';
+import { withTableNames } from './diff/transform';
 
 /** All that one piece of schema work needs: the dialect's parts, and a session with the caller's options. */
 export interface Workspace extends SchemaSupport {

@@ -1,4 +1,4 @@
-import type { QueryOptions } from '../engine/query-options';
+import type { QueryOptions } from '../statement/query-options';
 import { currentHook } from '../hooks/calls';
 import { soon } from '../support/timers';
 import type { Transaction } from '../transaction';

@@ -1,8 +1,8 @@
 import type { DriverResult } from '../dialect/driver';
-import { type TransactionEvent, transactionEvents } from '../engine/diagnostics';
-import { type Engine, engineOf } from '../engine/engine';
-import { Interruption } from '../engine/interruption';
-import { runStatement } from '../engine/run-statement';
+import { type TransactionEvent, transactionEvents } from '../statement/diagnostics';
+import { type Engine, engineOf } from '../loaded-dialect/engine';
+import { Interruption } from '../statement/interruption';
+import { runStatement } from '../statement/run-statement';
 import {
   CommitUnknownError,
   ConnectionLostError,

@@ -1,5 +1,5 @@
-import type { QueryOptions, RetryOptions } from '../engine/query-options';
-import { backoff, isMatched } from '../engine/retry';
+import type { QueryOptions, RetryOptions } from '../statement/query-options';
+import { backoff, isMatched } from '../statement/retry';
 import { CommitUnknownError, DatabaseError, TransactionRolledBackError } from '../errors';
 import { currentHook } from '../hooks/calls';
 import { EmbeddedSource } from '../pool/embedded';

@@ -1,6 +1,6 @@
 import type { TransactionMode } from '../compile/session-compiler';
 import { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
-import type { QueryOptions, RetryOptions } from '../engine/query-options';
+import type { QueryOptions, RetryOptions } from '../statement/query-options';
 import type { DeferrableRule } from '../language/deferrable';
 import type { Transaction } from '../transaction';
 

@@ -1,4 +1,4 @@
-import type { QueryOptions } from '../engine/query-options';
+import type { QueryOptions } from '../statement/query-options';
 import { Lease } from '../pool/lease';
 import type { Sequelize } from '../sequelize';
 import { currentTransaction, idleTransaction } from './managed';

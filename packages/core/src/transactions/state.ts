@@ -1,7 +1,7 @@
 import type { TransactionMode } from '../compile/session-compiler';
 import type { DriverResult } from '../dialect/driver';
-import { engineOf } from '../engine/engine';
-import type { Interruption } from '../engine/interruption';
+import { engineOf } from '../loaded-dialect/engine';
+import type { Interruption } from '../statement/interruption';
 import { type DatabaseError, TimeoutError, TransactionRolledBackError } from '../errors';
 import { withCallerStack } from '../errors/caller-stack';
 import { currentHook, type HookCall, isInside } from '../hooks/calls';

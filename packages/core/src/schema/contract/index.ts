@@ -4,7 +4,7 @@ import type { Introspector } from './introspector';
 import type { SchemaReports } from './reports';
 
 export { clipName } from '../names';
-export { tableAfter } from '../transform';
+export { tableAfter } from '../diff/transform';
 export * from './altered-values';
 export type * from './changes';
 export * from './constraints';

@@ -4,8 +4,8 @@ import type { TableReference } from '../../definition/types';
 import { UnsupportedFeatureError } from '../../errors';
 import { conditionSql, expressionSql } from '../../plan/standalone';
 import type { TableName } from '../../tree/statements';
-import { applyChanges, unknownConstraint } from '../apply';
-import { Comparer } from '../compare';
+import { applyChanges, unknownConstraint } from '../apply/apply-changes';
+import { Comparer } from '../diff/compare';
 import type {
   ConstraintDescription,
   ConstraintSchema,
@@ -13,7 +13,7 @@ import type {
   SchemaChange,
 } from '../contract';
 import { foreignKeysOf } from '../contract/constraints';
-import { deferralOf, referentialAction } from '../describe-column';
+import { deferralOf, referentialAction } from '../describe/describe-column';
 import { fitName, tableLabel } from '../names';
 import { existingTable, namedTable, type Workspace } from '../workspace';
 import { existingColumn } from './columns';

@@ -1,5 +1,5 @@
 import type { TableReference } from '../../definition/types';
-import type { QueryOptions } from '../../engine/query-options';
+import type { QueryOptions } from '../../statement/query-options';
 import type { SequelizeMethod } from '../../language/builders';
 import type { DeferrableRule } from '../../language/deferrable';
 import type { FormerIndexOptions } from '../../legacy/query-interface';

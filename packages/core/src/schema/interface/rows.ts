@@ -2,9 +2,9 @@ import { normalizeDataType, type WrittenType } from '../../data-types';
 import { isNumericType } from '../../data-types/families';
 import { definitionOf, type Instance, isInstance, isModel, type ModelClass, modelOf } from '../../definition';
 import type { TableReference, Values } from '../../definition/types';
-import type { QueryOptions } from '../../engine/query-options';
+import type { QueryOptions } from '../../statement/query-options';
 import { instancesFromRows } from '../../hydrate/raw-rows';
-import type { Inserted } from '../../operation/insert';
+import type { Inserted } from '../../operation/write/insert';
 import type { Options } from '../../operation/options';
 import {
   deleteRows,
@@ -13,7 +13,7 @@ import {
   selectRows,
   updateRows,
   upsertRow,
-} from '../../operation/table-rows';
+} from '../../operation/write/table-rows';
 import type { Sequelize } from '../../sequelize';
 import type { TableName } from '../../tree/statements';
 import { namedTable, openWorkspace, type Workspace } from '../workspace';

@@ -1,11 +1,11 @@
 import { definitionOf, type ModelClass, normalizeAttribute, tableOf } from '../../definition';
 import type { Attribute, TableReference } from '../../definition/types';
 import type { TableName } from '../../tree/statements';
-import { applyChanges } from '../apply';
+import { applyChanges } from '../apply/apply-changes';
 import type { ColumnDescription, ReportScope } from '../contract';
-import { describeTable as describeWritten, type WrittenTable } from '../describe-table';
-import { dropEnumsOf, dropTable as dropStored } from '../drop';
-import { dryRunOf } from '../dry-run';
+import { describeTable as describeWritten, type WrittenTable } from '../describe/describe-table';
+import { dropEnumsOf, dropTable as dropStored } from '../apply/drop';
+import { dryRunOf } from '../apply/dry-run';
 import { tableKey } from '../names';
 import { existingTable, namedTable, storedName, type Workspace } from '../workspace';
 import type {

@@ -1,6 +1,6 @@
 // The options of reads, for a class that declares its attributes. They are as open as Sequelize's.
 import type { IndexHints, LOCK, TableHints } from '../../constants';
-import type { QueryOptions, RawQueryOptions } from '../../engine/query-options';
+import type { QueryOptions, RawQueryOptions } from '../../statement/query-options';
 import type { Col, Fn, Json, Literal, SequelizeMethod, Where } from '../../language/builders';
 import type { Op, Operators } from '../../language/operators';
 import type { Any } from '../any';

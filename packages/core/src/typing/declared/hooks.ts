@@ -1,10 +1,10 @@
 import type { Config, Options } from '../../config/options';
-import type { RawQueryOptions } from '../../engine/query-options';
+import type { RawQueryOptions } from '../../statement/query-options';
 import type { ValidationError } from '../../errors';
 import type { RunningQuery } from '../../execute/observe';
 import type { Model } from '../../model';
 import type { ConnectionRequest } from '../../pool/connection-source';
-import type { SyncOptions } from '../../schema/sync';
+import type { SyncOptions } from '../../schema/apply/sync';
 import type { Sequelize } from '../../sequelize';
 import type { Any } from '../any';
 import type { ModelFor } from '../calls';

@@ -1,5 +1,5 @@
 // The options of writes. `Values` is a model's attributes, and `Condition` its `where`.
-import type { QueryOptions } from '../../engine/query-options';
+import type { QueryOptions } from '../../statement/query-options';
 import type { SequelizeMethod } from '../../language/builders';
 import type { Any } from '../any';
 import type {

@@ -1,5 +1,5 @@
 // What an association of a model from `define()` returns: a name to include it by, and its accessors.
-import type { QueryOptions } from '../../engine/query-options';
+import type { QueryOptions } from '../../statement/query-options';
 import type { Model } from '../../model';
 import type { Nothing, OneOrMore, Option, Recording } from '../any';
 import type { CreateArgument, Created, CreateValues, KeyArgument, ModelFor, WhereFor } from '../calls';

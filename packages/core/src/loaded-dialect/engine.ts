@@ -1,0 +1,93 @@
+import { type Codecs, createCodecs } from '../compile/codecs';
+import type { QueryCompiler } from '../compile/query-compiler';
+import { SessionCompiler } from '../compile/session-compiler';
+import type { ResolvedOptions } from '../config/options';
+import type { Capabilities } from '../dialect/capabilities';
+import type { Dialect, DialectContext } from '../dialect/dialect';
+import type { Driver } from '../dialect/driver';
+import type { Syntax } from '../dialect/syntax';
+import { withCallerStack } from '../errors/caller-stack';
+import type { DryRun } from '../schema/apply/dry-run';
+import type { Sequelize } from '../sequelize';
+
+/** The parts of a dialect, made for one Sequelize instance. */
+export class Engine implements DialectContext {
+  readonly title: string;
+  /** Replaced, never changed, when the server's version becomes known. */
+  capabilities: Capabilities;
+  serverVersion: string | undefined;
+  readonly codecs: Codecs;
+  readonly compiler: QueryCompiler;
+  readonly sessionCompiler: SessionCompiler;
+  readonly driver: Driver;
+  /** Set while writes are collected instead of run. */
+  dryRun: DryRun | undefined = undefined;
+  /** What the first connection said of its server's settings. */
+  private learnt: Partial<Capabilities> | undefined;
+
+  constructor(
+    readonly sequelize: Sequelize,
+    readonly dialect: Dialect,
+  ) {
+    const { databaseVersion } = sequelize.options;
+    this.title = dialect.title;
+    this.serverVersion = databaseVersion ? String(databaseVersion) : undefined;
+    this.capabilities = this.currentCapabilities();
+    this.codecs = createCodecs(this, dialect.createTypes(this), dialect.name);
+    this.compiler = dialect.createCompiler(this);
+    this.sessionCompiler =
+      dialect.createSessionCompiler?.(this, this.compiler) ?? new SessionCompiler(this, this.compiler);
+    this.driver = dialect.createDriver(this);
+    this.driver.checkOptions?.(sequelize.options);
+  }
+
+  get settings(): ResolvedOptions {
+    return this.sequelize.options;
+  }
+
+  get syntax(): Syntax {
+    return this.driver.currentSyntax?.() ?? this.dialect.syntax;
+  }
+
+  /** A promise only while the capabilities wait for the server's version. */
+  ready(): Promise<void> | undefined {
+    if (this.serverVersion !== undefined || typeof this.dialect.capabilities !== 'function') return undefined;
+    return this.connectOnce();
+  }
+
+  learnVersion(version: string): void {
+    this.serverVersion = version;
+    this.settings.databaseVersion = version;
+    this.capabilities = this.currentCapabilities();
+  }
+
+  learnCapabilities(learnt: Partial<Capabilities> | undefined): void {
+    if (!learnt || this.learnt) return;
+    this.learnt = learnt;
+    this.capabilities = this.currentCapabilities();
+  }
+
+  /** Each caller waits by itself, so that a failure has that caller's stack. */
+  private async connectOnce(): Promise<void> {
+    const manager = this.sequelize.connectionManager;
+    try {
+      manager.releaseConnection(await manager.getConnection({ type: 'read' }));
+    } catch (error) {
+      throw withCallerStack(error);
+    }
+  }
+
+  private currentCapabilities(): Capabilities {
+    const { capabilities } = this.dialect;
+    const stated = typeof capabilities === 'function' ? capabilities(this.serverVersion) : capabilities;
+    return this.learnt ? { ...stated, ...this.learnt } : stated;
+  }
+}
+
+/** Where a Sequelize instance keeps its engine. A property, unlike a private field, is reached through proxies. */
+export const ENGINE = Symbol('engine');
+
+/** The dialect's parts and the capabilities behind an instance. */
+export function engineOf(sequelize: Sequelize): Engine {
+  return (sequelize as unknown as { [ENGINE]: Engine })[ENGINE];
+}

@@ -1,0 +1,31 @@
+import type { ModelClass } from '../../definition';
+import { applyScope } from '../../definition/scopes';
+import { SequelizeMethod } from '../../language/builders';
+import { isPlainObject } from '../../support/objects';
+import { copyDeep } from '../../support/values';
+import { showTransaction } from '../atomic';
+import type { Options } from '../options';
+
+/** A copy of a bulk write's options over the model's scope, which hooks may then change. */
+export function bulkOptions(model: ModelClass, given: Options, defaults: Options): Options {
+  const { attributes, ...scoped } = applyScope(model, given);
+  // A default scope's limit is a page size, and must not quietly leave rows unwritten.
+  if (!model.scoped) scoped.limit = given.limit;
+  const options = {
+    ...defaults,
+    ...Object.fromEntries(Object.entries(scoped).filter(([, value]) => value !== undefined)),
+    ...symbolsOf(given),
+    model,
+    where: copyDeep(scoped.where),
+  };
+  showTransaction(model, options);
+  return options;
+}
+
+function symbolsOf(options: Options): Options {
+  return Object.fromEntries(Object.getOwnPropertySymbols(options).map((symbol) => [symbol, options[symbol]]));
+}
+
+export function isCondition(where: unknown): boolean {
+  return isPlainObject(where) || Array.isArray(where) || where instanceof SequelizeMethod;
+}

@@ -1,0 +1,190 @@
+import {
+  definitionOf,
+  type Instance,
+  type ModelClass,
+  type ModelDefinition,
+  type Values,
+} from '../../definition';
+import { bothConditions } from '../../definition/scopes';
+import { engineOf } from '../../loaded-dialect/engine';
+import { pause, succeedsWithin } from '../../support/timers';
+import { isInTransaction } from '../../transactions/managed';
+import { allOrNothing } from '../atomic';
+import { type ChosenRow, needsChoosing, RowChooser } from './chosen-rows';
+import type { Options } from '../options';
+import type { Aim, Written } from '../write/table-writer';
+
+/** What an update, an increment, a destroy or a restore does to the rows that its condition finds. */
+export interface BulkWrite {
+  /** Leave out a paranoid model's deleted rows. */
+  readonly liveOnly: boolean;
+  /** Runs the rows' own hooks, once for a row. Nothing is locked meanwhile, so a hook may query as it likes. */
+  readonly prepare?: (instances: Instance[]) => Promise<void>;
+  /** Which rows can share a statement. By default all do. */
+  readonly group?: (instances: Instance[]) => Instance[][];
+  /** `instances` are the rows that it is aimed at, if they were chosen. */
+  readonly run: (aim: Aim, options: Options, instances: Instance[]) => Promise<Written>;
+}
+
+export interface BulkWritten {
+  readonly affectedRows: number;
+  readonly rows: Values[];
+  /** The chosen rows that were written. */
+  readonly instances: Instance[];
+}
+
+/** After so many tries, a write under a limit makes do with the part of its choice that it could keep. */
+const TRIES_FOR_ALL = 30;
+const LONGEST_PAUSE = 100;
+const LONGEST_TURN = 1000;
+
+const lastTurns = new WeakMap<ModelDefinition, Promise<unknown>>();
+
+/**
+ * Writes that lost their rows try again one at a time: together, all but one would lose in every round. A turn only
+ * saves work, so it lapses when its holder is slow, or waits for a hook that needs a turn of its own.
+ */
+async function inTurn<Result>(model: ModelClass, work: () => Promise<Result>): Promise<Result> {
+  const definition = definitionOf(model);
+  const turn = lastTurns.get(definition) ?? Promise.resolve();
+  const result = (async () => {
+    await turn;
+    return await work();
+  })();
+  lastTurns.set(
+    definition,
+    turn.then(() => succeedsWithin(result, LONGEST_TURN)),
+  );
+  return await result;
+}
+
+/** Writes the rows that match: in one statement, unless includes, an order or hooks need them chosen first. */
+export async function writeMatching(
+  model: ModelClass,
+  options: Options,
+  write: BulkWrite,
+): Promise<BulkWritten> {
+  if (write.prepare || needsChoosing(model, options))
+    return await new ChosenWrite(model, options, write).run();
+  const aim = { where: options.where, limit: options.limit, liveOnly: write.liveOnly };
+  const { affectedRows, rows } = await write.run(aim, options, []);
+  return { affectedRows, rows, instances: [] };
+}
+
+/**
+ * Chooses rows, and then locks, tests and writes them in one short transaction. A row that no longer matches is
+ * left alone. Under a limit another row is due in its place, so the choice is made again.
+ */
+class ChosenWrite {
+  private readonly chooser: RowChooser;
+  private readonly inCallersTransaction: boolean;
+  /** The instances whose hooks have run, by their rows' ids. */
+  private readonly prepared = new Map<string, Instance>();
+  /** Rows that were lost, but that the snapshot of the caller's transaction would offer again. */
+  private readonly passedOver: ChosenRow[] = [];
+  private tries = 0;
+  private lastChoice: string | undefined = '';
+  /** How many times in a row the choice has been the one before. */
+  private repeats = 0;
+
+  constructor(
+    private readonly model: ModelClass,
+    private readonly options: Options,
+    private readonly write: BulkWrite,
+  ) {
+    this.chooser = new RowChooser(model, options, write.liveOnly);
+    this.inCallersTransaction = isInTransaction(model.sequelize, options);
+  }
+
+  async run(): Promise<BulkWritten> {
+    const written = await this.tryOnce();
+    if (written) return written;
+    // One who holds locks must not wait behind those who may be waiting for them.
+    return await (this.inCallersTransaction ? this.retry() : inTurn(this.model, () => this.retry()));
+  }
+
+  private async retry(): Promise<BulkWritten> {
+    while (this.repeats < TRIES_FOR_ALL) {
+      const written = await this.tryOnce();
+      if (written) return written;
+      // Processes that lost together would otherwise choose the same row again.
+      if (!this.inCallersTransaction) await pause(Math.random() * Math.min(2 ** this.tries, LONGEST_PAUSE));
+    }
+    throw new Error(
+      `The rows of ${this.model.name} that were chosen for a write cannot be found again by their keys, so nothing was written. Check that no afterFind hook changes a key, and that the role may update them.`,
+    );
+  }
+
+  /** Gives nothing if the choice has to be made again. */
+  private async tryOnce(): Promise<BulkWritten | undefined> {
+    const { model, options, chooser } = this;
+    const rows = await this.choose();
+    const oneStatement = rows.length === 1 && chooser.plain && !chooser.limited && !chooser.keyless;
+    if (rows.length === 0 || oneStatement) return await this.writeRows(rows, options);
+    const choice = chooser.limited ? JSON.stringify(rows.map(({ id, rank }) => [id, rank])) : undefined;
+    this.repeats = choice === this.lastChoice ? this.repeats + 1 : 0;
+    this.lastChoice = choice;
+    this.tries++;
+    return await allOrNothing(model, options, (atomic) => this.lockAndWrite(rows, atomic));
+  }
+
+  private async choose(): Promise<ChosenRow[]> {
+    const { prepared, write } = this;
+    const rows = await this.chooser.choose(!!write.prepare, this.passedOver);
+    if (!write.prepare) return rows;
+    const fresh = rows.filter(({ id }) => !prepared.has(id));
+    for (const { id, instance } of fresh) prepared.set(id, instance);
+    await write.prepare(fresh.map(({ instance }) => instance));
+    return rows.map((row) => ({ ...row, instance: prepared.get(row.id) ?? row.instance }));
+  }
+
+  private async lockAndWrite(rows: ChosenRow[], atomic: Options): Promise<BulkWritten | undefined> {
+    const { chooser, inCallersTransaction } = this;
+    // A database without row locks has locked everything for the transaction.
+    if (engineOf(this.model.sequelize).capabilities.rowLocks) await chooser.lock(rows, atomic);
+    const matching = await chooser.stillMatching(rows, atomic, inCallersTransaction);
+    const ranks = new Map(matching.map(({ id, rank }) => [id, rank]));
+    // A choice that came out the same twice is as much as a snapshot will tell of the order.
+    const confirmed = this.repeats > 0;
+    const kept = rows.filter(({ id, rank }) => ranks.has(id) && (confirmed || ranks.get(id) === rank));
+    const enough = kept.length === rows.length || (this.tries > TRIES_FOR_ALL && kept.length > 0);
+    if (enough || !chooser.limited) return await this.writeRows(kept, atomic, matching.length);
+    if (inCallersTransaction) for (const row of rows) if (!ranks.has(row.id)) this.passedOver.push(row);
+    return undefined;
+  }
+
+  private async writeRows(rows: ChosenRow[], options: Options, matching?: number): Promise<BulkWritten> {
+    const byInstance = new Map(rows.map((row) => [row.instance, row]));
+    const all = [...byInstance.keys()];
+    const groups = all.length === 0 ? [] : (this.write.group?.(all) ?? [all]);
+    const results: BulkWritten[] = [];
+    for (const group of groups) {
+      const members = group.flatMap((instance) => byInstance.get(instance) ?? []);
+      // A value may not find its row again as a key would, so the condition stands alone where it can.
+      const byCondition =
+        this.chooser.keyless && members.length === matching && !needsChoosing(this.model, options);
+      for (const batch of byCondition ? [members] : this.chooser.batches(members)) {
+        const instances = batch.map(({ instance }) => instance);
+        const aim = this.aimAt(batch, byCondition);
+        const { affectedRows, rows: returned } = await this.write.run(aim, options, instances);
+        results.push({ affectedRows, rows: returned, instances: affectedRows > 0 ? instances : [] });
+      }
+    }
+    return {
+      affectedRows: results.reduce((sum, { affectedRows }) => sum + affectedRows, 0),
+      rows: results.flatMap((result) => result.rows),
+      instances: results.flatMap((result) => result.instances),
+    };
+  }
+
+  private aimAt(rows: readonly ChosenRow[], byCondition: boolean): Aim {
+    const { chooser, options } = this;
+    const condition = chooser.plain || byCondition ? options.where : undefined;
+    return {
+      where: byCondition ? condition : bothConditions(condition, chooser.whereRows(rows)),
+      // Rows without a key can be alike in every value.
+      limit: chooser.keyless && !byCondition ? rows.length : undefined,
+      liveOnly: this.write.liveOnly,
+    };
+  }
+}

@@ -1,0 +1,220 @@
+import { QueryTypes } from '../../constants';
+import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../../definition';
+import { conformIncludes, expandAll } from '../../definition/include-forms';
+import { resolveIncludes } from '../../definition/includes';
+import { applyScope } from '../../definition/scopes';
+import { engineOf } from '../../loaded-dialect/engine';
+import { runStatement } from '../../statement/run-statement';
+import { EmptyResultError, QueryError } from '../../errors';
+import { hasHooks, runHooks } from '../../hooks/hooks';
+import { nestRow } from '../../hydrate/raw-rows';
+import type { Load } from '../../hydrate/shape';
+import { keepingUnloaded } from '../../instance/unloaded';
+import { listAttributes } from '../../resolve/find/outputs';
+import { type FindPlan, planFind } from '../../plan/find-plan';
+import {
+  type FindMode,
+  PARENTS,
+  type Parents,
+  type ResolvedFind,
+  resolveFind,
+} from '../../resolve/find/resolve-find';
+import { remembered } from '../../plan/cache/plan-cache';
+import { isPlainObject, merged } from '../../support/objects';
+import { undecorated } from '../../support/undecorated';
+import { copyDeep, isAbsent } from '../../support/values';
+import { showTransaction } from '../atomic';
+import { BEFORE_FIND, loadTheRest, readRespelled, readRoots, SCOPE_APPLIED } from './load';
+import type { Options } from '../options';
+import { nameOwner } from '../related/related-rows';
+import { withoutEmptied } from './required-includes';
+
+export function checkFindOptions(method: string, options: unknown): void {
+  if (options === undefined || isPlainObject(options)) return;
+  throw new QueryError(
+    `The argument passed to ${method} must be an options object, use findByPk if you wish to pass a single primary key value`,
+  );
+}
+
+/** A find's options over its model's scope and the instance's `query` defaults. */
+export function scopedOptions(model: ModelClass, given: Options): Options {
+  const options = given[SCOPE_APPLIED] ? given : applyScope(model, given);
+  const { raw, nest } = (model.sequelize.options.query ?? {}) as Options;
+  if (raw === undefined && nest === undefined) return options;
+  return { ...options, raw: options.raw ?? raw, nest: options.nest ?? nest };
+}
+
+export function planOf(
+  model: ModelClass,
+  options: Options,
+  mode?: FindMode,
+): { find: ResolvedFind; plan: FindPlan } {
+  const find = resolveFind(model, options, resolveIncludes(model, options.include), mode);
+  return { find, plan: remembered(find.bindings.engine, find.request, planFind) };
+}
+
+/** How often a find is tried while other clients keep emptying a required include between its statements. */
+const MOST_ATTEMPTS = 3;
+
+export function hasFindHooks(model: ModelClass, options: Options): boolean {
+  return (
+    options.hooks !== false &&
+    (hasHooks(model, 'afterFind') || BEFORE_FIND.some((type) => hasHooks(model, type)))
+  );
+}
+
+/** A copy of the options, as the hooks before a find leave it. */
+export async function runFindHooks(model: ModelClass, given: Options): Promise<Options> {
+  const { [PARENTS]: parents, ...rest } = given;
+  const options: Options = merged(copyDeep(rest), { hooks: true, model });
+  if (parents) nameOwner(Object.assign(options, { [PARENTS]: parents }));
+  showTransaction(model, options);
+  if (options.include) options.include = conformIncludes(model, options.include);
+  await runHooks(model, 'beforeFind', options);
+  if (options.include) options.include = expandAll(model, conformIncludes(model, options.include));
+  await runHooks(model, 'beforeFindAfterExpandIncludeAll', options);
+  if (hasHooks(model, 'beforeFindAfterOptions')) {
+    if (options.include) options.include = resolveIncludes(model, options.include);
+    options.attributes = listAttributes(definitionOf(model), options.attributes ?? {});
+    await runHooks(model, 'beforeFindAfterOptions', options);
+  }
+  return options;
+}
+
+export async function findAll(model: ModelClass, given: Options | undefined): Promise<unknown> {
+  checkFindOptions('findAll', given);
+  const ready = engineOf(model.sequelize).ready();
+  if (ready) await ready;
+  let options = scopedOptions(model, given ?? {});
+  const hooked = hasFindHooks(model, options);
+  if (hooked) options = await runFindHooks(model, options);
+
+  let rows: unknown[];
+  for (let attempt = 1; ; attempt++) {
+    const { find, plan } = planOf(model, options, attempt > 1 ? { together: true } : undefined);
+    const load: Load = { targets: find.targets, waiting: [] };
+    const bound = plan.statement.bind(find.bindings.values);
+    const read = (result: Parameters<typeof readRoots>[1]): Instance[] =>
+      readRoots(plan, result, load, options);
+    rows = await runStatement(model.sequelize, { bound, type: QueryTypes.SELECT, model, read }, options);
+    if (load.unread) rows = await readRespelled(model, plan, load.unread, load, options);
+    if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
+    const settled = load.emptied ? afterEmptying(rows, load, attempt, options) : rows;
+    if (!settled) continue;
+    rows = settled;
+    break;
+  }
+  if (options.raw && options.nest) rows = nestRows(rows, options);
+
+  const found = options.plain ? (rows[0] ?? null) : rows;
+  if (hooked && hasHooks(model, 'afterFind'))
+    await keepingUnloaded(rows.filter(isInstance), () => runHooks(model, 'afterFind', found, options));
+  if (rows.length === 0) rejectIfEmpty(options.rejectOnEmpty ?? model.options.rejectOnEmpty);
+  return found;
+}
+
+/**
+ * The rows of a find in which a required include came back empty, or nothing if it is to be tried again: dropping the
+ * parents at once would cut a page short. What a hook hides is hidden each time, and costs no parent its place.
+ */
+function afterEmptying(
+  rows: unknown[],
+  load: Load,
+  attempt: number,
+  options: Options,
+): unknown[] | undefined {
+  if (load.mayBeHidden) return attempt > 1 ? rows : undefined;
+  if (attempt < MOST_ATTEMPTS) return undefined;
+  const kept = new Set(withoutEmptied(rows, load.emptied!, !!options.raw));
+  const groups = (options[PARENTS] as Parents | undefined)?.groups;
+  groups?.forEach((group, key) =>
+    groups.set(
+      key,
+      group.filter((row) => kept.has(row)),
+    ),
+  );
+  return [...kept];
+}
+
+function nestRows(rows: unknown[], options: Options): unknown[] {
+  const nested = new Map(rows.map((row) => [row, nestRow(row as Values)]));
+  const groups = (options[PARENTS] as Parents | undefined)?.groups;
+  groups?.forEach((group, key) =>
+    groups.set(
+      key,
+      group.map((row) => nested.get(row)),
+    ),
+  );
+  return [...nested.values()];
+}
+
+function rejectIfEmpty(rejectOnEmpty: unknown): void {
+  if (typeof rejectOnEmpty === 'function') throw new (rejectOnEmpty as new () => Error)();
+  if (rejectOnEmpty) throw typeof rejectOnEmpty === 'object' ? rejectOnEmpty : new EmptyResultError();
+}
+
+export async function findOne(model: ModelClass, options: Options | undefined): Promise<unknown> {
+  checkFindOptions('findOne', options);
+  return await undecorated(model.findAll).call(
+    model,
+    merged(options, {
+      limit: options?.limit === undefined ? 1 : options.limit,
+      plain: options?.plain ?? true,
+    }),
+  );
+}
+
+/** A composite key is given as an object of its attributes. */
+export async function findByPk(
+  model: ModelClass,
+  key: unknown,
+  options: Options | undefined,
+): Promise<unknown> {
+  if (isAbsent(key)) {
+    rejectIfEmpty(options?.rejectOnEmpty);
+    return null;
+  }
+  const { primaryKey } = definitionOf(model);
+  if (primaryKey.length === 0)
+    throw new Error(`${model.name} has no primary key. Use findOne with a where instead.`);
+  const composite = primaryKey.length > 1 && isPlainObject(key);
+  const where: Values = {};
+  for (const { name } of composite ? primaryKey : [primaryKey[0]]) {
+    const part = composite ? key[name] : key;
+    const scalar =
+      ['number', 'bigint', 'string'].includes(typeof part) || Buffer.isBuffer(part) || part instanceof Date;
+    if (!scalar)
+      throw new Error(
+        `Argument passed to findByPk is invalid: ${Array.isArray(key) ? 'an array' : String(key)}`,
+      );
+    where[name] = part;
+  }
+  return await undecorated(model.findOne).call(model, merged(options, { where }));
+}
+
+export async function findAndCountAll(
+  model: ModelClass,
+  options: Options | undefined,
+): Promise<{ count: unknown; rows: unknown[] }> {
+  checkFindOptions('findAndCountAll', options);
+  const counted = options?.group ? options : { ...options, attributes: undefined };
+  if (options?.transaction) return { count: await model.count(counted), rows: await model.findAll(options) };
+  const [count, rows] = await Promise.all([model.count(counted), model.findAll(options)]);
+  return { count, rows };
+}
+
+/** What `toSql` gives. */
+export interface SqlAndParameters {
+  /** The text, with placeholders. */
+  sql: string;
+  /** The values of the placeholders. */
+  parameters: unknown[];
+}
+
+/** The first statement of a find. No hook runs, and nothing reaches the database. */
+export function toSql(model: ModelClass, options: Options | undefined): SqlAndParameters {
+  checkFindOptions('toSql', options);
+  const { find, plan } = planOf(model, scopedOptions(model, options ?? {}));
+  const { sql, parameters } = plan.statement.bind(find.bindings.values);
+  return { sql, parameters };
+}

@@ -1,0 +1,217 @@
+import { QueryTypes } from '../../constants';
+import type { Instance, ModelClass, Values } from '../../definition';
+import type { DriverResult } from '../../dialect/driver';
+import { executionOptions } from '../../statement/query-options';
+import { runStatement } from '../../statement/run-statement';
+import { hasHooks } from '../../hooks/hooks';
+import type { Load, Waiting } from '../../hydrate/shape';
+import type { Row } from '../../hydrate/values-maker';
+import { attach } from '../../instance/set-values';
+import { rowCount } from '../../resolve/find/clauses';
+import { type BranchPlan, type FindPlan, PARENT_KEYS } from '../../plan/find-plan';
+import {
+  PARENTS,
+  type Parents,
+  type ResolvedFind,
+  type SeparateInclude,
+} from '../../resolve/find/resolve-find';
+import { asKey } from '../../support/stored-dates';
+import { isReplaced } from '../../support/undecorated';
+import { tupleText } from '../../support/values';
+import { byText, doubtfulKeys, equalKeys, type Keys } from '../keys/equal-keys';
+import { handedOn, type Options } from '../options';
+import { relatedOptions } from '../related/related-rows';
+
+/** The roots in a find's main result. If it is in doubt whose they are, the result is left for `readRespelled`. */
+export function readRoots(plan: FindPlan, result: DriverResult, load: Load, options: Options): Instance[] {
+  const parents = options[PARENTS] as Parents | undefined;
+  if (!parents?.groups) return readPage(plan, result, result.rows, load, options);
+  const rows = plan.reader.rowsByParent(result);
+  if (doubtfulKeys(parentKeys(plan, result, rows), byText(parents.keys)).length === 0)
+    return readGroups(plan, result, rows, load, options);
+  load.unread = result;
+  return [];
+}
+
+/** The roots of a result in which some spell their parent's key otherwise than the parent does. */
+export async function readRespelled(
+  model: ModelClass,
+  plan: FindPlan,
+  result: DriverResult,
+  load: Load,
+  options: Options,
+): Promise<Instance[]> {
+  const { association, through, keys } = options[PARENTS] as Parents;
+  const columns = through
+    ? { model: through.model, names: association.foreignKeys }
+    : { model, names: association.targetKeys };
+  const stored = parentKeys(plan, result, plan.reader.rowsByParent(result));
+  const equals = await equalKeys(columns, stored, byText(keys), options);
+  return readGroups(plan, result, plan.reader.rowsByParent(result, equals), load, options);
+}
+
+type RowsByParent = ReadonlyMap<string, readonly Row[]>;
+
+function parentKeys({ reader }: FindPlan, result: DriverResult, rows: RowsByParent): Keys {
+  const keys = new Map<string, unknown[]>();
+  if (rows.size === 0) return keys;
+  const keyOf = reader.parentKeyOf(result);
+  for (const [text, [first]] of rows) keys.set(text, keyOf(first));
+  return keys;
+}
+
+function readGroups(
+  plan: FindPlan,
+  result: DriverResult,
+  rows: RowsByParent,
+  load: Load,
+  options: Options,
+): Instance[] {
+  const groups = (options[PARENTS] as Parents).groups!;
+  groups.clear();
+  for (const [key, own] of rows) groups.set(key, readPage(plan, result, own, load, options));
+  return [...groups.values()].flat() as Instance[];
+}
+
+function readPage(
+  { reader, cutsPage }: FindPlan,
+  result: DriverResult,
+  rows: readonly Row[],
+  load: Load,
+  options: Options,
+): Instance[] {
+  if (!cutsPage) return reader.instances(result, load, rows);
+  const start = rowCount('offset', options.offset) ?? 0;
+  const end = start + (rowCount('limit', options.limit) ?? Infinity);
+  return reader.instances(result, load, reader.cut(result, rows, start, end));
+}
+
+/** Runs the further statements of a find: those of its detached collections, and of its `separate` includes. */
+export async function loadTheRest(
+  model: ModelClass,
+  plan: FindPlan,
+  find: ResolvedFind,
+  load: Load,
+  options: Options,
+): Promise<void> {
+  await loadBranches(model, plan.branches, find.bindings.values, load, options);
+  await eachOf(find.separate, options, (separate) => loadSeparate(separate, load, options));
+}
+
+/** Statements in a transaction share one connection, and go in turn so that none is left running after a failure. */
+async function eachOf<Item>(
+  items: readonly Item[],
+  options: Options,
+  work: (item: Item) => Promise<void>,
+): Promise<void> {
+  if (options.transaction || items.length < 2) for (const item of items) await work(item);
+  else await Promise.all(items.map(work));
+}
+
+function byKey(waiting: readonly Waiting[]): Map<string, Waiting[]> {
+  const groups = new Map<string, Waiting[]>();
+  for (const entry of waiting) {
+    const text = tupleText(entry.key);
+    const group = groups.get(text);
+    if (group) group.push(entry);
+    else groups.set(text, [entry]);
+  }
+  return groups;
+}
+
+function loadBranches(
+  model: ModelClass,
+  branches: readonly BranchPlan[],
+  values: readonly unknown[],
+  load: Load,
+  options: Options,
+): Promise<void> {
+  return eachOf(
+    branches,
+    options,
+    async ({ target, name, compositeKey, required, statement, reader, branches: below }) => {
+      const owners = byKey(load.waiting[target] ?? []);
+      if (owners.size === 0) return;
+      const keys = Array.from(owners.values(), ([{ key }]) =>
+        compositeKey ? key.map(asKey) : asKey(key[0]),
+      );
+      // Each owner gets instances of its own, as it would from a join.
+      const read = (result: DriverResult): void => {
+        for (const [key, rows] of reader.rowsByParent(result)) {
+          for (const { owner } of owners.get(key) ?? [])
+            attach(owner as Instance, name, reader.instances(result, load, rows));
+        }
+      };
+      const bound = statement.bind(values.with(PARENT_KEYS, keys));
+      await runStatement(
+        model.sequelize,
+        { bound, type: QueryTypes.SELECT, model, read },
+        executionOptions(options),
+      );
+      if (required) noteEmptied(load, target, (owner) => (owner as Instance).dataValues[name]);
+      await loadBranches(model, below, values, load, options);
+    },
+  );
+}
+
+function noteEmptied(load: Load, target: number, rowsOf: (owner: object) => unknown): boolean {
+  const emptied = (load.waiting[target] ?? []).filter(
+    ({ owner }) => (rowsOf(owner) as unknown[]).length === 0,
+  );
+  for (const { owner } of emptied) (load.emptied ??= new Set()).add(owner);
+  return emptied.length > 0;
+}
+
+async function loadSeparate(
+  { include, path, target }: SeparateInclude,
+  load: Load,
+  options: Options,
+): Promise<void> {
+  const { association, model, as, required, separate, on, ...own } = include;
+  const owners = byKey(load.waiting[target] ?? []);
+  if (owners.size === 0) return;
+  if (on)
+    throw new Error(
+      `The include ${as} has both on and a query of its own. Write the condition as where, or join it.`,
+    );
+  const keys = Array.from(owners.values(), ([{ key }]) => key);
+  const groups = new Map<string, unknown[]>();
+  const find = relatedOptions(
+    association,
+    { ...handedOn(options), raw: options.raw, nest: options.nest, rejectOnEmpty: false, ...own },
+    keys,
+    groups,
+  );
+  // The include has its scope in it already.
+  await model.findAll({ ...find, [SCOPE_APPLIED]: true });
+
+  for (const [key, entries] of owners) {
+    const rows = groups.get(key) ?? [];
+    for (const { owner } of entries) {
+      if (options.raw) (owner as Values)[path] = [...rows];
+      else attach(owner as Instance, as, [...rows] as Instance[]);
+    }
+  }
+  if (!required || mayLeaveNone(find)) return;
+  const rowsOf = (owner: object): unknown =>
+    options.raw ? (owner as Values)[path] : (owner as Instance).dataValues[as];
+  if (noteEmptied(load, target, rowsOf) && mayHideRows(model)) load.mayBeHidden = true;
+}
+
+/** Whether an include's own options can leave nothing of the rows that a parent has. */
+function mayLeaveNone({ offset, limit, having }: Options): boolean {
+  return !!rowCount('offset', offset) || rowCount('limit', limit) === 0 || !!having;
+}
+
+function mayHideRows(model: ModelClass): boolean {
+  return isReplaced(model.findAll) || BEFORE_FIND.some((type) => hasHooks(model, type));
+}
+
+export const BEFORE_FIND = [
+  'beforeFind',
+  'beforeFindAfterExpandIncludeAll',
+  'beforeFindAfterOptions',
+] as const;
+
+/** The option that tells a find that its options hold the model's scope. */
+export const SCOPE_APPLIED = Symbol('rowan.scopeApplied');

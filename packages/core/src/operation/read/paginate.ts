@@ -1,0 +1,223 @@
+import type { Codecs } from '../../compile/codecs';
+import { type DataType, DataTypes } from '../../data-types';
+import { keyType } from '../../data-types/key-types';
+import { type AttributeInfo, definitionOf, isInstance, type ModelClass, type Values } from '../../definition';
+import { bothConditions } from '../../definition/scopes';
+import type { Capabilities } from '../../dialect/capabilities';
+import { type Engine, engineOf } from '../../loaded-dialect/engine';
+import { QueryError } from '../../errors';
+import { Cast, Col, SqlTemplate } from '../../language/builders';
+import { Op } from '../../language/operators';
+import { rowCount } from '../../resolve/find/clauses';
+import { resolveOrder } from '../../resolve/find/order';
+import { Bindings } from '../../resolve/scope';
+import { isPlainObject, listOf } from '../../support/objects';
+import { isAbsent, tupleText } from '../../support/values';
+import { checkFindOptions, scopedOptions } from './find';
+import { SCOPE_APPLIED } from './load';
+import type { Options } from '../options';
+import { readCursor, writeCursor } from './page-cursor';
+
+/** What `paginate` gives. */
+export interface Page<Row> {
+  /** The rows of this page. */
+  rows: Row[];
+  /** Pass it as `after` for the following page. Null on the last one. */
+  next: string | null;
+  /** Pass it as `before` for the page before. Null on the first one. */
+  previous: string | null;
+}
+
+interface SortKey {
+  readonly info: AttributeInfo;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+  /** Whether the order placed NULLs itself. */
+  readonly placesNulls: boolean;
+  /** The type that the value is read as, where its own would lose some of it. */
+  readonly travelsAs: DataType | undefined;
+}
+
+/** A page found by the sort keys of the row beside it, so it costs the same at any depth and no write shifts it. */
+export async function paginate(model: ModelClass, given: Options | undefined): Promise<Page<unknown>> {
+  checkFindOptions('paginate', given);
+  const engine = engineOf(model.sequelize);
+  await engine.ready();
+  const { after, before, ...options } = scopedOptions(model, given ?? {});
+  const limit = checkedLimit(options, after, before);
+  const forward = sortKeys(model, options.order, engine);
+  const sorting = JSON.stringify([
+    model.name,
+    forward.map(({ info, descending, nullsFirst }) => [info.name, descending, nullsFirst]),
+  ]);
+  const backward = !isAbsent(before);
+  const keys = backward
+    ? forward.map((key) => ({ ...key, descending: !key.descending, nullsFirst: !key.nullsFirst }))
+    : forward;
+  const cursor = backward ? before : after;
+  const from = isAbsent(cursor)
+    ? undefined
+    : readCursor(sorting, keys.length, cursor, backward ? 'before' : 'after');
+
+  const found = await model.findAll({
+    ...options,
+    attributes: withSortKeys(model, options.attributes, keys),
+    where: bothConditions(options.where, from && beyond(keys, from, engine.capabilities)),
+    order: keys.map(orderItem),
+    limit: limit + 1,
+    [SCOPE_APPLIED]: true,
+  });
+  const rows = found.slice(0, limit);
+  const positions = rows.map((row) => takeSortKeys(isInstance(row) ? row.dataValues : row, keys.length));
+  if (from) checkProgress(from, positions, keys);
+  const onward = found.length > limit ? writeCursor(sorting, positions[limit - 1]) : null;
+  const back = from && rows.length > 0 ? writeCursor(sorting, positions[0]) : null;
+  return backward
+    ? { rows: rows.reverse(), next: back, previous: onward }
+    : { rows, next: onward, previous: back };
+}
+
+/** The row that a cursor was made from comes again only if its values were not read as they are stored. */
+function checkProgress(
+  from: readonly unknown[],
+  positions: readonly unknown[][],
+  keys: readonly SortKey[],
+): void {
+  const start = tupleText(from);
+  if (!positions.some((position) => tupleText(position) === start)) return;
+  throw new QueryError(
+    `paginate cannot get past this cursor, because the database does not find its row equal to the values read from it. Give ${keys.map(({ info }) => info.name).join(', ')} the types of their columns, or order by other attributes.`,
+  );
+}
+
+function checkedLimit(options: Options, after: unknown, before: unknown): number {
+  const refused =
+    ['offset', 'group', 'having', 'plain'].find((name) => options[name]) ??
+    (options.raw && options.include ? 'raw with include' : undefined);
+  if (refused)
+    throw new QueryError(`paginate cannot take ${refused}. Use findAll with limit and offset for that.`);
+  if (!isAbsent(after) && !isAbsent(before))
+    throw new QueryError('paginate takes after or before, not both.');
+  const limit = rowCount('limit', options.limit);
+  if (!limit) throw new QueryError('paginate needs a limit of at least 1.');
+  return limit;
+}
+
+/** The order, then whatever it lacks of the primary key. */
+function sortKeys(model: ModelClass, order: unknown, { capabilities, codecs }: Engine): SortKey[] {
+  const { nullsSort } = capabilities;
+  const definition = definitionOf(model);
+  if (definition.primaryKey.length === 0)
+    throw new QueryError(`paginate needs a primary key to break ties, and ${model.name} has none.`);
+  const terms = resolveOrder(
+    { bindings: new Bindings(model.sequelize), table: { definition } },
+    undefined,
+    onlyOwnColumns(order),
+  );
+  const keyFor = (info: AttributeInfo, descending: boolean, nulls?: string): SortKey => ({
+    info,
+    descending,
+    nullsFirst: nulls ? nulls === 'first' : (nullsSort === 'first') !== descending,
+    placesNulls: !!nulls,
+    travelsAs: exactType(info, codecs),
+  });
+  const keys = terms.map(({ expression, direction, nulls }) => {
+    const info =
+      expression.kind === 'column' && !expression.table ? definition.byField.get(expression.name) : undefined;
+    if (!info || info.structured) throw notAnAttribute();
+    return keyFor(info, direction === 'desc', nulls);
+  });
+  const missing = definition.primaryKey.filter((info) => !keys.some((key) => key.info === info));
+  return [...keys, ...missing.map((info) => keyFor(info, keys.at(-1)?.descending ?? false))];
+}
+
+function onlyOwnColumns(order: unknown): unknown {
+  if (listOf(order).some((item) => listOf(item).length > 2 || typeof listOf(item)[0] === 'function'))
+    throw notAnAttribute();
+  return order;
+}
+
+function notAnAttribute(): QueryError {
+  return new QueryError(
+    "paginate orders by the model's own scalar attributes. For another order, use findAll with limit and offset.",
+  );
+}
+
+function orderItem({ info, descending, nullsFirst, placesNulls }: SortKey): string[] {
+  return [
+    info.name,
+    `${descending ? 'DESC' : 'ASC'}${placesNulls ? ` NULLS ${nullsFirst ? 'FIRST' : 'LAST'}` : ''}`,
+  ];
+}
+
+const TEXT = DataTypes.TEXT();
+const DOUBLE = DataTypes.DOUBLE();
+
+/**
+ * A Date has no microseconds, so a timestamp travels as the database's own text. A FLOAT travels as a double where the
+ * dialect needs more than its plain column to read it exactly.
+ */
+function exactType({ type }: AttributeInfo, codecs: Codecs): DataType | undefined {
+  if (type === undefined || type.key === 'DATE') return TEXT;
+  return type.key === 'FLOAT' && codecs.select('', keyType(type)!) !== '' ? DOUBLE : undefined;
+}
+
+function withSortKeys(model: ModelClass, attributes: unknown, keys: readonly SortKey[]): unknown {
+  const added = keys.map(({ info, travelsAs }, at) => [
+    travelsAs ? new Cast(new Col([model.name, info.name]), travelsAs) : info.name,
+    `rowan_sort${at}`,
+  ]);
+  if (Array.isArray(attributes)) return [...attributes, ...added];
+  const { include, exclude } = isPlainObject(attributes) ? attributes : { include: [], exclude: [] };
+  return { exclude, include: [...listOf(include), ...added] };
+}
+
+function takeSortKeys(values: Values, count: number): unknown[] {
+  const keys: unknown[] = [];
+  for (let at = count - 1; at >= 0; at--) {
+    keys[at] = values[`rowan_sort${at}`];
+    Reflect.deleteProperty(values, `rowan_sort${at}`);
+  }
+  return keys;
+}
+
+/** The rows that sort after some values. */
+function beyond(keys: readonly SortKey[], values: readonly unknown[], capabilities: Capabilities): unknown {
+  const operands = values.map((value, at) => {
+    const { travelsAs } = keys[at];
+    if (value === null || !travelsAs) return value;
+    return new SqlTemplate(['', ''], [travelsAs === DOUBLE ? Number(value) : value]);
+  });
+  const alternatives = keys.map((key, at) => [
+    ...keys.slice(0, at).map(({ info }, earlier) => ({ [info.name]: { [Op.eq]: operands[earlier] } })),
+    { [key.info.name]: following(key, operands[at], capabilities) },
+  ]);
+  // A plain bound on the first key lets an index start at the right place.
+  const [first] = keys;
+  const bounded =
+    operands[0] !== null && (first.nullsFirst || !isNullable(first.info)) && first.info.type?.key !== 'ENUM';
+  return [
+    bounded ? { [first.info.name]: { [first.descending ? Op.lte : Op.gte]: operands[0] } } : {},
+    { [Op.or]: alternatives },
+  ];
+}
+
+function isNullable({ attribute, primaryKey }: AttributeInfo): boolean {
+  return attribute.allowNull !== false && !primaryKey;
+}
+
+function following(
+  { info, descending, nullsFirst }: SortKey,
+  value: unknown,
+  { enumsSortAsDeclared }: Capabilities,
+): unknown {
+  if (value === null) return nullsFirst ? { [Op.ne]: null } : [];
+  const labels = enumsSortAsDeclared ? info.type?.values : undefined;
+  const place = labels?.indexOf(value as string) ?? 0;
+  const later = labels
+    ? descending
+      ? labels.slice(0, place)
+      : labels.slice(place + 1)
+    : { [descending ? Op.lt : Op.gt]: value };
+  return nullsFirst || !isNullable(info) ? later : { [Op.or]: [later, null] };
+}

@@ -1,0 +1,45 @@
+import { type Instance, modelOf } from '../../definition';
+import { InstanceError } from '../../errors';
+import { requireIdentity } from '../../instance/identity';
+import { includesOf } from '../../instance/options';
+import { attach } from '../../instance/set-values';
+import type { Options } from '../options';
+import { currentJoinRows } from './reload-join-rows';
+
+/** Reads an instance's row again, with the includes that it was loaded with unless others are given. */
+export async function reload(instance: Instance, options: Options = {}): Promise<Instance> {
+  requireIdentity(instance, 'reload');
+  const where = instance.where();
+  const include = options.include ?? instance._options.include;
+  const fresh = await modelOf(instance).findOne({
+    ...options,
+    where,
+    include,
+    raw: false,
+    rejectOnEmpty: false,
+  });
+  if (!fresh)
+    throw new InstanceError(
+      'Instance could not be reloaded because it does not exist anymore (find call returned null)',
+    );
+
+  const joinRows = options.attributes ? [] : await currentJoinRows(instance, options);
+  if (!options.attributes) {
+    for (const { as } of includesOf(instance._options)) Reflect.deleteProperty(instance, as);
+    instance.dataValues = {};
+    instance._changes = undefined;
+  }
+  const attributes = options.attributes &&
+    instance._options.attributes && [...instance._options.attributes, ...(fresh._options.attributes ?? [])];
+  instance._options = options.attributes
+    ? { ...fresh._options, attributes: attributes as string[] | undefined }
+    : fresh._options;
+  for (const [name, value] of Object.entries(fresh.dataValues)) {
+    if (includesOf(fresh._options).some(({ as }) => as === name)) attach(instance, name, value as Instance);
+    else instance.dataValues[name] = value;
+    instance._changes?.delete(name);
+    instance._snapshots?.delete(name);
+  }
+  for (const [name, row] of joinRows) if (!Object.hasOwn(fresh.dataValues, name)) attach(instance, name, row);
+  return instance;
+}

@@ -1,0 +1,67 @@
+import type { ModelClass, Values } from '../../definition';
+import type { DriverResult } from '../../dialect/driver';
+import { engineOf } from '../../loaded-dialect/engine';
+import { streamStatement } from '../../execute/stream';
+import { runHooks } from '../../hooks/hooks';
+import { nestRow } from '../../hydrate/raw-rows';
+import type { ResultReader } from '../../hydrate/result-reader';
+import type { Load } from '../../hydrate/shape';
+import { rowCount } from '../../resolve/find/clauses';
+import { checkFindOptions, hasFindHooks, planOf, runFindHooks, scopedOptions } from './find';
+import { loadTheRest } from './load';
+import type { Options } from '../options';
+import { withoutEmptied } from './required-includes';
+
+/** The rows of a find, read through a cursor as they are wanted. `afterFind` runs for each batch. */
+export async function* stream(model: ModelClass, given: Options | undefined): AsyncGenerator<unknown, void> {
+  checkFindOptions('stream', given);
+  await engineOf(model.sequelize).ready();
+  let options = scopedOptions(model, given ?? {});
+  const hooked = hasFindHooks(model, options);
+  if (hooked) options = await runFindHooks(model, options);
+  const { find, plan } = planOf(model, options, { streamed: true });
+  const batches = streamStatement(model.sequelize, plan.statement.bind(find.bindings.values), options);
+
+  let start = plan.cutsPage ? (rowCount('offset', options.offset) ?? 0) : 0;
+  let end = plan.cutsPage ? start + (rowCount('limit', options.limit) ?? Infinity) : Infinity;
+  for await (const batch of wholeRoots(batches, plan.reader)) {
+    const load: Load = { targets: find.targets, waiting: [] };
+    let rows: unknown[] = plan.reader.instances(
+      batch,
+      load,
+      plan.cutsPage ? plan.reader.cut(batch, batch.rows, start, end) : batch.rows,
+    );
+    if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
+    if (load.emptied && !load.mayBeHidden) rows = withoutEmptied(rows, load.emptied, !!options.raw);
+    if (options.raw && options.nest) rows = rows.map((row) => nestRow(row as Values));
+    if (hooked) await runHooks(model, 'afterFind', rows, options);
+    yield* rows;
+    if (!plan.cutsPage) continue;
+    const passed = new Set(batch.rows.map(plan.reader.rootOf(batch))).size;
+    [start, end] = [start - passed, end - passed];
+    if (end <= 0) return;
+  }
+}
+
+/** Holds back the rows of each batch's last root, since the next batch may have more of them. */
+async function* wholeRoots(
+  batches: AsyncIterable<DriverResult>,
+  reader: ResultReader,
+): AsyncGenerator<DriverResult, void> {
+  const { shape, cutBy } = reader.layout;
+  if (!shape.repeated && !cutBy) return yield* batches;
+  let held: DriverResult | undefined;
+  for await (const batch of batches) {
+    const rootOf = reader.rootOf(batch);
+    const last = rootOf(batch.rows[batch.rows.length - 1]);
+    const split = batch.rows.findLastIndex((row) => rootOf(row) !== last) + 1;
+    if (held && split === 0 && rootOf(held.rows[0]) === last) {
+      for (const row of batch.rows) held.rows.push(row);
+      continue;
+    }
+    const finished = (held?.rows ?? []).concat(batch.rows.slice(0, split));
+    held = { ...batch, rows: batch.rows.slice(split) };
+    if (finished.length > 0) yield { ...batch, rows: finished };
+  }
+  if (held) yield held;
+}

@@ -1,0 +1,22 @@
+import type { Instance } from '../../definition';
+import type { Association } from '../../definition/association';
+import { hasFindHooks, runFindHooks, scopedOptions } from '../read/find';
+import { SCOPE_APPLIED } from '../read/load';
+import type { Options } from '../options';
+import { relatedOptions, targetFor } from './related-rows';
+import { keyOf } from '../keys/row-keys';
+
+/** The number of rows that the association's `get` gives. The hooks before a find run, since they may hide some. */
+export async function countRelated(
+  association: Association,
+  owner: Instance,
+  given: Options = {},
+): Promise<number> {
+  const model = targetFor(association, given);
+  const keys = [keyOf(owner, association.sourceKeys)];
+  let options = relatedOptions(association, { ...given, joinTableAttributes: [] }, keys);
+  if (hasFindHooks(model, options))
+    options = { ...(await runFindHooks(model, scopedOptions(model, options))), [SCOPE_APPLIED]: true };
+  const count: number | unknown[] = await model.count({ ...options, attributes: undefined });
+  return Array.isArray(count) ? (count as unknown[]).length : count;
+}

@@ -1,0 +1,117 @@
+import { type Instance, isInstance, type ModelClass, type Values } from '../../definition';
+import type { Association } from '../../definition/association';
+import { resolveThrough } from '../../definition/includes';
+import { bothConditions } from '../../definition/scopes';
+import { PARENTS, type Parents } from '../../resolve/find/resolve-find';
+import { merged } from '../../support/objects';
+import { asKey } from '../../support/stored-dates';
+import { isReplaced } from '../../support/undecorated';
+import { isAbsent, tupleText } from '../../support/values';
+import { byText, equalKeys } from '../keys/equal-keys';
+import { handedOn, type Options } from '../options';
+import { givenRows, type Key, keyOf, valuesFor, whereKeys, withCondition } from '../keys/row-keys';
+
+/** The target under an accessor's options `scope` and `schema`. */
+export function targetFor({ target }: Association, options: Options): ModelClass {
+  let model = target;
+  if ('scope' in options) model = options.scope ? model.scope(options.scope) : model.unscoped();
+  return 'schema' in options
+    ? model.schema(options.schema as string, options.schemaDelimiter as string)
+    : model;
+}
+
+/** The options of a find for the rows of some parents. */
+export function relatedOptions(
+  association: Association,
+  options: Options,
+  keys: readonly Key[],
+  groups?: Parents['groups'],
+): Options {
+  const { joinTableAttributes: attributes, through: written } = options;
+  const through =
+    association.through &&
+    resolveThrough(association, { attributes, ...(written as Values) }, options.schema as string | undefined);
+  const present = keys.filter((key) => !key.some(isAbsent)).map((key) => key.map(asKey));
+  const parents: Parents = { association, keys: present, through, groups };
+  return merged(options, { where: bothConditions(association.scope, options.where), [PARENTS]: parents });
+}
+
+/**
+ * The planner ties rows to their parents by itself. An application's hook or finder expects a `where` all the same,
+ * with a single owner's key in it.
+ */
+export function nameOwner(options: Options): void {
+  const { association, keys } = options[PARENTS] as Parents;
+  const owner = keys.length === 1 && !association.through ? valuesFor(association.targetKeys, keys[0]) : {};
+  options.where = withCondition(owner, options.where);
+}
+
+/** The rows of one owner, or an object that has the rows of each of several under its key. */
+export async function findRelated(
+  association: Association,
+  owners: Instance | readonly Instance[],
+  options: Options = {},
+): Promise<unknown> {
+  const { sourceKeys, isMultiAssociation: many } = association;
+  const model = targetFor(association, options);
+  // A row that was just created does not know a foreign key that it was not given.
+  const ownerKey = (owner: Instance): Key =>
+    association.associationType === 'BelongsTo' && !owner._options.attributes
+      ? sourceKeys.map((name) => owner.dataValues[name])
+      : keyOf(owner, sourceKeys);
+  if (isInstance(owners)) {
+    const key = ownerKey(owners);
+    if (!many && key.some(isAbsent) && !options.rejectOnEmpty) return null;
+    const related = relatedOptions(association, options, [key]);
+    if (isReplaced(model.findAll) || isReplaced(model.findOne)) nameOwner(related);
+    return await (many ? model.findAll(related) : model.findOne(related));
+  }
+  const keys = owners.map(ownerKey);
+  const groups = new Map<string, unknown[]>();
+  await model.findAll(relatedOptions(association, options, keys, groups));
+  return Object.fromEntries(
+    keys.map(tupleText).map((key) => [key, many ? (groups.get(key) ?? []) : (groups.get(key)?.[0] ?? null)]),
+  );
+}
+
+/** Whether each of some rows is associated with the owner. The target's default scope does not hide any. */
+export async function hasRelated(
+  association: Association,
+  owner: Instance,
+  given: unknown,
+  names: readonly string[],
+  options: Options = {},
+): Promise<boolean> {
+  const wanted = [...givenRows(given, names).values()].map(({ key }) => key);
+  const where = bothConditions(whereKeys(names, wanted), options.where);
+  const query = { scope: false, ...options, where, attributes: names, joinTableAttributes: [], raw: true };
+  const found = (await findRelated(association, owner, query)) as Values[];
+  const stored = byText(found.map((row) => names.map((name) => row[name])));
+  if (stored.size === wanted.length) return true;
+  // There may be fewer because one row was given in two spellings.
+  const equals = await equalKeys(
+    { model: targetFor(association, options), names },
+    stored,
+    byText(wanted),
+    options,
+  );
+  return new Set([...equals.values()].flatMap((texts) => [...texts])).size === wanted.length;
+}
+
+/** The options for a read that an accessor makes on the way to a write. */
+export function lookupOptions(options: Options): Options {
+  return { ...handedOn(options), useMaster: true, raw: true, rejectOnEmpty: false };
+}
+
+/** Creates a target with the values that tie it to its owner, which `fields` cannot leave out. */
+export function createTarget(
+  { target, scope }: Association,
+  values: Values | undefined,
+  tie: Values,
+  given: Options | string[] = {},
+): Promise<Instance> {
+  const options = Array.isArray(given) ? { fields: given } : given;
+  const fixed = { ...scope, ...tie };
+  const fields = options.fields && [...options.fields, ...Object.keys(fixed)];
+  return target.create({ ...values, ...fixed }, { ...options, fields });
+}

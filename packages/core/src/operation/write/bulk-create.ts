@@ -1,0 +1,202 @@
+import {
+  definitionOf,
+  type Instance,
+  type ModelClass,
+  type ModelDefinition,
+  modelOf,
+  type Values,
+} from '../../definition';
+import { resolveIncludes } from '../../definition/includes';
+import { AggregateError, BulkRecordError, UnsupportedFeatureError } from '../../errors';
+import { hasHooks, runHooks, runHooksForEach } from '../../hooks/hooks';
+import { isChanged, markSaved } from '../../instance/changes';
+import { formerUpdateOnDuplicate } from '../../legacy/bulk-create';
+import { isAbsent } from '../../support/values';
+import { validateForWrite } from '../../validation/validate';
+import { allOrNothing, showTransaction } from '../atomic';
+import { type Conflict, insert } from './insert';
+import { matchingKey, partialKey } from './matching-key';
+import { hasNestedRows, saveChildren, saveParents, type SaveRows } from './nested';
+import type { Options } from '../options';
+import { computedNames, knownKeys, readBack } from './read-back';
+import {
+  checkValues,
+  forgetGeneratedKeys,
+  now,
+  returnedByInsert,
+  takeStored,
+  valuesToWrite,
+} from './row-values';
+import { TableWriter } from './table-writer';
+
+export async function bulkCreate(
+  model: ModelClass,
+  records: readonly Values[],
+  options: Options = {},
+): Promise<Instance[]> {
+  if (!Array.isArray(records)) throw new TypeError('bulkCreate takes an array of rows. Use create for one.');
+  if (records.length === 0) return [];
+  for (const values of records) checkValues('bulkCreate', values);
+  const built = options.include
+    ? { isNewRecord: true, include: resolveIncludes(model, options.include) }
+    : undefined;
+  const instances = records.map((values) => model.build(values, built));
+  const several = built && instances.some(hasNestedRows);
+  await (several
+    ? allOrNothing(model, options, (atomic) => createAll(model, instances, atomic))
+    : createAll(model, instances, options));
+  return instances;
+}
+
+const createIncluded: SaveRows = async ({ model }, rows, options) => {
+  const fresh = rows.filter((row) => row.isNewRecord);
+  for (const row of rows) if (!row.isNewRecord) await row.save(options);
+  if (fresh.length > 0) await createAll(model, fresh, options);
+};
+
+async function createAll(model: ModelClass, instances: Instance[], given: Options): Promise<void> {
+  const definition = definitionOf(model);
+  const writer = TableWriter.of(model);
+  await writer.engine.ready();
+  const options: Options = {
+    validate: false,
+    hooks: true,
+    individualHooks: false,
+    ignoreDuplicates: false,
+    ...given,
+    model,
+  };
+  showTransaction(model, options);
+  options.fields = [...(given.fields ?? definition.attributeNames)];
+  options.updateOnDuplicate = checkedUpdates(definition, formerUpdateOnDuplicate(definition, options));
+  const hooked = options.hooks !== false;
+
+  if (hooked && hasHooks(model, 'beforeBulkCreate'))
+    await runHooks(model, 'beforeBulkCreate', instances, options);
+  if (options.validate) await validateAll(instances, options);
+  stamp(instances, now(model, writer), definition, options);
+
+  if (options.individualHooks) await runCreateHooks(model, instances, options);
+  if (instances.length > 0) await insertAll(writer, definition, instances, options);
+  for (const instance of instances) instance.isNewRecord = false;
+  if (options.individualHooks) await runHooksForEach(model, 'afterCreate', instances, options);
+  for (const instance of instances) markSaved(instance, options.fields);
+  if (hooked && hasHooks(model, 'afterBulkCreate'))
+    await runHooks(model, 'afterBulkCreate', instances, options);
+}
+
+function checkedUpdates(definition: ModelDefinition, names: unknown): string[] | undefined {
+  if (names === undefined) return undefined;
+  if (!Array.isArray(names) || names.length === 0)
+    throw new Error('updateOnDuplicate option only supports non-empty array.');
+  const known = names.flatMap((name: string) =>
+    definition.find(name)?.virtual === false ? (definition.find(name)?.name ?? []) : [],
+  );
+  if (known.length > 0) return known.filter((name) => name !== definition.managed.createdAt);
+  throw new Error(
+    `updateOnDuplicate names no column of ${definition.name}. Its attributes are: ${definition.attributeNames.join(', ')}.`,
+  );
+}
+
+async function validateAll(instances: readonly Instance[], options: Options): Promise<void> {
+  const each = { ...options, hooks: options.individualHooks === true && options.hooks !== false };
+  const outcomes = await Promise.allSettled(
+    instances.map(async (instance) => validateForWrite(instance, each)),
+  );
+  const errors = outcomes.flatMap((outcome, at) =>
+    outcome.status === 'rejected'
+      ? [new BulkRecordError(outcome.reason as Error, instances[at] as never)]
+      : [],
+  );
+  if (errors.length > 0) throw new AggregateError(errors);
+}
+
+function stamp(
+  instances: readonly Instance[],
+  time: Date,
+  { managed, primaryKey }: ModelDefinition,
+  options: Options,
+): void {
+  const stamps = [managed.createdAt, managed.updatedAt].filter((name) => name !== undefined);
+  for (const { dataValues } of instances) for (const name of stamps) dataValues[name] ??= time;
+  const generated = primaryKey
+    .filter(({ attribute }) => attribute.defaultValue !== undefined)
+    .map(({ name }) => name);
+  options.fields = [...new Set([...(options.fields ?? []), ...stamps, ...generated])];
+}
+
+/** What the hooks set is stored too, beyond the fields that the caller let through. */
+async function runCreateHooks(
+  model: ModelClass,
+  instances: readonly Instance[],
+  options: Options,
+): Promise<void> {
+  const before = instances.map(({ dataValues }) => ({ ...dataValues }));
+  await runHooksForEach(model, 'beforeCreate', instances, options);
+  const edited = definitionOf(model).attributeNames.filter((name) =>
+    instances.some(({ dataValues }, at) => !Object.is(dataValues[name], before[at][name])),
+  );
+  options.fields = [...new Set([...(options.fields ?? []), ...edited])];
+}
+
+async function insertAll(
+  writer: TableWriter,
+  definition: ModelDefinition,
+  instances: readonly Instance[],
+  options: Options,
+): Promise<void> {
+  const nested = !!instances[0]._options.include;
+  if (nested) await saveParents(instances, options, createIncluded);
+  const names = (options.fields ?? []).filter((name) => definition.attributes.get(name)?.virtual === false);
+  const omits = options.omitNull ?? writer.sequelize.options.omitNull;
+  const rows = instances.map(({ dataValues }) =>
+    omits ? valuesToWrite(definition, dataValues, names, options) : dataValues,
+  );
+  const conflict = conflictOf(writer, definition, names, instances, options);
+  const merges = !!conflict?.take.length;
+  const changeable = merges ? definition.stored.map(({ name }) => name) : computedNames(rows, names);
+  const unknown = options.returning === false ? [] : changeable;
+  const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', rows, unknown, options);
+  const { stored, affectedRows } = await insert(writer, rows, { names, returned, conflict }, options);
+  // A database that answers with a generated key has no room left to say that it skipped a row.
+  const counted = affectedRows === instances.length && (!!returned || !definition.autoIncrement);
+  const allInserted = !conflict || (conflict.take.length === 0 && counted);
+  instances.forEach((instance, at) => {
+    if (!stored[at] && !allInserted) forgetGeneratedKeys(instance, definition);
+    takeStored(instance, stored[at]);
+  });
+  if (!returned && (merges || allInserted))
+    await readBack(modelOf(instances[0]), instances, unknown, options, merges ? matchedKey : undefined);
+  if (nested) await saveChildren(instances, options, createIncluded);
+}
+
+/** Where any key can match, a row's is certain only if it is the primary key or the only one. */
+function matchedKey(instance: Instance): string[] | undefined {
+  const model = modelOf(instance);
+  const keys = knownKeys(model, instance.dataValues);
+  const primary = keys[0]?.every((name) => definitionOf(model).attributes.get(name)?.primaryKey);
+  return primary || keys.length === 1 ? keys[0] : undefined;
+}
+
+function conflictOf(
+  { engine }: TableWriter,
+  definition: ModelDefinition,
+  names: readonly string[],
+  instances: readonly Instance[],
+  options: Options,
+): Conflict | undefined {
+  const take = options.updateOnDuplicate as string[] | undefined;
+  if (!take) return options.ignoreDuplicates ? { target: [], take: [] } : undefined;
+  const chosen = (options.conflictAttributes ?? options.upsertKeys) as string[] | undefined;
+  if (options.conflictAttributes && !engine.capabilities.conflictTarget)
+    throw new UnsupportedFeatureError('The option conflictAttributes', engine.title);
+  const given = names.filter((name) => instances.some(({ dataValues }) => !isAbsent(dataValues[name])));
+  const keyGiven = definition.primaryKey.some(({ name }) => instances.some((row) => isChanged(row, name)));
+  const open = !chosen && !options.conflictWhere && !keyGiven && engine.capabilities.conflictWhere;
+  const partial = open ? partialKey(definition, given) : undefined;
+  if (partial) return { ...partial, take };
+  const target =
+    chosen?.map((name) => definition.find(name)?.field ?? name) ??
+    matchingKey(definition, given, true, !!options.conflictWhere);
+  return { target, take, where: options.conflictWhere };
+}

@@ -1,0 +1,162 @@
+import { QueryTypes } from '../../constants';
+import { isComputedDefault } from '../../data-types';
+import { definitionOf, type Instance, type ModelClass, modelOf } from '../../definition';
+import type { Association } from '../../definition/association';
+import { isNoCondition } from '../../definition/scopes';
+import { executionOptions } from '../../statement/query-options';
+import { runHooks, runHooksForEach } from '../../hooks/hooks';
+import { markChanged } from '../../instance/changes';
+import { isSoftDeleted, requireIdentity } from '../../instance/identity';
+import { runInstanceHooks } from '../../instance/unloaded';
+import { setDataValue } from '../../instance/set-values';
+import { listOf } from '../../support/objects';
+import { allOrNothing, showTransaction } from '../atomic';
+import { bulkOptions, isCondition } from '../bulk/bulk-scope';
+import { type BulkWrite, writeMatching } from '../bulk/bulk-write';
+import { RowChooser } from '../bulk/chosen-rows';
+import { rejectIfMissed } from './missed-row';
+import type { Options } from '../options';
+import { now } from './row-values';
+import { TableWriter } from './table-writer';
+
+/** Deletes a row or, on a paranoid model, marks it as deleted. */
+export async function destroyInstance(instance: Instance, given: Options = {}): Promise<unknown> {
+  const model = modelOf(instance);
+  const writer = TableWriter.of(model);
+  await writer.engine.ready();
+  requireIdentity(instance, 'destroy');
+  const { deletedAt } = definitionOf(model).managed;
+  const cascades = Object.values(model.associations).filter(cascadesHooks);
+
+  const destroy = async (options: Options): Promise<unknown> => {
+    if (options.hooks) await runInstanceHooks(instance, 'beforeDestroy', options);
+    if (deletedAt && !options.force) {
+      if (!isSoftDeleted(instance)) setDataValue(instance, deletedAt, now(model, writer));
+      await instance.save({ ...options, hooks: false, validate: false });
+    } else {
+      for (const association of cascades) await destroyDependants(association, instance, options);
+      const { affectedRows } = await writer.delete({ where: instance.where(true) }, options, instance);
+      if (affectedRows === 0) await rejectIfMissed(instance, options);
+    }
+    if (options.hooks) await runInstanceHooks(instance, 'afterDestroy', options);
+    return instance;
+  };
+  const options = { hooks: true, force: false, ...given };
+  showTransaction(model, options);
+  const several = cascades.length > 0 && (!deletedAt || options.force);
+  return await (several ? allOrNothing(model, options, destroy) : destroy(options));
+}
+
+function cascadesHooks({ associationType, options }: Association): boolean {
+  return (
+    associationType.startsWith('Has') && !!options.hooks && options.onDelete?.toUpperCase() === 'CASCADE'
+  );
+}
+
+/** Destroys, one by one and so with their hooks, the rows that the database would delete along with their owner. */
+async function destroyDependants(association: Association, owner: Instance, options: Options): Promise<void> {
+  const rows = await association.get(owner, { ...executionOptions(options), scope: false, raw: false });
+  for (const row of listOf(rows as Instance | Instance[] | null)) await row.destroy(options);
+}
+
+export async function bulkDestroy(model: ModelClass, given: Options = {}): Promise<number> {
+  const options = bulkOptions(model, given, {
+    type: QueryTypes.BULKDELETE,
+    hooks: true,
+    individualHooks: false,
+    force: false,
+    cascade: false,
+    restartIdentity: false,
+  });
+  if (!options.where && !options.truncate) {
+    throw new Error('Missing where or truncate attribute in the options parameter of model.destroy.');
+  }
+  if (!options.truncate && !isCondition(options.where)) {
+    throw new Error(
+      'Expected plain object, array or sequelize method in the options.where parameter of model.destroy.',
+    );
+  }
+  if (options.truncate && !isNoCondition(given.where)) {
+    throw new Error('truncate empties the whole table, so it cannot take a where. Remove one of the two.');
+  }
+  const writer = TableWriter.of(model);
+  await writer.engine.ready();
+  const { deletedAt } = definitionOf(model).managed;
+
+  if (options.hooks) await runHooks(model, 'beforeBulkDestroy', options);
+  const soft = deletedAt !== undefined && !options.force;
+  const values = soft ? { [deletedAt]: now(model, writer) } : undefined;
+  const count =
+    options.truncate && !soft
+      ? await truncate(model, writer, options)
+      : await withRowHooks(model, 'Destroy', options, {
+          liveOnly: soft,
+          run: (aim, settled) => (values ? writer.update(values, aim, settled) : writer.delete(aim, settled)),
+        });
+  if (options.hooks) await runHooks(model, 'afterBulkDestroy', options);
+  return count;
+}
+
+async function truncate(model: ModelClass, writer: TableWriter, options: Options): Promise<number> {
+  const rows = options.individualHooks ? await new RowChooser(model, options, false).choose(true, []) : [];
+  const instances = rows.map(({ instance }) => instance);
+  await runHooksForEach(model, 'beforeDestroy', instances, options);
+  const { affectedRows } = await writer.truncate(options);
+  await runHooksForEach(model, 'afterDestroy', instances, options);
+  return affectedRows;
+}
+
+/** Runs a bulk write and, with `individualHooks`, the hooks of each row around it. */
+async function withRowHooks(
+  model: ModelClass,
+  event: 'Destroy' | 'Restore',
+  options: Options,
+  write: BulkWrite,
+): Promise<number> {
+  const prepare = options.individualHooks
+    ? (rows: Instance[]) => runHooksForEach(model, `before${event}`, rows, options)
+    : undefined;
+  const { affectedRows, instances } = await writeMatching(model, options, { ...write, prepare });
+  if (prepare) await runHooksForEach(model, `after${event}`, instances, options);
+  return affectedRows;
+}
+
+/** The name of a paranoid model's `deletedAt`, and its value in a row that is not deleted. */
+function liveMark(model: ModelClass): [string, unknown] {
+  const { managed, attributes } = definitionOf(model);
+  if (!managed.deletedAt) throw new Error('Model is not paranoid');
+  const value = attributes.get(managed.deletedAt)?.attribute.defaultValue ?? null;
+  return [managed.deletedAt, isComputedDefault(value) ? null : value];
+}
+
+export async function restoreInstance(instance: Instance, given: Options = {}): Promise<Instance> {
+  const model = modelOf(instance);
+  const [deletedAt, live] = liveMark(model);
+  const options = { hooks: true, force: false, ...given };
+  showTransaction(model, options);
+  if (options.hooks) await runInstanceHooks(instance, 'beforeRestore', options);
+  setDataValue(instance, deletedAt, live);
+  // The row may have been deleted since this instance was loaded.
+  markChanged(instance, deletedAt, true);
+  await instance.save({ ...options, hooks: false, validate: false });
+  if (options.hooks) await runInstanceHooks(instance, 'afterRestore', options);
+  return instance;
+}
+
+export async function bulkRestore(model: ModelClass, given: Options = {}): Promise<number> {
+  const [deletedAt, live] = liveMark(model);
+  const writer = TableWriter.of(model);
+  await writer.engine.ready();
+  // A default scope describes live rows, and so has no say in which come back.
+  const options = bulkOptions(model.scoped ? model : model.unscoped(), given, {
+    hooks: true,
+    individualHooks: false,
+  });
+  if (options.hooks) await runHooks(model, 'beforeBulkRestore', options);
+  const count = await withRowHooks(model, 'Restore', options, {
+    liveOnly: false,
+    run: (aim, settled) => writer.update({ [deletedAt]: live }, aim, settled),
+  });
+  if (options.hooks) await runHooks(model, 'afterBulkRestore', options);
+  return count;
+}

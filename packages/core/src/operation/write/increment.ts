@@ -1,0 +1,92 @@
+import { isNumeral } from '../../data-types/numbers';
+import { definitionOf, type Instance, type ModelClass, modelOf, type Values } from '../../definition';
+import { bothConditions } from '../../definition/scopes';
+import { isChanged } from '../../instance/changes';
+import { requireIdentity } from '../../instance/identity';
+import { isPlainObject, listOf } from '../../support/objects';
+import { bulkOptions, isCondition } from '../bulk/bulk-scope';
+import { writeMatching } from '../bulk/bulk-write';
+import { rejectIfMissed } from './missed-row';
+import type { Options } from '../options';
+import { storedRows } from './read-back';
+import { now } from './row-values';
+import { TableWriter } from './table-writer';
+
+/** A name or a list of them, each by the option `by`; or an amount for each name. */
+function amountsOf(written: unknown, by: unknown): Values {
+  const amounts: Values = isPlainObject(written)
+    ? { ...written }
+    : Object.fromEntries(listOf(written as string | string[]).map((name) => [name, by ?? 1]));
+  for (const [name, amount] of Object.entries(amounts)) {
+    // Some databases would take a word for 0.
+    if (typeof amount === 'string' && !isNumeral(amount.trim())) {
+      throw new TypeError(
+        `Invalid value for the amount of "${name}": give a number, or an expression from literal().`,
+      );
+    }
+  }
+  return amounts;
+}
+
+/** Adds to columns in the database, or with `increment: false` takes from them, so no concurrent change is lost. */
+export async function increment(
+  model: ModelClass,
+  written: unknown,
+  given: Options = {},
+): Promise<unknown[]> {
+  const options = bulkOptions(model, given, { increment: true });
+  if (!options.where) throw new Error('Missing where attribute in the options parameter');
+  if (!isCondition(options.where))
+    throw new Error('Expected plain object, array or sequelize method in the options.where parameter');
+  const writer = TableWriter.of(model);
+  await writer.engine.ready();
+  const { version, updatedAt } = definitionOf(model).managed;
+  const amounts = amountsOf(written, options.by);
+  if (Object.keys(amounts).length === 0)
+    throw new TypeError('Name at least one attribute to increment or decrement.');
+  if (version) amounts[version] ??= options.increment ? 1 : -1;
+  const values =
+    updatedAt && !options.silent && !(updatedAt in amounts) ? { [updatedAt]: now(model, writer) } : {};
+
+  const returning = options.returning ?? writer.engine.capabilities.returnsRowsByDefault;
+  const shift = { operator: options.increment ? '+' : '-', amounts } as const;
+  const { rows, affectedRows } = await writeMatching(model, options, {
+    liveOnly: false,
+    run: (aim, settled) => writer.update(values, aim, { ...settled, returning }, undefined, shift),
+  });
+  // Sequelize's shape: the rows and the count, inside a list.
+  const result = [writer.returned('update', returning) ? rows : undefined, affectedRows];
+  return given.returning ? [result, affectedRows] : [result];
+}
+
+/** The instance takes its row's new values, apart from its own unsaved changes. A `where` that fails leaves it alone. */
+export async function incrementInstance(
+  instance: Instance,
+  written: unknown,
+  options: Options = {},
+): Promise<Instance> {
+  requireIdentity(instance, 'increment');
+  const model = modelOf(instance);
+  const { engine } = TableWriter.of(model);
+  await engine.ready();
+  const amounts = amountsOf(written, 1);
+  const held = definitionOf(model)
+    .stored.filter(
+      ({ name, field }) => instance.dataValues[name] !== undefined || name in amounts || field in amounts,
+    )
+    .map(({ name }) => name);
+  const returning = options.returning ?? (engine.capabilities.returnsRowsByDefault ? undefined : held);
+  const own = instance.where();
+  const where = bothConditions(options.where, own);
+  const [result] = await model.unscoped().increment(written, { ...options, where, instance, returning });
+  const [returned, count] = result as [Values[] | undefined, number];
+  if (count === 0) await rejectIfMissed(instance, options);
+  const [stored] = returned ?? (returning && count > 0 ? await storedRows(model, own, held, options) : []);
+  for (const [name, value] of Object.entries(stored ?? {})) {
+    if (isChanged(instance, name) && !(name in amounts)) continue;
+    instance.dataValues[name] = value;
+    instance._changes?.delete(name);
+    instance._snapshots?.delete(name);
+  }
+  return instance;
+}

@@ -1,0 +1,273 @@
+import {
+  definitionOf,
+  type Instance,
+  type ModelClass,
+  type ModelDefinition,
+  modelOf,
+  type Values,
+} from '../../definition';
+import { OptimisticLockError } from '../../errors';
+import { hasHooks } from '../../hooks/hooks';
+import type { HookType } from '../../hooks/hook-types';
+import { changedKeys, markSaved, setUnlisted } from '../../instance/changes';
+import { requireIdentity } from '../../instance/identity';
+import { runInstanceHooks } from '../../instance/unloaded';
+import { merged } from '../../support/objects';
+import { equalDeep } from '../../support/values';
+import { validateForWrite } from '../../validation/validate';
+import { allOrNothing, showTransaction } from '../atomic';
+import { insert } from './insert';
+import { rejectIfMissed } from './missed-row';
+import { hasNestedRows, saveChildren, saveParents } from './nested';
+import type { Options } from '../options';
+import { computedNames, readBack, storedRows } from './read-back';
+import {
+  checkValues,
+  forgetGeneratedKeys,
+  now,
+  returnedByInsert,
+  takeStored,
+  valuesToWrite,
+} from './row-values';
+import { TableWriter } from './table-writer';
+
+export async function create(
+  model: ModelClass,
+  values: Values | undefined,
+  options: Options | undefined,
+): Promise<Instance> {
+  checkValues('create', values);
+  const shaped = options && (options.fields || options.include || options.raw);
+  const built = shaped
+    ? { isNewRecord: true, attributes: options.fields, include: options.include, raw: options.raw }
+    : undefined;
+  return await model.build(values, built).save(options);
+}
+
+/** Sets values and saves them, with whatever their setters change. Earlier changes stay unsaved. */
+export async function updateInstance(
+  instance: Instance,
+  given: Values,
+  written: Options | string[] = {},
+): Promise<Instance> {
+  checkValues('update', given);
+  const options = Array.isArray(written) ? { fields: written } : written;
+  const values = Object.fromEntries(Object.entries(given ?? {}).filter(([, value]) => value !== undefined));
+  const earlier = changedKeys(instance);
+  instance.set(
+    values,
+    options.fields || options.raw ? { attributes: options.fields, raw: options.raw } : undefined,
+  );
+  if (options.fields || instance.isNewRecord) return await instance.save(options);
+  const fields = changedKeys(instance).filter(
+    (name) => Object.hasOwn(values, name) || !earlier.includes(name),
+  );
+  return await instance.save(merged(options, { fields, defaultFields: fields }));
+}
+
+export async function save(instance: Instance, options: Options = {}): Promise<Instance> {
+  const nested = instance.isNewRecord && hasNestedRows(instance);
+  await (nested
+    ? allOrNothing(modelOf(instance), options, (atomic) => saveRow(instance, atomic, true))
+    : saveRow(instance, options, false));
+  return instance;
+}
+
+async function saveRow(instance: Instance, given: Options, nested: boolean): Promise<void> {
+  const model = modelOf(instance);
+  const definition = definitionOf(model);
+  const writer = TableWriter.of(model);
+  const ready = writer.engine.ready();
+  if (ready) await ready;
+  const isNew = instance.isNewRecord;
+  if (!isNew) requireIdentity(instance, 'save');
+
+  const fields = stamp(instance, writer, given);
+  const options: Options = merged(given, {
+    hooks: given.hooks ?? true,
+    validate: given.validate ?? true,
+    fields,
+  });
+  showTransaction(model, options);
+  if (!given.fields) options.defaultFields = fields;
+  const earlier = isNew ? undefined : changedKeys(instance);
+  const validating = options.validate ? validateForWrite(instance, options) : undefined;
+  if (validating) await validating;
+
+  const before = isNew ? 'beforeCreate' : 'beforeUpdate';
+  if (options.hooks && hasHooks(model, before)) await runBeforeHooks(instance, before, options, earlier);
+  else if (validating) takeHookChanges(instance, options, earlier);
+  if (nested) await saveParents([instance], options);
+
+  const names = options.fields ?? fields;
+  if (isNew) {
+    const values = valuesToWrite(definition, instance.dataValues, names, options);
+    const conflict = options.ignoreDuplicates ? { target: [], take: [] } : undefined;
+    const statement = conflict ? 'upsert' : 'insert';
+    const computed = computedBy(values, options);
+    const returned = returnedByInsert(writer, statement, [values], computed, options);
+    const { stored, affectedRows } = await insert(
+      writer,
+      [values],
+      { names: Object.keys(values), returned, conflict, instance },
+      options,
+    );
+    if (conflict && affectedRows === 0) forgetGeneratedKeys(instance, definition);
+    takeStored(instance, stored[0]);
+    if (computed.length > 0 && !returned && affectedRows > 0)
+      await readBack(model, [instance], computed, options);
+    instance.isNewRecord = false;
+  } else if (!(await updateRow(instance, writer, definition, names, options))) return;
+
+  if (nested) await saveChildren([instance], options);
+  const after = isNew ? 'afterCreate' : 'afterUpdate';
+  if (options.hooks && hasHooks(model, after)) await runAfterHooks(instance, after, names, options);
+  else markSaved(instance, names);
+}
+
+/** The attributes that the instance is to learn from its row, because they are written as expressions. */
+function computedBy(values: Values, { returning }: Options): string[] {
+  return returning === false ? [] : computedNames([values], Object.keys(values));
+}
+
+/** Sets the timestamps, and gives the attributes to save. */
+function stamp(instance: Instance, writer: TableWriter, options: Options): string[] {
+  const model = modelOf(instance);
+  const { managed, attributeNames, attributes, primaryKey } = definitionOf(model);
+  const { createdAt, updatedAt, version } = managed;
+  const { dataValues, isNewRecord } = instance;
+  const fields = [
+    ...(options.fields ??
+      (isNewRecord ? attributeNames : changedKeys(instance).filter((name) => attributes.has(name)))),
+  ];
+  const include = (name: string | undefined): void => {
+    if (name && !fields.includes(name)) fields.push(name);
+  };
+  const time = createdAt || updatedAt ? now(model, writer) : undefined;
+
+  if (isNewRecord) {
+    for (const { name } of primaryKey) if (dataValues[name] !== null) include(name);
+    [updatedAt, createdAt, version].forEach(include);
+    if (updatedAt && !(options.silent && dataValues[updatedAt])) dataValues[updatedAt] = time;
+    if (createdAt) dataValues[createdAt] ??= time;
+  } else if (
+    updatedAt &&
+    instance._changes &&
+    !options.silent &&
+    fields.some((name) => attributes.get(name)?.virtual === false)
+  ) {
+    include(updatedAt);
+    setUnlisted(instance, updatedAt, time);
+  }
+  return fields;
+}
+
+/** Unless the caller chose the fields, what a hook changes is saved too. What was changed `earlier` is not added. */
+function takeHookChanges(instance: Instance, options: Options, earlier: readonly string[] | undefined): void {
+  if (!earlier || !options.defaultFields) return;
+  const { attributes, managed } = definitionOf(modelOf(instance));
+  const fields = options.fields ?? [];
+  const added = changedKeys(instance).filter(
+    (name) => attributes.has(name) && !earlier.includes(name) && !fields.includes(name),
+  );
+  if (added.length === 0) return;
+  options.fields = [...fields, ...added];
+  if (!managed.updatedAt || options.silent || options.fields.includes(managed.updatedAt)) return;
+  options.fields.push(managed.updatedAt);
+  setUnlisted(instance, managed.updatedAt, now(modelOf(instance), TableWriter.of(modelOf(instance))));
+}
+
+async function runBeforeHooks(
+  instance: Instance,
+  type: HookType,
+  options: Options,
+  earlier: readonly string[] | undefined,
+): Promise<void> {
+  const validated = { ...instance.dataValues };
+  await runInstanceHooks(instance, type, options);
+  takeHookChanges(instance, options, earlier);
+  const fields = options.fields?.filter((name) => !equalDeep(validated[name], instance.dataValues[name]));
+  if (options.validate && fields?.length)
+    await validateForWrite(instance, { ...options, fields, skip: undefined, hooks: false });
+}
+
+/** The hooks still see what changed. What they change themselves stays unsaved. */
+async function runAfterHooks(
+  instance: Instance,
+  type: HookType,
+  names: readonly string[],
+  options: Options,
+): Promise<void> {
+  const saved = { ...instance.dataValues };
+  try {
+    await runInstanceHooks(instance, type, options);
+  } finally {
+    markSaved(
+      instance,
+      names.filter((name) => Object.is(saved[name], instance.dataValues[name])),
+    );
+  }
+}
+
+/** Resolves with whether there was anything to write. */
+async function updateRow(
+  instance: Instance,
+  writer: TableWriter,
+  definition: ModelDefinition,
+  names: readonly string[],
+  options: Options,
+): Promise<boolean> {
+  const { version } = definition.managed;
+  const values = valuesToWrite(definition, instance.dataValues, names, options);
+  if (!instance._changes?.size || Object.keys(values).length === 0) {
+    markSaved(instance, names);
+    return false;
+  }
+  if (definition.primaryKey.some(({ name }) => instance.dataValues[name] === null)) {
+    throw new Error(
+      `This ${definition.name} does not know its primary key, so its changes cannot be saved. Find its row first.`,
+    );
+  }
+  const where = instance.where(true);
+  if (version) {
+    const current = instance.dataValues[version];
+    if (current === undefined)
+      throw new Error(
+        `${definition.name} is saved by its version, so "${version}" must be among the attributes that were loaded.`,
+      );
+    values[version] = Number(current) + 1;
+  }
+  const computed = computedBy(values, options);
+  const asked = computed.length > 0 ? alsoReturning(options, computed) : options;
+  const { rows, affectedRows } = await writer.update(values, { where }, asked, instance);
+  if (affectedRows === 0) await rejectIfMissed(instance, options);
+  if (version && affectedRows === 0)
+    throw new OptimisticLockError({ modelName: definition.name, values, where });
+  if (version) instance.dataValues[version] = values[version];
+  takeStored(instance, rows[0]);
+  if (computed.length > 0 && rows.length === 0 && affectedRows > 0)
+    await readComputed(instance, computed, options);
+  return true;
+}
+
+function alsoReturning(options: Options, names: readonly string[]): Options {
+  const { returning } = options;
+  return returning === true
+    ? options
+    : { ...options, returning: [...new Set([...(returning || []), ...names])] };
+}
+
+/** A row without a key is known by the values that it has now, apart from those which are to be read. */
+async function readComputed(instance: Instance, names: readonly string[], options: Options): Promise<void> {
+  const model = modelOf(instance);
+  const { primaryKey, stored } = definitionOf(model);
+  const plain = stored.filter(
+    ({ name, structured }) => !structured && !names.includes(name) && instance.dataValues[name] !== undefined,
+  );
+  const where =
+    primaryKey.length > 0
+      ? instance.where()
+      : Object.fromEntries(plain.map(({ name }) => [name, instance.dataValues[name]]));
+  const rows = await storedRows(model, where, names, options);
+  if (rows.length === 1) takeStored(instance, rows[0]);
+}

@@ -1,0 +1,230 @@
+import type { Fragment } from '../../compile/fragment';
+import { QueryTypes } from '../../constants';
+import {
+  definitionOf,
+  type Instance,
+  type ModelClass,
+  type ModelDefinition,
+  tableOf,
+  type Values,
+} from '../../definition';
+import type { DriverResult } from '../../dialect/driver';
+import { type Engine, engineOf } from '../../loaded-dialect/engine';
+import { executionOptions } from '../../statement/query-options';
+import { runStatement } from '../../statement/run-statement';
+import { ForeignKeyConstraintError } from '../../errors';
+import { Col } from '../../language/builders';
+import { notDeleted } from '../../resolve/filters';
+import { countSlot, rowCount } from '../../resolve/find/clauses';
+import { Bindings, type Scope } from '../../resolve/scope';
+import { resolveWhere } from '../../resolve/where';
+import {
+  cell,
+  type Returned,
+  type WriteRequest,
+  WrittenColumn,
+  writePlan,
+  writtenColumn,
+} from '../../plan/write-plan';
+import type { Sequelize } from '../../sequelize';
+import { isAbsent } from '../../support/values';
+import { isInTransaction } from '../../transactions/managed';
+import { allOf } from '../../tree/build';
+import type { Expression } from '../../tree/expressions';
+import type { Assignment, Delete, TableName } from '../../tree/statements';
+import type { Options } from '../options';
+
+export interface Written extends Pick<DriverResult, 'affectedRows' | 'insertIds' | 'lastId' | 'created'> {
+  /** The rows that were read back, by attribute. */
+  readonly rows: Values[];
+}
+
+/** Which rows a write is aimed at. */
+export interface Aim {
+  readonly where: unknown;
+  readonly limit?: unknown;
+  /** Leave out a paranoid model's deleted rows. */
+  readonly liveOnly?: boolean;
+}
+
+/** Writes to one table: a model's, or a bare one of the query interface. */
+export class TableWriter {
+  readonly engine: Engine;
+
+  constructor(
+    readonly sequelize: Sequelize,
+    readonly table: TableName,
+    readonly definition?: ModelDefinition,
+    private readonly model?: ModelClass,
+    /** The columns of a bare table that the caller has described. */
+    private readonly described?: ReadonlyMap<string, WrittenColumn>,
+  ) {
+    this.engine = engineOf(sequelize);
+  }
+
+  static of(model: ModelClass): TableWriter {
+    return new TableWriter(model.sequelize, tableOf(model), definitionOf(model), model);
+  }
+
+  get hasTrigger(): boolean | undefined {
+    return this.definition?.options.hasTrigger;
+  }
+
+  column(name: string): WrittenColumn {
+    const info = this.definition?.find(name);
+    return info ? writtenColumn(info) : (this.described?.get(name) ?? new WrittenColumn(name, name));
+  }
+
+  /** Whether the database makes the auto-increment key of a row that gives this value for it. */
+  generatesFor(value: unknown): boolean {
+    return isAbsent(value) || ((value === 0 || value === '0') && this.engine.capabilities.zeroGeneratesKey);
+  }
+
+  scope(options: Options): Scope {
+    return {
+      bindings: new Bindings(this.sequelize, options as object),
+      table: { definition: this.definition },
+    };
+  }
+
+  /** What the option `returning` asks for, as far as the statement can answer. */
+  returned(
+    statement: 'insert' | 'upsert' | 'update' | 'delete',
+    returning: Options['returning'],
+  ): Returned | undefined {
+    if (!returning || !this.engine.capabilities.returning[statement]) return undefined;
+    if (returning === true) return this.definition?.stored ?? ['*'];
+    return returning.map((entry) => {
+      const name = entry instanceof Col ? entry.col : entry;
+      if (typeof name !== 'string')
+        throw new TypeError('The option returning is true, false, or a list of the names of columns.');
+      return this.definition?.find(name) ?? name;
+    });
+  }
+
+  run(
+    scope: Scope,
+    request: WriteRequest,
+    type: string,
+    options: Options,
+    instance?: Instance,
+  ): Promise<Written> {
+    const plan = writePlan(this.engine, request);
+    const read = ({ columns, rows, affectedRows, insertIds, lastId, created }: DriverResult): Written => ({
+      rows: plan.read(columns, rows),
+      affectedRows,
+      insertIds,
+      lastId,
+      created,
+    });
+    const bound = plan.statement.bind(scope.bindings.values);
+    return runStatement(this.sequelize, { bound, type, model: this.model, instance, read }, options);
+  }
+
+  /** `shift` adds to or takes from columns, beside the values that are set. */
+  update(
+    values: Values,
+    aim: Aim,
+    options: Options,
+    instance?: Instance,
+    shift?: { operator: '+' | '-'; amounts: Values },
+  ): Promise<Written> {
+    const scope = this.scope(options);
+    const set = this.assignments(scope, values);
+    for (const [name, amount] of Object.entries(shift?.amounts ?? {})) {
+      const column = this.column(name);
+      const left: Expression = { kind: 'column', name: column.name, type: column.type };
+      set.push({
+        column,
+        value: {
+          kind: 'arithmetic',
+          operator: shift?.operator ?? '+',
+          left,
+          right: amountCell(scope, column, amount),
+        },
+      });
+    }
+    const statement = { kind: 'update', set, ...this.aimed(scope, aim) } as const;
+    const request = {
+      statement,
+      returned: this.returned('update', options.returning),
+      definition: this.definition,
+    };
+    return this.run(scope, request, instance ? QueryTypes.UPDATE : QueryTypes.BULKUPDATE, options, instance);
+  }
+
+  assignments(scope: Scope, values: Values): Assignment[] {
+    return Object.keys(values).map((name) => {
+      const column = this.column(name);
+      return { column, value: cell(scope, column, values[name]) };
+    });
+  }
+
+  delete(aim: Aim, options: Options, instance?: Instance): Promise<Written> {
+    const scope = this.scope(options);
+    const statement: Delete = { kind: 'delete', ...this.aimed(scope, aim) };
+    return this.run(
+      scope,
+      { statement },
+      instance ? QueryTypes.DELETE : QueryTypes.BULKDELETE,
+      options,
+      instance,
+    );
+  }
+
+  async truncate(options: Options): Promise<Written> {
+    const { truncateIsDdl } = this.engine.capabilities;
+    const deleteAll = (): Promise<Written> => this.delete({ where: undefined }, options);
+    if (truncateIsDdl && isInTransaction(this.sequelize, options)) return await deleteAll();
+    const statement = {
+      kind: 'truncate',
+      table: this.table,
+      cascade: !!options.cascade,
+      restartIdentity: !!options.restartIdentity,
+    } as const;
+    try {
+      const written = await this.run(this.scope(options), { statement }, QueryTypes.BULKDELETE, options);
+      if (statement.restartIdentity) await this.restartKeys(options);
+      return written;
+    } catch (error) {
+      if (!truncateIsDdl || !options.cascade || !(error instanceof ForeignKeyConstraintError)) throw error;
+      return await deleteAll();
+    }
+  }
+
+  private async restartKeys(options: Options): Promise<void> {
+    const { compiler } = this.engine;
+    const steps = compiler.keyRestart(this.table);
+    const run = (sql: Fragment, type: string): Promise<number> => {
+      const bound = compiler.finish([sql, ';']).bind([]);
+      return runStatement(
+        this.sequelize,
+        { bound, type, read: ({ rows }) => rows.length },
+        { ...executionOptions(options), useMaster: true },
+      );
+    };
+    if (steps && (await run(steps.needed, QueryTypes.SELECT)) > 0)
+      await run(steps.restart, QueryTypes.BULKDELETE);
+  }
+
+  private aimed(scope: Scope, aim: Aim): Omit<Delete, 'kind'> {
+    const own = resolveWhere(scope, aim.where);
+    const limit = rowCount('limit', aim.limit);
+    return {
+      table: this.table,
+      where: aim.liveOnly ? allOf([own, notDeleted(scope)]) : own,
+      limit: limit === undefined ? undefined : countSlot(scope.bindings, limit),
+      key: limit === undefined ? [] : (this.definition?.primaryKey.map((info) => info.field) ?? []),
+      hasTrigger: this.hasTrigger,
+    };
+  }
+}
+
+/** An amount is a number, whatever its column is. One that is not whole is not bound as the column's type. */
+function amountCell(scope: Scope, column: WrittenColumn, amount: unknown): Expression {
+  if (amount === null || amount === undefined)
+    throw new TypeError(`The amount for "${column.attribute}" must be a number, but is ${amount}.`);
+  return typeof amount === 'number' && !(column.type && Number.isSafeInteger(amount))
+    ? scope.bindings.slot(amount, undefined, true)
+    : cell(scope, column, amount);
+}

@@ -1,0 +1,194 @@
+import { QueryTypes } from '../../constants';
+import { definitionOf, type Instance, type ModelClass, type Values } from '../../definition';
+import { hasHooks, runHooks, runHooksForEach } from '../../hooks/hooks';
+import { changedKeys, markSaved, recordChange } from '../../instance/changes';
+import {
+  documentsOf,
+  isPartialDocument,
+  jsonPartNamed,
+  JsonParts,
+  withStoredPart,
+} from '../../instance/json-parts';
+import { keepingUnloaded, markStandIn } from '../../instance/unloaded';
+import { setDataValue } from '../../instance/set-values';
+import { copyDeep, equalDeep } from '../../support/values';
+import { validateForWrite } from '../../validation/validate';
+import { bulkOptions, isCondition } from '../bulk/bulk-scope';
+import { writeMatching } from '../bulk/bulk-write';
+import type { Options } from '../options';
+import { computedNames, readBack } from './read-back';
+import { checkValues, now, valuesToWrite } from './row-values';
+import { TableWriter } from './table-writer';
+
+/** Sets values in every row that a condition finds. */
+export async function bulkUpdate(
+  model: ModelClass,
+  given: Values,
+  written: Options = {},
+): Promise<unknown[]> {
+  checkValues('update', given);
+  const options = bulkOptions(model, written, {
+    type: QueryTypes.BULKUPDATE,
+    validate: true,
+    hooks: true,
+    individualHooks: false,
+    returning: false,
+    force: false,
+    sideEffects: true,
+  });
+  if (!options.where) throw new Error('Missing where attribute in the options parameter');
+  if (!isCondition(options.where))
+    throw new Error('Expected plain object, array or sequelize method in the options.where parameter');
+  const definition = definitionOf(model);
+  const writer = TableWriter.of(model);
+  await writer.engine.ready();
+
+  const { updatedAt } = definition.managed;
+  const attributeOf = (key: string): string => jsonPartNamed(model, key)?.name ?? key;
+  const isAllowed = (key: string): boolean =>
+    written.fields?.some((name) => name === key || name === attributeOf(key)) ?? true;
+  let values = Object.fromEntries(
+    Object.entries(given).filter(([key, value]) => value !== undefined && isAllowed(key)),
+  );
+  if (updatedAt && !options.silent) values[updatedAt] = now(model, writer);
+  options.fields = [...new Set(Object.keys(values).map(attributeOf))].filter((name) =>
+    definition.attributes.has(name),
+  );
+  if (options.validate) values = await validatedValues(model, values, options);
+  if (options.hooks && hasHooks(model, 'beforeBulkUpdate')) {
+    options.attributes = values;
+    const before = Object.keys(values);
+    await runHooks(model, 'beforeBulkUpdate', options);
+    values = options.attributes as Values;
+    options.fields = [
+      ...new Set([
+        ...options.fields,
+        ...Object.keys(values)
+          .filter((name) => !written.fields && !before.includes(name))
+          .map(attributeOf),
+      ]),
+    ];
+    delete options.attributes;
+  }
+
+  const folded = { ...values, ...documentsOf(model, values) };
+  const result = options.individualHooks
+    ? await updateEach(model, writer, folded, options)
+    : await updateAll(model, writer, valuesToWrite(definition, folded, options.fields, options), options);
+  if (options.hooks) await runHooks(model, 'afterBulkUpdate', { ...options, attributes: values });
+  return result;
+}
+
+/** Runs setters and validators on a row that has just these values. */
+async function validatedValues(model: ModelClass, values: Values, options: Options): Promise<Values> {
+  const whole = Object.entries(values).filter(([key]) => !jsonPartNamed(model, key));
+  const instance = model.build(Object.fromEntries(whole));
+  markStandIn(instance);
+  const documents = documentsOf(model, values);
+  for (const name in documents) {
+    if (isPartialDocument(documents[name])) setDataValue(instance, name, documents[name]);
+  }
+  const { attributes } = definitionOf(model);
+  const take = (): void => {
+    const sideEffects = options.sideEffects
+      ? changedKeys(instance).filter((name) => attributes.has(name))
+      : [];
+    options.fields = [...new Set([...(options.fields ?? []), ...sideEffects])];
+  };
+  take();
+  await validateForWrite(instance, options);
+  take();
+  // A partial document stays in its dotted keys, so that no hook takes it for the whole.
+  const validated = (options.fields ?? []).filter((name) => !isPartialDocument(instance.dataValues[name]));
+  return { ...values, ...Object.fromEntries(validated.map((name) => [name, instance.dataValues[name]])) };
+}
+
+async function updateAll(
+  model: ModelClass,
+  writer: TableWriter,
+  values: Values,
+  options: Options,
+): Promise<unknown[]> {
+  const { updatedAt } = definitionOf(model).managed;
+  if (Object.keys(values).every((name) => name === updatedAt)) return [0];
+  const { affectedRows, rows } = await writeMatching(model, options, {
+    liveOnly: options.paranoid !== false,
+    run: (aim, settled) => writer.update(values, aim, settled),
+  });
+  if (!writer.returned('update', options.returning)) return [affectedRows];
+  const instances = options.raw
+    ? rows
+    : rows.map((row) => model.build(row, { isNewRecord: false, raw: true }));
+  return [affectedRows, options.plain ? (instances[0] ?? null) : instances];
+}
+
+/** One statement serves if the hooks leave every row with the same values. Otherwise each row gets its own. */
+async function updateEach(
+  model: ModelClass,
+  writer: TableWriter,
+  values: Values,
+  options: Options,
+): Promise<unknown[]> {
+  const definition = definitionOf(model);
+  const given = valuesToWrite(definition, values, options.fields ?? [], options);
+  const edits = new Map<Instance, Values>();
+  const editOf = (instance: Instance): Values => edits.get(instance) ?? {};
+
+  const prepare = async (instances: Instance[]): Promise<void> => {
+    const documents = instances.map((instance) =>
+      assignAll(instance, { ...values, ...given }, options.fields ?? []),
+    );
+    await keepingUnloaded(instances, () => runHooksForEach(model, 'beforeUpdate', instances, options));
+    for (const [at, instance] of instances.entries()) {
+      const names = [...Object.keys(given), ...changedKeys(instance)];
+      const edit = valuesToWrite(definition, instance.dataValues, names, options);
+      // Unless a hook has changed the document, only its parts are written.
+      for (const name in documents[at])
+        if (equalDeep(edit[name], documents[at][name])) edit[name] = given[name];
+      edits.set(instance, edit);
+    }
+  };
+  const group = (instances: Instance[]): Instance[][] => {
+    const first = editOf(instances[0]);
+    if (instances.length === 1 || !instances.every((instance) => equalDeep(editOf(instance), first)))
+      return instances
+        .filter((instance) => Object.keys(editOf(instance)).length > 0)
+        .map((instance) => [instance]);
+    return Object.keys(first).every((name) => name === definition.managed.updatedAt) ? [] : [instances];
+  };
+  const { affectedRows, instances } = await writeMatching(model, options, {
+    liveOnly: options.paranoid !== false,
+    prepare,
+    group,
+    run: (aim, settled, [instance, ...others]) =>
+      writer.update(
+        editOf(instance),
+        aim,
+        { ...settled, returning: false },
+        others.length > 0 ? undefined : instance,
+      ),
+  });
+
+  const stored = definition.stored.map(({ name }) => name);
+  const unknown = options.returning ? stored : computedNames(instances.map(editOf), stored);
+  await readBack(model, instances, unknown, options);
+  await runHooksForEach(model, 'afterUpdate', instances, options);
+  for (const instance of instances) markSaved(instance, definition.attributeNames);
+  return [affectedRows, instances];
+}
+
+/** Gives a copy of each document that it set parts of. */
+function assignAll(instance: Instance, values: Values, names: readonly string[]): Values {
+  const documents: Values = {};
+  for (const name of names) {
+    const before = instance.dataValues[name];
+    let value = values[name];
+    if (value instanceof JsonParts) {
+      value = value.parts.reduce((document, part) => withStoredPart(document, part.path, part.value), before);
+      documents[name] = copyDeep(value);
+    }
+    if (!equalDeep(before, value)) recordChange(instance, name, before);
+    instance.dataValues[name] = value;
+  }
+  return documents;
+}

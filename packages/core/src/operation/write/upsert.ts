@@ -1,0 +1,152 @@
+import {
+  definitionOf,
+  type Instance,
+  type ModelClass,
+  type ModelDefinition,
+  type Values,
+} from '../../definition';
+import { UnsupportedFeatureError } from '../../errors';
+import { runHooks } from '../../hooks/hooks';
+import { changedKeys, markSaved } from '../../instance/changes';
+import { documentsOf, isPartialDocument, JsonParts, partsOf } from '../../instance/json-parts';
+import { Op } from '../../language/operators';
+import { isAbsent } from '../../support/values';
+import { validateForWrite } from '../../validation/validate';
+import { showTransaction } from '../atomic';
+import { type Conflict, insert } from './insert';
+import { matchingKey, partialKey } from './matching-key';
+import type { Options } from '../options';
+import { knownKeys, storedRows } from './read-back';
+import { checkValues, now, takeStored, valuesToWrite } from './row-values';
+import { TableWriter } from './table-writer';
+
+/** Inserts a row, or updates the one that has its key. The flag says which, where the database tells. */
+export async function upsert(
+  model: ModelClass,
+  given: Values,
+  written: Options = {},
+): Promise<[Instance, boolean | null]> {
+  checkValues('upsert', given);
+  const definition = definitionOf(model);
+  const writer = TableWriter.of(model);
+  await writer.engine.ready();
+  const options: Options = { hooks: true, returning: true, validate: true, ...written, model };
+  showTransaction(model, options);
+  const instance = model.build(given);
+  options.instance = instance;
+  options.fields = [...(written.fields ?? changedKeys(instance))];
+  if (options.validate) await validateForWrite(instance, options);
+  if (options.hooks) {
+    const before = { ...given };
+    await runHooks(model, 'beforeUpsert', given, options);
+    takeHookEdits(instance, before, given, options, !written.fields);
+  }
+
+  const { createdAt, updatedAt } = definition.managed;
+  const time = now(model, writer);
+  if (createdAt) instance.dataValues[createdAt] ??= time;
+  if (updatedAt) instance.dataValues[updatedAt] ??= time;
+  const row = valuesToWrite(definition, instance.dataValues, definition.attributeNames, options);
+  const asked = (options.fields ?? []).filter((name) => Object.hasOwn(row, name));
+  const { target, where } = conflictTarget(writer, definition, row, options);
+  // The stored row keeps its key, unless nothing else is left to set.
+  const updates = [...new Set([...asked, ...(updatedAt ? [updatedAt] : [])])].filter(
+    (name) => !definition.attributes.get(name)?.primaryKey,
+  );
+  const take =
+    updates.length > 0
+      ? updates
+      : target.filter((field) => !isAbsent(row[definition.byField.get(field)?.name ?? field]));
+  const returned = writer.engine.capabilities.returningHidesCreated
+    ? undefined
+    : writer.returned('upsert', options.returning || definition.primaryKey.map(({ name }) => name));
+  const values = editedParts(model, writer, given, take);
+  const conflict = { target, take: take.filter((name) => !Object.hasOwn(values, name)), values, where };
+  const { stored, created = null } = await insert(
+    writer,
+    [row],
+    { names: Object.keys(row), returned, conflict, instance },
+    options,
+  );
+
+  takeStored(instance, stored[0]);
+  if (!returned && (options.returning || created !== true || !stored[0]))
+    takeStored(instance, await writtenRow(model, { ...row, ...(created && stored[0]) }, options));
+  instance.isNewRecord = false;
+  markSaved(instance, definition.attributeNames);
+  const result: [Instance, boolean | null] = [instance, created];
+  if (options.hooks) await runHooks(model, 'afterUpsert', result, options);
+  return result;
+}
+
+/** A stored row keeps the rest of a document of which dotted keys give only parts. */
+function editedParts(
+  model: ModelClass,
+  { table, engine }: TableWriter,
+  given: Values,
+  names: readonly string[],
+): Values {
+  // A bare column may as well mean the proposed row's. A schema that is only a prefix hides the table's name.
+  const owner = table.schema && !engine.capabilities.schemas ? undefined : table.name;
+  return Object.fromEntries(
+    Object.entries(documentsOf(model, given)).flatMap(([name, document]) =>
+      names.includes(name) && isPartialDocument(document)
+        ? [[name, new JsonParts(partsOf(document).parts, owner)]]
+        : [],
+    ),
+  );
+}
+
+function takeHookEdits(
+  instance: Instance,
+  before: Values,
+  values: Values,
+  options: Options,
+  widen: boolean,
+): void {
+  const edited = Object.keys(values).filter((name) => !Object.is(values[name], before[name]));
+  for (const name of edited) instance.set(name, values[name]);
+  if (widen) options.fields = [...new Set([...(options.fields ?? []), ...changedKeys(instance)])];
+}
+
+function conflictTarget(
+  { engine }: TableWriter,
+  definition: ModelDefinition,
+  row: Values,
+  options: Options,
+): Pick<Conflict, 'target' | 'where'> {
+  const where = options.conflictWhere;
+  const chosen = options.conflictFields as string[] | undefined;
+  if (chosen?.length) {
+    if (!engine.capabilities.conflictTarget)
+      throw new UnsupportedFeatureError('The option conflictFields', engine.title);
+    return { target: chosen.map((name) => definition.find(name)?.field ?? name), where };
+  }
+  const present = Object.keys(row).filter((name) => row[name] !== null);
+  const keyGiven = definition.primaryKey.some(({ name }) =>
+    (options.instance as Instance)._changes?.has(name),
+  );
+  const open = !where && !keyGiven && engine.capabilities.conflictWhere;
+  const partial = open ? partialKey(definition, present) : undefined;
+  return partial ?? { target: matchingKey(definition, present, !keyGiven, !!where), where };
+}
+
+/**
+ * Where the statement cannot answer, the row that it wrote is found by its unique keys. If those lead to several
+ * rows, the first key that matches is the one that the database went by.
+ */
+async function writtenRow(model: ModelClass, row: Values, options: Options): Promise<Values | undefined> {
+  const { primaryKey, stored } = definitionOf(model);
+  const keys = knownKeys(model, row);
+  const attributes = (options.returning ? stored : primaryKey).map(({ name }) => name);
+  const alreadyKnown = keys.length === 1 && keys[0].join() === attributes.join();
+  if (keys.length === 0 || attributes.length === 0 || alreadyKnown) return undefined;
+  const conditions = keys.map((names) => Object.fromEntries(names.map((name) => [name, row[name]])));
+  const rows = await storedRows(model, { [Op.or]: conditions }, attributes, options);
+  if (rows.length < 2) return rows[0];
+  for (const where of conditions) {
+    const [found] = await storedRows(model, where, attributes, options);
+    if (found) return found;
+  }
+  return undefined;
+}

@@ -1,0 +1,315 @@
+import type { CompiledStatement } from '../compile/compiled-statement';
+import type { Engine } from '../loaded-dialect/engine';
+import { QueryError } from '../errors';
+import { ResultReader } from '../hydrate/result-reader';
+import type { KeyShape } from '../hydrate/shape';
+import { allOf } from '../tree/build';
+import type { Expression } from '../tree/expressions';
+import { someExpression } from '../tree/inspect';
+import type { OrderTerm, Select } from '../tree/statements';
+import { foldsRows, mayAggregate } from '../tree/aggregates';
+import { type IncludeNode, JoinTree, TableNode } from './join-tree';
+import { JoinWriter, type Rows } from './joins';
+import {
+  byFirstRows,
+  byKeys,
+  decidingTerms,
+  isInBranch,
+  repeats,
+  type Term,
+  termsOf,
+  withoutAliases,
+  withTieBreak,
+} from './sort-terms';
+import { byFirstRowsIfIndependent, Pager } from './paging';
+import type { FindRequest, ParentRequest } from '../resolve/find/request';
+import { eachRootOnce, identityOf } from './roots';
+import { SelectionWriter } from './selections';
+import { type Split, splitSiblings } from './siblings';
+
+/** How a find is answered: a statement, how to read it, and the statements for its detached collections. */
+export interface FindPlan {
+  readonly statement: CompiledStatement;
+  readonly reader: ResultReader;
+  /** Whether the statement gives every row, and the page is cut from them. */
+  readonly cutsPage: boolean;
+  readonly branches: readonly BranchPlan[];
+}
+
+/** Loads one collection for parents that an earlier statement gave. Their keys are bound at `PARENT_KEYS`. */
+export interface BranchPlan extends Omit<FindPlan, 'cutsPage'> {
+  readonly target: number;
+  readonly name: string;
+  readonly compositeKey: boolean;
+  /** Whether the earlier statement gave only parents that had rows of it. */
+  readonly required: boolean;
+}
+
+/** The slot of a branch's parent keys. The values of a find start after it. */
+export const PARENT_KEYS = 0;
+
+export function planFind(engine: Engine, request: FindRequest): FindPlan {
+  return new FindPlanner(engine, request).plan();
+}
+
+/** Grouped by an included collection, a root is still counted once in each group. */
+function countingRoots({ root, counts, fold, group }: FindRequest): ParentRequest {
+  const [key, ...rest] = identityOf(root);
+  if (
+    !counts ||
+    fold !== 'roots' ||
+    rest.length > 0 ||
+    !new JoinTree(new TableNode(root)).needs(group ?? []).some((node) => node.repeats)
+  )
+    return root;
+  const expression: Expression = { kind: 'function', name: 'COUNT', args: [key], distinct: true };
+  return {
+    ...root,
+    outputs: root.outputs?.map((output) => (output.name === counts ? { ...output, expression } : output)),
+  };
+}
+
+class FindPlanner {
+  private readonly tree: JoinTree;
+  private readonly outputs: Expression[];
+  /** Whether rows are folded into groups, or into one. */
+  private readonly folded: boolean;
+  private readonly hasLiterals: boolean;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly request: FindRequest,
+  ) {
+    const root = new TableNode(countingRoots(request));
+    this.tree = new JoinTree(root);
+    this.tree.pushConditionsDown();
+    this.outputs = [root, ...this.tree.includes].flatMap((node) =>
+      node.outputs.map(({ expression }) => expression),
+    );
+    const selectsColumns =
+      !root.request.outputs || this.outputs.some(({ kind }) => kind === 'column' || kind === 'star');
+    this.folded = !!request.group || !!request.fold || foldsRows(this.outputs, selectsColumns);
+    const late = [
+      root.where,
+      request.having,
+      ...(request.group ?? []),
+      ...(request.order ?? []).map((term) => term.expression),
+    ];
+    this.hasLiterals = late.some(
+      (clause) =>
+        clause &&
+        someExpression(clause, (node) => node.kind === 'raw' || (node.kind === 'column' && !node.table)),
+    );
+  }
+
+  plan(): FindPlan {
+    const { request, tree, engine } = this;
+    const split = this.split();
+    const writer = new SelectionWriter(
+      engine,
+      split,
+      this.folded ? (request.group ?? []) : undefined,
+      this.hasLiterals,
+    );
+    const shape = request.raw ? writer.flat(tree.root) : writer.nested(tree.root);
+    if (writer.selections.length === 0) {
+      const { name } = request.root.definition;
+      throw new QueryError(
+        `Attempted a SELECT query for model '${name}' as ${engine.compiler.quoteIdentifier(name)} without selecting any columns`,
+      );
+    }
+    const partition = request.partition && writer.key(request.partition);
+    const { select, cutsPage } = this.select(split, writer);
+    const cutBy =
+      cutsPage && request.raw && !this.folded ? writer.identityPositions(request.root) : undefined;
+    return {
+      statement: engine.compiler.compile(select),
+      reader: this.reader(writer, { shape, partition, cutBy }),
+      cutsPage,
+      branches: this.branches(split),
+    };
+  }
+
+  private reader(
+    writer: SelectionWriter,
+    parts: Pick<ResultReader['layout'], 'shape' | 'partition' | 'cutBy'>,
+  ): ResultReader {
+    const aliases = writer.open ? writer.selections.map(({ alias }) => alias) : undefined;
+    return new ResultReader({
+      ...parts,
+      aliases,
+      definition: this.request.root.definition,
+      codecs: this.engine.codecs,
+    });
+  }
+
+  private get clauses(): (Expression | undefined)[] {
+    const { root } = this.tree;
+    return [
+      root.where,
+      this.request.having,
+      ...(this.request.group ?? []),
+      ...root.outputs.map(({ expression }) => expression),
+    ];
+  }
+
+  private get hasRightJoin(): boolean {
+    return this.tree.includes.some((node) => node.request.right);
+  }
+
+  private split(): Split {
+    const { request, tree } = this;
+    const everything = {
+      joined: new Set(tree.includes.filter((node) => !node.lineage.some((step) => step.request.filterOnly))),
+      detached: [],
+    };
+    if (this.hasRightJoin || request.fold === 'rows') return everything;
+    if (request.fold)
+      return {
+        joined: tree.closure([
+          ...tree.needs(this.clauses),
+          ...tree.includes.filter((node) => node.required && tree.strangersTo(node).length > 0),
+        ]),
+        detached: [],
+      };
+    if (request.raw || request.lock || request.streamed || request.together || this.folded) return everything;
+    const page = request.page?.limit !== undefined && !request.anyTie && !request.partition;
+    return splitSiblings(tree, tree.root, this.clauses, request.order ?? [], page);
+  }
+
+  private select(split: Split, { selections }: SelectionWriter): { select: Select; cutsPage: boolean } {
+    const { request, tree } = this;
+    const { page, partition, group: groupBy, having, lock } = request;
+    const writer = new JoinWriter(split.joined, request.tableHint);
+    const orderBy = this.order(split);
+    const statement = { kind: 'select', columns: selections, groupBy, having, orderBy, lock } as const;
+
+    if (page && (partition || this.pagesRoots(split))) {
+      const folds = !!partition && (this.folded || !!having);
+      const rows = folds
+        ? undefined
+        : new Pager(tree, request, page, writer, orderBy, selections, this.engine.capabilities).rows();
+      return {
+        select: { ...statement, ...(rows ?? writer.rows(tree.root, tree.root.where)) },
+        cutsPage: !rows,
+      };
+    }
+    return {
+      select: { ...statement, ...this.rows(writer), limit: page?.limit, offset: page?.offset },
+      cutsPage: false,
+    };
+  }
+
+  /** An aggregate over the root's columns sees each root once, however its includes multiply. */
+  private rows(writer: JoinWriter): Rows {
+    const { request, tree } = this;
+    const wanted = tree.needs(this.clauses.slice(1));
+    const once = request.fold === 'roots' && !this.hasRightJoin && !wanted.some((node) => node.repeats);
+    return once ? eachRootOnce(tree, wanted, request.tableHint) : writer.rows(tree.root, tree.root.where);
+  }
+
+  /** Whether a limit on the statement's rows would not be a limit on roots. A limit on groups stays one. */
+  private pagesRoots({ joined }: Split): boolean {
+    const { request } = this;
+    const repeating = [...joined].filter((node) => node.multiplies);
+    if (repeating.length === 0 || this.hasRightJoin || request.having) return false;
+    if (!this.folded) return true;
+    const sortsByAggregate = withoutAliases(this.tree, termsOf(this.tree, request.order ?? [])).some(
+      ({ expression }) => mayAggregate(expression),
+    );
+    return (
+      !request.flat &&
+      !request.raw &&
+      !sortsByAggregate &&
+      repeating.some((node) => node.many && node.visible)
+    );
+  }
+
+  private order(split: Split): Term[] {
+    const { request, tree } = this;
+    const written = termsOf(tree, request.order ?? []);
+    const terms = this.withoutBranches(written, split, decidingTerms(tree, written));
+    if (request.streamed && !this.folded && [...split.joined].some((node) => node.multiplies))
+      return this.rootByRoot(terms);
+    const selectsRows =
+      !this.folded &&
+      (request.root.outputs?.some(
+        ({ expression }) => expression.kind === 'column' || expression.kind === 'star',
+      ) ??
+        true);
+    // One row needs no settled order, unless a subquery and its outer query must agree on it.
+    const settled = request.page && selectsRows && (!request.anyTie || terms.some(repeats));
+    if (!settled) return terms;
+    return terms.length > 0 ? withTieBreak(tree, terms) : byKeys(tree, split.joined);
+  }
+
+  /** A detached collection sorts its own rows. Its terms stay only where they can decide between its parents. */
+  private withoutBranches(terms: readonly Term[], { detached }: Split, deciding: readonly Term[]): Term[] {
+    const matters = (term: Term): boolean => {
+      const branch = detached.find((node) => isInBranch(term, node));
+      return !branch || deciding.includes(term) || branch.parent.lineage.some((node) => node.multiplies);
+    };
+    const replaced = byFirstRows(this.tree, terms, detached, this.request.tableHint);
+    return replaced.filter((_term, at) => matters(terms[at]));
+  }
+
+  private rootByRoot(terms: readonly Term[]): Term[] {
+    const { tree } = this;
+    const deciding = decidingTerms(tree, terms);
+    const roots = byFirstRowsIfIndependent(tree, withoutAliases(tree, deciding), this.request.tableHint);
+    if (!roots)
+      throw new QueryError(
+        'A stream cannot be ordered by a collection that its where also names. Move that condition to the include.',
+      );
+    const key = identityOf(tree.root.request).map((expression) => ({ expression, needs: [] }));
+    const leading =
+      tree.root.request.definition.primaryKey.length > 0 ? withTieBreak(tree, roots) : [...roots, ...key];
+    return [...leading, ...terms.filter(repeats)];
+  }
+
+  private branches({ detached }: Split): BranchPlan[] {
+    return detached
+      .filter((node) => node.lineage.every((step) => step.visible))
+      .map((node) => this.branch(node));
+  }
+
+  private branch(node: IncludeNode): BranchPlan {
+    const { tree, engine, request } = this;
+    const terms = termsOf(tree, request.order ?? []).filter((term) => isInBranch(term, node));
+    const below = splitSiblings(tree, node, [], terms);
+    const split = { joined: new Set([node, ...below.joined]), detached: below.detached };
+    const writer = new SelectionWriter(engine, split, undefined, false);
+    const shape = writer.nested(node);
+    const uses = [...writer.selections, ...terms].map(({ expression }) => expression);
+    const joiner = new JoinWriter(split.joined, request.tableHint);
+    const { parentKey: columns, ...rows } = joiner.branch(node, identityOf(node.parent.request), uses);
+    const partition: KeyShape = writer.key({ target: node.request.target, columns });
+
+    const keys = { kind: 'slot', index: PARENT_KEYS } as const;
+    const ofParents: Expression =
+      columns.length > 1
+        ? { kind: 'inTuples', columns, tuples: keys }
+        : {
+            kind: 'inValues',
+            operand: columns[0],
+            values: { ...keys, type: columns[0].type },
+            negated: false,
+          };
+    const orderBy: readonly OrderTerm[] = byFirstRows(tree, terms, split.detached, request.tableHint);
+    return {
+      target: node.request.target,
+      name: node.request.association.as,
+      compositeKey: columns.length > 1,
+      required: node.required,
+      statement: engine.compiler.compile({
+        kind: 'select',
+        columns: writer.selections,
+        ...rows,
+        where: allOf([ofParents, rows.where]),
+        orderBy,
+      }),
+      reader: this.reader(writer, { shape, partition }),
+      branches: this.branches(split),
+    };
+  }
+}

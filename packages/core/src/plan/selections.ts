@@ -1,0 +1,187 @@
+import { isLinkingType, keyType } from '../data-types/key-types';
+import type { Engine } from '../loaded-dialect/engine';
+import type { Field, KeyShape, RowShape } from '../hydrate/shape';
+import { columnOf } from '../tree/build';
+import type { Column, Expression } from '../tree/expressions';
+import type { Selection } from '../tree/statements';
+import { fitsIn } from '../resolve/find/aliases';
+import type { IncludeNode, TableNode } from './join-tree';
+import type { KeyRequest, Output, TableRequest } from '../resolve/find/request';
+import { identityOf } from './roots';
+import type { Split } from './siblings';
+
+/** Chooses a statement's columns, and notes where the hydrator finds each. */
+export class SelectionWriter {
+  readonly selections: Selection[] = [];
+  /** Whether the database names some column, so that positions are known only from the result. */
+  open = false;
+  private readonly positions = new Map<string, number>();
+  private readonly taken = new Set<string>();
+  /** The joined includes that can repeat a row. */
+  private readonly multiplying: IncludeNode[];
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly split: Split,
+    /** Present when rows are folded. Only what they are grouped by can then be selected unasked. */
+    private readonly groupedBy: readonly Expression[] | undefined,
+    /** Whether a literal might name an included column as Sequelize does, by `path.attribute`. */
+    private readonly longAliases: boolean,
+  ) {
+    this.multiplying = [...split.joined].filter(
+      (node) => node.multiplies && (!groupedBy || (node.many && node.visible)),
+    );
+  }
+
+  /** The shape of instances, with those of their includes inside it. */
+  nested(node: TableNode): RowShape {
+    const { request } = node;
+    const include = node.parent && (node as IncludeNode);
+    const fields = this.fields(request, '');
+    const above = node.lineage;
+    const others = this.multiplying.filter((other) => !above.includes(other));
+    const repeated =
+      include && !include.many ? include.multiplies : others.length > 0 || !!include?.request.through;
+    const identity = repeated || include ? this.identity(request, fields) : [];
+    const children = node.children.filter(
+      (child) => child.visible && (this.split.joined.has(child) || this.split.detached.includes(child)),
+    );
+    const shapes = children.map((child) =>
+      this.split.joined.has(child) ? this.nested(child) : this.placeholder(child),
+    );
+    const { through } = request;
+    if (through && through.outputs?.length !== 0)
+      shapes.push({ ...leaf(through.target, through.as), fields: this.fields(through, '') });
+    const detached = children.filter((child) => !this.split.joined.has(child));
+    return {
+      target: request.target,
+      name: include?.request.association.as ?? '',
+      many: include?.many ?? true,
+      fields,
+      identity,
+      optional: !!include,
+      repeated,
+      children: shapes,
+      keys: [
+        ...(request.wantedKeys ?? []),
+        ...detached.map((child) => ({ target: child.request.target, columns: identityOf(request) })),
+      ].map((key) => this.key(key)),
+    };
+  }
+
+  /** The shape of plain rows, in which an included attribute is named `path.attribute`. */
+  flat(root: TableNode): RowShape {
+    const nodes = [
+      root,
+      ...root.descendants.filter(
+        (node) => this.split.joined.has(node) && !node.lineage.some((step) => step.request.filterOnly),
+      ),
+    ];
+    const tables = nodes.flatMap(({ request }) => (request.through ? [request, request.through] : [request]));
+    const fields = tables.flatMap((table) => this.fields(table, table.path && `${table.path}.`));
+    const keys = nodes.flatMap(({ request }) => request.wantedKeys ?? []).map((key) => this.key(key));
+    return { ...leaf(root.request.target, ''), many: true, plain: true, fields, keys };
+  }
+
+  key({ target, columns }: KeyRequest): KeyShape {
+    const fields = columns.map((column) =>
+      this.field(column.name, this.hidden(column), { type: keyType(column.type) }),
+    );
+    return { target, fields };
+  }
+
+  identityPositions(table: TableRequest): number[] {
+    return identityOf(table).map((column) => this.hidden(column));
+  }
+
+  /** A detached collection starts out empty. */
+  private placeholder({ request }: IncludeNode): RowShape {
+    return { ...leaf(request.target, request.association.as), many: true, detached: true };
+  }
+
+  private identity(table: TableRequest, fields: readonly Field[]): number[] {
+    const key = identityOf(table);
+    const available = (column: Column): boolean =>
+      this.positions.has(placeOf(column)) ||
+      !!this.groupedBy?.some(
+        (expression) => expression.kind === 'column' && placeOf(expression) === placeOf(column),
+      );
+    return !this.groupedBy || key.every(available)
+      ? this.identityPositions(table)
+      : fields.map(({ position }) => position);
+  }
+
+  private fields(table: TableRequest, prefix: string): Field[] {
+    const outputs: readonly Output[] =
+      table.outputs ??
+      table.definition.stored.map((info) => ({
+        name: info.name,
+        expression: columnOf(table.alias, info),
+        type: info.type,
+      }));
+    return outputs.flatMap((output) => {
+      const { name, expression } = output;
+      if (name === undefined) {
+        this.open = true;
+        this.selections.push({ expression });
+        return [];
+      }
+      const spelled = table.path === '' ? name : this.longAliases ? `${table.path}.${name}` : undefined;
+      const read = readAs(table, output);
+      return [this.field(prefix + name, this.select(read, spelled), read)];
+    });
+  }
+
+  private field(name: string, position: number, { type }: Pick<Output, 'type'>): Field {
+    return { name, position, decode: this.engine.codecs.decoder(type) };
+  }
+
+  private hidden(column: Column): number {
+    const type = keyType(column.type);
+    const position = this.positions.get(placeOf(column));
+    const serves =
+      position !== undefined && (type === column.type || this.selections[position].decodeAs === type);
+    return serves ? position : this.select({ expression: column, type }, undefined);
+  }
+
+  private select({ expression, type }: Output, wanted: string | undefined): number {
+    const position = this.selections.length;
+    // Some drivers hand rows over as objects, whose keys must be distinct and keep their order.
+    const usable =
+      wanted !== undefined &&
+      fitsIn(wanted, this.engine.capabilities.maxIdentifierLength) &&
+      !/^(\d+|_\d+|__proto__|)$/.test(wanted) &&
+      !this.taken.has(wanted.toLowerCase());
+    const alias = usable ? wanted : `_${position}`;
+    this.taken.add(alias.toLowerCase());
+    this.selections.push({ expression, alias, decodeAs: type });
+    if (expression.kind === 'column') this.positions.set(placeOf(expression), position);
+    return position;
+  }
+}
+
+/** A column that names a row, its own or another, is read exactly. */
+function readAs({ definition, alias }: TableRequest, output: Output): Output {
+  const { expression, type } = output;
+  if (expression.kind !== 'column' || expression.table !== alias) return output;
+  const isKey = definition.candidateKeys.some((key) => key.includes(expression.name)) || isLinkingType(type);
+  return isKey ? { ...output, type: keyType(type) } : output;
+}
+
+function placeOf({ table, name }: Column): string {
+  return `${table}\0${name}`;
+}
+
+function leaf(target: number, name: string): RowShape {
+  return {
+    target,
+    name,
+    many: false,
+    fields: [],
+    identity: [],
+    optional: false,
+    repeated: false,
+    children: [],
+    keys: [],
+  };
+}

@@ -1,0 +1,58 @@
+import type { DataType } from '../data-types';
+import type { ModelDefinition } from '../definition';
+import { type Engine, engineOf } from '../loaded-dialect/engine';
+import type { Sequelize } from '../sequelize';
+import { TRUE } from '../tree/build';
+import type { Expression, Slot } from '../tree/expressions';
+import { resolveWhere } from './where';
+
+/** A table that an expression can name. */
+export interface NamedTable {
+  /** Absent for a bare table, whose columns are known only by name. */
+  readonly definition?: ModelDefinition;
+  /** Absent in a write, whose columns are not qualified. */
+  readonly alias?: string;
+}
+
+/** What the placeholders in an operation's literals stand for. */
+export interface PlaceholderValues {
+  readonly replacements?: unknown;
+  readonly bind?: unknown;
+}
+
+/** The values of one operation. Planning moves each of them here and leaves a slot in its place. */
+export class Bindings {
+  readonly values: unknown[] = [];
+  readonly engine: Engine;
+  /** How many replacements have been filled. */
+  replacementsUsed = 0;
+
+  constructor(
+    readonly sequelize: Sequelize,
+    readonly placeholders: PlaceholderValues = {},
+    /** For places where the database takes no parameters. */
+    public inlineAll = false,
+  ) {
+    this.engine = engineOf(sequelize);
+  }
+
+  slot(value: unknown, type?: DataType, inline = false): Slot {
+    return { kind: 'slot', index: this.values.push(value) - 1, type, inline: inline || this.inlineAll };
+  }
+
+  /** A condition inside an expression. Each may hold the other, and `expressions.ts` gets back up through here. */
+  condition(scope: Scope, where: unknown, depth: number): Expression {
+    return resolveWhere(scope, where, depth) ?? TRUE;
+  }
+}
+
+/** Where an expression stands, which decides what its names mean. */
+export interface Scope {
+  readonly bindings: Bindings;
+  /** The table of unqualified names. */
+  readonly table: NamedTable;
+  /** Every table of the query by its association path, such as `posts.author`. The root's path is empty. */
+  readonly tables?: ReadonlyMap<string, NamedTable>;
+  /** The selected expressions by alias, in the clauses that can name them. */
+  readonly outputs?: ReadonlyMap<string, Expression>;
+}

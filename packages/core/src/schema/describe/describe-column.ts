@@ -1,0 +1,135 @@
+import { isComputedDefault } from '../../data-types';
+import { isModel, tableOf, toTableName } from '../../definition';
+import type { Attribute } from '../../definition/types';
+import { SequelizeMethod } from '../../language/builders';
+import { constraintDeferral } from '../../language/deferrable';
+import { expressionSql } from '../../plan/standalone';
+import type { TableName } from '../../tree/statements';
+import type {
+  ColumnSchema,
+  ConstraintSchema,
+  Deferral,
+  ForeignKeyConstraint,
+  ReferentialAction,
+} from '../contract';
+import { REFERENTIAL_ACTIONS } from '../contract/constraints';
+import { storedName, type Workspace } from '../workspace';
+import { parseWrittenType } from './written-type';
+
+/** A column and what its attribute says about keys. */
+export interface DescribedColumn {
+  readonly column: ColumnSchema;
+  readonly primaryKey: boolean;
+  /** Its own unique constraint, if the type's words ask for one, and its foreign key. */
+  readonly constraints: readonly ConstraintSchema[];
+  /** Whether the attribute speaks of these at all. `changeColumn` keeps them if not. */
+  readonly states: { readonly nullable: boolean; readonly default: boolean };
+}
+
+export function referentialAction(option: string, written: unknown): ReferentialAction | undefined {
+  if (!written) return undefined;
+  const action = String(written).trim().toUpperCase().replace(/\s+/g, ' ');
+  const known = REFERENTIAL_ACTIONS.find((each) => each === action);
+  if (known) return known;
+  throw new Error(`${option} cannot be "${String(written)}". Use one of ${REFERENTIAL_ACTIONS.join(', ')}.`);
+}
+
+/** Where constraints cannot be deferred they are checked at once, so that one model serves every database. */
+export function deferralOf({ engine }: Workspace, written: unknown): Deferral | undefined {
+  const deferral = constraintDeferral(written);
+  return engine.capabilities.deferrableConstraints ? deferral : undefined;
+}
+
+/** The labels of an ENUM, or of an ARRAY of one. */
+export function enumLabels({ type }: Attribute): readonly string[] | undefined {
+  if (typeof type === 'string') return undefined;
+  const element = type.key === 'ARRAY' ? type.type : type;
+  return element?.key === 'ENUM' ? element.values : undefined;
+}
+
+function defaultSql({ sequelize, engine }: Workspace, { defaultValue, type }: Attribute): string | undefined {
+  if (defaultValue === undefined || isComputedDefault(defaultValue)) return undefined;
+  if (defaultValue === null) return 'NULL';
+  if (defaultValue instanceof SequelizeMethod) return expressionSql(sequelize, defaultValue);
+  return engine.codecs.escape(defaultValue, typeof type === 'string' ? undefined : type);
+}
+
+/** Whether a model that was defined in a schema refers to one that was defined in none, and has no namesake beside it. */
+function isInDefaultSchema(
+  { sequelize }: Workspace,
+  table: TableName,
+  target: TableName,
+  { Model: owner }: Attribute,
+): boolean {
+  if (!isModel(owner) || owner.options.schema !== table.schema) return false;
+  const schemas = sequelize.modelManager.all
+    .filter(({ tableName }) => tableName === target.name)
+    .map((model) => tableOf(model).schema);
+  return schemas.includes(undefined) && !schemas.includes(table.schema);
+}
+
+function foreignKey(work: Workspace, table: TableName, attribute: Attribute): ForeignKeyConstraint[] {
+  const { references } = attribute;
+  if (!references?.model) return [];
+  const target = toTableName(references.model);
+  const { schemas, referencesShareSchema } = work.engine.capabilities;
+  const bare = typeof references.model === 'string' && schemas && referencesShareSchema;
+  return [
+    {
+      kind: 'foreignKey',
+      columns: [attribute.field],
+      // A bare name is a table in the same schema.
+      referencedTable: storedName(
+        work,
+        bare && !isInDefaultSchema(work, table, target, attribute)
+          ? { ...target, schema: table.schema }
+          : target,
+      ),
+      referencedColumns: [references.key ?? 'id'],
+      onDelete: referentialAction('onDelete', attribute.onDelete),
+      onUpdate: referentialAction('onUpdate', attribute.onUpdate),
+      deferrable: deferralOf(work, references.deferrable),
+    },
+  ];
+}
+
+export function describeColumn(work: Workspace, table: TableName, attribute: Attribute): DescribedColumn {
+  const { capabilities, codecs } = work.engine;
+  const name = attribute.field;
+  const site = { table, column: name };
+  const { notNull, unique, ...written } = parseWrittenType(
+    codecs.columnType(attribute.columnType ?? attribute.type, site),
+    capabilities.identityColumns,
+  );
+  const { primaryKey = !!attribute.primaryKey, ...typeParts } = written;
+  const autoIncrement = !!(attribute.autoIncrement || written.autoIncrement);
+  const neverNull = (primaryKey || autoIncrement) && !capabilities.nullablePrimaryKeys;
+  const given = defaultSql(work, attribute) ?? written.default;
+
+  const column: ColumnSchema = {
+    ...typeParts,
+    name,
+    nullable: !(attribute.allowNull === false || notNull || neverNull),
+    default: autoIncrement ? undefined : given,
+    computedDefault: isComputedDefault(attribute.defaultValue) || undefined,
+    autoIncrement: autoIncrement || undefined,
+    identity:
+      autoIncrement && attribute.autoIncrementIdentity && capabilities.identityColumns
+        ? 'BY DEFAULT'
+        : undefined,
+    enumValues: capabilities.enums || capabilities.enumTypes ? enumLabels(attribute) : undefined,
+    comment: capabilities.comments && typeof attribute.comment === 'string' ? attribute.comment : undefined,
+  };
+  return {
+    column,
+    primaryKey,
+    constraints: [
+      ...(unique ? [{ kind: 'unique', columns: [name] } as const] : []),
+      ...foreignKey(work, table, attribute),
+    ],
+    states: {
+      nullable: attribute.allowNull !== undefined || notNull !== undefined || neverNull,
+      default: Object.hasOwn(attribute, 'defaultValue') || given !== undefined || autoIncrement,
+    },
+  };
+}

@@ -1,0 +1,94 @@
+import { definitionOf, type ModelClass, tableOf } from '../../definition';
+import type { TableDefinition, Values } from '../../definition/types';
+import type { TableName } from '../../tree/statements';
+import type { ConstraintSchema, IndexSchema, TableOptions, TableSchema } from '../contract';
+import { describeColumn, referentialAction } from './describe-column';
+import { describeIndex } from './describe-index';
+import { fitName } from '../names';
+import { storedName, type Workspace } from '../workspace';
+
+/** A table as a model or a call of `createTable` gives it. */
+export interface WrittenTable extends Pick<
+  TableDefinition,
+  'options' | 'columns' | 'indexes' | 'compositeForeignKeys'
+> {
+  readonly uniqueKeys: Readonly<Record<string, { name: string; fields: readonly string[]; named: boolean }>>;
+}
+
+function tableOptions({ engine }: Workspace, options: Values): TableOptions {
+  const word = (option: string, pattern = /^\w+$/): string | undefined => {
+    const value = options[option] ? String(options[option]) : undefined;
+    if (value === undefined || pattern.test(value)) return value;
+    throw new Error(`The table option ${option} cannot be "${value}". Give one word or number.`);
+  };
+  const comment =
+    engine.capabilities.comments && typeof options.comment === 'string' ? options.comment : undefined;
+  if (!engine.capabilities.tableOptions) return { comment };
+  return {
+    comment,
+    engine: word('engine'),
+    charset: word('charset'),
+    collation: word('collate'),
+    rowFormat: word('rowFormat'),
+    initialAutoIncrement: word('initialAutoIncrement', /^\d+$/),
+  };
+}
+
+/** Describes a table as the database would keep it. */
+export function describeTable(
+  work: Workspace,
+  table: TableName,
+  written: WrittenTable,
+  model?: ModelClass,
+): TableSchema {
+  const { namedUniqueKeys, maxIdentifierLength } = work.engine.capabilities;
+  const name = storedName(work, table);
+  const byColumn = new Map(written.columns.map((attribute) => [attribute.field, attribute]));
+  const described = [...byColumn.values()].map((attribute) => describeColumn(work, name, attribute));
+  const columnOf = (given: string): string =>
+    byColumn.has(given) ? given : (written.columns.find((each) => each.fieldName === given)?.field ?? given);
+
+  const key = described.filter((each) => each.primaryKey).map((each) => each.column.name);
+  const constraints: ConstraintSchema[] = key.length > 0 ? [{ kind: 'primaryKey', columns: key }] : [];
+  for (const { name: given, named, fields } of Object.values(written.uniqueKeys)) {
+    const taken = constraints.flatMap((each) => each.name ?? []);
+    const keyName = named && namedUniqueKeys ? fitName(given, maxIdentifierLength, taken) : undefined;
+    constraints.push({ kind: 'unique', name: keyName, columns: fields.map(columnOf) });
+  }
+  constraints.push(...described.flatMap((each) => each.constraints));
+  for (const {
+    columns,
+    table: target,
+    referencedColumns,
+    onDelete,
+    onUpdate,
+  } of written.compositeForeignKeys) {
+    constraints.push({
+      kind: 'foreignKey',
+      columns,
+      referencedTable: storedName(work, target),
+      referencedColumns,
+      onDelete: referentialAction('onDelete', onDelete),
+      onUpdate: referentialAction('onUpdate', onUpdate),
+    });
+  }
+
+  const indexes: IndexSchema[] = [];
+  for (const index of written.indexes) {
+    const taken = indexes.map((each) => each.name);
+    indexes.push(describeIndex(work, index, { table, model, columnOf, taken }));
+  }
+
+  const columns = described.map((each) => each.column);
+  return work.ddl.asStored({
+    name,
+    columns,
+    constraints,
+    indexes,
+    options: tableOptions(work, written.options),
+  });
+}
+
+export function describeModel(work: Workspace, model: ModelClass, table = tableOf(model)): TableSchema {
+  return describeTable(work, table, definitionOf(model), model);
+}

@@ -1,0 +1,157 @@
+import { type DataType, DataTypes, normalizeDataType } from '../../data-types';
+import { literal } from '../../language/builders';
+import type { TableName } from '../../tree/statements';
+import type { ColumnSchema } from '../contract';
+import { sqlTokens } from '../contract/sql-tokens';
+import { clipName } from '../names';
+import type { Workspace } from '../workspace';
+
+/** A data type, and how to write it. */
+export interface MatchedType {
+  readonly type: DataType;
+  /** JavaScript, such as `DataTypes.STRING(40)`. */
+  readonly code: string;
+}
+
+type Factory = (...args: unknown[]) => DataType;
+
+/** Where two types give the same column, the earlier is the likelier meaning. */
+const PLAIN_TYPES =
+  'BOOLEAN INTEGER BIGINT SMALLINT MEDIUMINT TINYINT STRING TEXT CITEXT UUID CHAR DECIMAL DOUBLE REAL FLOAT DATE DATEONLY TIME BLOB JSON JSONB HSTORE INET CIDR MACADDR TSVECTOR GEOMETRY GEOGRAPHY'.split(
+    ' ',
+  );
+const SIZED_TYPES =
+  'STRING CHAR DECIMAL INTEGER BIGINT SMALLINT MEDIUMINT TINYINT DOUBLE REAL FLOAT DATE TIME GEOMETRY GEOGRAPHY'.split(
+    ' ',
+  );
+/** Where a geometry's kind is the column's whole type. */
+const SHAPES = /^((MULTI)?(POINT|LINESTRING|POLYGON)|GEOM(ETRY)?COLLECTION)$/i;
+const RANGE_ELEMENTS = ['INTEGER', 'BIGINT', 'DECIMAL', 'DATE', 'DATEONLY'];
+
+/** For a type that Rowan does not write, the one whose values are like its values. */
+const RESEMBLANCES: readonly (readonly [RegExp, string])[] = [
+  [/\[\]/, ''],
+  [/^(bool(ean)?|bit)$/i, 'BOOLEAN'],
+  [/\b(big ?int|int8)\b/i, 'BIGINT'],
+  [/^(unsigned )?(tiny|small|medium)?int(eger|2|4)?\b/i, 'INTEGER'],
+  [/^(timestamp(tz)?|(small)?datetime(2|offset)?)\b/i, 'DATE'],
+  [/^date\b/i, 'DATEONLY'],
+  [/^time(tz)?\b/i, 'TIME'],
+  [/\b((n|bp)?(var)?char(acter|2)?|(n|tiny|medium|long)?text|n?clob|xml)\b/i, 'TEXT'],
+  [/^(numeric|decimal|(small)?money)\b/i, 'DECIMAL'],
+  [/^(real|float[48]?|double)\b/i, 'DOUBLE'],
+  [/^((tiny|medium|long)?blob|(var)?binary|bytea|image)\b/i, 'BLOB'],
+];
+
+function typeNamed(name: string, ...args: (string | number | MatchedType)[]): MatchedType {
+  const factory = (DataTypes as unknown as Record<string, Factory>)[name];
+  const values = args.map((arg) => (typeof arg === 'object' ? arg.type : arg));
+  const written = args.map((arg) => (typeof arg === 'object' ? arg.code : JSON.stringify(arg)));
+  return {
+    type: normalizeDataType(factory(...values)) as DataType,
+    code: `DataTypes.${name}${args.length > 0 ? `(${written.join(', ')})` : ''}`,
+  };
+}
+
+function withModifier({ type, code }: MatchedType, modifier: string): MatchedType {
+  return { type: (type as unknown as Record<string, DataType>)[modifier], code: `${code}.${modifier}` };
+}
+
+/** Every type that might give the column. Each is made only when tried, because some of them cannot be made. */
+function candidates({ type }: ColumnSchema): (() => MatchedType)[] {
+  const size = /\(([^)]*)\)/.exec(type)?.[1].split(',');
+  const args = (size ?? []).map((part) =>
+    /^\s*\d+\s*$/.test(part) ? Number(part) : part.trim().toUpperCase(),
+  );
+  const scalars = [
+    ...PLAIN_TYPES.map((name) => () => typeNamed(name)),
+    ...(size ? SIZED_TYPES.map((name) => () => typeNamed(name, ...args)) : []),
+    ...['tiny', 'medium', 'long'].flatMap((length) =>
+      ['TEXT', 'BLOB'].map((name) => () => typeNamed(name, length)),
+    ),
+    ...(SHAPES.test(type) ? [() => typeNamed('GEOMETRY', type)] : []),
+    ...RANGE_ELEMENTS.map((name) => () => typeNamed('RANGE', typeNamed(name))),
+  ];
+  if (type.endsWith(']')) return scalars.map((element) => () => typeNamed('ARRAY', element()));
+  const modifiers = ['UNSIGNED', 'ZEROFILL', 'BINARY'].filter((word) =>
+    new RegExp(`\\b${word}\\b`, 'i').test(type),
+  );
+  return [...scalars, ...scalars.map((plain) => () => modifiers.reduce(withModifier, plain()))];
+}
+
+/** The data type that gives exactly this column's type, if there is one. */
+export function dataTypeOf(
+  { engine, introspector }: Workspace,
+  column: ColumnSchema,
+): MatchedType | undefined {
+  if (column.enumValues?.length) {
+    const labels = typeNamed('ENUM', ...column.enumValues);
+    return column.type.endsWith(']') ? typeNamed('ARRAY', labels) : labels;
+  }
+  for (const make of candidates(column)) {
+    try {
+      const match = make();
+      if (
+        introspector.sameType(column, {
+          name: column.name,
+          nullable: true,
+          type: engine.codecs.columnType(match.type),
+        })
+      )
+        return match;
+    } catch {
+      // The type takes no such arguments, or the database lacks it.
+    }
+  }
+  return undefined;
+}
+
+/** A data type whose values are like the column's, though it would declare the column otherwise. */
+export function similarDataType({ type }: ColumnSchema): MatchedType | undefined {
+  const name = RESEMBLANCES.find(([pattern]) => pattern.test(type))?.[1];
+  return name ? typeNamed(name) : undefined;
+}
+
+/** The column's type in the database's own words, where no data type says all of it. */
+export function columnTypeOf(work: Workspace, table: TableName, column: ColumnSchema): string | undefined {
+  const { capabilities, codecs } = work.engine;
+  const match = dataTypeOf(work, column);
+  const ownName = (type: string): string =>
+    clipName(
+      sqlTokens(type, false).findLast(({ kind }) => kind === 'name' || kind === 'word')?.value ?? '',
+      capabilities.maxIdentifierLength,
+    );
+  const hasOtherName =
+    match &&
+    capabilities.enumTypes &&
+    column.enumValues &&
+    ownName(codecs.columnType(match.type, { table, column: column.name })) !== ownName(column.type);
+  // A type such as `CHAR(36) BINARY` brings its own collation.
+  const implied =
+    match &&
+    !work.introspector.sameType(
+      { ...column, collation: undefined },
+      { ...column, type: codecs.columnType(match.type) },
+    );
+  const hasMore = column.charset || (column.collation && !implied) || column.generated || column.extra;
+  return !match || hasOtherName || hasMore ? work.ddl.writtenType(column) : undefined;
+}
+
+/** A `defaultValue` that gives the column's default: a plain value if that is exact, and otherwise a `literal`. */
+export function defaultValueOf(work: Workspace, column: ColumnSchema): unknown {
+  if (column.default === undefined) return undefined;
+  const constant = work.introspector.constant(column.default);
+  if (constant?.kind === 'null') return undefined;
+  const key = (dataTypeOf(work, column) ?? similarDataType(column))?.type.key ?? '';
+  const text = constant?.text;
+  if (key === 'BOOLEAN' && text !== undefined && /^(true|false|1|0)$/.test(text))
+    return text === 'true' || text === '1';
+  if (
+    /INT|FLOAT|REAL|DOUBLE|DECIMAL/.test(key) &&
+    text === String(Number(text)) &&
+    Number.isFinite(Number(text))
+  )
+    return Number(text);
+  if (/^(STRING|CHAR|TEXT|CITEXT|ENUM|UUID|DATEONLY)$/.test(key) && constant?.kind === 'string') return text;
+  return literal(column.default);
+}

@@ -1,0 +1,199 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { TableName } from '../../tree/statements';
+import type {
+  ColumnSchema,
+  ConstraintSchema,
+  IndexKey,
+  IndexSchema,
+  TableOptions,
+  TableSchema,
+} from '../contract';
+import { tableKey } from '../names';
+import type { Workspace } from '../workspace';
+
+const sameWord = (left: string | undefined, right: string | undefined): boolean =>
+  left?.toUpperCase() === right?.toUpperCase();
+
+/**
+ * Tells whether what a database has is what is wanted, however each is spelled. Unless it is `exact`, the
+ * wanted side comes from models, and so agrees with any detail that it leaves unsaid.
+ */
+export class Comparer {
+  constructor(
+    private readonly work: Workspace,
+    readonly exact = false,
+  ) {}
+
+  tableKey({ name, schema }: TableName): string {
+    return tableKey({ schema, name: this.work.introspector.foldName(name, 'table') });
+  }
+
+  sameName(left: string | undefined, right: string | undefined, of: 'column' | 'index'): boolean {
+    if (left === undefined || right === undefined) return left === right;
+    return this.work.introspector.foldName(left, of) === this.work.introspector.foldName(right, of);
+  }
+
+  findColumn({ columns }: TableSchema, name: string): ColumnSchema | undefined {
+    return columns.find((column) => this.sameName(column.name, name, 'column'));
+  }
+
+  sameColumns(left: readonly string[], right: readonly string[]): boolean {
+    return (
+      left.length === right.length && left.every((name, index) => this.sameName(name, right[index], 'column'))
+    );
+  }
+
+  /** The order of a key's columns does not change what it allows, and a model cannot always give it. */
+  sameKey(left: readonly string[], right: readonly string[]): boolean {
+    return this.exact ? this.sameColumns(left, right) : this.sameColumns(left.toSorted(), right.toSorted());
+  }
+
+  /** `actual` with what `wanted` changes. It is the very same object if that is nothing. */
+  async mergeColumn(actual: ColumnSchema, wanted: ColumnSchema, table: TableSchema): Promise<ColumnSchema> {
+    const changed: { -readonly [Key in keyof ColumnSchema]?: ColumnSchema[Key] } = {};
+    const types = [wanted.type, wanted.declaredType ?? wanted.type];
+    if (!types.some((type) => this.work.introspector.sameType(actual, { ...wanted, type }, table))) {
+      Object.assign(changed, {
+        type: wanted.type,
+        enumValues: wanted.enumValues,
+        conversion: wanted.conversion,
+      });
+      // Only text has a collation.
+      if (!/char|text|clob|enum|set/i.test(wanted.type)) changed.collation = changed.charset = undefined;
+    } else if (wanted.enumValues && !isDeepStrictEqual(actual.enumValues, wanted.enumValues)) {
+      Object.assign(changed, { type: wanted.type, enumValues: wanted.enumValues });
+    }
+    if (actual.nullable !== wanted.nullable) changed.nullable = wanted.nullable;
+    // Defaults that the old type rounds to one value may be two values of the new.
+    for (const column of changed.type ? [actual, { ...actual, ...changed }] : [actual])
+      if (!(await this.sameDefault(column, wanted))) changed.default = wanted.default;
+    if (!actual.autoIncrement !== !wanted.autoIncrement)
+      Object.assign(changed, { autoIncrement: wanted.autoIncrement, identity: wanted.identity });
+    if (this.differs(actual.comment ?? '', wanted.comment ?? (this.exact ? '' : undefined)))
+      changed.comment = wanted.comment || undefined;
+    for (const detail of ['collation', 'charset'] as const) {
+      const inherited = this.exact || actual.charset ? undefined : table.options[detail];
+      if (this.differs(actual[detail] ?? inherited, wanted[detail], sameWord))
+        changed[detail] = wanted[detail];
+      else if (wanted[detail]) delete changed[detail];
+    }
+    if (this.exact && actual.extra !== wanted.extra) changed.extra = wanted.extra;
+    if (
+      (this.exact || wanted.generated) &&
+      !(await this.sameSql(actual.generated?.expression, wanted.generated?.expression, table))
+    ) {
+      changed.generated = wanted.generated;
+    }
+    return Object.keys(changed).length === 0 ? actual : { ...actual, ...changed };
+  }
+
+  /** As `mergeColumn`, for a table's options. */
+  mergeOptions(actual: TableOptions, wanted: TableOptions): TableOptions {
+    let merged = actual;
+    if (this.differs(actual.comment ?? '', wanted.comment ?? (this.exact ? '' : undefined)))
+      merged = { ...merged, comment: wanted.comment || undefined };
+    for (const option of ['engine', 'charset', 'collation', 'rowFormat'] as const) {
+      const [has, wants] = [actual[option], wanted[option]].map((name) => name?.replace(/^utf8mb3/i, 'utf8'));
+      if (this.differs(has, wants, sameWord)) merged = { ...merged, [option]: wanted[option] };
+    }
+    // A collation belongs to one character set.
+    return merged.charset === actual.charset ? merged : { ...merged, collation: wanted.collation };
+  }
+
+  async sameConstraint(
+    actual: ConstraintSchema,
+    wanted: ConstraintSchema,
+    table: TableSchema,
+  ): Promise<boolean> {
+    if (
+      actual.kind !== wanted.kind ||
+      this.differs(actual.deferrable, wanted.deferrable ?? this.undeferred(wanted))
+    )
+      return false;
+    if (actual.kind === 'check' && wanted.kind === 'check')
+      return this.sameSql(actual.expression, wanted.expression, table);
+    if (actual.kind === 'other' && wanted.kind === 'other') return actual.definition === wanted.definition;
+    if (actual.kind === 'foreignKey' && wanted.kind === 'foreignKey') {
+      const { introspector } = this.work;
+      return (
+        this.sameColumns(actual.columns, wanted.columns) &&
+        this.tableKey(actual.referencedTable) === this.tableKey(wanted.referencedTable) &&
+        this.sameColumns(actual.referencedColumns, wanted.referencedColumns) &&
+        introspector.canonicalAction(actual.onDelete) === introspector.canonicalAction(wanted.onDelete) &&
+        introspector.canonicalAction(actual.onUpdate) === introspector.canonicalAction(wanted.onUpdate)
+      );
+    }
+    return 'columns' in actual && 'columns' in wanted && this.sameKey(actual.columns, wanted.columns);
+  }
+
+  async sameIndex(actual: IndexSchema, wanted: IndexSchema, table: TableSchema): Promise<boolean> {
+    const alike =
+      actual.unique === wanted.unique &&
+      actual.keys.length === wanted.keys.length &&
+      !this.differs(actual.type, wanted.type, sameWord) &&
+      (!!actual.type || sameWord(actual.using ?? 'BTREE', wanted.using ?? 'BTREE')) &&
+      !this.differs(actual.parser ?? wanted.parser, wanted.parser, sameWord) &&
+      this.sameColumns(actual.include ?? [], wanted.include ?? []);
+    if (!alike) return false;
+    for (const [position, key] of wanted.keys.entries()) {
+      if (!(await this.sameIndexKey(actual.keys[position], key, table))) return false;
+    }
+    return this.sameSql(actual.where, wanted.where, table);
+  }
+
+  private async sameIndexKey(actual: IndexKey, wanted: IndexKey, table: TableSchema): Promise<boolean> {
+    if (actual.expression !== undefined || wanted.expression !== undefined) {
+      // A model's expression may hold its own order or operator class, so whole keys are compared.
+      const [left, right] = [actual, wanted].map((key) => this.work.ddl.indexKey(key));
+      return this.sameSql(left, right, table);
+    }
+    const descending = (key: IndexKey): boolean => key.order === 'DESC';
+    const nulls = (key: IndexKey): string => key.nulls ?? (descending(key) ? 'FIRST' : 'LAST');
+    const inherited = this.findColumn(table, actual.column!)?.collation;
+    return (
+      this.sameName(actual.column, wanted.column, 'column') &&
+      descending(actual) === descending(wanted) &&
+      nulls(actual) === nulls(wanted) &&
+      sameWord(actual.collation ?? inherited, wanted.collation ?? inherited) &&
+      // A catalogue leaves out a length or an operator class that is the column's own.
+      !this.differs(actual.length ?? wanted.length, wanted.length) &&
+      !this.differs(actual.operator ?? wanted.operator, wanted.operator, sameWord)
+    );
+  }
+
+  /** A model's foreign key says that it is not deferrable by saying nothing. Its other keys cannot say. */
+  private undeferred(wanted: ConstraintSchema): null | undefined {
+    return wanted.kind === 'foreignKey' && this.work.engine.capabilities.deferrableConstraints
+      ? null
+      : undefined;
+  }
+
+  /** `null` wants nothing there; `undefined` leaves it unsaid. */
+  private differs<Value>(
+    actual: Value | undefined,
+    wanted: Value | null | undefined,
+    same: (left: Value | undefined, right: Value | undefined) => boolean = Object.is,
+  ): boolean {
+    return (this.exact || wanted !== undefined) && !same(actual, wanted ?? undefined);
+  }
+
+  private async sameSql(
+    left: string | undefined,
+    right: string | undefined,
+    table: TableSchema,
+  ): Promise<boolean> {
+    if (left === right || left === undefined || right === undefined) return left === right;
+    return this.work.introspector.sameExpression(this.work.session, left, right, table);
+  }
+
+  private async sameDefault(actual: ColumnSchema, wanted: ColumnSchema): Promise<boolean> {
+    const { introspector, session } = this.work;
+    if (wanted.computedDefault || (actual.autoIncrement && wanted.autoIncrement)) return true;
+    if (wanted.optionalDefault && actual.default === undefined) return true;
+    const [left, right] = [actual.default, wanted.default].map((sql) =>
+      sql === undefined || introspector.constant(sql)?.kind === 'null' ? undefined : sql,
+    );
+    if (left === right || left === undefined || right === undefined) return left === right;
+    return introspector.sameDefault(session, left, right, actual);
+  }
+}
