@@ -53,7 +53,7 @@ function writtenCondition(drawn, at) {
 /** An expression to select beside the root's columns, and its value for a row. None of them folds the rows. */
 function labelOf({ form, noise: number }, { alias, table, quote }) {
   const noise = pick(NOISE, number);
-  const [id, size] = ['id', 'size_class'].map((field) => `${quote(alias)}.${quote(field)}`);
+  const [tag, size] = ['tag', 'size_class'].map((field) => `${quote(alias)}.${quote(field)}`);
   const others = `FROM ${quote(table)} other`;
   const [expression, valueOf] = pick(
     [
@@ -63,7 +63,7 @@ function labelOf({ form, noise: number }, { alias, table, quote }) {
       [literal(`(SELECT count(*) ${others})`), (_row, { rows }) => rows.length],
       [sql`(SELECT ${fn('count', col('other.tag'))} ${literal(others)})`, (_row, { rows }) => rows.length],
       [
-        fn('coalesce', literal(`(SELECT max(other.size_class) ${others} WHERE other.id = ${id})`), 0),
+        fn('coalesce', literal(`(SELECT max(other.size_class) ${others} WHERE other.tag = ${tag})`), 0),
         (row) => row.size ?? 0,
       ],
     ],
