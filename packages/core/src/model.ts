@@ -63,7 +63,7 @@ import type * as T from './typing';
 import type { Any, Nothing } from './typing/any';
 import type * as Call from './typing/calls';
 import type * as Link from './typing/inferred/handles';
-import type { ModelOf, Shape } from './typing/inferred/model';
+import type { ModelOf, ModelSpec } from './typing/inferred/model';
 import type { Found, NotFound } from './typing/inferred/results';
 import type { Added, DropIn } from './typing/settings';
 import { validateInstance } from './validation/validate';
@@ -222,7 +222,7 @@ export abstract class Model<
   }
 
   /** The same model, on the table of that name in another schema. */
-  static schema<M extends Model, S extends Shape = Shape>(
+  static schema<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     schema: string,
     options?: string | T.SchemaOptions,
@@ -236,8 +236,8 @@ export abstract class Model<
    *
    * @example Book.scope('defaultScope', 'inPrint', { method: ['newerThan', 1990] }).findAll();
    */
-  static scope<M extends Model, S extends Shape = Shape>(this: ModelOf<M, S>): Call.ModelFor<M, S>;
-  static scope<M extends Model, S extends Shape = Shape>(
+  static scope<M extends Model, S extends ModelSpec = ModelSpec>(this: ModelOf<M, S>): Call.ModelFor<M, S>;
+  static scope<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     ...scopes: Call.ScopeArgument<M>[]
   ): Call.ModelFor<M, S>;
@@ -246,7 +246,7 @@ export abstract class Model<
   }
 
   /** The same model without its default scope. */
-  static unscoped<M extends Model, S extends Shape = Shape>(this: ModelOf<M, S>): Call.ModelFor<M, S>;
+  static unscoped<M extends Model, S extends ModelSpec = ModelSpec>(this: ModelOf<M, S>): Call.ModelFor<M, S>;
   static unscoped(): unknown {
     return inner(this).scope();
   }
@@ -267,12 +267,12 @@ export abstract class Model<
    *
    * @example User.addHook('beforeSave', (user) => { user.email = user.email.toLowerCase(); });
    */
-  static addHook<M extends Model, Type extends keyof T.ModelHooks, S extends Shape = Shape>(
+  static addHook<M extends Model, Type extends keyof T.ModelHooks, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     type: Type,
     hook: T.ModelHook<M, Type>,
   ): Call.ModelFor<M, S>;
-  static addHook<M extends Model, Type extends keyof T.ModelHooks, S extends Shape = Shape>(
+  static addHook<M extends Model, Type extends keyof T.ModelHooks, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     type: Type,
     name: string,
@@ -284,7 +284,7 @@ export abstract class Model<
   }
 
   /** Removes hooks by their name, or by the function. */
-  static removeHook<M extends Model, S extends Shape = Shape>(
+  static removeHook<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     type: keyof T.ModelHooks,
     nameOrHook: string | Hook,
@@ -351,8 +351,8 @@ export abstract class Model<
     M extends Model,
     Target extends Model,
     const O = unknown,
-    S extends Shape = Shape,
-    TS extends Shape = Shape,
+    S extends ModelSpec = ModelSpec,
+    TS extends ModelSpec = ModelSpec,
   >(
     this: ModelOf<M, S>,
     target: ModelOf<Target, TS>,
@@ -367,8 +367,8 @@ export abstract class Model<
     M extends Model,
     Target extends Model,
     const O = unknown,
-    S extends Shape = Shape,
-    TS extends Shape = Shape,
+    S extends ModelSpec = ModelSpec,
+    TS extends ModelSpec = ModelSpec,
   >(
     this: ModelOf<M, S>,
     target: ModelOf<Target, TS>,
@@ -389,8 +389,8 @@ export abstract class Model<
     M extends Model,
     Target extends Model,
     const O = unknown,
-    S extends Shape = Shape,
-    TS extends Shape = Shape,
+    S extends ModelSpec = ModelSpec,
+    TS extends ModelSpec = ModelSpec,
   >(
     this: ModelOf<M, S>,
     target: ModelOf<Target, TS>,
@@ -409,8 +409,8 @@ export abstract class Model<
     M extends Model,
     Target extends Model,
     const O = unknown,
-    S extends Shape = Shape,
-    TS extends Shape = Shape,
+    S extends ModelSpec = ModelSpec,
+    TS extends ModelSpec = ModelSpec,
   >(
     this: ModelOf<M, S>,
     target: ModelOf<Target, TS>,
@@ -448,7 +448,7 @@ export abstract class Model<
    * @example
    * await Author.findAll({ where: { born: { [Op.lt]: 1800 } }, include: [books], order: ['name'], limit: 10 });
    */
-  static findAll<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static findAll<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     options: Call.FindArgument<M, S, O> | undefined,
   ): Promise<Found<M, S, O>[]>;
@@ -459,7 +459,7 @@ export abstract class Model<
   /** Any one row, or `null`. */
   static findOne<M extends Model>(this: ModelOf<M>): Promise<M | null>;
   /** The first row that matches, or `null`. With `rejectOnEmpty` it rejects instead. */
-  static findOne<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static findOne<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     options: Call.FindArgument<M, S, O> | undefined,
   ): Promise<Found<M, S, O> | NotFound<S, O>>;
@@ -472,12 +472,12 @@ export abstract class Model<
    *
    * @example await Seat.findByPk({ row: 'F', number: 12 });
    */
-  static findByPk<M extends Model, S extends Shape = Shape>(
+  static findByPk<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     key?: Call.KeyArgument<S>,
   ): Promise<M | null>;
   /** The row of a primary key, or `null`. With `rejectOnEmpty` it rejects instead. */
-  static findByPk<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static findByPk<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     key: Call.KeyArgument<S>,
     options: Call.FindByKeyArgument<M, S, O> | undefined,
@@ -489,7 +489,7 @@ export abstract class Model<
   /** Every row, and their number. */
   static findAndCountAll<M extends Model>(this: ModelOf<M>): Promise<{ rows: M[]; count: number }>;
   /** A page of rows, and the number of rows on all pages. */
-  static findAndCountAll<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static findAndCountAll<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     options: Call.FindAndCountArgument<M, S, O> | undefined,
   ): Promise<{ rows: Found<M, S, O>[]; count: Call.Counted<O> }>;
@@ -498,7 +498,7 @@ export abstract class Model<
   }
 
   /** The first statement of a find, and its parameters. No hook runs, and nothing reaches the database. */
-  static toSql<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static toSql<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     ...args: Added<[options?: Call.FindArgument<M, S, O>]>
   ): Added<SqlAndParameters>;
@@ -511,7 +511,7 @@ export abstract class Model<
    *
    * @example for await (const order of Order.stream({ where: { state: 'paid' } })) send(order);
    */
-  static stream<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static stream<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     ...args: Added<[options?: Call.FindArgument<M, S, O, T.BatchOptions>]>
   ): Added<AsyncGenerator<Found<M, S, O>, void>>;
@@ -524,7 +524,7 @@ export abstract class Model<
    *
    * @example const { rows, next } = await Book.paginate({ order: ['title'], limit: 20, after: cursor });
    */
-  static paginate<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static paginate<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     ...args: Added<[options: Call.FindArgument<M, S, O, T.PageOptions>]>
   ): Added<Promise<Page<Found<M, S, O>>>>;
@@ -537,7 +537,7 @@ export abstract class Model<
    *
    * @example await Book.aggregate('price', 'avg', { where: { inPrint: true } });
    */
-  static aggregate<Result, M extends Model, const O = unknown, S extends Shape = Shape>(
+  static aggregate<Result, M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     attribute: Call.AggregatedName<M, S, unknown> | '*',
     name: string,
@@ -550,7 +550,7 @@ export abstract class Model<
   /** The number of rows. */
   static count(): Promise<number>;
   /** The number of rows that match. With `group`, a row for each group. */
-  static count<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static count<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     options: Call.CountArgument<M, S, O> | undefined,
   ): Promise<Call.Counted<O>>;
@@ -559,7 +559,13 @@ export abstract class Model<
   }
 
   /** The greatest value of an attribute, or `null` if no row matches. */
-  static max<Result, M extends Model, const O = unknown, S extends Shape = Shape, const Name = unknown>(
+  static max<
+    Result,
+    M extends Model,
+    const O = unknown,
+    S extends ModelSpec = ModelSpec,
+    const Name = unknown,
+  >(
     this: ModelOf<M, S>,
     attribute: Call.AggregatedName<M, S, Name>,
     options?: Call.AggregateArgument<M, S, O>,
@@ -569,7 +575,13 @@ export abstract class Model<
   }
 
   /** The least value of an attribute, or `null` if no row matches. */
-  static min<Result, M extends Model, const O = unknown, S extends Shape = Shape, const Name = unknown>(
+  static min<
+    Result,
+    M extends Model,
+    const O = unknown,
+    S extends ModelSpec = ModelSpec,
+    const Name = unknown,
+  >(
     this: ModelOf<M, S>,
     attribute: Call.AggregatedName<M, S, Name>,
     options?: Call.AggregateArgument<M, S, O>,
@@ -583,7 +595,7 @@ export abstract class Model<
     Result extends number,
     M extends Model,
     const O = unknown,
-    S extends Shape = Shape,
+    S extends ModelSpec = ModelSpec,
     const Name = unknown,
   >(
     this: ModelOf<M, S>,
@@ -597,7 +609,7 @@ export abstract class Model<
   /** An instance with its defaults, not yet saved. */
   static build<M extends Model>(this: ModelOf<M>): M;
   /** An instance that is not yet saved. */
-  static build<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static build<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     values: Call.CreateValues<M, S, O>,
     options?: Call.BuildArgument<S, O>,
@@ -607,7 +619,7 @@ export abstract class Model<
   }
 
   /** Instances that are not yet saved. */
-  static bulkBuild<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static bulkBuild<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     rows: readonly Call.CreateValues<M, S, O>[],
     options?: Call.BuildArgument<S, O>,
@@ -618,7 +630,7 @@ export abstract class Model<
   }
 
   /** Inserts a row of defaults. */
-  static create<M extends Model, S extends Shape = Shape>(
+  static create<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S> & Call.WithoutValues<S>,
   ): Promise<M>;
   /**
@@ -626,7 +638,7 @@ export abstract class Model<
    *
    * @example await Author.create({ name: 'Jane Austen', books: [{ title: 'Emma' }] }, { include: [books] });
    */
-  static create<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static create<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     values: Call.CreateValues<M, S, O>,
     options?: Call.CreateArgument<M, S, O>,
@@ -636,12 +648,12 @@ export abstract class Model<
   }
 
   /** Inserts many rows, all or nothing. It does not validate them. */
-  static bulkCreate<M extends Model, S extends Shape = Shape>(
+  static bulkCreate<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     rows: readonly Call.CreateValues<M, S, Nothing>[],
   ): Promise<M[]>;
   /** Inserts many rows, all or nothing. It validates them only with `validate: true`. */
-  static bulkCreate<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static bulkCreate<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     rows: readonly Call.CreateValues<M, S, O>[],
     options: Call.BulkCreateArgument<M, S, O> | undefined,
@@ -651,7 +663,7 @@ export abstract class Model<
   }
 
   /** The row that matches, or an unsaved one from `where` and `defaults`; and whether it was built. */
-  static findOrBuild<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static findOrBuild<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     options: Call.FindOrCreateArgument<M, S, O>,
   ): Promise<[M, boolean]>;
@@ -664,7 +676,7 @@ export abstract class Model<
    *
    * @example const [tag, created] = await Tag.findOrCreate({ where: { label }, defaults: { colour: 'grey' } });
    */
-  static findOrCreate<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static findOrCreate<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     options: Call.FindOrCreateArgument<M, S, O>,
   ): Promise<[M, boolean]>;
@@ -673,7 +685,7 @@ export abstract class Model<
   }
 
   /** As `findOrCreate`, without a transaction of its own. */
-  static findCreateFind<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static findCreateFind<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     options: Call.FindOrCreateArgument<M, S, O>,
   ): Promise<[M, boolean]>;
@@ -682,12 +694,12 @@ export abstract class Model<
   }
 
   /** Inserts a row, or updates the one that has its key; and whether it was created, where the database tells. */
-  static upsert<M extends Model, S extends Shape = Shape>(
+  static upsert<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     values: Call.CreateValues<M, S, Nothing>,
   ): Promise<[M, boolean | null]>;
   /** Inserts a row, or updates the one that has its key; and whether it was created, where the database tells. */
-  static upsert<M extends Model, S extends Shape = Shape>(
+  static upsert<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     values: Call.CreateValues<M, S, Nothing>,
     options: T.UpsertOptions<T.Attributes<M>> | undefined,
@@ -701,7 +713,7 @@ export abstract class Model<
    *
    * @example const [count] = await Book.update({ inPrint: false }, { where: { year: { [Op.lt]: 1900 } } });
    */
-  static update<M extends Model, const O = unknown, S extends Shape = Shape>(
+  static update<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     values: Call.ChangesFor<M, S>,
     options: Call.UpdateArgument<M, S, O>,
@@ -715,7 +727,7 @@ export abstract class Model<
    *
    * @example await Book.increment('copies', { by: 2, where: { id } });
    */
-  static increment<M extends Model, S extends Shape = Shape>(
+  static increment<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     amounts: Call.Amounts<T.Attributes<M>>,
     options: Call.IncrementArgument<M, S>,
@@ -725,7 +737,7 @@ export abstract class Model<
   }
 
   /** Takes from attributes in the database, so that no concurrent change is lost. */
-  static decrement<M extends Model, S extends Shape = Shape>(
+  static decrement<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     amounts: Call.Amounts<T.Attributes<M>>,
     options: Call.IncrementArgument<M, S>,
@@ -737,7 +749,7 @@ export abstract class Model<
   /** Deletes the rows that the model's scope matches. Without such a scope it is an error. */
   static destroy(): Promise<number>;
   /** Deletes the rows that match, and gives their number. A paranoid model only marks them, unless `force` is set. */
-  static destroy<M extends Model, S extends Shape = Shape>(
+  static destroy<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     options: T.DestroyOptions<T.Attributes<M>, Call.WhereFor<M, S>> | undefined,
   ): Promise<number>;
@@ -752,7 +764,7 @@ export abstract class Model<
   }
 
   /** Brings back the softly deleted rows that match. */
-  static restore<M extends Model, S extends Shape = Shape>(
+  static restore<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     options?: T.RestoreOptions<T.Attributes<M>, Call.WhereFor<M, S>>,
   ): Promise<void>;
@@ -784,7 +796,7 @@ export abstract class Model<
   declare static afterBulkDelete: Added<typeof Model.afterBulkDestroy>;
   /** @deprecated Call `upsert`. This gives only whether the row was created. */
   declare static insertOrUpdate: Added<
-    <M extends Model, S extends Shape = Shape>(
+    <M extends Model, S extends ModelSpec = ModelSpec>(
       this: ModelOf<M, S>,
       values: Call.CreateValues<M, S, Nothing>,
       options?: T.UpsertOptions<T.Attributes<M>>,

@@ -201,7 +201,7 @@ export class Sequelize {
       Names
     >,
   ): T.DefinedModel<
-    T.Shape<
+    T.ModelSpec<
       Name,
       Define.AllColumns<
         Attributes,

@@ -7,7 +7,7 @@ import type { Library } from '../project/runtime';
 /** The type that a model gives a column, as code. */
 export type TypeLookup = (table: TableName, column: string) => Code | Call | undefined;
 
-interface TypeShape {
+interface DescribedType {
   readonly key: string;
   readonly options?: object;
   readonly values?: readonly string[];
@@ -24,10 +24,11 @@ export function modelTypes(models: readonly ModelStatic[], { DataTypes }: Librar
       ({ field }) => field === column,
     );
     if (!attribute || attribute.columnType || typeof attribute.type === 'string') return undefined;
-    const { key, options, values = [] } = attribute.type as TypeShape;
+    const { key, options, values = [] } = attribute.type as DescribedType;
     if (key === 'ENUM') return new Call('DataTypes.ENUM', ...values);
     const Plain =
-      /^(?!ARRAY|RANGE)\w+$/.test(key) && (Reflect.get(DataTypes, key) as (new () => TypeShape) | undefined);
+      /^(?!ARRAY|RANGE)\w+$/.test(key) &&
+      (Reflect.get(DataTypes, key) as (new () => DescribedType) | undefined);
     const isPlain =
       Plain &&
       new Plain().constructor === attribute.type.constructor &&

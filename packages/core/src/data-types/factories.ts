@@ -72,25 +72,25 @@ export interface RangeFactory extends BareType<RangeType<IntegerType>> {
 }
 
 export interface GeometryFactory extends BareType<GeometryType> {
-  <const Shape extends string = string>(
-    shape?: Shape | SpatialOptions<Shape>,
+  <const Kind extends string = string>(
+    shape?: Kind | SpatialOptions<Kind>,
     srid?: number,
-  ): GeometryType<Shape>;
-  new <const Shape extends string = string>(
-    shape?: Shape | SpatialOptions<Shape>,
+  ): GeometryType<Kind>;
+  new <const Kind extends string = string>(
+    shape?: Kind | SpatialOptions<Kind>,
     srid?: number,
-  ): GeometryType<Shape>;
+  ): GeometryType<Kind>;
 }
 
 export interface GeographyFactory extends BareType<GeographyType> {
-  <const Shape extends string = string>(
-    shape?: Shape | SpatialOptions<Shape>,
+  <const Kind extends string = string>(
+    shape?: Kind | SpatialOptions<Kind>,
     srid?: number,
-  ): GeographyType<Shape>;
-  new <const Shape extends string = string>(
-    shape?: Shape | SpatialOptions<Shape>,
+  ): GeographyType<Kind>;
+  new <const Kind extends string = string>(
+    shape?: Kind | SpatialOptions<Kind>,
     srid?: number,
-  ): GeographyType<Shape>;
+  ): GeographyType<Kind>;
 }
 
 export interface VirtualFactory extends BareType<VirtualType<undefined>> {

@@ -47,19 +47,19 @@ export class ArrayType<Element extends DataType = DataType> extends DataType {
   }
 }
 
-export interface SpatialOptions<Shape extends string = string> {
+export interface SpatialOptions<Kind extends string = string> {
   /** `POINT`, `POLYGON` and so on. */
-  type?: Shape;
+  type?: Kind;
   srid?: number;
 }
 
-export class SpatialType<Shape extends string = string, Key extends string = string> extends DataType {
+export class SpatialType<Kind extends string = string, Key extends string = string> extends DataType {
   declare key: Key;
-  override options: SpatialOptions<Shape>;
+  override options: SpatialOptions<Kind>;
 
-  constructor(shape?: Shape | SpatialOptions<Shape>, srid?: number) {
+  constructor(shape?: Kind | SpatialOptions<Kind>, srid?: number) {
     super();
-    const given = (isPlainObject(shape) ? shape : { type: shape, srid }) as SpatialOptions<Shape>;
+    const given = (isPlainObject(shape) ? shape : { type: shape, srid }) as SpatialOptions<Kind>;
     if (given.type && !/^[a-z]+(?: ?[ZM]{1,2})?$/i.test(given.type)) {
       throw new TypeError(
         `The shape of ${this.key} must be a name such as POINT, not ${JSON.stringify(given.type)}.`,
@@ -73,8 +73,8 @@ export class SpatialType<Shape extends string = string, Key extends string = str
   }
 }
 
-export class GeometryType<Shape extends string = string> extends SpatialType<Shape, 'GEOMETRY'> {}
-export class GeographyType<Shape extends string = string> extends SpatialType<Shape, 'GEOGRAPHY'> {}
+export class GeometryType<Kind extends string = string> extends SpatialType<Kind, 'GEOMETRY'> {}
+export class GeographyType<Kind extends string = string> extends SpatialType<Kind, 'GEOGRAPHY'> {}
 
 /** An attribute without a column. */
 export class VirtualType<Returned extends DataType | undefined = DataType | undefined> extends DataType {

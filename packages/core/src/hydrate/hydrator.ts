@@ -1,6 +1,6 @@
 import type { Instance, Values } from '../definition';
 import { tupleText } from '../support/values';
-import type { Load, RowShape } from './shape';
+import type { Load, RowLayout } from './layout';
 import { readField, type Row, valuesMaker, type ValuesMaker } from './values-maker';
 
 /** An instance whose collections later rows may add to. */
@@ -18,17 +18,17 @@ export class Hydrator {
   /** Whether one row is not enough to finish an instance. */
   private readonly grows: boolean;
 
-  constructor(private readonly shape: RowShape) {
+  constructor(private readonly layout: RowLayout) {
     this.makeValues = valuesMaker(
-      shape.fields,
-      shape.children.map((child) => child.name),
+      layout.fields,
+      layout.children.map((child) => child.name),
     );
-    this.children = shape.children.map((child) => new Hydrator(child));
-    this.grows = this.children.some((child) => child.grows || (child.shape.many && !child.shape.detached));
+    this.children = layout.children.map((child) => new Hydrator(child));
+    this.grows = this.children.some((child) => child.grows || (child.layout.many && !child.layout.detached));
   }
 
   all(rows: readonly Row[], load: Load): Instance[] {
-    if (!this.shape.repeated && !this.grows) return rows.map((row) => this.whole(row, load));
+    if (!this.layout.repeated && !this.grows) return rows.map((row) => this.whole(row, load));
     const instances: Instance[] = [];
     const seen = new Map<unknown, Entry>();
     for (const row of rows) this.collect(row, load, instances, seen);
@@ -36,7 +36,7 @@ export class Hydrator {
   }
 
   private identityOf(row: Row): unknown {
-    const { identity } = this.shape;
+    const { identity } = this.layout;
     if (identity.length === 1) {
       const value = row[identity[0]];
       if (typeof value !== 'object' || value === null) return value;
@@ -45,7 +45,7 @@ export class Hydrator {
   }
 
   private isAbsent(row: Row): boolean {
-    const { optional, identity } = this.shape;
+    const { optional, identity } = this.layout;
     if (!optional || identity.length === 0) return false;
     for (const position of identity) if (row[position] !== null) return false;
     return true;
@@ -56,7 +56,7 @@ export class Hydrator {
     const instance = this.bare(row, load);
     const { children } = this;
     for (let at = 0; at < children.length; at++) {
-      const { name, many } = children[at].shape;
+      const { name, many } = children[at].layout;
       (instance as unknown as Values)[name] = instance.dataValues[name] = many
         ? []
         : childOf(children[at], at);
@@ -65,7 +65,7 @@ export class Hydrator {
   }
 
   private bare(row: Row, load: Load): Instance {
-    const { target, keys, plain } = this.shape;
+    const { target, keys, plain } = this.layout;
     const values = this.makeValues(row);
     const instance = plain
       ? (values as unknown as Instance)
@@ -108,7 +108,7 @@ export class Hydrator {
     const { children } = this;
     for (let at = 0; at < children.length; at++) {
       const child = children[at];
-      const { name, many, repeated, detached } = child.shape;
+      const { name, many, repeated, detached } = child.layout;
       if (detached || (!many && !child.grows) || child.isAbsent(row)) continue;
       if (many) {
         const list = instance.dataValues[name] as Instance[];

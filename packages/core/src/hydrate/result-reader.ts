@@ -3,13 +3,13 @@ import type { Instance, ModelDefinition } from '../definition';
 import type { DriverResult } from '../dialect/driver';
 import { tupleText } from '../support/values';
 import { Hydrator } from './hydrator';
-import type { Field, KeyShape, Load, RowShape } from './shape';
+import type { Field, KeyLayout, Load, RowLayout } from './layout';
 import { readField, type Row } from './values-maker';
 
 export interface ResultLayout {
-  readonly shape: RowShape;
+  readonly row: RowLayout;
   /** The parent's key, in a statement that loads rows for several parents. */
-  readonly partition?: KeyShape;
+  readonly partition?: KeyLayout;
   /** The root's identity in plain rows from which a page is cut. */
   readonly cutBy?: readonly number[];
   /** Present when the database names some columns: the alias that the plan has for each position. */
@@ -66,8 +66,8 @@ export class ResultReader {
 
   /** Tells which root a row belongs to. Where roots do not repeat, each row is its own. */
   rootOf(result: DriverResult): (row: Row) => unknown {
-    const { shape, cutBy } = this.layout;
-    const identity = cutBy ?? (shape.repeated ? shape.identity : undefined);
+    const { row, cutBy } = this.layout;
+    const identity = cutBy ?? (row.repeated ? row.identity : undefined);
     if (!identity) return (row) => row;
     const positions = identity.map(this.readingOf(result).locate);
     return (row) => tupleText(positions.map((position) => row[position]));
@@ -87,8 +87,8 @@ export class ResultReader {
   }
 
   private readingOf({ columns }: DriverResult): Reading {
-    const { shape, aliases } = this.layout;
-    if (!aliases) return (this.reading ??= { hydrator: new Hydrator(shape), locate: (position) => position });
+    const { row, aliases } = this.layout;
+    if (!aliases) return (this.reading ??= { hydrator: new Hydrator(row), locate: (position) => position });
     const signature = columns.join('\0');
     if (this.reading && this.readingFor === signature) return this.reading;
     const locate = (position: number): number => columns.lastIndexOf(aliases[position] as string);
@@ -96,28 +96,28 @@ export class ResultReader {
       aliases.includes(name) ? [] : [this.unplannedField(name, position)],
     );
     this.readingFor = signature;
-    return (this.reading = { hydrator: new Hydrator(relocated(shape, locate, unplanned)), locate });
+    return (this.reading = { hydrator: new Hydrator(relocated(row, locate, unplanned)), locate });
   }
 
   private unplannedField(column: string, position: number): Field {
-    const { definition, codecs, shape } = this.layout;
+    const { definition, codecs, row } = this.layout;
     const info = definition.byField.get(column);
-    return { name: info && !shape.plain ? info.name : column, position, decode: codecs.decoder(info?.type) };
+    return { name: info && !row.plain ? info.name : column, position, decode: codecs.decoder(info?.type) };
   }
 }
 
-/** A shape at the result's positions. A column that the plan did not name goes to the include that its name starts with. */
-function relocated(shape: RowShape, locate: Reading['locate'], unplanned: readonly Field[]): RowShape {
+/** A layout at the result's positions. A column that the plan did not name goes to the include that its name starts with. */
+function relocated(row: RowLayout, locate: Reading['locate'], unplanned: readonly Field[]): RowLayout {
   const moved = (fields: readonly Field[]): Field[] =>
     fields.map((field) => ({ ...field, position: locate(field.position) }));
-  const belongsTo = (child: RowShape, { name }: Field): boolean => name.startsWith(`${child.name}.`);
-  const own = unplanned.filter((field) => !shape.children.some((child) => belongsTo(child, field)));
+  const belongsTo = (child: RowLayout, { name }: Field): boolean => name.startsWith(`${child.name}.`);
+  const own = unplanned.filter((field) => !row.children.some((child) => belongsTo(child, field)));
   return {
-    ...shape,
-    fields: [...moved(shape.fields), ...own],
-    identity: shape.identity.map(locate),
-    keys: shape.keys.map((key) => ({ ...key, fields: moved(key.fields) })),
-    children: shape.children.map((child) => {
+    ...row,
+    fields: [...moved(row.fields), ...own],
+    identity: row.identity.map(locate),
+    keys: row.keys.map((key) => ({ ...key, fields: moved(key.fields) })),
+    children: row.children.map((child) => {
       const below = unplanned.filter((field) => belongsTo(child, field));
       return relocated(
         child,

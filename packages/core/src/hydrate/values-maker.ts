@@ -1,6 +1,6 @@
 import type { Values } from '../definition';
 import { put } from '../support/objects';
-import type { Field } from './shape';
+import type { Field } from './layout';
 
 export type Row = readonly unknown[];
 export type ValuesMaker = (row: Row) => Values;

@@ -2,7 +2,7 @@ import type { CompiledStatement } from '../compile/compiled-statement';
 import type { Engine } from '../loaded-dialect/engine';
 import { QueryError } from '../errors';
 import { ResultReader } from '../hydrate/result-reader';
-import type { KeyShape } from '../hydrate/shape';
+import type { KeyLayout } from '../hydrate/layout';
 import { allOf } from '../tree/build';
 import type { Expression } from '../tree/expressions';
 import { someExpression } from '../tree/inspect';
@@ -111,7 +111,7 @@ class FindPlanner {
       this.folded ? (request.group ?? []) : undefined,
       this.hasLiterals,
     );
-    const shape = request.raw ? writer.flat(tree.root) : writer.nested(tree.root);
+    const row = request.raw ? writer.flat(tree.root) : writer.nested(tree.root);
     if (writer.selections.length === 0) {
       const { name } = request.root.definition;
       throw new QueryError(
@@ -124,7 +124,7 @@ class FindPlanner {
       cutsPage && request.raw && !this.folded ? writer.identityPositions(request.root) : undefined;
     return {
       statement: engine.compiler.compile(select),
-      reader: this.reader(writer, { shape, partition, cutBy }),
+      reader: this.reader(writer, { row, partition, cutBy }),
       cutsPage,
       branches: this.branches(split),
     };
@@ -132,7 +132,7 @@ class FindPlanner {
 
   private reader(
     writer: SelectionWriter,
-    parts: Pick<ResultReader['layout'], 'shape' | 'partition' | 'cutBy'>,
+    parts: Pick<ResultReader['layout'], 'row' | 'partition' | 'cutBy'>,
   ): ResultReader {
     const aliases = writer.open ? writer.selections.map(({ alias }) => alias) : undefined;
     return new ResultReader({
@@ -279,11 +279,11 @@ class FindPlanner {
     const below = splitSiblings(tree, node, [], terms);
     const split = { joined: new Set([node, ...below.joined]), detached: below.detached };
     const writer = new SelectionWriter(engine, split, undefined, false);
-    const shape = writer.nested(node);
+    const row = writer.nested(node);
     const uses = [...writer.selections, ...terms].map(({ expression }) => expression);
     const joiner = new JoinWriter(split.joined, request.tableHint);
     const { parentKey: columns, ...rows } = joiner.branch(node, identityOf(node.parent.request), uses);
-    const partition: KeyShape = writer.key({ target: node.request.target, columns });
+    const partition: KeyLayout = writer.key({ target: node.request.target, columns });
 
     const keys = { kind: 'slot', index: PARENT_KEYS } as const;
     const ofParents: Expression =
@@ -308,7 +308,7 @@ class FindPlanner {
         where: allOf([ofParents, rows.where]),
         orderBy,
       }),
-      reader: this.reader(writer, { shape, partition }),
+      reader: this.reader(writer, { row, partition }),
       branches: this.branches(split),
     };
   }

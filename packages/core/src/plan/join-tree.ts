@@ -137,7 +137,7 @@ export class JoinTree {
     return [...this.aliasesInOperands(expression), ...mentioned];
   }
 
-  /** The facts of a node have the names of the literals inside it, each in its right scope. */
+  /** The facts of a node have the names of the literals inside it, each marked if it is in a subquery. */
   private aliasesInOperands(expression: Expression, covered = !!factsOf(expression)): string[] {
     return operandsOf(expression).flatMap((operand) =>
       covered && operand.kind !== 'column' && operand.kind !== 'star'

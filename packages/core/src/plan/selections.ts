@@ -1,6 +1,6 @@
 import { isLinkingType, keyType } from '../data-types/key-types';
 import type { Engine } from '../loaded-dialect/engine';
-import type { Field, KeyShape, RowShape } from '../hydrate/shape';
+import type { Field, KeyLayout, RowLayout } from '../hydrate/layout';
 import { columnOf } from '../tree/build';
 import type { Column, Expression } from '../tree/expressions';
 import type { Selection } from '../tree/statements';
@@ -33,8 +33,8 @@ export class SelectionWriter {
     );
   }
 
-  /** The shape of instances, with those of their includes inside it. */
-  nested(node: TableNode): RowShape {
+  /** The layout of instances, with those of their includes inside it. */
+  nested(node: TableNode): RowLayout {
     const { request } = node;
     const include = node.parent && (node as IncludeNode);
     const fields = this.fields(request, '');
@@ -46,12 +46,12 @@ export class SelectionWriter {
     const children = node.children.filter(
       (child) => child.visible && (this.split.joined.has(child) || this.split.detached.includes(child)),
     );
-    const shapes = children.map((child) =>
+    const layouts = children.map((child) =>
       this.split.joined.has(child) ? this.nested(child) : this.placeholder(child),
     );
     const { through } = request;
     if (through && through.outputs?.length !== 0)
-      shapes.push({ ...leaf(through.target, through.as), fields: this.fields(through, '') });
+      layouts.push({ ...leaf(through.target, through.as), fields: this.fields(through, '') });
     const detached = children.filter((child) => !this.split.joined.has(child));
     return {
       target: request.target,
@@ -61,7 +61,7 @@ export class SelectionWriter {
       identity,
       optional: !!include,
       repeated,
-      children: shapes,
+      children: layouts,
       keys: [
         ...(request.wantedKeys ?? []),
         ...detached.map((child) => ({ target: child.request.target, columns: identityOf(request) })),
@@ -69,8 +69,8 @@ export class SelectionWriter {
     };
   }
 
-  /** The shape of plain rows, in which an included attribute is named `path.attribute`. */
-  flat(root: TableNode): RowShape {
+  /** The layout of plain rows, in which an included attribute is named `path.attribute`. */
+  flat(root: TableNode): RowLayout {
     const nodes = [
       root,
       ...root.descendants.filter(
@@ -83,7 +83,7 @@ export class SelectionWriter {
     return { ...leaf(root.request.target, ''), many: true, plain: true, fields, keys };
   }
 
-  key({ target, columns }: KeyRequest): KeyShape {
+  key({ target, columns }: KeyRequest): KeyLayout {
     const fields = columns.map((column) =>
       this.field(column.name, this.hidden(column), { type: keyType(column.type) }),
     );
@@ -95,7 +95,7 @@ export class SelectionWriter {
   }
 
   /** A detached collection starts out empty. */
-  private placeholder({ request }: IncludeNode): RowShape {
+  private placeholder({ request }: IncludeNode): RowLayout {
     return { ...leaf(request.target, request.association.as), many: true, detached: true };
   }
 
@@ -172,7 +172,7 @@ function placeOf({ table, name }: Column): string {
   return `${table}\0${name}`;
 }
 
-function leaf(target: number, name: string): RowShape {
+function leaf(target: number, name: string): RowLayout {
   return {
     target,
     name,

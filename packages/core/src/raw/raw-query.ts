@@ -6,7 +6,7 @@ import { PLANNED, type PlannedOptions } from '../statement/run-statement';
 import { execute } from '../execute/execute';
 import { type StreamOptions, streamStatement } from '../execute/stream';
 import { Literal, SqlTemplate } from '../language/builders';
-import { compileTemplate } from '../plan/standalone';
+import { compileTemplate } from './sql-text';
 import type { Sequelize } from '../sequelize';
 import { answerOf, selectedRows } from './answer';
 import { withBind, withReplacements } from './substitute';

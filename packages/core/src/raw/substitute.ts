@@ -5,7 +5,7 @@ import { typeOfValue } from '../data-types';
 import type { Engine } from '../loaded-dialect/engine';
 import type { RawQueryOptions } from '../statement/query-options';
 import { SequelizeMethod } from '../language/builders';
-import { expressionSql } from '../plan/standalone';
+import { expressionSql } from './sql-text';
 import { checkDepth } from '../support/limits';
 
 type Values = NonNullable<RawQueryOptions['bind']>;

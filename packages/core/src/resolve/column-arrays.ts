@@ -2,8 +2,8 @@ import { builtInBase } from '../data-types/callable';
 import type { Values } from '../definition';
 import { SequelizeMethod } from '../language/builders';
 import type { Slot } from '../tree/expressions';
-import type { Scope } from './scope';
-import type { WrittenColumn } from '../plan/write-plan';
+import type { Environment } from './environment';
+import type { WrittenColumn } from './cells';
 
 /** Below this, a list of rows costs the server less than arrays do. */
 const FEWEST_ROWS = 16;
@@ -16,7 +16,7 @@ const ITEM_TYPES = new Set([
 
 /** The rows of an insert as one array for each column, where the database takes them and every cell is a plain value. */
 export function columnArrays(
-  { bindings }: Scope,
+  { bindings }: Environment,
   columns: readonly WrittenColumn[],
   rows: readonly Values[],
 ): Slot[] | undefined {

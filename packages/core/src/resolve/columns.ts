@@ -2,7 +2,7 @@ import { isJsonType } from '../definition/attribute-info';
 import { checkDepth } from '../support/limits';
 import { columnOf } from '../tree/build';
 import type { Column, Expression, JsonPath } from '../tree/expressions';
-import type { NamedTable, Scope } from './scope';
+import type { NamedTable, Environment } from './environment';
 
 /** A column by its attribute's name or its own. A name that the model lacks is left to the database. */
 export function tableColumn({ definition, alias }: NamedTable, name: string): Column {
@@ -11,7 +11,7 @@ export function tableColumn({ definition, alias }: NamedTable, name: string): Co
 }
 
 /** The table of an association path, written with dots or arrows, with or without the root's name before it. */
-export function tableAt({ tables, table }: Scope, steps: readonly string[]): NamedTable | undefined {
+export function tableAt({ tables, table }: Environment, steps: readonly string[]): NamedTable | undefined {
   const root = tables?.get('') ?? table;
   const path = steps.join('.').replaceAll('->', '.');
   const rootName = root.definition?.name;
@@ -22,7 +22,7 @@ export function tableAt({ tables, table }: Scope, steps: readonly string[]): Nam
 }
 
 /** Applications write `"book"."id"` for `book.id`. The marks stay on a name that a model or an alias has with them. */
-export function unquoted({ bindings, table, tables, outputs }: Scope, name: string): string {
+export function unquoted({ bindings, table, tables, outputs }: Environment, name: string): string {
   const quoted =
     name.length > 2 &&
     bindings.engine.syntax.identifierQuotes.some(([open, close]) => name[0] === open && name.endsWith(close));
@@ -34,12 +34,12 @@ export function unquoted({ bindings, table, tables, outputs }: Scope, name: stri
 }
 
 /** What `col()` and `$nested.column$` name. */
-export function qualifiedColumn(scope: Scope, written: readonly string[]): Expression {
-  const steps = written.map((step) => unquoted(scope, step));
+export function qualifiedColumn(env: Environment, written: readonly string[]): Expression {
+  const steps = written.map((step) => unquoted(env, step));
   const name = steps[steps.length - 1];
-  if (steps.length === 1) return name === '*' ? { kind: 'star' } : bareColumn(scope, name);
+  if (steps.length === 1) return name === '*' ? { kind: 'star' } : bareColumn(env, name);
   for (let length = steps.length - 1; length > 0; length--) {
-    const table = tableAt(scope, steps.slice(0, length));
+    const table = tableAt(env, steps.slice(0, length));
     const rest = steps.slice(length);
     if (!table) continue;
     if (rest.length === 1)
@@ -52,7 +52,7 @@ export function qualifiedColumn(scope: Scope, written: readonly string[]): Expre
 }
 
 /** An unqualified name: a selected alias, else the column of the nearest table that has one so named. */
-function bareColumn({ table, tables, outputs }: Scope, name: string): Column {
+function bareColumn({ table, tables, outputs }: Environment, name: string): Column {
   if (outputs?.has(name)) return { kind: 'column', name };
   const candidates = [table, ...(tables?.values() ?? [])];
   for (const { definition, alias } of candidates) {
@@ -64,16 +64,16 @@ function bareColumn({ table, tables, outputs }: Scope, name: string): Column {
 }
 
 /** What a key of `where` or a name in `order` stands for: `name`, `$path.name$`, `json.path` or `json.path::type`. */
-export function keyExpression(scope: Scope, key: string, table = scope.table): Expression {
+export function keyExpression(env: Environment, key: string, table = env.table): Expression {
   const info = table.definition?.find(key);
   if (info && !info.virtual) return columnOf(table.alias, info);
   if (key.length > 2 && key.startsWith('$') && key.endsWith('$')) {
-    return qualifiedColumn(scope, key.slice(1, -1).split('.'));
+    return qualifiedColumn(env, key.slice(1, -1).split('.'));
   }
   const end = key.search(/[.[]/);
   const column = end > 0 ? tableColumn(table, key.slice(0, end)) : undefined;
   if (column && isJsonType(column.type)) return jsonKey(column, key.slice(key[end] === '.' ? end + 1 : end));
-  return tableColumn(table, key.includes('.') ? key : unquoted(scope, key));
+  return tableColumn(table, key.includes('.') ? key : unquoted(env, key));
 }
 
 /** Steps further into a JSON column or a part of one. The key may end in a cast. */

@@ -18,11 +18,11 @@ import {
   wouldBeCoerced,
 } from './operands';
 import { type OperatorName, operatorOf } from './operator-names';
-import type { Scope } from './scope';
+import type { Environment } from './environment';
 
 /** What a value asks of a subject: `{ subject: value }`. The label names the subject in errors. */
 export function resolveCondition(
-  scope: Scope,
+  env: Environment,
   subject: Expression,
   label: string,
   value: unknown,
@@ -31,37 +31,31 @@ export function resolveCondition(
   checkDepth('where', depth);
   const type = typeOf(subject);
   if (Array.isArray(value) && type?.key !== 'ARRAY' && type?.key !== 'RANGE') {
-    return applyOperator(scope, subject, label, 'in', value, depth);
+    return applyOperator(env, subject, label, 'in', value, depth);
   }
-  if (!isPlainObject(value)) return applyOperator(scope, subject, label, 'eq', value, depth);
+  if (!isPlainObject(value)) return applyOperator(env, subject, label, 'eq', value, depth);
 
   const keys = keysOf(value);
   const json = subject.kind === 'jsonPath' || isJsonType(type);
-  const isValue = keys.length === 0 || (!json && keys.every((key) => !operatorOf(scope, key)));
-  if (isValue && isStructuredType(type)) return applyOperator(scope, subject, label, 'eq', value, depth);
+  const isValue = keys.length === 0 || (!json && keys.every((key) => !operatorOf(env, key)));
+  if (isValue && isStructuredType(type)) return applyOperator(env, subject, label, 'eq', value, depth);
   if (keys.length === 0) throw invalidValue(label, value);
-  return allOf(keys.map((key) => resolveMember(scope, subject, label, key, value[key], depth))) ?? TRUE;
+  return allOf(keys.map((key) => resolveMember(env, subject, label, key, value[key], depth))) ?? TRUE;
 }
 
 function resolveMember(
-  scope: Scope,
+  env: Environment,
   subject: Expression,
   label: string,
   key: string | symbol,
   value: unknown,
   depth: number,
 ): Expression {
-  const operator = operatorOf(scope, key);
-  if (operator) return applyOperator(scope, subject, label, operator, value, depth + 1);
+  const operator = operatorOf(env, key);
+  if (operator) return applyOperator(env, subject, label, operator, value, depth + 1);
   if (subject.kind !== 'jsonPath' && !isJsonType(typeOf(subject)))
     throw invalidValue(label, { [key]: value });
-  return resolveCondition(
-    scope,
-    jsonKey(subject, key as string),
-    `${label}.${String(key)}`,
-    value,
-    depth + 1,
-  );
+  return resolveCondition(env, jsonKey(subject, key as string), `${label}.${String(key)}`, value, depth + 1);
 }
 
 export function undefinedValue(label: string): Error {
@@ -78,7 +72,7 @@ function invalidValue(label: string, value: object): Error {
 const TEXT_POSITIONS = { startsWith: 'start', endsWith: 'end', substring: 'anywhere' } as const;
 
 export function applyOperator(
-  scope: Scope,
+  env: Environment,
   subject: Expression,
   label: string,
   operator: OperatorName,
@@ -88,45 +82,45 @@ export function applyOperator(
   if (value === undefined) throw undefinedValue(label);
   switch (operator) {
     case 'and':
-      return allOf(branches(scope, subject, label, value, depth)) ?? TRUE;
+      return allOf(branches(env, subject, label, value, depth)) ?? TRUE;
     case 'or':
-      return anyOf(branches(scope, subject, label, value, depth));
+      return anyOf(branches(env, subject, label, value, depth));
     case 'not':
-      return negation(scope, subject, label, value, depth);
+      return negation(env, subject, label, value, depth);
     case 'is':
       if (value === null || typeof value === 'boolean') return truthTest(subject, value, false);
       if (value instanceof Literal)
-        return { kind: 'raw', parts: [subject, ' IS ', resolveBuilder(scope, value, depth)] };
-      return comparison(scope, subject, label, 'eq', value, depth);
+        return { kind: 'raw', parts: [subject, ' IS ', resolveBuilder(env, value, depth)] };
+      return comparison(env, subject, label, 'eq', value, depth);
     case 'in':
     case 'notIn':
-      return membership(scope, subject, label, value, operator === 'notIn', depth);
+      return membership(env, subject, label, value, operator === 'notIn', depth);
     case 'between':
     case 'notBetween':
-      return between(scope, subject, label, value, operator === 'notBetween', depth);
+      return between(env, subject, label, value, operator === 'notBetween', depth);
     case 'startsWith':
     case 'endsWith':
     case 'substring':
-      return textSearch(scope, subject, label, TEXT_POSITIONS[operator], value);
+      return textSearch(env, subject, label, TEXT_POSITIONS[operator], value);
     case 'contains':
     case 'contained':
-      return comparison(scope, subject, label, operator, containedValue(scope, subject, value), depth);
+      return comparison(env, subject, label, operator, containedValue(env, subject, value), depth);
     case 'col':
-      return { kind: 'comparison', operator: 'eq', left: subject, right: namedColumn(scope, value) };
+      return { kind: 'comparison', operator: 'eq', left: subject, right: namedColumn(env, value) };
     case 'any':
     case 'all':
-      return quantified(scope, subject, label, 'eq', operator, value, depth);
+      return quantified(env, subject, label, 'eq', operator, value, depth);
     case 'values':
     case 'placeholder':
     case 'join':
       throw new Error(`Op.${operator} cannot compare "${label}". Op.values belongs inside Op.any or Op.all.`);
     default:
-      return comparison(scope, subject, label, operator, value, depth);
+      return comparison(env, subject, label, operator, value, depth);
   }
 }
 
 /** At a JSON path Sequelize takes only a document's text, so under `sequelizeQuirks` such text is that document. */
-function containedValue({ bindings }: Scope, subject: Expression, value: unknown): unknown {
+function containedValue({ bindings }: Environment, subject: Expression, value: unknown): unknown {
   if (subject.kind !== 'jsonPath' || typeof value !== 'string' || !bindings.sequelize.options.sequelizeQuirks)
     return value;
   try {
@@ -138,19 +132,19 @@ function containedValue({ bindings }: Scope, subject: Expression, value: unknown
 
 /** The operands of `Op.and` or `Op.or` under an attribute: a list of values and conditions, or an object of operators. */
 function branches(
-  scope: Scope,
+  env: Environment,
   subject: Expression,
   label: string,
   value: unknown,
   depth: number,
 ): Expression[] {
   if (isPlainObject(value))
-    return keysOf(value).map((key) => resolveMember(scope, subject, label, key, value[key], depth));
+    return keysOf(value).map((key) => resolveMember(env, subject, label, key, value[key], depth));
   const items = Array.isArray(value) ? value : [value];
   return items.map((item) =>
     isCondition(item)
-      ? resolveBuilder(scope, item, depth + 1)
-      : resolveCondition(scope, subject, label, item, depth + 1),
+      ? resolveBuilder(env, item, depth + 1)
+      : resolveCondition(env, subject, label, item, depth + 1),
   );
 }
 
@@ -161,7 +155,7 @@ function isCondition(value: unknown): value is Where | Json {
 
 /** `Op.not` under an attribute. Of a list, it asks that no item holds. */
 function negation(
-  scope: Scope,
+  env: Environment,
   subject: Expression,
   label: string,
   value: unknown,
@@ -169,37 +163,37 @@ function negation(
 ): Expression {
   if (value === null || typeof value === 'boolean') return truthTest(subject, value, true);
   if (Array.isArray(value) ? value.some(isCondition) : isCondition(value))
-    return { kind: 'not', operand: anyOf(branches(scope, subject, label, value, depth)) };
+    return { kind: 'not', operand: anyOf(branches(env, subject, label, value, depth)) };
   if (Array.isArray(value) || isPlainObject(value))
-    return { kind: 'not', operand: resolveCondition(scope, subject, label, value, depth + 1) };
-  return comparison(scope, subject, label, 'ne', value, depth);
+    return { kind: 'not', operand: resolveCondition(env, subject, label, value, depth + 1) };
+  return comparison(env, subject, label, 'ne', value, depth);
 }
 
 function truthTest(subject: Expression, value: boolean | null, negated: boolean): Expression {
   return { kind: 'is', operand: comparedSubject(subject, 'eq', value), value, negated };
 }
 
-function namedColumn(scope: Scope, name: unknown): Expression {
+function namedColumn(env: Environment, name: unknown): Expression {
   if (typeof name !== 'string')
     throw new TypeError('Op.col takes the name of a column, such as "author.id".');
-  return qualifiedColumn(scope, name.split('.'));
+  return qualifiedColumn(env, name.split('.'));
 }
 
 /** An expression or `{ [Op.col]: name }`. Anything else is a value. */
-function operandExpression(scope: Scope, value: unknown, depth: number): Expression | undefined {
-  if (value instanceof SequelizeMethod) return resolveBuilder(scope, value, depth + 1);
-  const [operator, name] = soleOperator(scope, value);
-  return operator === 'col' ? namedColumn(scope, name) : undefined;
+function operandExpression(env: Environment, value: unknown, depth: number): Expression | undefined {
+  if (value instanceof SequelizeMethod) return resolveBuilder(env, value, depth + 1);
+  const [operator, name] = soleOperator(env, value);
+  return operator === 'col' ? namedColumn(env, name) : undefined;
 }
 
-function soleOperator(scope: Scope, value: unknown): [OperatorName | undefined, unknown] | [] {
+function soleOperator(env: Environment, value: unknown): [OperatorName | undefined, unknown] | [] {
   if (!isPlainObject(value)) return [];
   const keys = keysOf(value);
-  return keys.length === 1 ? [operatorOf(scope, keys[0]), value[keys[0]]] : [];
+  return keys.length === 1 ? [operatorOf(env, keys[0]), value[keys[0]]] : [];
 }
 
 function comparison(
-  scope: Scope,
+  env: Environment,
   subject: Expression,
   label: string,
   operator: ComparisonOperator,
@@ -208,16 +202,16 @@ function comparison(
 ): Expression {
   if (value === undefined) throw undefinedValue(label);
   if (value === null && (operator === 'eq' || operator === 'ne')) return isNull(subject, operator === 'ne');
-  const [inner, operand] = soleOperator(scope, value);
+  const [inner, operand] = soleOperator(env, value);
   if (inner === 'any' || inner === 'all')
-    return quantified(scope, subject, label, operator, inner, operand, depth);
+    return quantified(env, subject, label, operator, inner, operand, depth);
   const left = comparedSubject(subject, operator, value);
-  const right = operandExpression(scope, value, depth) ?? operandSlot(scope, left, label, operator, value);
+  const right = operandExpression(env, value, depth) ?? operandSlot(env, left, label, operator, value);
   return { kind: 'comparison', operator, left, right };
 }
 
 function quantified(
-  scope: Scope,
+  env: Environment,
   subject: Expression,
   label: string,
   operator: ComparisonOperator,
@@ -226,14 +220,14 @@ function quantified(
   depth: number,
 ): Expression {
   checkDepth('where', depth);
-  const right = operandExpression(scope, value, depth);
+  const right = operandExpression(env, value, depth);
   if (right) return { kind: 'comparison', operator, left: subject, right, quantifier };
-  const [inner, listed] = soleOperator(scope, value);
-  const items = checkedList(scope, label, quantifier, inner === 'values' ? listed : value);
+  const [inner, listed] = soleOperator(env, value);
+  const items = checkedList(env, label, quantifier, inner === 'values' ? listed : value);
   const left = comparedSubject(subject, operator, items[0]);
   const type = operandType(left, operator, items[0]);
   if (
-    scope.bindings.engine.capabilities.quantifiedArrays &&
+    env.bindings.engine.capabilities.quantifiedArrays &&
     type &&
     !isStructuredType(type) &&
     items.every((item) => isExactOperand(type, item))
@@ -242,15 +236,15 @@ function quantified(
       kind: 'comparison',
       operator,
       left,
-      right: scope.bindings.slot(items, arrayOf(type)),
+      right: env.bindings.slot(items, arrayOf(type)),
       quantifier,
     };
   }
-  const each = items.map((item) => comparison(scope, subject, label, operator, item, depth + 1));
+  const each = items.map((item) => comparison(env, subject, label, operator, item, depth + 1));
   return quantifier === 'any' ? anyOf(each) : (allOf(each) ?? TRUE);
 }
 
-function checkedList({ bindings }: Scope, label: string, operator: string, value: unknown): unknown[] {
+function checkedList({ bindings }: Environment, label: string, operator: string, value: unknown): unknown[] {
   if (!Array.isArray(value)) throw new TypeError(`Op.${operator} on "${label}" takes an array.`);
   if (!bindings.sequelize.options.sequelizeQuirks && value.includes(undefined)) {
     throw new Error(
@@ -261,7 +255,7 @@ function checkedList({ bindings }: Scope, label: string, operator: string, value
 }
 
 function membership(
-  scope: Scope,
+  env: Environment,
   subject: Expression,
   label: string,
   value: unknown,
@@ -269,32 +263,32 @@ function membership(
   depth: number,
 ): Expression {
   if (value instanceof SequelizeMethod) {
-    const list = resolveBuilder(scope, value, depth + 1);
+    const list = resolveBuilder(env, value, depth + 1);
     return { kind: 'in', operand: subject, list: list.kind === 'raw' ? list : [list], negated };
   }
-  const items = checkedList(scope, label, negated ? 'notIn' : 'in', value);
+  const items = checkedList(env, label, negated ? 'notIn' : 'in', value);
   if (items.length === 0) return negated ? TRUE : FALSE;
   const sample = items.find((item) => item !== null && item !== undefined);
   const operand = comparedSubject(subject, 'eq', sample);
   const type = operandType(operand, 'eq', sample);
   const isPlain = (item: unknown): boolean =>
-    isExactOperand(type, item) && !wouldBeCoerced(scope.bindings, type, item);
-  if (!scope.bindings.sequelize.options.typeValidation && items.every(isPlain)) {
+    isExactOperand(type, item) && !wouldBeCoerced(env.bindings, type, item);
+  if (!env.bindings.sequelize.options.typeValidation && items.every(isPlain)) {
     return {
       kind: 'inValues',
       operand,
-      values: scope.bindings.slot(items, type, !type && typeof sample !== 'string'),
+      values: env.bindings.slot(items, type, !type && typeof sample !== 'string'),
       negated,
     };
   }
   const list = items.map(
-    (item) => operandExpression(scope, item, depth) ?? operandSlot(scope, operand, label, 'eq', item),
+    (item) => operandExpression(env, item, depth) ?? operandSlot(env, operand, label, 'eq', item),
   );
   return { kind: 'in', operand, list, negated };
 }
 
 function between(
-  scope: Scope,
+  env: Environment,
   subject: Expression,
   label: string,
   value: unknown,
@@ -304,7 +298,7 @@ function between(
   if (value instanceof Literal) {
     return {
       kind: 'raw',
-      parts: [subject, negated ? ' NOT BETWEEN ' : ' BETWEEN ', resolveBuilder(scope, value, depth)],
+      parts: [subject, negated ? ' NOT BETWEEN ' : ' BETWEEN ', resolveBuilder(env, value, depth)],
     };
   }
   if (!Array.isArray(value) || value.length !== 2 || value.includes(undefined)) {
@@ -314,13 +308,13 @@ function between(
   }
   const operand = comparedSubject(subject, 'eq', value[0]);
   const [low, high] = value.map(
-    (bound) => operandExpression(scope, bound, depth) ?? operandSlot(scope, operand, label, 'eq', bound),
+    (bound) => operandExpression(env, bound, depth) ?? operandSlot(env, operand, label, 'eq', bound),
   );
   return { kind: 'between', operand, low, high, negated };
 }
 
 function textSearch(
-  scope: Scope,
+  env: Environment,
   operand: Expression,
   label: string,
   position: TextSearch['position'],
@@ -332,5 +326,5 @@ function textSearch(
       `Op.startsWith, Op.endsWith and Op.substring on "${label}" take text. For an expression, use Op.like.`,
     );
   }
-  return { kind: 'textSearch', position, operand, text: scope.bindings.slot(text, TEXT) };
+  return { kind: 'textSearch', position, operand, text: env.bindings.slot(text, TEXT) };
 }

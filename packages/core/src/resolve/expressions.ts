@@ -9,37 +9,37 @@ import { checkedTypeName, qualifiedColumn } from './columns';
 import { jsonBuilderPath } from './json-builder';
 import { functionNode, literalNode } from './literal-reader';
 import { rawExpression } from './raw';
-import type { Scope } from './scope';
+import type { Environment } from './environment';
 
 const FUNCTION_NAME = /^(?:[\p{L}\w.$ ]|"[\p{L}\w$ -]+"|`[\p{L}\w$ -]+`|\[[\p{L}\w$ -]+\])*$/u;
 
 /** What `fn`, `col` and their kin stand for. */
-export function resolveBuilder(scope: Scope, builder: SequelizeMethod, depth = 0): Expression {
+export function resolveBuilder(env: Environment, builder: SequelizeMethod, depth = 0): Expression {
   checkDepth('where', depth);
   if (builder instanceof Col) {
-    return qualifiedColumn(scope, typeof builder.col === 'string' ? builder.col.split('.') : builder.col);
+    return qualifiedColumn(env, typeof builder.col === 'string' ? builder.col.split('.') : builder.col);
   }
-  if (builder instanceof Literal) return rawExpression(scope.bindings, String(builder.val));
-  if (builder instanceof SqlTemplate) return resolveTemplate(scope, builder, depth);
+  if (builder instanceof Literal) return rawExpression(env.bindings, String(builder.val));
+  if (builder instanceof SqlTemplate) return resolveTemplate(env, builder, depth);
   if (builder instanceof Fn) {
     if (!FUNCTION_NAME.test(builder.fn)) {
       throw new Error(
         `"${builder.fn}" is not the name of a function. Give fn() a name, or use literal() for SQL.`,
       );
     }
-    const args = builder.args.map((arg) => resolveArgument(scope, arg, depth + 1));
-    return functionNode(scope.bindings.engine.syntax, builder.fn, args);
+    const args = builder.args.map((arg) => resolveArgument(env, arg, depth + 1));
+    return functionNode(env.bindings.engine.syntax, builder.fn, args);
   }
   if (builder instanceof Cast) {
     const type = normalizeDataType(builder.type);
     const to = typeof type === 'string' ? checkedTypeName(type.trim()) : interned(type);
-    return { kind: 'cast', operand: resolveArgument(scope, builder.val, depth + 1), to };
+    return { kind: 'cast', operand: resolveArgument(env, builder.val, depth + 1), to };
   }
   if (builder instanceof Json && builder.path !== undefined && builder.value === undefined) {
-    return jsonBuilderPath(scope, builder.path);
+    return jsonBuilderPath(env, builder.path);
   }
   if (builder instanceof Where || builder instanceof Json)
-    return scope.bindings.condition(scope, builder, depth + 1);
+    return env.bindings.condition(env, builder, depth + 1);
   throw new TypeError(
     `${builder.constructor.name} is not an expression. Use fn(), col(), cast(), literal() or sql.`,
   );
@@ -49,18 +49,18 @@ export function resolveBuilder(scope: Scope, builder: SequelizeMethod, depth = 0
  * An argument of a function or a cast. Values are escaped, not bound: a database cannot infer the type of many
  * such parameters, nor see that one in `GROUP BY` is the same as one that is selected.
  */
-export function resolveArgument(scope: Scope, argument: unknown, depth = 0): Expression {
-  if (argument instanceof SequelizeMethod) return resolveBuilder(scope, argument, depth);
-  if (isPlainObject(argument)) return scope.bindings.condition(scope, argument, depth);
-  return scope.bindings.slot(argument, typeOfValue(argument), true);
+export function resolveArgument(env: Environment, argument: unknown, depth = 0): Expression {
+  if (argument instanceof SequelizeMethod) return resolveBuilder(env, argument, depth);
+  if (isPlainObject(argument)) return env.bindings.condition(env, argument, depth);
+  return env.bindings.slot(argument, typeOfValue(argument), true);
 }
 
 /** A value that is written to a column. */
-export function resolveValue(scope: Scope, value: unknown, type: DataType | undefined): Expression {
-  return value instanceof SequelizeMethod ? resolveBuilder(scope, value) : scope.bindings.slot(value, type);
+export function resolveValue(env: Environment, value: unknown, type: DataType | undefined): Expression {
+  return value instanceof SequelizeMethod ? resolveBuilder(env, value) : env.bindings.slot(value, type);
 }
 
-function resolveTemplate(scope: Scope, { strings, values }: SqlTemplate, depth: number): Raw {
+function resolveTemplate(env: Environment, { strings, values }: SqlTemplate, depth: number): Raw {
   const parts: (string | Expression)[] = [strings[0]];
   values.forEach((value, index) => {
     if (value === undefined) {
@@ -75,9 +75,9 @@ function resolveTemplate(scope: Scope, { strings, values }: SqlTemplate, depth: 
     }
     const part =
       value instanceof SequelizeMethod
-        ? resolveBuilder(scope, value, depth + 1)
-        : scope.bindings.slot(documentsAsText(value));
+        ? resolveBuilder(env, value, depth + 1)
+        : env.bindings.slot(documentsAsText(value));
     parts.push(part, strings[index + 1]);
   });
-  return literalNode(scope.bindings.engine.syntax, parts);
+  return literalNode(env.bindings.engine.syntax, parts);
 }

@@ -1,10 +1,10 @@
 import { isComputedDefault } from '../data-types';
 import { allOf, columnOf, equal, FALSE, isNull, TRUE } from '../tree/build';
 import type { Column, Expression } from '../tree/expressions';
-import type { Bindings, Scope } from './scope';
+import type { Bindings, Environment } from './environment';
 
 /** The condition that leaves out a paranoid model's deleted rows. */
-export function notDeleted({ table: { definition, alias }, bindings }: Scope): Expression | undefined {
+export function notDeleted({ table: { definition, alias }, bindings }: Environment): Expression | undefined {
   const info = definition?.managed.deletedAt && definition.attributes.get(definition.managed.deletedAt);
   if (!info) return undefined;
   const live = info.attribute.defaultValue ?? null;

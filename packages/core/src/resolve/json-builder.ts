@@ -1,6 +1,6 @@
 import type { Expression } from '../tree/expressions';
 import { jsonKey, jsonPart, jsonSteps, tableAt, tableColumn } from './columns';
-import type { Scope } from './scope';
+import type { Environment } from './environment';
 
 const COLUMN = String.raw`[\`"]?(\w+)[\`"]?`;
 const ARROW = /\s*(->>?|#>>?)\s*(?:'((?:[^']|'')*)'|(\d+))/g;
@@ -18,32 +18,32 @@ const INSPECTION_FORM = new RegExp(
  * The part that the path given to `json()` names. Sequelize also takes SQL there. We read its usual
  * spellings, `data->>'a'`, `json_extract(data, '$.a')` and `json_type(data)`, and never pass the text on.
  */
-export function jsonBuilderPath(scope: Scope, path: string): Expression {
+export function jsonBuilderPath(env: Environment, path: string): Expression {
   const call = FUNCTION_FORM.exec(path);
-  if (call) return jsonPart(tableColumn(scope.table, call[1]), jsonSteps(call[2]));
+  if (call) return jsonPart(tableColumn(env.table, call[1]), jsonSteps(call[2]));
   const inspection = INSPECTION_FORM.exec(path);
   if (inspection) {
     const [, name, column, argument] = inspection;
     const args = [
-      tableColumn(scope.table, column),
-      ...(argument ? [scope.bindings.slot(argument, undefined, true)] : []),
+      tableColumn(env.table, column),
+      ...(argument ? [env.bindings.slot(argument, undefined, true)] : []),
     ];
     return { kind: 'function', name, args };
   }
   const arrows = ARROW_FORM.exec(path);
   if (arrows)
-    return jsonPart(tableColumn(scope.table, arrows[1]), [...arrows[2].matchAll(ARROW)].flatMap(arrowSteps));
+    return jsonPart(tableColumn(env.table, arrows[1]), [...arrows[2].matchAll(ARROW)].flatMap(arrowSteps));
 
   const parts = /^([^.[]+)\.?(.*)$/s.exec(path);
-  if (!parts || (/[();']/.test(parts[1]) && !scope.table.definition?.find(parts[1]))) {
+  if (!parts || (/[();']/.test(parts[1]) && !env.table.definition?.find(parts[1]))) {
     throw new Error(
       `Invalid json statement: ${path}. Give a path such as "data.address.city", or use literal() for SQL.`,
     );
   }
   const [, first, rest] = parts;
-  const table = rest && !scope.table.definition?.find(first) ? tableAt(scope, [first]) : undefined;
-  if (table) return jsonBuilderPath({ ...scope, table }, rest);
-  const column = tableColumn(scope.table, first);
+  const table = rest && !env.table.definition?.find(first) ? tableAt(env, [first]) : undefined;
+  if (table) return jsonBuilderPath({ ...env, table }, rest);
+  const column = tableColumn(env.table, first);
   return rest ? jsonKey(column, rest) : column;
 }
 

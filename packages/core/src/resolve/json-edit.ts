@@ -5,7 +5,7 @@ import { checkNesting } from '../support/limits';
 import type { JsonEdit, JsonMember } from '../tree/expressions';
 import type { TargetColumn } from '../tree/statements';
 import { resolveBuilder } from './expressions';
-import type { Scope } from './scope';
+import type { Environment } from './environment';
 
 const TEXT = DataTypes.TEXT();
 
@@ -14,7 +14,11 @@ const MOST_STEPS = 32;
 const MOST_POSITIONS = 6;
 
 /** A column's stored document with some of its parts replaced. */
-export function jsonEdit(scope: Scope, { name, type }: TargetColumn, { parts, table }: JsonParts): JsonEdit {
+export function jsonEdit(
+  env: Environment,
+  { name, type }: TargetColumn,
+  { parts, table }: JsonParts,
+): JsonEdit {
   for (const { path } of parts) {
     if (path.length <= MOST_STEPS && path.filter((step) => /^\d+$/.test(step)).length <= MOST_POSITIONS)
       continue;
@@ -25,17 +29,17 @@ export function jsonEdit(scope: Scope, { name, type }: TargetColumn, { parts, ta
   return {
     kind: 'jsonEdit',
     operand: { kind: 'column', table, name, type },
-    members: membersOf(scope, parts, 0),
+    members: membersOf(env, parts, 0),
   };
 }
 
-function membersOf(scope: Scope, parts: JsonParts['parts'], depth: number): JsonMember[] {
+function membersOf(env: Environment, parts: JsonParts['parts'], depth: number): JsonMember[] {
   return [...new Set(parts.map(({ path }) => path[depth]))].map((key) => {
     const below = parts.filter(({ path }) => path[depth] === key);
     const [{ path, value }] = below;
-    if (path.length > depth + 1) return { key, members: membersOf(scope, below, depth + 1) };
-    if (value instanceof SequelizeMethod) return { key, value: resolveBuilder(scope, value), encoded: false };
+    if (path.length > depth + 1) return { key, members: membersOf(env, below, depth + 1) };
+    if (value instanceof SequelizeMethod) return { key, value: resolveBuilder(env, value), encoded: false };
     checkNesting(value);
-    return { key, value: scope.bindings.slot(JSON.stringify(value) ?? 'null', TEXT), encoded: true };
+    return { key, value: env.bindings.slot(JSON.stringify(value) ?? 'null', TEXT), encoded: true };
   });
 }

@@ -7,7 +7,7 @@ import { SequelizeMethod } from '../language/builders';
 import { isPlainObject } from '../support/objects';
 import type { ComparisonOperator, Expression, JsonPath, Slot } from '../tree/expressions';
 import { checkType } from '../validation/types';
-import type { Bindings, Scope } from './scope';
+import type { Bindings, Environment } from './environment';
 
 export const TEXT: DataType = DataTypes.TEXT();
 const KEYS = arrayOf(TEXT);
@@ -100,7 +100,7 @@ export function wouldBeCoerced({ engine }: Bindings, type: DataType | undefined,
 }
 
 export function operandSlot(
-  { bindings }: Scope,
+  { bindings }: Environment,
   subject: Expression,
   label: string,
   operator: ComparisonOperator,

@@ -1,5 +1,5 @@
 import { Op, type Operators } from '../language/operators';
-import type { Scope } from './scope';
+import type { Environment } from './environment';
 
 export type OperatorName = keyof Operators;
 
@@ -8,7 +8,7 @@ const NAMES = new Map<unknown, OperatorName>(
 );
 
 /** The operator that a key stands for: a symbol of `Op`, or a string that `operatorsAliases` maps to one. */
-export function operatorOf({ bindings }: Scope, key: string | symbol): OperatorName | undefined {
+export function operatorOf({ bindings }: Environment, key: string | symbol): OperatorName | undefined {
   if (typeof key === 'string') {
     const aliases = bindings.sequelize.options.operatorsAliases;
     return aliases && typeof aliases === 'object' && Object.hasOwn(aliases, key)

@@ -3,7 +3,7 @@ import { splitPlaceholders } from '../compile/placeholders';
 import { typeOfValue } from '../data-types';
 import type { Expression, Raw } from '../tree/expressions';
 import { literalNode } from './literal-reader';
-import type { Bindings } from './scope';
+import type { Bindings } from './environment';
 
 /** The text of a `literal()`, with slots where the operation's `replacements` and `bind` apply. */
 export function rawExpression(bindings: Bindings, text: string): Raw {

@@ -6,30 +6,30 @@ import { tableColumn } from './columns';
 import { resolveBuilder } from './expressions';
 import { resolvePage } from './find/clauses';
 import { resolveGroup, resolveOrder } from './find/order';
-import type { Scope } from './scope';
+import type { Environment } from './environment';
 import { resolveWhere } from './where';
 
 /** A select from one table, exactly as its options say: no scope, no include and no hidden column. */
-export function tableSelect(scope: Scope, table: TableName, options: Options): Select {
+export function tableSelect(env: Environment, table: TableName, options: Options): Select {
   if (listOf(options.include).length > 0)
     throw new Error('A select from a bare table takes no include. Use Model.findAll or Model.toSql.');
   const columns = listOf(options.attributes).map((entry): Selection => {
     const [source, alias] = listOf(entry) as [unknown, string?];
-    if (source instanceof SequelizeMethod) return { expression: resolveBuilder(scope, source), alias };
+    if (source instanceof SequelizeMethod) return { expression: resolveBuilder(env, source), alias };
     return {
-      expression: source === '*' ? { kind: 'star' } : tableColumn(scope.table, String(source)),
+      expression: source === '*' ? { kind: 'star' } : tableColumn(env.table, String(source)),
       alias,
     };
   });
-  const page = resolvePage(scope.bindings, options);
+  const page = resolvePage(env.bindings, options);
   return {
     kind: 'select',
     columns: columns.length > 0 ? columns : [{ expression: { kind: 'star' } }],
-    from: { kind: 'table', table, alias: scope.table.alias ?? table.name },
-    where: resolveWhere(scope, options.where),
-    groupBy: resolveGroup(scope, undefined, options.group),
-    having: resolveWhere(scope, options.having),
-    orderBy: resolveOrder(scope, undefined, options.order),
+    from: { kind: 'table', table, alias: env.table.alias ?? table.name },
+    where: resolveWhere(env, options.where),
+    groupBy: resolveGroup(env, undefined, options.group),
+    having: resolveWhere(env, options.having),
+    orderBy: resolveOrder(env, undefined, options.order),
     limit: page?.limit,
     offset: page?.offset,
   };

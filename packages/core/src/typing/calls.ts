@@ -1,5 +1,5 @@
 // The parameters and results of Model's static methods. Each has Sequelize's type for a class that declares its
-// attributes, whose shape `S` is the bare `Shape`, and an exact one for a model from `define()`. `Options` records
+// attributes, whose shape `S` is the bare `ModelSpec`, and an exact one for a model from `define()`. `Options` records
 // the options as they were written.
 import type { SequelizeMethod } from '../language/builders';
 import type { Model } from '../model';
@@ -33,34 +33,34 @@ import type {
   TypeOf,
 } from './inferred/columns';
 import type { ExactFindOptions, ExactInclude } from './inferred/find';
-import type { DefinedModel, Inferred, Shape } from './inferred/model';
+import type { DefinedModel, Inferred, ModelSpec } from './inferred/model';
 import type { CreatedWith, NestedCreation } from './inferred/nested';
 import type { Attach } from './inferred/results';
 import type { InputOf, ValueOf } from './inferred/values';
 import type { IncludedColumn, Where } from './inferred/where';
 
-export type ModelFor<M extends Model, S extends Shape> =
-  Shape extends Inferred<S> ? ModelStatic<M> : DefinedModel<S, M>;
+export type ModelFor<M extends Model, S extends ModelSpec> =
+  ModelSpec extends Inferred<S> ? ModelStatic<M> : DefinedModel<S, M>;
 
-export type WhereFor<M extends Model, S extends Shape> =
-  Shape extends Inferred<S> ? WhereOptions<Attributes<M>> : Where<S['columns']>;
+export type WhereFor<M extends Model, S extends ModelSpec> =
+  ModelSpec extends Inferred<S> ? WhereOptions<Attributes<M>> : Where<S['columns']>;
 
 /** `More` is the options that a method has beyond those of a find. */
-export type FindArgument<M extends Model, S extends Shape, Options, More = unknown> = Shape extends S
+export type FindArgument<M extends Model, S extends ModelSpec, Options, More = unknown> = ModelSpec extends S
   ? FindOptions<Attributes<M>> & More
   : Recording<Options, ExactFindOptions<S, Options> & More>;
 
-export type FindByKeyArgument<M extends Model, S extends Shape, Options> = Shape extends S
+export type FindByKeyArgument<M extends Model, S extends ModelSpec, Options> = ModelSpec extends S
   ? Omit<FindOptions<Attributes<M>>, 'where'>
   : Recording<Options, Omit<ExactFindOptions<S, Options>, 'where'>>;
 
 type Counting = Pick<CountOptions, 'distinct' | 'col'>;
 
-export type FindAndCountArgument<M extends Model, S extends Shape, Options> = Shape extends S
+export type FindAndCountArgument<M extends Model, S extends ModelSpec, Options> = ModelSpec extends S
   ? FindAndCountOptions<Attributes<M>>
   : Recording<Options, ExactFindOptions<S, Options> & Counting>;
 
-export type CountArgument<M extends Model, S extends Shape, Options> = Shape extends S
+export type CountArgument<M extends Model, S extends ModelSpec, Options> = ModelSpec extends S
   ? CountOptions<Attributes<M>>
   : Recording<Options, ExactFindOptions<S, Options> & Counting>;
 
@@ -71,22 +71,22 @@ export type Counted<Options> = 0 extends 1 & Options
     ? GroupedCountResultItem[]
     : number;
 
-export type AggregateArgument<M extends Model, S extends Shape, Options, Type = unknown> =
-  Shape extends Inferred<S>
+export type AggregateArgument<M extends Model, S extends ModelSpec, Options, Type = unknown> =
+  ModelSpec extends Inferred<S>
     ? AggregateOptions<Type, Attributes<M>>
     : Recording<
         Options,
         ExactFindOptions<S, Options> & Pick<AggregateOptions, 'distinct' | 'dataType' | 'plain'>
       >;
 
-export type AggregatedName<M extends Model, S extends Shape, Name> =
-  Shape extends Inferred<S>
+export type AggregatedName<M extends Model, S extends ModelSpec, Name> =
+  ModelSpec extends Inferred<S>
     ? keyof Attributes<M>
     : Recording<Name, StoredName<S['columns']> | IncludedColumn | SequelizeMethod>;
 
 /** The greatest or least value, which is `null` over no rows. A BIGINT or a DECIMAL is a number where one holds it. */
-export type Extreme<S extends Shape, Name, Declared> =
-  Shape extends Inferred<S>
+export type Extreme<S extends ModelSpec, Name, Declared> =
+  ModelSpec extends Inferred<S>
     ? Declared
     : Name extends keyof S['columns']
       ? TypeOf<S['columns'][Name]> extends { key: 'BIGINT' | 'DECIMAL' }
@@ -105,49 +105,49 @@ type KeyOf<
   : never;
 
 /** A primary key. One of several attributes is an object of them. */
-export type KeyArgument<S extends Shape> =
-  Shape extends Inferred<S>
+export type KeyArgument<S extends ModelSpec> =
+  ModelSpec extends Inferred<S>
     ? Identifier | Record<string, Identifier | Date> | null | undefined
     : KeyOf<S['columns']> | null | undefined;
 
-export type CreateValues<M extends Model, S extends Shape, Options, Supplied = never> =
-  Shape extends Inferred<S>
+export type CreateValues<M extends Model, S extends ModelSpec, Options, Supplied = never> =
+  ModelSpec extends Inferred<S>
     ? CreationAttributes<M> | undefined
     : NestedCreation<S, Option<Options, 'include'>, Supplied>;
 
 /** Lets `create()` and `build()` go without values only where no attribute is required. */
-export type WithoutValues<S extends Shape> =
-  Shape extends Inferred<S>
+export type WithoutValues<S extends ModelSpec> =
+  ModelSpec extends Inferred<S>
     ? unknown
     : [RequiredName<S['columns']>] extends [never]
       ? unknown
       : `a value is required for ${RequiredName<S['columns']> & string}`;
 
-type Including<S extends Shape, Options, Settings> = Recording<
+type Including<S extends ModelSpec, Options, Settings> = Recording<
   Options,
   Omit<Settings, 'include'> & { include?: ExactInclude<S, Option<Options, 'include', unknown>> }
 >;
 
 /** Sequelize lets `create` take options of the application's own, for its hooks. */
-export type CreateArgument<M extends Model, S extends Shape, Options, More = unknown> =
-  Shape extends Inferred<S>
+export type CreateArgument<M extends Model, S extends ModelSpec, Options, More = unknown> =
+  ModelSpec extends Inferred<S>
     ? CreateOptions<Attributes<M>> & Record<string, Any>
     : Including<S, Options, CreateOptions<Attributes<M>> & More>;
 
-export type BulkCreateArgument<M extends Model, S extends Shape, Options> =
-  Shape extends Inferred<S>
+export type BulkCreateArgument<M extends Model, S extends ModelSpec, Options> =
+  ModelSpec extends Inferred<S>
     ? BulkCreateOptions<Attributes<M>>
     : Including<S, Options, BulkCreateOptions<Attributes<M>>>;
 
-export type BuildArgument<S extends Shape, Options> =
-  Shape extends Inferred<S> ? BuildOptions : Including<S, Options, BuildOptions>;
+export type BuildArgument<S extends ModelSpec, Options> =
+  ModelSpec extends Inferred<S> ? BuildOptions : Including<S, Options, BuildOptions>;
 
-export type Created<M, S extends Shape, Options> =
-  Shape extends Inferred<S> ? M : Attach<M, CreatedWith<Option<Options, 'include'>>>;
+export type Created<M, S extends ModelSpec, Options> =
+  ModelSpec extends Inferred<S> ? M : Attach<M, CreatedWith<Option<Options, 'include'>>>;
 
 /** What `where` gives a value need not be among the `defaults`. */
-export type FindOrCreateArgument<M extends Model, S extends Shape, Options> =
-  Shape extends Inferred<S>
+export type FindOrCreateArgument<M extends Model, S extends ModelSpec, Options> =
+  ModelSpec extends Inferred<S>
     ? FindOrCreateOptions<Attributes<M>, CreationAttributes<M>>
     : Recording<
         Options,
@@ -164,10 +164,10 @@ type Defaults<Columns, Supplied> = [RequiredName<Columns>] extends [Supplied]
 /** New values for some attributes. */
 export type UpdateValues<Values> = { [Name in keyof Values]?: Values[Name] | SequelizeMethod };
 
-export type ChangesFor<M extends Model, S extends Shape> =
-  Shape extends Inferred<S> ? UpdateValues<Attributes<M>> : Changes<S['columns']>;
+export type ChangesFor<M extends Model, S extends ModelSpec> =
+  ModelSpec extends Inferred<S> ? UpdateValues<Attributes<M>> : Changes<S['columns']>;
 
-export type UpdateArgument<M extends Model, S extends Shape, Options> = Shape extends S
+export type UpdateArgument<M extends Model, S extends ModelSpec, Options> = ModelSpec extends S
   ? UpdateOptions<Attributes<M>>
   : Recording<Options, UpdateOptions<Attributes<M>, Where<S['columns']>>>;
 
@@ -177,7 +177,7 @@ export type Updated<M, Options> = 0 extends 1 & Options
     ? [affectedCount: number, affectedRows: M[]]
     : [affectedCount: number];
 
-export type IncrementArgument<M extends Model, S extends Shape> = IncrementDecrementOptionsWithBy<
+export type IncrementArgument<M extends Model, S extends ModelSpec> = IncrementDecrementOptionsWithBy<
   Attributes<M>,
   WhereFor<M, S>
 >;
@@ -185,15 +185,15 @@ export type IncrementArgument<M extends Model, S extends Shape> = IncrementDecre
 export type ScopeArgument<M extends Model> =
   OneOrMore<string | ScopeOptions | FindOptions<Attributes<M>> | null | undefined> | WhereOptions<M>;
 
-export type AssociationArgument<S extends Shape, Options, Settings> =
-  Shape extends Inferred<S> ? Settings : Recording<Options, Settings>;
+export type AssociationArgument<S extends ModelSpec, Options, Settings> =
+  ModelSpec extends Inferred<S> ? Settings : Recording<Options, Settings>;
 
 /** An attribute, a list of them, or an amount for each. */
 export type Amounts<Values> =
   keyof Values | readonly (keyof Values)[] | { [Name in keyof Values]?: number | Values[Name] };
 
 /** Sequelize's types give `[rows, count]`, but what arrives is that pair inside a list. */
-export type Incremented<M, S extends Shape> =
-  Shape extends Inferred<S>
+export type Incremented<M, S extends ModelSpec> =
+  ModelSpec extends Inferred<S>
     ? [affectedRows: M[], affectedCount?: number]
     : [[rows: Fields<S['columns']>[] | undefined, affectedCount: number]];

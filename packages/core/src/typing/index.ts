@@ -32,6 +32,7 @@ export type {
   RowConstructor,
   RowWith,
   Serializable,
+  ModelSpec,
   Shape,
 } from './inferred/model';
 export type { RangeInput, RangeValue } from './inferred/values';

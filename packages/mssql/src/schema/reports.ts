@@ -1,24 +1,27 @@
 import {
   type ColumnSchema,
   type ConstraintDescription,
-  type ReportScope,
+  type ReportContext,
   SchemaReports,
   type TableName,
   type TableSchema,
 } from '@rowan-orm/core/dialect';
 
 export class MssqlReports extends SchemaReports {
-  override table({ name, schema }: TableName, scope: ReportScope): { tableName: string; schema?: string } {
-    return { tableName: name, schema: schema ?? scope.defaultSchema };
+  override table(
+    { name, schema }: TableName,
+    context: ReportContext,
+  ): { tableName: string; schema?: string } {
+    return { tableName: name, schema: schema ?? context.defaultSchema };
   }
 
-  override constraints(table: TableSchema, scope: ReportScope): ConstraintDescription[] {
+  override constraints(table: TableSchema, context: ReportContext): ConstraintDescription[] {
     const defaults = table.columns
       .filter((column) => column.defaultName !== undefined)
       .map((column) =>
-        this.constraint({ kind: 'other', name: column.defaultName, definition: 'DEFAULT' }, table, scope),
+        this.constraint({ kind: 'other', name: column.defaultName, definition: 'DEFAULT' }, table, context),
       );
-    return [...super.constraints(table, scope), ...defaults];
+    return [...super.constraints(table, context), ...defaults];
   }
 
   protected override defaultValue(column: ColumnSchema): unknown {

@@ -9,7 +9,7 @@ import {
   type IndexDescription,
   type IndexSchema,
   type Introspector,
-  type ReportScope,
+  type ReportContext,
   SchemaReports,
   type TableName,
   type TableSchema,
@@ -25,9 +25,9 @@ export class MysqlReports extends SchemaReports {
     super(introspector);
   }
 
-  override table({ name, schema }: TableName, scope: ReportScope): ReturnType<SchemaReports['table']> {
+  override table({ name, schema }: TableName, context: ReportContext): ReturnType<SchemaReports['table']> {
     return this.context.capabilities.schemas
-      ? { tableName: name, schema: schema ?? scope.defaultSchema }
+      ? { tableName: name, schema: schema ?? context.defaultSchema }
       : name;
   }
 
@@ -41,19 +41,19 @@ export class MysqlReports extends SchemaReports {
   }
 
   /** A unique index is a constraint too, whatever its options. */
-  override constraints(table: TableSchema, scope: ReportScope): ConstraintDescription[] {
+  override constraints(table: TableSchema, context: ReportContext): ConstraintDescription[] {
     const unique = table.indexes
       .filter((index) => index.unique)
       .map(({ name }) => ({ kind: 'unique', name, columns: [] }) as const);
-    return super.constraints({ ...table, constraints: [...table.constraints, ...unique] }, scope);
+    return super.constraints({ ...table, constraints: [...table.constraints, ...unique] }, context);
   }
 
   override foreignKey(
     key: ForeignKeyConstraint,
     table: TableSchema,
-    scope: ReportScope,
+    context: ReportContext,
   ): ForeignKeyDescription[] {
-    return super.foreignKey(key, table, scope).map((each) => ({
+    return super.foreignKey(key, table, context).map((each) => ({
       constraint_name: each.constraintName,
       ...each,
       constraintCatalog: each.constraintSchema,
@@ -75,12 +75,12 @@ export class MysqlReports extends SchemaReports {
   protected override constraint(
     constraint: ConstraintSchema,
     table: TableSchema,
-    scope: ReportScope,
+    context: ReportContext,
   ): ConstraintDescription {
     const { constraintName, constraintSchema, constraintType, tableName, tableSchema } = super.constraint(
       constraint,
       table,
-      scope,
+      context,
     );
     return {
       constraintCatalog: 'def',

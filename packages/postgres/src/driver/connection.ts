@@ -9,7 +9,7 @@ import { declaredCursor, portalCursor } from './cursors';
 import { endsSession } from './errors';
 import { type Entry, noteSchemaChange, PreparedStatements } from './prepared';
 import { isPlainParameter, PreparedRun } from './prepared-run';
-import type { ResultShape } from './server-statement';
+import type { ResultColumns } from './server-statement';
 
 /** What the server said about itself when the session was set up. */
 export interface ServerFacts {
@@ -178,7 +178,7 @@ export class PostgresConnection implements Connection {
     this.native.getTypeParser(dataTypeID, 'text') as TextParser;
 
   private readPrepared(
-    { fields, columns }: ResultShape,
+    { fields, columns }: ResultColumns,
     { rows, rowCount }: PreparedRun,
   ): DriverResult | Promise<DriverResult> {
     const result = (): DriverResult => {

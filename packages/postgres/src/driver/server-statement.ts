@@ -3,7 +3,7 @@ import type { FieldDef } from 'pg';
 import { columnNames, type Wire } from './client';
 
 /** What the first run of a prepared statement showed. The server refuses the statement if it changes. */
-export interface ResultShape {
+export interface ResultColumns {
   readonly fields: readonly FieldDef[];
   readonly columns: readonly string[];
 }
@@ -22,7 +22,7 @@ let namesMade = 0;
 export class ServerStatement {
   readonly name = `rowan_${process.pid}_${++namesMade}`;
   /** Present once it has run. */
-  shape: ResultShape | undefined;
+  shape: ResultColumns | undefined;
   private readonly sql: string;
   private guard: { name: string; text: string } | undefined;
   private needsGuard: boolean;
@@ -46,7 +46,7 @@ export class ServerStatement {
   }
 
   /** Takes the first run's descriptions: of the result, if there is one, and then of the guard. */
-  learn(descriptions: readonly FieldDef[][]): ResultShape {
+  learn(descriptions: readonly FieldDef[][]): ResultColumns {
     if (this.shape) return this.shape;
     const [fields = []] = this.guard ? descriptions.slice(0, -1) : descriptions;
     if (this.guard) this.needsGuard = !guardsItself(this.sql, fields, descriptions.at(-1)!);

@@ -5,7 +5,7 @@ import {
   type ForeignKeyConstraint,
   type ForeignKeyDescription,
   type IndexDescription,
-  type ReportScope,
+  type ReportContext,
   SchemaReports,
   type TableSchema,
 } from '@rowan-orm/core/dialect';
@@ -33,10 +33,10 @@ export class PostgresReports extends SchemaReports {
   override foreignKey(
     key: ForeignKeyConstraint,
     table: TableSchema,
-    scope: ReportScope,
+    context: ReportContext,
   ): ForeignKeyDescription[] {
     const deferrable = key.deferrable ? Deferrable[`INITIALLY_${key.deferrable}`] : Deferrable.NOT;
-    return super.foreignKey(key, table, scope).map((column) => ({ ...column, deferrable }));
+    return super.foreignKey(key, table, context).map((column) => ({ ...column, deferrable }));
   }
 
   override indexes(table: TableSchema): IndexDescription[] {

@@ -4,7 +4,7 @@ import {
   type ConstraintDescription,
   type IndexDescription,
   type IndexSchema,
-  type ReportScope,
+  type ReportContext,
   SchemaReports,
   type TableSchema,
 } from '@rowan-orm/core/dialect';
@@ -71,11 +71,11 @@ export class SqliteReports extends SchemaReports {
   }
 
   /** Only those that have a name. */
-  override constraints(table: TableSchema, scope: ReportScope): ConstraintDescription[] {
+  override constraints(table: TableSchema, context: ReportContext): ConstraintDescription[] {
     return table.constraints
       .filter(({ name }) => name !== undefined)
       .map((each) => ({
-        ...this.constraint(each, table, scope),
+        ...this.constraint(each, table, context),
         ...(each.kind === 'foreignKey' && {
           referenceTableName: each.referencedTable.name,
           referenceTableKeys: each.referencedColumns,

@@ -8,7 +8,7 @@ import { executionOptions } from '../../statement/query-options';
 import { runStatement } from '../../statement/run-statement';
 import { tableColumn } from '../../resolve/columns';
 import { keysIn } from '../../resolve/filters';
-import { Bindings } from '../../resolve/scope';
+import { Bindings } from '../../resolve/environment';
 import { isNumeral } from '../../data-types/numbers';
 import { asKey } from '../../support/stored-dates';
 import { keyText, tupleText } from '../../support/values';

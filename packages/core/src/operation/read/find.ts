@@ -8,7 +8,7 @@ import { runStatement } from '../../statement/run-statement';
 import { EmptyResultError, QueryError } from '../../errors';
 import { hasHooks, runHooks } from '../../hooks/hooks';
 import { nestRow } from '../../hydrate/raw-rows';
-import type { Load } from '../../hydrate/shape';
+import type { Load } from '../../hydrate/layout';
 import { keepingUnloaded } from '../../instance/unloaded';
 import { listAttributes } from '../../resolve/find/outputs';
 import { type FindPlan, planFind } from '../../plan/find-plan';

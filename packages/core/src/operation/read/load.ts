@@ -4,7 +4,7 @@ import type { DriverResult } from '../../dialect/driver';
 import { executionOptions } from '../../statement/query-options';
 import { runStatement } from '../../statement/run-statement';
 import { hasHooks } from '../../hooks/hooks';
-import type { Load, Waiting } from '../../hydrate/shape';
+import type { Load, Waiting } from '../../hydrate/layout';
 import type { Row } from '../../hydrate/values-maker';
 import { attach } from '../../instance/set-values';
 import { rowCount } from '../../resolve/find/clauses';

@@ -10,7 +10,7 @@ import { Cast, Col, SqlTemplate } from '../../language/builders';
 import { Op } from '../../language/operators';
 import { rowCount } from '../../resolve/find/clauses';
 import { resolveOrder } from '../../resolve/find/order';
-import { Bindings } from '../../resolve/scope';
+import { Bindings } from '../../resolve/environment';
 import { isPlainObject, listOf } from '../../support/objects';
 import { isAbsent, tupleText } from '../../support/values';
 import { checkFindOptions, scopedOptions } from './find';

@@ -5,7 +5,7 @@ import { streamStatement } from '../../execute/stream';
 import { runHooks } from '../../hooks/hooks';
 import { nestRow } from '../../hydrate/raw-rows';
 import type { ResultReader } from '../../hydrate/result-reader';
-import type { Load } from '../../hydrate/shape';
+import type { Load } from '../../hydrate/layout';
 import { rowCount } from '../../resolve/find/clauses';
 import { checkFindOptions, hasFindHooks, planOf, runFindHooks, scopedOptions } from './find';
 import { loadTheRest } from './load';
@@ -48,8 +48,8 @@ async function* wholeRoots(
   batches: AsyncIterable<DriverResult>,
   reader: ResultReader,
 ): AsyncGenerator<DriverResult, void> {
-  const { shape, cutBy } = reader.layout;
-  if (!shape.repeated && !cutBy) return yield* batches;
+  const { row, cutBy } = reader.layout;
+  if (!row.repeated && !cutBy) return yield* batches;
   let held: DriverResult | undefined;
   for await (const batch of batches) {
     const rootOf = reader.rootOf(batch);

@@ -3,9 +3,10 @@ import { isIntegerType } from '../../data-types/families';
 import type { Instance, Values } from '../../definition';
 import { UnsupportedFeatureError } from '../../errors';
 import { columnArrays } from '../../resolve/column-arrays';
-import type { Scope } from '../../resolve/scope';
+import type { Environment } from '../../resolve/environment';
 import { resolveWhere } from '../../resolve/where';
-import { cell, type Returned, type WrittenColumn } from '../../plan/write-plan';
+import { cell, type WrittenColumn } from '../../resolve/cells';
+import type { Returned } from '../../resolve/write-request';
 import { keyText } from '../../support/values';
 import type { Expression } from '../../tree/expressions';
 import type { Insert, OnConflict } from '../../tree/statements';
@@ -102,14 +103,14 @@ async function insertBatch(
 ): Promise<Inserted> {
   const { definition, engine } = writer;
   const { conflict, instance } = insertion;
-  const scope = writer.scope(options);
+  const env = writer.environment(options);
   const columns = insertion.names
     .map((name) => writer.column(name))
     .filter((column) => rows.some((row) => isGiven(column, row)));
   const missing = engine.capabilities.defaultKeyword ? DEFAULT : NULL;
-  const arrays = columnArrays(scope, columns, rows);
+  const arrays = columnArrays(env, columns, rows);
   const cells = (arrays ? [] : rows).map((row) =>
-    columns.map((column) => (isGiven(column, row) ? cell(scope, column, row[column.attribute]) : missing)),
+    columns.map((column) => (isGiven(column, row) ? cell(env, column, row[column.attribute]) : missing)),
   );
   const statement: Insert = {
     kind: 'insert',
@@ -118,7 +119,7 @@ async function insertBatch(
     rows: cells,
     arrays,
     // A row of defaults has nothing to conflict on that it could name.
-    onConflict: conflict && columns.length > 0 ? conflictClause(writer, scope, conflict, columns) : undefined,
+    onConflict: conflict && columns.length > 0 ? conflictClause(writer, env, conflict, columns) : undefined,
     identity: definition?.autoIncrement?.field ?? columns.find((column) => column.autoIncrement)?.name,
     hasTrigger: writer.hasTrigger,
   };
@@ -131,7 +132,7 @@ async function insertBatch(
     : insertion.returned;
   const type =
     conflict && instance && statement.onConflict?.update.length ? QueryTypes.UPSERT : QueryTypes.INSERT;
-  const written = await writer.run(scope, { statement, returned, definition }, type, options, instance);
+  const written = await writer.run(env, { statement, returned, definition }, type, options, instance);
   const { affectedRows, insertIds, lastId, created } = written;
   const stored =
     key && !maySkip
@@ -151,7 +152,7 @@ function withColumns(
 
 function conflictClause(
   writer: TableWriter,
-  scope: Scope,
+  env: Environment,
   { target, take, values, where }: Conflict,
   columns: readonly WrittenColumn[],
 ): OnConflict {
@@ -160,7 +161,7 @@ function conflictClause(
     ...take
       .map((name) => writer.column(name))
       .map((column) => ({ column, value: { kind: 'excluded', name: column.name } as const })),
-    ...writer.assignments(scope, values ?? {}),
+    ...writer.assignments(env, values ?? {}),
   ];
   if (update.length > 0 && !capabilities.upsert) throw new UnsupportedFeatureError('An upsert', title);
   if (update.length === 0 && !capabilities.ignoreDuplicates)
@@ -168,8 +169,8 @@ function conflictClause(
   if (where && !capabilities.conflictWhere)
     throw new UnsupportedFeatureError('The option conflictWhere', title);
   // The database must see that the predicate is that of an index, which it cannot through a parameter.
-  scope.bindings.inlineAll = true;
-  const targetWhere = resolveWhere(scope, where);
+  env.bindings.inlineAll = true;
+  const targetWhere = resolveWhere(env, where);
   const keys = [...(target.length > 0 ? [target] : []), ...(writer.definition?.candidateKeys ?? [])];
   const covered = keys.filter((key) => key.every((field) => columns.some(({ name }) => name === field)));
   return {

@@ -2,7 +2,7 @@
 
 import type { Values } from '../../definition';
 import { SequelizeMethod } from '../../language/builders';
-import type { WrittenColumn } from '../../plan/write-plan';
+import type { WrittenColumn } from '../../resolve/cells';
 import { isAbsent, tupleText } from '../../support/values';
 import { likeness } from '../keys/equal-keys';
 import type { Insertion } from './insert';

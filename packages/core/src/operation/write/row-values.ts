@@ -1,7 +1,7 @@
 import type { Instance, ModelClass, ModelDefinition, Values } from '../../definition';
 import { definitionOf } from '../../definition';
 import { isPartialDocument, partsOf } from '../../instance/json-parts';
-import type { Returned } from '../../plan/write-plan';
+import type { Returned } from '../../resolve/write-request';
 import type { Options } from '../options';
 import type { TableWriter } from './table-writer';
 

@@ -3,7 +3,7 @@ import { definitionOf, isModel, type ModelClass, normalizeAttribute, type Values
 import type { DriverResult } from '../../dialect/driver';
 import { runStatement } from '../../statement/run-statement';
 import { tableSelect } from '../../resolve/table-select';
-import { WrittenColumn } from '../../plan/write-plan';
+import { WrittenColumn } from '../../resolve/cells';
 import type { Sequelize } from '../../sequelize';
 import type { TableName } from '../../tree/statements';
 import { insert, type Inserted } from './insert';
@@ -141,13 +141,13 @@ export async function selectRows(
   options: Options = {},
 ): Promise<Values[]> {
   const writer = await writerOf(sequelize, table, options.model);
-  const scope = writer.scope(options);
-  const statement = writer.engine.compiler.compile(tableSelect(scope, table, options));
+  const env = writer.environment(options);
+  const statement = writer.engine.compiler.compile(tableSelect(env, table, options));
   const read = ({ columns: names, rows }: DriverResult): Values[] =>
     rows.map((row) => Object.fromEntries(names.map((name, at) => [name, row[at]])));
   return await runStatement(
     sequelize,
-    { bound: statement.bind(scope.bindings.values), type: QueryTypes.SELECT, read },
+    { bound: statement.bind(env.bindings.values), type: QueryTypes.SELECT, read },
     options,
   );
 }

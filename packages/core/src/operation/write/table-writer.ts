@@ -16,16 +16,11 @@ import { ForeignKeyConstraintError } from '../../errors';
 import { Col } from '../../language/builders';
 import { notDeleted } from '../../resolve/filters';
 import { countSlot, rowCount } from '../../resolve/find/clauses';
-import { Bindings, type Scope } from '../../resolve/scope';
+import { Bindings, type Environment } from '../../resolve/environment';
 import { resolveWhere } from '../../resolve/where';
-import {
-  cell,
-  type Returned,
-  type WriteRequest,
-  WrittenColumn,
-  writePlan,
-  writtenColumn,
-} from '../../plan/write-plan';
+import { cell, WrittenColumn, writtenColumn } from '../../resolve/cells';
+import type { Returned, WriteRequest } from '../../resolve/write-request';
+import { writePlan } from '../../plan/write-plan';
 import type { Sequelize } from '../../sequelize';
 import { isAbsent } from '../../support/values';
 import { isInTransaction } from '../../transactions/managed';
@@ -80,7 +75,7 @@ export class TableWriter {
     return isAbsent(value) || ((value === 0 || value === '0') && this.engine.capabilities.zeroGeneratesKey);
   }
 
-  scope(options: Options): Scope {
+  environment(options: Options): Environment {
     return {
       bindings: new Bindings(this.sequelize, options as object),
       table: { definition: this.definition },
@@ -103,7 +98,7 @@ export class TableWriter {
   }
 
   run(
-    scope: Scope,
+    env: Environment,
     request: WriteRequest,
     type: string,
     options: Options,
@@ -117,7 +112,7 @@ export class TableWriter {
       lastId,
       created,
     });
-    const bound = plan.statement.bind(scope.bindings.values);
+    const bound = plan.statement.bind(env.bindings.values);
     return runStatement(this.sequelize, { bound, type, model: this.model, instance, read }, options);
   }
 
@@ -129,8 +124,8 @@ export class TableWriter {
     instance?: Instance,
     shift?: { operator: '+' | '-'; amounts: Values },
   ): Promise<Written> {
-    const scope = this.scope(options);
-    const set = this.assignments(scope, values);
+    const env = this.environment(options);
+    const set = this.assignments(env, values);
     for (const [name, amount] of Object.entries(shift?.amounts ?? {})) {
       const column = this.column(name);
       const left: Expression = { kind: 'column', name: column.name, type: column.type };
@@ -140,31 +135,31 @@ export class TableWriter {
           kind: 'arithmetic',
           operator: shift?.operator ?? '+',
           left,
-          right: amountCell(scope, column, amount),
+          right: amountCell(env, column, amount),
         },
       });
     }
-    const statement = { kind: 'update', set, ...this.aimed(scope, aim) } as const;
+    const statement = { kind: 'update', set, ...this.aimed(env, aim) } as const;
     const request = {
       statement,
       returned: this.returned('update', options.returning),
       definition: this.definition,
     };
-    return this.run(scope, request, instance ? QueryTypes.UPDATE : QueryTypes.BULKUPDATE, options, instance);
+    return this.run(env, request, instance ? QueryTypes.UPDATE : QueryTypes.BULKUPDATE, options, instance);
   }
 
-  assignments(scope: Scope, values: Values): Assignment[] {
+  assignments(env: Environment, values: Values): Assignment[] {
     return Object.keys(values).map((name) => {
       const column = this.column(name);
-      return { column, value: cell(scope, column, values[name]) };
+      return { column, value: cell(env, column, values[name]) };
     });
   }
 
   delete(aim: Aim, options: Options, instance?: Instance): Promise<Written> {
-    const scope = this.scope(options);
-    const statement: Delete = { kind: 'delete', ...this.aimed(scope, aim) };
+    const env = this.environment(options);
+    const statement: Delete = { kind: 'delete', ...this.aimed(env, aim) };
     return this.run(
-      scope,
+      env,
       { statement },
       instance ? QueryTypes.DELETE : QueryTypes.BULKDELETE,
       options,
@@ -183,7 +178,12 @@ export class TableWriter {
       restartIdentity: !!options.restartIdentity,
     } as const;
     try {
-      const written = await this.run(this.scope(options), { statement }, QueryTypes.BULKDELETE, options);
+      const written = await this.run(
+        this.environment(options),
+        { statement },
+        QueryTypes.BULKDELETE,
+        options,
+      );
       if (statement.restartIdentity) await this.restartKeys(options);
       return written;
     } catch (error) {
@@ -207,13 +207,13 @@ export class TableWriter {
       await run(steps.restart, QueryTypes.BULKDELETE);
   }
 
-  private aimed(scope: Scope, aim: Aim): Omit<Delete, 'kind'> {
-    const own = resolveWhere(scope, aim.where);
+  private aimed(env: Environment, aim: Aim): Omit<Delete, 'kind'> {
+    const own = resolveWhere(env, aim.where);
     const limit = rowCount('limit', aim.limit);
     return {
       table: this.table,
-      where: aim.liveOnly ? allOf([own, notDeleted(scope)]) : own,
-      limit: limit === undefined ? undefined : countSlot(scope.bindings, limit),
+      where: aim.liveOnly ? allOf([own, notDeleted(env)]) : own,
+      limit: limit === undefined ? undefined : countSlot(env.bindings, limit),
       key: limit === undefined ? [] : (this.definition?.primaryKey.map((info) => info.field) ?? []),
       hasTrigger: this.hasTrigger,
     };
@@ -221,10 +221,10 @@ export class TableWriter {
 }
 
 /** An amount is a number, whatever its column is. One that is not whole is not bound as the column's type. */
-function amountCell(scope: Scope, column: WrittenColumn, amount: unknown): Expression {
+function amountCell(env: Environment, column: WrittenColumn, amount: unknown): Expression {
   if (amount === null || amount === undefined)
     throw new TypeError(`The amount for "${column.attribute}" must be a number, but is ${amount}.`);
   return typeof amount === 'number' && !(column.type && Number.isSafeInteger(amount))
-    ? scope.bindings.slot(amount, undefined, true)
-    : cell(scope, column, amount);
+    ? env.bindings.slot(amount, undefined, true)
+    : cell(env, column, amount);
 }

@@ -6,7 +6,7 @@ import type { Options } from '../../operation/options';
 import { isPlainObject } from '../../support/objects';
 import type { Integer, Slot } from '../../tree/expressions';
 import type { IndexHint, Lock } from '../../tree/statements';
-import type { Bindings, Scope } from '../scope';
+import type { Bindings, Environment } from '../environment';
 import type { Page } from './request';
 
 const COUNT = DataTypes.BIGINT();
@@ -53,7 +53,10 @@ const LOCK_LEVELS: readonly unknown[] = ['UPDATE', 'SHARE', 'KEY SHARE', 'NO KEY
  * Where the database has no row locks, or no weaker or narrower one, the nearest that is at least as strong
  * stands in. Skipping locked rows has no stand-in.
  */
-export function resolveLock({ bindings, tables }: Scope, { lock, skipLocked }: Options): Lock | undefined {
+export function resolveLock(
+  { bindings, tables }: Environment,
+  { lock, skipLocked }: Options,
+): Lock | undefined {
   if (!lock) return undefined;
   const { capabilities, title } = bindings.engine;
   const { level: given = true, of } = isPlainObject(lock) ? lock : { level: lock, of: undefined };

@@ -9,33 +9,35 @@ import type { OrderTerm } from '../../tree/statements';
 import { keyExpression, qualifiedColumn, tableAt, unquoted } from '../columns';
 import { resolveBuilder } from '../expressions';
 import { rawExpression } from '../raw';
-import type { NamedTable, Scope } from '../scope';
+import type { NamedTable, Environment } from '../environment';
 
 const DIRECTION = /^(?:(asc|desc)\b)? *(?:nulls +(first|last))?$/i;
 
-export function resolveOrder(scope: Scope, model: ModelClass | undefined, written: unknown): OrderTerm[] {
+export function resolveOrder(env: Environment, model: ModelClass | undefined, written: unknown): OrderTerm[] {
   const former =
-    typeof written === 'string' && !scope.table.definition?.find(written) && splitFormerOrder(written);
-  return listOf(former || written).map((item) => resolveTerm(scope, model, item));
+    typeof written === 'string' && !env.table.definition?.find(written) && splitFormerOrder(written);
+  return listOf(former || written).map((item) => resolveTerm(env, model, item));
 }
 
-export function resolveGroup(scope: Scope, model: ModelClass | undefined, written: unknown): Expression[] {
+export function resolveGroup(
+  env: Environment,
+  model: ModelClass | undefined,
+  written: unknown,
+): Expression[] {
   const names =
-    typeof written === 'string' && !scope.table.definition?.find(written)
-      ? written.split(/\s*,\s*/)
-      : written;
+    typeof written === 'string' && !env.table.definition?.find(written) ? written.split(/\s*,\s*/) : written;
   // A bare name in GROUP BY may belong to an included table.
   const bare = (item: unknown): item is string =>
-    typeof item === 'string' && !/[.$]/.test(item) && !scope.table.definition?.find(item);
+    typeof item === 'string' && !/[.$]/.test(item) && !env.table.definition?.find(item);
   return listOf(names).map((item) =>
-    bare(item) ? qualifiedColumn(scope, [item]) : resolveTerm(scope, model, item).expression,
+    bare(item) ? qualifiedColumn(env, [item]) : resolveTerm(env, model, item).expression,
   );
 }
 
 /** `[...associations, subject, direction]`, of which only the subject is needed. */
-function resolveTerm(scope: Scope, model: ModelClass | undefined, item: unknown): OrderTerm {
+function resolveTerm(env: Environment, model: ModelClass | undefined, item: unknown): OrderTerm {
   const parts = listOf(item);
-  const { table, taken } = followAssociations(scope, model, parts);
+  const { table, taken } = followAssociations(env, model, parts);
   const [subject, ...rest] = parts.slice(taken);
   const inWords =
     rest.length > 1 && rest.every((part) => typeof part === 'string') && DIRECTION.test(rest.join(' '));
@@ -45,10 +47,10 @@ function resolveTerm(scope: Scope, model: ModelClass | undefined, item: unknown)
       `Unable to find a valid association for "${String(subject)}" in an order. Write [association, attribute, direction].`,
     );
   }
-  const expression = resolveSubject(scope, table, subject, taken > 0);
+  const expression = resolveSubject(env, table, subject, taken > 0);
   if (direction === undefined) return { expression };
   if (direction instanceof Literal)
-    return { expression: { kind: 'raw', parts: [expression, ' ', resolveBuilder(scope, direction)] } };
+    return { expression: { kind: 'raw', parts: [expression, ' ', resolveBuilder(env, direction)] } };
 
   const words = typeof direction === 'string' ? DIRECTION.exec(direction.trim()) : null;
   if (!words)
@@ -62,37 +64,42 @@ function resolveTerm(scope: Scope, model: ModelClass | undefined, item: unknown)
   };
 }
 
-function resolveSubject(scope: Scope, table: NamedTable, subject: unknown, included: boolean): Expression {
+function resolveSubject(
+  env: Environment,
+  table: NamedTable,
+  subject: unknown,
+  included: boolean,
+): Expression {
   if (subject instanceof Fn && subject.args.length === 0 && /^rand(om)?$/i.test(subject.fn))
     return { kind: 'keyword', word: 'random' };
   if (subject instanceof Literal && included) {
     // As in Sequelize, a literal after an association is a column of it.
-    const prefix = `${scope.bindings.engine.compiler.quoteIdentifier(table.alias ?? '')}.`;
-    return rawExpression(scope.bindings, prefix + String(subject.val));
+    const prefix = `${env.bindings.engine.compiler.quoteIdentifier(table.alias ?? '')}.`;
+    return rawExpression(env.bindings, prefix + String(subject.val));
   }
-  if (subject instanceof SequelizeMethod) return resolveBuilder({ ...scope, table }, subject);
+  if (subject instanceof SequelizeMethod) return resolveBuilder({ ...env, table }, subject);
   if (isPlainObject(subject) && 'raw' in subject) {
     throw new Error('The `{raw: "..."}` syntax is no longer supported.  Use `sequelize.literal` instead.');
   }
   if (isPlainObject(subject) && subject._modelAttribute)
-    return keyExpression(scope, String(subject.fieldName), table);
+    return keyExpression(env, String(subject.fieldName), table);
   if (typeof subject !== 'string') {
     throw new Error(
       `Unknown structure passed to order / group: ${typeof subject}. Give an attribute's name or an expression.`,
     );
   }
-  const steps = subject.split('.').map((step) => unquoted(scope, step));
-  const output = [subject, steps.join('.')].find((name) => scope.outputs?.has(name));
+  const steps = subject.split('.').map((step) => unquoted(env, step));
+  const output = [subject, steps.join('.')].find((name) => env.outputs?.has(name));
   if (!included && output !== undefined) return { kind: 'column', name: output };
-  const expression = keyExpression(scope, subject, table);
+  const expression = keyExpression(env, subject, table);
   const dotted =
     expression.kind === 'column' && !expression.type && !included && expression.name.includes('.');
-  return dotted && tableAt(scope, steps.slice(0, -1)) ? qualifiedColumn(scope, steps) : expression;
+  return dotted && tableAt(env, steps.slice(0, -1)) ? qualifiedColumn(env, steps) : expression;
 }
 
 /** Reads the leading parts of a term that name associations, and gives the table that they lead to. */
 function followAssociations(
-  scope: Scope,
+  env: Environment,
   root: ModelClass | undefined,
   parts: readonly unknown[],
 ): { table: NamedTable; taken: number } {
@@ -117,8 +124,8 @@ function followAssociations(
     path.push(last.as);
     model = last.target;
   }
-  if (path.length === 0) return { table: scope.table, taken: 0 };
-  const table = scope.tables?.get(path.join('.'));
+  if (path.length === 0) return { table: env.table, taken: 0 };
+  const table = env.tables?.get(path.join('.'));
   if (table) return { table, taken: path.length };
   throw new Error(
     `The order names "${path.join('.')}", which this query does not join. Include it; or, if it is separate or has a limit, give the include its own order.`,

@@ -7,7 +7,7 @@ import type { Expression } from '../../tree/expressions';
 import { keyExpression, qualifiedColumn } from '../columns';
 import { resolveBuilder } from '../expressions';
 import { rawExpression } from '../raw';
-import type { Scope } from '../scope';
+import type { Environment } from '../environment';
 import type { Output } from './request';
 
 export interface SelectedAttributes {
@@ -19,7 +19,7 @@ export interface SelectedAttributes {
 
 /** The option `attributes`: a list, or `{ include, exclude }`. */
 export function resolveAttributes(
-  scope: Scope,
+  env: Environment,
   definition: ModelDefinition,
   written: unknown,
 ): SelectedAttributes {
@@ -35,7 +35,7 @@ export function resolveAttributes(
       // Asked for by name, a virtual attribute brings what it is computed from.
       return info.type?.fields?.forEach(add);
     }
-    const output = resolveOutput(scope, definition, entry);
+    const output = resolveOutput(env, definition, entry);
     outputs.set(output.name ?? output, output);
     if (output.name !== undefined) names.push(output.name);
   };
@@ -58,7 +58,7 @@ export function listAttributes(definition: ModelDefinition, written: unknown): r
   ];
 }
 
-function resolveOutput(scope: Scope, definition: ModelDefinition, entry: unknown): Output {
+function resolveOutput(env: Environment, definition: ModelDefinition, entry: unknown): Output {
   if (Array.isArray(entry) && (entry.length !== 2 || typeof entry[1] !== 'string')) {
     checkNesting(entry);
     throw new Error(
@@ -66,7 +66,7 @@ function resolveOutput(scope: Scope, definition: ModelDefinition, entry: unknown
     );
   }
   const [source, alias] = Array.isArray(entry) ? (entry as [unknown, string]) : [entry, undefined];
-  const expression = resolveSource(scope, source);
+  const expression = resolveSource(env, source);
   const ownName = typeof source === 'string' && definition.attributes.has(source) ? source : undefined;
   const named = expression.kind === 'column' && (typeof source === 'string' || source instanceof Col);
   const name = alias ?? ownName ?? (named ? expression.name : undefined);
@@ -86,21 +86,21 @@ function typeOfOutput(expression: Expression, standsFor: string | undefined): Ou
   return standsIn || folded.type?.key === 'BIGINT' ? folded.type : undefined;
 }
 
-function resolveSource(scope: Scope, source: unknown): Expression {
-  if (source instanceof SequelizeMethod) return resolveBuilder(scope, source);
+function resolveSource(env: Environment, source: unknown): Expression {
+  if (source instanceof SequelizeMethod) return resolveBuilder(env, source);
   if (typeof source !== 'string')
     throw new TypeError(`An attribute is a name or an expression, but one is ${typeof source}.`);
-  if (scope.table.definition?.find(source)) return keyExpression(scope, source);
-  if (source === '*') return { kind: 'star', table: scope.table.alias };
-  const behavior = scope.bindings.sequelize.options.attributeBehavior;
+  if (env.table.definition?.find(source)) return keyExpression(env, source);
+  if (source === '*') return { kind: 'star', table: env.table.alias };
+  const behavior = env.bindings.sequelize.options.attributeBehavior;
   if (/[()]/.test(source) && behavior !== 'escape') {
-    if (behavior === 'unsafe-legacy') return rawExpression(scope.bindings, source);
+    if (behavior === 'unsafe-legacy') return rawExpression(env.bindings, source);
     throw new Error(
       `Attributes cannot include parentheses in Sequelize 6: "${source}" is not taken as SQL. Wrap it in literal(), or set the option attributeBehavior to "escape" if it is a column's name.`,
     );
   }
-  const expression = keyExpression(scope, source);
+  const expression = keyExpression(env, source);
   return expression.kind === 'column' && expression.name.includes('.')
-    ? qualifiedColumn(scope, source.split('.'))
+    ? qualifiedColumn(env, source.split('.'))
     : expression;
 }

@@ -3,7 +3,7 @@ import type { Association } from '../../definition/association';
 import { FILTER } from '../../definition/include-forms';
 import type { Include, IncludedThrough } from '../../definition/includes';
 import { UnsupportedFeatureError } from '../../errors';
-import type { Target } from '../../hydrate/shape';
+import type { Target } from '../../hydrate/layout';
 import { LOADED } from '../../instance/options';
 import type { Options } from '../../operation/options';
 import { listOf, merged } from '../../support/objects';
@@ -12,7 +12,7 @@ import type { Expression } from '../../tree/expressions';
 import type { OrderTerm } from '../../tree/statements';
 import { tableColumn } from '../columns';
 import { keysIn, notDeleted } from '../filters';
-import { Bindings, type NamedTable, type Scope } from '../scope';
+import { Bindings, type NamedTable, type Environment } from '../environment';
 import { resolveWhere } from '../where';
 import { TableAliases } from './aliases';
 import { resolveIndexHints, resolveLock, resolvePage, resolveTableHint } from './clauses';
@@ -99,11 +99,11 @@ class FindResolver {
     // Any clause may name any table, so all of them are known before the first is resolved.
     this.name('', model, parents?.through, includes);
 
-    const scope = this.scopeAt('');
+    const env = this.environmentAt('');
     const link = parents && this.link(parents);
     const root = this.parent('', model, options, parents?.through, includes, link?.condition);
     const outputs = root.outputs && namedOutputs(root.definition, root.outputs);
-    const late = outputs ? { ...scope, outputs } : scope;
+    const late = outputs ? { ...env, outputs } : env;
     const group = options.group ? resolveGroup(late, model, options.group) : undefined;
     const having = resolveWhere(late, options.having);
     const order = options.order ? resolveOrder(late, model, options.order) : undefined;
@@ -120,7 +120,7 @@ class FindResolver {
       page: needless ? undefined : page,
       anyTie: !!options.plain && !page?.offset,
       partition: parents?.groups && link && { target: this.reserveTarget(), columns: link.columns },
-      lock: resolveLock(scope, options),
+      lock: resolveLock(env, options),
       tableHint: resolveTableHint(bindings, options.tableHint),
       raw: !!options.raw,
       flat: options.subQuery === false,
@@ -150,7 +150,7 @@ class FindResolver {
     }
   }
 
-  private scopeAt(path: string): Scope & { table: KnownTable } {
+  private environmentAt(path: string): Environment & { table: KnownTable } {
     return { bindings: this.bindings, table: this.tables.get(path) as KnownTable, tables: this.tables };
   }
 
@@ -164,7 +164,7 @@ class FindResolver {
     keys,
     through,
   }: Parents): Pick<KeyRequest, 'columns'> & { condition: Expression } {
-    const { table } = this.scopeAt(through ? this.throughPath('', through) : '');
+    const { table } = this.environmentAt(through ? this.throughPath('', through) : '');
     const columns = (through ? association.foreignKeys : association.targetKeys).map((name) =>
       tableColumn(table, name),
     );
@@ -182,19 +182,19 @@ class FindResolver {
     includes: readonly Include[],
     extra?: Expression,
   ): TableRequest {
-    const scope = this.scopeAt(path);
-    const { definition, alias } = scope.table;
+    const env = this.environmentAt(path);
+    const { definition, alias } = env.table;
     const hidden =
       path !== '' && (this.mode?.fold !== undefined || this.options.includeIgnoreAttributes === false);
-    const { outputs, names } = resolveAttributes(scope, definition, hidden ? [] : options.attributes);
+    const { outputs, names } = resolveAttributes(env, definition, hidden ? [] : options.attributes);
     const include = includes.length > 0 ? includes.filter((each) => !each[FILTER]) : undefined;
     const target =
       this.targets.push({
         model,
         options: { isNewRecord: false, raw: true, include, attributes: names, [LOADED]: true },
       }) - 1;
-    const own = resolveWhere(scope, options.where);
-    const live = options.paranoid === false || (options.or && path !== '') ? undefined : notDeleted(scope);
+    const own = resolveWhere(env, options.where);
+    const live = options.paranoid === false || (options.or && path !== '') ? undefined : notDeleted(env);
     const where = live || extra ? allOf([own, live, extra]) : own;
     const indexHints = resolveIndexHints(this.bindings, options.indexHints);
     return { definition, table: tableOf(model), alias, path, target, outputs, where, indexHints };
@@ -232,7 +232,7 @@ class FindResolver {
   }
 
   private wantKeys(path: string, include: Include): KeyRequest {
-    const { table } = this.scopeAt(path);
+    const { table } = this.environmentAt(path);
     const target = this.reserveTarget();
     this.separate.push({ include, path: below(path, include.as), target });
     return { target, columns: include.association.sourceKeys.map((name) => tableColumn(table, name)) };
@@ -248,11 +248,11 @@ class FindResolver {
         'Query from the other model instead.',
       );
     }
-    const scope = this.scopeAt(path);
-    const on = resolveWhere(scope, include.on);
+    const env = this.environmentAt(path);
+    const on = resolveWhere(env, include.on);
     const repeatsAlias = !!include[FILTER];
     const alreadyOrdered = this.includeOrder.length;
-    if (!separate) this.noteOrder(scope, include.order);
+    if (!separate) this.noteOrder(env, include.order);
     const alreadySeparate = this.separate.length;
     const request = this.parent(path, include.model, include, include.through, include.include);
     // The include's own query loads whatever is below it.
@@ -265,8 +265,8 @@ class FindResolver {
       on,
       or: !!include.or,
       always: allOf([
-        resolveWhere(scope, association.scope),
-        include.or && include.paranoid !== false ? notDeleted(scope) : undefined,
+        resolveWhere(env, association.scope),
+        include.or && include.paranoid !== false ? notDeleted(env) : undefined,
       ]),
       alwaysJoined: separate === false,
       filterOnly: !!separate || repeatsAlias,
@@ -275,16 +275,16 @@ class FindResolver {
   }
 
   /** A joined include's own order sorts it within each parent, as far as that order names its attributes. */
-  private noteOrder(scope: Scope & { table: KnownTable }, order: unknown): void {
+  private noteOrder(env: Environment & { table: KnownTable }, order: unknown): void {
     for (const item of listOf(order)) {
       const [name] = listOf(item);
-      if (typeof name !== 'string' || scope.table.definition.find(name)?.virtual !== false) return;
-      this.includeOrder.push(...resolveOrder(scope, undefined, [item]));
+      if (typeof name !== 'string' || env.table.definition.find(name)?.virtual !== false) return;
+      this.includeOrder.push(...resolveOrder(env, undefined, [item]));
     }
   }
 
   private withIncludeOrder(order: readonly OrderTerm[] = []): OrderTerm[] {
-    const { table } = this.scopeAt('');
+    const { table } = this.environmentAt('');
     const key = table.definition.primaryKey.map(({ name }) => ({ expression: tableColumn(table, name) }));
     return [...order, ...key, ...this.includeOrder];
   }

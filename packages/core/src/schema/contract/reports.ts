@@ -55,10 +55,13 @@ export interface ForeignKeyDescription {
 }
 
 /** What the query interface knows of the connection. */
-export interface ReportScope {
+export interface ReportContext {
   readonly database: string | undefined;
   readonly defaultSchema: string | undefined;
 }
+
+/** @deprecated Use `ReportContext`. */
+export type ReportScope = ReportContext;
 
 const CONSTRAINT_TYPES = {
   primaryKey: 'PRIMARY KEY',
@@ -72,7 +75,7 @@ export class SchemaReports {
   constructor(protected readonly introspector: Introspector) {}
 
   /** An item of `showAllTables`. */
-  table(table: TableName, _scope: ReportScope): string | { tableName: string; schema?: string } {
+  table(table: TableName, _context: ReportContext): string | { tableName: string; schema?: string } {
     return table.name;
   }
 
@@ -100,16 +103,16 @@ export class SchemaReports {
     return [...backing, ...table.indexes.map((index) => this.index(index, table, false))];
   }
 
-  constraints(table: TableSchema, scope: ReportScope): ConstraintDescription[] {
-    return table.constraints.map((constraint) => this.constraint(constraint, table, scope));
+  constraints(table: TableSchema, context: ReportContext): ConstraintDescription[] {
+    return table.constraints.map((constraint) => this.constraint(constraint, table, context));
   }
 
-  foreignKey(key: ForeignKeyConstraint, table: TableSchema, scope: ReportScope): ForeignKeyDescription[] {
+  foreignKey(key: ForeignKeyConstraint, table: TableSchema, context: ReportContext): ForeignKeyDescription[] {
     return key.columns.map((columnName, position) => ({
-      ...this.place(key, table, scope),
+      ...this.place(key, table, context),
       columnName,
-      referencedTableCatalog: scope.database,
-      referencedTableSchema: key.referencedTable.schema ?? scope.defaultSchema,
+      referencedTableCatalog: context.database,
+      referencedTableSchema: key.referencedTable.schema ?? context.defaultSchema,
       referencedTableName: key.referencedTable.name,
       referencedColumnName: key.referencedColumns[position],
     }));
@@ -132,10 +135,10 @@ export class SchemaReports {
   protected constraint(
     constraint: ConstraintSchema,
     table: TableSchema,
-    scope: ReportScope,
+    context: ReportContext,
   ): ConstraintDescription {
     return {
-      ...this.place(constraint, table, scope),
+      ...this.place(constraint, table, context),
       constraintType:
         constraint.kind === 'other' ? constraint.definition.split(' ')[0] : CONSTRAINT_TYPES[constraint.kind],
       isDeferrable: constraint.deferrable ? 'YES' : 'NO',
@@ -146,7 +149,7 @@ export class SchemaReports {
   private place(
     { name }: ConstraintSchema,
     table: TableSchema,
-    { database, defaultSchema }: ReportScope,
+    { database, defaultSchema }: ReportContext,
   ): { constraintName: string | undefined; tableName: string; [detail: string]: unknown } {
     const schema = table.name.schema ?? defaultSchema;
     return {

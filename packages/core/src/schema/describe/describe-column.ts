@@ -3,7 +3,7 @@ import { isModel, tableOf, toTableName } from '../../definition';
 import type { Attribute } from '../../definition/types';
 import { SequelizeMethod } from '../../language/builders';
 import { constraintDeferral } from '../../language/deferrable';
-import { expressionSql } from '../../plan/standalone';
+import { expressionSql } from '../../raw/sql-text';
 import type { TableName } from '../../tree/statements';
 import type {
   ColumnSchema,

@@ -6,7 +6,7 @@ import type { IndexOption } from '../../dialect/capabilities';
 import { UnsupportedFeatureError } from '../../errors';
 import { SequelizeMethod } from '../../language/builders';
 import { currentIndexOptions } from '../../legacy/query-interface';
-import { conditionSql, expressionSql } from '../../plan/standalone';
+import { conditionSql, expressionSql } from '../../raw/sql-text';
 import type { TableName } from '../../tree/statements';
 import type { IndexKey, IndexSchema } from '../contract';
 import { fitName } from '../names';

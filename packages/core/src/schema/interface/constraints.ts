@@ -2,7 +2,7 @@ import { toTableName } from '../../definition';
 import { fieldName } from '../../definition/index-names';
 import type { TableReference } from '../../definition/types';
 import { UnsupportedFeatureError } from '../../errors';
-import { conditionSql, expressionSql } from '../../plan/standalone';
+import { conditionSql, expressionSql } from '../../raw/sql-text';
 import type { TableName } from '../../tree/statements';
 import { applyChanges, unknownConstraint } from '../apply/apply-changes';
 import { Comparer } from '../diff/compare';
@@ -18,7 +18,7 @@ import { fitName, tableLabel } from '../names';
 import { existingTable, namedTable, type Workspace } from '../workspace';
 import { existingColumn } from './columns';
 import type { AddConstraintOptions } from './options';
-import { reportScope } from './tables';
+import { reportContext } from './tables';
 
 const SUFFIXES: Readonly<Record<string, string | undefined>> = {
   UNIQUE: 'uk',
@@ -152,7 +152,7 @@ export async function showConstraint(
   only?: string,
 ): Promise<ConstraintDescription[]> {
   const table = await work.session.readTable(name);
-  const all = table ? work.reports.constraints(table, await reportScope(work)) : [];
+  const all = table ? work.reports.constraints(table, await reportContext(work)) : [];
   return all.filter(({ constraintName }) => !only || constraintName === only);
 }
 
@@ -162,8 +162,8 @@ export async function foreignKeyReferences(
 ): Promise<ForeignKeyDescription[]> {
   const table = await work.session.readTable(name);
   if (!table) return [];
-  const scope = await reportScope(work);
-  return foreignKeysOf(table).flatMap((key) => work.reports.foreignKey(key, table, scope));
+  const context = await reportContext(work);
+  return foreignKeysOf(table).flatMap((key) => work.reports.foreignKey(key, table, context));
 }
 
 export async function foreignKeyNames(

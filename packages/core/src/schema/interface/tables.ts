@@ -2,7 +2,7 @@ import { definitionOf, type ModelClass, normalizeAttribute, tableOf } from '../.
 import type { Attribute, TableReference } from '../../definition/types';
 import type { TableName } from '../../tree/statements';
 import { applyChanges } from '../apply/apply-changes';
-import type { ColumnDescription, ReportScope } from '../contract';
+import type { ColumnDescription, ReportContext } from '../contract';
 import { describeTable as describeWritten, type WrittenTable } from '../describe/describe-table';
 import { dropEnumsOf, dropTable as dropStored } from '../apply/drop';
 import { dryRunOf } from '../apply/dry-run';
@@ -16,7 +16,7 @@ import type {
   QueryInterfaceOptions,
 } from './options';
 
-export async function reportScope({ sequelize, introspector, session }: Workspace): Promise<ReportScope> {
+export async function reportContext({ sequelize, introspector, session }: Workspace): Promise<ReportContext> {
   return { database: sequelize.config.database, defaultSchema: await introspector.defaultSchema(session) };
 }
 
@@ -116,8 +116,8 @@ export async function showAllTables(work: Workspace, options: QueryInterfaceOpti
   const { database } = work.sequelize.config;
   // The default schema is asked for only by a dialect that reports it.
   const plain = typeof work.reports.table({ name: '' }, { database, defaultSchema: undefined }) === 'string';
-  const scope = plain ? { database, defaultSchema: undefined } : await reportScope(work);
-  return (await allTables(work, options)).map((table) => work.reports.table(table, scope));
+  const context = plain ? { database, defaultSchema: undefined } : await reportContext(work);
+  return (await allTables(work, options)).map((table) => work.reports.table(table, context));
 }
 
 export function renameTable(

@@ -8,7 +8,7 @@ import type { SyncOptions } from '../../schema/apply/sync';
 import type { Sequelize } from '../../sequelize';
 import type { Any } from '../any';
 import type { ModelFor } from '../calls';
-import type { ModelOf, Shape } from '../inferred/model';
+import type { ModelOf, ModelSpec } from '../inferred/model';
 import type { Association, AssociationOptions } from './associations';
 import type { Attributes, ModelStatic } from './class-style';
 import type { ModelAttributes, ModelOptions } from './definition';
@@ -132,8 +132,11 @@ export type ModelHook<M extends Model, Type extends keyof ModelHooks> = ModelHoo
 
 /** Adds a hook to a model, with or without a name to remove it by. */
 export interface ModelHookMethod<Type extends keyof ModelHooks> {
-  <M extends Model, S extends Shape = Shape>(this: ModelOf<M, S>, hook: ModelHook<M, Type>): ModelFor<M, S>;
-  <M extends Model, S extends Shape = Shape>(
+  <M extends Model, S extends ModelSpec = ModelSpec>(
+    this: ModelOf<M, S>,
+    hook: ModelHook<M, Type>,
+  ): ModelFor<M, S>;
+  <M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     name: string,
     hook: ModelHook<M, Type>,

@@ -4,7 +4,7 @@ import type { ListOf, Option, Unnamed } from '../any';
 import type { Includeable, IncludeSettings, FindSettings, WhereOptions } from '../declared/find-options';
 import type { StoredName } from './columns';
 import type { Handle } from './handles';
-import type { ModelOf, Shape } from './model';
+import type { ModelOf, ModelSpec } from './model';
 import type { IncludedColumn, JsonPath, Where } from './where';
 
 type Way = 'ASC' | 'DESC';
@@ -56,7 +56,7 @@ type UncheckedTerm =
 
 /** A term as it should have been written: any handles, then a subject of the last one's target, then a direction. */
 type ExactTerm<Subject, Written> = Written extends readonly [infer Step extends Handle, ...infer Rest]
-  ? Shape extends Step['~link']['target']
+  ? ModelSpec extends Step['~link']['target']
     ? readonly unknown[]
     : readonly [Handle, ...ExactTerm<Reference<Step['~link']['target']['columns']>, Rest>]
   : Written extends UncheckedTerm
@@ -78,7 +78,7 @@ type Given<Options, Name extends string> = unknown extends Options ? unknown : O
 type Grouped<Columns, Options> = Reference<Columns> | AliasIn<Options> | `${string}.${string}`;
 
 /** What a find and an include share. `Options` is what was written. */
-export interface ExactClauses<S extends Shape, Options> {
+export interface ExactClauses<S extends ModelSpec, Options> {
   /** Which rows. Keys are attributes, and operators come from `Op`. */
   where?: Where<S['columns']>;
   /** Which attributes: a list, or `{ include, exclude }`. An entry `[expression, 'alias']` adds a value. */
@@ -89,13 +89,14 @@ export interface ExactClauses<S extends Shape, Options> {
   order?: ExactOrder<Reference<S['columns']> | AliasIn<Options>, Given<Options, 'order'>>;
 }
 
-export interface ExactFindOptions<S extends Shape, Options> extends FindSettings, ExactClauses<S, Options> {
+export interface ExactFindOptions<S extends ModelSpec, Options>
+  extends FindSettings, ExactClauses<S, Options> {
   group?: Grouped<S['columns'], Options> | ListOf<Grouped<S['columns'], Options>>;
   /** A condition on the groups. It can name aliases. */
   having?: WhereOptions;
 }
 
-export interface ExactIncludeOptions<Named, Target extends Shape, Entry>
+export interface ExactIncludeOptions<Named, Target extends ModelSpec, Entry>
   extends IncludeSettings, ExactClauses<Target, Entry> {
   association: Named;
   /** The target under a scope. */
@@ -103,12 +104,12 @@ export interface ExactIncludeOptions<Named, Target extends Shape, Entry>
   /** Replaces the condition of the join. */
   on?: Where<Target['columns']>;
   /** The rows of the join table. */
-  through?: Named extends { through: { model: { '~shape': Shape<string, infer Columns> } } }
+  through?: Named extends { through: { model: { '~shape': ModelSpec<string, infer Columns> } } }
     ? { attributes?: Selection<Columns>; where?: Where<Columns>; paranoid?: boolean }
     : { attributes?: ListOf<string>; where?: WhereOptions; paranoid?: boolean };
 }
 
-export interface ExactModelInclude<Target extends Shape, Entry> extends Omit<
+export interface ExactModelInclude<Target extends ModelSpec, Entry> extends Omit<
   ExactIncludeOptions<unknown, Target, Entry>,
   'association'
 > {
@@ -116,23 +117,23 @@ export interface ExactModelInclude<Target extends Shape, Entry> extends Omit<
   association?: string;
 }
 
-type ExactEntry<S extends Shape, Entry> =
+type ExactEntry<S extends ModelSpec, Entry> =
   HandleIn<Entry> extends Handle<infer As, infer Source, infer Target>
     ? S['name'] extends Source
       ? Entry extends Handle
         ? Handle
-        : Shape extends Target
+        : ModelSpec extends Target
           ? Includeable
           : ExactIncludeOptions<HandleIn<Entry>, Target, Entry>
       : `${As} is an association of ${Source}, not of ${S['name']}`
-    : Entry extends { model: { '~shape': infer Target extends Shape } }
+    : Entry extends { model: { '~shape': infer Target extends ModelSpec } }
       ? ExactModelInclude<Target, Entry>
       : Includeable;
 
-type AnyEntry<S extends Shape, Entry> = Entry extends unknown ? ExactEntry<S, Entry> : never;
+type AnyEntry<S extends ModelSpec, Entry> = Entry extends unknown ? ExactEntry<S, Entry> : never;
 
 /** The option `include` as it should have been written. */
-export type ExactInclude<S extends Shape, Written> = unknown extends Written
+export type ExactInclude<S extends ModelSpec, Written> = unknown extends Written
   ? unknown
   : Written extends readonly unknown[]
     ? { readonly [At in keyof Written]: AnyEntry<S, Written[At]> }

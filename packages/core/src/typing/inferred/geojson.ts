@@ -5,7 +5,7 @@ interface Located {
   crs?: { type: string; properties: { name: string } };
 }
 
-export interface GeoJsonShape<Type extends string, Coordinates> extends Located {
+export interface GeoJsonGeometry<Type extends string, Coordinates> extends Located {
   type: Type;
   coordinates: Coordinates;
 }
@@ -15,16 +15,19 @@ export interface GeoJsonCollection extends Located {
   geometries: GeoJson[];
 }
 
-interface Shapes {
-  POINT: GeoJsonShape<'Point', Position>;
-  LINESTRING: GeoJsonShape<'LineString', Position[]>;
-  POLYGON: GeoJsonShape<'Polygon', Position[][]>;
-  MULTIPOINT: GeoJsonShape<'MultiPoint', Position[]>;
-  MULTILINESTRING: GeoJsonShape<'MultiLineString', Position[][]>;
-  MULTIPOLYGON: GeoJsonShape<'MultiPolygon', Position[][][]>;
+/** @deprecated Use `GeoJsonGeometry`. */
+export type GeoJsonShape<Type extends string, Coordinates> = GeoJsonGeometry<Type, Coordinates>;
+
+interface Geometries {
+  POINT: GeoJsonGeometry<'Point', Position>;
+  LINESTRING: GeoJsonGeometry<'LineString', Position[]>;
+  POLYGON: GeoJsonGeometry<'Polygon', Position[][]>;
+  MULTIPOINT: GeoJsonGeometry<'MultiPoint', Position[]>;
+  MULTILINESTRING: GeoJsonGeometry<'MultiLineString', Position[][]>;
+  MULTIPOLYGON: GeoJsonGeometry<'MultiPolygon', Position[][][]>;
   GEOMETRYCOLLECTION: GeoJsonCollection;
 }
 
 /** The value of a GEOMETRY or GEOGRAPHY column: `GeoJson<'POINT'>`, or any shape. */
-export type GeoJson<Shape extends string = string> =
-  Uppercase<Shape> extends keyof Shapes ? Shapes[Uppercase<Shape>] : Shapes[keyof Shapes];
+export type GeoJson<Kind extends string = string> =
+  Uppercase<Kind> extends keyof Geometries ? Geometries[Uppercase<Kind>] : Geometries[keyof Geometries];

@@ -16,15 +16,15 @@ import type { FindOptions } from '../declared/find-options';
 import type { Changes, Fields } from './columns';
 import type { ExactFindOptions } from './find';
 import type { Singular } from './inflection';
-import type { Extended, JoinShape, KeyColumns, PluralOf, SingularOf, ThroughShape } from './keys';
-import type { AnyRowOf, Inferred, Row, Shape } from './model';
+import type { Extended, JoinSpec, KeyColumns, PluralOf, SingularOf, ThroughSpec } from './keys';
+import type { AnyRowOf, Inferred, Row, ModelSpec } from './model';
 import type { Attach, Found, JoinRow, NotFound } from './results';
 
 /** What the checker needs of any handle. */
 export interface Handle<
   As extends string = string,
   Source extends string = string,
-  Target extends Shape = Shape,
+  Target extends ModelSpec = ModelSpec,
   M = unknown,
 > {
   /** The name of the included rows on the source. */
@@ -34,12 +34,12 @@ export interface Handle<
 }
 
 /** One side of an association: a model's instance and its shape, with the foreign key if that side holds it. */
-export interface Side<M extends Model = Model, S extends Shape = Shape> {
+export interface Side<M extends Model = Model, S extends ModelSpec = ModelSpec> {
   row: M;
   shape: S;
 }
 
-type GetArgument<Target extends Side, Options> = Shape extends Target['shape']
+type GetArgument<Target extends Side, Options> = ModelSpec extends Target['shape']
   ? FindOptions<Attributes<Target['row']>> & AssociationScopeOptions
   : Recording<Options, ExactFindOptions<Target['shape'], Options> & AssociationScopeOptions>;
 
@@ -71,7 +71,7 @@ interface HandleBase<
   ): Promise<Created<Target['row'], Target['shape'], Options>>;
 }
 
-type JoinValues<Named> = Named extends { through: { model: { '~shape': infer S extends Shape } } }
+type JoinValues<Named> = Named extends { through: { model: { '~shape': infer S extends ModelSpec } } }
   ? {
       /** Values for the row of the join table. */
       through?: Changes<S['columns']>;
@@ -166,18 +166,18 @@ export interface ManyToMany<
   Owner extends Model,
   Source extends Side,
   Target extends Side,
-  Through extends Shape,
+  Through extends ModelSpec,
 > extends ToMany<As, Owner, Source, Target> {
   /** The join table, whose type has both foreign keys. */
   readonly through: {
-    readonly model: ModelFor<Shape extends Through ? Model : Row<Fields<Through['columns']>>, Through>;
+    readonly model: ModelFor<ModelSpec extends Through ? Model : Row<Fields<Through['columns']>>, Through>;
   };
 }
 
 /** A side after an association has put its key there. A subclass keeps its methods. */
-type Holding<M extends Model, S extends Shape, Keys, After extends Shape = Extended<S, Keys>> = [S] extends [
-  After,
-]
+type Holding<M extends Model, S extends ModelSpec, Keys, After extends ModelSpec = Extended<S, Keys>> = [
+  S,
+] extends [After]
   ? Side<M, S>
   : Side<
       Row<Fields<S['columns']>> extends M ? Row<Fields<After['columns']>> : Row<Fields<After['columns']>> & M,
@@ -190,7 +190,7 @@ type AliasOf<Options, Form extends string, Otherwise> = Options extends { as: in
     : Option<As, Form> & string
   : Otherwise;
 
-type KeyToSource<S extends Shape, Prefix extends string, Options, AllowNull = true> = KeyColumns<
+type KeyToSource<S extends ModelSpec, Prefix extends string, Options, AllowNull = true> = KeyColumns<
   S['columns'],
   Prefix,
   Option<Options, 'foreignKey', Nothing>,
@@ -203,26 +203,26 @@ type SuppliedBy<Keys, Options> = keyof Keys | keyof Option<Options, 'scope', Not
 
 export type BelongsToOf<
   M extends Model,
-  S extends Shape,
+  S extends ModelSpec,
   T extends Model,
-  TS extends Shape,
+  TS extends ModelSpec,
   Options,
   As extends string = AliasOf<Options, 'singular', SingularOf<TS>>,
   Keys = KeyColumns<TS['columns'], As, Option<Options, 'foreignKey', Nothing>, Option<Options, 'targetKey'>>,
 > =
-  Shape extends Inferred<S>
+  ModelSpec extends Inferred<S>
     ? BelongsTo<M, T>
     : ToOne<As, M, Holding<M, S, Keys>, Side<T, TS>, never, keyof Keys>;
 
 export type HasOneOf<
   M extends Model,
-  S extends Shape,
+  S extends ModelSpec,
   T extends Model,
-  TS extends Shape,
+  TS extends ModelSpec,
   Options,
   Keys = KeyToSource<S, Singular<AliasOf<Options, 'singular', S['name']>>, Options>,
 > =
-  Shape extends Inferred<S>
+  ModelSpec extends Inferred<S>
     ? HasOne<M, T>
     : ToOne<
         AliasOf<Options, 'singular', SingularOf<TS>>,
@@ -234,13 +234,13 @@ export type HasOneOf<
 
 export type HasManyOf<
   M extends Model,
-  S extends Shape,
+  S extends ModelSpec,
   T extends Model,
-  TS extends Shape,
+  TS extends ModelSpec,
   Options,
   Keys = KeyToSource<S, SingularOf<S>, Options>,
 > =
-  Shape extends Inferred<S>
+  ModelSpec extends Inferred<S>
     ? HasMany<M, T>
     : ToMany<
         AliasOf<Options, 'plural', PluralOf<TS>>,
@@ -250,16 +250,22 @@ export type HasManyOf<
         SuppliedBy<Keys, Options>
       >;
 
-export type BelongsToManyOf<M extends Model, S extends Shape, T extends Model, TS extends Shape, Options> =
-  Shape extends Inferred<S>
+export type BelongsToManyOf<
+  M extends Model,
+  S extends ModelSpec,
+  T extends Model,
+  TS extends ModelSpec,
+  Options,
+> =
+  ModelSpec extends Inferred<S>
     ? BelongsToMany<M, T>
     : ManyToMany<
         AliasOf<Options, 'plural', PluralOf<TS>>,
         M,
         Side<M, S>,
         Side<T, TS>,
-        JoinShape<
-          ThroughShape<Option<Options, 'through'>, Options>,
+        JoinSpec<
+          ThroughSpec<Option<Options, 'through'>, Options>,
           KeyToSource<S, SingularOf<S>, Options, false> &
             KeyColumns<
               TS['columns'],

@@ -2,13 +2,13 @@
 import type { Flat, Nothing, Option } from '../any';
 import type { GeneratedId, KeyName, Managed, ManagedColumns, TypeOf } from './columns';
 import type { Camel, Plural, Singular } from './inflection';
-import type { Shape } from './model';
+import type { ModelSpec } from './model';
 import type { DefineDefault } from '../settings';
 
-export type SingularOf<S extends Shape> = S['names'] extends { singular: infer Name extends string }
+export type SingularOf<S extends ModelSpec> = S['names'] extends { singular: infer Name extends string }
   ? Name
   : Singular<S['name']>;
-export type PluralOf<S extends Shape> = S['names'] extends { plural: infer Name extends string }
+export type PluralOf<S extends ModelSpec> = S['names'] extends { plural: infer Name extends string }
   ? Name
   : Plural<S['name']>;
 
@@ -60,17 +60,17 @@ type ReferencedName<Referenced, Key> = (Key extends undefined
   keyof Referenced;
 
 /** A shape with more columns. What the model declares itself is kept. */
-export type Extended<S extends Shape, Added> = Shape extends S
+export type Extended<S extends ModelSpec, Added> = ModelSpec extends S
   ? S
   : keyof Added extends keyof S['columns']
     ? S
-    : Shape<S['name'], S['columns'] & Flat<Omit<Added, keyof S['columns']>>, S['names']>;
+    : ModelSpec<S['name'], S['columns'] & Flat<Omit<Added, keyof S['columns']>>, S['names']>;
 
 /** A join table's generated `id` gives way to its two keys, which are then its primary key. */
-export type JoinShape<S extends Shape, Keys> = Shape extends S
+export type JoinSpec<S extends ModelSpec, Keys> = ModelSpec extends S
   ? S
   : S['columns'] extends { id: GeneratedId }
-    ? Shape<
+    ? ModelSpec<
         S['name'],
         Flat<
           Omit<S['columns'], 'id' | keyof Keys> & { [Name in keyof Keys]: Keys[Name] & { primaryKey: true } }
@@ -79,10 +79,10 @@ export type JoinShape<S extends Shape, Keys> = Shape extends S
     : Extended<S, Keys>;
 
 /** The shape of the option `through`. One given by name is taken to be a table that the association makes. */
-export type ThroughShape<Through, Options> = Through extends { '~shape': infer S extends Shape }
+export type ThroughSpec<Through, Options> = Through extends { '~shape': infer S extends ModelSpec }
   ? S
   : Through extends string
-    ? Shape<
+    ? ModelSpec<
         Through,
         { id: GeneratedId } & ManagedColumns<
           Nothing,
@@ -95,5 +95,5 @@ export type ThroughShape<Through, Options> = Through extends { '~shape': infer S
         >
       >
     : Through extends { model: infer Named }
-      ? ThroughShape<Named, Options>
-      : Shape;
+      ? ThroughSpec<Named, Options>
+      : ModelSpec;

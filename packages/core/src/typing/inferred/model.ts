@@ -9,7 +9,7 @@ import type { ExactFindOptions } from './find';
 import type { WhereFields } from './where';
 
 /** What the checker knows of a model that `define()` made. */
-export interface Shape<Name extends string = string, Columns = unknown, Names = unknown> {
+export interface ModelSpec<Name extends string = string, Columns = unknown, Names = unknown> {
   name: Name;
   columns: Columns;
   /** The model option `name`. */
@@ -17,12 +17,14 @@ export interface Shape<Name extends string = string, Columns = unknown, Names = 
 }
 
 /** Where nothing is inferred, this settles a signature on Sequelize's form at once, so that any override fits it. */
-export type Inferred<S extends Shape> = InfersModels extends true ? S : Shape;
+export type Inferred<S extends ModelSpec> = InfersModels extends true ? S : ModelSpec;
 
-/** Any model class. Only one from `define()` has a shape, which is how a signature tells the two styles apart. */
-export type ModelOf<M = Model, S = Shape> = (abstract new (...args: never) => M) & { readonly '~shape'?: S };
+/** Any model class. Only one from `define()` has a `ModelSpec`, which is how a signature tells the two styles apart. */
+export type ModelOf<M = Model, S = ModelSpec> = (abstract new (...args: never) => M) & {
+  readonly '~shape'?: S;
+};
 
-export interface RowConstructor<S extends Shape, M> {
+export interface RowConstructor<S extends ModelSpec, M> {
   new (values?: Creation<S['columns']>, options?: BuildOptions): M;
   readonly name: S['name'];
   /** For the type checker only. */
@@ -30,7 +32,7 @@ export interface RowConstructor<S extends Shape, M> {
 }
 
 /** A model whose types follow from its attributes. Extend it to add methods. */
-export type DefinedModel<S extends Shape, M = Row<Fields<S['columns']>>> = RowConstructor<S, M> &
+export type DefinedModel<S extends ModelSpec, M = Row<Fields<S['columns']>>> = RowConstructor<S, M> &
   ModelStatics;
 
 type PlainMember<Value> = Value extends Serializable
@@ -79,7 +81,7 @@ export interface AnyRowOf<M extends { '~writable': unknown }> {
 }
 
 interface Defined {
-  readonly '~shape': Shape;
+  readonly '~shape': ModelSpec;
 }
 
 /** A model's attributes as a plain object: `InferRow<typeof Book>`. */
@@ -101,4 +103,11 @@ export type InferWhere<Source extends Defined> = WhereFields<Source['~shape']['c
 export type InferFindOptions<Source extends Defined> = Omit<
   ExactFindOptions<Source['~shape'], Nothing>,
   'attributes' | 'raw' | 'nest'
+>;
+
+/** @deprecated Use `ModelSpec`. */
+export type Shape<Name extends string = string, Columns = unknown, Names = unknown> = ModelSpec<
+  Name,
+  Columns,
+  Names
 >;

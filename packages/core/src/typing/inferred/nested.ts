@@ -5,7 +5,7 @@ import type { Model } from '../../model';
 import type { Changes, Creation } from './columns';
 import type { EntryOf, HandleIn } from './find';
 import type { Handle } from './handles';
-import type { Shape } from './model';
+import type { ModelSpec } from './model';
 import type { Attach } from './results';
 
 type NameOf<Entry> = HandleIn<Entry> extends { as: infer As extends string } ? As : string;
@@ -16,13 +16,13 @@ type NestedIn<Entry> = Entry extends Handle ? undefined : Option<Entry, 'include
 type Filled<Entry, Where extends 'own' | 'target'> =
   HandleIn<Entry> extends { '~fills': Record<Where, infer Names> } ? Names : never;
 
-type JoinValues<Named> = Named extends { through: { model: { '~shape': infer S extends Shape } } }
+type JoinValues<Named> = Named extends { through: { model: { '~shape': infer S extends ModelSpec } } }
   ? { [Name in S['name']]?: Changes<S['columns']> }
   : unknown;
 
 type NestedRow<Entry> =
   HandleIn<Entry> extends Handle<string, string, infer S, infer M extends Model>
-    ? Shape extends S
+    ? ModelSpec extends S
       ? Partial<CreationAttributes<M>>
       : NestedCreation<S, NestedIn<Entry>, Filled<Entry, 'target'>> & JoinValues<HandleIn<Entry>>
     : unknown;
@@ -30,7 +30,7 @@ type NestedRow<Entry> =
 type OwnFilled<Entry> = Entry extends unknown ? Filled<Entry, 'own'> : never;
 
 /** A row's values with those of each include. An include that is not a handle lets any further key by. */
-export type NestedCreation<S extends Shape, Include, Supplied = never> = Include extends undefined
+export type NestedCreation<S extends ModelSpec, Include, Supplied = never> = Include extends undefined
   ? Creation<S['columns'], Supplied>
   : Creation<S['columns'], Supplied | OwnFilled<EntryOf<Include>>> & {
       [Entry in EntryOf<Include> as NameOf<Entry>]?: IsMany<Entry> extends true
@@ -39,7 +39,7 @@ export type NestedCreation<S extends Shape, Include, Supplied = never> = Include
     };
 
 type CreatedRow<Entry> =
-  HandleIn<Entry> extends Handle<string, string, Shape, infer M>
+  HandleIn<Entry> extends Handle<string, string, ModelSpec, infer M>
     ? Attach<M, CreatedWith<NestedIn<Entry>>>
     : never;
 

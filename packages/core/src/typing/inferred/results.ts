@@ -4,7 +4,7 @@ import type { Flat, Nothing, Option } from '../any';
 import type { Fields, HeldValues, StoredName } from './columns';
 import type { EntryOf, HandleIn, SelectedIn } from './find';
 import type { Handle } from './handles';
-import type { ModelOf, PartialRow, RowWith, Shape } from './model';
+import type { ModelOf, PartialRow, RowWith, ModelSpec } from './model';
 
 export type Attach<M, Included> = unknown extends Included ? M : RowWith<M, Included>;
 
@@ -33,7 +33,7 @@ type Aliases<Values, Attributes> = [Aliased<Attributes>] extends [never]
   ? Nothing
   : { [Entry in Aliased<Attributes> as Entry[1]]: AliasValue<Values, Entry[0]> } & Nothing;
 
-type Selecting<M, S extends Shape, Attributes> = Attributes extends undefined
+type Selecting<M, S extends ModelSpec, Attributes> = Attributes extends undefined
   ? M
   : PartialRow<
       Picked<Fields<S['columns']>, Attributes>,
@@ -65,9 +65,9 @@ type KnownName<Entry> =
 
 /** The row of the join table, which a many-to-many association hangs on each of its rows. */
 export type JoinRow<Named, Options> = Named extends {
-  through: { model: ModelOf<infer M, infer S extends Shape> };
+  through: { model: ModelOf<infer M, infer S extends ModelSpec> };
 }
-  ? Shape extends S
+  ? ModelSpec extends S
     ? unknown
     : Options extends { attributes: readonly [] }
       ? unknown
@@ -77,7 +77,7 @@ export type JoinRow<Named, Options> = Named extends {
 type IncludedRow<Entry> =
   HandleIn<Entry> extends Handle<string, string, infer S, infer M>
     ? Attach<
-        Shape extends S ? M : FoundInstance<M, S, OptionsOf<Entry>>,
+        ModelSpec extends S ? M : FoundInstance<M, S, OptionsOf<Entry>>,
         JoinRow<HandleIn<Entry>, Option<OptionsOf<Entry>, 'through'>>
       >
     : never;
@@ -100,7 +100,7 @@ type AsSureAs<Include, Rows> = Include extends readonly unknown[]
   : Rows;
 
 /** An instance with the attributes and the associations that the options ask for. */
-export type FoundInstance<M, S extends Shape, Options> = Attach<
+export type FoundInstance<M, S extends ModelSpec, Options> = Attach<
   Selecting<M, S, Option<Options, 'attributes'>>,
   WithIncluded<Option<Options, 'include'>>
 >;
@@ -124,7 +124,7 @@ type Under<As extends string, Values, Null, Nest> = Nest extends true
   : { [Key in keyof Values & string as `${As}.${Key}`]: Values[Key] | Null };
 
 type RawJoin<Named, Options, Null, Nest> = Named extends {
-  through: { model: { '~shape': infer S extends Shape } };
+  through: { model: { '~shape': infer S extends ModelSpec } };
 }
   ? Options extends { attributes: readonly [] }
     ? unknown
@@ -150,23 +150,23 @@ type RawIncluded<Include, Outer, Nest> = Include extends undefined
   ? unknown
   : AsSureAs<Include, Intersected<RawEntries<EntryOf<Include>, Outer, Nest>>>;
 
-type RawRow<S extends Shape, Options> = Flat<
+type RawRow<S extends ModelSpec, Options> = Flat<
   RawOwn<S['columns'], Option<Options, 'attributes'>> &
     RawIncluded<Option<Options, 'include'>, never, Option<Options, 'nest'>>
 >;
 
-type RowOrInstance<M, S extends Shape, Options, Raw> = Raw extends true
+type RowOrInstance<M, S extends ModelSpec, Options, Raw> = Raw extends true
   ? RawRow<S, Options>
   : FoundInstance<M, S, Options>;
 
 /** One row of a find. A class that declares its attributes gives its instances, whatever the options. */
-export type Found<M, S extends Shape, Options> = Shape extends S
+export type Found<M, S extends ModelSpec, Options> = ModelSpec extends S
   ? M
   : RowOrInstance<M, S, Options, Option<Options, 'raw'>>;
 
 /** `null`, unless `rejectOnEmpty` rules it out. Sequelize's types take `false` for a promise too. */
-export type NotFound<S extends Shape, Options> = Options extends {
-  rejectOnEmpty: true | object | (Shape extends S ? false : never);
+export type NotFound<S extends ModelSpec, Options> = Options extends {
+  rejectOnEmpty: true | object | (ModelSpec extends S ? false : never);
 }
   ? never
   : null;

@@ -55,8 +55,8 @@ type StatedValue<Type> = Type extends { key: 'ENUM'; values: readonly (infer Lab
   ? Label
   : Type extends { key: 'JSON' | 'JSONB' | 'custom'; document?: infer Document }
     ? Document
-    : Type extends { key: 'GEOMETRY' | 'GEOGRAPHY'; options: { type?: infer Shape extends string } }
-      ? GeoJson<Shape>
+    : Type extends { key: 'GEOMETRY' | 'GEOGRAPHY'; options: { type?: infer ModelSpec extends string } }
+      ? GeoJson<ModelSpec>
       : unknown;
 
 /** What a column of a data type takes. */

@@ -11,14 +11,14 @@ export interface Field {
 }
 
 /** A key to note beside each instance, for a further statement that loads more of it. */
-export interface KeyShape {
+export interface KeyLayout {
   /** Which of the load's lists it goes to. */
   readonly target: number;
   readonly fields: readonly Field[];
 }
 
 /** Where one table's values are in a statement's rows. It depends on the query's shape alone. */
-export interface RowShape {
+export interface RowLayout {
   /** Which of the load's targets it builds. */
   readonly target: number;
   /** The property of its parent. */
@@ -30,8 +30,8 @@ export interface RowShape {
   readonly optional: boolean;
   /** Whether rows that differ in its identity, or that repeat it, can come for one parent. */
   readonly repeated: boolean;
-  readonly children: readonly RowShape[];
-  readonly keys: readonly KeyShape[];
+  readonly children: readonly RowLayout[];
+  readonly keys: readonly KeyLayout[];
   /** Plain objects instead of instances. */
   readonly plain?: boolean;
   /** A collection that a further statement fills. */

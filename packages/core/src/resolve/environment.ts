@@ -41,13 +41,13 @@ export class Bindings {
   }
 
   /** A condition inside an expression. Each may hold the other, and `expressions.ts` gets back up through here. */
-  condition(scope: Scope, where: unknown, depth: number): Expression {
-    return resolveWhere(scope, where, depth) ?? TRUE;
+  condition(env: Environment, where: unknown, depth: number): Expression {
+    return resolveWhere(env, where, depth) ?? TRUE;
   }
 }
 
 /** Where an expression stands, which decides what its names mean. */
-export interface Scope {
+export interface Environment {
   readonly bindings: Bindings;
   /** The table of unqualified names. */
   readonly table: NamedTable;

@@ -5,11 +5,16 @@ import type { Options } from '../operation/options';
 import type { Sequelize } from '../sequelize';
 import type { TableName } from '../tree/statements';
 import { resolveArgument, resolveBuilder } from '../resolve/expressions';
-import { Bindings, type Scope } from '../resolve/scope';
+import { Bindings, type Environment } from '../resolve/environment';
 import { tableSelect } from '../resolve/table-select';
 import { resolveWhere } from '../resolve/where';
 
-function scopeOf(sequelize: Sequelize, inline: boolean, model?: ModelClass, alias?: string): Scope {
+function environmentOf(
+  sequelize: Sequelize,
+  inline: boolean,
+  model?: ModelClass,
+  alias?: string,
+): Environment {
   return {
     bindings: new Bindings(sequelize, {}, inline),
     table: { definition: model && definitionOf(model), alias },
@@ -18,9 +23,9 @@ function scopeOf(sequelize: Sequelize, inline: boolean, model?: ModelClass, alia
 
 /** An expression or a value as SQL text, for places that take no parameters. */
 export function expressionSql(sequelize: Sequelize, value: unknown): string {
-  const scope = scopeOf(sequelize, true);
-  const { compiler } = scope.bindings.engine;
-  return compiler.finish(compiler.expression(resolveArgument(scope, value))).inline(scope.bindings.values);
+  const env = environmentOf(sequelize, true);
+  const { compiler } = env.bindings.engine;
+  return compiler.finish(compiler.expression(resolveArgument(env, value))).inline(env.bindings.values);
 }
 
 /** A `where` as SQL text, or `''` if it asks nothing. */
@@ -30,17 +35,17 @@ export function conditionSql(
   model?: ModelClass,
   alias?: string,
 ): string {
-  const scope = scopeOf(sequelize, true, model, alias);
-  const { compiler } = scope.bindings.engine;
-  const condition = resolveWhere(scope, where);
-  return condition ? compiler.finish(compiler.condition(condition)).inline(scope.bindings.values) : '';
+  const env = environmentOf(sequelize, true, model, alias);
+  const { compiler } = env.bindings.engine;
+  const condition = resolveWhere(env, where);
+  return condition ? compiler.finish(compiler.condition(condition)).inline(env.bindings.values) : '';
 }
 
 /** A whole statement that was written with the `sql` tag. */
 export function compileTemplate(sequelize: Sequelize, template: SqlTemplate): BoundStatement {
-  const scope = scopeOf(sequelize, false);
-  const { compiler } = scope.bindings.engine;
-  return compiler.finish(compiler.expression(resolveBuilder(scope, template))).bind(scope.bindings.values);
+  const env = environmentOf(sequelize, false);
+  const { compiler } = env.bindings.engine;
+  return compiler.finish(compiler.expression(resolveBuilder(env, template))).bind(env.bindings.values);
 }
 
 /** A select from one table as SQL text. A model gives its columns their names and types. */
@@ -50,8 +55,6 @@ export function selectSql(
   options: Options,
   model?: ModelClass,
 ): string {
-  const scope = scopeOf(sequelize, true, model, (options.tableAs as string | undefined) ?? model?.name);
-  return scope.bindings.engine.compiler
-    .compile(tableSelect(scope, table, options))
-    .inline(scope.bindings.values);
+  const env = environmentOf(sequelize, true, model, (options.tableAs as string | undefined) ?? model?.name);
+  return env.bindings.engine.compiler.compile(tableSelect(env, table, options)).inline(env.bindings.values);
 }

@@ -1,0 +1,12 @@
+import type { AttributeInfo, ModelDefinition } from '../definition';
+import type { Delete, Insert, Truncate, Update } from '../tree/statements';
+
+/** What a write reads back: attributes, columns by name, and `*` for whatever else the table has. */
+export type Returned = readonly (AttributeInfo | string)[];
+
+export interface WriteRequest {
+  readonly statement: Insert | Update | Delete | Truncate;
+  readonly returned?: Returned;
+  /** Names the columns of `*`. */
+  readonly definition?: ModelDefinition;
+}
