@@ -26,6 +26,8 @@ export * from './dialect/tls';
 export * from './dialect/types';
 export { engineOf } from './loaded-dialect/engine';
 export * from './errors';
+export type { ErrorCode } from './errors/codes';
+export { refusal } from './errors/refusal';
 export * from './schema/contract';
 export * from './support/date-text';
 export { withStoredValue } from './support/stored-dates';

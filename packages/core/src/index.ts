@@ -15,6 +15,7 @@ export { Deferrable } from './language/deferrable';
 export { IndexHints, QueryTypes, TableHints } from './constants';
 export * from './errors';
 export { BaseError as Error } from './errors';
+export type { ErrorCode, ErrorCodes } from './errors/codes';
 export { and, cast, col, fn, json, literal, or, sql, where } from './language/builders';
 export type { Cast, Col, Fn, Json, Literal, SequelizeMethod, SqlTemplate, Where } from './language/builders';
 export { Op } from './language/operators';

@@ -1,16 +1,18 @@
+import type { ErrorCode } from '@rowan-orm/core';
 import { AssertionError } from 'chai';
 
 export { expect } from 'chai';
 
 type ErrorClass = abstract new (...args: never[]) => Error;
+type Expectation = ErrorClass | RegExp | string | { code: ErrorCode };
 
 /**
  * The error that `work` rejects with or throws. Fails if it succeeds, or if the error is not an instance
- * of each class given and does not match each pattern or contain each text given.
+ * of each class given, does not have the `{ code }` given, or does not match each pattern and contain each text.
  */
 export async function rejection(
   work: PromiseLike<unknown> | (() => unknown),
-  ...expected: readonly (ErrorClass | RegExp | string)[]
+  ...expected: readonly Expectation[]
 ): Promise<Error> {
   try {
     await (typeof work === 'function' ? work() : work);
@@ -18,9 +20,10 @@ export async function rejection(
     const error = caught as Error;
     const unmet = expected.filter((each) => !fits(error, each));
     if (unmet.length === 0) return error;
-    const wanted = unmet.map((each) => (typeof each === 'function' ? each.name : String(each))).join(' and ');
+    const wanted = unmet.map(describe).join(' and ');
+    const code = codeOf(error);
     throw new AssertionError(
-      `Expected an error matching ${wanted}, but got ${error?.name}: ${error?.message}`,
+      `Expected an error matching ${wanted}, but got ${error?.name}${code ? ` (${code})` : ''}: ${error?.message}`,
       {
         cause: error,
       },
@@ -29,7 +32,18 @@ export async function rejection(
   throw new AssertionError('Expected an error, but there was none');
 }
 
-function fits(error: Error, expected: ErrorClass | RegExp | string): boolean {
+function codeOf(error: Error): unknown {
+  return (error as { code?: unknown } | undefined)?.code;
+}
+
+function fits(error: Error, expected: Expectation): boolean {
   if (typeof expected === 'string') return error.message.includes(expected);
-  return expected instanceof RegExp ? expected.test(error.message) : error instanceof expected;
+  if (typeof expected === 'function') return error instanceof expected;
+  if (expected instanceof RegExp) return expected.test(error.message);
+  return expected.code !== undefined && codeOf(error) === expected.code;
+}
+
+function describe(expected: Expectation): string {
+  if (typeof expected === 'function') return expected.name;
+  return typeof expected === 'string' || expected instanceof RegExp ? String(expected) : expected.code;
 }

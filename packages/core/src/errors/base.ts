@@ -1,3 +1,5 @@
+import { refusal } from './refusal';
+
 /** The base of every error of Rowan's own. */
 export class BaseError extends Error {
   constructor(message?: string) {
@@ -98,7 +100,7 @@ export class SequelizeScopeError extends BaseError {
   override name = 'SequelizeScopeError';
 }
 
-/** The database lacks what was asked for. */
+/** The database lacks what was asked for. Its `code` is always `ROWAN_UNSUPPORTED_FEATURE`. */
 export class UnsupportedFeatureError extends BaseError {
   override name = 'SequelizeUnsupportedFeatureError';
 
@@ -108,5 +110,6 @@ export class UnsupportedFeatureError extends BaseError {
     remedy?: string,
   ) {
     super(`${feature} is not supported by ${database}.${remedy ? ` ${remedy}` : ''}`);
+    refusal('ROWAN_UNSUPPORTED_FEATURE', this);
   }
 }
