@@ -25,35 +25,11 @@ export class BelongsToMany extends CollectionAssociation {
     this.through = settleThrough(source, target, options);
     if (this.isSelfAssociation && !this.isAliased)
       throw new AssociationError("'as' must be defined for many-to-many self-associations");
-    const paired = (this.paired = this.findPair());
-
-    const sourceKey = options.sourceKey ?? paired?.options.targetKey;
-    const foreignKey = options.foreignKey ?? (this.isSelfAssociation ? undefined : paired?.options.otherKey);
-    this.sourceKeys = referencedKeys(source, 'sourceKey', sourceKey, foreignKey);
-    this.foreignParts = keyParts(foreignKey, source.options.name.singular, this.sourceKeys);
-    this.foreignKeys = this.foreignParts.map(({ name }) => name);
-
-    this.targetKeys = referencedKeys(
-      target,
-      'targetKey',
-      options.targetKey ?? paired?.sourceKeys,
-      options.otherKey,
-    );
-    const prefix = this.isSelfAssociation ? singularize(this.as) : target.options.name.singular;
-    const mirrors = paired && !options.otherKey && paired.foreignKeys.join() !== this.foreignKeys.join();
-    const otherParts = mirrors
-      ? paired.foreignParts.map(({ name }) => ({ name, options: {} }))
-      : keyParts(options.otherKey, prefix, this.targetKeys);
-    this.otherKeys = otherParts.map(({ name }) => name);
-
-    // A pair that the other direction made the primary key needs no unique key as well, unless one is named.
-    // A pair that the model declares as its primary key gets one all the same, because Sequelize stores one.
-    const isKey = (name: string): boolean => {
-      const attribute = this.through.model.rawAttributes[name];
-      return !!attribute?.primaryKey && !attribute.unique;
-    };
-    const isKeyed = !options.uniqueKey && [...this.foreignKeys, ...this.otherKeys].every(isKey);
-    const replacesKey = !!paired && (paired.pairWith(this) || isKeyed);
+    this.paired = this.findPair();
+    this.foreignParts = this.settleSourceSide(options);
+    const otherParts = this.settleTargetSide(options);
+    const isKeyed = this.isPrimaryKeyOfJoinTable(options);
+    const replacesKey = !!this.paired && (this.paired.pairWith(this) || isKeyed);
     addJoinKeys(
       this,
       this.through,
@@ -61,6 +37,42 @@ export class BelongsToMany extends CollectionAssociation {
       { parts: otherParts, model: target, keys: this.targetKeys },
       replacesKey,
     );
+  }
+
+  /** Decides the keys that tie the join table to the source. What is not given comes from the other direction. */
+  private settleSourceSide(options: AssociationSettings): KeyPart[] {
+    const { source, paired } = this;
+    const sourceKey = options.sourceKey ?? paired?.options.targetKey;
+    const foreignKey = options.foreignKey ?? (this.isSelfAssociation ? undefined : paired?.options.otherKey);
+    this.sourceKeys = referencedKeys(source, 'sourceKey', sourceKey, foreignKey);
+    const parts = keyParts(foreignKey, source.options.name.singular, this.sourceKeys);
+    this.foreignKeys = parts.map(({ name }) => name);
+    return parts;
+  }
+
+  /** The same, for the keys that tie it to the target. */
+  private settleTargetSide({ targetKey, otherKey }: AssociationSettings): KeyPart[] {
+    const { target, paired } = this;
+    this.targetKeys = referencedKeys(target, 'targetKey', targetKey ?? paired?.sourceKeys, otherKey);
+    const prefix = this.isSelfAssociation ? singularize(this.as) : target.options.name.singular;
+    const mirrors = paired && !otherKey && paired.foreignKeys.join() !== this.foreignKeys.join();
+    const parts = mirrors
+      ? paired.foreignParts.map(({ name }) => ({ name, options: {} }))
+      : keyParts(otherKey, prefix, this.targetKeys);
+    this.otherKeys = parts.map(({ name }) => name);
+    return parts;
+  }
+
+  /**
+   * A pair that the other direction made the primary key needs no unique key as well, unless one is named.
+   * A pair that the model declares as its primary key gets one all the same, because Sequelize stores one.
+   */
+  private isPrimaryKeyOfJoinTable({ uniqueKey }: AssociationSettings): boolean {
+    const isKey = (name: string): boolean => {
+      const attribute = this.through.model.rawAttributes[name];
+      return !!attribute?.primaryKey && !attribute.unique;
+    };
+    return !uniqueKey && [...this.foreignKeys, ...this.otherKeys].every(isKey);
   }
 
   protected get holder(): ModelClass {

@@ -59,20 +59,31 @@ export function parseServerUrl(url: string): ConnectionConfig {
   if (!afterScheme.startsWith('//')) throw malformed('the colon after the dialect is not followed by //');
   const rest = afterScheme.slice(2);
   const at = endOfCredentials(rest);
-  const address = ADDRESS.exec(rest.slice(at + 1));
+  return { ...(at >= 0 && credentialsOf(rest.slice(0, at))), ...addressOf(rest.slice(at + 1)) };
+}
+
+function credentialsOf(text: string): ConnectionConfig {
+  const [username, ...password] = text.split(':');
+  return {
+    ...(username && { username: decode(username) }),
+    ...(password.length > 0 && { password: decode(password.join(':')) }),
+  };
+}
+
+function checkedPort(port: string): string {
+  if (/^\d+$/.test(port) && Number(port) <= 65535) return port;
+  throw malformed('its port is not a number up to 65535');
+}
+
+/** Reads what follows the credentials. */
+function addressOf(text: string): ConnectionConfig {
+  const address = ADDRESS.exec(text);
   if (!address) throw malformed('its host cannot be read');
   const [, bracketed, named, port, database, query] = address;
-  if (port && !(/^\d+$/.test(port) && Number(port) <= 65535))
-    throw malformed('its port is not a number up to 65535');
-
+  const host = bracketed || named;
   const config: ConnectionConfig = {};
-  if (at >= 0) {
-    const [username, ...password] = rest.slice(0, at).split(':');
-    if (username) config.username = decode(username);
-    if (password.length > 0) config.password = decode(password.join(':'));
-  }
-  if (bracketed || named) config.host = decode(bracketed || named);
-  if (port) config.port = port;
+  if (host) config.host = decode(host);
+  if (port) config.port = checkedPort(port);
   if (database) config.database = decode(database);
   if (query) {
     config.dialectOptions = parametersOf(query);

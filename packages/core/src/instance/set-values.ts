@@ -9,6 +9,7 @@ import {
   type Values,
 } from '../definition';
 import { type Include, resolveIncludes } from '../definition/includes';
+import type { Attribute } from '../definition/types';
 import { SequelizeMethod } from '../language/builders';
 import { listOf, put } from '../support/objects';
 import { equalDeep, isAbsent } from '../support/values';
@@ -57,18 +58,16 @@ export function setValues(instance: Instance, values: Values, options: SetOption
   const { attributes } = definitionOf(modelOf(instance));
   const chosen = options?.attributes;
   for (const key of Object.keys(values)) {
-    if (chosen && !chosen.includes(key) && !attributes.get(key)?.virtual && !includeNamed(instance, key))
-      continue;
-    // The default has been set in its place.
-    if (
-      values[key] === undefined &&
-      instance.isNewRecord &&
-      instance.dataValues[key] !== undefined &&
-      !instance._changes?.has(key)
-    )
-      continue;
-    instance.set(key, values[key], options);
+    const isChosen =
+      !chosen || chosen.includes(key) || attributes.get(key)?.virtual || includeNamed(instance, key);
+    if (!isChosen) continue;
+    if (values[key] !== undefined || !holdsDefault(instance, key)) instance.set(key, values[key], options);
   }
+}
+
+/** Whether a new instance has a value that nobody set, which `undefined` leaves in place. */
+function holdsDefault(instance: Instance, key: string): boolean {
+  return instance.isNewRecord && instance.dataValues[key] !== undefined && !instance._changes?.has(key);
 }
 
 export function setValue(
@@ -80,30 +79,37 @@ export function setValue(
   const definition = definitionOf(modelOf(instance));
   const raw = options?.raw;
   const setter = raw ? undefined : definition.setters.get(key);
-  if (setter) {
-    const before = ownValue(instance, key);
-    setter.call(instance as never, value as never, key);
-    if (!equalDeep(before, ownValue(instance, key))) recordChange(instance, key, before);
-    return;
-  }
+  if (setter) return runSetter(instance, key, value, setter);
 
   const info = definition.attributes.get(key);
   const include = info ? undefined : includeNamed(instance, key);
   if (include) return setIncluded(instance, include, value, raw);
-  if (raw) {
-    instance._snapshots?.delete(key);
-    return put(instance.dataValues, key, info ? sanitize(instance, info, value) : value);
-  }
+  if (raw) return setRaw(instance, key, value, info);
   if (!info) return setJsonPart(instance, key, value);
-  // A key that is set names the row, and Rowan keeps the timestamps and the version of a stored one.
-  const current = instance.dataValues[key];
-  if (
-    info.primaryKey &&
-    (instance.isNewRecord ? !isAbsent(current) && instance._changes?.has(key) : current !== undefined)
-  )
-    return;
-  if (info.managed && !instance.isNewRecord) return;
-  assign(instance, key, sanitize(instance, info, value), info);
+  if (!isReadOnly(instance, info)) assign(instance, key, sanitize(instance, info, value), info);
+}
+
+function runSetter(
+  instance: Instance,
+  key: string,
+  value: unknown,
+  setter: NonNullable<Attribute['set']>,
+): void {
+  const before = ownValue(instance, key);
+  setter.call(instance as never, value as never, key);
+  if (!equalDeep(before, ownValue(instance, key))) recordChange(instance, key, before);
+}
+
+function setRaw(instance: Instance, key: string, value: unknown, info: AttributeInfo | undefined): void {
+  instance._snapshots?.delete(key);
+  put(instance.dataValues, key, info ? sanitize(instance, info, value) : value);
+}
+
+/** A key that is set names the row, and Rowan keeps the timestamps and the version of a stored one. */
+function isReadOnly(instance: Instance, { name, primaryKey, managed }: AttributeInfo): boolean {
+  const current = instance.dataValues[name];
+  if (!instance.isNewRecord) return !!managed || (primaryKey && current !== undefined);
+  return primaryKey && !isAbsent(current) && !!instance._changes?.has(name);
 }
 
 export function setDataValue(instance: Instance, key: string, value: unknown): void {

@@ -96,40 +96,67 @@ function foreignKey(work: Workspace, table: TableName, attribute: Attribute): Fo
 export function describeColumn(work: Workspace, table: TableName, attribute: Attribute): DescribedColumn {
   const { capabilities, codecs } = work.engine;
   const name = attribute.field;
-  const site = { table, column: name };
   const { notNull, unique, ...written } = parseWrittenType(
-    codecs.columnType(attribute.columnType ?? attribute.type, site),
+    codecs.columnType(attribute.columnType ?? attribute.type, { table, column: name }),
     capabilities.identityColumns,
   );
   const { primaryKey = !!attribute.primaryKey, ...typeParts } = written;
   const autoIncrement = !!(attribute.autoIncrement || written.autoIncrement);
   const neverNull = (primaryKey || autoIncrement) && !capabilities.nullablePrimaryKeys;
-  const given = defaultSql(work, attribute) ?? written.default;
-
-  const column: ColumnSchema = {
-    ...typeParts,
-    name,
-    nullable: !(attribute.allowNull === false || notNull || neverNull),
-    default: autoIncrement ? undefined : given,
-    computedDefault: isComputedDefault(attribute.defaultValue) || undefined,
-    autoIncrement: autoIncrement || undefined,
-    identity:
-      autoIncrement && attribute.autoIncrementIdentity && capabilities.identityColumns
-        ? 'BY DEFAULT'
-        : undefined,
-    enumValues: capabilities.enums || capabilities.enumTypes ? enumLabels(attribute) : undefined,
-    comment: capabilities.comments && typeof attribute.comment === 'string' ? attribute.comment : undefined,
-  };
+  const { nullable, statesNullable } = nullabilityOf(attribute, notNull, neverNull);
+  const { statesDefault, ...filling } = fillingOf(work, attribute, written.default, autoIncrement);
   return {
-    column,
+    column: { ...typeParts, name, nullable, ...filling, ...labelsAndComment(work, attribute) },
     primaryKey,
     constraints: [
       ...(unique ? [{ kind: 'unique', columns: [name] } as const] : []),
       ...foreignKey(work, table, attribute),
     ],
-    states: {
-      nullable: attribute.allowNull !== undefined || notNull !== undefined || neverNull,
-      default: Object.hasOwn(attribute, 'defaultValue') || given !== undefined || autoIncrement,
-    },
+    states: { nullable: statesNullable, default: statesDefault },
+  };
+}
+
+/** `notNull` is what the text of the type says, if it says anything. */
+function nullabilityOf(
+  { allowNull }: Attribute,
+  notNull: boolean | undefined,
+  neverNull: boolean,
+): { nullable: boolean; statesNullable: boolean } {
+  return {
+    nullable: !(allowNull === false || notNull || neverNull),
+    statesNullable: allowNull !== undefined || notNull !== undefined || neverNull,
+  };
+}
+
+type Filling = Pick<ColumnSchema, 'default' | 'computedDefault' | 'autoIncrement' | 'identity'>;
+
+/** How the column is filled in a row that gives no value for it. */
+function fillingOf(
+  work: Workspace,
+  attribute: Attribute,
+  writtenDefault: string | undefined,
+  autoIncrement: boolean,
+): Filling & { statesDefault: boolean } {
+  const given = defaultSql(work, attribute) ?? writtenDefault;
+  const isIdentity =
+    autoIncrement && attribute.autoIncrementIdentity && work.engine.capabilities.identityColumns;
+  return {
+    default: autoIncrement ? undefined : given,
+    computedDefault: isComputedDefault(attribute.defaultValue) || undefined,
+    autoIncrement: autoIncrement || undefined,
+    identity: isIdentity ? 'BY DEFAULT' : undefined,
+    statesDefault: Object.hasOwn(attribute, 'defaultValue') || given !== undefined || autoIncrement,
+  };
+}
+
+/** Each is left out where the database does not store it. */
+function labelsAndComment(
+  work: Workspace,
+  attribute: Attribute,
+): Pick<ColumnSchema, 'enumValues' | 'comment'> {
+  const { enums, enumTypes, comments } = work.engine.capabilities;
+  return {
+    enumValues: enums || enumTypes ? enumLabels(attribute) : undefined,
+    comment: comments && typeof attribute.comment === 'string' ? attribute.comment : undefined,
   };
 }

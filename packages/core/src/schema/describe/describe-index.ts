@@ -62,7 +62,7 @@ function describeKey(work: Workspace, field: unknown, index: IndexOptions, site:
 }
 
 export function describeIndex(work: Workspace, written: IndexOptions, site: IndexSite): IndexSchema {
-  const { capabilities, title } = work.engine;
+  const { capabilities } = work.engine;
   const index = currentIndexOptions(written);
   const { fields } = index;
   if (!Array.isArray(fields) || fields.length === 0)
@@ -70,26 +70,41 @@ export function describeIndex(work: Workspace, written: IndexOptions, site: Inde
 
   const type = checked('type', index.type, /^[\w ]+$/, "'UNIQUE' or 'FULLTEXT'")?.toUpperCase();
   const unique = !!index.unique || type === 'UNIQUE';
-  const where = (index.where && conditionSql(work.sequelize, index.where, site.model)) || undefined;
-  if (where && unique && !capabilities.indexOptions.includes('where'))
-    throw new UnsupportedFeatureError(
-      'A unique index with a where',
-      title,
-      'Index a generated column instead.',
-    );
+  const where = predicateOf(work, index, site, unique);
   const include = (index.include as string[] | undefined)?.map((name) => site.columnOf?.(name) ?? name);
-
-  const name = index.name || indexName((index.prefix as string | undefined) ?? site.table, fields);
   return {
-    name: fitName(name, capabilities.maxIdentifierLength, [site.table.name, ...(site.taken ?? [])]),
+    name: nameOf(work, index, site),
     keys: fields.map((field) => describeKey(work, field, index, site)),
     unique,
     type: type && capabilities.indexTypes.includes(type) ? type : undefined,
     using: ifSupported(work, 'using', checked('using', index.using, WORD, "'BTREE' or 'gin'")),
     parser: ifSupported(work, 'parser', checked('parser', index.parser, WORD, "'ngram'")),
     include: ifSupported(work, 'include', include?.length ? include : undefined),
-    where: ifSupported(work, 'where', where as string | undefined),
+    where: ifSupported(work, 'where', where),
   };
+}
+
+function nameOf({ engine }: Workspace, index: IndexOptions, { table, taken = [] }: IndexSite): string {
+  const name = index.name || indexName((index.prefix as string | undefined) ?? table, index.fields!);
+  return fitName(name, engine.capabilities.maxIdentifierLength, [table.name, ...taken]);
+}
+
+/** A database without partial indexes may index every row instead, unless that would make more rows unique. */
+function predicateOf(
+  work: Workspace,
+  index: IndexOptions,
+  site: IndexSite,
+  unique: boolean,
+): string | undefined {
+  const { capabilities, title } = work.engine;
+  const where = index.where ? conditionSql(work.sequelize, index.where, site.model) : undefined;
+  if (where && unique && !capabilities.indexOptions.includes('where'))
+    throw new UnsupportedFeatureError(
+      'A unique index with a where',
+      title,
+      'Index a generated column instead.',
+    );
+  return where || undefined;
 }
 
 export function buildsConcurrently(work: Workspace, options: { concurrently?: unknown }): boolean {

@@ -142,16 +142,17 @@ export function defaultValueOf(work: Workspace, column: ColumnSchema): unknown {
   if (column.default === undefined) return undefined;
   const constant = work.introspector.constant(column.default);
   if (constant?.kind === 'null') return undefined;
-  const key = (dataTypeOf(work, column) ?? similarDataType(column))?.type.key ?? '';
-  const text = constant?.text;
-  if (key === 'BOOLEAN' && text !== undefined && /^(true|false|1|0)$/.test(text))
-    return text === 'true' || text === '1';
-  if (
-    /INT|FLOAT|REAL|DOUBLE|DECIMAL/.test(key) &&
-    text === String(Number(text)) &&
-    Number.isFinite(Number(text))
-  )
-    return Number(text);
-  if (/^(STRING|CHAR|TEXT|CITEXT|ENUM|UUID|DATEONLY)$/.test(key) && constant?.kind === 'string') return text;
-  return literal(column.default);
+  if (!constant) return literal(column.default);
+  const match = dataTypeOf(work, column) ?? similarDataType(column);
+  return plainValueOf(match?.type.key ?? '', constant) ?? literal(column.default);
+}
+
+/** The value that stands exactly for a constant in a column of the data type with this key, if there is one. */
+function plainValueOf(key: string, { kind, text = '' }: { kind: string; text?: string }): unknown {
+  if (key === 'BOOLEAN') return /^(true|false|1|0)$/.test(text) ? text === 'true' || text === '1' : undefined;
+  if (/INT|FLOAT|REAL|DOUBLE|DECIMAL/.test(key)) {
+    const number = Number(text);
+    return text === String(number) && Number.isFinite(number) ? number : undefined;
+  }
+  return /^(STRING|CHAR|TEXT|CITEXT|ENUM|UUID|DATEONLY)$/.test(key) && kind === 'string' ? text : undefined;
 }

@@ -3,6 +3,7 @@ import type { TableName } from '../../tree/statements';
 import type {
   ColumnSchema,
   ConstraintSchema,
+  ForeignKeyConstraint,
   IndexKey,
   IndexSchema,
   TableOptions,
@@ -10,6 +11,8 @@ import type {
 } from '../contract';
 import { tableKey } from '../names';
 import type { Workspace } from '../workspace';
+
+type ColumnChanges = { -readonly [Key in keyof ColumnSchema]?: ColumnSchema[Key] };
 
 const sameWord = (left: string | undefined, right: string | undefined): boolean =>
   left?.toUpperCase() === right?.toUpperCase();
@@ -50,48 +53,72 @@ export class Comparer {
 
   /** `actual` with what `wanted` changes. It is the very same object if that is nothing. */
   async mergeColumn(actual: ColumnSchema, wanted: ColumnSchema, table: TableSchema): Promise<ColumnSchema> {
-    const changed: { -readonly [Key in keyof ColumnSchema]?: ColumnSchema[Key] } = {};
-    const types = [wanted.type, wanted.declaredType ?? wanted.type];
-    if (!types.some((type) => this.work.introspector.sameType(actual, { ...wanted, type }, table))) {
-      Object.assign(changed, {
-        type: wanted.type,
-        enumValues: wanted.enumValues,
-        conversion: wanted.conversion,
-      });
-      // Only text has a collation.
-      if (!/char|text|clob|enum|set/i.test(wanted.type)) changed.collation = changed.charset = undefined;
-    } else if (wanted.enumValues && !isDeepStrictEqual(actual.enumValues, wanted.enumValues)) {
-      Object.assign(changed, { type: wanted.type, enumValues: wanted.enumValues });
-    }
+    const changed = this.typeChange(actual, wanted, table);
     if (actual.nullable !== wanted.nullable) changed.nullable = wanted.nullable;
-    // Defaults that the old type rounds to one value may be two values of the new.
-    for (const column of changed.type ? [actual, { ...actual, ...changed }] : [actual])
-      if (!(await this.sameDefault(column, wanted))) changed.default = wanted.default;
+    if (await this.changesDefault(actual, wanted, changed)) changed.default = wanted.default;
     if (!actual.autoIncrement !== !wanted.autoIncrement)
       Object.assign(changed, { autoIncrement: wanted.autoIncrement, identity: wanted.identity });
-    if (this.differs(actual.comment ?? '', wanted.comment ?? (this.exact ? '' : undefined)))
-      changed.comment = wanted.comment || undefined;
-    for (const detail of ['collation', 'charset'] as const) {
-      const inherited = this.exact || actual.charset ? undefined : table.options[detail];
-      if (this.differs(actual[detail] ?? inherited, wanted[detail], sameWord))
-        changed[detail] = wanted[detail];
-      else if (wanted[detail]) delete changed[detail];
-    }
+    if (this.changesComment(actual, wanted)) changed.comment = wanted.comment || undefined;
+    this.mergeTextSettings(actual, wanted, table, changed);
     if (this.exact && actual.extra !== wanted.extra) changed.extra = wanted.extra;
-    if (
-      (this.exact || wanted.generated) &&
-      !(await this.sameSql(actual.generated?.expression, wanted.generated?.expression, table))
-    ) {
-      changed.generated = wanted.generated;
-    }
+    if (await this.changesGeneration(actual, wanted, table)) changed.generated = wanted.generated;
     return Object.keys(changed).length === 0 ? actual : { ...actual, ...changed };
+  }
+
+  private typeChange(actual: ColumnSchema, wanted: ColumnSchema, table: TableSchema): ColumnChanges {
+    const { type, enumValues, conversion } = wanted;
+    const isSame = [type, wanted.declaredType ?? type].some((each) =>
+      this.work.introspector.sameType(actual, { ...wanted, type: each }, table),
+    );
+    if (isSame)
+      return enumValues && !isDeepStrictEqual(actual.enumValues, enumValues) ? { type, enumValues } : {};
+    // Only text has a collation.
+    const isText = /char|text|clob|enum|set/i.test(type);
+    return { type, enumValues, conversion, ...(!isText && { charset: undefined, collation: undefined }) };
+  }
+
+  /** Defaults that the old type rounds to one value may be two values of the new, so both types are asked. */
+  private async changesDefault(
+    actual: ColumnSchema,
+    wanted: ColumnSchema,
+    changed: ColumnChanges,
+  ): Promise<boolean> {
+    if (!(await this.sameDefault(actual, wanted))) return true;
+    return !!changed.type && !(await this.sameDefault({ ...actual, ...changed }, wanted));
+  }
+
+  private changesComment(actual: { comment?: string }, wanted: { comment?: string }): boolean {
+    return this.differs(actual.comment ?? '', wanted.comment ?? (this.exact ? '' : undefined));
+  }
+
+  /** A column that names no character set has its table's, and its table's collation. */
+  private mergeTextSettings(
+    actual: ColumnSchema,
+    wanted: ColumnSchema,
+    table: TableSchema,
+    changed: ColumnChanges,
+  ): void {
+    for (const setting of ['collation', 'charset'] as const) {
+      const inherited = this.exact || actual.charset ? undefined : table.options[setting];
+      if (this.differs(actual[setting] ?? inherited, wanted[setting], sameWord))
+        changed[setting] = wanted[setting];
+      else if (wanted[setting]) delete changed[setting];
+    }
+  }
+
+  private async changesGeneration(
+    actual: ColumnSchema,
+    wanted: ColumnSchema,
+    table: TableSchema,
+  ): Promise<boolean> {
+    if (!this.exact && !wanted.generated) return false;
+    return !(await this.sameSql(actual.generated?.expression, wanted.generated?.expression, table));
   }
 
   /** As `mergeColumn`, for a table's options. */
   mergeOptions(actual: TableOptions, wanted: TableOptions): TableOptions {
     let merged = actual;
-    if (this.differs(actual.comment ?? '', wanted.comment ?? (this.exact ? '' : undefined)))
-      merged = { ...merged, comment: wanted.comment || undefined };
+    if (this.changesComment(actual, wanted)) merged = { ...merged, comment: wanted.comment || undefined };
     for (const option of ['engine', 'charset', 'collation', 'rowFormat'] as const) {
       const [has, wants] = [actual[option], wanted[option]].map((name) => name?.replace(/^utf8mb3/i, 'utf8'));
       if (this.differs(has, wants, sameWord)) merged = { ...merged, [option]: wanted[option] };
@@ -105,25 +132,30 @@ export class Comparer {
     wanted: ConstraintSchema,
     table: TableSchema,
   ): Promise<boolean> {
-    if (
-      actual.kind !== wanted.kind ||
-      this.differs(actual.deferrable, wanted.deferrable ?? this.undeferred(wanted))
-    )
-      return false;
-    if (actual.kind === 'check' && wanted.kind === 'check')
-      return this.sameSql(actual.expression, wanted.expression, table);
-    if (actual.kind === 'other' && wanted.kind === 'other') return actual.definition === wanted.definition;
-    if (actual.kind === 'foreignKey' && wanted.kind === 'foreignKey') {
-      const { introspector } = this.work;
-      return (
-        this.sameColumns(actual.columns, wanted.columns) &&
-        this.tableKey(actual.referencedTable) === this.tableKey(wanted.referencedTable) &&
-        this.sameColumns(actual.referencedColumns, wanted.referencedColumns) &&
-        introspector.canonicalAction(actual.onDelete) === introspector.canonicalAction(wanted.onDelete) &&
-        introspector.canonicalAction(actual.onUpdate) === introspector.canonicalAction(wanted.onUpdate)
-      );
+    if (actual.kind !== wanted.kind) return false;
+    if (this.differs(actual.deferrable, wanted.deferrable ?? this.undeferred(wanted))) return false;
+    // The two are of one kind, which the type checker cannot carry from one to the other.
+    switch (actual.kind) {
+      case 'check':
+        return this.sameSql(actual.expression, (wanted as typeof actual).expression, table);
+      case 'other':
+        return actual.definition === (wanted as typeof actual).definition;
+      case 'foreignKey':
+        return this.sameForeignKey(actual, wanted as typeof actual);
+      default:
+        return this.sameKey(actual.columns, (wanted as typeof actual).columns);
     }
-    return 'columns' in actual && 'columns' in wanted && this.sameKey(actual.columns, wanted.columns);
+  }
+
+  private sameForeignKey(actual: ForeignKeyConstraint, wanted: ForeignKeyConstraint): boolean {
+    const { introspector } = this.work;
+    return (
+      this.sameColumns(actual.columns, wanted.columns) &&
+      this.tableKey(actual.referencedTable) === this.tableKey(wanted.referencedTable) &&
+      this.sameColumns(actual.referencedColumns, wanted.referencedColumns) &&
+      introspector.canonicalAction(actual.onDelete) === introspector.canonicalAction(wanted.onDelete) &&
+      introspector.canonicalAction(actual.onUpdate) === introspector.canonicalAction(wanted.onUpdate)
+    );
   }
 
   async sameIndex(actual: IndexSchema, wanted: IndexSchema, table: TableSchema): Promise<boolean> {

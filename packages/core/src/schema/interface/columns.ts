@@ -4,7 +4,14 @@ import { isPlainObject } from '../../support/objects';
 import type { TableName } from '../../tree/statements';
 import { applyChanges } from '../apply/apply-changes';
 import { Comparer } from '../diff/compare';
-import type { AddColumn, ChangeColumn, ColumnSchema, ConstraintSchema, TableSchema } from '../contract';
+import type {
+  AddColumn,
+  ChangeColumn,
+  ColumnSchema,
+  ConstraintSchema,
+  SchemaChange,
+  TableSchema,
+} from '../contract';
 import { primaryKeyOf } from '../contract/constraints';
 import { describeColumn, type DescribedColumn } from '../describe/describe-column';
 import { diffTables } from '../diff/diff-database';
@@ -86,51 +93,80 @@ export async function changeColumn(
     field: present.name,
   };
   const [alone, states] = describeAlone(work, table, attribute);
-
   const [given] = alone.columns;
-  const column: ColumnSchema = {
-    ...given,
-    nullable: states.nullable ? given.nullable : present.nullable,
-    default: states.default ? given.default : present.default,
-    autoIncrement:
-      attribute.autoIncrement === undefined
-        ? (given.autoIncrement ?? present.autoIncrement)
-        : given.autoIncrement,
-  };
-  // A key that the column is already in is the one that `primaryKey: true` means.
-  const key = primaryKeyOf(stored);
-  const inKey = key && constraintUses(key, present.name);
-  const constraints = [
-    ...(inKey ? [key] : []),
-    ...alone.constraints.filter(({ kind }) => !inKey || kind !== 'primaryKey'),
-  ];
-  if (key && !inKey && constraints.some(({ kind }) => kind === 'primaryKey'))
-    throw new Error(
-      `Table ${tableLabel(table)} has a primary key already. Remove it first, with removeConstraint.`,
-    );
-
-  const asStored = work.ddl.asStored({ ...alone, columns: [column], constraints });
+  const asStored = work.ddl.asStored({
+    ...alone,
+    columns: [keepingUnstated(given, present, attribute, states)],
+    constraints: withStoredPrimaryKey(table, alone.constraints, stored, present),
+  });
   const wanted = { ...asStored, columns: [{ ...asStored.columns[0], optionalDefault: undefined }] };
   const [actual, local] = await withoutDefaultSchema(work, [stored, wanted]);
   const keep = ['columns', 'indexes', 'constraints'] as const;
-  const changes = await diffTables(work, [{ ...actual, name: local.name }], [local], { keep });
+  const differences = await diffTables(work, [{ ...actual, name: local.name }], [local], { keep });
 
-  const position = positionOf(work, attribute);
-  const extra = wanted.columns[0].extra ?? present.extra;
-  const at = changes.findIndex(({ kind }) => kind === 'changeColumn');
-  const to = at < 0 ? present : (changes[at] as ChangeColumn).to;
-  const conversion = given.conversion;
-  if (position || conversion || extra !== present.extra)
-    changes.splice(Math.max(at, 0), at < 0 ? 0 : 1, {
-      kind: 'changeColumn',
-      table: local.name,
-      from: present,
-      to: { ...to, extra, conversion },
-      position,
-    });
-  const isOwnKey = (each: ConstraintSchema): boolean =>
-    each.kind === 'unique' && each.columns.join() === present.name;
-  for (const constraint of attribute.unique === false ? stored.constraints.filter(isOwnKey) : [])
-    changes.unshift({ kind: 'dropConstraint', table: local.name, constraint });
-  await applyChanges(work, changes);
+  const changes = withUncompared(differences, local.name, present, {
+    position: positionOf(work, attribute),
+    extra: wanted.columns[0].extra ?? present.extra,
+    conversion: given.conversion,
+  });
+  const drops = attribute.unique === false ? dropsOfUniqueKeys(local.name, stored, present) : [];
+  await applyChanges(work, [...drops, ...changes]);
+}
+
+function keepingUnstated(
+  given: ColumnSchema,
+  present: ColumnSchema,
+  attribute: Attribute,
+  states: DescribedColumn['states'],
+): ColumnSchema {
+  const statesAutoIncrement = attribute.autoIncrement !== undefined;
+  return {
+    ...given,
+    nullable: states.nullable ? given.nullable : present.nullable,
+    default: states.default ? given.default : present.default,
+    autoIncrement: statesAutoIncrement ? given.autoIncrement : (given.autoIncrement ?? present.autoIncrement),
+  };
+}
+
+/** A key that the column is already in is the one that `primaryKey: true` means. */
+function withStoredPrimaryKey(
+  table: TableName,
+  constraints: readonly ConstraintSchema[],
+  stored: TableSchema,
+  column: ColumnSchema,
+): readonly ConstraintSchema[] {
+  const key = primaryKeyOf(stored);
+  if (!key) return constraints;
+  const others = constraints.filter(({ kind }) => kind !== 'primaryKey');
+  if (constraintUses(key, column.name)) return [key, ...others];
+  if (others.length < constraints.length)
+    throw new Error(
+      `Table ${tableLabel(table)} has a primary key already. Remove it first, with removeConstraint.`,
+    );
+  return constraints;
+}
+
+/** Adds what a comparison of two columns does not show: a move, a conversion of the values, and further clauses. */
+function withUncompared(
+  changes: readonly SchemaChange[],
+  table: TableName,
+  from: ColumnSchema,
+  {
+    position,
+    extra,
+    conversion,
+  }: Pick<ChangeColumn, 'position'> & Pick<ColumnSchema, 'extra' | 'conversion'>,
+): readonly SchemaChange[] {
+  if (!position && !conversion && extra === from.extra) return changes;
+  const compared = changes.find((change) => change.kind === 'changeColumn');
+  const to = { ...(compared?.to ?? from), extra, conversion };
+  const change: ChangeColumn = { kind: 'changeColumn', table, from, to, position };
+  return compared ? changes.with(changes.indexOf(compared), change) : [change, ...changes];
+}
+
+function dropsOfUniqueKeys(table: TableName, stored: TableSchema, column: ColumnSchema): SchemaChange[] {
+  return stored.constraints
+    .filter((each) => each.kind === 'unique' && each.columns.join() === column.name)
+    .reverse()
+    .map((constraint) => ({ kind: 'dropConstraint', table, constraint }));
 }
