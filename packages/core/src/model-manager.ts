@@ -1,4 +1,5 @@
 import type { ModelClass } from './definition';
+import { refusal } from './errors/refusal';
 import { modelsInDependencyOrder } from './schema/describe/model-tables';
 import { put } from './support/objects';
 
@@ -40,7 +41,7 @@ export class ModelManager {
   /** Visits referenced models first, unless `reverse` is false. */
   forEachModel(visit: (model: ModelClass) => void, { reverse = true }: { reverse?: boolean } = {}): void {
     const models = this.getModelsTopoSortedByForeignKey();
-    if (!models) throw new Error('Cyclic dependency found.');
+    if (!models) throw refusal('ROWAN_CYCLIC_REFERENCES', new Error('Cyclic dependency found.'));
     for (const model of reverse ? models.reverse() : models) visit(model);
   }
 

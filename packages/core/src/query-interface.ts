@@ -1,5 +1,6 @@
 import { type ModelClass, toTableName } from './definition';
 import type { TableReference } from './definition/types';
+import { refusal } from './errors/refusal';
 import { engineOf } from './loaded-dialect/engine';
 import type { QueryOptions } from './statement/query-options';
 import { UnsupportedFeatureError } from './errors';
@@ -89,7 +90,10 @@ export class QueryInterface extends RowInterface {
     options?: Options,
   ): Promise<void> {
     if (!table || !column || !definition)
-      throw new Error('addColumn takes at least 3 arguments (table, attribute name, attribute definition)');
+      throw refusal(
+        'ROWAN_INVALID_ARGUMENT',
+        new Error('addColumn takes at least 3 arguments (table, attribute name, attribute definition)'),
+      );
     await columns.addColumn(...(await this.locate(table, options)), column, definition);
   }
 

@@ -4,6 +4,7 @@ import { QueryTypes } from './constants';
 import { type DataType, DataTypes, normalizeDataType, type WrittenType } from './data-types';
 import { type Attribute, normalizeAttribute } from './definition';
 import type { Dialect } from './dialect/dialect';
+import { refusal } from './errors/refusal';
 import { Engine, ENGINE, engineOf } from './loaded-dialect/engine';
 import type { Logging, QueryOptions, RawQueryOptions } from './statement/query-options';
 import { writeLog } from './execute/observe';
@@ -115,7 +116,7 @@ export class Sequelize {
   /** Has queries inside a managed transaction join it, through a `cls-hooked` namespace. See also `implicitTransactions`. */
   static useCLS(namespace: DropIn<object, Namespace>): typeof Sequelize {
     if (typeof namespace?.run !== 'function' || typeof namespace.get !== 'function')
-      throw new Error('Must provide CLS namespace');
+      throw refusal('ROWAN_INVALID_CONFIG', new Error('Must provide CLS namespace'));
     cls.namespace = namespace;
     return this;
   }
@@ -225,7 +226,8 @@ export class Sequelize {
 
   /** A defined model, by name. */
   model(modelName: string): T.ModelStatic {
-    if (!this.isDefined(modelName)) throw new Error(`${modelName} has not been defined`);
+    if (!this.isDefined(modelName))
+      throw refusal('ROWAN_MODEL_NOT_DEFINED', new Error(`${modelName} has not been defined`));
     return this.modelManager.getModel(modelName) as unknown as T.ModelStatic;
   }
 

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { ISOLATION_LEVELS, LOCK, TRANSACTION_TYPES } from './constants';
+import { refusal } from './errors/refusal';
 import type { Sequelize } from './sequelize';
 import { begin, commit, rollback } from './transactions/lifecycle';
 import { modeOf, type TransactionOptions } from './transactions/options';
@@ -76,7 +77,8 @@ export class Transaction {
 
   /** Runs `callback` once the work is saved, and never otherwise. A savepoint's runs after the outermost commit. */
   afterCommit(callback: (transaction: this) => unknown): void {
-    if (typeof callback !== 'function') throw new Error('"fn" must be a function');
+    if (typeof callback !== 'function')
+      throw refusal('ROWAN_INVALID_ARGUMENT', new Error('"fn" must be a function'));
     let state = stateOf(this).forCaller();
     while (state.parent && state.closed && state.transaction.finished === 'commit') state = state.parent;
     // A hook's work that was not awaited cannot know that the operation's transaction has been committed.

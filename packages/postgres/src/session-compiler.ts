@@ -1,4 +1,4 @@
-import { SessionCompiler } from '@rowan-orm/core/dialect';
+import { refusal, SessionCompiler } from '@rowan-orm/core/dialect';
 
 /** One schema of a search path: quoted in either way, or as far as the next comma. */
 const PATH_ITEM = /\s*(?:"((?:[^"]|"")*)"|'((?:[^']|'')*)')\s*(?=,|$)|[^,]+/g;
@@ -9,7 +9,11 @@ export class PostgresSessionCompiler extends SessionCompiler {
     const names = [...(path ?? '').matchAll(PATH_ITEM)].map(([written, doubleQuoted, singleQuoted]) => {
       const bare = written.trim().replace(/[A-Z]/g, (letter) => letter.toLowerCase());
       const name = doubleQuoted?.replaceAll('""', '"') ?? singleQuoted?.replaceAll("''", "'") ?? bare;
-      if (name.includes('\0')) throw new TypeError('searchPath cannot hold the character NUL (U+0000).');
+      if (name.includes('\0'))
+        throw refusal(
+          'ROWAN_INVALID_OPTION',
+          new TypeError('searchPath cannot hold the character NUL (U+0000).'),
+        );
       return `"${name.replaceAll('"', '""')}"`;
     });
     return `SET ${untilTransactionEnds ? 'LOCAL ' : ''}search_path TO ${names.join(', ') || 'DEFAULT'};`;

@@ -11,6 +11,7 @@ import {
   type JsonEditing,
   type JsonPath,
   QueryCompiler,
+  refusal,
   type Select,
   type TableName,
   text,
@@ -46,7 +47,11 @@ function listItem(type: DataType): string | undefined {
 export class SqliteCompiler extends QueryCompiler {
   /** In double quotes, the name of a missing column would be taken for a string. */
   override quoteIdentifier(name: string): string {
-    if (name.includes('\0')) throw new TypeError('A name cannot hold the character NUL (U+0000). Remove it.');
+    if (name.includes('\0'))
+      throw refusal(
+        'ROWAN_INVALID_ARGUMENT',
+        new TypeError('A name cannot hold the character NUL (U+0000). Remove it.'),
+      );
     return `\`${name.replaceAll('`', '``')}\``;
   }
 
@@ -108,8 +113,9 @@ export class SqliteCompiler extends QueryCompiler {
   /** A pattern ends at a NUL, and what is left of it may match every row. */
   protected override likeText(value: string): string {
     if (!value.includes('\0')) return super.likeText(value);
-    throw new TypeError(
-      'Invalid value: SQLite cannot search text for the character NUL (U+0000). Remove it.',
+    throw refusal(
+      'ROWAN_INVALID_VALUE',
+      new TypeError('Invalid value: SQLite cannot search text for the character NUL (U+0000). Remove it.'),
     );
   }
 

@@ -7,6 +7,7 @@ import {
   type Fragment,
   parseDateTime,
   readClock,
+  refusal,
   text,
   toBoolean,
   type TypeMapping,
@@ -34,7 +35,7 @@ function escape(encoded: unknown): string {
 }
 
 function inexact(type: DataType, reason: string): RangeError {
-  return new RangeError(`Invalid value for ${type.key}: SQLite ${reason}`);
+  return refusal('ROWAN_INVALID_VALUE', new RangeError(`Invalid value for ${type.key}: SQLite ${reason}`));
 }
 
 function fits64Bits(numeral: string): boolean {

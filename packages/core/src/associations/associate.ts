@@ -2,6 +2,7 @@ import { noteLinkingType } from '../data-types/key-types';
 import { type Instance, isModel, type ModelClass } from '../definition';
 import type { Association, AssociationSettings } from '../definition/association';
 import { stateOf } from '../definition/state';
+import { refusal } from '../errors/refusal';
 import { runHooksNow } from '../hooks/hooks';
 import { withFormerMethods } from '../legacy/results';
 import { namingCollision } from './foreign-keys';
@@ -48,8 +49,9 @@ export function associate<Made extends Association>(
 ): Made {
   const method = type.name.charAt(0).toLowerCase() + type.name.slice(1);
   if (!isModel(target))
-    throw new Error(
-      `${source.name}.${method} called with something that's not a subclass of Sequelize.Model`,
+    throw refusal(
+      'ROWAN_INVALID_ASSOCIATION',
+      new Error(`${source.name}.${method} called with something that's not a subclass of Sequelize.Model`),
     );
   const { model: owner } = stateOf(source);
   stateOf(target);

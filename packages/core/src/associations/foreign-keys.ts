@@ -2,6 +2,7 @@ import { type Attribute, definitionOf, type ModelClass, tableOf, type Values } f
 import { type Association, fieldOf, type KeyOption } from '../definition/association';
 import { camelize } from '../definition/naming';
 import { attributesChanged, mergeAttributes, stateOf } from '../definition/state';
+import { refusal } from '../errors/refusal';
 import { engineOf } from '../loaded-dialect/engine';
 import { AssociationError } from '../errors';
 import { listOf } from '../support/objects';
@@ -33,8 +34,11 @@ export function referencedKeys(
       .filter((attribute) => attribute.primaryKey)
       .map((attribute) => attribute.fieldName);
     if (primary.length === 0)
-      throw new AssociationError(
-        `${model.name} has no primary key to refer to. Name one of its attributes with ${option}.`,
+      throw refusal(
+        'ROWAN_NO_PRIMARY_KEY',
+        new AssociationError(
+          `${model.name} has no primary key to refer to. Name one of its attributes with ${option}.`,
+        ),
       );
     return Array.isArray(foreignKey) ? primary : primary.slice(0, 1);
   }
@@ -43,8 +47,11 @@ export function referencedKeys(
       attributes.find(({ fieldName }) => fieldName === name) ??
       attributes.find(({ field }) => field === name);
     if (found) return found.fieldName;
-    throw new Error(
-      `Unknown attribute "${name}" passed as ${option}, define this attribute on model "${model.name}" first`,
+    throw refusal(
+      'ROWAN_INVALID_ASSOCIATION',
+      new Error(
+        `Unknown attribute "${name}" passed as ${option}, define this attribute on model "${model.name}" first`,
+      ),
     );
   });
 }
@@ -57,8 +64,11 @@ export function keyParts(
 ): KeyPart[] {
   const given = listOf<string | Values>(written);
   if (given.length > 0 && given.length !== namedAfter.length) {
-    throw new AssociationError(
-      `A foreign key of ${given.length} attribute(s) cannot refer to a key of ${namedAfter.length} (${namedAfter.join(', ')}). Give both as lists of the same length.`,
+    throw refusal(
+      'ROWAN_INVALID_ASSOCIATION',
+      new AssociationError(
+        `A foreign key of ${given.length} attribute(s) cannot refer to a key of ${namedAfter.length} (${namedAfter.join(', ')}). Give both as lists of the same length.`,
+      ),
     );
   }
   return namedAfter.map((key, at) => {
@@ -161,7 +171,10 @@ function checkName({ source, as }: Association, holder: ModelClass, name: string
 }
 
 export function namingCollision(model: ModelClass, name: string): Error {
-  return new Error(
-    `Naming collision between attribute '${name}' and association '${name}' on model ${model.name}. To remedy this, change either foreignKey or as in your association definition`,
+  return refusal(
+    'ROWAN_NAME_CONFLICT',
+    new Error(
+      `Naming collision between attribute '${name}' and association '${name}' on model ${model.name}. To remedy this, change either foreignKey or as in your association definition`,
+    ),
   );
 }

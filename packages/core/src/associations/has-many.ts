@@ -1,5 +1,6 @@
 import type { Instance, ModelClass, Values } from '../definition';
 import type { AssociationSettings } from '../definition/association';
+import { refusal } from '../errors/refusal';
 import { inSteps, type Step } from '../operation/atomic';
 import { areWholeNumbers, byText, equalKeys } from '../operation/keys/equal-keys';
 import type { Options } from '../operation/options';
@@ -25,7 +26,10 @@ export class HasMany extends CollectionAssociation {
   constructor(source: ModelClass, target: ModelClass, options: AssociationSettings) {
     super(source, target, options);
     if (options.through)
-      throw new Error('N:M associations are not supported with hasMany. Use belongsToMany instead');
+      throw refusal(
+        'ROWAN_INVALID_ASSOCIATION',
+        new Error('N:M associations are not supported with hasMany. Use belongsToMany instead'),
+      );
     this.sourceKeys = referencedKeys(source, 'sourceKey', options.sourceKey, options.foreignKey);
     const parts = keyParts(
       options.foreignKey,

@@ -8,6 +8,7 @@ import {
   stateOf,
 } from '../definition/state';
 import { AssociationError } from '../errors';
+import { refusal } from '../errors/refusal';
 import { isPlainObject } from '../support/objects';
 import { addCompositeForeignKey, defaultActions, type KeyPart, referenceTo, typeOfKey } from './foreign-keys';
 
@@ -32,8 +33,11 @@ export function settleThrough(source: ModelClass, target: ModelClass, options: A
     : { model: options.through };
   if (isModel(written)) return { ...rest, model: written };
   if (typeof written !== 'string') {
-    throw new AssociationError(
-      `${source.name}.belongsToMany(${target.name}) requires through option, pass either a string or a model`,
+    throw refusal(
+      'ROWAN_INVALID_ASSOCIATION',
+      new AssociationError(
+        `${source.name}.belongsToMany(${target.name}) requires through option, pass either a string or a model`,
+      ),
     );
   }
   const { sequelize } = source;

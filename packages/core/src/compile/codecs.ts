@@ -7,6 +7,7 @@ import { variantOf } from '../data-types/variants';
 import type { DialectContext } from '../dialect/dialect';
 import type { ColumnSite, Converter, DialectTypes, TypeMapping } from '../dialect/types';
 import { UnsupportedFeatureError } from '../errors';
+import { refusal } from '../errors/refusal';
 import { markKey, storedKeyOf } from '../support/stored-dates';
 import type { Fragment } from './fragment';
 import { checkText, guardOf, invalidValue } from './value-guards';
@@ -151,8 +152,11 @@ class DialectCodecs implements Codecs {
 
   private customEncoder(type: DataType, builtIn: Converter): Converter {
     if ([type, type.constructor].some((holder) => (holder as { escape?: unknown }).escape === false)) {
-      throw new Error(
-        `The custom type ${type.key} sets escape = false, but Rowan binds every value. Return the plain value from _stringify, or write it with fn().`,
+      throw refusal(
+        'ROWAN_INVALID_DATA_TYPE',
+        new Error(
+          `The custom type ${type.key} sets escape = false, but Rowan binds every value. Return the plain value from _stringify, or write it with fn().`,
+        ),
       );
     }
     return (value) => {

@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import { checkNesting } from '../support/limits';
 import { isPlainObject } from '../support/objects';
 import type { Placeholder } from './placeholders';
@@ -12,10 +13,13 @@ function valueNamed(values: object, name: string): unknown {
 export function replacementValue({ kind, name }: Placeholder, values: object, position: number): unknown {
   const value = kind === 'named' ? valueNamed(values, name) : (values as unknown[])[position];
   if (value !== undefined) return value;
-  throw new Error(
-    kind === 'named'
-      ? `Named replacement ":${name}" has no entry in the replacement map.`
-      : `Positional replacement (?) ${position} has no entry in the replacement map (replacements[${position}] is undefined).`,
+  throw refusal(
+    'ROWAN_MISSING_PARAMETER',
+    new Error(
+      kind === 'named'
+        ? `Named replacement ":${name}" has no entry in the replacement map.`
+        : `Positional replacement (?) ${position} has no entry in the replacement map (replacements[${position}] is undefined).`,
+    ),
   );
 }
 
@@ -23,7 +27,10 @@ export function replacementValue({ kind, name }: Placeholder, values: object, po
 export function bindValue({ name, source }: Placeholder, values: object): unknown {
   const value: unknown = Array.isArray(values) ? values[Number(name) - 1] : valueNamed(values, name);
   if (value !== undefined) return value;
-  throw new Error(`Named bind parameter "${source}" has no value in the given object.`);
+  throw refusal(
+    'ROWAN_MISSING_PARAMETER',
+    new Error(`Named bind parameter "${source}" has no value in the given object.`),
+  );
 }
 
 const isDocument = (item: unknown): boolean =>

@@ -7,6 +7,7 @@ import { BlobType, StringType, TextualType } from '../data-types/strings';
 import { ArrayType, HstoreType, JsonType, SpatialType } from '../data-types/structures';
 import type { DialectContext } from '../dialect/dialect';
 import type { Converter } from '../dialect/types';
+import { refusal } from '../errors/refusal';
 import { dateOf, formatDateTime } from '../support/date-text';
 import { checkNesting } from '../support/limits';
 import { isPlainObject } from '../support/objects';
@@ -19,16 +20,22 @@ function describe(value: unknown): string {
 
 /** The value itself is left out of the message, which may be logged. */
 export function invalidValue(value: unknown, wanted: string, type?: DataType): TypeError {
-  return new TypeError(
-    `Invalid value${type ? ` for ${type.key}` : ''}: got ${describe(value)}, but expected ${wanted}.`,
+  return refusal(
+    'ROWAN_INVALID_VALUE',
+    new TypeError(
+      `Invalid value${type ? ` for ${type.key}` : ''}: got ${describe(value)}, but expected ${wanted}.`,
+    ),
   );
 }
 
 /** Text that the database can store. */
 export function checkText(text: string, context: DialectContext): string {
   if (context.capabilities.nulInText || !text.includes('\0')) return text;
-  throw new TypeError(
-    `Invalid value: ${context.title} cannot store the character NUL (U+0000) in text. Remove it, or use a BLOB.`,
+  throw refusal(
+    'ROWAN_INVALID_VALUE',
+    new TypeError(
+      `Invalid value: ${context.title} cannot store the character NUL (U+0000) in text. Remove it, or use a BLOB.`,
+    ),
   );
 }
 
@@ -72,11 +79,17 @@ function dateGuard(type: DataType, context: DialectContext): Converter {
     if (value instanceof Date ? Number.isNaN(value.getTime()) : !isDateLike(value)) {
       if (typeof value !== 'string' && !dateOf(value))
         throw invalidValue(value, 'a Date or ISO 8601 text', type);
-      throw new TypeError(`Invalid value for ${type.key}: Invalid date. Give a Date or ISO 8601 text.`);
+      throw refusal(
+        'ROWAN_INVALID_VALUE',
+        new TypeError(`Invalid value for ${type.key}: Invalid date. Give a Date or ISO 8601 text.`),
+      );
     }
     if (typeof value !== 'number' || context.capabilities.infiniteDates) return value;
-    throw new TypeError(
-      `Invalid value for ${type.key}: ${context.title} has no infinite dates. Use null or a far date.`,
+    throw refusal(
+      'ROWAN_INVALID_VALUE',
+      new TypeError(
+        `Invalid value for ${type.key}: ${context.title} has no infinite dates. Use null or a far date.`,
+      ),
     );
   };
 }

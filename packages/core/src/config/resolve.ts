@@ -2,6 +2,7 @@ import type { Dialect } from '../dialect/dialect';
 import type { ConnectionConfig } from '../dialect/driver';
 import { loadDialect } from '../dialect/load';
 import { joinTlsOptions, optionsWithSsl } from '../dialect/tls';
+import { refusal } from '../errors/refusal';
 import { listOf } from '../support/objects';
 import {
   type Config,
@@ -63,8 +64,11 @@ export function readArguments(args: readonly unknown[]): Arguments {
   if (typeof second !== 'string' && third === undefined && fourth === undefined) {
     if (typeof first === 'string') return withUrl(first.trim(), (second ?? {}) as Options);
     if (!(second as Options | undefined)?.dialect) {
-      throw new TypeError(
-        `Sequelize needs a connection URL or options, but was given ${String(first)}. If the URL comes from an environment variable, check that it is set.`,
+      throw refusal(
+        'ROWAN_INVALID_CONFIG',
+        new TypeError(
+          `Sequelize needs a connection URL or options, but was given ${String(first)}. If the URL comes from an environment variable, check that it is set.`,
+        ),
       );
     }
   }
@@ -77,21 +81,31 @@ export function readArguments(args: readonly unknown[]): Arguments {
 }
 
 function checkOptions(options: ResolvedOptions): void {
-  if ((options.pool as unknown) === false) throw new Error('Support for pool:false was removed in v4.0');
+  if ((options.pool as unknown) === false)
+    throw refusal('ROWAN_INVALID_CONFIG', new Error('Support for pool:false was removed in v4.0'));
   for (const name of ['max', 'min', 'idle', 'acquire', 'evict', 'maxUses'] as const) {
     const value = options.pool[name];
     if (value !== undefined && !(Number(value) >= (name === 'max' ? 1 : 0))) {
-      throw new TypeError(
-        `pool.${name} must be a number of at least ${name === 'max' ? 1 : 0}, not ${String(value)}.`,
+      throw refusal(
+        'ROWAN_INVALID_CONFIG',
+        new TypeError(
+          `pool.${name} must be a number of at least ${name === 'max' ? 1 : 0}, not ${String(value)}.`,
+        ),
       );
     }
   }
   const { logging, replication } = options;
   if (logging && logging !== true && typeof logging !== 'function') {
-    throw new TypeError('The option logging must be a function, or false for silence.');
+    throw refusal(
+      'ROWAN_INVALID_CONFIG',
+      new TypeError('The option logging must be a function, or false for silence.'),
+    );
   }
   if (replication && listOf(replication.write).length === 0) {
-    throw new TypeError('The option replication needs a primary: { write: { host }, read: [{ host }] }.');
+    throw refusal(
+      'ROWAN_INVALID_CONFIG',
+      new TypeError('The option replication needs a primary: { write: { host }, read: [{ host }] }.'),
+    );
   }
 }
 
@@ -100,7 +114,11 @@ export function resolveOptions({ credentials, options: given }: Arguments): {
   options: ResolvedOptions;
   config: Config;
 } {
-  if (!given.dialect) throw new Error('Dialect needs to be explicitly supplied as of v4.0.0');
+  if (!given.dialect)
+    throw refusal(
+      'ROWAN_DIALECT_NOT_FOUND',
+      new Error('Dialect needs to be explicitly supplied as of v4.0.0'),
+    );
   const dialect = loadDialect(given.dialect);
   const options = { ...defaultOptions(), dialect: dialect.name } as ResolvedOptions;
   for (const [name, value] of Object.entries(given)) {

@@ -1,6 +1,7 @@
 import { format } from 'node:util';
 import type validator from 'validator';
 import { ValidationError } from '../errors';
+import { refusal } from '../errors/refusal';
 
 /** Passes, or throws the error of `typeValidation`. Programs match on its wording. */
 export function expectValid(valid: boolean, value: unknown, description: string): true {
@@ -20,7 +21,10 @@ export function loadValidator<Name extends keyof typeof validator>(name: Name): 
 export function sizeOf(value: unknown, description: string): number | undefined {
   if (value === undefined || value === null || value === '') return undefined;
   if (/^-?\d+$/.test(String(value))) return Number(value);
-  throw new TypeError(format('The %s must be a whole number, not %j.', description, value));
+  throw refusal(
+    'ROWAN_INVALID_DATA_TYPE',
+    new TypeError(format('The %s must be a whole number, not %j.', description, value)),
+  );
 }
 
 /** `(10,2)`, `(10)` or nothing. */

@@ -1,3 +1,5 @@
+import { refusal } from '../errors/refusal';
+
 /** What a sanitizer may need of the Sequelize instance's options. */
 export interface ValueSettings {
   /** The zone of dates that state none. The default is UTC. */
@@ -106,8 +108,11 @@ export type InstanceOfType<Written> = Written extends DataType
 export function normalizeDataType(written: unknown): DataType | string {
   if (typeof written === 'string' || written instanceof DataType) return written;
   if (isDataType(written)) return new (written as new () => DataType)();
-  throw new TypeError(
-    `Expected a data type such as DataTypes.STRING, or a column type as text, but got ${written === null ? 'null' : typeof written}. Check its spelling.`,
+  throw refusal(
+    'ROWAN_INVALID_DATA_TYPE',
+    new TypeError(
+      `Expected a data type such as DataTypes.STRING, or a column type as text, but got ${written === null ? 'null' : typeof written}. Check its spelling.`,
+    ),
   );
 }
 

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ValidationError } from '../errors';
+import { refusal } from '../errors/refusal';
 import { isPlainObject } from '../support/objects';
 import { expectValid } from './checks';
 import { DataType, innerType, type WrittenType } from './data-type';
@@ -18,7 +19,10 @@ function isRange(value: unknown): value is unknown[] {
 /** The bounds of a range in any written form: none for the empty range, otherwise the lower and the upper. */
 export function rangeBounds(range: unknown): RangeBound[] {
   if (!isRange(range)) {
-    throw new TypeError('Invalid value for RANGE: write [lower, upper], or [] for the empty range.');
+    throw refusal(
+      'ROWAN_INVALID_VALUE',
+      new TypeError('Invalid value for RANGE: write [lower, upper], or [] for the empty range.'),
+    );
   }
   const { inclusive } = range as { inclusive?: boolean | readonly boolean[] };
   return Array.from(range, (end, index) => {

@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import { isPlainObject } from '../support/objects';
 import { expectValid, loadValidator, sizeOf } from './checks';
 import { DataType } from './data-type';
@@ -153,7 +154,11 @@ export class EnumType<Label extends string = string> extends TextualType<'ENUM'>
     super();
     const [first] = labels;
     const given = isPlainObject(first) ? (first as EnumOptions<Label>).values : labels.flat();
-    if (!Array.isArray(given)) throw new TypeError("The values of an ENUM must be a list: ENUM('a', 'b').");
+    if (!Array.isArray(given))
+      throw refusal(
+        'ROWAN_INVALID_DATA_TYPE',
+        new TypeError("The values of an ENUM must be a list: ENUM('a', 'b')."),
+      );
     this.values = [...(given as Label[])];
     this.options = { values: this.values };
   }

@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import { isPlainObject } from '../support/objects';
 import { expectValid, sizeOf } from './checks';
 import { DataType, innerType, type WrittenType } from './data-type';
@@ -33,7 +34,10 @@ export class ArrayType<Element extends DataType = DataType> extends DataType {
     super();
     const written = isPlainObject(element as unknown) ? (element as { type: unknown }).type : element;
     if (!written)
-      throw new TypeError('ARRAY is missing type definition for its values. Write ARRAY(DataTypes.TEXT).');
+      throw refusal(
+        'ROWAN_INVALID_DATA_TYPE',
+        new TypeError('ARRAY is missing type definition for its values. Write ARRAY(DataTypes.TEXT).'),
+      );
     this.type = innerType(written) as Element;
     this.options = { type: this.type };
   }
@@ -61,8 +65,11 @@ export class SpatialType<Kind extends string = string, Key extends string = stri
     super();
     const given = (isPlainObject(shape) ? shape : { type: shape, srid }) as SpatialOptions<Kind>;
     if (given.type && !/^[a-z]+(?: ?[ZM]{1,2})?$/i.test(given.type)) {
-      throw new TypeError(
-        `The shape of ${this.key} must be a name such as POINT, not ${JSON.stringify(given.type)}.`,
+      throw refusal(
+        'ROWAN_INVALID_DATA_TYPE',
+        new TypeError(
+          `The shape of ${this.key} must be a name such as POINT, not ${JSON.stringify(given.type)}.`,
+        ),
       );
     }
     this.options = { type: given.type || undefined, srid: sizeOf(given.srid, `SRID of ${this.key}`) };

@@ -1,4 +1,5 @@
 import { AssociationError } from '../errors';
+import { refusal } from '../errors/refusal';
 import type { Options } from '../operation/options';
 import type { Instance, ModelClass, Values } from './index';
 import { pluralize, singularize } from './naming';
@@ -74,8 +75,11 @@ export abstract class Association {
     this.scope = options.scope;
     this.constrained = options.constraints !== false;
     if (this.isAliased && Object.hasOwn(source.associations, this.as)) {
-      throw new AssociationError(
-        `You have used the alias ${this.as} in two separate associations. Aliased associations must have unique aliases.`,
+      throw refusal(
+        'ROWAN_NAME_CONFLICT',
+        new AssociationError(
+          `You have used the alias ${this.as} in two separate associations. Aliased associations must have unique aliases.`,
+        ),
       );
     }
   }

@@ -1,4 +1,5 @@
 import { DataTypes, isDataType, normalizeDataType } from '../data-types';
+import { refusal } from '../errors/refusal';
 import { isPlainObject } from '../support/objects';
 import { isModel } from './model-class';
 import type { Attribute, References, Values } from './types';
@@ -7,7 +8,7 @@ import type { Attribute, References, Values } from './types';
 export function normalizeAttribute(name: string, written: unknown): Attribute {
   const options: Values = isPlainObject(written) ? written : { type: written };
   if (typeof options.type !== 'string' && !isDataType(options.type)) {
-    throw new Error(`Unrecognized datatype for attribute "${name}"`);
+    throw refusal('ROWAN_INVALID_DATA_TYPE', new Error(`Unrecognized datatype for attribute "${name}"`));
   }
   const attribute = { ...options, type: normalizeDataType(options.type) } as Attribute;
   attribute.fieldName = name;
@@ -29,7 +30,8 @@ function settleEnumLabels(attribute: Attribute): void {
   const { type, values } = attribute;
   if (typeof type === 'string' || type.key !== 'ENUM') return;
   const labels = values ?? type.values;
-  if (!labels?.length) throw new Error('Values for ENUM have not been defined.');
+  if (!labels?.length)
+    throw refusal('ROWAN_INVALID_DATA_TYPE', new Error('Values for ENUM have not been defined.'));
   attribute.values = labels;
   if (labels !== type.values) attribute.type = DataTypes.ENUM(...labels);
 }

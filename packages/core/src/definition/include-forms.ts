@@ -1,4 +1,5 @@
 import { EagerLoadingError } from '../errors';
+import { refusal } from '../errors/refusal';
 import type { Options } from '../operation/options';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, listOf, merged } from '../support/objects';
@@ -45,7 +46,11 @@ export function conformInclude(source: ModelClass, entry: unknown): ConformedInc
   if (named instanceof Association) association = checkedSource(source, named);
   else if (typeof named === 'string') association = associationNamed(source, named);
   else if (model) association = associationWith(source, model, as);
-  else throw new Error('Include unexpected. Element has to be either a Model, an Association or an object.');
+  else
+    throw refusal(
+      'ROWAN_INVALID_INCLUDE',
+      new Error('Include unexpected. Element has to be either a Model, an Association or an object.'),
+    );
   return merged(include, { association, model: model ?? association.target, as: association.as });
 }
 
@@ -64,7 +69,10 @@ function withChoices(source: ModelClass, problem: string): EagerLoadingError {
     names.length > 0
       ? `The associations of ${source.name} are: ${names.join(', ')}.`
       : `${source.name} has no associations.`;
-  const error = new EagerLoadingError(`${problem}${/[.!]$/.test(problem) ? '' : '.'} ${choices}`);
+  const error = refusal(
+    'ROWAN_UNKNOWN_ASSOCIATION',
+    new EagerLoadingError(`${problem}${/[.!]$/.test(problem) ? '' : '.'} ${choices}`),
+  );
   if (source.sequelize.options.sequelizeQuirks)
     Object.assign(error, { stack: error.stack, message: problem });
   return error;
@@ -139,8 +147,11 @@ export function expandAll(source: ModelClass, includes: ConformedInclude[]): Con
   for (const { all, nested, ...options } of includes.filter((include) => include.all)) {
     const kinds = listOf(all === true ? 'All' : all).flatMap((kind) => {
       if (typeof kind === 'string' && Object.hasOwn(KINDS, kind)) return KINDS[kind];
-      throw new EagerLoadingError(
-        `include all '${String(kind)}' is not valid - must be BelongsTo, HasOne, HasMany, One, Has, Many or All`,
+      throw refusal(
+        'ROWAN_INVALID_INCLUDE',
+        new EagerLoadingError(
+          `include all '${String(kind)}' is not valid - must be BelongsTo, HasOne, HasMany, One, Has, Many or All`,
+        ),
       );
     });
     // Nesting stops at a model that is already on the path.

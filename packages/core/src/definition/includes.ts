@@ -1,4 +1,5 @@
 import { EagerLoadingError } from '../errors';
+import { refusal } from '../errors/refusal';
 import type { Options } from '../operation/options';
 import { checkDepth } from '../support/limits';
 import { listOf } from '../support/objects';
@@ -53,13 +54,17 @@ function resolveInclude(conformed: ConformedInclude, depth: number): Include {
   const options = applyScope(model, conformed);
   const many = association.isMultiAssociation;
   if (options.separate && !many)
-    throw new EagerLoadingError(
-      'Only HasMany associations support include.separate, and BelongsToMany ones.',
+    throw refusal(
+      'ROWAN_INVALID_INCLUDE',
+      new EagerLoadingError('Only HasMany associations support include.separate, and BelongsToMany ones.'),
     );
   const paged = many && (options.limit ?? options.offset ?? undefined) !== undefined;
   if (paged && options.separate === false && conformed.limit !== undefined) {
-    throw new EagerLoadingError(
-      `The include ${association.as} has a limit, which needs a query of its own. Remove separate: false.`,
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new EagerLoadingError(
+        `The include ${association.as} has a limit, which needs a query of its own. Remove separate: false.`,
+      ),
     );
   }
   const separate = (options.separate as boolean | undefined) ?? (paged || undefined);

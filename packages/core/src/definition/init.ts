@@ -1,4 +1,5 @@
 import { DataTypes } from '../data-types';
+import { refusal } from '../errors/refusal';
 import { runHooksNow, setUpHooks } from '../hooks/hooks';
 import type { Sequelize } from '../sequelize';
 import { isPlainObject } from '../support/objects';
@@ -21,7 +22,7 @@ export function initModel(
   written: InitOptions,
 ): void {
   const sequelize = written?.sequelize;
-  if (!sequelize) throw new Error('No Sequelize instance passed');
+  if (!sequelize) throw refusal('ROWAN_INVALID_MODEL', new Error('No Sequelize instance passed'));
   const attributes = copyDeep(writtenAttributes ?? {});
   const given = mergeOptions(copyDeep(sequelize.options.define ?? {}) as Values, copyDeep(written));
   given.modelName ||= model.name;
@@ -104,8 +105,11 @@ function settleOptions(given: Values, sequelize: Sequelize): ModelSettings {
     ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
   } as unknown as ModelSettings;
   if (options.whereMergeStrategy !== 'and' && options.whereMergeStrategy !== 'overwrite') {
-    throw new Error(
-      `Invalid value ${options.whereMergeStrategy} for whereMergeStrategy. Allowed values are 'and' and 'overwrite'.`,
+    throw refusal(
+      'ROWAN_INVALID_MODEL',
+      new Error(
+        `Invalid value ${options.whereMergeStrategy} for whereMergeStrategy. Allowed values are 'and' and 'overwrite'.`,
+      ),
     );
   }
   return options;
@@ -115,9 +119,16 @@ function managedNames(options: ModelSettings): ManagedNames {
   const nameOf = (option: 'createdAt' | 'updatedAt' | 'deletedAt'): string | undefined => {
     const value = options[option];
     if (!['undefined', 'string', 'boolean'].includes(typeof value)) {
-      throw new Error(`Value for "${option}" option must be a string or a boolean, got ${typeof value}`);
+      throw refusal(
+        'ROWAN_INVALID_MODEL',
+        new Error(`Value for "${option}" option must be a string or a boolean, got ${typeof value}`),
+      );
     }
-    if (value === '') throw new Error(`Value for "${option}" option cannot be an empty string`);
+    if (value === '')
+      throw refusal(
+        'ROWAN_INVALID_MODEL',
+        new Error(`Value for "${option}" option cannot be an empty string`),
+      );
     if (value === false) return undefined;
     return typeof value === 'string' ? value : option;
   };
@@ -147,8 +158,11 @@ function completeAttributes(
   const declared = Object.entries(written).map(([name, attribute]) => modelAttribute(model, name, attribute));
   if (!declared.some((attribute) => attribute.primaryKey)) {
     if (Object.hasOwn(written, 'id')) {
-      throw new Error(
-        `A column called 'id' was added to the attributes of '${model.tableName}' but not marked with 'primaryKey: true'`,
+      throw refusal(
+        'ROWAN_INVALID_MODEL',
+        new Error(
+          `A column called 'id' was added to the attributes of '${model.tableName}' but not marked with 'primaryKey: true'`,
+        ),
       );
     }
     generate('id', { type: DataTypes.INTEGER, allowNull: false, primaryKey: true, autoIncrement: true });
@@ -163,16 +177,25 @@ function completeAttributes(
 
 function checkModel({ name, options, rawAttributes }: ModelClass): void {
   if (Object.values(rawAttributes).filter((attribute) => attribute.autoIncrement).length > 1) {
-    throw new Error('Invalid Instance definition. Only one autoincrement field allowed.');
+    throw refusal(
+      'ROWAN_INVALID_MODEL',
+      new Error('Invalid Instance definition. Only one autoincrement field allowed.'),
+    );
   }
   for (const [label, validator] of Object.entries(options.validate)) {
     const where = `Model: ${name}, field/validation name: ${label}`;
     if (Object.hasOwn(rawAttributes, label)) {
-      throw new Error(`A model validator function must not have the same name as a field. ${where}`);
+      throw refusal(
+        'ROWAN_NAME_CONFLICT',
+        new Error(`A model validator function must not have the same name as a field. ${where}`),
+      );
     }
     if (typeof validator !== 'function') {
-      throw new Error(
-        `Members of the validate option must be functions. Model: ${name}, error with validate member ${label}`,
+      throw refusal(
+        'ROWAN_INVALID_MODEL',
+        new Error(
+          `Members of the validate option must be functions. Model: ${name}, error with validate member ${label}`,
+        ),
       );
     }
   }

@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import { isPlainObject } from '../support/objects';
 import { AttributeInfo } from './attribute-info';
 import { indexName } from './index-names';
@@ -101,7 +102,11 @@ export class ModelDefinition implements TableDefinition {
 }
 
 function nameIndex(model: ModelClass, index: IndexOptions): IndexOptions {
-  if (!index.fields) throw new Error('Missing "fields" property for index definition');
+  if (!index.fields)
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error('Missing "fields" property for index definition'),
+    );
   const unique = String(index.type).toLowerCase() === 'unique';
   const named = { ...index, name: index.name ?? indexName({ name: model.tableName }, index.fields) };
   return unique ? { ...named, unique, type: undefined } : named;

@@ -3,6 +3,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { EagerLoadingError } from '../errors';
+import { refusal } from '../errors/refusal';
 import { Op } from '../language/operators';
 import type { Options } from '../operation/options';
 import { isPlainObject, keysOf } from '../support/objects';
@@ -119,7 +120,10 @@ function clashBelow(left: ConformedInclude, right: ConformedInclude): boolean {
 }
 
 function cannotCombine({ as }: ConformedInclude): EagerLoadingError {
-  return new EagerLoadingError(
-    `${as} is included twice, with different conditions in on, through or a nested include, and both would load rows. Give one of them required: true and attributes: [], so that it only filters.`,
+  return refusal(
+    'ROWAN_INVALID_INCLUDE',
+    new EagerLoadingError(
+      `${as} is included twice, with different conditions in on, through or a nested include, and both would load rows. Give one of them required: true and attributes: [], so that it only filters.`,
+    ),
   );
 }

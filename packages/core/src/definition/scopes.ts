@@ -1,4 +1,5 @@
 import { SequelizeScopeError } from '../errors';
+import { refusal } from '../errors/refusal';
 import { Op } from '../language/operators';
 import type { Options } from '../operation/options';
 import { isPlainObject, keysOf, listOf, put, merged } from '../support/objects';
@@ -53,7 +54,8 @@ function lookUpScope(model: ModelClass, written: unknown): Options {
   if (name === 'defaultScope' && defaultScope) return defaultScope;
   const scope = typeof name === 'string' && Object.hasOwn(scopes, name) ? scopes[name] : undefined;
   const options = typeof scope === 'function' ? scope.apply(model, args as never[]) : scope;
-  if (!options) throw new SequelizeScopeError(`Invalid scope ${String(name)} called.`);
+  if (!options)
+    throw refusal('ROWAN_UNKNOWN_SCOPE', new SequelizeScopeError(`Invalid scope ${String(name)} called.`));
   return options;
 }
 
@@ -62,8 +64,9 @@ export function addScope(model: ModelClass, name: string, scope: Scope, { overri
   const taken =
     name === 'defaultScope' ? !isEmpty(options.defaultScope) : Object.hasOwn(options.scopes, name);
   if (taken && !override) {
-    throw new Error(
-      `The scope ${name} already exists. Pass { override: true } as options to silence this error`,
+    throw refusal(
+      'ROWAN_NAME_CONFLICT',
+      new Error(`The scope ${name} already exists. Pass { override: true } as options to silence this error`),
     );
   }
   if (name === 'defaultScope') options.defaultScope = stateOf(model).model._scope = scope as Options;

@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import { put } from '../support/objects';
 import { normalizeAttribute } from './attribute';
 import type { Instance, ModelClass } from './model-class';
@@ -26,8 +27,11 @@ export function stateIfDefined(model: object): ModelState | undefined {
 export function stateOf(model: ModelClass): ModelState {
   const state = stateIfDefined(model);
   if (state) return state;
-  throw new Error(
-    `The model ${model.name} is not defined yet. Call ${model.name}.init(attributes, { sequelize }) first.`,
+  throw refusal(
+    'ROWAN_MODEL_NOT_DEFINED',
+    new Error(
+      `The model ${model.name} is not defined yet. Call ${model.name}.init(attributes, { sequelize }) first.`,
+    ),
   );
 }
 
@@ -54,8 +58,11 @@ export function modelAttribute(model: ModelClass, name: string, written: unknown
   }
   if (model.underscored && !(written as Values).field) attribute.field = underscore(name);
   if (attribute.allowNull !== false && attribute.validate?.notNull) {
-    throw new Error(
-      `Invalid definition for "${model.name}.${name}", "notNull" validator is only allowed with "allowNull:false"`,
+    throw refusal(
+      'ROWAN_INVALID_MODEL',
+      new Error(
+        `Invalid definition for "${model.name}.${name}", "notNull" validator is only allowed with "allowNull:false"`,
+      ),
     );
   }
   return Object.assign(attribute, { Model: model, _modelAttribute: true });

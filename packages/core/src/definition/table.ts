@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import type { TableName } from '../tree/statements';
 import { isModel, type ModelClass } from './model-class';
 import type { TableReference } from './types';
@@ -13,7 +14,10 @@ export function toTableName(reference: TableReference | ModelClass): TableName {
   if (typeof reference === 'string') return { name: reference };
   if (isModel(reference)) return tableOf(reference);
   if (typeof reference?.tableName !== 'string') {
-    throw new TypeError('A table is named by a string, a model, or { tableName, schema }.');
+    throw refusal(
+      'ROWAN_INVALID_ARGUMENT',
+      new TypeError('A table is named by a string, a model, or { tableName, schema }.'),
+    );
   }
   const { tableName: name, schema, delimiter } = reference;
   return schema ? { name, schema, delimiter } : { name };

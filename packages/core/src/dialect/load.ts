@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
+import { refusal } from '../errors/refusal';
 import type { Dialect } from './dialect';
 import { canonicalName, OWN_DIALECTS, packagesFor } from './package-names';
 
@@ -47,7 +48,10 @@ function checked(dialect: Partial<Dialect>, label: string): Dialect {
   const missing = (Object.keys(PARTS) as (keyof typeof PARTS)[]).filter(lacks);
   if (missing.length === 0) return dialect as Dialect;
   const list = missing.map((part) => `${part} (${PARTS[part]})`).join(', ');
-  throw new TypeError(`${label} lacks ${list}. See the Dialect interface of @rowan-orm/core/dialect.`);
+  throw refusal(
+    'ROWAN_INVALID_CONFIG',
+    new TypeError(`${label} lacks ${list}. See the Dialect interface of @rowan-orm/core/dialect.`),
+  );
 }
 
 const loaded = new Map<string, Dialect>();
@@ -59,9 +63,15 @@ function loadByName(name: string): Dialect {
     if (module) return checked(dialectIn(module, name), `The dialect in ${packageName}`);
   }
   if (OWN_DIALECTS.includes(name))
-    throw new Error(`The dialect ${name} is not installed. Run: npm install ${own}`);
-  throw new Error(
-    `The dialect ${name} is not supported. Supported dialects: ${OWN_DIALECTS.join(', ')}. For another, install its package (npm install ${thirdParty}) or pass the dialect itself as the option dialect.`,
+    throw refusal(
+      'ROWAN_DIALECT_NOT_FOUND',
+      new Error(`The dialect ${name} is not installed. Run: npm install ${own}`),
+    );
+  throw refusal(
+    'ROWAN_DIALECT_NOT_FOUND',
+    new Error(
+      `The dialect ${name} is not supported. Supported dialects: ${OWN_DIALECTS.join(', ')}. For another, install its package (npm install ${thirdParty}) or pass the dialect itself as the option dialect.`,
+    ),
   );
 }
 

@@ -1,3 +1,5 @@
+import { refusal } from '../errors/refusal';
+
 /** The options of a client library that it would misread in the form that a URL gives them. */
 export interface OptionKinds {
   /** Options that are text, even when that text is `true`. */
@@ -10,13 +12,16 @@ export interface OptionKinds {
 function checkedNumber(name: string, value: unknown): number {
   const number = typeof value === 'boolean' && value ? NaN : Number(value);
   if (number >= 0) return number;
-  throw new TypeError(`The connection option ${name} must be a number that is not negative.`);
+  throw refusal(
+    'ROWAN_INVALID_CONFIG',
+    new TypeError(`The connection option ${name} must be a number that is not negative.`),
+  );
 }
 
 function checkedText(name: string, value: unknown): unknown {
   if (typeof value === 'boolean' || typeof value === 'number') return String(value);
   if (typeof value !== 'object') return value;
-  throw new TypeError(`The connection option ${name} must be text.`);
+  throw refusal('ROWAN_INVALID_CONFIG', new TypeError(`The connection option ${name} must be text.`));
 }
 
 /**
@@ -35,8 +40,11 @@ export function typedOptions(
     (name) => options[name] && !['function', 'object'].includes(typeof options[name]),
   );
   if (misused) {
-    throw new TypeError(
-      `The connection option ${misused} takes a function or an object. Give it in dialectOptions, not in a URL.`,
+    throw refusal(
+      'ROWAN_INVALID_CONFIG',
+      new TypeError(
+        `The connection option ${misused} takes a function or an object. Give it in dialectOptions, not in a URL.`,
+      ),
     );
   }
   return typed;

@@ -3,6 +3,7 @@
 
 import { readFileSync } from 'node:fs';
 import type { ConnectionOptions } from 'node:tls';
+import { refusal } from '../errors/refusal';
 import type { ConnectionConfig } from './driver';
 
 type Parameters = Readonly<Record<string, unknown>>;
@@ -66,7 +67,10 @@ export function switchValue(value: unknown): boolean | undefined {
 
 /** The error for a TLS parameter's value. It does not quote the value, which could be a key. */
 export function badTlsValue(name: string, choices: string): TypeError {
-  return new TypeError(`The value of the TLS parameter ${name} is not understood. Give it ${choices}.`);
+  return refusal(
+    'ROWAN_INVALID_TLS',
+    new TypeError(`The value of the TLS parameter ${name} is not understood. Give it ${choices}.`),
+  );
 }
 
 function modeOf(value: unknown): TlsMode | undefined {
@@ -157,9 +161,10 @@ class TlsReader implements TlsRequest {
       this.credentials[setting] = readFileSync(path, 'utf8');
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
-      // eslint-disable-next-line preserve-caught-error -- it quotes the path, which could be a key given by mistake
-      throw new Error(
-        `The file that the TLS parameter ${name} names cannot be read (${code}). Check its path.`,
+      // The error is not kept as the cause: it quotes the path, which could be a key given by mistake.
+      throw refusal(
+        'ROWAN_INVALID_TLS',
+        new Error(`The file that the TLS parameter ${name} names cannot be read (${code}). Check its path.`),
       );
     }
   }
@@ -178,8 +183,11 @@ export function readTls(parameters: Parameters, own: readonly string[] = []): Tl
     } else if (own.includes(plain)) {
       reader.others[name] = value;
     } else if (isStated(value) && !reader.take(name, value)) {
-      throw new TypeError(
-        `The TLS parameter ${name} is not understood, so Rowan will not connect. Use sslmode, sslrootcert, sslcert and sslkey, or an object as dialectOptions.ssl.`,
+      throw refusal(
+        'ROWAN_INVALID_TLS',
+        new TypeError(
+          `The TLS parameter ${name} is not understood, so Rowan will not connect. Use sslmode, sslrootcert, sslcert and sslkey, or an object as dialectOptions.ssl.`,
+        ),
       );
     }
   }

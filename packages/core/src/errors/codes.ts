@@ -269,10 +269,10 @@ export interface ErrorCodes {
    */
   ROWAN_TRANSACTION_ALREADY_STARTED: 'Transactions';
   /**
-   * Rolling back a nested transaction also undid writes that others made in the same transaction while it
-   * was open.
+   * A hook rolled back a transaction of its own, and so undid other work that was written while it was open.
    *
-   * Remedy: Finish a nested transaction before you write through its parent or open another beside it.
+   * Remedy: End each transaction before the hook begins another or returns, or give `sequelize.transaction()`
+   * a callback.
    */
   ROWAN_SAVEPOINTS_OVERLAP: 'Transactions';
 

@@ -3,6 +3,7 @@ import type { Model } from '../model';
 import type { Any } from '../typing/any';
 import type { DropIn } from '../typing/settings';
 import { type DatabaseErrorOptions, type DatabaseErrorParent, parentOrBlank } from './database';
+import { refusal } from './refusal';
 
 /** Who found the fault: Rowan, the database or a validator. */
 export const ValidationErrorItemOrigin = { CORE: 'CORE', DB: 'DB', FUNCTION: 'FUNCTION' } as const;
@@ -76,7 +77,10 @@ export class ValidationErrorItem {
   getValidatorKey(withOrigin: boolean = true, separator: string = '.'): string {
     const origin = withOrigin ? this.origin : null;
     if (origin && (typeof separator !== 'string' || separator === '')) {
-      throw new Error('Invalid namespace separator given, must be a non-empty string');
+      throw refusal(
+        'ROWAN_INVALID_ARGUMENT',
+        new Error('Invalid namespace separator given, must be a non-empty string'),
+      );
     }
     const key = this.validatorKey || this.validatorName;
     if (typeof key !== 'string') return '';

@@ -199,6 +199,7 @@ export class Job {
 
   /** The error for a held connection that broke while it was idle. */
   lostWhileIdle(): Error {
+    // eslint-disable-next-line no-restricted-syntax -- it becomes the parent of a ConnectionLostError
     const parent = Object.assign(new Error('The connection was lost before the statement was sent.'), {
       sql: this.request.sql,
     });

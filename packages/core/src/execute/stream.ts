@@ -1,5 +1,6 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import type { Connection, Cursor, DriverRequest, DriverResult } from '../dialect/driver';
+import { refusal } from '../errors/refusal';
 import { engineOf } from '../loaded-dialect/engine';
 import { Interruption } from '../statement/interruption';
 import { type QueryOptions, withDefaults } from '../statement/query-options';
@@ -191,7 +192,10 @@ export function streamStatement(
 ): AsyncGenerator<DriverResult, void> {
   const { batchSize = 500 } = options;
   if (!Number.isSafeInteger(batchSize) || batchSize < 1) {
-    throw new TypeError(`batchSize must be a whole number of at least 1, not ${String(batchSize)}.`);
+    throw refusal(
+      'ROWAN_INVALID_OPTION',
+      new TypeError(`batchSize must be a whole number of at least 1, not ${String(batchSize)}.`),
+    );
   }
   const engine = engineOf(sequelize);
   const statement = { bound: { ...bound, reusable: false }, type: 'SELECT', origin };

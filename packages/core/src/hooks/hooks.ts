@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import { FORMER_HOOK_NAMES } from '../legacy/hooks';
 import { callHook } from './calls';
 import { ALL_HOOKS, ALSO_ENTERED_AS, type HookType, SYNCHRONOUS_HOOKS } from './hook-types';
@@ -18,11 +19,18 @@ const KNOWN: ReadonlySet<string> = new Set(ALL_HOOKS);
 function hookType(name: string): HookType {
   if (KNOWN.has(name)) return name as HookType;
   if (Object.hasOwn(FORMER_HOOK_NAMES, name)) return FORMER_HOOK_NAMES[name];
-  throw new Error(`"${name}" is not a hook. The hooks are: ${ALL_HOOKS.join(', ')}.`);
+  throw refusal(
+    'ROWAN_INVALID_HOOK',
+    new Error(`"${name}" is not a hook. The hooks are: ${ALL_HOOKS.join(', ')}.`),
+  );
 }
 
 function tableOf(owner: HookOwner): HookTable {
-  if (!owner.options) throw new Error('A model has hooks only once it is defined. Call init() on it first.');
+  if (!owner.options)
+    throw refusal(
+      'ROWAN_MODEL_NOT_DEFINED',
+      new Error('A model has hooks only once it is defined. Call init() on it first.'),
+    );
   return (owner.options.hooks ??= {}) as HookTable;
 }
 
@@ -45,7 +53,8 @@ export function setUpHooks(owner: HookOwner, written: unknown): void {
 export function addHook(owner: HookOwner, name: string, labelOrHook: string | Hook, hook?: Hook): void {
   const type = hookType(name);
   const fn = typeof labelOrHook === 'function' ? labelOrHook : hook;
-  if (typeof fn !== 'function') throw new TypeError(`The ${type} hook must be a function.`);
+  if (typeof fn !== 'function')
+    throw refusal('ROWAN_INVALID_HOOK', new TypeError(`The ${type} hook must be a function.`));
   const entry = labelOrHook && typeof labelOrHook === 'string' ? { name: labelOrHook, fn } : fn;
   const table = tableOf(owner);
   // Lists are replaced, never changed, so that a hook may add or remove hooks while its list runs.

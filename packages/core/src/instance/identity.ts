@@ -6,6 +6,7 @@ import {
   modelOf,
   type Values,
 } from '../definition';
+import { refusal } from '../errors/refusal';
 import { asKey, storedValueOf } from '../support/stored-dates';
 import { equalDeep, isAbsent } from '../support/values';
 import { previousValue } from './changes';
@@ -40,8 +41,11 @@ export function requireIdentity(
   const missing = primaryKey.some(({ name }) => instance.dataValues[name] === undefined);
   if (!missing && Object.keys(instance.where()).length > 0) return;
   const ending = verb === 'reload' ? 'load any row' : 'result in a global update';
-  throw new Error(
-    `You attempted to ${verb} an instance with no primary key, this is not allowed since it would ${ending}`,
+  throw refusal(
+    'ROWAN_ATTRIBUTE_NOT_LOADED',
+    new Error(
+      `You attempted to ${verb} an instance with no primary key, this is not allowed since it would ${ending}`,
+    ),
   );
 }
 
@@ -62,7 +66,7 @@ function isSameKey(left: unknown, right: unknown): boolean {
 
 export function isSoftDeleted(instance: Instance): boolean {
   const { managed, attributes } = definitionOf(modelOf(instance));
-  if (!managed.deletedAt) throw new Error('Model is not paranoid');
+  if (!managed.deletedAt) throw refusal('ROWAN_NOT_PARANOID', new Error('Model is not paranoid'));
   const value = instance.dataValues[managed.deletedAt];
   return !isAbsent(value) && !equalDeep(value, attributes.get(managed.deletedAt)?.attribute.defaultValue);
 }

@@ -1,5 +1,6 @@
 import { definitionOf, type ModelClass, type Values } from '../definition';
 import { isJsonType } from '../definition/attribute-info';
+import { refusal } from '../errors/refusal';
 import { SequelizeMethod } from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, put } from '../support/objects';
@@ -38,8 +39,11 @@ export function withPart(document: unknown, [step, ...rest]: Path, value: unknow
   if (step === undefined) return value;
   // A far position, or `length`, would make an array of billions of holes.
   if (Array.isArray(document) && !(/^\d+$/.test(step) && Number(step) <= document.length)) {
-    throw new RangeError(
-      `"${step}" is not a position in an array of ${document.length}, or just after its end. Set the whole array instead.`,
+    throw refusal(
+      'ROWAN_INVALID_JSON_PATH',
+      new RangeError(
+        `"${step}" is not a position in an array of ${document.length}, or just after its end. Set the whole array instead.`,
+      ),
     );
   }
   const copy = (
@@ -82,8 +86,9 @@ export function documentsOf(model: ModelClass, values: Values): Values {
     const { name, path } = jsonPartNamed(model, key) ?? {};
     if (name === undefined || !path) continue;
     if (values[name] instanceof SequelizeMethod)
-      throw new TypeError(
-        `"${key}" cannot be set along with an expression for "${name}". Give one of the two.`,
+      throw refusal(
+        'ROWAN_CONFLICTING_OPTIONS',
+        new TypeError(`"${key}" cannot be set along with an expression for "${name}". Give one of the two.`),
       );
     documents[name] = withStoredPart(documents[name] ?? values[name], path, value);
   }

@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import { Op } from './operators';
 
 /** The base of what `fn`, `col`, `cast`, `literal`, `where`, `json` and `sql` return. */
@@ -141,7 +142,10 @@ export function sql<Value = unknown>(
   ...values: unknown[]
 ): SqlTemplate<Value> {
   if (!Array.isArray(strings)) {
-    throw new TypeError('sql is a template tag: write sql`… ${value}`, or use literal() for fixed text.');
+    throw refusal(
+      'ROWAN_INVALID_EXPRESSION',
+      new TypeError('sql is a template tag: write sql`… ${value}`, or use literal() for fixed text.'),
+    );
   }
   return new SqlTemplate(strings, values);
 }

@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import type { Deferral } from '../schema/contract/descriptions';
 
 /** What a `deferrable` option says: how a constraint is declared, or what a transaction does with some. */
@@ -47,8 +48,11 @@ export function constraintDeferral(written: unknown): Deferral | undefined {
   if (key === 'INITIALLY_DEFERRED') return 'DEFERRED';
   if (key === 'INITIALLY_IMMEDIATE') return 'IMMEDIATE';
   if (key === 'NOT') return undefined;
-  throw new TypeError(
-    "A constraint's deferrable must be Deferrable.INITIALLY_DEFERRED, Deferrable.INITIALLY_IMMEDIATE or Deferrable.NOT.",
+  throw refusal(
+    'ROWAN_INVALID_SCHEMA_DEFINITION',
+    new TypeError(
+      "A constraint's deferrable must be Deferrable.INITIALLY_DEFERRED, Deferrable.INITIALLY_IMMEDIATE or Deferrable.NOT.",
+    ),
   );
 }
 
@@ -60,7 +64,8 @@ export function transactionDeferral(written: unknown): { mode: Deferral; constra
       mode: key === 'SET_DEFERRED' ? 'DEFERRED' : 'IMMEDIATE',
       constraints: [constraints ?? []].flat(),
     };
-  throw new TypeError(
-    "A transaction's deferrable must be Deferrable.SET_DEFERRED or Deferrable.SET_IMMEDIATE.",
+  throw refusal(
+    'ROWAN_INVALID_OPTION',
+    new TypeError("A transaction's deferrable must be Deferrable.SET_DEFERRED or Deferrable.SET_IMMEDIATE."),
   );
 }

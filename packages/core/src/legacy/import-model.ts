@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { refusal } from '../errors/refusal';
 
 type Importer = (...args: never[]) => unknown;
 
@@ -35,7 +36,10 @@ export function importModel(
     const loaded: unknown = given ?? require(file);
     const define = typeof loaded === 'function' ? loaded : (loaded as { default?: unknown } | null)?.default;
     if (typeof define !== 'function')
-      throw new TypeError(`${file} must export a function: (sequelize, DataTypes) => model.`);
+      throw refusal(
+        'ROWAN_INVALID_MODEL',
+        new TypeError(`${file} must export a function: (sequelize, DataTypes) => model.`),
+      );
     models.set(file, define(...args));
   }
   return models.get(file);

@@ -1,4 +1,5 @@
 import type { CompiledStatement } from '../compile/compiled-statement';
+import { refusal } from '../errors/refusal';
 import type { Engine } from '../loaded-dialect/engine';
 import { QueryError } from '../errors';
 import { ResultReader } from '../hydrate/result-reader';
@@ -114,8 +115,11 @@ class FindPlanner {
     const row = request.raw ? writer.flat(tree.root) : writer.nested(tree.root);
     if (writer.selections.length === 0) {
       const { name } = request.root.definition;
-      throw new QueryError(
-        `Attempted a SELECT query for model '${name}' as ${engine.compiler.quoteIdentifier(name)} without selecting any columns`,
+      throw refusal(
+        'ROWAN_INVALID_ATTRIBUTES',
+        new QueryError(
+          `Attempted a SELECT query for model '${name}' as ${engine.compiler.quoteIdentifier(name)} without selecting any columns`,
+        ),
       );
     }
     const partition = request.partition && writer.key(request.partition);
@@ -258,8 +262,11 @@ class FindPlanner {
     const deciding = decidingTerms(tree, terms);
     const roots = byFirstRowsIfIndependent(tree, withoutAliases(tree, deciding), this.request.tableHint);
     if (!roots)
-      throw new QueryError(
-        'A stream cannot be ordered by a collection that its where also names. Move that condition to the include.',
+      throw refusal(
+        'ROWAN_CONFLICTING_OPTIONS',
+        new QueryError(
+          'A stream cannot be ordered by a collection that its where also names. Move that condition to the include.',
+        ),
       );
     const key = identityOf(tree.root.request).map((expression) => ({ expression, needs: [] }));
     const leading =

@@ -1,4 +1,5 @@
 import type { Config } from '../config/options';
+import { refusal } from '../errors/refusal';
 import { poolEvents } from '../statement/diagnostics';
 import { engineOf } from '../loaded-dialect/engine';
 import { UnsupportedFeatureError } from '../errors';
@@ -62,7 +63,10 @@ export class ConnectionManager {
   getConnection(request: ConnectionRequest = {}): Promise<object> {
     if (!this.accepting) {
       return Promise.reject(
-        new Error('ConnectionManager.getConnection was called after the connection manager was closed!'),
+        refusal(
+          'ROWAN_CLOSED',
+          new Error('ConnectionManager.getConnection was called after the connection manager was closed!'),
+        ),
       );
     }
     const { sequelize } = this;

@@ -1,6 +1,7 @@
 import type { PoolOptions } from '../config/options';
 import type { Connection, ConnectionConfig } from '../dialect/driver';
 import { findModule } from '../dialect/load';
+import { refusal } from '../errors/refusal';
 import { type PoolEvent, poolEvents } from '../statement/diagnostics';
 import type { Engine } from '../loaded-dialect/engine';
 import { connectError } from '../statement/translate-error';
@@ -135,7 +136,8 @@ export class Connector {
     await runHooks(this.engine.sequelize, 'beforeConnect', config);
     const path = config.dialectModulePath as string | undefined;
     config.dialectModule = (path ? findModule(path) : config.dialectModule) ?? undefined;
-    if (path && !config.dialectModule) throw new Error(`Unable to find dialect at ${path}`);
+    if (path && !config.dialectModule)
+      throw refusal('ROWAN_DRIVER_NOT_FOUND', new Error(`Unable to find dialect at ${path}`));
     return config;
   }
 

@@ -45,6 +45,7 @@ export class HeldLock {
     if (this.released) return;
     if (afresh || performance.now() - this.confirmedAt > TRUSTED_FOR) await this.probe();
     if (!this.lost && this.lease.session.connection.usable) return;
+    // eslint-disable-next-line no-restricted-syntax -- a lost connection is no mistake of the caller
     throw new Error(
       `The lock "${this.name}" was lost because its connection ended, so another process may hold it now. The work was stopped. Check what closed the connection, and run it again.`,
     );

@@ -1,4 +1,5 @@
 import { Pool, TimeoutError } from 'sequelize-pool';
+import { refusal } from '../errors/refusal';
 import type { ConnectionSource, Lender, PoolStatistics } from './connection-source';
 import type { Connector } from './connector';
 import { type Session, sessionOf } from './session';
@@ -94,7 +95,7 @@ export class ServerPool implements ConnectionSource, Lender {
     const session = await this.connector.open(this, true);
     if (!this.closed) return session.connection.native;
     await this.connector.close(session);
-    throw new Error('The pool was closed while it was connecting.');
+    throw refusal('ROWAN_CLOSED', new Error('The pool was closed while it was connecting.'));
   }
 
   private dispose(session: Session): Promise<void> {

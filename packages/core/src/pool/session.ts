@@ -1,4 +1,5 @@
 import type { Connection } from '../dialect/driver';
+import { refusal } from '../errors/refusal';
 import { succeedsWithin } from '../support/timers';
 import type { Transaction } from '../transaction';
 import type { Lender } from './connection-source';
@@ -81,6 +82,10 @@ export class Session {
 
 export function sessionOf(native: object): Session {
   const session = sessions.get(native);
-  if (!session) throw new TypeError('This is not a connection that connectionManager.getConnection() gave.');
+  if (!session)
+    throw refusal(
+      'ROWAN_INVALID_ARGUMENT',
+      new TypeError('This is not a connection that connectionManager.getConnection() gave.'),
+    );
   return session;
 }

@@ -1,5 +1,6 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import { QueryTypes } from '../constants';
+import { refusal } from '../errors/refusal';
 import { type Engine, engineOf } from '../loaded-dialect/engine';
 import { type RawQueryOptions, withDefaults } from '../statement/query-options';
 import { PLANNED, type PlannedOptions } from '../statement/run-statement';
@@ -25,25 +26,42 @@ function unpack(
   if (typeof sql === 'string') return [sql, { replacements, bind }];
   if (sql instanceof Literal) return [String(sql.val), { replacements, bind }];
   if (typeof sql?.query !== 'string') {
-    throw new TypeError(
-      `sequelize.query needs SQL as text or from the sql tag, but was given ${sql === null ? 'null' : typeof sql}.`,
+    throw refusal(
+      'ROWAN_INVALID_ARGUMENT',
+      new TypeError(
+        `sequelize.query needs SQL as text or from the sql tag, but was given ${sql === null ? 'null' : typeof sql}.`,
+      ),
     );
   }
   if (sql.values && replacements)
-    throw new Error('Both `sql.values` and `options.replacements` cannot be set at the same time');
-  if (sql.bind && bind) throw new Error('Both `sql.bind` and `options.bind` cannot be set at the same time');
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new Error('Both `sql.values` and `options.replacements` cannot be set at the same time'),
+    );
+  if (sql.bind && bind)
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new Error('Both `sql.bind` and `options.bind` cannot be set at the same time'),
+    );
   return [sql.query, { replacements: sql.values ?? replacements, bind: sql.bind ?? bind }];
 }
 
 function bindRaw(engine: Engine, sql: RawSql, options: RawQueryOptions): BoundStatement {
   if (sql instanceof SqlTemplate) {
     if (options.replacements || options.bind)
-      throw new Error('The sql tag binds its own values. Leave out `replacements` and `bind`.');
+      throw refusal(
+        'ROWAN_CONFLICTING_OPTIONS',
+        new Error('The sql tag binds its own values. Leave out `replacements` and `bind`.'),
+      );
     return { ...compileTemplate(engine.sequelize, sql), reusable: false };
   }
   const [written, { replacements, bind }] = unpack(sql, options);
   const text = written.trim();
-  if (replacements && bind) throw new Error('Both `replacements` and `bind` cannot be set at the same time');
+  if (replacements && bind)
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new Error('Both `replacements` and `bind` cannot be set at the same time'),
+    );
   if (replacements) return withReplacements(engine, text, replacements);
   return bind ? withBind(engine, text, bind) : { sql: text, parameters: [], reusable: false };
 }
@@ -51,8 +69,9 @@ function bindRaw(engine: Engine, sql: RawSql, options: RawQueryOptions): BoundSt
 function typeOf({ type, model, nest, plain }: RawQueryOptions): QueryTypes {
   if (!type) return model || nest || plain ? 'SELECT' : 'RAW';
   if (Object.hasOwn(QueryTypes, type.toUpperCase())) return type.toUpperCase() as QueryTypes;
-  throw new TypeError(
-    `"${type}" is not a type of query. The types are: ${Object.keys(QueryTypes).join(', ')}.`,
+  throw refusal(
+    'ROWAN_INVALID_OPTION',
+    new TypeError(`"${type}" is not a type of query. The types are: ${Object.keys(QueryTypes).join(', ')}.`),
   );
 }
 

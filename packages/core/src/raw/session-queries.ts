@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import { engineOf } from '../loaded-dialect/engine';
 import type { QueryOptions } from '../statement/query-options';
 import { runStatement } from '../statement/run-statement';
@@ -17,6 +18,7 @@ export async function setVariables(
 ): Promise<unknown> {
   const options = { ...sequelize.options.set, ...given };
   const sql = engineOf(sequelize).sessionCompiler.setVariables(variables);
-  if (!currentTransaction(sequelize, options)) throw new TypeError('options.transaction is required');
+  if (!currentTransaction(sequelize, options))
+    throw refusal('ROWAN_INVALID_OPTION', new TypeError('options.transaction is required'));
   return await sequelize.query(sql, { ...options, type: 'RAW' });
 }

@@ -2,6 +2,7 @@ import type { BoundStatement } from '../compile/compiled-statement';
 import { bindValue, documentsAsText, replacementValue } from '../compile/placeholder-values';
 import { splitPlaceholders } from '../compile/placeholders';
 import { typeOfValue } from '../data-types';
+import { refusal } from '../errors/refusal';
 import type { Engine } from '../loaded-dialect/engine';
 import type { RawQueryOptions } from '../statement/query-options';
 import { SequelizeMethod } from '../language/builders';
@@ -28,8 +29,11 @@ function replacementSql(engine: Engine, value: unknown, depth: number = 0): stri
 
 function checkReplacements(values: unknown): void {
   if (typeof values === 'object' && !ArrayBuffer.isView(values) && !(values instanceof Date)) return;
-  throw new TypeError(
-    `"replacements" must be an array or a plain object, but received ${JSON.stringify(values)} instead.`,
+  throw refusal(
+    'ROWAN_INVALID_OPTION',
+    new TypeError(
+      `"replacements" must be an array or a plain object, but received ${JSON.stringify(values)} instead.`,
+    ),
   );
 }
 

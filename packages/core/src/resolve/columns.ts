@@ -1,4 +1,5 @@
 import { isJsonType } from '../definition/attribute-info';
+import { refusal } from '../errors/refusal';
 import { checkDepth } from '../support/limits';
 import { columnOf } from '../tree/build';
 import type { Column, Expression, JsonPath } from '../tree/expressions';
@@ -108,7 +109,10 @@ const TYPE_NAME = new RegExp(
 
 export function checkedTypeName(name: string): string {
   if (TYPE_NAME.test(name)) return name;
-  throw new Error(
-    `Invalid cast type: ${name}. Give a type's name, such as integer or decimal(10, 2), or a data type.`,
+  throw refusal(
+    'ROWAN_INVALID_EXPRESSION',
+    new Error(
+      `Invalid cast type: ${name}. Give a type's name, such as integer or decimal(10, 2), or a data type.`,
+    ),
   );
 }

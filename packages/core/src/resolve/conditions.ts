@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { arrayOf } from '../data-types/interned';
 import { isJsonType, isStructuredType } from '../definition/attribute-info';
+import { refusal } from '../errors/refusal';
 import { Json, Literal, SequelizeMethod, Where } from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, keysOf } from '../support/objects';
@@ -59,13 +60,19 @@ function resolveMember(
 }
 
 export function undefinedValue(label: string): Error {
-  return new Error(`WHERE parameter "${label}" has invalid "undefined" value`);
+  return refusal(
+    'ROWAN_UNDEFINED_VALUE',
+    new Error(`WHERE parameter "${label}" has invalid "undefined" value`),
+  );
 }
 
 /** Shows the keys but not the values, which may be secrets. */
 function invalidValue(label: string, value: object): Error {
-  return new Error(
-    `Invalid value for "${label}": an object with the keys ${inspect(Object.keys(value))}. Write operators as symbols, such as { [Op.gt]: 1 }; strings work only through operatorsAliases.`,
+  return refusal(
+    'ROWAN_INVALID_WHERE',
+    new Error(
+      `Invalid value for "${label}": an object with the keys ${inspect(Object.keys(value))}. Write operators as symbols, such as { [Op.gt]: 1 }; strings work only through operatorsAliases.`,
+    ),
   );
 }
 
@@ -113,7 +120,10 @@ export function applyOperator(
     case 'values':
     case 'placeholder':
     case 'join':
-      throw new Error(`Op.${operator} cannot compare "${label}". Op.values belongs inside Op.any or Op.all.`);
+      throw refusal(
+        'ROWAN_INVALID_WHERE',
+        new Error(`Op.${operator} cannot compare "${label}". Op.values belongs inside Op.any or Op.all.`),
+      );
     default:
       return comparison(env, subject, label, operator, value, depth);
   }
@@ -175,7 +185,10 @@ function truthTest(subject: Expression, value: boolean | null, negated: boolean)
 
 function namedColumn(env: Environment, name: unknown): Expression {
   if (typeof name !== 'string')
-    throw new TypeError('Op.col takes the name of a column, such as "author.id".');
+    throw refusal(
+      'ROWAN_INVALID_WHERE',
+      new TypeError('Op.col takes the name of a column, such as "author.id".'),
+    );
   return qualifiedColumn(env, name.split('.'));
 }
 
@@ -245,10 +258,14 @@ function quantified(
 }
 
 function checkedList({ bindings }: Environment, label: string, operator: string, value: unknown): unknown[] {
-  if (!Array.isArray(value)) throw new TypeError(`Op.${operator} on "${label}" takes an array.`);
+  if (!Array.isArray(value))
+    throw refusal('ROWAN_INVALID_WHERE', new TypeError(`Op.${operator} on "${label}" takes an array.`));
   if (!bindings.sequelize.options.sequelizeQuirks && value.includes(undefined)) {
-    throw new Error(
-      `WHERE parameter "${label}" has invalid "undefined" value in its list. Filter it out, or use null.`,
+    throw refusal(
+      'ROWAN_UNDEFINED_VALUE',
+      new Error(
+        `WHERE parameter "${label}" has invalid "undefined" value in its list. Filter it out, or use null.`,
+      ),
     );
   }
   return value;
@@ -302,8 +319,9 @@ function between(
     };
   }
   if (!Array.isArray(value) || value.length !== 2 || value.includes(undefined)) {
-    throw new TypeError(
-      `Op.${negated ? 'notBetween' : 'between'} on "${label}" takes two bounds: [low, high].`,
+    throw refusal(
+      'ROWAN_INVALID_WHERE',
+      new TypeError(`Op.${negated ? 'notBetween' : 'between'} on "${label}" takes two bounds: [low, high].`),
     );
   }
   const operand = comparedSubject(subject, 'eq', value[0]);
@@ -322,8 +340,11 @@ function textSearch(
 ): Expression {
   const text = value instanceof Literal ? value.val : value;
   if (typeof text !== 'string' && typeof text !== 'number' && typeof text !== 'bigint') {
-    throw new TypeError(
-      `Op.startsWith, Op.endsWith and Op.substring on "${label}" take text. For an expression, use Op.like.`,
+    throw refusal(
+      'ROWAN_INVALID_WHERE',
+      new TypeError(
+        `Op.startsWith, Op.endsWith and Op.substring on "${label}" take text. For an expression, use Op.like.`,
+      ),
     );
   }
   return { kind: 'textSearch', position, operand, text: env.bindings.slot(text, TEXT) };

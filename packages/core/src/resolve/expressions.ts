@@ -1,6 +1,7 @@
 import { documentsAsText } from '../compile/placeholder-values';
 import { type DataType, normalizeDataType, typeOfValue } from '../data-types';
 import { interned } from '../data-types/interned';
+import { refusal } from '../errors/refusal';
 import { Cast, Col, Fn, Json, Literal, SequelizeMethod, SqlTemplate, Where } from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject } from '../support/objects';
@@ -23,8 +24,11 @@ export function resolveBuilder(env: Environment, builder: SequelizeMethod, depth
   if (builder instanceof SqlTemplate) return resolveTemplate(env, builder, depth);
   if (builder instanceof Fn) {
     if (!FUNCTION_NAME.test(builder.fn)) {
-      throw new Error(
-        `"${builder.fn}" is not the name of a function. Give fn() a name, or use literal() for SQL.`,
+      throw refusal(
+        'ROWAN_INVALID_EXPRESSION',
+        new Error(
+          `"${builder.fn}" is not the name of a function. Give fn() a name, or use literal() for SQL.`,
+        ),
       );
     }
     const args = builder.args.map((arg) => resolveArgument(env, arg, depth + 1));
@@ -40,8 +44,11 @@ export function resolveBuilder(env: Environment, builder: SequelizeMethod, depth
   }
   if (builder instanceof Where || builder instanceof Json)
     return env.bindings.condition(env, builder, depth + 1);
-  throw new TypeError(
-    `${builder.constructor.name} is not an expression. Use fn(), col(), cast(), literal() or sql.`,
+  throw refusal(
+    'ROWAN_INVALID_EXPRESSION',
+    new TypeError(
+      `${builder.constructor.name} is not an expression. Use fn(), col(), cast(), literal() or sql.`,
+    ),
   );
 }
 
@@ -64,13 +71,19 @@ function resolveTemplate(env: Environment, { strings, values }: SqlTemplate, dep
   const parts: (string | Expression)[] = [strings[0]];
   values.forEach((value, index) => {
     if (value === undefined) {
-      throw new Error(
-        `The value after "${strings[index].slice(-40)}" in an sql template is undefined. Use null for NULL.`,
+      throw refusal(
+        'ROWAN_UNDEFINED_VALUE',
+        new Error(
+          `The value after "${strings[index].slice(-40)}" in an sql template is undefined. Use null for NULL.`,
+        ),
       );
     }
     if (isPlainObject(value) && Object.getOwnPropertySymbols(value).length > 0) {
-      throw new Error(
-        `The value after "${strings[index].slice(-40)}" in an sql template has operators, which JSON cannot hold. Use where() for a condition.`,
+      throw refusal(
+        'ROWAN_INVALID_EXPRESSION',
+        new Error(
+          `The value after "${strings[index].slice(-40)}" in an sql template has operators, which JSON cannot hold. Use where() for a condition.`,
+        ),
       );
     }
     const part =

@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import type { Expression } from '../tree/expressions';
 import { jsonKey, jsonPart, jsonSteps, tableAt, tableColumn } from './columns';
 import type { Environment } from './environment';
@@ -36,8 +37,11 @@ export function jsonBuilderPath(env: Environment, path: string): Expression {
 
   const parts = /^([^.[]+)\.?(.*)$/s.exec(path);
   if (!parts || (/[();']/.test(parts[1]) && !env.table.definition?.find(parts[1]))) {
-    throw new Error(
-      `Invalid json statement: ${path}. Give a path such as "data.address.city", or use literal() for SQL.`,
+    throw refusal(
+      'ROWAN_INVALID_JSON_PATH',
+      new Error(
+        `Invalid json statement: ${path}. Give a path such as "data.address.city", or use literal() for SQL.`,
+      ),
     );
   }
   const [, first, rest] = parts;

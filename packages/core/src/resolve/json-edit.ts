@@ -1,4 +1,5 @@
 import { DataTypes } from '../data-types';
+import { refusal } from '../errors/refusal';
 import type { JsonParts } from '../instance/json-parts';
 import { SequelizeMethod } from '../language/builders';
 import { checkNesting } from '../support/limits';
@@ -22,8 +23,11 @@ export function jsonEdit(
   for (const { path } of parts) {
     if (path.length <= MOST_STEPS && path.filter((step) => /^\d+$/.test(step)).length <= MOST_POSITIONS)
       continue;
-    throw new RangeError(
-      `A path into "${name}" can have ${MOST_STEPS} steps, ${MOST_POSITIONS} of them numbers. Set a larger part instead.`,
+    throw refusal(
+      'ROWAN_INVALID_JSON_PATH',
+      new RangeError(
+        `A path into "${name}" can have ${MOST_STEPS} steps, ${MOST_POSITIONS} of them numbers. Set a larger part instead.`,
+      ),
     );
   }
   return {

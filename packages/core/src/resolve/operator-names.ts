@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import { Op, type Operators } from '../language/operators';
 import type { Environment } from './environment';
 
@@ -17,7 +18,10 @@ export function operatorOf({ bindings }: Environment, key: string | symbol): Ope
   }
   const name = NAMES.get(key);
   if (name) return name;
-  throw new Error(`${String(key)} is not an operator. Use one of Op's: ${Object.keys(Op).join(', ')}.`);
+  throw refusal(
+    'ROWAN_INVALID_WHERE',
+    new Error(`${String(key)} is not an operator. Use one of Op's: ${Object.keys(Op).join(', ')}.`),
+  );
 }
 
 /** The spellings that `where(left, '>=', right)` takes for operators of ours. */

@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import { SequelizeMethod } from '../language/builders';
 import type { Options } from '../operation/options';
 import { listOf } from '../support/objects';
@@ -12,7 +13,10 @@ import { resolveWhere } from './where';
 /** A select from one table, exactly as its options say: no scope, no include and no hidden column. */
 export function tableSelect(env: Environment, table: TableName, options: Options): Select {
   if (listOf(options.include).length > 0)
-    throw new Error('A select from a bare table takes no include. Use Model.findAll or Model.toSql.');
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new Error('A select from a bare table takes no include. Use Model.findAll or Model.toSql.'),
+    );
   const columns = listOf(options.attributes).map((entry): Selection => {
     const [source, alias] = listOf(entry) as [unknown, string?];
     if (source instanceof SequelizeMethod) return { expression: resolveBuilder(env, source), alias };

@@ -1,5 +1,6 @@
 import type { Attribute } from '../definition';
 import { isJsonType } from '../definition/attribute-info';
+import { refusal } from '../errors/refusal';
 import { Col, Json, Literal, SequelizeMethod, Where } from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, keysOf } from '../support/objects';
@@ -27,12 +28,18 @@ export function resolveWhere(env: Environment, where: unknown, depth = 0): Expre
   if (where instanceof SequelizeMethod) return resolveBuilder(env, where, depth);
   if (Array.isArray(where)) {
     if (typeof where[0] === 'string')
-      throw new Error('Support for literal replacements in the `where` object has been removed.');
+      throw refusal(
+        'ROWAN_INVALID_WHERE',
+        new Error('Support for literal replacements in the `where` object has been removed.'),
+      );
     return allOf(withoutBlanks(env, where).map((item) => resolveWhere(env, item, depth + 1)));
   }
   if (typeof where === 'string') {
-    throw new Error(
-      "Support for `{where: 'raw query'}` has been removed. Write an object of conditions, or use literal().",
+    throw refusal(
+      'ROWAN_INVALID_WHERE',
+      new Error(
+        "Support for `{where: 'raw query'}` has been removed. Write an object of conditions, or use literal().",
+      ),
     );
   }
   const [key] = env.table.definition?.primaryKey ?? [];
@@ -43,8 +50,11 @@ export function resolveWhere(env: Environment, where: unknown, depth = 0): Expre
   ) {
     return resolveEntry(env, key.name, where, depth);
   }
-  throw new Error(
-    `A condition must be a plain object, a list of them, or an expression, but this is ${describe(where)}.`,
+  throw refusal(
+    'ROWAN_INVALID_WHERE',
+    new Error(
+      `A condition must be a plain object, a list of them, or an expression, but this is ${describe(where)}.`,
+    ),
   );
 }
 
@@ -71,15 +81,21 @@ function resolveEntry(
     return { kind: 'not', operand: resolveWhere(env, listed(value), depth + 1) ?? TRUE };
   if (operator === 'or') return resolveAlternatives(env, value, depth + 1);
   if (operator || typeof key === 'symbol') {
-    throw new Error(
-      `Op.${operator} needs an attribute to compare. Write { attribute: { [Op.${operator}]: value } }.`,
+    throw refusal(
+      'ROWAN_INVALID_WHERE',
+      new Error(
+        `Op.${operator} needs an attribute to compare. Write { attribute: { [Op.${operator}]: value } }.`,
+      ),
     );
   }
   // As in Sequelize, a whole condition may stand under any key.
   if (value instanceof Literal || value instanceof Where) return resolveWhere(env, value, depth + 1);
   if (key.startsWith('$') && !key.endsWith('$') && !env.table.definition?.find(key)) {
-    throw new Error(
-      `Invalid value for "${key}": it is not an attribute. Write operators as symbols of Op, or map strings to them with operatorsAliases.`,
+    throw refusal(
+      'ROWAN_INVALID_WHERE',
+      new Error(
+        `Invalid value for "${key}": it is not an attribute. Write operators as symbols of Op, or map strings to them with operatorsAliases.`,
+      ),
     );
   }
   return resolveCondition(env, subjectOf(env, key), key, value, depth + 1);
@@ -88,7 +104,10 @@ function resolveEntry(
 /** The operand of a logical operator must be conditions: `null` there would quietly ask nothing. */
 function listed(value: unknown): unknown {
   if (value !== null) return value;
-  throw new Error('Op.and, Op.or and Op.not take conditions, but one was given null.');
+  throw refusal(
+    'ROWAN_INVALID_WHERE',
+    new Error('Op.and, Op.or and Op.not take conditions, but one was given null.'),
+  );
 }
 
 function subjectOf(env: Environment, key: string): Expression {
@@ -122,14 +141,20 @@ function resolveWhereBuilder(
     attribute instanceof Col && named.kind === 'column' && isJsonType(named.type) && isText(logic);
   const subject = takesText ? { ...named, type: undefined } : named;
   if (logic === undefined)
-    throw new Error('where() was given an undefined value. Use null to compare with NULL.');
+    throw refusal(
+      'ROWAN_UNDEFINED_VALUE',
+      new Error('where() was given an undefined value. Use null to compare with NULL.'),
+    );
   const spelling = typeof comparator === 'string' ? comparator.trim().toUpperCase() : '';
   if (spelling === '=') return resolveCondition(env, subject, 'where()', logic, depth + 1);
   const operator = operatorOf(env, comparator) ?? SPELLED_OPERATORS.get(spelling);
   if (operator) return applyOperator(env, subject, 'where()', operator, logic, depth + 1);
   if (!isForeignOperator(spelling)) {
-    throw new Error(
-      `"${String(comparator)}" is not an operator. Give where() a symbol of Op, or one operator such as '>='.`,
+    throw refusal(
+      'ROWAN_INVALID_WHERE',
+      new Error(
+        `"${String(comparator)}" is not an operator. Give where() a symbol of Op, or one operator such as '>='.`,
+      ),
     );
   }
   return { kind: 'raw', parts: [subject, ` ${spelling} `, resolveArgument(env, logic, depth + 1)] };

@@ -1,5 +1,6 @@
 import { toTableName } from '../definition';
 import type { TableReference } from '../definition/types';
+import { refusal } from '../errors/refusal';
 import { type Engine, engineOf } from '../loaded-dialect/engine';
 import type { QueryOptions } from '../statement/query-options';
 import type { Sequelize } from '../sequelize';
@@ -80,7 +81,10 @@ export async function tableExists(
 export async function existingTable({ session }: Workspace, table: TableName): Promise<TableSchema> {
   const found = await session.readTable(table);
   if (found) return found;
-  throw new Error(
-    `No description found for "${tableLabel(table)}" table. Check the table name and schema; remember, they _are_ case sensitive.`,
+  throw refusal(
+    'ROWAN_UNKNOWN_TABLE',
+    new Error(
+      `No description found for "${tableLabel(table)}" table. Check the table name and schema; remember, they _are_ case sensitive.`,
+    ),
   );
 }

@@ -1,4 +1,5 @@
 import { type DatabaseError, QueryAbortedError, TimeoutError } from '../errors';
+import { refusal } from '../errors/refusal';
 import { startTimer, stopTimer } from '../support/timers';
 import type { QueryOptions } from './query-options';
 
@@ -28,10 +29,16 @@ export class Interruption {
   static of({ signal, timeout }: QueryOptions, sql: string): Interruption | undefined {
     if (!signal && (timeout === undefined || timeout === null)) return undefined;
     if (signal && typeof signal.addEventListener !== 'function') {
-      throw new TypeError("The option signal must be an AbortSignal, such as an AbortController's signal.");
+      throw refusal(
+        'ROWAN_INVALID_OPTION',
+        new TypeError("The option signal must be an AbortSignal, such as an AbortController's signal."),
+      );
     }
     if (!(typeof (timeout ?? 0) === 'number' && (timeout ?? 0) >= 0)) {
-      throw new TypeError('The option timeout must be a number of milliseconds, or 0 for none.');
+      throw refusal(
+        'ROWAN_INVALID_OPTION',
+        new TypeError('The option timeout must be a number of milliseconds, or 0 for none.'),
+      );
     }
     return new Interruption(signal, timeout, sql);
   }
@@ -81,6 +88,7 @@ export class Interruption {
   };
 
   private parent(message: string): Error & { sql: string } {
+    // eslint-disable-next-line no-restricted-syntax -- it becomes the parent of a database error
     return Object.assign(new Error(message), { sql: this.sql });
   }
 

@@ -25,6 +25,7 @@ const CONNECT_ERRORS: Readonly<Record<string, ConnectionErrorClass | undefined>>
 const SHORTEST_HIDDEN_PASSWORD = 6;
 
 export function asError(thrown: unknown): Error {
+  // eslint-disable-next-line no-restricted-syntax -- it stands for what a driver threw
   return typeof thrown === 'object' && thrown !== null ? (thrown as Error) : new Error(String(thrown));
 }
 

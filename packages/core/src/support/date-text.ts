@@ -1,4 +1,5 @@
 // Dates as text and back, in a stated time zone. Nothing here reads the process's own zone.
+import { refusal } from '../errors/refusal';
 
 export const UTC = '+00:00';
 
@@ -27,9 +28,12 @@ function createZone(timezone: string): (time: number) => number {
     const names = new Intl.DateTimeFormat('en-US', { timeZone: timezone, timeZoneName: 'longOffset' });
     return (time) => Math.round(parseOffset(names.format(time).split('GMT')[1]) ?? 0);
   } catch (cause) {
-    throw new RangeError(
-      `The time zone "${timezone}" is unknown. Give an offset such as +02:00, or a name such as Europe/Oslo.`,
-      { cause },
+    throw refusal(
+      'ROWAN_INVALID_CONFIG',
+      new RangeError(
+        `The time zone "${timezone}" is unknown. Give an offset such as +02:00, or a name such as Europe/Oslo.`,
+        { cause },
+      ),
     );
   }
 }

@@ -1,5 +1,6 @@
 import type { TransactionMode } from '../compile/session-compiler';
 import { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
+import { refusal } from '../errors/refusal';
 import type { QueryOptions, RetryOptions } from '../statement/query-options';
 import type { DeferrableRule } from '../language/deferrable';
 import type { Transaction } from '../transaction';
@@ -40,7 +41,10 @@ function oneOf<Choice extends string>(
   const values = Object.values(choices);
   const found = values.find((value) => value === String(given).toUpperCase());
   if (found) return found;
-  throw new TypeError(`A transaction's ${option} must be one of ${values.join(', ')}, not ${String(given)}.`);
+  throw refusal(
+    'ROWAN_INVALID_OPTION',
+    new TypeError(`A transaction's ${option} must be one of ${values.join(', ')}, not ${String(given)}.`),
+  );
 }
 
 /** These go into SQL as words, so each is checked. */

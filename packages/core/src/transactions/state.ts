@@ -1,5 +1,6 @@
 import type { TransactionMode } from '../compile/session-compiler';
 import type { DriverResult } from '../dialect/driver';
+import { refusal } from '../errors/refusal';
 import { engineOf } from '../loaded-dialect/engine';
 import type { Interruption } from '../statement/interruption';
 import { type DatabaseError, TimeoutError, TransactionRolledBackError } from '../errors';
@@ -183,7 +184,10 @@ export class TransactionState {
   checkOpen(sql: string): void {
     if (this.transaction.finished) throw this.finishedError(sql);
     if (!this.lease)
-      throw new Error('This transaction has not started. Use sequelize.transaction() to start one.');
+      throw refusal(
+        'ROWAN_TRANSACTION_NOT_STARTED',
+        new Error('This transaction has not started. Use sequelize.transaction() to start one.'),
+      );
   }
 
   /** Throws unless a statement that has waited its turn would still run inside the transaction. */
@@ -227,7 +231,7 @@ export class TransactionState {
   private finishedError(sql: string): Error {
     const { finished, id } = this.transaction;
     const message = `${finished} has been called on this transaction(${id}), you can no longer use it. (The rejected query is attached as the 'sql' property of this error)`;
-    return Object.assign(new Error(message), { sql });
+    return Object.assign(refusal('ROWAN_TRANSACTION_FINISHED', new Error(message)), { sql });
   }
 }
 
@@ -249,5 +253,8 @@ export function stateOf(transaction: Transaction): TransactionState {
     'then' in Object(transaction)
       ? 'It is a promise: await sequelize.transaction() first.'
       : 'Pass what sequelize.transaction() gives.';
-  throw new TypeError(`The option transaction is not a transaction. ${hint}`);
+  throw refusal(
+    'ROWAN_INVALID_OPTION',
+    new TypeError(`The option transaction is not a transaction. ${hint}`),
+  );
 }

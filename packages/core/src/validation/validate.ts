@@ -1,6 +1,7 @@
 import { promisify, types } from 'node:util';
 import { type AttributeInfo, definitionOf, type Instance, modelOf, type Values } from '../definition';
 import { ValidationError, ValidationErrorItem } from '../errors';
+import { refusal } from '../errors/refusal';
 import { callHook } from '../hooks/calls';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import { runInstanceHooks } from '../instance/unloaded';
@@ -129,10 +130,11 @@ class Validation {
   private runBuiltIn(key: string, rule: unknown, name: string, value: unknown): void {
     const library = validatorLibrary();
     if (!Object.hasOwn(library, key) || typeof library[key] !== 'function') {
-      throw new Error(`Invalid validator function: ${key}`);
+      throw refusal('ROWAN_INVALID_MODEL', new Error(`Invalid validator function: ${key}`));
     }
     const args = key === 'isImmutable' ? [rule, name, this.instance] : argumentsOf(key, rule);
     if (library[key](String(value), ...(args as never[]))) return;
+    // eslint-disable-next-line no-restricted-syntax -- a failed validation has no code
     const error = new Error(
       ((rule as Values | null)?.msg as string | undefined) ?? `Validation ${key} on ${name} failed`,
     );

@@ -1,4 +1,4 @@
-import { type ConnectionConfig, optionsWithSsl } from '@rowan-orm/core/dialect';
+import { type ConnectionConfig, optionsWithSsl, refusal } from '@rowan-orm/core/dialect';
 import type { ConnectionConfiguration, ConnectionOptions } from 'tedious';
 import { nestedOptions, withTls } from './tls';
 
@@ -41,8 +41,11 @@ export function tediousConfig(config: ConnectionConfig): ConnectionConfiguration
   const given: ConnectionOptions = withTls(flatOptions(stated), nestedOptions(stated));
   const refused = ROW_SHAPE_OPTIONS.find((name) => given[name]);
   if (refused) {
-    throw new TypeError(
-      `The tedious option ${refused} changes the shape of rows, which Rowan does itself. Remove it from dialectOptions.`,
+    throw refusal(
+      'ROWAN_INVALID_CONFIG',
+      new TypeError(
+        `The tedious option ${refused} changes the shape of rows, which Rowan does itself. Remove it from dialectOptions.`,
+      ),
     );
   }
   const [server, instanceInHost] = (config.host || 'localhost').split('\\');

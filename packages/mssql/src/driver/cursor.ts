@@ -1,4 +1,4 @@
-import type { Cursor, DriverResult } from '@rowan-orm/core/dialect';
+import { type Cursor, type DriverResult, refusal } from '@rowan-orm/core/dialect';
 
 /** What a cursor hears from its running statement. */
 export interface RowListener {
@@ -28,7 +28,12 @@ export class PausingCursor implements Cursor {
     this.statement = start({
       columns: (names) => {
         if (this.columns)
-          this.end(new Error('A stream reads one result, but this SQL gives several. Stream each apart.'));
+          this.end(
+            refusal(
+              'ROWAN_INVALID_ARGUMENT',
+              new Error('A stream reads one result, but this SQL gives several. Stream each apart.'),
+            ),
+          );
         else this.columns = names;
       },
       row: (values) => {

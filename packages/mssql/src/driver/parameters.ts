@@ -1,3 +1,4 @@
+import { refusal } from '@rowan-orm/core/dialect';
 import type { Request, TYPES } from 'tedious';
 import { TypedText } from '../types/typed-text';
 
@@ -69,6 +70,10 @@ export function createBinder(types: Types): Binder {
     else if (typeof value === 'bigint') request.addParameter(name, types.BigInt, value);
     else if (Buffer.isBuffer(value))
       request.addParameter(name, types.VarBinary, value, sized(value.length, 8000));
-    else throw new TypeError(`Parameter @${name} is not a string, number, boolean, Date or Buffer.`);
+    else
+      throw refusal(
+        'ROWAN_INVALID_VALUE',
+        new TypeError(`Parameter @${name} is not a string, number, boolean, Date or Buffer.`),
+      );
   };
 }

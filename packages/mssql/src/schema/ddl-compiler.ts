@@ -7,6 +7,7 @@ import {
   DdlCompiler,
   type ForeignKeyConstraint,
   type ReferentialAction,
+  refusal,
   type RenameColumn,
   type RenameTable,
   type SchemaChange,
@@ -24,7 +25,10 @@ function storedAction(action: ReferentialAction | undefined): ReferentialAction 
 /** A collation's name cannot be quoted. */
 function collate(name: string | undefined): string | undefined {
   if (name === undefined || /^\w+$/.test(name)) return name && `COLLATE ${name}`;
-  throw new TypeError(`"${name}" is not the name of a collation. Give one such as Latin1_General_100_CI_AS.`);
+  throw refusal(
+    'ROWAN_INVALID_SCHEMA_DEFINITION',
+    new TypeError(`"${name}" is not the name of a collation. Give one such as Latin1_General_100_CI_AS.`),
+  );
 }
 
 /** Whether a change takes an `ALTER COLUMN`, which whatever depends on the column can stand in the way of. */

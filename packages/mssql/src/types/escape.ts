@@ -1,3 +1,4 @@
+import { refusal } from '@rowan-orm/core/dialect';
 import { TypedText } from './typed-text';
 
 /** Between a backslash and a line break. In a constant, T-SQL reads that pair as "continued", and drops both. */
@@ -26,7 +27,8 @@ export function escape(encoded: unknown): string {
   }
   if (encoded instanceof TypedText) return encoded.kind === 'decimal' ? encoded.text : quoted(encoded.text);
   if (Buffer.isBuffer(encoded)) return `0x${encoded.toString('hex')}`;
-  throw new TypeError(
-    'Invalid value: only a string, number, boolean, Date or Buffer can be written as T-SQL.',
+  throw refusal(
+    'ROWAN_INVALID_VALUE',
+    new TypeError('Invalid value: only a string, number, boolean, Date or Buffer can be written as T-SQL.'),
   );
 }

@@ -6,6 +6,7 @@ import {
   formatTimestamp,
   isNumericType,
   parseDateTime,
+  refusal,
   text,
   type TypeMapping,
   UTC,
@@ -73,14 +74,18 @@ const isSingle = (type: DataType): boolean => (floatBits(type) ?? 53) <= 24;
 /** The server would read empty text as false. */
 function encodeBit(value: unknown): unknown {
   if (typeof value !== 'string') return value;
-  throw new TypeError('Invalid value for BOOLEAN: got text that is neither true nor false. Give a boolean.');
+  throw refusal(
+    'ROWAN_INVALID_VALUE',
+    new TypeError('Invalid value for BOOLEAN: got text that is neither true nor false. Give a boolean.'),
+  );
 }
 
 function encodeMoment(date: Date, timezone: string): TypedText {
   const [day, time, offset] = formatTimestamp(date, timezone).split(' ');
   if (!/^(?!0000)\d{4}-/.test(day))
-    throw new TypeError(
-      'Invalid value for DATE: SQL Server stores the years 1 to 9999. Use a date within them.',
+    throw refusal(
+      'ROWAN_INVALID_VALUE',
+      new TypeError('Invalid value for DATE: SQL Server stores the years 1 to 9999. Use a date within them.'),
     );
   // With Z, the text also fits a DATETIME column.
   return new TypedText('moment', `${day}T${time}${offset === UTC ? 'Z' : offset}`);

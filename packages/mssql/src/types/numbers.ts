@@ -1,3 +1,4 @@
+import { refusal } from '@rowan-orm/core/dialect';
 import { TypedText } from './typed-text';
 
 const MAX_DIGITS = 38;
@@ -5,7 +6,10 @@ const NUMERAL = /^(?:\+|(-))?(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
 
 /** The server would read some such text, an empty one for example, as 0. */
 function notANumber(): never {
-  throw new TypeError('Invalid value: got text that is not a number. Give a number or a numeric string.');
+  throw refusal(
+    'ROWAN_INVALID_VALUE',
+    new TypeError('Invalid value: got text that is not a number. Give a number or a numeric string.'),
+  );
 }
 
 /** Keeps every digit. More than any column holds stay text, for the server to round or refuse. */
@@ -52,5 +56,8 @@ export function decodeSingle(value: unknown): unknown {
 
 function finite(value: number): number {
   if (Number.isFinite(value)) return value;
-  throw new TypeError(`Invalid value: SQL Server cannot store ${value}. Use null or a finite number.`);
+  throw refusal(
+    'ROWAN_INVALID_VALUE',
+    new TypeError(`Invalid value: SQL Server cannot store ${value}. Use null or a finite number.`),
+  );
 }

@@ -1,4 +1,4 @@
-import { SessionCompiler, type TransactionMode } from '@rowan-orm/core/dialect';
+import { refusal, SessionCompiler, type TransactionMode } from '@rowan-orm/core/dialect';
 
 export class MysqlSessionCompiler extends SessionCompiler {
   /** Without `SESSION`, the level holds for the next transaction alone. */
@@ -12,7 +12,10 @@ export class MysqlSessionCompiler extends SessionCompiler {
       ([name, value]) => `@${this.compiler.quoteIdentifier(name)} := ${this.context.codecs.escape(value)}`,
     );
     if (assignments.length === 0)
-      throw new TypeError('sequelize.set needs at least one variable, as in { level: 3 }.');
+      throw refusal(
+        'ROWAN_INVALID_ARGUMENT',
+        new TypeError('sequelize.set needs at least one variable, as in { level: 3 }.'),
+      );
     return `SET ${assignments.join(', ')}`;
   }
 

@@ -1,4 +1,4 @@
-import { skipInertText, type Syntax } from '@rowan-orm/core/dialect';
+import { refusal, skipInertText, type Syntax } from '@rowan-orm/core/dialect';
 import { plainBackslashSyntax, syntax } from '../syntax';
 import { ESCAPED, escape } from '../types/escape';
 
@@ -43,8 +43,11 @@ export function withValues(sql: string, parameters: readonly unknown[], backslas
     return (crowded ? ' ' : '') + value + (/[\w']/.test(sql.charAt(at + 1)) ? ' ' : '');
   });
   if (used === parameters.length) return written;
-  throw new Error(
-    `The statement has ${used} placeholders for ${parameters.length} values. Give each ? of a literal a replacement, or quote it.`,
+  throw refusal(
+    'ROWAN_MISSING_PARAMETER',
+    new Error(
+      `The statement has ${used} placeholders for ${parameters.length} values. Give each ? of a literal a replacement, or quote it.`,
+    ),
   );
 }
 

@@ -1,5 +1,11 @@
 import type { DecimalType, NumberType } from '@rowan-orm/core';
-import { type Converter, type DialectContext, text, type TypeMapping } from '@rowan-orm/core/dialect';
+import {
+  type Converter,
+  type DialectContext,
+  refusal,
+  text,
+  type TypeMapping,
+} from '@rowan-orm/core/dialect';
 import { Numeral } from './escape';
 
 /** The decimal digits that survive a trip through a double. */
@@ -50,7 +56,10 @@ export function digitsOf(value: unknown): string | undefined {
 export function numberMappings({ title }: DialectContext): Record<string, TypeMapping> {
   const checked = (value: unknown, { key }: NumberType): unknown => {
     if (typeof value !== 'number' || Number.isFinite(value)) return value;
-    throw new TypeError(`Invalid value for ${key}: ${title} has no ${value}. Use null or a finite number.`);
+    throw refusal(
+      'ROWAN_INVALID_VALUE',
+      new TypeError(`Invalid value for ${key}: ${title} has no ${value}. Use null or a finite number.`),
+    );
   };
 
   const plain: TypeMapping<NumberType> = {

@@ -1,3 +1,4 @@
+import { refusal } from '@rowan-orm/core/dialect';
 import type * as Wkx from 'wkx';
 
 // The servers keep a geometry as four bytes of SRID and then WKB, with longitude first. Reading and writing that
@@ -22,7 +23,10 @@ function sridOf({ crs }: GeoJson, fallback = 0): number {
   if (name === undefined) return fallback;
   const code = /CRS84$/.test(name) ? '4326' : /EPSG:.*?(\d+)$/.exec(name)?.[1];
   if (code) return Number(code);
-  throw new TypeError("Invalid value for GEOMETRY: its crs is unknown. Name one as in 'EPSG:4326'.");
+  throw refusal(
+    'ROWAN_INVALID_VALUE',
+    new TypeError("Invalid value for GEOMETRY: its crs is unknown. Name one as in 'EPSG:4326'."),
+  );
 }
 
 function wkbOf(shape: GeoJson): Buffer {
@@ -31,9 +35,12 @@ function wkbOf(shape: GeoJson): Buffer {
       .Geometry.parseGeoJSON({ ...shape, crs: undefined })
       .toWkb();
   } catch (cause) {
-    throw new TypeError('Invalid value for GEOMETRY: expected a GeoJSON geometry with its coordinates.', {
-      cause,
-    });
+    throw refusal(
+      'ROWAN_INVALID_VALUE',
+      new TypeError('Invalid value for GEOMETRY: expected a GeoJSON geometry with its coordinates.', {
+        cause,
+      }),
+    );
   }
 }
 

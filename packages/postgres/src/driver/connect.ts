@@ -6,6 +6,7 @@ import {
   joinTlsOptions,
   type OptionKinds,
   optionsWithSsl,
+  refusal,
   typedOptions,
 } from '@rowan-orm/core/dialect';
 import type * as pg from 'pg';
@@ -83,7 +84,11 @@ export function connector(context: DialectContext): Driver['connect'] {
     const { settings } = context;
     const whole = (config.dialectModule as Library | undefined) ?? loadPg();
     const library = settings.native ? whole.native : whole;
-    if (!library) throw new Error('The option native needs another package. Run: npm install pg-native');
+    if (!library)
+      throw refusal(
+        'ROWAN_DRIVER_NOT_FOUND',
+        new Error('The option native needs another package. Run: npm install pg-native'),
+      );
     parsers ??= createTypeParsers(context, whole.types as ParserSource);
 
     const { options, mustBind } = withTls(clientOptions(config), !!settings.native);

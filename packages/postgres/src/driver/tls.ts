@@ -3,6 +3,7 @@ import {
   badTlsValue,
   plainName,
   readTls,
+  refusal,
   switchValue,
   type TlsRequest,
   withTlsSettings,
@@ -45,7 +46,10 @@ function waivedBy({ mode, credentials }: TlsRequest, asLibpq: boolean): Connecti
   if (!asLibpq || !mode || !['prefer', 'require', 'verify-ca'].includes(mode)) return {};
   if (mode !== 'prefer' && credentials.ca) return { checkServerIdentity: anyName };
   if (mode !== 'verify-ca') return { rejectUnauthorized: false };
-  throw new Error('With uselibpqcompat, sslmode=verify-ca needs sslrootcert. Give it, or use verify-full.');
+  throw refusal(
+    'ROWAN_INVALID_TLS',
+    new Error('With uselibpqcompat, sslmode=verify-ca needs sslrootcert. Give it, or use verify-full.'),
+  );
 }
 
 /** `undefined` leaves the choice to `pg.defaults`. */
@@ -78,7 +82,10 @@ function channelBindingOf(options: Options): string | undefined {
 /** Gives the options with TLS spelled as `pg` wants it, and whether the login must be bound to the TLS channel. */
 export function withTls(options: Options, native: boolean): { options: Options; mustBind: boolean } {
   if (options.gssencmode === 'require')
-    throw new TypeError('pg has no GSSAPI encryption, which gssencmode requires. Use sslmode=verify-full.');
+    throw refusal(
+      'ROWAN_INVALID_TLS',
+      new TypeError('pg has no GSSAPI encryption, which gssencmode requires. Use sslmode=verify-full.'),
+    );
   const request = requestOf(options);
   const binding = channelBindingOf(options);
   const mustBind = binding === 'require';
@@ -100,7 +107,11 @@ export function withTls(options: Options, native: boolean): { options: Options; 
 /** `pg` binds when the server offers to. This ends the connection, before any password is sent, when it does not. */
 export function insistOnChannelBinding({ connection: wire }: PgClient): void {
   const problem = 'channel_binding is require, but the server does not offer a login by SCRAM-SHA-256-PLUS.';
-  if (!wire) throw new Error('channel_binding=require cannot be honoured with the option native.');
+  if (!wire)
+    throw refusal(
+      'ROWAN_INVALID_TLS',
+      new Error('channel_binding=require cannot be honoured with the option native.'),
+    );
   let bound = false;
   const refuse = (): void => void wire.stream.destroy(new Error(problem));
   wire.prependListener('authenticationCleartextPassword', refuse);

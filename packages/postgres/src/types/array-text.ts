@@ -1,4 +1,5 @@
 // PostgreSQL's text form of arrays: {1,NULL,"a \"b\"",{2,3}}.
+import { refusal } from '@rowan-orm/core/dialect';
 
 export type TextParser = (text: string) => unknown;
 
@@ -31,8 +32,9 @@ export function arrayText(
 
 /** The server never sends such text, so the column has another type than the model says. */
 export function malformed(kind: string): Error {
-  return new Error(
-    `A value could not be read as ${kind}. Check that the attribute's type is the column's type.`,
+  return refusal(
+    'ROWAN_INVALID_DATA_TYPE',
+    new Error(`A value could not be read as ${kind}. Check that the attribute's type is the column's type.`),
   );
 }
 

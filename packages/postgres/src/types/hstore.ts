@@ -1,4 +1,4 @@
-import { put } from '@rowan-orm/core/dialect';
+import { put, refusal } from '@rowan-orm/core/dialect';
 
 type Pairs = Record<string, string | null>;
 
@@ -25,8 +25,11 @@ function escapeText(text: string): string {
 function valueText(key: string, value: unknown): string {
   if (value instanceof Date) return value.toISOString();
   if (['string', 'number', 'bigint', 'boolean'].includes(typeof value)) return String(value);
-  throw new TypeError(
-    `Invalid value for HSTORE: the key ${JSON.stringify(key)} holds no single value. Turn it into a string, or use JSONB.`,
+  throw refusal(
+    'ROWAN_INVALID_VALUE',
+    new TypeError(
+      `Invalid value for HSTORE: the key ${JSON.stringify(key)} holds no single value. Turn it into a string, or use JSONB.`,
+    ),
   );
 }
 

@@ -4,6 +4,7 @@ import {
   type DriverRequest,
   type DriverResult,
   pause,
+  refusal,
   StatementCache,
   Turns,
 } from '@rowan-orm/core/dialect';
@@ -81,7 +82,8 @@ export class SqliteConnection implements Connection {
       if (read) return resultOf({ ...(await read(count)), changes: 0 });
       await release();
       const [scanned, ...others] = this.scan(request);
-      if (!scanned || others.length > 0) throw new Error('A stream takes exactly one statement.');
+      if (!scanned || others.length > 0)
+        throw refusal('ROWAN_INVALID_ARGUMENT', new Error('A stream takes exactly one statement.'));
       const statement = await this.database.prepare(scanned);
       this.cursors.set(request, statement);
       const opened = statement.open(this.valuesFor(request, scanned));

@@ -1,6 +1,12 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { ConnectionConfig, DialectContext, Driver, RawAnswer } from '@rowan-orm/core/dialect';
+import {
+  type ConnectionConfig,
+  type DialectContext,
+  type Driver,
+  type RawAnswer,
+  refusal,
+} from '@rowan-orm/core/dialect';
 import { escapeString } from '../types';
 import { isBetterSqlite3, openWithBetterSqlite3 } from './better-sqlite3';
 import { SqliteConnection } from './connection';
@@ -73,8 +79,11 @@ function shapeRaw({ type, sql, rows, result }: RawAnswer): { value: unknown } | 
 
 function checkOptions({ timezone }: Readonly<Record<string, unknown>>): void {
   if (timezone === '+00:00') return;
-  throw new Error(
-    'Setting a custom timezone is not supported by SQLite, dates are always returned as UTC. Please remove the custom timezone parameter.',
+  throw refusal(
+    'ROWAN_INVALID_CONFIG',
+    new Error(
+      'Setting a custom timezone is not supported by SQLite, dates are always returned as UTC. Please remove the custom timezone parameter.',
+    ),
   );
 }
 

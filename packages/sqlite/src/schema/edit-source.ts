@@ -32,6 +32,7 @@ function withoutConstraint(source: TableSource, unwanted: ConstraintSchema): Tab
     isDeepStrictEqual(gist(constraintOf(source, clause, column)), gist(unwanted)),
   );
   if (!found)
+    // eslint-disable-next-line no-restricted-syntax -- it would be a fault of ours, not of the caller
     throw new Error(`Cannot find the constraint ${JSON.stringify(unwanted)} in its table's definition.`);
   return withoutClause(source, found.clause);
 }

@@ -5,6 +5,7 @@ import {
   type DialectContext,
   ForeignKeyConstraintError,
   type QueryCompiler,
+  refusal,
   type SchemaChange,
   SchemaEditor,
   type SchemaSession,
@@ -133,7 +134,11 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
   ): Promise<void> {
     const objects = await this.objectsOf(session, changes[0].table, earlier);
     const stored = objects.find(({ type }) => type === 'table');
-    if (!stored) throw new Error(`There is no table "${changes[0].table.name}" to change.`);
+    if (!stored)
+      throw refusal(
+        'ROWAN_UNKNOWN_TABLE',
+        new Error(`There is no table "${changes[0].table.name}" to change.`),
+      );
     if (isVirtual(stored))
       throw new UnsupportedFeatureError(
         'Changing a virtual table',

@@ -131,6 +131,7 @@ export function parseTable(sql: string): TableSource {
   const close = open < 0 ? -1 : closingParenthesis(tokens, open);
   const elements = splitAtCommas(tokens.slice(open + 1, close));
   if (close < 0 || elements.some((element) => element.length === 0))
+    // eslint-disable-next-line no-restricted-syntax -- it would be a fault of ours, not of the caller
     throw new Error(`Cannot read this definition of a table: ${sql}`);
 
   const columns: ColumnSource[] = [];

@@ -6,6 +6,7 @@ import {
   type Values,
 } from '../../definition';
 import { bothConditions } from '../../definition/scopes';
+import { refusal } from '../../errors/refusal';
 import { engineOf } from '../../loaded-dialect/engine';
 import { pause, succeedsWithin } from '../../support/timers';
 import { isInTransaction } from '../../transactions/managed';
@@ -110,8 +111,11 @@ class ChosenWrite {
       // Processes that lost together would otherwise choose the same row again.
       if (!this.inCallersTransaction) await pause(Math.random() * Math.min(2 ** this.tries, LONGEST_PAUSE));
     }
-    throw new Error(
-      `The rows of ${this.model.name} that were chosen for a write cannot be found again by their keys, so nothing was written. Check that no afterFind hook changes a key, and that the role may update them.`,
+    throw refusal(
+      'ROWAN_KEY_MISMATCH',
+      new Error(
+        `The rows of ${this.model.name} that were chosen for a write cannot be found again by their keys, so nothing was written. Check that no afterFind hook changes a key, and that the role may update them.`,
+      ),
     );
   }
 

@@ -1,4 +1,5 @@
 import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../../definition';
+import { refusal } from '../../errors/refusal';
 import { Op } from '../../language/operators';
 import { isPlainObject, keysOf, listOf } from '../../support/objects';
 import { asKey } from '../../support/stored-dates';
@@ -14,8 +15,11 @@ export function keyOf(instance: Instance, names: readonly string[]): Key {
   return names.map((name) => {
     const value = instance.dataValues[name];
     if (value !== undefined) return asKey(value);
-    throw new Error(
-      `The association needs "${name}" of ${instance.constructor.name}, which was not loaded. Add it to attributes.`,
+    throw refusal(
+      'ROWAN_ATTRIBUTE_NOT_LOADED',
+      new Error(
+        `The association needs "${name}" of ${instance.constructor.name}, which was not loaded. Add it to attributes.`,
+      ),
     );
   });
 }
@@ -33,7 +37,10 @@ export function keyOfGiven(given: unknown, names: readonly string[]): Key {
     key.every((part) => !isAbsent(part) && !isPlainObject(part) && !Array.isArray(part))
   )
     return key.map(asKey);
-  throw new TypeError(`Give an associated row as an instance, or by its key (${names.join(', ')}).`);
+  throw refusal(
+    'ROWAN_INVALID_ARGUMENT',
+    new TypeError(`Give an associated row as an instance, or by its key (${names.join(', ')}).`),
+  );
 }
 
 /** The rows given to an accessor, by the text of their keys. */
@@ -66,6 +73,9 @@ export function withCondition(first: Values, second: unknown): Values {
 export function primaryKeyNames(model: ModelClass): string[] {
   const { primaryKey } = definitionOf(model);
   if (primaryKey.length === 0)
-    throw new Error(`${model.name} has no primary key, so an accessor cannot tell its rows apart.`);
+    throw refusal(
+      'ROWAN_NO_PRIMARY_KEY',
+      new Error(`${model.name} has no primary key, so an accessor cannot tell its rows apart.`),
+    );
   return primaryKey.map(({ name }) => name);
 }

@@ -3,6 +3,7 @@ import { definitionOf, type Instance, isInstance, type ModelClass, type Values }
 import { conformIncludes, expandAll } from '../../definition/include-forms';
 import { resolveIncludes } from '../../definition/includes';
 import { applyScope } from '../../definition/scopes';
+import { refusal } from '../../errors/refusal';
 import { engineOf } from '../../loaded-dialect/engine';
 import { runStatement } from '../../statement/run-statement';
 import { EmptyResultError, QueryError } from '../../errors';
@@ -31,8 +32,11 @@ import { withoutEmptied } from './required-includes';
 
 export function checkFindOptions(method: string, options: unknown): void {
   if (options === undefined || isPlainObject(options)) return;
-  throw new QueryError(
-    `The argument passed to ${method} must be an options object, use findByPk if you wish to pass a single primary key value`,
+  throw refusal(
+    'ROWAN_INVALID_ARGUMENT',
+    new QueryError(
+      `The argument passed to ${method} must be an options object, use findByPk if you wish to pass a single primary key value`,
+    ),
   );
 }
 
@@ -176,7 +180,10 @@ export async function findByPk(
   }
   const { primaryKey } = definitionOf(model);
   if (primaryKey.length === 0)
-    throw new Error(`${model.name} has no primary key. Use findOne with a where instead.`);
+    throw refusal(
+      'ROWAN_NO_PRIMARY_KEY',
+      new Error(`${model.name} has no primary key. Use findOne with a where instead.`),
+    );
   const composite = primaryKey.length > 1 && isPlainObject(key);
   const where: Values = {};
   for (const { name } of composite ? primaryKey : [primaryKey[0]]) {
@@ -184,8 +191,9 @@ export async function findByPk(
     const scalar =
       ['number', 'bigint', 'string'].includes(typeof part) || Buffer.isBuffer(part) || part instanceof Date;
     if (!scalar)
-      throw new Error(
-        `Argument passed to findByPk is invalid: ${Array.isArray(key) ? 'an array' : String(key)}`,
+      throw refusal(
+        'ROWAN_INVALID_ARGUMENT',
+        new Error(`Argument passed to findByPk is invalid: ${Array.isArray(key) ? 'an array' : String(key)}`),
       );
     where[name] = part;
   }

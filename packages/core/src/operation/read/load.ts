@@ -1,6 +1,7 @@
 import { QueryTypes } from '../../constants';
 import type { Instance, ModelClass, Values } from '../../definition';
 import type { DriverResult } from '../../dialect/driver';
+import { refusal } from '../../errors/refusal';
 import { executionOptions } from '../../statement/query-options';
 import { runStatement } from '../../statement/run-statement';
 import { hasHooks } from '../../hooks/hooks';
@@ -171,8 +172,11 @@ async function loadSeparate(
   const owners = byKey(load.waiting[target] ?? []);
   if (owners.size === 0) return;
   if (on)
-    throw new Error(
-      `The include ${as} has both on and a query of its own. Write the condition as where, or join it.`,
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new Error(
+        `The include ${as} has both on and a query of its own. Write the condition as where, or join it.`,
+      ),
     );
   const keys = Array.from(owners.values(), ([{ key }]) => key);
   const groups = new Map<string, unknown[]>();

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { QueryError } from '../../errors';
+import { refusal } from '../../errors/refusal';
 
 // A cursor is a check, then the values of a row's sort keys as JSON, all in base64url. It is opaque, not secret.
 
@@ -30,8 +31,11 @@ export function readCursor(sorting: string, length: number, cursor: unknown, opt
       Array.isArray(value) ? Buffer.from(value[0] as string, 'base64') : value,
     );
   }
-  throw new QueryError(
-    `The cursor in "${option}" is damaged, or was made for another model or order. Pass "next" or "previous" as a page gave it, with the same order.`,
+  throw refusal(
+    'ROWAN_INVALID_CURSOR',
+    new QueryError(
+      `The cursor in "${option}" is damaged, or was made for another model or order. Pass "next" or "previous" as a page gave it, with the same order.`,
+    ),
   );
 }
 

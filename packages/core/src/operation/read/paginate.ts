@@ -4,6 +4,7 @@ import { keyType } from '../../data-types/key-types';
 import { type AttributeInfo, definitionOf, isInstance, type ModelClass, type Values } from '../../definition';
 import { bothConditions } from '../../definition/scopes';
 import type { Capabilities } from '../../dialect/capabilities';
+import { refusal } from '../../errors/refusal';
 import { type Engine, engineOf } from '../../loaded-dialect/engine';
 import { QueryError } from '../../errors';
 import { Cast, Col, SqlTemplate } from '../../language/builders';
@@ -85,8 +86,11 @@ function checkProgress(
 ): void {
   const start = tupleText(from);
   if (!positions.some((position) => tupleText(position) === start)) return;
-  throw new QueryError(
-    `paginate cannot get past this cursor, because the database does not find its row equal to the values read from it. Give ${keys.map(({ info }) => info.name).join(', ')} the types of their columns, or order by other attributes.`,
+  throw refusal(
+    'ROWAN_KEY_MISMATCH',
+    new QueryError(
+      `paginate cannot get past this cursor, because the database does not find its row equal to the values read from it. Give ${keys.map(({ info }) => info.name).join(', ')} the types of their columns, or order by other attributes.`,
+    ),
   );
 }
 
@@ -95,11 +99,14 @@ function checkedLimit(options: Options, after: unknown, before: unknown): number
     ['offset', 'group', 'having', 'plain'].find((name) => options[name]) ??
     (options.raw && options.include ? 'raw with include' : undefined);
   if (refused)
-    throw new QueryError(`paginate cannot take ${refused}. Use findAll with limit and offset for that.`);
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new QueryError(`paginate cannot take ${refused}. Use findAll with limit and offset for that.`),
+    );
   if (!isAbsent(after) && !isAbsent(before))
-    throw new QueryError('paginate takes after or before, not both.');
+    throw refusal('ROWAN_CONFLICTING_OPTIONS', new QueryError('paginate takes after or before, not both.'));
   const limit = rowCount('limit', options.limit);
-  if (!limit) throw new QueryError('paginate needs a limit of at least 1.');
+  if (!limit) throw refusal('ROWAN_INVALID_LIMIT', new QueryError('paginate needs a limit of at least 1.'));
   return limit;
 }
 
@@ -108,7 +115,10 @@ function sortKeys(model: ModelClass, order: unknown, { capabilities, codecs }: E
   const { nullsSort } = capabilities;
   const definition = definitionOf(model);
   if (definition.primaryKey.length === 0)
-    throw new QueryError(`paginate needs a primary key to break ties, and ${model.name} has none.`);
+    throw refusal(
+      'ROWAN_NO_PRIMARY_KEY',
+      new QueryError(`paginate needs a primary key to break ties, and ${model.name} has none.`),
+    );
   const terms = resolveOrder(
     { bindings: new Bindings(model.sequelize), table: { definition } },
     undefined,
@@ -138,8 +148,11 @@ function onlyOwnColumns(order: unknown): unknown {
 }
 
 function notAnAttribute(): QueryError {
-  return new QueryError(
-    "paginate orders by the model's own scalar attributes. For another order, use findAll with limit and offset.",
+  return refusal(
+    'ROWAN_INVALID_ORDER',
+    new QueryError(
+      "paginate orders by the model's own scalar attributes. For another order, use findAll with limit and offset.",
+    ),
   );
 }
 

@@ -1,5 +1,6 @@
 import { type Instance, modelOf } from '../../definition';
 import { InstanceError } from '../../errors';
+import { refusal } from '../../errors/refusal';
 import { requireIdentity } from '../../instance/identity';
 import { includesOf } from '../../instance/options';
 import { attach } from '../../instance/set-values';
@@ -19,8 +20,11 @@ export async function reload(instance: Instance, options: Options = {}): Promise
     rejectOnEmpty: false,
   });
   if (!fresh)
-    throw new InstanceError(
-      'Instance could not be reloaded because it does not exist anymore (find call returned null)',
+    throw refusal(
+      'ROWAN_ROW_NOT_FOUND',
+      new InstanceError(
+        'Instance could not be reloaded because it does not exist anymore (find call returned null)',
+      ),
     );
 
   const joinRows = options.attributes ? [] : await currentJoinRows(instance, options);

@@ -8,6 +8,7 @@ import {
 } from '../../definition';
 import { resolveIncludes } from '../../definition/includes';
 import { AggregateError, BulkRecordError, UnsupportedFeatureError } from '../../errors';
+import { refusal } from '../../errors/refusal';
 import { hasHooks, runHooks, runHooksForEach } from '../../hooks/hooks';
 import { isChanged, markSaved } from '../../instance/changes';
 import { formerUpdateOnDuplicate } from '../../legacy/bulk-create';
@@ -34,7 +35,11 @@ export async function bulkCreate(
   records: readonly Values[],
   options: Options = {},
 ): Promise<Instance[]> {
-  if (!Array.isArray(records)) throw new TypeError('bulkCreate takes an array of rows. Use create for one.');
+  if (!Array.isArray(records))
+    throw refusal(
+      'ROWAN_INVALID_ARGUMENT',
+      new TypeError('bulkCreate takes an array of rows. Use create for one.'),
+    );
   if (records.length === 0) return [];
   for (const values of records) checkValues('bulkCreate', values);
   const built = options.include
@@ -88,13 +93,19 @@ async function createAll(model: ModelClass, instances: Instance[], given: Option
 function checkedUpdates(definition: ModelDefinition, names: unknown): string[] | undefined {
   if (names === undefined) return undefined;
   if (!Array.isArray(names) || names.length === 0)
-    throw new Error('updateOnDuplicate option only supports non-empty array.');
+    throw refusal(
+      'ROWAN_INVALID_OPTION',
+      new Error('updateOnDuplicate option only supports non-empty array.'),
+    );
   const known = names.flatMap((name: string) =>
     definition.find(name)?.virtual === false ? (definition.find(name)?.name ?? []) : [],
   );
   if (known.length > 0) return known.filter((name) => name !== definition.managed.createdAt);
-  throw new Error(
-    `updateOnDuplicate names no column of ${definition.name}. Its attributes are: ${definition.attributeNames.join(', ')}.`,
+  throw refusal(
+    'ROWAN_INVALID_OPTION',
+    new Error(
+      `updateOnDuplicate names no column of ${definition.name}. Its attributes are: ${definition.attributeNames.join(', ')}.`,
+    ),
   );
 }
 

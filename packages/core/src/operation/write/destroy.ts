@@ -3,6 +3,7 @@ import { isComputedDefault } from '../../data-types';
 import { definitionOf, type Instance, type ModelClass, modelOf } from '../../definition';
 import type { Association } from '../../definition/association';
 import { isNoCondition } from '../../definition/scopes';
+import { refusal } from '../../errors/refusal';
 import { executionOptions } from '../../statement/query-options';
 import { runHooks, runHooksForEach } from '../../hooks/hooks';
 import { markChanged } from '../../instance/changes';
@@ -69,15 +70,24 @@ export async function bulkDestroy(model: ModelClass, given: Options = {}): Promi
     restartIdentity: false,
   });
   if (!options.where && !options.truncate) {
-    throw new Error('Missing where or truncate attribute in the options parameter of model.destroy.');
+    throw refusal(
+      'ROWAN_MISSING_WHERE',
+      new Error('Missing where or truncate attribute in the options parameter of model.destroy.'),
+    );
   }
   if (!options.truncate && !isCondition(options.where)) {
-    throw new Error(
-      'Expected plain object, array or sequelize method in the options.where parameter of model.destroy.',
+    throw refusal(
+      'ROWAN_INVALID_WHERE',
+      new Error(
+        'Expected plain object, array or sequelize method in the options.where parameter of model.destroy.',
+      ),
     );
   }
   if (options.truncate && !isNoCondition(given.where)) {
-    throw new Error('truncate empties the whole table, so it cannot take a where. Remove one of the two.');
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new Error('truncate empties the whole table, so it cannot take a where. Remove one of the two.'),
+    );
   }
   const writer = TableWriter.of(model);
   await writer.engine.ready();
@@ -124,7 +134,7 @@ async function withRowHooks(
 /** The name of a paranoid model's `deletedAt`, and its value in a row that is not deleted. */
 function liveMark(model: ModelClass): [string, unknown] {
   const { managed, attributes } = definitionOf(model);
-  if (!managed.deletedAt) throw new Error('Model is not paranoid');
+  if (!managed.deletedAt) throw refusal('ROWAN_NOT_PARANOID', new Error('Model is not paranoid'));
   const value = attributes.get(managed.deletedAt)?.attribute.defaultValue ?? null;
   return [managed.deletedAt, isComputedDefault(value) ? null : value];
 }

@@ -1,4 +1,5 @@
 import { definitionOf, type Instance, type ModelClass, type Values } from '../../definition';
+import { refusal } from '../../errors/refusal';
 import { engineOf } from '../../loaded-dialect/engine';
 import { UniqueConstraintError } from '../../errors';
 import { SequelizeMethod } from '../../language/builders';
@@ -9,8 +10,11 @@ import type { Options } from '../options';
 
 function checkWhere(method: string, options: Options | undefined): asserts options is Options {
   if (options?.where) return;
-  throw new Error(
-    `Missing where attribute in the options parameter passed to ${method}. Call it with { where, defaults }.`,
+  throw refusal(
+    'ROWAN_MISSING_WHERE',
+    new Error(
+      `Missing where attribute in the options parameter passed to ${method}. Call it with { where, defaults }.`,
+    ),
   );
 }
 
@@ -97,8 +101,11 @@ function changedOnTheWay(
       name in ((defaults as object | undefined) ?? {})
     )
       continue;
-    return new Error(
-      `${model.name}#findOrCreate: value used for ${name} was not equal for both the find and the create calls, '${sought}' vs '${stored}'`,
+    return refusal(
+      'ROWAN_KEY_MISMATCH',
+      new Error(
+        `${model.name}#findOrCreate: value used for ${name} was not equal for both the find and the create calls, '${sought}' vs '${stored}'`,
+      ),
     );
   }
   return undefined;

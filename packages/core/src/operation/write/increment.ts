@@ -1,6 +1,7 @@
 import { isNumeral } from '../../data-types/numbers';
 import { definitionOf, type Instance, type ModelClass, modelOf, type Values } from '../../definition';
 import { bothConditions } from '../../definition/scopes';
+import { refusal } from '../../errors/refusal';
 import { isChanged } from '../../instance/changes';
 import { requireIdentity } from '../../instance/identity';
 import { isPlainObject, listOf } from '../../support/objects';
@@ -20,8 +21,11 @@ function amountsOf(written: unknown, by: unknown): Values {
   for (const [name, amount] of Object.entries(amounts)) {
     // Some databases would take a word for 0.
     if (typeof amount === 'string' && !isNumeral(amount.trim())) {
-      throw new TypeError(
-        `Invalid value for the amount of "${name}": give a number, or an expression from literal().`,
+      throw refusal(
+        'ROWAN_INVALID_VALUE',
+        new TypeError(
+          `Invalid value for the amount of "${name}": give a number, or an expression from literal().`,
+        ),
       );
     }
   }
@@ -35,15 +39,22 @@ export async function increment(
   given: Options = {},
 ): Promise<unknown[]> {
   const options = bulkOptions(model, given, { increment: true });
-  if (!options.where) throw new Error('Missing where attribute in the options parameter');
+  if (!options.where)
+    throw refusal('ROWAN_MISSING_WHERE', new Error('Missing where attribute in the options parameter'));
   if (!isCondition(options.where))
-    throw new Error('Expected plain object, array or sequelize method in the options.where parameter');
+    throw refusal(
+      'ROWAN_INVALID_WHERE',
+      new Error('Expected plain object, array or sequelize method in the options.where parameter'),
+    );
   const writer = TableWriter.of(model);
   await writer.engine.ready();
   const { version, updatedAt } = definitionOf(model).managed;
   const amounts = amountsOf(written, options.by);
   if (Object.keys(amounts).length === 0)
-    throw new TypeError('Name at least one attribute to increment or decrement.');
+    throw refusal(
+      'ROWAN_INVALID_ARGUMENT',
+      new TypeError('Name at least one attribute to increment or decrement.'),
+    );
   if (version) amounts[version] ??= options.increment ? 1 : -1;
   const values =
     updatedAt && !options.silent && !(updatedAt in amounts) ? { [updatedAt]: now(model, writer) } : {};

@@ -1,5 +1,6 @@
 import type { DecimalType } from '../../data-types/numbers';
 import { type AttributeInfo, definitionOf, type Instance, modelOf, type Values } from '../../definition';
+import { refusal } from '../../errors/refusal';
 import { executionOptions } from '../../statement/query-options';
 import { InstanceError } from '../../errors';
 import { LOADED } from '../../instance/options';
@@ -40,8 +41,11 @@ export async function rejectIfMissed(instance: Instance, options: Options): Prom
       rejectOnEmpty: false,
     }));
   if (!(await finds({ ...exact, ...near })) || (await finds(exact))) return;
-  throw new InstanceError(
-    `This ${definition.name} cannot be told from its row: the stored ${rough.join(', ')} is close to the instance's, but not equal. Nothing was written. Find the row again, and give the model a primary key whose types match its columns.`,
+  throw refusal(
+    'ROWAN_KEY_MISMATCH',
+    new InstanceError(
+      `This ${definition.name} cannot be told from its row: the stored ${rough.join(', ')} is close to the instance's, but not equal. Nothing was written. Find the row again, and give the model a primary key whose types match its columns.`,
+    ),
   );
 }
 

@@ -1,5 +1,6 @@
 import type { Instance } from '../../definition';
 import type { Include } from '../../definition/includes';
+import { refusal } from '../../errors/refusal';
 import { includesOf } from '../../instance/options';
 import { listOf } from '../../support/objects';
 import { JoinRows } from '../related/join-rows';
@@ -20,8 +21,11 @@ function rowsOf(owner: Instance, { as }: Include): readonly Instance[] {
 function storedKeyOf(row: Instance, names: readonly string[]): readonly unknown[] {
   const key = keyOf(row, names);
   if (!key.includes(null)) return key;
-  throw new Error(
-    `Nested rows cannot be tied to a ${row.constructor.name} whose ${names.join(', ')} is unknown. Give it one, or create it without ignoreDuplicates or returning: false.`,
+  throw refusal(
+    'ROWAN_ATTRIBUTE_NOT_LOADED',
+    new Error(
+      `Nested rows cannot be tied to a ${row.constructor.name} whose ${names.join(', ')} is unknown. Give it one, or create it without ignoreDuplicates or returning: false.`,
+    ),
   );
 }
 

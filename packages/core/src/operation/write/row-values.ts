@@ -1,5 +1,6 @@
 import type { Instance, ModelClass, ModelDefinition, Values } from '../../definition';
 import { definitionOf } from '../../definition';
+import { refusal } from '../../errors/refusal';
 import { isPartialDocument, partsOf } from '../../instance/json-parts';
 import type { Returned } from '../../resolve/write-request';
 import type { Options } from '../options';
@@ -93,7 +94,10 @@ export function forgetGeneratedKeys(instance: Instance, { primaryKey }: ModelDef
 export function checkValues(method: string, values: unknown): void {
   if (!values || (typeof values === 'object' && !Array.isArray(values))) return;
   const given = Array.isArray(values) ? 'an array' : `a ${typeof values}`;
-  throw new TypeError(
-    `${method} takes a row's values as an object, such as { name: value }, but was given ${given}.`,
+  throw refusal(
+    'ROWAN_INVALID_ARGUMENT',
+    new TypeError(
+      `${method} takes a row's values as an object, such as { name: value }, but was given ${given}.`,
+    ),
   );
 }

@@ -7,6 +7,7 @@ import {
   type Values,
 } from '../../definition';
 import { OptimisticLockError } from '../../errors';
+import { refusal } from '../../errors/refusal';
 import { hasHooks } from '../../hooks/hooks';
 import type { HookType } from '../../hooks/hook-types';
 import { changedKeys, markSaved, setUnlisted } from '../../instance/changes';
@@ -224,16 +225,22 @@ async function updateRow(
     return false;
   }
   if (definition.primaryKey.some(({ name }) => instance.dataValues[name] === null)) {
-    throw new Error(
-      `This ${definition.name} does not know its primary key, so its changes cannot be saved. Find its row first.`,
+    throw refusal(
+      'ROWAN_ATTRIBUTE_NOT_LOADED',
+      new Error(
+        `This ${definition.name} does not know its primary key, so its changes cannot be saved. Find its row first.`,
+      ),
     );
   }
   const where = instance.where(true);
   if (version) {
     const current = instance.dataValues[version];
     if (current === undefined)
-      throw new Error(
-        `${definition.name} is saved by its version, so "${version}" must be among the attributes that were loaded.`,
+      throw refusal(
+        'ROWAN_ATTRIBUTE_NOT_LOADED',
+        new Error(
+          `${definition.name} is saved by its version, so "${version}" must be among the attributes that were loaded.`,
+        ),
       );
     values[version] = Number(current) + 1;
   }

@@ -1,6 +1,7 @@
 import { QueryTypes } from '../../constants';
 import { definitionOf, isModel, type ModelClass, normalizeAttribute, type Values } from '../../definition';
 import type { DriverResult } from '../../dialect/driver';
+import { refusal } from '../../errors/refusal';
 import { runStatement } from '../../statement/run-statement';
 import { tableSelect } from '../../resolve/table-select';
 import { WrittenColumn } from '../../resolve/cells';
@@ -120,7 +121,10 @@ export async function upsertRow(
     (options.conflictFields as string[] | undefined) ??
     (definition && matchingKey(definition, Object.keys(row), false));
   if (!target && writer.engine.capabilities.conflictTarget)
-    throw new Error('An upsert must know which key to match on. Give it the option model or conflictFields.');
+    throw refusal(
+      'ROWAN_INVALID_OPTION',
+      new Error('An upsert must know which key to match on. Give it the option model or conflictFields.'),
+    );
   const conflict = {
     target: target ?? [],
     take: [],

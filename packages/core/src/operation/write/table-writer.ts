@@ -9,6 +9,7 @@ import {
   type Values,
 } from '../../definition';
 import type { DriverResult } from '../../dialect/driver';
+import { refusal } from '../../errors/refusal';
 import { type Engine, engineOf } from '../../loaded-dialect/engine';
 import { executionOptions } from '../../statement/query-options';
 import { runStatement } from '../../statement/run-statement';
@@ -92,7 +93,10 @@ export class TableWriter {
     return returning.map((entry) => {
       const name = entry instanceof Col ? entry.col : entry;
       if (typeof name !== 'string')
-        throw new TypeError('The option returning is true, false, or a list of the names of columns.');
+        throw refusal(
+          'ROWAN_INVALID_OPTION',
+          new TypeError('The option returning is true, false, or a list of the names of columns.'),
+        );
       return this.definition?.find(name) ?? name;
     });
   }
@@ -223,7 +227,10 @@ export class TableWriter {
 /** An amount is a number, whatever its column is. One that is not whole is not bound as the column's type. */
 function amountCell(env: Environment, column: WrittenColumn, amount: unknown): Expression {
   if (amount === null || amount === undefined)
-    throw new TypeError(`The amount for "${column.attribute}" must be a number, but is ${amount}.`);
+    throw refusal(
+      'ROWAN_INVALID_VALUE',
+      new TypeError(`The amount for "${column.attribute}" must be a number, but is ${amount}.`),
+    );
   return typeof amount === 'number' && !(column.type && Number.isSafeInteger(amount))
     ? env.bindings.slot(amount, undefined, true)
     : cell(env, column, amount);

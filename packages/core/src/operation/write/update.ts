@@ -1,5 +1,6 @@
 import { QueryTypes } from '../../constants';
 import { definitionOf, type Instance, type ModelClass, type Values } from '../../definition';
+import { refusal } from '../../errors/refusal';
 import { hasHooks, runHooks, runHooksForEach } from '../../hooks/hooks';
 import { changedKeys, markSaved, recordChange } from '../../instance/changes';
 import {
@@ -36,9 +37,13 @@ export async function bulkUpdate(
     force: false,
     sideEffects: true,
   });
-  if (!options.where) throw new Error('Missing where attribute in the options parameter');
+  if (!options.where)
+    throw refusal('ROWAN_MISSING_WHERE', new Error('Missing where attribute in the options parameter'));
   if (!isCondition(options.where))
-    throw new Error('Expected plain object, array or sequelize method in the options.where parameter');
+    throw refusal(
+      'ROWAN_INVALID_WHERE',
+      new Error('Expected plain object, array or sequelize method in the options.where parameter'),
+    );
   const definition = definitionOf(model);
   const writer = TableWriter.of(model);
   await writer.engine.ready();

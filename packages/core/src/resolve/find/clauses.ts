@@ -2,6 +2,7 @@ import { IndexHints, TableHints } from '../../constants';
 import { DataTypes } from '../../data-types';
 import { definitionOf, isModel } from '../../definition';
 import { UnsupportedFeatureError } from '../../errors';
+import { refusal } from '../../errors/refusal';
 import type { Options } from '../../operation/options';
 import { isPlainObject } from '../../support/objects';
 import type { Integer, Slot } from '../../tree/expressions';
@@ -23,8 +24,11 @@ export function rowCount(name: string, value: unknown): number | undefined {
   const count =
     typeof value === 'bigint' || (typeof value === 'string' && /^\d+$/.test(value)) ? Number(value) : value;
   if (typeof count === 'number' && Number.isSafeInteger(count) && count >= 0) return count;
-  throw new TypeError(
-    `The option ${name} must be a whole number, zero or more, but is ${typeof value === 'object' ? 'an object' : `"${String(value)}"`}.`,
+  throw refusal(
+    'ROWAN_INVALID_LIMIT',
+    new TypeError(
+      `The option ${name} must be a whole number, zero or more, but is ${typeof value === 'object' ? 'an object' : `"${String(value)}"`}.`,
+    ),
   );
 }
 
@@ -62,7 +66,10 @@ export function resolveLock(
   const { level: given = true, of } = isPlainObject(lock) ? lock : { level: lock, of: undefined };
   const asked = given === true ? 'UPDATE' : given;
   if (!LOCK_LEVELS.includes(asked))
-    throw new Error(`"${String(asked)}" is not a lock. Use true or one of Transaction.LOCK.`);
+    throw refusal(
+      'ROWAN_INVALID_OPTION',
+      new Error(`"${String(asked)}" is not a lock. Use true or one of Transaction.LOCK.`),
+    );
   if (skipLocked && !capabilities.skipLocked)
     throw new UnsupportedFeatureError('The option skipLocked', title);
   if (!capabilities.rowLocks) return undefined;
@@ -71,7 +78,11 @@ export function resolveLock(
   const locked = isModel(of)
     ? [...(tables?.values() ?? [])].find((table) => table.definition === definitionOf(of))
     : undefined;
-  if (of && !locked) throw new Error('The option lock.of must be a model that the query reads.');
+  if (of && !locked)
+    throw refusal(
+      'ROWAN_INVALID_OPTION',
+      new Error('The option lock.of must be a model that the query reads.'),
+    );
   return {
     level: level as Lock['level'],
     of: capabilities.lockOf ? locked?.alias : undefined,
@@ -85,8 +96,9 @@ export function resolveIndexHints({ engine }: Bindings, written: unknown): Index
   return (written as { type: IndexHint['type']; values: string[] }[]).map(({ type, values }) => {
     if (Object.hasOwn(IndexHints, type) && Array.isArray(values))
       return { type, indexes: values.map(String) };
-    throw new Error(
-      'An index hint is { type, values }, with a type from IndexHints and the names of indexes.',
+    throw refusal(
+      'ROWAN_INVALID_OPTION',
+      new Error('An index hint is { type, values }, with a type from IndexHints and the names of indexes.'),
     );
   });
 }
@@ -94,5 +106,8 @@ export function resolveIndexHints({ engine }: Bindings, written: unknown): Index
 export function resolveTableHint({ engine }: Bindings, written: unknown): string | undefined {
   if (!written || !engine.capabilities.tableHints) return undefined;
   if (typeof written === 'string' && Object.hasOwn(TableHints, written)) return written;
-  throw new Error(`"${String(written)}" is not a table hint. Use one of TableHints.`);
+  throw refusal(
+    'ROWAN_INVALID_OPTION',
+    new Error(`"${String(written)}" is not a table hint. Use one of TableHints.`),
+  );
 }

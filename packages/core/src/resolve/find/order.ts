@@ -1,6 +1,7 @@
 import { isModel, type ModelClass, sameModel } from '../../definition';
 import { Association } from '../../definition/association';
 import { associationWith } from '../../definition/include-forms';
+import { refusal } from '../../errors/refusal';
 import { Fn, Literal, SequelizeMethod } from '../../language/builders';
 import { splitFormerOrder } from '../../legacy/order';
 import { isPlainObject, listOf } from '../../support/objects';
@@ -43,8 +44,11 @@ function resolveTerm(env: Environment, model: ModelClass | undefined, item: unkn
     rest.length > 1 && rest.every((part) => typeof part === 'string') && DIRECTION.test(rest.join(' '));
   const [direction, ...extra] = inWords ? [rest.join(' ')] : rest;
   if (extra.length > 0) {
-    throw new Error(
-      `Unable to find a valid association for "${String(subject)}" in an order. Write [association, attribute, direction].`,
+    throw refusal(
+      'ROWAN_INVALID_ORDER',
+      new Error(
+        `Unable to find a valid association for "${String(subject)}" in an order. Write [association, attribute, direction].`,
+      ),
     );
   }
   const expression = resolveSubject(env, table, subject, taken > 0);
@@ -54,8 +58,11 @@ function resolveTerm(env: Environment, model: ModelClass | undefined, item: unkn
 
   const words = typeof direction === 'string' ? DIRECTION.exec(direction.trim()) : null;
   if (!words)
-    throw new Error(
-      `Order must be 'ASC' or 'DESC', with or without 'NULLS FIRST' or 'NULLS LAST', but is "${String(direction)}".`,
+    throw refusal(
+      'ROWAN_INVALID_ORDER',
+      new Error(
+        `Order must be 'ASC' or 'DESC', with or without 'NULLS FIRST' or 'NULLS LAST', but is "${String(direction)}".`,
+      ),
     );
   return {
     expression,
@@ -79,13 +86,19 @@ function resolveSubject(
   }
   if (subject instanceof SequelizeMethod) return resolveBuilder({ ...env, table }, subject);
   if (isPlainObject(subject) && 'raw' in subject) {
-    throw new Error('The `{raw: "..."}` syntax is no longer supported.  Use `sequelize.literal` instead.');
+    throw refusal(
+      'ROWAN_INVALID_ORDER',
+      new Error('The `{raw: "..."}` syntax is no longer supported.  Use `sequelize.literal` instead.'),
+    );
   }
   if (isPlainObject(subject) && subject._modelAttribute)
     return keyExpression(env, String(subject.fieldName), table);
   if (typeof subject !== 'string') {
-    throw new Error(
-      `Unknown structure passed to order / group: ${typeof subject}. Give an attribute's name or an expression.`,
+    throw refusal(
+      'ROWAN_INVALID_ORDER',
+      new Error(
+        `Unknown structure passed to order / group: ${typeof subject}. Give an attribute's name or an expression.`,
+      ),
     );
   }
   const steps = subject.split('.').map((step) => unquoted(env, step));
@@ -127,8 +140,11 @@ function followAssociations(
   if (path.length === 0) return { table: env.table, taken: 0 };
   const table = env.tables?.get(path.join('.'));
   if (table) return { table, taken: path.length };
-  throw new Error(
-    `The order names "${path.join('.')}", which this query does not join. Include it; or, if it is separate or has a limit, give the include its own order.`,
+  throw refusal(
+    'ROWAN_INVALID_ORDER',
+    new Error(
+      `The order names "${path.join('.')}", which this query does not join. Include it; or, if it is separate or has a limit, give the include its own order.`,
+    ),
   );
 }
 
@@ -139,6 +155,9 @@ function orderedAssociation(source: ModelClass, target: ModelClass, as: string |
     // Sequelize lets the model's name stand for an alias here.
     const named = as === undefined ? source.associations[target.name] : undefined;
     if (named) return named;
-    throw new Error(`Unable to find a valid association for model, '${target.name}'`, { cause });
+    throw refusal(
+      'ROWAN_INVALID_ORDER',
+      new Error(`Unable to find a valid association for model, '${target.name}'`, { cause }),
+    );
   }
 }

@@ -1,4 +1,5 @@
 import type { ModelDefinition } from '../../definition';
+import { refusal } from '../../errors/refusal';
 import { Col, SequelizeMethod } from '../../language/builders';
 import { checkNesting } from '../../support/limits';
 import { isPlainObject, listOf } from '../../support/objects';
@@ -47,8 +48,11 @@ export function resolveAttributes(
 export function listAttributes(definition: ModelDefinition, written: unknown): readonly unknown[] {
   if (Array.isArray(written)) return written;
   if (!isPlainObject(written)) {
-    throw new TypeError(
-      'The attributes option must be an array of column names or an object with include and exclude.',
+    throw refusal(
+      'ROWAN_INVALID_ATTRIBUTES',
+      new TypeError(
+        'The attributes option must be an array of column names or an object with include and exclude.',
+      ),
     );
   }
   const excluded = listOf(written.exclude);
@@ -61,8 +65,11 @@ export function listAttributes(definition: ModelDefinition, written: unknown): r
 function resolveOutput(env: Environment, definition: ModelDefinition, entry: unknown): Output {
   if (Array.isArray(entry) && (entry.length !== 2 || typeof entry[1] !== 'string')) {
     checkNesting(entry);
-    throw new Error(
-      `${JSON.stringify(entry)} is not a valid attribute definition. Please use the following format: ['attribute definition', 'alias']`,
+    throw refusal(
+      'ROWAN_INVALID_ATTRIBUTES',
+      new Error(
+        `${JSON.stringify(entry)} is not a valid attribute definition. Please use the following format: ['attribute definition', 'alias']`,
+      ),
     );
   }
   const [source, alias] = Array.isArray(entry) ? (entry as [unknown, string]) : [entry, undefined];
@@ -89,14 +96,20 @@ function typeOfOutput(expression: Expression, standsFor: string | undefined): Ou
 function resolveSource(env: Environment, source: unknown): Expression {
   if (source instanceof SequelizeMethod) return resolveBuilder(env, source);
   if (typeof source !== 'string')
-    throw new TypeError(`An attribute is a name or an expression, but one is ${typeof source}.`);
+    throw refusal(
+      'ROWAN_INVALID_ATTRIBUTES',
+      new TypeError(`An attribute is a name or an expression, but one is ${typeof source}.`),
+    );
   if (env.table.definition?.find(source)) return keyExpression(env, source);
   if (source === '*') return { kind: 'star', table: env.table.alias };
   const behavior = env.bindings.sequelize.options.attributeBehavior;
   if (/[()]/.test(source) && behavior !== 'escape') {
     if (behavior === 'unsafe-legacy') return rawExpression(env.bindings, source);
-    throw new Error(
-      `Attributes cannot include parentheses in Sequelize 6: "${source}" is not taken as SQL. Wrap it in literal(), or set the option attributeBehavior to "escape" if it is a column's name.`,
+    throw refusal(
+      'ROWAN_INVALID_ATTRIBUTES',
+      new Error(
+        `Attributes cannot include parentheses in Sequelize 6: "${source}" is not taken as SQL. Wrap it in literal(), or set the option attributeBehavior to "escape" if it is a column's name.`,
+      ),
     );
   }
   const expression = keyExpression(env, source);

@@ -1,4 +1,5 @@
 import { definitionOf, type ModelClass } from '../../definition';
+import { refusal } from '../../errors/refusal';
 import type { QueryOptions } from '../../statement/query-options';
 import type { Sequelize } from '../../sequelize';
 import type { TableName } from '../../tree/statements';
@@ -62,8 +63,11 @@ export async function truncateAll(
 ): Promise<void> {
   const { ordered, cyclic } = orderModels(sequelize.modelManager.models);
   if (cyclic && !options.cascade) {
-    throw new Error(
-      'Sequelize#truncate: Some of your models have cyclic references (foreign keys). You need to use the "cascade" option to be able to delete rows from models that have cyclic references.',
+    throw refusal(
+      'ROWAN_CYCLIC_REFERENCES',
+      new Error(
+        'Sequelize#truncate: Some of your models have cyclic references (foreign keys). You need to use the "cascade" option to be able to delete rows from models that have cyclic references.',
+      ),
     );
   }
   const truncate = async (inherited?: QueryOptions): Promise<void> => {

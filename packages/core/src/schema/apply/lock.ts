@@ -75,6 +75,7 @@ export async function withLock<Result>(
     const done = await runIfFree(sequelize, name, work);
     if (done) return done.result;
     if (Date.now() >= deadline)
+      // eslint-disable-next-line no-restricted-syntax -- waiting too long is no mistake of the caller
       throw new Error(
         `Another process has held the lock "${name}" for over ${timeout} ms. Let it finish, or end it, and try again.`,
       );

@@ -1,4 +1,5 @@
 import { definitionOf, type ModelClass } from '../../definition';
+import { refusal } from '../../errors/refusal';
 import type { Sequelize } from '../../sequelize';
 import { applyChanges } from './apply-changes';
 import type { SchemaChange, TableSchema } from '../contract';
@@ -32,7 +33,10 @@ export interface SyncOptions extends DropOptions {
 function checkMatch(sequelize: Sequelize, { match }: SyncOptions): void {
   const database = sequelize.config.database ?? '';
   if (match && String(database).search(match) < 0)
-    throw new Error(`Database "${database}" does not match sync match parameter "${String(match)}"`);
+    throw refusal(
+      'ROWAN_DATABASE_MISMATCH',
+      new Error(`Database "${database}" does not match sync match parameter "${String(match)}"`),
+    );
 }
 
 /** What it takes to bring a table that exists into line with its model. Only `alter` lets anything go. */

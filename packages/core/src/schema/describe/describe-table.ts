@@ -1,5 +1,6 @@
 import { definitionOf, type ModelClass, tableOf } from '../../definition';
 import type { TableDefinition, Values } from '../../definition/types';
+import { refusal } from '../../errors/refusal';
 import type { TableName } from '../../tree/statements';
 import type { ConstraintSchema, IndexSchema, TableOptions, TableSchema } from '../contract';
 import { describeColumn, referentialAction } from './describe-column';
@@ -19,7 +20,10 @@ function tableOptions({ engine }: Workspace, options: Values): TableOptions {
   const word = (option: string, pattern = /^\w+$/): string | undefined => {
     const value = options[option] ? String(options[option]) : undefined;
     if (value === undefined || pattern.test(value)) return value;
-    throw new Error(`The table option ${option} cannot be "${value}". Give one word or number.`);
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error(`The table option ${option} cannot be "${value}". Give one word or number.`),
+    );
   };
   const comment =
     engine.capabilities.comments && typeof options.comment === 'string' ? options.comment : undefined;

@@ -1,3 +1,4 @@
+import { refusal } from '../../errors/refusal';
 import type { TableName } from '../../tree/statements';
 import { Comparer } from './compare';
 import type { ConstraintSchema, SchemaChange, TableSchema } from '../contract';
@@ -36,7 +37,10 @@ function rename(
   const find = (name: TableName): TableSchema => {
     const table = tables.find((each) => comparer.tableKey(each.name) === comparer.tableKey(name));
     if (!table)
-      throw new Error(`A rename names the table "${tableLabel(name)}", which the database does not have.`);
+      throw refusal(
+        'ROWAN_UNKNOWN_TABLE',
+        new Error(`A rename names the table "${tableLabel(name)}", which the database does not have.`),
+      );
     return table;
   };
   const add = (change: SchemaChange): void => {
@@ -50,7 +54,10 @@ function rename(
     const table = find(name);
     const column = comparer.findColumn(table, from);
     if (!column)
-      throw new Error(`A rename names the column "${from}", which "${tableLabel(name)}" does not have.`);
+      throw refusal(
+        'ROWAN_UNKNOWN_COLUMN',
+        new Error(`A rename names the column "${from}", which "${tableLabel(name)}" does not have.`),
+      );
     add({ kind: 'renameColumn', table: table.name, column, to });
   }
   return { renamed: tables, renames };

@@ -2,6 +2,7 @@ import { toTableName } from '../../definition';
 import { fieldName } from '../../definition/index-names';
 import type { TableReference } from '../../definition/types';
 import { UnsupportedFeatureError } from '../../errors';
+import { refusal } from '../../errors/refusal';
 import { conditionSql, expressionSql } from '../../raw/sql-text';
 import type { TableName } from '../../tree/statements';
 import { applyChanges, unknownConstraint } from '../apply/apply-changes';
@@ -29,13 +30,26 @@ const SUFFIXES: Readonly<Record<string, string | undefined>> = {
 };
 
 function columnsOf({ fields, type }: AddConstraintOptions): string[] {
-  if (!fields) throw new Error('Fields must be specified through options.fields');
-  if (!type) throw new Error('Constraint type must be specified through options.type');
-  if (!SUFFIXES[type.toUpperCase()]) throw new Error(`${type} is invalid.`);
+  if (!fields)
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error('Fields must be specified through options.fields'),
+    );
+  if (!type)
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error('Constraint type must be specified through options.type'),
+    );
+  if (!SUFFIXES[type.toUpperCase()])
+    throw refusal('ROWAN_INVALID_SCHEMA_DEFINITION', new Error(`${type} is invalid.`));
   return fields.map((field) => {
     // A check's fields serve only to name it, so they may be expressions.
     const name = fieldName(field) ?? (type.toUpperCase() === 'CHECK' ? 'expression' : undefined);
-    if (!name) throw new Error(`The following index field has no name: ${JSON.stringify(field)}`);
+    if (!name)
+      throw refusal(
+        'ROWAN_INVALID_SCHEMA_DEFINITION',
+        new Error(`The following index field has no name: ${JSON.stringify(field)}`),
+      );
     return name;
   });
 }
@@ -55,14 +69,22 @@ function describeConstraint(work: Workspace, options: AddConstraintOptions): Con
   const type = options.type.toUpperCase();
   if (type === 'CHECK') {
     const expression = conditionSql(work.sequelize, options.where);
-    if (!expression) throw new Error('A check needs a condition. Give it in options.where.');
+    if (!expression)
+      throw refusal(
+        'ROWAN_INVALID_SCHEMA_DEFINITION',
+        new Error('A check needs a condition. Give it in options.where.'),
+      );
     return { kind: 'check', expression };
   }
   if (type !== 'FOREIGN KEY')
     return { kind: type === 'UNIQUE' ? 'unique' : 'primaryKey', columns, deferrable };
 
   const { table, field, fields = field ? [field] : undefined } = options.references ?? {};
-  if (!table || !fields) throw new Error('references object with table and field must be specified');
+  if (!table || !fields)
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error('references object with table and field must be specified'),
+    );
   return {
     kind: 'foreignKey',
     columns,
@@ -88,7 +110,10 @@ async function namedDefault(
       'Give changeColumn a defaultValue instead.',
     );
   if (options.defaultValue === undefined)
-    throw new Error('Default value must be specified for DEFAULT CONSTRAINT');
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error('Default value must be specified for DEFAULT CONSTRAINT'),
+    );
   const [column] = columnsOf(options);
   const from = existingColumn(work, await existingTable(work, table), column);
   return {

@@ -1,3 +1,4 @@
+import { refusal } from '../../errors/refusal';
 import type { TableName } from '../../tree/statements';
 import type {
   FunctionDefinition,
@@ -26,11 +27,17 @@ export function optionList(given: readonly string[] | null | undefined): readonl
 }
 
 export function functionSignature(name: string, parameters: readonly FunctionParameter[]): FunctionSignature {
-  if (!name) throw new Error('requires functionName');
+  if (!name) throw refusal('ROWAN_INVALID_SCHEMA_DEFINITION', new Error('requires functionName'));
   if (!Array.isArray(parameters))
-    throw new Error('function parameters array required, including an empty one for no arguments');
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error('function parameters array required, including an empty one for no arguments'),
+    );
   if (parameters.some((parameter) => !parameter.type))
-    throw new Error('function or trigger used with a parameter without any type');
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error('function or trigger used with a parameter without any type'),
+    );
   return { name, parameters };
 }
 
@@ -39,12 +46,19 @@ export function functionDefinition(
   { force, variables = [] }: CreateFunctionOptions,
 ): FunctionDefinition {
   if (!given.name || !given.returnType || !given.language || !given.body)
-    throw new Error(
-      'createFunction missing some parameters. Did you pass functionName, returnType, language and body?',
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error(
+        'createFunction missing some parameters. Did you pass functionName, returnType, language and body?',
+      ),
     );
-  if (!Array.isArray(variables)) throw new Error('function variables must be an array');
+  if (!Array.isArray(variables))
+    throw refusal('ROWAN_INVALID_SCHEMA_DEFINITION', new Error('function variables must be an array'));
   if (variables.some(({ name, type }) => !name || !type))
-    throw new Error('function variable must have a name and type');
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error('function variable must have a name and type'),
+    );
   return { ...given, ...functionSignature(given.name, given.parameters), variables, replace: !!force };
 }
 
@@ -58,15 +72,25 @@ export function triggerDefinition(
 ): TriggerDefinition {
   const timing = TIMINGS[timingType];
   if (!timing)
-    throw new Error(
-      `Invalid trigger event specified: ${timingType}. Use one of ${Object.keys(TIMINGS).join(', ')}.`,
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error(
+        `Invalid trigger event specified: ${timingType}. Use one of ${Object.keys(TIMINGS).join(', ')}.`,
+      ),
     );
   const events = Object.entries(fireOn ?? {}).map(([key, value]) => {
     const [event, columns] = typeof value === 'string' ? [value, []] : [key, value];
     if (!EVENTS.includes(event))
-      throw new Error(`undefined trigger event ${event}. Use one of ${EVENTS.join(', ')}.`);
+      throw refusal(
+        'ROWAN_INVALID_SCHEMA_DEFINITION',
+        new Error(`undefined trigger event ${event}. Use one of ${EVENTS.join(', ')}.`),
+      );
     return { event: event.toUpperCase(), columns: event === 'update' ? columns : [] };
   });
-  if (events.length === 0) throw new Error('no table change events specified to trigger on');
+  if (events.length === 0)
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error('no table change events specified to trigger on'),
+    );
   return { name, table, timing, isConstraint: timingType === 'after_constraint', events, calls, options };
 }

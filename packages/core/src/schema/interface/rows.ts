@@ -2,6 +2,7 @@ import { normalizeDataType, type WrittenType } from '../../data-types';
 import { isNumericType } from '../../data-types/families';
 import { definitionOf, type Instance, isInstance, isModel, type ModelClass, modelOf } from '../../definition';
 import type { TableReference, Values } from '../../definition/types';
+import { refusal } from '../../errors/refusal';
 import type { QueryOptions } from '../../statement/query-options';
 import { instancesFromRows } from '../../hydrate/raw-rows';
 import type { Inserted } from '../../operation/write/insert';
@@ -210,7 +211,8 @@ export class RowInterface {
     column: string,
     model?: object,
   ): Promise<unknown> {
-    if (column === undefined) throw new Error('Please pass an attribute selector!');
+    if (column === undefined)
+      throw refusal('ROWAN_INVALID_ARGUMENT', new Error('Please pass an attribute selector!'));
     const rows = (await this.select(model ?? null, table, {
       ...options,
       raw: true,
