@@ -3,6 +3,7 @@ import { type AssociationSettings, fieldOf, type Through } from '../definition/a
 import { singularize } from '../definition/naming';
 import { removeAttribute } from '../definition/state';
 import { AssociationError } from '../errors';
+import { refusal } from '../errors/refusal';
 import { allOrNothing } from '../operation/atomic';
 import { JoinRows } from '../operation/related/join-rows';
 import type { Options } from '../operation/options';
@@ -24,7 +25,10 @@ export class BelongsToMany extends CollectionAssociation {
     super(source, target, options);
     this.through = settleThrough(source, target, options);
     if (this.isSelfAssociation && !this.isAliased)
-      throw new AssociationError("'as' must be defined for many-to-many self-associations");
+      throw refusal(
+        'ROWAN_INVALID_ASSOCIATION',
+        new AssociationError("'as' must be defined for many-to-many self-associations"),
+      );
     this.paired = this.findPair();
     this.foreignParts = this.settleSourceSide(options);
     const otherParts = this.settleTargetSide(options);

@@ -1,4 +1,5 @@
 import type { ConnectionConfig } from '../dialect/driver';
+import { refusal } from '../errors/refusal';
 import { put } from '../support/objects';
 
 const SCHEME = /^([a-z][a-z\d+.-]*):/i;
@@ -6,8 +7,11 @@ const ADDRESS = /^(?:\[([^\]]*)\]|([^:/?#[\]]*))(?::([^/?#]*))?(?:\/([^?#]*))?(?
 
 // No part of the URL is quoted: in a malformed one, any part could be the password.
 function malformed(problem: string): Error {
-  return new Error(
-    `The connection URL is not valid: ${problem}. Write it as dialect://user:password@host:port/database, and pass a password with special characters through encodeURIComponent.`,
+  return refusal(
+    'ROWAN_INVALID_URL',
+    new Error(
+      `The connection URL is not valid: ${problem}. Write it as dialect://user:password@host:port/database, and pass a password with special characters through encodeURIComponent.`,
+    ),
   );
 }
 

@@ -4,6 +4,7 @@ import { fieldName, indexName } from '../../definition/index-names';
 import type { IndexOptions } from '../../definition/types';
 import type { IndexOption } from '../../dialect/capabilities';
 import { UnsupportedFeatureError } from '../../errors';
+import { refusal } from '../../errors/refusal';
 import { SequelizeMethod } from '../../language/builders';
 import { currentIndexOptions } from '../../legacy/query-interface';
 import { conditionSql, expressionSql } from '../../raw/sql-text';
@@ -30,7 +31,10 @@ const ORDER = /^(ASC|DESC)? ?(?:NULLS (FIRST|LAST))?$/;
 function checked(option: string, value: unknown, pattern: RegExp, example: string): string | undefined {
   if (value === undefined || value === null || value === '' || value === false) return undefined;
   if (pattern.test(String(value))) return String(value);
-  throw new Error(`An index's ${option} cannot be ${inspect(value)}. Give it like ${example}.`);
+  throw refusal(
+    'ROWAN_INVALID_SCHEMA_DEFINITION',
+    new Error(`An index's ${option} cannot be ${inspect(value)}. Give it like ${example}.`),
+  );
 }
 
 /** An option that only tunes an index is left out where the database lacks it, as Sequelize leaves it out. */
@@ -46,7 +50,11 @@ function describeKey(work: Workspace, field: unknown, index: IndexOptions, site:
     return { expression };
   }
   const name = fieldName(field);
-  if (!name) throw new Error(`The following index field has no name: ${inspect(field)}`);
+  if (!name)
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error(`The following index field has no name: ${inspect(field)}`),
+    );
   const given = (typeof field === 'string' ? {} : field) as Record<string, string | undefined>;
   const sorting = checked('order', given.order?.toUpperCase(), ORDER, "'DESC' or 'ASC NULLS FIRST'");
   const [, order, nulls] = ORDER.exec(sorting ?? '')!;
@@ -66,7 +74,10 @@ export function describeIndex(work: Workspace, written: IndexOptions, site: Inde
   const index = currentIndexOptions(written);
   const { fields } = index;
   if (!Array.isArray(fields) || fields.length === 0)
-    throw new Error('Missing "fields" property for index definition. List its columns or expressions there.');
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error('Missing "fields" property for index definition. List its columns or expressions there.'),
+    );
 
   const type = checked('type', index.type, /^[\w ]+$/, "'UNIQUE' or 'FULLTEXT'")?.toUpperCase();
   const unique = !!index.unique || type === 'UNIQUE';

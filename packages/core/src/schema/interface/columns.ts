@@ -1,5 +1,6 @@
 import { normalizeAttribute } from '../../definition';
 import type { Attribute } from '../../definition/types';
+import { refusal } from '../../errors/refusal';
 import { isPlainObject } from '../../support/objects';
 import type { TableName } from '../../tree/statements';
 import { applyChanges } from '../apply/apply-changes';
@@ -46,7 +47,11 @@ function positionOf({ engine }: Workspace, { first, after }: Attribute): AddColu
 
 export function existingColumn(work: Workspace, table: TableSchema, name: string): ColumnSchema {
   const column = new Comparer(work).findColumn(table, name);
-  if (!column) throw new Error(`Table ${tableLabel(table.name)} doesn't have the column ${name}`);
+  if (!column)
+    throw refusal(
+      'ROWAN_UNKNOWN_COLUMN',
+      new Error(`Table ${tableLabel(table.name)} doesn't have the column ${name}`),
+    );
   return column;
 }
 
@@ -140,8 +145,11 @@ function withStoredPrimaryKey(
   const others = constraints.filter(({ kind }) => kind !== 'primaryKey');
   if (constraintUses(key, column.name)) return [key, ...others];
   if (others.length < constraints.length)
-    throw new Error(
-      `Table ${tableLabel(table)} has a primary key already. Remove it first, with removeConstraint.`,
+    throw refusal(
+      'ROWAN_INVALID_SCHEMA_DEFINITION',
+      new Error(
+        `Table ${tableLabel(table)} has a primary key already. Remove it first, with removeConstraint.`,
+      ),
     );
   return constraints;
 }
