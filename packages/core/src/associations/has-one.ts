@@ -4,9 +4,10 @@ import { capitalize, singularize } from '../definition/naming';
 import { markChanged } from '../instance/changes';
 import { allOrNothing } from '../operation/atomic';
 import { areWholeNumbers } from '../operation/keys/equal-keys';
-import { handedOn, type Options } from '../operation/options';
+import type { Options } from '../operation/options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
 import { type Key, keyOf, keyOfGiven, primaryKeyNames, valuesFor } from '../operation/keys/row-keys';
+import { handedOn } from '../statement/hand-on';
 import { isAbsent, tupleText } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 

@@ -5,13 +5,25 @@ import { checkDepth } from '../support/limits';
 import { listOf } from '../support/objects';
 import type { Association } from './association';
 import { type ConformedInclude, conformInclude, expandAll, FILTER } from './include-forms';
-import type { ModelClass, Values } from './index';
+import type { ModelClass, ModelDefinition, Values } from './index';
 import { applyScope, bothConditions, includedModel, withoutRepeats } from './scopes';
 
 /** The join table of an included many-to-many association. */
 export interface IncludedThrough extends Options {
   readonly model: ModelClass;
   readonly as: string;
+}
+
+/** Narrows a find to the rows that belong to some parents. */
+export interface Parents {
+  readonly association: Association;
+  /** Each parent's values of the association's source keys. */
+  readonly keys: readonly (readonly unknown[])[];
+  readonly through?: IncludedThrough;
+  /** Present when the rows are wanted for each parent apart. The find fills it, by the text of each key. */
+  readonly groups?: Map<string, unknown[]>;
+  /** Present in what a hook is shown: a query of any other model ignores these parents. */
+  readonly onlyFor?: ModelDefinition;
 }
 
 /** An include with its scope applied and its defaults decided. */

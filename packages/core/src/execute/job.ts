@@ -1,5 +1,6 @@
 import type { DriverRequest, DriverResult } from '../dialect/driver';
 import type { Engine } from '../loaded-dialect/engine';
+import { contextOf } from '../statement/call-context';
 import type { Interruption } from '../statement/interruption';
 import type { RawQueryOptions } from '../statement/query-options';
 import type { PlannedStatement } from '../statement/run-statement';
@@ -96,7 +97,7 @@ export class Job {
 
   /** The connection that is held for it, if it is not to borrow one. */
   get lease(): Lease | undefined {
-    return this.state ? this.state.lease : this.options.lease;
+    return this.state ? this.state.lease : contextOf(this.options).lease;
   }
 
   /** Whether it is a select that Rowan itself wrote, and so certainly changes nothing. */

@@ -1,7 +1,7 @@
 import type { DriverResult } from '../dialect/driver';
 import { type QueryEvent, queryEnds, queryStarts } from '../statement/diagnostics';
+import { optionsForHooks } from '../statement/hand-on';
 import type { Logging, RawQueryOptions } from '../statement/query-options';
-import { PLANNED, type PlannedOptions } from '../statement/run-statement';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import type { Session } from '../pool/session';
 import type { Sequelize } from '../sequelize';
@@ -58,8 +58,7 @@ export class Observer {
     private readonly job: Job,
     private readonly session: Session,
   ) {
-    // Hooks may change this copy, and pass it on to queries of their own.
-    const { [PLANNED]: _planned, ...options }: PlannedOptions = job.options;
+    const options = optionsForHooks(job.options);
     if (job.state) options.transaction = job.state.transaction;
     this.query = {
       uuid: options.transaction?.id ?? 'default',

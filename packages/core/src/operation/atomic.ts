@@ -1,13 +1,11 @@
 import { calls, currentHook } from '../hooks/calls';
 import type { Sequelize } from '../sequelize';
+import { addToContext, contextOf } from '../statement/call-context';
 import type { Transaction } from '../transaction';
 import { OperationCall } from '../transactions/ambient';
-import { JOINED, joinedUnasked } from '../transactions/late-work';
+import { joinedUnasked } from '../transactions/late-work';
 import { atomically, currentTransaction } from '../transactions/managed';
 import type { Options } from './options';
-
-/** The transaction that an enclosing operation has opened, and will undo if this one fails. */
-const UNDONE_BY = Symbol('rowan.undoneBy');
 
 /** Runs an operation of several statements so that either all of them take effect or none does. */
 export async function allOrNothing<Result>(
@@ -16,14 +14,15 @@ export async function allOrNothing<Result>(
   work: (options: Options) => Promise<Result>,
 ): Promise<Result> {
   // A hook that passes its options on may catch the error, and then nothing further out undoes the work.
-  const enclosed = options.transaction && options[UNDONE_BY] === options.transaction && !currentHook();
+  const enclosed =
+    options.transaction && contextOf(options).undoneBy === options.transaction && !currentHook();
   if (enclosed) return await work(options);
   const call = new OperationCall();
   const run = async (transaction: Transaction): Promise<Result> => {
     call.transaction = transaction;
     try {
       return await calls.run(call, () =>
-        work({ ...options, transaction, [UNDONE_BY]: transaction, [JOINED]: undefined }),
+        work(addToContext({ ...options, transaction }, { undoneBy: transaction, joined: undefined })),
       );
     } finally {
       call.returned = true;
@@ -53,6 +52,6 @@ export async function inSteps<Result>(
 export function showTransaction({ sequelize }: { sequelize: Sequelize }, options: Options): void {
   const transaction = currentTransaction(sequelize, options);
   if (!transaction) return;
-  if (joinedUnasked(transaction, options)) options[JOINED] = transaction;
+  if (joinedUnasked(transaction, options)) addToContext(options, { joined: transaction });
   options.transaction = transaction;
 }

@@ -26,14 +26,3 @@ export interface Options extends Pick<QueryOptions, 'transaction' | 'logging'> {
   force?: boolean;
   [option: string | symbol]: unknown;
 }
-
-/** The options that say which rows of one model are meant, and in what shape. */
-const OF_ONE_MODEL = new Set(
-  `where having include attributes order group limit offset subQuery paranoid plain rejectOnEmpty lock skipLocked
-  indexHints model scope schema schemaDelimiter through joinTableAttributes fields raw nest`.split(/\s+/),
-);
-
-/** What a call hands on to a find that it makes of another model: how to run it, and the application's own options. */
-export function handedOn(options: Options): Options {
-  return Object.fromEntries(Object.entries(options).filter(([name]) => !OF_ONE_MODEL.has(name)));
-}

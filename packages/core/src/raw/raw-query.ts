@@ -2,8 +2,8 @@ import type { BoundStatement } from '../compile/compiled-statement';
 import { QueryTypes } from '../constants';
 import { refusal } from '../errors/refusal';
 import { type Engine, engineOf } from '../loaded-dialect/engine';
+import { contextOf } from '../statement/call-context';
 import { type RawQueryOptions, withDefaults } from '../statement/query-options';
-import { PLANNED, type PlannedOptions } from '../statement/run-statement';
 import { execute } from '../execute/execute';
 import { type StreamOptions, streamStatement } from '../execute/stream';
 import { Literal, SqlTemplate } from '../language/builders';
@@ -100,11 +100,11 @@ async function runRaw(engine: Engine, sql: RawSql, given: RawQueryOptions): Prom
 export function query(
   sequelize: Sequelize,
   sql: RawSql,
-  options: PlannedOptions | undefined,
+  options: RawQueryOptions | undefined,
 ): Promise<unknown> {
   const engine = engineOf(sequelize);
-  const planned = options?.[PLANNED];
-  if (planned && typeof sql === 'string') return execute(engine, planned, options, sql);
+  const planned = contextOf(options).statement;
+  if (planned && typeof sql === 'string') return execute(engine, planned, options!, sql);
   return runRaw(engine, sql, options ?? {});
 }
 

@@ -1,6 +1,7 @@
 import { QueryTypes } from '../constants';
 import type { DriverResult } from '../dialect/driver';
-import { executionOptions, type QueryOptions } from '../statement/query-options';
+import { executionOptions } from '../statement/hand-on';
+import type { QueryOptions } from '../statement/query-options';
 import { runStatement } from '../statement/run-statement';
 import type { Sequelize } from '../sequelize';
 import { atomically, isInTransaction } from '../transactions/managed';

@@ -1,5 +1,4 @@
 import type { QueryTypes } from '../constants';
-import type { Lease } from '../pool/lease';
 import type { Transaction } from '../transaction';
 
 /** With `benchmark`, the second argument is the milliseconds taken. The last is the query's options. */
@@ -54,8 +53,8 @@ export interface QueryOptions {
   signal?: AbortSignal;
   /** Milliseconds that a statement may take, waiting for a connection included, before it is stopped. */
   timeout?: number;
-  /** @internal The connection that `onOneConnection` holds. */
-  lease?: Lease;
+  /** @deprecated It was for Rowan's own use, and has no effect. */
+  lease?: unknown;
 }
 
 /** The options of `sequelize.query`. */
@@ -81,30 +80,6 @@ export interface RawQueryOptions extends QueryOptions {
   mapToModel?: boolean;
   /** New names for columns. */
   fieldMap?: Readonly<Record<string, string>>;
-}
-
-const INHERITED = [
-  'transaction',
-  'logging',
-  'benchmark',
-  'logQueryParameters',
-  'showWarnings',
-  'retry',
-  'searchPath',
-  'useMaster',
-  'signal',
-  'timeout',
-  'lease',
-] as const satisfies readonly (keyof QueryOptions)[];
-
-/** The options that a follow-up statement takes over from the call that caused it. */
-export function executionOptions(options: QueryOptions | undefined): QueryOptions {
-  const picked: Record<string, unknown> = {};
-  if (!options) return picked;
-  for (const name of INHERITED) {
-    if (options[name] !== undefined) picked[name] = options[name];
-  }
-  return picked;
 }
 
 /** Fills in what the instance's option `query` gives and the call does not. */

@@ -2,6 +2,7 @@ import type { BoundStatement } from '../compile/compiled-statement';
 import type { DriverRequest, DriverResult } from '../dialect/driver';
 import type { Sequelize } from '../sequelize';
 import { undecorated } from '../support/undecorated';
+import { CallContext, CONTEXT, contextOf, type WithContext } from './call-context';
 import type { QueryOptions, RawQueryOptions } from './query-options';
 
 /** A compiled statement on its way through `sequelize.query`. */
@@ -18,25 +19,18 @@ export interface PlannedStatement<Result> {
   read(result: DriverResult): Result;
 }
 
-/** The option under which a planned statement rides through `sequelize.query` and its wrappers. */
-export const PLANNED = Symbol('planned statement');
-
-export interface PlannedOptions extends RawQueryOptions {
-  [PLANNED]?: PlannedStatement<unknown>;
-}
-
 /** Runs a statement through `sequelize.query`, where tracing tools see it. Its text is not scanned again. */
 export function runStatement<Result>(
   sequelize: Sequelize,
   statement: PlannedStatement<Result>,
   options: QueryOptions | undefined,
 ): Promise<Result> {
-  const passed: PlannedOptions = Object.assign({}, options);
+  const passed: RawQueryOptions & WithContext = Object.assign({}, options);
   passed.type = statement.type;
   passed.model = statement.model;
   passed.instance = statement.instance;
   passed.bind = statement.bound.parameters;
-  passed[PLANNED] = statement;
-  const query = undecorated(sequelize.query) as (sql: string, options: PlannedOptions) => unknown;
+  passed[CONTEXT] = new CallContext(contextOf(options), statement);
+  const query = undecorated(sequelize.query) as (sql: string, options: RawQueryOptions) => unknown;
   return query.call(sequelize, statement.bound.sql, passed) as Promise<Result>;
 }

@@ -1,3 +1,4 @@
+import { contextOf } from '../statement/call-context';
 import type { QueryOptions } from '../statement/query-options';
 import { currentHook } from '../hooks/calls';
 import { soon } from '../support/timers';
@@ -5,12 +6,9 @@ import type { Transaction } from '../transaction';
 import { isImplicit } from './ambient';
 import { stateOf, type TransactionState } from './state';
 
-/** Marks options whose `transaction` Rowan filled in from the operation around them. */
-export const JOINED = Symbol('rowan.joined');
-
 /** Whether a call is in this transaction only because it was made during an operation. */
 export function joinedUnasked(transaction: Transaction, options: QueryOptions | undefined): boolean {
-  if (options?.transaction) return (options as { [JOINED]?: Transaction })[JOINED] === transaction;
+  if (options?.transaction) return contextOf(options).joined === transaction;
   return stateOf(transaction).unasked || !isImplicit(transaction.sequelize);
 }
 

@@ -1,4 +1,5 @@
 import type { DriverResult } from '../dialect/driver';
+import { contextOf } from '../statement/call-context';
 import { type TransactionEvent, transactionEvents } from '../statement/diagnostics';
 import { type Engine, engineOf } from '../loaded-dialect/engine';
 import { Interruption } from '../statement/interruption';
@@ -97,9 +98,10 @@ function rollbackStatements(state: TransactionState): string[] {
 async function beginRoot(state: TransactionState): Promise<void> {
   const { transaction } = state;
   const { sequelize, options } = transaction;
+  const pinned = contextOf(options).lease;
   // Every idle connection may have died with the server. Nothing has happened yet, so the next is tried.
   for (let spare = poolLimits(sequelize.config.pool).max; ; spare--) {
-    const lease = options.lease ?? (await takeLease(state));
+    const lease = pinned ?? (await takeLease(state));
     state.markOpen(lease);
     const { session } = lease;
     session.transaction = transaction;
@@ -115,7 +117,7 @@ async function beginRoot(state: TransactionState): Promise<void> {
       // A savepoint that did not start has nothing to undo, and the transaction around it is not ours to end.
       if (!state.rawSavepoint || state.lastControlResult) await rollBackRoot(state);
       await releaseConnection(state);
-      if (!(error instanceof ConnectionLostError) || options.lease || spare === 0) throw error;
+      if (!(error instanceof ConnectionLostError) || pinned || spare === 0) throw error;
     }
   }
 }
@@ -187,7 +189,7 @@ async function releaseConnection(state: TransactionState): Promise<void> {
   lease.session.transaction = undefined;
   lease.session.transactionUnasked = false;
   // A lease that came with the options is the caller's, and outlives the transaction.
-  if (!state.transaction.options.lease) lease.release();
+  if (!contextOf(state.transaction.options).lease) lease.release();
 }
 
 async function rollBackSavepoint(state: TransactionState): Promise<void> {

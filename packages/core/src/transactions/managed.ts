@@ -1,3 +1,4 @@
+import { addToContext, contextOf } from '../statement/call-context';
 import type { QueryOptions, RetryOptions } from '../statement/query-options';
 import { backoff, isMatched } from '../statement/retry';
 import { CommitUnknownError, DatabaseError, TransactionRolledBackError } from '../errors';
@@ -26,7 +27,8 @@ export function currentTransaction(
 /** Whether a statement with these options runs in a transaction, be it one that the application began in raw SQL. */
 export function isInTransaction(sequelize: Sequelize, options: QueryOptions | undefined): boolean {
   if (currentTransaction(sequelize, options)) return true;
-  if (options?.lease) return !!options.lease.session.connection.transactionOpen;
+  const { lease } = contextOf(options);
+  if (lease) return !!lease.session.connection.transactionOpen;
   return !!sequelize.connectionManager.source.inRawTransaction?.();
 }
 
@@ -183,7 +185,8 @@ export async function atomically<Result>(
   options: QueryOptions | undefined,
   work: (transaction: Transaction) => Promise<Result>,
 ): Promise<Result> {
-  const { logging, benchmark, timeout, signal, lease } = options ?? {};
+  const { logging, benchmark, timeout, signal } = options ?? {};
+  const { lease } = contextOf(options);
   let parent = currentTransaction(sequelize, options);
   if (parent) {
     const joined = joinedUnasked(parent, options);
@@ -192,15 +195,8 @@ export async function atomically<Result>(
   parent ??= lease ? undefined : await idleTransaction(sequelize);
   // It will write, and asking for the lock at the start spares a deadlock between two that have both read.
   const type = sequelize.options.transactionType === 'EXCLUSIVE' ? 'EXCLUSIVE' : 'IMMEDIATE';
-  const own = newTransaction(sequelize, {
-    transaction: parent,
-    type,
-    logging,
-    benchmark,
-    timeout,
-    signal,
-    lease,
-  });
+  const settings: TransactionOptions = { transaction: parent, type, logging, benchmark, timeout, signal };
+  const own = newTransaction(sequelize, lease ? addToContext(settings, { lease }) : settings);
   stateOf(own).unasked = true;
   return await run(own, () => work(parent ?? own));
 }

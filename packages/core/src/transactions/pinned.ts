@@ -1,3 +1,4 @@
+import { addToContext, contextOf } from '../statement/call-context';
 import type { QueryOptions } from '../statement/query-options';
 import { Lease } from '../pool/lease';
 import type { Sequelize } from '../sequelize';
@@ -9,12 +10,12 @@ export async function onOneConnection<Given extends QueryOptions, Result>(
   options: Given,
   work: (options: Given) => Promise<Result>,
 ): Promise<Result> {
-  if (options.lease || currentTransaction(sequelize, options)) return await work(options);
+  if (contextOf(options).lease || currentTransaction(sequelize, options)) return await work(options);
   const transaction = await idleTransaction(sequelize);
   if (transaction) return await work({ ...options, transaction });
   const lease = await Lease.take(sequelize, { type: 'write', joinsRawTransaction: true });
   try {
-    return await work({ ...options, lease });
+    return await work(addToContext({ ...options }, { lease }));
   } finally {
     lease.release();
   }

@@ -1,14 +1,14 @@
 import { definitionOf, type Instance, type ModelClass } from '../../definition';
 import { resolveIncludes } from '../../definition/includes';
 import { bothConditions } from '../../definition/scopes';
-import { executionOptions } from '../../statement/query-options';
 import { SequelizeMethod } from '../../language/builders';
 import { Op } from '../../language/operators';
 import { rowCount } from '../../resolve/find/clauses';
+import { addToContext } from '../../statement/call-context';
+import { executionOptions } from '../../statement/hand-on';
 import { isPlainObject, keysOf, listOf } from '../../support/objects';
 import { tupleText } from '../../support/values';
 import { findAll } from '../read/find';
-import { SCOPE_APPLIED } from '../read/load';
 import type { Options } from '../options';
 import { inBatches, KEYS_AT_ONCE } from '../write/read-back';
 import { type Key, valuesFor, whereKeys } from '../keys/row-keys';
@@ -141,13 +141,13 @@ export class RowChooser {
   }
 
   private bare(running: Options): Options {
-    return {
+    const find = {
       ...executionOptions(running),
       useMaster: true,
       raw: false,
       rejectOnEmpty: false,
-      [SCOPE_APPLIED]: true,
     };
+    return addToContext(find, { scopeApplied: true });
   }
 
   private matching(running: Options): Options {

@@ -4,7 +4,7 @@
 import { QueryTypes } from '../../constants';
 import { definitionOf, type ModelClass, tableOf } from '../../definition';
 import type { DriverResult } from '../../dialect/driver';
-import { executionOptions } from '../../statement/query-options';
+import { executionOptions } from '../../statement/hand-on';
 import { runStatement } from '../../statement/run-statement';
 import { tableColumn } from '../../resolve/columns';
 import { keysIn } from '../../resolve/filters';

@@ -5,14 +5,15 @@ import { definitionOf, type ModelClass, type Values } from '../../definition';
 import { conformIncludes } from '../../definition/include-forms';
 import type { DriverResult } from '../../dialect/driver';
 import { engineOf } from '../../loaded-dialect/engine';
+import { addToContext, contextOf } from '../../statement/call-context';
+import { optionsAfterHooks, optionsForHooks } from '../../statement/hand-on';
 import { runStatement } from '../../statement/run-statement';
 import { hasHooks, runHooks } from '../../hooks/hooks';
 import { Col, Fn, SequelizeMethod } from '../../language/builders';
 import { isPlainObject, listOf } from '../../support/objects';
 import { copyDeep, isAbsent } from '../../support/values';
 import { showTransaction } from '../atomic';
-import { planOf, scopedOptions } from './find';
-import { SCOPE_APPLIED } from './load';
+import { planOf, scopedOptions, showParents } from './find';
 import type { Options } from '../options';
 
 /** Applies an SQL function to a column of the rows that a find would give. */
@@ -101,10 +102,13 @@ function asNumber(value: unknown): unknown {
 export async function count(model: ModelClass, given: Options = {}): Promise<unknown> {
   let options = given;
   if (options.hooks !== false && hasHooks(model, 'beforeCount')) {
-    options = { ...copyDeep(options), hooks: true, raw: true };
+    options = { ...copyDeep(optionsForHooks(given)), hooks: true, raw: true };
+    const { parents } = contextOf(given);
+    if (parents) showParents(model, options, parents);
     showTransaction(model, options);
     if (options.include) options.include = conformIncludes(model, options.include);
     await runHooks(model, 'beforeCount', options);
+    options = optionsAfterHooks(options, given);
   }
   const scoped = scopedOptions(model, options);
   const counted = {
@@ -116,7 +120,11 @@ export async function count(model: ModelClass, given: Options = {}): Promise<unk
     limit: undefined,
     offset: undefined,
   };
-  const result = await model.aggregate(options.col ?? '*', 'count', { ...counted, [SCOPE_APPLIED]: true });
+  const result = await model.aggregate(
+    options.col ?? '*',
+    'count',
+    addToContext(counted, { scopeApplied: true }),
+  );
   return Array.isArray(result)
     ? result.map((row: Values) => ({ ...row, count: Number(row.count) }))
     : (result ?? 0);

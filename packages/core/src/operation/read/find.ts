@@ -1,10 +1,12 @@
 import { QueryTypes } from '../../constants';
 import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../../definition';
 import { conformIncludes, expandAll } from '../../definition/include-forms';
-import { resolveIncludes } from '../../definition/includes';
+import { type Parents, resolveIncludes } from '../../definition/includes';
 import { applyScope } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
 import { engineOf } from '../../loaded-dialect/engine';
+import { addToContext, contextOf } from '../../statement/call-context';
+import { optionsAfterHooks, optionsForHooks } from '../../statement/hand-on';
 import { runStatement } from '../../statement/run-statement';
 import { EmptyResultError, QueryError } from '../../errors';
 import { hasHooks, runHooks } from '../../hooks/hooks';
@@ -13,19 +15,13 @@ import type { Load } from '../../hydrate/layout';
 import { keepingUnloaded } from '../../instance/unloaded';
 import { listAttributes } from '../../resolve/find/outputs';
 import { type FindPlan, planFind } from '../../plan/find-plan';
-import {
-  type FindMode,
-  PARENTS,
-  type Parents,
-  type ResolvedFind,
-  resolveFind,
-} from '../../resolve/find/resolve-find';
+import { type FindMode, type ResolvedFind, resolveFind } from '../../resolve/find/resolve-find';
 import { remembered } from '../../plan/cache/plan-cache';
 import { isPlainObject, merged } from '../../support/objects';
 import { undecorated } from '../../support/undecorated';
 import { copyDeep, isAbsent } from '../../support/values';
 import { showTransaction } from '../atomic';
-import { BEFORE_FIND, loadTheRest, readRespelled, readRoots, SCOPE_APPLIED } from './load';
+import { BEFORE_FIND, loadTheRest, readRespelled, readRoots } from './load';
 import type { Options } from '../options';
 import { nameOwner } from '../related/related-rows';
 import { withoutEmptied } from './required-includes';
@@ -42,7 +38,10 @@ export function checkFindOptions(method: string, options: unknown): void {
 
 /** A find's options over its model's scope and the instance's `query` defaults. */
 export function scopedOptions(model: ModelClass, given: Options): Options {
-  const options = given[SCOPE_APPLIED] ? given : applyScope(model, given);
+  const { scopeApplied, parents } = contextOf(given);
+  let options = scopeApplied ? given : applyScope(model, given);
+  if (parents?.onlyFor && parents.onlyFor !== definitionOf(model))
+    options = addToContext({ ...options }, { parents: undefined });
   const { raw, nest } = (model.sequelize.options.query ?? {}) as Options;
   if (raw === undefined && nest === undefined) return options;
   return { ...options, raw: options.raw ?? raw, nest: options.nest ?? nest };
@@ -67,11 +66,19 @@ export function hasFindHooks(model: ModelClass, options: Options): boolean {
   );
 }
 
-/** A copy of the options, as the hooks before a find leave it. */
+/**
+ * Keeps a hook's own query of this model to the call's parents, for when the `where` does not name them. The groups
+ * are the call's alone to fill.
+ */
+export function showParents(model: ModelClass, shown: Options, parents: Parents): void {
+  addToContext(shown, { parents: { ...parents, groups: undefined, onlyFor: definitionOf(model) } });
+}
+
+/** A copy of the options, as the hooks before a find leave it. The find goes on with `optionsAfterHooks`. */
 export async function runFindHooks(model: ModelClass, given: Options): Promise<Options> {
-  const { [PARENTS]: parents, ...rest } = given;
-  const options: Options = merged(copyDeep(rest), { hooks: true, model });
-  if (parents) nameOwner(Object.assign(options, { [PARENTS]: parents }));
+  const options: Options = merged(copyDeep(optionsForHooks(given)), { hooks: true, model });
+  const { parents } = contextOf(given);
+  if (parents && !nameOwner(options, parents)) showParents(model, options, parents);
   showTransaction(model, options);
   if (options.include) options.include = conformIncludes(model, options.include);
   await runHooks(model, 'beforeFind', options);
@@ -89,9 +96,10 @@ export async function findAll(model: ModelClass, given: Options | undefined): Pr
   checkFindOptions('findAll', given);
   const ready = engineOf(model.sequelize).ready();
   if (ready) await ready;
-  let options = scopedOptions(model, given ?? {});
-  const hooked = hasFindHooks(model, options);
-  if (hooked) options = await runFindHooks(model, options);
+  const scoped = scopedOptions(model, given ?? {});
+  const hooked = hasFindHooks(model, scoped);
+  const shown = hooked ? await runFindHooks(model, scoped) : scoped;
+  const options = hooked ? optionsAfterHooks(shown, scoped) : scoped;
 
   let rows: unknown[];
   for (let attempt = 1; ; attempt++) {
@@ -112,8 +120,8 @@ export async function findAll(model: ModelClass, given: Options | undefined): Pr
 
   const found = options.plain ? (rows[0] ?? null) : rows;
   if (hooked && hasHooks(model, 'afterFind'))
-    await keepingUnloaded(rows.filter(isInstance), () => runHooks(model, 'afterFind', found, options));
-  if (rows.length === 0) rejectIfEmpty(options.rejectOnEmpty ?? model.options.rejectOnEmpty);
+    await keepingUnloaded(rows.filter(isInstance), () => runHooks(model, 'afterFind', found, shown));
+  if (rows.length === 0) rejectIfEmpty(shown.rejectOnEmpty ?? model.options.rejectOnEmpty);
   return found;
 }
 
@@ -130,7 +138,7 @@ function afterEmptying(
   if (load.mayBeHidden) return attempt > 1 ? rows : undefined;
   if (attempt < MOST_ATTEMPTS) return undefined;
   const kept = new Set(withoutEmptied(rows, load.emptied!, !!options.raw));
-  const groups = (options[PARENTS] as Parents | undefined)?.groups;
+  const groups = contextOf(options).parents?.groups;
   groups?.forEach((group, key) =>
     groups.set(
       key,
@@ -142,7 +150,7 @@ function afterEmptying(
 
 function nestRows(rows: unknown[], options: Options): unknown[] {
   const nested = new Map(rows.map((row) => [row, nestRow(row as Values)]));
-  const groups = (options[PARENTS] as Parents | undefined)?.groups;
+  const groups = contextOf(options).parents?.groups;
   groups?.forEach((group, key) =>
     groups.set(
       key,

@@ -2,7 +2,8 @@ import { QueryTypes } from '../../constants';
 import type { Instance, ModelClass, Values } from '../../definition';
 import type { DriverResult } from '../../dialect/driver';
 import { refusal } from '../../errors/refusal';
-import { executionOptions } from '../../statement/query-options';
+import { addToContext, contextOf } from '../../statement/call-context';
+import { executionOptions, handedOn } from '../../statement/hand-on';
 import { runStatement } from '../../statement/run-statement';
 import { hasHooks } from '../../hooks/hooks';
 import type { Load, Waiting } from '../../hydrate/layout';
@@ -10,22 +11,17 @@ import type { Row } from '../../hydrate/values-maker';
 import { attach } from '../../instance/set-values';
 import { rowCount } from '../../resolve/find/clauses';
 import { type BranchPlan, type FindPlan, PARENT_KEYS } from '../../plan/find-plan';
-import {
-  PARENTS,
-  type Parents,
-  type ResolvedFind,
-  type SeparateInclude,
-} from '../../resolve/find/resolve-find';
+import type { ResolvedFind, SeparateInclude } from '../../resolve/find/resolve-find';
 import { asKey } from '../../support/stored-dates';
 import { isReplaced } from '../../support/undecorated';
 import { tupleText } from '../../support/values';
 import { byText, doubtfulKeys, equalKeys, type Keys } from '../keys/equal-keys';
-import { handedOn, type Options } from '../options';
+import type { Options } from '../options';
 import { relatedOptions } from '../related/related-rows';
 
 /** The roots in a find's main result. If it is in doubt whose they are, the result is left for `readRespelled`. */
 export function readRoots(plan: FindPlan, result: DriverResult, load: Load, options: Options): Instance[] {
-  const parents = options[PARENTS] as Parents | undefined;
+  const { parents } = contextOf(options);
   if (!parents?.groups) return readPage(plan, result, result.rows, load, options);
   const rows = plan.reader.rowsByParent(result);
   if (doubtfulKeys(parentKeys(plan, result, rows), byText(parents.keys)).length === 0)
@@ -42,7 +38,7 @@ export async function readRespelled(
   load: Load,
   options: Options,
 ): Promise<Instance[]> {
-  const { association, through, keys } = options[PARENTS] as Parents;
+  const { association, through, keys } = contextOf(options).parents!;
   const columns = through
     ? { model: through.model, names: association.foreignKeys }
     : { model, names: association.targetKeys };
@@ -68,7 +64,7 @@ function readGroups(
   load: Load,
   options: Options,
 ): Instance[] {
-  const groups = (options[PARENTS] as Parents).groups!;
+  const groups = contextOf(options).parents!.groups!;
   groups.clear();
   for (const [key, own] of rows) groups.set(key, readPage(plan, result, own, load, options));
   return [...groups.values()].flat() as Instance[];
@@ -187,7 +183,7 @@ async function loadSeparate(
     groups,
   );
   // The include has its scope in it already.
-  await model.findAll({ ...find, [SCOPE_APPLIED]: true });
+  await model.findAll(addToContext({ ...find }, { scopeApplied: true }));
 
   for (const [key, entries] of owners) {
     const rows = groups.get(key) ?? [];
@@ -216,6 +212,3 @@ export const BEFORE_FIND = [
   'beforeFindAfterExpandIncludeAll',
   'beforeFindAfterOptions',
 ] as const;
-
-/** The option that tells a find that its options hold the model's scope. */
-export const SCOPE_APPLIED = Symbol('rowan.scopeApplied');

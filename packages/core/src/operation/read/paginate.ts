@@ -12,10 +12,10 @@ import { Op } from '../../language/operators';
 import { rowCount } from '../../resolve/find/clauses';
 import { resolveOrder } from '../../resolve/find/order';
 import { Bindings } from '../../resolve/environment';
+import { addToContext } from '../../statement/call-context';
 import { isPlainObject, listOf } from '../../support/objects';
 import { isAbsent, tupleText } from '../../support/values';
 import { checkFindOptions, scopedOptions } from './find';
-import { SCOPE_APPLIED } from './load';
 import type { Options } from '../options';
 import { readCursor, writeCursor } from './page-cursor';
 
@@ -60,14 +60,18 @@ export async function paginate(model: ModelClass, given: Options | undefined): P
     ? undefined
     : readCursor(sorting, keys.length, cursor, backward ? 'before' : 'after');
 
-  const found = await model.findAll({
-    ...options,
-    attributes: withSortKeys(model, options.attributes, keys),
-    where: bothConditions(options.where, from && beyond(keys, from, engine.capabilities)),
-    order: keys.map(orderItem),
-    limit: limit + 1,
-    [SCOPE_APPLIED]: true,
-  });
+  const found = await model.findAll(
+    addToContext(
+      {
+        ...options,
+        attributes: withSortKeys(model, options.attributes, keys),
+        where: bothConditions(options.where, from && beyond(keys, from, engine.capabilities)),
+        order: keys.map(orderItem),
+        limit: limit + 1,
+      },
+      { scopeApplied: true },
+    ),
+  );
   const rows = found.slice(0, limit);
   const positions = rows.map((row) => takeSortKeys(isInstance(row) ? row.dataValues : row, keys.length));
   if (from) checkProgress(from, positions, keys);

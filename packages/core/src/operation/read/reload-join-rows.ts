@@ -9,7 +9,8 @@ import {
 } from '../../definition';
 import { isSoftDeleted } from '../../instance/identity';
 import { includesOf } from '../../instance/options';
-import { handedOn, type Options } from '../options';
+import { handedOn } from '../../statement/hand-on';
+import type { Options } from '../options';
 
 /** The join rows that a many-to-many association hung on an instance, as they are stored now, by name. */
 export async function currentJoinRows(

@@ -7,6 +7,7 @@ import { nestRow } from '../../hydrate/raw-rows';
 import type { ResultReader } from '../../hydrate/result-reader';
 import type { Load } from '../../hydrate/layout';
 import { rowCount } from '../../resolve/find/clauses';
+import { optionsAfterHooks } from '../../statement/hand-on';
 import { checkFindOptions, hasFindHooks, planOf, runFindHooks, scopedOptions } from './find';
 import { loadTheRest } from './load';
 import type { Options } from '../options';
@@ -16,9 +17,10 @@ import { withoutEmptied } from './required-includes';
 export async function* stream(model: ModelClass, given: Options | undefined): AsyncGenerator<unknown, void> {
   checkFindOptions('stream', given);
   await engineOf(model.sequelize).ready();
-  let options = scopedOptions(model, given ?? {});
-  const hooked = hasFindHooks(model, options);
-  if (hooked) options = await runFindHooks(model, options);
+  const scoped = scopedOptions(model, given ?? {});
+  const hooked = hasFindHooks(model, scoped);
+  const shown = hooked ? await runFindHooks(model, scoped) : scoped;
+  const options = hooked ? optionsAfterHooks(shown, scoped) : scoped;
   const { find, plan } = planOf(model, options, { streamed: true });
   const batches = streamStatement(model.sequelize, plan.statement.bind(find.bindings.values), options);
 
@@ -34,7 +36,7 @@ export async function* stream(model: ModelClass, given: Options | undefined): As
     if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
     if (load.emptied && !load.mayBeHidden) rows = withoutEmptied(rows, load.emptied, !!options.raw);
     if (options.raw && options.nest) rows = rows.map((row) => nestRow(row as Values));
-    if (hooked) await runHooks(model, 'afterFind', rows, options);
+    if (hooked) await runHooks(model, 'afterFind', rows, shown);
     yield* rows;
     if (!plan.cutsPage) continue;
     const passed = new Set(batch.rows.map(plan.reader.rootOf(batch))).size;

@@ -1,7 +1,8 @@
 import type { Instance } from '../../definition';
 import type { Association } from '../../definition/association';
+import { addToContext } from '../../statement/call-context';
+import { optionsAfterHooks } from '../../statement/hand-on';
 import { hasFindHooks, runFindHooks, scopedOptions } from '../read/find';
-import { SCOPE_APPLIED } from '../read/load';
 import type { Options } from '../options';
 import { relatedOptions, targetFor } from './related-rows';
 import { keyOf } from '../keys/row-keys';
@@ -15,8 +16,10 @@ export async function countRelated(
   const model = targetFor(association, given);
   const keys = [keyOf(owner, association.sourceKeys)];
   let options = relatedOptions(association, { ...given, joinTableAttributes: [] }, keys);
-  if (hasFindHooks(model, options))
-    options = { ...(await runFindHooks(model, scopedOptions(model, options))), [SCOPE_APPLIED]: true };
+  if (hasFindHooks(model, options)) {
+    const shown = await runFindHooks(model, scopedOptions(model, options));
+    options = addToContext({ ...optionsAfterHooks(shown, options) }, { scopeApplied: true });
+  }
   const count: number | unknown[] = await model.count({ ...options, attributes: undefined });
   return Array.isArray(count) ? (count as unknown[]).length : count;
 }

@@ -1,14 +1,15 @@
 import { type Instance, isInstance, type ModelClass, type Values } from '../../definition';
 import type { Association } from '../../definition/association';
-import { resolveThrough } from '../../definition/includes';
+import { type Parents, resolveThrough } from '../../definition/includes';
 import { bothConditions } from '../../definition/scopes';
-import { PARENTS, type Parents } from '../../resolve/find/resolve-find';
+import { addToContext, contextOf } from '../../statement/call-context';
+import { handedOn } from '../../statement/hand-on';
 import { merged } from '../../support/objects';
 import { asKey } from '../../support/stored-dates';
 import { isReplaced } from '../../support/undecorated';
 import { isAbsent, tupleText } from '../../support/values';
 import { byText, equalKeys } from '../keys/equal-keys';
-import { handedOn, type Options } from '../options';
+import type { Options } from '../options';
 import { givenRows, type Key, keyOf, valuesFor, whereKeys, withCondition } from '../keys/row-keys';
 
 /** The target under an accessor's options `scope` and `schema`. */
@@ -33,17 +34,18 @@ export function relatedOptions(
     resolveThrough(association, { attributes, ...(written as Values) }, options.schema as string | undefined);
   const present = keys.filter((key) => !key.some(isAbsent)).map((key) => key.map(asKey));
   const parents: Parents = { association, keys: present, through, groups };
-  return merged(options, { where: bothConditions(association.scope, options.where), [PARENTS]: parents });
+  const where = bothConditions(association.scope, options.where);
+  return addToContext(merged(options, { where }), { parents });
 }
 
 /**
  * The planner ties rows to their parents by itself. An application's hook or finder expects a `where` all the same,
- * with a single owner's key in it.
+ * with a single owner's key in it. Tells whether the `where` now says all that the parents do.
  */
-export function nameOwner(options: Options): void {
-  const { association, keys } = options[PARENTS] as Parents;
-  const owner = keys.length === 1 && !association.through ? valuesFor(association.targetKeys, keys[0]) : {};
-  options.where = withCondition(owner, options.where);
+export function nameOwner(options: Options, { association, keys }: Parents): boolean {
+  const named = keys.length === 1 && !association.through;
+  options.where = withCondition(named ? valuesFor(association.targetKeys, keys[0]) : {}, options.where);
+  return named;
 }
 
 /** The rows of one owner, or an object that has the rows of each of several under its key. */
@@ -63,7 +65,8 @@ export async function findRelated(
     const key = ownerKey(owners);
     if (!many && key.some(isAbsent) && !options.rejectOnEmpty) return null;
     const related = relatedOptions(association, options, [key]);
-    if (isReplaced(model.findAll) || isReplaced(model.findOne)) nameOwner(related);
+    if (isReplaced(model.findAll) || isReplaced(model.findOne))
+      nameOwner(related, contextOf(related).parents!);
     return await (many ? model.findAll(related) : model.findOne(related));
   }
   const keys = owners.map(ownerKey);

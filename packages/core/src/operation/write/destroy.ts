@@ -4,12 +4,12 @@ import { definitionOf, type Instance, type ModelClass, modelOf } from '../../def
 import type { Association } from '../../definition/association';
 import { isNoCondition } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
-import { executionOptions } from '../../statement/query-options';
 import { runHooks, runHooksForEach } from '../../hooks/hooks';
 import { markChanged } from '../../instance/changes';
 import { isSoftDeleted, requireIdentity } from '../../instance/identity';
 import { runInstanceHooks } from '../../instance/unloaded';
 import { setDataValue } from '../../instance/set-values';
+import { executionOptions } from '../../statement/hand-on';
 import { listOf } from '../../support/objects';
 import { allOrNothing, showTransaction } from '../atomic';
 import { bulkOptions, isCondition } from '../bulk/bulk-scope';

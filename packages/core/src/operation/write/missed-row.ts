@@ -1,11 +1,11 @@
 import type { DecimalType } from '../../data-types/numbers';
 import { type AttributeInfo, definitionOf, type Instance, modelOf, type Values } from '../../definition';
 import { refusal } from '../../errors/refusal';
-import { executionOptions } from '../../statement/query-options';
 import { InstanceError } from '../../errors';
 import { LOADED } from '../../instance/options';
 import { SqlTemplate } from '../../language/builders';
 import { Op } from '../../language/operators';
+import { executionOptions } from '../../statement/hand-on';
 import { storedValueOf } from '../../support/stored-dates';
 import type { Options } from '../options';
 

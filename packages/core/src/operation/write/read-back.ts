@@ -1,6 +1,6 @@
 import { definitionOf, type Instance, type ModelClass, type Values } from '../../definition';
-import { executionOptions } from '../../statement/query-options';
 import { SequelizeMethod } from '../../language/builders';
+import { executionOptions } from '../../statement/hand-on';
 import { isAbsent, tupleText } from '../../support/values';
 import { findAll } from '../read/find';
 import type { Options } from '../options';

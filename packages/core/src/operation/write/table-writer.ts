@@ -11,7 +11,7 @@ import {
 import type { DriverResult } from '../../dialect/driver';
 import { refusal } from '../../errors/refusal';
 import { type Engine, engineOf } from '../../loaded-dialect/engine';
-import { executionOptions } from '../../statement/query-options';
+import { executionOptions } from '../../statement/hand-on';
 import { runStatement } from '../../statement/run-statement';
 import { ForeignKeyConstraintError } from '../../errors';
 import { Col } from '../../language/builders';

@@ -1,11 +1,12 @@
 import { definitionOf, type ModelClass, type ModelDefinition, tableOf } from '../../definition';
 import type { Association } from '../../definition/association';
 import { FILTER } from '../../definition/include-forms';
-import type { Include, IncludedThrough } from '../../definition/includes';
+import type { Include, IncludedThrough, Parents } from '../../definition/includes';
 import { UnsupportedFeatureError } from '../../errors';
 import type { Target } from '../../hydrate/layout';
 import { LOADED } from '../../instance/options';
 import type { Options } from '../../operation/options';
+import { contextOf } from '../../statement/call-context';
 import { listOf, merged } from '../../support/objects';
 import { allOf, conjunctsOf } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
@@ -29,19 +30,6 @@ import type {
   TableRequest,
   ThroughRequest,
 } from './request';
-
-/** Narrows a find to the rows that belong to some parents. */
-export interface Parents {
-  readonly association: Association;
-  /** Each parent's values of the association's source keys. */
-  readonly keys: readonly (readonly unknown[])[];
-  readonly through?: IncludedThrough;
-  /** Present when the rows are wanted for each parent apart. The find fills it, by the text of each key. */
-  readonly groups?: Map<string, unknown[]>;
-}
-
-/** The option that carries `Parents` through the public finders and their hooks. */
-export const PARENTS = Symbol('rowan.parents');
 
 /** An include that a query of its own loads, once its parents are there. */
 export interface SeparateInclude {
@@ -95,7 +83,7 @@ class FindResolver {
 
   resolve(includes: readonly Include[]): FindRequest {
     const { model, options, bindings } = this;
-    const parents = options[PARENTS] as Parents | undefined;
+    const { parents } = contextOf(options);
     // Any clause may name any table, so all of them are known before the first is resolved.
     this.name('', model, parents?.through, includes);
 
@@ -224,7 +212,7 @@ class FindResolver {
   }
 
   private through(path: string, through: IncludedThrough): ThroughRequest {
-    const parents = path === '' ? (this.options[PARENTS] as Parents) : undefined;
+    const parents = path === '' ? contextOf(this.options).parents : undefined;
     return merged(this.table(this.throughPath(path, through), through.model, through, []), {
       as: through.as,
       association: parents?.association,

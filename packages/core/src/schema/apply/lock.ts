@@ -2,6 +2,7 @@ import { engineOf } from '../../loaded-dialect/engine';
 import { poolLimits } from '../../pool/connector';
 import { HeldLock } from '../../pool/held-lock';
 import type { Sequelize } from '../../sequelize';
+import { contextOf } from '../../statement/call-context';
 import { pause } from '../../support/timers';
 import { optionsOf } from '../session';
 import { openWorkspace } from '../workspace';
@@ -52,7 +53,7 @@ async function runIfFree<Result>(
       const { sessionCompiler } = engineOf(twin);
       for (const sql of sessionCompiler.disableSessionTimeouts()) await own.read(sql);
       const { acquire } = poolLimits(twin.config.pool);
-      const lock = new HeldLock(name, optionsOf(own).lease!, sessionCompiler.ping(), acquire);
+      const lock = new HeldLock(name, contextOf(optionsOf(own)).lease!, sessionCompiler.ping(), acquire);
       return { result: await lock.during(work) };
     });
   } finally {
