@@ -65,7 +65,7 @@ export class CompiledStatement {
       const types = fragment.tupleTypes ?? [fragment.slot.type];
       this.gaps.push({
         parameter: fragment,
-        encoders: types.map((type) => this.context.codecs.encoder(type)),
+        encoders: fragment.encoders ?? types.map((type) => this.context.codecs.encoder(type)),
       });
       this.texts.push('');
     } else {
@@ -91,7 +91,8 @@ export class CompiledStatement {
       const items = form === 'value' ? [value] : (value as unknown[]);
       // What would pass the database's limit on parameters is escaped instead.
       const wanted = parameters.length + items.length * gap.encoders.length;
-      const inline = inlineAll || slot.inline || wanted > capabilities.maxParameters;
+      const needsText = slot.inline || wanted > capabilities.maxParameters;
+      const inline = inlineAll || (needsText && !gap.parameter.encoders);
       const write = (item: unknown, position: number): string => {
         const encoded = gap.encoders[position](item);
         return inline ? codecs.escapeEncoded(encoded) : this.placeholder(parameters.push(encoded));
@@ -108,7 +109,7 @@ export class CompiledStatement {
       // A minus sign before a negative number would start a comment.
       if (written[0]?.startsWith('-') && sql.endsWith('-')) sql += ' ';
       sql += written.join(', ') + this.texts[index + 1];
-      if (inline || form !== 'value') reusable = false;
+      if (inline || needsText || form !== 'value') reusable = false;
     });
     return { sql, parameters, reusable, tables: this.tables };
   }

@@ -1,3 +1,4 @@
+import type { Converter } from '../dialect/types';
 import type { Slot } from '../tree/expressions';
 
 /** A gap in compiled text, filled from a slot each time the statement is bound. */
@@ -9,6 +10,11 @@ export interface Parameter {
   readonly tupleTypes?: readonly Slot['type'][];
   /** Runs on the application's value before the codec does. It is also given the values of every slot. */
   readonly prepare?: (value: unknown, values: readonly unknown[]) => unknown;
+  /**
+   * In place of the types' own encoders, one for each position. What they give is left for the driver to finish.
+   * So it is bound even where it would have been escaped, and the statement is then not `reusable`.
+   */
+  readonly encoders?: readonly Converter[];
   /** Sees the application's value first. For the rare one that the database would not bind, it gives SQL. */
   readonly literal?: (value: unknown) => string | undefined;
 }

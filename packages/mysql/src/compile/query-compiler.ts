@@ -3,6 +3,7 @@ import {
   type Cast,
   clauses,
   type Comparison,
+  type CompiledStatement,
   type Converter,
   type DataType,
   type Delete,
@@ -33,8 +34,10 @@ import {
   type Update,
 } from '@rowan-orm/core/dialect';
 import { type Server, serverOf } from '../server';
+import { isNamedZone } from '../types/moment';
 import { asSingle, comparableNumber, digitsOf } from '../types/numbers';
 import { castTarget } from './casts';
+import { DateSites } from './date-sites';
 import { comparableJson, JSON_EDITING, jsonPart } from './json';
 
 /**
@@ -81,6 +84,8 @@ export class MysqlCompiler extends QueryCompiler {
   private inSubquery = false;
   /** How many tables the statement's subqueries have named so far. */
   private subqueryTables = 0;
+  /** Present while a statement is written under a named time zone. */
+  private dateSites: DateSites | undefined;
 
   protected get server(): Server {
     return serverOf(this.context.serverVersion);
@@ -94,8 +99,20 @@ export class MysqlCompiler extends QueryCompiler {
     return '?';
   }
 
+  override compile(statement: Statement): CompiledStatement {
+    if (!isNamedZone(this.context.settings.timezone)) return super.compile(statement);
+    const sites = (this.dateSites = new DateSites(this.context));
+    try {
+      return this.finish(sites.marked([this.statement(statement), ';']));
+    } finally {
+      this.dateSites = undefined;
+    }
+  }
+
   protected override statement(node: Statement): Fragment {
     this.subqueryTables = 0;
+    if (node.kind !== 'select') this.dateSites?.noteTable(node.table.name, this.quoteTable(node.table));
+    if (node.kind === 'insert') this.dateSites?.noteInsert(node);
     return super.statement(node);
   }
 
@@ -108,6 +125,7 @@ export class MysqlCompiler extends QueryCompiler {
 
   /** MariaDB 10.11 turns `EXISTS` into `IN`, and loses rows if that is inside another subquery. An offset stops it. */
   override condition(node: Expression): Fragment {
+    this.dateSites?.noteCondition(node);
     if (node.kind !== 'exists' && node.kind !== 'in') return super.condition(node);
     const { inSubquery } = this;
     const fenced = inSubquery && node.kind === 'exists' && this.server.isMariadb;
@@ -204,6 +222,7 @@ export class MysqlCompiler extends QueryCompiler {
   }
 
   protected override tableSource(node: TableSource): Fragment {
+    this.dateSites?.noteTable(node.alias, this.quoteTable(node.table));
     const hints = (node.indexHints ?? []).map(
       ({ type, indexes }) => `${type} INDEX (${this.quoteNames(indexes)})`,
     );
@@ -240,6 +259,11 @@ export class MysqlCompiler extends QueryCompiler {
       parts: [`IF(LAST_INSERT_ID(${MATCHED_ID}), `, value, ', NULL)'],
     };
     return text`ON DUPLICATE KEY UPDATE ${this.assignments([{ column, value: marked }, ...others])}`;
+  }
+
+  protected override assignments(assignments: readonly Assignment[]): Fragment {
+    this.dateSites?.noteAssignments(assignments);
+    return super.assignments(assignments);
   }
 
   protected override excluded({ name }: Excluded): Fragment {

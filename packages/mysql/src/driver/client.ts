@@ -67,6 +67,7 @@ export interface LinkOptions {
   readonly statementLimit: number;
   /** Reads a DATETIME's text. */
   readonly readDate: Converter;
+  readonly readTimestamp: Converter;
   /** The session's offset, for an application that has the library read dates itself. */
   readonly offset: string;
   /** Fires when nobody waits for the connection any more. */

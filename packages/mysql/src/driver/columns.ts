@@ -6,6 +6,7 @@ import {
   UTC,
   withStoredValue,
 } from '@rowan-orm/core/dialect';
+import { clockIn } from '../types/moment';
 import type { ResultColumns, RowSet } from './client';
 
 /** The protocol's numbers for column types. */
@@ -27,6 +28,7 @@ const FLOATING_SCALE = 31;
 const FLOAT_DIGITS = 6;
 const MILLISECONDS_END = '2000-01-01 00:00:00.000'.length;
 
+/** Reads a clock of the application's zone. */
 export function dateReader(context: DialectContext): Converter {
   return (value) => {
     const text = value as string;
@@ -34,6 +36,17 @@ export function dateReader(context: DialectContext): Converter {
     const time = timezone === UTC ? readClock(text, text.length) : NaN;
     const date = Number.isNaN(time) ? parseDateTime(text, timezone) : new Date(time);
     return isBeyondDate(text) || Number.isNaN(date.getTime()) ? withStoredValue(date, text) : date;
+  };
+}
+
+/** Reads a TIMESTAMP, which the server shows by the session's clock. */
+export function timestampReader(context: DialectContext, session: { fixedOffset?: string }): Converter {
+  const readDate = dateReader(context);
+  return (value) => {
+    const text = value as string;
+    const date = session.fixedOffset && parseDateTime(text, session.fixedOffset);
+    if (!date || Number.isNaN(date.getTime())) return readDate(text);
+    return isBeyondDate(text) ? withStoredValue(date, clockIn(context.settings.timezone, date, text)) : date;
   };
 }
 

@@ -9,10 +9,12 @@ import {
 import { serverOf } from '../server';
 import { Numeral } from '../types/escape';
 import type { Link, Reply } from './client';
-import { StreamCursor } from './cursor';
+import { cursorAfter, StreamCursor } from './cursor';
 import { endsSession, isPreparationFault } from './errors';
 import { keysFrom, resultOf } from './results';
+import { effectsOf } from './statement-effects';
 import { withPlainBackslashes, withValues } from './text';
+import { hasMoments, type SessionZone } from './time-zone';
 
 /** What the server said about itself when the session was set up. */
 export interface ServerFacts {
@@ -37,9 +39,6 @@ const AUTOCOMMIT = 0x2;
 const NO_BACKSLASH_ESCAPES = 0x200;
 /** A statement with more parameters than this is an insert of many rows, and seldom comes again. */
 const MOST_PREPARED_PARAMETERS = 256;
-/** A prepared statement keeps the database, SQL mode and character set that it was prepared under. */
-const OUTDATES_STATEMENTS =
-  /(?:^|;|(?:--|#)[^\n]{0,200}\n|\*\/|\/\*!\d*)\s*(?:USE\b(?!\s+(?:INDEX|KEY)\b)|SET\b[^;]{0,1000}\b(?:sql_mode|NAMES|CHARSET|CHARACTER\s+SET|(?:collation|character_set)_connection)\b)/i;
 const CANCEL_POLL = 2;
 const POLLS_PER_CANCEL = 50;
 
@@ -69,11 +68,13 @@ export class MysqlConnection implements Connection {
   private prepares: boolean;
   /** Whether the server gives each parameter a type when it prepares a statement. */
   private typesParameters = false;
+  private cancellations = 0;
   /** Fails the statement that is under way, if one is. */
   private abandon: ((error: Error) => void) | undefined;
 
   constructor(
     private readonly link: Link,
+    private readonly zone: SessionZone,
     private readonly owner: ConnectionOwner,
   ) {
     this.prepares = owner.prepares;
@@ -103,18 +104,18 @@ export class MysqlConnection implements Connection {
   }
 
   query(request: DriverRequest): Promise<DriverResult> {
-    if (request.origin === 'application' && OUTDATES_STATEMENTS.test(request.sql)) this.prepares = false;
-    return new Promise((resolve, reject) =>
-      this.send(request, this.isWorthPreparing(request), resolve, reject),
-    );
+    if (request.origin === 'application' || request.type === 'RAW') return this.runWrittenSql(request);
+    return hasMoments(request)
+      ? this.withClocks(request).then((ready) => this.run(ready))
+      : this.run(request);
   }
 
   /** Runs SQL of the driver's own. */
-  async ask(sql: string): Promise<unknown[][]> {
-    return (await this.query({ sql, parameters: [], reusable: false, origin: 'session' })).rows;
-  }
+  readonly ask = async (sql: string): Promise<unknown[][]> =>
+    (await this.run({ sql, parameters: [], reusable: false, origin: 'session' })).rows;
 
   cursor(request: DriverRequest): Cursor {
+    if (hasMoments(request)) return cursorAfter(async () => this.cursor(await this.withClocks(request)));
     return new StreamCursor(
       (listener) => {
         const sql = this.textOf(request, true);
@@ -138,6 +139,7 @@ export class MysqlConnection implements Connection {
   async cancel(): Promise<void> {
     const { identity, sessionId } = this.facts!;
     const running = this.abandon;
+    this.cancellations++;
     const other = await this.owner.openAnother();
     try {
       if (other.facts!.identity !== identity) throw new Error('A new connection reached another server.');
@@ -165,6 +167,28 @@ export class MysqlConnection implements Connection {
   lose(error: Error): void {
     this.usable = false;
     this.abandon?.(error);
+  }
+
+  private run(request: DriverRequest): Promise<DriverResult> {
+    return new Promise((resolve, reject) =>
+      this.send(request, this.isWorthPreparing(request), resolve, reject),
+    );
+  }
+
+  /** The SQL of the application or of a schema editor. The editor puts back the settings that it changes. */
+  private runWrittenSql(request: DriverRequest): Promise<DriverResult> {
+    const { outdatesStatements, changesTables } = effectsOf(request.sql, this.backslashEscapes);
+    if (outdatesStatements && request.origin === 'application') this.prepares = false;
+    const result = this.run(request);
+    return changesTables ? result.finally(() => this.zone.noteSchemaChange()) : result;
+  }
+
+  /** A request to stop may come while the columns are looked up, when there is no statement to kill yet. */
+  private async withClocks(request: DriverRequest): Promise<DriverRequest> {
+    const { cancellations } = this;
+    const ready = await this.zone.withClocks(request, this.ask);
+    if (this.cancellations !== cancellations) throw new Error('The statement was stopped before it began.');
+    return ready;
   }
 
   private isWorthPreparing({ reusable, parameters, origin }: DriverRequest): boolean {

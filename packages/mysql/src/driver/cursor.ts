@@ -69,3 +69,13 @@ export class StreamCursor implements Cursor, RowListener {
     this.wake?.();
   }
 }
+
+/** A cursor that needs an answer from the server before it can be opened. */
+export function cursorAfter(open: () => Promise<Cursor>): Cursor {
+  let opening: Promise<Cursor> | undefined;
+  return {
+    read: async (count) => await (await (opening ??= open())).read(count),
+    // A failure to open was the answer to the first read.
+    close: async () => await (await opening?.catch(() => undefined))?.close(),
+  };
+}

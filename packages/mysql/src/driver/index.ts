@@ -6,12 +6,13 @@ import {
   offsetMinutes,
 } from '@rowan-orm/core/dialect';
 import { plainBackslashSyntax, syntax } from '../syntax';
+import { noteSessionZone } from '../types/moment';
 import { type Client, type Link, type LinkOptions, statedOptions } from './client';
-import { dateReader } from './columns';
+import { dateReader, timestampReader } from './columns';
 import { MysqlConnection, type ServerFacts } from './connection';
 import { describeError } from './errors';
 import { shapeRaw } from './raw';
-import { timeZoneSetter } from './time-zone';
+import { type SchemaChanges, SessionZone } from './time-zone';
 import { lacksTls, planTls } from './tls';
 
 /** A server's 151 connections can each keep this many within its default limit of 16,382. */
@@ -50,29 +51,32 @@ async function openLink(client: Client, config: ConnectionConfig, options: LinkO
 /** MySQL or MariaDB through one client library, which is loaded with the first connection. */
 export function createDriver(context: DialectContext, client: Client): Driver {
   const readDate = dateReader(context);
-  const setTimeZone = timeZoneSetter();
+  const schemaChanges: SchemaChanges = { count: 0 };
   let backslashEscapes = true;
 
   async function connect(config: ConnectionConfig, abandoned: AbortSignal): Promise<MysqlConnection> {
     const { timezone, preparedStatements = true } = context.settings;
     const statementLimit = preparedStatements === true ? DEFAULT_STATEMENTS : Number(preparedStatements);
     const offset = formatOffset(offsetMinutes(timezone, Date.now()));
+    const zone = new SessionZone(schemaChanges);
     let connection: MysqlConnection | undefined = undefined;
     const link = await openLink(client, config, {
       tls: planTls(statedOptions(config)),
       statementLimit,
       readDate,
+      readTimestamp: timestampReader(context, zone),
       offset,
       abandoned,
       onLost: (error) => connection?.lose(error),
     });
-    connection = new MysqlConnection(link, {
+    connection = new MysqlConnection(link, zone, {
       prepares: statementLimit > 0,
       openAnother: () => connect({ ...config, keepDefaultTimezone: true }, new AbortController().signal),
       noteBackslashMode: (escapes) => (backslashEscapes = escapes),
     });
     try {
-      if (!config.keepDefaultTimezone) await setTimeZone(connection, timezone, offset);
+      if (!config.keepDefaultTimezone) await zone.set(connection.ask, timezone, offset);
+      noteSessionZone(context, zone.fixedOffset !== undefined);
       connection.learn(await factsOf(connection));
       return connection;
     } catch (error) {

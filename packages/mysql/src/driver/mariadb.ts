@@ -131,8 +131,9 @@ class MariadbLink implements Link {
     const { supportBigNumbers, bigNumberStrings, jsonStrings, autoJsonMap } = this.given;
     switch (field.columnType) {
       case TYPE.DATETIME:
-      case TYPE.TIMESTAMP:
         return this.options.readDate;
+      case TYPE.TIMESTAMP:
+        return this.options.readTimestamp;
       case TYPE.FLOAT:
         return binary ? floatReader(field.scale) : undefined;
       case TYPE.BIGINT:

@@ -123,7 +123,8 @@ class Mysql2Link implements Link {
       if (type === TYPE.FLOAT && binary && typeof this.given.typeCast !== 'function')
         return floatReader(field.decimals);
       if (!this.converts) return undefined;
-      if (type === TYPE.DATETIME || type === TYPE.TIMESTAMP) return this.options.readDate;
+      if (type === TYPE.DATETIME) return this.options.readDate;
+      if (type === TYPE.TIMESTAMP) return this.options.readTimestamp;
       if (type === TYPE.JSON || field.extendedFormat === 'json')
         return this.given.jsonStrings ? undefined : readJson;
       return field.holdsGeometry ? readGeometry : undefined;

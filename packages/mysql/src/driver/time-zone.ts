@@ -1,44 +1,79 @@
-import { offsetMinutes } from '@rowan-orm/core/dialect';
+import type { DriverRequest } from '@rowan-orm/core/dialect';
 import { escapeString } from '../types/escape';
-import type { MysqlConnection } from './connection';
+import { clockIn, isNamedZone, Moment } from '../types/moment';
 import { isUnknownTimeZone } from './errors';
 
-const TIMESTAMP_COLUMN = `SELECT TABLE_NAME, COLUMN_NAME FROM information_schema.COLUMNS
-WHERE TABLE_SCHEMA = DATABASE() AND DATA_TYPE = 'timestamp' LIMIT 1`;
+type Ask = (sql: string) => Promise<unknown[][]>;
 
-function changesOffset(timezone: string): boolean {
-  const year = new Date().getUTCFullYear();
-  return offsetMinutes(timezone, Date.UTC(year, 0)) !== offsetMinutes(timezone, Date.UTC(year, 6));
+/** Milliseconds for which a table's columns are taken to be the same, since another process may change them. */
+const COLUMNS_LIFETIME = 10_000;
+
+/** Counts the statements of one driver's connections that may have changed a table. */
+export interface SchemaChanges {
+  count: number;
 }
 
-/** The server converts a TIMESTAMP, unlike a DATETIME, by the session's zone. One offset is wrong for half the year. */
-async function warnOfTimestamps(connection: MysqlConnection, timezone: string): Promise<void> {
-  const [column] = await connection.ask(TIMESTAMP_COLUMN);
-  if (!column) return;
-  process.emitWarning(
-    `The server does not know the time zone ${timezone}, so TIMESTAMP columns such as ${column.join('.')} are wrong by the daylight saving for dates in the other season. Load its time zone tables with mysql_tzinfo_to_sql, or give timezone as an offset.`,
-    { code: 'ROWAN_UNKNOWN_TIME_ZONE' },
-  );
+interface KnownColumns {
+  readonly timestamps: ReadonlySet<string>;
+  readonly expires: number;
+  readonly changeCount: number;
 }
 
-/** A server knows zones by name only if their tables were loaded. Otherwise it gets the zone's present offset. */
-export function timeZoneSetter(): (
-  connection: MysqlConnection,
-  timezone: string,
-  offset: string,
-) => Promise<void> {
-  let checked = false;
-  return async (connection, timezone, offset) => {
-    const set = (zone: string): Promise<unknown> => connection.ask(`SET time_zone = ${escapeString(zone)}`);
-    const varies = changesOffset(timezone);
+export function hasMoments({ parameters }: DriverRequest): boolean {
+  return parameters.some((value) => value instanceof Moment);
+}
+
+/** One session's time zone. A server knows zones by name only if their tables were loaded. */
+export class SessionZone {
+  /** The zone's present offset, where the session has that in place of its name. */
+  fixedOffset: string | undefined;
+  private readonly tables = new Map<string, KnownColumns>();
+
+  constructor(private readonly changes: SchemaChanges) {}
+
+  async set(ask: Ask, timezone: string, offset: string): Promise<void> {
+    const set = (zone: string): Promise<unknown> => ask(`SET time_zone = ${escapeString(zone)}`);
     try {
-      await set(varies || timezone.includes('/') ? timezone : offset);
+      await set(isNamedZone(timezone) ? timezone : offset);
     } catch (error) {
       if (!isUnknownTimeZone(error as Error)) throw error;
       await set(offset);
-      if (checked || !varies) return;
-      checked = true;
-      await warnOfTimestamps(connection, timezone);
+      this.fixedOffset = offset;
     }
-  };
+  }
+
+  noteSchemaChange(): void {
+    this.changes.count++;
+  }
+
+  /** The request with each `Moment` as the text that its column needs. */
+  async withClocks(request: DriverRequest, ask: Ask): Promise<DriverRequest> {
+    const parameters = [...request.parameters];
+    const timestamps = new Map<string, ReadonlySet<string>>();
+    for (const [position, value] of parameters.entries()) {
+      if (!(value instanceof Moment)) continue;
+      const { clock, date, site } = value;
+      const sessionClock = this.fixedOffset ? clockIn(this.fixedOffset, date, clock) : clock;
+      parameters[position] = sessionClock;
+      // The clocks agree for a date of the present season, so most statements need not know the column.
+      if (sessionClock === clock || site === 'session') continue;
+      if (!timestamps.has(site.table)) timestamps.set(site.table, await this.timestampsOf(site.table, ask));
+      if (!timestamps.get(site.table)!.has(site.column)) parameters[position] = clock;
+    }
+    return { ...request, parameters };
+  }
+
+  private async timestampsOf(table: string, ask: Ask): Promise<ReadonlySet<string>> {
+    const changeCount = this.changes.count;
+    const known = this.tables.get(table);
+    if (known?.changeCount === changeCount && performance.now() < known.expires) return known.timestamps;
+    const columns = await ask(`SHOW COLUMNS FROM ${table}`);
+    const timestamps = new Set(
+      columns
+        .filter(([, type]) => /^timestamp/i.test(String(type)))
+        .map(([name]) => String(name).toLowerCase()),
+    );
+    this.tables.set(table, { timestamps, changeCount, expires: performance.now() + COLUMNS_LIFETIME });
+    return timestamps;
+  }
 }

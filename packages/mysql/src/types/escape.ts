@@ -1,3 +1,5 @@
+import { Moment } from './moment';
+
 /**
  * Stands before a string whose backslashes are doubled. What a backslash means is a setting of the session, which
  * is not known when text is written, so a connection under `NO_BACKSLASH_ESCAPES` halves them again as it sends.
@@ -25,6 +27,7 @@ export function escapeString(value: string): string {
 
 export function escape(encoded: unknown): string {
   if (typeof encoded === 'string') return escapeString(encoded);
+  if (encoded instanceof Moment) return escapeString(encoded.clock);
   if (Buffer.isBuffer(encoded)) return `X'${encoded.toString('hex')}'`;
   return encoded === null ? 'NULL' : String(encoded);
 }

@@ -9,7 +9,7 @@ const CORRECT_FIRST =
 /** Each way in which a database changes values without an error: what happens, and the remedy. */
 const ALTERATIONS = {
   rounded: `would be rounded. ${CORRECT_FIRST}`,
-  cut: `would be cut short. ${CORRECT_FIRST}`,
+  cut: `are too long for it, and would be truncated. ${CORRECT_FIRST}`,
   padded: `would be padded with zero bytes. ${CORRECT_FIRST}`,
   respelled: `would be rounded or lose their leading zeros. ${CORRECT_FIRST}`,
   unlabelled: 'are not among the new labels. Update those rows first, or add the labels.',
