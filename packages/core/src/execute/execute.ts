@@ -21,7 +21,7 @@ export async function execute<Result>(
   given: RawQueryOptions,
   sql: string = statement.bound.sql,
 ): Promise<Result> {
-  const pretended = engine.dryRun?.answer(statement);
+  const pretended = engine.dryRun.current?.answer(statement);
   if (pretended) return statement.read(pretended);
   const options = withDefaults(given, engine.settings.query);
   const retry = options.retry ?? engine.settings.retry;

@@ -9,6 +9,7 @@ import type { Syntax } from '../dialect/syntax';
 import { withCallerStack } from '../errors/caller-stack';
 import type { DryRun } from '../schema/apply/dry-run';
 import type { Sequelize } from '../sequelize';
+import { SharedMode } from '../support/shared-mode';
 
 /** The parts of a dialect, made for one Sequelize instance. */
 export class Engine implements DialectContext {
@@ -20,10 +21,11 @@ export class Engine implements DialectContext {
   readonly compiler: QueryCompiler;
   readonly sessionCompiler: SessionCompiler;
   readonly driver: Driver;
-  /** Set while writes are collected instead of run. */
-  dryRun: DryRun | undefined = undefined;
+  /** In force while writes are collected instead of run. */
+  readonly dryRun = new SharedMode<DryRun>();
   /** What the first connection said of its server's settings. */
   private learnt: Partial<Capabilities> | undefined;
+  private readonly parts = new Map<unknown, unknown>();
 
   constructor(
     readonly sequelize: Sequelize,
@@ -47,6 +49,13 @@ export class Engine implements DialectContext {
 
   get syntax(): Syntax {
     return this.driver.currentSyntax?.() ?? this.dialect.syntax;
+  }
+
+  /** This instance's one object of a class that a higher layer owns, such as the plan cache. It is made on first use. */
+  part<Part>(kind: new (engine: Engine) => Part): Part {
+    let part = this.parts.get(kind) as Part | undefined;
+    if (!part) this.parts.set(kind, (part = new kind(this)));
+    return part;
   }
 
   /** A promise only while the capabilities wait for the server's version. */

@@ -18,13 +18,19 @@ export interface Workspace extends SchemaSupport {
   readonly session: SchemaSession;
 }
 
-const supports = new WeakMap<Engine, SchemaSupport>();
+/** What schema work keeps for one Sequelize instance. */
+export class SchemaState {
+  /** Made on first use, when the server's version is known. */
+  support: SchemaSupport | undefined = undefined;
+  /** The names of the locks that `withLock` holds or is taking. */
+  readonly heldLocks = new Set<string>();
+}
 
 export async function openWorkspace(sequelize: Sequelize, options?: QueryOptions | null): Promise<Workspace> {
   const engine = engineOf(sequelize);
   await engine.ready();
-  let support = supports.get(engine);
-  if (!support) supports.set(engine, (support = engine.dialect.createSchemaSupport(engine, engine.compiler)));
+  const state = engine.part(SchemaState);
+  const support = (state.support ??= engine.dialect.createSchemaSupport(engine, engine.compiler));
   return {
     ...support,
     sequelize,

@@ -106,6 +106,19 @@ chapter('the schema engine', () => {
     expect([0, 4, 5].map((n) => engine.defaultValueOf(columns[n]))).to.eql(["it's", true, -4]);
   });
 
+  test('dry runs that overlap last until the last has ended, and no longer', async (context) => {
+    const { sequelize, queryInterface, rows } = context;
+    await queryInterface.createTable('books', { id: id(), title: DataTypes.STRING });
+    const insert = (title) => queryInterface.bulkInsert('books', [{ title }]);
+
+    const first = collectSql(sequelize, () => {});
+    const second = await collectSql(sequelize, () => first.then(() => insert('Emma')));
+    await insert('Kim');
+
+    expect(second.map(({ parameters }) => parameters)).to.eql([['Emma']]);
+    expect((await rows('books')).map(({ title }) => title)).to.eql(['Kim']);
+  });
+
   test('a dry run gives the writes and changes nothing', async ({
     sequelize,
     queryInterface,

@@ -54,14 +54,6 @@ class PlanCache {
   }
 }
 
-const caches = new WeakMap<Engine, PlanCache>();
-
-function cacheOf(engine: Engine): PlanCache {
-  let cache = caches.get(engine);
-  if (!cache) caches.set(engine, (cache = new PlanCache()));
-  return cache;
-}
-
 /** Plans a request, or recalls the plan of an earlier one of the same shape. The planner sees nothing else. */
 export function remembered<Request extends object, Plan>(
   engine: Engine,
@@ -71,12 +63,12 @@ export function remembered<Request extends object, Plan>(
   const capacity = engine.settings.planCacheSize ?? DEFAULT_SIZE;
   const shape = capacity > 0 ? shapeOf(request) : undefined;
   if (!shape) return plan(engine, request);
-  const cache = cacheOf(engine);
+  const cache = engine.part(PlanCache);
   cache.assume(engine);
   return cache.get(shape, capacity, () => plan(engine, request));
 }
 
 export function planCacheStatistics(engine: Engine): PlanCacheStatistics {
-  const { size, hits, misses } = cacheOf(engine);
+  const { size, hits, misses } = engine.part(PlanCache);
   return { size, hits, misses };
 }

@@ -77,7 +77,7 @@ export class DryRun {
 }
 
 export function dryRunOf(sequelize: Sequelize): DryRun | undefined {
-  return engineOf(sequelize).dryRun;
+  return engineOf(sequelize).dryRun.current;
 }
 
 /**
@@ -86,13 +86,10 @@ export function dryRunOf(sequelize: Sequelize): DryRun | undefined {
  */
 export async function collectSql(sequelize: Sequelize, work: () => unknown): Promise<CollectedStatement[]> {
   const engine = engineOf(sequelize);
-  const outer = engine.dryRun;
-  const run = (engine.dryRun ??= new DryRun((name) => engine.compiler.quoteIdentifier(name)));
-  const earlier = run.statements.length;
-  try {
+  const start = (): DryRun => new DryRun((name) => engine.compiler.quoteIdentifier(name));
+  return await engine.dryRun.during(start, async ({ statements }) => {
+    const earlier = statements.length;
     await work();
-    return run.statements.slice(earlier);
-  } finally {
-    engine.dryRun = outer;
-  }
+    return statements.slice(earlier);
+  });
 }

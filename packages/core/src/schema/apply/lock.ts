@@ -5,7 +5,7 @@ import type { Sequelize } from '../../sequelize';
 import { contextOf } from '../../statement/call-context';
 import { pause } from '../../support/timers';
 import { optionsOf } from '../session';
-import { openWorkspace } from '../workspace';
+import { openWorkspace, SchemaState } from '../workspace';
 
 export interface LockOptions {
   /** Holders of the same name on the same database exclude each other. The default is `migrations`. */
@@ -17,8 +17,6 @@ export interface LockOptions {
 }
 
 /** The names that each instance holds. A database in memory has no second connection to refuse one. */
-const held = new WeakMap<Sequelize, Set<string>>();
-
 /** A second instance, so that the lock takes nothing from the pool and ends when its connection is closed. */
 function twinOf(sequelize: Sequelize): Sequelize {
   const { database, username, password } = sequelize.config;
@@ -39,9 +37,9 @@ async function runIfFree<Result>(
   name: string,
   work: () => Promise<Result>,
 ): Promise<{ result: Result } | undefined> {
-  const names = held.get(sequelize) ?? new Set();
+  const names = engineOf(sequelize).part(SchemaState).heldLocks;
   if (names.has(name)) return undefined;
-  held.set(sequelize, names.add(name));
+  names.add(name);
   // A database with one session has no other process to keep out, and a twin would open its files again.
   const alone = engineOf(sequelize).driver.poolPolicy?.(sequelize.config) === 'single';
   const twin = alone ? undefined : twinOf(sequelize);
