@@ -10,7 +10,7 @@ export type { Page } from './operation/read/paginate';
 export { Transaction } from './transaction';
 export { QueryInterface } from './query-interface';
 export type * from './query-interface';
-export { ConnectionManager } from './pool/connection-manager';
+export { ConnectionManager } from './connection-manager';
 export { Deferrable } from './language/deferrable';
 export { IndexHints, QueryTypes, TableHints } from './constants';
 export * from './errors';
@@ -65,14 +65,21 @@ export const {
   UUIDV4,
 } = DataTypes;
 
-export type { Config, Options, PoolOptions, ReplicationOptions, ServerOptions } from './config/options';
+export type { Config, PoolOptions, ReplicationOptions, ServerOptions } from './views/settings';
+export type { Options } from './typing/declared/sequelize-options';
 export type { ISOLATION_LEVELS, LOCK, TRANSACTION_TYPES } from './constants';
-export type { PoolEvent, QueryEvent, TransactionEvent } from './statement/diagnostics';
-export type { RunningQuery } from './execute/observe';
-export type { Logging, QueryOptions, RawQueryOptions, RetryOptions } from './statement/query-options';
-export type { StreamOptions } from './execute/stream';
+export type {
+  DropOptions,
+  PoolEvent,
+  QueryEvent,
+  QueryOptions,
+  RawQueryOptions,
+  RunningQuery,
+  StreamOptions,
+  SyncOptions,
+  TransactionEvent,
+  TransactionOptions,
+} from './typing/declared/statements';
+export type { Logging, RetryOptions } from './views/query-options';
 export type { ConnectionRequest, PoolStatistics } from './pool/connection-source';
 export type { RawSql } from './raw/raw-query';
-export type { DropOptions } from './schema/apply/drop';
-export type { SyncOptions } from './schema/apply/sync';
-export type { TransactionOptions } from './transactions/options';

@@ -6,7 +6,7 @@ export { pluralize, singularize } from './definition/naming';
 export { STANDARD_SYNTAX } from './dialect/syntax';
 export * as errors from './errors';
 export { ShapeMap, shapeOf } from './plan/cache/shape-map';
-export { clipName, fitName } from './schema/names';
+export { clipName, fitName } from './schema/contract/names';
 export { inDependencyOrder } from './schema/dependency-order';
 export { dataLossOf } from './schema/diff/summary';
 export { parseWrittenType } from './schema/describe/written-type';

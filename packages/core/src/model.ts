@@ -16,7 +16,7 @@ import { addScope, withSchema, withScopes } from './definition/scopes';
 import { mergeAttributes, refreshAttributes, removeAttribute } from './definition/state';
 import { qualifiedTable } from './definition/table';
 import { engineOf } from './loaded-dialect/engine';
-import type { QueryOptions } from './statement/query-options';
+import type { DropOptions, QueryOptions, SyncOptions } from './typing/declared/statements';
 import { MODEL_HOOKS } from './hooks/hook-types';
 import {
   addHook,
@@ -29,12 +29,13 @@ import {
 } from './hooks/hooks';
 import { changedKeys, isChanged, markChanged, previousValue, previousValues } from './instance/changes';
 import { isSameRow, isSoftDeleted, rowCondition } from './instance/identity';
-import { type BuildOptions, LOADED } from './instance/options';
+import { type BuildOptions, LOADED } from './definition/build-options';
 import { getDataValue, getValue, getValues, toJson } from './instance/get-values';
 import { fillInstance, setDataValue, settleBuildOptions, setValue, setValues } from './instance/set-values';
 import type { SequelizeMethod } from './language/builders';
-import { FORMER_HOOK_NAMES } from './legacy/hooks';
-import { defineFormerModelMethods, type FormerRowMethods } from './legacy/model-aliases';
+import { FORMER_HOOK_NAMES } from './hooks/former-names';
+import { defineFormerModelMethods } from './legacy/model-aliases';
+import type { FormerRowMethods } from './typing/former-methods';
 import { aggregate, count } from './operation/read/aggregate';
 import { bulkCreate } from './operation/write/bulk-create';
 import { bulkDestroy, bulkRestore, destroyInstance, restoreInstance } from './operation/write/destroy';
@@ -56,17 +57,23 @@ import { bulkUpdate } from './operation/write/update';
 import { upsert } from './operation/write/upsert';
 import type { QueryInterface } from './query-interface';
 import type { ColumnDescription } from './schema/contract';
-import { type DropOptions, dropModel } from './schema/apply/drop';
-import { syncModel, type SyncOptions } from './schema/apply/sync';
+import { dropModel } from './schema/apply/drop';
+import { syncModel } from './schema/apply/sync';
 import type { Sequelize } from './sequelize';
 import type * as T from './typing';
-import type { Any, Nothing } from './typing/any';
+import type { Any, Nothing } from './support/any';
 import type * as Call from './typing/calls';
 import type * as Link from './typing/inferred/handles';
 import type { ModelOf, ModelSpec } from './typing/inferred/model';
 import type { Found, NotFound } from './typing/inferred/results';
-import type { Added, DropIn } from './typing/settings';
+import type { Added, DropIn } from './support/type-settings';
 import { validateInstance } from './validation/validate';
+
+declare module './errors/validated-row' {
+  interface ValidatedTypes {
+    row: Model;
+  }
+}
 
 /** The stages' view of a model class. */
 function inner(model: object): ModelClass {
@@ -805,7 +812,7 @@ export abstract class Model<
 
   /** The instance that the row's model belongs to. */
   get sequelize(): Sequelize {
-    return modelOf(innerRow(this)).sequelize;
+    return (this.constructor as typeof Model).sequelize;
   }
 
   /** The model's attributes by name. */

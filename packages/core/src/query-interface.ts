@@ -2,7 +2,7 @@ import { type ModelClass, toTableName } from './definition';
 import type { TableReference } from './definition/types';
 import { refusal } from './errors/refusal';
 import { engineOf } from './loaded-dialect/engine';
-import type { QueryOptions } from './statement/query-options';
+import type { QueryOptions } from './typing/declared/statements';
 import { UnsupportedFeatureError } from './errors';
 import { transactionDeferral } from './language/deferrable';
 import { currentConstraintOptions } from './legacy/query-interface';
@@ -13,16 +13,16 @@ import * as columns from './schema/interface/columns';
 import * as constraints from './schema/interface/constraints';
 import * as databases from './schema/interface/databases';
 import * as indexes from './schema/interface/indexes';
-import type * as Given from './schema/interface/options';
+import type * as Given from './typing/declared/query-interface';
 import * as routines from './schema/interface/routines';
-import { RowInterface } from './schema/interface/rows';
+import { RowInterface } from './row-interface';
 import * as tables from './schema/interface/tables';
 import { existingTable, namedTable, tableExists, type Workspace } from './schema/workspace';
 import type { Transaction } from './transaction';
 import type { ModelStatic } from './typing';
 
-export type * from './schema/interface/options';
-export type { RowOptions } from './schema/interface/rows';
+export type * from './typing/declared/query-interface';
+export type { RowOptions } from './row-interface';
 export type {
   ColumnDescription,
   ConstraintDescription,

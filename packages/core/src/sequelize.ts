@@ -1,41 +1,51 @@
-import type { Config, Options, ResolvedOptions } from './config/options';
+import type { Config } from './views/settings';
+import type { Options, ResolvedOptions } from './typing/declared/sequelize-options';
 import { readArguments, resolveOptions } from './config/resolve';
 import { QueryTypes } from './constants';
 import { type DataType, DataTypes, normalizeDataType, type WrittenType } from './data-types';
 import { type Attribute, normalizeAttribute } from './definition';
-import type { Dialect } from './dialect/dialect';
+import type { Dialect } from './loaded-dialect/dialect';
 import { refusal } from './errors/refusal';
 import { Engine, ENGINE, engineOf } from './loaded-dialect/engine';
-import type { Logging, QueryOptions, RawQueryOptions } from './statement/query-options';
+import type { Logging } from './views/query-options';
+import type {
+  DropOptions,
+  QueryOptions,
+  RawQueryOptions,
+  RawStreamOptions,
+  SyncOptions,
+  TransactionOptions,
+} from './typing/declared/statements';
 import { writeLog } from './execute/observe';
 import { ALL_HOOKS } from './hooks/hook-types';
 import * as hooks from './hooks/hooks';
 import { and, cast, col, fn, type Fn, json, literal, or, where } from './language/builders';
-import { FORMER_HOOK_NAMES } from './legacy/hooks';
+import { FORMER_HOOK_NAMES } from './hooks/former-names';
 import { importModel } from './legacy/import-model';
 import { answerWithFormerMethods, PROMISING } from './legacy/results';
 import { Model } from './model';
 import { ModelManager } from './model-manager';
 import { type PlanCacheStatistics, planCacheStatistics } from './plan/cache/plan-cache';
-import { ConnectionManager } from './pool/connection-manager';
+import { ConnectionManager } from './connection-manager';
 import type { PoolStatistics } from './pool/connection-source';
 import { QueryInterface } from './query-interface';
-import { query, type RawSql, type RawStreamOptions, stream } from './raw/raw-query';
+import { query, type RawSql, stream } from './raw/raw-query';
 import { databaseVersion, setVariables } from './raw/session-queries';
 import { escapeValue } from './raw/substitute';
-import { dropAll, type DropOptions, truncateAll } from './schema/apply/drop';
-import { syncAll, type SyncOptions } from './schema/apply/sync';
+import { dropAll, truncateAll } from './schema/apply/drop';
+import { syncAll } from './schema/apply/sync';
 import { Transaction } from './transaction';
 import { cls, type Namespace } from './transactions/ambient';
 import { runManaged, startTransaction } from './transactions/managed';
-import type { TransactionOptions } from './transactions/options';
 import type * as T from './typing';
-import type { Any, Nothing } from './typing/any';
+import type { Any, Nothing } from './support/any';
 import type * as Define from './typing/inferred/define';
-import type { DefineDefault, DropIn } from './typing/settings';
+import type { DefineDefault, DropIn } from './support/type-settings';
 
 type Typed<Type> = RawQueryOptions & { type: Type };
 type TransactionWork<Result> = (transaction: Transaction) => Result | PromiseLike<Result>;
+/** The same, as the stages see it. What they pass is always of the class. */
+type Work = Parameters<typeof runManaged>[2];
 
 // The methods that `defineHookMethods` adds, at the end of this file.
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unsafe-declaration-merging
@@ -103,7 +113,7 @@ export class Sequelize {
     const given = readArguments(args);
     hooks.runHooksNow(Sequelize, 'beforeInit', given.credentials, given.options);
     const { dialect, options, config } = resolveOptions(given);
-    this.options = options;
+    this.options = options as ResolvedOptions;
     this.config = config;
     this.dialect = Object.create(dialect) as Dialect;
     hooks.setUpHooks(this, options.hooks);
@@ -318,8 +328,8 @@ export class Sequelize {
     first?: TransactionOptions | TransactionWork<unknown>,
     work?: TransactionWork<unknown>,
   ): Promise<unknown> {
-    if (typeof first === 'function') return runManaged(this, {}, first);
-    return work ? runManaged(this, first ?? {}, work) : startTransaction(this, first ?? {});
+    if (typeof first === 'function') return runManaged(this, {}, first as Work);
+    return work ? runManaged(this, first ?? {}, work as Work) : startTransaction(this, first ?? {});
   }
 
   /** Creates the tables of all models, in the order of their foreign keys. */
@@ -334,7 +344,7 @@ export class Sequelize {
   }
 
   /** Empties the tables of all models. */
-  truncate(options?: Parameters<typeof truncateAll>[1]): Promise<void> {
+  truncate(options?: QueryOptions & { cascade?: boolean }): Promise<void> {
     return truncateAll(this, options ?? undefined);
   }
 

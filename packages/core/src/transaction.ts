@@ -3,7 +3,8 @@ import { ISOLATION_LEVELS, LOCK, TRANSACTION_TYPES } from './constants';
 import { refusal } from './errors/refusal';
 import type { Sequelize } from './sequelize';
 import { begin, commit, rollback } from './transactions/lifecycle';
-import { modeOf, type TransactionOptions } from './transactions/options';
+import { modeOf } from './transactions/options';
+import type { TransactionOptions } from './typing/declared/statements';
 import { STATE, stateOf, TransactionState } from './transactions/state';
 
 /** A transaction, or a savepoint of one. `sequelize.transaction()` starts it. */
@@ -31,7 +32,7 @@ export class Transaction {
   constructor(sequelize: Sequelize, options: TransactionOptions = {}) {
     const { transaction, ...own } = options ?? {};
     const parent = transaction ? stateOf(transaction) : undefined;
-    this.parent = parent?.transaction;
+    this.parent = parent?.transaction as Transaction | undefined;
     this.options = {
       ...own,
       type: own.type ?? sequelize.options.transactionType,

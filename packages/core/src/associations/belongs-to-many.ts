@@ -6,7 +6,7 @@ import { AssociationError } from '../errors';
 import { refusal } from '../errors/refusal';
 import { allOrNothing } from '../operation/atomic';
 import { JoinRows } from '../operation/related/join-rows';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 import { createTarget } from '../operation/related/related-rows';
 import { givenRows } from '../operation/keys/row-keys';
 import { CollectionAssociation } from './collection';

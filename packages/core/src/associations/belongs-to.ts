@@ -3,7 +3,7 @@ import { Association, type AssociationSettings } from '../definition/association
 import { capitalize } from '../definition/naming';
 import { isChanged, markChanged } from '../instance/changes';
 import { allOrNothing } from '../operation/atomic';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
 import { keyOfGiven, valuesFor, withCondition } from '../operation/keys/row-keys';
 import { isAbsent } from '../support/values';

@@ -2,7 +2,7 @@ import type { Instance, ModelClass } from '../definition';
 import { Association, type AssociationSettings } from '../definition/association';
 import { capitalize } from '../definition/naming';
 import { countRelated } from '../operation/related/count-related';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 import { findRelated, hasRelated } from '../operation/related/related-rows';
 
 /** What the two to-many associations share. */

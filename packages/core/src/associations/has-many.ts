@@ -3,7 +3,7 @@ import type { AssociationSettings } from '../definition/association';
 import { refusal } from '../errors/refusal';
 import { inSteps, type Step } from '../operation/atomic';
 import { areWholeNumbers, byText, equalKeys } from '../operation/keys/equal-keys';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
 import {
   givenRows,

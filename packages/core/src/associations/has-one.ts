@@ -4,7 +4,7 @@ import { capitalize, singularize } from '../definition/naming';
 import { markChanged } from '../instance/changes';
 import { allOrNothing } from '../operation/atomic';
 import { areWholeNumbers } from '../operation/keys/equal-keys';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
 import { type Key, keyOf, keyOfGiven, primaryKeyNames, valuesFor } from '../operation/keys/row-keys';
 import { handedOn } from '../statement/hand-on';

@@ -1,6 +1,6 @@
-import type { DialectContext } from '../dialect/dialect';
+import type { DialectContext } from '../dialect/context';
 import type { Converter } from '../dialect/types';
-import type { Fragment, Parameter } from './fragment';
+import type { Fragment, Parameter } from '../dialect/fragment';
 
 /** A statement ready for the driver. */
 export interface BoundStatement {

@@ -1,4 +1,4 @@
-import type { DialectContext } from '../dialect/dialect';
+import type { DialectContext } from '../dialect/context';
 import { UnsupportedFeatureError } from '../errors';
 import type {
   Cast,
@@ -21,7 +21,7 @@ import type {
 } from '../tree/expressions';
 import type { OrderTerm, Select, TableName } from '../tree/statements';
 import { isPredicate } from '../tree/inspect';
-import { clauses, type Fragment, joined, type Parameter, text } from './fragment';
+import { clauses, type Fragment, joined, type Parameter, text } from '../dialect/fragment';
 import type { JsonEditing } from './json-path';
 
 export type OperatorSpellings = Readonly<Partial<Record<ComparisonOperator, string>>>;

@@ -1,5 +1,5 @@
 import type { JsonPath } from '../tree/expressions';
-import type { Fragment } from './fragment';
+import type { Fragment } from '../dialect/fragment';
 
 /** The steps from which a change to a part of a document is put together. Each gives JSON. */
 export interface JsonEditing {

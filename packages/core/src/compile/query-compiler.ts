@@ -17,7 +17,7 @@ import type {
 } from '../tree/statements';
 import { CompiledStatement } from './compiled-statement';
 import { ExpressionCompiler } from './expression-compiler';
-import { clauses, type Fragment, joined, type Parameter, text } from './fragment';
+import { clauses, type Fragment, joined, type Parameter, text } from '../dialect/fragment';
 
 const JOIN_WORDS = { inner: 'INNER JOIN', left: 'LEFT OUTER JOIN', right: 'RIGHT OUTER JOIN' };
 

@@ -1,5 +1,5 @@
 import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
-import type { DialectContext } from '../dialect/dialect';
+import type { DialectContext } from '../dialect/context';
 import { UnsupportedFeatureError } from '../errors';
 import type { QueryCompiler } from './query-compiler';
 

@@ -5,7 +5,7 @@ import { DateOnlyType, DateType, isDateLike, TimeType } from '../data-types/date
 import { BooleanType, isNumeral, NumberType } from '../data-types/numbers';
 import { BlobType, StringType, TextualType } from '../data-types/strings';
 import { ArrayType, HstoreType, JsonType, SpatialType } from '../data-types/structures';
-import type { DialectContext } from '../dialect/dialect';
+import type { DialectContext } from '../dialect/context';
 import type { Converter } from '../dialect/types';
 import { refusal } from '../errors/refusal';
 import { dateOf, formatDateTime } from '../support/date-text';

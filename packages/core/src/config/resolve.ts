@@ -1,16 +1,11 @@
-import type { Dialect } from '../dialect/dialect';
+import type { Dialect } from '../loaded-dialect/dialect';
 import type { ConnectionConfig } from '../dialect/driver';
-import { loadDialect } from '../dialect/load';
+import { loadDialect } from '../loaded-dialect/load';
 import { joinTlsOptions, optionsWithSsl } from '../dialect/tls';
 import { refusal } from '../errors/refusal';
 import { listOf } from '../support/objects';
-import {
-  type Config,
-  defaultOptions,
-  type Options,
-  type ResolvedOptions,
-  type ServerOptions,
-} from './options';
+import type { Config, ResolvedOptions, ServerOptions, Settings } from '../views/settings';
+import { defaultOptions } from './defaults';
 import { parseServerUrl, schemeOf } from './url';
 
 /** The options that are also part of `sequelize.config`. */
@@ -28,6 +23,10 @@ const CONNECTION_OPTIONS = [
   'keepDefaultTimezone',
   'dialectOptions',
 ] as const;
+
+interface Options extends Settings {
+  dialect?: string | Dialect;
+}
 
 /** The constructor's arguments, whichever form they had. */
 export interface Arguments {

@@ -1,6 +1,6 @@
 // Sequelize's way to change a type on one dialect: a subclass at `DataTypes[dialect][key]`.
 
-import { OWN_DIALECTS } from '../dialect/package-names';
+import { OWN_DIALECTS } from '../support/dialect-names';
 import { classToInvokable } from './callable';
 import { DataTypes } from './catalog';
 import type { DataType } from './data-type';

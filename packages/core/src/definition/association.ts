@@ -1,6 +1,6 @@
 import { AssociationError } from '../errors';
 import { refusal } from '../errors/refusal';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 import type { Instance, ModelClass, Values } from './index';
 import { pluralize, singularize } from './naming';
 

@@ -1,6 +1,6 @@
 import { EagerLoadingError } from '../errors';
 import { refusal } from '../errors/refusal';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, listOf, merged } from '../support/objects';
 import { Association } from './association';

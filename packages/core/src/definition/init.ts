@@ -1,17 +1,16 @@
 import { DataTypes } from '../data-types';
 import { refusal } from '../errors/refusal';
 import { runHooksNow, setUpHooks } from '../hooks/hooks';
-import type { Sequelize } from '../sequelize';
 import { isPlainObject } from '../support/objects';
 import { copyDeep } from '../support/values';
-import type { ModelClass, ModelSettings } from './model-class';
+import type { ModelClass, ModelOwner, ModelSettings } from './model-class';
 import type { ManagedNames } from './model-definition';
 import { pluralize, singularize, underscore } from './naming';
 import { attributesChanged, modelAttribute, type ModelState, STATE } from './state';
 import type { Attribute, Values } from './types';
 
 export interface InitOptions extends Values {
-  sequelize: Sequelize;
+  sequelize: ModelOwner;
   modelName?: string;
 }
 
@@ -87,7 +86,7 @@ function mergeOptions(defaults: Values, options: Values): Values {
   return merged;
 }
 
-function settleOptions(given: Values, sequelize: Sequelize): ModelSettings {
+function settleOptions(given: Values, sequelize: ModelOwner): ModelSettings {
   const options = {
     timestamps: true,
     validate: {},

@@ -1,7 +1,7 @@
 import type { HookTable } from '../hooks/hooks';
-import type { BuildOptions, SetOptions } from '../instance/options';
-import type { Options } from '../operation/options';
-import type { Sequelize } from '../sequelize';
+import type { BuildOptions, SetOptions } from './build-options';
+import type { Options } from '../views/operation-options';
+import type { Sequelize } from '../views/sequelize';
 import type { Association } from './association';
 import type { Attribute, IndexOptions, TableReference, Values } from './types';
 
@@ -36,6 +36,22 @@ export interface ModelSettings {
   [option: string]: unknown;
 }
 
+/** A Sequelize instance as the stages see it where they work with its models. */
+export interface ModelOwner extends Sequelize {
+  readonly modelManager: {
+    readonly models: readonly ModelClass[];
+    readonly all: readonly ModelClass[];
+    addModel(model: ModelClass): unknown;
+    removeModel(model: { name: string }): void;
+    getModel(name: string): ModelClass | undefined;
+  };
+
+  define(name: string, attributes: Values, options: Values): unknown;
+  isDefined(name: string): boolean;
+  model(name: string): unknown;
+  authenticate(options?: object): Promise<void>;
+}
+
 /**
  * A model as the stages see it. Where Sequelize calls one public method from another so do we, through this
  * view, because applications override them.
@@ -44,7 +60,7 @@ export interface ModelClass {
   new (values?: Values, options?: BuildOptions): Instance;
   readonly prototype: Instance;
   readonly name: string;
-  sequelize: Sequelize;
+  sequelize: ModelOwner;
   options: ModelSettings;
   tableName: string;
   underscored: boolean;

@@ -5,7 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { EagerLoadingError } from '../errors';
 import { refusal } from '../errors/refusal';
 import { Op } from '../language/operators';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 import { isPlainObject, keysOf } from '../support/objects';
 import { type ConformedInclude, conformIncludes, FILTER } from './include-forms';
 import type { ModelClass, Values } from './index';

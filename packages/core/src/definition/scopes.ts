@@ -1,7 +1,7 @@
 import { SequelizeScopeError } from '../errors';
 import { refusal } from '../errors/refusal';
 import { Op } from '../language/operators';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 import { isPlainObject, keysOf, listOf, put, merged } from '../support/objects';
 import { type ConformedInclude, conformIncludes, mergeIncludes } from './include-forms';
 import { own } from './init';

@@ -1,8 +1,8 @@
 import { BaseError } from './base';
-import type { Model } from '../model';
-import type { Any } from '../typing/any';
-import type { DropIn } from '../typing/settings';
+import type { Any } from '../support/any';
+import type { DropIn } from '../support/type-settings';
 import { type DatabaseErrorOptions, type DatabaseErrorParent, parentOrBlank } from './database';
+import type { ValidatedRow } from './validated-row';
 import { refusal } from './refusal';
 
 /** Who found the fault: Rowan, the database or a validator. */
@@ -32,7 +32,7 @@ export class ValidationErrorItem {
   value: DropIn<Any, unknown>;
   /** Who found the fault: Rowan, the database or a validator. */
   origin: ValidationErrorItemOrigin | null = null;
-  instance: Model | null;
+  instance: ValidatedRow | null;
   /** The rule's name in the attribute's `validate`, or Rowan's name for a check of its own. */
   validatorKey: string | null;
   validatorName: string | null;
@@ -54,7 +54,7 @@ export class ValidationErrorItem {
     this.message = message || '';
     this.path = path || null;
     this.value = value ?? null;
-    this.instance = (instance ?? null) as Model | null;
+    this.instance = (instance ?? null) as ValidatedRow | null;
     this.validatorKey = validatorKey || null;
     this.validatorName = validatorName || null;
     this.validatorArgs = validatorArgs ?? [];

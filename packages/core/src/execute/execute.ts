@@ -1,7 +1,7 @@
 import type { DriverResult } from '../dialect/driver';
 import type { Engine } from '../loaded-dialect/engine';
 import { Interruption } from '../statement/interruption';
-import { type RawQueryOptions, withDefaults } from '../statement/query-options';
+import { type RawQueryOptions, withDefaults } from '../views/query-options';
 import { statementRetryDelay } from '../statement/retry';
 import type { PlannedStatement } from '../statement/run-statement';
 import type { DatabaseError } from '../errors';

@@ -2,7 +2,7 @@ import type { DriverRequest, DriverResult } from '../dialect/driver';
 import type { Engine } from '../loaded-dialect/engine';
 import { contextOf } from '../statement/call-context';
 import type { Interruption } from '../statement/interruption';
-import type { RawQueryOptions } from '../statement/query-options';
+import type { RawQueryOptions } from '../views/query-options';
 import type { PlannedStatement } from '../statement/run-statement';
 import { asError, statementError } from '../statement/translate-error';
 import { BaseError, ConnectionLostError, type DatabaseError } from '../errors';

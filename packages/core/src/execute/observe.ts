@@ -1,10 +1,10 @@
 import type { DriverResult } from '../dialect/driver';
 import { type QueryEvent, queryEnds, queryStarts } from '../statement/diagnostics';
 import { optionsForHooks } from '../statement/hand-on';
-import type { Logging, RawQueryOptions } from '../statement/query-options';
+import type { Logging, RawQueryOptions } from '../views/query-options';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import type { Session } from '../pool/session';
-import type { Sequelize } from '../sequelize';
+import type { Sequelize } from '../views/sequelize';
 import type { Job } from './job';
 
 /** The second argument of the hooks `beforeQuery` and `afterQuery`. */

@@ -3,10 +3,10 @@ import type { Connection, Cursor, DriverRequest, DriverResult } from '../dialect
 import { refusal } from '../errors/refusal';
 import { engineOf } from '../loaded-dialect/engine';
 import { Interruption } from '../statement/interruption';
-import { type QueryOptions, withDefaults } from '../statement/query-options';
+import { type QueryOptions, withDefaults } from '../views/query-options';
 import { withCallerStack } from '../errors/caller-stack';
 import { type Session, sessionOf } from '../pool/session';
-import type { Sequelize } from '../sequelize';
+import type { Sequelize } from '../views/sequelize';
 import { succeedsWithin } from '../support/timers';
 import { admit, borrow, inTurn } from './execute';
 import { Job } from './job';

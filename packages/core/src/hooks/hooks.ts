@@ -1,5 +1,5 @@
 import { refusal } from '../errors/refusal';
-import { FORMER_HOOK_NAMES } from '../legacy/hooks';
+import { FORMER_HOOK_NAMES } from './former-names';
 import { callHook } from './calls';
 import { ALL_HOOKS, ALSO_ENTERED_AS, type HookType, SYNCHRONOUS_HOOKS } from './hook-types';
 

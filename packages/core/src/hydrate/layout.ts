@@ -1,7 +1,7 @@
 import type { ModelClass } from '../definition';
 import type { DriverResult } from '../dialect/driver';
 import type { Converter } from '../dialect/types';
-import type { BuildOptions } from '../instance/options';
+import type { BuildOptions } from '../definition/build-options';
 
 /** A value of a row, by position. */
 export interface Field {

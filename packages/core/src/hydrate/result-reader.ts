@@ -1,4 +1,4 @@
-import type { Codecs } from '../compile/codecs';
+import type { Codecs } from '../dialect/types';
 import type { Instance, ModelDefinition } from '../definition';
 import type { DriverResult } from '../dialect/driver';
 import { tupleText } from '../support/values';

@@ -2,7 +2,7 @@ import { definitionOf, type Instance, isInstance, modelOf, type Values } from '.
 import { put } from '../support/objects';
 import { copyDeep } from '../support/values';
 import { ownValue, takeSnapshot } from './changes';
-import { type BuildOptions, includesOf } from './options';
+import { type BuildOptions, includesOf } from '../definition/build-options';
 import { noteRead } from './unloaded';
 
 export interface GetOptions {

@@ -15,7 +15,7 @@ import { listOf, put } from '../support/objects';
 import { equalDeep, isAbsent } from '../support/values';
 import { knownValue, ownValue, recordChange } from './changes';
 import { jsonPartNamed, withPart, withStoredPart } from './json-parts';
-import { type BuildOptions, includesOf, type SetOptions } from './options';
+import { type BuildOptions, includesOf, type SetOptions } from '../definition/build-options';
 
 const NEW_ROW: BuildOptions = Object.freeze({ isNewRecord: true });
 

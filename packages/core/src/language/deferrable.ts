@@ -1,5 +1,6 @@
 import { refusal } from '../errors/refusal';
-import type { Deferral } from '../schema/contract/descriptions';
+/** When a deferrable constraint is checked, unless a transaction says otherwise. */
+export type Deferral = 'IMMEDIATE' | 'DEFERRED';
 
 /** What a `deferrable` option says: how a constraint is declared, or what a transaction does with some. */
 export interface DeferrableRule {

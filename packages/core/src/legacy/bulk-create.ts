@@ -1,5 +1,5 @@
 import type { ModelDefinition } from '../definition';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 
 /** @deprecated Sequelize 4's `updateOnDuplicate: true`, also spelled `updatesOnDuplicate`: every attribute but the key. */
 export function formerUpdateOnDuplicate({ stored }: ModelDefinition, options: Options): unknown {

@@ -1,15 +1,5 @@
 import type { Instance, ModelClass } from '../definition';
 import { answerWithFormerMethods, PROMISING } from './results';
-import type { UpdateValues } from '../typing/calls';
-import type { InstanceUpdateOptions } from '../typing/declared/options';
-import type { Added } from '../typing/settings';
-
-export interface FormerRowMethods<Values> {
-  /** @deprecated Call `update`. */
-  updateAttributes(
-    ...args: Added<[values: UpdateValues<Values>, options?: InstanceUpdateOptions<Values>]>
-  ): Added<Promise<this>>;
-}
 
 /** @deprecated Sequelize 4's names for static methods. */
 const STATIC_NAMES = {

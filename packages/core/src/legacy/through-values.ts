@@ -1,5 +1,5 @@
 import type { ModelDefinition, Values } from '../definition';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 
 /** A column that shares its name with one of these cannot be set the old way. */
 const OPTION_NAMES = new Set(

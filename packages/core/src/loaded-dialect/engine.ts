@@ -1,15 +1,17 @@
-import { type Codecs, createCodecs } from '../compile/codecs';
+import { createCodecs } from '../compile/codecs';
+import type { Codecs } from '../dialect/types';
 import type { QueryCompiler } from '../compile/query-compiler';
 import { SessionCompiler } from '../compile/session-compiler';
-import type { ResolvedOptions } from '../config/options';
+import type { ResolvedOptions } from '../views/settings';
 import type { Capabilities } from '../dialect/capabilities';
-import type { Dialect, DialectContext } from '../dialect/dialect';
+import type { Dialect } from './dialect';
+import type { DialectContext } from '../dialect/context';
 import type { Driver } from '../dialect/driver';
 import type { Syntax } from '../dialect/syntax';
 import { withCallerStack } from '../errors/caller-stack';
 import type { DryRun } from '../schema/apply/dry-run';
-import type { Sequelize } from '../sequelize';
 import { SharedMode } from '../support/shared-mode';
+import type { Sequelize } from '../views/sequelize';
 
 /** The parts of a dialect, made for one Sequelize instance. */
 export class Engine implements DialectContext {

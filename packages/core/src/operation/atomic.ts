@@ -1,11 +1,11 @@
 import { calls, currentHook } from '../hooks/calls';
-import type { Sequelize } from '../sequelize';
+import type { Sequelize } from '../views/sequelize';
 import { addToContext, contextOf } from '../statement/call-context';
-import type { Transaction } from '../transaction';
+import type { Transaction } from '../views/transaction';
 import { OperationCall } from '../transactions/ambient';
 import { joinedUnasked } from '../transactions/late-work';
 import { atomically, currentTransaction } from '../transactions/managed';
-import type { Options } from './options';
+import type { Options } from '../views/operation-options';
 
 /** Runs an operation of several statements so that either all of them take effect or none does. */
 export async function allOrNothing<Result>(

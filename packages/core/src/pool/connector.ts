@@ -1,6 +1,6 @@
-import type { PoolOptions } from '../config/options';
+import type { PoolOptions } from '../views/settings';
 import type { Connection, ConnectionConfig } from '../dialect/driver';
-import { findModule } from '../dialect/load';
+import { findModule } from '../loaded-dialect/load';
 import { refusal } from '../errors/refusal';
 import { type PoolEvent, poolEvents } from '../statement/diagnostics';
 import type { Engine } from '../loaded-dialect/engine';

@@ -1,7 +1,7 @@
 import { calls } from '../hooks/calls';
 import { pause, succeedsWithin } from '../support/timers';
 import { Turns } from '../support/turns';
-import type { Transaction } from '../transaction';
+import type { Transaction } from '../views/transaction';
 import {
   type ConnectionRequest,
   type ConnectionSource,

@@ -1,4 +1,4 @@
-import type { Sequelize } from '../sequelize';
+import type { Sequelize } from '../views/sequelize';
 import { Turns } from '../support/turns';
 import type { ConnectionRequest } from './connection-source';
 import { type Session, sessionOf } from './session';

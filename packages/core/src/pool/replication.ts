@@ -1,5 +1,6 @@
-import type { ReplicationOptions } from '../config/options';
+import type { ReplicationOptions } from '../views/settings';
 import { serverConfig } from '../config/resolve';
+import type { Dialect } from '../loaded-dialect/dialect';
 import type { Engine } from '../loaded-dialect/engine';
 import { ConnectionAcquireTimeoutError, ConnectionError } from '../errors';
 import { listOf } from '../support/objects';
@@ -62,7 +63,7 @@ export class ReplicatedSource implements ConnectionSource {
   constructor(engine: Engine, { write, read, recheck = 5000 }: ReplicationOptions) {
     const configs = (servers: ReplicationOptions['write']) => () =>
       listOf(servers).map((server) =>
-        serverConfig(engine.sequelize.config, server, engine.sequelize.dialect),
+        serverConfig(engine.sequelize.config, server, engine.sequelize.dialect as Dialect),
       );
     this.primary = new ServerPool(new Connector(engine, configs(write)));
     this.replicas = listOf(read).map(

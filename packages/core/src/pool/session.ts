@@ -1,7 +1,7 @@
 import type { Connection } from '../dialect/driver';
 import { refusal } from '../errors/refusal';
 import { succeedsWithin } from '../support/timers';
-import type { Transaction } from '../transaction';
+import type { Transaction } from '../views/transaction';
 import type { Lender } from './connection-source';
 
 const sessions = new WeakMap<object, Session>();

@@ -3,7 +3,7 @@ import { definitionOf, isModel } from '../definition';
 import type { DriverResult } from '../dialect/driver';
 import { rowObjects } from '../dialect/row-objects';
 import type { Engine } from '../loaded-dialect/engine';
-import type { RawQueryOptions } from '../statement/query-options';
+import type { RawQueryOptions } from '../views/query-options';
 import { instancesFromRows } from '../hydrate/raw-rows';
 import { isPlainObject, put } from '../support/objects';
 

@@ -3,12 +3,12 @@ import { QueryTypes } from '../constants';
 import { refusal } from '../errors/refusal';
 import { type Engine, engineOf } from '../loaded-dialect/engine';
 import { contextOf } from '../statement/call-context';
-import { type RawQueryOptions, withDefaults } from '../statement/query-options';
+import { type RawQueryOptions, withDefaults } from '../views/query-options';
 import { execute } from '../execute/execute';
 import { type StreamOptions, streamStatement } from '../execute/stream';
 import { Literal, SqlTemplate } from '../language/builders';
 import { compileTemplate } from './sql-text';
-import type { Sequelize } from '../sequelize';
+import type { Sequelize } from '../views/sequelize';
 import { answerOf, selectedRows } from './answer';
 import { withBind, withReplacements } from './substitute';
 

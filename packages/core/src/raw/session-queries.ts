@@ -1,8 +1,8 @@
 import { refusal } from '../errors/refusal';
 import { engineOf } from '../loaded-dialect/engine';
-import type { QueryOptions } from '../statement/query-options';
+import type { QueryOptions } from '../views/query-options';
 import { runStatement } from '../statement/run-statement';
-import type { Sequelize } from '../sequelize';
+import type { Sequelize } from '../views/sequelize';
 import { currentTransaction } from '../transactions/managed';
 
 export function databaseVersion(sequelize: Sequelize, options: QueryOptions | undefined): Promise<string> {

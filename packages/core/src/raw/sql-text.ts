@@ -1,8 +1,8 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import { definitionOf, type ModelClass } from '../definition';
 import type { SqlTemplate } from '../language/builders';
-import type { Options } from '../operation/options';
-import type { Sequelize } from '../sequelize';
+import type { Options } from '../views/operation-options';
+import type { Sequelize } from '../views/sequelize';
 import type { TableName } from '../tree/statements';
 import { resolveArgument, resolveBuilder } from '../resolve/expressions';
 import { Bindings, type Environment } from '../resolve/environment';

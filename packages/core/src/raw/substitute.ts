@@ -4,7 +4,7 @@ import { splitPlaceholders } from '../compile/placeholders';
 import { typeOfValue } from '../data-types';
 import { refusal } from '../errors/refusal';
 import type { Engine } from '../loaded-dialect/engine';
-import type { RawQueryOptions } from '../statement/query-options';
+import type { RawQueryOptions } from '../views/query-options';
 import { SequelizeMethod } from '../language/builders';
 import { expressionSql } from './sql-text';
 import { checkDepth } from '../support/limits';

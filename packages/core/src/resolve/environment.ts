@@ -1,7 +1,7 @@
 import type { DataType } from '../data-types';
 import type { ModelDefinition } from '../definition';
 import { type Engine, engineOf } from '../loaded-dialect/engine';
-import type { Sequelize } from '../sequelize';
+import type { Sequelize } from '../views/sequelize';
 import { TRUE } from '../tree/build';
 import type { Expression, Slot } from '../tree/expressions';
 import { resolveWhere } from './where';

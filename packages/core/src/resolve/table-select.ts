@@ -1,6 +1,6 @@
 import { refusal } from '../errors/refusal';
 import { SequelizeMethod } from '../language/builders';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 import { listOf } from '../support/objects';
 import type { Select, Selection, TableName } from '../tree/statements';
 import { tableColumn } from './columns';

@@ -1,9 +1,9 @@
 import { QueryTypes } from '../constants';
 import type { DriverResult } from '../dialect/driver';
 import { executionOptions } from '../statement/hand-on';
-import type { QueryOptions } from '../statement/query-options';
+import type { QueryOptions } from '../views/query-options';
 import { runStatement } from '../statement/run-statement';
-import type { Sequelize } from '../sequelize';
+import type { Sequelize } from '../views/sequelize';
 import { atomically, isInTransaction } from '../transactions/managed';
 import { onOneConnection } from '../transactions/pinned';
 import type { TableName } from '../tree/statements';

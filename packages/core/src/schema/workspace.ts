@@ -2,12 +2,12 @@ import { toTableName } from '../definition';
 import type { TableReference } from '../definition/types';
 import { refusal } from '../errors/refusal';
 import { type Engine, engineOf } from '../loaded-dialect/engine';
-import type { QueryOptions } from '../statement/query-options';
-import type { Sequelize } from '../sequelize';
+import type { QueryOptions } from '../views/query-options';
+import type { Sequelize } from '../views/sequelize';
 import type { TableName } from '../tree/statements';
 import type { SchemaSession, SchemaSupport, TableSchema } from './contract';
 import { dryRunOf } from './apply/dry-run';
-import { tableLabel } from './names';
+import { tableLabel } from './contract/names';
 import { QuerySession } from './session';
 import { withTableNames } from './diff/transform';
 

@@ -1,6 +1,6 @@
 import type { Parents } from '../definition/includes';
 import type { Lease } from '../pool/lease';
-import type { Transaction } from '../transaction';
+import type { Transaction } from '../views/transaction';
 import type { PlannedStatement } from './run-statement';
 
 /** What Rowan knows about a call, apart from the application's options. `hand-on.ts` says where each field goes. */

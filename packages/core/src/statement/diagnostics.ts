@@ -1,6 +1,6 @@
 import { channel } from 'node:diagnostics_channel';
-import type { Sequelize } from '../sequelize';
-import type { Transaction } from '../transaction';
+import type { Sequelize } from '../views/sequelize';
+import type { Transaction } from '../views/transaction';
 
 /** Published on `rowan:query:start`, and then, as the same object, on `rowan:query:end`. */
 export interface QueryEvent {

@@ -1,5 +1,5 @@
 import { addToContext, type CallFacts, CONTEXT, type WithContext } from './call-context';
-import type { QueryOptions } from './query-options';
+import type { QueryOptions } from '../views/query-options';
 
 /**
  * The queries that a call leads to:

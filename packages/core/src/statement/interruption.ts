@@ -1,7 +1,7 @@
 import { type DatabaseError, QueryAbortedError, TimeoutError } from '../errors';
 import { refusal } from '../errors/refusal';
 import { startTimer, stopTimer } from '../support/timers';
-import type { QueryOptions } from './query-options';
+import type { QueryOptions } from '../views/query-options';
 
 /** The longest wait that a timer can hold. */
 const LONGEST_TIMER = 2 ** 31 - 1;

@@ -1,6 +1,6 @@
 import { BaseError, ConnectionLostError, DatabaseError, QueryAbortedError } from '../errors';
 import { listOf } from '../support/objects';
-import type { ErrorMatcher, RetryOptions } from './query-options';
+import type { ErrorMatcher, RetryOptions } from '../views/query-options';
 
 /** How often a statement is tried when the application has no `retry` option. */
 const DEFAULT_TRIES = 5;

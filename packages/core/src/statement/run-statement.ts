@@ -1,9 +1,9 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import type { DriverRequest, DriverResult } from '../dialect/driver';
-import type { Sequelize } from '../sequelize';
+import type { Sequelize } from '../views/sequelize';
 import { undecorated } from '../support/undecorated';
 import { CallContext, CONTEXT, contextOf, type WithContext } from './call-context';
-import type { QueryOptions, RawQueryOptions } from './query-options';
+import type { QueryOptions, RawQueryOptions } from '../views/query-options';
 
 /** A compiled statement on its way through `sequelize.query`. */
 export interface PlannedStatement<Result> {

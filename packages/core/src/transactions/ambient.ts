@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Call, calls, HookCall } from '../hooks/calls';
-import type { Sequelize } from '../sequelize';
-import type { Transaction } from '../transaction';
+import type { Sequelize } from '../views/sequelize';
+import type { Transaction } from '../views/transaction';
 import { stateOf } from './state';
 
 /** What `useCLS` needs of a `cls-hooked` namespace. */

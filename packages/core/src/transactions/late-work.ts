@@ -1,8 +1,8 @@
 import { contextOf } from '../statement/call-context';
-import type { QueryOptions } from '../statement/query-options';
+import type { QueryOptions } from '../views/query-options';
 import { currentHook } from '../hooks/calls';
 import { soon } from '../support/timers';
-import type { Transaction } from '../transaction';
+import type { Transaction } from '../views/transaction';
 import { isImplicit } from './ambient';
 import { stateOf, type TransactionState } from './state';
 

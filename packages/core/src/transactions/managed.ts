@@ -1,16 +1,15 @@
 import { addToContext, contextOf } from '../statement/call-context';
-import type { QueryOptions, RetryOptions } from '../statement/query-options';
+import type { QueryOptions, RetryOptions } from '../views/query-options';
 import { backoff, isMatched } from '../statement/retry';
 import { CommitUnknownError, DatabaseError, TransactionRolledBackError } from '../errors';
 import { currentHook } from '../hooks/calls';
 import { EmbeddedSource } from '../pool/embedded';
-import type { Sequelize } from '../sequelize';
+import type { Sequelize } from '../views/sequelize';
 import { pause } from '../support/timers';
-import type { Transaction } from '../transaction';
+import type { Transaction, TransactionOptions } from '../views/transaction';
 import { ambientTransaction, withAmbient } from './ambient';
 import { joinedUnasked, parentFor } from './late-work';
 import { publishEvent } from './lifecycle';
-import type { TransactionOptions } from './options';
 import { insideSavepoint, stateOf } from './state';
 
 type Work<Result> = (transaction: Transaction) => Result | PromiseLike<Result>;

@@ -1,37 +1,7 @@
 import type { TransactionMode } from '../compile/session-compiler';
 import { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
 import { refusal } from '../errors/refusal';
-import type { QueryOptions, RetryOptions } from '../statement/query-options';
-import type { DeferrableRule } from '../language/deferrable';
-import type { Transaction } from '../transaction';
-
-/** The options of `sequelize.transaction()`. */
-export interface TransactionOptions extends Pick<
-  QueryOptions,
-  'logging' | 'benchmark' | 'useMaster' | 'lease'
-> {
-  /** The default is the instance's, and then the database's. */
-  isolationLevel?: ISOLATION_LEVELS | (string & {}) | null;
-  /** When it takes its locks, on a database that locks the whole file. */
-  type?: TRANSACTION_TYPES;
-  /** Refuses writes, and lets a replica serve it. */
-  readOnly?: boolean;
-  /** `Deferrable.SET_DEFERRED` or `Deferrable.SET_IMMEDIATE`. */
-  deferrable?: DeferrableRule | string;
-  /** Makes it a savepoint of this transaction. */
-  transaction?: Transaction | null;
-  /**
-   * Runs a managed transaction's callback again after a deadlock or a serialization failure. A number is the
-   * most tries; `true` is 5. The callback must be safe to repeat.
-   */
-  retryOnConflict?: boolean | number | RetryOptions;
-  /** Milliseconds that each of `BEGIN`, `COMMIT` and `ROLLBACK` may take. */
-  timeout?: number;
-  /** Stops the wait for a connection, and the start. */
-  signal?: AbortSignal;
-  /** @deprecated Sequelize 4's option. It has no effect. */
-  autocommit?: boolean;
-}
+import type { TransactionOptions } from '../views/transaction';
 
 function oneOf<Choice extends string>(
   option: string,

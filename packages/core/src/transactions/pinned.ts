@@ -1,7 +1,7 @@
 import { addToContext, contextOf } from '../statement/call-context';
-import type { QueryOptions } from '../statement/query-options';
+import type { QueryOptions } from '../views/query-options';
 import { Lease } from '../pool/lease';
-import type { Sequelize } from '../sequelize';
+import type { Sequelize } from '../views/sequelize';
 import { currentTransaction, idleTransaction } from './managed';
 
 /** Runs `work` with options that keep its statements, and its transactions, on one connection. */

@@ -12,7 +12,7 @@ import type { Lease } from '../pool/lease';
 import { AsyncContext } from '../support/async-context';
 import { succeedsWithin } from '../support/timers';
 import { Turns } from '../support/turns';
-import type { Transaction } from '../transaction';
+import type { Transaction } from '../views/transaction';
 import { type Failure, isClosed, type Status, statusAfter } from './status';
 
 /** The managed savepoints that the running code is inside, innermost first. */

@@ -6,7 +6,7 @@ import { callHook } from '../hooks/calls';
 import { hasHooks, runHooks } from '../hooks/hooks';
 import { runInstanceHooks } from '../instance/unloaded';
 import { SequelizeMethod } from '../language/builders';
-import type { Options } from '../operation/options';
+import type { Options } from '../views/operation-options';
 import { isReplaced } from '../support/undecorated';
 import { isAbsent } from '../support/values';
 import { validatorLibrary } from './library';

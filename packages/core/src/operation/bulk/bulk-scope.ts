@@ -4,7 +4,7 @@ import { SequelizeMethod } from '../../language/builders';
 import { isPlainObject } from '../../support/objects';
 import { copyDeep } from '../../support/values';
 import { showTransaction } from '../atomic';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 
 /** A copy of a bulk write's options over the model's scope, which hooks may then change. */
 export function bulkOptions(model: ModelClass, given: Options, defaults: Options): Options {

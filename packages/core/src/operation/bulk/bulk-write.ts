@@ -12,7 +12,7 @@ import { pause, succeedsWithin } from '../../support/timers';
 import { isInTransaction } from '../../transactions/managed';
 import { allOrNothing } from '../atomic';
 import { type ChosenRow, needsChoosing, RowChooser } from './chosen-rows';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import type { Aim, Written } from '../write/table-writer';
 
 /** What an update, an increment, a destroy or a restore does to the rows that its condition finds. */

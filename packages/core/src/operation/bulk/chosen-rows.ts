@@ -9,7 +9,7 @@ import { executionOptions } from '../../statement/hand-on';
 import { isPlainObject, keysOf, listOf } from '../../support/objects';
 import { tupleText } from '../../support/values';
 import { findAll } from '../read/find';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { inBatches, KEYS_AT_ONCE } from '../write/read-back';
 import { type Key, valuesFor, whereKeys } from '../keys/row-keys';
 

@@ -12,7 +12,7 @@ import { Bindings } from '../../resolve/environment';
 import { isNumeral } from '../../data-types/numbers';
 import { asKey } from '../../support/stored-dates';
 import { keyText, tupleText } from '../../support/values';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import type { Key } from './row-keys';
 
 /** The columns whose type and collation decide. */

@@ -14,7 +14,7 @@ import { isPlainObject, listOf } from '../../support/objects';
 import { copyDeep, isAbsent } from '../../support/values';
 import { showTransaction } from '../atomic';
 import { planOf, scopedOptions, showParents } from './find';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 
 /** Applies an SQL function to a column of the rows that a find would give. */
 export async function aggregate(

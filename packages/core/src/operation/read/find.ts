@@ -22,7 +22,7 @@ import { undecorated } from '../../support/undecorated';
 import { copyDeep, isAbsent } from '../../support/values';
 import { showTransaction } from '../atomic';
 import { BEFORE_FIND, loadTheRest, readRespelled, readRoots } from './load';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { nameOwner } from '../related/related-rows';
 import { withoutEmptied } from './required-includes';
 

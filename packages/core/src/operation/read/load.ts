@@ -16,7 +16,7 @@ import { asKey } from '../../support/stored-dates';
 import { isReplaced } from '../../support/undecorated';
 import { tupleText } from '../../support/values';
 import { byText, doubtfulKeys, equalKeys, type Keys } from '../keys/equal-keys';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { relatedOptions } from '../related/related-rows';
 
 /** The roots in a find's main result. If it is in doubt whose they are, the result is left for `readRespelled`. */

@@ -1,4 +1,4 @@
-import type { Codecs } from '../../compile/codecs';
+import type { Codecs } from '../../dialect/types';
 import { type DataType, DataTypes } from '../../data-types';
 import { keyType } from '../../data-types/key-types';
 import { type AttributeInfo, definitionOf, isInstance, type ModelClass, type Values } from '../../definition';
@@ -16,7 +16,7 @@ import { addToContext } from '../../statement/call-context';
 import { isPlainObject, listOf } from '../../support/objects';
 import { isAbsent, tupleText } from '../../support/values';
 import { checkFindOptions, scopedOptions } from './find';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { readCursor, writeCursor } from './page-cursor';
 
 /** What `paginate` gives. */

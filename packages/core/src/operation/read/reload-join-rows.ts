@@ -8,9 +8,9 @@ import {
   type Values,
 } from '../../definition';
 import { isSoftDeleted } from '../../instance/identity';
-import { includesOf } from '../../instance/options';
+import { includesOf } from '../../definition/build-options';
 import { handedOn } from '../../statement/hand-on';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 
 /** The join rows that a many-to-many association hung on an instance, as they are stored now, by name. */
 export async function currentJoinRows(

@@ -2,9 +2,9 @@ import { type Instance, modelOf } from '../../definition';
 import { InstanceError } from '../../errors';
 import { refusal } from '../../errors/refusal';
 import { requireIdentity } from '../../instance/identity';
-import { includesOf } from '../../instance/options';
+import { includesOf } from '../../definition/build-options';
 import { attach } from '../../instance/set-values';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { currentJoinRows } from './reload-join-rows';
 
 /** Reads an instance's row again, with the includes that it was loaded with unless others are given. */

@@ -2,7 +2,7 @@
 // Another client can take them away in between.
 
 import type { Instance } from '../../definition';
-import { includesOf } from '../../instance/options';
+import { includesOf } from '../../definition/build-options';
 import { attach } from '../../instance/set-values';
 import { listOf } from '../../support/objects';
 

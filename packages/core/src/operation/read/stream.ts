@@ -10,7 +10,7 @@ import { rowCount } from '../../resolve/find/clauses';
 import { optionsAfterHooks } from '../../statement/hand-on';
 import { checkFindOptions, hasFindHooks, planOf, runFindHooks, scopedOptions } from './find';
 import { loadTheRest } from './load';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { withoutEmptied } from './required-includes';
 
 /** The rows of a find, read through a cursor as they are wanted. `afterFind` runs for each batch. */

@@ -3,7 +3,7 @@ import type { Association } from '../../definition/association';
 import { addToContext } from '../../statement/call-context';
 import { optionsAfterHooks } from '../../statement/hand-on';
 import { hasFindHooks, runFindHooks, scopedOptions } from '../read/find';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { relatedOptions, targetFor } from './related-rows';
 import { keyOf } from '../keys/row-keys';
 

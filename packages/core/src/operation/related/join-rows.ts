@@ -4,7 +4,7 @@ import { formerThroughValues } from '../../legacy/through-values';
 import { isAbsent, tupleText } from '../../support/values';
 import { inSteps, type Step } from '../atomic';
 import { areWholeNumbers, equalKeys, type Keys } from '../keys/equal-keys';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { lookupOptions } from './related-rows';
 import { givenRows, type Key, keyOf, valuesFor, whereKeys } from '../keys/row-keys';
 

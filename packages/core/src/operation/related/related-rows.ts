@@ -9,7 +9,7 @@ import { asKey } from '../../support/stored-dates';
 import { isReplaced } from '../../support/undecorated';
 import { isAbsent, tupleText } from '../../support/values';
 import { byText, equalKeys } from '../keys/equal-keys';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { givenRows, type Key, keyOf, valuesFor, whereKeys, withCondition } from '../keys/row-keys';
 
 /** The target under an accessor's options `scope` and `schema`. */

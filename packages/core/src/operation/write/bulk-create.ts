@@ -18,7 +18,7 @@ import { allOrNothing, showTransaction } from '../atomic';
 import { type Conflict, insert } from './insert';
 import { matchingKey, partialKey } from './matching-key';
 import { hasNestedRows, saveChildren, saveParents, type SaveRows } from './nested';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { computedNames, knownKeys, readBack } from './read-back';
 import {
   checkValues,

@@ -16,7 +16,7 @@ import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { type BulkWrite, writeMatching } from '../bulk/bulk-write';
 import { RowChooser } from '../bulk/chosen-rows';
 import { rejectIfMissed } from './missed-row';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { now } from './row-values';
 import { TableWriter } from './table-writer';
 

@@ -6,7 +6,7 @@ import { SequelizeMethod } from '../../language/builders';
 import { isPlainObject } from '../../support/objects';
 import { currentTransaction, isInTransaction } from '../../transactions/managed';
 import { allOrNothing } from '../atomic';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 
 function checkWhere(method: string, options: Options | undefined): asserts options is Options {
   if (options?.where) return;

@@ -8,7 +8,7 @@ import { isPlainObject, listOf } from '../../support/objects';
 import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { writeMatching } from '../bulk/bulk-write';
 import { rejectIfMissed } from './missed-row';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { storedRows } from './read-back';
 import { now } from './row-values';
 import { TableWriter } from './table-writer';

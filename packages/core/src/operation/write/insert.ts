@@ -11,7 +11,7 @@ import { keyText } from '../../support/values';
 import type { Expression } from '../../tree/expressions';
 import type { Insert, OnConflict } from '../../tree/statements';
 import { allOrNothing } from '../atomic';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { canShare, inGivenOrder, pairedByKey, pairingKey } from './returned-order';
 import type { TableWriter, Written } from './table-writer';
 

@@ -2,12 +2,12 @@ import type { DecimalType } from '../../data-types/numbers';
 import { type AttributeInfo, definitionOf, type Instance, modelOf, type Values } from '../../definition';
 import { refusal } from '../../errors/refusal';
 import { InstanceError } from '../../errors';
-import { LOADED } from '../../instance/options';
+import { LOADED } from '../../definition/build-options';
 import { SqlTemplate } from '../../language/builders';
 import { Op } from '../../language/operators';
 import { executionOptions } from '../../statement/hand-on';
 import { storedValueOf } from '../../support/stored-dates';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 
 /** A single-precision number is read to six digits, and so may be off by this share. */
 const FLOAT_DIGITS = 6;

@@ -1,10 +1,10 @@
 import type { Instance } from '../../definition';
 import type { Include } from '../../definition/includes';
 import { refusal } from '../../errors/refusal';
-import { includesOf } from '../../instance/options';
+import { includesOf } from '../../definition/build-options';
 import { listOf } from '../../support/objects';
 import { JoinRows } from '../related/join-rows';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { keyOf, valuesFor } from '../keys/row-keys';
 
 /** Saves the new rows of one include. */

@@ -3,7 +3,7 @@ import { SequelizeMethod } from '../../language/builders';
 import { executionOptions } from '../../statement/hand-on';
 import { isAbsent, tupleText } from '../../support/values';
 import { findAll } from '../read/find';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { type Key, whereKeys } from '../keys/row-keys';
 
 // Where a write cannot answer with its rows, a select after it tells what was stored.

@@ -3,7 +3,7 @@ import { definitionOf } from '../../definition';
 import { refusal } from '../../errors/refusal';
 import { isPartialDocument, partsOf } from '../../instance/json-parts';
 import type { Returned } from '../../resolve/write-request';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import type { TableWriter } from './table-writer';
 
 /** The current time, as exactly as the model's timestamp columns keep it, so that an instance agrees with its row. */

@@ -20,7 +20,7 @@ import { allOrNothing, showTransaction } from '../atomic';
 import { insert } from './insert';
 import { rejectIfMissed } from './missed-row';
 import { hasNestedRows, saveChildren, saveParents } from './nested';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { computedNames, readBack, storedRows } from './read-back';
 import {
   checkValues,

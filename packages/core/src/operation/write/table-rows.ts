@@ -5,11 +5,11 @@ import { refusal } from '../../errors/refusal';
 import { runStatement } from '../../statement/run-statement';
 import { tableSelect } from '../../resolve/table-select';
 import { WrittenColumn } from '../../resolve/cells';
-import type { Sequelize } from '../../sequelize';
+import type { Sequelize } from '../../views/sequelize';
 import type { TableName } from '../../tree/statements';
 import { insert, type Inserted } from './insert';
 import { matchingKey } from './matching-key';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { TableWriter, type Written } from './table-writer';
 
 // The data half of the query interface: rows of a table that need not have a model.

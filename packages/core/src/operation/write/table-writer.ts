@@ -1,4 +1,4 @@
-import type { Fragment } from '../../compile/fragment';
+import type { Fragment } from '../../dialect/fragment';
 import { QueryTypes } from '../../constants';
 import {
   definitionOf,
@@ -22,13 +22,13 @@ import { resolveWhere } from '../../resolve/where';
 import { cell, WrittenColumn, writtenColumn } from '../../resolve/cells';
 import type { Returned, WriteRequest } from '../../resolve/write-request';
 import { writePlan } from '../../plan/write-plan';
-import type { Sequelize } from '../../sequelize';
+import type { Sequelize } from '../../views/sequelize';
 import { isAbsent } from '../../support/values';
 import { isInTransaction } from '../../transactions/managed';
 import { allOf } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
 import type { Assignment, Delete, TableName } from '../../tree/statements';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 
 export interface Written extends Pick<DriverResult, 'affectedRows' | 'insertIds' | 'lastId' | 'created'> {
   /** The rows that were read back, by attribute. */

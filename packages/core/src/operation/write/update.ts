@@ -16,7 +16,7 @@ import { copyDeep, equalDeep } from '../../support/values';
 import { validateForWrite } from '../../validation/validate';
 import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { writeMatching } from '../bulk/bulk-write';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { computedNames, readBack } from './read-back';
 import { checkValues, now, valuesToWrite } from './row-values';
 import { TableWriter } from './table-writer';

@@ -15,7 +15,7 @@ import { validateForWrite } from '../../validation/validate';
 import { showTransaction } from '../atomic';
 import { type Conflict, insert } from './insert';
 import { matchingKey, partialKey } from './matching-key';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { knownKeys, storedRows } from './read-back';
 import { checkValues, now, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './table-writer';

@@ -3,7 +3,7 @@ import { DataTypes } from '../../data-types';
 import { definitionOf, isModel } from '../../definition';
 import { UnsupportedFeatureError } from '../../errors';
 import { refusal } from '../../errors/refusal';
-import type { Options } from '../../operation/options';
+import type { Options } from '../../views/operation-options';
 import { isPlainObject } from '../../support/objects';
 import type { Integer, Slot } from '../../tree/expressions';
 import type { IndexHint, Lock } from '../../tree/statements';

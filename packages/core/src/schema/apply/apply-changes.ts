@@ -3,7 +3,7 @@ import { UnknownConstraintError } from '../../errors';
 import { Comparer } from '../diff/compare';
 import type { DropColumn, DropConstraint, SchemaChange, TableSchema } from '../contract';
 import { dryRunOf } from './dry-run';
-import { tableKey, tableLabel } from '../names';
+import { tableKey, tableLabel } from '../contract/names';
 import { constraintUses, indexUses, isConstraint, tableAfter } from '../diff/transform';
 import { existingTable, withoutDefaultSchema, type Workspace } from '../workspace';
 

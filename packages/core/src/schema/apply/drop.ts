@@ -1,7 +1,6 @@
-import { definitionOf, type ModelClass } from '../../definition';
+import { definitionOf, type ModelClass, type ModelOwner } from '../../definition';
 import { refusal } from '../../errors/refusal';
-import type { QueryOptions } from '../../statement/query-options';
-import type { Sequelize } from '../../sequelize';
+import type { QueryOptions } from '../../views/query-options';
 import type { TableName } from '../../tree/statements';
 import { describeColumn, enumLabels } from '../describe/describe-column';
 import { dryRunOf } from './dry-run';
@@ -46,7 +45,7 @@ export async function dropModel(model: ModelClass, options: DropOptions = {}): P
   await dropTable(work, storedName(work, modelTable(model, options)), options, model);
 }
 
-export async function dropAll(sequelize: Sequelize, options: DropOptions = {}): Promise<void> {
+export async function dropAll(sequelize: ModelOwner, options: DropOptions = {}): Promise<void> {
   const { ordered, cyclic } = orderModels(sequelize.modelManager.models);
   const models = ordered.reverse();
   if (cyclic) {
@@ -58,7 +57,7 @@ export async function dropAll(sequelize: Sequelize, options: DropOptions = {}): 
 }
 
 export async function truncateAll(
-  sequelize: Sequelize,
+  sequelize: ModelOwner,
   options: QueryOptions & { cascade?: boolean } = {},
 ): Promise<void> {
   const { ordered, cyclic } = orderModels(sequelize.modelManager.models);

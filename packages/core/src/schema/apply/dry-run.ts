@@ -1,11 +1,11 @@
 import type { DriverResult } from '../../dialect/driver';
 import { engineOf } from '../../loaded-dialect/engine';
 import type { PlannedStatement } from '../../statement/run-statement';
-import type { Sequelize } from '../../sequelize';
+import type { Sequelize } from '../../views/sequelize';
 import type { TableName } from '../../tree/statements';
 import type { SchemaChange, SchemaSession, TableSchema } from '../contract';
 import { closingParenthesis, sqlTokens, tokenIs } from '../contract/sql-tokens';
-import { tableKey } from '../names';
+import { tableKey } from '../contract/names';
 import { tableAfter } from '../diff/transform';
 
 /** A statement that was not run. */

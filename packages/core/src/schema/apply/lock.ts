@@ -1,7 +1,7 @@
 import { engineOf } from '../../loaded-dialect/engine';
 import { poolLimits } from '../../pool/connector';
 import { HeldLock } from '../../pool/held-lock';
-import type { Sequelize } from '../../sequelize';
+import type { Sequelize } from '../../views/sequelize';
 import { contextOf } from '../../statement/call-context';
 import { pause } from '../../support/timers';
 import { optionsOf } from '../session';

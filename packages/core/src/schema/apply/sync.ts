@@ -1,6 +1,5 @@
-import { definitionOf, type ModelClass } from '../../definition';
+import { definitionOf, type ModelClass, type ModelOwner } from '../../definition';
 import { refusal } from '../../errors/refusal';
-import type { Sequelize } from '../../sequelize';
 import { applyChanges } from './apply-changes';
 import type { SchemaChange, TableSchema } from '../contract';
 import { buildsConcurrently } from '../describe/describe-index';
@@ -30,7 +29,7 @@ export interface SyncOptions extends DropOptions {
   withoutForeignKeyConstraints?: boolean;
 }
 
-function checkMatch(sequelize: Sequelize, { match }: SyncOptions): void {
+function checkMatch(sequelize: ModelOwner, { match }: SyncOptions): void {
   const database = sequelize.config.database ?? '';
   if (match && String(database).search(match) < 0)
     throw refusal(
@@ -93,7 +92,7 @@ export async function syncModel<Synced extends ModelClass>(
   return model;
 }
 
-export async function syncAll(sequelize: Sequelize, given: SyncOptions = {}): Promise<Sequelize> {
+export async function syncAll(sequelize: ModelOwner, given: SyncOptions = {}): Promise<ModelOwner> {
   const { sync, logging } = sequelize.options;
   const options: SyncOptions = { logging, ...sync, ...given };
   options.hooks = options.hooks !== false;

@@ -1,6 +1,6 @@
 import { DatabaseError } from '../../errors';
 import type { TableName } from '../../tree/statements';
-import { tableLabel } from '../names';
+import { tableLabel } from './names';
 import type { SchemaSession } from './session';
 
 const CORRECT_FIRST =

@@ -1,5 +1,5 @@
 import type { QueryCompiler } from '../../compile/query-compiler';
-import type { DialectContext } from '../../dialect/dialect';
+import type { DialectContext } from '../../dialect/context';
 import { UnsupportedFeatureError } from '../../errors';
 import type { TableName } from '../../tree/statements';
 import type * as Changes from './changes';

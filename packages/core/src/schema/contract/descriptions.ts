@@ -1,4 +1,7 @@
+import type { Deferral } from '../../language/deferrable';
 import type { TableName } from '../../tree/statements';
+
+export type { Deferral };
 
 // A schema as plain data. Models and introspectors both give these, so either side of a diff can be either.
 // Types, defaults and expressions are SQL in the database's own words, so that nothing unknown is lost.
@@ -37,9 +40,6 @@ export interface ColumnSchema {
 }
 
 export type ReferentialAction = 'CASCADE' | 'SET NULL' | 'SET DEFAULT' | 'RESTRICT' | 'NO ACTION';
-
-/** When a deferrable constraint is checked, unless a transaction says otherwise. */
-export type Deferral = 'IMMEDIATE' | 'DEFERRED';
 
 interface Constraint {
   /** Absent leaves the name to the database. */

@@ -1,7 +1,7 @@
-import type { DialectContext } from '../../dialect/dialect';
+import type { DialectContext } from '../../dialect/context';
 import { DatabaseError, TransactionRolledBackError, UnsupportedFeatureError } from '../../errors';
 import type { TableName } from '../../tree/statements';
-import { tableKey } from '../names';
+import { tableKey } from './names';
 import type { SchemaChange } from './changes';
 import type { DdlCompiler } from './ddl-compiler';
 import type { ColumnSchema, TableSchema } from './descriptions';

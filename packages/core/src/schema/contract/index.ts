@@ -3,8 +3,7 @@ import type { SchemaEditor } from './editor';
 import type { Introspector } from './introspector';
 import type { SchemaReports } from './reports';
 
-export { clipName } from '../names';
-export { tableAfter } from '../diff/transform';
+export { clipName } from './names';
 export * from './altered-values';
 export type * from './changes';
 export * from './constraints';

@@ -1,5 +1,5 @@
 import type { QueryCompiler } from '../../compile/query-compiler';
-import type { DialectContext } from '../../dialect/dialect';
+import type { DialectContext } from '../../dialect/context';
 import type { TableName } from '../../tree/statements';
 import type { ColumnSchema, EnumSchema, ReferentialAction, TableSchema } from './descriptions';
 import type { SchemaSession } from './session';

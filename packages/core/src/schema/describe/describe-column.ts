@@ -1,5 +1,5 @@
 import { isComputedDefault } from '../../data-types';
-import { isModel, tableOf, toTableName } from '../../definition';
+import { isModel, type ModelOwner, tableOf, toTableName } from '../../definition';
 import type { Attribute } from '../../definition/types';
 import { SequelizeMethod } from '../../language/builders';
 import { constraintDeferral } from '../../language/deferrable';
@@ -62,7 +62,7 @@ function isInDefaultSchema(
   { Model: owner }: Attribute,
 ): boolean {
   if (!isModel(owner) || owner.options.schema !== table.schema) return false;
-  const schemas = sequelize.modelManager.all
+  const schemas = (sequelize as ModelOwner).modelManager.all
     .filter(({ tableName }) => tableName === target.name)
     .map((model) => tableOf(model).schema);
   return schemas.includes(undefined) && !schemas.includes(table.schema);

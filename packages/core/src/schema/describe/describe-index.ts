@@ -10,7 +10,7 @@ import { currentIndexOptions } from '../../legacy/query-interface';
 import { conditionSql, expressionSql } from '../../raw/sql-text';
 import type { TableName } from '../../tree/statements';
 import type { IndexKey, IndexSchema } from '../contract';
-import { fitName } from '../names';
+import { fitName } from '../contract/names';
 import type { Workspace } from '../workspace';
 
 /** What an index is described against. */

@@ -5,7 +5,7 @@ import type { TableName } from '../../tree/statements';
 import type { ConstraintSchema, IndexSchema, TableOptions, TableSchema } from '../contract';
 import { describeColumn, referentialAction } from './describe-column';
 import { describeIndex } from './describe-index';
-import { fitName } from '../names';
+import { fitName } from '../contract/names';
 import { storedName, type Workspace } from '../workspace';
 
 /** A table as a model or a call of `createTable` gives it. */

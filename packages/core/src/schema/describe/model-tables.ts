@@ -1,6 +1,6 @@
 import { definitionOf, type ModelClass, tableOf, toTableName } from '../../definition';
 import type { TableName } from '../../tree/statements';
-import { tableKey } from '../names';
+import { tableKey } from '../contract/names';
 import { inDependencyOrder } from '../dependency-order';
 
 /** The option `schema` applies to a model that has none of its own. */

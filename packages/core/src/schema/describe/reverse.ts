@@ -3,7 +3,7 @@ import { literal } from '../../language/builders';
 import type { TableName } from '../../tree/statements';
 import type { ColumnSchema } from '../contract';
 import { sqlTokens } from '../contract/sql-tokens';
-import { clipName } from '../names';
+import { clipName } from '../contract/names';
 import type { Workspace } from '../workspace';
 
 /** A data type, and how to write it. */

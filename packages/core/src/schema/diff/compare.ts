@@ -9,7 +9,7 @@ import type {
   TableOptions,
   TableSchema,
 } from '../contract';
-import { tableKey } from '../names';
+import { tableKey } from '../contract/names';
 import type { Workspace } from '../workspace';
 
 type ColumnChanges = { -readonly [Key in keyof ColumnSchema]?: ColumnSchema[Key] };

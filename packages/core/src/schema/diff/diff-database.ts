@@ -4,7 +4,7 @@ import { Comparer } from './compare';
 import type { ConstraintSchema, SchemaChange, TableSchema } from '../contract';
 import { foreignKeysOf, isForeignKey } from '../contract/constraints';
 import { diffTable, type Kept, type TableDifference, uniqueColumns } from './diff-table';
-import { tableLabel } from '../names';
+import { tableLabel } from '../contract/names';
 import { inDependencyOrder } from '../dependency-order';
 import { invertChanges, tableAfter } from './transform';
 import type { Workspace } from '../workspace';

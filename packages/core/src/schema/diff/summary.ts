@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ChangeColumn, ColumnSchema, ConstraintSchema, SchemaChange } from '../contract';
-import { tableLabel } from '../names';
+import { tableLabel } from '../contract/names';
 
 const INTEGERS = ['TINYINT', 'SMALLINT', 'MEDIUMINT', 'INT', 'BIGINT'];
 const CONSTRAINT_WORDS = {

@@ -1,7 +1,7 @@
 import type { TableName } from '../../tree/statements';
 import type { ConstraintSchema, IndexSchema, SchemaChange, TableSchema } from '../contract';
 import { mentionsColumn, sqlTokens, tokenIs } from '../contract/sql-tokens';
-import { tableKey } from '../names';
+import { tableKey } from '../contract/names';
 
 // Schemas and changes as pure data: nothing here reaches a database.
 

@@ -16,10 +16,10 @@ import type {
 import { primaryKeyOf } from '../contract/constraints';
 import { describeColumn, type DescribedColumn } from '../describe/describe-column';
 import { diffTables } from '../diff/diff-database';
-import { fitName, tableLabel } from '../names';
+import { fitName, tableLabel } from '../contract/names';
 import { constraintUses } from '../diff/transform';
 import { existingTable, withoutDefaultSchema, type Workspace } from '../workspace';
-import type { ColumnDefinition } from './options';
+import type { ColumnDefinition } from '../../typing/declared/query-interface';
 import { uniqueKeyName } from './tables';
 
 /** A table of one column, with the keys that its attribute asks for. */

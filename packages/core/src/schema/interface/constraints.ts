@@ -15,10 +15,10 @@ import type {
 } from '../contract';
 import { foreignKeysOf } from '../contract/constraints';
 import { deferralOf, referentialAction } from '../describe/describe-column';
-import { fitName, tableLabel } from '../names';
+import { fitName, tableLabel } from '../contract/names';
 import { existingTable, namedTable, type Workspace } from '../workspace';
 import { existingColumn } from './columns';
-import type { AddConstraintOptions } from './options';
+import type { AddConstraintOptions } from '../../typing/declared/query-interface';
 import { reportContext } from './tables';
 
 const SUFFIXES: Readonly<Record<string, string | undefined>> = {

@@ -1,7 +1,7 @@
 import { UnsupportedFeatureError } from '../../errors';
 import type { DatabaseOptions, EnumSchema } from '../contract';
 import { namedTable, type Workspace } from '../workspace';
-import type { QueryInterfaceOptions } from './options';
+import type { QueryInterfaceOptions } from '../../typing/declared/query-interface';
 
 /** An item of `pgListEnums`. */
 export interface EnumDescription {

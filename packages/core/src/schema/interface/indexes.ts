@@ -5,9 +5,9 @@ import type { TableName } from '../../tree/statements';
 import { applyChanges } from '../apply/apply-changes';
 import type { IndexDescription } from '../contract';
 import { buildsConcurrently, describeIndex } from '../describe/describe-index';
-import { fitName } from '../names';
+import { fitName } from '../contract/names';
 import { namedTable, type Workspace } from '../workspace';
-import type { IndexField, QueryInterfaceIndexOptions } from './options';
+import type { IndexField, QueryInterfaceIndexOptions } from '../../typing/declared/query-interface';
 
 export function addIndex(
   work: Workspace,

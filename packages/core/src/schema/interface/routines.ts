@@ -6,7 +6,7 @@ import type {
   FunctionSignature,
   TriggerDefinition,
 } from '../contract';
-import type { CreateFunctionOptions } from './options';
+import type { CreateFunctionOptions } from '../../typing/declared/query-interface';
 
 // Checks the arguments of the methods for functions and triggers. Programs match on these messages.
 

@@ -6,7 +6,7 @@ import type { ColumnDescription, ReportContext } from '../contract';
 import { describeTable as describeWritten, type WrittenTable } from '../describe/describe-table';
 import { dropEnumsOf, dropTable as dropStored } from '../apply/drop';
 import { dryRunOf } from '../apply/dry-run';
-import { tableKey } from '../names';
+import { tableKey } from '../contract/names';
 import { existingTable, namedTable, storedName, type Workspace } from '../workspace';
 import type {
   ColumnDefinition,
@@ -14,7 +14,7 @@ import type {
   QueryInterfaceDropAllTablesOptions,
   QueryInterfaceDropTableOptions,
   QueryInterfaceOptions,
-} from './options';
+} from '../../typing/declared/query-interface';
 
 export async function reportContext({ sequelize, introspector, session }: Workspace): Promise<ReportContext> {
   return { database: sequelize.config.database, defaultSchema: await introspector.defaultSchema(session) };

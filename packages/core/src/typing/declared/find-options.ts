@@ -1,9 +1,9 @@
 // The options of reads, for a class that declares its attributes. They are as open as Sequelize's.
 import type { IndexHints, LOCK, TableHints } from '../../constants';
-import type { QueryOptions, RawQueryOptions } from '../../statement/query-options';
+import type { QueryOptions, RawQueryOptions } from './statements';
 import type { Col, Fn, Json, Literal, SequelizeMethod, Where } from '../../language/builders';
 import type { Op, Operators } from '../../language/operators';
-import type { Any } from '../any';
+import type { Any } from '../../support/any';
 import type { ModelOf } from '../inferred/model';
 import type { AssociationFacts } from './associations';
 import type { ColumnType } from './definition';

@@ -1,12 +1,11 @@
-import type { Config, Options } from '../../config/options';
-import type { RawQueryOptions } from '../../statement/query-options';
+import type { Config } from '../../views/settings';
+import type { Options } from './sequelize-options';
+import type { RawQueryOptions, RunningQuery, SyncOptions } from './statements';
 import type { ValidationError } from '../../errors';
-import type { RunningQuery } from '../../execute/observe';
 import type { Model } from '../../model';
 import type { ConnectionRequest } from '../../pool/connection-source';
-import type { SyncOptions } from '../../schema/apply/sync';
 import type { Sequelize } from '../../sequelize';
-import type { Any } from '../any';
+import type { Any } from '../../support/any';
 import type { ModelFor } from '../calls';
 import type { ModelOf, ModelSpec } from '../inferred/model';
 import type { Association, AssociationOptions } from './associations';

@@ -1,4 +1,4 @@
-import type { QueryOptions } from '../statement/query-options';
+import type { QueryOptions } from './query-options';
 
 /**
  * The options of any operation, as the stages read them. They come from JavaScript as often as from

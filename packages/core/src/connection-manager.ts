@@ -1,17 +1,17 @@
-import type { Config } from '../config/options';
-import { refusal } from '../errors/refusal';
-import { poolEvents } from '../statement/diagnostics';
-import { engineOf } from '../loaded-dialect/engine';
-import { UnsupportedFeatureError } from '../errors';
-import { hasHooks, runHooks } from '../hooks/hooks';
-import type { Sequelize } from '../sequelize';
-import { pause, soon } from '../support/timers';
-import type { ConnectionRequest, ConnectionSource, PoolStatistics } from './connection-source';
-import { Connector, poolLimits } from './connector';
-import { SharedSource, SingleSource } from './embedded';
-import { ReplicatedSource } from './replication';
-import { ServerPool } from './server-pool';
-import { type Session, sessionOf } from './session';
+import type { Config } from './views/settings';
+import { refusal } from './errors/refusal';
+import { poolEvents } from './statement/diagnostics';
+import { engineOf } from './loaded-dialect/engine';
+import { UnsupportedFeatureError } from './errors';
+import { hasHooks, runHooks } from './hooks/hooks';
+import type { Sequelize } from './sequelize';
+import { pause, soon } from './support/timers';
+import type { ConnectionRequest, ConnectionSource, PoolStatistics } from './pool/connection-source';
+import { Connector, poolLimits } from './pool/connector';
+import { SharedSource, SingleSource } from './pool/embedded';
+import { ReplicatedSource } from './pool/replication';
+import { ServerPool } from './pool/server-pool';
+import { type Session, sessionOf } from './pool/session';
 
 /** Milliseconds after `close()` in which work under way may still take a connection for its next statement. */
 const LAST_CALL = 1000;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { TableName } from '../tree/statements';
+import type { TableName } from '../../tree/statements';
 
 /** Cuts a name to a number of bytes between characters, as PostgreSQL does. */
 export function clipName(name: string, bytes: number): string {

@@ -1,11 +1,8 @@
 import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
-import type { Dialect, DialectSettings } from '../dialect/dialect';
+import type { DialectSettings } from '../dialect/context';
 import type { ConnectionConfig } from '../dialect/driver';
-import type { Logging, RawQueryOptions, RetryOptions } from '../statement/query-options';
-import type { SyncOptions } from '../schema/apply/sync';
-import type { HookOptions, ModelOptions, SequelizeHooks } from '../typing';
-import type { Any } from '../typing/any';
-import type { DropIn } from '../typing/settings';
+import type { Logging, RawQueryOptions, RetryOptions } from './query-options';
+import type { DropIn } from '../support/type-settings';
 
 /** Times are in milliseconds. */
 export interface PoolOptions {
@@ -46,10 +43,8 @@ export interface ReplicationOptions {
   recheck?: number;
 }
 
-/** The options of a Sequelize instance. Unknown ones are kept. */
-export interface Options extends ServerOptions {
-  /** A name such as `'postgres'`, which loads `@rowan-orm/postgres`, or a dialect itself. */
-  dialect?: DropIn<Any, string | Dialect>;
+/** The options of a Sequelize instance whose types name no model, hook or dialect. */
+export interface Settings extends ServerOptions {
   /** The client library to use in place of the dialect's own. */
   dialectModule?: object | null;
   /** The path or the package name of such a library. */
@@ -82,16 +77,8 @@ export interface Options extends ServerOptions {
   /** The schemas in which names are looked for, with commas between. */
   searchPath?: string;
 
-  /** Defaults for every model. */
-  define?: ModelOptions;
-  /** Defaults for every query. */
-  query?: RawQueryOptions;
-  /** Defaults for `sync`. */
-  sync?: SyncOptions;
   /** Defaults for `set`. */
   set?: object;
-  /** Hooks of the instance. A model's hook among them runs for every model. */
-  hooks?: HookOptions<SequelizeHooks>;
 
   /** Given each statement. The default is `console.log`; false is silent. */
   logging?: Logging;
@@ -134,12 +121,14 @@ export interface Options extends ServerOptions {
   sequelizeQuirks?: boolean;
 }
 
-/** `sequelize.options`: the options as given, over the defaults. Most are read when used, and so can be changed. */
-export interface ResolvedOptions extends Omit<Options, 'dialect' | 'dialectOptions' | 'define' | 'sync'> {
+/** `sequelize.options` as the stages see it. */
+export interface ResolvedOptions extends Omit<Settings, 'dialectOptions'> {
   dialect: string;
   dialectOptions?: Record<string, unknown>;
   define: Record<string, unknown>;
+  query?: RawQueryOptions;
   sync: Record<string, unknown>;
+  hooks?: object;
   timezone: string;
   pool: PoolOptions;
   [option: string]: unknown;
@@ -151,33 +140,4 @@ export interface Config extends ConnectionConfig {
   username: DropIn<string, string | undefined>;
   pool: PoolOptions;
   replication: ReplicationOptions | false;
-}
-
-export function defaultOptions(): Omit<ResolvedOptions, 'dialect'> {
-  return {
-    dialectModule: null,
-    dialectModulePath: null,
-    host: 'localhost',
-    protocol: 'tcp',
-    define: {},
-    query: {},
-    sync: {},
-    timezone: '+00:00',
-    standardConformingStrings: true,
-    logging: console.log,
-    omitNull: false,
-    native: false,
-    replication: false,
-    pool: {},
-    quoteIdentifiers: true,
-    hooks: {},
-    transactionType: 'DEFERRED',
-    isolationLevel: null,
-    databaseVersion: 0,
-    typeValidation: false,
-    benchmark: false,
-    minifyAliases: false,
-    logQueryParameters: false,
-    attributeBehavior: 'throw',
-  };
 }

@@ -1,5 +1,5 @@
 import type { QueryTypes } from '../constants';
-import type { Transaction } from '../transaction';
+import type { Transaction } from './transaction';
 
 /** With `benchmark`, the second argument is the milliseconds taken. The last is the query's options. */
 export type Logging = boolean | ((sql: string, timing?: number) => void);

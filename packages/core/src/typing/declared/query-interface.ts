@@ -1,9 +1,9 @@
 import type { TableReference } from '../../definition/types';
-import type { QueryOptions } from '../../statement/query-options';
+import type { QueryOptions } from './statements';
 import type { SequelizeMethod } from '../../language/builders';
 import type { DeferrableRule } from '../../language/deferrable';
 import type { FormerIndexOptions } from '../../legacy/query-interface';
-import type { FunctionVariable } from '../contract';
+import type { FunctionVariable } from '../../schema/contract';
 
 /** What every method of the query interface that names a table takes. */
 export interface QueryInterfaceOptions extends QueryOptions {

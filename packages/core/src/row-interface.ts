@@ -1,12 +1,12 @@
-import { normalizeDataType, type WrittenType } from '../../data-types';
-import { isNumericType } from '../../data-types/families';
-import { definitionOf, type Instance, isInstance, isModel, type ModelClass, modelOf } from '../../definition';
-import type { TableReference, Values } from '../../definition/types';
-import { refusal } from '../../errors/refusal';
-import type { QueryOptions } from '../../statement/query-options';
-import { instancesFromRows } from '../../hydrate/raw-rows';
-import type { Inserted } from '../../operation/write/insert';
-import type { Options } from '../../operation/options';
+import { normalizeDataType, type WrittenType } from './data-types';
+import { isNumericType } from './data-types/families';
+import { definitionOf, type Instance, isInstance, isModel, type ModelClass, modelOf } from './definition';
+import type { TableReference, Values } from './definition/types';
+import { refusal } from './errors/refusal';
+import type { QueryOptions } from './typing/declared/statements';
+import { instancesFromRows } from './hydrate/raw-rows';
+import type { Inserted } from './operation/write/insert';
+import type { Options } from './views/operation-options';
 import {
   deleteRows,
   incrementRows,
@@ -14,10 +14,10 @@ import {
   selectRows,
   updateRows,
   upsertRow,
-} from '../../operation/write/table-rows';
-import type { Sequelize } from '../../sequelize';
-import type { TableName } from '../../tree/statements';
-import { namedTable, openWorkspace, type Workspace } from '../workspace';
+} from './operation/write/table-rows';
+import type { Sequelize } from './sequelize';
+import type { TableName } from './tree/statements';
+import { namedTable, openWorkspace, type Workspace } from './schema/workspace';
 
 /** The options of the model's method of the same name, as far as they bear on a bare table. */
 export type RowOptions = QueryOptions & { [option: string]: unknown };
@@ -246,7 +246,7 @@ export class RowInterface {
     extra: object | undefined,
     options: Options,
   ): Promise<[object[], number]> {
-    const [{ engine }, name] = await this.locate(table, options);
+    const [{ engine }, name] = await this.locate(table, options as QueryOptions);
     const given = { returning: engine.capabilities.returnsRowsByDefault, ...options };
     const { rows, affectedRows } = await incrementRows(
       this.sequelize,

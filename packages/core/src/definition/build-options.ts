@@ -1,4 +1,4 @@
-import type { Include } from '../definition/includes';
+import type { Include } from './includes';
 
 export interface BuildOptions {
   isNewRecord?: boolean;

@@ -1,21 +1,21 @@
-import type { ModelClass } from '../definition';
-import type { Capabilities } from '../dialect/capabilities';
-import type { QueryOptions } from '../statement/query-options';
-import type { Sequelize } from '../sequelize';
-import type { TableName } from '../tree/statements';
-import { applyChanges } from './apply/apply-changes';
-import type { ColumnSchema, IndexKey, SchemaChange, TableSchema } from './contract';
-import { describeModel } from './describe/describe-table';
-import { type DiffOptions, diffTables } from './diff/diff-database';
-import { tableKey } from './names';
+import type { ModelClass } from './definition';
+import type { Capabilities } from './dialect/capabilities';
+import type { QueryOptions } from './typing/declared/statements';
+import type { Sequelize } from './sequelize';
+import type { TableName } from './tree/statements';
+import { applyChanges } from './schema/apply/apply-changes';
+import type { ColumnSchema, IndexKey, SchemaChange, TableSchema } from './schema/contract';
+import { describeModel } from './schema/describe/describe-table';
+import { type DiffOptions, diffTables } from './schema/diff/diff-database';
+import { tableKey } from './schema/contract/names';
 import {
   columnTypeOf,
   dataTypeOf,
   defaultValueOf,
   type MatchedType,
   similarDataType,
-} from './describe/reverse';
-import { openWorkspace, storedName, withoutDefaultSchema, type Workspace } from './workspace';
+} from './schema/describe/reverse';
+import { openWorkspace, storedName, withoutDefaultSchema, type Workspace } from './schema/workspace';
 
 export interface ReadOptions {
   /** The schemas to read beside the default one. Without it, all that are part of the database. */

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { refusal } from '../errors/refusal';
 import type { Dialect } from './dialect';
-import { canonicalName, OWN_DIALECTS, packagesFor } from './package-names';
+import { canonicalName, OWN_DIALECTS, packagesFor } from '../support/dialect-names';
 
 /** The parts that every dialect has, and what each is for. */
 const PARTS = {

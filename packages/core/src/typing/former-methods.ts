@@ -1,0 +1,11 @@
+import type { Added } from '../support/type-settings';
+import type { UpdateValues } from './calls';
+import type { InstanceUpdateOptions } from './declared/options';
+
+/** The methods that rows had in Sequelize 4. */
+export interface FormerRowMethods<Values> {
+  /** @deprecated Call `update`. */
+  updateAttributes(
+    ...args: Added<[values: UpdateValues<Values>, options?: InstanceUpdateOptions<Values>]>
+  ): Added<Promise<this>>;
+}
