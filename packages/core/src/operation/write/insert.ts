@@ -71,9 +71,7 @@ function isGiven(column: WrittenColumn, row: Values): boolean {
 
 function batchesOf(writer: TableWriter, rows: readonly Values[], insertion: Insertion): Values[][] {
   const { maxParameters, maxInsertRows, mixedIdentityInsert } = writer.engine.capabilities;
-  const columns = insertion.names
-    .map((name) => writer.column(name))
-    .filter((column) => rows.some((row) => isGiven(column, row)));
+  const columns = givenColumns(writer, rows, insertion);
   // Some parameters are kept back for a conflict clause.
   const size =
     columns.length === 0
@@ -101,18 +99,43 @@ async function insertBatch(
   insertion: Insertion,
   options: Options,
 ): Promise<Inserted> {
-  const { definition, engine } = writer;
   const { conflict, instance } = insertion;
   const env = writer.environment(options);
-  const columns = insertion.names
+  const columns = givenColumns(writer, rows, insertion);
+  const statement = insertStatement(writer, env, rows, columns, conflict);
+  const updatesOnConflict = !!statement.onConflict?.update.length;
+  const { key, maySkip, returned } = pairingOf(writer, rows, columns, insertion, statement);
+  const type = instance && updatesOnConflict ? QueryTypes.UPSERT : QueryTypes.INSERT;
+  const request = { statement, returned, definition: writer.definition };
+  const written = await writer.run(env, request, type, options, instance);
+  const { affectedRows, insertIds, lastId, created } = written;
+  const stored =
+    key && !maySkip
+      ? pairedByKey(rows, written.rows, key)
+      : storedRows(writer, rows, columns, key ? inGivenOrder(rows, written, key) : written, !!conflict);
+  return { stored, affectedRows, insertIds, lastId, created };
+}
+
+/** The columns for which some row has a value. */
+function givenColumns(writer: TableWriter, rows: readonly Values[], { names }: Insertion): WrittenColumn[] {
+  return names
     .map((name) => writer.column(name))
     .filter((column) => rows.some((row) => isGiven(column, row)));
-  const missing = engine.capabilities.defaultKeyword ? DEFAULT : NULL;
+}
+
+function insertStatement(
+  writer: TableWriter,
+  env: Environment,
+  rows: readonly Values[],
+  columns: readonly WrittenColumn[],
+  conflict: Conflict | undefined,
+): Insert {
+  const missing = writer.engine.capabilities.defaultKeyword ? DEFAULT : NULL;
   const arrays = columnArrays(env, columns, rows);
   const cells = (arrays ? [] : rows).map((row) =>
     columns.map((column) => (isGiven(column, row) ? cell(env, column, row[column.attribute]) : missing)),
   );
-  const statement: Insert = {
+  return {
     kind: 'insert',
     table: writer.table,
     columns,
@@ -120,25 +143,37 @@ async function insertBatch(
     arrays,
     // A row of defaults has nothing to conflict on that it could name.
     onConflict: conflict && columns.length > 0 ? conflictClause(writer, env, conflict, columns) : undefined,
-    identity: definition?.autoIncrement?.field ?? columns.find((column) => column.autoIncrement)?.name,
+    identity: writer.definition?.autoIncrement?.field ?? columns.find((column) => column.autoIncrement)?.name,
     hasTrigger: writer.hasTrigger,
   };
-  const maySkip =
-    !!conflict && rows.length > 1 && !!insertion.returned && statement.onConflict?.update.length === 0;
-  const key = rows.length > 1 ? pairingKey(writer, insertion, rows[0]) : undefined;
+}
+
+/** How the rows that come back are paired with those that were given. */
+interface Pairing {
+  /** The columns that tell the rows apart, on a database that returns them in any order. */
+  readonly key?: readonly WrittenColumn[];
+  /** Whether the database may skip rows, which are then recognised by all of their values. */
+  readonly maySkip: boolean;
+  readonly returned: Returned | undefined;
+}
+
+function pairingOf(
+  writer: TableWriter,
+  rows: readonly Values[],
+  columns: readonly WrittenColumn[],
+  insertion: Insertion,
+  { onConflict }: Insert,
+): Pairing {
+  const { returned } = insertion;
+  if (rows.length < 2) return { maySkip: false, returned };
+  const maySkip = !!returned && onConflict?.update.length === 0;
+  const key = pairingKey(writer, insertion, rows[0]);
   const identifying = maySkip ? columns : key;
-  const returned = identifying
-    ? withColumns(writer, insertion.returned ?? [], identifying)
-    : insertion.returned;
-  const type =
-    conflict && instance && statement.onConflict?.update.length ? QueryTypes.UPSERT : QueryTypes.INSERT;
-  const written = await writer.run(env, { statement, returned, definition }, type, options, instance);
-  const { affectedRows, insertIds, lastId, created } = written;
-  const stored =
-    key && !maySkip
-      ? pairedByKey(rows, written.rows, key)
-      : storedRows(writer, rows, columns, key ? inGivenOrder(rows, written, key) : written, !!conflict);
-  return { stored, affectedRows, insertIds, lastId, created };
+  return {
+    key,
+    maySkip,
+    returned: identifying ? withColumns(writer, returned ?? [], identifying) : returned,
+  };
 }
 
 function withColumns(

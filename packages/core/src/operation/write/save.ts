@@ -10,7 +10,7 @@ import { OptimisticLockError } from '../../errors';
 import { refusal } from '../../errors/refusal';
 import { hasHooks } from '../../hooks/hooks';
 import type { HookType } from '../../hooks/hook-types';
-import { changedKeys, markSaved, setUnlisted } from '../../instance/changes';
+import { changedKeys, markSaved } from '../../instance/changes';
 import { requireIdentity } from '../../instance/identity';
 import { runInstanceHooks } from '../../instance/unloaded';
 import { merged } from '../../support/objects';
@@ -22,15 +22,9 @@ import { rejectIfMissed } from './missed-row';
 import { hasNestedRows, saveChildren, saveParents } from './nested';
 import type { Options } from '../../views/operation-options';
 import { computedNames, readBack, storedRows } from './read-back';
-import {
-  checkValues,
-  forgetGeneratedKeys,
-  now,
-  returnedByInsert,
-  takeStored,
-  valuesToWrite,
-} from './row-values';
+import { checkValues, forgetGeneratedKeys, returnedByInsert, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './table-writer';
+import { stampTimes, touch } from './timestamps';
 
 export async function create(
   model: ModelClass,
@@ -76,91 +70,88 @@ export async function save(instance: Instance, options: Options = {}): Promise<I
 
 async function saveRow(instance: Instance, given: Options, nested: boolean): Promise<void> {
   const model = modelOf(instance);
-  const definition = definitionOf(model);
   const writer = TableWriter.of(model);
   const ready = writer.engine.ready();
   if (ready) await ready;
   const isNew = instance.isNewRecord;
-  if (!isNew) requireIdentity(instance, 'save');
+  const options = saveOptions(instance, writer, given);
+  const { fields } = options;
 
-  const fields = stamp(instance, writer, given);
+  const checking = checkBeforeSave(instance, options);
+  if (checking) await checking;
+  if (nested) await saveParents([instance], options);
+
+  const names = options.fields ?? fields;
+  if (isNew) await insertRow(instance, writer, names, options);
+  else if (!(await updateRow(instance, writer, definitionOf(model), names, options))) return;
+
+  if (nested) await saveChildren([instance], options);
+  const after = isNew ? 'afterCreate' : 'afterUpdate';
+  if (willRun(model, after, options)) await runAfterHooks(instance, after, names, options);
+  else markSaved(instance, names);
+}
+
+function willRun(model: ModelClass, type: HookType, options: Options): boolean {
+  return !!options.hooks && hasHooks(model, type);
+}
+
+/** The copy of the options that hooks see. Making it also sets the instance's timestamps. */
+function saveOptions(
+  instance: Instance,
+  writer: TableWriter,
+  given: Options,
+): Options & { fields: string[] } {
+  if (!instance.isNewRecord) requireIdentity(instance, 'save');
+  const fields = stampTimes(instance, writer, given);
   const options: Options = merged(given, {
     hooks: given.hooks ?? true,
     validate: given.validate ?? true,
     fields,
   });
-  showTransaction(model, options);
+  showTransaction(modelOf(instance), options);
   if (!given.fields) options.defaultFields = fields;
-  const earlier = isNew ? undefined : changedKeys(instance);
+  return options as Options & { fields: string[] };
+}
+
+/** Validates and runs the before-hooks. A save that has nothing to wait for gets no promise. */
+function checkBeforeSave(instance: Instance, options: Options): Promise<void> | undefined {
+  const model = modelOf(instance);
+  const type = instance.isNewRecord ? 'beforeCreate' : 'beforeUpdate';
+  const earlier = instance.isNewRecord ? undefined : changedKeys(instance);
   const validating = options.validate ? validateForWrite(instance, options) : undefined;
-  if (validating) await validating;
+  if (!validating)
+    return willRun(model, type, options) ? runBeforeHooks(instance, type, options, earlier) : undefined;
+  return validating.then(() =>
+    willRun(model, type, options)
+      ? runBeforeHooks(instance, type, options, earlier)
+      : takeHookChanges(instance, options, earlier),
+  );
+}
 
-  const before = isNew ? 'beforeCreate' : 'beforeUpdate';
-  if (options.hooks && hasHooks(model, before)) await runBeforeHooks(instance, before, options, earlier);
-  else if (validating) takeHookChanges(instance, options, earlier);
-  if (nested) await saveParents([instance], options);
-
-  const names = options.fields ?? fields;
-  if (isNew) {
-    const values = valuesToWrite(definition, instance.dataValues, names, options);
-    const conflict = options.ignoreDuplicates ? { target: [], take: [] } : undefined;
-    const statement = conflict ? 'upsert' : 'insert';
-    const computed = computedBy(values, options);
-    const returned = returnedByInsert(writer, statement, [values], computed, options);
-    const { stored, affectedRows } = await insert(
-      writer,
-      [values],
-      { names: Object.keys(values), returned, conflict, instance },
-      options,
-    );
-    if (conflict && affectedRows === 0) forgetGeneratedKeys(instance, definition);
-    takeStored(instance, stored[0]);
-    if (computed.length > 0 && !returned && affectedRows > 0)
-      await readBack(model, [instance], computed, options);
-    instance.isNewRecord = false;
-  } else if (!(await updateRow(instance, writer, definition, names, options))) return;
-
-  if (nested) await saveChildren([instance], options);
-  const after = isNew ? 'afterCreate' : 'afterUpdate';
-  if (options.hooks && hasHooks(model, after)) await runAfterHooks(instance, after, names, options);
-  else markSaved(instance, names);
+async function insertRow(
+  instance: Instance,
+  writer: TableWriter,
+  names: readonly string[],
+  options: Options,
+): Promise<void> {
+  const model = modelOf(instance);
+  const definition = definitionOf(model);
+  const values = valuesToWrite(definition, instance.dataValues, names, options);
+  const conflict = options.ignoreDuplicates ? { target: [], take: [] } : undefined;
+  const computed = computedBy(values, options);
+  const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', [values], computed, options);
+  const insertion = { names: Object.keys(values), returned, conflict, instance };
+  const { stored, affectedRows } = await insert(writer, [values], insertion, options);
+  if (conflict && affectedRows === 0) forgetGeneratedKeys(instance, definition);
+  takeStored(instance, stored[0]);
+  if (computed.length > 0 && !returned && affectedRows > 0)
+    await readBack(model, [instance], computed, options);
+  instance.isNewRecord = false;
 }
 
 /** The attributes that the instance is to learn from its row, because they are written as expressions. */
 function computedBy(values: Values, { returning }: Options): string[] {
   return returning === false ? [] : computedNames([values], Object.keys(values));
-}
-
-/** Sets the timestamps, and gives the attributes to save. */
-function stamp(instance: Instance, writer: TableWriter, options: Options): string[] {
-  const model = modelOf(instance);
-  const { managed, attributeNames, attributes, primaryKey } = definitionOf(model);
-  const { createdAt, updatedAt, version } = managed;
-  const { dataValues, isNewRecord } = instance;
-  const fields = [
-    ...(options.fields ??
-      (isNewRecord ? attributeNames : changedKeys(instance).filter((name) => attributes.has(name)))),
-  ];
-  const include = (name: string | undefined): void => {
-    if (name && !fields.includes(name)) fields.push(name);
-  };
-  const time = createdAt || updatedAt ? now(model, writer) : undefined;
-
-  if (isNewRecord) {
-    for (const { name } of primaryKey) if (dataValues[name] !== null) include(name);
-    [updatedAt, createdAt, version].forEach(include);
-    if (updatedAt && !(options.silent && dataValues[updatedAt])) dataValues[updatedAt] = time;
-    if (createdAt) dataValues[createdAt] ??= time;
-  } else if (
-    updatedAt &&
-    instance._changes &&
-    !options.silent &&
-    fields.some((name) => attributes.get(name)?.virtual === false)
-  ) {
-    include(updatedAt);
-    setUnlisted(instance, updatedAt, time);
-  }
-  return fields;
 }
 
 /** Unless the caller chose the fields, what a hook changes is saved too. What was changed `earlier` is not added. */
@@ -173,9 +164,8 @@ function takeHookChanges(instance: Instance, options: Options, earlier: readonly
   );
   if (added.length === 0) return;
   options.fields = [...fields, ...added];
-  if (!managed.updatedAt || options.silent || options.fields.includes(managed.updatedAt)) return;
-  options.fields.push(managed.updatedAt);
-  setUnlisted(instance, managed.updatedAt, now(modelOf(instance), TableWriter.of(modelOf(instance))));
+  if (managed.updatedAt && !options.silent && !options.fields.includes(managed.updatedAt))
+    touch(instance, TableWriter.of(modelOf(instance)), managed.updatedAt, options.fields);
 }
 
 async function runBeforeHooks(

@@ -3,6 +3,7 @@ import {
   type Instance,
   type ModelClass,
   type ModelDefinition,
+  modelOf,
   type Values,
 } from '../../definition';
 import { UnsupportedFeatureError } from '../../errors';
@@ -42,11 +43,54 @@ export async function upsert(
     takeHookEdits(instance, before, given, options, !written.fields);
   }
 
-  const { createdAt, updatedAt } = definition.managed;
-  const time = now(model, writer);
+  const created = await writeRow(instance, writer, given, options);
+  instance.isNewRecord = false;
+  markSaved(instance, definition.attributeNames);
+  const result: [Instance, boolean | null] = [instance, created];
+  if (options.hooks) await runHooks(model, 'afterUpsert', result, options);
+  return result;
+}
+
+/** Sends the statement and gives the instance the stored values. Resolves with whether the row is new, if known. */
+async function writeRow(
+  instance: Instance,
+  writer: TableWriter,
+  given: Values,
+  options: Options,
+): Promise<boolean | null> {
+  const model = modelOf(instance);
+  const definition = definitionOf(model);
+  fillTimestamps(instance, now(model, writer));
+  const row = valuesToWrite(definition, instance.dataValues, definition.attributeNames, options);
+  const conflict = conflictOf(model, writer, row, given, options);
+  const returned = writer.engine.capabilities.returningHidesCreated
+    ? undefined
+    : writer.returned('upsert', options.returning || definition.primaryKey.map(({ name }) => name));
+  const insertion = { names: Object.keys(row), returned, conflict, instance };
+  const { stored, created = null } = await insert(writer, [row], insertion, options);
+
+  takeStored(instance, stored[0]);
+  if (!returned && (options.returning || created !== true || !stored[0]))
+    takeStored(instance, await writtenRow(model, { ...row, ...(created && stored[0]) }, options));
+  return created;
+}
+
+function fillTimestamps(instance: Instance, time: Date): void {
+  const { createdAt, updatedAt } = definitionOf(modelOf(instance)).managed;
   if (createdAt) instance.dataValues[createdAt] ??= time;
   if (updatedAt) instance.dataValues[updatedAt] ??= time;
-  const row = valuesToWrite(definition, instance.dataValues, definition.attributeNames, options);
+}
+
+/** Which stored row counts as the same one, and what it takes from the new values. */
+function conflictOf(
+  model: ModelClass,
+  writer: TableWriter,
+  row: Values,
+  given: Values,
+  options: Options,
+): Conflict {
+  const definition = definitionOf(model);
+  const { updatedAt } = definition.managed;
   const asked = (options.fields ?? []).filter((name) => Object.hasOwn(row, name));
   const { target, where } = conflictTarget(writer, definition, row, options);
   // The stored row keeps its key, unless nothing else is left to set.
@@ -57,26 +101,8 @@ export async function upsert(
     updates.length > 0
       ? updates
       : target.filter((field) => !isAbsent(row[definition.byField.get(field)?.name ?? field]));
-  const returned = writer.engine.capabilities.returningHidesCreated
-    ? undefined
-    : writer.returned('upsert', options.returning || definition.primaryKey.map(({ name }) => name));
   const values = editedParts(model, writer, given, take);
-  const conflict = { target, take: take.filter((name) => !Object.hasOwn(values, name)), values, where };
-  const { stored, created = null } = await insert(
-    writer,
-    [row],
-    { names: Object.keys(row), returned, conflict, instance },
-    options,
-  );
-
-  takeStored(instance, stored[0]);
-  if (!returned && (options.returning || created !== true || !stored[0]))
-    takeStored(instance, await writtenRow(model, { ...row, ...(created && stored[0]) }, options));
-  instance.isNewRecord = false;
-  markSaved(instance, definition.attributeNames);
-  const result: [Instance, boolean | null] = [instance, created];
-  if (options.hooks) await runHooks(model, 'afterUpsert', result, options);
-  return result;
+  return { target, take: take.filter((name) => !Object.hasOwn(values, name)), values, where };
 }
 
 /** A stored row keeps the rest of a document of which dotted keys give only parts. */
