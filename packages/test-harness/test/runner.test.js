@@ -96,4 +96,19 @@ describe('rejection', () => {
       expect(await outcome(...args)).to.equal('AssertionError');
     }
   });
+
+  it('takes any error when none is described', async () => {
+    const error = new Error('any');
+    expect(await rejection(Promise.reject(error))).to.equal(error);
+  });
+
+  it('tells errors apart by code', async () => {
+    const error = Object.assign(new Error('No where'), { code: 'ROWAN_MISSING_WHERE' });
+    expect(await rejection(Promise.reject(error), { code: 'ROWAN_MISSING_WHERE' })).to.equal(error);
+    await rejection(
+      rejection(Promise.reject(error), { code: 'ROWAN_CLOSED' }),
+      'matching ROWAN_CLOSED, but got Error (ROWAN_MISSING_WHERE): No where',
+    );
+    await rejection(rejection(Promise.reject(new Error('bare')), {}), 'but got Error: bare');
+  });
 });
