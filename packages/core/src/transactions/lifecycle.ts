@@ -1,4 +1,5 @@
 import type { DriverResult } from '../dialect/driver';
+import { refusal } from '../errors/refusal';
 import { contextOf } from '../statement/call-context';
 import { type TransactionEvent, transactionEvents } from '../statement/diagnostics';
 import { type Engine, engineOf } from '../loaded-dialect/engine';
@@ -135,7 +136,8 @@ async function beginSavepoint(state: TransactionState, parent: TransactionState)
 }
 
 export async function begin(state: TransactionState): Promise<void> {
-  if (state.lease) throw new Error('This transaction has already started.');
+  if (state.lease)
+    throw refusal('ROWAN_TRANSACTION_ALREADY_STARTED', new Error('This transaction has already started.'));
   try {
     await (state.parent ? beginSavepoint(state, state.parent) : beginRoot(state));
   } catch (error) {
@@ -201,9 +203,11 @@ async function rollBackSavepoint(state: TransactionState): Promise<void> {
     await sendControl(state, sessionCompiler.rollbackToSavepoint(transaction.name));
     root.markRecovered();
     for (const later of root.savepoints.slice(root.savepoints.indexOf(state) + 1)) {
+      // eslint-disable-next-line no-restricted-syntax -- it is only the cause of a later error
       later.markRolledBackBy(new Error('An earlier savepoint was rolled back.'));
     }
-    if ([...(state.otherWriters ?? [])].some((writer) => !writer.isUndone())) throw new Error(OVERLAPPED);
+    if ([...(state.otherWriters ?? [])].some((writer) => !writer.isUndone()))
+      throw refusal('ROWAN_SAVEPOINTS_OVERLAP', new Error(OVERLAPPED));
     const release = sessionCompiler.releaseSavepoint(transaction.name);
     if (release) await sendControl(state, release);
   } catch (error) {
@@ -259,8 +263,11 @@ function requestEnd(state: TransactionState, ending: 'commit' | 'rollback'): voi
   const { transaction, lease } = state;
   const cannot = `Transaction cannot be ${ending === 'commit' ? 'committed' : 'rolled back'} because it`;
   if (transaction.finished)
-    throw new Error(`${cannot} has been finished with state: ${transaction.finished}`);
-  if (!lease) throw new Error(`${cannot} never started`);
+    throw refusal(
+      'ROWAN_TRANSACTION_FINISHED',
+      new Error(`${cannot} has been finished with state: ${transaction.finished}`),
+    );
+  if (!lease) throw refusal('ROWAN_TRANSACTION_NOT_STARTED', new Error(`${cannot} never started`));
   state.markEnding(ending);
 }
 

@@ -1,3 +1,4 @@
+import { refusal } from '../errors/refusal';
 import { addToContext, contextOf } from '../statement/call-context';
 import type { QueryOptions, RetryOptions } from '../views/query-options';
 import { backoff, isMatched } from '../statement/retry';
@@ -51,8 +52,11 @@ export async function startTransaction(
   given: TransactionOptions,
 ): Promise<Transaction> {
   if (given.retryOnConflict)
-    throw new TypeError(
-      'retryOnConflict needs a callback to run again: sequelize.transaction(options, callback).',
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new TypeError(
+        'retryOnConflict needs a callback to run again: sequelize.transaction(options, callback).',
+      ),
     );
   const nesting = nestedOptions(sequelize, given);
   const options = nesting ? await nesting : given;
@@ -150,8 +154,9 @@ export async function runManaged<Result>(
   const retry = conflictRetry(given);
   const nesting = nestedOptions(sequelize, given);
   if (retry && given.transaction && !nesting)
-    throw new TypeError(
-      'A savepoint cannot be retried alone. Put retryOnConflict on the outermost transaction.',
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new TypeError('A savepoint cannot be retried alone. Put retryOnConflict on the outermost transaction.'),
     );
   const options = nesting ? await nesting : given;
   for (let tries = 1; ; tries++) {

@@ -1,6 +1,7 @@
 import { isComputedDefault } from '../../data-types';
 import { isModel, type ModelOwner, tableOf, toTableName } from '../../definition';
 import type { Attribute } from '../../definition/types';
+import { refusal } from '../../errors/refusal';
 import { SequelizeMethod } from '../../language/builders';
 import { constraintDeferral } from '../../language/deferrable';
 import { expressionSql } from '../../raw/sql-text';
@@ -31,7 +32,10 @@ export function referentialAction(option: string, written: unknown): Referential
   const action = String(written).trim().toUpperCase().replace(/\s+/g, ' ');
   const known = REFERENTIAL_ACTIONS.find((each) => each === action);
   if (known) return known;
-  throw new Error(`${option} cannot be "${String(written)}". Use one of ${REFERENTIAL_ACTIONS.join(', ')}.`);
+  throw refusal(
+    'ROWAN_INVALID_SCHEMA_DEFINITION',
+    new Error(`${option} cannot be "${String(written)}". Use one of ${REFERENTIAL_ACTIONS.join(', ')}.`),
+  );
 }
 
 /** Where constraints cannot be deferred they are checked at once, so that one model serves every database. */
