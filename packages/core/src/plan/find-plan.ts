@@ -22,7 +22,8 @@ import {
   withoutAliases,
   withTieBreak,
 } from './sort-terms';
-import { byFirstRowsIfIndependent, Pager } from './paging';
+import { pagedRows } from './paging/choose-strategy';
+import { byFirstRowsIfIndependent } from './paging/first-row-subqueries';
 import type { FindRequest, ParentRequest } from '../resolve/find/request';
 import { eachRootOnce, identityOf } from './roots';
 import { SelectionWriter } from './selections';
@@ -53,7 +54,7 @@ export function planFind(engine: Engine, request: FindRequest): FindPlan {
   return new FindPlanner(engine, request).plan();
 }
 
-/** Grouped by an included collection, a root is still counted once in each group. */
+/** Makes a count that is grouped by a collection `COUNT(DISTINCT key)`, so that it counts each root once in a group. */
 function countingRoots({ root, counts, fold, group }: FindRequest): ParentRequest {
   const [key, ...rest] = identityOf(root);
   if (
@@ -90,13 +91,13 @@ class FindPlanner {
     const selectsColumns =
       !root.request.outputs || this.outputs.some(({ kind }) => kind === 'column' || kind === 'star');
     this.folded = !!request.group || !!request.fold || foldsRows(this.outputs, selectsColumns);
-    const late = [
+    const clauses = [
       root.where,
       request.having,
       ...(request.group ?? []),
       ...(request.order ?? []).map((term) => term.expression),
     ];
-    this.hasLiterals = late.some(
+    this.hasLiterals = clauses.some(
       (clause) =>
         clause &&
         someExpression(clause, (node) => node.kind === 'raw' || (node.kind === 'column' && !node.table)),
@@ -172,7 +173,7 @@ class FindPlanner {
       return {
         joined: tree.closure([
           ...tree.needs(this.clauses),
-          ...tree.includes.filter((node) => node.required && tree.strangersTo(node).length > 0),
+          ...tree.includes.filter((node) => node.required && tree.crossReferences(node).length > 0),
         ]),
         detached: [],
       };
@@ -190,9 +191,11 @@ class FindPlanner {
 
     if (page && (partition || this.pagesRoots(split))) {
       const folds = !!partition && (this.folded || !!having);
+      const order = withoutAliases(tree, decidingTerms(tree, orderBy));
+      const { capabilities } = this.engine;
       const rows = folds
         ? undefined
-        : new Pager(tree, request, page, writer, orderBy, selections, this.engine.capabilities).rows();
+        : pagedRows({ tree, request, page, writer, order, selections, capabilities });
       return {
         select: { ...statement, ...(rows ?? writer.rows(tree.root, tree.root.where)) },
         cutsPage: !rows,
@@ -212,7 +215,7 @@ class FindPlanner {
     return once ? eachRootOnce(tree, wanted, request.tableHint) : writer.rows(tree.root, tree.root.where);
   }
 
-  /** Whether a limit on the statement's rows would not be a limit on roots. A limit on groups stays one. */
+  /** Whether joins repeat roots, so that a plain `LIMIT` would count the wrong rows. It is right for groups. */
   private pagesRoots({ joined }: Split): boolean {
     const { request } = this;
     const repeating = [...joined].filter((node) => node.multiplies);
@@ -241,9 +244,9 @@ class FindPlanner {
         ({ expression }) => expression.kind === 'column' || expression.kind === 'star',
       ) ??
         true);
-    // One row needs no settled order, unless a subquery and its outer query must agree on it.
-    const settled = request.page && selectsRows && (!request.anyTie || terms.some(repeats));
-    if (!settled) return terms;
+    // A find for one row needs no tie-break, unless a subquery and its outer query must agree on the order.
+    const needsTieBreak = request.page && selectsRows && (!request.anyTie || terms.some(repeats));
+    if (!needsTieBreak) return terms;
     return terms.length > 0 ? withTieBreak(tree, terms) : byKeys(tree, split.joined);
   }
 
@@ -257,6 +260,7 @@ class FindPlanner {
     return replaced.filter((_term, at) => matters(terms[at]));
   }
 
+  /** An order that keeps the rows of each root together, which a stream needs. */
   private rootByRoot(terms: readonly Term[]): Term[] {
     const { tree } = this;
     const deciding = decidingTerms(tree, terms);
@@ -280,6 +284,13 @@ class FindPlanner {
       .map((node) => this.branch(node));
   }
 
+  /**
+   * The statement of a detached collection.
+   *
+   * ```sql
+   * SELECT … FROM paths WHERE paths.hillId IN (1, 2, 3) ORDER BY paths.km
+   * ```
+   */
   private branch(node: IncludeNode): BranchPlan {
     const { tree, engine, request } = this;
     const terms = termsOf(tree, request.order ?? []).filter((term) => isInBranch(term, node));

@@ -58,7 +58,7 @@ export class IncludeNode extends TableNode {
     return this.lineage.some((node) => node.multiplies);
   }
 
-  /** Whether anything of it reaches the application. */
+  /** Whether any of its columns, or of those below it, is loaded. */
   get visible(): boolean {
     const { outputs, filterOnly, wantedKeys } = this.request;
     return (
@@ -155,21 +155,28 @@ export class JoinTree {
   }
 
   /** The tables that an include's conditions and outputs name, other than its own and its parent's. */
-  strangersTo(node: IncludeNode): TableNode[] {
+  crossReferences(node: IncludeNode): TableNode[] {
     const { alias, through } = node.request;
-    const near = [alias, through?.alias, node.parent.request.alias];
+    const adjacent = [alias, through?.alias, node.parent.request.alias];
     const named = [...node.conditions, ...node.outputs.map((output) => output.expression)].flatMap((each) =>
       this.aliasesIn(each),
     );
-    return named.filter((each) => !near.includes(each)).flatMap((each) => this.byAlias.get(each) ?? []);
+    return named.filter((each) => !adjacent.includes(each)).flatMap((each) => this.byAlias.get(each) ?? []);
   }
 
-  /** Includes with all that their joins depend on. */
+  /** The includes that have cross-references. */
+  get crossReferencing(): IncludeNode[] {
+    return this.includes.filter((node) => this.crossReferences(node).length > 0);
+  }
+
+  /** Some includes, and every include that must be joined for their joins to be written. */
   closure(nodes: Iterable<IncludeNode>): Set<IncludeNode> {
     const closed = new Set(nodes);
     for (const node of closed) {
-      const required = node.children.filter((child) => child.required && this.strangersTo(child).length > 0);
-      for (const other of [node.parent, ...this.strangersTo(node), ...required]) {
+      const required = node.children.filter(
+        (child) => child.required && this.crossReferences(child).length > 0,
+      );
+      for (const other of [node.parent, ...this.crossReferences(node), ...required]) {
         if (other instanceof IncludeNode) closed.add(other);
       }
     }
@@ -182,7 +189,9 @@ export class JoinTree {
    */
   pushConditionsDown(): void {
     if (
-      this.includes.some((node) => node.request.right || node.request.or || this.strangersTo(node).length > 0)
+      this.includes.some(
+        (node) => node.request.right || node.request.or || this.crossReferences(node).length > 0,
+      )
     )
       return;
     const kept = conjunctsOf(this.root.where).filter((condition) => {
@@ -196,7 +205,7 @@ export class JoinTree {
     this.root.where = allOf(kept);
   }
 
-  /** Whether a name in a literal is a table's own, or that of one of its columns. In doubt it is. */
+  /** Whether a name in a literal may refer to a table or to one of its columns. A doubtful name counts. */
   private refersTo({ steps, inSubquery }: WrittenName, alias: string): boolean {
     const node = this.byAlias.get(alias) as TableNode;
     const table = node.request.alias === alias ? node.request : (node.request.through ?? node.request);

@@ -14,10 +14,10 @@ export type Rows = Pick<Select, 'from' | 'where'> & { readonly joins: readonly J
 type BranchRows = Rows & { readonly parentKey: readonly Column[] };
 
 /** An include with the required includes below it, which match or miss together. */
-interface Unit {
+interface JoinUnit {
   readonly first: Source;
   readonly joins: Join[];
-  /** Ties `first` to the parent. */
+  /** The condition that joins `first` to the parent. */
   readonly link: Expression;
   readonly filters: (Expression | undefined)[];
   /** The optional includes below its tables. */
@@ -38,12 +38,14 @@ export class JoinWriter {
 
   /**
    * The rows of one include, and the columns that hold their parent's key. The parent's table is joined again, so
-   * that they are exactly the rows that a join would match. Whole numbers are equal everywhere alike, and do without.
+   * that they are exactly the rows that a join would match. An integer key needs no such join, since no collation
+   * affects how it compares.
    */
   branch(node: IncludeNode, parentKey: readonly Column[], uses: readonly Expression[]): BranchRows {
     const unit = this.unit(node);
     const optional = unit.optional.flatMap((child) => this.joinsOf(child));
-    const foreignKey = !node.request.on && standsAlone(node, uses) && wholeNumberLink(unit.link, parentKey);
+    const foreignKey =
+      !node.request.on && isSelfContained(node, uses) && wholeNumberLink(unit.link, parentKey);
     if (foreignKey) {
       const joins = [...unit.joins, ...optional];
       return { from: unit.first, joins, where: allOf(unit.filters), parentKey: [foreignKey] };
@@ -83,10 +85,16 @@ export class JoinWriter {
       .map((child) => outside.hasRows(child));
   }
 
-  /** `EXISTS`, or, where that could be slow and the include stands alone, its parent's key `IN` all that have rows. */
+  /**
+   * Tests whether a parent has rows of an include. That is `EXISTS`, unless it might scan the table for each parent.
+   *
+   * ```sql
+   * hill.id IN (SELECT paths.hillId FROM paths WHERE paths.km > 8)
+   * ```
+   */
   private hasRows(node: IncludeNode): Expression {
     const { link, first, joins, filters } = this.unit(node);
-    if (!node.unindexed || node.request.on || link.kind !== 'comparison' || !standsAlone(node)) {
+    if (!node.unindexed || node.request.on || link.kind !== 'comparison' || !isSelfContained(node)) {
       return {
         kind: 'exists',
         query: { kind: 'select', columns: [{ expression: ONE }], ...this.correlated(node) },
@@ -120,7 +128,7 @@ export class JoinWriter {
     ];
   }
 
-  private unitJoins(node: IncludeNode, { first, joins, link, filters }: Unit, required: boolean): Join[] {
+  private unitJoins(node: IncludeNode, { first, joins, link, filters }: JoinUnit, required: boolean): Join[] {
     const { right, through, association } = node.request;
     const on = allOf([link, ...filters]) ?? TRUE;
     const type = required ? 'inner' : right ? 'right' : 'left';
@@ -133,7 +141,7 @@ export class JoinWriter {
         { ...last, on: allOf([last.on, ...filters]) ?? TRUE },
       ];
     }
-    // A foreign key promises each row of the join table its target, and some planners do badly with parentheses.
+    // Some planners do badly with joins in parentheses. They are needless if a foreign key guarantees the target.
     const unfiltered = joins.length === 1 && filters.every((filter) => !filter || filter === through?.where);
     if (through && type === 'left' && unfiltered && association.constrained)
       return [
@@ -143,7 +151,7 @@ export class JoinWriter {
     return [{ type, source: { kind: 'group', first, joins }, on }];
   }
 
-  private unit(node: IncludeNode): Unit {
+  private unit(node: IncludeNode): JoinUnit {
     const unit = this.ownUnit(node);
     unit.filters.push(...this.existenceTests(node));
     for (const child of node.children) {
@@ -160,7 +168,7 @@ export class JoinWriter {
     return unit;
   }
 
-  private ownUnit({ request, parent, where }: IncludeNode): Unit {
+  private ownUnit({ request, parent, where }: IncludeNode): JoinUnit {
     const { association, through, on, or, always } = request;
     if (through) {
       return {
@@ -185,7 +193,7 @@ export class JoinWriter {
   }
 }
 
-/** The column that a link ties to a key, if both are whole numbers of one type. */
+/** The column that a join's condition compares with a key, if both are whole numbers of one type. */
 function wholeNumberLink(link: Expression, [key, ...rest]: readonly Column[]): Column | undefined {
   if (rest.length > 0 || link.kind !== 'comparison') return undefined;
   const { left, right } = link;
@@ -194,7 +202,7 @@ function wholeNumberLink(link: Expression, [key, ...rest]: readonly Column[]): C
 }
 
 /** Whether an include's conditions, those below it and some other expressions surely name no table outside it. */
-function standsAlone(node: IncludeNode, others: readonly Expression[] = []): boolean {
+function isSelfContained(node: IncludeNode, others: readonly Expression[] = []): boolean {
   const inside = [node, ...node.descendants];
   const aliases = inside.flatMap(({ request }) => [request.alias, request.through?.alias ?? request.alias]);
   const foreign = (part: Expression): boolean =>

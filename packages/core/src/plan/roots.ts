@@ -27,7 +27,7 @@ export class KeyTable {
     this.columns = keys.map((_key, at) => ({ kind: 'column', table: alias, name: `rowan_key${at}` }));
   }
 
-  /** Ties the derived table to the rows that it was made from. */
+  /** The condition that joins the derived table to the table that its keys came from. */
   get match(): Expression {
     const same = (key: Column, own: Column): Expression =>
       this.nullable ? anyOf([equal(own, key), allOf([isNull(own), isNull(key)]) ?? TRUE]) : equal(own, key);
@@ -41,7 +41,14 @@ export function rootKeys(tree: JoinTree, alias: string, partition: readonly Colu
   return new KeyTable(keys, alias, request.definition.primaryKey.length === 0);
 }
 
-/** One row for each root that the query finds, with the to-one includes in `wanted` joined. */
+/**
+ * One row for each root that the query finds, with the to-one includes in `wanted` joined. A required collection
+ * becomes a test.
+ *
+ * ```sql
+ * FROM hills AS hill WHERE EXISTS (SELECT 1 FROM paths WHERE hill.id = paths.hillId AND paths.km > 8)
+ * ```
+ */
 export function eachRootOnce(
   tree: JoinTree,
   wanted: readonly IncludeNode[],
@@ -52,11 +59,13 @@ export function eachRootOnce(
     ![...tree.closure(tree.needs([condition]))].some((node) => node.repeats);
   const direct = conjunctsOf(root.where).filter(isDirect);
   const indirect = conjunctsOf(root.where).filter((condition) => !isDirect(condition));
-  const entangled = includes.filter((node) => tree.strangersTo(node).some((other) => other !== root));
+  const interdependent = includes.filter((node) =>
+    tree.crossReferences(node).some((other) => other !== root),
+  );
   const required = includes.filter((node) => node.lineage.every((step) => step.required && !step.multiplies));
 
-  if (entangled.length > 0) {
-    // Includes that name one another can only be judged together.
+  if (interdependent.length > 0) {
+    // Includes whose conditions name one another must be tested in one subquery.
     const members = new Set(
       [...tree.closure([...wanted, ...tree.needs(direct)])].filter((node) => !node.repeats),
     );
@@ -78,7 +87,16 @@ export function eachRootOnce(
   );
 }
 
-/** Whether any joined row of a root meets a condition. The subquery has the outer one's aliases, so literals hold. */
+/**
+ * Tests whether any joined row of a root meets a condition. The subquery repeats the outer query's aliases, so that
+ * a literal means the same in it.
+ *
+ * ```sql
+ * EXISTS (SELECT 1 FROM (
+ *   SELECT hill.id FROM hills AS hill LEFT JOIN paths ON … WHERE hill.name = 'Conic' OR paths.km = 12
+ * ) AS matched WHERE matched.id = hill.id)
+ * ```
+ */
 function hasMatch(
   tree: JoinTree,
   members: ReadonlySet<IncludeNode>,

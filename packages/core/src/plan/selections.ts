@@ -23,7 +23,7 @@ export class SelectionWriter {
   constructor(
     private readonly engine: Engine,
     private readonly split: Split,
-    /** Present when rows are folded. Only what they are grouped by can then be selected unasked. */
+    /** Present when rows are folded. A hidden column can then be added only if they are grouped by it. */
     private readonly groupedBy: readonly Expression[] | undefined,
     /** Whether a literal might name an included column as Sequelize does, by `path.attribute`. */
     private readonly longAliases: boolean,
@@ -160,7 +160,7 @@ export class SelectionWriter {
   }
 }
 
-/** A column that names a row, its own or another, is read exactly. */
+/** A primary, unique or foreign key is read without loss of precision. */
 function readAs({ definition, alias }: TableRequest, output: Output): Output {
   const { expression, type } = output;
   if (expression.kind !== 'column' || expression.table !== alias) return output;

@@ -15,10 +15,15 @@ export interface Split {
 
 /**
  * Joins one chain of collections, and leaves each other collection to a further statement, so that siblings cost
- * their sum. Whatever the query names across includes has to stay joined.
+ * their sum. An include stays joined if a clause names it together with another table.
  *
- * Under a `page`, a collection leaves with its siblings: their statements run side by side, and an index finds the
- * children of a few keys where the database may answer the join by scanning them all.
+ * ```sql
+ * SELECT … FROM hills AS hill LEFT JOIN paths ON hill.id = paths.hillId;
+ * SELECT … FROM huts WHERE huts.hillId IN (1, 2, 3);
+ * ```
+ *
+ * Under a `page`, every sibling gets a statement. These run side by side and find the children of a few keys by an
+ * index, whereas the database might answer a join by scanning all of the children.
  */
 export function splitSiblings(
   tree: JoinTree,
@@ -32,19 +37,21 @@ export function splitSiblings(
   const movable = (term: Expression): boolean =>
     tree.aliasesIn(term).every((alias, _at, [first]) => alias === first) &&
     !someExpression(term, (node) => node.kind === 'raw' || tree.outputNamed(node) !== undefined);
-  const pinned = includes.filter(
+  const mustJoin = includes.filter(
     (node) =>
       node.request.alwaysJoined ||
-      tree.strangersTo(node).length > 0 ||
+      tree.crossReferences(node).length > 0 ||
       (node.many && node.visible && !hasExactKey(node.parent)),
   );
   const named = tree.needs([...clauses, ...terms.filter((term) => !movable(term))]);
-  const joined = new Set([...tree.closure([...pinned, ...named])].filter((node) => includes.includes(node)));
+  const joined = new Set(
+    [...tree.closure([...mustJoin, ...named])].filter((node) => includes.includes(node)),
+  );
 
   const ordered = tree.closure(tree.needs(terms));
   const continuesChain = (node: IncludeNode): boolean =>
     [...joined].every((other) => !other.many || node.isWithin(other));
-  const leavesWithSiblings = (node: IncludeNode): boolean =>
+  const isPagedSibling = (node: IncludeNode): boolean =>
     page &&
     !ordered.has(node) &&
     includes.some((other) => other !== node && other.parent === node.parent && other.many && other.visible);
@@ -59,7 +66,7 @@ export function splitSiblings(
     const shown = node.lineage.every((step) => step.visible);
     if (!shown && !ordered.has(node)) {
       if (node.required && !node.multiplies) joined.add(node);
-    } else if (!node.many || (continuesChain(node) && !leavesWithSiblings(node))) joined.add(node);
+    } else if (!node.many || (continuesChain(node) && !isPagedSibling(node))) joined.add(node);
     else detached.push(node);
   }
   return { joined, detached };

@@ -34,7 +34,7 @@ export function decidingTerms(tree: JoinTree, terms: readonly Term[]): Term[] {
   return places.includes(-1) ? [...terms] : terms.slice(0, Math.max(...places) + 1);
 }
 
-/** Ends an order with the root's key, so that pages neither overlap nor skip. One direction lets an index serve. */
+/** Ends an order with the root's key, so that pages neither overlap nor skip. It takes the last direction, to suit an index. */
 export function withTieBreak(tree: JoinTree, terms: readonly Term[]): Term[] {
   const { request } = tree.root;
   if (request.definition.primaryKey.length === 0) return [...terms];
