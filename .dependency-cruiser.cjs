@@ -4,6 +4,7 @@ const { readFileSync } = require('node:fs');
 const CORE = '^packages/core/src/';
 const SOURCE = '^packages/([^/]+)/src/';
 const AT_RUN_TIME = { dependencyTypesNot: ['type-only'] };
+const FOR_TYPES = { dependencyTypes: ['type-only'] };
 
 /** Core's layers from the top down, read from the architecture page so that the two cannot disagree. */
 const layers = readFileSync(`${__dirname}/docs/architecture.md`, 'utf8')
@@ -11,16 +12,51 @@ const layers = readFileSync(`${__dirname}/docs/architecture.md`, 'utf8')
   .filter((line) => line.startsWith('| `'))
   .flatMap((row) => row.split('|')[1].match(/[^`, ]+/g));
 
-const pattern = (layer) => CORE + layer.replace('.', '\\.').replace('*', '(?!constants)[^/]+');
+/** The only imports that may run upward, and only for types. Each can add files to a cycle: see scripts/cycles.mjs. */
+const EXCEPTIONS = [
+  // The public classes are declared with the public types, and those describe the classes' instances.
+  { from: 'typing/', to: ['model.ts', 'sequelize.ts', 'transaction.ts'] },
+  // An instance holds its source of connections, and a connection knows the transaction that holds it.
+  { from: 'views/sequelize.ts', to: ['pool/connection-source.ts'] },
+  // A call carries the connection that it is pinned to, through layers that never use it.
+  { from: 'statement/call-context.ts', to: ['pool/lease.ts'] },
+  // A dry run is schema work, but every statement asks for it, so the engine holds it.
+  { from: 'loaded-dialect/engine.ts', to: ['schema/apply/dry-run.ts'] },
+];
+
+/** Matches the files of a layer, or one file. A part of a folder that has its own place in the table is left out. */
+function pattern(layer) {
+  const literal = (path) => path.replaceAll('.', '\\.');
+  if (layer === '*.ts') return `${CORE}(?!constants\\.ts)[^/]+\\.ts`;
+  const parts = layers.filter((other) => other !== layer && other.startsWith(layer));
+  return CORE + parts.map((part) => `(?!${literal(part)})`).join('') + literal(layer);
+}
+
+function runsDown(layer, from, kind, alsoAllowed = []) {
+  const allowed = [...layers.slice(layers.indexOf(layer)), ...alsoAllowed];
+  return {
+    name: 'core-imports-run-down',
+    comment: `${layer} may import only what is below it in docs/architecture.md, types included. Move what it needs down, or use an interface from views/.`,
+    from,
+    to: { path: CORE, pathNot: allowed.map(pattern), ...kind },
+  };
+}
+
+function rulesOf(layer) {
+  const path = pattern(layer);
+  const excepted = EXCEPTIONS.filter(({ from }) => new RegExp(path).test(`packages/core/src/${from}`));
+  const others =
+    excepted.length > 0 ? { path, pathNot: excepted.map(({ from }) => pattern(from)) } : { path };
+  return [
+    runsDown(layer, { path }, AT_RUN_TIME),
+    runsDown(layer, others, FOR_TYPES),
+    ...excepted.map(({ from, to }) => runsDown(layer, { path: pattern(from) }, FOR_TYPES, to)),
+  ];
+}
 
 module.exports = {
   forbidden: [
-    ...layers.map((layer, at) => ({
-      name: 'core-imports-run-down',
-      comment: `${layer} may import only what is below it in docs/architecture.md. Move the code that it needs.`,
-      from: { path: pattern(layer) },
-      to: { path: CORE, pathNot: layers.slice(at).map(pattern), ...AT_RUN_TIME },
-    })),
+    ...layers.flatMap(rulesOf),
     {
       name: 'core-folder-has-a-layer',
       comment: 'Give the new folder its place in the table of docs/architecture.md.',

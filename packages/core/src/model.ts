@@ -61,12 +61,12 @@ import { dropModel } from './schema/apply/drop';
 import { syncModel } from './schema/apply/sync';
 import type { Sequelize } from './sequelize';
 import type * as T from './typing';
-import type { Any, Nothing } from './support/any';
+import type { Any, Nothing } from './type-helpers/any';
 import type * as Call from './typing/calls';
 import type * as Link from './typing/inferred/handles';
 import type { ModelOf, ModelSpec } from './typing/inferred/model';
 import type { Found, NotFound } from './typing/inferred/results';
-import type { Added, DropIn } from './support/type-settings';
+import type { Added, DropIn } from './type-helpers/settings';
 import { validateInstance } from './validation/validate';
 
 declare module './errors/validated-row' {

@@ -38,9 +38,9 @@ import { Transaction } from './transaction';
 import { cls, type Namespace } from './transactions/ambient';
 import { runManaged, startTransaction } from './transactions/managed';
 import type * as T from './typing';
-import type { Any, Nothing } from './support/any';
+import type { Any, Nothing } from './type-helpers/any';
 import type * as Define from './typing/inferred/define';
-import type { DefineDefault, DropIn } from './support/type-settings';
+import type { DefineDefault, DropIn } from './type-helpers/settings';
 
 type Typed<Type> = RawQueryOptions & { type: Type };
 type TransactionWork<Result> = (transaction: Transaction) => Result | PromiseLike<Result>;

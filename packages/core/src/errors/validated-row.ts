@@ -1,4 +1,4 @@
-import type { Option } from '../support/any';
+import type { Option } from '../type-helpers/any';
 
 /** Errors lie below models and cannot name `Model`. So `model.ts` adds `row: Model` to this interface. */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- see above

@@ -1,6 +1,6 @@
 import { BaseError } from './base';
-import type { Any } from '../support/any';
-import type { DropIn } from '../support/type-settings';
+import type { Any } from '../type-helpers/any';
+import type { DropIn } from '../type-helpers/settings';
 import { type DatabaseErrorOptions, type DatabaseErrorParent, parentOrBlank } from './database';
 import type { ValidatedRow } from './validated-row';
 import { refusal } from './refusal';

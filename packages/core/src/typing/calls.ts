@@ -3,7 +3,7 @@
 // the options as they were written.
 import type { SequelizeMethod } from '../language/builders';
 import type { Model } from '../model';
-import type { Any, Nothing, OneOrMore, Option, Recording } from '../support/any';
+import type { Any, Nothing, OneOrMore, Option, Recording } from '../type-helpers/any';
 import type { Attributes, CreationAttributes, ModelStatic } from './declared/class-style';
 import type {
   AggregateOptions,

@@ -1,4 +1,4 @@
-import type { Added } from '../support/type-settings';
+import type { Added } from '../type-helpers/settings';
 import type { UpdateValues } from './calls';
 import type { InstanceUpdateOptions } from './declared/options';
 

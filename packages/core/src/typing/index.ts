@@ -1,8 +1,8 @@
 // The public types. Those in `inferred/` serve models from `define()`, and those in `declared/` classes that declare
 // their attributes. Whatever can appear in an inferred type is exported, so that a declaration file can name it.
 export { Association, BelongsTo, BelongsToMany, HasMany, HasOne } from './declared/associations';
-export type { Nothing } from '../support/any';
-export type { OpenFields } from '../support/any';
+export type { Nothing } from '../type-helpers/any';
+export type { OpenFields } from '../type-helpers/any';
 export type * from './declared/associations';
 export type * from './declared/class-style';
 export type * from './declared/definition';
@@ -36,4 +36,4 @@ export type {
   Shape,
 } from './inferred/model';
 export type { RangeInput, RangeValue } from './inferred/values';
-export type { TypeSettings } from '../support/type-settings';
+export type { TypeSettings } from '../type-helpers/settings';

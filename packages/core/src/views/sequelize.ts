@@ -1,5 +1,5 @@
 import type { ConnectionRequest, ConnectionSource } from '../pool/connection-source';
-import type { Any } from '../support/any';
+import type { Any } from '../type-helpers/any';
 import type { RawQueryOptions } from './query-options';
 import type { Config, ResolvedOptions } from './settings';
 import type { Transaction } from './transaction';

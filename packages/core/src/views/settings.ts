@@ -2,7 +2,7 @@ import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
 import type { DialectSettings } from '../dialect/context';
 import type { ConnectionConfig } from '../dialect/driver';
 import type { Logging, RawQueryOptions, RetryOptions } from './query-options';
-import type { DropIn } from '../support/type-settings';
+import type { DropIn } from '../type-helpers/settings';
 
 /** Times are in milliseconds. */
 export interface PoolOptions {

@@ -1,6 +1,6 @@
 import { definitionOf, type Instance, modelOf } from '../../definition';
 import { changedKeys, setUnlisted } from '../../instance/changes';
-import type { Options } from '../options';
+import type { Options } from '../../views/operation-options';
 import { now } from './row-values';
 import type { TableWriter } from './table-writer';
 

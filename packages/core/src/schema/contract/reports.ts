@@ -1,4 +1,4 @@
-import type { DropIn } from '../../support/type-settings';
+import type { DropIn } from '../../type-helpers/settings';
 import type { TableName } from '../../tree/statements';
 import type {
   ColumnSchema,

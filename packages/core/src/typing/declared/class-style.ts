@@ -1,6 +1,6 @@
 // The helpers of Sequelize 6's class style, in which a model declares its attributes as fields.
 import type { Model } from '../../model';
-import type { Any, Nothing } from '../../support/any';
+import type { Any, Nothing } from '../../type-helpers/any';
 
 declare const OPTIONAL: unique symbol;
 declare const NOT_AN_ATTRIBUTE: unique symbol;

@@ -3,7 +3,7 @@ import type { IndexHints, LOCK, TableHints } from '../../constants';
 import type { QueryOptions, RawQueryOptions } from './statements';
 import type { Col, Fn, Json, Literal, SequelizeMethod, Where } from '../../language/builders';
 import type { Op, Operators } from '../../language/operators';
-import type { Any } from '../../support/any';
+import type { Any } from '../../type-helpers/any';
 import type { ModelOf } from '../inferred/model';
 import type { AssociationFacts } from './associations';
 import type { ColumnType } from './definition';

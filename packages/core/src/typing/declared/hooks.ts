@@ -5,7 +5,7 @@ import type { ValidationError } from '../../errors';
 import type { Model } from '../../model';
 import type { ConnectionRequest } from '../../pool/connection-source';
 import type { Sequelize } from '../../sequelize';
-import type { Any } from '../../support/any';
+import type { Any } from '../../type-helpers/any';
 import type { ModelFor } from '../calls';
 import type { ModelOf, ModelSpec } from '../inferred/model';
 import type { Association, AssociationOptions } from './associations';

@@ -1,7 +1,7 @@
 // The types of the accessors that an association adds, for a class to declare:
 // `declare getBooks: HasManyGetAssociationsMixin<Book>`.
 import type { Model } from '../../model';
-import type { Any } from '../../support/any';
+import type { Any } from '../../type-helpers/any';
 import type { AssociationScopeOptions } from './associations';
 import type { CreationAttributes } from './class-style';
 import type { CountOptions, FindAttributeOptions, FindOptions } from './find-options';

@@ -1,7 +1,7 @@
 // The options of writes. `Values` is a model's attributes, and `Condition` its `where`.
 import type { QueryOptions } from './statements';
 import type { SequelizeMethod } from '../../language/builders';
-import type { Any } from '../../support/any';
+import type { Any } from '../../type-helpers/any';
 import type {
   Filterable,
   FindOptions,

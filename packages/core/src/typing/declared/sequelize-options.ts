@@ -1,6 +1,6 @@
 import type { Dialect } from '../../loaded-dialect/dialect';
-import type { Any } from '../../support/any';
-import type { DropIn } from '../../support/type-settings';
+import type { Any } from '../../type-helpers/any';
+import type { DropIn } from '../../type-helpers/settings';
 import type { PoolOptions, Settings } from '../../views/settings';
 import type { ModelOptions } from './definition';
 import type { HookOptions, SequelizeHooks } from './hooks';

@@ -1,7 +1,7 @@
 // From attributes as they are written to the fields of rows. A column here is one attribute's definition.
 import type { DateType, IntegerType } from '../../data-types';
 import type { SequelizeMethod } from '../../language/builders';
-import type { Flat, Nothing, Unnamed } from '../../support/any';
+import type { Flat, Nothing, Unnamed } from '../../type-helpers/any';
 import type { InputOf, ValueOf } from './values';
 
 /** The instance behind a data type that was not called. A custom type's `parse` says what it holds. */

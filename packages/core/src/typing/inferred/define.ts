@@ -1,8 +1,8 @@
 // The parameters of a `define()` that infers.
 import type { Model } from '../../model';
-import type { Any, Flat, OpenFields, Recording } from '../../support/any';
+import type { Any, Flat, OpenFields, Recording } from '../../type-helpers/any';
 import type { ModelAttributeColumnOptions, ModelOptions } from '../declared/definition';
-import type { InfersModels } from '../../support/type-settings';
+import type { InfersModels } from '../../type-helpers/settings';
 import type { Fields, HeldValues, ManagedColumns, MethodColumns, WithKey } from './columns';
 import type { Row } from './model';
 

@@ -1,6 +1,6 @@
 // The options of a find, checked against the model and against each other.
 import type { SequelizeMethod } from '../../language/builders';
-import type { ListOf, Option, Unnamed } from '../../support/any';
+import type { ListOf, Option, Unnamed } from '../../type-helpers/any';
 import type { Includeable, IncludeSettings, FindSettings, WhereOptions } from '../declared/find-options';
 import type { StoredName } from './columns';
 import type { Handle } from './handles';

@@ -1,7 +1,7 @@
 // What an association of a model from `define()` returns: a name to include it by, and its accessors.
 import type { QueryOptions } from '../declared/statements';
 import type { Model } from '../../model';
-import type { Nothing, OneOrMore, Option, Recording } from '../../support/any';
+import type { Nothing, OneOrMore, Option, Recording } from '../../type-helpers/any';
 import type { CreateArgument, Created, CreateValues, KeyArgument, ModelFor, WhereFor } from '../calls';
 import type {
   AssociationFacts,

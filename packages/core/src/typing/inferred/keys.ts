@@ -1,9 +1,9 @@
 // The attributes that an association adds to a model.
-import type { Flat, Nothing, Option } from '../../support/any';
+import type { Flat, Nothing, Option } from '../../type-helpers/any';
 import type { GeneratedId, KeyName, Managed, ManagedColumns, TypeOf } from './columns';
 import type { Camel, Plural, Singular } from './inflection';
 import type { ModelSpec } from './model';
-import type { DefineDefault } from '../../support/type-settings';
+import type { DefineDefault } from '../../type-helpers/settings';
 
 export type SingularOf<S extends ModelSpec> = S['names'] extends { singular: infer Name extends string }
   ? Name

@@ -1,9 +1,9 @@
 // The model that `define()` gives, its rows, and names for their types.
 import type { Model } from '../../model';
-import type { Any, Flat, Nothing, Unnamed } from '../../support/any';
+import type { Any, Flat, Nothing, Unnamed } from '../../type-helpers/any';
 import type { ModelStatics } from '../declared/class-style';
 import type { BuildOptions } from '../declared/options';
-import type { InfersModels } from '../../support/type-settings';
+import type { InfersModels } from '../../type-helpers/settings';
 import type { Changes, Creation, Fields } from './columns';
 import type { ExactFindOptions } from './find';
 import type { WhereFields } from './where';

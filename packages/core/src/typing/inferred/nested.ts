@@ -1,5 +1,5 @@
 // The values of a create that takes associated rows with it.
-import type { Nothing, Option } from '../../support/any';
+import type { Nothing, Option } from '../../type-helpers/any';
 import type { CreationAttributes } from '../declared/class-style';
 import type { Model } from '../../model';
 import type { Changes, Creation } from './columns';

@@ -1,6 +1,6 @@
 // What a find gives, from the options that it was given.
 import type { SequelizeMethod } from '../../language/builders';
-import type { Flat, Nothing, Option } from '../../support/any';
+import type { Flat, Nothing, Option } from '../../type-helpers/any';
 import type { Fields, HeldValues, StoredName } from './columns';
 import type { EntryOf, HandleIn, SelectedIn } from './find';
 import type { Handle } from './handles';

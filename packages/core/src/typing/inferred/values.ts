@@ -1,6 +1,6 @@
 // From a data type to the values that are read from it and written to it.
 import type { Binary, RangeBound } from '../../data-types';
-import type { LongNumber, RangeFormat } from '../../support/type-settings';
+import type { LongNumber, RangeFormat } from '../../type-helpers/settings';
 import type { GeoJson } from './geojson';
 
 export type TextKey =

@@ -1,7 +1,7 @@
 // Conditions that are checked name by name and operator by operator.
 import type { SequelizeMethod } from '../../language/builders';
 import type { Op } from '../../language/operators';
-import type { ListOf, Unnamed } from '../../support/any';
+import type { ListOf, Unnamed } from '../../type-helpers/any';
 import type { NamesOf, NullOf, StoredName, TypeOf } from './columns';
 import type { BoundInput, InputOf, RangeInput, TextKey } from './values';
 
