@@ -480,6 +480,33 @@ chapter('eager loading', () => {
         return rejection(lines(include), /deep|nest|itself|cycl/);
       });
     });
+
+    test('a literal without an alias gives the columns that it names', async ({ Line, Train }) => {
+      const [line] = await Line.findAll({
+        attributes: [literal('7 AS seven'), 'name'],
+        where: { name: 'coast' },
+        include: { model: Train, attributes: ['name'] },
+        order: [[Train, 'name']],
+      });
+      expect(asJson(line)).to.eql({ seven: 7, name: 'coast', trains: [{ name: 'arrow' }, { name: 'bolt' }] });
+    });
+
+    test('an order takes a literal under an association', async ({ Line, Train }) => {
+      const lines = await Line.findAll({
+        where: { name: 'coast' },
+        include: Train,
+        order: [[Train, literal('seat_count'), 'ASC']],
+      });
+      expect(orderedOutline(lines, 'trains')).to.equal('coast(bolt arrow)');
+    });
+
+    test('a page counts roots when two includes name each other', async ({ Line, Train, Livery }) => {
+      const include = [Livery, { model: Train, where: { id: { [Op.gt]: col('livery.id') } } }];
+      expect(outline(await Line.findAll({ include, order: ['id'], limit: 2 }), 'trains')).to.equal(
+        'coast(bolt)',
+      );
+      expect(await Line.count({ include })).to.equal(1);
+    });
   });
 
   test('hides soft-deleted rows unless told not to', async ({ sequelize }) => {

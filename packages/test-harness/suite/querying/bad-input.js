@@ -1,4 +1,4 @@
-const { cast, col, DatabaseError, Op, where } = require('@rowan-orm/core');
+const { cast, col, DatabaseError, DataTypes, Op, sql, where } = require('@rowan-orm/core');
 const { chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
 const { plantTrees } = require('../support/orchard');
 const { valuesOf } = require('../support/rows');
@@ -123,5 +123,42 @@ chapter('bad input', () => {
     expect(tree.constructor).to.equal(Tree);
     expect((await Tree.findByPk(tree.id)).height).to.equal(null);
     expect({}.height).to.equal(undefined);
+  });
+
+  section('a find', () => {
+    const MISTAKES = [
+      ['a value of another class', { where: new Map() }, 'this is an instance of Map'],
+      ['a comparison without an attribute', { where: { [Op.gt]: 1 } }, 'Op.gt needs an attribute'],
+      ['an operator as text', { where: { $or: [] } }, 'operatorsAliases'],
+      ['null among conditions', { where: { [Op.not]: null } }, 'one was given null'],
+      ['Op.values by itself', { where: { id: { [Op.values]: [1] } } }, 'belongs inside Op.any or Op.all'],
+      ['undefined in a template', { where: sql`id = ${undefined}` }, 'Use null for NULL'],
+      ['attributes as text', { attributes: 'name' }, 'must be an array'],
+      ['an order by raw text', { order: [{ raw: 'name' }] }, 'sequelize.literal'],
+      ['an order by a truth', { order: [[true, 'ASC']] }, 'Unknown structure passed to order'],
+      ['no attribute at all', { attributes: [] }, 'without selecting any columns'],
+    ];
+    for (const [title, options, message] of MISTAKES) {
+      test(`${title} is refused before any statement`, async ({ Tree, record }) => {
+        expect(await record(() => rejection(() => Tree.findAll(options), message))).to.eql([]);
+      });
+    }
+  });
+
+  test('sql is only a tag', () => rejection(() => sql('1 = 1'), TypeError, 'template tag'));
+
+  test('contradictory options of a write change nothing', async ({ sequelize, Tree, found }) => {
+    await rejection(Tree.destroy({ truncate: true, where: { id: 1 } }), 'cannot take a where');
+    await rejection(
+      Tree.bulkCreate([{ name: 'elm' }], { updateOnDuplicate: ['girth'] }),
+      'names no column of tree',
+    );
+    expect(await found()).to.equal('alder apple hazel rowan yew');
+
+    const Note = sequelize.define('note', { stars: DataTypes.INTEGER }, { version: true });
+    await Note.sync();
+    await Note.create({ stars: 1 });
+    const note = await Note.findOne({ attributes: ['id', 'stars'] });
+    await rejection(note.update({ stars: 2 }), '"version" must be among the attributes');
   });
 });

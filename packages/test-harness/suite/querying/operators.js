@@ -171,6 +171,44 @@ chapter('operators', () => {
           rejection(matching({ name: { [operator]: 'a' } }), UnsupportedFeatureError, operator.description),
       );
     }
+
+    test('a bare number is a primary key', async ({ matching }) => {
+      expect(await matching(3)).to.equal('hazel');
+    });
+
+    test('is and between take a literal', async ({ matching }) => {
+      expect(await matching({ family: { [Op.is]: literal('NOT NULL') } })).to.equal(
+        'alder apple hazel rowan',
+      );
+      expect(await matching({ family: { [Op.is]: 'rose' } })).to.equal('apple rowan');
+      expect(await matching({ height: { [Op.between]: literal('5 AND 8') } })).to.equal('apple hazel');
+      expect(await matching({ height: { [Op.notBetween]: literal('5 AND 8') } })).to.equal('alder rowan');
+    });
+
+    test('any and all take expressions among their values', async ({ matching }) => {
+      const bounds = [literal('4 + 4'), 15];
+      expect(await matching({ height: { [Op.gt]: { [Op.any]: bounds } } })).to.equal('alder rowan');
+      expect(await matching({ height: { [Op.gt]: { [Op.all]: bounds } } })).to.equal('alder');
+    });
+
+    test('a literal takes a list as a replacement, and says which one is missing', async ({ found }) => {
+      expect(
+        await found({ where: literal('name IN (:some)'), replacements: { some: ['yew', 'alder'] } }),
+      ).to.equal('alder yew');
+      expect(
+        await found({ where: literal('id IN (?) AND name <> ?'), replacements: [[1, 2], 'alder'] }),
+      ).to.equal('apple');
+      await rejection(
+        found({ where: literal('id IN (?, ?)'), replacements: [1] }),
+        'replacements[1] is undefined',
+      );
+    });
+
+    test('a cast to CITEXT compares without case', { needs: [DataTypes.CITEXT] }, async ({ matching }) => {
+      expect(
+        await matching(where(cast(col('name'), DataTypes.CITEXT), cast('YEW', DataTypes.CITEXT))),
+      ).to.equal('yew');
+    });
   });
 
   section('characters in values', () => {

@@ -1,6 +1,8 @@
 const fc = require('fast-check');
-const { col, DataTypes, QueryTypes, sql, UnsupportedFeatureError } = require('@rowan-orm/core');
+const { col, DataTypes, fn, QueryTypes, sql, UnsupportedFeatureError } = require('@rowan-orm/core');
 const { chapter, expect, lacks, rejection, section, setup, test } = require('@rowan-orm/test-harness');
+const { plantTrees } = require('../support/orchard');
+const { quote } = require('../support/rows');
 const { withNotes } = require('./support/fixtures');
 
 const ALL = 'SELECT body, stars FROM notes ORDER BY stars';
@@ -223,5 +225,33 @@ chapter('raw queries', () => {
     async ({ sequelize }) => {
       await rejection(sequelize.set({ a: 1 }), UnsupportedFeatureError);
     },
+  );
+
+  section('answers by type', () => {
+    setup(plantTrees);
+
+    test('a query’s type picks the answer out of the rows', async ({ sequelize }) => {
+      const select = `SELECT name FROM ${quote(sequelize, 'trees')} WHERE id < 3 ORDER BY id`;
+      expect(await sequelize.query(select, { type: 'VERSION' })).to.equal('alder');
+      expect(await sequelize.query(select, { type: 'SHOWTABLES' })).to.eql(['alder', 'apple']);
+    });
+
+    test('rawSelect gives a value as the type that is asked for', async ({ sequelize }) => {
+      const tallest = { attributes: [[fn('max', col('height_m')), 'top']], dataType: DataTypes.INTEGER };
+      expect(await sequelize.getQueryInterface().rawSelect('trees', tallest, 'top')).to.equal(20);
+      const planted = { attributes: ['planted_at'], where: { id: 1 }, dataType: DataTypes.DATE };
+      expect(await sequelize.getQueryInterface().rawSelect('trees', planted, 'planted_at')).to.eql(
+        new Date('2001-03-01T00:00:00Z'),
+      );
+    });
+  });
+
+  test('set gives a transaction its variables', { needs: ['sessionVariables'] }, ({ sequelize }) =>
+    sequelize.transaction(async (transaction) => {
+      await sequelize.set({ motto: "it's \\ fine" }, { transaction });
+      const row = await sequelize.query('SELECT @motto AS motto', { transaction, plain: true });
+      expect(row.motto).to.equal("it's \\ fine");
+      await rejection(sequelize.set({}, { transaction }), TypeError, 'at least one variable');
+    }),
   );
 });

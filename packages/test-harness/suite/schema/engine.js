@@ -1,7 +1,14 @@
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const { DataTypes, literal, QueryTypes } = require('@rowan-orm/core');
-const { collectSql, dataLossOf, SchemaEngine, summarizeChange, withLock } = require('@rowan-orm/core/schema');
+const {
+  collectSql,
+  dataLossOf,
+  invertChanges,
+  SchemaEngine,
+  summarizeChange,
+  withLock,
+} = require('@rowan-orm/core/schema');
 const { ability, chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
 const { id, schemaTools } = require('./support/schema');
 
@@ -201,5 +208,49 @@ chapter('the schema engine', () => {
         ).to.equal(true);
       },
     );
+  });
+
+  section('on one table', () => {
+    setup(({ queryInterface }) => queryInterface.createTable('jars', { id: id(), size: DataTypes.INTEGER }));
+
+    test(
+      'a table’s comment is changed, and changed back',
+      { needs: ['comments'] },
+      async ({ sequelize, read }) => {
+        const engine = await SchemaEngine.open(sequelize);
+        const table = await read('jars');
+        const changes = await engine.diff(
+          [table],
+          [{ ...table, options: { ...table.options, comment: "Ann's" } }],
+        );
+        expect(changes.map(summarizeChange).join()).to.match(/^change table jars: .*comment/);
+        await engine.apply(changes);
+        expect((await read('jars')).options.comment).to.equal("Ann's");
+        await engine.apply(invertChanges(changes));
+        expect((await read('jars')).options.comment).to.equal(undefined);
+      },
+    );
+
+    test('sqlOf gives statements that make the change', async ({ sequelize, queryInterface, read, q }) => {
+      const engine = await SchemaEngine.open(sequelize);
+      const before = await read('jars');
+      await queryInterface.addIndex('jars', ['size']);
+      const [index] = (await read('jars')).indexes;
+      expect(engine.indexKeySql(index.keys[0])).to.equal(q('size'));
+      for (const sql of engine.sqlOf({ kind: 'dropIndex', table: before.name, index }))
+        await sequelize.query(sql);
+      expect(await read('jars')).to.eql(before);
+    });
+
+    test('defaults of times are compared by their value', async ({ sequelize, drift }) => {
+      sequelize.define('jar', { id: id(), size: DataTypes.INTEGER }, { timestamps: false });
+      sequelize.define(
+        'bell',
+        { rings: { type: DataTypes.TIME, defaultValue: '07:30' } },
+        { timestamps: false },
+      );
+      await sequelize.sync();
+      expect(await drift()).to.eql([]);
+    });
   });
 });

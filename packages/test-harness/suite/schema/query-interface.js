@@ -4,6 +4,7 @@ const {
   Deferrable,
   ForeignKeyConstraintError,
   Op,
+  Transaction,
   UniqueConstraintError,
   UnknownConstraintError,
   UnsupportedFeatureError,
@@ -81,6 +82,12 @@ chapter('the query interface', () => {
         [true, 'a', 'b'],
         [true, 'c', 'd'],
       ]);
+    });
+
+    test('a view is described by its columns', async ({ sequelize, queryInterface, q, defer }) => {
+      await sequelize.query(`CREATE VIEW ${q('lengths')} AS SELECT ${q('pages')} FROM ${q('books')}`);
+      defer(() => sequelize.query(`DROP VIEW ${q('lengths')}`));
+      expect(await queryInterface.describeTable('lengths')).to.have.keys('pages');
     });
   });
 
@@ -182,6 +189,22 @@ chapter('the query interface', () => {
       await rejection(queryInterface.removeColumn('books', 'isbn'), message);
       await rejection(queryInterface.addColumn('books', 'isbn'), /at least 3 arguments/);
     });
+
+    test('assertTableHasColumn describes the table or names the column', async ({ queryInterface }) => {
+      expect(await queryInterface.assertTableHasColumn('books', 'pages')).to.have.keys(
+        'id',
+        'title',
+        'pages',
+        'authorId',
+      );
+      await rejection(queryInterface.assertTableHasColumn('books', 'isbn'), 'isbn');
+    });
+
+    test('a second primary key is refused', ({ queryInterface }) =>
+      rejection(
+        queryInterface.changeColumn('books', 'pages', { type: DataTypes.INTEGER, primaryKey: true }),
+        'has a primary key already',
+      ));
   });
 
   section('enums', { needs: ['enums'] }, () => {
@@ -550,5 +573,43 @@ chapter('the query interface', () => {
     test('are refused by name', { needs: [lacks('routines')] }, async ({ queryInterface }) => {
       await rejection(queryInterface.dropTrigger('books', 'first'), UnsupportedFeatureError, /dropTrigger/);
     });
+
+    test('are refused by name', { needs: [lacks('routines')] }, async ({ queryInterface }) => {
+      const calls = {
+        createFunction: ['f', [], 'integer', 'sql', 'SELECT 1'],
+        dropFunction: ['f', []],
+        renameFunction: ['f', [], 'g'],
+        createTrigger: ['books', 't', 'after', ['insert'], 'f', []],
+        dropTrigger: ['books', 't'],
+        renameTrigger: ['books', 't', 'u'],
+      };
+      for (const [method, args] of Object.entries(calls))
+        await rejection(queryInterface[method](...args), UnsupportedFeatureError, method);
+    });
+  });
+
+  test('quoteIdentifiers splits a path at its last dot', ({ queryInterface, q }) => {
+    expect(queryInterface.quoteIdentifiers('pages')).to.equal(q('pages'));
+    expect(queryInterface.quoteIdentifiers('shelf.books.pages')).to.equal(
+      `${q('shelf->books')}.${q('pages')}`,
+    );
+  });
+
+  test('a transaction is started and ended through the interface', async ({
+    sequelize,
+    queryInterface,
+    rows,
+  }) => {
+    for (const [pages, end] of [
+      [1, 'rollbackTransaction'],
+      [2, 'commitTransaction'],
+    ]) {
+      const transaction = new Transaction(sequelize, {});
+      await queryInterface.startTransaction(transaction);
+      await queryInterface.bulkInsert('books', [{ pages }], { transaction });
+      await queryInterface[end](transaction);
+    }
+    expect((await rows('books')).map(({ pages }) => pages)).to.eql([2]);
+    await rejection(() => queryInterface.setIsolationLevel(), UnsupportedFeatureError, 'isolationLevel');
   });
 });

@@ -1,5 +1,7 @@
-const { DataTypes } = require('@rowan-orm/core');
-const { chapter, expect, rejection, setup, test } = require('@rowan-orm/test-harness');
+const { DataTypes, Op } = require('@rowan-orm/core');
+const { chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
+const { buildRailway } = require('../support/railway');
+const { valuesOf } = require('../support/rows');
 
 chapter('the rows that a write reaches', () => {
   setup(async ({ sequelize }) => {
@@ -25,5 +27,15 @@ chapter('the rows that a write reaches', () => {
   test('must be known: a change to a row without its key is refused', async ({ Log }) => {
     const log = Log.build({ id: null, rings: 1 }, { isNewRecord: false, raw: true });
     await rejection(log.update({ rings: 2 }), /does not know its primary key/);
+  });
+
+  section('through an include', () => {
+    setup(buildRailway);
+
+    test('a bulk write reaches the rows that a condition on an include names', async ({ Line, Train }) => {
+      const chosen = { include: Line, where: { [Op.or]: [{ '$line.name$': 'coast' }] } };
+      expect(await Train.update({ seats: 0 }, chosen)).to.eql([2]);
+      expect(await valuesOf(Train, 'name', { where: { seats: 0 } })).to.eql(['arrow', 'bolt']);
+    });
   });
 });

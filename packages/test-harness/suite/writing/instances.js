@@ -1,7 +1,7 @@
 const { inspect } = require('node:util');
 const { DataTypes, fn, InstanceError, literal } = require('@rowan-orm/core');
 const { chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
-const { asJson, stored, valuesOf } = require('../support/rows');
+const { asJson, names, stored, valuesOf } = require('../support/rows');
 
 chapter('instances', () => {
   setup(async ({ sequelize }) => {
@@ -180,6 +180,34 @@ chapter('instances', () => {
       await grain.update({ name: 'edited' });
       await (await Grain.findByPk(1152921504606846972n)).destroy();
       expect(await valuesOf(Grain, 'name')).to.eql(['n0', 'edited']);
+    });
+
+    test('a row without a primary key is found by its values', async ({ sequelize }) => {
+      const Note = sequelize.define(
+        'note',
+        { name: DataTypes.STRING(10), stars: DataTypes.INTEGER },
+        { timestamps: false },
+      );
+      Note.removeAttribute('id');
+      await Note.sync();
+      await Note.bulkCreate([
+        { name: 'a', stars: 1 },
+        { name: 'b', stars: 1 },
+      ]);
+      await (await Note.findOne({ where: { name: 'a' } })).update({ name: 'c' });
+      await (await Note.findOne({ where: { name: 'b' } })).destroy();
+      expect(names(await Note.findAll())).to.eql(['c']);
+    });
+
+    test('a hook’s change to an unchanged row moves updatedAt', async ({ sequelize }) => {
+      const Note = sequelize.define('note', { stars: DataTypes.INTEGER });
+      await Note.sync();
+      const updatedAt = new Date('2001-01-01T00:00:00Z');
+      const note = await Note.create({ stars: 1, updatedAt }, { silent: true });
+      Note.beforeSave((row) => void (row.stars = 2));
+      await note.save();
+      await note.reload();
+      expect([note.stars, note.updatedAt > updatedAt]).to.eql([2, true]);
     });
   });
 
