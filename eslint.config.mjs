@@ -5,6 +5,19 @@ import typescript from 'typescript-eslint';
 
 const UNUSED_VARIABLES = ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }];
 
+// Validation, database and connection errors are not here, nor is an error that one of them wraps: they have no code.
+const REFUSING_CLASS =
+  '/^(Type|Range|Syntax|Base|Query|EagerLoading|Association|Instance|SequelizeScope)?Error$/';
+const REFUSAL_WITHOUT_CODE = {
+  selector: [
+    `:matches(NewExpression, CallExpression)[callee.name=${REFUSING_CLASS}]`,
+    ':not(CallExpression[callee.name="refusal"] > *)',
+    ':not(NewExpression[callee.name=/.Error$/] *)',
+  ].join(''),
+  message:
+    "Give a refusal its code: refusal('ROWAN_…', new Error(…)). If this is no mistake of the caller's, disable the rule and say why.",
+};
+
 export default defineConfig(
   { ignores: ['**/dist/', '**/coverage/', 'docs/.vitepress/{cache,.temp}/'] },
   js.configs.recommended,
@@ -22,5 +35,11 @@ export default defineConfig(
   {
     files: ['packages/*/src/**/*.ts'],
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
+  },
+  {
+    files: ['packages/{core,postgres,mysql,sqlite,mssql}/src/**/*.ts'],
+    // Nearly all that a driver throws becomes a database or connection error.
+    ignores: ['packages/*/src/driver/**'],
+    rules: { 'no-restricted-syntax': ['error', REFUSAL_WITHOUT_CODE] },
   },
 );

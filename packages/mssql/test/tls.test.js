@@ -3,7 +3,7 @@ const { readFileSync } = require('node:fs');
 const { createServer } = require('node:net');
 const { Duplex } = require('node:stream');
 const { TLSSocket } = require('node:tls');
-const { Sequelize } = require('@rowan-orm/core');
+const { ConnectionError, Sequelize } = require('@rowan-orm/core');
 const { expect, rejection } = require('@rowan-orm/test-harness');
 const { makeCertificates } = require('@rowan-orm/test-harness/servers');
 const { tediousConfig } = require('../dist/driver/config');
@@ -93,7 +93,7 @@ describe("tedious's login", function () {
       retry: { max: 0 },
     });
     try {
-      const { message } = await rejection(sequelize.authenticate());
+      const { message } = await rejection(sequelize.authenticate(), ConnectionError);
       return { message, logins: [...new Set(logins)] };
     } finally {
       await sequelize.close();

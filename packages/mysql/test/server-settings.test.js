@@ -1,4 +1,4 @@
-const { col, DataTypes, fn, IndexHints, literal, Op } = require('@rowan-orm/core');
+const { col, DatabaseError, DataTypes, fn, IndexHints, literal, Op } = require('@rowan-orm/core');
 const { SchemaEngine } = require('@rowan-orm/core/schema');
 const { expect, rejection } = require('@rowan-orm/test-harness');
 const { onEachServer } = require('./support/servers');
@@ -297,7 +297,10 @@ onEachServer('what only these servers have', (open, dialect) => {
     const Note = sequelize.define('note', {});
     Note.belongsTo(sequelize.define('author', {}));
     await sequelize.sync();
-    await rejection(sequelize.getQueryInterface().changeColumn('notes', 'authorId', DataTypes.BIGINT));
+    await rejection(
+      sequelize.getQueryInterface().changeColumn('notes', 'authorId', DataTypes.BIGINT),
+      DatabaseError,
+    );
     expect(await alterations(sequelize)).to.eql([]);
   });
 });

@@ -131,10 +131,10 @@ for (const dialectModulePath of ['sqlite3', 'better-sqlite3']) {
         const write = (body, end) =>
           sequelize.transaction((transaction) => Note.create({ body }, { transaction }).then(end));
         await Promise.all([
-          rejection(write('a', giveUp)),
+          rejection(write('a', giveUp), /give up/),
           Note.create({ body: 'b' }),
           write('c'),
-          rejection(write('d', giveUp)),
+          rejection(write('d', giveUp), /give up/),
           Note.create({ body: 'e' }),
         ]);
         expect(await bodies()).to.deep.equal([...'bce']);

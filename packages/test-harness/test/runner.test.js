@@ -86,6 +86,7 @@ describe('loadTargets', () => {
 describe('rejection', () => {
   it('fails on success, and on another error than the one described', async () => {
     const outcome = (...args) =>
+      // eslint-disable-next-line no-restricted-syntax -- the expectations are among the arguments
       rejection(...args).then(
         () => 'passed',
         ({ name }) => name,
@@ -99,6 +100,7 @@ describe('rejection', () => {
 
   it('takes any error when none is described', async () => {
     const error = new Error('any');
+    // eslint-disable-next-line no-restricted-syntax -- outside suites may name no error
     expect(await rejection(Promise.reject(error))).to.equal(error);
   });
 

@@ -91,6 +91,7 @@ chapter('creating with associations', () => {
       ),
     );
     expect(outcomes.map(({ status }) => status)).to.eql(['fulfilled', 'rejected', 'fulfilled']);
+    expect(outcomes[1].reason).to.be.instanceOf(ValidationError);
     expect((await films('scenes')).split(' ')).to.have.members(['a(x)', 'c(y)']);
   });
 

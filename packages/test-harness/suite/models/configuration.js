@@ -258,7 +258,7 @@ chapter('model configuration', () => {
       await Cat.bulkCreate(named('tib', 'tom'));
       const cat = await Cat.findOne({ attributes: ['name'] });
       await rejection(cat.update({ name: 'x' }), /primary key/);
-      await rejection(cat.destroy());
+      await rejection(cat.destroy(), { code: 'ROWAN_ATTRIBUTE_NOT_LOADED' });
       expect(await valuesOf(Cat, 'name')).to.eql(['tib', 'tom']);
     });
   });

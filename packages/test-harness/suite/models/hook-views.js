@@ -1,4 +1,4 @@
-const { DataTypes, literal, Op } = require('@rowan-orm/core');
+const { AggregateError, DataTypes, literal, Op } = require('@rowan-orm/core');
 const { chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
 const { buildRailway } = require('../support/railway');
 const { sortedNames, stored } = require('../support/rows');
@@ -46,7 +46,7 @@ chapter('what hooks see and decide', () => {
       await rejection(kite.update(values), /Grounded/);
       await rejection(Kite.update(values, { where: {} }), /Grounded/);
       await rejection(Kite.upsert({ id: 1, ...values }), /Grounded/);
-      const { errors } = await rejection(Kite.bulkCreate([values], { validate: true }));
+      const { errors } = await rejection(Kite.bulkCreate([values], { validate: true }), AggregateError);
       expect(errors[0].message).to.match(/Grounded/);
       expect(await rows()).to.eql([{ name: 'delta', span: 1 }]);
       await kite.update({ name: 'sled' }, { validate: false });

@@ -29,7 +29,7 @@ const SEQUENCES = {
   'instance.destroy': [({ boat }) => boat.destroy(), 'beforeDestroy afterDestroy'],
   'instance.restore': [({ boat }) => boat.restore(), 'beforeRestore afterRestore'],
   'a failed validation': [
-    ({ Boat }) => rejection(Boat.create({ name: '' })),
+    ({ Boat }) => rejection(Boat.create({ name: '' }), ValidationError),
     'beforeValidate validationFailed',
   ],
   upsert: [
@@ -126,9 +126,9 @@ chapter('hooks', () => {
       const refusal = new Error('Not today');
       for (const hook of ['beforeCreate', 'beforeUpdate', 'beforeDestroy'])
         Boat.addHook(hook, () => Promise.reject(refusal));
-      expect(await rejection(Boat.create({ name: 'b' }))).to.equal(refusal);
-      expect(await rejection(boat.update({ name: 'b' }))).to.equal(refusal);
-      expect(await rejection(boat.destroy())).to.equal(refusal);
+      expect(await rejection(Boat.create({ name: 'b' }), 'Not today')).to.equal(refusal);
+      expect(await rejection(boat.update({ name: 'b' }), 'Not today')).to.equal(refusal);
+      expect(await rejection(boat.destroy(), 'Not today')).to.equal(refusal);
       expect(await valuesOf(Boat, 'name')).to.eql(['a']);
     });
 

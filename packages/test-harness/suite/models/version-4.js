@@ -62,7 +62,8 @@ chapter('forms from Sequelize 4', () => {
       ).to.have.length(4);
     });
 
-    test('an order string is never SQL', ({ found }) => rejection(found({ order: 'abs(id) DESC' })));
+    test('an order string is never SQL', ({ found }) =>
+      rejection(found({ order: 'abs(id) DESC' }), Sequelize.DatabaseError));
 
     test('asIs and condition are literal and where', async ({ matching }) => {
       expect(await matching(Sequelize.condition(Sequelize.asIs('height_m'), 8))).to.equal('hazel');
@@ -128,7 +129,10 @@ chapter('forms from Sequelize 4', () => {
     const Owl = sequelize.define('owl', {
       name: { type: DataTypes.STRING, validate: { never: () => Promise.reject(refusal) } },
     });
-    const error = await rejection(Owl.bulkCreate(named('barn', 'snowy'), { validate: true }));
+    const error = await rejection(
+      Owl.bulkCreate(named('barn', 'snowy'), { validate: true }),
+      Sequelize.AggregateError,
+    );
     expect(names(pluck(Array.from(error), 'record'))).to.eql(['barn', 'snowy']);
     expect(error[0].errors).to.be.instanceOf(ValidationError);
     expect(error[0].errors.errors[0].__raw).to.equal(refusal);

@@ -46,7 +46,9 @@ chapter('finders', () => {
     const mine = new Error('No oak');
     await rejection(Tree.findByPk(99, { rejectOnEmpty: true }), EmptyResultError);
     await rejection(Tree.findAll({ where: { name: 'oak' }, rejectOnEmpty: true }), EmptyResultError);
-    expect(await rejection(Tree.findOne({ where: { name: 'oak' }, rejectOnEmpty: mine }))).to.equal(mine);
+    expect(await rejection(Tree.findOne({ where: { name: 'oak' }, rejectOnEmpty: mine }), 'No oak')).to.equal(
+      mine,
+    );
   });
 
   test('raw gives plain objects under the attributes’ names', async ({ Tree }) => {

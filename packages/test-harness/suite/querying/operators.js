@@ -142,7 +142,9 @@ chapter('operators', () => {
       }
       expect(await found({ where: literal('name = :name'), replacements: new Wanted() })).to.equal('yew');
       expect(await found({ where: literal('name = $name'), bind: new Wanted() })).to.equal('yew');
-      const error = await rejection(found({ where: literal('name = :toString'), replacements: {} }));
+      const error = await rejection(found({ where: literal('name = :toString'), replacements: {} }), {
+        code: 'ROWAN_MISSING_PARAMETER',
+      });
       expect(error.message).to.include('":toString" has no entry');
     });
 

@@ -27,6 +27,7 @@ chapter('database errors', () => {
   test('keep bound values readable, but out of sight', async ({ sequelize }) => {
     const error = await rejection(
       sequelize.query('SELECT * FROM absent WHERE a = $1', { bind: ['pri' + 'vate'] }),
+      Rowan.DatabaseError,
     );
     expect(error.parameters).to.deep.equal(['private']);
     expect(inspect(error, { depth: 10 }) + JSON.stringify(error)).not.to.include('private');
@@ -35,16 +36,20 @@ chapter('database errors', () => {
   test("have a stack that reaches the caller's line", async ({ sequelize, Note }) => {
     await Note.create({ body: 'a' });
     const calls = [
-      () => sequelize.query('SELECT * FROM absent'),
-      () => Note.findAll({ attributes: [Rowan.col('absent')] }),
-      () => Note.create({ body: 'a' }),
-      () => Note.bulkCreate([{ body: 'a' }]),
-      () => sequelize.transaction((transaction) => Note.create({ body: 'a' }, { transaction })),
+      [() => sequelize.query('SELECT * FROM absent'), Rowan.DatabaseError],
+      [() => Note.findAll({ attributes: [Rowan.col('absent')] }), Rowan.DatabaseError],
+      [() => Note.create({ body: 'a' }), Rowan.UniqueConstraintError],
+      [() => Note.bulkCreate([{ body: 'a' }]), Rowan.UniqueConstraintError],
+      [
+        () => sequelize.transaction((transaction) => Note.create({ body: 'a' }, { transaction })),
+        Rowan.UniqueConstraintError,
+      ],
     ];
     async function theCaller(call) {
       await call();
     }
-    for (const call of calls) expect((await rejection(theCaller(call))).stack).to.include('theCaller');
+    for (const [call, ErrorClass] of calls)
+      expect((await rejection(theCaller(call), ErrorClass)).stack).to.include('theCaller');
   });
 
   test('name the column and the value of a duplicate', async ({ Note }) => {
@@ -97,7 +102,8 @@ chapter('database errors', () => {
   });
 
   section('retry', () => {
-    const query = (sequelize, retry) => rejection(sequelize.query('SELECT * FROM absent', { retry }));
+    const query = (sequelize, retry) =>
+      rejection(sequelize.query('SELECT * FROM absent', { retry }), Rowan.DatabaseError);
 
     test('is not done for an ordinary error', async ({ sequelize, record }) => {
       expect(await record(() => query(sequelize))).to.have.length(1);

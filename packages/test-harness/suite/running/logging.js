@@ -118,7 +118,7 @@ chapter('logging and tracing', () => {
     const [starts, ends] = [listen('rowan:query:start', defer), listen('rowan:query:end', defer)];
     await Note.create({ body: 'a' });
     await Note.findAll({ where: { body: 'a' }, logQueryParameters: true });
-    const error = await rejection(sequelize.query('SELECT * FROM absent'));
+    const error = await rejection(sequelize.query('SELECT * FROM absent'), DatabaseError);
     expect(starts.map(({ type }) => type)).to.deep.equal(['INSERT', 'SELECT', 'RAW']);
     expect(ends.map(({ parameters }) => parameters)).to.deep.equal([undefined, ['a'], undefined]);
     expect(ends[1]).to.include({ model: Note, rowCount: 1 });

@@ -1,4 +1,4 @@
-const { DatabaseError, DataTypes } = require('@rowan-orm/core');
+const { DatabaseError, DataTypes, UniqueConstraintError } = require('@rowan-orm/core');
 const { chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
 const fc = require('fast-check');
 const { ddlIn, id, indexOption, schemaTools } = require('./support/schema');
@@ -140,7 +140,7 @@ chapter('the values under a change of type', () => {
   test('are not made up for a key that is NULL', async ({ queryInterface, rows }) => {
     await queryInterface.createTable('kinds', { id: INTEGER });
     await queryInterface.bulkInsert('kinds', [{ id: null }]);
-    await rejection(queryInterface.changeColumn('kinds', 'id', id()));
+    await rejection(queryInterface.changeColumn('kinds', 'id', id()), DatabaseError);
     expect(await rows('kinds')).to.eql([{ id: null }]);
   });
 
@@ -230,12 +230,15 @@ chapter('what a change of schema leaves behind', () => {
     });
 
     test('is removed', async ({ queryInterface, read }) => {
-      await rejection(queryInterface.addIndex('tickets', index));
+      await rejection(queryInterface.addIndex('tickets', index), UniqueConstraintError);
       expect((await read('tickets')).indexes).to.eql([]);
     });
 
     test('is built again by sync, if it was left', async ({ sequelize, queryInterface, read }) => {
-      await rejection(sequelize.query('CREATE UNIQUE INDEX CONCURRENTLY one_code ON tickets (code)'));
+      await rejection(
+        sequelize.query('CREATE UNIQUE INDEX CONCURRENTLY one_code ON tickets (code)'),
+        UniqueConstraintError,
+      );
       await queryInterface.bulkDelete('tickets', { id: 2 });
       expect((await read('tickets')).indexes[0].invalid).to.equal(true);
       await sequelize.define('ticket', { code: STRING }, { timestamps: false, indexes: [index] }).sync();

@@ -222,6 +222,7 @@ chapter('what a change of a column keeps', () => {
     const before = [await snapshot(context), await tables()];
     await rejection(
       queryInterface.changeColumn('orchards', 'spare', { type: DataTypes.STRING(20), allowNull: false }),
+      DatabaseError,
     );
     await rejection(
       queryInterface.addConstraint('orchards', {

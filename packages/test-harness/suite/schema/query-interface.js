@@ -1,4 +1,5 @@
 const {
+  ConnectionError,
   DatabaseError,
   DataTypes,
   Deferrable,
@@ -529,7 +530,7 @@ chapter('the query interface', () => {
         expect(await other.getQueryInterface().tableExists('books')).to.equal(false);
         await other.close();
         await queryInterface.dropDatabase(database);
-        await rejection(open({ database }).authenticate());
+        await rejection(open({ database }).authenticate(), ConnectionError);
       },
     );
 

@@ -1,5 +1,5 @@
 const fc = require('fast-check');
-const { DataTypes, fn, Op, QueryTypes } = require('@rowan-orm/core');
+const { DatabaseError, DataTypes, fn, Op, QueryTypes } = require('@rowan-orm/core');
 const { chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
 const { boxOf, FUZZ_TIMEOUT, matching, readBack, seeded } = require('../data-types/support/boxes');
 const { accounts } = require('./support/accounts');
@@ -96,8 +96,10 @@ chapter('untrusted shapes', () => {
       snapshot,
     }) => {
       for (const value of [{}, { a: 1 }, [{}]]) {
-        await rejection(Account.findByPk(value));
-        await rejection(Account.increment('age', { by: value, where: { id: 1 } }));
+        await rejection(Account.findByPk(value), { code: 'ROWAN_INVALID_ARGUMENT' });
+        await rejection(Account.increment('age', { by: value, where: { id: 1 } }), {
+          code: 'ROWAN_INVALID_VALUE',
+        });
         for (const column of COLUMNS.slice(1)) {
           await rejection(
             Account.update({ [column]: value }, { where: { id: 1 }, validate: false }),
@@ -115,7 +117,7 @@ chapter('untrusted shapes', () => {
 
   test('a list is not one value after Op.eq, or as a key', async ({ Account }) => {
     await rejection(Account.destroy({ where: { id: { [Op.eq]: [1, 2] } } }), /Invalid value/);
-    await rejection(Account.findByPk([1, 2]));
+    await rejection(Account.findByPk([1, 2]), { code: 'ROWAN_INVALID_ARGUMENT' });
     expect(await Account.count()).to.equal(3);
   });
 
@@ -186,8 +188,12 @@ chapter('untrusted shapes', () => {
 
     test('are not dropped from a where, which would widen it', async ({ Account }) => {
       for (const key of ['__proto__', 'constructor', 'toString']) {
-        await rejection(Account.destroy({ where: JSON.parse(`{"${key}":1}`) }));
-        await rejection(Account.update({ age: 1 }, { where: JSON.parse(`{"${key}":1}`) }));
+        await rejection(Account.destroy({ where: JSON.parse(`{"${key}":1}`) }), DatabaseError, key);
+        await rejection(
+          Account.update({ age: 1 }, { where: JSON.parse(`{"${key}":1}`) }),
+          DatabaseError,
+          key,
+        );
       }
       expect(await Account.count()).to.equal(3);
     });

@@ -1,5 +1,16 @@
 const fc = require('fast-check');
-const { cast, col, DataTypes, fn, literal, Op, QueryTypes, sql, where } = require('@rowan-orm/core');
+const {
+  cast,
+  col,
+  DatabaseError,
+  DataTypes,
+  fn,
+  literal,
+  Op,
+  QueryTypes,
+  sql,
+  where,
+} = require('@rowan-orm/core');
 const {
   ability,
   chapter,
@@ -181,26 +192,44 @@ chapter('untrusted text', { timeout: FUZZ_TIMEOUT }, () => {
       'id] --',
     ];
 
-    for (const [title, optionsWith] of [
-      ['a direction', (text) => ({ order: [['id', `ASC, ${text}`]] })],
-      ['an order', (text) => ({ order: text })],
-      ['an order column', (text) => ({ order: [[text, 'ASC']] })],
-      ['a group', (text) => ({ attributes: ['id'], group: ['id', text] })],
-      ['an attribute', (text) => ({ attributes: [text] })],
-      ['an aliased attribute', (text) => ({ attributes: [[text, 'alias']] })],
-      ['a column', (text) => ({ attributes: [[col(text), 'alias']] })],
-      ['a key of where', (text) => ({ where: { [text]: 1 } })],
-      ['a nested key of where', (text) => ({ where: { [`$${text}$`]: 1 } })],
-      ['a whole where', (text) => ({ where: text })],
-      ['an item of Op.or', (text) => ({ where: { [Op.or]: [text] } })],
-      ['a comparator', (text) => ({ where: where(col('id'), `= 1 OR ${text} =`, 1) })],
-      ['a cast', (text) => ({ where: where(cast(col('id'), `CHAR) = ${text} OR CAST(1 AS CHAR`), '1') })],
-      ['a function name', (text) => ({ attributes: [[fn(`${text} + abs`, 1), 'alias']] })],
-      ['a limit', (text) => ({ limit: `1 ${text}` })],
-      ['an offset', (text) => ({ limit: 1, offset: text })],
+    const refused = (code) => () => ({ code });
+    /** The text is quoted as a name, so it is the database that refuses it. */
+    const noSuchColumn = () => DatabaseError;
+    const noSuchAttribute = (text) =>
+      text.includes('(') ? { code: 'ROWAN_INVALID_ATTRIBUTES' } : DatabaseError;
+
+    for (const [title, errorFor, optionsWith] of [
+      ['a direction', refused('ROWAN_INVALID_ORDER'), (text) => ({ order: [['id', `ASC, ${text}`]] })],
+      ['an order', noSuchColumn, (text) => ({ order: text })],
+      ['an order column', noSuchColumn, (text) => ({ order: [[text, 'ASC']] })],
+      ['a group', noSuchColumn, (text) => ({ attributes: ['id'], group: ['id', text] })],
+      ['an attribute', noSuchAttribute, (text) => ({ attributes: [text] })],
+      ['an aliased attribute', noSuchAttribute, (text) => ({ attributes: [[text, 'alias']] })],
+      ['a column', noSuchColumn, (text) => ({ attributes: [[col(text), 'alias']] })],
+      ['a key of where', noSuchColumn, (text) => ({ where: { [text]: 1 } })],
+      ['a nested key of where', noSuchColumn, (text) => ({ where: { [`$${text}$`]: 1 } })],
+      ['a whole where', refused('ROWAN_INVALID_WHERE'), (text) => ({ where: text })],
+      ['an item of Op.or', refused('ROWAN_INVALID_WHERE'), (text) => ({ where: { [Op.or]: [text] } })],
+      [
+        'a comparator',
+        refused('ROWAN_INVALID_WHERE'),
+        (text) => ({ where: where(col('id'), `= 1 OR ${text} =`, 1) }),
+      ],
+      [
+        'a cast',
+        refused('ROWAN_INVALID_EXPRESSION'),
+        (text) => ({ where: where(cast(col('id'), `CHAR) = ${text} OR CAST(1 AS CHAR`), '1') }),
+      ],
+      [
+        'a function name',
+        refused('ROWAN_INVALID_EXPRESSION'),
+        (text) => ({ attributes: [[fn(`${text} + abs`, 1), 'alias']] }),
+      ],
+      ['a limit', refused('ROWAN_INVALID_LIMIT'), (text) => ({ limit: `1 ${text}` })],
+      ['an offset', refused('ROWAN_INVALID_LIMIT'), (text) => ({ limit: 1, offset: text })],
     ]) {
       test(`is an error as ${title}`, async ({ Account, stored, snapshot }) => {
-        for (const text of TRICKS) await rejection(() => Account.findAll(optionsWith(text)));
+        for (const text of TRICKS) await rejection(() => Account.findAll(optionsWith(text)), errorFor(text));
         expect(await stored()).to.deep.equal(snapshot);
       });
     }
@@ -212,7 +241,7 @@ chapter('untrusted text', { timeout: FUZZ_TIMEOUT }, () => {
         const Box = await filledBox(sequelize, DataTypes.JSON, [{ a: 1 }]);
         const tried = await record(async () => {
           for (const type of ['int) OR (1=1', 'text OR true', "text)='1' --"])
-            await rejection(matching(Box, { [`a::${type}`]: 1 }));
+            await rejection(matching(Box, { [`a::${type}`]: 1 }), { code: 'ROWAN_INVALID_EXPRESSION' });
         });
         expect(tried).to.deep.equal([]);
       },
