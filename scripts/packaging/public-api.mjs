@@ -78,6 +78,8 @@ function reachedStatements(checker, files, isOwn) {
   function visit(node) {
     // `Types.DataType` reaches that one type, and not all of `Types`.
     if (ts.isQualifiedName(node)) return visit(node.right);
+    if (ts.isPropertyAccessExpression(node) && ts.isExpressionWithTypeArguments(node.parent))
+      return visit(node.name);
     const symbol = ts.isIdentifier(node) && checker.getSymbolAtLocation(node);
     if (symbol) follow(symbol);
     ts.forEachChild(node, visit);
