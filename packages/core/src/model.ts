@@ -15,6 +15,7 @@ import { MODEL } from './definition/model-class';
 import { addScope, withSchema, withScopes } from './definition/scopes';
 import { mergeAttributes, refreshAttributes, removeAttribute } from './definition/state';
 import { qualifiedTable } from './definition/table';
+import { withFormerMethods } from './legacy/results';
 import { engineOf } from './loaded-dialect/engine';
 import type { DropOptions, QueryOptions, SyncOptions } from './typing/declared/statements';
 import { MODEL_HOOKS } from './hooks/hook-types';
@@ -366,7 +367,7 @@ export abstract class Model<
     options?: Call.AssociationArgument<S, O, T.BelongsToOptions>,
   ): Link.BelongsToOf<M, S, Target, TS, O>;
   static belongsTo(target: unknown, options?: Any): unknown {
-    return associate(BelongsTo, inner(this), target, options);
+    return associate(BelongsTo, inner(this), target, options, withFormerMethods);
   }
 
   /** Gives the target a foreign key to this model, with at most one row for each of this model's. */
@@ -382,7 +383,7 @@ export abstract class Model<
     options?: Call.AssociationArgument<S, O, T.HasOneOptions>,
   ): Link.HasOneOf<M, S, Target, TS, O>;
   static hasOne(target: unknown, options?: Any): unknown {
-    return associate(HasOne, inner(this), target, options);
+    return associate(HasOne, inner(this), target, options, withFormerMethods);
   }
 
   /**
@@ -404,7 +405,7 @@ export abstract class Model<
     options?: Call.AssociationArgument<S, O, T.HasManyOptions>,
   ): Link.HasManyOf<M, S, Target, TS, O>;
   static hasMany(target: unknown, options?: Any): unknown {
-    return associate(HasMany, inner(this), target, options);
+    return associate(HasMany, inner(this), target, options, withFormerMethods);
   }
 
   /**
@@ -424,7 +425,7 @@ export abstract class Model<
     options: Call.AssociationArgument<S, O, T.BelongsToManyOptions>,
   ): Link.BelongsToManyOf<M, S, Target, TS, O>;
   static belongsToMany(target: unknown, options?: Any): unknown {
-    return associate(BelongsToMany, inner(this), target, options);
+    return associate(BelongsToMany, inner(this), target, options, withFormerMethods);
   }
 
   /** The associations that lead to a model. */

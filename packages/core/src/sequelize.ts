@@ -21,7 +21,7 @@ import { ALL_HOOKS } from './hooks/hook-types';
 import * as hooks from './hooks/hooks';
 import { and, cast, col, fn, type Fn, json, literal, or, where } from './language/builders';
 import { FORMER_HOOK_NAMES } from './hooks/former-names';
-import { importModel } from './legacy/import-model';
+import { ImportedModels, importModel } from './legacy/import-model';
 import { answerWithFormerMethods, PROMISING } from './legacy/results';
 import { Model } from './model';
 import { ModelManager } from './model-manager';
@@ -251,7 +251,10 @@ export class Sequelize {
     path: string,
     define?: (sequelize: this, types: typeof DataTypes) => Defined,
   ): Defined {
-    return importModel(Sequelize.prototype.import, path, define, [this, DataTypes]) as Defined;
+    return importModel(engineOf(this).part(ImportedModels), Sequelize.prototype.import, path, define, [
+      this,
+      DataTypes,
+    ]) as Defined;
   }
 
   /**

@@ -4,7 +4,6 @@ import type { Association, AssociationSettings } from '../definition/association
 import { stateOf } from '../definition/state';
 import { refusal } from '../errors/refusal';
 import { runHooksNow } from '../hooks/hooks';
-import { withFormerMethods } from '../legacy/results';
 import { namingCollision } from './foreign-keys';
 
 type AssociationClass<Made> = new (
@@ -40,12 +39,16 @@ function noteKeys({
   if (through) note(through.model, [...foreignKeys, ...otherKeys]);
 }
 
-/** Makes an association, enters it on the source, and gives the source's instances its accessors. */
+/**
+ * Makes an association, enters it on the source, and gives the source's instances its accessors. What an accessor
+ * returns goes through `decorate`.
+ */
 export function associate<Made extends Association>(
   type: AssociationClass<Made>,
   source: ModelClass,
   target: unknown,
   written: AssociationSettings = {},
+  decorate: (result: unknown) => unknown,
 ): Made {
   const method = type.name.charAt(0).toLowerCase() + type.name.slice(1);
   if (!isModel(target))
@@ -74,7 +77,7 @@ export function associate<Made extends Association>(
         const args = TAKE_ONLY_OPTIONS.includes(perform)
           ? [first ?? undefined]
           : [first, second ?? undefined];
-        return withFormerMethods(
+        return decorate(
           (Reflect.get(association, perform) as (...args: unknown[]) => unknown).call(
             association,
             this,

@@ -4,7 +4,10 @@ import { refusal } from '../errors/refusal';
 
 type Importer = (...args: never[]) => unknown;
 
-const imported = new WeakMap<object, Map<string, unknown>>();
+/** What each file has given one Sequelize instance. */
+export class ImportedModels {
+  readonly byFile = new Map<string, unknown>();
+}
 
 /** The folder of the file that called `method`, against which a relative path is read. */
 function callersFolder(method: Importer): string {
@@ -23,14 +26,13 @@ function callersFolder(method: Importer): string {
 
 /** @deprecated The body of `sequelize.import`: calls a model's file once for each instance. */
 export function importModel(
+  { byFile: models }: ImportedModels,
   method: Importer,
   path: string,
   given: unknown,
   args: [sequelize: object, types: object],
 ): unknown {
   const file = resolve(callersFolder(method), path);
-  const models = imported.get(args[0]) ?? new Map<string, unknown>();
-  imported.set(args[0], models);
   if (!models.has(file)) {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- the application names the file
     const loaded: unknown = given ?? require(file);
