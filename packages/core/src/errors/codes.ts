@@ -263,9 +263,9 @@ export interface ErrorCodes {
    */
   ROWAN_TRANSACTION_NOT_STARTED: 'Transactions';
   /**
-   * A transaction was started a second time.
+   * A transaction was started a second time, or inside one that raw SQL began on the only connection.
    *
-   * Remedy: Use it as `sequelize.transaction()` gives it, already started.
+   * Remedy: Use it as `sequelize.transaction()` gives it, already started. End a raw one first.
    */
   ROWAN_TRANSACTION_ALREADY_STARTED: 'Transactions';
   /**

@@ -96,6 +96,21 @@ function rollbackStatements(state: TransactionState): string[] {
   return [sessionCompiler.rollbackToSavepoint(name), ...(release ? [release] : [])];
 }
 
+/**
+ * The commit of a transaction that was asked for has to save its work, which a savepoint's would not. A server takes
+ * a second `BEGIN`. An embedded database does not, and the rollback that followed would undo the application's work.
+ */
+function refuseInsideRaw({ transaction }: TransactionState, lease: Lease): void {
+  if (lease.session.replaceable) return;
+  if (!transaction.options.lease) lease.release();
+  const message =
+    'A transaction that was begun in raw SQL is still open on the only connection. End it before calling sequelize.transaction(), or nest with a raw SAVEPOINT.';
+  throw refusal(
+    'ROWAN_TRANSACTION_ALREADY_STARTED',
+    new DatabaseError(Object.assign(new Error(message), { sql: '' })),
+  );
+}
+
 async function beginRoot(state: TransactionState): Promise<void> {
   const { transaction } = state;
   const { sequelize, options } = transaction;
@@ -103,13 +118,13 @@ async function beginRoot(state: TransactionState): Promise<void> {
   // Every idle connection may have died with the server. Nothing has happened yet, so the next is tried.
   for (let spare = poolLimits(sequelize.config.pool).max; ; spare--) {
     const lease = pinned ?? (await takeLease(state));
-    state.markOpen(lease);
     const { session } = lease;
+    const inRaw = session.connection.transactionOpen;
+    if (inRaw && !state.unasked) refuseInsideRaw(state, lease);
+    state.markOpen(lease);
     session.transaction = transaction;
     session.transactionUnasked = state.unasked;
-    state.rawSavepoint = session.connection.transactionOpen
-      ? `${transaction.id.slice(0, 8)}-sp-0`
-      : undefined;
+    state.rawSavepoint = inRaw && state.unasked ? `${transaction.id.slice(0, 8)}-sp-0` : undefined;
     try {
       for (const sql of [...beginStatements(state), ...deferralStatements(state)])
         await sendControl(state, sql, true);

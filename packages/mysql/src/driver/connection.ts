@@ -10,7 +10,7 @@ import { serverOf } from '../server';
 import { Numeral } from '../types/escape';
 import type { Link, Reply } from './client';
 import { cursorAfter, StreamCursor } from './cursor';
-import { endsSession, isPreparationFault } from './errors';
+import { describeError, endsSession, isPreparationFault } from './errors';
 import { keysFrom, resultOf } from './results';
 import { effectsOf } from './statement-effects';
 import { withPlainBackslashes, withValues } from './text';
@@ -65,6 +65,8 @@ export class MysqlConnection implements Connection {
   capabilities: Partial<Capabilities> | undefined;
   private facts: ServerFacts | undefined;
   private keyStep = 1;
+  /** The flags of the last answer. An error has none, and after one the `mariadb` library claims a transaction. */
+  private status = 0;
   private prepares: boolean;
   /** Whether the server gives each parameter a type when it prepares a statement. */
   private typesParameters = false;
@@ -90,7 +92,7 @@ export class MysqlConnection implements Connection {
 
   /** With autocommit off, any statement begins a transaction, and the application may count on ours to commit. */
   get transactionOpen(): boolean {
-    const { status } = this.link;
+    const { status } = this;
     return (status & IN_TRANSACTION) !== 0 && (status & AUTOCOMMIT) !== 0;
   }
 
@@ -121,7 +123,7 @@ export class MysqlConnection implements Connection {
         const sql = this.textOf(request, true);
         const ended = (error?: Error): void => {
           if (this.abandon === ended) this.abandon = undefined;
-          if (error && endsSession(error)) this.usable = false;
+          if (error) this.noteFailure(error);
           listener.ended(error);
         };
         this.abandon = ended;
@@ -191,6 +193,11 @@ export class MysqlConnection implements Connection {
     return ready;
   }
 
+  private noteFailure(error: Error): void {
+    if (endsSession(error)) this.usable = false;
+    if (describeError(error)?.endsTransaction) this.status &= ~IN_TRANSACTION;
+  }
+
   private isWorthPreparing({ reusable, parameters, origin }: DriverRequest): boolean {
     if (!this.prepares || parameters.length > MOST_PREPARED_PARAMETERS) return false;
     if (this.typesParameters && parameters.some(mayBeRetyped)) return false;
@@ -212,12 +219,13 @@ export class MysqlConnection implements Connection {
     const sql = this.textOf(request, !prepared);
     const failed = (error: Error): void => {
       if (this.abandon === failed) this.abandon = undefined;
-      if (endsSession(error)) this.usable = false;
+      this.noteFailure(error);
       if (!prepared || !this.usable || !isPreparationFault(error)) return reject(error);
       resolve(new Promise((again, fail) => this.send(request, false, again, fail)));
     };
     const answered = (replies: Reply[]): void => {
       this.abandon = undefined;
+      this.status = this.link.status;
       try {
         resolve(this.read(request, replies));
       } catch (error) {

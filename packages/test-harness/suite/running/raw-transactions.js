@@ -1,5 +1,5 @@
 const { DataTypes } = require('@rowan-orm/core');
-const { ability, chapter, expect, rejection, setup, test } = require('@rowan-orm/test-harness');
+const { ability, chapter, expect, rejection, SERVER, setup, test } = require('@rowan-orm/test-harness');
 
 // A raw BEGIN holds for later statements only where they all get the same connection.
 const options = { pool: { max: 1, acquire: 5000 } };
@@ -32,6 +32,27 @@ chapter('a transaction begun in raw SQL', { needs: ['savepoints', ability('rawBe
     await sequelize.query('COMMIT');
     await shelve('d');
     expect(await titles()).to.eql(['a', 'c', 'd']);
+  });
+
+  test(
+    "does not keep a transaction's commit from saving",
+    { needs: [SERVER] },
+    async ({ sequelize, Book, titles }) => {
+      await sequelize.query('BEGIN');
+      await sequelize.transaction((transaction) => Book.create({ title: 'a' }, { transaction }));
+      await sequelize.query('ROLLBACK');
+      expect(await titles()).to.eql(['a']);
+    },
+  );
+
+  test('is not taken to be open because a statement has failed', async ({ Shelf, Book, shelve, titles }) => {
+    Book.afterCreate(({ title }) => title === 'b' && Shelf.create({ name: 'a' }));
+    await shelve('a');
+    await rejection(Shelf.create({ name: 'a' }), /Validation error/);
+    await rejection(shelve('b'), /Validation error/);
+    await rejection(Shelf.create({ name: 'a' }), /Validation error/);
+    await shelve('c');
+    expect(await titles()).to.eql(['a', 'c']);
   });
 
   test('is not committed by a truncate', async ({ sequelize, Book, shelve, titles }) => {
