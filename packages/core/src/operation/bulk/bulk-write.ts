@@ -34,8 +34,9 @@ export interface BulkWritten {
   readonly instances: Instance[];
 }
 
-/** After so many tries, a write under a limit makes do with the part of its choice that it could keep. */
-const TRIES_FOR_ALL = 30;
+/** After so many tries, a write under a limit keeps the rows that it has locked while it chooses the rest. */
+const TRIES_WITHOUT_LOCKS = 30;
+const MOST_REPEATS = 30;
 const LONGEST_PAUSE = 100;
 const LONGEST_TURN = 1000;
 
@@ -78,10 +79,11 @@ export async function writeMatching(
  */
 class ChosenWrite {
   private readonly chooser: RowChooser;
-  private readonly inCallersTransaction: boolean;
+  /** Whether its locks outlast a try, as they do in a transaction that is open around it. */
+  private keepsLocks: boolean;
   /** The instances whose hooks have run, by their rows' ids. */
   private readonly prepared = new Map<string, Instance>();
-  /** Rows that were lost, but that the snapshot of the caller's transaction would offer again. */
+  /** Rows that were lost, but that the snapshot of an open transaction would offer again. */
   private readonly passedOver: ChosenRow[] = [];
   private tries = 0;
   private lastChoice: string | undefined = '';
@@ -90,26 +92,27 @@ class ChosenWrite {
 
   constructor(
     private readonly model: ModelClass,
-    private readonly options: Options,
+    private options: Options,
     private readonly write: BulkWrite,
   ) {
     this.chooser = new RowChooser(model, options, write.liveOnly);
-    this.inCallersTransaction = isInTransaction(model.sequelize, options);
+    this.keepsLocks = isInTransaction(model.sequelize, options);
   }
 
   async run(): Promise<BulkWritten> {
     const written = await this.tryOnce();
     if (written) return written;
     // One who holds locks must not wait behind those who may be waiting for them.
-    return await (this.inCallersTransaction ? this.retry() : inTurn(this.model, () => this.retry()));
+    return await (this.keepsLocks ? this.retry() : inTurn(this.model, () => this.retry()));
   }
 
   private async retry(): Promise<BulkWritten> {
-    while (this.repeats < TRIES_FOR_ALL) {
+    while (this.repeats < MOST_REPEATS) {
+      if (!this.keepsLocks && this.tries > TRIES_WITHOUT_LOCKS) return await this.retryKeepingLocks();
       const written = await this.tryOnce();
       if (written) return written;
       // Processes that lost together would otherwise choose the same row again.
-      if (!this.inCallersTransaction) await pause(Math.random() * Math.min(2 ** this.tries, LONGEST_PAUSE));
+      if (!this.keepsLocks) await pause(Math.random() * Math.min(2 ** this.tries, LONGEST_PAUSE));
     }
     throw refusal(
       'ROWAN_KEY_MISMATCH',
@@ -117,6 +120,15 @@ class ChosenWrite {
         `The rows of ${this.model.name} that were chosen for a write cannot be found again by their keys, so nothing was written. Check that no afterFind hook changes a key, and that the role may update them.`,
       ),
     );
+  }
+
+  /** A large choice could lose one row to small ones for ever. */
+  private retryKeepingLocks(): Promise<BulkWritten> {
+    return allOrNothing(this.model, this.options, (atomic) => {
+      this.options = atomic;
+      this.keepsLocks = true;
+      return this.retry();
+    });
   }
 
   /** Gives nothing if the choice has to be made again. */
@@ -134,7 +146,7 @@ class ChosenWrite {
 
   private async choose(): Promise<ChosenRow[]> {
     const { prepared, write } = this;
-    const rows = await this.chooser.choose(!!write.prepare, this.passedOver);
+    const rows = await this.chooser.choose(!!write.prepare, this.passedOver, this.options);
     if (!write.prepare) return rows;
     const fresh = rows.filter(({ id }) => !prepared.has(id));
     for (const { id, instance } of fresh) prepared.set(id, instance);
@@ -143,17 +155,17 @@ class ChosenWrite {
   }
 
   private async lockAndWrite(rows: ChosenRow[], atomic: Options): Promise<BulkWritten | undefined> {
-    const { chooser, inCallersTransaction } = this;
+    const { chooser, keepsLocks } = this;
     // A database without row locks has locked everything for the transaction.
     if (engineOf(this.model.sequelize).capabilities.rowLocks) await chooser.lock(rows, atomic);
-    const matching = await chooser.stillMatching(rows, atomic, inCallersTransaction);
+    const matching = await chooser.stillMatching(rows, atomic, keepsLocks);
     const ranks = new Map(matching.map(({ id, rank }) => [id, rank]));
     // A choice that came out the same twice is as much as a snapshot will tell of the order.
     const confirmed = this.repeats > 0;
     const kept = rows.filter(({ id, rank }) => ranks.has(id) && (confirmed || ranks.get(id) === rank));
-    const enough = kept.length === rows.length || (this.tries > TRIES_FOR_ALL && kept.length > 0);
-    if (enough || !chooser.limited) return await this.writeRows(kept, atomic, matching.length);
-    if (inCallersTransaction) for (const row of rows) if (!ranks.has(row.id)) this.passedOver.push(row);
+    if (kept.length === rows.length || !chooser.limited)
+      return await this.writeRows(kept, atomic, matching.length);
+    if (keepsLocks) for (const row of rows) if (!ranks.has(row.id)) this.passedOver.push(row);
     return undefined;
   }
 

@@ -72,10 +72,14 @@ export class RowChooser {
   }
 
   /** The rows that match now. `whole` loads them as the application's own find would, for their hooks. */
-  async choose(whole: boolean, passedOver: readonly ChosenRow[]): Promise<ChosenRow[]> {
+  async choose(
+    whole: boolean,
+    passedOver: readonly ChosenRow[],
+    running = this.options,
+  ): Promise<ChosenRow[]> {
     const { order, limit, where } = this.options;
     const others = passedOver.length > 0 ? { [Op.not]: this.whereRows(passedOver) } : undefined;
-    const find = { ...this.matching(this.options), order, limit, where: bothConditions(where, others) };
+    const find = { ...this.matching(running), order, limit, where: bothConditions(where, others) };
     return this.rowsOf(await this.model.findAll(whole ? find : { ...find, ...this.keysOnly() }));
   }
 

@@ -18,8 +18,8 @@ import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { writeMatching } from '../bulk/bulk-write';
 import type { Options } from '../../views/operation-options';
 import { computedNames, readBack } from './read-back';
-import { checkValues, now, valuesToWrite } from './row-values';
-import { TableWriter } from './table-writer';
+import { checkValues, now, takeStored, valuesToWrite } from './row-values';
+import { type Aim, TableWriter, type Written } from './table-writer';
 
 /** Sets values in every row that a condition finds. */
 export async function bulkUpdate(
@@ -165,21 +165,31 @@ async function updateEach(
     liveOnly: options.paranoid !== false,
     prepare,
     group,
-    run: (aim, settled, [instance, ...others]) =>
-      writer.update(
-        editOf(instance),
-        aim,
-        { ...settled, returning: false },
-        others.length > 0 ? undefined : instance,
-      ),
+    run: (aim, settled, batch) => updateAndLearn(model, writer, editOf(batch[0]), aim, settled, batch),
   });
 
-  const stored = definition.stored.map(({ name }) => name);
-  const unknown = options.returning ? stored : computedNames(instances.map(editOf), stored);
-  await readBack(model, instances, unknown, options);
   await runHooksForEach(model, 'afterUpdate', instances, options);
   for (const instance of instances) markSaved(instance, definition.attributeNames);
   return [affectedRows, instances];
+}
+
+/** The instances learn what was stored before the locks are given up, so that they hold no later write's values. */
+async function updateAndLearn(
+  model: ModelClass,
+  writer: TableWriter,
+  edit: Values,
+  aim: Aim,
+  options: Options,
+  instances: Instance[],
+): Promise<Written> {
+  const stored = definitionOf(model).stored.map(({ name }) => name);
+  const unknown = options.returning ? stored : computedNames([edit], stored);
+  const only = instances.length === 1 ? instances[0] : undefined;
+  const returning = only && unknown.length > 0 ? unknown : false;
+  const written = await writer.update(edit, aim, { ...options, returning }, only);
+  if (only && written.rows.length === 1) takeStored(only, written.rows[0]);
+  else if (written.affectedRows > 0) await readBack(model, instances, unknown, options);
+  return written;
 }
 
 /** Gives a copy of each document that it set parts of. */
