@@ -58,6 +58,6 @@ export interface Load {
   unread?: DriverResult;
   /** The rows whose required include came back empty from a further statement. */
   emptied?: Set<unknown>;
-  /** Whether a hook, and not another client, may have emptied one. */
-  mayBeHidden?: boolean;
+  /** The rows for which a hook may be the cause instead, each with a name that it has in any attempt at the find. */
+  mayBeHidden?: Map<unknown, string>;
 }

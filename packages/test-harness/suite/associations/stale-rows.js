@@ -1,5 +1,5 @@
-const { DataTypes } = require('@rowan-orm/core');
-const { chapter, expect, section, setup, test } = require('@rowan-orm/test-harness');
+const { DataTypes, OptimisticLockError } = require('@rowan-orm/core');
+const { chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
 
 chapter('rows that change meanwhile', () => {
   setup(async ({ sequelize }) => {
@@ -33,6 +33,18 @@ chapter('rows that change meanwhile', () => {
         await bay.setRider(rider);
         expect((await Horse.findByPk(bay.id)).riderId).to.equal(rider?.id ?? null);
       }
+    });
+
+    test('is refused if its version is old', async ({ sequelize, Rider, riders }) => {
+      const Saddle = sequelize.define('saddle', {}, { version: true });
+      Saddle.belongsTo(Rider);
+      Rider.hasOne(Saddle);
+      await Saddle.sync();
+      const saddle = await Saddle.create({ riderId: riders[0].id });
+      await (await Saddle.findByPk(saddle.id)).setRider(riders[1]);
+      await rejection(saddle.setRider(riders[0]), OptimisticLockError);
+      await rejection(riders[0].setSaddle(saddle), OptimisticLockError);
+      expect((await saddle.reload()).riderId).to.equal(riders[1].id);
     });
 
     test('belongsTo writes nothing if its row agrees', async ({ record, riders, horses: [bay] }) => {
@@ -99,6 +111,16 @@ chapter('rows that change meanwhile', () => {
       });
       expect(shown(found)).to.deep.equal([[riders[1].id, 1]]);
       expect(found[0].horses[0]).to.be.instanceOf(Horse);
+    });
+
+    test('is not left empty by writes because its model has a hook', async (context) => {
+      const { sequelize, Rider, Horse, horses } = context;
+      const third = await Rider.create();
+      await third.createHorse({ fit: true });
+      Horse.addHook('beforeFind', () => {});
+      between(sequelize, (count) => horses[count]?.update({ fit: false }));
+      const include = [{ association: 'horses', where: { fit: true }, required: true, separate: true }];
+      expect(shown(await Rider.findAll({ include, order: ['id'], limit: 1 }))).to.deep.equal([[third.id, 1]]);
     });
 
     test('keeps its parent when a hook hides its rows', async ({ Rider, Horse, riders }) => {

@@ -24,7 +24,7 @@ import { showTransaction } from '../atomic';
 import { BEFORE_FIND, loadTheRest, readRespelled, readRoots } from './load';
 import type { Options } from '../../views/operation-options';
 import { nameOwner } from '../related/related-rows';
-import { withoutEmptied } from './required-includes';
+import { emptiedByWrites, withoutEmptied } from './required-includes';
 
 export function checkFindOptions(method: string, options: unknown): void {
   if (options === undefined || isPlainObject(options)) return;
@@ -102,6 +102,7 @@ export async function findAll(model: ModelClass, given: Options | undefined): Pr
   const options = hooked ? optionsAfterHooks(shown, scoped) : scoped;
 
   let rows: unknown[];
+  let earlier: Load | undefined;
   for (let attempt = 1; ; attempt++) {
     const { find, plan } = planOf(model, options, attempt > 1 ? { together: true } : undefined);
     const load: Load = { targets: find.targets, waiting: [] };
@@ -111,7 +112,9 @@ export async function findAll(model: ModelClass, given: Options | undefined): Pr
     rows = await runStatement(model.sequelize, { bound, type: QueryTypes.SELECT, model, read }, options);
     if (load.unread) rows = await readRespelled(model, plan, load.unread, load, options);
     if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
-    const settled = load.emptied ? afterEmptying(rows, load, attempt, options) : rows;
+    const emptied = emptiedByWrites(load, earlier);
+    const settled = emptied ? afterEmptying(rows, emptied, attempt, options) : rows;
+    earlier = load;
     if (!settled) continue;
     rows = settled;
     break;
@@ -127,17 +130,16 @@ export async function findAll(model: ModelClass, given: Options | undefined): Pr
 
 /**
  * The rows of a find in which a required include came back empty, or nothing if it is to be tried again: dropping the
- * parents at once would cut a page short. What a hook hides is hidden each time, and costs no parent its place.
+ * parents at once would cut a page short.
  */
 function afterEmptying(
   rows: unknown[],
-  load: Load,
+  emptied: ReadonlySet<unknown>,
   attempt: number,
   options: Options,
 ): unknown[] | undefined {
-  if (load.mayBeHidden) return attempt > 1 ? rows : undefined;
   if (attempt < MOST_ATTEMPTS) return undefined;
-  const kept = new Set(withoutEmptied(rows, load.emptied!, !!options.raw));
+  const kept = new Set(withoutEmptied(rows, emptied, !!options.raw));
   const groups = contextOf(options).parents?.groups;
   groups?.forEach((group, key) =>
     groups.set(

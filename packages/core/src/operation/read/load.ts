@@ -151,12 +151,13 @@ function loadBranches(
   );
 }
 
-function noteEmptied(load: Load, target: number, rowsOf: (owner: object) => unknown): boolean {
-  const emptied = (load.waiting[target] ?? []).filter(
-    ({ owner }) => (rowsOf(owner) as unknown[]).length === 0,
-  );
-  for (const { owner } of emptied) (load.emptied ??= new Set()).add(owner);
-  return emptied.length > 0;
+/** `hiding` is the path of an include whose rows a hook may hide. */
+function noteEmptied(load: Load, target: number, rowsOf: (owner: object) => unknown, hiding?: string): void {
+  for (const { owner, key } of load.waiting[target] ?? []) {
+    if ((rowsOf(owner) as unknown[]).length > 0) continue;
+    if (hiding === undefined) (load.emptied ??= new Set()).add(owner);
+    else (load.mayBeHidden ??= new Map()).set(owner, `${hiding} ${tupleText(key)}`);
+  }
 }
 
 async function loadSeparate(
@@ -195,7 +196,7 @@ async function loadSeparate(
   if (!required || mayLeaveNone(find)) return;
   const rowsOf = (owner: object): unknown =>
     options.raw ? (owner as Values)[path] : (owner as Instance).dataValues[as];
-  if (noteEmptied(load, target, rowsOf) && mayHideRows(model)) load.mayBeHidden = true;
+  noteEmptied(load, target, rowsOf, mayHideRows(model) ? path : undefined);
 }
 
 /** Whether an include's own options can leave nothing of the rows that a parent has. */

@@ -3,8 +3,24 @@
 
 import type { Instance } from '../../definition';
 import { includesOf } from '../../definition/build-options';
+import type { Load } from '../../hydrate/layout';
 import { attach } from '../../instance/set-values';
 import { listOf } from '../../support/objects';
+
+/**
+ * The rows whose required include a write has emptied, if there are any. What a hook hides is hidden at each attempt,
+ * and costs no parent its place.
+ */
+export function emptiedByWrites(
+  { emptied, mayBeHidden }: Load,
+  earlier: Load | undefined,
+): ReadonlySet<unknown> | undefined {
+  if (!mayBeHidden) return emptied;
+  const hidden = new Set(earlier?.mayBeHidden?.values());
+  const rows = new Set(emptied);
+  for (const [row, name] of mayBeHidden) if (!hidden.has(name)) rows.add(row);
+  return rows.size > 0 ? rows : undefined;
+}
 
 /** The rows that remain without some, and without any parent that then lacks a required include. */
 export function withoutEmptied(

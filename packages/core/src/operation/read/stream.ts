@@ -34,7 +34,7 @@ export async function* stream(model: ModelClass, given: Options | undefined): As
       plan.cutsPage ? plan.reader.cut(batch, batch.rows, start, end) : batch.rows,
     );
     if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
-    if (load.emptied && !load.mayBeHidden) rows = withoutEmptied(rows, load.emptied, !!options.raw);
+    if (load.emptied) rows = withoutEmptied(rows, load.emptied, !!options.raw);
     if (options.raw && options.nest) rows = rows.map((row) => nestRow(row as Values));
     if (hooked) await runHooks(model, 'afterFind', rows, shown);
     yield* rows;
