@@ -21,6 +21,9 @@ export class JsonParts extends SequelizeMethod {
 /** The documents that hold only the parts which were set, and the paths of those. */
 const partialDocuments = new WeakMap<object, readonly Path[]>();
 
+/** The documents of new rows that were given only by dotted keys, and the paths of those. */
+const givenPaths = new WeakMap<object, readonly Path[]>();
+
 export function isPartialDocument(value: unknown): value is Values {
   return typeof value === 'object' && value !== null && partialDocuments.has(value);
 }
@@ -35,7 +38,7 @@ export function jsonPartNamed(model: ModelClass, key: string): { name: string; p
 }
 
 /** A copy of a document with one part replaced. */
-export function withPart(document: unknown, [step, ...rest]: Path, value: unknown): unknown {
+function withPart(document: unknown, [step, ...rest]: Path, value: unknown): unknown {
   if (step === undefined) return value;
   // A far position, or `length`, would make an array of billions of holes.
   if (Array.isArray(document) && !(/^\d+$/.test(step) && Number(step) <= document.length)) {
@@ -57,26 +60,43 @@ export function withPart(document: unknown, [step, ...rest]: Path, value: unknow
 export function withStoredPart(document: unknown, path: Path, value: unknown): unknown {
   const edited = withPart(document, path, value) as Values;
   const earlier = document === undefined ? [] : partialDocuments.get(document as object);
-  if (!earlier) return edited;
-  const covered = earlier.some((other) => startsWith(path, other));
-  partialDocuments.set(
-    edited,
-    covered ? earlier : [...earlier.filter((other) => !startsWith(other, path)), path],
-  );
+  if (earlier) partialDocuments.set(edited, withPath(earlier, path));
   return edited;
+}
+
+/** The same for a new row. Unless its document `wasGiven`, the rest of that is only a default. */
+export function withNewPart(document: unknown, path: Path, value: unknown, wasGiven: boolean): unknown {
+  const edited = withPart(document, path, value) as Values;
+  const earlier = wasGiven ? givenPaths.get(document as object) : [];
+  if (earlier) givenPaths.set(edited, withPath(earlier, path));
+  return edited;
+}
+
+/** No path in the result is the start of another. */
+function withPath(paths: readonly Path[], path: Path): readonly Path[] {
+  if (paths.some((other) => startsWith(path, other))) return paths;
+  return [...paths.filter((other) => !startsWith(other, path)), path];
 }
 
 function startsWith(path: Path, start: Path): boolean {
   return start.every((step, at) => path[at] === step);
 }
 
-/** What to write for a partial document. No path in it is the start of another. */
+/** What to write for a partial document. */
 export function partsOf(document: Values): JsonParts {
+  return new JsonParts(partsAt(document, partialDocuments.get(document) ?? []));
+}
+
+/** What a new row's document changes in a stored one, if it was given only by dotted keys. */
+export function givenParts(document: unknown): JsonParts['parts'] | undefined {
+  const paths = givenPaths.get(document as object);
+  return paths && partsAt(document, paths);
+}
+
+function partsAt(document: unknown, paths: readonly Path[]): JsonParts['parts'] {
   const valueAt = (path: Path): unknown =>
     path.reduce<unknown>((part, step) => (part as Values | undefined)?.[step], document);
-  return new JsonParts(
-    (partialDocuments.get(document) ?? []).map((path) => ({ path, value: valueAt(path) })),
-  );
+  return paths.map((path) => ({ path, value: valueAt(path) }));
 }
 
 /** The documents that dotted keys such as `profile.city` make: whole if the attribute is given too, else partial. */

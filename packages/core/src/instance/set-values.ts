@@ -14,8 +14,8 @@ import { SequelizeMethod } from '../language/builders';
 import { listOf, put } from '../support/objects';
 import { equalDeep, isAbsent } from '../support/values';
 import { knownValue, ownValue, recordChange } from './changes';
-import { jsonPartNamed, withPart, withStoredPart } from './json-parts';
 import { type BuildOptions, includesOf, type SetOptions } from '../definition/build-options';
+import { jsonPartNamed, withNewPart, withStoredPart } from './json-parts';
 
 const NEW_ROW: BuildOptions = Object.freeze({ isNewRecord: true });
 
@@ -144,7 +144,10 @@ function setJsonPart(instance: Instance, key: string, value: unknown): void {
   const part = jsonPartNamed(model, key);
   if (!part) return;
   const { name, path } = part;
-  const document = (instance.isNewRecord ? withPart : withStoredPart)(instance.dataValues[name], path, value);
+  const held = instance.dataValues[name];
+  const document = instance.isNewRecord
+    ? withNewPart(held, path, value, !!instance._changes?.has(name))
+    : withStoredPart(held, path, value);
   assign(instance, name, document, definitionOf(model).attributes.get(name));
 }
 

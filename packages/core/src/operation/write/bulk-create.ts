@@ -15,7 +15,8 @@ import { formerUpdateOnDuplicate } from '../../legacy/bulk-create';
 import { isAbsent } from '../../support/values';
 import { validateForWrite } from '../../validation/validate';
 import { allOrNothing, showTransaction } from '../atomic';
-import { type Conflict, insert } from './insert';
+import type { Conflict } from './insert';
+import { insertMerging } from './merged-parts';
 import { matchingKey, partialKey } from './matching-key';
 import { hasNestedRows, saveChildren, saveParents, type SaveRows } from './nested';
 import type { Options } from '../../views/operation-options';
@@ -97,6 +98,16 @@ function checkedUpdates(definition: ModelDefinition, names: unknown): string[] |
       'ROWAN_INVALID_OPTION',
       new Error('updateOnDuplicate option only supports non-empty array.'),
     );
+  const dotted = names.find(
+    (name: string) => !definition.find(name) && definition.find(String(name).split('.')[0])?.structured,
+  );
+  if (dotted)
+    throw refusal(
+      'ROWAN_INVALID_OPTION',
+      new Error(
+        `updateOnDuplicate lists whole attributes, so it cannot take "${dotted}". List the attribute, and use the dotted key in the rows.`,
+      ),
+    );
   const known = names.flatMap((name: string) =>
     definition.find(name)?.virtual === false ? (definition.find(name)?.name ?? []) : [],
   );
@@ -168,7 +179,7 @@ async function insertAll(
   const changeable = merges ? definition.stored.map(({ name }) => name) : computedNames(rows, names);
   const unknown = options.returning === false ? [] : changeable;
   const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', rows, unknown, options);
-  const { stored, affectedRows } = await insert(writer, rows, { names, returned, conflict }, options);
+  const { stored, affectedRows } = await insertMerging(writer, rows, { names, returned, conflict }, options);
   // A database that answers with a generated key has no room left to say that it skipped a row.
   const counted = affectedRows === instances.length && (!!returned || !definition.autoIncrement);
   const allInserted = !conflict || (conflict.take.length === 0 && counted);
