@@ -70,3 +70,20 @@ export function markSaved(instance: Instance, keys: readonly string[]): void {
   }
   if (instance._changes?.size === 0) instance._changes = undefined;
 }
+
+/** Gives a function that undoes what a save from now on does to the instance. One that is still new is left alone. */
+export function checkpoint(instance: Instance): () => void {
+  const { isNewRecord, _changes, _snapshots } = instance;
+  const values = { ...instance.dataValues };
+  const changes = _changes && new Map(_changes);
+  const snapshots = _snapshots && new Map(_snapshots);
+  return () => {
+    if (instance.isNewRecord) return;
+    for (const key of Object.keys(instance.dataValues))
+      if (!Object.hasOwn(values, key)) delete instance.dataValues[key];
+    Object.assign(instance.dataValues, values);
+    instance.isNewRecord = isNewRecord;
+    instance._changes = changes;
+    instance._snapshots = snapshots;
+  };
+}

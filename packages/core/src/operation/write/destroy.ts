@@ -5,7 +5,7 @@ import type { Association } from '../../definition/association';
 import { isNoCondition } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
 import { runHooks, runHooksForEach } from '../../hooks/hooks';
-import { markChanged } from '../../instance/changes';
+import { isChanged, markChanged } from '../../instance/changes';
 import { isSoftDeleted, requireIdentity } from '../../instance/identity';
 import { runInstanceHooks } from '../../instance/unloaded';
 import { setDataValue } from '../../instance/set-values';
@@ -15,6 +15,7 @@ import { allOrNothing, showTransaction } from '../atomic';
 import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { type BulkWrite, writeMatching } from '../bulk/bulk-write';
 import { RowChooser } from '../bulk/chosen-rows';
+import { storedRows } from './read-back';
 import { rejectIfMissed } from './missed-row';
 import type { Options } from '../../views/operation-options';
 import { now } from './row-values';
@@ -32,7 +33,10 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
   const destroy = async (options: Options): Promise<unknown> => {
     if (options.hooks) await runInstanceHooks(instance, 'beforeDestroy', options);
     if (deletedAt && !options.force) {
-      if (!isSoftDeleted(instance)) setDataValue(instance, deletedAt, now(model, writer));
+      if (!isSoftDeleted(instance) || (await wasRestored(instance, deletedAt, options))) {
+        setDataValue(instance, deletedAt, now(model, writer));
+        markChanged(instance, deletedAt, true);
+      }
       await instance.save({ ...options, hooks: false, validate: false });
     } else {
       for (const association of cascades) await destroyDependants(association, instance, options);
@@ -46,6 +50,14 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
   showTransaction(model, options);
   const several = cascades.length > 0 && (!deletedAt || options.force);
   return await (several ? allOrNothing(model, options, destroy) : destroy(options));
+}
+
+/** Whether a row that its instance holds for deleted has come back since. */
+async function wasRestored(instance: Instance, deletedAt: string, options: Options): Promise<boolean> {
+  if (isChanged(instance, deletedAt)) return false;
+  const model = modelOf(instance);
+  const [row] = await storedRows(model, instance.where(), [deletedAt], options);
+  return !!row && !isSoftDeleted(model.build(row, { isNewRecord: false, raw: true }));
 }
 
 function cascadesHooks({ associationType, options }: Association): boolean {

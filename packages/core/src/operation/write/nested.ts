@@ -33,6 +33,14 @@ export function hasNestedRows(instance: Instance): boolean {
   return includesOf(instance._options).some((include) => rowsOf(instance, include).length > 0);
 }
 
+/** An instance, and the rows that are nested in it at any depth. */
+export function withNestedRows(instance: Instance): Set<Instance> {
+  const rows = new Set([instance]);
+  for (const owner of rows)
+    for (const include of includesOf(owner._options)) for (const row of rowsOf(owner, include)) rows.add(row);
+  return rows;
+}
+
 /** The owner's options that concern only its own table are not passed down. An include can give its own. */
 function optionsFor(include: Include, owners: readonly Instance[], options: Options): Options {
   const {

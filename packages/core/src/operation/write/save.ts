@@ -10,7 +10,7 @@ import { OptimisticLockError } from '../../errors';
 import { refusal } from '../../errors/refusal';
 import { hasHooks } from '../../hooks/hooks';
 import type { HookType } from '../../hooks/hook-types';
-import { changedKeys, markSaved } from '../../instance/changes';
+import { changedKeys, checkpoint, markSaved } from '../../instance/changes';
 import { requireIdentity } from '../../instance/identity';
 import { runInstanceHooks } from '../../instance/unloaded';
 import { merged } from '../../support/objects';
@@ -19,7 +19,8 @@ import { validateForWrite } from '../../validation/validate';
 import { allOrNothing, showTransaction } from '../atomic';
 import { insert } from './insert';
 import { rejectIfMissed } from './missed-row';
-import { hasNestedRows, saveChildren, saveParents } from './nested';
+import { hasNestedRows, saveChildren, saveParents, withNestedRows } from './nested';
+import { keepUnsaved, setSinceSent } from './later-changes';
 import type { Options } from '../../views/operation-options';
 import { computedNames, readBack, storedRows } from './read-back';
 import { checkValues, forgetGeneratedKeys, returnedByInsert, takeStored, valuesToWrite } from './row-values';
@@ -62,10 +63,21 @@ export async function updateInstance(
 
 export async function save(instance: Instance, options: Options = {}): Promise<Instance> {
   const nested = instance.isNewRecord && hasNestedRows(instance);
-  await (nested
-    ? allOrNothing(modelOf(instance), options, (atomic) => saveRow(instance, atomic, true))
-    : saveRow(instance, options, false));
+  await (nested ? saveNested(instance, options) : saveRow(instance, options, false));
   return instance;
+}
+
+/** When the rows are rolled back, their instances must not pass for saved, or another `save` would skip them. */
+async function saveNested(instance: Instance, options: Options): Promise<void> {
+  const restores = [...withNestedRows(instance)].map(checkpoint);
+  await allOrNothing(modelOf(instance), options, async (atomic) => {
+    try {
+      await saveRow(instance, atomic, true);
+    } catch (error) {
+      for (const restore of restores) restore();
+      throw error;
+    }
+  });
 }
 
 async function saveRow(instance: Instance, given: Options, nested: boolean): Promise<void> {
@@ -82,13 +94,15 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
   if (nested) await saveParents([instance], options);
 
   const names = options.fields ?? fields;
-  if (isNew) await insertRow(instance, writer, names, options);
-  else if (!(await updateRow(instance, writer, definitionOf(model), names, options))) return;
+  const saved = await (isNew
+    ? insertRow(instance, writer, names, options)
+    : updateRow(instance, writer, definitionOf(model), names, options));
+  if (!saved) return;
 
   if (nested) await saveChildren([instance], options);
   const after = isNew ? 'afterCreate' : 'afterUpdate';
-  if (willRun(model, after, options)) await runAfterHooks(instance, after, names, options);
-  else markSaved(instance, names);
+  if (willRun(model, after, options)) await runAfterHooks(instance, after, saved, options);
+  else markSaved(instance, saved);
 }
 
 function willRun(model: ModelClass, type: HookType, options: Options): boolean {
@@ -128,12 +142,13 @@ function checkBeforeSave(instance: Instance, options: Options): Promise<void> | 
   );
 }
 
+/** Resolves with the attributes that are now saved. */
 async function insertRow(
   instance: Instance,
   writer: TableWriter,
   names: readonly string[],
   options: Options,
-): Promise<void> {
+): Promise<readonly string[]> {
   const model = modelOf(instance);
   const definition = definitionOf(model);
   const values = valuesToWrite(definition, instance.dataValues, names, options);
@@ -142,11 +157,13 @@ async function insertRow(
   const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', [values], computed, options);
   const insertion = { names: Object.keys(values), returned, conflict, instance };
   const { stored, affectedRows } = await insert(writer, [values], insertion, options);
+  const later = setSinceSent(instance, values, names);
   if (conflict && affectedRows === 0) forgetGeneratedKeys(instance, definition);
   takeStored(instance, stored[0]);
   if (computed.length > 0 && !returned && affectedRows > 0)
     await readBack(model, [instance], computed, options);
   instance.isNewRecord = false;
+  return keepUnsaved(instance, later, names);
 }
 
 /** The attributes that the instance is to learn from its row, because they are written as expressions. */
@@ -200,19 +217,19 @@ async function runAfterHooks(
   }
 }
 
-/** Resolves with whether there was anything to write. */
+/** Resolves with the attributes that are now saved, or with nothing if there was nothing to write. */
 async function updateRow(
   instance: Instance,
   writer: TableWriter,
   definition: ModelDefinition,
   names: readonly string[],
   options: Options,
-): Promise<boolean> {
+): Promise<readonly string[] | undefined> {
   const { version } = definition.managed;
   const values = valuesToWrite(definition, instance.dataValues, names, options);
   if (!instance._changes?.size || Object.keys(values).length === 0) {
     markSaved(instance, names);
-    return false;
+    return undefined;
   }
   if (definition.primaryKey.some(({ name }) => instance.dataValues[name] === null)) {
     throw refusal(
@@ -241,10 +258,11 @@ async function updateRow(
   if (version && affectedRows === 0)
     throw new OptimisticLockError({ modelName: definition.name, values, where });
   if (version) instance.dataValues[version] = values[version];
+  const later = setSinceSent(instance, values, names);
   takeStored(instance, rows[0]);
   if (computed.length > 0 && rows.length === 0 && affectedRows > 0)
     await readComputed(instance, computed, options);
-  return true;
+  return keepUnsaved(instance, later, names);
 }
 
 function alsoReturning(options: Options, names: readonly string[]): Options {
