@@ -1,4 +1,12 @@
-const EXTENSIONS = ['citext', 'hstore', 'btree_gist', 'postgis'];
+const EXTENSIONS = ['citext', 'hstore', 'btree_gist'];
+
+/** PostGIS is a package of its own. A run that must skip no server must not skip it either. */
+async function usesPostgis(admin) {
+  if (process.env.ROWAN_REQUIRE_SERVERS === '1') return true;
+  return !!(await admin.query("SELECT 1 FROM pg_available_extensions WHERE name = 'postgis'", {
+    plain: true,
+  }));
+}
 
 /** Drops everything that no extension owns, in one round trip. */
 const EMPTY = `DO $$
@@ -40,8 +48,10 @@ const postgres = {
   dialect: 'postgres',
   server: 'postgres',
   async prepare(admin) {
-    for (const extension of EXTENSIONS) await admin.query(`CREATE EXTENSION IF NOT EXISTS ${extension}`);
+    const extensions = (await usesPostgis(admin)) ? [...EXTENSIONS, 'postgis'] : EXTENSIONS;
+    for (const extension of extensions) await admin.query(`CREATE EXTENSION IF NOT EXISTS ${extension}`);
   },
+  missingTypes: async (admin) => ((await usesPostgis(admin)) ? [] : ['GEOMETRY', 'GEOGRAPHY']),
   async empty(admin) {
     await admin.query(EMPTY);
   },

@@ -3,6 +3,7 @@ const { expect } = require('@rowan-orm/test-harness');
 const { findDatabaseOrSkip } = require('@rowan-orm/test-harness/servers');
 const pg = require('pg');
 const Sequelize6 = require('sequelize');
+const [target] = require('../harness.config');
 
 const { DataTypes, QueryTypes } = Rowan;
 const MOMENT = new Date('2024-03-09T14:05:07.089Z');
@@ -40,9 +41,13 @@ const columnsOf = (T) => ({
   stores: [T.ARRAY(T.HSTORE), 'hstore[]', [{ a: 'b' }]],
 });
 
+let missingTypes = [];
+
 function part(Library, position) {
   return Object.fromEntries(
-    Object.entries(columnsOf(Library.DataTypes)).map(([name, parts]) => [name, parts[position]]),
+    Object.entries(columnsOf(Library.DataTypes))
+      .filter(([, [type]]) => !missingTypes.includes(type.key))
+      .map(([name, parts]) => [name, parts[position]]),
   );
 }
 
@@ -58,8 +63,8 @@ describe("PostgreSQL's types", function () {
 
   before(async function () {
     database = await findDatabaseOrSkip('postgres', this);
-    for (const name of ['citext', 'hstore', 'postgis'])
-      await open().query(`CREATE EXTENSION IF NOT EXISTS ${name}`);
+    await target.prepare(open());
+    missingTypes = await target.missingTypes(open());
   });
   afterEach(async () => {
     await open().getQueryInterface().dropAllTables();

@@ -32,6 +32,8 @@ export interface Target {
   /** Runs once after the last test. */
   finish?(): Promise<void>;
   abilities?(context: AbilityContext): Abilities | Promise<Abilities>;
+  /** The keys of data types that the dialect has and this server lacks. Tests that need one are skipped. */
+  missingTypes?(admin: Sequelize): Promise<readonly string[]>;
   /** Multiplies the time that each test has, for a slow server. */
   readonly slowness?: number;
   /** Reasons by title. These tests run, and one that passes fails the run. */

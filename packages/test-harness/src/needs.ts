@@ -6,6 +6,7 @@ import type { Abilities } from './config';
 export interface Offer {
   readonly sequelize: Sequelize;
   readonly abilities: Abilities;
+  readonly missingTypes?: readonly string[];
 }
 
 type WrittenType = Parameters<typeof normalizeDataType>[0];
@@ -28,7 +29,11 @@ export function ability(name: string): Condition {
 /** The opposite of a need, for testing a refusal or a fallback. */
 export function lacks(need: Need): Condition {
   const { description, holds } = toCondition(need);
-  return new Condition(`a database without ${description}`, (offer) => !holds(offer));
+  // The dialect does not refuse a type that only this server is missing.
+  return new Condition(
+    `a database without ${description}`,
+    (offer) => !holds({ ...offer, missingTypes: [] }),
+  );
 }
 
 /** Any other question about the capabilities. */
@@ -56,7 +61,11 @@ export function toCondition(need: Need): Condition {
   if (!need) throw new TypeError(`${String(need)} is not a capability, an operator or a data type.`);
   const type = normalizeDataType(need);
   const name = typeof type === 'string' ? type : type.key;
-  return new Condition(`the type ${name}`, ({ sequelize }) => engineOf(sequelize).codecs.supports(type));
+  return new Condition(`the type ${name}`, ({ sequelize, missingTypes = [] }) => {
+    const element = typeof type === 'string' ? undefined : type.type?.key;
+    const isMissing = missingTypes.some((key) => key === name || key === element);
+    return !isMissing && engineOf(sequelize).codecs.supports(type);
+  });
 }
 
 function operator(name: string): Condition {

@@ -47,8 +47,9 @@ export async function openSession(target: Target, find: FindOptions): Promise<Se
       restartServer: database?.restart,
       ...(await target.abilities?.({ admin: sequelize, database })),
     };
+    const missingTypes = await target.missingTypes?.(sequelize);
     const empty = (): Promise<void> => (target.empty ?? dropAllTables)(sequelize);
-    return { sequelize, database, serverVersion, abilities, options, empty, end };
+    return { sequelize, database, serverVersion, abilities, missingTypes, options, empty, end };
   } catch (error) {
     await end();
     throw error;
