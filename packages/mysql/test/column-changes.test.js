@@ -40,6 +40,24 @@ onEachServer('changing a column', (open) => {
     });
   }
 
+  for (const [from, to, collation] of [
+    ['CHARACTER SET latin1', 'CHARACTER SET utf8mb4', /^utf8mb4_/],
+    ['CHARACTER SET latin1', 'COLLATE utf8mb4_bin', /^utf8mb4_bin$/],
+    ['CHARACTER SET latin1', 'COLLATE latin1_bin', /^latin1_bin$/],
+    ['COLLATE utf8mb4_bin', 'CHARSET latin1', /^latin1_/],
+    ['COLLATE latin1_bin', 'CHARACTER SET latin1', /^latin1_bin$/],
+  ]) {
+    it(`changes text from ${from} to ${to}`, async () => {
+      const sequelize = open();
+      await sequelize.query(`CREATE TABLE things (v VARCHAR(9) ${from}) CHARSET utf8mb4`);
+      await sequelize.query("INSERT INTO things VALUES ('é')");
+      await sequelize.getQueryInterface().changeColumn('things', 'v', `VARCHAR(20) ${to}`);
+      const row = await sequelize.query('SELECT v, COLLATION(v) AS sorted FROM things', { plain: true });
+      expect(row.v).to.equal('é');
+      expect(row.sorted).to.match(collation);
+    });
+  }
+
   it('keeps a foreign key that cannot be checked again', async () => {
     const sequelize = open({ pool: { max: 1 } });
     const queryInterface = sequelize.getQueryInterface();

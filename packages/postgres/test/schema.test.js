@@ -127,6 +127,7 @@ describe("schema work on PostgreSQL's own objects", function () {
     ['timestamptz', 'timestamptz(0)', '2020-01-02 03:04:05', '2020-01-02 03:04:05.6'],
     ['time', 'time(1)', '03:04:05.6', '03:04:05.67'],
     ['timetz', 'time', '03:04+00', '03:04+02'],
+    ['inet', 'cidr', '10.0.0.0/8', '10.0.0.1/8'],
     ['interval', 'interval day', '2 days', '2 days 3 hours'],
     ['text', 'date', '2020-01-02', '2020-01-02 03:04'],
     ['text', 'timestamp', '2020-01-02 03:04', '2020-01-02 03:04+05'],

@@ -99,6 +99,9 @@ function elementRisk(value: string, from: Type, to: Type, fixedOffset: boolean):
   if (isTemporal(to)) return temporalRisk(value, from, to, fixedOffset);
   if (to.name === 'BOOLEAN' && isNumber(from))
     return { alteration: 'reinterpreted', condition: `${value} NOT IN (0, 1)` };
+  // The bits after the netmask are set to zero.
+  if (to.name === 'CIDR' && from.name === 'INET')
+    return { alteration: 'reinterpreted', condition: `${value}::cidr <> ${value}` };
   // A backslash begins an escape.
   if (to.name === 'BYTEA' && isText(from))
     return { alteration: 'reinterpreted', condition: `strpos(${value}, chr(92)) > 0` };

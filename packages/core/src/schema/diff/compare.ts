@@ -104,6 +104,10 @@ export class Comparer {
         changed[setting] = wanted[setting];
       else if (wanted[setting]) delete changed[setting];
     }
+    // A collation belongs to the character set that begins its name, so a change to one cannot keep the other.
+    if (changed.charset && !wanted.collation) changed.collation = undefined;
+    const keepsCharset = changed.collation?.toLowerCase().startsWith(`${actual.charset?.toLowerCase()}_`);
+    if (changed.collation && actual.charset && !wanted.charset && !keepsCharset) changed.charset = undefined;
   }
 
   private async changesGeneration(
