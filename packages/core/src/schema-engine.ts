@@ -1,5 +1,6 @@
 import type { ModelClass } from './definition';
 import type { Capabilities } from './dialect/capabilities';
+import { withoutInertText } from './dialect/tokens';
 import type { QueryOptions } from './typing/declared/statements';
 import type { Sequelize } from './sequelize';
 import type { TableName } from './tree/statements';
@@ -112,7 +113,7 @@ export class SchemaEngine {
 
   /** Whether a statement would be refused, ignored or harmful inside a transaction that its author did not start. */
   needsAutocommit(sql: string): boolean {
-    return this.work.editor.needsAutocommit(sql);
+    return this.work.editor.needsAutocommit(withoutInertText(sql, this.work.engine.syntax));
   }
 
   /** Whether statements failed only because they shared a transaction. */

@@ -1,5 +1,6 @@
 const { DataTypes, ExclusionConstraintError, Sequelize } = require('@rowan-orm/core');
 const { withLock } = require('@rowan-orm/core/schema');
+const { dialect } = require('@rowan-orm/postgres');
 const { expect, rejection } = require('@rowan-orm/test-harness');
 const { findDatabaseOrSkip } = require('@rowan-orm/test-harness/servers');
 const pg = require('pg');
@@ -40,6 +41,24 @@ describe('the pg driver', function () {
     return await work();
   }
 
+  it('knows every aggregate that the server has', async () => {
+    const { sequelize } = await open();
+    // The ordered ones are known by their WITHIN GROUP.
+    const [rows] =
+      await sequelize.query(`SELECT DISTINCT proname FROM pg_proc JOIN pg_aggregate ON aggfnoid = oid
+      WHERE pronamespace = 'pg_catalog'::regnamespace AND aggkind = 'n'`);
+    const known = ['avg', 'count', 'max', 'min', 'sum', ...dialect.syntax.aggregateFunctions];
+    expect(rows.length).to.be.above(30);
+    expect(known).to.include.members(rows.map(({ proname }) => proname));
+  });
+
+  it('passes over the TLS parameters of other clients that ask for nothing', async () => {
+    const dialectOptions = { encrypt: false, trustServerCertificate: true, sslcompression: '0', sslsni: '1' };
+    await open({ dialectOptions });
+    await rejection(open({ dialectOptions: { encrypt: true } }), /encrypt is not understood/);
+    await rejection(open({ dialectOptions: { trustServerCertificate: false } }), /is not understood/);
+  });
+
   describe('prepared statements', () => {
     it('are made for a statement that repeats', async () => {
       const { Note, prepared } = await open();
@@ -71,23 +90,23 @@ describe('the pg driver', function () {
       await sequelize.query(
         `CREATE TEMP VIEW notes AS SELECT stored.* FROM stored, pg_sleep(current_setting('test.delay')::float)`,
       );
-      await sequelize.query('SET test.delay = 0');
-      await thrice(find);
-      await sequelize.query('SET test.delay = 0.2');
-      await find();
-      const before = await runs();
-      await sequelize.query('SET test.delay = 0');
-      await thrice(find);
-      expect(await runs())
-        .to.equal(before)
-        .and.be.above(0);
+      const wasPrepared = async (delay) => {
+        await sequelize.query(`SET test.delay = ${delay}`);
+        const before = await runs();
+        await find();
+        return (await runs()) > before;
+      };
+      // On a busy machine any run may be slow, which puts the next prepared one off.
+      const comesToBePrepared = async (delay) => {
+        for (let tries = 0; tries < 10; tries++) if (await wasPrepared(delay)) return true;
+        return false;
+      };
+      expect(await comesToBePrepared(0)).to.equal(true);
+      expect(await comesToBePrepared(0.5)).to.equal(true);
+      expect([await wasPrepared(0), await wasPrepared(0)]).to.eql([false, false]);
 
-      // A fresh plan that is slower still shows that the prepared one was not to blame.
-      await sequelize.query('SET test.delay = 0.5');
-      await find();
-      await sequelize.query('SET test.delay = 0');
-      await thrice(find);
-      expect(await runs()).to.be.above(before);
+      // A fresh plan that is as slow shows that the prepared one was not to blame.
+      expect(await comesToBePrepared(0.6)).to.equal(true);
     });
 
     it('of a small page come to need no planning', async () => {

@@ -43,6 +43,15 @@ describe('streaming replication', function () {
   const ports = (...servers) => new Set(servers.map((server) => server.options.port));
   const usual = () => open({ write: primary.url, read: [first.url, { port: second.options.port }] });
 
+  it('tells a locking clause from the same words in a string or a comment', async () => {
+    const { sequelize } = usual();
+    const portOf = async (rest) => (await sequelize.query(`${WHERE_AM_I} ${rest}`, { plain: true })).port;
+    expect(await portOf(", 'due for update' /* FOR SHARE */")).not.to.equal(primary.options.port);
+    expect(
+      await portOf('FROM (SELECT 1) AS one LEFT JOIN notes ON false FOR /* it */ UPDATE OF one'),
+    ).to.equal(primary.options.port);
+  });
+
   it('spreads reads over the replicas, which come to see a write', async () => {
     const { Note, readers } = usual();
     expect(await readers()).to.deep.equal(ports(first, second));

@@ -50,6 +50,16 @@ const FILES = new Map<string, 'ca' | 'cert' | 'key' | 'crl'>([
   ['sslkey', 'key'],
   ['sslcrl', 'crl'],
 ]);
+/** Parameters of other clients, with the values that ask for no protection and so can be passed over. */
+const UNDEMANDING = new Map<string, (value: unknown) => boolean>([
+  ['sslcompression', () => true],
+  ['sslsni', (value) => switchValue(value) !== undefined],
+  ['channelbinding', (value) => value === 'disable' || value === 'prefer'],
+  ['trustservercertificate', (value) => switchValue(value) === true],
+  ...['encrypt', 'sslenabled', 'enablessl', 'requiretls', 'usetls'].map(
+    (name) => [name, (value: unknown) => switchValue(value) === false] as const,
+  ),
+]);
 const ABOUT_TLS =
   /^(?:use|require|enabled?|force|verify)?(?:ssl|tls)|(?:ssl|tls)$|encrypt|certificate|channelbinding/;
 
@@ -120,7 +130,7 @@ class TlsReader implements TlsRequest {
     else if (plain === 'sslaccept') this.takeAccept(name, value);
     else if (plain === 'sslpassword') this.credentials.passphrase = String(value);
     else if (FILES.has(plain)) this.files.set(name, String(value));
-    else return false;
+    else return UNDEMANDING.get(plain)?.(value) ?? false;
     return true;
   }
 

@@ -1,4 +1,5 @@
 import type { DriverRequest, DriverResult } from '../dialect/driver';
+import { withoutInertText } from '../dialect/tokens';
 import type { Engine } from '../loaded-dialect/engine';
 import { contextOf } from '../statement/call-context';
 import type { Interruption } from '../statement/interruption';
@@ -24,7 +25,7 @@ const PRIMARY_READ: ConnectionRequest = Object.freeze({ type: 'SELECT', useMaste
 const WRITE: ConnectionRequest = Object.freeze({ type: 'write' });
 
 const LOCKING_CLAUSE = /\bFOR\s+(UPDATE|SHARE|NO\s+KEY|KEY\s+SHARE)\b|\bLOCK\s+IN\s+SHARE\b/i;
-const TRANSACTION_CONTROL = /(^|;|\*\/)\s*(SAVEPOINT|RELEASE|ROLLBACK|COMMIT|SET\s+TRANSACTION)\b/im;
+const TRANSACTION_CONTROL = /(^|;)\s*(SAVEPOINT|RELEASE|ROLLBACK|COMMIT|SET\s+TRANSACTION)\b/i;
 const ROW_WRITES = new Set(['INSERT', 'UPDATE', 'UPSERT', 'DELETE', 'BULKUPDATE', 'BULKDELETE']);
 const PLAIN_SELECT = /^[\s(]*SELECT\b/i;
 
@@ -83,7 +84,7 @@ export class Job {
     if (!this.isHookStatement) return false;
     const { errorAbortsTransaction, savepoints } = this.engine.capabilities;
     // Releasing our savepoint would also release one that the statement has made.
-    const controls = this.request.origin === 'application' && TRANSACTION_CONTROL.test(this.request.sql);
+    const controls = this.request.origin === 'application' && TRANSACTION_CONTROL.test(this.keywords());
     return errorAbortsTransaction && savepoints && !controls;
   }
 
@@ -108,7 +109,7 @@ export class Job {
   get connectionRequest(): ConnectionRequest {
     const { options, statement } = this;
     if (statement.type !== 'SELECT') return WRITE;
-    const locks = options.lock || (statement.origin && LOCKING_CLAUSE.test(this.request.sql));
+    const locks = options.lock || (statement.origin && this.hasLockingClause());
     return locks || options.useMaster ? PRIMARY_READ : READ;
   }
 
@@ -210,7 +211,17 @@ export class Job {
   }
 
   isRead(): boolean {
-    return this.isKnownRead || (this.statement.type === 'SELECT' && PLAIN_SELECT.test(this.request.sql));
+    return this.isKnownRead || (this.statement.type === 'SELECT' && PLAIN_SELECT.test(this.keywords()));
+  }
+
+  /** The statement without its strings, quoted names and comments. */
+  private keywords(): string {
+    return withoutInertText(this.request.sql, this.engine.syntax);
+  }
+
+  /** Every raw select is asked this, so the first test spares most of them the scan. */
+  private hasLockingClause(): boolean {
+    return /UPDATE|SHARE/i.test(this.request.sql) && LOCKING_CLAUSE.test(this.keywords());
   }
 
   private expectedPrimary(): boolean {

@@ -113,7 +113,6 @@ const OPTION_KINDS: OptionKinds = {
     'isServer',
     'logger',
     'passwordSha1',
-    'pool',
     'queryFormat',
     'stream',
   ],
@@ -134,7 +133,11 @@ export function statedOptions(config: ConnectionConfig): Record<string, unknown>
 /** The options that both libraries spell alike. */
 export function commonOptions(config: ConnectionConfig, { others }: TlsPlan): Record<string, unknown> {
   const { host, port, database, username, password } = config;
-  const given = Object.entries(others).map(([name, value]): [string, unknown] => [
+  // A URL that is shared with Rails gives that pool's size as `pool`, which `mysql2` would take for a pool of its own.
+  const meant = Object.entries(others).filter(
+    ([name, value]) => name !== 'pool' || typeof value === 'object',
+  );
+  const given = meant.map(([name, value]): [string, unknown] => [
     name,
     // A URL's parameters are text, and the libraries would take 'false' for true.
     value === 'true' || value === 'false' ? value === 'true' : value,

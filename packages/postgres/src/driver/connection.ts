@@ -1,6 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Connection, Cursor, DriverRequest, DriverResult } from '@rowan-orm/core/dialect';
+import {
+  type Connection,
+  type Cursor,
+  type DriverRequest,
+  type DriverResult,
+  withoutInertText,
+} from '@rowan-orm/core/dialect';
 import type { Client, FieldDef, Submittable } from 'pg';
+import { syntax } from '../syntax';
 import type { TextParser } from '../types/array-text';
 import type { TypeParsers } from '../types/parsers';
 import { requestCancel } from './cancel';
@@ -78,13 +85,13 @@ export class PostgresConnection implements Connection {
     const entry = this.mayPrepare(request) ? this.prepared?.find(request) : undefined;
     return new Promise((resolve, reject) => {
       const pending = { request, resolve, reject };
-      if (entry && !entry.rests) this.sendPrepared(pending, entry);
+      if (entry && !entry.runsUnprepared) this.sendPrepared(pending, entry);
       else this.send(pending, entry);
     });
   }
 
   cursor(request: DriverRequest): Cursor {
-    const declarable = /^[\s(]*(SELECT|VALUES|TABLE|WITH)\b/i.test(request.sql);
+    const declarable = /^[\s(]*(SELECT|VALUES|TABLE|WITH)\b/i.test(withoutInertText(request.sql, syntax));
     return this.inTransaction && declarable ? declaredCursor(this, request) : portalCursor(this, request);
   }
 

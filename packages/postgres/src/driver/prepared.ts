@@ -40,9 +40,9 @@ export interface Entry {
   expiresAt: number;
   startedAt: number;
   /** How many of the next runs are to be planned for their own values. */
-  restingFor: number;
+  unpreparedRunsLeft: number;
   /** Whether the present run is one of them. */
-  rests: boolean;
+  runsUnprepared: boolean;
 }
 
 function keyOf({ sql, searchPath }: DriverRequest): string {
@@ -73,15 +73,15 @@ export class PreparedStatements {
         statement: undefined,
         expiresAt: 0,
         startedAt: 0,
-        restingFor: 0,
-        rests: false,
+        unpreparedRunsLeft: 0,
+        runsUnprepared: false,
       });
     entry.startedAt = waitingClock();
-    entry.rests = entry.restingFor > 0;
-    if (entry.rests) entry.restingFor--;
+    entry.runsUnprepared = entry.unpreparedRunsLeft > 0;
+    if (entry.runsUnprepared) entry.unpreparedRunsLeft--;
     const now = performance.now();
     // After a first run that failed, there is no telling how much of the statement the server has.
-    if (!entry.rests && (now >= entry.expiresAt || !entry.statement?.shape)) {
+    if (!entry.runsUnprepared && (now >= entry.expiresAt || !entry.statement?.shape)) {
       entry.statement?.close(this.wire);
       entry.statement = new ServerStatement(request);
       entry.expiresAt = now + LIFETIME;
@@ -98,12 +98,12 @@ export class PreparedStatements {
     const excess = elapsed - this.roundTrip;
     if (excess <= SLOW) return;
     const runs = excess * UNPREPARED_RUNS_PER_MILLISECOND;
-    entry.restingFor = entry.rests ? entry.restingFor - runs : runs;
+    entry.unpreparedRunsLeft = entry.runsUnprepared ? entry.unpreparedRunsLeft - runs : runs;
   }
 
   /** Whether a failure may be the prepared statement's fault. If so, the statement is forgotten. */
   blame(entry: Entry, request: DriverRequest, { code = '' }: PgError): boolean {
-    if (code === TOO_MANY_COLUMNS) entry.restingFor = Infinity;
+    if (code === TOO_MANY_COLUMNS) entry.unpreparedRunsLeft = Infinity;
     else if (STALE.test(code)) this.cache.delete(keyOf(request));
     else return false;
     return true;
