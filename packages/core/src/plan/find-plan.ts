@@ -13,14 +13,12 @@ import { type IncludeNode, JoinTree, TableNode } from './join-tree';
 import { JoinWriter, type Rows } from './joins';
 import {
   byFirstRows,
-  byKeys,
   decidingTerms,
   isInBranch,
   repeats,
   type Term,
   termsOf,
   withoutAliases,
-  withTieBreak,
 } from './sort-terms';
 import { pagedRows } from './paging/choose-strategy';
 import { byFirstRowsIfIndependent } from './paging/first-row-subqueries';
@@ -28,6 +26,7 @@ import type { FindRequest, ParentRequest } from '../resolve/find/request';
 import { eachRootOnce, identityOf } from './roots';
 import { SelectionWriter } from './selections';
 import { type Split, splitSiblings } from './siblings';
+import { TieBreak } from './tie-break';
 
 /** How a find is answered: a statement, how to read it, and the statements for its detached collections. */
 export interface FindPlan {
@@ -244,10 +243,15 @@ class FindPlanner {
         ({ expression }) => expression.kind === 'column' || expression.kind === 'star',
       ) ??
         true);
-    // A find for one row needs no tie-break, unless a subquery and its outer query must agree on the order.
-    const needsTieBreak = request.page && selectsRows && (!request.anyTie || terms.some(repeats));
+    // A find can do without a tie-break, unless a subquery and its outer query must agree on the order.
+    const wanted = !request.anyTie && !request.unstable;
+    const needsTieBreak = request.page && selectsRows && (wanted || terms.some(repeats));
     if (!needsTieBreak) return terms;
-    return terms.length > 0 ? withTieBreak(tree, terms) : byKeys(tree, split.joined);
+    return terms.length > 0 ? this.tieBreak.after(terms) : this.tieBreak.alone(split.joined);
+  }
+
+  private get tieBreak(): TieBreak {
+    return new TieBreak(this.tree, this.request, this.engine.capabilities);
   }
 
   /** A detached collection sorts its own rows. Its terms stay only where they can decide between its parents. */
@@ -273,8 +277,12 @@ class FindPlanner {
         ),
       );
     const key = identityOf(tree.root.request).map((expression) => ({ expression, needs: [] }));
+    const { tieBreak } = this;
+    // A root that came apart would be given twice, so no unique key is trusted but the primary one.
     const leading =
-      tree.root.request.definition.primaryKey.length > 0 ? withTieBreak(tree, roots) : [...roots, ...key];
+      tree.root.request.definition.primaryKey.length > 0
+        ? tieBreak.withKey(tieBreak.after(roots))
+        : [...roots, ...key];
     return [...leading, ...terms.filter(repeats)];
   }
 

@@ -1,10 +1,10 @@
-import type { Column, Expression } from '../tree/expressions';
+import type { Expression } from '../tree/expressions';
 import { factsOf, someExpression } from '../tree/inspect';
 import type { OrderTerm } from '../tree/statements';
 import type { IncludeNode, JoinTree } from './join-tree';
 import { JoinWriter } from './joins';
 import { findsOneRow } from '../resolve/find/resolve-find';
-import { identityOf } from './roots';
+import { RootConditions } from './root-conditions';
 
 /** A term with the includes that it needs joined. */
 export interface Term extends OrderTerm {
@@ -19,45 +19,15 @@ export function repeats(term: Term): boolean {
   return term.needs.some((node) => node.repeats);
 }
 
-function isColumn(expression: Expression, { table, name }: Column): boolean {
-  return expression.kind === 'column' && expression.table === table && expression.name === name;
-}
-
-/** The leading terms that decide the order of the roots. Those after the whole primary key only sort children. */
+/** The leading terms that decide the order of the roots. Those after a whole unique key only sort children. */
 export function decidingTerms(tree: JoinTree, terms: readonly Term[]): Term[] {
   const { request } = tree.root;
   if (findsOneRow(request)) return [];
   if (request.definition.primaryKey.length === 0) return [...terms];
-  const places = identityOf(request).map((column) =>
-    terms.findIndex(({ expression }) => isColumn(expression, column)),
-  );
-  return places.includes(-1) ? [...terms] : terms.slice(0, Math.max(...places) + 1);
-}
-
-/** Ends an order with the root's key, so that pages neither overlap nor skip. It takes the last direction, to suit an index. */
-export function withTieBreak(tree: JoinTree, terms: readonly Term[]): Term[] {
-  const { request } = tree.root;
-  if (request.definition.primaryKey.length === 0) return [...terms];
-  const direction = terms.at(-1)?.direction;
-  const missing = identityOf(request).filter(
-    (column) => !terms.some(({ expression }) => isColumn(expression, column)),
-  );
-  return [...terms, ...missing.map((expression) => ({ expression, direction, needs: [] }))];
-}
-
-/** An order for a page that names none. Sorting by the root's key alone could shuffle each root's children. */
-export function byKeys(tree: JoinTree, joined: ReadonlySet<IncludeNode>): Term[] {
-  const roots = withTieBreak(tree, []);
-  if (roots.length === 0) return [];
-  const collections = tree.includes.filter(
-    (node) =>
-      joined.has(node) &&
-      node.many &&
-      node.lineage.every((step) => step.visible) &&
-      node.request.definition.primaryKey.length > 0,
-  );
-  const keys = collections.flatMap((node) => identityOf(node.request).map((expression) => ({ expression })));
-  return [...roots, ...termsOf(tree, keys)];
+  const conditions = new RootConditions(request);
+  if (conditions.tellsApart([])) return [];
+  const last = terms.findIndex((_term, at) => conditions.tellsApart(terms.slice(0, at + 1)));
+  return last < 0 ? [...terms] : terms.slice(0, last + 1);
 }
 
 /**

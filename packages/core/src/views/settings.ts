@@ -113,6 +113,8 @@ export interface Settings extends ServerOptions {
   rangeFormat?: DialectSettings['rangeFormat'];
   /** How many query plans to remember. The default is 1,000, and 0 remembers none. */
   planCacheSize?: number;
+  /** The find option `stableOrder`, for every find that does not give it. */
+  stableOrder?: boolean;
   /**
    * Keeps some habits of Sequelize 6, as compat does: `undefined` in a list is NULL, `false` in a list of conditions
    * is passed over, `Op.contains` at a JSON path reads text as JSON, and the message about a wrong include is

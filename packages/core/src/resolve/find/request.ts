@@ -82,6 +82,8 @@ export interface FindRequest {
   readonly page?: Page;
   /** Whether ties are left in any order, because only one row is wanted. */
   readonly anyTie?: boolean;
+  /** `stableOrder: false`, which leaves the ties of any page in any order. */
+  readonly unstable?: boolean;
   /** The parent's key in a query for the rows of several parents. The page is then each parent's. */
   readonly partition?: KeyRequest;
   readonly lock?: Lock;

@@ -107,6 +107,7 @@ class FindResolver {
       order: this.includeOrder.length > 0 && !group ? this.withIncludeOrder(order) : order,
       page: needless ? undefined : page,
       anyTie: !!options.plain && !page?.offset,
+      unstable: page && (options.stableOrder ?? model.sequelize.options.stableOrder) === false,
       partition: parents?.groups && link && { target: this.reserveTarget(), columns: link.columns },
       lock: resolveLock(env, options),
       tableHint: resolveTableHint(bindings, options.tableHint),

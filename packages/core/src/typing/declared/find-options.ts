@@ -102,6 +102,11 @@ interface Paging extends Paranoid, IndexHintable {
   offset?: number;
   /** `false` pages the joined rows instead of the model's own. */
   subQuery?: boolean;
+  /**
+   * `false` adds nothing to the order of a page. That can be far faster where many rows tie, but one page may then
+   * repeat or skip rows of another.
+   */
+  stableOrder?: boolean;
 }
 
 /** The options of a find that name no attribute. */
