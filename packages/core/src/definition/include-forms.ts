@@ -29,29 +29,35 @@ export function conformIncludes(source: ModelClass, written: unknown, depth = 0)
 }
 
 export function conformInclude(source: ModelClass, entry: unknown): ConformedInclude {
-  const direct =
-    typeof entry === 'string' || entry instanceof Association
-      ? { association: entry }
-      : isModel(entry)
-        ? { model: entry }
-        : entry;
-  const include: Options = isPlainObject(direct) ? direct : {};
+  const include = includeObject(entry);
   if (include.all) return { ...include };
   const model = isModel(include.model) ? include.model : undefined;
+  const association = includedAssociation(source, include, model);
+  return merged(include, { association, model: model ?? association.target, as: association.as });
+}
+
+/** A name, an association or a model is short for an object that has it. */
+function includeObject(entry: unknown): Options {
+  if (typeof entry === 'string' || entry instanceof Association) return { association: entry };
+  if (isModel(entry)) return { model: entry };
+  return isPlainObject(entry) ? entry : {};
+}
+
+function includedAssociation(
+  source: ModelClass,
+  include: Options,
+  model: ModelClass | undefined,
+): Association {
   const as = (isPlainObject(include.as) ? (include.as.singular ?? include.as.plural) : include.as) as
     string | undefined;
-  const named = include.association ?? (model || include.model ? undefined : as);
-
-  let association: Association;
-  if (named instanceof Association) association = checkedSource(source, named);
-  else if (typeof named === 'string') association = associationNamed(source, named);
-  else if (model) association = associationWith(source, model, as);
-  else
-    throw refusal(
-      'ROWAN_INVALID_INCLUDE',
-      new Error('Include unexpected. Element has to be either a Model, an Association or an object.'),
-    );
-  return merged(include, { association, model: model ?? association.target, as: association.as });
+  const named = include.association ?? (include.model ? undefined : as);
+  if (named instanceof Association) return checkedSource(source, named);
+  if (typeof named === 'string') return associationNamed(source, named);
+  if (model) return associationWith(source, model, as);
+  throw refusal(
+    'ROWAN_INVALID_INCLUDE',
+    new Error('Include unexpected. Element has to be either a Model, an Association or an object.'),
+  );
 }
 
 function checkedSource(source: ModelClass, association: Association): Association {

@@ -3,6 +3,7 @@ import { refusal } from '../errors/refusal';
 import type { Options } from '../views/operation-options';
 import { checkDepth } from '../support/limits';
 import { listOf } from '../support/objects';
+import { isAbsent } from '../support/values';
 import type { Association } from './association';
 import { type ConformedInclude, conformInclude, expandAll, FILTER } from './include-forms';
 import type { ModelClass, ModelDefinition, Values } from './index';
@@ -64,22 +65,7 @@ function resolveInclude(conformed: ConformedInclude, depth: number): Include {
   const { target } = association;
   const model = includedModel(conformed);
   const options = applyScope(model, conformed);
-  const many = association.isMultiAssociation;
-  if (options.separate && !many)
-    throw refusal(
-      'ROWAN_INVALID_INCLUDE',
-      new EagerLoadingError('Only HasMany associations support include.separate, and BelongsToMany ones.'),
-    );
-  const paged = many && (options.limit ?? options.offset ?? undefined) !== undefined;
-  if (paged && options.separate === false && conformed.limit !== undefined) {
-    throw refusal(
-      'ROWAN_CONFLICTING_OPTIONS',
-      new EagerLoadingError(
-        `The include ${association.as} has a limit, which needs a query of its own. Remove separate: false.`,
-      ),
-    );
-  }
-  const separate = (options.separate as boolean | undefined) ?? (paged || undefined);
+  const separate = isSeparate(association, conformed, options);
 
   const include = options as Values & Options;
   include.model = model;
@@ -96,6 +82,30 @@ function resolveInclude(conformed: ConformedInclude, depth: number): Include {
   include.include = resolveIncludes(model, options.include, depth + 1);
   include[RESOLVED] = true;
   return include as Include;
+}
+
+/** Whether a query of its own loads the rows, as a page of them needs. Nothing comes back where the planner may choose. */
+function isSeparate(
+  association: Association,
+  conformed: ConformedInclude,
+  options: Options,
+): boolean | undefined {
+  const many = association.isMultiAssociation;
+  if (options.separate && !many)
+    throw refusal(
+      'ROWAN_INVALID_INCLUDE',
+      new EagerLoadingError('Only HasMany associations support include.separate, and BelongsToMany ones.'),
+    );
+  const paged = many && !isAbsent(options.limit ?? options.offset);
+  if (paged && options.separate === false && conformed.limit !== undefined) {
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new EagerLoadingError(
+        `The include ${association.as} has a limit, which needs a query of its own. Remove separate: false.`,
+      ),
+    );
+  }
+  return (options.separate as boolean | undefined) ?? (paged || undefined);
 }
 
 export function resolveThrough(

@@ -77,10 +77,16 @@ export function operandType(
   if (operator === 'anyKeyExists' || operator === 'allKeysExist') return KEYS;
   if (operator === 'match') return undefined;
   const type = typeOf(subject);
-  if (!type) return typeof value === 'object' || typeof value === 'boolean' ? typeOfValue(value) : undefined;
-  if (operator === 'contains' && type.key === 'RANGE' && !Array.isArray(value)) return type.subtype;
+  if (type) return containmentType(type, operator, value) ?? type;
+  return typeof value === 'object' || typeof value === 'boolean' ? typeOfValue(value) : undefined;
+}
+
+/** A range may contain one value of its subtype, and a scalar may be contained in a range of its own type. */
+function containmentType(type: DataType, operator: ComparisonOperator, value: unknown): DataType | undefined {
+  if (!Array.isArray(value))
+    return operator === 'contains' && type.key === 'RANGE' ? type.subtype : undefined;
   const scalar = type.key !== 'ARRAY' && type.key !== 'RANGE' && !isJsonType(type);
-  return operator === 'contained' && scalar && Array.isArray(value) ? rangeOf(type) : type;
+  return operator === 'contained' && scalar ? rangeOf(type) : undefined;
 }
 
 /** Whether a value can be bound as a type. `id > 1.5` and `id = 1e12` are fair questions that cannot. */

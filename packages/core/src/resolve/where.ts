@@ -26,14 +26,20 @@ export function resolveWhere(env: Environment, where: unknown, depth = 0): Expre
   if (where instanceof Where) return resolveWhereBuilder(env, where, depth);
   if (where instanceof Json) return resolveJsonBuilder(env, where, depth);
   if (where instanceof SequelizeMethod) return resolveBuilder(env, where, depth);
-  if (Array.isArray(where)) {
-    if (typeof where[0] === 'string')
-      throw refusal(
-        'ROWAN_INVALID_WHERE',
-        new Error('Support for literal replacements in the `where` object has been removed.'),
-      );
-    return allOf(withoutBlanks(env, where).map((item) => resolveWhere(env, item, depth + 1)));
-  }
+  return Array.isArray(where) ? resolveList(env, where, depth) : resolveBareKey(env, where, depth);
+}
+
+function resolveList(env: Environment, where: unknown[], depth: number): Expression | undefined {
+  if (typeof where[0] === 'string')
+    throw refusal(
+      'ROWAN_INVALID_WHERE',
+      new Error('Support for literal replacements in the `where` object has been removed.'),
+    );
+  return allOf(withoutBlanks(env, where).map((item) => resolveWhere(env, item, depth + 1)));
+}
+
+/** A number or a buffer that is the whole `where` is a primary key. Any other bare value is refused. */
+function resolveBareKey(env: Environment, where: unknown, depth: number): Expression | undefined {
   if (typeof where === 'string') {
     throw refusal(
       'ROWAN_INVALID_WHERE',
@@ -43,13 +49,8 @@ export function resolveWhere(env: Environment, where: unknown, depth = 0): Expre
     );
   }
   const [key] = env.table.definition?.primaryKey ?? [];
-  if (
-    depth === 0 &&
-    key &&
-    (typeof where === 'number' || typeof where === 'bigint' || Buffer.isBuffer(where))
-  ) {
-    return resolveEntry(env, key.name, where, depth);
-  }
+  const isKey = typeof where === 'number' || typeof where === 'bigint' || Buffer.isBuffer(where);
+  if (depth === 0 && key && isKey) return resolveEntry(env, key.name, where, depth);
   throw refusal(
     'ROWAN_INVALID_WHERE',
     new Error(

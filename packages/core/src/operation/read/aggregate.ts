@@ -25,19 +25,7 @@ export async function aggregate(
 ): Promise<unknown> {
   await engineOf(model.sequelize).ready();
   const options = scopedOptions(model, given);
-  const subject = attribute instanceof SequelizeMethod ? attribute : columnNamed(model, String(attribute));
-  const call = new Fn(name, [
-    options.distinct && attribute !== '*' ? new Fn('DISTINCT', [subject]) : subject,
-  ]);
-  const attributes = [...besideAggregate(given, options), [call, name]];
-  const sorted = options.group && options.plain === false;
-  const query = {
-    ...options,
-    attributes,
-    raw: true,
-    lock: undefined,
-    ...(!sorted && { order: undefined, limit: undefined, offset: undefined }),
-  };
+  const query = aggregateQuery(model, attribute, name, given, options);
   const { find, plan } = planOf(model, query, {
     fold: options.distinct === false ? 'rows' : 'roots',
     counts: name === 'count' && attribute === '*' ? name : undefined,
@@ -52,15 +40,37 @@ export async function aggregate(
     options,
   )) as Values[];
   if (options.plain === false) return rows;
+  return readAggregate(model, rows[0]?.[name], name, resultType(model, attribute, options));
+}
 
-  const asked = options.dataType ? normalizeDataType(options.dataType) : undefined;
-  const type =
-    typeof asked === 'object'
-      ? asked
-      : typeof attribute === 'string'
-        ? definitionOf(model).find(attribute)?.type
-        : undefined;
-  return readAggregate(model, rows[0]?.[name], name, type);
+/** The find that selects the aggregate. An order and a page count only for a list of groups. */
+function aggregateQuery(
+  model: ModelClass,
+  attribute: unknown,
+  name: string,
+  given: Options,
+  options: Options,
+): Options {
+  const subject = attribute instanceof SequelizeMethod ? attribute : columnNamed(model, String(attribute));
+  const call = new Fn(name, [
+    options.distinct && attribute !== '*' ? new Fn('DISTINCT', [subject]) : subject,
+  ]);
+  const attributes = [...besideAggregate(given, options), [call, name]];
+  const sorted = options.group && options.plain === false;
+  return {
+    ...options,
+    attributes,
+    raw: true,
+    lock: undefined,
+    ...(!sorted && { order: undefined, limit: undefined, offset: undefined }),
+  };
+}
+
+/** The option `dataType`, or else the attribute's own type. */
+function resultType(model: ModelClass, attribute: unknown, { dataType }: Options): DataType | undefined {
+  const asked = dataType ? normalizeDataType(dataType) : undefined;
+  if (typeof asked === 'object') return asked;
+  return typeof attribute === 'string' ? definitionOf(model).find(attribute)?.type : undefined;
 }
 
 function columnNamed(model: ModelClass, name: string): Col {

@@ -27,23 +27,37 @@ export async function reload(instance: Instance, options: Options = {}): Promise
       ),
     );
 
-  const joinRows = options.attributes ? [] : await currentJoinRows(instance, options);
-  if (!options.attributes) {
-    for (const { as } of includesOf(instance._options)) Reflect.deleteProperty(instance, as);
-    instance.dataValues = {};
-    instance._changes = undefined;
-  }
-  const attributes = options.attributes &&
-    instance._options.attributes && [...instance._options.attributes, ...(fresh._options.attributes ?? [])];
-  instance._options = options.attributes
-    ? { ...fresh._options, attributes: attributes as string[] | undefined }
-    : fresh._options;
+  if (options.attributes) takeSomeAttributes(instance, fresh);
+  else takeWholeRow(instance, fresh, await currentJoinRows(instance, options));
+  return instance;
+}
+
+/** What was not read again stays as it is, unsaved changes included. */
+function takeSomeAttributes(instance: Instance, fresh: Instance): void {
+  const loaded = instance._options.attributes;
+  const attributes = loaded && [...loaded, ...(fresh._options.attributes ?? [])];
+  instance._options = { ...fresh._options, attributes };
+  takeValues(instance, fresh);
+}
+
+function takeWholeRow(
+  instance: Instance,
+  fresh: Instance,
+  joinRows: Awaited<ReturnType<typeof currentJoinRows>>,
+): void {
+  for (const { as } of includesOf(instance._options)) Reflect.deleteProperty(instance, as);
+  instance.dataValues = {};
+  instance._changes = undefined;
+  instance._options = fresh._options;
+  takeValues(instance, fresh);
+  for (const [name, row] of joinRows) if (!Object.hasOwn(fresh.dataValues, name)) attach(instance, name, row);
+}
+
+function takeValues(instance: Instance, fresh: Instance): void {
   for (const [name, value] of Object.entries(fresh.dataValues)) {
     if (includesOf(fresh._options).some(({ as }) => as === name)) attach(instance, name, value as Instance);
     else instance.dataValues[name] = value;
     instance._changes?.delete(name);
     instance._snapshots?.delete(name);
   }
-  for (const [name, row] of joinRows) if (!Object.hasOwn(fresh.dataValues, name)) attach(instance, name, row);
-  return instance;
 }

@@ -63,18 +63,28 @@ export function resolveLock(
 ): Lock | undefined {
   if (!lock) return undefined;
   const { capabilities, title } = bindings.engine;
-  const { level: given = true, of } = isPlainObject(lock) ? lock : { level: lock, of: undefined };
+  const { level = true, of } = isPlainObject(lock) ? lock : { level: lock, of: undefined };
+  const granted = lockLevel(level, capabilities.keyLocks);
+  if (skipLocked && !capabilities.skipLocked)
+    throw new UnsupportedFeatureError('The option skipLocked', title);
+  if (!capabilities.rowLocks) return undefined;
+  const alias = lockedAlias(tables, of);
+  return { level: granted, of: capabilities.lockOf ? alias : undefined, skipLocked: !!skipLocked };
+}
+
+/** Without key locks, a level becomes the next stronger one. */
+function lockLevel(given: unknown, keyLocks: boolean): Lock['level'] {
   const asked = given === true ? 'UPDATE' : given;
   if (!LOCK_LEVELS.includes(asked))
     throw refusal(
       'ROWAN_INVALID_OPTION',
       new Error(`"${String(asked)}" is not a lock. Use true or one of Transaction.LOCK.`),
     );
-  if (skipLocked && !capabilities.skipLocked)
-    throw new UnsupportedFeatureError('The option skipLocked', title);
-  if (!capabilities.rowLocks) return undefined;
+  if (keyLocks) return asked as Lock['level'];
+  return String(asked).endsWith('SHARE') ? 'SHARE' : 'UPDATE';
+}
 
-  const level = capabilities.keyLocks ? asked : String(asked).endsWith('SHARE') ? 'SHARE' : 'UPDATE';
+function lockedAlias(tables: Environment['tables'], of: unknown): string | undefined {
   const locked = isModel(of)
     ? [...(tables?.values() ?? [])].find((table) => table.definition === definitionOf(of))
     : undefined;
@@ -83,11 +93,7 @@ export function resolveLock(
       'ROWAN_INVALID_OPTION',
       new Error('The option lock.of must be a model that the query reads.'),
     );
-  return {
-    level: level as Lock['level'],
-    of: capabilities.lockOf ? locked?.alias : undefined,
-    skipLocked: !!skipLocked,
-  };
+  return locked?.alias;
 }
 
 /** Hints change no result, so a database without them does without. */

@@ -77,14 +77,8 @@ function resolveSubject(
   subject: unknown,
   included: boolean,
 ): Expression {
-  if (subject instanceof Fn && subject.args.length === 0 && /^rand(om)?$/i.test(subject.fn))
-    return { kind: 'keyword', word: 'random' };
-  if (subject instanceof Literal && included) {
-    // As in Sequelize, a literal after an association is a column of it.
-    const prefix = `${env.bindings.engine.compiler.quoteIdentifier(table.alias ?? '')}.`;
-    return rawExpression(env.bindings, prefix + String(subject.val));
-  }
-  if (subject instanceof SequelizeMethod) return resolveBuilder({ ...env, table }, subject);
+  if (typeof subject === 'string') return resolveName(env, table, subject, included);
+  if (subject instanceof SequelizeMethod) return resolveExpression(env, table, subject, included);
   if (isPlainObject(subject) && 'raw' in subject) {
     throw refusal(
       'ROWAN_INVALID_ORDER',
@@ -93,14 +87,32 @@ function resolveSubject(
   }
   if (isPlainObject(subject) && subject._modelAttribute)
     return keyExpression(env, String(subject.fieldName), table);
-  if (typeof subject !== 'string') {
-    throw refusal(
-      'ROWAN_INVALID_ORDER',
-      new Error(
-        `Unknown structure passed to order / group: ${typeof subject}. Give an attribute's name or an expression.`,
-      ),
-    );
+  throw refusal(
+    'ROWAN_INVALID_ORDER',
+    new Error(
+      `Unknown structure passed to order / group: ${typeof subject}. Give an attribute's name or an expression.`,
+    ),
+  );
+}
+
+function resolveExpression(
+  env: Environment,
+  table: NamedTable,
+  subject: SequelizeMethod,
+  included: boolean,
+): Expression {
+  if (subject instanceof Fn && subject.args.length === 0 && /^rand(om)?$/i.test(subject.fn))
+    return { kind: 'keyword', word: 'random' };
+  if (subject instanceof Literal && included) {
+    // As in Sequelize, a literal after an association is a column of it.
+    const prefix = `${env.bindings.engine.compiler.quoteIdentifier(table.alias ?? '')}.`;
+    return rawExpression(env.bindings, prefix + String(subject.val));
   }
+  return resolveBuilder({ ...env, table }, subject);
+}
+
+/** A name is that of something selected, of an attribute, or of a column after the path of its table. */
+function resolveName(env: Environment, table: NamedTable, subject: string, included: boolean): Expression {
   const steps = subject.split('.').map((step) => unquoted(env, step));
   const output = [subject, steps.join('.')].find((name) => env.outputs?.has(name));
   if (!included && output !== undefined) return { kind: 'column', name: output };
@@ -120,26 +132,52 @@ function followAssociations(
   let model = root;
   let last: Association | undefined;
   while (model && path.length < parts.length - 1) {
-    const part = parts[path.length];
-    const named = isPlainObject(part) ? (part.association ?? part.model) : part;
-    const as = isPlainObject(part) && typeof part.as === 'string' ? part.as : undefined;
-    const through = last?.through?.model;
-    if (through && (isModel(named) ? sameModel(named, through) : named === through.name)) {
+    const step = orderStep(parts[path.length]);
+    const through = joinModelNamed(last, step.named);
+    if (through) {
       path.push(through.name);
       [model, last] = [through, undefined];
       continue;
     }
-    if (named instanceof Association) last = named;
-    else if (isModel(named)) last = orderedAssociation(model, named, as);
-    else if (typeof named === 'string' && Object.hasOwn(model.associations, named))
-      last = model.associations[named];
-    else break;
+    last = associationOfStep(model, step);
+    if (!last) break;
     path.push(last.as);
     model = last.target;
   }
-  if (path.length === 0) return { table: env.table, taken: 0 };
+  return path.length === 0
+    ? { table: env.table, taken: 0 }
+    : { table: joinedTable(env, path), taken: path.length };
+}
+
+/** One leading part of a term: an association, a model or a name, with an alias if it was written as an object. */
+interface OrderStep {
+  readonly named: unknown;
+  readonly as?: string;
+}
+
+function orderStep(part: unknown): OrderStep {
+  if (!isPlainObject(part)) return { named: part };
+  return { named: part.association ?? part.model, as: typeof part.as === 'string' ? part.as : undefined };
+}
+
+/** The join model of a many-to-many association, if that is what the next step names. */
+function joinModelNamed(association: Association | undefined, named: unknown): ModelClass | undefined {
+  const through = association?.through?.model;
+  if (!through) return undefined;
+  return (isModel(named) ? sameModel(named, through) : named === through.name) ? through : undefined;
+}
+
+function associationOfStep(model: ModelClass, { named, as }: OrderStep): Association | undefined {
+  if (named instanceof Association) return named;
+  if (isModel(named)) return orderedAssociation(model, named, as);
+  return typeof named === 'string' && Object.hasOwn(model.associations, named)
+    ? model.associations[named]
+    : undefined;
+}
+
+function joinedTable(env: Environment, path: readonly string[]): NamedTable {
   const table = env.tables?.get(path.join('.'));
-  if (table) return { table, taken: path.length };
+  if (table) return table;
   throw refusal(
     'ROWAN_INVALID_ORDER',
     new Error(
