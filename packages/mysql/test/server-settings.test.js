@@ -175,6 +175,23 @@ onEachServer('what only these servers have', (open, dialect) => {
     ]);
   });
 
+  it('stops preparing after a SET of the SQL mode, but not after a string that reads like one', async () => {
+    const sequelize = open();
+    const executes = async () => {
+      const before = await counter(sequelize, 'Com_stmt_execute');
+      await first(sequelize, 'SELECT $1', { bind: ['a'] });
+      return (await counter(sequelize, 'Com_stmt_execute')) - before;
+    };
+    await sequelize.query("SELECT 'wash; use soap' /* SET NAMES latin1 */");
+    expect(await executes()).to.equal(1);
+    await sequelize.query("/* as in a dump */ /*!40101 SET sql_mode = '' */");
+    expect(await executes()).to.equal(0);
+  });
+
+  it("connects with another client's pool size among its options", async () => {
+    expect(await first(open({ dialectOptions: { pool: '5' } }), "SELECT 'a'")).to.equal('a');
+  });
+
   it('goes on when the server will prepare no more', async () => {
     const sequelize = open();
     const limit = await first(sequelize, 'SELECT @@max_prepared_stmt_count');

@@ -9,6 +9,7 @@ import type { Expression } from '../tree/expressions';
 import { someExpression } from '../tree/inspect';
 import type { OrderTerm, Select } from '../tree/statements';
 import { foldsRows, mayAggregate } from '../tree/aggregates';
+import { withoutIncludedAliases } from './included-aliases';
 import { type IncludeNode, JoinTree, TableNode } from './join-tree';
 import { JoinWriter, type Rows } from './joins';
 import {
@@ -50,7 +51,7 @@ export interface BranchPlan extends Omit<FindPlan, 'cutsPage'> {
 export const PARENT_KEYS = 0;
 
 export function planFind(engine: Engine, request: FindRequest): FindPlan {
-  return new FindPlanner(engine, request).plan();
+  return new FindPlanner(engine, withoutIncludedAliases(request, engine.syntax)).plan();
 }
 
 /** Makes a count that is grouped by a collection `COUNT(DISTINCT key)`, so that it counts each root once in a group. */

@@ -103,6 +103,23 @@ chapter('SQL that the application wrote', () => {
       }
     });
 
+    test("by a column's alias, and the database cuts the page", async ({ sequelize, Boat, record }) => {
+      const quoted = (name) => sequelize.getQueryInterface().quoteIdentifier(name);
+      for (const [order, expected] of [
+        [[literal(quoted('mast.feet'))], [2, 4]],
+        [[literal(`${quoted('mast.feet')} DESC`)], [3, 1]],
+        [[[literal(quoted('mast.feet')), 'DESC']], [3, 1]],
+        [[literal(`${quoted('oars.id')} desc`)], [4, 3]],
+      ]) {
+        const options = { include: ['mast', 'oars'], order, limit: 2 };
+        const boats = await Boat.findAll(options);
+        expect(ids(boats)).to.deep.equal(expected);
+        expect(boats.map(({ oars }) => oars.length)).to.deep.equal([3, 3]);
+        const [statement] = await record(() => Boat.findAll(options));
+        expect(statement).to.match(/\b(LIMIT|FETCH|TOP)\b/);
+      }
+    });
+
     test('beside a subquery with a table of that name', async ({ Boat, Mast }) => {
       const include = [{ model: Mast, attributes: [] }];
       for (const tallest of ['mast.feet', 'feet']) {
