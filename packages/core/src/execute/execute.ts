@@ -1,7 +1,7 @@
 import type { DriverResult } from '../dialect/driver';
 import type { Engine } from '../loaded-dialect/engine';
 import { Interruption } from '../statement/interruption';
-import { type RawQueryOptions, withDefaults } from '../views/query-options';
+import { type RawQueryOptions, type RetryOptions, withDefaults } from '../views/query-options';
 import { statementRetryDelay } from '../statement/retry';
 import type { PlannedStatement } from '../statement/run-statement';
 import type { DatabaseError } from '../errors';
@@ -24,26 +24,40 @@ export async function execute<Result>(
   const pretended = engine.dryRun.current?.answer(statement);
   if (pretended) return statement.read(pretended);
   const options = withDefaults(given, engine.settings.query);
-  const retry = options.retry ?? engine.settings.retry;
   const job = new Job(engine, statement, options, sql);
-  const overall = Interruption.of(options, sql);
+  const limits = { retry: options.retry ?? engine.settings.retry, overall: Interruption.of(options, sql) };
   try {
     for (let tries = 1; ; tries++) {
-      job.interruption = overall ?? (retry && Interruption.of({ timeout: retry.timeout }, sql));
       try {
-        return statement.read(await (job.state || job.lease ? runOnHeld(job) : runOnBorrowed(job)));
+        return statement.read(await startTry(job, limits, sql));
       } catch (error) {
-        const mayRetry = !overall?.error && job.mayRetryAfter(error);
-        const delay = mayRetry ? statementRetryDelay(error, tries, retry, job.isKnownRead) : undefined;
-        if (delay === undefined) throw (options.rawErrors && (error as DatabaseError).original) || error;
-        await (overall ? overall.wait(pause(delay)) : pause(delay));
+        await pauseOrGiveUp(job, limits, error, tries);
       } finally {
-        if (job.interruption !== overall) job.interruption?.dispose();
+        if (job.interruption !== limits.overall) job.interruption?.dispose();
       }
     }
   } finally {
-    overall?.dispose();
+    limits.overall?.dispose();
   }
+}
+
+/** What bounds a statement's tries. `overall` is the caller's timeout or signal, which covers them all. */
+interface Limits {
+  readonly retry: RetryOptions | undefined;
+  readonly overall: Interruption | undefined;
+}
+
+function startTry(job: Job, { retry, overall }: Limits, sql: string): Promise<DriverResult> {
+  job.interruption = overall ?? (retry && Interruption.of({ timeout: retry.timeout }, sql));
+  return job.state || job.lease ? runOnHeld(job) : runOnBorrowed(job);
+}
+
+/** Waits until the next try is due, or throws the error if there is to be none. */
+function pauseOrGiveUp(job: Job, { retry, overall }: Limits, error: unknown, tries: number): Promise<void> {
+  const mayRetry = !overall?.error && job.mayRetryAfter(error);
+  const delay = mayRetry ? statementRetryDelay(error, tries, retry, job.isKnownRead) : undefined;
+  if (delay === undefined) throw (job.options.rawErrors && (error as DatabaseError).original) || error;
+  return overall ? overall.wait(pause(delay)) : pause(delay);
 }
 
 /** Takes a connection from the pool. The caller gives it back. */

@@ -185,18 +185,26 @@ export class Job {
       request,
       this.statement,
     );
-    const stopped = description.kind === 'other' || description.kind === 'timeout' || lost;
+    const stopped = lost || ['other', 'timeout'].includes(description.kind);
     const error = (stopped && this.interruption?.error) || translated;
 
-    if (lost) session.destroy();
-    if (lost && !state && !this.isRead()) (error as DatabaseError).outcomeUnknown = true;
-    if (description.kind === 'readOnly' && this.expectedPrimary()) {
-      // The server may have been demoted. A new connection finds the present primary.
-      session.retire();
-      if (engine.sequelize.config.replication) (error as DatabaseError).retryable = true;
-    }
+    if (lost) this.afterLostConnection(session, error as DatabaseError);
+    if (description.kind === 'readOnly') this.afterRefusedWrite(session, error as DatabaseError);
     state?.noteFailure(error, lost || !!description.endsTransaction);
     return withCallerStack(error);
+  }
+
+  /** Outside a transaction, a write may have been stored before the connection was lost. */
+  private afterLostConnection(session: Session, error: DatabaseError): void {
+    session.destroy();
+    if (!this.state && !this.isRead()) error.outcomeUnknown = true;
+  }
+
+  /** A primary that refuses a write may have been demoted. A new connection finds the present one. */
+  private afterRefusedWrite(session: Session, error: DatabaseError): void {
+    if (!this.expectedPrimary()) return;
+    session.retire();
+    if (this.engine.sequelize.config.replication) error.retryable = true;
   }
 
   /** The error for a held connection that broke while it was idle. */
