@@ -36,7 +36,8 @@ function runsDown(layer, from, kind, alsoAllowed = []) {
   const allowed = [...layers.slice(layers.indexOf(layer)), ...alsoAllowed];
   return {
     name: 'core-imports-run-down',
-    comment: `${layer} may import only what is below it in docs/architecture.md, types included. Move what it needs down, or use an interface from views/.`,
+    comment:
+      'A layer may import only what is below it in docs/architecture.md, types included. Move what it needs down, or use an interface from views/.',
     from,
     to: { path: CORE, pathNot: allowed.map(pattern), ...kind },
   };

@@ -1,4 +1,4 @@
-import { currentIndexOptions } from '../legacy/query-interface';
+import { currentIndexOptions } from './former-index-options';
 import { isPlainObject } from '../support/objects';
 import type { AttributeInfo } from './attribute-info';
 import { fieldName } from './index-names';

@@ -108,7 +108,7 @@ export function query(
   return runRaw(engine, sql, options ?? {});
 }
 
-export type RawStreamOptions = StreamOptions & Omit<RawQueryOptions, 'type' | 'plain'>;
+type RawStreamOptions = StreamOptions & Omit<RawQueryOptions, 'type' | 'plain'>;
 
 /** The body of `sequelize.stream`. */
 export function stream(

@@ -6,7 +6,7 @@ import type { IndexOption } from '../../dialect/capabilities';
 import { UnsupportedFeatureError } from '../../errors';
 import { refusal } from '../../errors/refusal';
 import { SequelizeMethod } from '../../language/builders';
-import { currentIndexOptions } from '../../legacy/query-interface';
+import { currentIndexOptions } from '../../definition/former-index-options';
 import { conditionSql, expressionSql } from '../../raw/sql-text';
 import type { TableName } from '../../tree/statements';
 import type { IndexKey, IndexSchema } from '../contract';

@@ -2,7 +2,7 @@ import type { TableReference } from '../../definition/types';
 import type { QueryOptions } from './statements';
 import type { SequelizeMethod } from '../../language/builders';
 import type { DeferrableRule } from '../../language/deferrable';
-import type { FormerIndexOptions } from '../../legacy/query-interface';
+import type { FormerIndexOptions } from '../../definition/former-index-options';
 import type { FunctionVariable } from '../../schema/contract';
 
 /** What every method of the query interface that names a table takes. */
