@@ -18,6 +18,12 @@ const REFUSAL_WITHOUT_CODE = {
     "Give a refusal its code: refusal('ROWAN_…', new Error(…)). If this is no mistake of the caller's, disable the rule and say why.",
 };
 
+const UNNAMED_REJECTION = {
+  selector:
+    'CallExpression[callee.name="rejection"]:matches([arguments.length<2], [arguments.length=2][arguments.1.name="Error"])',
+  message: 'Name the error that is expected, by its class, its { code } or its message.',
+};
+
 export default defineConfig(
   { ignores: ['**/dist/', '**/coverage/', 'docs/.vitepress/{cache,.temp}/'] },
   js.configs.recommended,
@@ -41,5 +47,9 @@ export default defineConfig(
     // Nearly all that a driver throws becomes a database or connection error.
     ignores: ['packages/*/src/driver/**'],
     rules: { 'no-restricted-syntax': ['error', REFUSAL_WITHOUT_CODE] },
+  },
+  {
+    files: ['packages/*/{suite,test}/**/*.js'],
+    rules: { 'no-restricted-syntax': ['error', UNNAMED_REJECTION] },
   },
 );

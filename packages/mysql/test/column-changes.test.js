@@ -1,4 +1,4 @@
-const { DatabaseError, DataTypes } = require('@rowan-orm/core');
+const { DatabaseError, DataTypes, ForeignKeyConstraintError } = require('@rowan-orm/core');
 const { expect, rejection } = require('@rowan-orm/test-harness');
 const { onEachServer } = require('./support/servers');
 
@@ -69,7 +69,10 @@ onEachServer('changing a column', (open) => {
       'SET foreign_key_checks = 1',
     ])
       await sequelize.query(sql);
-    await rejection(queryInterface.changeColumn('jars', 'shelf', DataTypes.STRING(9)));
+    await rejection(
+      queryInterface.changeColumn('jars', 'shelf', DataTypes.STRING(9)),
+      ForeignKeyConstraintError,
+    );
     expect(await queryInterface.getForeignKeyReferencesForTable('jars')).to.have.length(1);
   });
 });

@@ -77,6 +77,7 @@ chapter('transactions', () => {
       ),
     );
     expect(outcomes.filter(({ status }) => status === 'fulfilled')).to.have.length(6);
+    expect(outcomes.flatMap(({ reason }) => reason?.message ?? [])).to.eql(Array(6).fill('give up'));
     expect(await bodies()).to.deep.equal([...'acegik']);
   });
 
@@ -89,6 +90,7 @@ chapter('transactions', () => {
         );
         return sleep(2).then(giveUp);
       }),
+      /give up/,
     );
     await late;
     expect(await bodies()).to.deep.equal([]);
@@ -101,7 +103,7 @@ chapter('transactions', () => {
       const transaction = await sequelize.transaction();
       transaction.afterCommit(giveUp);
       await Note.create({ body: 'a' }, { transaction });
-      const cause = await rejection(Note.create({ body: 'a' }, { transaction }));
+      const cause = await rejection(Note.create({ body: 'a' }, { transaction }), Rowan.UniqueConstraintError);
       expect((await rejection(transaction.commit(), TransactionRolledBackError)).cause).to.equal(cause);
       await transaction.rollback();
       expect(await bodies()).to.deep.equal([]);
@@ -115,7 +117,7 @@ chapter('transactions', () => {
     async ({ sequelize, Note, bodies }) => {
       await sequelize.transaction(async (transaction) => {
         await Note.create({ body: 'a' }, { transaction });
-        await rejection(Note.create({ body: 'a' }, { transaction }));
+        await rejection(Note.create({ body: 'a' }, { transaction }), Rowan.UniqueConstraintError);
       });
       expect(await bodies()).to.deep.equal(['a']);
     },
@@ -223,7 +225,10 @@ chapter('transactions', () => {
         transaction.afterCommit((given) => seen.push(given === transaction));
         await Note.create({ body: 'a' }, { transaction });
       };
-      await rejection(sequelize.transaction((transaction) => work(transaction).then(giveUp)));
+      await rejection(
+        sequelize.transaction((transaction) => work(transaction).then(giveUp)),
+        /give up/,
+      );
       await sequelize.transaction(work);
       expect(seen).to.deep.equal([1, true]);
     });
@@ -232,7 +237,10 @@ chapter('transactions', () => {
       const seen = [];
       const nest = (transaction, word) =>
         sequelize.transaction({ transaction }, async (inner) => inner.afterCommit(() => seen.push(word)));
-      await rejection(sequelize.transaction((outer) => nest(outer, 'undone').then(giveUp)));
+      await rejection(
+        sequelize.transaction((outer) => nest(outer, 'undone').then(giveUp)),
+        /give up/,
+      );
       await sequelize.transaction((outer) => nest(outer, 'kept').then(() => seen.push('before the commit')));
       expect(seen).to.deep.equal(['before the commit', 'kept']);
     });
@@ -246,7 +254,10 @@ chapter('transactions', () => {
           await then?.(transaction);
         });
       await write('a', undefined, async (outer) => {
-        await rejection(write('b', outer, (middle) => write('c', middle).then(giveUp)));
+        await rejection(
+          write('b', outer, (middle) => write('c', middle).then(giveUp)),
+          /give up/,
+        );
         await write('d', outer, (middle) => rejection(write('a', middle), Rowan.UniqueConstraintError));
       });
       expect(await bodies()).to.deep.equal(['a', 'd']);
@@ -278,7 +289,7 @@ chapter('transactions', () => {
             await sleep(20).then(end);
           });
         await Promise.all([
-          rejection(nest('a', giveUp)),
+          rejection(nest('a', giveUp), /give up/),
           nest('b'),
           started.then(() => Note.create({ body: 'c' }, { transaction: outer })),
         ]);
@@ -341,7 +352,7 @@ chapter('transactions', () => {
             .then(() => Note.create({ body }))
             .then(end),
         );
-      await Promise.all([write('a'), rejection(write('b', giveUp)), write('c')]);
+      await Promise.all([write('a'), rejection(write('b', giveUp), /give up/), write('c')]);
       expect(await bodies()).to.deep.equal(['a', 'c']);
     });
 
@@ -375,6 +386,7 @@ chapter('transactions', () => {
       async ({ sequelize, Note, bodies }) => {
         await rejection(
           sequelize.transaction(() => Note.create({ body: 'a' }, { transaction: null }).then(giveUp)),
+          /give up/,
         );
         expect(await bodies()).to.deep.equal(['a']);
       },
@@ -385,6 +397,7 @@ chapter('transactions', () => {
       let late;
       await rejection(
         sequelize.transaction(() => giveUp((late = ended.then(() => Note.create({ body: 'a' }))))),
+        /give up/,
       );
       ended.open();
       await rejection(late, /rollback has been called/);
