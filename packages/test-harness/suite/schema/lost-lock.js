@@ -8,10 +8,11 @@ const LOST = /The lock "migrations" was lost/;
 /** The lock has an instance of its own, which takes over the hooks of this one. */
 function beforeLocking(sequelize, work) {
   let done = false;
-  sequelize.addHook('beforeQuery', async ({ lease }, query) => {
-    if (query.sequelize === sequelize || !lease || done) return;
+  sequelize.addHook('beforeQuery', async (given, query) => {
+    if (query.sequelize === sequelize || done) return;
     done = true;
-    await work((sql, options) => query.sequelize.query(sql, { lease, ...options }));
+    // The options of the lock's own statement put another on the same connection.
+    await work((sql, options) => query.sequelize.query(sql, { ...given, ...options }));
   });
 }
 
