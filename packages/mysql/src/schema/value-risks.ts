@@ -130,6 +130,8 @@ function textRisk(value: string, from: Type, to: Type): ValueRisk | undefined {
   if (to.name === 'BINARY') return { alteration: 'padded', condition: `LENGTH(${value}) < ${to.sizes[0]}` };
   const isCutInSilence = from.family === 'text' || from.family === 'float';
   const losses = [
+    // A FLOAT prints as six digits, and may hold more.
+    from.name === 'FLOAT' && `ABS(CAST(${value} AS CHAR) - ${value}) > ABS(${value}) / POW(2, 24)`,
     isCutInSilence && longestText(from) > longestText(to) && `CHAR_LENGTH(${value}) > ${longestText(to)}`,
     to.name === 'CHAR' && from.family === 'text' && from.name !== 'CHAR' && `${value} LIKE '% '`,
   ].filter(Boolean);

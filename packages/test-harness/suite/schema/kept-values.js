@@ -69,6 +69,17 @@ chapter('the values under a change of type', () => {
     });
   }
 
+  test('keep the seventh digit of a float that becomes text', async ({ holding, stored, change }) => {
+    await holding(FLOAT(24), 4.1);
+    expect(await change(TEXT)).to.equal(undefined);
+    expect(await stored()).to.equal('4.1');
+
+    await holding(FLOAT(24), 1234567);
+    const refused = await change(TEXT);
+    if (refused) expect(await change(DOUBLE)).to.equal(undefined);
+    expect(Number(await stored())).to.equal(1234567);
+  });
+
   test('stay as they were between any two scales', async ({ holding, stored, change }) => {
     const scale = fc.integer({ min: 0, max: 4 });
     const property = fc.asyncProperty(
