@@ -73,6 +73,19 @@ describe('data types', () => {
     expect(() => GEOMETRY('POINT', '1 x')).to.throw(/SRID/);
   });
 
+  it('can each be called with {}, which is how sequelize-typescript recognises one', () => {
+    for (const [name, Type] of Object.entries(DataTypes))
+      expect(Type({}), name).to.be.instanceOf(DataTypes.ABSTRACT).and.have.property('key', Type.key);
+    expect(DataTypes.VIRTUAL({}).returnType).to.equal(undefined);
+    expect(DataTypes.ENUM({}).values).to.deep.equal([]);
+  });
+
+  it('refuses to use an ARRAY that was called with {}', () => {
+    expect(() => normalizeDataType(ARRAY({}))).to.throw(/ARRAY is missing type definition/);
+    expect(() => ARRAY(ARRAY({}))).to.throw(/ARRAY is missing type definition/);
+    expect(() => ARRAY({}).toSql()).to.throw(/ARRAY is missing type definition/);
+  });
+
   it('says what is missing from a type', () => {
     expect(() => normalizeDataType(undefined)).to.throw(/data type.*undefined/);
     expect(() => normalizeDataType(ARRAY)).to.throw(/ARRAY is missing type definition/);

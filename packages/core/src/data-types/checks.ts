@@ -32,3 +32,10 @@ export function sizeSuffix(size: number | string | undefined, fraction?: number)
   if (size === undefined) return '';
   return fraction === undefined ? `(${size})` : `(${size},${fraction})`;
 }
+
+export function missingElement(): TypeError {
+  return refusal(
+    'ROWAN_INVALID_DATA_TYPE',
+    new TypeError('ARRAY is missing type definition for its values. Write ARRAY(DataTypes.TEXT).'),
+  );
+}

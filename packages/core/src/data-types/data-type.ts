@@ -1,4 +1,5 @@
 import { refusal } from '../errors/refusal';
+import { missingElement } from './checks';
 
 /** What a sanitizer may need of the Sequelize instance's options. */
 export interface ValueSettings {
@@ -106,7 +107,11 @@ export type InstanceOfType<Written> = Written extends DataType
 
 /** An instance, from an instance or a class. A string is a column type in the database's own words. */
 export function normalizeDataType(written: unknown): DataType | string {
-  if (typeof written === 'string' || written instanceof DataType) return written;
+  if (typeof written === 'string') return written;
+  if (written instanceof DataType) {
+    if (written.key === 'ARRAY' && Object.hasOwn(written, 'type') && !written.type) throw missingElement();
+    return written;
+  }
   if (isDataType(written)) return new (written as new () => DataType)();
   throw refusal(
     'ROWAN_INVALID_DATA_TYPE',

@@ -153,7 +153,7 @@ export class EnumType<Label extends string = string> extends TextualType<'ENUM'>
   constructor(...labels: readonly (Label | readonly Label[] | EnumOptions<Label>)[]) {
     super();
     const [first] = labels;
-    const given = isPlainObject(first) ? (first as EnumOptions<Label>).values : labels.flat();
+    const given = isPlainObject(first) ? ((first as EnumOptions<Label>).values ?? []) : labels.flat();
     if (!Array.isArray(given))
       throw refusal(
         'ROWAN_INVALID_DATA_TYPE',

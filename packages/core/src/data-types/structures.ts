@@ -1,7 +1,12 @@
 import { refusal } from '../errors/refusal';
 import { isPlainObject } from '../support/objects';
-import { expectValid, sizeOf } from './checks';
+import { expectValid, missingElement, sizeOf } from './checks';
 import { DataType, innerType, type WrittenType } from './data-type';
+
+/** sequelize-typescript tells a type from another function by calling it with `{}`, so no type may throw at that. */
+function isProbe(argument: unknown): boolean {
+  return isPlainObject(argument) && Object.keys(argument).length === 0;
+}
 
 export class JsonType<Document = unknown, Key extends string = 'JSON'> extends DataType {
   declare key: Key;
@@ -33,16 +38,13 @@ export class ArrayType<Element extends DataType = DataType> extends DataType {
   constructor(element?: WrittenType | string | { type: WrittenType | string }) {
     super();
     const written = isPlainObject(element as unknown) ? (element as { type: unknown }).type : element;
-    if (!written)
-      throw refusal(
-        'ROWAN_INVALID_DATA_TYPE',
-        new TypeError('ARRAY is missing type definition for its values. Write ARRAY(DataTypes.TEXT).'),
-      );
-    this.type = innerType(written) as Element;
+    if (!written && !isProbe(element)) throw missingElement();
+    this.type = (written && innerType(written)) as Element;
     this.options = { type: this.type };
   }
 
   override toSql(): string {
+    if (!this.type) throw missingElement();
     return `${this.type.toSql()}[]`;
   }
 
@@ -90,7 +92,7 @@ export class VirtualType<Returned extends DataType | undefined = DataType | unde
 
   constructor(returnType?: WrittenType | string, fields?: readonly string[]) {
     super();
-    this.returnType = (returnType ? innerType(returnType) : undefined) as Returned;
+    this.returnType = (returnType && !isProbe(returnType) ? innerType(returnType) : undefined) as Returned;
     this.fields = fields;
   }
 }
