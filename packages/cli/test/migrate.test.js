@@ -1,4 +1,5 @@
 const { Sequelize } = require('@rowan-orm/core');
+const { engineOf } = require('@rowan-orm/core/dialect');
 const { expect } = require('chai');
 const { MigrationError, Migrator } = require('..');
 const { onEachDatabase, onOneDatabase } = require('./support/databases');
@@ -244,7 +245,7 @@ onOneDatabase('choosing migrations', (bench) => {
     expect(error.cause).to.be.instanceOf(RangeError);
     expect(await migrator.down({ steps: 2 })).to.eql(['3-c.js', '2-b.js']);
     expect(await sequelize.getQueryInterface().showAllTables()).to.have.members(['SequelizeMeta', 'a']);
-    expect(sequelize.options.implicitTransactions).to.equal(undefined);
+    expect(engineOf(sequelize).implicitTransactions.current).to.equal(undefined);
     await sequelize.close();
   });
 });

@@ -101,6 +101,11 @@ export class SchemaEngine {
     return applyChanges(this.work, changes);
   }
 
+  /** Runs `work` as if the instance had the option `implicitTransactions`, which a migration's statements need. */
+  withImplicitTransactions<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.work.engine.implicitTransactions.during(() => true, work);
+  }
+
   /** A change's own statements, without any that would keep what depends on it. */
   sqlOf(change: SchemaChange): string[] {
     return this.work.ddl.compile(change);

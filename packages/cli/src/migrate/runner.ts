@@ -61,29 +61,26 @@ export class Runner {
   ) {}
 
   async runAll(scripts: readonly Script[]): Promise<void> {
-    const { sequelize, history, report } = this.parts;
+    const { engine, history } = this.parts;
     if (scripts.length > 0 && history instanceof TableHistory) await history.prepare();
     await this.tidyJournal();
-    const { implicitTransactions } = sequelize.options;
-    sequelize.options.implicitTransactions = true;
     try {
-      for (const script of scripts) {
-        const { name, direction } = script;
-        const started = performance.now();
-        report?.({ event: 'started', name, direction });
-        await this.run(script);
-        report?.({
-          event: 'finished',
-          name,
-          direction,
-          milliseconds: Math.round(performance.now() - started),
-        });
-      }
+      await engine.withImplicitTransactions(async () => {
+        for (const script of scripts) await this.runAndReport(script);
+      });
     } finally {
-      sequelize.options.implicitTransactions = implicitTransactions;
       // The next run tidies up if this one cannot.
       await this.tidyJournal().catch(() => {});
     }
+  }
+
+  private async runAndReport(script: Script): Promise<void> {
+    const { report } = this.parts;
+    const { name, direction } = script;
+    const started = performance.now();
+    report?.({ event: 'started', name, direction });
+    await this.run(script);
+    report?.({ event: 'finished', name, direction, milliseconds: Math.round(performance.now() - started) });
   }
 
   /** The steps of a script are of no use once the history has it. */

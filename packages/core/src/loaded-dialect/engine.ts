@@ -25,6 +25,8 @@ export class Engine implements DialectContext {
   readonly driver: Driver;
   /** In force while writes are collected instead of run. */
   readonly dryRun = new SharedMode<DryRun>();
+  /** In force while queries join their managed transaction, as under the option `implicitTransactions`. */
+  readonly implicitTransactions = new SharedMode<true>();
   /** What the first connection said of its server's settings. */
   private learnt: Partial<Capabilities> | undefined;
   private readonly parts = new Map<unknown, unknown>();

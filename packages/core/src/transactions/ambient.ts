@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Call, calls, HookCall } from '../hooks/calls';
+import { engineOf } from '../loaded-dialect/engine';
 import type { Sequelize } from '../views/sequelize';
 import type { Transaction } from '../views/transaction';
 import { stateOf } from './state';
@@ -44,9 +45,13 @@ function operationTransaction(sequelize: Sequelize): Transaction | undefined {
   return undefined;
 }
 
+function hasImplicitTransactions(sequelize: Sequelize): boolean {
+  return !!(sequelize.options.implicitTransactions || engineOf(sequelize).implicitTransactions.current);
+}
+
 /** Whether the application has its transactions passed on for it. */
 export function isImplicit(sequelize: Sequelize): boolean {
-  return !!(sequelize.options.implicitTransactions || cls.namespace);
+  return hasImplicitTransactions(sequelize) || !!cls.namespace;
 }
 
 /** The nearest transaction that has not handed over to its parent. */
@@ -61,7 +66,7 @@ export function ambientTransaction(sequelize: Sequelize): Transaction | undefine
 
 /** The transaction of the managed callback that the caller is in, under `implicitTransactions` or `useCLS`. */
 function implicitTransaction(sequelize: Sequelize): Transaction | undefined {
-  if (sequelize.options.implicitTransactions) {
+  if (hasImplicitTransactions(sequelize)) {
     for (let each = implicit.getStore(); each; each = each.outer) {
       const { transaction } = each;
       if (transaction.sequelize !== sequelize) continue;
@@ -79,7 +84,7 @@ function implicitTransaction(sequelize: Sequelize): Transaction | undefined {
 /** Runs `work` with a transaction as the ambient one. */
 export function withAmbient<Result>(transaction: Transaction, work: () => Result): Result {
   const { namespace } = cls;
-  const run = transaction.sequelize.options.implicitTransactions
+  const run = hasImplicitTransactions(transaction.sequelize)
     ? (): Result => implicit.run({ transaction, outer: implicit.getStore() }, work)
     : work;
   if (!namespace) return run();
