@@ -6,6 +6,8 @@ export { pluralize, singularize } from './definition/naming';
 export { STANDARD_SYNTAX } from './dialect/syntax';
 export * as errors from './errors';
 export { ShapeMap, shapeOf } from './plan/cache/shape-map';
+export { planFind } from './plan/find-plan';
+export { resolveFind, resolveNestedFind } from './resolve/find/resolve-find';
 export { clipName, fitName } from './schema/contract/names';
 export { inDependencyOrder } from './schema/dependency-order';
 export { dataLossOf } from './schema/diff/summary';

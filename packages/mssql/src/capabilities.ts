@@ -14,6 +14,7 @@ export const CAPABILITIES: Capabilities = {
   tableHints: true,
   readOnlyTransactions: false,
   readsWaitForWriters: true,
+  writeSubqueries: true,
   rowLocks: true,
   lockOf: true,
   skipLocked: true,

@@ -16,6 +16,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     rightJoin: true,
     windowFunctions: since('8.0.2', '10.2'),
     indexHints: true,
+    writeSubqueries: true,
     rowLocks: true,
     lockOf: since('8.0.1', null),
     skipLocked: since('8.0.1', '10.6'),

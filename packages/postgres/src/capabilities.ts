@@ -16,6 +16,8 @@ export const capabilities: Capabilities = {
   quantifiedArrays: true,
   jsonNumberOrder: true,
   nullsSort: 'last',
+  writeSubqueries: true,
+  retestsLockedRows: true,
   rowLocks: true,
   keyLocks: true,
   lockOf: true,

@@ -6,6 +6,7 @@ import {
   type Delete,
   type Expression,
   type Fragment,
+  type InSelect,
   type Insert,
   type InValues,
   joined,
@@ -141,6 +142,11 @@ export class PostgresCompiler extends QueryCompiler {
   protected override limitedFilter(node: Update | Delete, key: string, chosen: Fragment): Fragment {
     const level = node.kind === 'update' ? 'NO KEY UPDATE' : 'UPDATE';
     return text`WHERE (${key}) IN (WITH chosen AS (${chosen} FOR ${level}) SELECT * FROM chosen)`;
+  }
+
+  /** `WITH` has the select run once, as in `limitedFilter`. */
+  protected override inSelect({ columns, query }: InSelect): Fragment {
+    return text`(${this.list(columns)}) IN (WITH rowan_chosen AS (${this.select(query)}) SELECT * FROM rowan_chosen)`;
   }
 
   /** A row's place is unique only within one partition. */

@@ -9,6 +9,7 @@ export const capabilities: Capabilities = {
   rightJoin: true,
   windowFunctions: true,
 
+  writeSubqueries: true,
   returning: { insert: true, upsert: true, update: true, delete: true },
   arrayInsert: true,
   defaultKeyword: false,

@@ -8,6 +8,7 @@ import type {
   Excluded,
   Expression,
   FunctionCall,
+  InSelect,
   InTuples,
   InValues,
   Is,
@@ -94,6 +95,8 @@ export abstract class ExpressionCompiler {
         return this.rowNumber(node);
       case 'subquery':
         return text`(${this.select(node.query)})`;
+      case 'nested':
+        return this.refuse('A subquery in this place');
       case 'excluded':
         return this.excluded(node);
     }
@@ -123,6 +126,8 @@ export abstract class ExpressionCompiler {
       }
       case 'inTuples':
         return this.inTuples(node);
+      case 'inSelect':
+        return this.inSelect(node);
       case 'and':
       case 'or':
         return joined(
@@ -136,6 +141,10 @@ export abstract class ExpressionCompiler {
       case 'truth':
         return node.value ? '1 = 1' : '1 = 0';
     }
+  }
+
+  protected inSelect({ columns, query }: InSelect): Fragment {
+    return text`(${this.list(columns)}) IN (${this.select(query)})`;
   }
 
   protected refuse(feature: string): never {

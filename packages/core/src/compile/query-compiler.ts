@@ -161,18 +161,23 @@ export class QueryCompiler extends ExpressionCompiler {
 
   protected update(node: Update): Fragment {
     return clauses(
-      text`UPDATE ${this.quoteTable(node.table)} SET ${this.assignments(node.set)}`,
+      text`UPDATE ${this.writtenTable(node)} SET ${this.assignments(node.set)}`,
       this.writeFilter(node),
       this.returning(node),
     );
   }
 
   protected delete(node: Delete): Fragment {
-    return clauses(
-      `DELETE FROM ${this.quoteTable(node.table)}`,
-      this.writeFilter(node),
-      this.returning(node),
-    );
+    return clauses(`DELETE FROM ${this.writtenTable(node)}`, this.writeFilter(node), this.returning(node));
+  }
+
+  protected writtenTable({ table, alias }: Update | Delete): string {
+    return this.quoteTable(table) + (alias === undefined ? '' : ` AS ${this.quoteIdentifier(alias)}`);
+  }
+
+  /** Whether a write failed, and changed nothing, only because of what its subqueries read. Core then selects first. */
+  isSubqueryConflict(_driverError: unknown): boolean {
+    return false;
   }
 
   /** The `WHERE` of a write. Standard SQL has no limit there, so a limit goes through the rows' keys. */

@@ -63,6 +63,14 @@ export interface Capabilities {
   /** Whether a locking select can pass over rows that others hold. */
   readonly skipLocked: boolean;
 
+  /** Whether the compiler writes an update's or a delete's `alias` and `inSelect`. If not, core selects the rows first. */
+  readonly writeSubqueries?: boolean;
+  /**
+   * Whether a locking select joins and sorts rows as its snapshot has them, and only tests a row again after it has
+   * waited for it. A write in an order that others can change then selects its rows first.
+   */
+  readonly retestsLockedRows?: boolean;
+
   /** Which writes can answer with the rows they wrote. `upsert` is an insert with a conflict clause. */
   readonly returning: Readonly<Record<'insert' | 'upsert' | 'update' | 'delete', boolean>>;
   /** Whether answering with its row would keep `upsert` from learning if it created it. It then does not ask. */
@@ -178,6 +186,8 @@ export const BASE_CAPABILITIES: Capabilities = {
   keyLocks: false,
   lockOf: false,
   skipLocked: false,
+  writeSubqueries: false,
+  retestsLockedRows: false,
   returning: { insert: false, upsert: false, update: false, delete: false },
   returningHidesCreated: false,
   returnsRowsByDefault: false,

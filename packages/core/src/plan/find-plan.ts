@@ -25,6 +25,7 @@ import { pagedRows } from './paging/choose-strategy';
 import { byFirstRowsIfIndependent } from './paging/first-row-subqueries';
 import type { FindRequest, ParentRequest } from '../resolve/find/request';
 import { eachRootOnce, identityOf } from './roots';
+import { withSubqueries } from './select-plan';
 import { SelectionWriter } from './selections';
 import { type Split, splitSiblings } from './siblings';
 import { TieBreak } from './tie-break';
@@ -51,7 +52,8 @@ export interface BranchPlan extends Omit<FindPlan, 'cutsPage'> {
 export const PARENT_KEYS = 0;
 
 export function planFind(engine: Engine, request: FindRequest): FindPlan {
-  return new FindPlanner(engine, withoutIncludedAliases(request, engine.syntax)).plan();
+  const lowered = withSubqueries(request);
+  return new FindPlanner(engine, withoutIncludedAliases(lowered, engine.syntax)).plan();
 }
 
 /** Makes a count that is grouped by a collection `COUNT(DISTINCT key)`, so that it counts each root once in a group. */

@@ -4,10 +4,14 @@ import { isLinkingType, keyType } from '../data-types/key-types';
 import type { AttributeInfo, Values } from '../definition';
 import { type ValuesMaker, valuesMaker } from '../hydrate/values-maker';
 import type { Engine } from '../loaded-dialect/engine';
+import type { FindRequest } from '../resolve/find/request';
 import type { Returned, WriteRequest } from '../resolve/write-request';
 import { columnOf } from '../tree/build';
+import { replaceNested } from '../tree/nested';
 import type { Selection } from '../tree/statements';
 import { remembered } from './cache/plan-cache';
+import { subqueryOf } from './select-plan';
+import { planTarget } from './write-target';
 
 export interface WritePlan {
   readonly statement: CompiledStatement;
@@ -28,10 +32,20 @@ function readAs({ type, primaryKey }: AttributeInfo): DataType | undefined {
   return primaryKey || isLinkingType(type) ? keyType(type) : type;
 }
 
-function planWrite(
-  { compiler, codecs }: Engine,
-  { statement, returned, definition }: WriteRequest,
-): WritePlan {
+function statementOf(
+  { capabilities }: Engine,
+  { statement, nests }: WriteRequest,
+): WriteRequest['statement'] {
+  if (!nests) return statement;
+  return replaceNested(statement, (node) =>
+    node.as === 'target' ? planTarget(capabilities, node.request as FindRequest) : subqueryOf(node),
+  );
+}
+
+function planWrite(engine: Engine, request: WriteRequest): WritePlan {
+  const { compiler, codecs } = engine;
+  const { returned, definition } = request;
+  const statement = statementOf(engine, request);
   if (!returned?.length || statement.kind === 'truncate')
     return { statement: compiler.compile(statement), read: () => [] };
   const returning = returned.map((entry): Selection => {

@@ -1,6 +1,7 @@
 import type { BoundStatement } from '../compile/compiled-statement';
 import { definitionOf, type ModelClass } from '../definition';
 import type { SqlTemplate } from '../language/builders';
+import { withSubqueries } from '../plan/select-plan';
 import type { Options } from '../views/operation-options';
 import type { Sequelize } from '../views/sequelize';
 import type { TableName } from '../tree/statements';
@@ -25,7 +26,9 @@ function environmentOf(
 export function expressionSql(sequelize: Sequelize, value: unknown): string {
   const env = environmentOf(sequelize, true);
   const { compiler } = env.bindings.engine;
-  return compiler.finish(compiler.expression(resolveArgument(env, value))).inline(env.bindings.values);
+  return compiler
+    .finish(compiler.expression(withSubqueries(resolveArgument(env, value))))
+    .inline(env.bindings.values);
 }
 
 /** A `where` as SQL text, or `''` if it asks nothing. */
@@ -37,7 +40,7 @@ export function conditionSql(
 ): string {
   const env = environmentOf(sequelize, true, model, alias);
   const { compiler } = env.bindings.engine;
-  const condition = resolveWhere(env, where);
+  const condition = withSubqueries(resolveWhere(env, where));
   return condition ? compiler.finish(compiler.condition(condition)).inline(env.bindings.values) : '';
 }
 
@@ -45,7 +48,9 @@ export function conditionSql(
 export function compileTemplate(sequelize: Sequelize, template: SqlTemplate): BoundStatement {
   const env = environmentOf(sequelize, false);
   const { compiler } = env.bindings.engine;
-  return compiler.finish(compiler.expression(resolveBuilder(env, template))).bind(env.bindings.values);
+  return compiler
+    .finish(compiler.expression(withSubqueries(resolveBuilder(env, template))))
+    .bind(env.bindings.values);
 }
 
 /** A select from one table as SQL text. A model gives its columns their names and types. */
@@ -56,5 +61,7 @@ export function selectSql(
   model?: ModelClass,
 ): string {
   const env = environmentOf(sequelize, true, model, (options.tableAs as string | undefined) ?? model?.name);
-  return env.bindings.engine.compiler.compile(tableSelect(env, table, options)).inline(env.bindings.values);
+  return env.bindings.engine.compiler
+    .compile(withSubqueries(tableSelect(env, table, options)))
+    .inline(env.bindings.values);
 }

@@ -12,7 +12,11 @@ export function tableColumn({ definition, alias }: NamedTable, name: string): Co
 }
 
 /** The table of an association path, written with dots or arrows, with or without the root's name before it. */
-export function tableAt({ tables, table }: Environment, steps: readonly string[]): NamedTable | undefined {
+export function tableAt(env: Environment, steps: readonly string[]): NamedTable | undefined {
+  return ownTableAt(env, steps) ?? (env.parent && tableAt(env.parent, steps));
+}
+
+function ownTableAt({ tables, table }: Environment, steps: readonly string[]): NamedTable | undefined {
   const root = tables?.get('') ?? table;
   const path = steps.join('.').replaceAll('->', '.');
   const rootName = root.definition?.name;
@@ -53,7 +57,7 @@ export function qualifiedColumn(env: Environment, written: readonly string[]): E
 }
 
 /** An unqualified name: a selected alias, else the column of the nearest table that has one so named. */
-function bareColumn({ table, tables, outputs }: Environment, name: string): Column {
+function bareColumn({ table, tables, outputs, parent }: Environment, name: string): Column {
   if (outputs?.has(name)) return { kind: 'column', name };
   const candidates = [table, ...(tables?.values() ?? [])];
   for (const { definition, alias } of candidates) {
@@ -61,7 +65,8 @@ function bareColumn({ table, tables, outputs }: Environment, name: string): Colu
     if (info) return columnOf(alias, info);
   }
   const info = table.definition?.attributes.get(name);
-  return info && !info.virtual ? columnOf(table.alias, info) : { kind: 'column', name };
+  if (info && !info.virtual) return columnOf(table.alias, info);
+  return parent ? bareColumn(parent, name) : { kind: 'column', name };
 }
 
 /** What a key of `where` or a name in `order` stands for: `name`, `$path.name$`, `json.path` or `json.path::type`. */

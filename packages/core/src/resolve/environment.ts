@@ -4,6 +4,7 @@ import { type Engine, engineOf } from '../loaded-dialect/engine';
 import type { Sequelize } from '../views/sequelize';
 import { TRUE } from '../tree/build';
 import type { Expression, Slot } from '../tree/expressions';
+import { TableAliases } from './find/aliases';
 import { resolveWhere } from './where';
 
 /** A table that an expression can name. */
@@ -20,12 +21,15 @@ export interface PlaceholderValues {
   readonly bind?: unknown;
 }
 
-/** The values of one operation. Planning moves each of them here and leaves a slot in its place. */
+/** The values and aliases of one statement, with its subqueries. Resolving leaves a slot in each value's place. */
 export class Bindings {
   readonly values: unknown[] = [];
   readonly engine: Engine;
   /** How many replacements have been filled. */
   replacementsUsed = 0;
+  /** Whether a find has been resolved inside the statement. */
+  nests = false;
+  private tableAliases: TableAliases | undefined;
 
   constructor(
     readonly sequelize: Sequelize,
@@ -34,6 +38,10 @@ export class Bindings {
     public inlineAll = false,
   ) {
     this.engine = engineOf(sequelize);
+  }
+
+  get aliases(): TableAliases {
+    return (this.tableAliases ??= new TableAliases(this.engine.capabilities));
   }
 
   slot(value: unknown, type?: DataType, inline = false): Slot {
@@ -55,4 +63,6 @@ export interface Environment {
   readonly tables?: ReadonlyMap<string, NamedTable>;
   /** The selected expressions by alias, in the clauses that can name them. */
   readonly outputs?: ReadonlyMap<string, Expression>;
+  /** Where the query stands, if it is inside another. A name that none of its own tables has is looked up there. */
+  readonly parent?: Environment;
 }

@@ -9,4 +9,6 @@ export interface WriteRequest {
   readonly returned?: Returned;
   /** Names the columns of `*`. */
   readonly definition?: ModelDefinition;
+  /** Whether it holds a nested find. Searching a large insert for one would be slow. */
+  readonly nests?: boolean;
 }

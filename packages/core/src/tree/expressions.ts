@@ -131,6 +131,15 @@ export interface Subquery {
   readonly query: Select;
 }
 
+/** A find inside a statement, as it was resolved. The planner replaces it, so no compiler sees one. */
+export interface Nested {
+  readonly kind: 'nested';
+  /** What it becomes. `target` is the condition of a write that it is aimed at the find's rows. */
+  readonly as: 'subquery' | 'exists' | 'target';
+  /** A `FindRequest`, which only the resolver and the planner read. */
+  readonly request: { readonly kind: 'find' };
+}
+
 /** The value that a conflicting insert proposed for a column. */
 export interface Excluded {
   readonly kind: 'excluded';
@@ -207,7 +216,7 @@ export interface InValues {
 export interface In {
   readonly kind: 'in';
   readonly operand: Expression;
-  readonly list: readonly Expression[] | Raw | Subquery;
+  readonly list: readonly Expression[] | Raw | Subquery | Nested;
   readonly negated: boolean;
 }
 
@@ -216,6 +225,17 @@ export interface InTuples {
   readonly kind: 'inTuples';
   readonly columns: readonly Column[];
   readonly tuples: Slot;
+}
+
+/**
+ * Whether a row's key is among those that a select gives. It is the whole `where` of an update or a delete, and
+ * planned only under the capability `writeSubqueries`. The select reads the written table, and may lock and limit.
+ */
+export interface InSelect {
+  readonly kind: 'inSelect';
+  readonly columns: readonly Column[];
+  /** Each of its columns has an alias that no column of the table has. */
+  readonly query: Select;
 }
 
 export interface Junction {
@@ -240,7 +260,18 @@ export interface Truth {
 }
 
 export type Predicate =
-  Comparison | TextSearch | Is | Between | InValues | In | InTuples | Junction | Not | Exists | Truth;
+  | Comparison
+  | TextSearch
+  | Is
+  | Between
+  | InValues
+  | In
+  | InTuples
+  | InSelect
+  | Junction
+  | Not
+  | Exists
+  | Truth;
 
 export type Expression =
   | Slot
@@ -256,5 +287,6 @@ export type Expression =
   | Arithmetic
   | RowNumber
   | Subquery
+  | Nested
   | Excluded
   | Predicate;

@@ -1,4 +1,5 @@
 import type { Expression, JsonMember, Predicate, SqlFacts } from './expressions';
+import type { Join, Select, Source } from './statements';
 
 const PREDICATES: Readonly<Record<Predicate['kind'], true>> = {
   comparison: true,
@@ -8,6 +9,7 @@ const PREDICATES: Readonly<Record<Predicate['kind'], true>> = {
   inValues: true,
   in: true,
   inTuples: true,
+  inSelect: true,
   and: true,
   or: true,
   not: true,
@@ -25,7 +27,7 @@ export function factsOf(node: Expression): SqlFacts | undefined {
   return node.kind === 'raw' || node.kind === 'function' ? node.facts : undefined;
 }
 
-/** The expressions directly inside one. A subquery is a scope of its own, and is not entered. */
+/** The expressions directly inside one. Of a subquery, they are those by which it names the queries around it. */
 export function operandsOf(node: Expression): readonly Expression[] {
   switch (node.kind) {
     case 'slot':
@@ -35,9 +37,13 @@ export function operandsOf(node: Expression): readonly Expression[] {
     case 'keyword':
     case 'excluded':
     case 'truth':
+    case 'nested':
+      return [];
     case 'subquery':
     case 'exists':
-      return [];
+      return outerReferences(node.query);
+    case 'inSelect':
+      return [...node.columns, ...outerReferences(node.query)];
     case 'raw':
       return node.parts.filter((part) => typeof part !== 'string');
     case 'function':
@@ -70,6 +76,46 @@ export function operandsOf(node: Expression): readonly Expression[] {
 
 function memberValues(members: readonly JsonMember[]): Expression[] {
   return members.flatMap((member) => ('value' in member ? [member.value] : memberValues(member.members)));
+}
+
+/** The columns in a select, at any depth, that belong to none of its own tables, and the literals that may. */
+function outerReferences(query: Select): Expression[] {
+  const joins = joinsIn(query.from, query.joins);
+  const sources = [query.from, ...joins.map(({ source }) => source)].map(firstTable);
+  const own = sources.map(({ alias }) => alias);
+  const clauses = [
+    ...[...query.columns, ...(query.orderBy ?? [])].map(({ expression }) => expression),
+    ...joins.map(({ on }) => on),
+    ...(query.groupBy ?? []),
+    query.where,
+    query.having,
+  ];
+  return [
+    ...clauses.flatMap((clause) => (clause ? referencesBeyond(own, clause) : [])),
+    ...sources.flatMap((source) => (source.kind === 'derived' ? outerReferences(source.query) : [])),
+  ];
+}
+
+function joinsIn(first: Source, joins: readonly Join[] = []): Join[] {
+  const grouped = first.kind === 'group' ? joinsIn(first.first, first.joins) : [];
+  return [...grouped, ...joins.flatMap((join) => [join, ...joinsIn(join.source)])];
+}
+
+function firstTable(source: Source): Exclude<Source, { kind: 'group' }> {
+  return source.kind === 'group' ? firstTable(source.first) : source;
+}
+
+function referencesBeyond(own: readonly string[], node: Expression): Expression[] {
+  if (node.kind === 'column' || node.kind === 'star')
+    return node.table === undefined || own.includes(node.table) ? [] : [node];
+  const inside = operandsOf(node).flatMap((operand) => referencesBeyond(own, operand));
+  if (node.kind !== 'raw' || !node.facts) return inside;
+  // Only a literal's names reach the outer query: an aggregate in it folds the subquery's rows.
+  const names = node.facts.names
+    .filter(({ steps }) => !own.some((alias) => alias.toLowerCase() === steps.at(-2)))
+    .map(({ steps }) => ({ steps, inSubquery: true }));
+  const facts = { aggregate: undefined, window: false, distinct: false, names };
+  return [...inside, { kind: 'raw', parts: [], facts }];
 }
 
 /** Whether an expression, or any inside it, passes a test. */

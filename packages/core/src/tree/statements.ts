@@ -101,7 +101,7 @@ export interface OnConflict {
   readonly update: readonly Assignment[];
 }
 
-/** Columns in a write's expressions carry no table alias. */
+/** Columns in a write's expressions carry no table alias, unless the write has one. */
 interface Write {
   readonly table: TableName;
   /** Planned only where the capability `returning` covers the statement. */
@@ -123,6 +123,8 @@ export interface Insert extends Write {
 }
 
 interface LimitedWrite extends Write {
+  /** The name by which subqueries know the row. Planned only under `writeSubqueries`, and never beside a limit. */
+  readonly alias?: string;
   readonly where?: Expression;
   readonly limit?: Slot;
   /** The primary key's columns, through which standard SQL applies a limit. May be empty. */

@@ -5,6 +5,7 @@ import {
   type Excluded,
   type Expression,
   type Fragment,
+  type InSelect,
   type InTuples,
   type InValues,
   type Is,
@@ -167,6 +168,16 @@ export class MssqlCompiler extends QueryCompiler {
 
   protected override jsonPath(node: JsonPath): Fragment {
     return jsonPart(this.expression(node.operand), node);
+  }
+
+  /** T-SQL has no row values for `IN` to compare. */
+  protected override inSelect(node: InSelect): Fragment {
+    const { columns, query } = node;
+    if (columns.length === 1) return super.inSelect(node);
+    const sameKey = columns.map(
+      (column, at) => text`${quoteName(query.columns[at].alias ?? column.name)} = ${this.column(column)}`,
+    );
+    return text`EXISTS (SELECT 1 FROM (${this.select(query)}) AS ${ownName('chosen')} WHERE ${joined(sameKey, ' AND ')})`;
   }
 
   protected override excluded({ name }: Excluded): Fragment {

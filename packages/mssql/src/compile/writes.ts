@@ -65,7 +65,16 @@ export class WriteCompiler {
     return statements(
       identity && this.identityGuard(node, identity),
       output.before,
-      clauses('UPDATE', this.top(node), this.table(node), 'SET', set, output.clause, this.where(node)),
+      clauses(
+        'UPDATE',
+        this.top(node),
+        this.target(node),
+        'SET',
+        set,
+        output.clause,
+        this.from(node),
+        this.where(node),
+      ),
       output.after,
     );
   }
@@ -74,7 +83,15 @@ export class WriteCompiler {
     const output = this.output.write({ ...node, from: 'DELETED' });
     return statements(
       output.before,
-      clauses('DELETE', this.top(node), 'FROM', this.table(node), output.clause, this.where(node)),
+      clauses(
+        'DELETE',
+        this.top(node),
+        'FROM',
+        this.target(node),
+        output.clause,
+        this.from(node),
+        this.where(node),
+      ),
       output.after,
     );
   }
@@ -169,7 +186,7 @@ export class WriteCompiler {
     const differs = text`${quoteName(column.name)} != ${this.compiler.expression(value)}`;
     const chosen = node.where && text`AND (${this.compiler.condition(node.where)})`;
     const message = 'SQL Server cannot change an identity column. Insert a new row, and delete the old one.';
-    return text`IF EXISTS (SELECT 1 FROM ${this.table(node)} WHERE ${clauses(differs, chosen)}) THROW 50000, ${escapeText(message)}, 1`;
+    return text`IF EXISTS (SELECT 1 ${this.from(node) ?? `FROM ${this.table(node)}`} WHERE ${clauses(differs, chosen)}) THROW 50000, ${escapeText(message)}, 1`;
   }
 
   private assignments(assignments: readonly Assignment[]): Fragment {
@@ -186,6 +203,15 @@ export class WriteCompiler {
 
   private table({ table }: Insert | Update | Delete | Truncate): string {
     return this.compiler.quoteTable(table);
+  }
+
+  private target(node: Update | Delete): string {
+    return node.alias === undefined ? this.table(node) : quoteName(node.alias);
+  }
+
+  /** A write's alias is declared in a `FROM` of its own. */
+  private from(node: Update | Delete): string | undefined {
+    return node.alias === undefined ? undefined : `FROM ${this.table(node)} AS ${quoteName(node.alias)}`;
   }
 
   private top({ limit }: Update | Delete): Fragment | undefined {

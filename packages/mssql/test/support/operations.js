@@ -105,6 +105,23 @@ const reads = {
 const stored = (Model, values) => Model.build(values, { isNewRecord: false });
 
 const writes = {
+  'writes through an include, with an order, or without a key': async ({ sequelize, Band, Gig, Seat }) => {
+    const Flyer = sequelize.define('flyer', { copies: INTEGER }, { timestamps: false });
+    Flyer.removeAttribute('id');
+    Flyer.belongsTo(Band);
+    Seat.belongsTo(Gig);
+    for (const [model, other, values] of [
+      [Gig, Band, { fee: 1 }],
+      [Seat, Gig, { place: 1 }],
+      [Flyer, Band, { copies: 1 }],
+    ]) {
+      const scoped = model.scope({ include: [{ model: other, where: { fee: 1 } }] });
+      for (const page of model === Flyer ? [{}] : [{}, { limit: 2, order: ['createdAt'] }]) {
+        await scoped.update(values, { where: {}, returning: true, ...page });
+        await scoped.destroy({ where: {}, ...page });
+      }
+    }
+  },
   'an insert': ({ Fan }) => Fan.create({ 'odd ] name': 'ab' }),
   'an insert with an identity': ({ Band }) =>
     Band.create({ id: 7, name: 'x', fee: 1, logo: null, rider: {} }),

@@ -10,6 +10,7 @@ import {
   type Excluded,
   type Expression,
   type Fragment,
+  type InSelect,
   type Insert,
   type InTuples,
   type InValues,
@@ -50,6 +51,9 @@ export const MATCHED_ID = Number.MAX_SAFE_INTEGER;
 const ALL_ROWS = '18446744073709551615';
 
 const MOST_MERGED_TABLES = 6;
+
+/** A subquery reads the written table (1093), or a table that a trigger writes (1442). */
+const SUBQUERY_CONFLICTS: readonly unknown[] = [1093, 1442];
 
 const NULL: Expression = { kind: 'keyword', word: 'null' };
 
@@ -268,6 +272,42 @@ export class MysqlCompiler extends QueryCompiler {
 
   protected override excluded({ name }: Excluded): Fragment {
     return `VALUES(${this.quoteIdentifier(name)})`;
+  }
+
+  protected override update(node: Update): Fragment {
+    if (node.where?.kind !== 'inSelect') return super.update(node);
+    return text`UPDATE ${this.joinedToKeys(node, node.where)} SET ${this.assignments(node.set)}`;
+  }
+
+  protected override delete(node: Delete): Fragment {
+    const table = node.alias === undefined ? this.quoteTable(node.table) : this.quoteIdentifier(node.alias);
+    if (node.where?.kind === 'inSelect')
+      return text`DELETE ${table} FROM ${this.joinedToKeys(node, node.where)}`;
+    if (node.alias === undefined) return super.delete(node);
+    return clauses(`DELETE ${table} FROM ${this.writtenTable(node)}`, this.writeFilter(node));
+  }
+
+  /**
+   * With `IN`, a write would scan and lock its whole table, and could not name that table in the subquery. A derived
+   * table with a limit is read first and apart, which spares both.
+   */
+  private joinedToKeys(node: Update | Delete, { columns, query }: InSelect): Fragment {
+    const chosen = query.limit
+      ? this.select(query)
+      : clauses(
+          this.select({ ...query, lock: undefined }),
+          `LIMIT ${ALL_ROWS}`,
+          query.lock && this.lock(query.lock),
+        );
+    const sameKey = columns.map(
+      (column, at) =>
+        text`${this.column(column)} = ${this.column({ kind: 'column', table: 'rowan_chosen', name: query.columns[at].alias ?? column.name })}`,
+    );
+    return text`(${chosen}) AS ${this.quoteIdentifier('rowan_chosen')} STRAIGHT_JOIN ${this.writtenTable(node)} ON ${joined(sameKey, ' AND ')}`;
+  }
+
+  override isSubqueryConflict(driverError: unknown): boolean {
+    return SUBQUERY_CONFLICTS.includes((driverError as { errno?: unknown } | undefined)?.errno);
   }
 
   protected override writeFilter({ where, limit }: Update | Delete): Fragment | undefined {

@@ -7,18 +7,22 @@ import {
 } from '../../definition';
 import { bothConditions } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
+import { DatabaseError } from '../../errors';
 import { engineOf } from '../../loaded-dialect/engine';
 import { pause, succeedsWithin } from '../../support/timers';
 import { isInTransaction } from '../../transactions/managed';
 import { allOrNothing } from '../atomic';
 import { type ChosenRow, needsChoosing, RowChooser } from './chosen-rows';
 import type { Options } from '../../views/operation-options';
+import { subqueryFor } from './write-subquery';
 import type { Aim, Written } from '../write/table-writer';
 
 /** What an update, an increment, a destroy or a restore does to the rows that its condition finds. */
 export interface BulkWrite {
   /** Leave out a paranoid model's deleted rows. */
   readonly liveOnly: boolean;
+  /** Whether a value that it writes holds the application's SQL. */
+  readonly computes?: boolean;
   /** Runs the rows' own hooks, once for a row. Nothing is locked meanwhile, so a hook may query as it likes. */
   readonly prepare?: (instances: Instance[]) => Promise<void>;
   /** Which rows can share a statement. By default all do. */
@@ -60,15 +64,27 @@ async function inTurn<Result>(model: ModelClass, work: () => Promise<Result>): P
   return await result;
 }
 
-/** Writes the rows that match: in one statement, unless includes, an order or hooks need them chosen first. */
+/** Writes the rows that match: in one statement, unless hooks need them or no subquery can choose them. */
 export async function writeMatching(
   model: ModelClass,
   options: Options,
   write: BulkWrite,
 ): Promise<BulkWritten> {
-  if (write.prepare || needsChoosing(model, options))
-    return await new ChosenWrite(model, options, write).run();
-  const aim = { where: options.where, limit: options.limit, liveOnly: write.liveOnly };
+  if (!write.prepare) {
+    if (!needsChoosing(model, options)) return await writeAtOnce(options, write);
+    const find = subqueryFor(model, options, !!write.computes);
+    try {
+      if (find) return await writeAtOnce(options, write, find);
+    } catch (error) {
+      const { compiler } = engineOf(model.sequelize);
+      if (!(error instanceof DatabaseError && compiler.isSubqueryConflict(error.parent))) throw error;
+    }
+  }
+  return await new ChosenWrite(model, options, write).run();
+}
+
+async function writeAtOnce(options: Options, write: BulkWrite, find?: Aim['find']): Promise<BulkWritten> {
+  const aim = { where: options.where, limit: options.limit, liveOnly: write.liveOnly, find };
   const { affectedRows, rows } = await write.run(aim, options, []);
   return { affectedRows, rows, instances: [] };
 }

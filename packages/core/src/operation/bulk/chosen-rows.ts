@@ -23,7 +23,7 @@ export interface ChosenRow {
   readonly rank: string;
 }
 
-/** A write can neither join nor sort. Where includes or an order decide on its rows, a select has to choose them. */
+/** A write can neither join nor sort. Where includes or an order decide on its rows, a select or a subquery has to. */
 export function needsChoosing(model: ModelClass, options: Options): boolean {
   return isNarrowed(model, options) || (!!options.order && rowCount('limit', options.limit) !== undefined);
 }

@@ -63,6 +63,7 @@ export async function increment(
   const shift = { operator: options.increment ? '+' : '-', amounts } as const;
   const { rows, affectedRows } = await writeMatching(model, options, {
     liveOnly: false,
+    computes: Object.values(amounts).some((amount) => typeof amount === 'object'),
     run: (aim, settled) => writer.update(values, aim, { ...settled, returning }, undefined, shift),
   });
   // Sequelize's shape: the rows and the count, inside a list.

@@ -8,6 +8,7 @@ import {
   tableOf,
   type Values,
 } from '../../definition';
+import { resolveIncludes } from '../../definition/includes';
 import type { DriverResult } from '../../dialect/driver';
 import { refusal } from '../../errors/refusal';
 import { type Engine, engineOf } from '../../loaded-dialect/engine';
@@ -18,6 +19,7 @@ import { Col } from '../../language/builders';
 import { notDeleted } from '../../resolve/filters';
 import { countSlot, rowCount } from '../../resolve/find/clauses';
 import { Bindings, type Environment } from '../../resolve/environment';
+import { resolveNestedFind } from '../../resolve/find/resolve-find';
 import { resolveWhere } from '../../resolve/where';
 import { cell, WrittenColumn, writtenColumn } from '../../resolve/cells';
 import type { Returned, WriteRequest } from '../../resolve/write-request';
@@ -27,7 +29,7 @@ import { isAbsent } from '../../support/values';
 import { isInTransaction } from '../../transactions/managed';
 import { allOf } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
-import type { Assignment, Delete, TableName } from '../../tree/statements';
+import type { Assignment, Delete, Lock, TableName } from '../../tree/statements';
 import type { Options } from '../../views/operation-options';
 
 export interface Written extends Pick<DriverResult, 'affectedRows' | 'insertIds' | 'lastId' | 'created'> {
@@ -41,6 +43,8 @@ export interface Aim {
   readonly limit?: unknown;
   /** Leave out a paranoid model's deleted rows. */
   readonly liveOnly?: boolean;
+  /** Makes it the rows of a find with these options too, which a subquery chooses. */
+  readonly find?: Pick<Options, 'include' | 'order'>;
 }
 
 /** Writes to one table: a model's, or a bare one of the query interface. */
@@ -108,7 +112,7 @@ export class TableWriter {
     options: Options,
     instance?: Instance,
   ): Promise<Written> {
-    const plan = writePlan(this.engine, request);
+    const plan = writePlan(this.engine, env.bindings.nests ? { ...request, nests: true } : request);
     const read = ({ columns, rows, affectedRows, insertIds, lastId, created }: DriverResult): Written => ({
       rows: plan.read(columns, rows),
       affectedRows,
@@ -143,7 +147,7 @@ export class TableWriter {
         },
       });
     }
-    const statement = { kind: 'update', set, ...this.aimed(env, aim) } as const;
+    const statement = { kind: 'update', set, ...this.aimed(env, aim, 'NO KEY UPDATE') } as const;
     const request = {
       statement,
       returned: this.returned('update', options.returning),
@@ -161,7 +165,7 @@ export class TableWriter {
 
   delete(aim: Aim, options: Options, instance?: Instance): Promise<Written> {
     const env = this.environment(options);
-    const statement: Delete = { kind: 'delete', ...this.aimed(env, aim) };
+    const statement: Delete = { kind: 'delete', ...this.aimed(env, aim, 'UPDATE') };
     return this.run(
       env,
       { statement },
@@ -211,7 +215,28 @@ export class TableWriter {
       await run(steps.restart, QueryTypes.BULKDELETE);
   }
 
-  private aimed(env: Environment, aim: Aim): Omit<Delete, 'kind'> {
+  private aimedAtFind(
+    env: Environment,
+    model: ModelClass,
+    aim: Aim,
+    lock: Lock['level'],
+  ): Omit<Delete, 'kind'> {
+    const { where, limit, liveOnly, find } = aim;
+    const options = { where, limit, lock, order: find?.order, paranoid: !!liveOnly, attributes: [] };
+    const target = resolveNestedFind(env, 'target', model, options, resolveIncludes(model, find?.include));
+    const { definition, alias } = target.request.root;
+    return {
+      table: this.table,
+      alias: definition.primaryKey.length === 0 ? alias : undefined,
+      where: target,
+      key: [],
+      hasTrigger: this.hasTrigger,
+    };
+  }
+
+  /** `lock` is the one that the write itself takes. */
+  private aimed(env: Environment, aim: Aim, lock: Lock['level']): Omit<Delete, 'kind'> {
+    if (aim.find && this.model) return this.aimedAtFind(env, this.model, aim, lock);
     const own = resolveWhere(env, aim.where);
     const limit = rowCount('limit', aim.limit);
     return {

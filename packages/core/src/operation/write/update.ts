@@ -15,6 +15,7 @@ import { setDataValue } from '../../instance/set-values';
 import { copyDeep, equalDeep } from '../../support/values';
 import { validateForWrite } from '../../validation/validate';
 import { bulkOptions, isCondition } from '../bulk/bulk-scope';
+import { SequelizeMethod } from '../../language/builders';
 import { writeMatching } from '../bulk/bulk-write';
 import type { Options } from '../../views/operation-options';
 import { computedNames, readBack } from './read-back';
@@ -118,6 +119,7 @@ async function updateAll(
   if (Object.keys(values).every((name) => name === updatedAt)) return [0];
   const { affectedRows, rows } = await writeMatching(model, options, {
     liveOnly: options.paranoid !== false,
+    computes: Object.values(values).some((value) => value instanceof SequelizeMethod),
     run: (aim, settled) => writer.update(values, aim, settled),
   });
   if (!writer.returned('update', options.returning)) return [affectedRows];

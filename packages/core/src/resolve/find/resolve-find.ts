@@ -9,13 +9,12 @@ import type { Options } from '../../views/operation-options';
 import { contextOf } from '../../statement/call-context';
 import { listOf, merged } from '../../support/objects';
 import { allOf, conjunctsOf } from '../../tree/build';
-import type { Expression } from '../../tree/expressions';
+import type { Expression, Nested } from '../../tree/expressions';
 import type { OrderTerm } from '../../tree/statements';
 import { tableColumn } from '../columns';
 import { keysIn, notDeleted } from '../filters';
 import { Bindings, type NamedTable, type Environment } from '../environment';
 import { resolveWhere } from '../where';
-import { TableAliases } from './aliases';
 import { resolveIndexHints, resolveLock, resolvePage, resolveTableHint } from './clauses';
 import { withJsonNumbers } from './json-order';
 import { resolveGroup, resolveOrder } from './order';
@@ -54,34 +53,53 @@ export function resolveFind(
   includes: readonly Include[],
   mode?: FindMode,
 ): ResolvedFind {
-  const resolver = new FindResolver(model, options, mode);
-  const request = withJsonNumbers(resolver.bindings.engine, resolver.resolve(includes));
-  escapeRepeatedValues(request, resolver.bindings.values);
-  return { request, bindings: resolver.bindings, targets: resolver.targets, separate: resolver.separate };
+  const bindings = new Bindings(model.sequelize, options as object);
+  // The first place is kept for the keys of a detached collection's parents.
+  bindings.values.push(undefined);
+  const resolver = new FindResolver(bindings, model, options, mode);
+  const request = resolver.resolve(includes);
+  return { request, bindings, targets: resolver.targets, separate: resolver.separate };
+}
+
+/**
+ * Resolves a find inside another statement, whose values and aliases it shares and whose tables it can name. Its
+ * includes only narrow its rows.
+ */
+export function resolveNestedFind(
+  parent: Environment,
+  as: Nested['as'],
+  model: ModelClass,
+  options: Options,
+  includes: readonly Include[],
+): Nested & { readonly request: FindRequest } {
+  parent.bindings.nests = true;
+  const resolver = new FindResolver(parent.bindings, model, options, { fold: 'roots' }, parent);
+  return { kind: 'nested', as, request: resolver.resolve(includes) };
 }
 
 type KnownTable = Required<NamedTable>;
 
 class FindResolver {
-  readonly bindings: Bindings;
   readonly targets: Target[] = [];
   readonly separate: SeparateInclude[] = [];
   private readonly tables = new Map<string, KnownTable>();
-  private readonly aliases: TableAliases;
   private readonly includeOrder: OrderTerm[] = [];
 
   constructor(
+    private readonly bindings: Bindings,
     private readonly model: ModelClass,
     private readonly options: Options,
     private readonly mode: FindMode | undefined,
-  ) {
-    this.bindings = new Bindings(model.sequelize, options as object);
-    // The first place is kept for the keys of a detached collection's parents.
-    this.bindings.values.push(undefined);
-    this.aliases = new TableAliases(this.bindings.engine.capabilities);
-  }
+    private readonly outer?: Environment,
+  ) {}
 
   resolve(includes: readonly Include[]): FindRequest {
+    const request = withJsonNumbers(this.bindings.engine, this.request(includes));
+    escapeRepeatedValues(request, this.bindings.values);
+    return request;
+  }
+
+  private request(includes: readonly Include[]): FindRequest {
     const { model, options, bindings } = this;
     const { parents } = contextOf(options);
     // Any clause may name any table, so all of them are known before the first is resolved.
@@ -128,7 +146,7 @@ class FindResolver {
   ): void {
     const alias =
       this.tables.get(path)?.alias ??
-      this.aliases.take(path === '' ? model.name : path.replaceAll('.', '->'));
+      this.bindings.aliases.take(path === '' ? model.name : path.replaceAll('.', '->'));
     this.tables.set(path, { definition: definitionOf(model), alias });
     if (through && !includes.some(({ as }) => as === through.as))
       this.name(below(path, through.as), through.model, undefined, []);
@@ -140,7 +158,12 @@ class FindResolver {
   }
 
   private environmentAt(path: string): Environment & { table: KnownTable } {
-    return { bindings: this.bindings, table: this.tables.get(path) as KnownTable, tables: this.tables };
+    return {
+      bindings: this.bindings,
+      table: this.tables.get(path) as KnownTable,
+      tables: this.tables,
+      parent: this.outer,
+    };
   }
 
   private throughPath(path: string, { as }: IncludedThrough): string {
@@ -241,7 +264,7 @@ class FindResolver {
     const on = resolveWhere(env, include.on);
     const repeatsAlias = !!include[FILTER];
     const alreadyOrdered = this.includeOrder.length;
-    if (!separate) this.noteOrder(env, include.order);
+    if (!separate && !this.outer) this.noteOrder(env, include.order);
     const alreadySeparate = this.separate.length;
     const request = this.parent(path, include.model, include, include.through, include.include);
     // The include's own query loads whatever is below it.

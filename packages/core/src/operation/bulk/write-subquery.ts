@@ -1,0 +1,38 @@
+import { type AttributeInfo, definitionOf, type ModelClass } from '../../definition';
+import { type Include, resolveIncludes } from '../../definition/includes';
+import { engineOf } from '../../loaded-dialect/engine';
+import { rowCount } from '../../resolve/find/clauses';
+import { listOf } from '../../support/objects';
+import type { Options } from '../../views/operation-options';
+import type { Aim } from '../write/table-writer';
+
+/**
+ * The find by which a subquery can choose a write's rows, or nothing if they have to be selected first. `computes`
+ * is whether a value holds the application's SQL, which may name the table in a way that an alias would hide.
+ */
+export function subqueryFor(model: ModelClass, options: Options, computes: boolean): Aim['find'] {
+  const { writeSubqueries, retestsLockedRows } = engineOf(model.sequelize).capabilities;
+  const { include } = options;
+  if (!writeSubqueries || hasRightJoin(resolveIncludes(model, include))) return undefined;
+  const limited = rowCount('limit', options.limit) !== undefined;
+  if (definitionOf(model).primaryKey.length === 0) return limited || computes ? undefined : { include };
+  if (!limited) return { include };
+
+  const sortedBy = listOf(options.order).map((term) => attributeOf(model, term));
+  // Another write can move a row in any order but that of its key.
+  if (retestsLockedRows && !sortedBy.every((info) => info?.primaryKey)) return undefined;
+  // The subquery sorts the table alone.
+  if (include && sortedBy.includes(undefined)) return undefined;
+  return { include, order: options.order };
+}
+
+function hasRightJoin(includes: readonly Include[]): boolean {
+  return includes.some(({ right, required, include }) => (!!right && !required) || hasRightJoin(include));
+}
+
+/** The attribute that a term of an order names, if it is a plain one. */
+function attributeOf(model: ModelClass, term: unknown): AttributeInfo | undefined {
+  const [name] = listOf(term);
+  const info = typeof name === 'string' ? definitionOf(model).find(name) : undefined;
+  return info?.virtual ? undefined : info;
+}

@@ -1,0 +1,69 @@
+import { QueryError } from '../errors';
+import type { FindRequest } from '../resolve/find/request';
+import { foldsRows } from '../tree/aggregates';
+import { columnOf } from '../tree/build';
+import type { Expression, Nested } from '../tree/expressions';
+import { replaceNested } from '../tree/nested';
+import type { Select, Selection } from '../tree/statements';
+import { JoinTree, TableNode } from './join-tree';
+import { JoinWriter } from './joins';
+import { eachRootOnce } from './roots';
+import { repeats, termsOf, withTieBreak } from './sort-terms';
+
+/** A request or a statement in which each nested find has become a subquery. */
+export function withSubqueries<Value>(value: Value): Value {
+  return replaceNested(value, subqueryOf);
+}
+
+export function subqueryOf({ as, request }: Nested): Expression {
+  return { kind: as === 'exists' ? 'exists' : 'subquery', query: planSelect(request as FindRequest) };
+}
+
+/**
+ * A find as one select that can stand inside another statement. It selects the root's outputs under their own names,
+ * and gives each root once, unless it selects or groups by a column of a collection.
+ */
+export function planSelect(nested: FindRequest): Select {
+  const request = withSubqueries(nested);
+  const { group, having, page, lock, tableHint } = request;
+  const tree = new JoinTree(new TableNode(request.root));
+  tree.pushConditionsDown();
+  const columns = selectionsOf(request);
+  const selected = columns.map(({ expression }) => expression);
+  const terms = termsOf(tree, request.order ?? []);
+  const wanted = tree.needs([...selected, ...(group ?? []), having]);
+  const folded =
+    !!group ||
+    foldsRows(
+      selected,
+      selected.some(({ kind }) => kind === 'column'),
+    );
+  const joinsAll = wanted.some((node) => node.repeats) || tree.includes.some((node) => node.request.right);
+  if (!joinsAll && !group && terms.some(repeats))
+    throw new QueryError(
+      `A subquery of ${request.root.definition.name} cannot be ordered by a collection. Group it, and order by an aggregate.`,
+    );
+  const rows =
+    joinsAll || terms.some(repeats)
+      ? new JoinWriter(new Set(tree.includes), tableHint).rows(tree.root, tree.root.where)
+      : eachRootOnce(tree, [...wanted, ...terms.flatMap(({ needs }) => needs)], tableHint);
+  const orderBy = page && !folded && terms.length > 0 ? withTieBreak(tree, terms) : terms;
+  return {
+    kind: 'select',
+    columns,
+    ...rows,
+    groupBy: group,
+    having,
+    orderBy,
+    limit: page?.limit,
+    offset: page?.offset,
+    lock,
+  };
+}
+
+function selectionsOf({ root: { outputs, definition, alias } }: FindRequest): Selection[] {
+  return (
+    outputs?.map(({ name, expression }) => ({ expression, alias: name })) ??
+    definition.stored.map((info) => ({ expression: columnOf(alias, info), alias: info.name }))
+  );
+}
