@@ -2,7 +2,7 @@ import { BASE_CAPABILITIES, type Capabilities } from '@rowan-orm/core/dialect';
 import { serverOf } from './server';
 
 export function capabilitiesOf(serverVersion: string | undefined): Capabilities {
-  const { since } = serverOf(serverVersion);
+  const { since, isMariadb } = serverOf(serverVersion);
   const returns = since(null, '10.5');
   return {
     ...BASE_CAPABILITIES,
@@ -17,6 +17,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     windowFunctions: since('8.0.2', '10.2'),
     indexHints: true,
     writeSubqueries: true,
+    writesNeedJoins: !isMariadb,
     rowLocks: true,
     lockOf: since('8.0.1', null),
     skipLocked: since('8.0.1', '10.6'),

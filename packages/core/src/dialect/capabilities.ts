@@ -70,6 +70,8 @@ export interface Capabilities {
    * waited for it. A write in an order that others can change then selects its rows first.
    */
   readonly retestsLockedRows?: boolean;
+  /** Whether a subquery inside a write is run for every row of the table, where a join would use an index. */
+  readonly writesNeedJoins?: boolean;
 
   /** Which writes can answer with the rows they wrote. `upsert` is an insert with a conflict clause. */
   readonly returning: Readonly<Record<'insert' | 'upsert' | 'update' | 'delete', boolean>>;
@@ -188,6 +190,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   skipLocked: false,
   writeSubqueries: false,
   retestsLockedRows: false,
+  writesNeedJoins: false,
   returning: { insert: false, upsert: false, update: false, delete: false },
   returningHidesCreated: false,
   returnsRowsByDefault: false,

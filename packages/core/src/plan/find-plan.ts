@@ -52,7 +52,7 @@ export interface BranchPlan extends Omit<FindPlan, 'cutsPage'> {
 export const PARENT_KEYS = 0;
 
 export function planFind(engine: Engine, request: FindRequest): FindPlan {
-  const lowered = withSubqueries(request);
+  const lowered = withSubqueries(engine.capabilities, request);
   return new FindPlanner(engine, withoutIncludedAliases(lowered, engine.syntax)).plan();
 }
 

@@ -1,3 +1,4 @@
+import type { Capabilities } from '../dialect/capabilities';
 import { QueryError } from '../errors';
 import type { FindRequest } from '../resolve/find/request';
 import { foldsRows } from '../tree/aggregates';
@@ -8,23 +9,27 @@ import type { Select, Selection } from '../tree/statements';
 import { JoinTree, TableNode } from './join-tree';
 import { JoinWriter } from './joins';
 import { eachRootOnce } from './roots';
-import { repeats, termsOf, withTieBreak } from './sort-terms';
+import { repeats, termsOf } from './sort-terms';
+import { TieBreak } from './tie-break';
 
 /** A request or a statement in which each nested find has become a subquery. */
-export function withSubqueries<Value>(value: Value): Value {
-  return replaceNested(value, subqueryOf);
+export function withSubqueries<Value>(capabilities: Capabilities, value: Value): Value {
+  return replaceNested(value, (node) => subqueryOf(capabilities, node));
 }
 
-export function subqueryOf({ as, request }: Nested): Expression {
-  return { kind: as === 'exists' ? 'exists' : 'subquery', query: planSelect(request as FindRequest) };
+export function subqueryOf(capabilities: Capabilities, { as, request }: Nested): Expression {
+  return {
+    kind: as === 'exists' ? 'exists' : 'subquery',
+    query: planSelect(capabilities, request as FindRequest),
+  };
 }
 
 /**
  * A find as one select that can stand inside another statement. It selects the root's outputs under their own names,
  * and gives each root once, unless it selects or groups by a column of a collection.
  */
-export function planSelect(nested: FindRequest): Select {
-  const request = withSubqueries(nested);
+export function planSelect(capabilities: Capabilities, nested: FindRequest): Select {
+  const request = withSubqueries(capabilities, nested);
   const { group, having, page, lock, tableHint } = request;
   const tree = new JoinTree(new TableNode(request.root));
   tree.pushConditionsDown();
@@ -47,7 +52,8 @@ export function planSelect(nested: FindRequest): Select {
     joinsAll || terms.some(repeats)
       ? new JoinWriter(new Set(tree.includes), tableHint).rows(tree.root, tree.root.where)
       : eachRootOnce(tree, [...wanted, ...terms.flatMap(({ needs }) => needs)], tableHint);
-  const orderBy = page && !folded && terms.length > 0 ? withTieBreak(tree, terms) : terms;
+  const settled = page && !request.unstable && !folded && terms.length > 0;
+  const orderBy = settled ? new TieBreak(tree, request, capabilities).after(terms) : terms;
   return {
     kind: 'select',
     columns,

@@ -38,7 +38,9 @@ function statementOf(
 ): WriteRequest['statement'] {
   if (!nests) return statement;
   return replaceNested(statement, (node) =>
-    node.as === 'target' ? planTarget(capabilities, node.request as FindRequest) : subqueryOf(node),
+    node.as === 'target'
+      ? planTarget(capabilities, node.request as FindRequest)
+      : subqueryOf(capabilities, node),
   );
 }
 

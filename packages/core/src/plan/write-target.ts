@@ -4,7 +4,6 @@ import type { Capabilities } from '../dialect/capabilities';
 import type { FindRequest } from '../resolve/find/request';
 import { allOf, columnOf, conjunctsOf, FALSE, ONE, TRUE } from '../tree/build';
 import type { Expression } from '../tree/expressions';
-import { operandsOf } from '../tree/inspect';
 import type { Select, Source } from '../tree/statements';
 import { JoinTree, TableNode } from './join-tree';
 import { JoinWriter } from './joins';
@@ -19,50 +18,73 @@ import { planSelect, withSubqueries } from './select-plan';
  *
  * A table without a key has the find's alias instead, and each of its rows is tested in place.
  */
-export function planTarget({ retestsLockedRows }: Capabilities, nested: FindRequest): Expression {
-  const request = withSubqueries(nested);
+export function planTarget(capabilities: Capabilities, nested: FindRequest): Expression {
+  const request = withSubqueries(capabilities, nested);
   const tree = new JoinTree(new TableNode(request.root));
   tree.pushConditionsDown();
   const { primaryKey } = request.root.definition;
   if (primaryKey.length === 0) return rowTest(tree);
 
-  const { selections } = rootKeys(tree, 'rowan_found');
-  const { orderBy, limit, lock } = planSelect(request);
-  const from = new JoinWriter(new Set(), undefined).source(request.root);
-  const where = retestsLockedRows ? foundAndRetested(tree, request) : found(tree, request);
+  const select = planSelect(capabilities, request);
+  // A join can start from either table, and costs no further lock where there are none.
+  const joins = capabilities.writesNeedJoins || !capabilities.rowLocks;
+  const rows = joins ? joined(tree, select) : alone(tree, select, capabilities);
+  const lock = select.lock && { ...select.lock, of: capabilities.lockOf ? request.root.alias : undefined };
   return {
     kind: 'inSelect',
     columns: primaryKey.map((info) => columnOf(undefined, info)),
-    query: { kind: 'select', columns: selections, from, where, orderBy, limit, lock },
+    query: { ...select, ...rows, columns: rootKeys(tree, 'rowan_found').selections, lock },
+  };
+}
+
+/** The roots joined to their includes. Under a limit each has to count once, so collections stay in subqueries. */
+function joined(tree: JoinTree, select: Select): Partial<Select> {
+  if (select.limit) return select;
+  const { root, includes } = tree;
+  const required = includes.filter((node) => node.lineage.every((step) => step.required));
+  const members = tree.closure([...required, ...tree.needs([root.where])]);
+  const distinct = [...members].some((node) => node.multiplies);
+  return { ...new JoinWriter(members, undefined).rows(root, root.where), distinct };
+}
+
+function alone(tree: JoinTree, select: Select, { retestsLockedRows }: Capabilities): Partial<Select> {
+  return {
+    from: new JoinWriter(new Set(), undefined).source(tree.root.request),
+    joins: [],
+    where: retestsLockedRows ? foundAndRetested(tree, select) : found(tree, select),
   };
 }
 
 /** Whether a root is one of the find's. The includes stay in subqueries, so that the lock does not cover their rows. */
-function found(tree: JoinTree, request: FindRequest): Expression | undefined {
+function found(tree: JoinTree, select: Select): Expression | undefined {
   const { root, includes } = tree;
   const needsJoins =
-    tree.needs([root.where]).length > 0 || includes.some((node) => tree.strangersTo(node).length > 0);
-  if (needsJoins) return allOf([...ownConditions(tree), amongKeys(tree, request)]);
-  const { where } = new JoinWriter(new Set(), undefined).rows(root, root.where);
-  return allOf(conjunctsOf(where).map(uncorrelated));
+    tree.needs([root.where]).length > 0 || includes.some((node) => tree.crossReferences(node).length > 0);
+  if (needsJoins) return allOf([...ownConditions(tree), amongKeys(tree, select)]);
+  return new JoinWriter(new Set(), undefined).rows(root, root.where).where;
 }
 
 /**
  * After it has waited for a row, such a database tests the new version against the joined rows that the old one had.
  * So the keys are found by a select of their own, and a test that cannot become a join follows.
  */
-function foundAndRetested(tree: JoinTree, request: FindRequest): Expression | undefined {
-  return tree.includes.length > 0 ? allOf([amongKeys(tree, request), rowTest(tree)]) : tree.root.where;
+function foundAndRetested(tree: JoinTree, select: Select): Expression | undefined {
+  return tree.includes.length > 0 ? allOf([amongKeys(tree, select), rowTest(tree)]) : tree.root.where;
 }
 
 function ownConditions(tree: JoinTree): Expression[] {
   return conjunctsOf(tree.root.where).filter((condition) => tree.needs([condition]).length === 0);
 }
 
-function amongKeys(tree: JoinTree, request: FindRequest): Expression {
+function amongKeys(tree: JoinTree, select: Select): Expression {
   const keys = rootKeys(tree, 'rowan_found');
-  const all = planSelect({ ...request, order: undefined, page: undefined, lock: undefined });
-  const query = { ...all, columns: keys.selections };
+  const query = {
+    ...select,
+    orderBy: undefined,
+    limit: undefined,
+    lock: undefined,
+    columns: keys.selections,
+  };
   const [{ expression: key }, ...rest] = keys.selections;
   if (rest.length === 0)
     return { kind: 'in', operand: key, list: { kind: 'subquery', query }, negated: false };
@@ -94,24 +116,4 @@ function rowTest(tree: JoinTree): Expression {
 
 function exists(rows: Pick<Select, 'from' | 'joins' | 'where'>): Expression {
   return { kind: 'exists', query: { kind: 'select', columns: [{ expression: ONE }], ...rows } };
-}
-
-/**
- * `EXISTS` as `IN`, where one equality is all that ties it to the root. Some databases answer `EXISTS` only by
- * reading every root, and would lock each one that they read.
- */
-function uncorrelated(test: Expression): Expression {
-  if (test.kind !== 'exists' || test.query.from.kind !== 'table') return test;
-  if (test.query.limit || test.query.offset || test.query.columns[0].expression !== ONE) return test;
-  const [link, ...filters] = conjunctsOf(test.query.where);
-  if (link?.kind !== 'comparison' || link.operator !== 'eq' || link.quantifier) return test;
-  const { left, right } = link;
-  const { alias } = test.query.from;
-  if (left.kind !== 'column' || right.kind !== 'column' || left.table === alias || right.table !== alias)
-    return test;
-  const list = {
-    kind: 'subquery',
-    query: { ...test.query, columns: [{ expression: right }], where: allOf(filters) },
-  } as const;
-  return operandsOf(list).length > 0 ? test : { kind: 'in', operand: left, list, negated: false };
 }

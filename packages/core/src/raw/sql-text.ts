@@ -27,7 +27,9 @@ export function expressionSql(sequelize: Sequelize, value: unknown): string {
   const env = environmentOf(sequelize, true);
   const { compiler } = env.bindings.engine;
   return compiler
-    .finish(compiler.expression(withSubqueries(resolveArgument(env, value))))
+    .finish(
+      compiler.expression(withSubqueries(env.bindings.engine.capabilities, resolveArgument(env, value))),
+    )
     .inline(env.bindings.values);
 }
 
@@ -40,7 +42,7 @@ export function conditionSql(
 ): string {
   const env = environmentOf(sequelize, true, model, alias);
   const { compiler } = env.bindings.engine;
-  const condition = withSubqueries(resolveWhere(env, where));
+  const condition = withSubqueries(env.bindings.engine.capabilities, resolveWhere(env, where));
   return condition ? compiler.finish(compiler.condition(condition)).inline(env.bindings.values) : '';
 }
 
@@ -49,7 +51,9 @@ export function compileTemplate(sequelize: Sequelize, template: SqlTemplate): Bo
   const env = environmentOf(sequelize, false);
   const { compiler } = env.bindings.engine;
   return compiler
-    .finish(compiler.expression(withSubqueries(resolveBuilder(env, template))))
+    .finish(
+      compiler.expression(withSubqueries(env.bindings.engine.capabilities, resolveBuilder(env, template))),
+    )
     .bind(env.bindings.values);
 }
 
@@ -62,6 +66,6 @@ export function selectSql(
 ): string {
   const env = environmentOf(sequelize, true, model, (options.tableAs as string | undefined) ?? model?.name);
   return env.bindings.engine.compiler
-    .compile(withSubqueries(tableSelect(env, table, options)))
+    .compile(withSubqueries(env.bindings.engine.capabilities, tableSelect(env, table, options)))
     .inline(env.bindings.values);
 }

@@ -11,11 +11,13 @@ import type { Aim } from '../write/table-writer';
  * is whether a value holds the application's SQL, which may name the table in a way that an alias would hide.
  */
 export function subqueryFor(model: ModelClass, options: Options, computes: boolean): Aim['find'] {
-  const { writeSubqueries, retestsLockedRows } = engineOf(model.sequelize).capabilities;
+  const { writeSubqueries, retestsLockedRows, writesNeedJoins } = engineOf(model.sequelize).capabilities;
   const { include } = options;
   if (!writeSubqueries || hasRightJoin(resolveIncludes(model, include))) return undefined;
   const limited = rowCount('limit', options.limit) !== undefined;
-  if (definitionOf(model).primaryKey.length === 0) return limited || computes ? undefined : { include };
+  // Without a key, each row is tested in place, by a subquery that names the table's alias.
+  if (definitionOf(model).primaryKey.length === 0)
+    return limited || computes || writesNeedJoins ? undefined : { include };
   if (!limited) return { include };
 
   const sortedBy = listOf(options.order).map((term) => attributeOf(model, term));
