@@ -1,5 +1,6 @@
 import type { Capabilities } from '../dialect/capabilities';
 import { QueryError } from '../errors';
+import { refusal } from '../errors/refusal';
 import type { FindRequest } from '../resolve/find/request';
 import { foldsRows } from '../tree/aggregates';
 import { columnOf } from '../tree/build';
@@ -45,8 +46,11 @@ export function planSelect(capabilities: Capabilities, nested: FindRequest): Sel
     );
   const joinsAll = wanted.some((node) => node.repeats) || tree.includes.some((node) => node.request.right);
   if (!joinsAll && !group && terms.some(repeats))
-    throw new QueryError(
-      `A subquery of ${request.root.definition.name} cannot be ordered by a collection. Group it, and order by an aggregate.`,
+    throw refusal(
+      'ROWAN_INVALID_ORDER',
+      new QueryError(
+        `A subquery of ${request.root.definition.name} cannot be ordered by a collection. Group it, and order by an aggregate.`,
+      ),
     );
   const rows =
     joinsAll || terms.some(repeats)

@@ -1,5 +1,4 @@
 import { definitionOf, type ModelClass, type ModelDefinition, tableOf } from '../../definition';
-import type { Association } from '../../definition/association';
 import { FILTER } from '../../definition/include-forms';
 import type { Include, IncludedThrough, Parents } from '../../definition/includes';
 import { UnsupportedFeatureError } from '../../errors';
