@@ -1,14 +1,19 @@
 import type { Codecs } from '../../dialect/types';
 import { type DataType, DataTypes } from '../../data-types';
 import { keyType } from '../../data-types/key-types';
-import { type AttributeInfo, definitionOf, isInstance, type ModelClass, type Values } from '../../definition';
+import {
+  type AttributeInfo,
+  definitionOf,
+  type Instance,
+  isInstance,
+  type ModelClass,
+  type Values,
+} from '../../definition';
 import { bothConditions } from '../../definition/scopes';
-import type { Capabilities } from '../../dialect/capabilities';
 import { refusal } from '../../errors/refusal';
 import { type Engine, engineOf } from '../../loaded-dialect/engine';
 import { QueryError } from '../../errors';
-import { Cast, Col, SqlTemplate } from '../../language/builders';
-import { Op } from '../../language/operators';
+import { Cast, Col } from '../../language/builders';
 import { rowCount } from '../../resolve/find/clauses';
 import { resolveOrder } from '../../resolve/find/order';
 import { Bindings } from '../../resolve/environment';
@@ -18,6 +23,7 @@ import { isAbsent, tupleText } from '../../support/values';
 import { checkFindOptions, scopedOptions } from './find';
 import type { Options } from '../../views/operation-options';
 import { readCursor, writeCursor } from './page-cursor';
+import { type SortKey, type Stretch, Stretches } from './page-stretches';
 
 /** What `paginate` gives. */
 export interface Page<Row> {
@@ -27,16 +33,6 @@ export interface Page<Row> {
   next: string | null;
   /** Pass it as `before` for the page before. Null on the first one. */
   previous: string | null;
-}
-
-interface SortKey {
-  readonly info: AttributeInfo;
-  readonly descending: boolean;
-  readonly nullsFirst: boolean;
-  /** Whether the order placed NULLs itself. */
-  readonly placesNulls: boolean;
-  /** The type that the value is read as, where its own would lose some of it. */
-  readonly travelsAs: DataType | undefined;
 }
 
 /** A page found by the sort keys of the row beside it, so it costs the same at any depth and no write shifts it. */
@@ -60,26 +56,61 @@ export async function paginate(model: ModelClass, given: Options | undefined): P
     ? undefined
     : readCursor(sorting, keys.length, cursor, backward ? 'before' : 'after');
 
-  const found = await model.findAll(
-    addToContext(
-      {
-        ...options,
-        attributes: withSortKeys(model, options.attributes, keys),
-        where: bothConditions(options.where, from && beyond(keys, from, engine.capabilities)),
-        order: keys.map(orderItem),
-        limit: limit + 1,
-      },
-      { scopeApplied: true },
-    ),
-  );
-  const rows = found.slice(0, limit);
-  const positions = rows.map((row) => takeSortKeys(isInstance(row) ? row.dataValues : row, keys.length));
-  if (from) checkProgress(from, positions, keys);
-  const onward = found.length > limit ? writeCursor(sorting, positions[limit - 1]) : null;
-  const back = from && rows.length > 0 ? writeCursor(sorting, positions[0]) : null;
+  const stretches = new Stretches(definitionOf(model), keys, engine.capabilities).after(from);
+  const attributes = withSortKeys(model, options.attributes, keys);
+  const found = await readStretches(model, { ...options, attributes }, stretches, limit + 1);
+  const positions = found.map((row) => takeSortKeys(isInstance(row) ? row.dataValues : row, keys.length));
+  if (from) checkProgress(from.values, positions.slice(0, limit), keys);
+  const page = found.slice(0, limit);
+  const rows = stretches.length > 1 ? withoutRepeats(page, positions, keys) : page;
+
+  const [first, last, beyond] = [positions[0], positions[limit - 1], positions.at(limit)];
+  const cursorAt = (values: unknown[], other: readonly unknown[] | undefined): string =>
+    writeCursor(sorting, { values, tiedKeys: other ? countTied(values, other) : 0 });
+  const onward = beyond ? cursorAt(last, from?.values ?? (limit > 1 ? first : beyond)) : null;
+  const back = from && rows.length > 0 ? cursorAt(first, beyond) : null;
   return backward
     ? { rows: rows.reverse(), next: back, previous: onward }
     : { rows, next: onward, previous: back };
+}
+
+/** Reads one stretch after another, until there are enough rows. Most pages lie within the first. */
+async function readStretches(
+  model: ModelClass,
+  options: Options,
+  stretches: readonly Stretch[],
+  wanted: number,
+): Promise<Instance[]> {
+  let found: Instance[] = [];
+  for (const [at, { where, order }] of stretches.entries()) {
+    const find: Options = {
+      ...options,
+      where: bothConditions(options.where, where),
+      order,
+      limit: wanted - found.length,
+    };
+    if (found.length > 0 || at < stretches.length - 1) find.rejectOnEmpty = false;
+    found = found.concat(await model.findAll(addToContext(find, { scopeApplied: true })));
+    if (found.length >= wanted) break;
+  }
+  return found;
+}
+
+/** Another client's write can move a row from one stretch to the next, between their statements. */
+function withoutRepeats<Row>(rows: Row[], positions: readonly unknown[][], keys: readonly SortKey[]): Row[] {
+  const seen = new Set<string>();
+  return rows.filter((_row, at) => {
+    const identity = tupleText(positions[at].filter((_value, key) => keys[key].info.primaryKey));
+    return !seen.has(identity) && seen.add(identity);
+  });
+}
+
+/** How many leading keys two rows share. */
+function countTied(one: readonly unknown[], other: readonly unknown[]): number {
+  return Math.max(
+    0,
+    one.findIndex((value, at) => tupleText([value]) !== tupleText([other[at]])),
+  );
 }
 
 /** The row that a cursor was made from comes again only if its values were not read as they are stored. */
@@ -160,13 +191,6 @@ function notAnAttribute(): QueryError {
   );
 }
 
-function orderItem({ info, descending, nullsFirst, placesNulls }: SortKey): string[] {
-  return [
-    info.name,
-    `${descending ? 'DESC' : 'ASC'}${placesNulls ? ` NULLS ${nullsFirst ? 'FIRST' : 'LAST'}` : ''}`,
-  ];
-}
-
 const TEXT = DataTypes.TEXT();
 const DOUBLE = DataTypes.DOUBLE();
 
@@ -196,45 +220,4 @@ function takeSortKeys(values: Values, count: number): unknown[] {
     Reflect.deleteProperty(values, `rowan_sort${at}`);
   }
   return keys;
-}
-
-/** The rows that sort after some values. */
-function beyond(keys: readonly SortKey[], values: readonly unknown[], capabilities: Capabilities): unknown {
-  const operands = values.map((value, at) => {
-    const { travelsAs } = keys[at];
-    if (value === null || !travelsAs) return value;
-    return new SqlTemplate(['', ''], [travelsAs === DOUBLE ? Number(value) : value]);
-  });
-  const alternatives = keys.map((key, at) => [
-    ...keys.slice(0, at).map(({ info }, earlier) => ({ [info.name]: { [Op.eq]: operands[earlier] } })),
-    { [key.info.name]: following(key, operands[at], capabilities) },
-  ]);
-  // A plain bound on the first key lets an index start at the right place.
-  const [first] = keys;
-  const bounded =
-    operands[0] !== null && (first.nullsFirst || !isNullable(first.info)) && first.info.type?.key !== 'ENUM';
-  return [
-    bounded ? { [first.info.name]: { [first.descending ? Op.lte : Op.gte]: operands[0] } } : {},
-    { [Op.or]: alternatives },
-  ];
-}
-
-function isNullable({ attribute, primaryKey }: AttributeInfo): boolean {
-  return attribute.allowNull !== false && !primaryKey;
-}
-
-function following(
-  { info, descending, nullsFirst }: SortKey,
-  value: unknown,
-  { enumsSortAsDeclared }: Capabilities,
-): unknown {
-  if (value === null) return nullsFirst ? { [Op.ne]: null } : [];
-  const labels = enumsSortAsDeclared ? info.type?.values : undefined;
-  const place = labels?.indexOf(value as string) ?? 0;
-  const later = labels
-    ? descending
-      ? labels.slice(0, place)
-      : labels.slice(place + 1)
-    : { [descending ? Op.lt : Op.gt]: value };
-  return nullsFirst || !isNullable(info) ? later : { [Op.or]: [later, null] };
 }
