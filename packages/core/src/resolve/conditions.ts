@@ -5,10 +5,11 @@ import { refusal } from '../errors/refusal';
 import { Json, Literal, SequelizeMethod, Where } from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, keysOf } from '../support/objects';
-import { allOf, anyOf, FALSE, isNull, TRUE } from '../tree/build';
+import { allOf, FALSE, isNull, TRUE } from '../tree/build';
 import type { ComparisonOperator, Expression, TextSearch } from '../tree/expressions';
 import { jsonKey, qualifiedColumn } from './columns';
 import { resolveBuilder } from './expressions';
+import { allOfMany, anyOfMany } from './long-conditions';
 import {
   comparedSubject,
   isExactOperand,
@@ -89,9 +90,9 @@ export function applyOperator(
   if (value === undefined) throw undefinedValue(label);
   switch (operator) {
     case 'and':
-      return allOf(branches(env, subject, label, value, depth)) ?? TRUE;
+      return allOfMany(env.bindings, branches(env, subject, label, value, depth)) ?? TRUE;
     case 'or':
-      return anyOf(branches(env, subject, label, value, depth));
+      return anyOfMany(env.bindings, branches(env, subject, label, value, depth));
     case 'not':
       return negation(env, subject, label, value, depth);
     case 'is':
@@ -173,7 +174,7 @@ function negation(
 ): Expression {
   if (value === null || typeof value === 'boolean') return truthTest(subject, value, true);
   if (Array.isArray(value) ? value.some(isCondition) : isCondition(value))
-    return { kind: 'not', operand: anyOf(branches(env, subject, label, value, depth)) };
+    return { kind: 'not', operand: anyOfMany(env.bindings, branches(env, subject, label, value, depth)) };
   if (Array.isArray(value) || isPlainObject(value))
     return { kind: 'not', operand: resolveCondition(env, subject, label, value, depth + 1) };
   return comparison(env, subject, label, 'ne', value, depth);
@@ -254,7 +255,7 @@ function quantified(
     };
   }
   const each = items.map((item) => comparison(env, subject, label, operator, item, depth + 1));
-  return quantifier === 'any' ? anyOf(each) : (allOf(each) ?? TRUE);
+  return quantifier === 'any' ? anyOfMany(env.bindings, each) : (allOfMany(env.bindings, each) ?? TRUE);
 }
 
 function checkedList({ bindings }: Environment, label: string, operator: string, value: unknown): unknown[] {

@@ -11,6 +11,7 @@ import { keyExpression, tableAt } from './columns';
 import { applyOperator, resolveCondition, undefinedValue } from './conditions';
 import { resolveArgument, resolveBuilder } from './expressions';
 import { jsonBuilderPath } from './json-builder';
+import { allOfMany, anyOfMany } from './long-conditions';
 import { isForeignOperator, operatorOf, SPELLED_OPERATORS } from './operator-names';
 import type { Environment } from './environment';
 
@@ -35,7 +36,10 @@ function resolveList(env: Environment, where: unknown[], depth: number): Express
       'ROWAN_INVALID_WHERE',
       new Error('Support for literal replacements in the `where` object has been removed.'),
     );
-  return allOf(withoutBlanks(env, where).map((item) => resolveWhere(env, item, depth + 1)));
+  return allOfMany(
+    env.bindings,
+    withoutBlanks(env, where).map((item) => resolveWhere(env, item, depth + 1)),
+  );
 }
 
 /** A number or a buffer that is the whole `where` is a primary key. Any other bare value is refused. */
@@ -128,7 +132,10 @@ function resolveAlternatives(env: Environment, value: unknown, depth: number): E
   const present = withoutBlanks(env, value);
   const asking = present.filter((item) => !isPlainObject(item) || keysOf(item).length > 0);
   if (asking.length === 0) return present.length > 0 ? TRUE : FALSE;
-  return anyOf(asking.map((item) => resolveWhere(env, item, depth) ?? TRUE));
+  return anyOfMany(
+    env.bindings,
+    asking.map((item) => resolveWhere(env, item, depth) ?? TRUE),
+  );
 }
 
 function resolveWhereBuilder(
