@@ -23,7 +23,7 @@ const SECTIONS = {
   ),
   Schemas: inDocs('synchronization', 'migrations', 'query-interface', 'legacy-tables'),
   Databases: inDocs('connecting', 'features', 'postgres', 'mysql', 'sql-server', 'writing-a-dialect'),
-  Running: [...inDocs('production', 'errors', 'performance'), 'SECURITY.md'],
+  Running: [...inDocs('production', 'errors', 'slow-queries', 'performance'), 'SECURITY.md'],
   Packages: under('packages'),
   Examples: under('examples'),
   'Working on Rowan': [...inDocs('architecture'), 'CONTRIBUTING.md'],

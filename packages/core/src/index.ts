@@ -6,6 +6,7 @@ export { Model } from './model';
 export * from './typing';
 export type { SqlAndParameters } from './operation/read/find';
 export type { DeferrableKind, DeferrableRule } from './language/deferrable';
+export type { ExplainOptions, StatementPlan } from './operation/read/explain';
 export type { Page } from './operation/read/paginate';
 export { Transaction } from './transaction';
 export { QueryInterface } from './query-interface';
@@ -79,6 +80,7 @@ export type {
   SyncOptions,
   TransactionEvent,
   TransactionOptions,
+  WarningEvent,
 } from './typing/declared/statements';
 export type { Logging, RetryOptions } from './views/query-options';
 export type { ConnectionRequest, PoolStatistics } from './pool/connection-source';

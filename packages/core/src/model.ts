@@ -50,6 +50,7 @@ import {
 } from './operation/read/find';
 import { findOrBuild, findOrCreate } from './operation/write/find-or-create';
 import { increment, incrementInstance } from './operation/write/increment';
+import { explain } from './operation/read/explain';
 import { type Page, paginate } from './operation/read/paginate';
 import { reload } from './operation/read/reload';
 import { create, save, updateInstance } from './operation/write/save';
@@ -67,6 +68,7 @@ import type * as Call from './typing/calls';
 import type * as Link from './typing/inferred/handles';
 import type { ModelOf, ModelSpec } from './typing/inferred/model';
 import type { Found, NotFound } from './typing/inferred/results';
+import type { Explain } from './typing/explain';
 import type { Added, DropIn } from './type-helpers/settings';
 import { validateInstance } from './validation/validate';
 
@@ -513,6 +515,13 @@ export abstract class Model<
   static toSql(options?: Any): SqlAndParameters {
     return toSql(inner(this), options);
   }
+
+  /**
+   * The server's plan for each statement of a find.
+   *
+   * @example const [{ text }] = await Book.explain({ where: { inPrint: true } }, { analyze: true });
+   */
+  declare static explain: Added<Explain>;
 
   /**
    * The rows of a find, read through a cursor as they are wanted. Leaving the loop frees the connection.
@@ -976,6 +985,15 @@ export abstract class Model<
     return `[object SequelizeInstance:${modelOf(innerRow(this)).name}]`;
   }
 }
+
+// It is declared as a property, whose type lets a subclass have an `explain` of its own. At run time it is a method.
+Object.defineProperty(Model, 'explain', {
+  value(this: typeof Model, options?: Any, settings?: unknown) {
+    return explain(inner(this), options, settings);
+  },
+  writable: true,
+  configurable: true,
+});
 
 // Otherwise logging a model would print its Sequelize instance, password included.
 Object.defineProperty(Model, Symbol.for('nodejs.util.inspect.custom'), {

@@ -1,4 +1,4 @@
-import { refusal, SessionCompiler } from '@rowan-orm/core/dialect';
+import { type PlanRequest, refusal, SessionCompiler } from '@rowan-orm/core/dialect';
 
 /** One schema of a search path: quoted in either way, or as far as the next comma. */
 const PATH_ITEM = /\s*(?:"((?:[^"]|"")*)"|'((?:[^']|'')*)')\s*(?=,|$)|[^,]+/g;
@@ -26,5 +26,21 @@ export class PostgresSessionCompiler extends SessionCompiler {
 
   override version(): string {
     return 'SHOW SERVER_VERSION';
+  }
+
+  override explainSelect(sql: string, analyze: boolean): PlanRequest {
+    const measures = analyze ? 'ANALYZE, BUFFERS, ' : '';
+    return {
+      statements: ['TEXT', 'JSON'].map((format) => `EXPLAIN (${measures}FORMAT ${format}) ${sql}`),
+      read: ([
+        lines,
+        {
+          rows: [[json]],
+        },
+      ]) => ({
+        text: lines.rows.join('\n'),
+        data: typeof json === 'string' ? (JSON.parse(json) as unknown) : json,
+      }),
+    };
   }
 }

@@ -1,5 +1,6 @@
 import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
 import type { DialectContext } from '../dialect/context';
+import type { DriverResult } from '../dialect/driver';
 import { UnsupportedFeatureError } from '../errors';
 import type { QueryCompiler } from './query-compiler';
 
@@ -8,6 +9,20 @@ export interface TransactionMode {
   readonly isolationLevel: ISOLATION_LEVELS | undefined;
   readonly type: TRANSACTION_TYPES;
   readonly readOnly: boolean;
+}
+
+/** How a server means to run a statement, or has run it. */
+export interface ServerPlan {
+  /** The plan for a person to read. */
+  text: string;
+  /** The plan as arrays and objects, in the database's own terms. */
+  data: unknown;
+}
+
+/** How to get a plan: statements that each take the select's parameters, and what to make of their results. */
+export interface PlanRequest {
+  readonly statements: readonly string[];
+  read(results: readonly DriverResult[]): ServerPlan;
 }
 
 /** Writes the statements that steer a session and its transactions, in standard SQL. A dialect overrides what differs. */
@@ -83,5 +98,10 @@ export class SessionCompiler {
   /** The function behind `sequelize.random()`. */
   randomFunction(): string {
     return 'RANDOM';
+  }
+
+  /** For `Model.explain`. The capability `queryPlans` says which of the two kinds a dialect gives. */
+  explainSelect(_sql: string, _analyze: boolean): PlanRequest {
+    throw new UnsupportedFeatureError('Model.explain', this.context.title);
   }
 }

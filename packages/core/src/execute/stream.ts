@@ -9,6 +9,7 @@ import { type Session, sessionOf } from '../pool/session';
 import type { Sequelize } from '../views/sequelize';
 import { succeedsWithin } from '../support/timers';
 import { admit, borrow, inTurn } from './execute';
+import { warn } from '../statement/warnings';
 import { Job } from './job';
 import { Observer } from './observe';
 import { enterSearchPath } from './search-path';
@@ -93,6 +94,7 @@ class Reader {
       if (interruption?.error) throw interruption.error;
       if (!this.cursor) {
         this.leaveSearchPath = await enterSearchPath(job, session);
+        if (!connection.cursor) this.warnOfMemory('its driver has no cursors. Use paginate instead');
         this.cursor = connection.cursor?.(job.request) ?? wholeResultCursor(connection, job.request);
         job.lease?.cursors.add(this.closeCursor);
       }
@@ -129,7 +131,17 @@ class Reader {
       this.readAhead.push(error as Error);
     }
     await this.closeCursor();
+    if (this.readAhead.length > 0)
+      this.warnOfMemory(
+        'another statement needs its connection. Run that one outside the transaction, or use paginate',
+      );
   };
+
+  private warnOfMemory(reason: string): void {
+    const { engine, request } = this.job;
+    const message = `A stream on ${engine.title} reads its remaining rows into memory, because ${reason}.`;
+    warn({ code: 'ROWAN_STREAM_IN_MEMORY', message, sequelize: engine.sequelize, sql: request.sql });
+  }
 
   private readonly closeCursor = async (): Promise<void> => {
     const { cursor, session, closed } = this;

@@ -36,6 +36,16 @@ export interface PoolEvent {
   readonly error?: unknown;
 }
 
+/** Published on `rowan:warning`, when Rowan holds rows in memory because the database leaves no other way. */
+export interface WarningEvent {
+  readonly code: 'ROWAN_PAGE_CUT_IN_MEMORY' | 'ROWAN_STREAM_IN_MEMORY';
+  readonly message: string;
+  readonly sequelize: Sequelize;
+  /** Present for a page. */
+  readonly model?: object;
+  readonly sql: string;
+}
+
 /** Ask `hasSubscribers` before building an event. */
 interface EventChannel<Event> {
   readonly hasSubscribers: boolean;
@@ -46,3 +56,4 @@ export const queryStarts: EventChannel<QueryEvent> = channel('rowan:query:start'
 export const queryEnds: EventChannel<QueryEvent> = channel('rowan:query:end');
 export const transactionEvents: EventChannel<TransactionEvent> = channel('rowan:transaction');
 export const poolEvents: EventChannel<PoolEvent> = channel('rowan:pool');
+export const warningEvents: EventChannel<WarningEvent> = channel('rowan:warning');

@@ -1,4 +1,9 @@
-import { SessionCompiler, type TransactionMode } from '@rowan-orm/core/dialect';
+import {
+  type PlanRequest,
+  SessionCompiler,
+  type TransactionMode,
+  UnsupportedFeatureError,
+} from '@rowan-orm/core/dialect';
 import { tediousOptions } from '../driver/config';
 
 /** By tedious's number for each, in its option `connectionIsolationLevel`. */
@@ -53,5 +58,26 @@ export class MssqlSessionCompiler extends SessionCompiler {
 
   override randomFunction(): string {
     return 'NEWID';
+  }
+
+  /**
+   * The profile follows the select's own rows, as the last result. An estimate would take `SET SHOWPLAN_ALL` in a batch
+   * of its own, and a connection that was left in that state would run nothing while seeming to.
+   */
+  override explainSelect(sql: string, analyze: boolean): PlanRequest {
+    if (!analyze)
+      throw new UnsupportedFeatureError(
+        'Model.explain without analyze',
+        this.context.title,
+        'Pass { analyze: true }.',
+      );
+    return {
+      statements: [`SET STATISTICS PROFILE ON; ${sql} SET STATISTICS PROFILE OFF;`],
+      read: ([{ columns, rows }]) => {
+        const data = rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])));
+        const lines = data.map(({ StmtText, Rows }) => `${String(StmtText)}  (rows=${String(Rows)})`);
+        return { text: lines.join('\n'), data };
+      },
+    };
   }
 }

@@ -1,4 +1,12 @@
-import { refusal, SessionCompiler, type TransactionMode } from '@rowan-orm/core/dialect';
+import {
+  type PlanRequest,
+  refusal,
+  SessionCompiler,
+  type TransactionMode,
+  UnsupportedFeatureError,
+} from '@rowan-orm/core/dialect';
+import { serverOf } from '../server';
+import { planRequest } from './explain';
 
 export class MysqlSessionCompiler extends SessionCompiler {
   /** Without `SESSION`, the level holds for the next transaction alone. */
@@ -26,5 +34,16 @@ export class MysqlSessionCompiler extends SessionCompiler {
   /** The highest value that a server on Windows takes: about 25 days. */
   override disableSessionTimeouts(): string[] {
     return ['SET SESSION wait_timeout = 2147483'];
+  }
+
+  override explainSelect(sql: string, analyze: boolean): PlanRequest {
+    const { serverVersion, title } = this.context;
+    if (analyze && !serverOf(serverVersion).since('8.0.18', '10.1'))
+      throw new UnsupportedFeatureError(
+        'The option analyze of explain',
+        title,
+        'It needs MySQL 8.0.18 or later.',
+      );
+    return planRequest(sql, analyze, serverOf(serverVersion));
   }
 }

@@ -8,6 +8,7 @@ import { engineOf } from '../../loaded-dialect/engine';
 import { addToContext, contextOf } from '../../statement/call-context';
 import { optionsAfterHooks, optionsForHooks } from '../../statement/hand-on';
 import { runStatement } from '../../statement/run-statement';
+import { warn } from '../../statement/warnings';
 import { EmptyResultError, QueryError } from '../../errors';
 import { hasHooks, runHooks } from '../../hooks/hooks';
 import { nestRow } from '../../hydrate/raw-rows';
@@ -54,6 +55,17 @@ export function planOf(
 ): { find: ResolvedFind; plan: FindPlan } {
   const find = resolveFind(model, options, resolveIncludes(model, options.include), mode);
   return { find, plan: remembered(find.bindings.engine, find.request, planFind) };
+}
+
+export function warnOfCutPage(model: ModelClass, sql: string): void {
+  const { sequelize, name } = model;
+  warn({
+    code: 'ROWAN_PAGE_CUT_IN_MEMORY',
+    message: `${engineOf(sequelize).title} cannot apply the limit or offset of a find of ${name}, so Rowan reads every matching row and cuts the page in memory. Narrow the where, or order by ${name}'s own attributes and load the page without grouping.`,
+    sequelize,
+    model,
+    sql,
+  });
 }
 
 /** How often a find is tried while other clients keep emptying a required include between its statements. */
@@ -107,6 +119,7 @@ export async function findAll(model: ModelClass, given: Options | undefined): Pr
     const { find, plan } = planOf(model, options, attempt > 1 ? { together: true } : undefined);
     const load: Load = { targets: find.targets, waiting: [] };
     const bound = plan.statement.bind(find.bindings.values);
+    if (plan.cutsPage) warnOfCutPage(model, bound.sql);
     const read = (result: Parameters<typeof readRoots>[1]): Instance[] =>
       readRoots(plan, result, load, options);
     rows = await runStatement(model.sequelize, { bound, type: QueryTypes.SELECT, model, read }, options);

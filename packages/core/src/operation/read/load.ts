@@ -4,7 +4,7 @@ import type { DriverResult } from '../../dialect/driver';
 import { refusal } from '../../errors/refusal';
 import { addToContext, contextOf } from '../../statement/call-context';
 import { executionOptions, handedOn } from '../../statement/hand-on';
-import { runStatement } from '../../statement/run-statement';
+import { type PlannedStatement, runStatement } from '../../statement/run-statement';
 import { hasHooks } from '../../hooks/hooks';
 import type { Load, Waiting } from '../../hydrate/layout';
 import type { Row } from '../../hydrate/values-maker';
@@ -123,32 +123,34 @@ function loadBranches(
   load: Load,
   options: Options,
 ): Promise<void> {
-  return eachOf(
-    branches,
-    options,
-    async ({ target, name, compositeKey, required, statement, reader, branches: below }) => {
-      const owners = byKey(load.waiting[target] ?? []);
-      if (owners.size === 0) return;
-      const keys = Array.from(owners.values(), ([{ key }]) =>
-        compositeKey ? key.map(asKey) : asKey(key[0]),
-      );
-      // Each owner gets instances of its own, as it would from a join.
-      const read = (result: DriverResult): void => {
-        for (const [key, rows] of reader.rowsByParent(result)) {
-          for (const { owner } of owners.get(key) ?? [])
-            attach(owner as Instance, name, reader.instances(result, load, rows));
-        }
-      };
-      const bound = statement.bind(values.with(PARENT_KEYS, keys));
-      await runStatement(
-        model.sequelize,
-        { bound, type: QueryTypes.SELECT, model, read },
-        executionOptions(options),
-      );
-      if (required) noteEmptied(load, target, (owner) => (owner as Instance).dataValues[name]);
-      await loadBranches(model, below, values, load, options);
-    },
-  );
+  return eachOf(branches, options, async (branch) => {
+    const statement = branchStatement(model, branch, values, load);
+    if (!statement) return;
+    await runStatement(model.sequelize, statement, executionOptions(options));
+    if (branch.required)
+      noteEmptied(load, branch.target, (owner) => (owner as Instance).dataValues[branch.name]);
+    await loadBranches(model, branch.branches, values, load, options);
+  });
+}
+
+/** The statement that loads a detached collection, if any parent waits for it. */
+export function branchStatement(
+  model: ModelClass,
+  { target, name, compositeKey, statement, reader }: BranchPlan,
+  values: readonly unknown[],
+  load: Load,
+): PlannedStatement<void> | undefined {
+  const owners = byKey(load.waiting[target] ?? []);
+  if (owners.size === 0) return undefined;
+  const keys = Array.from(owners.values(), ([{ key }]) => (compositeKey ? key.map(asKey) : asKey(key[0])));
+  // Each owner gets instances of its own, as it would from a join.
+  const read = (result: DriverResult): void => {
+    for (const [key, rows] of reader.rowsByParent(result)) {
+      for (const { owner } of owners.get(key) ?? [])
+        attach(owner as Instance, name, reader.instances(result, load, rows));
+    }
+  };
+  return { bound: statement.bind(values.with(PARENT_KEYS, keys)), type: QueryTypes.SELECT, model, read };
 }
 
 /** `hiding` is the path of an include whose rows a hook may hide. */
@@ -160,14 +162,22 @@ function noteEmptied(load: Load, target: number, rowsOf: (owner: object) => unkn
   }
 }
 
-async function loadSeparate(
-  { include, path, target }: SeparateInclude,
+interface SeparateFind {
+  readonly options: Options;
+  /** The parents that wait, and the rows that the find leaves for them, both by the text of their key. */
+  readonly owners: ReadonlyMap<string, Waiting[]>;
+  readonly groups: ReadonlyMap<string, unknown[]>;
+}
+
+/** The find that loads a `separate` include, if any parent waits for it. */
+export function separateFind(
+  { include, target }: SeparateInclude,
   load: Load,
   options: Options,
-): Promise<void> {
+): SeparateFind | undefined {
   const { association, model, as, required, separate, on, ...own } = include;
   const owners = byKey(load.waiting[target] ?? []);
-  if (owners.size === 0) return;
+  if (owners.size === 0) return undefined;
   if (on)
     throw refusal(
       'ROWAN_CONFLICTING_OPTIONS',
@@ -184,7 +194,16 @@ async function loadSeparate(
     groups,
   );
   // The include has its scope in it already.
-  await model.findAll(addToContext({ ...find }, { scopeApplied: true }));
+  return { options: addToContext({ ...find }, { scopeApplied: true }), owners, groups };
+}
+
+async function loadSeparate(separate: SeparateInclude, load: Load, options: Options): Promise<void> {
+  const prepared = separateFind(separate, load, options);
+  if (!prepared) return;
+  const { options: find, owners, groups } = prepared;
+  const { path, target } = separate;
+  const { model, as, required } = separate.include;
+  await model.findAll({ ...find });
 
   for (const [key, entries] of owners) {
     const rows = groups.get(key) ?? [];

@@ -8,7 +8,7 @@ import type { ResultReader } from '../../hydrate/result-reader';
 import type { Load } from '../../hydrate/layout';
 import { rowCount } from '../../resolve/find/clauses';
 import { optionsAfterHooks } from '../../statement/hand-on';
-import { checkFindOptions, hasFindHooks, planOf, runFindHooks, scopedOptions } from './find';
+import { checkFindOptions, hasFindHooks, planOf, runFindHooks, scopedOptions, warnOfCutPage } from './find';
 import { loadTheRest } from './load';
 import type { Options } from '../../views/operation-options';
 import { withoutEmptied } from './required-includes';
@@ -22,7 +22,9 @@ export async function* stream(model: ModelClass, given: Options | undefined): As
   const shown = hooked ? await runFindHooks(model, scoped) : scoped;
   const options = hooked ? optionsAfterHooks(shown, scoped) : scoped;
   const { find, plan } = planOf(model, options, { streamed: true });
-  const batches = streamStatement(model.sequelize, plan.statement.bind(find.bindings.values), options);
+  const bound = plan.statement.bind(find.bindings.values);
+  if (plan.cutsPage) warnOfCutPage(model, bound.sql);
+  const batches = streamStatement(model.sequelize, bound, options);
 
   let start = plan.cutsPage ? (rowCount('offset', options.offset) ?? 0) : 0;
   let end = plan.cutsPage ? start + (rowCount('limit', options.limit) ?? Infinity) : Infinity;

@@ -59,6 +59,11 @@ export interface TransactionEvent extends Events.TransactionEvent {
   readonly transaction: Transaction;
 }
 
+/** Published on `rowan:warning`, when Rowan holds rows in memory because the database leaves no other way. */
+export interface WarningEvent extends Events.WarningEvent {
+  readonly sequelize: Sequelize;
+}
+
 /** Published on `rowan:pool`. */
 export interface PoolEvent extends Events.PoolEvent {
   readonly sequelize: Sequelize;
