@@ -11,6 +11,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     nulInText: true,
     coercesText: true,
     jsonNumberOrder: true,
+    jsonEdits: true,
     millisecondsByDefault: false,
 
     rightJoin: true,

@@ -15,6 +15,7 @@ export const capabilities: Capabilities = {
   windowFunctions: true,
   quantifiedArrays: true,
   jsonNumberOrder: true,
+  jsonEdits: true,
   nullsSort: 'last',
   writeSubqueries: true,
   retestsLockedRows: true,

@@ -8,6 +8,7 @@ export const capabilities: Capabilities = {
 
   rightJoin: true,
   windowFunctions: true,
+  jsonEdits: true,
 
   writeSubqueries: true,
   returning: { insert: true, upsert: true, update: true, delete: true },

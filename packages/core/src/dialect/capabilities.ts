@@ -45,6 +45,8 @@ export interface Capabilities {
   readonly quantifiedArrays: boolean;
   /** Whether a part of a JSON document sorts as text, and the compiler gives its number under `numbersOnly`. */
   readonly jsonNumberOrder?: boolean;
+  /** Whether a write can change a part of a stored JSON document. The compiler's `jsonEditing` says how. */
+  readonly jsonEdits?: boolean;
   /** The find option `indexHints`. */
   readonly indexHints: boolean;
   /** The find option `tableHint`. */
@@ -180,6 +182,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   windowFunctions: false,
   quantifiedArrays: false,
   jsonNumberOrder: false,
+  jsonEdits: false,
   indexHints: false,
   tableHints: false,
   nullsSort: 'first',

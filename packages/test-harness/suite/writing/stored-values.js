@@ -60,7 +60,7 @@ chapter('what a write stores', () => {
     }
   });
 
-  section('in a part of a JSON value', { needs: [DataTypes.JSON] }, () => {
+  section('in a part of a JSON value', { needs: [DataTypes.JSON, 'jsonEdits'] }, () => {
     setup(async ({ sequelize }) => {
       const Ticket = await sequelize
         .define('ticket', {
