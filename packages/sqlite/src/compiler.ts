@@ -13,15 +13,20 @@ import {
   QueryCompiler,
   refusal,
   type Select,
+  type Source,
   type TableName,
   text,
   type Truncate,
   type Update,
 } from '@rowan-orm/core/dialect';
+import { type Names, withJoinedChains } from './long-chains';
 import { escapeString } from './types';
 
 /** SQLite refuses an expression that is 1,000 levels deep. */
 const LONGEST_CHAIN = 100;
+
+/** SQLite compares each parameter with all before it as it prepares a statement, which shows beyond this many terms. */
+const LONGEST_BARE_CHAIN = 1000;
 
 const TEXT_KEYS = new Set(['STRING', 'CHAR', 'TEXT', 'CITEXT', 'UUID', 'ENUM']);
 
@@ -44,7 +49,17 @@ function listItem(type: DataType): string | undefined {
   return TEXT_KEYS.has(type.key) ? "iif(type = 'array', unhex(value ->> 0), value)" : undefined;
 }
 
+/** The stored tables of a source, by alias. */
+function tablesOf(source: Source): [string, TableName][] {
+  if (source.kind === 'table') return [[source.alias, source.table]];
+  return source.kind === 'group'
+    ? [source.first, ...source.joins.map((join) => join.source)].flatMap(tablesOf)
+    : [];
+}
+
 export class SqliteCompiler extends QueryCompiler {
+  private inLongChain = false;
+
   /** In double quotes, the name of a missing column would be taken for a string. */
   override quoteIdentifier(name: string): string {
     if (name.includes('\0'))
@@ -71,7 +86,41 @@ export class SqliteCompiler extends QueryCompiler {
     for (let start = 0; start < node.operands.length; start += LONGEST_CHAIN) {
       groups.push({ kind: node.kind, operands: node.operands.slice(start, start + LONGEST_CHAIN) });
     }
-    return this.condition({ kind: node.kind, operands: groups });
+    const { inLongChain } = this;
+    this.inLongChain ||= node.operands.length > LONGEST_BARE_CHAIN;
+    try {
+      return this.condition({ kind: node.kind, operands: groups });
+    } finally {
+      this.inLongChain = inLongChain;
+    }
+  }
+
+  /** A parameter in a subquery of its own is not compared with the others. */
+  protected override comparand(node: Expression): Fragment {
+    const value = super.comparand(node);
+    return this.inLongChain && node.kind === 'slot' ? text`(SELECT ${value})` : value;
+  }
+
+  protected override select(node: Select): Fragment {
+    const sources = [node.from, ...(node.joins ?? []).map((join) => join.source)];
+    const names = this.namesFor(new Map(sources.flatMap(tablesOf)));
+    return super.select({
+      ...node,
+      joins: node.joins?.map((join) => ({ ...join, on: withJoinedChains(join.on, names) })),
+      where: node.where && withJoinedChains(node.where, names),
+    });
+  }
+
+  protected override writeFilter(node: Update | Delete): Fragment | undefined {
+    const names = this.namesFor(new Map([[undefined, node.table]]));
+    return super.writeFilter({ ...node, where: node.where && withJoinedChains(node.where, names) });
+  }
+
+  private namesFor(tables: ReadonlyMap<string | undefined, TableName>): Names {
+    return {
+      table: (alias) => (tables.has(alias) ? this.quoteTable(tables.get(alias)!) : undefined),
+      column: (name) => this.quoteIdentifier(name),
+    };
   }
 
   protected override cast(node: Cast): Fragment {
