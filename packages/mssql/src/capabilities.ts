@@ -12,6 +12,7 @@ export const CAPABILITIES: Capabilities = {
   rightJoin: true,
   windowFunctions: true,
   tableHints: true,
+  queryPlans: { estimated: false, measured: true },
   readOnlyTransactions: false,
   readsWaitForWriters: true,
   writeSubqueries: true,

@@ -17,6 +17,8 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     rightJoin: true,
     windowFunctions: since('8.0.2', '10.2'),
     indexHints: true,
+    prefersTupleLists: true,
+    queryPlans: { estimated: true, measured: since('8.0.18', '10.1') },
     writeSubqueries: true,
     writesNeedJoins: !isMariadb,
     rowLocks: true,

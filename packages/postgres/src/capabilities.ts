@@ -17,6 +17,8 @@ export const capabilities: Capabilities = {
   jsonNumberOrder: true,
   jsonEdits: true,
   nullsSort: 'last',
+  sortsByNullColumns: true,
+  queryPlans: { estimated: true, measured: true },
   writeSubqueries: true,
   retestsLockedRows: true,
   rowLocks: true,

@@ -8,6 +8,7 @@ export const capabilities: Capabilities = {
 
   rightJoin: true,
   windowFunctions: true,
+  queryPlans: { estimated: true, measured: false },
   jsonEdits: true,
 
   writeSubqueries: true,

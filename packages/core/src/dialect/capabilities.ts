@@ -53,6 +53,12 @@ export interface Capabilities {
   readonly tableHints: boolean;
   /** Where NULL sorts in ascending order when the query does not say. */
   readonly nullsSort: 'first' | 'last';
+  /** Whether an index gives its order after a column that is asked to be NULL only if the order names that column. */
+  readonly sortsByNullColumns?: boolean;
+  /** Whether a long `(a, b) IN (…)` costs less than the same keys joined by `OR`. The two must treat NULL alike. */
+  readonly prefersTupleLists?: boolean;
+  /** The plans that `SessionCompiler.explainSelect` gives: without `analyze`, and with it. */
+  readonly queryPlans?: Readonly<Record<'estimated' | 'measured', boolean>>;
   /** Whether an ENUM sorts in the order of its labels' declaration, and not as text. */
   readonly enumsSortAsDeclared: boolean;
 
@@ -186,6 +192,9 @@ export const BASE_CAPABILITIES: Capabilities = {
   indexHints: false,
   tableHints: false,
   nullsSort: 'first',
+  sortsByNullColumns: false,
+  prefersTupleLists: false,
+  queryPlans: { estimated: false, measured: false },
   enumsSortAsDeclared: false,
   rowLocks: false,
   keyLocks: false,

@@ -35,8 +35,9 @@ interface Group {
 function gathered(bindings: Bindings, operands: readonly Expression[], negated: boolean): Expression[] {
   const groups = new Map<string, Group>();
   const kept: Expression[] = [];
+  const takesKeys = !negated && bindings.engine.capabilities.prefersTupleLists;
   for (const operand of operands) {
-    const parts = [operand];
+    const parts = takesKeys && operand.kind === 'and' ? operand.operands : [operand];
     const pairs = parts.map((part) => comparedValue(part, negated));
     if (!pairs.every((pair) => pair !== undefined)) {
       kept.push(operand);

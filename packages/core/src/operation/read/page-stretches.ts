@@ -1,6 +1,6 @@
 import { type DataType, DataTypes } from '../../data-types';
 import type { AttributeInfo, ModelDefinition } from '../../definition';
-import { isNullable, tellRowsApart } from '../../definition/sorted-indexes';
+import { isNullable, sortedIndexes, tellRowsApart } from '../../definition/sorted-indexes';
 import type { Capabilities } from '../../dialect/capabilities';
 import { SqlTemplate } from '../../language/builders';
 import { Op } from '../../language/operators';
@@ -100,7 +100,19 @@ export class Stretches {
     const { keys, definition } = this;
     const attributes = keys.map(({ info }) => info);
     const end = 1 + keys.findIndex((_key, at) => tellRowsApart(definition, attributes.slice(0, at + 1)));
-    return keys.slice(shared.length, Math.max(end, shared.length + 1)).map(orderItem);
+    const start = shared.includes(null) && this.namesNullKeys(shared.length) ? 0 : shared.length;
+    return keys.slice(start, Math.max(end, shared.length + 1)).map(orderItem);
+  }
+
+  /** Whether the order has to name the shared keys for an index that goes on from them to the next key. */
+  private namesNullKeys(next: number): boolean {
+    if (!this.capabilities.sortsByNullColumns) return false;
+    const [last, following] = [this.keys[next - 1].info, this.keys[next].info];
+    // The primary key has an index of its own, which is the better one unless the model declares that.
+    if (!following.primaryKey) return true;
+    return sortedIndexes(this.definition).some(({ columns }) =>
+      columns.some(({ info }, at) => info === last && columns[at + 1]?.info === following),
+    );
   }
 }
 
