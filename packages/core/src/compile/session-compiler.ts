@@ -25,7 +25,7 @@ export interface PlanRequest {
   read(results: readonly DriverResult[]): ServerPlan;
 }
 
-/** Writes the statements that steer a session and its transactions, in standard SQL. A dialect overrides what differs. */
+/** Writes the statements that set up a session and control its transactions, in standard SQL. A dialect overrides what differs. */
 export class SessionCompiler {
   constructor(
     protected readonly context: DialectContext,

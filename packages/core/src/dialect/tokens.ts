@@ -58,25 +58,32 @@ function startsLineComment(text: string, at: number, syntax: Syntax): boolean {
 /** Where the string, quoted name or comment that starts at `at` ends. If none starts there, `at` itself. */
 export function skipInertText(text: string, at: number, syntax: Syntax): number {
   const character = text[at];
-  if (syntax.stringQuotes.includes(character)) {
-    const prefixed = syntax.escapeStrings && /e/i.test(text.charAt(at - 1)) && !followsWord(text, at - 1);
-    return endOfQuoted(text, at + 1, character, syntax.backslashEscapes || prefixed);
-  }
+  if (syntax.stringQuotes.includes(character)) return endOfString(text, at, syntax);
   for (const [opening, closing] of syntax.identifierQuotes) {
     if (character === opening) return endOfQuoted(text, at + 1, closing, false);
   }
   if (character === '/' && text[at + 1] === '*')
     return endOfBlockComment(text, at + 2, syntax.nestedComments);
-  if (startsLineComment(text, at, syntax)) {
-    return at + matchAt(syntax.commentsSpanReturns ? TO_LINE_FEED : TO_LINE_END, text, at)!.length;
-  }
-  if (character === '$' && syntax.dollarQuotes && !followsWord(text, at)) {
-    const tag = matchAt(DOLLAR_TAG, text, at);
-    if (tag === undefined) return at;
-    const closing = text.indexOf(tag, at + tag.length);
-    return closing < 0 ? text.length : closing + tag.length;
-  }
-  return at;
+  if (startsLineComment(text, at, syntax)) return endOfLine(text, at, syntax);
+  return character === '$' && syntax.dollarQuotes ? endOfDollarQuoted(text, at) : at;
+}
+
+/** An `E` before the quote turns backslash escapes on, where the database has such strings. */
+function endOfString(text: string, at: number, syntax: Syntax): number {
+  const prefixed = syntax.escapeStrings && /e/i.test(text.charAt(at - 1)) && !followsWord(text, at - 1);
+  return endOfQuoted(text, at + 1, text[at], syntax.backslashEscapes || prefixed);
+}
+
+function endOfLine(text: string, at: number, syntax: Syntax): number {
+  return at + matchAt(syntax.commentsSpanReturns ? TO_LINE_FEED : TO_LINE_END, text, at)!.length;
+}
+
+/** A dollar sign that opens no string, as in `$1` or inside a name, gives `at` back. */
+function endOfDollarQuoted(text: string, at: number): number {
+  const tag = followsWord(text, at) ? undefined : matchAt(DOLLAR_TAG, text, at);
+  if (tag === undefined) return at;
+  const closing = text.indexOf(tag, at + tag.length);
+  return closing < 0 ? text.length : closing + tag.length;
 }
 
 /** Whether text ends inside a comment that would go on to the end of the line. */

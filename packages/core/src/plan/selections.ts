@@ -38,20 +38,12 @@ export class SelectionWriter {
     const { request } = node;
     const include = node.parent && (node as IncludeNode);
     const fields = this.fields(request, '');
-    const above = node.lineage;
-    const others = this.multiplying.filter((other) => !above.includes(other));
-    const repeated =
-      include && !include.many ? include.multiplies : others.length > 0 || !!include?.request.through;
+    const repeated = this.isRepeated(node, include);
     const identity = repeated || include ? this.identity(request, fields) : [];
     const children = node.children.filter(
       (child) => child.visible && (this.split.joined.has(child) || this.split.detached.includes(child)),
     );
-    const layouts = children.map((child) =>
-      this.split.joined.has(child) ? this.nested(child) : this.placeholder(child),
-    );
-    const { through } = request;
-    if (through && through.outputs?.length !== 0)
-      layouts.push({ ...leaf(through.target, through.as), fields: this.fields(through, '') });
+    const layouts = this.childLayouts(request, children);
     const detached = children.filter((child) => !this.split.joined.has(child));
     return {
       target: request.target,
@@ -67,6 +59,23 @@ export class SelectionWriter {
         ...detached.map((child) => ({ target: child.request.target, columns: identityOf(request) })),
       ].map((key) => this.key(key)),
     };
+  }
+
+  /** Whether one row of a table can come more than once under its parent. */
+  private isRepeated(node: TableNode, include: IncludeNode | undefined): boolean {
+    if (include && !include.many) return include.multiplies;
+    const above = node.lineage;
+    return this.multiplying.some((other) => !above.includes(other)) || !!include?.request.through;
+  }
+
+  /** A join row that is loaded comes after the includes, as one more child. */
+  private childLayouts({ through }: TableNode['request'], children: readonly IncludeNode[]): RowLayout[] {
+    const layouts = children.map((child) =>
+      this.split.joined.has(child) ? this.nested(child) : this.placeholder(child),
+    );
+    if (through && through.outputs?.length !== 0)
+      layouts.push({ ...leaf(through.target, through.as), fields: this.fields(through, '') });
+    return layouts;
   }
 
   /** The layout of plain rows, in which an included attribute is named `path.attribute`. */

@@ -44,7 +44,10 @@ const MOST_REPEATS = 30;
 const LONGEST_PAUSE = 100;
 const LONGEST_TURN = 1000;
 
-const lastTurns = new WeakMap<ModelDefinition, Promise<unknown>>();
+/** For each model of one instance, the turn that the next write to try again has to wait for. */
+class RetryQueues {
+  readonly lastTurns = new WeakMap<ModelDefinition, Promise<unknown>>();
+}
 
 /**
  * Writes that lost their rows try again one at a time: together, all but one would lose in every round. A turn only
@@ -52,6 +55,7 @@ const lastTurns = new WeakMap<ModelDefinition, Promise<unknown>>();
  */
 async function inTurn<Result>(model: ModelClass, work: () => Promise<Result>): Promise<Result> {
   const definition = definitionOf(model);
+  const { lastTurns } = engineOf(model.sequelize).part(RetryQueues);
   const turn = lastTurns.get(definition) ?? Promise.resolve();
   const result = (async () => {
     await turn;

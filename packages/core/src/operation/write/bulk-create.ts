@@ -169,11 +169,33 @@ async function insertAll(
 ): Promise<void> {
   const nested = !!instances[0]._options.include;
   if (nested) await saveParents(instances, options, createIncluded);
+  await insertRows(writer, definition, instances, options);
+  if (nested) await saveChildren(instances, options, createIncluded);
+}
+
+/** The stored attributes that are to be written, and each instance's values. */
+function rowsOf(
+  writer: TableWriter,
+  definition: ModelDefinition,
+  instances: readonly Instance[],
+  options: Options,
+): { names: string[]; rows: Values[] } {
   const names = (options.fields ?? []).filter((name) => definition.attributes.get(name)?.virtual === false);
   const omits = options.omitNull ?? writer.sequelize.options.omitNull;
   const rows = instances.map(({ dataValues }) =>
     omits ? valuesToWrite(definition, dataValues, names, options) : dataValues,
   );
+  return { names, rows };
+}
+
+/** Inserts the instances' own rows, and gives each instance what the database stored. */
+async function insertRows(
+  writer: TableWriter,
+  definition: ModelDefinition,
+  instances: readonly Instance[],
+  options: Options,
+): Promise<void> {
+  const { names, rows } = rowsOf(writer, definition, instances, options);
   const conflict = conflictOf(writer, definition, names, instances, options);
   const merges = !!conflict?.take.length;
   const changeable = merges ? definition.stored.map(({ name }) => name) : computedNames(rows, names);
@@ -189,7 +211,6 @@ async function insertAll(
   });
   if (!returned && (merges || allInserted))
     await readBack(modelOf(instances[0]), instances, unknown, options, merges ? matchedKey : undefined);
-  if (nested) await saveChildren(instances, options, createIncluded);
 }
 
 /** Where any key can match, a row's is certain only if it is the primary key or the only one. */
