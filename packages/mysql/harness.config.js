@@ -22,7 +22,25 @@ async function empty(admin) {
   });
 }
 
+/** The handler's counters include the rows of temporary tables. */
+async function rowsRead(sequelize, work) {
+  const tables = await sequelize.getQueryInterface().showAllTables();
+  const names = tables.map((table) => name(table.tableName ?? table));
+  await sequelize.query(`ANALYZE TABLE ${names.join(', ')}`, { logging: false });
+  return await sequelize.transaction({ logging: false }, async (transaction) => {
+    const total = async () => {
+      const options = { transaction, type: QueryTypes.SELECT, logging: false };
+      const counters = await sequelize.query("SHOW SESSION STATUS LIKE 'Handler_read%'", options);
+      return counters.reduce((sum, { Value }) => sum + Number(Value), 0);
+    };
+    const before = await total();
+    await work({ transaction });
+    return (await total()) - before;
+  });
+}
+
 const abilities = ({ admin }) => ({
+  rowsRead,
   anotherProcess() {},
   followedRenames() {},
   collatedText: () => 'VARCHAR(20) COLLATE utf8mb4_swedish_ci',

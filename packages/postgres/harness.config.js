@@ -30,7 +30,26 @@ BEGIN
   END LOOP;
 END $$`;
 
+/** What this session has read of tables and indexes, since it last reported its statistics. */
+const ROWS_READ = `SELECT sum(pg_stat_get_xact_tuples_returned(oid)) AS total
+  FROM pg_class WHERE relnamespace = 'public'::regnamespace`;
+
+async function rowsRead(sequelize, work) {
+  const tables = await sequelize.getQueryInterface().showAllTables();
+  await sequelize.query(`ANALYZE ${tables.map((table) => `"${table}"`).join(', ')}`, { logging: false });
+  return await sequelize.transaction({ logging: false }, async (transaction) => {
+    const run = (sql) => sequelize.query(sql, { transaction, plain: true, logging: false });
+    // A parallel worker's rows would not be counted. The second setting is the usual one for an SSD.
+    await run('SET LOCAL max_parallel_workers_per_gather = 0');
+    await run('SET LOCAL random_page_cost = 1.1');
+    const before = await run(ROWS_READ);
+    await work({ transaction });
+    return (await run(ROWS_READ)).total - before.total;
+  });
+}
+
 const ABILITIES = {
+  rowsRead,
   anotherProcess() {},
   rawBegin() {},
   collatedText: () => 'VARCHAR(20) COLLATE "C"',

@@ -6,6 +6,35 @@ function sleep(seconds) {
   return `${count} SELECT max(i) FROM n`;
 }
 
+/**
+ * Neither driver gives SQLite's counters. So the selects of `work` run again on a connection of their own, where a
+ * view stands in for each table and calls a function for each row that is read.
+ */
+async function rowsRead(sequelize, work) {
+  await sequelize.query('ANALYZE', { logging: false });
+  const selects = [];
+  const logging = (line, { bind = [] }) => {
+    const sql = line.slice(line.indexOf('): ') + 3);
+    if (sql.startsWith('SELECT')) selects.push({ sql, bind });
+  };
+  await work({ logging });
+
+  const Database = require('better-sqlite3');
+  const database = new Database(sequelize.options.storage, { readonly: true });
+  try {
+    let rows = 0;
+    database.function('counted', (_rowid) => ++rows);
+    const tables = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'";
+    for (const name of database.prepare(tables).pluck().all())
+      database.exec(`CREATE TEMP VIEW "${name}" AS SELECT * FROM main."${name}" WHERE counted(rowid)`);
+    for (const { sql, bind } of selects)
+      database.prepare(sql).all(Object.fromEntries(bind.map((value, at) => [at + 1, value])));
+    return rows;
+  } finally {
+    database.close();
+  }
+}
+
 /** @returns {import('@rowan-orm/test-harness').Target} */
 function target(name, driver) {
   let files = 0;
@@ -18,6 +47,7 @@ function target(name, driver) {
     abilities: () => ({
       anotherProcess() {},
       rawBegin() {},
+      rowsRead,
       // better-sqlite3 holds the thread while a statement runs, so nothing can stop one.
       sleep: driver === 'sqlite3' ? sleep : undefined,
       collatedText: () => 'VARCHAR(20) COLLATE NOCASE',
