@@ -11,6 +11,8 @@ export const CAPABILITIES: Capabilities = {
   coercesText: true,
   rightJoin: true,
   windowFunctions: true,
+  limitWithTies: true,
+  subqueryForEachKey: 'lateral',
   tableHints: true,
   queryPlans: { estimated: false, measured: true },
   readOnlyTransactions: false,

@@ -16,6 +16,11 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
 
     rightJoin: true,
     windowFunctions: since('8.0.2', '10.2'),
+    // MariaDB has `WITH TIES`, but sorts every row for it.
+    nullSafeEquality: true,
+    subqueryForEachKey: 'union',
+    indexesForeignKeys: true,
+    sortsWholeJoins: true,
     indexHints: true,
     prefersTupleLists: true,
     queryPlans: { estimated: true, measured: since('8.0.18', '10.1') },

@@ -13,6 +13,8 @@ export const capabilities: Capabilities = {
   arrayInsert: true,
   rightJoin: true,
   windowFunctions: true,
+  limitWithTies: true,
+  subqueryForEachKey: 'lateral',
   quantifiedArrays: true,
   jsonNumberOrder: true,
   jsonEdits: true,

@@ -8,12 +8,15 @@ import {
   type Fragment,
   type InSelect,
   type Insert,
+  type InTuples,
   type InValues,
   joined,
   type JsonEditing,
   type JsonPath,
+  keyColumns,
   type OperatorSpellings,
   QueryCompiler,
+  type Select,
   STANDARD_OPERATORS,
   type Statement,
   type TableName,
@@ -133,6 +136,23 @@ export class PostgresCompiler extends QueryCompiler {
     const prepare = listEncoder(type, this.context);
     const list: Fragment = { slot: { ...values, type: undefined }, form: 'value', prepare };
     return text`${this.expression(operand)} ${negated ? '!= ALL' : '= ANY'} (${list})`;
+  }
+
+  /** Each array of keys takes its type from its column, which need not be the one that the model declares. */
+  protected override selectForEachKey(query: Select, keys: InValues | InTuples): Fragment {
+    const columns = keyColumns(keys);
+    const tables = [query.from, ...(query.joins ?? []).map(({ source }) => source)];
+    const source = tables.find((each) => each.kind === 'table' && each.alias === columns[0].table);
+    if (!source || columns.some(({ type }) => !type || type instanceof DataTypes.ARRAY))
+      return super.selectForEachKey(query, keys);
+    const slot = { ...(keys.kind === 'inValues' ? keys.values : keys.tuples), type: undefined };
+    const arrays = columns.map((column, at) => {
+      const encode = listEncoder(column.type!, this.context);
+      const prepare = (items: unknown): unknown =>
+        encode(keys.kind === 'inValues' ? items : (items as unknown[][]).map((key) => key[at]));
+      return text`COALESCE(${{ slot, form: 'value', prepare }}, ARRAY(SELECT ${this.expression(column)} FROM ${this.source(source)} LIMIT 0))`;
+    });
+    return this.lateralSelect(query, columns, text`UNNEST(${joined(arrays)})`, 'CROSS JOIN LATERAL');
   }
 
   /**

@@ -8,6 +8,9 @@ export const capabilities: Capabilities = {
 
   rightJoin: true,
   windowFunctions: true,
+  nullSafeEquality: true,
+  subqueryForEachKey: 'union',
+  existsRunsPerRow: true,
   queryPlans: { estimated: true, measured: false },
   jsonEdits: true,
 

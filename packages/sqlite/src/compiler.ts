@@ -1,12 +1,14 @@
 import { DataTypes, type DataType } from '@rowan-orm/core';
 import {
   type Cast,
+  type Comparison,
   type Delete,
   type Expression,
   type Fragment,
   type InTuples,
   type InValues,
   isIntegerType,
+  type Join,
   joined,
   type JsonEditing,
   type JsonPath,
@@ -123,6 +125,10 @@ export class SqliteCompiler extends QueryCompiler {
     };
   }
 
+  protected override nullSafeEquality({ left, right }: Comparison): Fragment {
+    return text`${this.expression(left)} IS ${this.expression(right)}`;
+  }
+
   protected override cast(node: Cast): Fragment {
     if (!(node.to instanceof DataTypes.CITEXT)) return super.cast(node);
     return text`${super.cast({ ...node, to: 'TEXT' })} COLLATE NOCASE`;
@@ -187,6 +193,12 @@ export class SqliteCompiler extends QueryCompiler {
   /** Through a subquery, or SQLite would scan the table instead of searching its index. */
   protected override inTuples(node: InTuples): Fragment {
     return text`(${this.list(node.columns)}) IN (SELECT * FROM (VALUES ${this.tuples(node)}))`;
+  }
+
+  /** SQLite never reorders the tables of a `CROSS JOIN`. */
+  protected override join(node: Join): Fragment {
+    if (!node.ordered) return super.join(node);
+    return text`CROSS JOIN ${this.source(node.source)} ON ${this.condition(node.on)}`;
   }
 
   /** There is no offset without a limit. A negative limit is none. */

@@ -1,6 +1,6 @@
 import type { DialectContext } from '../dialect/context';
 import type { Converter } from '../dialect/types';
-import type { Fragment, Parameter } from '../dialect/fragment';
+import type { Fragment, Parameter, Repetition } from '../dialect/fragment';
 
 /** A statement ready for the driver. */
 export interface BoundStatement {
@@ -17,6 +17,15 @@ interface Gap {
   readonly parameter: Parameter;
   /** One for each position of a tuple; otherwise one. */
   readonly encoders: readonly Converter[];
+  /** Present for a `Repetition`. */
+  readonly repeated?: CompiledStatement;
+}
+
+/** What has been bound so far. */
+interface Expansion {
+  readonly inlineAll: boolean;
+  readonly parameters: unknown[];
+  reusable: boolean;
 }
 
 /** Text with gaps. It holds no values, so it can be kept and bound many times. */
@@ -66,6 +75,9 @@ export class CompiledStatement {
       this.gaps.push({
         parameter: fragment,
         encoders: fragment.encoders ?? types.map((type) => this.context.codecs.encoder(type)),
+        repeated: isRepetition(fragment)
+          ? new CompiledStatement(fragment.repeated, this.context, this.placeholder)
+          : undefined,
       });
       this.texts.push('');
     } else {
@@ -74,16 +86,21 @@ export class CompiledStatement {
   }
 
   private expand(values: readonly unknown[], inlineAll: boolean): BoundStatement {
+    const expansion: Expansion = { inlineAll, parameters: [], reusable: true };
+    const sql = this.write(values, expansion);
+    return { sql, parameters: expansion.parameters, reusable: expansion.reusable, tables: this.tables };
+  }
+
+  private write(values: readonly unknown[], expansion: Expansion): string {
     const { codecs, capabilities } = this.context;
-    const parameters: unknown[] = [];
+    const { inlineAll, parameters } = expansion;
     let sql = this.texts[0];
-    let reusable = true;
 
     this.gaps.forEach((gap, index) => {
-      const literal = literalOf(gap, values);
+      const literal = CompiledStatement.writeRepeated(gap, values, expansion) ?? literalOf(gap, values);
       if (literal !== undefined) {
         sql += literal + this.texts[index + 1];
-        reusable = false;
+        expansion.reusable = false;
         return;
       }
       const { form, slot } = gap.parameter;
@@ -109,10 +126,27 @@ export class CompiledStatement {
       // A minus sign before a negative number would start a comment.
       if (written[0]?.startsWith('-') && sql.endsWith('-')) sql += ' ';
       sql += written.join(', ') + this.texts[index + 1];
-      if (inline || needsText || form !== 'value') reusable = false;
+      if (inline || needsText || form !== 'value') expansion.reusable = false;
     });
-    return { sql, parameters, reusable, tables: this.tables };
+    return sql;
   }
+
+  private static writeRepeated(
+    { parameter, repeated }: Gap,
+    values: readonly unknown[],
+    expansion: Expansion,
+  ): string | undefined {
+    if (!repeated || !isRepetition(parameter)) return undefined;
+    const { slot, item: form, separator } = parameter;
+    const items = values[slot.index] as readonly unknown[];
+    return items
+      .map((item) => repeated.write(values.with(slot.index, form === 'alone' ? item : [item]), expansion))
+      .join(separator);
+  }
+}
+
+function isRepetition(parameter: Parameter): parameter is Repetition {
+  return 'repeated' in parameter;
 }
 
 function literalOf({ parameter }: Gap, values: readonly unknown[]): string | undefined {

@@ -108,7 +108,7 @@ export abstract class ExpressionCompiler {
     const not = 'negated' in node && node.negated ? 'NOT ' : '';
     switch (node.kind) {
       case 'comparison':
-        return this.comparison(node);
+        return node.nullSafe ? this.nullSafeEquality(node) : this.comparison(node);
       case 'textSearch':
         return this.textSearch(node);
       case 'is':
@@ -241,6 +241,10 @@ export abstract class ExpressionCompiler {
     const value = this.comparand(right);
     const operand = quantifier ? text`${quantifier.toUpperCase()} (${value})` : value;
     return text`${this.expression(left)} ${spelling} ${operand}`;
+  }
+
+  protected nullSafeEquality({ left, right }: Comparison): Fragment {
+    return text`${this.expression(left)} IS NOT DISTINCT FROM ${this.expression(right)}`;
   }
 
   /** What an operand is compared with. Unlike a value that is stored, it need not fit the operand's type. */

@@ -1,4 +1,5 @@
-import type { Slot } from '../tree/expressions';
+import { allOf, equal } from '../tree/build';
+import type { Column, Expression, InTuples, InValues, Slot } from '../tree/expressions';
 import type {
   Assignment,
   Delete,
@@ -17,7 +18,7 @@ import type {
 } from '../tree/statements';
 import { CompiledStatement } from './compiled-statement';
 import { ExpressionCompiler } from './expression-compiler';
-import { clauses, type Fragment, joined, type Parameter, text } from '../dialect/fragment';
+import { clauses, type Fragment, joined, type Parameter, type Repetition, text } from '../dialect/fragment';
 
 const JOIN_WORDS = { inner: 'INNER JOIN', left: 'LEFT OUTER JOIN', right: 'RIGHT OUTER JOIN' };
 
@@ -92,10 +93,42 @@ export class QueryCompiler extends ExpressionCompiler {
       case 'table':
         return this.tableSource(node);
       case 'derived':
-        return text`(${this.select(node.query)}) AS ${this.quoteIdentifier(node.alias)}`;
+        return text`(${node.forEach ? this.selectForEachKey(node.query, node.forEach) : this.select(node.query)}) AS ${this.quoteIdentifier(node.alias)}`;
       case 'group':
         return text`(${clauses(this.source(node.first), ...node.joins.map((join) => this.join(join)))})`;
     }
+  }
+
+  /** The rows of a query for each key of a list, as a union. Override it with `lateralSelect` where there is one. */
+  protected selectForEachKey(query: Select, keys: InValues | InTuples): Fragment {
+    const list = keys.kind === 'inValues' ? keys.values : keys.tuples;
+    // Only an equality lets every database read the rest of an index in order.
+    const ofKey = keys.kind === 'inValues' ? equal(keys.operand, list) : keys;
+    const rows = this.select({ ...query, where: allOf([ofKey, query.where]) });
+    const union: Repetition = {
+      slot: list,
+      form: 'list',
+      repeated: text`SELECT * FROM (${rows}) AS ${this.quoteIdentifier('rowan_rows')}`,
+      item: keys.kind === 'inValues' ? 'alone' : 'listed',
+      separator: ' UNION ALL ',
+    };
+    return union;
+  }
+
+  /** The rows of a query for each row of `keys`, a table of the values that `columns` must have. */
+  protected lateralSelect(
+    query: Select,
+    columns: readonly Column[],
+    keys: Fragment,
+    joinWords: string,
+  ): Fragment {
+    const names = columns.map((_column, at) => `rowan_value${at}`);
+    const ofKey = columns.map((column, at): Expression =>
+      equal(column, { kind: 'column', table: 'rowan_keys', name: names[at] }),
+    );
+    const rows = this.select({ ...query, where: allOf([...ofKey, query.where]) });
+    const [keysAlias, rowsAlias] = ['rowan_keys', 'rowan_rows'].map((name) => this.quoteIdentifier(name));
+    return text`SELECT ${rowsAlias}.* FROM ${keys} AS ${keysAlias} (${this.quoteNames(names)}) ${joinWords} (${rows}) AS ${rowsAlias}`;
   }
 
   protected tableSource(node: TableSource): Fragment {
@@ -106,7 +139,8 @@ export class QueryCompiler extends ExpressionCompiler {
     return text`${JOIN_WORDS[node.type]} ${this.source(node.source)} ON ${this.condition(node.on)}`;
   }
 
-  protected page({ limit, offset }: Select): Fragment | undefined {
+  protected page({ limit, offset, withTies }: Select): Fragment | undefined {
+    if (limit && withTies) return text`FETCH FIRST (${this.expression(limit)}) ROWS WITH TIES`;
     if (!limit && !offset) return undefined;
     return clauses(
       limit && text`LIMIT ${this.expression(limit)}`,

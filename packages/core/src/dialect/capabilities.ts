@@ -41,6 +41,21 @@ export interface Capabilities {
   readonly rightJoin: boolean;
   /** `ROW_NUMBER() OVER (…)`. */
   readonly windowFunctions: boolean;
+  /** `FETCH FIRST n ROWS WITH TIES`, if it stops early on an index. */
+  readonly limitWithTies?: boolean;
+  /** An equality under which NULL equals NULL, if an index can serve it. The compiler spells it in `nullSafeEquality`. */
+  readonly nullSafeEquality?: boolean;
+  /**
+   * How the compiler's `selectForEachKey` repeats a limited subquery for a list of keys. The standard one writes a
+   * union, which core plans for 500 keys at most.
+   */
+  readonly subqueryForEachKey?: 'lateral' | 'union' | false;
+  /** Whether a foreign key gets an index without asking. */
+  readonly indexesForeignKeys?: boolean;
+  /** Whether an order by columns of two tables sorts the whole join, even if an index gives its first column. */
+  readonly sortsWholeJoins?: boolean;
+  /** Whether `EXISTS` runs for every outer row, even if an index on its own condition would find fewer. */
+  readonly existsRunsPerRow?: boolean;
   /** `ANY` and `ALL` over an array. */
   readonly quantifiedArrays: boolean;
   /** Whether a part of a JSON document sorts as text, and the compiler gives its number under `numbersOnly`. */
@@ -186,6 +201,12 @@ export const BASE_CAPABILITIES: Capabilities = {
   millisecondsByDefault: true,
   rightJoin: false,
   windowFunctions: false,
+  limitWithTies: false,
+  nullSafeEquality: false,
+  subqueryForEachKey: false,
+  indexesForeignKeys: false,
+  sortsWholeJoins: false,
+  existsRunsPerRow: false,
   quantifiedArrays: false,
   jsonNumberOrder: false,
   jsonEdits: false,

@@ -19,6 +19,15 @@ export interface Parameter {
   readonly literal?: (value: unknown) => string | undefined;
 }
 
+/** SQL that is written once for each item of a slot's array. */
+export interface Repetition extends Parameter {
+  readonly form: 'list';
+  readonly repeated: Fragment;
+  /** What the slot holds inside `repeated`: the item, or an array of only the item. */
+  readonly item: 'alone' | 'listed';
+  readonly separator: string;
+}
+
 /** SQL under construction. Parameters stay objects until the end, so text is never searched for them. */
 export type Fragment = string | Parameter | readonly Fragment[];
 

@@ -1,11 +1,12 @@
 import type { CompiledStatement } from '../compile/compiled-statement';
 import { refusal } from '../errors/refusal';
+import type { Capabilities } from '../dialect/capabilities';
 import type { Engine } from '../loaded-dialect/engine';
 import { QueryError } from '../errors';
 import { ResultReader } from '../hydrate/result-reader';
 import type { KeyLayout } from '../hydrate/layout';
 import { allOf } from '../tree/build';
-import type { Expression } from '../tree/expressions';
+import type { Expression, Integer, Slot } from '../tree/expressions';
 import { someExpression } from '../tree/inspect';
 import type { OrderTerm, Select } from '../tree/statements';
 import { foldsRows, mayAggregate } from '../tree/aggregates';
@@ -21,11 +22,14 @@ import {
   termsOf,
   withoutAliases,
 } from './sort-terms';
-import { pagedRows } from './paging/choose-strategy';
+import { pagedRows, shortcutRows } from './paging/choose-strategy';
+import { joinedRowsFor } from './paging/first-joined-rows';
+import { withLeadingValuesOfInclude } from './paging/leading-values-of-include';
+import type { PagedFind } from './paging/paged-find';
 import { byFirstRowsIfIndependent } from './paging/first-row-subqueries';
 import type { FindRequest, ParentRequest } from '../resolve/find/request';
-import { eachRootOnce, identityOf } from './roots';
 import { withSubqueries } from './select-plan';
+import { eachRootOfJoin, eachRootOnce, identityOf } from './roots';
 import { SelectionWriter } from './selections';
 import { type Split, splitSiblings } from './siblings';
 import { TieBreak } from './tie-break';
@@ -36,11 +40,13 @@ export interface FindPlan {
   readonly reader: ResultReader;
   /** Whether the statement gives every row, and the page is cut from them. */
   readonly cutsPage: boolean;
+  /** A cheaper statement with the same columns, whose answer is right only if it is a full page. */
+  readonly shortcut?: CompiledStatement;
   readonly branches: readonly BranchPlan[];
 }
 
 /** Loads one collection for parents that an earlier statement gave. Their keys are bound at `PARENT_KEYS`. */
-export interface BranchPlan extends Omit<FindPlan, 'cutsPage'> {
+export interface BranchPlan extends Omit<FindPlan, 'cutsPage' | 'shortcut'> {
   readonly target: number;
   readonly name: string;
   readonly compositeKey: boolean;
@@ -51,19 +57,25 @@ export interface BranchPlan extends Omit<FindPlan, 'cutsPage'> {
 /** The slot of a branch's parent keys. The values of a find start after it. */
 export const PARENT_KEYS = 0;
 
+/** The slot of the number of joined rows that a shortcut reads. No statement has both this and parent keys. */
+export const SHORTCUT_ROWS = PARENT_KEYS;
+
 export function planFind(engine: Engine, request: FindRequest): FindPlan {
   const lowered = withSubqueries(engine.capabilities, request);
   return new FindPlanner(engine, withoutIncludedAliases(lowered, engine.syntax)).plan();
 }
 
 /** Makes a count that is grouped by a collection `COUNT(DISTINCT key)`, so that it counts each root once in a group. */
-function countingRoots({ root, counts, fold, group }: FindRequest): ParentRequest {
+function countingRoots(
+  { root, counts, fold, group }: FindRequest,
+  capabilities: Capabilities,
+): ParentRequest {
   const [key, ...rest] = identityOf(root);
   if (
     !counts ||
     fold !== 'roots' ||
     rest.length > 0 ||
-    !new JoinTree(new TableNode(root)).needs(group ?? []).some((node) => node.repeats)
+    !new JoinTree(new TableNode(root, capabilities)).needs(group ?? []).some((node) => node.repeats)
   )
     return root;
   const expression: Expression = { kind: 'function', name: 'COUNT', args: [key], distinct: true };
@@ -71,6 +83,11 @@ function countingRoots({ root, counts, fold, group }: FindRequest): ParentReques
     ...root,
     outputs: root.outputs?.map((output) => (output.name === counts ? { ...output, expression } : output)),
   };
+}
+
+function shortcutCount(end: Slot | Integer): Slot | Integer {
+  if (end.kind === 'integer') return { kind: 'integer', value: joinedRowsFor(end.value) };
+  return { kind: 'slot', index: SHORTCUT_ROWS, type: end.type };
 }
 
 class FindPlanner {
@@ -84,7 +101,7 @@ class FindPlanner {
     private readonly engine: Engine,
     private readonly request: FindRequest,
   ) {
-    const root = new TableNode(countingRoots(request));
+    const root = new TableNode(countingRoots(request, engine.capabilities), engine.capabilities);
     this.tree = new JoinTree(root);
     this.tree.pushConditionsDown();
     this.outputs = [root, ...this.tree.includes].flatMap((node) =>
@@ -126,13 +143,16 @@ class FindPlanner {
       );
     }
     const partition = request.partition && writer.key(request.partition);
-    const { select, cutsPage } = this.select(split, writer);
+    const { select, cutsPage, shortcut } = this.select(split, writer);
     const cutBy =
-      cutsPage && request.raw && !this.folded ? writer.identityPositions(request.root) : undefined;
+      (cutsPage || shortcut) && request.raw && !this.folded
+        ? writer.identityPositions(request.root)
+        : undefined;
     return {
       statement: engine.compiler.compile(select),
       reader: this.reader(writer, { row, partition, cutBy }),
       cutsPage,
+      shortcut: shortcut && engine.compiler.compile(shortcut),
       branches: this.branches(split),
     };
   }
@@ -184,28 +204,41 @@ class FindPlanner {
     return splitSiblings(tree, tree.root, this.clauses, request.order ?? [], page);
   }
 
-  private select(split: Split, { selections }: SelectionWriter): { select: Select; cutsPage: boolean } {
+  private select(
+    split: Split,
+    { selections }: SelectionWriter,
+  ): { select: Select; cutsPage: boolean; shortcut?: Select } {
     const { request, tree } = this;
     const { page, partition, group: groupBy, having, lock } = request;
-    const writer = new JoinWriter(split.joined, request.tableHint);
+    const writer = new JoinWriter(split.joined, {
+      tableHint: request.tableHint,
+      limited: !!page?.limit && !partition && !this.folded,
+    });
     const orderBy = this.order(split);
     const statement = { kind: 'select', columns: selections, groupBy, having, orderBy, lock } as const;
 
-    if (page && (partition || this.pagesRoots(split))) {
-      const folds = !!partition && (this.folded || !!having);
-      const order = withoutAliases(tree, decidingTerms(tree, orderBy));
-      const { capabilities } = this.engine;
-      const rows = folds
-        ? undefined
-        : pagedRows({ tree, request, page, writer, order, selections, capabilities });
-      return {
-        select: { ...statement, ...(rows ?? writer.rows(tree.root, tree.root.where)) },
-        cutsPage: !rows,
-      };
-    }
+    if (!page) return { select: { ...statement, ...this.rows(writer) }, cutsPage: false };
+    const order = withoutAliases(tree, decidingTerms(tree, orderBy));
+    const find = { tree, request, page, writer, order, selections, capabilities: this.engine.capabilities };
+    if (partition || this.pagesRoots(split)) return this.selectPageOfRoots(statement, find);
+    const rows = this.folded ? this.rows(writer) : withLeadingValuesOfInclude(find, this.rows(writer));
+    return { select: { ...statement, ...rows, limit: page.limit, offset: page.offset }, cutsPage: false };
+  }
+
+  private selectPageOfRoots(
+    statement: Omit<Select, 'from'>,
+    find: PagedFind,
+  ): { select: Select; cutsPage: boolean; shortcut?: Select } {
+    const { root } = this.tree;
+    const { partition, having } = this.request;
+    const rows = partition && (this.folded || having) ? undefined : pagedRows(find);
+    if (!rows) return { select: { ...statement, ...find.writer.rows(root, root.where) }, cutsPage: true };
+    const { end } = find.page;
+    const shortcut = end && !this.folded ? shortcutRows(find, shortcutCount(end)) : undefined;
     return {
-      select: { ...statement, ...this.rows(writer), limit: page?.limit, offset: page?.offset },
+      select: { ...statement, ...rows },
       cutsPage: false,
+      shortcut: shortcut && { ...statement, ...shortcut },
     };
   }
 
@@ -214,7 +247,10 @@ class FindPlanner {
     const { request, tree } = this;
     const wanted = tree.needs(this.clauses.slice(1));
     const once = request.fold === 'roots' && !this.hasRightJoin && !wanted.some((node) => node.repeats);
-    return once ? eachRootOnce(tree, wanted, request.tableHint) : writer.rows(tree.root, tree.root.where);
+    if (!once) return writer.rows(tree.root, tree.root.where);
+    const options = { tableHint: request.tableHint };
+    const prefersJoin = this.engine.capabilities.existsRunsPerRow && wanted.length === 0;
+    return (prefersJoin && eachRootOfJoin(tree, options)) || eachRootOnce(tree, wanted, options);
   }
 
   /** Whether joins repeat roots, so that a plain `LIMIT` would count the wrong rows. It is right for groups. */
@@ -310,7 +346,7 @@ class FindPlanner {
     const writer = new SelectionWriter(engine, split, undefined, false);
     const row = writer.nested(node);
     const uses = [...writer.selections, ...terms].map(({ expression }) => expression);
-    const joiner = new JoinWriter(split.joined, request.tableHint);
+    const joiner = new JoinWriter(split.joined, { tableHint: request.tableHint });
     const { parentKey: columns, ...rows } = joiner.branch(node, identityOf(node.parent.request), uses);
     const partition: KeyLayout = writer.key({ target: node.request.target, columns });
 

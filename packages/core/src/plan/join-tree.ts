@@ -1,9 +1,11 @@
 import type { ModelDefinition } from '../definition';
 import type { Association } from '../definition/association';
+import type { Capabilities } from '../dialect/capabilities';
 import { allOf, conjunctsOf } from '../tree/build';
 import type { Expression, WrittenName } from '../tree/expressions';
 import { factsOf, operandsOf } from '../tree/inspect';
 import type { IncludeRequest, Output, ParentRequest } from '../resolve/find/request';
+import { hasIndexOn } from './indexes';
 
 /** A table of a query, with its join table if it has one, in the tree of includes. */
 export class TableNode {
@@ -12,6 +14,7 @@ export class TableNode {
 
   constructor(
     readonly request: ParentRequest,
+    readonly capabilities: Capabilities,
     readonly parent?: TableNode,
   ) {
     this.where = request.where;
@@ -42,7 +45,7 @@ export class IncludeNode extends TableNode {
   readonly multiplies: boolean;
 
   constructor(request: IncludeRequest, parent: TableNode) {
-    super(request, parent);
+    super(request, parent.capabilities, parent);
     this.required = request.required;
     this.many = request.association.isMultiAssociation;
     this.multiplies =
@@ -82,9 +85,7 @@ export class IncludeNode extends TableNode {
     const fields = (through ? association.foreignKeys : association.targetKeys).map(
       (name) => table.find(name)?.field,
     );
-    return ![...table.candidateKeys, ...table.indexes.map((index) => table.indexedColumns(index))].some(
-      ([first]) => fields.includes(first),
-    );
+    return !hasIndexOn(table, fields) && !(association.constrained && this.capabilities.indexesForeignKeys);
   }
 
   isWithin(ancestor: IncludeNode): boolean {

@@ -5,11 +5,18 @@ import type { Column, Expression } from '../tree/expressions';
 import { someExpression } from '../tree/inspect';
 import type { Join, OrderTerm, Select, Source, TableSource } from '../tree/statements';
 import { tableColumn } from '../resolve/columns';
+import { fixesUniqueKey } from './indexes';
 import type { IncludeNode, TableNode } from './join-tree';
 import type { TableRequest } from '../resolve/find/request';
 
 /** The tables of a statement and the condition on them. */
 export type Rows = Pick<Select, 'from' | 'where'> & { readonly joins: readonly Join[] };
+
+export interface JoinOptions {
+  readonly tableHint?: string;
+  /** Whether the statement stops after a few rows, so that only those need their required includes tested. */
+  readonly limited?: boolean;
+}
 
 type BranchRows = Rows & { readonly parentKey: readonly Column[] };
 
@@ -28,7 +35,7 @@ interface JoinUnit {
 export class JoinWriter {
   constructor(
     private readonly members: ReadonlySet<IncludeNode>,
-    private readonly tableHint: string | undefined,
+    private readonly options: JoinOptions,
   ) {}
 
   rows(root: TableNode, where: Expression | undefined, from: Source = this.source(root.request)): Rows {
@@ -64,7 +71,7 @@ export class JoinWriter {
   }
 
   source({ table, alias, indexHints }: TableRequest): TableSource {
-    return { kind: 'table', table, alias, indexHints, tableHint: this.tableHint };
+    return { kind: 'table', table, alias, indexHints, tableHint: this.options.tableHint };
   }
 
   private isJoined(node: IncludeNode): boolean {
@@ -79,7 +86,7 @@ export class JoinWriter {
   }
 
   private existenceTests(parent: TableNode): Expression[] {
-    const outside = new JoinWriter(new Set(parent.descendants.filter(isCheapToJoin)), this.tableHint);
+    const outside = new JoinWriter(new Set(parent.descendants.filter(isCheapToJoin)), this.options);
     return parent.children
       .filter((child) => child.required && !this.isJoined(child))
       .map((child) => outside.hasRows(child));
@@ -98,6 +105,8 @@ export class JoinWriter {
       return {
         kind: 'exists',
         query: { kind: 'select', columns: [{ expression: ONE }], ...this.correlated(node) },
+        // A unique key leads to a few parents at once, and the database should be free to start there.
+        perRow: this.options.limited && (!!node.request.through || !fixesUniqueKey(node.request, node.where)),
       };
     }
     const query: Select = {

@@ -2,7 +2,7 @@ import { allOf, anyOf, columnOf, conjunctsOf, equal, isNull, ONE, TRUE } from '.
 import type { Column, Expression } from '../tree/expressions';
 import type { Select, Selection } from '../tree/statements';
 import type { IncludeNode, JoinTree } from './join-tree';
-import { JoinWriter, type Rows } from './joins';
+import { type JoinOptions, JoinWriter, type Rows } from './joins';
 import type { TableRequest } from '../resolve/find/request';
 
 /** The columns that tell a table's rows apart: its primary key or, failing that, all that can be compared. */
@@ -49,11 +49,7 @@ export function rootKeys(tree: JoinTree, alias: string, partition: readonly Colu
  * FROM hills AS hill WHERE EXISTS (SELECT 1 FROM paths WHERE hill.id = paths.hillId AND paths.km > 8)
  * ```
  */
-export function eachRootOnce(
-  tree: JoinTree,
-  wanted: readonly IncludeNode[],
-  tableHint: string | undefined,
-): Rows {
+export function eachRootOnce(tree: JoinTree, wanted: readonly IncludeNode[], options: JoinOptions): Rows {
   const { root, includes } = tree;
   const isDirect = (condition: Expression): boolean =>
     ![...tree.closure(tree.needs([condition]))].some((node) => node.repeats);
@@ -69,22 +65,51 @@ export function eachRootOnce(
     const members = new Set(
       [...tree.closure([...wanted, ...tree.needs(direct)])].filter((node) => !node.repeats),
     );
-    const { from, joins } = new JoinWriter(members, tableHint).rows(root, undefined);
+    const { from, joins } = new JoinWriter(members, options).rows(root, undefined);
     return {
       from,
       joins,
-      where: allOf([...direct, hasMatch(tree, new Set(includes), root.where, tableHint)]),
+      where: allOf([...direct, hasMatch(tree, new Set(includes), root.where, options)]),
     };
   }
   const members = tree.closure([...wanted, ...required, ...tree.needs(direct)]);
   const test =
-    indirect.length > 0
-      ? hasMatch(tree, tree.closure(tree.needs(indirect)), root.where, tableHint)
-      : undefined;
-  return new JoinWriter(new Set([...members].filter((node) => !node.repeats)), tableHint).rows(
+    indirect.length > 0 ? hasMatch(tree, tree.closure(tree.needs(indirect)), root.where, options) : undefined;
+  return new JoinWriter(new Set([...members].filter((node) => !node.repeats)), options).rows(
     root,
     allOf([...direct, test]),
   );
+}
+
+/**
+ * Each root once, for a statement that reads them all, on a database that runs `EXISTS` for every outer row. A join
+ * lets it start from an index on the collection's condition instead. It returns nothing if there is no such condition.
+ *
+ * ```sql
+ * SELECT count(*) FROM hills AS hill
+ * WHERE hill.id IN (SELECT hill.id FROM hills AS hill JOIN paths ON hill.id = paths.hillId AND paths.km > 8)
+ * ```
+ */
+export function eachRootOfJoin(tree: JoinTree, options: JoinOptions): Rows | undefined {
+  const { root } = tree;
+  const required = tree.includes.filter((node) =>
+    node.lineage.every((step) => step.required && !step.request.repeatsAlias),
+  );
+  const searched = required.filter((node) => node.repeats && isSelective(node));
+  const { definition, through } = root.request;
+  if (searched.length === 0 || through || definition.primaryKey.length !== 1) return undefined;
+  // One chain is joined, since siblings would multiply.
+  const joined = tree.closure([searched[0], ...tree.needs([root.where]), ...tree.crossReferencing]);
+  const writer = new JoinWriter(joined, options);
+  const [key] = identityOf(root.request);
+  const query: Select = { kind: 'select', columns: [{ expression: key }], ...writer.rows(root, root.where) };
+  const where: Expression = { kind: 'in', operand: key, list: { kind: 'subquery', query }, negated: false };
+  return { from: writer.source(root.request), joins: [], where };
+}
+
+/** Whether an include's condition may leave few rows. A test for NULL, such as a paranoid model's, leaves most. */
+function isSelective({ conditions }: IncludeNode): boolean {
+  return conditions.flatMap(conjunctsOf).some((condition) => condition.kind !== 'is');
 }
 
 /**
@@ -101,14 +126,14 @@ function hasMatch(
   tree: JoinTree,
   members: ReadonlySet<IncludeNode>,
   where: Expression | undefined,
-  tableHint: string | undefined,
+  options: JoinOptions,
 ): Expression {
   const keys = rootKeys(tree, 'rowan_match');
   const joined = tree.closure([...members, ...tree.needs([where])]);
   const query: Select = {
     kind: 'select',
     columns: keys.selections,
-    ...new JoinWriter(joined, tableHint).rows(tree.root, where),
+    ...new JoinWriter(joined, { tableHint: options.tableHint }).rows(tree.root, where),
   };
   const [key, ...more] = identityOf(tree.root.request);
   if (

@@ -32,7 +32,7 @@ export function subqueryOf(capabilities: Capabilities, { as, request }: Nested):
 export function planSelect(capabilities: Capabilities, nested: FindRequest): Select {
   const request = withSubqueries(capabilities, nested);
   const { group, having, page, lock, tableHint } = request;
-  const tree = new JoinTree(new TableNode(request.root));
+  const tree = new JoinTree(new TableNode(request.root, capabilities));
   tree.pushConditionsDown();
   const columns = selectionsOf(request);
   const selected = columns.map(({ expression }) => expression);
@@ -54,8 +54,8 @@ export function planSelect(capabilities: Capabilities, nested: FindRequest): Sel
     );
   const rows =
     joinsAll || terms.some(repeats)
-      ? new JoinWriter(new Set(tree.includes), tableHint).rows(tree.root, tree.root.where)
-      : eachRootOnce(tree, [...wanted, ...terms.flatMap(({ needs }) => needs)], tableHint);
+      ? new JoinWriter(new Set(tree.includes), { tableHint }).rows(tree.root, tree.root.where)
+      : eachRootOnce(tree, [...wanted, ...terms.flatMap(({ needs }) => needs)], { tableHint });
   const settled = page && !request.unstable && !folded && terms.length > 0;
   const orderBy = settled ? new TieBreak(tree, request, capabilities).after(terms) : terms;
   return {

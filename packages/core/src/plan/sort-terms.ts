@@ -44,7 +44,7 @@ export function byFirstRows(
     const branch = branches.find((node) => isInBranch(term, node));
     if (!branch) return term;
     const own = terms.filter((other) => isInBranch(other, branch));
-    const writer = new JoinWriter(tree.closure(own.flatMap(({ needs }) => needs)), tableHint);
+    const writer = new JoinWriter(tree.closure(own.flatMap(({ needs }) => needs)), { tableHint });
     return { ...term, expression: writer.firstValue(branch, term, own), needs: branch.parent.lineage };
   });
 }

@@ -20,7 +20,7 @@ import { planSelect, withSubqueries } from './select-plan';
  */
 export function planTarget(capabilities: Capabilities, nested: FindRequest): Expression {
   const request = withSubqueries(capabilities, nested);
-  const tree = new JoinTree(new TableNode(request.root));
+  const tree = new JoinTree(new TableNode(request.root, capabilities));
   tree.pushConditionsDown();
   const { primaryKey } = request.root.definition;
   if (primaryKey.length === 0) return rowTest(tree);
@@ -44,12 +44,12 @@ function joined(tree: JoinTree, select: Select): Partial<Select> {
   const required = includes.filter((node) => node.lineage.every((step) => step.required));
   const members = tree.closure([...required, ...tree.needs([root.where])]);
   const distinct = [...members].some((node) => node.multiplies);
-  return { ...new JoinWriter(members, undefined).rows(root, root.where), distinct };
+  return { ...new JoinWriter(members, {}).rows(root, root.where), distinct };
 }
 
 function alone(tree: JoinTree, select: Select, { retestsLockedRows }: Capabilities): Partial<Select> {
   return {
-    from: new JoinWriter(new Set(), undefined).source(tree.root.request),
+    from: new JoinWriter(new Set(), {}).source(tree.root.request),
     joins: [],
     where: retestsLockedRows ? foundAndRetested(tree, select) : found(tree, select),
   };
@@ -61,7 +61,7 @@ function found(tree: JoinTree, select: Select): Expression | undefined {
   const needsJoins =
     tree.needs([root.where]).length > 0 || includes.some((node) => tree.crossReferences(node).length > 0);
   if (needsJoins) return allOf([...ownConditions(tree), amongKeys(tree, select)]);
-  return new JoinWriter(new Set(), undefined).rows(root, root.where).where;
+  return new JoinWriter(new Set(), {}).rows(root, root.where).where;
 }
 
 /**
@@ -98,7 +98,7 @@ function rowTest(tree: JoinTree): Expression {
   const others = conjunctsOf(root.where).filter((condition) => !own.includes(condition));
   const writer = new JoinWriter(
     tree.closure([...tree.needs(others), ...root.children.filter((node) => node.required)]),
-    undefined,
+    {},
   );
   const count: Expression = { kind: 'function', name: 'COUNT', args: [ONE] };
   const oneRow: Source = {

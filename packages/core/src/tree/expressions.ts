@@ -179,6 +179,8 @@ export interface Comparison {
   readonly right: Expression;
   /** With a quantifier, `right` is an array or a subquery. */
   readonly quantifier?: 'any' | 'all';
+  /** With `eq`: NULL equals NULL. Planned only under the capability `nullSafeEquality`. */
+  readonly nullSafe?: boolean;
 }
 
 /** A search for plain text: no character of the slot's value is a wildcard. */
@@ -251,6 +253,8 @@ export interface Not {
 export interface Exists {
   readonly kind: 'exists';
   readonly query: Select;
+  /** A hint that the outer query stops early, so that testing its rows one by one beats finding every match. */
+  readonly perRow?: boolean;
 }
 
 /** A condition whose answer is known, such as membership of an empty list. */

@@ -1,4 +1,4 @@
-import type { Expression, JsonMember, Predicate, SqlFacts } from './expressions';
+import type { Column, Expression, InTuples, InValues, JsonMember, Predicate, SqlFacts } from './expressions';
 import type { Join, Select, Source } from './statements';
 
 const PREDICATES: Readonly<Record<Predicate['kind'], true>> = {
@@ -116,6 +116,13 @@ function referencesBeyond(own: readonly string[], node: Expression): Expression[
     .map(({ steps }) => ({ steps, inSubquery: true }));
   const facts = { aggregate: undefined, window: false, distinct: false, names };
   return [...inside, { kind: 'raw', parts: [], facts }];
+}
+
+/** The columns that a list of keys is compared with. */
+export function keyColumns(keys: InValues | InTuples): readonly Column[] {
+  return keys.kind === 'inTuples'
+    ? keys.columns
+    : [keys.operand].filter((operand) => operand.kind === 'column');
 }
 
 /** Whether an expression, or any inside it, passes a test. */

@@ -1,5 +1,5 @@
 import type { DataType } from '../data-types/data-type';
-import type { Expression, Integer, Slot } from './expressions';
+import type { Expression, Integer, InTuples, InValues, Slot } from './expressions';
 
 export interface TableName {
   readonly name: string;
@@ -26,6 +26,11 @@ export interface DerivedSource {
   readonly kind: 'derived';
   readonly query: Select;
   readonly alias: string;
+  /**
+   * Runs the query once for each key of this list, with that key as a further condition, and gives all of the rows.
+   * Planned only under the capability `subqueryForEachKey`.
+   */
+  readonly forEach?: InValues | InTuples;
 }
 
 /** Joins in parentheses, which match or miss together. */
@@ -41,6 +46,8 @@ export interface Join {
   readonly type: 'inner' | 'left' | 'right';
   readonly source: Source;
   readonly on: Expression;
+  /** A hint, for an inner join, that the tables before it should be read first. */
+  readonly ordered?: boolean;
 }
 
 export interface Selection {
@@ -75,6 +82,11 @@ export interface Select {
   readonly orderBy?: readonly OrderTerm[];
   readonly limit?: Slot | Integer;
   readonly offset?: Slot | Integer;
+  /**
+   * The limit also lets through the rows that tie with its last. Planned only under the capability `limitWithTies`,
+   * and without an offset.
+   */
+  readonly withTies?: boolean;
   readonly lock?: Lock;
 }
 

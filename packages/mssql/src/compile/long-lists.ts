@@ -23,13 +23,21 @@ export function packedList(
 }
 
 /** A table of the given rows: `VALUES`, or a query if there are very many. */
-export function tupleTable(tuples: Parameter, codecs: Codecs): Fragment {
+export function tupleTable(
+  tuples: Parameter,
+  codecs: Codecs,
+  asRows = (value: unknown): Rows => value as Rows,
+): Fragment {
   const encoders = tuples.tupleTypes!.map((type) => codecs.encoder(type));
   const encoded = (rows: Rows): Rows =>
     rows.map((row) => encoders.map((encode, position) => encode(row[position])));
   return [
-    { ...tuples, literal: (rows) => (isPacked(rows as Rows) ? '' : 'VALUES ') },
-    { ...tuples, literal: (rows) => (isPacked(rows as Rows) ? fromJson(encoded(rows as Rows)) : undefined) },
+    { ...tuples, literal: (value) => (isPacked(asRows(value)) ? '' : 'VALUES ') },
+    {
+      ...tuples,
+      prepare: (value) => asRows(value),
+      literal: (value) => (isPacked(asRows(value)) ? fromJson(encoded(asRows(value))) : undefined),
+    },
   ];
 }
 

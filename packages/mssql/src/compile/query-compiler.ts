@@ -11,6 +11,7 @@ import {
   type Is,
   joined,
   type JsonPath,
+  keyColumns,
   type Keyword,
   type OrderTerm,
   type Parameter,
@@ -95,7 +96,11 @@ export class MssqlCompiler extends QueryCompiler {
 
   protected override selectKeyword(node: Select): Fragment {
     const { limit, offset } = node;
-    return clauses(super.selectKeyword(node), limit && !offset && text`TOP (${this.expression(limit)})`);
+    return clauses(
+      super.selectKeyword(node),
+      limit && !offset && text`TOP (${this.expression(limit)})`,
+      node.withTies && 'WITH TIES',
+    );
   }
 
   protected override page({ limit, offset }: Select): Fragment | undefined {
@@ -128,6 +133,23 @@ export class MssqlCompiler extends QueryCompiler {
         : { ...selection, alias: `rowan$${index}` },
     );
     return super.source({ ...node, query: { ...node.query, columns } });
+  }
+
+  protected override selectForEachKey(query: Select, keys: InValues | InTuples): Fragment {
+    const columns = keyColumns(keys);
+    const tuples = this.tuples({
+      kind: 'inTuples',
+      columns,
+      tuples: keys.kind === 'inValues' ? keys.values : keys.tuples,
+    });
+    const asRows =
+      keys.kind === 'inValues' ? (items: unknown) => (items as unknown[]).map((item) => [item]) : undefined;
+    return this.lateralSelect(
+      query,
+      columns,
+      text`(${tupleTable(tuples, this.context.codecs, asRows)})`,
+      'CROSS APPLY',
+    );
   }
 
   protected override tableSource(node: TableSource): Fragment {

@@ -15,6 +15,7 @@ import {
   type InTuples,
   type InValues,
   isNumericType,
+  type Join,
   joined,
   type JsonEditing,
   type JsonPath,
@@ -135,6 +136,9 @@ export class MysqlCompiler extends QueryCompiler {
     const fenced = inSubquery && node.kind === 'exists' && this.server.isMariadb;
     this.inSubquery = true;
     try {
+      // Both servers plan `EXISTS` as if there were no limit, and find every match first. They leave a scalar subquery alone.
+      if (node.kind === 'exists' && node.perRow)
+        return text`(${this.select({ ...node.query, limit: FIRST_ROW.limit })}) IS NOT NULL`;
       return super.condition(fenced ? { ...node, query: { ...node.query, ...FIRST_ROW } } : node);
     } finally {
       this.inSubquery = inSubquery;
@@ -190,6 +194,10 @@ export class MysqlCompiler extends QueryCompiler {
     return joined(sides, ` ${this.operators[operator]} `);
   }
 
+  protected override nullSafeEquality({ left, right }: Comparison): Fragment {
+    return text`${this.expression(left)} <=> ${this.expression(right)}`;
+  }
+
   protected override comparand(node: Expression): Fragment {
     const prepare = node.kind === 'slot' && comparable(node.type);
     return prepare ? { slot: node, form: 'value', prepare } : super.comparand(node);
@@ -223,6 +231,11 @@ export class MysqlCompiler extends QueryCompiler {
     const term = super.orderTerm({ expression, direction });
     if (nulls !== (direction === 'desc' ? 'first' : 'last')) return term;
     return text`(${this.expression(expression)}) IS NULL${nulls === 'first' ? ' DESC' : ''}, ${term}`;
+  }
+
+  protected override join(node: Join): Fragment {
+    if (!node.ordered) return super.join(node);
+    return text`STRAIGHT_JOIN ${this.source(node.source)} ON ${this.condition(node.on)}`;
   }
 
   protected override tableSource(node: TableSource): Fragment {

@@ -42,6 +42,7 @@ export class PostgresConnection implements Connection {
   readonly native: PgClient;
   usable = true;
   serverVersion: string | undefined;
+  capabilities: Connection['capabilities'];
   readOnly = false;
   multiplexed = false;
   /** The server's own word, from its last answer. */
@@ -74,6 +75,7 @@ export class PostgresConnection implements Connection {
     const { connection: wire, processID } = this.native;
     this.serverVersion = `${Math.floor(version / 10_000)}.${version % 10_000}.0`;
     if (version < 100_000) this.serverVersion = `9.${Math.floor(version / 100) % 100}.${version % 100}`;
+    if (version < 130_000) this.capabilities = { limitWithTies: false };
     this.readOnly = readOnly;
     // A pooler makes up the process id that it tells its clients, since their backend keeps changing.
     this.multiplexed = wire !== undefined && processID !== backend;

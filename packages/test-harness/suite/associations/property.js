@@ -33,7 +33,16 @@ function spell(rows, name, spellings) {
   });
 }
 
-async function build(sequelize, { tables, links }, keys) {
+/** The foreign keys that a table's rows hold. */
+function foreignKeysIn(table, links) {
+  return links
+    .filter(
+      ({ kind, source, target, through }) => !through && (kind === 'belongsTo' ? source : target) === table,
+    )
+    .map(({ foreignKey }) => foreignKey);
+}
+
+async function build(sequelize, { tables, links }, keys, indexed) {
   const models = new Map();
   for (const table of tables) {
     const key = Object.fromEntries(
@@ -52,6 +61,12 @@ async function build(sequelize, { tables, links }, keys) {
       table,
       sequelize.define(table.name, attributes, {
         paranoid: table.paranoid,
+        indexes: indexed
+          ? [['size_class'], ...foreignKeysIn(table, links)].map((fields, at) => ({
+              name: `${table.name}_${at}`,
+              fields,
+            }))
+          : [],
         createdAt: false,
         updatedAt: false,
       }),
@@ -184,7 +199,7 @@ chapter('drawn queries', () => {
     'give what a plain evaluation in memory gives',
     { timeout: 60_000 + QUERIES * 300 },
     async ({ open, capabilities, abilities, supports }) => {
-      let found = 0;
+      let [found, worlds] = [0, 0];
       // Dealt in turn, so that a short run has every kind. One table in four has plain numbers.
       const kinds = KEY_KINDS.filter(({ need }) => !need || supports(need));
       let [dealt, awkward] = [SEED, SEED];
@@ -199,6 +214,8 @@ chapter('drawn queries', () => {
             sequelize,
             world,
             await keysOf(sequelize, world.tables, nextKind, abilities),
+            // Some strategies are chosen only where a model declares an index.
+            worlds++ % 3 !== 2,
           );
           for (let done = 0; done < QUERIES_PER_WORLD; done++) {
             const query = drawQuery(choose, world);

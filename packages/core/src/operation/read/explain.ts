@@ -1,7 +1,7 @@
 import type { BoundStatement } from '../../compile/compiled-statement';
 import type { ServerPlan } from '../../compile/session-compiler';
 import { QueryTypes } from '../../constants';
-import type { ModelClass } from '../../definition';
+import type { Instance, ModelClass } from '../../definition';
 import type { DriverResult } from '../../dialect/driver';
 import { refusal } from '../../errors/refusal';
 import type { Load } from '../../hydrate/layout';
@@ -14,6 +14,7 @@ import type { Options } from '../../views/operation-options';
 import type { QueryOptions } from '../../views/query-options';
 import { checkFindOptions, hasFindHooks, planOf, runFindHooks, scopedOptions } from './find';
 import { branchStatement, readRespelled, readRoots, separateFind } from './load';
+import { bindShortcut, readByShortcut } from './shortcut';
 
 /** The second argument of `explain`. */
 export interface ExplainOptions {
@@ -80,13 +81,16 @@ class Explainer {
     const { find, plan } = planOf(model, options);
     const { values } = find.bindings;
     const bound = plan.statement.bind(values);
+    const shortcut = bindShortcut(plan, values, options);
+    if (shortcut) await this.ask(model, shortcut, options, false);
     await this.ask(model, bound, options, plan.cutsPage);
     const hasSeparate = find.separate.length > 0;
     if (plan.branches.length === 0 && !hasSeparate) return;
 
     const load: Load = { targets: find.targets, waiting: [] };
-    const read = (result: DriverResult): unknown => readRoots(plan, result, load, options);
-    await runStatement(model.sequelize, { bound, type: QueryTypes.SELECT, model, read }, options);
+    const read = (result: DriverResult): Instance[] => readRoots(plan, result, load, options);
+    if (!(await readByShortcut(model, plan, values, read, options)))
+      await runStatement(model.sequelize, { bound, type: QueryTypes.SELECT, model, read }, options);
     if (load.unread) await readRespelled(model, plan, load.unread, load, options);
     await this.branches(plan.branches, { model, options, values, load, hasSeparate });
     for (const separate of find.separate) {

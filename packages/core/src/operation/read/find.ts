@@ -26,6 +26,7 @@ import { BEFORE_FIND, loadTheRest, readRespelled, readRoots } from './load';
 import type { Options } from '../../views/operation-options';
 import { nameOwner } from '../related/related-rows';
 import { emptiedByWrites, withoutEmptied } from './required-includes';
+import { readByShortcut } from './shortcut';
 
 export function checkFindOptions(method: string, options: unknown): void {
   if (options === undefined || isPlainObject(options)) return;
@@ -122,7 +123,9 @@ export async function findAll(model: ModelClass, given: Options | undefined): Pr
     if (plan.cutsPage) warnOfCutPage(model, bound.sql);
     const read = (result: Parameters<typeof readRoots>[1]): Instance[] =>
       readRoots(plan, result, load, options);
-    rows = await runStatement(model.sequelize, { bound, type: QueryTypes.SELECT, model, read }, options);
+    rows =
+      (plan.shortcut && (await readByShortcut(model, plan, find.bindings.values, read, options))) ??
+      (await runStatement(model.sequelize, { bound, type: QueryTypes.SELECT, model, read }, options));
     if (load.unread) rows = await readRespelled(model, plan, load.unread, load, options);
     if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
     const emptied = emptiedByWrites(load, earlier);
@@ -242,7 +245,7 @@ export interface SqlAndParameters {
   parameters: unknown[];
 }
 
-/** The first statement of a find. No hook runs, and nothing reaches the database. */
+/** The statement that finds the roots, and not its shortcut. No hook runs, and nothing reaches the database. */
 export function toSql(model: ModelClass, options: Options | undefined): SqlAndParameters {
   checkFindOptions('toSql', options);
   const { find, plan } = planOf(model, scopedOptions(model, options ?? {}));

@@ -1,10 +1,9 @@
-import { allOf } from '../../tree/build';
-import type { Expression } from '../../tree/expressions';
-import type { Select, Selection } from '../../tree/statements';
+import type { Column } from '../../tree/expressions';
+import type { OrderTerm, Select } from '../../tree/statements';
 import { JoinWriter, type Rows } from '../joins';
-import { eachRootOnce, rootKeys } from '../roots';
-import { repeats } from '../sort-terms';
-import { allRootColumns, asRoot, type PagedFind, POSITION, positionIn, rowsOfPage } from './paged-find';
+import { identityOf, KeyTable, rootKeys } from '../roots';
+import { amongCandidates, amongRanked } from './candidate-roots';
+import { type PagedFind, POSITION, positionIn, rowsOfPage } from './paged-find';
 
 /**
  * For an order that names a collection. It numbers the joined rows, and takes the roots that appear first.
@@ -22,24 +21,37 @@ import { allRootColumns, asRoot, type PagedFind, POSITION, positionIn, rowsOfPag
  * ```
  */
 export function pageByFirstAppearance(find: PagedFind): Rows {
-  const { tree, page, order, request } = find;
-  const numbered = rootKeys(tree, 'rowan_numbered');
-  const writer = new JoinWriter(
-    tree.closure([
-      ...order.flatMap(({ needs }) => needs),
-      ...tree.needs([tree.root.where]),
-      ...tree.crossReferencing,
-    ]),
-    request.tableHint,
-  );
-  const position: Selection = {
-    expression: { kind: 'rowNumber', partitionBy: [], orderBy: order },
-    alias: POSITION,
-  };
+  const { root } = find.tree;
+  const writer = orderedJoins(find);
+  const all = writer.rows(root, root.where);
+  const rows = amongCandidates(find, all) ?? amongRanked(find, writer) ?? all;
+  return firstToAppear(find, { rows, keys: identityOf(root.request), order: find.order });
+}
+
+/** Joins the includes that decide which roots are found, and in what order. */
+export function orderedJoins({ tree, order, request }: PagedFind): JoinWriter {
+  const named = [...order.flatMap(({ needs }) => needs), ...tree.needs([tree.root.where])];
+  return new JoinWriter(tree.closure([...named, ...tree.crossReferencing]), { tableHint: request.tableHint });
+}
+
+/** Joined rows, with the columns that hold their root's key. */
+interface OrderedRows {
+  readonly rows: Rows;
+  readonly keys: readonly Column[];
+  readonly order: readonly OrderTerm[];
+}
+
+/** The page of the roots that appear first in some rows. */
+export function firstToAppear(find: PagedFind, { rows, keys, order }: OrderedRows): Rows {
+  const { tree, page } = find;
+  const numbered = new KeyTable(keys, 'rowan_numbered', false);
   const query: Select = {
     kind: 'select',
-    columns: [...numbered.selections, position],
-    ...candidateRows(find, writer),
+    columns: [
+      ...numbered.selections,
+      { expression: { kind: 'rowNumber', partitionBy: [], orderBy: order }, alias: POSITION },
+    ],
+    ...rows,
   };
   return rowsOfPage(find, rootKeys(tree, 'rowan_page'), {
     kind: 'select',
@@ -50,35 +62,4 @@ export function pageByFirstAppearance(find: PagedFind): Rows {
     limit: page.limit,
     offset: page.offset,
   });
-}
-
-/** If the order starts with the root's own columns, only the roots that rank within the page are joined. */
-function candidateRows({ tree, page, order, request }: PagedFind, writer: JoinWriter): Rows {
-  const leading = order.slice(0, order.findIndex(repeats));
-  const plainColumns = leading.every(({ expression }) => expression.kind === 'column');
-  if (leading.length === 0 || !plainColumns || !page.end || tree.crossReferencing.length > 0)
-    return writer.rows(tree.root, tree.root.where);
-  const rank = 'rowan_rank';
-  const source = asRoot(tree, {
-    kind: 'select',
-    columns: [
-      allRootColumns(tree),
-      {
-        expression: { kind: 'rowNumber', partitionBy: [], orderBy: leading, sharedByTies: true },
-        alias: rank,
-      },
-    ],
-    ...eachRootOnce(
-      tree,
-      leading.flatMap(({ needs }) => needs),
-      request.tableHint,
-    ),
-  });
-  const withinPage: Expression = {
-    kind: 'comparison',
-    operator: 'lte',
-    left: { kind: 'column', table: source.alias, name: rank },
-    right: page.end,
-  };
-  return writer.rows(tree.root, allOf([tree.root.where, withinPage]), source);
 }

@@ -31,7 +31,7 @@ export function numberedForEachParent(find: PagedFind, partitionBy: readonly Col
     ...eachRootOnce(
       tree,
       order.flatMap(({ needs }) => needs),
-      request.tableHint,
+      { tableHint: request.tableHint },
     ),
   };
   const left = positionIn(numbered.alias);

@@ -1,6 +1,7 @@
 import { hasWindow } from '../../tree/aggregates';
 import { allOf, conjunctsOf } from '../../tree/build';
 import type { Lock, Select, Selection } from '../../tree/statements';
+import type { Rows } from '../joins';
 import { eachRootOnce } from '../roots';
 import type { Term } from '../sort-terms';
 import { aliasesInOrder, allRootColumns, asRoot, type PagedFind, type PagedRows } from './paged-find';
@@ -16,7 +17,11 @@ const WINDOW = 'rowan_window';
  * ORDER BY hill.name, hill.id
  * ```
  */
-export function pageOfRoots(find: PagedFind, terms: readonly Term[]): PagedRows | undefined {
+export function pageOfRoots(
+  find: PagedFind,
+  terms: readonly Term[],
+  narrow: (rows: Rows) => Rows,
+): PagedRows | undefined {
   const { tree, page, request } = find;
   const aliased = aliasesInOrder(find);
   const windows = windowsOfRoots(find);
@@ -25,6 +30,7 @@ export function pageOfRoots(find: PagedFind, terms: readonly Term[]): PagedRows 
     ...tree.needs([...aliased, ...windows].map(({ expression }) => expression)),
   ];
   if ([...tree.closure(wanted)].some((node) => node.repeats)) return undefined;
+  const roots = eachRootOnce(tree, wanted, { tableHint: request.tableHint, limited: !!page.limit });
   const query: Select = {
     kind: 'select',
     columns: [
@@ -32,7 +38,7 @@ export function pageOfRoots(find: PagedFind, terms: readonly Term[]): PagedRows 
       ...aliased.map(({ expression, alias }) => ({ expression, alias })),
       ...windows.map(({ expression }, at) => ({ expression, alias: WINDOW + at })),
     ],
-    ...eachRootOnce(tree, wanted, request.tableHint),
+    ...(windows.length > 0 ? roots : narrow(roots)),
     orderBy: terms,
     limit: page.limit,
     offset: page.offset,

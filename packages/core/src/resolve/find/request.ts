@@ -38,6 +38,16 @@ export interface KeyRequest {
   readonly columns: readonly Column[];
 }
 
+/** The columns that hold the parent's key, in a query for the rows of several parents. */
+export interface PartitionRequest extends KeyRequest {
+  /** The part of the root's condition that gives the parents' keys. */
+  readonly condition: Expression;
+  /** Whether the association asks for a foreign key. */
+  readonly constrained: boolean;
+  /** Whether each has a limit, and they are too many for a union with a subquery for each. */
+  readonly manyParents: boolean;
+}
+
 export interface ParentRequest extends TableRequest {
   readonly through?: ThroughRequest;
   readonly includes?: readonly IncludeRequest[];
@@ -85,7 +95,7 @@ export interface FindRequest {
   /** `stableOrder: false`, which leaves the ties of any page in any order. */
   readonly unstable?: boolean;
   /** The parent's key in a query for the rows of several parents. The page is then each parent's. */
-  readonly partition?: KeyRequest;
+  readonly partition?: PartitionRequest;
   readonly lock?: Lock;
   readonly tableHint?: string;
   /** Flat plain rows instead of instances. */

@@ -76,6 +76,9 @@ export function resolveNestedFind(
   return { kind: 'nested', as, request: resolver.resolve(includes) };
 }
 
+/** The most selects in a union. Some databases allow no more. */
+const LONGEST_UNION = 500;
+
 type KnownTable = Required<NamedTable>;
 
 class FindResolver {
@@ -125,7 +128,14 @@ class FindResolver {
       page: needless ? undefined : page,
       anyTie: !!options.plain && !page?.offset,
       unstable: page && (options.stableOrder ?? model.sequelize.options.stableOrder) === false,
-      partition: parents?.groups && link && { target: this.reserveTarget(), columns: link.columns },
+      partition: parents?.groups &&
+        link && {
+          target: this.reserveTarget(),
+          columns: link.columns,
+          condition: link.condition,
+          constrained: parents.association.constrained,
+          manyParents: !!page && parents.keys.length > LONGEST_UNION,
+        },
       lock: resolveLock(env, options),
       tableHint: resolveTableHint(bindings, options.tableHint),
       raw: !!options.raw,

@@ -1,0 +1,151 @@
+import type { Capabilities } from '../../dialect/capabilities';
+import { hasWindow, mayAggregate } from '../../tree/aggregates';
+import { allOf, anyOf, isNull, ONE, TRUE } from '../../tree/build';
+import type { Column, Expression, Integer, Slot } from '../../tree/expressions';
+import type { Join, OrderTerm, Select, Selection } from '../../tree/statements';
+import type { Rows } from '../joins';
+
+/** The first rows of an order, and all that tie with the last of them. */
+export interface Leading {
+  readonly rows: Rows;
+  readonly order: readonly OrderTerm[];
+  readonly count: Slot | Integer;
+  /** Whether the model declares an index that the order starts with. */
+  readonly indexed: boolean;
+}
+
+/** Whether `selectLeading` can follow a term. */
+export function canLead({ expression }: OrderTerm, capabilities: Capabilities): boolean {
+  if (capabilities.limitWithTies) return !hasWindow(expression) && !mayAggregate(expression);
+  // A join evaluates the term twice, and only a column is sure to give the same value again.
+  return !!capabilities.nullSafeEquality && isPlainColumn(expression);
+}
+
+export function isPlainColumn(expression: Expression): expression is Column {
+  return expression.kind === 'column' && expression.table !== undefined;
+}
+
+/**
+ * Selects the leading rows in a way that stops early on an index, and whose size the database can estimate.
+ *
+ * ```sql
+ * SELECT hill.id FROM hills AS hill ORDER BY hill.height DESC FETCH FIRST 20 ROWS WITH TIES
+ * ```
+ */
+export function selectLeading(
+  leading: Leading,
+  columns: readonly Selection[],
+  capabilities: Capabilities,
+): Select {
+  const { rows, order, count, indexed } = leading;
+  const bounded = !indexed && comparesAsSorted(order[0].expression);
+  if (capabilities.limitWithTies) {
+    const where = allOf([rows.where, bounded ? notPastBound(leading) : undefined]);
+    return { kind: 'select', columns, ...rows, where, orderBy: order, limit: count, withTies: true };
+  }
+  const narrowed =
+    bounded && order.length === 1 ? upToBound(leading, capabilities) : withLeadingValues(leading);
+  return { kind: 'select', columns, ...narrowed };
+}
+
+export function sortsNullsFirst({ direction, nulls }: OrderTerm, { nullsSort }: Capabilities): boolean {
+  return nulls ? nulls === 'first' : (nullsSort === 'first') !== (direction === 'desc');
+}
+
+/** Some databases sort an enum or a document in one way, and compare it in another. */
+function comparesAsSorted(expression: Expression): boolean {
+  return isPlainColumn(expression) && !['ENUM', 'JSON', undefined].includes(expression.type?.key);
+}
+
+/** Selects from the first row after the limit. Its value is a bound for those of the rows before it. */
+function boundOf({ rows, order: [term], count }: Leading, columns: readonly Selection[]): Select {
+  return { kind: 'select', columns, ...rows, orderBy: [term], limit: ONE, offset: count };
+}
+
+/**
+ * Without an index, `WITH TIES` sorts every row, whereas a plain limit keeps only the best few. So a plain limit
+ * finds a bound first, and leaves few rows to sort.
+ *
+ * ```sql
+ * (hill.name > (SELECT hill.name FROM hills AS hill ORDER BY hill.name LIMIT 1 OFFSET 20)) IS NOT TRUE
+ * ```
+ */
+function notPastBound(leading: Leading): Expression {
+  const [{ expression, direction }] = leading.order;
+  const query = boundOf(leading, [{ expression }]);
+  const isPast: Expression = {
+    kind: 'comparison',
+    operator: direction === 'desc' ? 'lt' : 'gt',
+    left: expression,
+    right: { kind: 'subquery', query },
+  };
+  return { kind: 'is', operand: isPast, value: true, negated: true };
+}
+
+/**
+ * Narrows rows to the leading ones where there is neither `WITH TIES` nor an index. It takes two scans.
+ *
+ * ```sql
+ * FROM hills AS hill
+ * LEFT JOIN (SELECT hill.name, 1 AS found FROM hills AS hill ORDER BY hill.name LIMIT 1 OFFSET 20) AS bound ON 1 = 1
+ * WHERE hill.name <= bound.name OR hill.name IS NULL OR bound.found IS NULL
+ * ```
+ */
+function upToBound(leading: Leading, capabilities: Capabilities): Rows {
+  const { rows, order } = leading;
+  const [term] = order;
+  const alias = 'rowan_bound';
+  const [value, found] = ['rowan_value', 'rowan_found'].map((name): Column => ({
+    kind: 'column',
+    table: alias,
+    name,
+  }));
+  const query = boundOf(leading, [
+    { expression: term.expression, alias: value.name },
+    { expression: ONE, alias: found.name },
+  ]);
+  const operator = term.direction === 'desc' ? 'gte' : 'lte';
+  const withinBound = anyOf([
+    { kind: 'comparison', operator, left: term.expression, right: value },
+    isNull(sortsNullsFirst(term, capabilities) ? term.expression : value),
+    isNull(found),
+  ]);
+  const join: Join = { type: 'left', source: { kind: 'derived', query, alias }, on: TRUE };
+  return { from: rows.from, joins: [...rows.joins, join], where: allOf([rows.where, withinBound]) };
+}
+
+/**
+ * Narrows rows to the leading ones without `WITH TIES`, by joining the values that the first of them have.
+ *
+ * ```sql
+ * FROM hills AS hill JOIN (
+ *   SELECT DISTINCT height FROM (SELECT hill.height FROM hills AS hill ORDER BY hill.height DESC LIMIT 20) AS head
+ * ) AS leading ON hill.height <=> leading.height
+ * ```
+ */
+export function withLeadingValues({ rows, order, count }: Omit<Leading, 'indexed'>): Rows {
+  const columns = order.map(({ expression }, at) => ({ expression, alias: `rowan_value${at}` }));
+  const valuesIn = (table: string): Column[] =>
+    columns.map(({ alias }) => ({ kind: 'column', table, name: alias }));
+  const head: Select = { kind: 'select', columns, ...rows, orderBy: order, limit: count };
+  const query: Select = {
+    kind: 'select',
+    distinct: true,
+    columns: valuesIn('rowan_head').map((expression) => ({ expression })),
+    from: { kind: 'derived', query: head, alias: 'rowan_head' },
+  };
+  const sameValues = valuesIn('rowan_leading').map((right, at): Expression => ({
+    kind: 'comparison',
+    operator: 'eq',
+    left: order[at].expression,
+    right,
+    nullSafe: true,
+  }));
+  const join: Join = {
+    type: 'inner',
+    source: { kind: 'derived', query, alias: 'rowan_leading' },
+    on: allOf(sameValues) ?? TRUE,
+  };
+  // These rows are found from the values, so they need no hint of where to start.
+  return { ...rows, joins: [...rows.joins.map((each) => ({ ...each, ordered: false })), join] };
+}
