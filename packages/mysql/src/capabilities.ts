@@ -22,6 +22,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     indexesForeignKeys: true,
     sortsWholeJoins: true,
     indexHints: true,
+    seeksByRanges: true,
     prefersTupleLists: true,
     queryPlans: { estimated: true, measured: since('8.0.18', '10.1') },
     writeSubqueries: true,

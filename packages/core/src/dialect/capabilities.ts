@@ -70,6 +70,8 @@ export interface Capabilities {
   readonly nullsSort: 'first' | 'last';
   /** Whether an index gives its order after a column that is asked to be NULL only if the order names that column. */
   readonly sortsByNullColumns?: boolean;
+  /** Whether `a >= 1 AND a <= 1 AND b > 2` starts an index at `b`, where `a = 1 AND b > 2` may read all of `a = 1`. */
+  readonly seeksByRanges?: boolean;
   /** Whether a long `(a, b) IN (…)` costs less than the same keys joined by `OR`. The two must treat NULL alike. */
   readonly prefersTupleLists?: boolean;
   /** The plans that `SessionCompiler.explainSelect` gives: without `analyze`, and with it. */
@@ -214,6 +216,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   tableHints: false,
   nullsSort: 'first',
   sortsByNullColumns: false,
+  seeksByRanges: false,
   prefersTupleLists: false,
   queryPlans: { estimated: false, measured: false },
   enumsSortAsDeclared: false,

@@ -58,7 +58,10 @@ export class Stretches {
 
   /** The rows that have some values in their leading keys, and meet a condition. */
   private stretch(shared: readonly unknown[], condition: unknown): Stretch {
-    return { where: [...this.equalTo(shared), condition], order: this.orderWithin(shared) };
+    const within = this.capabilities.seeksByRanges
+      ? shared.map((value, at) => rangeOfOne(this.keys[at], value))
+      : this.equalTo(shared);
+    return { where: [...within, condition], order: this.orderWithin(shared) };
   }
 
   private equalTo(values: readonly unknown[], first = 0): object[] {
@@ -95,13 +98,19 @@ export class Stretches {
     return { [info.name]: { [inclusive ? from : beyond]: value } };
   }
 
-  /** Leaves out the keys that all rows share, and those after a unique key. Either can keep an index from serving. */
+  /** Leaves out the keys after a unique one, and as a rule those that all rows share. Either can defeat an index. */
   private orderWithin(shared: readonly unknown[]): string[][] {
     const { keys, definition } = this;
     const attributes = keys.map(({ info }) => info);
     const end = 1 + keys.findIndex((_key, at) => tellRowsApart(definition, attributes.slice(0, at + 1)));
-    const start = shared.includes(null) && this.namesNullKeys(shared.length) ? 0 : shared.length;
-    return keys.slice(start, Math.max(end, shared.length + 1)).map(orderItem);
+    const named =
+      this.capabilities.seeksByRanges || (shared.includes(null) && this.namesNullKeys(shared.length));
+    // A shared key has no NULLs to place, and some databases can place them only by sorting.
+    const placesNulls = this.capabilities.indexOptions.includes('nulls');
+    const leading = keys
+      .slice(0, named ? shared.length : 0)
+      .map((key) => (placesNulls ? key : { ...key, placesNulls }));
+    return [...leading, ...keys.slice(shared.length, Math.max(end, shared.length + 1))].map(orderItem);
   }
 
   /** Whether the order has to name the shared keys for an index that goes on from them to the next key. */
@@ -114,6 +123,12 @@ export class Stretches {
       columns.some(({ info }, at) => info === last && columns[at + 1]?.info === following),
     );
   }
+}
+
+/** One value as a range. Nothing is less than NULL, so that alternative only keeps the planner from seeing an equality. */
+function rangeOfOne({ info }: SortKey, value: unknown): object {
+  if (value === null) return { [info.name]: { [Op.or]: [null, { [Op.lt]: null }] } };
+  return { [info.name]: info.type?.values ? [value] : { [Op.gte]: value, [Op.lte]: value } };
 }
 
 function endsInNulls({ info, nullsFirst }: SortKey): boolean {
