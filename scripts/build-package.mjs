@@ -5,6 +5,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, resolve } from 'node:path';
 import { bundlePackage } from './bundle-package.mjs';
+import { writeOlderDeclarations } from './older-declarations.mjs';
 
 const require = createRequire(import.meta.url);
 
@@ -41,3 +42,4 @@ if (entries.length > 0) await bundlePackage(entries);
 
 const main = require(resolve('package.json')).exports['.'];
 if (main.import) writeModuleEntry(main);
+if (main.require?.['types@<5.0']) writeOlderDeclarations('ts4');

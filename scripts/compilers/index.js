@@ -20,4 +20,10 @@ const RESOLUTIONS = {
   bundler: ['--module', 'esnext', '--moduleResolution', 'bundler'],
 };
 
-module.exports = { oldest: compilerIn('oldest'), newest: compilerIn('newest'), RESOLUTIONS };
+module.exports = {
+  building: compilerIn('../..'),
+  oldestForDropIn: compilerIn('drop-in'),
+  oldest: compilerIn('oldest'),
+  newest: compilerIn('newest'),
+  RESOLUTIONS,
+};

@@ -5,17 +5,27 @@ import type * as Types from './names/data-types';
 
 export * from '@rowan-orm/core';
 
-export type * from './names/associations';
-export type * from './names/data-types';
-export type * from './names/options';
-export type * from './names/query-interface';
+export * from './names/associations';
+export * from './names/data-types';
+export * from './names/options';
+export * from './names/query-interface';
 // These names mean something else in core.
 export type { DataType } from './names/data-types';
 export type { Logging, QueryOptions } from './names/options';
 
+type Unchecked = ReturnType<Core.ModelHooks['beforeSync']>;
+
 declare module '@rowan-orm/core' {
   interface TypeSettings {
     dropIn: true;
+  }
+
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- it must repeat the interface's parameters
+  interface ModelHooks<M, Values> {
+    beforeQuery(options: Core.RawQueryOptions, query: Core.RunningQuery): Unchecked;
+    afterQuery(options: Core.RawQueryOptions, query: Core.RunningQuery): Unchecked;
+    beforeBulkSync(options: Core.SyncOptions): Unchecked;
+    afterBulkSync(options: Core.SyncOptions): Unchecked;
   }
 
   interface QueryInterface {

@@ -69,7 +69,7 @@ import type * as Link from './typing/inferred/handles';
 import type { ModelOf, ModelSpec } from './typing/inferred/model';
 import type { Found, NotFound } from './typing/inferred/results';
 import type { Explain } from './typing/explain';
-import type { Added, DropIn } from './type-helpers/settings';
+import type { Added, DropIn, Uninferred } from './type-helpers/settings';
 import { validateInstance } from './validation/validate';
 
 declare module './errors/validated-row' {
@@ -256,6 +256,7 @@ export abstract class Model<
   }
 
   /** The same model without its default scope. */
+  static unscoped<Class extends new () => Model>(this: Class, ...args: Uninferred<[]>): Class;
   static unscoped<M extends Model, S extends ModelSpec = ModelSpec>(this: ModelOf<M, S>): Call.ModelFor<M, S>;
   static unscoped(): unknown {
     return inner(this).scope();
@@ -277,12 +278,12 @@ export abstract class Model<
    *
    * @example User.addHook('beforeSave', (user) => { user.email = user.email.toLowerCase(); });
    */
-  static addHook<M extends Model, Type extends keyof T.ModelHooks, S extends ModelSpec = ModelSpec>(
+  static addHook<M extends Model, Type extends T.ModelHookName, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     type: Type,
     hook: T.ModelHook<M, Type>,
   ): Call.ModelFor<M, S>;
-  static addHook<M extends Model, Type extends keyof T.ModelHooks, S extends ModelSpec = ModelSpec>(
+  static addHook<M extends Model, Type extends T.ModelHookName, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     type: Type,
     name: string,
@@ -296,7 +297,7 @@ export abstract class Model<
   /** Removes hooks by their name, or by the function. */
   static removeHook<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
-    type: keyof T.ModelHooks,
+    type: T.ModelHookName,
     nameOrHook: string | Hook,
   ): Call.ModelFor<M, S>;
   static removeHook(type: string, nameOrHook: string | Hook): unknown {
@@ -305,12 +306,12 @@ export abstract class Model<
   }
 
   /** Whether the model has a hook of its own of this type. */
-  static hasHook(type: keyof T.ModelHooks): boolean {
+  static hasHook(type: T.ModelHookName): boolean {
     return hasOwnHook(inner(this), type);
   }
 
   /** The same as `hasHook`. */
-  static hasHooks(type: keyof T.ModelHooks): boolean {
+  static hasHooks(type: T.ModelHookName): boolean {
     return this.hasHook(type);
   }
 
@@ -469,6 +470,11 @@ export abstract class Model<
   /** Any one row, or `null`. */
   static findOne<M extends Model>(this: ModelOf<M>): Promise<M | null>;
   /** The first row that matches, or `null`. With `rejectOnEmpty` it rejects instead. */
+  static findOne<M extends Model = never>(
+    this: Call.Stated<M>,
+    ...args: Uninferred<[options: T.NonNullFindOptions<T.Attributes<M>>]>
+  ): Promise<M>;
+  /** The first row that matches, or `null`. With `rejectOnEmpty` it rejects instead. */
   static findOne<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     options: Call.FindArgument<M, S, O> | undefined,
@@ -487,6 +493,13 @@ export abstract class Model<
     key?: Call.KeyArgument<S>,
   ): Promise<M | null>;
   /** The row of a primary key, or `null`. With `rejectOnEmpty` it rejects instead. */
+  static findByPk<M extends Model = never>(
+    this: Call.Stated<M>,
+    ...args: Uninferred<
+      [key: Call.KeyArgument<ModelSpec>, options: Omit<T.NonNullFindOptions<T.Attributes<M>>, 'where'>]
+    >
+  ): Promise<M>;
+  /** The row of a primary key, or `null`. With `rejectOnEmpty` it rejects instead. */
   static findByPk<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     key: Call.KeyArgument<S>,
@@ -498,6 +511,11 @@ export abstract class Model<
 
   /** Every row, and their number. */
   static findAndCountAll<M extends Model>(this: ModelOf<M>): Promise<{ rows: M[]; count: number }>;
+  /** A page of rows, and the number of rows on all pages. */
+  static findAndCountAll<M extends Model = never, Count = T.GroupedCountResultItem[]>(
+    this: Call.Stated<M>,
+    ...args: Uninferred<[options: T.FindAndCountOptions<T.Attributes<M>> & { group: T.GroupOption }]>
+  ): Promise<{ rows: M[]; count: Count }>;
   /** A page of rows, and the number of rows on all pages. */
   static findAndCountAll<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
@@ -566,6 +584,11 @@ export abstract class Model<
 
   /** The number of rows. */
   static count(): Promise<number>;
+  /** The number of rows that match. With `group`, a row for each group. */
+  static count<M extends Model = never, Count = T.GroupedCountResultItem[]>(
+    this: Call.Stated<M>,
+    ...args: Uninferred<[options: T.CountWithOptions<T.Attributes<M>>]>
+  ): Promise<Count>;
   /** The number of rows that match. With `group`, a row for each group. */
   static count<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
@@ -730,6 +753,20 @@ export abstract class Model<
    *
    * @example const [count] = await Book.update({ inPrint: false }, { where: { year: { [Op.lt]: 1900 } } });
    */
+  static update<M extends Model = never>(
+    this: Call.Stated<M>,
+    ...args: Uninferred<
+      [
+        values: Call.UpdateValues<T.Attributes<M>>,
+        options: T.UpdateOptions<T.Attributes<M>> & { returning: true | readonly unknown[] },
+      ]
+    >
+  ): Promise<[affectedCount: number, affectedRows: M[]]>;
+  /**
+   * Changes the rows that match, and gives their number. With `returning` it gives the rows too.
+   *
+   * @example const [count] = await Book.update({ inPrint: false }, { where: { year: { [Op.lt]: 1900 } } });
+   */
   static update<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
     values: Call.ChangesFor<M, S>,
@@ -867,7 +904,12 @@ export abstract class Model<
     options?: T.SetOptions,
   ): this;
   /** Sets a part of a JSON attribute: `set('profile.address.city', 'Oslo')`. */
-  set(path: `${keyof Writable & string}.${string}`, value: unknown, options?: T.SetOptions): this;
+  // Written as the parameter's own type, the pattern overflows the checker's stack on a generic model class.
+  set<Path extends `${keyof Writable & string}.${string}`>(
+    path: Path,
+    value: unknown,
+    options?: T.SetOptions,
+  ): this;
   /** Sets several attributes, through their setters. Nothing is written until `save`. */
   set(values: Call.UpdateValues<Writable>, options?: T.SetOptions): this;
   set(key: Any, value?: Any, options?: T.SetOptions): this {
@@ -896,8 +938,11 @@ export abstract class Model<
   }
 
   /** The earlier values of the attributes that have changed. */
-  previous(): Partial<Creation>;
+  previous(): Partial<DropIn<Values, Creation>>;
   /** An attribute's value before it changed. */
+  previous<Name extends keyof DropIn<Values, Creation>>(
+    name: Name,
+  ): DropIn<Values, Creation>[Name] | undefined;
   previous<Name extends keyof Creation>(name: Name): Creation[Name] | undefined;
   previous(key?: string): unknown {
     return key === undefined ? previousValues(innerRow(this)) : previousValue(innerRow(this), key);

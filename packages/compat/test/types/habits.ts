@@ -177,7 +177,8 @@ void Farm.findAll({ tenant: 1 });
 
 export type Loaded = Awaited<ReturnType<typeof Farm.findAll<Farm>>>[number]['name'];
 export type Finding = Parameters<typeof Farm.findOne>[0];
-export const finding: Finding = { limit: 1 } satisfies FindOptions;
+const limited: FindOptions = { limit: 1 };
+export const finding: Finding = limited;
 export const stub: Pick<typeof Farm, 'findAll' | 'count'> = { findAll: async () => [], count: Farm.count };
 
 export async function change<M extends Model>(

@@ -36,3 +36,11 @@ export type DefineDefault<Name extends string, Otherwise> = Option<
   Name,
   Otherwise
 >;
+
+/**
+ * The parameters of an overload that is there only while nothing is inferred. Otherwise no call has their number, so
+ * the checker still reports a mistake at the option that holds it.
+ */
+export type Uninferred<Parameters extends unknown[]> = InfersModels extends true
+  ? [never, never, never, never]
+  : Parameters;

@@ -33,7 +33,7 @@ import type {
   TypeOf,
 } from './inferred/columns';
 import type { ExactFindOptions, ExactInclude } from './inferred/find';
-import type { DefinedModel, Inferred, ModelSpec } from './inferred/model';
+import type { DefinedModel, Inferred, ModelOf, ModelSpec } from './inferred/model';
 import type { CreatedWith, NestedCreation } from './inferred/nested';
 import type { Attach } from './inferred/results';
 import type { InputOf, ValueOf } from './inferred/values';
@@ -41,6 +41,12 @@ import type { IncludedColumn, Where } from './inferred/where';
 
 export type ModelFor<M extends Model, S extends ModelSpec> =
   ModelSpec extends Inferred<S> ? ModelStatic<M> : DefinedModel<S, M>;
+
+/**
+ * The `this` of an overload for calls that state their instance, as `findOne<User>(…)` does. Such a call infers
+ * nothing, so its options are not recorded. The index keeps `M` from being inferred, and other calls from matching.
+ */
+export type Stated<M> = ModelOf<[M][M extends unknown ? 0 : 0]>;
 
 export type WhereFor<M extends Model, S extends ModelSpec> =
   ModelSpec extends Inferred<S> ? WhereOptions<Attributes<M>> : Where<S['columns']>;

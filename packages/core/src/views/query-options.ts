@@ -1,5 +1,13 @@
 import type { QueryTypes } from '../constants';
 import type { Transaction } from './transaction';
+import type { Any } from '../type-helpers/any';
+import type { DropIn } from '../type-helpers/settings';
+
+/** Sequelize's programs read these back as writable. A record of `any` takes a read-only list all the same. */
+type QueryValues = DropIn<
+  unknown[] | Record<string, Any>,
+  readonly unknown[] | Readonly<Record<string, unknown>>
+>;
 
 /** With `benchmark`, the second argument is the milliseconds taken. The last is the query's options. */
 export type Logging = boolean | ((sql: string, timing?: number) => void);
@@ -64,9 +72,9 @@ export interface RawQueryOptions extends QueryOptions {
   /** Decides the shape of the answer. */
   type?: QueryTypes | (string & {});
   /** Values for `:name` or `?`, escaped into the text. */
-  replacements?: readonly unknown[] | Readonly<Record<string, unknown>>;
+  replacements?: QueryValues;
   /** Values for `$1` or `$name`, sent apart from the text. */
-  bind?: readonly unknown[] | Readonly<Record<string, unknown>>;
+  bind?: QueryValues;
   /** Answer with the first row, or null. */
   plain?: boolean;
   /** Turn dotted column names into nested objects. */

@@ -2,6 +2,7 @@
 import * as kinds from '../../associations';
 import { Association as BaseAssociation } from '../../definition/association';
 import type { Model } from '../../model';
+import type { Added, DropIn } from '../../type-helpers/settings';
 import type { ModelOf } from '../inferred/model';
 import type { ModelStatic } from './class-style';
 import type { ColumnOptions, ColumnType, ModelAttributeColumnOptions } from './definition';
@@ -15,8 +16,15 @@ export interface ForeignKeyOptions
   name?: string;
 }
 
-/** A name, or an attribute's options. A composite key is a list. */
-type KeyOption = string | ForeignKeyOptions | readonly (string | ForeignKeyOptions)[];
+/**
+ * A name, or an attribute's options. A composite key is a list. Sequelize's programs know of no list when they read
+ * the option back, so to them it passes for options.
+ */
+type KeyOption =
+  string | ForeignKeyOptions | (readonly (string | ForeignKeyOptions)[] & DropIn<ForeignKeyOptions, unknown>);
+
+/** What a key refers to. Sequelize's programs read it back as a string. */
+type ReferredKey = Added<string | readonly string[]>;
 
 /** Values that each associated row has, as in a polymorphic association. */
 export interface AssociationScope {
@@ -46,13 +54,13 @@ export interface AssociationOptions {
 /** The options of `belongsTo`. */
 export interface BelongsToOptions extends AssociationOptions {
   /** What the key refers to on the target. The default is its primary key. */
-  targetKey?: string | readonly string[];
+  targetKey?: ReferredKey;
 }
 
 /** The options of `hasOne`. */
 export interface HasOneOptions extends AssociationOptions {
   /** What the key refers to on the source. The default is its primary key. */
-  sourceKey?: string | readonly string[];
+  sourceKey?: ReferredKey;
 }
 
 export type ManyToManyOptions = AssociationOptions;
