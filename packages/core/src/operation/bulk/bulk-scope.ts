@@ -9,8 +9,8 @@ import type { Options } from '../../views/operation-options';
 /** A copy of a bulk write's options over the model's scope, which hooks may then change. */
 export function bulkOptions(model: ModelClass, given: Options, defaults: Options): Options {
   const { attributes, ...scoped } = applyScope(model, given);
-  // A default scope's limit is a page size, and must not quietly leave rows unwritten.
-  if (!model.scoped) scoped.limit = given.limit;
+  // A default scope's page is for reading, and must not quietly leave rows unwritten.
+  if (!model.scoped) Object.assign(scoped, { limit: given.limit, offset: given.offset });
   const options = {
     ...defaults,
     ...Object.fromEntries(Object.entries(scoped).filter(([, value]) => value !== undefined)),

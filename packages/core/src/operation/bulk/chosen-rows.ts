@@ -1,17 +1,18 @@
 import { definitionOf, type Instance, type ModelClass } from '../../definition';
-import { resolveIncludes } from '../../definition/includes';
-import { bothConditions } from '../../definition/scopes';
+import { type Include, resolveIncludes } from '../../definition/includes';
+import { applyScope, bothConditions, isNoCondition } from '../../definition/scopes';
 import { SequelizeMethod } from '../../language/builders';
 import { Op } from '../../language/operators';
 import { rowCount } from '../../resolve/find/clauses';
 import { addToContext } from '../../statement/call-context';
 import { executionOptions } from '../../statement/hand-on';
 import { isPlainObject, keysOf, listOf } from '../../support/objects';
-import { tupleText } from '../../support/values';
+import { isAbsent, tupleText } from '../../support/values';
 import { findAll } from '../read/find';
 import type { Options } from '../../views/operation-options';
 import { inBatches, KEYS_AT_ONCE } from '../write/read-back';
 import { type Key, valuesFor, whereKeys } from '../keys/row-keys';
+import { namesAlias } from './named-tables';
 
 /** A row as a select found it, before any hook of the write could change its instance. */
 export interface ChosenRow {
@@ -25,12 +26,33 @@ export interface ChosenRow {
 
 /** A write can neither join nor sort. Where includes or an order decide on its rows, a select or a subquery has to. */
 export function needsChoosing(model: ModelClass, options: Options): boolean {
-  return isNarrowed(model, options) || (!!options.order && rowCount('limit', options.limit) !== undefined);
+  if (isNarrowed(model, options) || skipsRows(options)) return true;
+  return !!options.order && rowCount('limit', options.limit) !== undefined;
 }
 
-function isNarrowed(model: ModelClass, { include, where }: Options): boolean {
-  if (!include) return false;
-  return resolveIncludes(model, include).some(({ required }) => required) || someKey(where, isIncludedColumn);
+export function skipsRows({ offset }: Options): boolean {
+  return !!rowCount('offset', offset);
+}
+
+export function hasGroupCondition({ having }: Options): boolean {
+  return !isNoCondition(having);
+}
+
+export function hasRightJoin(includes: readonly Include[]): boolean {
+  return includes.some(({ right, required, include }) => (!!right && !required) || hasRightJoin(include));
+}
+
+/** Whether it takes a find, and not only the condition on the table, to tell if a row matches. */
+function isNarrowed(model: ModelClass, options: Options): boolean {
+  const { include, where } = options;
+  const includes = resolveIncludes(model, include);
+  if (includes.some(({ required }) => required) || hasRightJoin(includes)) return true;
+  if (hasGroupCondition(options) || (include && someKey(where, isIncludedColumn))) return true;
+  return holdsSql(where) && namesAlias(model, options, includes);
+}
+
+function holdsSql(where: unknown): boolean {
+  return someKey([where], (key, value) => key === Op.col || value instanceof SequelizeMethod);
 }
 
 function isIncludedColumn(key: string | symbol): boolean {
@@ -51,6 +73,10 @@ export class RowChooser {
   readonly plain: boolean;
   /** Without a primary key, a row is known by its values. */
   readonly keyless: boolean;
+  /** The rows of a group cannot be locked, nor can those on the optional side of a join. */
+  private readonly lockable: boolean;
+  /** The scope's selected expressions, which `having` may name. */
+  private readonly computed: readonly unknown[];
   private readonly keyNames: readonly string[];
   private readonly rankNames: readonly string[];
 
@@ -60,10 +86,11 @@ export class RowChooser {
     private readonly liveOnly: boolean,
   ) {
     const { primaryKey, stored } = definitionOf(model);
-    this.limited = rowCount('limit', options.limit) !== undefined;
-    this.plain =
-      !isNarrowed(model, options) &&
-      !someKey([options.where], (key, value) => key === Op.col || value instanceof SequelizeMethod);
+    this.limited = rowCount('limit', options.limit) !== undefined || skipsRows(options);
+    this.plain = !holdsSql(options.where) && !isNarrowed(model, options);
+    const grouped = hasGroupCondition(options);
+    this.lockable = !grouped && !hasRightJoin(resolveIncludes(model, options.include));
+    this.computed = grouped ? computedAttributes(model) : [];
     this.keyless = primaryKey.length === 0;
     this.keyNames = (this.keyless ? stored.filter((info) => !info.structured) : primaryKey).map(
       ({ name }) => name,
@@ -77,9 +104,10 @@ export class RowChooser {
     passedOver: readonly ChosenRow[],
     running = this.options,
   ): Promise<ChosenRow[]> {
-    const { order, limit, where } = this.options;
-    const others = passedOver.length > 0 ? { [Op.not]: this.whereRows(passedOver) } : undefined;
-    const find = { ...this.matching(running), order, limit, where: bothConditions(where, others) };
+    const { order, limit, offset, where } = this.options;
+    const find: Options = { ...this.matching(running), order, limit, where };
+    if (skipsRows(this.options)) find.offset = offset;
+    if (passedOver.length > 0) find.where = bothConditions(where, { [Op.not]: this.whereRows(passedOver) });
     return this.rowsOf(await this.model.findAll(whole ? find : { ...find, ...this.keysOnly() }));
   }
 
@@ -105,7 +133,7 @@ export class RowChooser {
    */
   async stillMatching(rows: readonly ChosenRow[], atomic: Options, locking: boolean): Promise<ChosenRow[]> {
     const { model, keyless, options } = this;
-    const level = keyless ? 'NO KEY UPDATE' : locking && 'SHARE';
+    const level = this.lockable && (keyless ? 'NO KEY UPDATE' : locking && 'SHARE');
     const find = { ...this.matching(atomic), ...this.keysOnly(), lock: level && { level, of: model } };
     if (this.plain) find.include = undefined;
     const found: Instance[][] = [];
@@ -131,8 +159,11 @@ export class RowChooser {
 
   private rowsOf(instances: readonly Instance[]): ChosenRow[] {
     const twins = new Map<string, number>();
-    return instances.map((instance) => {
-      const key = this.keyNames.map((name) => instance.dataValues[name]);
+    const keyOf = (instance: Instance): Key => this.keyNames.map((name) => instance.dataValues[name]);
+    // A right join also gives a row of NULLs for each included row that has no root.
+    const roots = this.lockable ? instances : instances.filter((row) => !keyOf(row).every(isAbsent));
+    return roots.map((instance) => {
+      const key = keyOf(instance);
       const text = tupleText(key);
       if (this.keyless) twins.set(text, (twins.get(text) ?? 0) + 1);
       const rank = tupleText(this.rankNames.map((name) => instance.dataValues[name]));
@@ -141,7 +172,10 @@ export class RowChooser {
   }
 
   private keysOnly(): Options {
-    return { attributes: [...new Set([...this.keyNames, ...this.rankNames])], hooks: false };
+    return {
+      attributes: [...new Set([...this.keyNames, ...this.rankNames]), ...this.computed],
+      hooks: false,
+    };
   }
 
   private bare(running: Options): Options {
@@ -155,9 +189,16 @@ export class RowChooser {
   }
 
   private matching(running: Options): Options {
-    const { include, replacements, bind } = this.options;
-    return { ...this.bare(running), include, replacements, bind, paranoid: this.liveOnly };
+    const { include, replacements, bind, group, having } = this.options;
+    const find = { ...this.bare(running), include, replacements, bind, paranoid: this.liveOnly };
+    if (!hasGroupCondition(this.options)) return find;
+    return { ...find, group, having, attributes: { include: this.computed } };
   }
+}
+
+function computedAttributes(model: ModelClass): unknown[] {
+  const { attributes } = applyScope<Options>(model, {});
+  return listOf(isPlainObject(attributes) ? attributes.include : attributes).filter(Array.isArray);
 }
 
 /** The attributes that an order depends on: all of them, unless it is a plain list of names. */
