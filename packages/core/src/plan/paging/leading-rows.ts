@@ -57,9 +57,13 @@ function comparesAsSorted(expression: Expression): boolean {
   return isPlainColumn(expression) && !['ENUM', 'JSON', undefined].includes(expression.type?.key);
 }
 
-/** Selects from the first row after the limit. Its value is a bound for those of the rows before it. */
-function boundOf({ rows, order: [term], count }: Leading, columns: readonly Selection[]): Select {
-  return { kind: 'select', columns, ...rows, orderBy: [term], limit: ONE, offset: count };
+/** The first term's value in the first row after the limit. It is NULL if there is no such row. */
+function boundOf({ rows, order: [term], count }: Leading): Expression {
+  const columns = [{ expression: term.expression }];
+  return {
+    kind: 'subquery',
+    query: { kind: 'select', columns, ...rows, orderBy: [term], limit: ONE, offset: count },
+  };
 }
 
 /**
@@ -72,46 +76,30 @@ function boundOf({ rows, order: [term], count }: Leading, columns: readonly Sele
  */
 function notPastBound(leading: Leading): Expression {
   const [{ expression, direction }] = leading.order;
-  const query = boundOf(leading, [{ expression }]);
   const isPast: Expression = {
     kind: 'comparison',
     operator: direction === 'desc' ? 'lt' : 'gt',
     left: expression,
-    right: { kind: 'subquery', query },
+    right: boundOf(leading),
   };
   return { kind: 'is', operand: isPast, value: true, negated: true };
 }
 
 /**
- * Narrows rows to the leading ones where there is neither `WITH TIES` nor an index. It takes two scans.
+ * Narrows rows to the leading ones where there is neither `WITH TIES` nor an index. It takes two scans, and a third
+ * if NULLs sort last and there are some.
  *
  * ```sql
- * FROM hills AS hill
- * LEFT JOIN (SELECT hill.name, 1 AS found FROM hills AS hill ORDER BY hill.name LIMIT 1 OFFSET 20) AS bound ON 1 = 1
- * WHERE hill.name <= bound.name OR hill.name IS NULL OR bound.found IS NULL
+ * WHERE (hill.name < (SELECT …)) IS NOT TRUE AND (hill.name IS NOT NULL OR (SELECT …) IS NULL)
  * ```
  */
 function upToBound(leading: Leading, capabilities: Capabilities): Rows {
   const { rows, order } = leading;
   const [term] = order;
-  const alias = 'rowan_bound';
-  const [value, found] = ['rowan_value', 'rowan_found'].map((name): Column => ({
-    kind: 'column',
-    table: alias,
-    name,
-  }));
-  const query = boundOf(leading, [
-    { expression: term.expression, alias: value.name },
-    { expression: ONE, alias: found.name },
-  ]);
-  const operator = term.direction === 'desc' ? 'gte' : 'lte';
-  const withinBound = anyOf([
-    { kind: 'comparison', operator, left: term.expression, right: value },
-    isNull(sortsNullsFirst(term, capabilities) ? term.expression : value),
-    isNull(found),
-  ]);
-  const join: Join = { type: 'left', source: { kind: 'derived', query, alias }, on: TRUE };
-  return { from: rows.from, joins: [...rows.joins, join], where: allOf([rows.where, withinBound]) };
+  const nullsInReach = sortsNullsFirst(term, capabilities)
+    ? undefined
+    : anyOf([isNull(term.expression, true), isNull(boundOf(leading))]);
+  return { ...rows, where: allOf([rows.where, notPastBound(leading), nullsInReach]) };
 }
 
 /**
