@@ -34,11 +34,11 @@ describe('paging in T-SQL', function () {
     );
   });
 
-  it('bounds an order that has no index', async () => {
+  it('binds the end of a later page', async () => {
     const { sql } = await lastSelect(({ Band, Gig }) =>
       Band.findAll({ include: [Gig], order: ['size', [Gig, 'sold']], limit: 3, offset: 2 }),
     );
-    expect(sql).to.match(/TOP \(@\d\) WITH TIES .*\[band\]\.\[size\] > \(SELECT .* FETCH NEXT 1 ROWS ONLY\)/);
+    expect(sql).to.match(/TOP \(@\d\) WITH TIES .* ORDER BY \[band\]\.\[size\]/);
   });
 
   it('tries the first joined rows for an order by a child', async () => {

@@ -52,6 +52,8 @@ const OPERATORS: OperatorSpellings = {
 
 const JSON_CASTS = { number: 'DOUBLE PRECISION', boolean: 'BOOLEAN', date: 'TIMESTAMPTZ' };
 
+const SPARE_ROWS_FOR_TIES = 100;
+
 const BARE_NAME = /^[a-z_\u0080-\uffff][\w$\u0080-\uffff]*$/i;
 
 export class PostgresCompiler extends QueryCompiler {
@@ -136,6 +138,37 @@ export class PostgresCompiler extends QueryCompiler {
     const prepare = listEncoder(type, this.context);
     const list: Fragment = { slot: { ...values, type: undefined }, form: 'value', prepare };
     return text`${this.expression(operand)} ${negated ? '!= ALL' : '= ANY'} (${list})`;
+  }
+
+  /**
+   * Without an index, `WITH TIES` sorts every row, whereas a plain limit keeps only the best few. So a somewhat larger
+   * plain limit comes first, and `WITH TIES` runs only if the ties reach its last row.
+   */
+  protected override select(node: Select): Fragment {
+    const { columns, orderBy = [], limit } = node;
+    if (!node.withTies || !node.unindexed || !limit) return super.select(node);
+    const count = text`CAST(${this.expression(limit)} AS BIGINT)`;
+    const size = text`${count} + ${String(SPARE_ROWS_FOR_TIES)}`;
+    const values = orderBy.map(({ expression }, at) => ({ expression, alias: `rowan_sorted${at}` }));
+    const order = this.orderBy(
+      orderBy.map((term, at) => ({ ...term, expression: { kind: 'column', name: values[at].alias } })),
+    )!;
+    const best = super.select({
+      ...node,
+      columns: [...columns, ...values],
+      limit: undefined,
+      withTies: false,
+    });
+    const ranked = text`SELECT *, RANK() OVER (${order}) AS rank, COUNT(*) OVER (${order}) AS reach FROM (${best} LIMIT ${size}) AS best`;
+    const cutShort = text`EXISTS (SELECT 1 FROM rowan_ranked WHERE rank <= ${count} AND reach = ${size})`;
+    const names = this.quoteNames(columns.map(({ alias }) => alias!));
+    return joined(
+      [
+        text`WITH rowan_ranked AS (${ranked}) SELECT ${names} FROM rowan_ranked WHERE rank <= ${count} AND NOT ${cutShort}`,
+        text`SELECT * FROM (${super.select(node)}) AS tied WHERE ${cutShort}`,
+      ],
+      ' UNION ALL ',
+    );
   }
 
   /** Each array of keys takes its type from its column, which need not be the one that the model declares. */

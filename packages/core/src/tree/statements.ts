@@ -87,6 +87,8 @@ export interface Select {
    * and without an offset.
    */
   readonly withTies?: boolean;
+  /** A hint, with `withTies`, that no index is known for the order. Its terms are columns, and each selection has an alias. */
+  readonly unindexed?: boolean;
   readonly lock?: Lock;
 }
 

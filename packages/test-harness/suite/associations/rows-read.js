@@ -141,6 +141,33 @@ chapter('rows read for includes', { needs: [ability('rowsRead')], timeout: 120_0
       }
     });
 
+    test('by a column without an index finds all of many ties', async (context) => {
+      const { Shop, Sale } = await load(context);
+      const names = ({ id }) => (id <= 300 ? 'a' : id <= 3800 ? null : 'z');
+      for (const name of ['a', null, 'z'])
+        await Shop.update(
+          { name },
+          { where: { id: idsOf(SHOP_ROWS.filter((shop) => names(shop) === name)) } },
+        );
+      for (const direction of DIRECTIONS) {
+        const rank = (shop) => ({ a: 1, z: 2 })[names(shop)];
+        const ids = shopsBy(context.capabilities, direction, (shop) => [
+          rank(shop),
+          firstSale(shop, direction),
+        ]);
+        const options = {
+          include: [Sale],
+          order: [
+            ['name', direction],
+            [Sale, 'at', direction],
+          ],
+          limit: 5,
+        };
+        for (const offset of [0, 198, 498, 3498, SHOPS - 2])
+          expect(idsOf(await Shop.findAll({ ...options, offset }))).to.eql(ids.slice(offset, offset + 5));
+      }
+    });
+
     test('by a child alone stops early', { needs: ['windowFunctions'] }, async (context) => {
       const { Shop, Sale, within } = await load(context);
       for (const direction of DIRECTIONS) {

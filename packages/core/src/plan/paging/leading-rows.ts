@@ -38,11 +38,11 @@ export function selectLeading(
   capabilities: Capabilities,
 ): Select {
   const { rows, order, count, indexed } = leading;
-  const bounded = !indexed && comparesAsSorted(order[0].expression);
   if (capabilities.limitWithTies) {
-    const where = allOf([rows.where, bounded ? notPastBound(leading) : undefined]);
-    return { kind: 'select', columns, ...rows, where, orderBy: order, limit: count, withTies: true };
+    const unindexed = !indexed && order.every(({ expression }) => isPlainColumn(expression));
+    return { kind: 'select', columns, ...rows, orderBy: order, limit: count, withTies: true, unindexed };
   }
+  const bounded = !indexed && comparesAsSorted(order[0].expression);
   const narrowed =
     bounded && order.length === 1 ? upToBound(leading, capabilities) : withLeadingValues(leading);
   return { kind: 'select', columns, ...narrowed };
@@ -67,8 +67,7 @@ function boundOf({ rows, order: [term], count }: Leading): Expression {
 }
 
 /**
- * Without an index, `WITH TIES` sorts every row, whereas a plain limit keeps only the best few. So a plain limit
- * finds a bound first, and leaves few rows to sort.
+ * Leaves out the rows that sort after the bound. It keeps every NULL.
  *
  * ```sql
  * (hill.name > (SELECT hill.name FROM hills AS hill ORDER BY hill.name LIMIT 1 OFFSET 20)) IS NOT TRUE
@@ -90,7 +89,7 @@ function notPastBound(leading: Leading): Expression {
  * if NULLs sort last and there are some.
  *
  * ```sql
- * WHERE (hill.name < (SELECT …)) IS NOT TRUE AND (hill.name IS NOT NULL OR (SELECT …) IS NULL)
+ * WHERE (hill.name > (SELECT …)) IS NOT TRUE AND (hill.name IS NOT NULL OR (SELECT …) IS NULL)
  * ```
  */
 function upToBound(leading: Leading, capabilities: Capabilities): Rows {
