@@ -81,6 +81,25 @@ export class PostgresCompiler extends QueryCompiler {
     return super.expression(node);
   }
 
+  /**
+   * Under a limit, parallel workers read far past the page before their first rows arrive. A correlated subquery that
+   * changes no answer keeps the join in one process, and leaves the planner free to start from either table.
+   */
+  override condition(node: Expression): Fragment {
+    if (node.kind !== 'exists' || !node.perRow || !node.query.where) return super.condition(node);
+    const { where } = node.query;
+    const [link] = where.kind === 'and' ? where.operands : [where];
+    if (
+      link.kind !== 'comparison' ||
+      link.operator !== 'eq' ||
+      link.right.kind !== 'column' ||
+      link.quantifier
+    )
+      return super.condition(node);
+    const rows = this.select({ ...node.query, where: undefined });
+    return text`EXISTS (${rows} WHERE (${this.condition(where)}) AND (SELECT ${this.expression(link.right)}) IS NOT NULL)`;
+  }
+
   override quoteIdentifier(name: string): string {
     const bare =
       this.context.settings.quoteIdentifiers === false &&

@@ -253,7 +253,10 @@ export interface Not {
 export interface Exists {
   readonly kind: 'exists';
   readonly query: Select;
-  /** A hint that the outer query stops early, so that testing its rows one by one beats finding every match. */
+  /**
+   * A hint that the outer query stops early, so that finding every match first would be a waste. The query then has no
+   * clause after its condition.
+   */
   readonly perRow?: boolean;
 }
 
