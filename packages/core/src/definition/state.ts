@@ -42,6 +42,11 @@ export function definitionOf(model: ModelClass): ModelDefinition {
   ]));
 }
 
+/** Refuses a class whose `init` has not run, before anything reads what `init` would have set. */
+export function requireDefined(model: ModelClass): void {
+  stateOf(model);
+}
+
 /** Whether two classes are one model, whatever scope or schema each carries. */
 export function sameModel(left: ModelClass, right: ModelClass): boolean {
   return stateIfDefined(left) === stateIfDefined(right);

@@ -78,6 +78,36 @@ chapter('error codes', () => {
     });
   }
 
+  test('mark any query of a model whose init has not run', async () => {
+    class Draft extends Rowan.Model {}
+    const all = { where: {} };
+    const calls = [
+      ...'findAll findOne findAndCountAll findOrCreate count toSql explain paginate destroy restore truncate sync drop'
+        .split(' ')
+        .map((method) => () => Draft[method](all)),
+      () => Draft.findByPk(1),
+      () => Draft.stream().next(),
+      () => Draft.max('id'),
+      () => Draft.create({}),
+      () => Draft.update({ id: 1 }, all),
+      () => Draft.increment('id', all),
+    ];
+    for (const call of calls) await rejection(call, { code: 'ROWAN_MODEL_NOT_DEFINED' });
+  });
+
+  test('mark an update or an upsert without values', async ({ Note }) => {
+    await rejection(Note.update(undefined, { where: {} }), { code: 'ROWAN_INVALID_ARGUMENT' });
+    await rejection(Note.upsert(null), { code: 'ROWAN_INVALID_ARGUMENT' });
+  });
+
+  test('spare an upsert of defaults that runs no hooks', async ({ sequelize }) => {
+    const Pin = await sequelize
+      .define('pin', { head: { type: DataTypes.STRING, defaultValue: 'flat' } })
+      .sync();
+    await Pin.upsert(undefined, { hooks: false });
+    expect(await Pin.count({ where: { head: 'flat' } })).to.equal(1);
+  });
+
   test('leave the name alone, and the stack starting where the mistake was found', async ({ sequelize }) => {
     const { stack } = await rejection(() => sequelize.model('absent'), { code: 'ROWAN_MODEL_NOT_DEFINED' });
     const [heading, firstFrame] = stack.split('\n');

@@ -1,4 +1,4 @@
-import type { ModelClass } from '../../definition';
+import { type ModelClass, requireDefined } from '../../definition';
 import { applyScope } from '../../definition/scopes';
 import { SequelizeMethod } from '../../language/builders';
 import { isPlainObject } from '../../support/objects';
@@ -8,6 +8,7 @@ import type { Options } from '../../views/operation-options';
 
 /** A copy of a bulk write's options over the model's scope, which hooks may then change. */
 export function bulkOptions(model: ModelClass, given: Options, defaults: Options): Options {
+  requireDefined(model);
   const { attributes, ...scoped } = applyScope(model, given);
   // A default scope's page is for reading, and must not quietly leave rows unwritten.
   if (!model.scoped) Object.assign(scoped, { limit: given.limit, offset: given.offset });

@@ -1,7 +1,7 @@
 import { QueryTypes } from '../../constants';
 import { type DataType, normalizeDataType } from '../../data-types';
 import { isNumericType } from '../../data-types/families';
-import { definitionOf, type ModelClass, type Values } from '../../definition';
+import { definitionOf, type ModelClass, requireDefined, type Values } from '../../definition';
 import { conformIncludes } from '../../definition/include-forms';
 import type { DriverResult } from '../../dialect/driver';
 import { engineOf } from '../../loaded-dialect/engine';
@@ -23,6 +23,7 @@ export async function aggregate(
   name: string,
   given: Options = {},
 ): Promise<unknown> {
+  requireDefined(model);
   await engineOf(model.sequelize).ready();
   const options = scopedOptions(model, given);
   const query = aggregateQuery(model, attribute, name, given, options);
@@ -110,6 +111,7 @@ function asNumber(value: unknown): unknown {
 
 /** The number of rows that an unpaged find would give. With `group`, a row for each group. */
 export async function count(model: ModelClass, given: Options = {}): Promise<unknown> {
+  requireDefined(model);
   let options = given;
   if (options.hooks !== false && hasHooks(model, 'beforeCount')) {
     options = { ...copyDeep(optionsForHooks(given)), hooks: true, raw: true };

@@ -1,7 +1,7 @@
 import type { BoundStatement } from '../../compile/compiled-statement';
 import type { ServerPlan } from '../../compile/session-compiler';
 import { QueryTypes } from '../../constants';
-import type { Instance, ModelClass } from '../../definition';
+import { type Instance, type ModelClass, requireDefined } from '../../definition';
 import type { DriverResult } from '../../dialect/driver';
 import { refusal } from '../../errors/refusal';
 import type { Load } from '../../hydrate/layout';
@@ -38,6 +38,7 @@ export async function explain(
   options: Options | undefined,
   settings: unknown = {},
 ): Promise<StatementPlan[]> {
+  requireDefined(model);
   checkFindOptions('explain', options);
   const explainer = new Explainer(wantsAnalysis(settings));
   await engineOf(model.sequelize).ready();

@@ -1,5 +1,12 @@
 import { QueryTypes } from '../../constants';
-import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../../definition';
+import {
+  definitionOf,
+  type Instance,
+  isInstance,
+  type ModelClass,
+  requireDefined,
+  type Values,
+} from '../../definition';
 import { conformIncludes, expandAll } from '../../definition/include-forms';
 import { type Parents, resolveIncludes } from '../../definition/includes';
 import { applyScope } from '../../definition/scopes';
@@ -106,6 +113,7 @@ export async function runFindHooks(model: ModelClass, given: Options): Promise<O
 }
 
 export async function findAll(model: ModelClass, given: Options | undefined): Promise<unknown> {
+  requireDefined(model);
   checkFindOptions('findAll', given);
   const ready = engineOf(model.sequelize).ready();
   if (ready) await ready;
@@ -247,6 +255,7 @@ export interface SqlAndParameters {
 
 /** The statement that finds the roots, and not its shortcut. No hook runs, and nothing reaches the database. */
 export function toSql(model: ModelClass, options: Options | undefined): SqlAndParameters {
+  requireDefined(model);
   checkFindOptions('toSql', options);
   const { find, plan } = planOf(model, scopedOptions(model, options ?? {}));
   const { sql, parameters } = plan.statement.bind(find.bindings.values);

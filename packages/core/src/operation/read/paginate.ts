@@ -7,6 +7,7 @@ import {
   type Instance,
   isInstance,
   type ModelClass,
+  requireDefined,
   type Values,
 } from '../../definition';
 import { bothConditions } from '../../definition/scopes';
@@ -37,6 +38,7 @@ export interface Page<Row> {
 
 /** A page found by the sort keys of the row beside it, so it costs the same at any depth and no write shifts it. */
 export async function paginate(model: ModelClass, given: Options | undefined): Promise<Page<unknown>> {
+  requireDefined(model);
   checkFindOptions('paginate', given);
   const engine = engineOf(model.sequelize);
   await engine.ready();

@@ -1,4 +1,4 @@
-import type { ModelClass, Values } from '../../definition';
+import { type ModelClass, requireDefined, type Values } from '../../definition';
 import type { DriverResult } from '../../dialect/driver';
 import { engineOf } from '../../loaded-dialect/engine';
 import { streamStatement } from '../../execute/stream';
@@ -15,6 +15,7 @@ import { withoutEmptied } from './required-includes';
 
 /** The rows of a find, read through a cursor as they are wanted. `afterFind` runs for each batch. */
 export async function* stream(model: ModelClass, given: Options | undefined): AsyncGenerator<unknown, void> {
+  requireDefined(model);
   checkFindOptions('stream', given);
   await engineOf(model.sequelize).ready();
   const scoped = scopedOptions(model, given ?? {});

@@ -93,8 +93,17 @@ export function forgetGeneratedKeys(instance: Instance, { primaryKey }: ModelDef
 /** Refuses what would otherwise be read as no values at all, such as the name in `update('name', value)`. */
 export function checkValues(method: string, values: unknown): void {
   if (!values || (typeof values === 'object' && !Array.isArray(values))) return;
-  const given = Array.isArray(values) ? 'an array' : `a ${typeof values}`;
-  throw refusal(
+  throw notValues(method, Array.isArray(values) ? 'an array' : `a ${typeof values}`);
+}
+
+/** As `checkValues`, for a call that has nothing to write without them. */
+export function requireValues(method: string, values: unknown): void {
+  if (values === undefined || values === null) throw notValues(method, String(values));
+  checkValues(method, values);
+}
+
+function notValues(method: string, given: string): Error {
+  return refusal(
     'ROWAN_INVALID_ARGUMENT',
     new TypeError(
       `${method} takes a row's values as an object, such as { name: value }, but was given ${given}.`,

@@ -19,7 +19,7 @@ import { SequelizeMethod } from '../../language/builders';
 import { writeMatching } from '../bulk/bulk-write';
 import type { Options } from '../../views/operation-options';
 import { computedNames, readBack } from './read-back';
-import { checkValues, now, takeStored, valuesToWrite } from './row-values';
+import { now, requireValues, takeStored, valuesToWrite } from './row-values';
 import { type Aim, TableWriter, type Written } from './table-writer';
 
 /** Sets values in every row that a condition finds. */
@@ -28,7 +28,7 @@ export async function bulkUpdate(
   given: Values,
   written: Options = {},
 ): Promise<unknown[]> {
-  checkValues('update', given);
+  requireValues('update', given);
   const options = bulkOptions(model, written, {
     type: QueryTypes.BULKUPDATE,
     validate: true,

@@ -18,7 +18,7 @@ import { type Conflict, insert } from './insert';
 import { matchingKey, partialKey } from './matching-key';
 import type { Options } from '../../views/operation-options';
 import { knownKeys, storedRows } from './read-back';
-import { checkValues, now, takeStored, valuesToWrite } from './row-values';
+import { checkValues, now, requireValues, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './table-writer';
 
 /** Inserts a row, or updates the one that has its key. The flag says which, where the database tells. */
@@ -27,7 +27,9 @@ export async function upsert(
   given: Values,
   written: Options = {},
 ): Promise<[Instance, boolean | null]> {
-  checkValues('upsert', given);
+  // The hooks are given the values to edit. Without hooks, absent values mean a row of defaults.
+  if (written.hooks === false) checkValues('upsert', given);
+  else requireValues('upsert', given);
   const definition = definitionOf(model);
   const writer = TableWriter.of(model);
   await writer.engine.ready();
@@ -43,7 +45,7 @@ export async function upsert(
     takeHookEdits(instance, before, given, options, !written.fields);
   }
 
-  const created = await writeRow(instance, writer, given, options);
+  const created = await writeRow(instance, writer, given ?? {}, options);
   instance.isNewRecord = false;
   markSaved(instance, definition.attributeNames);
   const result: [Instance, boolean | null] = [instance, created];

@@ -1,4 +1,4 @@
-import { definitionOf, type ModelClass, type ModelOwner } from '../../definition';
+import { definitionOf, type ModelClass, type ModelOwner, requireDefined } from '../../definition';
 import { refusal } from '../../errors/refusal';
 import type { QueryOptions } from '../../views/query-options';
 import type { TableName } from '../../tree/statements';
@@ -41,6 +41,7 @@ export async function dropEnumsOf(
 }
 
 export async function dropModel(model: ModelClass, options: DropOptions = {}): Promise<void> {
+  requireDefined(model);
   const work = await openWorkspace(model.sequelize!, options);
   await dropTable(work, storedName(work, modelTable(model, options)), options, model);
 }

@@ -1,4 +1,4 @@
-import { definitionOf, type ModelClass, type ModelOwner } from '../../definition';
+import { definitionOf, type ModelClass, type ModelOwner, requireDefined } from '../../definition';
 import { refusal } from '../../errors/refusal';
 import { applyChanges } from './apply-changes';
 import type { SchemaChange, TableSchema } from '../contract';
@@ -55,6 +55,7 @@ export async function syncModel<Synced extends ModelClass>(
   model: Synced,
   given: SyncOptions = {},
 ): Promise<Synced> {
+  requireDefined(model);
   const { sequelize } = model;
   const options: SyncOptions = { ...(model.options as object), ...given, hooks: given.hooks !== false };
   checkMatch(sequelize!, options);
