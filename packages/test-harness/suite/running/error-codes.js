@@ -97,6 +97,7 @@ chapter('error codes', () => {
 
   test('mark an update or an upsert without values', async ({ Note }) => {
     await rejection(Note.update(undefined, { where: {} }), { code: 'ROWAN_INVALID_ARGUMENT' });
+    await rejection(Note.update(), { code: 'ROWAN_MISSING_WHERE' });
     await rejection(Note.upsert(null), { code: 'ROWAN_INVALID_ARGUMENT' });
   });
 

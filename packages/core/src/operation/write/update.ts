@@ -19,7 +19,7 @@ import { SequelizeMethod } from '../../language/builders';
 import { writeMatching } from '../bulk/bulk-write';
 import type { Options } from '../../views/operation-options';
 import { computedNames, readBack } from './read-back';
-import { now, requireValues, takeStored, valuesToWrite } from './row-values';
+import { checkValues, now, requireValues, takeStored, valuesToWrite } from './row-values';
 import { type Aim, TableWriter, type Written } from './table-writer';
 
 /** Sets values in every row that a condition finds. */
@@ -28,7 +28,7 @@ export async function bulkUpdate(
   given: Values,
   written: Options = {},
 ): Promise<unknown[]> {
-  requireValues('update', given);
+  checkValues('update', given);
   const options = bulkOptions(model, written, {
     type: QueryTypes.BULKUPDATE,
     validate: true,
@@ -45,6 +45,7 @@ export async function bulkUpdate(
       'ROWAN_INVALID_WHERE',
       new Error('Expected plain object, array or sequelize method in the options.where parameter'),
     );
+  requireValues('update', given);
   const definition = definitionOf(model);
   const writer = TableWriter.of(model);
   await writer.engine.ready();
