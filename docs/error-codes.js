@@ -18,7 +18,8 @@ const sequelize = new Sequelize('sqlite::memory:', { logging: false });
 const Tree = sequelize.define('tree', { name: DataTypes.STRING });
 await sequelize.sync();
 
-await Tree.findAll({ order: [['name', 'sideways']] }).catch((error) => {
+const { direction } = JSON.parse('{ "direction": "sideways" }');
+await Tree.findAll({ order: [['name', direction]] }).catch((error) => {
   console.log(error.code); // ROWAN_INVALID_ORDER
 });
 await sequelize.close();

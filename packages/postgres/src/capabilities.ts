@@ -13,7 +13,6 @@ export const capabilities: Capabilities = {
   arrayInsert: true,
   rightJoin: true,
   windowFunctions: true,
-  limitWithTies: true,
   subqueryForEachKey: 'lateral',
   quantifiedArrays: true,
   jsonNumberOrder: true,

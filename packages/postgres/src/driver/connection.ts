@@ -75,7 +75,8 @@ export class PostgresConnection implements Connection {
     const { connection: wire, processID } = this.native;
     this.serverVersion = `${Math.floor(version / 10_000)}.${version % 10_000}.0`;
     if (version < 100_000) this.serverVersion = `9.${Math.floor(version / 100) % 100}.${version % 100}`;
-    if (version < 130_000) this.capabilities = { limitWithTies: false };
+    // A find that is planned before the first connection has to suit every version.
+    this.capabilities = { limitWithTies: version >= 130_000 };
     this.readOnly = readOnly;
     // A pooler makes up the process id that it tells its clients, since their backend keeps changing.
     this.multiplexed = wire !== undefined && processID !== backend;

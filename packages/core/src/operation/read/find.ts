@@ -122,34 +122,51 @@ export async function findAll(model: ModelClass, given: Options | undefined): Pr
   const shown = hooked ? await runFindHooks(model, scoped) : scoped;
   const options = hooked ? optionsAfterHooks(shown, scoped) : scoped;
 
-  let rows: unknown[];
-  let earlier: Load | undefined;
-  for (let attempt = 1; ; attempt++) {
-    const { find, plan } = planOf(model, options, attempt > 1 ? { together: true } : undefined);
-    const load: Load = { targets: find.targets, waiting: [] };
-    const bound = plan.statement.bind(find.bindings.values);
-    if (plan.cutsPage) warnOfCutPage(model, bound.sql);
-    const read = (result: Parameters<typeof readRoots>[1]): Instance[] =>
-      readRoots(plan, result, load, options);
-    rows =
-      (plan.shortcut && (await readByShortcut(model, plan, find.bindings.values, read, options))) ??
-      (await runStatement(model.sequelize, { bound, type: QueryTypes.SELECT, model, read }, options));
-    if (load.unread) rows = await readRespelled(model, plan, load.unread, load, options);
-    if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
-    const emptied = emptiedByWrites(load, earlier);
-    const settled = emptied ? afterEmptying(rows, emptied, attempt, options) : rows;
-    earlier = load;
-    if (!settled) continue;
-    rows = settled;
-    break;
-  }
-  if (options.raw && options.nest) rows = nestRows(rows, options);
-
-  const found = options.plain ? (rows[0] ?? null) : rows;
+  const loaded = await loadRows(model, options);
+  const rows = options.raw && options.nest ? nestRows(loaded, options) : loaded;
+  const found = firstOrAll(rows, options);
   if (hooked && hasHooks(model, 'afterFind'))
     await keepingUnloaded(rows.filter(isInstance), () => runHooks(model, 'afterFind', found, shown));
   if (rows.length === 0) rejectIfEmpty(shown.rejectOnEmpty ?? model.options.rejectOnEmpty);
   return found;
+}
+
+function firstOrAll(rows: unknown[], { plain }: Options): unknown {
+  return plain ? (rows[0] ?? null) : rows;
+}
+
+/** Runs a find's statements, and again if a write between them has emptied a required include. */
+async function loadRows(model: ModelClass, options: Options): Promise<unknown[]> {
+  let earlier: Load | undefined;
+  for (let attempt = 1; ; attempt++) {
+    const { find, plan } = planOf(model, options, attempt > 1 ? { together: true } : undefined);
+    const load: Load = { targets: find.targets, waiting: [] };
+    let rows: unknown[] = await loadRoots(model, plan, find, load, options);
+    if (load.unread) rows = await readRespelled(model, plan, load.unread, load, options);
+    if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
+    const emptied = emptiedByWrites(load, earlier);
+    const settled = emptied ? afterEmptying(rows, emptied, attempt, options) : rows;
+    if (settled) return settled;
+    earlier = load;
+  }
+}
+
+/** Runs the main statement, unless the plan has a shortcut that fills the page. */
+function loadRoots(
+  model: ModelClass,
+  plan: FindPlan,
+  { bindings }: ResolvedFind,
+  load: Load,
+  options: Options,
+): Promise<Instance[]> {
+  const bound = plan.statement.bind(bindings.values);
+  if (plan.cutsPage) warnOfCutPage(model, bound.sql);
+  const read = (result: Parameters<typeof readRoots>[1]): Instance[] =>
+    readRoots(plan, result, load, options);
+  const run = (): Promise<Instance[]> =>
+    runStatement(model.sequelize, { bound, type: QueryTypes.SELECT, model, read }, options);
+  if (!plan.shortcut) return run();
+  return readByShortcut(model, plan, bindings.values, read, options).then((roots) => roots ?? run());
 }
 
 /**

@@ -27,22 +27,33 @@ export async function* stream(model: ModelClass, given: Options | undefined): As
   if (plan.cutsPage) warnOfCutPage(model, bound.sql);
   const batches = streamStatement(model.sequelize, bound, options);
 
-  let start = plan.cutsPage ? (rowCount('offset', options.offset) ?? 0) : 0;
-  let end = plan.cutsPage ? start + (rowCount('limit', options.limit) ?? Infinity) : Infinity;
-  for await (const batch of wholeRoots(batches, plan.reader)) {
+  const whole = wholeRoots(batches, plan.reader);
+  for await (const batch of plan.cutsPage ? withinPage(whole, plan.reader, options) : whole) {
     const load: Load = { targets: find.targets, waiting: [] };
-    let rows: unknown[] = plan.reader.instances(
-      batch,
-      load,
-      plan.cutsPage ? plan.reader.cut(batch, batch.rows, start, end) : batch.rows,
-    );
+    const roots = plan.reader.instances(batch, load);
     if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
-    if (load.emptied) rows = withoutEmptied(rows, load.emptied, !!options.raw);
-    if (options.raw && options.nest) rows = rows.map((row) => nestRow(row as Values));
+    const rows = finishRows(roots, load, options);
     if (hooked) await runHooks(model, 'afterFind', rows, shown);
     yield* rows;
-    if (!plan.cutsPage) continue;
-    const passed = new Set(batch.rows.map(plan.reader.rootOf(batch))).size;
+  }
+}
+
+function finishRows(roots: unknown[], { emptied }: Load, { raw, nest }: Options): unknown[] {
+  const rows = emptied ? withoutEmptied(roots, emptied, !!raw) : roots;
+  return raw && nest ? rows.map((row) => nestRow(row as Values)) : rows;
+}
+
+/** Cuts each batch to the roots of the page, where SQL could not, and stops after the last of them. */
+async function* withinPage(
+  batches: AsyncIterable<DriverResult>,
+  reader: ResultReader,
+  { offset, limit }: Options,
+): AsyncGenerator<DriverResult, void> {
+  let start = rowCount('offset', offset) ?? 0;
+  let end = start + (rowCount('limit', limit) ?? Infinity);
+  for await (const batch of batches) {
+    yield { ...batch, rows: reader.cut(batch, batch.rows, start, end) as DriverResult['rows'] };
+    const passed = new Set(batch.rows.map(reader.rootOf(batch))).size;
     [start, end] = [start - passed, end - passed];
     if (end <= 0) return;
   }
