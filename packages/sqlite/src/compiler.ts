@@ -48,7 +48,8 @@ function pathTo(document: Fragment, key: string): Fragment {
 /** What each item of a JSON list stands for, where JSON carries the type's values exactly. */
 function listItem(type: DataType): string | undefined {
   if (isIntegerType(type)) return 'value';
-  return TEXT_KEYS.has(type.key) ? "iif(type = 'array', unhex(value ->> 0), value)" : undefined;
+  if (!TEXT_KEYS.has(type.key)) return undefined;
+  return "CASE type WHEN 'array' THEN unhex(value ->> 0) WHEN 'object' THEN CAST(unhex(value ->> 'text') AS TEXT) ELSE value END";
 }
 
 /** The stored tables of a source, by alias. */
@@ -183,6 +184,9 @@ export class SqliteCompiler extends QueryCompiler {
     const toJson = (value: unknown): unknown => {
       const encoded = encode(value);
       if (typeof encoded === 'bigint') return String(encoded);
+      // Before 3.45, SQLite ends a JSON string at a NUL.
+      if (typeof encoded === 'string' && encoded.includes('\0'))
+        return { text: Buffer.from(encoded).toString('hex') };
       return Buffer.isBuffer(encoded) ? [encoded.toString('hex')] : encoded;
     };
     const prepare = (items: unknown): string => JSON.stringify((items as unknown[]).map(toJson));

@@ -1,4 +1,9 @@
-import type { Connection, ConnectionConfig, Driver } from '@rowan-orm/core/dialect';
+import {
+  applicationLibrary,
+  type Connection,
+  type ConnectionConfig,
+  type Driver,
+} from '@rowan-orm/core/dialect';
 import type * as Tedious from 'tedious';
 import { tediousConfig } from './config';
 import { type Library, MssqlConnection } from './connection';
@@ -6,9 +11,12 @@ import { describeError, principalError, type TediousError } from './errors';
 import { createBinder } from './parameters';
 import { insistOnTls } from './tls';
 
+/** No older one has been tried. Keep these as in package.json. */
+const VERSIONS = { oldest: '19.2.2', newestMajor: 19 };
+
 function loadLibrary(chosen: unknown): Library {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, and Jest has no import()
-  const tedious = (chosen ?? require('tedious')) as typeof Tedious;
+  const tedious = (chosen ?? applicationLibrary('tedious', VERSIONS) ?? require('tedious')) as typeof Tedious;
   return { tedious, bind: createBinder(tedious.TYPES) };
 }
 

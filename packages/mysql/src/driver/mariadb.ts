@@ -1,6 +1,6 @@
 import { connect, type Socket } from 'node:net';
 import type { Readable } from 'node:stream';
-import type { Converter } from '@rowan-orm/core/dialect';
+import { applicationLibrary, type Converter } from '@rowan-orm/core/dialect';
 import { exactNumber } from '../types/numbers';
 import {
   type Client,
@@ -23,6 +23,9 @@ interface Field {
   name(): string;
   isDataTypeFormatJson(): boolean;
 }
+
+/** Versions 3.0 to 3.5.1 do not work. Keep these as in package.json. */
+const VERSIONS = { oldest: '3.5.5', newestMajor: 3 };
 
 type Rows = unknown[][] & { meta: Field[] };
 type Answer = Rows | Outcome | (Rows | Outcome)[];
@@ -159,8 +162,9 @@ function sslOf({ ssl, checksName }: TlsPlan, host: string | undefined): object |
 
 export const mariadbClient: Client = {
   async open(config, options) {
+    const own = config.dialectModule ?? applicationLibrary('mariadb', VERSIONS);
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, to keep start-up quick
-    const library = (config.dialectModule ?? require('mariadb')) as {
+    const library = (own ?? require('mariadb')) as {
       createConnection(options: object): Promise<Native>;
     };
     const { socketPath, ...given } = commonOptions(config, options.tls);

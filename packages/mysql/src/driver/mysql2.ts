@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import type { Converter } from '@rowan-orm/core/dialect';
+import { applicationLibrary, type Converter } from '@rowan-orm/core/dialect';
 import type * as Mysql2 from 'mysql2';
 import { parseGeometry } from '../types/spatial';
 import {
@@ -17,10 +17,13 @@ import {
 } from './client';
 import { describeColumns, floatReader, readJson, TYPE } from './columns';
 
+/** Older ones let a server or an option inject code. Keep these as in package.json. */
+const VERSIONS = { oldest: '3.9.8', newestMajor: 3 };
+
 interface Field {
   readonly name: string;
   columnType: number;
-  readonly decimals: number;
+  decimals: number;
   readonly extendedFormat?: string;
   holdsGeometry?: boolean;
 }
@@ -36,9 +39,13 @@ interface Native extends EventEmitter, Flow {
   end(callback: () => void): void;
 }
 
-/** The library reads a geometry into bare points, which loses its kind. As a BLOB it comes whole. */
-function keepGeometryBytes(fields: Field[] | undefined): void {
+/**
+ * The library reads a geometry into bare points, which loses its kind. As a BLOB it comes whole. Older versions read a
+ * time with the precision of the first column of that name that they met, so every time is given the full one.
+ */
+function keepValuesWhole(fields: Field[] | undefined): void {
   for (const field of fields ?? []) {
+    if (field.columnType === TYPE.DATETIME || field.columnType === TYPE.TIMESTAMP) field.decimals = 6;
     if (field.columnType !== TYPE.GEOMETRY) continue;
     field.columnType = TYPE.LONG_BLOB;
     field.holdsGeometry = true;
@@ -81,14 +88,14 @@ class Mysql2Link implements Link {
       ? this.native.execute(this.statement(sql), parameters, callback)
       : this.native.query(this.statement(sql), callback);
     // A closed connection answers through the callback and gives no command.
-    if (this.converts) command?.on('fields', keepGeometryBytes);
+    if (this.converts) command?.on('fields', keepValuesWhole);
   }
 
   stream(sql: string, listener: RowListener): Flow {
     this.native
       .query(this.statement(sql))
       .on('fields', (fields?: Field[]) => {
-        if (this.converts) keepGeometryBytes(fields);
+        if (this.converts) keepValuesWhole(fields);
         if (fields) listener.columns(this.columns(fields, false));
       })
       .on('result', (row: unknown) => Array.isArray(row) && listener.row(row))
@@ -143,15 +150,17 @@ function canGenerateCode(): boolean {
 
 export const mysql2Client: Client = {
   open(config, options) {
+    const own = config.dialectModule ?? applicationLibrary('mysql2', VERSIONS);
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, to keep start-up quick
-    const library = (config.dialectModule ?? require('mysql2')) as typeof Mysql2;
+    const library = (own ?? require('mysql2')) as typeof Mysql2;
     const given = commonOptions(config, options.tls);
     const { ssl, checksName } = options.tls;
     const native = library.createConnection({
       timezone: options.offset,
       keepAliveInitialDelay: 10_000,
       maxPreparedStatements: Math.max(options.statementLimit, 1),
-      disableEval: !canGenerateCode(),
+      // Older versions warn of an option that they do not know.
+      ...(!canGenerateCode() && { disableEval: true }),
       // Core gives each error the caller's stack, so the library need not take one for every statement.
       trace: false,
       ...given,

@@ -1,4 +1,6 @@
 import {
+  applicationLibrary,
+  type LibraryVersions,
   type ConnectionConfig,
   type DialectContext,
   type DialectSettings,
@@ -17,6 +19,12 @@ import { insistOnChannelBinding, withTls } from './tls';
 
 type Library = typeof pg;
 
+/** The oldest that was tried and works. Keep these as in package.json. */
+const VERSIONS = { oldest: '8.7.3', newestMajor: 8 };
+
+/** For channel binding and direct TLS, which older versions pass over without a word. */
+const RECENT_VERSIONS = { ...VERSIONS, oldest: '8.23.1' };
+
 const OPTION_KINDS: OptionKinds = {
   text: [
     'application_name',
@@ -33,7 +41,8 @@ const OPTION_KINDS: OptionKinds = {
 const DEFAULT_STATEMENTS = 256;
 
 /* eslint-disable @typescript-eslint/no-require-imports -- loaded on first use, to keep start-up quick */
-const loadPg = (): Library => require('pg') as Library;
+const loadPg = (versions: LibraryVersions): Library =>
+  (applicationLibrary('pg', versions) ?? require('pg')) as Library;
 const loadUrlParser = (): { parse(url: string): Record<string, unknown> } => require('pg-connection-string');
 /* eslint-enable @typescript-eslint/no-require-imports */
 
@@ -74,6 +83,18 @@ export function sessionSettings(settings: DialectSettings, config: ConnectionCon
   ].filter((statement) => typeof statement === 'string');
 }
 
+/** A client shows that it knows an option by keeping it. */
+function checkTlsFeatures(client: object, mustBind: boolean, direct: boolean): void {
+  const unknown =
+    (mustBind && !('enableChannelBinding' in client) && 'channel_binding=require') ||
+    (direct && !('sslNegotiation' in client) && 'sslnegotiation=direct');
+  if (unknown)
+    throw refusal(
+      'ROWAN_INVALID_TLS',
+      new Error(`The installed pg is too old for ${unknown}. Run: npm install pg@8`),
+    );
+}
+
 const SERVER_FACTS =
   "SELECT pg_backend_pid()::text, current_setting('server_version_num'), current_setting('transaction_read_only')";
 
@@ -82,7 +103,10 @@ export function connector(context: DialectContext): Driver['connect'] {
 
   return async (config, abandoned) => {
     const { settings } = context;
-    const whole = (config.dialectModule as Library | undefined) ?? loadPg();
+    const { options, mustBind } = withTls(clientOptions(config), !!settings.native);
+    const direct = options.sslnegotiation === 'direct';
+    const versions = options.enableChannelBinding || direct ? RECENT_VERSIONS : VERSIONS;
+    const whole = (config.dialectModule as Library | undefined) ?? loadPg(versions);
     const library = settings.native ? whole.native : whole;
     if (!library)
       throw refusal(
@@ -91,8 +115,8 @@ export function connector(context: DialectContext): Driver['connect'] {
       );
     parsers ??= createTypeParsers(context, whole.types as ParserSource);
 
-    const { options, mustBind } = withTls(clientOptions(config), !!settings.native);
     const client = new library.Client({ ...options, types: parsers } as pg.ClientConfig);
+    if (!settings.native) checkTlsFeatures(client, mustBind, direct);
     const connection = new PostgresConnection(client, parsers);
     if (mustBind) insistOnChannelBinding(connection.native);
     abandoned.addEventListener('abort', () => connection.destroy());

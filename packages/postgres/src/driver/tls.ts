@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import {
   badTlsValue,
@@ -79,6 +80,13 @@ function channelBindingOf(options: Options): string | undefined {
   throw badTlsValue('channel_binding', 'disable, prefer or require');
 }
 
+/** Older versions of `pg` do not tell Node an IP address, so the certificate would be compared with `localhost`. */
+function namingHost(ssl: unknown, host: unknown): unknown {
+  if (!ssl || typeof host !== 'string' || !isIP(host)) return ssl;
+  // `pg` hides the key of an object that it has been given, which a spread would lose.
+  return Object.defineProperties({ host }, ssl === true ? {} : Object.getOwnPropertyDescriptors(ssl));
+}
+
 /** Gives the options with TLS spelled as `pg` wants it, and whether the login must be bound to the TLS channel. */
 export function withTls(options: Options, native: boolean): { options: Options; mustBind: boolean } {
   if (options.gssencmode === 'require')
@@ -99,7 +107,7 @@ export function withTls(options: Options, native: boolean): { options: Options; 
       ...request.others,
       ...(binding && binding !== 'disable' && ssl && { enableChannelBinding: true }),
       sslnegotiation,
-      ssl: native && ssl ? forLibpq(ssl, request, options) : ssl,
+      ssl: native && ssl ? forLibpq(ssl, request, options) : namingHost(ssl, options.host),
     },
   };
 }

@@ -1,6 +1,10 @@
+import { applicationLibrary } from '@rowan-orm/core/dialect';
 import type * as sqlite3 from 'sqlite3';
 import type { Database, Outcome, Rows, Statement } from './library';
 import type { ScannedStatement } from './scan';
+
+/** The first with SQLite 3.41, which has `unhex`. Keep these as in package.json. */
+const VERSIONS = { oldest: '5.1.5', newestMajor: 6 };
 
 type Row = Record<string, unknown>;
 
@@ -64,7 +68,7 @@ class Sqlite3Statement implements Statement {
 
 export async function openWithSqlite3(module: unknown, storage: string, mode: number): Promise<Database> {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, to keep start-up quick
-  const library = (module ?? require('sqlite3')) as typeof sqlite3;
+  const library = (module ?? applicationLibrary('sqlite3', VERSIONS) ?? require('sqlite3')) as typeof sqlite3;
   const flags = storage.startsWith('file:') ? mode | library.OPEN_URI : mode;
   const native = await new Promise<sqlite3.Database>((resolve, reject) => {
     const opening: sqlite3.Database = new library.Database(storage, flags, (error) =>
