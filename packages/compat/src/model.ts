@@ -1,4 +1,4 @@
-import { BelongsTo, BelongsToMany, HasMany, HasOne, Model } from '@rowan-orm/core';
+import { Association, BelongsTo, BelongsToMany, HasMany, HasOne, Model } from '@rowan-orm/core';
 
 function defineGetters<Owner>(target: object, getters: Record<string, (this: Owner) => unknown>): void {
   for (const [name, get] of Object.entries(getters))
@@ -27,9 +27,37 @@ function leg(type: unknown, side: 'source' | 'target'): (this: BelongsToMany) =>
   };
 }
 
+function descriptorOf(name: string): PropertyDescriptor {
+  return {
+    configurable: true,
+    get(this: Model) {
+      return this.get(name);
+    },
+    set(this: Model, value: unknown) {
+      this.set(name, value);
+    },
+  };
+}
+
+/** By a model's `tableAttributes`, which is made anew whenever its attributes change. */
+const descriptors = new WeakMap<object, Record<string, PropertyDescriptor>>();
+
+function attributeDescriptors(this: typeof Model): unknown {
+  const version = Reflect.get(this, 'tableAttributes') as object | undefined;
+  if (!version) return undefined;
+  if (!descriptors.has(version))
+    descriptors.set(
+      version,
+      Object.fromEntries(Object.keys(this.rawAttributes).map((name) => [name, descriptorOf(name)])),
+    );
+  return descriptors.get(version);
+}
+
 /** Gives models the private members that libraries read. Each is a view: changing it changes nothing. */
 export function addModelInternals(): void {
+  Object.assign(Association, { BelongsTo, BelongsToMany, HasMany, HasOne });
   defineGetters<typeof Model>(Model, {
+    _attributeManipulation: attributeDescriptors,
     queryGenerator() {
       return this.sequelize && Reflect.get(this.sequelize.getQueryInterface(), 'queryGenerator');
     },

@@ -1,6 +1,7 @@
-import type { Sequelize } from '@rowan-orm/core';
-import { engineOf } from '@rowan-orm/core/dialect';
+import type { ModelAttributeColumnOptions, Sequelize } from '@rowan-orm/core';
+import { engineOf, isPlainObject } from '@rowan-orm/core/dialect';
 import { conditionSql, expressionSql, selectSql, toTableName } from '@rowan-orm/core/text';
+import { columnText } from './column-text';
 
 type Table = Parameters<typeof toTableName>[0];
 type SelectOptions = Parameters<typeof selectSql>[2];
@@ -50,6 +51,22 @@ export class QueryGenerator {
 
   getWhereConditions(where: unknown, tableAlias?: string, model?: AnyModel): string {
     return this.whereItemsQuery(where, { model, prefix: tableAlias });
+  }
+
+  /** Each column's definition as text, by its name, for `createTable`. Migrations copy a table's shape so. */
+  attributesToSQL(
+    attributes: Record<string, unknown>,
+    options: { table?: Table } = {},
+  ): Record<string, string> {
+    const table = options.table ? toTableName(options.table).name : '';
+    const entries = Object.entries(attributes).map(([name, written]) => {
+      const column = (isPlainObject(written)
+        ? written
+        : { type: written }) as unknown as ModelAttributeColumnOptions;
+      const field = column.field ?? name;
+      return [field, columnText(this.sequelize, table, field, column)];
+    });
+    return Object.fromEntries(entries) as Record<string, string>;
   }
 
   /** Ends in a semicolon, which callers cut off to make a subquery. */

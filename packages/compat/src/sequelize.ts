@@ -1,5 +1,6 @@
 import { Sequelize as Core } from '@rowan-orm/core';
 import { addTypeInternals } from './data-types';
+import { addGroupedLimit } from './grouped-limit';
 import { addModelInternals } from './model';
 import { QueryGenerator } from './query-generator';
 import { supportsOf } from './supports';
@@ -38,3 +39,4 @@ Object.defineProperty(Sequelize, '_cls', {
 
 addModelInternals();
 addTypeInternals();
+addGroupedLimit();

@@ -39,6 +39,104 @@ describe("Sequelize 6's internals", () => {
     expect(boats.map((boat) => boat.name)).to.deep.equal(['Tern']);
   });
 
+  it('copies the shape of a table through attributesToSQL', async () => {
+    const { queryInterface } = sequelize;
+    const columns = queryInterface.queryGenerator.attributesToSQL({
+      id: { type: DataTypes.INTEGER, primaryKey: true, autoIncrement: true },
+      name: { type: DataTypes.STRING(3), field: 'tag', allowNull: false, defaultValue: "O'N", unique: true },
+      dockId: { type: 'INTEGER', references: { model: 'docks', key: 'id' }, onDelete: 'cascade' },
+      seen: { type: DataTypes.DATE, defaultValue: DataTypes.NOW },
+    });
+    expect(columns).to.deep.equal({
+      id: 'INTEGER PRIMARY KEY AUTOINCREMENT',
+      tag: "VARCHAR(3) NOT NULL DEFAULT 'O''N' UNIQUE",
+      dockId: 'INTEGER REFERENCES `docks` (`id`) ON DELETE CASCADE',
+      seen: 'DATETIME',
+    });
+    await queryInterface.createTable('buoys', columns);
+    const buoys = await queryInterface.describeTable('buoys');
+    await queryInterface.createTable('copies', queryInterface.queryGenerator.attributesToSQL(buoys));
+    expect(await queryInterface.describeTable('copies')).to.deep.equal(buoys);
+    const badAction = { a: { type: 'INTEGER', references: { model: 'docks' }, onDelete: 'vanish' } };
+    expect(() => queryInterface.queryGenerator.attributesToSQL(badAction)).to.throw(/cannot be "vanish"/);
+  });
+
+  it('has the association classes on Association', () => {
+    for (const name of ['BelongsTo', 'BelongsToMany', 'HasMany', 'HasOne'])
+      expect(Sequelize.Association[name]).to.equal(Sequelize[name]).and.be.a('function');
+  });
+
+  it("lists the hooks as Sequelize's lib/hooks does, but for the counts of parameters", () => {
+    const theirs = Object.entries(require('sequelize/lib/hooks').hooks).map(
+      ([name, { params: _, ...facts }]) => [name, facts],
+    );
+    expect(require('@rowan-orm/compat/lib/hooks').hooks).to.deep.equal(Object.fromEntries(theirs));
+  });
+
+  it('warns through lib/utils/logger', () => {
+    const { logger } = require('@rowan-orm/compat/lib/utils/logger');
+    const { warn } = console;
+    const lines = [];
+    console.warn = (line) => lines.push(line);
+    try {
+      logger.warn(logger.inspect({ a: { b: { c: 1 } } }));
+    } finally {
+      console.warn = warn;
+    }
+    expect(lines).to.deep.equal(['(sequelize) Warning: { a: { b: [Object] } }']);
+  });
+
+  it('tells what a row has loaded, and how its attributes are read and set', async () => {
+    await Boat.create({ name: 'Ark' });
+    const boat = await Boat.findOne({ attributes: ['id'], include: 'home' });
+    expect(boat._options).to.deep.include({ attributes: ['id'], includeNames: ['home'] });
+    Boat._attributeManipulation.name.set.call(boat, 'Auk');
+    expect([Boat._attributeManipulation.name.get.call(boat), boat.changed()]).to.deep.equal([
+      'Auk',
+      ['name'],
+    ]);
+    Boat.belongsTo(Dock, { as: 'yard' });
+    expect(Boat._attributeManipulation).to.have.all.keys('id', 'name', 'homeId', 'yardId');
+  });
+
+  it('takes in an attribute that was written into rawAttributes, with the next association', async () => {
+    Dock.rawAttributes.depth = { type: DataTypes.INTEGER };
+    Dock.belongsTo(Dock, { as: 'outer' });
+    await Dock.sync({ force: true });
+    await Dock.create({ depth: 7 });
+    expect((await Dock.findOne()).depth).to.equal(7);
+  });
+
+  it('gives a page for each key with groupedLimit', async () => {
+    const docks = await Dock.bulkCreate([{}, {}, {}]);
+    const boats = await Boat.bulkCreate([1, 1, 1, 2, 3].map((homeId, at) => ({ name: 'abcde'[at], homeId })));
+    await Promise.all(boats.map((boat) => boat.addStop(docks[boat.homeId - 1])));
+    const found = async (groupedLimit, where) =>
+      (await Boat.findAll({ groupedLimit, where, order: [['name', 'DESC']] }))
+        .map(({ name }) => name)
+        .join('');
+    expect(await found({ on: 'homeId', values: [1, 2], limit: 2 })).to.equal('cbd');
+    expect(await found({ on: 'homeId', values: [1, 2], limit: [1, 1] })).to.equal('b');
+    expect(await found({ on: 'homeId', values: [1, 2], limit: 1 }, { name: ['a', 'b'] })).to.equal('b');
+    expect(await found({ on: Boat.associations.stops, values: [1, 3], limit: 2 })).to.equal('cbe');
+    const refused = await found({ on: Boat.associations.home, values: [1], limit: 1 }).catch(
+      (error) => error,
+    );
+    expect(refused.message).to.match(/groupedLimit.on must be/);
+  });
+
+  it('has what sequelize-fixtures takes from Sequelize.Promise', async () => {
+    const { method, promisifyAll } = Sequelize.Promise;
+    const scale = promisifyAll({
+      factor: 3,
+      times(number, done) {
+        done(null, number * this.factor);
+      },
+    });
+    expect(await scale.timesAsync(2)).to.equal(6);
+    expect(await method(JSON.parse)('{').catch((error) => error)).to.be.instanceOf(SyntaxError);
+  });
+
   it('quotes names and conditions', () => {
     const { queryGenerator } = Boat;
     expect(queryGenerator.quoteIdentifier('a`b')).to.equal('`a``b`');

@@ -6,6 +6,8 @@ export interface BuildOptions {
   raw?: boolean;
   /** As written, on the way in; resolved, on an instance. */
   include?: unknown;
+  /** The aliases of what a find included. Only plugins read them. */
+  includeNames?: readonly string[];
   /** The names that were selected. Getters of other names stay out of `toJSON`. */
   attributes?: readonly string[];
   /** Set by the hydrator alone: the values are the instance's to keep, and the options are settled. */

@@ -135,6 +135,8 @@ export function removeAttribute(model: ModelClass, name: string): void {
 /** Adds attributes. Of one that exists, only the options that it lacks are taken. */
 export function mergeAttributes(model: ModelClass, attributes: Record<string, Values>): void {
   const { model: owner } = stateOf(model);
+  // A plugin may write into `rawAttributes`, and leave it to the next association to take that in.
+  if (Object.values(owner.rawAttributes).some(({ Model }) => Model !== owner)) refreshAttributes(owner);
   for (const [name, written] of Object.entries(attributes)) {
     const existing = Object.hasOwn(owner.rawAttributes, name) ? owner.rawAttributes[name] : undefined;
     if (!existing) {

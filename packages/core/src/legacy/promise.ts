@@ -1,8 +1,11 @@
+import { promisify } from 'node:util';
 import { pause } from '../support/timers';
 
 type Visitor<Item, Result> = (item: Item, index: number) => Result | PromiseLike<Result>;
 type List<Item> = Iterable<Item | PromiseLike<Item>> | PromiseLike<Iterable<Item | PromiseLike<Item>>>;
 type ItemOf<Value> = Value extends Iterable<infer Item> ? Awaited<Item> : never;
+type Callable = (this: unknown, ...args: never[]) => unknown;
+type Promising = (this: unknown, ...args: unknown[]) => Promise<unknown>;
 type ErrorClass = abstract new (...args: never[]) => Error;
 
 /** @deprecated `Sequelize.Promise`: a promise with the Bluebird methods that Sequelize 4's manual used. */
@@ -28,6 +31,28 @@ export class FormerPromise<Value> extends Promise<Value> {
 
   static delay(milliseconds: number): Promise<void> {
     return this.resolve(pause(milliseconds));
+  }
+
+  // sequelize-fixtures takes this class for Bluebird wherever it exists, and needs the next three.
+
+  /** The same function, which answers and fails through a promise. */
+  static method(work: Callable): Promising {
+    return function (...args) {
+      return new FormerPromise((resolve) => resolve(Reflect.apply(work, this, args)));
+    };
+  }
+
+  static promisify(work: Callable): Promising {
+    return FormerPromise.method(promisify(work) as Callable);
+  }
+
+  /** Gives an object a `nameAsync` beside each function of its own that takes a callback. */
+  static promisifyAll<Target extends object>(target: Target): Target {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(target))) {
+      if (typeof value !== 'function' || name.endsWith('Async') || `${name}Async` in target) continue;
+      Reflect.set(target, `${name}Async`, FormerPromise.promisify(value as Callable));
+    }
+    return target;
   }
 
   spread<Result>(take: (...items: never[]) => Result | PromiseLike<Result>): Promise<Result> {

@@ -212,7 +212,14 @@ class FindResolver {
     const target =
       this.targets.push({
         model,
-        options: { isNewRecord: false, raw: true, include, attributes: names, [LOADED]: true },
+        options: {
+          isNewRecord: false,
+          raw: true,
+          include,
+          includeNames: include?.map(({ as }) => as),
+          attributes: names,
+          [LOADED]: true,
+        },
       }) - 1;
     const own = resolveWhere(env, options.where);
     const live = options.paranoid === false || (options.or && path !== '') ? undefined : notDeleted(env);

@@ -1,0 +1,1 @@
+module.exports = { hooks: require('../dist/hooks.js').HOOKS };
