@@ -21,6 +21,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     subqueryForEachKey: 'union',
     indexesForeignKeys: true,
     sortsWholeJoins: true,
+    sortsLongValuesByPrefix: true,
     existsRunsPerRow: !since('8.0.16', '10.0'),
     indexHints: true,
     seeksByRanges: true,

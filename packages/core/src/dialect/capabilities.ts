@@ -47,13 +47,15 @@ export interface Capabilities {
   readonly nullSafeEquality?: boolean;
   /**
    * How the compiler's `selectForEachKey` repeats a limited subquery for a list of keys. The standard one writes a
-   * union, which core plans for 500 keys at most.
+   * union, which core plans for 500 keys at most, and for fewer if each subquery has many values.
    */
   readonly subqueryForEachKey?: 'lateral' | 'union' | false;
   /** Whether a foreign key gets an index without asking. */
   readonly indexesForeignKeys?: boolean;
   /** Whether an order by columns of two tables sorts the whole join, even if an index gives its first column. */
   readonly sortsWholeJoins?: boolean;
+  /** Whether a sort looks only at the start of a `TEXT` or a `BLOB`, whereas a comparison looks at all of it. */
+  readonly sortsLongValuesByPrefix?: boolean;
   /** Whether `EXISTS` runs for every outer row, even if an index on its own condition would find fewer. */
   readonly existsRunsPerRow?: boolean;
   /** `ANY` and `ALL` over an array. */

@@ -19,7 +19,9 @@ import { allRootColumns, asRoot, joinedToKeys, type PagedFind } from './paged-fi
  */
 export function amongCandidates(find: PagedFind, rows: Rows): Rows | undefined {
   const { tree, page, order, request, capabilities } = find;
-  const end = order.findIndex((term) => repeats(term) || !canLead(term, capabilities));
+  const end = order.findIndex(
+    (term) => repeats(term) || !canLead(term, capabilities) || sortsByPrefix(find, term),
+  );
   const hasKey = tree.root.request.definition.primaryKey.length > 0;
   if (end <= 0 || !page.end || !hasKey || tree.crossReferencing.length > 0) return undefined;
   const terms = order.slice(0, end);
@@ -38,6 +40,12 @@ export function amongCandidates(find: PagedFind, rows: Rows): Rows | undefined {
   const query = selectLeading(leading, keys.selections, capabilities);
   // `DISTINCT` keeps the database from merging the subquery, and then joining children before it has filtered roots.
   return joinedToKeys(tree, rows, keys, { ...query, distinct: !query.withTies });
+}
+
+/** Whether values may tie in a sort although they differ, so that no comparison finds all of the ties. */
+function sortsByPrefix({ capabilities }: PagedFind, { expression }: Term): boolean {
+  const key = expression.kind === 'column' ? expression.type?.key : undefined;
+  return !!capabilities.sortsLongValuesByPrefix && (key === 'TEXT' || key === 'BLOB');
 }
 
 /**

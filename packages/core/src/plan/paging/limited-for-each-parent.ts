@@ -26,7 +26,7 @@ export function limitedForEachParent(find: PagedFind, partition: PartitionReques
   const { tree, page, order, request, writer } = find;
   const { condition, columns } = partition;
   const forEach = condition.kind === 'inValues' || condition.kind === 'inTuples' ? condition : undefined;
-  if (forEach && !suitsSeveralParents(find, partition)) return undefined;
+  if (forEach && (!suitsSeveralParents(find, partition) || sortsBeyondJoinTable(find))) return undefined;
   const withoutKeyList = (where: Expression | undefined): Expression | undefined =>
     allOf(conjunctsOf(where).filter((each) => !forEach || listSlot(each) !== listSlot(forEach)));
 
@@ -76,5 +76,19 @@ function suitsSeveralParents({ tree, capabilities }: PagedFind, partition: Parti
   const fields = partition.columns.map(({ name }) => name);
   const indexed =
     hasIndexOn(definition, fields) || (partition.constrained && !!capabilities.indexesForeignKeys);
-  return indexed && (capabilities.subqueryForEachKey === 'lateral' || !partition.manyParents);
+  return indexed && (capabilities.subqueryForEachKey === 'lateral' || !partition.outgrowsUnion);
+}
+
+/**
+ * Whether a many-to-many order starts with a column that the join table lacks. No index then has a parent's rows in
+ * order, so subqueries save nothing, and each may walk the target's own index past every other parent's rows.
+ */
+function sortsBeyondJoinTable({ tree, order: [first], capabilities }: PagedFind): boolean {
+  const { through, definition, alias } = tree.root.request;
+  // Without window functions, the other way is to cut the rows in memory.
+  if (!through || !first || !capabilities.windowFunctions) return false;
+  const { expression } = first;
+  if (expression.kind !== 'column') return true;
+  const isKey = expression.table === alias && definition.primaryKey[0]?.field === expression.name;
+  return !isKey && expression.table !== through.alias;
 }

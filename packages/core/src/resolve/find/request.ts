@@ -44,8 +44,8 @@ export interface PartitionRequest extends KeyRequest {
   readonly condition: Expression;
   /** Whether the association asks for a foreign key. */
   readonly constrained: boolean;
-  /** Whether each has a limit, and they are too many for a union with a subquery for each. */
-  readonly manyParents: boolean;
+  /** Whether each has a limit, and a union with a subquery for each would be too long. */
+  readonly outgrowsUnion: boolean;
 }
 
 export interface ParentRequest extends TableRequest {

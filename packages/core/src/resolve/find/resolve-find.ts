@@ -28,6 +28,7 @@ import type {
   TableRequest,
   ThroughRequest,
 } from './request';
+import { outgrowsUnion } from './union-size';
 
 /** An include that a query of its own loads, once its parents are there. */
 export interface SeparateInclude {
@@ -75,9 +76,6 @@ export function resolveNestedFind(
   const resolver = new FindResolver(parent.bindings, model, options, { fold: 'roots' }, parent);
   return { kind: 'nested', as, request: resolver.resolve(includes) };
 }
-
-/** The most selects in a union. Some databases allow no more. */
-const LONGEST_UNION = 500;
 
 type KnownTable = Required<NamedTable>;
 
@@ -134,7 +132,7 @@ class FindResolver {
           columns: link.columns,
           condition: link.condition,
           constrained: parents.association.constrained,
-          manyParents: !!page && parents.keys.length > LONGEST_UNION,
+          outgrowsUnion: !!page && outgrowsUnion(parents.keys.length, bindings.values),
         },
       lock: resolveLock(env, options),
       tableHint: resolveTableHint(bindings, options.tableHint),
