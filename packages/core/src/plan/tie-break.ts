@@ -36,12 +36,14 @@ export class TieBreak {
 
   /**
    * An order that is unique stays as it is. Any other goes on as an index does that starts with it, since the primary
-   * key alone would have the database sort all of the ties. What is still tied then goes by the primary key.
+   * key alone would have the database sort all of the ties. What is still tied then goes by the primary key. So does
+   * a page with no order at all, whatever its indexes: applications rely on getting the first rows by their key.
    */
   after(terms: readonly Term[]): Term[] {
     const { conditions, tree } = this;
     if (tree.root.request.definition.primaryKey.length === 0) return [...terms];
-    if (conditions.tellsApart(terms)) return terms.length > 0 ? [...terms] : this.withKey([]);
+    if (terms.length === 0) return this.withKey([]);
+    if (conditions.tellsApart(terms)) return [...terms];
     const scan = this.request.page && this.bestScan(terms);
     if (!scan) return this.withKey(terms);
     const order = [...terms];
@@ -88,7 +90,7 @@ export class TieBreak {
     const varying = terms.filter(
       ({ expression }) => !this.fixed.some((info) => info === this.conditions.attributeOf(expression)),
     );
-    // With no order to keep, only an index that the condition uses is cheaper than the primary key.
+    // Where the order names only fixed columns, only an index that the condition uses beats the primary key.
     const unordered = varying.length === 0;
     if (unordered && this.conditions.narrows(definition.primaryKey[0])) return undefined;
     const backward = terms.at(-1)?.direction === 'desc';

@@ -77,12 +77,14 @@ chapter('tie-breaks', () => {
     expect(orderOf({ order: ['weight'] })).to.equal('weight, price DESC, id DESC');
   });
 
-  test('follow the index that the condition uses, if there is no order', ({ orderOf }) => {
-    expect(orderOf({ where: { shelf: 1 } })).to.equal('filled, id');
-    expect(orderOf({ where: { shelf: { [Op.gt]: 1 } } })).to.equal('shelf, filled, id');
-    expect(orderOf({ where: { shelf: 1, filled: 2 } })).to.equal('id');
-    expect(orderOf({ where: { shelf: 1, id: { [Op.gt]: 3 } } })).to.equal('id');
-    expect(orderOf({ where: { [Op.or]: [{ shelf: 1 }, { colour: 1 }] } })).to.equal('id');
+  test('follow an index whose start the condition fixes', ({ orderOf }) => {
+    expect(orderOf({ where: { shelf: 1 }, order: ['shelf'] })).to.equal('shelf, filled, id');
+    expect(orderOf({ where: { shelf: 1, id: { [Op.gt]: 3 } }, order: ['shelf'] })).to.equal('shelf, id');
+  });
+
+  test('are the primary key if there is no order, whatever index the condition uses', ({ orderOf }) => {
+    expect(orderOf({ where: { shelf: 1 } })).to.equal('id');
+    expect(orderOf({ where: { shelf: { [Op.gt]: 1 } } })).to.equal('id');
   });
 
   test('are not added to an order that is unique', ({ orderOf }) => {
@@ -114,8 +116,8 @@ chapter('tie-breaks', () => {
 
   test('give a parent the same children, alone or among others', async ({ Shed, Jar }) => {
     const [shed] = await Shed.findAll({ include: { model: Jar, limit: 4 }, order: ['id'] });
-    expect(idsOf(shed.jars)).to.deep.equal([1, 11, 21, 3]);
-    expect(idsOf(await shed.getJars({ limit: 4 }))).to.deep.equal([1, 11, 21, 3]);
+    expect(idsOf(shed.jars)).to.deep.equal([1, 3, 5, 7]);
+    expect(idsOf(await shed.getJars({ limit: 4 }))).to.deep.equal([1, 3, 5, 7]);
   });
 
   test('make pages that add up to the whole', { timeout: 60_000 }, async ({ Jar, Label }) => {

@@ -77,6 +77,9 @@ export function resolveNestedFind(
   return { kind: 'nested', as, request: resolver.resolve(includes) };
 }
 
+/** The columns that hold the parents' keys, and the condition that they are among them. */
+type ParentLink = Pick<KeyRequest, 'columns'> & { condition: Expression };
+
 type KnownTable = Required<NamedTable>;
 
 class FindResolver {
@@ -108,40 +111,68 @@ class FindResolver {
     const env = this.environmentAt('');
     const link = parents && this.link(parents);
     const root = this.parent('', model, options, parents?.through, includes, link?.condition);
-    const outputs = root.outputs && namedOutputs(root.definition, root.outputs);
-    const late = outputs ? { ...env, outputs } : env;
-    const group = options.group ? resolveGroup(late, model, options.group) : undefined;
-    const having = resolveWhere(late, options.having);
-    const order = options.order ? resolveOrder(late, model, options.order) : undefined;
+    const { group, having, order } = this.groupAndOrder(env, root);
     const page = resolvePage(bindings, options);
-    const takesFirst = page?.limit?.kind === 'integer' && page.limit.value > 0 && !page.offset;
-    const needless = takesFirst && !group && !parents?.through && findsOneRow(root);
+    const findsOne = !group && !parents?.through && startsAtFirstRow(page) && findsOneRow(root);
+    const { fold, counts, streamed, together } = this.mode ?? {};
 
     return {
       kind: 'find',
       root,
       group: group?.length ? group : undefined,
       having,
-      order: this.includeOrder.length > 0 && !group ? this.withIncludeOrder(order) : order,
-      page: needless ? undefined : page,
-      anyTie: !!options.plain && !page?.offset,
-      unstable: page && (options.stableOrder ?? model.sequelize.options.stableOrder) === false,
-      partition: parents?.groups &&
-        link && {
-          target: this.reserveTarget(),
-          columns: link.columns,
-          condition: link.condition,
-          constrained: parents.association.constrained,
-          outgrowsUnion: !!page && outgrowsUnion(parents.keys.length, bindings.values),
-        },
+      order,
+      // A page that has room for the one row needs no limit.
+      page: findsOne ? undefined : page,
+      anyTie: takesAnyTie(options, page),
+      unstable: page && !this.wantsStableOrder(),
+      partition: link && this.partition(parents, link, page),
       lock: resolveLock(env, options),
       tableHint: resolveTableHint(bindings, options.tableHint),
       raw: !!options.raw,
       flat: options.subQuery === false,
-      fold: this.mode?.fold,
-      counts: this.mode?.counts,
-      streamed: this.mode?.streamed,
-      together: this.mode?.together,
+      fold,
+      counts,
+      streamed,
+      together,
+    };
+  }
+
+  /** The clauses that may also name what the root selects. */
+  private groupAndOrder(
+    rootEnv: Environment,
+    root: ParentRequest,
+  ): Pick<FindRequest, 'group' | 'having' | 'order'> {
+    const { model, options } = this;
+    const outputs = root.outputs && namedOutputs(root.definition, root.outputs);
+    const env = outputs ? { ...rootEnv, outputs } : rootEnv;
+    const group = options.group ? resolveGroup(env, model, options.group) : undefined;
+    const having = resolveWhere(env, options.having);
+    const order = options.order ? resolveOrder(env, model, options.order) : undefined;
+    return {
+      group,
+      having,
+      order: this.includeOrder.length > 0 && !group ? this.withIncludeOrder(order) : order,
+    };
+  }
+
+  private wantsStableOrder(): boolean {
+    return (this.options.stableOrder ?? this.model.sequelize.options.stableOrder) !== false;
+  }
+
+  /** Present when the rows are to be shared out among several parents. */
+  private partition(
+    parents: Parents,
+    { columns, condition }: ParentLink,
+    page: FindRequest['page'],
+  ): FindRequest['partition'] {
+    if (!parents.groups) return undefined;
+    return {
+      target: this.reserveTarget(),
+      columns,
+      condition,
+      constrained: parents.association.constrained,
+      outgrowsUnion: !!page && outgrowsUnion(parents.keys.length, this.bindings.values),
     };
   }
 
@@ -178,11 +209,7 @@ class FindResolver {
     return this.tables.has(beside) ? beside : below(path, as);
   }
 
-  private link({
-    association,
-    keys,
-    through,
-  }: Parents): Pick<KeyRequest, 'columns'> & { condition: Expression } {
+  private link({ association, keys, through }: Parents): ParentLink {
     const { table } = this.environmentAt(through ? this.throughPath('', through) : '');
     const columns = (through ? association.foreignKeys : association.targetKeys).map((name) =>
       tableColumn(table, name),
@@ -350,4 +377,13 @@ export function findsOneRow({ definition: { primaryKey }, alias, where }: TableR
     primaryKey.length > 0 &&
     primaryKey.every(({ field }) => conditions.some((condition) => fixes(condition, field)))
   );
+}
+
+function startsAtFirstRow(page: FindRequest['page']): boolean {
+  return page?.limit?.kind === 'integer' && page.limit.value > 0 && !page.offset;
+}
+
+/** A find of one row may give any of those that tie for the first place. */
+function takesAnyTie({ plain }: Options, page: FindRequest['page']): boolean {
+  return !!plain && !page?.offset;
 }
