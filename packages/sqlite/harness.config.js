@@ -67,4 +67,12 @@ function target(name, driver) {
   };
 }
 
-module.exports = [target('sqlite', 'sqlite3'), target('better-sqlite3', 'better-sqlite3')];
+const betterSqlite3 = {
+  ...target('better-sqlite3', 'better-sqlite3'),
+  knownFailures: {
+    'pages by cursor > read few rows at any depth':
+      'after ANALYZE, this build of SQLite finds NULLs by skipping through a second index, and sorts them all',
+  },
+};
+
+module.exports = [target('sqlite', 'sqlite3'), betterSqlite3];
