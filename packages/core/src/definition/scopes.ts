@@ -51,8 +51,17 @@ function lookUpScope(model: ModelClass, written: unknown): Options {
   if (isPlainObject(written) && !written.method) return written;
   const [name, ...args] = listOf(isPlainObject(written) ? written.method : written);
   const { scopes, defaultScope } = model.options;
-  if (name === 'defaultScope' && defaultScope) return defaultScope;
+  if (name === 'defaultScope' && defaultScope) return optionsOfScope(model, name, defaultScope, args);
   const scope = typeof name === 'string' && Object.hasOwn(scopes, name) ? scopes[name] : undefined;
+  return optionsOfScope(model, name, scope, args);
+}
+
+function optionsOfScope(
+  model: ModelClass,
+  name: unknown,
+  scope: Scope | undefined,
+  args: unknown[] = [],
+): Options {
   const options = typeof scope === 'function' ? scope.apply(model, args as never[]) : scope;
   if (!options)
     throw refusal('ROWAN_UNKNOWN_SCOPE', new SequelizeScopeError(`Invalid scope ${String(name)} called.`));
@@ -80,7 +89,9 @@ function isEmpty(scope: Options | undefined): boolean {
 
 /** The options of a call over those of the model's scope. Without a scope they come back as they are. */
 export function applyScope<Given extends Options>(model: ModelClass, options: Given): Given {
-  const scope = model._scope;
+  const held = model._scope;
+  // Only a default scope is still a function here, and it is asked anew for each query.
+  const scope = typeof held === 'function' ? optionsOfScope(model, 'defaultScope', held) : held;
   return !scope || isEmpty(scope) ? options : (mergeOptions(model, scope, options) as Given);
 }
 

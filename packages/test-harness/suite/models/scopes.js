@@ -28,6 +28,21 @@ chapter('scopes', () => {
       expect([await Tree.unscoped().count(), await Tree.scope(null).count()]).to.eql([5, 5]);
     });
 
+    test('a default scope that is a function is called for each query', async ({ Tree }) => {
+      let family = 'rose';
+      Tree.addScope('defaultScope', () => ({ where: { family } }), { override: true });
+      expect(await listed(Tree)).to.equal('apple rowan');
+      expect(await listed(Tree.scope('defaultScope', { method: ['above', 10] }))).to.equal('rowan');
+      family = 'birch';
+      expect(await Tree.destroy({ where: {} })).to.equal(2);
+      expect(await listed(Tree.unscoped())).to.equal('apple rowan yew');
+    });
+
+    test('a default scope that gives no options is refused', async ({ Tree }) => {
+      Tree.addScope('defaultScope', () => undefined, { override: true });
+      await rejection(Tree.findAll(), SequelizeScopeError, /defaultScope/);
+    });
+
     test('a named scope replaces the default unless both are named', async ({ Tree }) => {
       expect(await listed(Tree.scope('roses'))).to.equal('apple rowan');
       expect(await listed(Tree.scope('defaultScope', 'roses'))).to.equal('rowan');
