@@ -199,6 +199,13 @@ export class SqliteCompiler extends QueryCompiler {
     return text`(${this.list(node.columns)}) IN (SELECT * FROM (VALUES ${this.tuples(node)}))`;
   }
 
+  /** Left to itself, SQLite may put a subquery in an inner loop, and run it again for each outer row. */
+  protected override source(node: Source): Fragment {
+    if (node.kind !== 'derived' || !node.materialized) return super.source(node);
+    const name = this.quoteIdentifier(node.alias);
+    return text`(WITH ${name} AS MATERIALIZED (${this.select(node.query)}) SELECT * FROM ${name}) AS ${name}`;
+  }
+
   /** SQLite never reorders the tables of a `CROSS JOIN`. */
   protected override join(node: Join): Fragment {
     if (!node.ordered) return super.join(node);

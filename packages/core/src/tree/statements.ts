@@ -31,6 +31,8 @@ export interface DerivedSource {
    * Planned only under the capability `subqueryForEachKey`.
    */
   readonly forEach?: InValues | InTuples;
+  /** Asks that its rows be computed once, of a database that might do so again for each row that it is joined to. */
+  readonly materialized?: boolean;
 }
 
 /** Joins in parentheses, which match or miss together. */

@@ -130,7 +130,7 @@ export function withLeadingValues({ rows, order, count }: Omit<Leading, 'indexed
   }));
   const join: Join = {
     type: 'inner',
-    source: { kind: 'derived', query, alias: 'rowan_leading' },
+    source: { kind: 'derived', query, alias: 'rowan_leading', materialized: true },
     on: allOf(sameValues) ?? TRUE,
   };
   // These rows are found from the values, so they need no hint of where to start.
