@@ -9,6 +9,10 @@ describe("SQLite's plans", () => {
     const Licence = sequelize.define('licence', { fee: DataTypes.INTEGER }, { indexes });
     Shop.hasOne(Licence);
     await sequelize.sync();
+    const ids = Array.from({ length: 5000 }, (_id, at) => at + 1);
+    await Shop.bulkCreate(ids.map((id) => ({ id })));
+    await Licence.bulkCreate(ids.map((id) => ({ shopId: id, fee: id % 4 || null })));
+    await sequelize.query('ANALYZE');
 
     const [plan] = await Shop.explain({
       include: [{ model: Licence, required: true }],
