@@ -145,13 +145,13 @@ export class PostgresConnection implements Connection {
     return reusable && !this.inTransaction && tables !== undefined && parameters.every(isPlainParameter);
   }
 
-  /** @param resting The prepared statement that it does without, to get a plan of its own. */
-  private send({ request, resolve, reject }: Pending, resting?: Entry): void {
+  /** @param bypassed The prepared statement that is not used this time, so that the run gets a plan of its own. */
+  private send({ request, resolve, reject }: Pending, bypassed?: Entry): void {
     const config = { text: request.sql, values: request.parameters as unknown[], rowMode: 'array' as const };
     this.unanswered++;
     this.native.query(config, (error: PgError | null, result: PgResult | PgResult[]) => {
       this.unanswered--;
-      if (resting) this.prepared!.ended(resting, request);
+      if (bypassed) this.prepared!.ended(bypassed, request);
       if (error && endsSession(error)) this.usable = false;
       if (error) return reject(error);
       try {

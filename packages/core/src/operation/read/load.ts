@@ -197,6 +197,13 @@ export function separateFind(
   return { options: addToContext({ ...find }, { scopeApplied: true }), owners, groups };
 }
 
+/**
+ * Loads a `separate` include by a find of its own model, so that model's hooks run.
+ *
+ * ```sql
+ * SELECT … FROM paths AS path WHERE path.hillId IN (1, 2, 3) ORDER BY path.km
+ * ```
+ */
 async function loadSeparate(separate: SeparateInclude, load: Load, options: Options): Promise<void> {
   const prepared = separateFind(separate, load, options);
   if (!prepared) return;
