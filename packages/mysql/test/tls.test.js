@@ -14,6 +14,20 @@ const NO_TLS = /does not support secure|ssl not enabled/;
 /** The bit by which a client's first packet asks for TLS. */
 const CLIENT_SSL = 0x800;
 
+/** Some builds of MySQL 5.7 stop at TLS 1.1, which Node refuses. */
+async function speaksCurrentTls({ url }) {
+  const sequelize = new Sequelize(`${url}?allowPublicKeyRetrieval=true`, { logging: false });
+  try {
+    const { versions } = await sequelize.query('SELECT @@tls_version AS versions', {
+      plain: true,
+      type: 'SELECT',
+    });
+    return /TLSv1\.[23]/.test(versions);
+  } finally {
+    await sequelize.close();
+  }
+}
+
 for (const server of ['mariadb', 'mysql']) {
   describe(`TLS to ${server}`, function () {
     this.timeout(180_000);
@@ -35,6 +49,7 @@ for (const server of ['mariadb', 'mysql']) {
         if (error instanceof NoDatabaseError && process.env.ROWAN_REQUIRE_SERVERS !== '1') this.skip();
         throw error;
       }
+      if (!(await speaksCurrentTls(plain))) this.skip();
     });
     afterEach(async () => {
       for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
