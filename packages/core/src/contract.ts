@@ -7,6 +7,8 @@ export * from './compile/query-compiler';
 export * from './compile/session-compiler';
 export { checkText } from './compile/value-guards';
 export * from './constants';
+export type { Corrections } from './corrections/corrections';
+export type { CorrectionName } from './corrections/table';
 export { normalizeDataType, resolveDefault } from './data-types';
 export * from './data-types/data-type';
 export * from './data-types/families';

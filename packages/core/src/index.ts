@@ -83,5 +83,7 @@ export type {
   WarningEvent,
 } from './typing/declared/statements';
 export type { Logging, RetryOptions } from './views/query-options';
+export type { CorrectionMode, CorrectionsOption } from './corrections/corrections';
+export type { CorrectionName } from './corrections/table';
 export type { ConnectionRequest, PoolStatistics } from './pool/connection-source';
 export type { RawSql } from './raw/raw-query';

@@ -1,6 +1,7 @@
 // What core's unit tests reach in the bundle. The package does not export it.
 export { splitPlaceholders } from './compile/placeholders';
 export { parseServerUrl } from './config/url';
+export { CORRECTIONS } from './corrections/table';
 export { DataTypes, isComputedDefault, normalizeDataType, resolveDefault, typeOfValue } from './data-types';
 export { pluralize, singularize } from './definition/naming';
 export { STANDARD_SYNTAX } from './dialect/syntax';

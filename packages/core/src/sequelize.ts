@@ -1,6 +1,8 @@
 import type { Config } from './views/settings';
 import type { Options, ResolvedOptions } from './typing/declared/sequelize-options';
 import { readArguments, resolveOptions } from './config/resolve';
+import { type CorrectionMode, Corrections } from './corrections/corrections';
+import { reportCorrection } from './statement/correction-reports';
 import { QueryTypes } from './constants';
 import { type DataType, DataTypes, normalizeDataType, type WrittenType } from './data-types';
 import { type Attribute, normalizeAttribute } from './definition';
@@ -75,6 +77,8 @@ export class Sequelize {
   static where = where;
   /** The version of the installed package. */
   declare static version: string;
+  /** The mode of each correction that the option `corrections` does not mention. `@rowan-orm/sequelize` sets it to false. */
+  declare static defaultCorrections: CorrectionMode | undefined;
   declare static beforeInit: T.HookMethod<'beforeInit', typeof Sequelize>;
   declare static afterInit: T.HookMethod<'afterInit', typeof Sequelize>;
 
@@ -117,7 +121,10 @@ export class Sequelize {
     this.config = config;
     this.dialect = Object.create(dialect) as Dialect;
     hooks.setUpHooks(this, options.hooks);
-    Object.defineProperty(this, ENGINE, { value: new Engine(this, dialect) });
+    const corrections = new Corrections(options.corrections, new.target.defaultCorrections, (name, detail) =>
+      reportCorrection(this, name, detail),
+    );
+    Object.defineProperty(this, ENGINE, { value: new Engine(this, dialect, corrections) });
     this.connectionManager = new ConnectionManager(this);
     this.queryInterface = new QueryInterface(this);
     hooks.runHooksNow(Sequelize, 'afterInit', this);

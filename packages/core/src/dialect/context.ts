@@ -1,3 +1,4 @@
+import type { Corrections } from '../corrections/corrections';
 import type { Capabilities } from './capabilities';
 import type { Codecs } from './types';
 
@@ -23,6 +24,8 @@ export interface DialectContext {
   /** The database's name in messages. */
   readonly title: string;
   readonly settings: DialectSettings;
+  /** Which of Rowan's differences from Sequelize 6 are in force. */
+  readonly corrections: Corrections;
   /** Read it when needed: it changes once the server's version is known. */
   readonly capabilities: Capabilities;
   /** As the server reports it, or as the option `databaseVersion` states it. Absent until then. */

@@ -1,4 +1,5 @@
 import { createCodecs } from '../compile/codecs';
+import type { Corrections } from '../corrections/corrections';
 import type { Codecs } from '../dialect/types';
 import type { QueryCompiler } from '../compile/query-compiler';
 import { SessionCompiler } from '../compile/session-compiler';
@@ -34,6 +35,7 @@ export class Engine implements DialectContext {
   constructor(
     readonly sequelize: Sequelize,
     readonly dialect: Dialect,
+    readonly corrections: Corrections,
   ) {
     const { databaseVersion } = sequelize.options;
     this.title = dialect.title;
@@ -103,4 +105,9 @@ export const ENGINE = Symbol('engine');
 /** The dialect's parts and the capabilities behind an instance. */
 export function engineOf(sequelize: Sequelize): Engine {
   return (sequelize as unknown as { [ENGINE]: Engine })[ENGINE];
+}
+
+/** Which of Rowan's differences from Sequelize 6 are in force for an instance. */
+export function correctionsOf(sequelize: Sequelize): Corrections {
+  return engineOf(sequelize).corrections;
 }

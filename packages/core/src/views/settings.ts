@@ -1,4 +1,5 @@
 import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
+import type { CorrectionsOption } from '../corrections/corrections';
 import type { DialectSettings } from '../dialect/context';
 import type { ConnectionConfig } from '../dialect/driver';
 import type { Logging, RawQueryOptions, RetryOptions } from './query-options';
@@ -113,6 +114,11 @@ export interface Settings extends ServerOptions {
   rangeFormat?: DialectSettings['rangeFormat'];
   /** How many query plans to remember. The default is 1,000, and 0 remembers none. */
   planCacheSize?: number;
+  /**
+   * Where Rowan gives another answer than Sequelize 6: true for Rowan's, false for Sequelize's, and `'report'` for
+   * Sequelize's with a warning where they differ. An object gives one of these for each correction by name.
+   */
+  corrections?: CorrectionsOption;
   /** The find option `stableOrder`, for every find that does not give it. */
   stableOrder?: boolean;
   /**

@@ -1,3 +1,4 @@
+import { correctionsOf } from '../../loaded-dialect/engine';
 import { definitionOf, type ModelClass, type ModelDefinition, tableOf } from '../../definition';
 import { FILTER } from '../../definition/include-forms';
 import type { Include, IncludedThrough, Parents } from '../../definition/includes';
@@ -157,7 +158,9 @@ class FindResolver {
   }
 
   private wantsStableOrder(): boolean {
-    return (this.options.stableOrder ?? this.model.sequelize.options.stableOrder) !== false;
+    const { sequelize } = this.model;
+    const given = this.options.stableOrder ?? sequelize.options.stableOrder;
+    return (given ?? correctionsOf(sequelize).isOn('stableOrder')) !== false;
   }
 
   /** Present when the rows are to be shared out among several parents. */

@@ -1,0 +1,4 @@
+import Sequelize from './index.js';
+
+export * from './index.js';
+export default Sequelize;
