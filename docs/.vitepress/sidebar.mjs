@@ -9,7 +9,10 @@ const inDocs = (...names) => names.map((name) => `docs/${name}.md`);
 const under = (folder) => pages.filter((page) => page.startsWith(`${folder}/`));
 
 const SECTIONS = {
-  Starting: ['README.md', ...inDocs('getting-started', 'models', 'querying', 'from-sequelize')],
+  Starting: [
+    'README.md',
+    ...inDocs('getting-started', 'models', 'querying', 'from-sequelize', 'corrections'),
+  ],
   'Models and queries': inDocs(
     'instances',
     'associations',

@@ -80,6 +80,7 @@ export type {
   SyncOptions,
   TransactionEvent,
   TransactionOptions,
+  CorrectionEvent,
   WarningEvent,
 } from './typing/declared/statements';
 export type { Logging, RetryOptions } from './views/query-options';

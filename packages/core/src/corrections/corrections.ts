@@ -1,4 +1,5 @@
 import { refusal } from '../errors/refusal';
+import { startRememberingCallSites } from './call-site';
 import { CORRECTIONS, type Correction, type CorrectionName } from './table';
 
 /** True applies a correction and false does not. `'report'` does not, but warns where it would have mattered. */
@@ -46,6 +47,7 @@ export class Corrections {
       given[name] ?? given.default ?? packageDefault ?? !(CORRECTIONS[name] as Correction).optIn;
     this.modes = Object.fromEntries(NAMES.map((name) => [name, modeOf(name)]));
     this.anyWatched = Object.values(this.modes).includes('report');
+    if (this.anyWatched) startRememberingCallSites();
   }
 
   /** Whether the correction is on. Reports nothing. */

@@ -1,3 +1,4 @@
+import { callFromSite } from '../corrections/call-site';
 import { noteDecoration } from '../support/undecorated';
 import { FormerPromise } from './promise';
 
@@ -27,7 +28,7 @@ export function answerWithFormerMethods(owner: object, names: readonly string[])
   for (const name of names) {
     const method = Reflect.get(owner, name) as (...args: unknown[]) => unknown;
     function wrapped(this: unknown, ...args: unknown[]): unknown {
-      return withFormerMethods(method.apply(this, args));
+      return withFormerMethods(callFromSite(method, this, args));
     }
     noteDecoration(wrapped, method);
     Object.defineProperties(wrapped, { name: { value: method.name }, length: { value: method.length } });

@@ -1,10 +1,34 @@
+import { callSite } from '../corrections/call-site';
 import { CORRECTIONS, type CorrectionName } from '../corrections/table';
+import { engineOf } from '../loaded-dialect/engine';
 import type { Sequelize } from '../views/sequelize';
+import { correctionEvents } from './diagnostics';
 
+/** The corrections of one instance that the process has been warned of, each with its call site. */
+class ReportedSites {
+  readonly keys = new Set<string>();
+}
+
+/** A subscriber hears of every call. Without one, the process is warned once for each correction and call site. */
 export function reportCorrection(
-  _sequelize: Sequelize,
+  sequelize: Sequelize,
   name: CorrectionName,
   detail: string | undefined,
 ): void {
-  process.emitWarning(`${name}: ${detail ?? CORRECTIONS[name].off}`, { code: 'ROWAN_CORRECTION' });
+  const site = callSite();
+  const { off, on } = CORRECTIONS[name];
+  const message = [
+    `The correction ${name} would have changed ${site ? `the call at ${site}` : 'a call'}.`,
+    ...(detail ? [detail] : []),
+    `Now: ${off}`,
+    `With corrections: { ${name}: true }: ${on}`,
+  ].join('\n  ');
+  if (correctionEvents.hasSubscribers)
+    return correctionEvents.publish({ sequelize, name, site, detail, message });
+
+  const { keys } = engineOf(sequelize).part(ReportedSites);
+  const key = `${name} ${site}`;
+  if (keys.has(key)) return;
+  keys.add(key);
+  process.emitWarning(message, { code: 'ROWAN_CORRECTION' });
 }

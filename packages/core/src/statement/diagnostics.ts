@@ -1,4 +1,5 @@
 import { channel } from 'node:diagnostics_channel';
+import type { CorrectionName } from '../corrections/table';
 import type { Sequelize } from '../views/sequelize';
 import type { Transaction } from '../views/transaction';
 
@@ -46,6 +47,18 @@ export interface WarningEvent {
   readonly sql: string;
 }
 
+/** Published on `rowan:correction`, when a correction in the mode `'report'` would have changed a call. */
+export interface CorrectionEvent {
+  readonly sequelize: Sequelize;
+  readonly name: CorrectionName;
+  /** Where the application made the call, as `file:line:column`, if the stack shows it. */
+  readonly site: string | undefined;
+  /** What in this call the correction concerns. */
+  readonly detail: string | undefined;
+  /** The whole report, as the process is warned of it when the channel has no subscriber. */
+  readonly message: string;
+}
+
 /** Ask `hasSubscribers` before building an event. */
 interface EventChannel<Event> {
   readonly hasSubscribers: boolean;
@@ -57,3 +70,4 @@ export const queryEnds: EventChannel<QueryEvent> = channel('rowan:query:end');
 export const transactionEvents: EventChannel<TransactionEvent> = channel('rowan:transaction');
 export const poolEvents: EventChannel<PoolEvent> = channel('rowan:pool');
 export const warningEvents: EventChannel<WarningEvent> = channel('rowan:warning');
+export const correctionEvents: EventChannel<CorrectionEvent> = channel('rowan:correction');
