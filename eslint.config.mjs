@@ -25,7 +25,7 @@ const UNNAMED_REJECTION = {
 };
 
 export default defineConfig(
-  { ignores: ['**/dist/', '**/coverage/', 'docs/.vitepress/{cache,.temp}/'] },
+  { ignores: ['**/dist/', '**/coverage/', 'packages/sequelize/lib/', 'docs/.vitepress/{cache,.temp}/'] },
   js.configs.recommended,
   {
     languageOptions: { globals: { ...globals.node, ...globals.mocha } },

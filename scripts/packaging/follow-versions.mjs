@@ -6,8 +6,8 @@ import semver from 'semver';
 import { root, run, workspaces } from '../workspace.mjs';
 import { manifestOf, publishedFolders } from './manifests.mjs';
 
-/** Libraries ask for `sequelize` by its version, and compat has to satisfy them. */
-const COMPAT_VERSIONS = '>=6.37.7 <7';
+/** Libraries ask for `sequelize` by its version, and the packages that take its name have to satisfy them. */
+const SEQUELIZE_VERSIONS = '>=6.37.7 <7';
 
 const versions = new Map(
   publishedFolders()
@@ -29,10 +29,11 @@ function followRanges({ dependencies = {}, devDependencies = {}, peerDependencie
   }
 }
 
-const compat = versions.get('@rowan-orm/compat');
-if (!semver.satisfies(compat, COMPAT_VERSIONS, { includePrerelease: true })) {
+for (const name of ['@rowan-orm/compat', '@rowan-orm/sequelize']) {
+  const version = versions.get(name);
+  if (semver.satisfies(version, SEQUELIZE_VERSIONS, { includePrerelease: true })) continue;
   console.error(
-    `Compat cannot be ${compat}: it stands in for Sequelize 6, so it stays within ${COMPAT_VERSIONS}. Undo with git restore packages, and choose a minor or a patch version for it.`,
+    `${name} cannot be ${version}: it stands in for Sequelize 6, so it stays within ${SEQUELIZE_VERSIONS}. Undo with git restore packages, and choose a minor or a patch version for it.`,
   );
   process.exit(1);
 }

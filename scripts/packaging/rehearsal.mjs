@@ -13,7 +13,7 @@ import { startRegistry } from './registry.mjs';
 import { installProgram } from './tools.mjs';
 
 const ANSWER = require('./packaging/app/answer.json');
-const DROP_IN = ['sequelize@npm:@rowan-orm/compat', '@rowan-orm/postgres'];
+const DROP_IN = ['sequelize@npm:@rowan-orm/sequelize', '@rowan-orm/postgres'];
 
 describe('a release', () => {
   let registry, database, clone;
@@ -64,7 +64,7 @@ describe('a release', () => {
   });
 
   it('refuses to take compat to version 7', () => {
-    expect(() => lerna('version', 'major', '--no-push')).to.throw('Compat cannot be 7.0.0');
+    expect(() => lerna('version', 'major', '--no-push')).to.throw('compat cannot be 7.0.0');
     clone.run('git', 'restore', 'packages');
   });
 

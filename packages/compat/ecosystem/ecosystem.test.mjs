@@ -1,4 +1,4 @@
-// Installs the packed compat under the name `sequelize`, beside libraries that expect Sequelize 6, and works through them.
+// Installs the packed drop-in under the name `sequelize`, beside libraries that expect Sequelize 6, and works through them.
 // It needs the npm registry, so it is not part of `npm test`: run `npm run test:ecosystem`.
 import { Sequelize } from '@rowan-orm/core';
 import { findDatabase } from '@rowan-orm/test-harness/servers';
@@ -7,7 +7,7 @@ import { Application } from '../../../scripts/packaging/application.mjs';
 import { tarball } from '../../../scripts/packaging/tarballs.mjs';
 import { require } from '../../../scripts/workspace.mjs';
 
-describe('an application of Sequelize 6 on compat', function () {
+describe('an application of Sequelize 6 on the drop-in', function () {
   this.timeout(600_000);
   let app, database, admin;
 
@@ -20,7 +20,12 @@ describe('an application of Sequelize 6 on compat', function () {
     admin = new Sequelize(database.url, { logging: false });
     app = new Application('packages/compat/ecosystem/app');
     app.env.DATABASE_URL = database.url;
-    app.install(`sequelize@file:${tarball('compat')}`, tarball('core'), tarball('postgres'));
+    app.install(
+      `sequelize@file:${tarball('sequelize')}`,
+      tarball('compat'),
+      tarball('core'),
+      tarball('postgres'),
+    );
   });
 
   beforeEach(() => admin.query('DROP SCHEMA public CASCADE; CREATE SCHEMA public'));
@@ -30,7 +35,7 @@ describe('an application of Sequelize 6 on compat', function () {
     await database?.stop();
   });
 
-  it('has compat as its only sequelize, by require and by import', () => {
+  it('has the drop-in as its only sequelize, by require and by import', () => {
     const check = `
       import all, { Model, Sequelize } from 'sequelize';
       import { createRequire } from 'node:module';
@@ -42,7 +47,7 @@ describe('an application of Sequelize 6 on compat', function () {
         require('sequelize/lib/errors').ValidationError === Sequelize.ValidationError, Sequelize.version.split('.')[0], Sequelize.name,
       ]));`;
     expect(app.answerOf('--input-type=module', '--eval', check)).to.deep.equal([
-      '@rowan-orm/compat',
+      '@rowan-orm/sequelize',
       true,
       true,
       true,

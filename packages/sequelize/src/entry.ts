@@ -8,7 +8,9 @@ const { version } = require('../package.json') as { version: string };
 // Tracing tools wait for this file to load, and patch what it exports.
 require('../lib/dialects/abstract/connection-manager.js');
 
-// Plugins take a `Sequelize.Promise` as the sign of a version before 6.
-Object.assign(Sequelize, compat, { Sequelize, default: Sequelize, Promise: undefined, version });
+Object.assign(Sequelize, compat, { Sequelize, default: Sequelize, version });
+
+// Plugins take a `Promise` here as the sign of a version before 6.
+for (const owner of [Sequelize, Sequelize.prototype]) Reflect.set(owner, 'Promise', undefined);
 
 export = Sequelize;

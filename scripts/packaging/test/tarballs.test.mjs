@@ -49,7 +49,7 @@ for (const folder of ['.', ...publishedFolders()]) {
       for (const [source, text] of held) expect(text, source).to.equal(read(folder, source));
     });
 
-    if ([CORE, '@rowan-orm/compat'].includes(manifest.name)) return;
+    if ([CORE, '@rowan-orm/compat', '@rowan-orm/sequelize'].includes(manifest.name)) return;
 
     it('takes core as a peer', () => {
       expect(manifest.peerDependencies).to.have.property(CORE, `^${manifestOf('packages/core').version}`);

@@ -68,3 +68,8 @@ export interface WarningEvent extends Events.WarningEvent {
 export interface PoolEvent extends Events.PoolEvent {
   readonly sequelize: Sequelize;
 }
+
+/** Published on `rowan:correction`, when a correction in the mode `'report'` would have changed a call. */
+export interface CorrectionEvent extends Events.CorrectionEvent {
+  readonly sequelize: Sequelize;
+}
