@@ -1,0 +1,49 @@
+// Turns what a program sees into data that can be compared.
+
+/** The present moment differs between two runs. The programs' own dates are all before 2022. */
+const NOW = /20(2[2-9]|[3-9]\d)-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?/g;
+
+const withoutNow = (text) => text.replace(NOW, '<now>');
+
+function anyOrder(list) {
+  if (!Array.isArray(list)) return list;
+  const texts = list.map((item) => JSON.stringify(plain(item)));
+  return texts.sort().map((text) => JSON.parse(text));
+}
+
+/** Included rows come in the database's order. */
+function instanceOf(row) {
+  const values = Object.entries(row.get()).map(([key, value]) => [
+    key,
+    row.constructor.associations[key] ? anyOrder(value) : value,
+  ]);
+  return { instanceOf: row.constructor.name, ...plain(Object.fromEntries(values)) };
+}
+
+function plainObject(value) {
+  if (value instanceof Date) return `<date ${withoutNow(String(value.toJSON()))}>`;
+  if (Buffer.isBuffer(value)) return `<bytes ${value.toString('hex')}>`;
+  if (Array.isArray(value)) return value.map(plain);
+  if (value.dataValues) return instanceOf(value);
+  if ('val' in value) return `<literal ${value.val}>`;
+  const keys = [...Object.keys(value).sort(), ...Object.getOwnPropertySymbols(value).filter(Symbol.keyFor)];
+  return Object.fromEntries(keys.map((key) => [String(key), plain(value[key])]));
+}
+
+function plain(value) {
+  if (typeof value === 'string') return withoutNow(value);
+  if (typeof value === 'object' && value !== null) return plainObject(value);
+  if (typeof value === 'function') return '<function>';
+  const isJson = value === null || typeof value === 'boolean' || Number.isFinite(value);
+  return isJson ? value : `<${typeof value} ${String(value)}>`;
+}
+
+/** What programs match on in an error. */
+function plainError(error) {
+  const items = error.errors?.map((item) =>
+    item.errors ? plainError(item.errors) : plain([item.type, item.path, item.message]),
+  );
+  return { name: error.name, ...(items && { items }), ...(error.fields && { fields: plain(error.fields) }) };
+}
+
+module.exports = { anyOrder, plain, plainError };
