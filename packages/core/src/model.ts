@@ -57,6 +57,7 @@ import { create, save, updateInstance } from './operation/write/save';
 import { stream } from './operation/read/stream';
 import { bulkUpdate } from './operation/write/update';
 import { upsert } from './operation/write/upsert';
+import { subquery } from './resolve/composed/subquery';
 import type { QueryInterface } from './query-interface';
 import type { ColumnDescription } from './schema/contract';
 import { dropModel } from './schema/apply/drop';
@@ -68,6 +69,7 @@ import type * as Call from './typing/calls';
 import type * as Link from './typing/inferred/handles';
 import type { ModelOf, ModelSpec } from './typing/inferred/model';
 import type { Found, NotFound } from './typing/inferred/results';
+import type { MakeSubquery } from './typing/inferred/expressions';
 import type { Explain } from './typing/explain';
 import type { Added, DropIn, Uninferred } from './type-helpers/settings';
 import { validateInstance } from './validation/validate';
@@ -540,6 +542,13 @@ export abstract class Model<
    * @example const [{ text }] = await Book.explain({ where: { inPrint: true } }, { analyze: true });
    */
   declare static explain: Added<Explain>;
+
+  /**
+   * A find as a value: a list for `Op.in`, a single value, or the argument of `exists`. No hook runs for it.
+   *
+   * @example Book.findAll({ where: { id: { [Op.in]: Book.subquery({ attributes: ['id'], limit: 3 }) } } });
+   */
+  declare static subquery: Added<MakeSubquery>;
 
   /**
    * The rows of a find, read through a cursor as they are wanted. Leaving the loop frees the connection.
@@ -1035,6 +1044,15 @@ export abstract class Model<
 Object.defineProperty(Model, 'explain', {
   value(this: typeof Model, options?: Any, settings?: unknown) {
     return explain(inner(this), options, settings);
+  },
+  writable: true,
+  configurable: true,
+});
+
+// The same holds for `subquery`.
+Object.defineProperty(Model, 'subquery', {
+  value(this: typeof Model, options?: unknown) {
+    return subquery(inner(this), options ?? undefined);
   },
   writable: true,
   configurable: true,

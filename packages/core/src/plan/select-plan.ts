@@ -3,7 +3,7 @@ import { QueryError } from '../errors';
 import { refusal } from '../errors/refusal';
 import type { FindRequest } from '../resolve/find/request';
 import { foldsRows } from '../tree/aggregates';
-import { columnOf } from '../tree/build';
+import { columnOf, ONE } from '../tree/build';
 import type { Expression, Nested } from '../tree/expressions';
 import { replaceNested } from '../tree/nested';
 import type { Select, Selection } from '../tree/statements';
@@ -60,7 +60,7 @@ export function planSelect(capabilities: Capabilities, nested: FindRequest): Sel
   const orderBy = settled ? new TieBreak(tree, request, capabilities).after(terms) : terms;
   return {
     kind: 'select',
-    columns,
+    columns: columns.length > 0 ? columns : [{ expression: ONE }],
     ...rows,
     groupBy: group,
     having,

@@ -282,7 +282,8 @@ function membership(
 ): Expression {
   if (value instanceof SequelizeMethod) {
     const list = resolveBuilder(env, value, depth + 1);
-    return { kind: 'in', operand: subject, list: list.kind === 'raw' ? list : [list], negated };
+    const isList = list.kind === 'raw' || (list.kind === 'nested' && list.as === 'subquery');
+    return { kind: 'in', operand: subject, list: isList ? list : [list], negated };
   }
   const items = checkedList(env, label, negated ? 'notIn' : 'in', value);
   if (items.length === 0) return negated ? TRUE : FALSE;

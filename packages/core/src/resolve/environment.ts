@@ -29,6 +29,8 @@ export class Bindings {
   replacementsUsed = 0;
   /** Whether a find has been resolved inside the statement. */
   nests = false;
+  /** In a write, the name by which a subquery can refer to the written table. */
+  writtenName: string | undefined = undefined;
   private tableAliases: TableAliases | undefined;
 
   constructor(

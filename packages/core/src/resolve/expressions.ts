@@ -7,6 +7,7 @@ import { checkDepth } from '../support/limits';
 import { isPlainObject } from '../support/objects';
 import type { Expression, Raw } from '../tree/expressions';
 import { checkedTypeName, qualifiedColumn } from './columns';
+import { isResolvable, RESOLVE } from './composed/resolvable';
 import { jsonBuilderPath } from './json-builder';
 import { functionNode, literalNode } from './literal-reader';
 import { rawExpression } from './raw';
@@ -17,6 +18,7 @@ const FUNCTION_NAME = /^(?:[\p{L}\w.$ ]|"[\p{L}\w$ -]+"|`[\p{L}\w$ -]+`|\[[\p{L}
 /** What `fn`, `col` and their kin stand for. */
 export function resolveBuilder(env: Environment, builder: SequelizeMethod, depth = 0): Expression {
   checkDepth('where', depth);
+  if (isResolvable(builder)) return builder[RESOLVE](env, depth);
   if (builder instanceof Col) {
     return qualifiedColumn(env, typeof builder.col === 'string' ? builder.col.split('.') : builder.col);
   }

@@ -42,7 +42,7 @@ const INTEGER_LIMITS: Readonly<Record<string, number>> = {
 
 /** The type of an expression's value, where it is known. */
 export function typeOf(expression: Expression): DataType | undefined {
-  if (expression.kind === 'column') return expression.type;
+  if (expression.kind === 'column' || expression.kind === 'nested') return expression.type;
   if (expression.kind === 'cast') return typeof expression.to === 'string' ? undefined : expression.to;
   if (expression.kind !== 'jsonPath') return undefined;
   return expression.as === 'json' ? (typeOf(expression.operand) ?? DOCUMENT) : JSON_PART_TYPES[expression.as];

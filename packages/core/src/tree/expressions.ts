@@ -138,6 +138,8 @@ export interface Nested {
   readonly as: 'subquery' | 'exists' | 'target';
   /** A `FindRequest`, which only the resolver and the planner read. */
   readonly request: { readonly kind: 'find' };
+  /** The type of its only column, where it stands for a value. */
+  readonly type?: DataType;
 }
 
 /** The value that a conflicting insert proposed for a column. */

@@ -81,10 +81,12 @@ export class TableWriter {
   }
 
   environment(options: Options): Environment {
-    return {
-      bindings: new Bindings(this.sequelize, options as object),
-      table: { definition: this.definition },
-    };
+    const bindings = new Bindings(this.sequelize, options as object);
+    const { name, schema, delimiter } = this.table;
+    // A database without schemas has the schema in the table's name.
+    bindings.writtenName =
+      schema && !this.engine.capabilities.schemas ? `${schema}${delimiter || '.'}${name}` : name;
+    return { bindings, table: { definition: this.definition } };
   }
 
   /** What the option `returning` asks for, as far as the statement can answer. */

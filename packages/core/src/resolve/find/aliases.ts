@@ -7,6 +7,11 @@ export class TableAliases {
 
   constructor(private readonly capabilities: Capabilities) {}
 
+  /** Keeps later tables from taking a name. */
+  reserve(name: string): void {
+    this.taken.add(this.capabilities.caseSensitiveAliases ? name : name.toLowerCase());
+  }
+
   take(wanted: string): string {
     const { maxIdentifierLength, caseSensitiveAliases } = this.capabilities;
     for (let attempt = 0; ; attempt++) {

@@ -1,6 +1,7 @@
 import type { ModelDefinition } from '../../definition';
 import { refusal } from '../../errors/refusal';
 import { Col, SequelizeMethod } from '../../language/builders';
+import { Expr } from '../../language/expr';
 import { checkNesting } from '../../support/limits';
 import { isPlainObject, listOf } from '../../support/objects';
 import { isAbsent } from '../../support/values';
@@ -75,6 +76,12 @@ function resolveOutput(env: Environment, definition: ModelDefinition, entry: unk
   const [source, alias] = Array.isArray(entry) ? (entry as [unknown, string]) : [entry, undefined];
   const expression = resolveSource(env, source);
   const ownName = typeof source === 'string' && definition.attributes.has(source) ? source : undefined;
+  if (source instanceof Expr && alias === undefined) {
+    throw refusal(
+      'ROWAN_INVALID_ATTRIBUTES',
+      new TypeError("An expression among the attributes needs a name. Write expression.as('name')."),
+    );
+  }
   const named = expression.kind === 'column' && (typeof source === 'string' || source instanceof Col);
   const name = alias ?? ownName ?? (named ? expression.name : undefined);
   return { name, expression, type: typeOfOutput(expression, definition.attributes.get(name ?? '')?.field) };
@@ -85,7 +92,7 @@ function resolveOutput(env: Environment, definition: ModelDefinition, entry: unk
  * stands in for that column. Other functions give what the driver gives.
  */
 function typeOfOutput(expression: Expression, standsFor: string | undefined): Output['type'] {
-  if (expression.kind === 'column') return expression.type;
+  if (expression.kind === 'column' || expression.kind === 'nested') return expression.type;
   if (expression.kind !== 'function' || !/^(min|max|sum)$/i.test(expression.name)) return undefined;
   const [folded, ...others] = expression.args;
   if (folded?.kind !== 'column' || others.length > 0) return undefined;

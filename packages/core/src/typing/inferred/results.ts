@@ -107,7 +107,7 @@ export type FoundInstance<M, S extends ModelSpec, Options> = Attach<
 
 type WithIncluded<Include> = Include extends undefined ? unknown : AsSureAs<Include, Included<Include>>;
 
-type RawOwn<Columns, Attributes> = Attributes extends undefined
+export type RawOwn<Columns, Attributes> = Attributes extends undefined
   ? Only<HeldValues<Columns>, StoredName<Columns>>
   : Picked<Only<HeldValues<Columns>, StoredName<Columns>>, Attributes> &
       Aliases<HeldValues<Columns>, Attributes>;

@@ -5,7 +5,8 @@ import type { GeoJson } from './geojson';
 
 export type TextKey =
   'STRING' | 'CHAR' | 'TEXT' | 'CITEXT' | 'TSVECTOR' | 'UUID' | 'CIDR' | 'INET' | 'MACADDR';
-type NumberKey = 'TINYINT' | 'SMALLINT' | 'MEDIUMINT' | 'INTEGER' | 'FLOAT' | 'REAL' | 'DOUBLE PRECISION';
+export type NumberKey =
+  'TINYINT' | 'SMALLINT' | 'MEDIUMINT' | 'INTEGER' | 'FLOAT' | 'REAL' | 'DOUBLE PRECISION';
 
 interface Read
   extends

@@ -1,0 +1,49 @@
+// The functions by which one query names its attributes and holds another.
+import type { Expr } from './language/expr';
+import type { Model } from './model';
+import { attributesAt, outerAttributes } from './resolve/composed/attribute-ref';
+import { Exists, type Subquery } from './resolve/composed/subquery';
+import type { AssociationFacts } from './typing/declared/associations';
+import type { AttributeExprs } from './typing/inferred/expressions';
+import type { ModelOf, ModelSpec } from './typing/inferred/model';
+
+/** An association of either style, or a join model. */
+type Step = Omit<AssociationFacts, 'as'> | ModelOf;
+
+type Reached<Last> = Last extends { target: infer Target } ? Target : Last;
+
+type IncludedExprs<Last> =
+  Reached<Last> extends ModelOf<infer M, infer S extends ModelSpec> ? AttributeExprs<M, S, null> : never;
+
+/**
+ * A model's attributes as expressions. They mean the row of the nearest query of that model.
+ *
+ * @example Book.findAll({ attributes: [attrs(Book).title.as('name')] });
+ */
+export function attrs<M extends Model, S extends ModelSpec = ModelSpec>(
+  model: ModelOf<M, S>,
+): AttributeExprs<M, S>;
+/** The attributes of an included model, by the associations that lead to it. A join model may come last. */
+export function attrs<Last extends Step>(...path: [...Step[], Last]): IncludedExprs<Last>;
+export function attrs(...steps: unknown[]): object {
+  return attributesAt(steps);
+}
+
+/**
+ * In a subquery, the attributes of the row of the query around it. Where several of those are of the model, `level`
+ * says which: 1 is the nearest.
+ *
+ * @example Book.subquery({ where: { title: outer(Book).title } });
+ */
+export function outer<M extends Model, S extends ModelSpec = ModelSpec>(
+  model: ModelOf<M, S>,
+  level?: number,
+): AttributeExprs<M, S>;
+export function outer(model: unknown, level?: number): object {
+  return outerAttributes(model, level);
+}
+
+/** True when a subquery has a row. */
+export function exists(query: Subquery): Expr<boolean, 'boolean'> {
+  return new Exists(query);
+}
