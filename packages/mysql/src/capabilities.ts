@@ -16,6 +16,13 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
 
     rightJoin: true,
     windowFunctions: since('8.0.2', '10.2'),
+    setOperators: [
+      'union',
+      'unionAll',
+      ...(since('8.0.31', '10.3') ? (['intersect', 'except'] as const) : []),
+    ],
+    commonTables: since('8.0.3', '10.2.2'),
+    distinctRecursion: since('8.0.3', '10.2.2'),
     // MariaDB has `WITH TIES`, but sorts every row for it.
     nullSafeEquality: true,
     subqueryForEachKey: 'union',
@@ -32,6 +39,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     rowLocks: true,
     lockOf: since('8.0.1', null),
     skipLocked: since('8.0.1', '10.6'),
+    noWait: since('8.0.1', '10.3'),
 
     returning: { insert: returns, upsert: returns, update: false, delete: returns },
     returningHidesCreated: true,
@@ -39,6 +47,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     // Without RETURNING, keys can be counted from the first only if the server made them all.
     mixedIdentityInsert: returns,
     arrayInsert: true,
+    insertSelect: true,
     upsert: true,
     ignoreDuplicates: true,
     sessionVariables: true,

@@ -194,7 +194,9 @@ export class PostgresCompiler extends QueryCompiler {
   protected override selectForEachKey(query: Select, keys: InValues | InTuples): Fragment {
     const columns = keyColumns(keys);
     const tables = [query.from, ...(query.joins ?? []).map(({ source }) => source)];
-    const source = tables.find((each) => each.kind === 'table' && each.alias === columns[0].table);
+    const source = tables.find(
+      (each) => each.kind === 'table' && !each.common && each.alias === columns[0].table,
+    );
     if (!source || columns.some(({ type }) => !type || type instanceof DataTypes.ARRAY))
       return super.selectForEachKey(query, keys);
     const slot = { ...(keys.kind === 'inValues' ? keys.values : keys.tuples), type: undefined };
@@ -224,6 +226,21 @@ export class PostgresCompiler extends QueryCompiler {
   /** A row's place is unique only within one partition. */
   protected override rowIdentity(node: Update | Delete): string {
     return node.key.length > 0 ? super.rowIdentity(node) : 'tableoid, ctid';
+  }
+
+  /** Each enum is a type of its own, and takes no other without a cast. The table's row type makes one without its name. */
+  protected override selectedRows(node: Insert, query: Select): Fragment {
+    const row = `NULL::${this.quoteTable(node.table)}`;
+    const columns = query.columns.map((selection, at) => {
+      const { name, type } = node.columns[at];
+      const { expression } = selection;
+      const held = type instanceof DataTypes.ARRAY ? type.type : type;
+      if (!(held instanceof DataTypes.ENUM) || expression.kind === 'slot') return selection;
+      const member = `(JSONB_POPULATE_RECORD(${row}, JSONB_BUILD_OBJECT(${escapeString(name)}, `;
+      const parts = [member, expression, `))).${this.quoteIdentifier(name)}`];
+      return { ...selection, expression: { kind: 'raw', parts } as const };
+    });
+    return super.selectedRows(node, { ...query, columns });
   }
 
   /** Each array takes its type from its column, which need not be the one that the model declares. */

@@ -8,6 +8,10 @@ export const capabilities: Capabilities = {
 
   rightJoin: true,
   windowFunctions: true,
+  setOperators: ['union', 'unionAll', 'intersect', 'except'],
+  commonTables: true,
+  commonTablesInWrites: true,
+  distinctRecursion: true,
   nullSafeEquality: true,
   subqueryForEachKey: 'union',
   existsRunsPerRow: true,
@@ -17,6 +21,7 @@ export const capabilities: Capabilities = {
   writeSubqueries: true,
   returning: { insert: true, upsert: true, update: true, delete: true },
   arrayInsert: true,
+  insertSelect: true,
   defaultKeyword: false,
   upsert: true,
   ignoreDuplicates: true,

@@ -2,6 +2,7 @@ import { allOf, equal } from '../tree/build';
 import type { Column, Expression, InTuples, InValues, Slot } from '../tree/expressions';
 import type {
   Assignment,
+  CommonTable,
   Delete,
   Insert,
   Join,
@@ -9,6 +10,7 @@ import type {
   OnConflict,
   Select,
   Selection,
+  SetOperation,
   Source,
   Statement,
   TableName,
@@ -21,6 +23,7 @@ import { ExpressionCompiler } from './expression-compiler';
 import { clauses, type Fragment, joined, type Parameter, type Repetition, text } from '../dialect/fragment';
 
 const JOIN_WORDS = { inner: 'INNER JOIN', left: 'LEFT OUTER JOIN', right: 'RIGHT OUTER JOIN' };
+const SET_WORDS = { union: 'UNION', unionAll: 'UNION ALL', intersect: 'INTERSECT', except: 'EXCEPT' };
 
 /** Writes statements in standard SQL. A dialect extends it and overrides what its database spells otherwise. */
 export class QueryCompiler extends ExpressionCompiler {
@@ -55,19 +58,44 @@ export class QueryCompiler extends ExpressionCompiler {
 
   protected select(node: Select): Fragment {
     return clauses(
+      this.withClause(node.with),
       this.selectKeyword(node),
       this.selections(node.columns),
       this.from(node),
       node.where && text`WHERE ${this.condition(node.where)}`,
       !!node.groupBy?.length && text`GROUP BY ${this.list(node.groupBy)}`,
       node.having && text`HAVING ${this.condition(node.having)}`,
+      node.setOperation && this.setOperands(node.setOperation),
       this.orderBy(node.orderBy),
       this.page(node),
       node.lock && this.lock(node.lock),
     );
   }
 
+  protected withClause(tables: readonly CommonTable[] | undefined): Fragment | undefined {
+    if (!tables?.length) return undefined;
+    return clauses(this.withKeyword(tables), joined(tables.map((table) => this.commonTable(table))));
+  }
+
+  protected withKeyword(tables: readonly CommonTable[]): string {
+    return tables.some(({ recursive }) => recursive) ? 'WITH RECURSIVE' : 'WITH';
+  }
+
+  protected commonTable({ name, query }: CommonTable): Fragment {
+    return text`${this.quoteIdentifier(name)} AS (${this.select(query)})`;
+  }
+
+  /** A whole statement that has a recursive common table, with what keeps the database from ending that early. */
+  withoutRecursionLimit(statement: Fragment): Fragment {
+    return statement;
+  }
+
+  protected setOperands({ operator, operands }: SetOperation): Fragment {
+    return clauses(...operands.map((operand) => text`${SET_WORDS[operator]} ${this.select(operand)}`));
+  }
+
   protected selectKeyword(node: Select): Fragment {
+    if (node.distinctOn) return text`SELECT DISTINCT ON (${this.list(node.distinctOn)})`;
     return node.distinct ? 'SELECT DISTINCT' : 'SELECT';
   }
 
@@ -132,7 +160,8 @@ export class QueryCompiler extends ExpressionCompiler {
   }
 
   protected tableSource(node: TableSource): Fragment {
-    return `${this.quoteTable(node.table)} AS ${this.quoteIdentifier(node.alias)}`;
+    const table = node.common ? this.quoteIdentifier(node.table.name) : this.quoteTable(node.table);
+    return `${table} AS ${this.quoteIdentifier(node.alias)}`;
   }
 
   protected join(node: Join): Fragment {
@@ -148,21 +177,26 @@ export class QueryCompiler extends ExpressionCompiler {
     );
   }
 
-  protected lock({ level, of, skipLocked }: Lock): Fragment | undefined {
+  protected lock({ level, of, skipLocked, noWait }: Lock): Fragment | undefined {
     return clauses(
       `FOR ${level}`,
       of !== undefined && `OF ${this.quoteIdentifier(of)}`,
       skipLocked && 'SKIP LOCKED',
+      noWait && 'NOWAIT',
     );
   }
 
   protected insert(node: Insert): Fragment {
     return clauses(
       `INSERT INTO ${this.quoteTable(node.table)}`,
-      this.insertedRows(node),
+      node.query ? this.selectedRows(node, node.query) : this.insertedRows(node),
       node.onConflict && this.onConflict(node.onConflict, node),
       this.returning(node),
     );
+  }
+
+  protected selectedRows({ columns }: Insert, query: Select): Fragment {
+    return text`(${this.quoteNames(columns.map(({ name }) => name))}) ${this.select(query)}`;
   }
 
   protected insertedRows({ columns, rows, arrays }: Insert): Fragment {
@@ -195,6 +229,7 @@ export class QueryCompiler extends ExpressionCompiler {
 
   protected update(node: Update): Fragment {
     return clauses(
+      this.withClause(node.with),
       text`UPDATE ${this.writtenTable(node)} SET ${this.assignments(node.set)}`,
       this.writeFilter(node),
       this.returning(node),
@@ -202,7 +237,12 @@ export class QueryCompiler extends ExpressionCompiler {
   }
 
   protected delete(node: Delete): Fragment {
-    return clauses(`DELETE FROM ${this.writtenTable(node)}`, this.writeFilter(node), this.returning(node));
+    return clauses(
+      this.withClause(node.with),
+      `DELETE FROM ${this.writtenTable(node)}`,
+      this.writeFilter(node),
+      this.returning(node),
+    );
   }
 
   protected writtenTable({ table, alias }: Update | Delete): string {

@@ -1,3 +1,5 @@
+import type { SetOperator } from '../tree/statements';
+
 export type IndexOption =
   | 'where'
   | 'expression'
@@ -41,6 +43,16 @@ export interface Capabilities {
   readonly rightJoin: boolean;
   /** `ROW_NUMBER() OVER (…)`. */
   readonly windowFunctions: boolean;
+  /** The set operations that a select can have, by their operators. */
+  readonly setOperators?: readonly SetOperator[];
+  /** `WITH`, also with a table that reads itself through `UNION ALL`. */
+  readonly commonTables?: boolean;
+  /** Whether an update or a delete can start with `WITH`. */
+  readonly commonTablesInWrites?: boolean;
+  /** Whether a common table can read itself through `UNION`, which drops the rows that it has found before. */
+  readonly distinctRecursion?: boolean;
+  /** `SELECT DISTINCT ON`. Without it, core numbers the rows by a window function. */
+  readonly distinctOn?: boolean;
   /** `FETCH FIRST n ROWS WITH TIES`, if it stops early on an index. */
   readonly limitWithTies?: boolean;
   /** An equality under which NULL equals NULL, if an index can serve it. The compiler spells it in `nullSafeEquality`. */
@@ -89,6 +101,8 @@ export interface Capabilities {
   readonly lockOf: boolean;
   /** Whether a locking select can pass over rows that others hold. */
   readonly skipLocked: boolean;
+  /** Whether a locking select can fail at once on a row that another holds. */
+  readonly noWait?: boolean;
 
   /** Whether the compiler writes an update's or a delete's `alias` and `inSelect`. If not, core selects the rows first. */
   readonly writeSubqueries?: boolean;
@@ -120,6 +134,8 @@ export interface Capabilities {
   readonly mixedIdentityInsert: boolean;
   /** Whether the compiler writes an insert that has `arrays` instead of `rows`. The standard one's `insertedRows` does. */
   readonly arrayInsert: boolean;
+  /** Whether the compiler writes an insert that has a `query` instead of `rows`. */
+  readonly insertSelect?: boolean;
   /** Whether 0 in an auto-increment column may ask for the next key, as NULL does. */
   readonly zeroGeneratesKey: boolean;
   /** Whether an insert can update the row that it conflicts with. */
@@ -205,6 +221,11 @@ export const BASE_CAPABILITIES: Capabilities = {
   millisecondsByDefault: true,
   rightJoin: false,
   windowFunctions: false,
+  setOperators: [],
+  commonTables: false,
+  commonTablesInWrites: false,
+  distinctRecursion: false,
+  distinctOn: false,
   limitWithTies: false,
   nullSafeEquality: false,
   subqueryForEachKey: false,
@@ -226,6 +247,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   keyLocks: false,
   lockOf: false,
   skipLocked: false,
+  noWait: false,
   writeSubqueries: false,
   retestsLockedRows: false,
   writesNeedJoins: false,
@@ -237,6 +259,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   mixedIdentityInsert: true,
   zeroGeneratesKey: false,
   arrayInsert: false,
+  insertSelect: false,
   upsert: false,
   ignoreDuplicates: false,
   conflictTarget: false,

@@ -139,6 +139,8 @@ export interface ErrorDescription {
   readonly kind: ErrorKind;
   /** The statement did nothing, and its transaction may succeed if run again: a deadlock, say. */
   readonly retryable?: boolean;
+  /** The statement gave up on a lock that another session holds. Under `noWait`, that is a `LockNotAvailableError`. */
+  readonly lockHeld?: boolean;
   /** The server has rolled back the whole transaction, savepoints and all, and left it. */
   readonly endsTransaction?: boolean;
   /** In place of the library's message, where programs match on Sequelize's. */

@@ -120,6 +120,11 @@ export class TimeoutError extends DatabaseError {
   override name = 'SequelizeTimeoutError';
 }
 
+/** A find with `noWait` met a row that another transaction has locked. */
+export class LockNotAvailableError extends DatabaseError {
+  override name = 'SequelizeLockNotAvailableError';
+}
+
 /** A statement's `signal` was aborted. `cause` is the signal's reason. */
 export class QueryAbortedError extends DatabaseError {
   override name = 'SequelizeQueryAbortedError';

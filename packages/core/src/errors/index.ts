@@ -10,6 +10,7 @@ export {
   ExclusionConstraintError,
   ForeignKeyConstraintError,
   type ForeignKeyConstraintErrorOptions,
+  LockNotAvailableError,
   QueryAbortedError,
   TimeoutError,
   TransactionRolledBackError,

@@ -184,6 +184,7 @@ export class Job {
       lost ? { kind: 'connectionLost' } : description,
       request,
       this.statement,
+      this.refusesToWait(),
     );
     const stopped = lost || ['other', 'timeout'].includes(description.kind);
     const error = (stopped && this.interruption?.error) || translated;
@@ -192,6 +193,11 @@ export class Job {
     if (description.kind === 'readOnly') this.afterRefusedWrite(session, error as DatabaseError);
     state?.noteFailure(error, lost || !!description.endsTransaction);
     return withCallerStack(error);
+  }
+
+  private refusesToWait(): boolean {
+    const { lock, noWait } = this.options as { lock?: unknown; noWait?: unknown };
+    return !!lock && !!noWait;
   }
 
   /** Outside a transaction, a write may have been stored before the connection was lost. */

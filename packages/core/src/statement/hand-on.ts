@@ -51,6 +51,8 @@ const PASSES = {
     indexHints: ONLY_TO_HOOKS,
     lock: ONLY_TO_HOOKS,
     skipLocked: ONLY_TO_HOOKS,
+    noWait: ONLY_TO_HOOKS,
+    distinctOn: ONLY_TO_HOOKS,
     plain: ONLY_TO_HOOKS,
     raw: ONLY_TO_HOOKS,
     nest: ONLY_TO_HOOKS,

@@ -24,6 +24,9 @@ const CONNECT_ERRORS: Readonly<Record<string, ConnectionErrorClass | undefined>>
 /** A shorter password is likely to be an ordinary word of the message, and hiding it there would reveal it. */
 const SHORTEST_HIDDEN_PASSWORD = 6;
 
+const LOCK_HELD =
+  'Another transaction has locked a row of this find, which has noWait. Try again later, or use skipLocked to pass over such rows.';
+
 export function asError(thrown: unknown): Error {
   // eslint-disable-next-line no-restricted-syntax -- it stands for what a driver threw
   return typeof thrown === 'object' && thrown !== null ? (thrown as Error) : new Error(String(thrown));
@@ -99,9 +102,12 @@ export function statementError(
   description: ErrorDescription,
   { sql, parameters }: DriverRequest,
   owners: KeyOwners,
+  noWait = false,
 ): Error {
   const parent = Object.assign(original, { sql });
   attachParameters(parent, parameters.length > 0 ? parameters : undefined);
+  // It is not marked as retryable, since trying again would be a way of waiting.
+  if (noWait && description.lockHeld) return new errors.LockNotAvailableError(parent, { message: LOCK_HELD });
   const error = errorOfKind(parent, description, owners);
   if (description.retryable && error instanceof errors.DatabaseError) error.retryable = true;
   return error;

@@ -87,12 +87,14 @@ function outerReferences(query: Select): Expression[] {
     ...[...query.columns, ...(query.orderBy ?? [])].map(({ expression }) => expression),
     ...joins.map(({ on }) => on),
     ...(query.groupBy ?? []),
+    ...(query.distinctOn ?? []),
     query.where,
     query.having,
   ];
   return [
     ...clauses.flatMap((clause) => (clause ? referencesBeyond(own, clause) : [])),
     ...sources.flatMap((source) => (source.kind === 'derived' ? outerReferences(source.query) : [])),
+    ...(query.setOperation?.operands.flatMap(outerReferences) ?? []),
   ];
 }
 

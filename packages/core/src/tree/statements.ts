@@ -20,6 +20,28 @@ export interface TableSource {
   readonly indexHints?: readonly IndexHint[];
   /** One of `TableHints`. */
   readonly tableHint?: string;
+  /** Whether `table` names a common table expression of the statement, and nothing that is stored. */
+  readonly common?: boolean;
+  /** What that name stands for. The planner moves it to a `with`, so no compiler sees one. */
+  readonly declares?: CommonTable;
+}
+
+/** A query that a `with` gives a name. Planned only under the capability `commonTables`. */
+export interface CommonTable {
+  readonly name: string;
+  /** Each of its columns has an alias. */
+  readonly query: Select;
+  /** Whether the last operand of the query's set operation reads this table. */
+  readonly recursive?: boolean;
+}
+
+export type SetOperator = 'union' | 'unionAll' | 'intersect' | 'except';
+
+/** Combines a select's rows with those of others, from left to right. Planned only under the capability `setOperators`. */
+export interface SetOperation {
+  readonly operator: SetOperator;
+  /** None has an order, a page, a lock, a `with` or a set operation of its own. One that needs any is a derived table. */
+  readonly operands: readonly Select[];
 }
 
 export interface DerivedSource {
@@ -70,17 +92,25 @@ export interface Lock {
   /** The alias of the one table to lock. */
   readonly of?: string;
   readonly skipLocked?: boolean;
+  /** Planned only under the capability `noWait`, and never beside `skipLocked`. */
+  readonly noWait?: boolean;
 }
 
 export interface Select {
   readonly kind: 'select';
+  /** Each can read those before it. */
+  readonly with?: readonly CommonTable[];
   readonly distinct?: boolean;
+  /** Planned only under the capability `distinctOn`, with an order that starts with these. */
+  readonly distinctOn?: readonly Expression[];
   readonly columns: readonly Selection[];
   readonly from: Source;
   readonly joins?: readonly Join[];
   readonly where?: Expression;
   readonly groupBy?: readonly Expression[];
   readonly having?: Expression;
+  /** With one, the select is the query of a derived or a common table, and has no order, page or lock. */
+  readonly setOperation?: SetOperation;
   readonly orderBy?: readonly OrderTerm[];
   readonly limit?: Slot | Integer;
   readonly offset?: Slot | Integer;
@@ -133,12 +163,16 @@ export interface Insert extends Write {
   readonly rows: readonly (readonly Expression[])[];
   /** Instead of `rows`, where the capability `arrayInsert` holds: for each column, a slot with an array of its values. */
   readonly arrays?: readonly Slot[];
+  /** Instead of `rows`, where the capability `insertSelect` holds. It comes with no `onConflict` and no `returning`. */
+  readonly query?: Select;
   readonly onConflict?: OnConflict;
   /** The table's auto-increment column, whether or not it is written. */
   readonly identity?: string;
 }
 
 interface LimitedWrite extends Write {
+  /** Planned only under `commonTablesInWrites`. Otherwise each subquery has its own, as an insert's `query` does. */
+  readonly with?: readonly CommonTable[];
   /** The name by which subqueries know the row. Planned only under `writeSubqueries`, and never beside a limit. */
   readonly alias?: string;
   readonly where?: Expression;

@@ -6,9 +6,9 @@ const LOCK_HINTS: Readonly<Partial<Record<Lock['level'], string>>> = {
   SHARE: 'REPEATABLEREAD',
 };
 
-export function lockHint({ level, skipLocked }: Lock): string | undefined {
+export function lockHint({ level, skipLocked, noWait }: Lock): string | undefined {
   const hint = LOCK_HINTS[level];
-  return hint && `${hint}, ROWLOCK${skipLocked ? ', READPAST' : ''}`;
+  return hint && `${hint}, ROWLOCK${skipLocked ? ', READPAST' : ''}${noWait ? ', NOWAIT' : ''}`;
 }
 
 /** SQL Server locks by hints on tables, so a query's lock moves onto the tables that it covers. */

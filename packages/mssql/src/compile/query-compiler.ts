@@ -1,6 +1,7 @@
 import {
   type Cast,
   clauses,
+  type CommonTable,
   type Comparison,
   type Excluded,
   type Expression,
@@ -54,6 +55,10 @@ export class MssqlCompiler extends QueryCompiler {
   private readonly writes = new WriteCompiler(
     this,
     new OutputWriter(this.context, this, (selections) => this.selections(selections)),
+    {
+      select: (query) => this.orderedSelect(query),
+      declaring: (tables, body) => this.declaring(tables, body),
+    },
   );
 
   override quoteIdentifier(name: string): string {
@@ -67,7 +72,7 @@ export class MssqlCompiler extends QueryCompiler {
   protected override statement(node: Statement): Fragment {
     switch (node.kind) {
       case 'select':
-        return this.orderedSelect(node);
+        return this.declaring(node.with, this.orderedSelect({ ...node, with: undefined }));
       case 'insert':
         return this.writes.insert(node);
       case 'update':
@@ -79,8 +84,19 @@ export class MssqlCompiler extends QueryCompiler {
     }
   }
 
+  /** `WITH` stands only at the start of a statement, and a recursion fails after 100 rounds unless the end says otherwise. */
+  private declaring(tables: readonly CommonTable[] | undefined, statement: Fragment): Fragment {
+    const recurses = tables?.some(({ recursive }) => recursive);
+    return clauses(this.withClause(tables), statement, recurses && 'OPTION (MAXRECURSION 0)');
+  }
+
+  protected override withKeyword(): string {
+    return 'WITH';
+  }
+
   /** A query inside another may have an order only to choose a page. */
   protected override select(node: Select): Fragment {
+    if (node.with?.length) this.refuse("A common table expression inside an application's own SQL");
     return this.orderedSelect(node.limit || node.offset ? node : { ...node, orderBy: undefined });
   }
 

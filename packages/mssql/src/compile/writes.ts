@@ -1,12 +1,14 @@
 import {
   type Assignment,
   clauses,
+  type CommonTable,
   type Delete,
   type Fragment,
   type Insert,
   joined,
   type OnConflict,
   type QueryCompiler,
+  type Select,
   text,
   type Truncate,
   type Update,
@@ -27,17 +29,26 @@ function statements(...parts: (Fragment | undefined | false)[]): Fragment {
   return joined(parts, '; ');
 }
 
+/** The parts of a write that are queries. */
+interface QueryWriter {
+  select(query: Select): Fragment;
+  /** One statement, with the common tables that it reads. */
+  declaring(tables: readonly CommonTable[] | undefined, statement: Fragment): Fragment;
+}
+
 /** Writes inserts, upserts, updates and deletes, each of which may take a few statements in one batch. */
 export class WriteCompiler {
   constructor(
     private readonly compiler: QueryCompiler,
     private readonly output: OutputWriter,
+    private readonly queries: QueryWriter,
   ) {}
 
   insert(node: Insert): Fragment {
     const { columns, rows, identity, onConflict } = node;
     if (columns.length === 0) return this.insertDefaults(node);
     const givesIdentity = columns.some((column) => column.autoIncrement || column.name === identity);
+    if (node.query) return this.insertSelected(node, node.query, givesIdentity);
     const numbersRows = identity !== undefined && !givesIdentity && rows.length > 1;
     const updates = onConflict?.update.filter(({ column }) => column.name !== identity) ?? [];
     const merges = updates.length > 0;
@@ -65,15 +76,18 @@ export class WriteCompiler {
     return statements(
       identity && this.identityGuard(node, identity),
       output.before,
-      clauses(
-        'UPDATE',
-        this.top(node),
-        this.target(node),
-        'SET',
-        set,
-        output.clause,
-        this.from(node),
-        this.where(node),
+      this.queries.declaring(
+        node.with,
+        clauses(
+          'UPDATE',
+          this.top(node),
+          this.target(node),
+          'SET',
+          set,
+          output.clause,
+          this.from(node),
+          this.where(node),
+        ),
       ),
       output.after,
     );
@@ -83,14 +97,17 @@ export class WriteCompiler {
     const output = this.output.write({ ...node, from: 'DELETED' });
     return statements(
       output.before,
-      clauses(
-        'DELETE',
-        this.top(node),
-        'FROM',
-        this.target(node),
-        output.clause,
-        this.from(node),
-        this.where(node),
+      this.queries.declaring(
+        node.with,
+        clauses(
+          'DELETE',
+          this.top(node),
+          'FROM',
+          this.target(node),
+          output.clause,
+          this.from(node),
+          this.where(node),
+        ),
       ),
       output.after,
     );
@@ -118,6 +135,17 @@ export class WriteCompiler {
     const names = node.columns.map((column) => escapeText(column.name)).join(', ');
     const table = `OBJECT_ID(${escapeText(this.table(node))})`;
     return `IF EXISTS (SELECT 1 FROM sys.columns WHERE object_id = ${table} AND is_identity = 1 AND name IN (${names})) ${setting}`;
+  }
+
+  private insertSelected(node: Insert, query: Select, givesIdentity: boolean): Fragment {
+    const setting = this.identityInsert(node, givesIdentity);
+    const rows = this.queries.select({ ...query, with: undefined });
+    const insert = clauses('INSERT INTO', this.table(node), this.columnNames(node), rows);
+    return statements(
+      setting && `${setting} ON`,
+      this.queries.declaring(query.with, insert),
+      setting && `${setting} OFF`,
+    );
   }
 
   /** Babelfish has no `OUTPUT` with `DEFAULT VALUES`, and a table with an identity needs none. */
@@ -186,7 +214,12 @@ export class WriteCompiler {
     const differs = text`${quoteName(column.name)} != ${this.compiler.expression(value)}`;
     const chosen = node.where && text`AND (${this.compiler.condition(node.where)})`;
     const message = 'SQL Server cannot change an identity column. Insert a new row, and delete the old one.';
-    return text`IF EXISTS (SELECT 1 ${this.from(node) ?? `FROM ${this.table(node)}`} WHERE ${clauses(differs, chosen)}) THROW 50000, ${escapeText(message)}, 1`;
+    const changed = text`${this.from(node) ?? `FROM ${this.table(node)}`} WHERE ${clauses(differs, chosen)}`;
+    const refuse = `THROW 50000, ${escapeText(message)}, 1`;
+    if (!node.with) return text`IF EXISTS (SELECT 1 ${changed}) ${refuse}`;
+    // `IF` cannot have a `WITH`.
+    const search = this.queries.declaring(node.with, text`SELECT TOP (1) @rowan_changes = 1 ${changed}`);
+    return statements('DECLARE @rowan_changes BIT', search, `IF @rowan_changes = 1 ${refuse}`);
   }
 
   private assignments(assignments: readonly Assignment[]): Fragment {

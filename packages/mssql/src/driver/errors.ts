@@ -67,7 +67,7 @@ function describeRefusal(error: TediousError, number: number): ErrorDescription 
     case NOT_A_CONSTRAINT:
       return { kind: 'unknownConstraint', constraint: /^'(.+)' is not/.exec(error.message)?.[1] };
     case LOCK_TIMEOUT:
-      return { kind: 'timeout' };
+      return { kind: 'timeout', lockHeld: true };
     case READ_ONLY_DATABASE:
       return { kind: 'readOnly' };
     default:

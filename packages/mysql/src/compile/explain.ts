@@ -1,5 +1,6 @@
 import type { DriverResult, PlanRequest } from '@rowan-orm/core/dialect';
 import type { Server } from '../server';
+import { MARIADB_RECURSION } from './recursion';
 
 /** A line of MySQL's `EXPLAIN ANALYZE`. The rows are those of one loop. */
 interface Step {
@@ -16,6 +17,10 @@ const STEP =
 const JSON_ESCAPE = /^\\(["\\/bfnrt]|u.{4})$/;
 
 export function planRequest(sql: string, analyze: boolean, server: Server): PlanRequest {
+  if (sql.startsWith(MARIADB_RECURSION)) {
+    const request = planRequest(sql.slice(MARIADB_RECURSION.length), analyze, server);
+    return { ...request, statements: request.statements.map((statement) => MARIADB_RECURSION + statement) };
+  }
   if (analyze && !server.isMariadb) {
     // MySQL has no JSON for this, short of changing a setting of the session.
     return {

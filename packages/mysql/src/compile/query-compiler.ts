@@ -2,6 +2,7 @@ import {
   type Assignment,
   type Cast,
   clauses,
+  type CommonTable,
   type Comparison,
   type CompiledStatement,
   type Converter,
@@ -41,6 +42,7 @@ import { asSingle, comparableNumber, digitsOf } from '../types/numbers';
 import { castTarget } from './casts';
 import { DateSites } from './date-sites';
 import { comparableJson, JSON_EDITING, jsonPart } from './json';
+import { isRecursive, MARIADB_RECURSION, MYSQL_RECURSION, withRoomForText } from './recursion';
 
 /**
  * The id that an insert reports when it met a stored row and generated no key. Since updates count the rows
@@ -89,6 +91,8 @@ export class MysqlCompiler extends QueryCompiler {
   private inSubquery = false;
   /** How many tables the statement's subqueries have named so far. */
   private subqueryTables = 0;
+  /** Whether the statement has had a recursive common table so far. */
+  private recurses = false;
   /** Present while a statement is written under a named time zone. */
   private dateSites: DateSites | undefined;
 
@@ -116,9 +120,22 @@ export class MysqlCompiler extends QueryCompiler {
 
   protected override statement(node: Statement): Fragment {
     this.subqueryTables = 0;
+    this.recurses = false;
     if (node.kind !== 'select') this.dateSites?.noteTable(node.table.name, this.quoteTable(node.table));
     if (node.kind === 'insert') this.dateSites?.noteInsert(node);
-    return super.statement(node);
+    const statement = super.statement(node);
+    return this.recurses ? this.withoutRecursionLimit(statement) : statement;
+  }
+
+  /** MySQL is told in a hint, by `selectKeyword`. */
+  override withoutRecursionLimit(statement: Fragment): Fragment {
+    return this.server.isMariadb ? [MARIADB_RECURSION, statement] : statement;
+  }
+
+  protected override commonTable(table: CommonTable): Fragment {
+    if (!table.recursive) return super.commonTable(table);
+    this.recurses = true;
+    return super.commonTable({ ...table, query: withRoomForText(table.query) });
   }
 
   /** A bound amount may arrive as a double or as text, and would turn an exact sum into a double too. */
@@ -145,15 +162,20 @@ export class MysqlCompiler extends QueryCompiler {
     }
   }
 
+  protected override selectKeyword(node: Select): Fragment {
+    if (!this.server.since('8.0.0', null)) return super.selectKeyword(node);
+    const hints = [this.inSubquery && this.semijoinHint(node), isRecursive(node) && MYSQL_RECURSION];
+    if (!hints.some(Boolean)) return super.selectKeyword(node);
+    return clauses('SELECT /*+', ...hints, '*/', node.distinct && 'DISTINCT');
+  }
+
   /**
    * MySQL 8 merges subqueries into the join. If it materializes one, it can forget that one's conditions (its bug
    * 107607). If it merges many, it spends minutes on choosing their order.
    */
-  protected override selectKeyword(node: Select): Fragment {
-    if (!this.inSubquery || !this.server.since('8.0.0', null)) return super.selectKeyword(node);
+  private semijoinHint(node: Select): string {
     this.subqueryTables += 1 + (node.joins?.length ?? 0);
-    const hint = this.subqueryTables > MOST_MERGED_TABLES ? 'NO_SEMIJOIN()' : 'NO_SEMIJOIN(MATERIALIZATION)';
-    return clauses(`SELECT /*+ ${hint} */`, node.distinct && 'DISTINCT');
+    return this.subqueryTables > MOST_MERGED_TABLES ? 'NO_SEMIJOIN()' : 'NO_SEMIJOIN(MATERIALIZATION)';
   }
 
   protected override keyword(node: Keyword): Fragment {
@@ -239,7 +261,7 @@ export class MysqlCompiler extends QueryCompiler {
   }
 
   protected override tableSource(node: TableSource): Fragment {
-    this.dateSites?.noteTable(node.alias, this.quoteTable(node.table));
+    if (!node.common) this.dateSites?.noteTable(node.alias, this.quoteTable(node.table));
     const hints = (node.indexHints ?? []).map(
       ({ type, indexes }) => `${type} INDEX (${this.quoteNames(indexes)})`,
     );
@@ -253,7 +275,7 @@ export class MysqlCompiler extends QueryCompiler {
 
   protected override lock(node: Lock): Fragment | undefined {
     if (node.level !== 'SHARE' || this.server.since('8.0.1', null)) return super.lock(node);
-    return clauses('LOCK IN SHARE MODE', node.skipLocked && 'SKIP LOCKED');
+    return clauses('LOCK IN SHARE MODE', node.skipLocked && 'SKIP LOCKED', node.noWait && 'NOWAIT');
   }
 
   /** Under `NO_AUTO_VALUE_ON_ZERO` a counted column's `DEFAULT` is 0, whereas NULL always counts. */

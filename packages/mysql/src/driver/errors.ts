@@ -21,7 +21,7 @@ const MEANINGS: Readonly<Record<number, ErrorDescription | undefined>> = {
   1047: { kind: 'readOnly' }, // A Galera node that is outside its cluster.
   1053: { kind: 'connectionLost' }, // The server is shutting down.
   1153: { kind: 'connectionLost' }, // The statement was larger than max_allowed_packet.
-  1205: { kind: 'timeout', retryable: true },
+  1205: { kind: 'timeout', retryable: true, lockHeld: true },
   1213: ROLLED_BACK, // A deadlock, or a conflict with another node of a Galera cluster.
   1698: { kind: 'accessDenied' },
   1792: { kind: 'readOnly' },
@@ -34,7 +34,7 @@ const MEANINGS: Readonly<Record<number, ErrorDescription | undefined>> = {
 /** From 3000 on, the two servers give the same numbers to different errors. */
 const MYSQL_MEANINGS: Readonly<Record<number, ErrorDescription | undefined>> = {
   3024: { kind: 'timeout' }, // max_execution_time.
-  3572: { kind: 'timeout', retryable: true }, // NOWAIT.
+  3572: { kind: 'timeout', retryable: true, lockHeld: true }, // NOWAIT.
   3730: { kind: 'foreignKey', reltype: 'parent' }, // The table to drop is referred to.
   4031: { kind: 'connectionLost' }, // wait_timeout.
 };

@@ -78,6 +78,8 @@ export function describeError(error: PgError): ErrorDescription {
     case '40001':
     case '40P01':
       return { kind: endsSession(error) ? 'connectionLost' : 'other', retryable: true };
+    case '55P03':
+      return { kind: 'other', lockHeld: true };
     case '25006':
       return { kind: 'readOnly' };
     case '28000':

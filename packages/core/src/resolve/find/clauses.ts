@@ -55,21 +55,40 @@ const LOCK_LEVELS: readonly unknown[] = ['UPDATE', 'SHARE', 'KEY SHARE', 'NO KEY
 
 /**
  * Where the database has no row locks, or no weaker or narrower one, the nearest that is at least as strong
- * stands in. Skipping locked rows has no stand-in.
+ * stands in. Skipping locked rows has no stand-in, and nor has failing on them.
  */
 export function resolveLock(
   { bindings, tables }: Environment,
-  { lock, skipLocked }: Options,
+  { lock, skipLocked, noWait }: Options,
 ): Lock | undefined {
   if (!lock) return undefined;
-  const { capabilities, title } = bindings.engine;
+  const { capabilities } = bindings.engine;
   const { level = true, of } = isPlainObject(lock) ? lock : { level: lock, of: undefined };
   const granted = lockLevel(level, capabilities.keyLocks);
-  if (skipLocked && !capabilities.skipLocked)
-    throw new UnsupportedFeatureError('The option skipLocked', title);
+  checkWaiting(bindings, !!skipLocked, !!noWait);
   if (!capabilities.rowLocks) return undefined;
   const alias = lockedAlias(tables, of);
-  return { level: granted, of: capabilities.lockOf ? alias : undefined, skipLocked: !!skipLocked };
+  return {
+    level: granted,
+    of: capabilities.lockOf ? alias : undefined,
+    skipLocked: !!skipLocked,
+    noWait: !!noWait,
+  };
+}
+
+function checkWaiting(
+  { engine: { capabilities, title } }: Bindings,
+  skipLocked: boolean,
+  noWait: boolean,
+): void {
+  if (skipLocked && noWait)
+    throw refusal(
+      'ROWAN_CONFLICTING_OPTIONS',
+      new Error('skipLocked passes over a locked row, and noWait fails on one. Give only one of the two.'),
+    );
+  if (skipLocked && !capabilities.skipLocked)
+    throw new UnsupportedFeatureError('The option skipLocked', title);
+  if (noWait && !capabilities.noWait) throw new UnsupportedFeatureError('The option noWait', title);
 }
 
 /** Without key locks, a level becomes the next stronger one. */

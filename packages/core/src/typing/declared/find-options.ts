@@ -121,6 +121,8 @@ export interface FindSettings extends QueryOptions, Paging, Hookable {
   lock?: boolean | LOCK | { level: LOCK; of?: ModelOf };
   /** With `lock`, passes over rows that are locked already. */
   skipLocked?: boolean;
+  /** With `lock`, rejects with a `LockNotAvailableError` instead of waiting for a row that is locked already. */
+  noWait?: boolean;
   tableHint?: TableHints;
   /** Values for `:name` or `?` in a `literal`. */
   replacements?: RawQueryOptions['replacements'];
