@@ -21,11 +21,139 @@ export const CORRECTIONS = {
 
   // Writing rows
 
+  narrowedBulkWrites: {
+    off: "`update`, `destroy`, `increment` and `restore` ignore `order`, `offset`, `having` and a scope's required includes. `restore` ignores scopes, `increment` ignores `limit`, and on PostgreSQL only a `DELETE` has one. A default scope's `limit` counts.",
+    on: "A bulk write reaches the rows that a find with its options would, without a default scope's page. Calls that give such an option are reported.",
+  },
+  batchedCreateHooks: {
+    off: "`bulkCreate` with `individualHooks` calls each row's `save`, and so ignores `fields`, `ignoreDuplicates` and `updateOnDuplicate`.",
+    on: 'The rows are inserted together, between their hooks, and those options are honoured. Calls that give one are reported.',
+  },
+  editsInPlace: {
+    off: 'A JSON value or an array that was edited in place and then set counts as unchanged, and is not saved.',
+    on: 'It is saved. Such a value is copied when it is first read, and `previous` gives that copy.',
+  },
+  jsonPartUpdates: {
+    off: "A dotted key such as `'profile.city'` in `Model.update`, `upsert` or the rows of `updateOnDuplicate` replaces the whole JSON document.",
+    on: 'It changes only that part. Calls with such a key are reported.',
+  },
+  refreshedInstances: {
+    off: 'An instance that was updated by an expression holds the expression. Except on PostgreSQL and SQL Server, it also keeps what it had after an insert, `increment`, `upsert` or `updateOnDuplicate`. After `upsert` its attributes still count as changed.',
+    on: 'The instance holds the stored values, which can cost a second statement. Calls that leave it without them are reported.',
+  },
+  returningEverywhere: {
+    off: 'The option `returning` does nothing on SQLite, MySQL and MariaDB, and `Model.update` with it gives `[undefined, count]`.',
+    on: 'It works wherever the database can return rows, and `Model.update` always gives the count first.',
+  },
+  restoredLinks: {
+    off: 'Adding a link that a paranoid join table has deleted rejects with a `UniqueConstraintError`.',
+    on: 'The deleted link is restored.',
+  },
+  freshSetters: {
+    off: 'The setter of a `belongsTo` or a `hasOne` writes nothing if the instance already holds the key, even when its row no longer does.',
+    on: 'The setter goes by what is stored, which can cost a select.',
+  },
+  plainResults: {
+    off: "`queryInterface.bulkDelete` resolves as a raw query does. An instance's `destroy` gives an empty list on PostgreSQL and SQL Server, and the `remove` of a `hasMany` gives the association.",
+    on: 'They give the number of rows, the instance and the owner. Only `bulkDelete` is reported, since the others are declared to give nothing.',
+  },
+  matchedRowCount: {
+    off: 'On MySQL and MariaDB an update counts the rows that changed.',
+    on: 'It counts the rows that matched, as on other databases. The `mariadb` driver cannot tell the two apart, so there every bulk update that counts 0 is reported.',
+  },
+  strictIgnoreDuplicates: {
+    off: "On SQLite, MySQL and MariaDB, `ignoreDuplicates` also skips or alters a row that breaks another rule, such as `NOT NULL` or a column's length.",
+    on: 'Only duplicates are skipped, and any other fault rejects. On those databases every use of the option is reported.',
+  },
+  undoableTruncate: {
+    off: "On MySQL and MariaDB, `truncate` commits an open transaction and restarts the table's counter.",
+    on: 'In a transaction it deletes the rows, so that a rollback undoes it. The counter stays.',
+  },
+  geometrySrid: {
+    off: 'On MySQL and MariaDB every geometry is stored with SRID 0.',
+    on: 'It has the SRID of its `crs`, or else of its type.',
+  },
+  exactValues: {
+    off: 'A value that its column cannot hold is rewritten. An invalid date is sent as the text `Invalid date`, NUL becomes `\\0` on PostgreSQL, and SQLite stores `NaN` as NULL and rounds long numbers. An object for a type that was given as text becomes JSON.',
+    on: 'Such a value is refused, by an error that names the remedy.',
+  },
+  urlOptions: {
+    off: 'The validator `isUrl` ignores its options.',
+    on: 'It honours them.',
+  },
+  preciseErrorClasses: {
+    off: 'On SQLite a failed `NOT NULL`, `CHECK` or trigger is a `UniqueConstraintError`. A validator that does not exist gives a `ValidationError`.',
+    on: "The first is a `DatabaseError`. The second is a plain `Error`, since the fault is the model's.",
+  },
+  hiddenParameters: {
+    off: "A statement's bound values show when its error is printed or serialized.",
+    on: '`error.parameters` is not enumerable, so the values stay out of logs.',
+  },
+
   // Hooks and overridden methods
+
+  hookWrites: {
+    off: 'What `beforeUpsert` sets is not written. Nor is a further attribute that a validation hook or `beforeBulkUpdate` sets in an update.',
+    on: 'What these hooks set is written, unless the call gave `fields`.',
+  },
+  unloadedAttributeGuard: {
+    off: 'What a hook makes of an attribute that was not loaded is stored in it.',
+    on: 'If a hook reads an attribute that was not loaded, what it then sets there is not stored.',
+  },
+  singleValidation: {
+    off: 'Saving a stored row without `fields` runs the validation hooks again after `beforeUpdate`, and checks what that changed. What `beforeCreate` changes is not checked.',
+    on: 'The validation hooks run once, and whatever a hook before the write changes is checked. A save is reported if the second run changes a value, or if that check would fail.',
+  },
+  unsavedHookChanges: {
+    off: 'What `afterCreate` or `afterUpdate` sets in a saved attribute counts as saved, though it is not stored.',
+    on: 'It stays changed, so the next `save` stores it.',
+  },
+  directWrites: {
+    off: "A model's writes call `insert`, `update`, `delete`, `upsert`, `increment`, `decrement`, `bulkInsert`, `bulkUpdate` or `bulkDelete` of the query interface, so a method that the application has replaced sees them.",
+    on: "They do not. Wrap `sequelize.query`, which sees every statement but a stream's. A call of a replaced method is reported.",
+  },
+  plainHookWhere: {
+    off: 'In the hooks of `Model.update` on a paranoid model, `options.where` is an `Op.and` of the test of `deletedAt` and your condition.',
+    on: 'It is your condition. Such updates are reported if the model has a bulk update hook.',
+  },
 
   // Transactions
 
+  atomicWrites: {
+    off: "A nested create, an association's accessor or a cascade of hooks can stop halfway. A hook's query runs in a transaction only if it is given one.",
+    on: "Each is all or nothing, and its hooks' queries join its transaction. Such a call is reported when it fails.",
+  },
+  outermostAfterCommit: {
+    off: "A savepoint's `afterCommit` callbacks run when it is released, before anything is stored.",
+    on: 'They run after the outermost commit, and not at all after a rollback.',
+  },
+  enforcedReadOnly: {
+    off: '`readOnly` only chooses a replica, and the transaction can write.',
+    on: 'The database refuses its writes.',
+  },
+  lockHints: {
+    off: 'On SQL Server the option `lock` is ignored.',
+    on: 'It takes the lock. Each shape of query that asks for one is reported once.',
+  },
+
   // Raw queries
+
+  uniformRawAnswers: {
+    off: "Some raw statements answer in a shape of their own: SQLite's `PRAGMA foreign_key_list`, `INDEX_LIST`, `INDEX_INFO`, `TABLE_INFO` and `foreign_keys;`, PostgreSQL's `SELECT table_name FROM information_schema.tables`, and a `CALL` or an `INSERT` with the type `SELECT` on MySQL and MariaDB. A `type` that is none of `QueryTypes` is accepted.",
+    on: 'They answer as any other statement does, and an unknown `type` is refused.',
+  },
+  severalStatements: {
+    off: 'On SQLite only the first statement of a text is run.',
+    on: 'All are run.',
+  },
+  plainQuotedText: {
+    off: 'With `bind`, `$name` inside a quoted string counts as a parameter, and the query rejects if it has no value.',
+    on: 'It is text.',
+  },
+  boundDatesAsText: {
+    off: 'On SQLite a Date in `bind` is sent as its milliseconds.',
+    on: 'It is sent as the text that a `DATE` attribute stores.',
+  },
 
   // Schemas and migrations
 } as const satisfies Record<string, Correction>;
