@@ -14,6 +14,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     jsonEdits: true,
     millisecondsByDefault: false,
 
+    sequelizeHabits: ['wholeJsonKeys', 'looseTypes'],
     rightJoin: true,
     windowFunctions: since('8.0.2', '10.2'),
     setOperators: [

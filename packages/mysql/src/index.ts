@@ -28,7 +28,11 @@ export const mariadb: Dialect = {
   ...mysql,
   name: 'mariadb',
   title: 'MariaDB',
-  capabilities: (serverVersion) => ({ ...capabilitiesOf(serverVersion), schemas: true }),
+  capabilities: (serverVersion) => ({
+    ...capabilitiesOf(serverVersion),
+    schemas: true,
+    sequelizeHabits: ['looseTypes'],
+  }),
   createDriver: (context) => createDriver(context, mariadbClient),
 };
 

@@ -11,6 +11,7 @@ export const capabilities: Capabilities = {
   caseSensitiveAliases: true,
   enumsSortAsDeclared: true,
   arrayInsert: true,
+  sequelizeHabits: ['wholeJsonKeys'],
   rightJoin: true,
   windowFunctions: true,
   setOperators: ['union', 'unionAll', 'intersect', 'except'],

@@ -6,6 +6,7 @@ export const capabilities: Capabilities = {
   maxIdentifierLength: Infinity,
   nulInText: true,
 
+  sequelizeHabits: ['leftForRight', 'looseLimits', 'looseTypes'],
   rightJoin: true,
   windowFunctions: true,
   setOperators: ['union', 'unionAll', 'intersect', 'except'],

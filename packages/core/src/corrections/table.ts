@@ -16,8 +16,133 @@ export const CORRECTIONS = {
     off: 'Rows that tie in an order may repeat or vanish from one page to the next.',
     on: 'The order of a page is made unique, so that the pages add up to the whole. This can cost a sort.',
   },
+  pagesOfRoots: {
+    off: 'Under `subQuery: false` or `duplicating: false`, or with an `offset` alone, a page counts joined rows, so it can be short and its collections cut. Otherwise an order by an include sorts the page without choosing it, and a required collection below an optional include drops roots from a page.',
+    on: 'A page is that many roots of the unpaged find, each with all of its included rows.',
+  },
+  countsOfRoots: {
+    off: 'With a collection included, `count`, `sum` and the like see a root once for each joined row.',
+    on: 'They see each root once, unless `distinct` is `false`, and so agree with `findAll`.',
+  },
+  leanJoins: {
+    off: "All includes are joined in one statement, so sibling collections multiply each other's rows.",
+    on: 'Each sibling collection gets a statement of its own, and needless joins are left out. Included rows without an `order` may come in another one.',
+  },
+  decodedRows: {
+    off: 'Raw rows, and columns under an alias, hold what the driver gives: 1 and 0 for a boolean on SQLite and MySQL, and text for a date or JSON on SQLite.',
+    on: "They hold the same values as an instance's attributes.",
+  },
+  exactNumbers: {
+    off: 'An integer beyond 2^53 is rounded on SQLite, and in the result of `sum`, `min` or `max`. So is a long `DECIMAL` through `mariadb`, and on SQL Server.',
+    on: 'Such a number is read as text with every digit. On SQL Server every `DECIMAL` is.',
+  },
+  timesAsText: {
+    off: 'On SQL Server, a `TIME` attribute is read as a Date in 1970.',
+    on: 'It is read as text such as `09:30:00`, as on other databases.',
+  },
+  exactAverages: {
+    off: '`aggregate` cuts its result to a whole number if the attribute or `dataType` is an integer.',
+    on: 'It keeps the fraction.',
+  },
+  groupedValues: {
+    off: 'The rows of a grouped `count` or `sum` lack what they are grouped by, unless `group` is an array.',
+    on: 'They hold the attributes and columns of `group` in either form.',
+  },
+  noAddedKeys: {
+    off: 'Rows have keys that `attributes` leaves out: that of a root with a separate include and, in raw rows, those of nested includes and join tables.',
+    on: 'Rows have only what `attributes` names.',
+  },
+  unnamedColumns: {
+    off: "An instance leaves out what `attributes` selects without `[expression, alias]`: a literal's `AS` column, a `col` and `'*'`.",
+    on: 'The instance has those values, under the names that the database gives them.',
+  },
+  includeOptions: {
+    off: '`required` on a separate include does nothing, nor do `order` and `offset` on a joined one. Raw rows lack their separate includes.',
+    on: 'Each of these options is honoured.',
+  },
+  repeatedIncludes: {
+    off: "Two includes of one association in a list are merged, and the later's `where` overwrites the earlier's key by key.",
+    on: 'The conditions of both hold.',
+  },
+  mergedIncludes: {
+    off: "An `include` that is not in an array replaces the includes of the model's scope.",
+    on: 'It is merged with them, as an array is.',
+  },
+  rightJoins: {
+    off: 'On SQLite, an include with `right: true` is a left join.',
+    on: 'It is a right join.',
+  },
+  numericJsonOrder: {
+    off: 'On PostgreSQL and MySQL, an order by a part of a JSON attribute sorts numbers as text, so 120 comes before 30.',
+    on: 'Numbers sort as numbers.',
+  },
+  defaultScopeFunctions: {
+    off: 'A default scope that is given as a function is ignored.',
+    on: 'It is called for each query, and applied.',
+  },
+  rejectOnNullKey: {
+    off: '`findByPk(null)`, and the getter of a `belongsTo` whose foreign key is null, give `null` in spite of `rejectOnEmpty`.',
+    on: 'They reject.',
+  },
+  unsavedOwnsNothing: {
+    off: 'The getters of a row without a key, such as an unsaved one, find the rows whose foreign key is `NULL`.',
+    on: 'They find no rows.',
+  },
+  directGetters: {
+    off: "The getter of a `belongsTo` calls the target's `findByPk`, and so an override of that.",
+    on: 'It calls `findOne`, as the other getters do.',
+  },
+  lateAfterFind: {
+    off: '`afterFind` runs before the separate includes are loaded.',
+    on: 'It runs after them, and sees their rows.',
+  },
+  accessorCountHooks: {
+    off: 'An accessor such as `countPosts` runs `afterFind` on `{ count }`, and no `beforeCount`.',
+    on: 'It runs `beforeCount` after the hooks before a find, and no `afterFind`.',
+  },
+  plainFindOptions: {
+    off: '`beforeFindAfterOptions` and `afterFind` see options that are rewritten for SQL: `where` has the paranoid condition and names columns, `attributes` is filled in, and `originalAttributes` is added.',
+    on: 'They see the options as the call, its scopes and earlier hooks gave them. Only `beforeFindAfterOptions` has `attributes` filled in.',
+  },
 
   // Conditions and input
+
+  plainTextSearch: {
+    off: '`%` and `_` are wildcards in `startsWith`, `endsWith` and `substring`.',
+    on: 'Every character matches only itself.',
+  },
+  emptyLists: {
+    off: 'An empty `notIn` or `and` is dropped from the alternatives of an `or`. An empty `or` under an attribute is dropped too, and so matches every row.',
+    on: 'An empty `notIn` or `and` is true, and an empty `or` is false.',
+  },
+  enclosedLiterals: {
+    off: "A literal has no parentheses, so an `OR` in it escapes the conditions beside it: a scope's, a join's, or a paranoid model's.",
+    on: 'A literal is one condition, and those beside it hold too.',
+  },
+  comparedColumns: {
+    off: 'A `col`, `cast` or `json` under a key of `where` is the whole condition, and the key is ignored.',
+    on: 'It is compared with that key.',
+  },
+  dottedJsonKeys: {
+    off: 'In a nested condition on a JSON attribute, a key with a dot names one member on PostgreSQL and through `mysql`.',
+    on: 'It names a path, as it does on the other databases.',
+  },
+  plainFunctionNames: {
+    off: 'The name that `fn` is given may hold operators, as in `words @@ to_tsquery`.',
+    on: 'Such a name is refused. Use `where` or `literal` for an operator.',
+  },
+  strictOperands: {
+    off: 'An operand that makes no sense mostly matches nothing, without a word: `undefined` under an operator, a `Set`, an invalid date, or no list for `Op.in`. A list where one value is wanted becomes text.',
+    on: 'Such an operand is refused.',
+  },
+  strictLimits: {
+    off: '`limit` and `offset` may be a literal that holds a number. On SQLite they may be `false` or negative, and a negative limit is none.',
+    on: 'They must be whole numbers from zero, or their text.',
+  },
+  datesInTimezone: {
+    off: "Text without an offset is read in the process's time zone, and a `DATEONLY` takes a Date's day from that zone.",
+    on: 'Both follow the option `timezone`, so every machine gives one answer.',
+  },
 
   // Writing rows
 

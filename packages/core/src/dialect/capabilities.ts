@@ -13,6 +13,14 @@ export type IndexOption =
   | 'parser'
   | 'concurrently';
 
+/**
+ * - `leftForRight`: it writes a right join as a left one.
+ * - `wholeJsonKeys`: it takes a nested key with a dot for one member of a JSON document.
+ * - `looseLimits`: a limit or an offset can be negative or false.
+ * - `looseTypes`: any value can be compared with any column, or stand as a condition.
+ */
+export type SequelizeHabit = 'leftForRight' | 'wholeJsonKeys' | 'looseLimits' | 'looseTypes';
+
 /** What a database can do. Core and the harness ask these questions, and never a dialect's name. */
 export interface Capabilities {
   /** The most parameters in one statement. */
@@ -38,6 +46,9 @@ export interface Capabilities {
   readonly caseSensitiveAliases: boolean;
   /** Whether a plain DATE column keeps milliseconds. If not, timestamps are made in whole seconds. */
   readonly millisecondsByDefault: boolean;
+
+  /** What Sequelize 6 does on this database but not on all. Each counts only while some correction is off. */
+  readonly sequelizeHabits?: readonly SequelizeHabit[];
 
   /** `RIGHT OUTER JOIN`. */
   readonly rightJoin: boolean;
@@ -219,6 +230,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   infiniteDates: false,
   caseSensitiveAliases: false,
   millisecondsByDefault: true,
+  sequelizeHabits: [],
   rightJoin: false,
   windowFunctions: false,
   setOperators: [],

@@ -11,6 +11,8 @@ export interface CallFacts {
   readonly parents?: Parents;
   /** The options hold the model's scope already. */
   readonly scopeApplied?: boolean;
+  /** Rowan itself uses the rows, so they are paged and decoded exactly, whichever corrections are off. */
+  readonly ownRead?: boolean;
   /** The transaction that an enclosing operation has opened, and will roll back if this one fails. */
   readonly undoneBy?: Transaction;
   /** The transaction that Rowan, not the application, wrote into the options. */
@@ -24,6 +26,7 @@ export class CallContext implements CallFacts {
   declare readonly statement: CallFacts['statement'];
   declare readonly parents: CallFacts['parents'];
   declare readonly scopeApplied: CallFacts['scopeApplied'];
+  declare readonly ownRead: CallFacts['ownRead'];
   declare readonly undoneBy: CallFacts['undoneBy'];
   declare readonly joined: CallFacts['joined'];
   declare readonly lease: CallFacts['lease'];
@@ -32,6 +35,7 @@ export class CallContext implements CallFacts {
     this.statement = statement;
     this.parents = facts.parents;
     this.scopeApplied = facts.scopeApplied;
+    this.ownRead = facts.ownRead;
     this.undoneBy = facts.undoneBy;
     this.joined = facts.joined;
     this.lease = facts.lease;

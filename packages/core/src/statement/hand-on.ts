@@ -66,6 +66,7 @@ const PASSES = {
     statement: NOWHERE,
     parents: NOWHERE,
     scopeApplied: NOWHERE,
+    ownRead: NOWHERE,
   },
 } satisfies {
   options: Record<keyof QueryOptions, readonly Nested[]> & Record<string, readonly Nested[]>;
