@@ -281,6 +281,63 @@ export const CORRECTIONS = {
   },
 
   // Schemas and migrations
+
+  keepUnstated: {
+    off: '`changeColumn` drops a `NOT NULL`, a default or a collation that its definition does not repeat. On MySQL and MariaDB it also drops the comment and `AUTO_INCREMENT`, and so does `renameColumn`.',
+    on: 'Both keep whatever they are not asked to change.',
+  },
+  changeKeysOnce: {
+    off: '`changeColumn` adds another unique key or foreign key each time, and ignores `unique: false`. With `references` it ignores the type and most of the rest.',
+    on: 'It adds a key only if the column lacks it, replaces a foreign key that differs, and applies the whole definition.',
+  },
+  exactConversions: {
+    off: '`changeColumn` and `sync({ alter })` let the database round, cut or renumber stored values to fit a new type.',
+    on: 'A change that would alter a stored value is refused, and an id of 0 stays 0.',
+  },
+  losslessRebuild: {
+    off: "On SQLite, a change to a column or a constraint drops the table's indexes and triggers. A change to a column also drops checks, referential actions and `AUTOINCREMENT`, and makes each column of a composite key unique by itself. `removeConstraint` leaves a foreign key that lacks `onDelete` or `onUpdate`.",
+    on: 'A change on SQLite does what it is asked, and keeps everything else about the table.',
+  },
+  declaredKeys: {
+    off: "The query interface ignores `unique: 'name'` on a column. On PostgreSQL `addColumn` and `changeColumn` ignore `primaryKey`, and on SQL Server a column's `onUpdate` is ignored.",
+    on: 'A column gets the keys that its definition asks for.',
+  },
+  declaredDefaults: {
+    off: "On MySQL and MariaDB a `TEXT`, `BLOB`, `JSON` or `GEOMETRY` column is made without its default. On SQLite an integer primary key is too, and the default `'true'` or `'false'` becomes 1 or 0.",
+    on: 'A column gets the default that its definition gives, where the server can store it.',
+  },
+  ownEnumTypes: {
+    off: "On PostgreSQL, the query interface uses an enum type as it stands if one has the column's name, whatever labels are asked for. That includes a type that a dropped or renamed column left behind.",
+    on: 'An enum column gets a type of its own, with the labels that are asked for.',
+  },
+  dropDependentIndexes: {
+    off: 'On MySQL and MariaDB, `removeColumn` shortens an index of several columns, and `removeConstraint` leaves the index that the server made for a foreign key.',
+    on: 'Both indexes are dropped. A shorter unique index would be a different rule.',
+  },
+  serverNamesKeys: {
+    off: 'On MySQL and MariaDB, `addColumn` names a foreign key `<table>_<column>_foreign_idx`.',
+    on: 'The server names it, as it does for `createTable`.',
+  },
+  checkRemovedColumn: {
+    off: "`removeColumn` of a column that does not exist resolves on SQLite. Elsewhere it rejects with the database's own error.",
+    on: 'It rejects on every database, with the code `ROWAN_UNKNOWN_COLUMN`.',
+  },
+  formerIndexOptions: {
+    off: 'The index options of Sequelize 4 are ignored: `indexName`, `indicesType`, `indexType` and `method`.',
+    on: "They work, so `indicesType: 'UNIQUE'` makes a unique index.",
+  },
+  alterByDifference: {
+    off: '`sync({ alter: true })` calls `changeColumn` for every column, so each run adds the unique keys again. Where models refer to each other in a cycle, so does a plain `sync()`, except on SQLite.',
+    on: '`sync` compares each table with its model and applies only the difference.',
+  },
+  tablesOfCurrentSchema: {
+    off: "On PostgreSQL, `sync` and `tableExists` take a table of `public` for the model's although another schema leads the search path. They also take a view for a table.",
+    on: 'They look for a table in the first schema of the search path, which is where `sync` creates one.',
+  },
+  exactDescriptions: {
+    off: '`describeTable` strips the quotes inside a default, and on SQLite calls each column of a composite key unique. `showIndex`, `showConstraint` and the lists of foreign keys have other members on each database. On PostgreSQL `showConstraint` ignores the name, and lists each `NOT NULL`.',
+    on: 'They give the true values and the real constraints, in much the same shape on every database.',
+  },
 } as const satisfies Record<string, Correction>;
 
 /** The name of one correction, as the option `corrections` takes it. */
