@@ -8,15 +8,17 @@ import {
   wholeNumber,
   withProjectOptions,
 } from './commands/context';
-import { CREATE_OPTIONS, createDatabase, dropDatabase } from './commands/database';
+import { createDatabase, dropDatabase } from './commands/database';
 import { diagram } from './commands/diagram';
 import { check, generate } from './commands/generate';
 import { init } from './commands/init';
 import { pull } from './commands/pull';
-import { addTimestamps, newScript, type RunFlags, runScripts, showStatus } from './commands/run';
+import { addTimestamps, newScript, type RunFlags, runScripts } from './commands/run';
+import { acceptEdits, showStatus } from './commands/status';
 import { UsageError } from './errors';
 import type { Kind } from './migrate/history';
 import type { Direction } from './migrate/scripts';
+import { CREATE_OPTIONS } from './project/scratch-database';
 
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- the file is outside the compiler's root
 const { version } = require('../package.json') as { version: string };
@@ -73,7 +75,10 @@ function creating(command: Command, kind: Kind): void {
 }
 
 function reporting(command: Command): void {
-  perform(command.option('--exit-code', 'exit with 3 if any is to be applied'), showStatus);
+  command
+    .option('--exit-code', 'exit with 3 if any is to be applied')
+    .option('--fail-on-edits', 'exit with 3 if an applied file has been edited');
+  perform(command, showStatus);
 }
 
 function creatingDatabase(command: Command): void {
@@ -102,6 +107,11 @@ function addMigrate(program: Command): void {
   migrating(migrate);
   undoing(migrate.command('undo').description('undo the last migration'), 'migration');
   reporting(migrate.command('status').description('list the migrations, and which are applied'));
+  const accepting = migrate
+    .command('accept')
+    .description('take applied files that were edited as they are now')
+    .argument('[names...]', 'accept only these');
+  perform(accepting, acceptEdits);
   creating(migrate.command('new').description('write an empty migration').argument('<name...>'), 'migration');
   const generating = migrate
     .command('generate')
@@ -114,6 +124,7 @@ function addMigrate(program: Command): void {
       "a column that was renamed, under its table's new name; may be repeated",
       repeated,
     )
+    .option('--shadow <url>', 'compare with a replay of the migrations, in a scratch database on this server')
     .option('--allow-data-loss', 'accept steps that destroy data, without asking')
     .addOption(ignoreOption())
     .addOption(languageOption())

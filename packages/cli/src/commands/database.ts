@@ -1,11 +1,10 @@
 import { existsSync, rmSync } from 'node:fs';
 import type { Sequelize } from '@rowan-orm/core';
 import { CommandError, UsageError } from '../errors';
-import { fileOf, type Project } from '../project/project';
+import { fileOf } from '../project/project';
+import { CREATE_OPTIONS, serverOf } from '../project/scratch-database';
 import { shown } from '../project/text-file';
 import type { Context } from './context';
-
-export const CREATE_OPTIONS = ['charset', 'collate', 'encoding', 'ctype', 'template'] as const;
 
 type CreateFlags = Partial<Record<(typeof CREATE_OPTIONS)[number], string>>;
 
@@ -18,11 +17,6 @@ function nameOf(sequelize: Sequelize): string {
   if (file) return shown(file);
   if (database && !storage) return database;
   throw new UsageError('The config names no database and no file. Give it a database or a storage.');
-}
-
-/** The same server, without the database that is to be created or dropped. */
-function serverOf(project: Project, sequelize: Sequelize): Sequelize {
-  return project.sibling(sequelize, { database: sequelize.dialect.maintenanceDatabase, replication: false });
 }
 
 export async function createDatabase({ project, terminal, flags }: Context<CreateFlags>): Promise<void> {

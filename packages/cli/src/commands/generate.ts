@@ -1,10 +1,19 @@
+import type { Sequelize } from '@rowan-orm/core';
 import type { SchemaChange } from '@rowan-orm/core/schema';
 import { newScriptPath, scriptText } from '../code/script-file';
 import { bullets, CommandError, count, EXIT, UsageError } from '../errors';
 import { compare, type Comparison } from '../generate/comparison';
 import { describeDifference } from '../generate/differences';
 import { migrationStatements } from '../generate/migration';
-import { columnCandidates, flagValue, settleRenames, tableCandidates } from '../generate/renames';
+import {
+  columnCandidates,
+  columnsWhoseNameStays,
+  flagValue,
+  settleRenames,
+  tableCandidates,
+  tablesWhoseNameStays,
+} from '../generate/renames';
+import { withShadow } from '../generate/shadow';
 import { type UnindexedKey, unindexedKeys } from '../generate/unindexed-keys';
 import { languageFor } from '../project/language';
 import { shown, writeText } from '../project/text-file';
@@ -15,6 +24,7 @@ interface GenerateFlags {
   ignore?: string[];
   renameTable?: string[];
   renameColumn?: string[];
+  shadow?: string;
   allowDataLoss?: boolean;
   dryRun?: boolean;
 }
@@ -37,6 +47,7 @@ async function changesWithRenames(
     tableCandidates(changes, tableLabel),
     flags.renameTable ?? [],
     asker,
+    tablesWhoseNameStays(changes, actual, tableLabel),
   );
   if (tables.length > 0) changes = await engine.diff(actual, wanted, { renames: { tables } });
   const columns = await settleRenames(
@@ -44,6 +55,7 @@ async function changesWithRenames(
     columnCandidates(changes, tableLabel),
     flags.renameColumn ?? [],
     asker,
+    columnsWhoseNameStays(changes, actual, tableLabel),
   );
   return columns.length > 0 ? engine.diff(actual, wanted, { renames: { tables, columns } }) : changes;
 }
@@ -73,8 +85,9 @@ async function requireConsent(
 }
 
 export async function generate(context: Context<GenerateFlags>): Promise<void> {
-  const { project, terminal, flags, args } = context;
-  const { schema, packageName } = project.runtime;
+  const { project, flags } = context;
+  if (flags.shadow !== undefined)
+    return withShadow(project, flags.shadow, (shadow) => writeMigration(shadow, context));
   const sequelize = await project.connectToRead();
   const status = await (await openMigrator('migration', context, sequelize)).status();
   const waiting = status
@@ -84,7 +97,12 @@ export async function generate(context: Context<GenerateFlags>): Promise<void> {
     throw new UsageError(
       `A new migration would repeat the work of these, which are not applied:\n${bullets(waiting)}\nRun \`rowan migrate\` first.`,
     );
+  return writeMigration(sequelize, context);
+}
 
+async function writeMigration(sequelize: Sequelize, context: Context<GenerateFlags>): Promise<void> {
+  const { project, terminal, flags, args } = context;
+  const { schema, packageName } = project.runtime;
   const comparison = await terminal.during(
     () => 'reading the schema',
     () => compare(project, sequelize, flags.ignore),

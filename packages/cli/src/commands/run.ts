@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Sequelize } from '@rowan-orm/core';
 import type { CollectedStatement } from '@rowan-orm/core/schema';
 import { newScriptPath, scriptText } from '../code/script-file';
-import { count, EXIT, UsageError } from '../errors';
+import { count, UsageError } from '../errors';
 import { historyOptions, type Kind } from '../migrate/history';
 import { Migrator, type Preview } from '../migrate/migrator';
 import type { Progress } from '../migrate/runner';
@@ -59,17 +59,19 @@ export async function openMigrator(
   sequelize: Sequelize,
   onProgress?: (progress: Progress) => void,
 ): Promise<Migrator> {
-  const history = historyOptions(kind, await project.config());
+  const config = await project.config();
+  const history = historyOptions(kind, config);
+  const checksums = kind === 'migration' && config.migrationChecksums !== false;
   const lockTimeout = flags.lockTimeout === undefined ? undefined : flags.lockTimeout * 1000;
   return new Migrator(
     sequelize,
-    { path: project.folder(FOLDERS[kind]), kind, history, lockTimeout, onProgress },
+    { path: project.folder(FOLDERS[kind]), kind, history, checksums, lockTimeout, onProgress },
     project.runtime,
   );
 }
 
 /** A mistyped path must not pass for a project that is up to date. */
-function requireFolder(kind: Kind, { project }: Context): void {
+export function requireFolder(kind: Kind, { project }: Context): void {
   const folder = project.folder(FOLDERS[kind]);
   if (existsSync(folder)) return;
   throw new UsageError(
@@ -128,17 +130,6 @@ export async function runScripts(
     { [key]: finished },
     finished.length > 0 ? `${verb} ${count(finished.length, kind)}.` : nothing,
   );
-}
-
-export async function showStatus(context: Context<{ exitCode?: boolean }>): Promise<number> {
-  const { project, terminal, flags } = context;
-  const migrator = await openMigrator('migration', context, await project.connectToRead());
-  requireFolder('migration', context);
-  const migrations = await migrator.status();
-  const waiting = migrations.filter(({ state }) => state === 'pending' || state === 'partial').length;
-  const lines = migrations.map(({ name, state }) => `${state.padEnd(8)} ${name}`);
-  terminal.result({ migrations }, [...lines, `${count(waiting, 'migration')} to apply.`].join('\n'));
-  return flags.exitCode && waiting > 0 ? EXIT.differs : EXIT.done;
 }
 
 export async function addTimestamps(context: Context): Promise<void> {

@@ -18,7 +18,7 @@ export async function tableFilter(
   ignored: readonly string[] = [],
 ): Promise<(table: TableSchema) => boolean> {
   // Some servers keep the names of tables in lower case.
-  const own = ownTables(await project.config()).map((name) => name.toLowerCase());
+  const own = ownTables((await project.findConfig()) ?? {}).map((name) => name.toLowerCase());
   const { tableLabel } = project.runtime.schema;
   return ({ name }) => !own.includes(name.name.toLowerCase()) && !ignored.includes(tableLabel(name));
 }

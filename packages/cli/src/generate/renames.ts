@@ -1,4 +1,4 @@
-import type { RenameHints, SchemaChange, TableName } from '@rowan-orm/core/schema';
+import type { RenameHints, SchemaChange, TableName, TableSchema } from '@rowan-orm/core/schema';
 import { sameTable } from '../code/schema-code';
 import { bullets, UsageError } from '../errors';
 import type { Terminal } from '../terminal';
@@ -52,21 +52,50 @@ export function columnCandidates(
   );
 }
 
+/** A table may be renamed while a new one takes its name. The models do not show that, so only a flag can say it. */
+export function tablesWhoseNameStays(
+  changes: readonly SchemaChange[],
+  actual: readonly TableSchema[],
+  label: Label,
+): Candidate<Hint<'tables'>>[] {
+  const going = actual.map(
+    (definition) => ({ kind: 'dropTable', table: definition.name, definition }) as const,
+  );
+  return tableCandidates([...going, ...ofKind(changes, 'createTable')], label);
+}
+
+/** The same for columns. */
+export function columnsWhoseNameStays(
+  changes: readonly SchemaChange[],
+  actual: readonly TableSchema[],
+  label: Label,
+): Candidate<Hint<'columns'>>[] {
+  const renamed = ofKind(changes, 'renameTable');
+  const going = actual.flatMap(({ name, columns }) => {
+    const table = renamed.find((change) => sameTable(change.table, name))?.to ?? name;
+    return columns.map((column) => ({ kind: 'dropColumn', table, column }) as const);
+  });
+  return columnCandidates([...going, ...ofKind(changes, 'addColumn')], label);
+}
+
 /** The renames that flags state and, for what they leave open, those that the user picks at a terminal. */
 export async function settleRenames<Rename>(
   noun: 'table' | 'column',
   candidates: readonly Candidate<Rename>[],
   stated: readonly string[],
   terminal: Terminal | undefined,
+  onlyIfStated: readonly Candidate<Rename>[],
 ): Promise<Rename[]> {
   let open = candidates;
+  let unusual = onlyIfStated;
   const renames: Rename[] = [];
   const accept = ({ from, target, rename }: Candidate<Rename>): void => {
     renames.push(rename);
-    open = open.filter((each) => each.from !== from && each.target !== target);
+    const isFree = (each: Candidate<Rename>): boolean => each.from !== from && each.target !== target;
+    [open, unusual] = [open.filter(isFree), unusual.filter(isFree)];
   };
   for (const value of stated) {
-    const found = open.find((each) => flagValue(each) === value);
+    const found = [...open, ...unusual].find((each) => flagValue(each) === value);
     const possible =
       open.length > 0 ? `These are possible:\n${bullets(open.map(flagValue))}` : 'None is possible.';
     if (!found)

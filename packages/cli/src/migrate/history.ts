@@ -35,11 +35,15 @@ export function journalName(historyTable: string): string {
   return `${historyTable}Steps`;
 }
 
+export function checksumsName(historyTable: string): string {
+  return `${historyTable}Checksums`;
+}
+
 /** The tables that are the runner's and no model's. sequelize-cli leaves a backup when it adds timestamps. */
 export function ownTables(config: Record<string, unknown>): string[] {
   return (['migration', 'seeder'] as const)
     .flatMap((kind) => [DEFAULTS[kind].tableName, historyOptions(kind, config).tableName ?? []].flat())
-    .flatMap((name) => [name, journalName(name), `${name}Backup`]);
+    .flatMap((name) => [name, journalName(name), checksumsName(name), `${name}Backup`]);
 }
 
 /** sequelize-cli's table. Reading it does not create it. */

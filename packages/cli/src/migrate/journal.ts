@@ -2,7 +2,7 @@ import type { Sequelize, Transaction } from '@rowan-orm/core';
 import type { SchemaEngine } from '@rowan-orm/core/schema';
 import { libraryOf } from '../project/runtime';
 import { withBigInts } from '../terminal';
-import { journalName, type TableHistory } from './history';
+import { checksumsName, journalName, type TableHistory } from './history';
 import type { Script } from './scripts';
 import { observe, type Observed } from './steps';
 
@@ -50,7 +50,7 @@ export class Journal {
     { table }: TableHistory,
   ) {
     this.table = { ...table, tableName: journalName(table.tableName) };
-    this.skip = [table.tableName, this.table.tableName];
+    this.skip = [table.tableName, this.table.tableName, checksumsName(table.tableName)];
   }
 
   async entries(of?: Run): Promise<Entry[]> {

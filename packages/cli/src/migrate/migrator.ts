@@ -6,6 +6,7 @@ import { CommandError, UsageError } from '../errors';
 import { Loader } from '../project/loader';
 import { findRuntime, type Runtime } from '../project/runtime';
 import { shown } from '../project/text-file';
+import { Checksums } from './checksums';
 import { type HistoryOptions, type Kind, NO_HISTORY, openHistory, TableHistory } from './history';
 import { Journal } from './journal';
 import { OtherInstances } from './other-instances';
@@ -28,6 +29,8 @@ export interface MigratorOptions {
   kind?: Kind;
   /** Where the applied files are recorded. */
   history?: HistoryOptions;
+  /** Keeps a checksum of each applied file in a table beside the history's, so that `status` notices an edit. */
+  checksums?: boolean;
   /** Milliseconds to wait for another runner. The default is to wait for ever. */
   lockTimeout?: number;
   /** Called as each file starts and ends. */
@@ -52,6 +55,7 @@ export class Migrator {
   private readonly folder: string;
   private readonly history: UmzugStorage;
   private readonly journal: Journal | undefined;
+  private readonly checksums: Checksums | undefined;
   private readonly loader: Loader;
   private readonly others: OtherInstances;
 
@@ -64,8 +68,9 @@ export class Migrator {
     this.history = openHistory(sequelize, options.kind ?? 'migration', options.history ?? {});
     this.loader = new Loader(runtime);
     this.others = new OtherInstances(sequelize, runtime);
-    if (this.history instanceof TableHistory)
-      this.journal = new Journal(sequelize, (within) => this.openEngine(within), this.history);
+    if (!(this.history instanceof TableHistory)) return;
+    this.journal = new Journal(sequelize, (within) => this.openEngine(within), this.history);
+    if (options.checksums) this.checksums = new Checksums(sequelize, this.history);
   }
 
   /** Every file, and every record without one, in the order in which they run. It changes nothing. */
@@ -74,10 +79,12 @@ export class Migrator {
     const unfinished = new Set(
       (await this.journal?.entries())?.map(({ direction, name }) => `${direction} ${stemOf(name)}`),
     );
+    const edited = await this.checksums?.edited(scriptsIn(this.folder));
     return (await this.candidates()).map(({ name, hasRun }) => {
       if (!files.has(stemOf(name))) return { name, state: 'missing' };
       if (unfinished.has(`${hasRun ? 'down' : 'up'} ${stemOf(name)}`)) return { name, state: 'partial' };
-      return { name, state: hasRun ? 'applied' : 'pending' };
+      if (!hasRun) return { name, state: 'pending' };
+      return { name, state: 'applied', ...(edited?.has(stemOf(name)) && { edited: true }) };
     });
   }
 
@@ -99,6 +106,28 @@ export class Migrator {
   /** The statements that `down` would run, without running them. */
   previewDown(options: DownOptions = {}): Promise<Preview[]> {
     return this.preview('down', (candidates) => chooseDown(candidates, options));
+  }
+
+  /** Takes applied files as they are now, so that `status` no longer calls them edited. Gives the names of those it did. */
+  async acceptEdits(names: readonly string[] = []): Promise<string[]> {
+    const { checksums } = this;
+    if (!checksums)
+      throw new UsageError(
+        'No checksums are kept. They need a history that is kept in a table, and must be switched on.',
+      );
+    return this.locked(async () => {
+      const edited = (await this.status()).filter((each) => each.edited).map(({ name }) => name);
+      const unknown = names.find((name) => !edited.map(stemOf).includes(stemOf(name)));
+      if (unknown)
+        throw new UsageError(
+          `${unknown} is not an applied file that was edited. See \`rowan migrate status\`.`,
+        );
+      const accepted = edited.filter(
+        (name) => names.length === 0 || names.map(stemOf).includes(stemOf(name)),
+      );
+      await checksums.update(scriptsIn(this.folder), accepted.map(stemOf));
+      return accepted;
+    });
   }
 
   /** Gives the history's table `createdAt` and `updatedAt`, and says whether it lacked them. */
@@ -160,10 +189,22 @@ export class Migrator {
     return this.locked(() =>
       others.noting(async () => {
         const scripts = await this.load(choose(await this.candidates()), direction);
-        await runner.runAll(scripts);
+        await this.keepingChecksums(scripts, () => runner.runAll(scripts));
         return scripts.map(({ name }) => name);
       }),
     );
+  }
+
+  /** The files that ran before a failure are recorded too. A run that has nothing to do writes nothing. */
+  private async keepingChecksums(scripts: readonly Script[], run: () => Promise<void>): Promise<void> {
+    if (!this.checksums || scripts.length === 0) return run();
+    const ran = scripts.filter(({ direction }) => direction === 'up').map(({ name }) => stemOf(name));
+    try {
+      await run();
+    } finally {
+      // The next run records what this one cannot, and the outcome to report is that of the files.
+      await this.checksums.update(scriptsIn(this.folder), ran).catch(() => {});
+    }
   }
 
   private async preview(direction: Direction, choose: Choice): Promise<Preview[]> {

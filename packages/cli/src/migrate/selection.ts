@@ -6,6 +6,8 @@ export interface Status {
   readonly name: string;
   /** `missing` has run, but its file is gone. `partial` stopped outside a transaction, and will go on. */
   readonly state: 'applied' | 'pending' | 'partial' | 'missing';
+  /** Present if the file has been changed since it was applied. */
+  readonly edited?: true;
 }
 
 /** Names may leave out the extension. */

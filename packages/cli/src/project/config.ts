@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
-import type { Options } from '@rowan-orm/core';
+import type { Options, Sequelize } from '@rowan-orm/core';
 import { explain, UsageError } from '../errors';
-import type { Loader } from './loader';
+import type { Exports, Loader } from './loader';
 import { readJson, readText, shown } from './text-file';
 
 /** One environment of a config file: Rowan's options, and sequelize-cli's own. */
@@ -17,17 +17,37 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** JSON, or a module that exports an object, a promise of one, or a function that gives either. */
+export function isInstance(value: unknown): value is Sequelize {
+  return isObject(value) && typeof value.define === 'function' && isObject(value.models);
+}
+
+/** The options that would make another instance like this one. */
+export function optionsOf({ options, config, dialect }: Sequelize): Options {
+  const { database, username, password } = config;
+  return { ...options, database, username, password, dialect };
+}
+
+/** A module's default export, or else the application's own instance under any name. */
+function mainExportOf(members: Exports): unknown {
+  const exported = members.default;
+  const isSettings = isObject(exported) && !Object.values(exported).some(isInstance);
+  if (isSettings || typeof exported === 'function') return exported;
+  return [exported, ...Object.values(members)].find(isInstance) ?? exported;
+}
+
+/** JSON, or a module that exports an object, an instance, a promise of either, or a function that gives one. */
 export async function readSettings(loader: Loader, path: string): Promise<Record<string, unknown>> {
   // This also refuses a script in a code page, which Node would read without complaint, garbling a password.
   const isJson = /^\s*\{/.test(readText(path)) || extname(path).toLowerCase() === '.json';
-  const exported = isJson ? readJson(path) : (await loader.load(path)).default;
+  const exported = isJson ? readJson(path) : mainExportOf(await loader.load(path));
   let settings: unknown;
   try {
     settings = await (typeof exported === 'function' ? exported() : exported);
   } catch (error) {
     throw new UsageError(`Cannot load ${shown(path)}: ${explain(error)}`, { cause: error });
   }
+  // Statements in the log would mix with the command's own output.
+  if (isInstance(settings)) return { ...optionsOf(settings), logging: false };
   if (isObject(settings)) return settings;
   throw new UsageError(`${shown(path)} must hold an object of settings, or export one.`);
 }

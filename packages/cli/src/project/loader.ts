@@ -1,5 +1,5 @@
-import { readdirSync } from 'node:fs';
-import { extname } from 'node:path';
+import { existsSync, readdirSync } from 'node:fs';
+import { dirname, extname, join } from 'node:path';
 import { createJiti } from 'jiti';
 import { CommandError, explain, UsageError } from '../errors';
 import type { Runtime } from './runtime';
@@ -25,14 +25,27 @@ export function placeOf(error: unknown, path: string): string {
   return shown(path) + (line ?? '');
 }
 
+/** The nearest tsconfig.json, whose `paths` the application's imports may use. */
+function nearestTsconfig(folder: string): string | false {
+  const path = join(folder, 'tsconfig.json');
+  if (existsSync(path)) return path;
+  return dirname(folder) === folder ? false : nearestTsconfig(dirname(folder));
+}
+
 /** Loads an application's CommonJS, ES module and TypeScript files. */
 export class Loader {
   private readonly jiti: ReturnType<typeof createJiti>;
 
   constructor({ modules }: Runtime) {
-    this.jiti = createJiti(__filename, {
-      virtualModules: modules,
-    });
+    try {
+      this.jiti = createJiti(__filename, {
+        virtualModules: modules,
+        tsconfigPaths: nearestTsconfig(process.cwd()),
+      });
+    } catch {
+      // A deployed project may lack the package that its tsconfig.json extends, and need none of its paths.
+      this.jiti = createJiti(__filename, { virtualModules: modules });
+    }
   }
 
   /** A module's exports. A CommonJS module's are under `default` too. */

@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { join, parse } from 'node:path';
-import type { ModelStatic, Sequelize } from '@rowan-orm/core';
+import type { ModelStatic, Options, Sequelize } from '@rowan-orm/core';
 import { CommandError, explain, UsageError } from '../errors';
-import { isObject } from './config';
+import { isInstance, isObject } from './config';
 import { type Exports, modulesIn, placeOf } from './loader';
 import type { Project } from './project';
 import { shown } from './text-file';
@@ -41,10 +41,13 @@ function instancesIn(members: Exports): Sequelize[] {
   ]);
   return values
     .map((value) => (value as { sequelize?: unknown } | undefined)?.sequelize ?? value)
-    .filter(
-      (value): value is Sequelize =>
-        isObject(value) && typeof value.define === 'function' && isObject(value.models),
-    );
+    .filter(isInstance);
+}
+
+/** A function must define on our instance the tables that it defines on the application's. */
+function takeModelSettings({ options }: Sequelize, { define, schema }: Options): void {
+  options.define = { ...define, ...options.define };
+  options.schema ??= schema;
 }
 
 /** Runs a function that defines models on our instance, and says which file is at fault if it fails. */
@@ -68,14 +71,16 @@ export async function loadModels(project: Project, sequelize: Sequelize): Promis
   // Such an index picks its config by this variable.
   process.env.NODE_ENV = project.env;
   const instances = new Set([sequelize]);
-  const files = filesOf(path);
-  for (const file of files) {
+  const definers = new Map<string, Definer>();
+  for (const file of filesOf(path)) {
     const members = await project.loader.load(file);
     const own = instancesIn(members);
     for (const instance of own) instances.add(instance);
-    const define = own.length === 0 && definerIn(members);
-    if (define) await defining(file, () => define(sequelize, Sequelize.DataTypes));
+    const define = own.every(({ models }) => Object.keys(models).length === 0) && definerIn(members);
+    if (define) definers.set(file, define);
   }
+  takeModelSettings(sequelize, [...instances][1]?.options ?? (await project.fileSettings()));
+  for (const [file, define] of definers) await defining(file, () => define(sequelize, Sequelize.DataTypes));
 
   // A model that has associations had its `associate` called by the index.
   const waiting = Object.values(sequelize.models).filter(

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import type { Options, Sequelize } from '@rowan-orm/core';
 import { camelize } from 'inflection';
 import { explain, UsageError } from '../errors';
-import { type DatabaseConfig, readSettings, sectionOf, urlOf } from './config';
+import { type DatabaseConfig, optionsOf, readSettings, sectionOf, urlOf } from './config';
 import { loadEnvFile } from './env-file';
 import { manifestOf } from './language';
 import { EXTENSIONS, Loader } from './loader';
@@ -77,6 +77,14 @@ export class Project {
     );
   }
 
+  /** The config's settings, even when a URL stands in for it: some, such as `define`, hold for any database. */
+  async fileSettings(): Promise<DatabaseConfig> {
+    const path = this.configPath;
+    const isPassedOver = path && this.flags.url && !this.typed.config;
+    // A file that the URL replaces need not load: it may want the variables of another environment.
+    return (await (isPassedOver ? this.readSection(path).catch(() => undefined) : this.findConfig())) ?? {};
+  }
+
   /** An instance for the database. It connects on first use, and `close` closes it. */
   async connect(): Promise<Sequelize> {
     const config = await this.config();
@@ -103,9 +111,8 @@ export class Project {
   }
 
   /** An instance like another, but for some options. */
-  sibling({ options, config, dialect }: Sequelize, changes: Options): Sequelize {
-    const { database, username, password } = config;
-    return this.instance({ ...options, database, username, password, dialect, ...changes });
+  sibling(sequelize: Sequelize, changes: Options): Sequelize {
+    return this.instance({ ...optionsOf(sequelize), ...changes });
   }
 
   instance(options: Options, url?: string): Sequelize {
@@ -143,14 +150,15 @@ export class Project {
       throw new UsageError('--url is empty. If it comes from a variable, check that it is set.');
     // As in sequelize-cli, a URL stands in for the config file, unless that is named on the command line too.
     const path = url && !this.typed.config ? undefined : this.configPath;
-    let config: DatabaseConfig | undefined;
-    if (path) {
-      this.loadEnvBefore(existing(path, '--config or in .sequelizerc'));
-      config = sectionOf(await readSettings(this.loader, path), this.env, path);
-    }
+    const config = path ? await this.readSection(path) : undefined;
     if (url) return { ...config, url, use_env_variable: undefined };
     if (this.usesDotenv) loadEnvFile('.env');
     return config ?? (process.env.DATABASE_URL ? { url: process.env.DATABASE_URL } : undefined);
+  }
+
+  private async readSection(path: string): Promise<DatabaseConfig> {
+    this.loadEnvBefore(existing(path, '--config or in .sequelizerc'));
+    return sectionOf(await readSettings(this.loader, path), this.env, path);
   }
 
   private get usesDotenv(): boolean {
@@ -174,7 +182,8 @@ export function fileOf({ config: { storage } }: Sequelize): string | undefined {
   return storage && !/^(:memory:|file:)/.test(storage) ? resolve(storage) : undefined;
 }
 
-function missingFile(sequelize: Sequelize): string | undefined {
+/** That file, if it does not exist. */
+export function missingFile(sequelize: Sequelize): string | undefined {
   const file = fileOf(sequelize);
   return file && !existsSync(file) ? file : undefined;
 }

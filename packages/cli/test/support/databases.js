@@ -40,7 +40,7 @@ class Bench {
   }
 
   schema() {
-    return this.engine.readDatabase({ skip: ['SequelizeMeta'] });
+    return this.engine.readDatabase({ skip: ['SequelizeMeta', 'SequelizeMetaChecksums'] });
   }
 
   async tables() {
