@@ -18,6 +18,7 @@ import {
 import type { Sequelize } from './sequelize';
 import type { TableName } from './tree/statements';
 import { namedTable, openWorkspace, type Workspace } from './schema/workspace';
+import { answerOf } from './raw/answer';
 
 /** The options of the model's method of the same name, as far as they bear on a bare table. */
 export type RowOptions = QueryOptions & { [option: string]: unknown };
@@ -94,9 +95,18 @@ export class RowInterface {
     options?: RowOptions,
     model?: object,
   ): Promise<number> {
-    const [, name] = await this.locate(table, options);
-    return (await deleteRows(this.sequelize, name, where, withModel(options, model), model as ModelClass))
-      .affectedRows;
+    const [{ engine }, name] = await this.locate(table, options);
+    const { affectedRows, result } = await deleteRows(
+      this.sequelize,
+      name,
+      where,
+      withModel(options, model),
+      model as ModelClass,
+    );
+    if (!result || options?.type === 'BULKDELETE' || engine.corrections.decide('plainResults'))
+      return affectedRows;
+    // The declared type is that of the default.
+    return answerOf(engine, '', 'RAW', result, {}) as number;
   }
 
   /** An instance, if one is given, takes the generated key and whatever `returning` asks for. */

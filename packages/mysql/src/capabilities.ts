@@ -51,6 +51,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     insertSelect: true,
     upsert: true,
     ignoreDuplicates: true,
+    lenientInserts: true,
     sessionVariables: true,
 
     databases: true,

@@ -28,6 +28,7 @@ export const capabilities: Capabilities = {
   queryPlans: { estimated: true, measured: true },
   writeSubqueries: true,
   retestsLockedRows: true,
+  unlimitedUpdates: true,
   rowLocks: true,
   keyLocks: true,
   lockOf: true,

@@ -26,6 +26,7 @@ export const capabilities: Capabilities = {
   defaultKeyword: false,
   upsert: true,
   ignoreDuplicates: true,
+  lenientInserts: true,
   conflictTarget: true,
   conflictWhere: true,
 

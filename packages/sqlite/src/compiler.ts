@@ -1,10 +1,12 @@
 import { DataTypes, type DataType } from '@rowan-orm/core';
 import {
   type Cast,
+  clauses,
   type Comparison,
   type Delete,
   type Expression,
   type Fragment,
+  type Insert,
   type InTuples,
   type InValues,
   isIntegerType,
@@ -234,6 +236,15 @@ export class SqliteCompiler extends QueryCompiler {
       needed: "SELECT 1 FROM sqlite_master WHERE name = 'sqlite_sequence'",
       restart: `DELETE FROM sqlite_sequence WHERE name = ${stored} COLLATE NOCASE`,
     };
+  }
+
+  protected override insert(node: Insert): Fragment {
+    if (!node.onConflict?.lenient) return super.insert(node);
+    return clauses(
+      `INSERT OR IGNORE INTO ${this.quoteTable(node.table)}`,
+      this.insertedRows(node),
+      this.returning(node),
+    );
   }
 
   protected override truncate({ table }: Truncate): Fragment {

@@ -2,6 +2,7 @@ import type { DataType, DecimalType, NumberType, StringType } from '@rowan-orm/c
 import {
   type Converter,
   declaredAs,
+  type DialectContext,
   type DialectTypes,
   formatTimestamp,
   type Fragment,
@@ -50,10 +51,17 @@ function significantDigits(numeral: string): string {
 }
 
 /** Lets through what SQLite keeps exactly. It would store NaN as NULL, and round the rest in silence. */
-function exactNumber(type: DataType, isKept: (numeral: string) => boolean, limit: string): Converter {
+function exactNumber(
+  { corrections }: DialectContext,
+  type: DataType,
+  isKept: (numeral: string) => boolean,
+  limit: string,
+): Converter {
+  const refuses = (): boolean => corrections.decide('exactValues', `SQLite cannot keep this ${type.key}.`);
   return (value) => {
     if (typeof value === 'number') {
       if (Number.isFinite(value)) return value;
+      if (Number.isNaN(value) && !refuses()) return null;
       throw inexact(type, 'has no NaN or Infinity of this type. Use null, or the type DOUBLE.');
     }
     const numeral = String(value);
@@ -61,7 +69,8 @@ function exactNumber(type: DataType, isKept: (numeral: string) => boolean, limit
       numeral.length <= EXACT_DIGITS ||
       Number.isNaN(Number(numeral)) ||
       fits64Bits(numeral) ||
-      isKept(numeral)
+      isKept(numeral) ||
+      !refuses()
     )
       return value;
     throw inexact(
@@ -76,22 +85,22 @@ function selectExactly(column: Fragment): Fragment {
   return text`CASE WHEN ${column} NOT BETWEEN -${SAFE} AND ${SAFE} AND typeof(${column}) = 'integer' THEN CAST(${column} AS TEXT) ELSE ${column} END`;
 }
 
-const integer: TypeMapping<NumberType> = {
+const integer = (context: DialectContext): TypeMapping<NumberType> => ({
   columnType: (type) => `${type.key}${type.sizeSql}`,
-  encoder: (type) => exactNumber(type, (numeral) => !WHOLE.test(numeral), 'integers of 64 bits'),
-};
+  encoder: (type) => exactNumber(context, type, (numeral) => !WHOLE.test(numeral), 'integers of 64 bits'),
+});
 
-const decimal: TypeMapping<DecimalType> = {
+const decimal = (context: DialectContext): TypeMapping<DecimalType> => ({
   columnType: (type) => `DECIMAL${type.sizeSql}`,
   encoder(type) {
     // Digits beyond the declared precision are lost on any database.
     const short = (type.options.precision ?? Infinity) <= EXACT_DIGITS;
     const isKept = (numeral: string): boolean =>
       short || significantDigits(numeral) === significantDigits(String(Number(numeral)));
-    return exactNumber(type, isKept, `about ${EXACT_DIGITS} digits of a decimal`);
+    return exactNumber(context, type, isKept, `about ${EXACT_DIGITS} digits of a decimal`);
   },
   select: selectExactly,
-};
+});
 
 const NOT_FINITE = new Set(['NaN', 'Infinity', '-Infinity']);
 
@@ -132,7 +141,7 @@ function parseDate(value: unknown): unknown {
     : withStoredValue(new Date(time), value);
 }
 
-const MAPPINGS: DialectTypes['mappings'] = {
+const mappingsFor = (context: DialectContext): DialectTypes['mappings'] => ({
   STRING: characters('VARCHAR'),
   CHAR: characters('CHAR'),
   TEXT: declaredAs('TEXT'),
@@ -144,15 +153,15 @@ const MAPPINGS: DialectTypes['mappings'] = {
   MACADDR: declaredAs('MACADDR'),
   BLOB: { columnType: (type) => type.toSql() },
 
-  TINYINT: integer,
-  SMALLINT: integer,
-  MEDIUMINT: integer,
-  INTEGER: integer,
-  BIGINT: { ...integer, select: selectExactly },
+  TINYINT: integer(context),
+  SMALLINT: integer(context),
+  MEDIUMINT: integer(context),
+  INTEGER: integer(context),
+  BIGINT: { ...integer(context), select: selectExactly },
   FLOAT: floating,
   REAL: floating,
   'DOUBLE PRECISION': floating,
-  DECIMAL: decimal,
+  DECIMAL: decimal(context),
   BOOLEAN: {
     columnType: () => 'TINYINT(1)',
     encoder: () => (value) => (typeof value === 'boolean' ? Number(value) : value),
@@ -170,8 +179,8 @@ const MAPPINGS: DialectTypes['mappings'] = {
 
   JSON: json('JSON'),
   JSONB: json('JSONB'),
-};
+});
 
-export function createTypes(): DialectTypes {
-  return { mappings: MAPPINGS, escape };
+export function createTypes(context: DialectContext): DialectTypes {
+  return { mappings: mappingsFor(context), escape };
 }

@@ -4,7 +4,7 @@ import { singularize } from '../definition/naming';
 import { removeAttribute } from '../definition/state';
 import { AssociationError } from '../errors';
 import { refusal } from '../errors/refusal';
-import { allOrNothing } from '../operation/atomic';
+import { severalWrites } from '../operation/atomic';
 import { JoinRows } from '../operation/related/join-rows';
 import type { Options } from '../views/operation-options';
 import { createTarget } from '../operation/related/related-rows';
@@ -122,7 +122,7 @@ export class BelongsToMany extends CollectionAssociation {
   }
 
   create(owner: Instance, values?: Values, written: Options | string[] = {}): Promise<Instance> {
-    return allOrNothing(
+    return severalWrites(
       this.source,
       Array.isArray(written) ? { fields: written } : written,
       async (options) => {

@@ -1,13 +1,14 @@
 import { type Instance, type ModelClass, modelOf, type Values } from '../definition';
 import { Association, type AssociationSettings } from '../definition/association';
 import { capitalize } from '../definition/naming';
-import { isChanged, markChanged } from '../instance/changes';
-import { allOrNothing } from '../operation/atomic';
+import { isChanged } from '../instance/changes';
+import { severalWrites } from '../operation/atomic';
 import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
 import { keyOfGiven, valuesFor, withCondition } from '../operation/keys/row-keys';
 import { isAbsent } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
+import { rewriteIfStale } from './stale-keys';
 
 /** A to-one association whose foreign key is on the source. */
 export class BelongsTo extends Association {
@@ -40,8 +41,7 @@ export class BelongsTo extends Association {
     const values = valuesFor(this.foreignKeys, isAbsent(row) ? null : keyOfGiven(row, this.targetKeys));
     owner.set(values);
     if (options.save === false) return undefined;
-    if (await this.isStale(owner, values, options))
-      for (const name of this.foreignKeys) markChanged(owner, name, true);
+    await rewriteIfStale(owner, this.foreignKeys, () => this.isStale(owner, values, options));
     return await owner.save({
       fields: [...this.foreignKeys],
       allowNull: this.foreignKeys,
@@ -68,7 +68,7 @@ export class BelongsTo extends Association {
   }
 
   create(owner: Instance, values?: Values, given: Options = {}): Promise<Instance> {
-    return allOrNothing(this.source, given, async (options) => {
+    return severalWrites(this.source, given, async (options) => {
       const row = await createTarget(this, values, {}, options);
       const { fields, include, ...forOwner } = options;
       await this.set(owner, row, forOwner);

@@ -18,6 +18,7 @@ import { tupleText } from '../support/values';
 import { CollectionAssociation } from './collection';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 import { freedValues } from './has-one';
+import { correctionsOf } from '../loaded-dialect/engine';
 
 /** A to-many association whose foreign key is on the target. */
 export class HasMany extends CollectionAssociation {
@@ -77,7 +78,8 @@ export class HasMany extends CollectionAssociation {
 
   async remove(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {
     await this.free(owner, keysOf(givenRows(rows, this.rowKeys)), options);
-    return owner;
+    // The accessor is declared to give nothing.
+    return correctionsOf(this.source.sequelize).isOn('plainResults') ? owner : (this as unknown as Instance);
   }
 
   async create(owner: Instance, values?: Values, options?: Options): Promise<Instance> {

@@ -1,8 +1,8 @@
 import { type Instance, isInstance, type ModelClass, type Values } from '../definition';
 import { Association, type AssociationSettings } from '../definition/association';
 import { capitalize, singularize } from '../definition/naming';
-import { markChanged } from '../instance/changes';
-import { allOrNothing } from '../operation/atomic';
+import { isChanged } from '../instance/changes';
+import { severalWrites } from '../operation/atomic';
 import { areWholeNumbers } from '../operation/keys/equal-keys';
 import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
@@ -10,6 +10,7 @@ import { type Key, keyOf, keyOfGiven, primaryKeyNames, valuesFor } from '../oper
 import { handedOn } from '../statement/hand-on';
 import { isAbsent, tupleText } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
+import { rewriteIfStale } from './stale-keys';
 
 /** A to-one association whose foreign key is on the target. */
 export class HasOne extends Association {
@@ -39,7 +40,7 @@ export class HasOne extends Association {
 
   /** Frees the row that the owner has, and ties another to it, or none. */
   set(owner: Instance, given: unknown, written: Options = {}): Promise<Instance | null> {
-    return allOrNothing(this.source, written, async (options) => {
+    return severalWrites(this.source, written, async (options) => {
       const names = primaryKeyNames(this.target);
       const key = isAbsent(given) ? undefined : keyOfGiven(given, names);
       const old = (await findRelated(this, owner, {
@@ -63,7 +64,8 @@ export class HasOne extends Association {
       const tie = { ...this.scope, ...valuesFor(this.foreignKeys, keyOf(owner, this.sourceKeys)) };
       row.set(tie);
       // The row is not the owner's, whatever an instance from earlier still holds.
-      for (const name of Object.keys(tie)) markChanged(row, name, true);
+      const unwritten = Object.keys(tie).filter((name) => !isChanged(row, name));
+      await rewriteIfStale(row, unwritten, () => unwritten.length > 0);
       return await row.save(options);
     });
   }

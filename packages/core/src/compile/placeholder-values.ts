@@ -23,11 +23,23 @@ export function replacementValue({ kind, name }: Placeholder, values: object, po
   );
 }
 
+function boundAs(name: string, values: object): unknown {
+  return Array.isArray(values) ? values[Number(name) - 1] : valueNamed(values, name);
+}
+
+export function hasBindValue({ name }: Placeholder, values: object): boolean {
+  return boundAs(name, values) !== undefined;
+}
+
 /** What `bind` holds for `$name` or `$1`. */
-export function bindValue({ name, source }: Placeholder, values: object): unknown {
-  const value: unknown = Array.isArray(values) ? values[Number(name) - 1] : valueNamed(values, name);
+export function bindValue(placeholder: Placeholder, values: object): unknown {
+  const value = boundAs(placeholder.name, values);
   if (value !== undefined) return value;
-  throw refusal(
+  throw missingBindValue(placeholder);
+}
+
+export function missingBindValue({ source }: Placeholder): Error {
+  return refusal(
     'ROWAN_MISSING_PARAMETER',
     new Error(`Named bind parameter "${source}" has no value in the given object.`),
   );

@@ -31,6 +31,7 @@ export function invalidValue(value: unknown, wanted: string, type?: DataType): T
 /** Text that the database can store. */
 export function checkText(text: string, context: DialectContext): string {
   if (context.capabilities.nulInText || !text.includes('\0')) return text;
+  if (!context.corrections.decide('exactValues', 'A text holds NUL.')) return text.replaceAll('\0', '\\0');
   throw refusal(
     'ROWAN_INVALID_VALUE',
     new TypeError(

@@ -125,6 +125,11 @@ export interface Capabilities {
   /** Whether a subquery inside a write is run for every row of the table, where a join would use an index. */
   readonly writesNeedJoins?: boolean;
 
+  /** Whether Sequelize 6 ignores an update's `limit` on this database. */
+  readonly unlimitedUpdates?: boolean;
+  /** Whether the compiler writes a `lenient` conflict clause, by which Sequelize 6 skips duplicates on this database. */
+  readonly lenientInserts?: boolean;
+
   /** Which writes can answer with the rows they wrote. `upsert` is an insert with a conflict clause. */
   readonly returning: Readonly<Record<'insert' | 'upsert' | 'update' | 'delete', boolean>>;
   /** Whether answering with its row would keep `upsert` from learning if it created it. It then does not ask. */
@@ -263,6 +268,8 @@ export const BASE_CAPABILITIES: Capabilities = {
   writeSubqueries: false,
   retestsLockedRows: false,
   writesNeedJoins: false,
+  unlimitedUpdates: false,
+  lenientInserts: false,
   returning: { insert: false, upsert: false, update: false, delete: false },
   returningHidesCreated: false,
   returnsRowsByDefault: false,

@@ -52,6 +52,8 @@ export interface DriverResult {
   readonly rows: unknown[][];
   /** Rows inserted, matched by an update, or deleted. */
   readonly affectedRows: number;
+  /** True if `affectedRows` leaves out the rows that an update matched but did not change. */
+  readonly countsChanges?: boolean;
   /** The generated key of each row of a plain insert, in order, where it is certain without `RETURNING`. */
   readonly insertIds?: readonly (number | string)[];
   /** The connection's latest generated key, which may be an earlier statement's. Only the query interface passes it on. */
@@ -192,4 +194,8 @@ export interface Driver {
    * `UPDATE`, `affectedRows` for `BULKUPDATE` and `BULKDELETE`, and `rows` for most others.
    */
   shapeRaw?(answer: RawAnswer): { value: unknown } | undefined;
+  /** Sequelize 6's answer, for any type, to a statement that has one of its own under `uniformRawAnswers: false`. */
+  formerRawAnswer?(answer: RawAnswer): { value: unknown } | undefined;
+  /** What to send for a value of a raw query's `bind`, in place of its usual encoding. `undefined` gives that. */
+  rawParameter?(value: unknown): unknown;
 }

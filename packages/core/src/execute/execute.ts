@@ -13,6 +13,7 @@ import { Job } from './job';
 import { Observer } from './observe';
 import { needsSearchPath, queryInSearchPath } from './search-path';
 import { inSavepoint } from './statement-savepoint';
+import { noteReadOnlyWrite } from '../transactions/lifecycle';
 
 /** Runs a statement, again where that is safe and wanted, and reads its result. */
 export async function execute<Result>(
@@ -100,6 +101,7 @@ async function runAdmitted(job: Job, entering: Promise<void> | undefined): Promi
   const observer = Observer.of(job, lease.session);
   const sendNow = (): Promise<DriverResult> => {
     if (state?.root.unasked && job.request.origin !== 'session' && !job.isRead()) state.noteWrite();
+    if (state?.mode.readOnly && job.request.origin !== 'session' && !job.isRead()) noteReadOnlyWrite(state);
     return send(job, lease.session, observer);
   };
   const work = job.needsSavepoint ? () => inSavepoint(job, lease.session, sendNow) : sendNow;

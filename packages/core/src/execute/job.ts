@@ -186,6 +186,7 @@ export class Job {
       this.statement,
       this.refusesToWait(),
     );
+    if (!engine.corrections.isOn('hiddenParameters')) showParameters(engine, translated, original);
     const stopped = lost || ['other', 'timeout'].includes(description.kind);
     const error = (stopped && this.interruption?.error) || translated;
 
@@ -249,4 +250,11 @@ export class Job {
     if (cancelled && (await succeedsWithin(cancelled, CANCEL_GRACE))) return;
     if (session.replaceable) session.destroy();
   }
+}
+
+function showParameters({ corrections }: Engine, ...errors: Error[]): void {
+  const holders = errors.filter((error) => Object.hasOwn(error, 'parameters'));
+  for (const error of holders) Object.defineProperty(error, 'parameters', { enumerable: true });
+  if (holders.some((error) => Array.isArray(Reflect.get(error, 'parameters'))))
+    corrections.report('hiddenParameters');
 }

@@ -1,5 +1,10 @@
 import { definitionOf, type Instance, modelOf, type Values } from '../definition';
-import { copyDeep } from '../support/values';
+import { copyDeep, equalDeep } from '../support/values';
+import { correctionsOf } from '../loaded-dialect/engine';
+
+/** While `editsInPlace` is only watched: each structured value as it was first read, and the edits that were missed. */
+const watchedCopies = new WeakMap<object, unknown>();
+const missedEdits = new WeakMap<Instance, Set<string>>();
 
 /** Notes a change, with the value that it replaces. */
 export function recordChange(instance: Instance, key: string, previous: unknown): void {
@@ -42,8 +47,29 @@ export function ownValue({ dataValues }: Instance, key: string): unknown {
  * or a copy of it, is thereby seen as a change, at no cost to rows whose values are never touched.
  */
 export function takeSnapshot(instance: Instance, key: string): void {
-  const snapshots = (instance._snapshots ??= new Map());
-  if (!snapshots.has(key)) snapshots.set(key, copyDeep(instance.dataValues[key]));
+  if (instance._snapshots?.has(key)) return;
+  const corrections = correctionsOf(modelOf(instance).sequelize);
+  const value = instance.dataValues[key] as object;
+  if (corrections.isOn('editsInPlace')) (instance._snapshots ??= new Map()).set(key, copyDeep(value));
+  else if (corrections.isWatched('editsInPlace') && !watchedCopies.has(value))
+    watchedCopies.set(value, copyDeep(value));
+}
+
+/** Notes a value that was set as no change, because the one that is held was edited in place. */
+export function noteUnchanged(instance: Instance, key: string, held: unknown): void {
+  if (!watchedCopies.has(held as object) || equalDeep(watchedCopies.get(held as object), held)) return;
+  missedEdits.set(instance, (missedEdits.get(instance) ?? new Set<string>()).add(key));
+}
+
+/** Such an edit is lost only if the application does not mark it as changed before the save. */
+export function reportMissedEdits(instance: Instance): void {
+  const names = [...(missedEdits.get(instance) ?? [])].filter((name) => !isChanged(instance, name));
+  missedEdits.delete(instance);
+  if (names.length > 0)
+    correctionsOf(modelOf(instance).sequelize).report(
+      'editsInPlace',
+      `The edit of ${names.join(', ')} is not saved.`,
+    );
 }
 
 /** Sets a value that Rowan manages. It is not listed as changed, but `previous` gives the stored one until it is saved. */
@@ -65,8 +91,9 @@ export function markSaved(instance: Instance, keys: readonly string[]): void {
     instance._changes?.delete(key);
     instance._snapshots?.delete(key);
     const value = instance.dataValues[key];
-    if (typeof value === 'object' && value !== null && attributes.get(key)?.structured)
-      takeSnapshot(instance, key);
+    if (typeof value !== 'object' || value === null || !attributes.get(key)?.structured) continue;
+    watchedCopies.delete(value);
+    takeSnapshot(instance, key);
   }
   if (instance._changes?.size === 0) instance._changes = undefined;
 }

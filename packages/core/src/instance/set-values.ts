@@ -13,7 +13,7 @@ import type { Attribute } from '../definition/types';
 import { SequelizeMethod } from '../language/builders';
 import { listOf, put } from '../support/objects';
 import { equalDeep, isAbsent } from '../support/values';
-import { knownValue, ownValue, recordChange } from './changes';
+import { knownValue, noteUnchanged, ownValue, recordChange } from './changes';
 import { type BuildOptions, includesOf, type SetOptions } from '../definition/build-options';
 import { jsonPartNamed, withNewPart, withStoredPart } from './json-parts';
 
@@ -123,7 +123,7 @@ function assign(instance: Instance, key: string, value: unknown, info: Attribute
   if (!sameValue(info, before, value)) {
     recordChange(instance, key, before);
     instance._snapshots?.delete(key);
-  }
+  } else if (info?.structured) noteUnchanged(instance, key, before);
   put(instance.dataValues, key, value);
 }
 

@@ -3,6 +3,7 @@ import { hasHooks, runHooks } from '../hooks/hooks';
 import type { HookType } from '../hooks/hook-types';
 import { isChanged, markChanged, ownValue } from './changes';
 import { isPartialDocument } from './json-parts';
+import { correctionsOf } from '../loaded-dialect/engine';
 
 // A hook that reads an attribute which was never loaded gets `undefined`. What it makes of that must not
 // replace the stored value. What it sets without looking, such as a password's hash, is meant.
@@ -54,9 +55,12 @@ function endWatch({ instance, unloaded, read, options, outer }: Watch, distrustA
   if (outer) watches.set(instance, outer);
   else watches.delete(instance);
   if (read.size === 0 || instance._options !== options) return;
+  const corrections = correctionsOf(modelOf(instance).sequelize);
   for (const name of distrustAll ? unloaded.keys() : read) {
     const before = unloaded.get(name);
     if (!isChanged(instance, name)) continue;
+    if (!corrections.decide('unloadedAttributeGuard', `A hook set "${name}", which was not loaded.`))
+      continue;
     if (before === undefined) delete instance.dataValues[name];
     else instance.dataValues[name] = before;
     markChanged(instance, name, isPartialDocument(before));

@@ -6,6 +6,8 @@ import { OperationCall } from '../transactions/ambient';
 import { joinedUnasked } from '../transactions/late-work';
 import { atomically, currentTransaction } from '../transactions/managed';
 import type { Options } from '../views/operation-options';
+import { correctionsOf } from '../loaded-dialect/engine';
+import { EmbeddedSource } from '../pool/embedded';
 
 /** Runs an operation of several statements so that either all of them take effect or none does. */
 export async function allOrNothing<Result>(
@@ -32,20 +34,57 @@ export async function allOrNothing<Result>(
   return await calls.keepEnabled(() => atomically(sequelize, options, run));
 }
 
+/** As `allOrNothing`, for writes that Sequelize 6 sends one after another with no transaction around them. */
+export async function severalWrites<Result>(
+  owner: { sequelize: Sequelize },
+  options: Options,
+  work: (options: Options, isAtomic: boolean) => Promise<Result>,
+): Promise<Result> {
+  const corrections = correctionsOf(owner.sequelize);
+  if (opensTransactions(owner)) return await allOrNothing(owner, options, (atomic) => work(atomic, true));
+  try {
+    return await work({ ...options }, false);
+  } catch (error) {
+    corrections.report(
+      'atomicWrites',
+      'A call of several writes failed, and any that it had made were kept.',
+    );
+    throw error;
+  }
+}
+
+/** As `allOrNothing`, where Sequelize 6 has a transaction too, which only queries that are given it join. */
+export function inOwnTransaction<Result>(
+  owner: { sequelize: Sequelize },
+  options: Options,
+  work: (options: Options) => Promise<Result>,
+): Promise<Result> {
+  const { sequelize } = owner;
+  // An embedded database has one writer, so a hook's write outside the transaction would wait for it in vain.
+  if (opensTransactions(owner) || sequelize.connectionManager.source instanceof EmbeddedSource)
+    return allOrNothing(owner, options, work);
+  return atomically(sequelize, options, (transaction) => work({ ...options, transaction }));
+}
+
+function opensTransactions({ sequelize }: { sequelize: Sequelize }): boolean {
+  return correctionsOf(sequelize).isOn('atomicWrites');
+}
+
 export type Step<Result = unknown> = (options: Options) => Promise<Result>;
 
-/** Runs writes in turn, all or nothing. One alone needs no transaction. */
+/** Runs writes in turn, `together`. One alone needs no transaction. */
 export async function inSteps<Result>(
   owner: { sequelize: Sequelize },
   options: Options,
   steps: readonly Step<Result>[],
+  together: typeof allOrNothing = severalWrites,
 ): Promise<Result[]> {
   const run = async (settled: Options): Promise<Result[]> => {
     const results: Result[] = [];
     for (const step of steps) results.push(await step(settled));
     return results;
   };
-  return await (steps.length > 1 ? allOrNothing(owner, options, run) : run(options));
+  return await (steps.length > 1 ? together(owner, options, run) : run(options));
 }
 
 /** Writes an implicit transaction into an operation's own copy of its options, where hooks look for it. */

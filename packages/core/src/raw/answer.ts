@@ -68,6 +68,31 @@ function usualAnswer(
   }
 }
 
+/** Whether every raw statement answers by its type alone, and the type has to be one. */
+export function answersUniformly({ corrections }: Engine, differs: boolean): boolean {
+  if (differs) corrections.report('uniformRawAnswers');
+  return corrections.isOn('uniformRawAnswers');
+}
+
+function formerAnswer(
+  engine: Engine,
+  sql: string,
+  type: QueryTypes,
+  result: DriverResult,
+): { value: unknown } | undefined {
+  if (answersUniformly(engine, false)) return undefined;
+  const former = engine.driver.formerRawAnswer?.({
+    type,
+    sql,
+    result,
+    // Most statements have no answer of their own, and must not pay for these.
+    get rows() {
+      return rowObjects(result);
+    },
+  });
+  return former && !answersUniformly(engine, true) ? former : undefined;
+}
+
 /** What `sequelize.query` resolves with for an application's own SQL. */
 export function answerOf(
   engine: Engine,
@@ -76,6 +101,8 @@ export function answerOf(
   result: DriverResult,
   options: RawQueryOptions,
 ): unknown {
+  const former = formerAnswer(engine, sql, type, result);
+  if (former) return former.value;
   if (type === 'SELECT') {
     const rows = selectedRows(result, options);
     return options.plain ? (rows[0] ?? null) : rows;

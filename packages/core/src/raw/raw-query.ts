@@ -9,7 +9,7 @@ import { type StreamOptions, streamStatement } from '../execute/stream';
 import { Literal, SqlTemplate } from '../language/builders';
 import { compileTemplate } from './sql-text';
 import type { Sequelize } from '../views/sequelize';
-import { answerOf, selectedRows } from './answer';
+import { answerOf, answersUniformly, selectedRows } from './answer';
 import { withBind, withReplacements } from './substitute';
 
 /** SQL as `sequelize.query` takes it: text, the `sql` tag, or text with its values. */
@@ -66,8 +66,11 @@ function bindRaw(engine: Engine, sql: RawSql, options: RawQueryOptions): BoundSt
   return bind ? withBind(engine, text, bind) : { sql: text, parameters: [], reusable: false };
 }
 
-function typeOf({ type, model, nest, plain }: RawQueryOptions): QueryTypes {
+function typeOf(engine: Engine, { type, model, nest, plain }: RawQueryOptions): QueryTypes {
   if (!type) return model || nest || plain ? 'SELECT' : 'RAW';
+  // Sequelize 6 has no answer of its own for a word that it does not know, as it has none for `DELETE`.
+  if (!Object.hasOwn(QueryTypes, type) && type.toUpperCase() !== 'SELECT' && !answersUniformly(engine, true))
+    return 'DELETE';
   if (Object.hasOwn(QueryTypes, type.toUpperCase())) return type.toUpperCase() as QueryTypes;
   throw refusal(
     'ROWAN_INVALID_OPTION',
@@ -78,7 +81,7 @@ function typeOf({ type, model, nest, plain }: RawQueryOptions): QueryTypes {
 async function runRaw(engine: Engine, sql: RawSql, given: RawQueryOptions): Promise<unknown> {
   const options = { ...withDefaults(given, engine.settings.query) };
   options.model ??= options.instance?.constructor;
-  const type = (options.type = typeOf(options));
+  const type = (options.type = typeOf(engine, options));
   options.raw ??= !options.model;
   const bound = bindRaw(engine, sql, options);
   const { model, instance } = options;

@@ -1,5 +1,11 @@
 import type { BoundStatement } from '../compile/compiled-statement';
-import { bindValue, documentsAsText, replacementValue } from '../compile/placeholder-values';
+import {
+  bindValue,
+  documentsAsText,
+  hasBindValue,
+  missingBindValue,
+  replacementValue,
+} from '../compile/placeholder-values';
 import { splitPlaceholders } from '../compile/placeholders';
 import { typeOfValue } from '../data-types';
 import { refusal } from '../errors/refusal';
@@ -51,6 +57,16 @@ export function withReplacements(engine: Engine, text: string, values: Values): 
   return { sql, parameters: [], reusable: false };
 }
 
+/** The SQL between two parameters. Any `$name` that is left in it is in a string or a comment. */
+function textBetween({ corrections }: Engine, text: string, values: Values): string {
+  return text.replace(/\B\$(\$|\w+)/g, (source, name: string) => {
+    if (name === '$') return '$';
+    const part = { kind: 'bind', name, source } as const;
+    if (!hasBindValue(part, values) && !corrections.decide('plainQuotedText')) throw missingBindValue(part);
+    return source;
+  });
+}
+
 /** Rewrites `$1` and `$name` as the database's own placeholders. `$$` stands for `$`. */
 export function withBind(engine: Engine, text: string, values: Values): BoundStatement {
   const { compiler } = engine;
@@ -62,15 +78,13 @@ export function withBind(engine: Engine, text: string, values: Values): BoundSta
   let sql = '';
   for (const part of splitPlaceholders(text, engine.syntax)) {
     if (typeof part === 'string' || part.kind !== 'bind') {
-      sql += typeof part === 'string' ? part.replace(/\B\$\$/g, '$') : part.source;
+      sql += typeof part === 'string' ? textBetween(engine, part, values) : part.source;
       continue;
     }
     if (!numbered || !written.has(part.name)) {
       const value = bindValue(part, values);
-      written.set(
-        part.name,
-        compiler.placeholder(parameters.push(encode(documentsAsText(value))), part.name),
-      );
+      const sent = engine.driver.rawParameter?.(value) ?? encode(documentsAsText(value));
+      written.set(part.name, compiler.placeholder(parameters.push(sent), part.name));
     }
     sql += written.get(part.name);
   }

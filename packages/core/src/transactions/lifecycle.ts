@@ -18,6 +18,7 @@ import { poolLimits } from '../pool/connector';
 import { Lease } from '../pool/lease';
 import type { Session } from '../pool/session';
 import { rolledBackError, type TransactionState } from './state';
+import type { TransactionMode } from '../compile/session-compiler';
 
 const OVERLAPPED =
   'A hook rolled back a transaction during which other work was written, and that work was undone with it. End each transaction before the hook begins another or returns, or give sequelize.transaction() a callback.';
@@ -80,11 +81,25 @@ async function takeLease({ transaction, mode, unasked }: TransactionState): Prom
   }
 }
 
+/** The mode that the database is told. The transaction's own still chooses the replica. */
+function sessionMode(state: TransactionState): TransactionMode {
+  const { mode } = state;
+  return mode.readOnly && !engineFor(state).corrections.isOn('enforcedReadOnly')
+    ? { ...mode, readOnly: false }
+    : mode;
+}
+
+/** Called for a statement that writes in a transaction which is `readOnly`. */
+export function noteReadOnlyWrite(state: TransactionState): void {
+  const { capabilities, corrections } = engineFor(state);
+  if (capabilities.readOnlyTransactions) corrections.report('enforcedReadOnly');
+}
+
 function beginStatements(state: TransactionState): string[] {
   const { sessionCompiler } = engineFor(state);
   return state.rawSavepoint
     ? [sessionCompiler.savepoint(state.rawSavepoint)]
-    : sessionCompiler.begin(state.mode);
+    : sessionCompiler.begin(sessionMode(state));
 }
 
 function rollbackStatements(state: TransactionState): string[] {
@@ -199,7 +214,7 @@ async function sendWithoutHooks({ lease }: TransactionState, sql: string): Promi
 async function releaseConnection(state: TransactionState): Promise<void> {
   const lease = state.lease!;
   if (lease.session.connection.usable && !state.rawSavepoint) {
-    for (const sql of engineFor(state).sessionCompiler.afterTransaction(state.mode))
+    for (const sql of engineFor(state).sessionCompiler.afterTransaction(sessionMode(state)))
       await sendWithoutHooks(state, sql);
   }
   if (lease.session.connection.multiplexed && !state.rawSavepoint) lease.session.searchPath = undefined;
@@ -316,8 +331,13 @@ export async function commit(state: TransactionState): Promise<void> {
   await finish(state, false);
   publishEvent('commit', state);
   // A savepoint's work is not saved until the outermost transaction is.
-  if (state.parent) state.parent.afterCommit.push(...hooks);
+  if (state.parent && hooks.length > 0 && defersCallbacks(state)) state.parent.afterCommit.push(...hooks);
   else for (const hook of hooks) await hook();
+}
+
+/** A savepoint that the application did not ask for, or asked for as a whole transaction, must not show. */
+function defersCallbacks(state: TransactionState): boolean {
+  return state.unasked || state.root.unasked || engineFor(state).corrections.decide('outermostAfterCommit');
 }
 
 export async function rollback(state: TransactionState): Promise<void> {

@@ -145,6 +145,8 @@ export interface OnConflict {
   readonly uniqueKeys: readonly (readonly string[])[];
   /** Empty leaves the stored row alone. */
   readonly update: readonly Assignment[];
+  /** With an empty `update`: a row that breaks any other rule is skipped, or made to fit, too. */
+  readonly lenient?: boolean;
 }
 
 /** Columns in a write's expressions carry no table alias, unless the write has one. */

@@ -10,6 +10,7 @@ import type { Options } from '../views/operation-options';
 import { isReplaced } from '../support/undecorated';
 import { isAbsent } from '../support/values';
 import { validatorLibrary } from './library';
+import { correctionsOf } from '../loaded-dialect/engine';
 
 type Custom = (...args: never[]) => unknown;
 
@@ -130,15 +131,26 @@ class Validation {
   private runBuiltIn(key: string, rule: unknown, name: string, value: unknown): void {
     const library = validatorLibrary();
     if (!Object.hasOwn(library, key) || typeof library[key] !== 'function') {
-      throw refusal('ROWAN_INVALID_MODEL', new Error(`Invalid validator function: ${key}`));
+      const unknown = refusal('ROWAN_INVALID_MODEL', new Error(`Invalid validator function: ${key}`));
+      if (correctionsOf(modelOf(this.instance).sequelize).decide('preciseErrorClasses')) throw unknown;
+      return this.report(unknown, null, name, value);
     }
     const args = key === 'isImmutable' ? [rule, name, this.instance] : argumentsOf(key, rule);
-    if (library[key](String(value), ...(args as never[]))) return;
+    const passes = library[key](String(value), ...(args as never[]));
+    if (key === 'isUrl' ? this.passesAsUrl(String(value), !!passes) : passes) return;
     // eslint-disable-next-line no-restricted-syntax -- a failed validation has no code
     const error = new Error(
       ((rule as Values | null)?.msg as string | undefined) ?? `Validation ${key} on ${name} failed`,
     );
     this.report(Object.assign(error, { validatorName: key, validatorArgs: args }), key, name, value, args);
+  }
+
+  private passesAsUrl(text: string, withOptions: boolean): boolean {
+    const corrections = correctionsOf(modelOf(this.instance).sequelize);
+    if (corrections.isOn('urlOptions')) return withOptions;
+    const without = !!validatorLibrary().isUrl(text);
+    if (without !== withOptions) corrections.report('urlOptions');
+    return without;
   }
 
   /** A validator that declares one parameter more than it is given reports through that callback. */
@@ -153,7 +165,13 @@ class Validation {
     );
   }
 
-  private report(thrown: unknown, key: string, path: string, value: unknown, builtInArgs?: unknown[]): void {
+  private report(
+    thrown: unknown,
+    key: string | null,
+    path: string,
+    value: unknown,
+    builtInArgs?: unknown[],
+  ): void {
     const message = String((thrown as Error | undefined)?.message || thrown || 'Validation error');
     const item = new ValidationErrorItem(
       message,
@@ -161,8 +179,8 @@ class Validation {
       path,
       value,
       this.instance,
-      key,
-      builtInArgs && key,
+      key ?? undefined,
+      (builtInArgs && key) ?? undefined,
       builtInArgs,
     );
     this.errors.push(Object.assign(item, { original: thrown }));

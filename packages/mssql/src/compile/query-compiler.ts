@@ -105,7 +105,7 @@ export class MssqlCompiler extends QueryCompiler {
     if (query.offset && orderBy.length === 0) orderBy.push(query.distinct ? BY_FIRST_COLUMN : ANY_ORDER);
     const groupBy = query.groupBy?.map((term) => aliased(term, query)?.expression ?? term);
     const node = { ...query, orderBy, groupBy };
-    if (!lock) return super.select(node);
+    if (!lock || !this.context.corrections.decide('lockHints')) return super.select(node);
     const hint = lockHint(lock) ?? this.refuse(`The lock ${lock.level}`);
     return super.select(withTableHint(node, hint, lock.of));
   }

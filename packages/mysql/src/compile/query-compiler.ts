@@ -278,6 +278,15 @@ export class MysqlCompiler extends QueryCompiler {
     return clauses('LOCK IN SHARE MODE', node.skipLocked && 'SKIP LOCKED', node.noWait && 'NOWAIT');
   }
 
+  protected override insert(node: Insert): Fragment {
+    if (!node.onConflict?.lenient) return super.insert(node);
+    return clauses(
+      `INSERT IGNORE INTO ${this.quoteTable(node.table)}`,
+      this.insertedRows(node),
+      this.returning(node),
+    );
+  }
+
   /** Under `NO_AUTO_VALUE_ON_ZERO` a counted column's `DEFAULT` is 0, whereas NULL always counts. */
   protected override insertedRows(node: Insert): Fragment {
     const { columns } = node;

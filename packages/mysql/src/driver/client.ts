@@ -15,6 +15,8 @@ export interface Outcome {
   readonly affectedRows: number | string;
   readonly insertId: number | string | bigint;
   readonly warningStatus: number;
+  /** The server's own words, such as `Rows matched: 1  Changed: 0`, where the library passes them on. */
+  readonly info?: string;
 }
 
 export interface ResultColumns {
@@ -70,6 +72,8 @@ export interface LinkOptions {
   readonly readTimestamp: Converter;
   /** The session's offset, for an application that has the library read dates itself. */
   readonly offset: string;
+  /** Whether an update is to count the rows that it changed, and not those that it matched. */
+  readonly countsChanges: boolean;
   /** Fires when nobody waits for the connection any more. */
   readonly abandoned: AbortSignal;
   /** Called when the connection fails, with or without a statement under way. */

@@ -11,7 +11,7 @@ import { Numeral } from '../types/escape';
 import type { Link, Reply } from './client';
 import { cursorAfter, StreamCursor } from './cursor';
 import { describeError, endsSession, isPreparationFault } from './errors';
-import { keysFrom, resultOf } from './results';
+import { keysFrom, leftRowsUnchanged, resultOf } from './results';
 import { effectsOf } from './statement-effects';
 import { withPlainBackslashes, withValues } from './text';
 import { hasMoments, type SessionZone } from './time-zone';
@@ -29,6 +29,9 @@ export interface ServerFacts {
 
 export interface ConnectionOwner {
   readonly prepares: boolean;
+  readonly countsChanges: boolean;
+  /** Called after a bulk update whose count would, or might, be higher if it were of the rows that matched. */
+  noteUnchangedRows(): void;
   /** Opens a short-lived connection to the same address. */
   openAnother(): Promise<MysqlConnection>;
   noteBackslashMode(escapes: boolean): void;
@@ -255,6 +258,10 @@ export class MysqlConnection implements Connection {
     { origin, type }: DriverRequest,
     result: DriverResult,
   ): DriverResult | Promise<DriverResult> {
+    if (this.owner.countsChanges && (type === 'BULKUPDATE' || type === 'UPDATE')) {
+      if (type === 'BULKUPDATE' && leftRowsUnchanged(result.native as Reply)) this.owner.noteUnchangedRows();
+      return { ...result, countsChanges: true };
+    }
     const counted = origin === undefined && type === 'INSERT' && result.insertIds && result.affectedRows > 1;
     return counted ? this.withAllKeys(result) : result;
   }

@@ -11,7 +11,7 @@ import { type Client, type Link, type LinkOptions, statedOptions } from './clien
 import { dateReader, timestampReader } from './columns';
 import { MysqlConnection, type ServerFacts } from './connection';
 import { describeError } from './errors';
-import { shapeRaw } from './raw';
+import { formerRawAnswer, shapeRaw } from './raw';
 import { type SchemaChanges, SessionZone } from './time-zone';
 import { lacksTls, planTls } from './tls';
 
@@ -53,6 +53,7 @@ export function createDriver(context: DialectContext, client: Client): Driver {
   const readDate = dateReader(context);
   const schemaChanges: SchemaChanges = { count: 0 };
   let backslashEscapes = true;
+  const countsChanges = !context.corrections.isOn('matchedRowCount');
 
   async function connect(config: ConnectionConfig, abandoned: AbortSignal): Promise<MysqlConnection> {
     const { timezone, preparedStatements = true } = context.settings;
@@ -66,11 +67,14 @@ export function createDriver(context: DialectContext, client: Client): Driver {
       readDate,
       readTimestamp: timestampReader(context, zone),
       offset,
+      countsChanges,
       abandoned,
       onLost: (error) => connection?.lose(error),
     });
     connection = new MysqlConnection(link, zone, {
       prepares: statementLimit > 0,
+      countsChanges,
+      noteUnchangedRows: () => context.corrections.report('matchedRowCount'),
       openAnother: () => connect({ ...config, keepDefaultTimezone: true }, new AbortController().signal),
       noteBackslashMode: (escapes) => (backslashEscapes = escapes),
     });
@@ -89,6 +93,7 @@ export function createDriver(context: DialectContext, client: Client): Driver {
     connect,
     describeError: (error) => describeError(error, context.serverVersion),
     shapeRaw: (answer) => shapeRaw(answer, client),
+    formerRawAnswer,
     currentSyntax: () => (backslashEscapes ? syntax : plainBackslashSyntax),
   };
 }

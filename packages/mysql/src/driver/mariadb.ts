@@ -183,6 +183,7 @@ export const mariadbClient: Client = {
       logParam: false,
       // Pipelined, the library sends EXECUTE before it knows that PREPARE worked, and throws outside any promise.
       pipelining: false,
+      foundRows: !options.countsChanges,
       ...given,
       ssl: sslOf(options.tls, given.host as string | undefined),
       metaAsArray: false,

@@ -163,6 +163,7 @@ export const mysql2Client: Client = {
       ...(!canGenerateCode() && { disableEval: true }),
       // Core gives each error the caller's stack, so the library need not take one for every statement.
       trace: false,
+      ...(options.countsChanges && { flags: ['-FOUND_ROWS'] }),
       ...given,
       ssl: (checksName ? { ...ssl, verifyIdentity: true } : ssl) as Mysql2.SslOptions | undefined,
     }) as unknown as Native;

@@ -8,7 +8,11 @@ const givesRows = ({ native }: DriverResult): boolean => Array.isArray(native);
 
 /** Rows, or the library's account of a statement that gives none. */
 function dataOf(result: DriverResult, rows = rowObjects(result)): unknown {
-  return givesRows(result) ? rows : result.native;
+  if (givesRows(result)) return rows;
+  // The option that keeps long numbers of rows exact makes one library give even a short key as text.
+  const outcome = result.native as { insertId?: unknown };
+  if (Number.isSafeInteger(Number(outcome.insertId))) outcome.insertId = Number(outcome.insertId);
+  return outcome;
 }
 
 /** From the rows of `DESCRIBE` or `SHOW FULL COLUMNS`. */
@@ -78,4 +82,14 @@ export function shapeRaw(answer: RawAnswer, client: Client): { value: unknown } 
     default:
       return undefined;
   }
+}
+
+/** Under the type `SELECT`, Sequelize 6 takes each result of several for one row. */
+export function formerRawAnswer({ type, sql, result }: RawAnswer): { value: unknown } | undefined {
+  if (type !== 'SELECT') return undefined;
+  if (result.more) {
+    return { value: [result, ...result.more].map((each) => ({ ...(dataOf(each) as object) })) };
+  }
+  const inserts = !givesRows(result) && /^insert into/i.test(sql);
+  return inserts ? { value: [result.insertIds?.[0] ?? 0, result.affectedRows] } : undefined;
 }

@@ -33,7 +33,7 @@ export function resultOf(reply: Reply): DriverResult {
   const id = unsignedId(reply.insertId);
   const matched = id === MATCHED_ID;
   // The server counts a row that it only matched, and one that it updated twice.
-  const affectedRows = Number(reply.affectedRows) - Number(matched);
+  const affectedRows = Math.max(0, Number(reply.affectedRows) - Number(matched));
   return {
     columns: NONE,
     rows: [],
@@ -42,4 +42,13 @@ export function resultOf(reply: Reply): DriverResult {
     created: affectedRows === 1 && !matched,
     native: reply,
   };
+}
+
+/** Whether an update that counts changes has matched more rows than that, or may have. */
+export function leftRowsUnchanged(reply: Reply): boolean {
+  if ('rows' in reply) return false;
+  const matched = /\d+/.exec(reply.info ?? '')?.[0];
+  return matched === undefined
+    ? Number(reply.affectedRows) === 0
+    : Number(matched) > Number(reply.affectedRows);
 }

@@ -70,12 +70,12 @@ const json: TypeMapping = {
   decoder: () => parseDocument,
 };
 
-const geometry: TypeMapping<SpatialType> = {
+const geometry = (context: DialectContext): TypeMapping<SpatialType> => ({
   columnType: ({ options }) => options.type?.toUpperCase() ?? 'GEOMETRY',
-  encoder: (type) => (shape) => storedGeometry(shape, type.srid),
+  encoder: (type) => (shape) => storedGeometry(shape, type.srid, context),
   // A geometry that went through an aggregate or a temporary table may arrive as plain bytes.
   decoder: () => (value) => (Buffer.isBuffer(value) ? parseGeometry(value) : value),
-};
+});
 
 /** Dates, floats and 64-bit integers need no decoder: the driver reads them by their columns' own types. */
 export function createTypes(context: DialectContext): DialectTypes {
@@ -97,7 +97,7 @@ export function createTypes(context: DialectContext): DialectTypes {
       DATEONLY: { ...declaredAs('DATE'), holds: (given) => ZERO_DAY.test(given) },
       TIME: withFraction('TIME'),
       JSON: json,
-      GEOMETRY: geometry,
+      GEOMETRY: geometry(context),
     },
   };
 }

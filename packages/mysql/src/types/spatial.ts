@@ -1,4 +1,4 @@
-import { refusal } from '@rowan-orm/core/dialect';
+import { type DialectContext, refusal } from '@rowan-orm/core/dialect';
 import type * as Wkx from 'wkx';
 
 // The servers keep a geometry as four bytes of SRID and then WKB, with longitude first. Reading and writing that
@@ -44,9 +44,14 @@ function wkbOf(shape: GeoJson): Buffer {
   }
 }
 
-export function storedGeometry(shape: unknown, srid: number | undefined): Buffer {
+export function storedGeometry(
+  shape: unknown,
+  srid: number | undefined,
+  { corrections }: DialectContext,
+): Buffer {
   const head = Buffer.alloc(SRID_BYTES);
-  head.writeUInt32LE(sridOf(shape as GeoJson, srid));
+  const named = sridOf(shape as GeoJson, srid);
+  if (named !== 0 && corrections.decide('geometrySrid')) head.writeUInt32LE(named);
   return Buffer.concat([head, wkbOf(shape as GeoJson)]);
 }
 

@@ -14,3 +14,9 @@ export function shapeRaw({ type, sql, rows, result }: RawAnswer): { value: unkno
   }
   return /^insert into/i.test(sql) ? undefined : { value: [rows, metadataOf(result, rows)] };
 }
+
+/** Sequelize 6 takes any statement that starts like this for its own list of tables. */
+export function formerRawAnswer(answer: RawAnswer): { value: unknown } | undefined {
+  if (!answer.sql.startsWith('SELECT table_name FROM information_schema.tables')) return undefined;
+  return { value: answer.rows.map((row) => Object.values(row)) };
+}

@@ -17,6 +17,8 @@ export interface ConnectionLimits {
   readonly statementLimit: number;
   /** Milliseconds to wait for another connection's lock. */
   readonly busyTimeout: number;
+  /** Asked when an application's text holds several statements. */
+  runsSeveral(): boolean;
 }
 
 interface Prepared {
@@ -67,7 +69,9 @@ export class SqliteConnection implements Connection {
       request.reusable && this.limits.statementLimit > 0 && !(needsCast && parameters.some(needsCast));
     const known = reusable ? this.cache.get(sql) : undefined;
     const statements = known ? [known.scanned] : this.scan(request);
-    if (statements.length !== 1) return this.runSeveral(request, statements);
+    const firstOnly = statements.length > 1 && request.origin === 'application' && !this.limits.runsSeveral();
+    if (statements.length !== 1)
+      return this.runSeveral(request, firstOnly ? statements.slice(0, 1) : statements);
     return this.inTurn(request, () => this.run(request, statements[0], reusable));
   }
 

@@ -1,4 +1,4 @@
-import type { ErrorDescription } from '@rowan-orm/core/dialect';
+import type { DialectContext, ErrorDescription } from '@rowan-orm/core/dialect';
 
 /** Errors after which SQLite was found to have rolled back the whole transaction. */
 export const endedTransaction = new WeakSet<Error>();
@@ -17,7 +17,7 @@ function uniqueKeyIn(text: string): Pick<ErrorDescription, 'constraint' | 'colum
   return { columns: text.split(', ').map((name) => name.slice(name.lastIndexOf('.') + 1)) };
 }
 
-export function describeError(error: Error): ErrorDescription {
+export function describeError(error: Error, { corrections }: DialectContext): ErrorDescription {
   const code = primaryCode(error);
   // Programs match on the form that `sqlite3` gives, which starts with the code.
   const message = code && !error.message.startsWith(code) ? `${code}: ${error.message}` : error.message;
@@ -27,5 +27,8 @@ export function describeError(error: Error): ErrorDescription {
   if (code !== 'SQLITE_CONSTRAINT') return { ...common, kind: 'other' };
   const key = /UNIQUE constraint failed: (.*)/s.exec(message)?.[1];
   if (key !== undefined) return { ...common, kind: 'unique', ...uniqueKeyIn(key) };
-  return { ...common, kind: message.includes('FOREIGN KEY constraint failed') ? 'foreignKey' : 'other' };
+  if (message.includes('FOREIGN KEY constraint failed')) return { ...common, kind: 'foreignKey' };
+  return corrections.decide('preciseErrorClasses')
+    ? { ...common, kind: 'other' }
+    : { ...common, kind: 'unique', columns: [] };
 }

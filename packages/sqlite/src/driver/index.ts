@@ -1,18 +1,13 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import {
-  type ConnectionConfig,
-  type DialectContext,
-  type Driver,
-  type RawAnswer,
-  refusal,
-} from '@rowan-orm/core/dialect';
+import { type ConnectionConfig, type DialectContext, type Driver, refusal } from '@rowan-orm/core/dialect';
 import { escapeString } from '../types';
 import { isBetterSqlite3, openWithBetterSqlite3 } from './better-sqlite3';
 import { SqliteConnection } from './connection';
 import { describeError } from './errors';
-import { OPEN_CREATE, OPEN_READWRITE, type Outcome } from './library';
+import { OPEN_CREATE, OPEN_READWRITE } from './library';
 import { openWithSqlite3 } from './sqlite3';
+import { formerRawAnswer, rawParameter, shapeRaw } from './raw';
 
 const DEFAULT_STATEMENTS = 256;
 const DEFAULT_BUSY_TIMEOUT = 1000;
@@ -27,7 +22,10 @@ function livesInConnection(storage: string): boolean {
   return storage === '' || /^(file:)?:memory:|^file:.*[?&]mode=memory/.test(storage);
 }
 
-async function connect({ settings }: DialectContext, config: ConnectionConfig): Promise<SqliteConnection> {
+async function connect(
+  { settings, corrections }: DialectContext,
+  config: ConnectionConfig,
+): Promise<SqliteConnection> {
   const { dialectModule, password, dialectOptions = {} } = config;
   const storage = storageOf(config);
   const mode = Number(dialectOptions.mode ?? OPEN_READWRITE | OPEN_CREATE);
@@ -42,6 +40,7 @@ async function connect({ settings }: DialectContext, config: ConnectionConfig): 
   const connection = new SqliteConnection(database, {
     statementLimit: typeof preparedStatements === 'number' ? preparedStatements : DEFAULT_STATEMENTS,
     busyTimeout: Number(dialectOptions.busyTimeout ?? DEFAULT_BUSY_TIMEOUT),
+    runsSeveral: () => corrections.decide('severalStatements'),
   });
   const run = (sql: string): Promise<unknown> => connection.query({ sql, parameters: [], reusable: false });
   try {
@@ -53,28 +52,6 @@ async function connect({ settings }: DialectContext, config: ConnectionConfig): 
     throw error;
   }
   return connection;
-}
-
-function shapeRaw({ type, sql, rows, result }: RawAnswer): { value: unknown } | undefined {
-  const { changes, lastID } = (result.more?.at(-1) ?? result).native as Outcome;
-  const returned = rows.length > 0 ? rows : undefined;
-  switch (type) {
-    case 'RAW':
-      if (/^PRAGMA foreign_keys\b/.test(sql)) return { value: rows };
-      return {
-        value: [/^insert into/i.test(sql) ? returned : rows, lastID === undefined ? {} : { lastID, changes }],
-      };
-    case 'INSERT':
-      return { value: [lastID, changes] };
-    case 'UPSERT':
-      return { value: [lastID, null] };
-    case 'UPDATE':
-      return { value: [returned, changes] };
-    case 'DELETE':
-      return { value: returned };
-    default:
-      return undefined;
-  }
 }
 
 function checkOptions({ timezone }: Readonly<Record<string, unknown>>): void {
@@ -92,8 +69,10 @@ export function createDriver(context: DialectContext): Driver {
   return {
     connect: (config) => connect(context, config),
     poolPolicy: (config) => (livesInConnection(storageOf(config)) ? 'single' : 'shared'),
-    describeError,
+    describeError: (error) => describeError(error, context),
     shapeRaw,
+    formerRawAnswer,
+    rawParameter: (value) => rawParameter(value, context),
     checkOptions,
   };
 }

@@ -5,13 +5,16 @@ import { isPlainObject } from '../../support/objects';
 import { copyDeep } from '../../support/values';
 import { showTransaction } from '../atomic';
 import type { Options } from '../../views/operation-options';
+import { narrowsWrites } from './ignored-options';
 
 /** A copy of a bulk write's options over the model's scope, which hooks may then change. */
 export function bulkOptions(model: ModelClass, given: Options, defaults: Options): Options {
   requireDefined(model);
   const { attributes, ...scoped } = applyScope(model, given);
   // A default scope's page is for reading, and must not quietly leave rows unwritten.
-  if (!model.scoped) Object.assign(scoped, { limit: given.limit, offset: given.offset });
+  const paged = !model.scoped && (scoped.limit !== given.limit || scoped.offset !== given.offset);
+  if (paged && narrowsWrites(model, "the default scope's page"))
+    Object.assign(scoped, { limit: given.limit, offset: given.offset });
   const options = {
     ...defaults,
     ...Object.fromEntries(Object.entries(scoped).filter(([, value]) => value !== undefined)),

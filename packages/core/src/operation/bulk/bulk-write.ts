@@ -16,9 +16,11 @@ import { type ChosenRow, needsChoosing, RowChooser } from './chosen-rows';
 import type { Options } from '../../views/operation-options';
 import { subqueryFor } from './write-subquery';
 import type { Aim, Written } from '../write/table-writer';
+import { type BulkKind, heededOptions } from './ignored-options';
 
 /** What an update, an increment, a destroy or a restore does to the rows that its condition finds. */
 export interface BulkWrite {
+  readonly kind: BulkKind;
   /** Leave out a paranoid model's deleted rows. */
   readonly liveOnly: boolean;
   /** Whether a value that it writes holds the application's SQL. */
@@ -71,9 +73,10 @@ async function inTurn<Result>(model: ModelClass, work: () => Promise<Result>): P
 /** Writes the rows that match: in one statement, unless hooks need them or no subquery can choose them. */
 export async function writeMatching(
   model: ModelClass,
-  options: Options,
+  given: Options,
   write: BulkWrite,
 ): Promise<BulkWritten> {
+  const options = heededOptions(model, given, write.kind);
   if (!write.prepare) {
     if (!needsChoosing(model, options)) return await writeAtOnce(options, write);
     const find = subqueryFor(model, options, !!write.computes);
@@ -202,8 +205,9 @@ class ChosenWrite {
       for (const batch of byCondition ? [members] : this.chooser.batches(members)) {
         const instances = batch.map(({ instance }) => instance);
         const aim = this.aimAt(batch, byCondition);
-        const { affectedRows, rows: returned } = await this.write.run(aim, options, instances);
-        results.push({ affectedRows, rows: returned, instances: affectedRows > 0 ? instances : [] });
+        const { affectedRows, rows: returned, result } = await this.write.run(aim, options, instances);
+        const reached = affectedRows > 0 || result?.countsChanges;
+        results.push({ affectedRows, rows: returned, instances: reached ? instances : [] });
       }
     }
     return {

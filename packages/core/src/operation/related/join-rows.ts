@@ -7,6 +7,7 @@ import { areWholeNumbers, equalKeys, type Keys } from '../keys/equal-keys';
 import type { Options } from '../../views/operation-options';
 import { lookupOptions } from './related-rows';
 import { givenRows, type Key, keyOf, valuesFor, whereKeys } from '../keys/row-keys';
+import { correctionsOf } from '../../loaded-dialect/engine';
 
 /** A row of a join table, by its target's key as that row spells it. */
 interface Link {
@@ -137,7 +138,9 @@ export class JoinRows {
     const { otherKeys } = this.association;
     const { managed, primaryKey } = definitionOf(model);
     const holdsKey = unique !== false || primaryKey.some(({ name }) => otherKeys.includes(name));
-    const deletedAt = holdsKey ? managed.deletedAt : undefined;
+    const corrections = correctionsOf(model.sequelize);
+    const looks = corrections.isOn('restoredLinks') || (corrections.isWatched('restoredLinks') && !!keys);
+    const deletedAt = holdsKey && looks ? managed.deletedAt : undefined;
     const rows = (await model.unscoped().findAll({
       ...lookupOptions(this.options),
       attributes: deletedAt ? [...otherKeys, deletedAt] : otherKeys,
@@ -148,6 +151,9 @@ export class JoinRows {
       key: otherKeys.map((name) => row[name]),
       deleted: !!deletedAt && !isAbsent(row[deletedAt]),
     }));
-    return new Map(entries.map((entry) => [tupleText(entry.key), entry]));
+    const restores = entries.some(({ deleted }) => deleted) && corrections.decide('restoredLinks');
+    return new Map(
+      entries.filter(({ deleted }) => restores || !deleted).map((entry) => [tupleText(entry.key), entry]),
+    );
   }
 }

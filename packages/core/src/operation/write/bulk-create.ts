@@ -14,13 +14,13 @@ import { isChanged, markSaved } from '../../instance/changes';
 import { formerUpdateOnDuplicate } from '../../legacy/bulk-create';
 import { isAbsent } from '../../support/values';
 import { validateForWrite } from '../../validation/validate';
-import { allOrNothing, showTransaction } from '../atomic';
+import { severalWrites, showTransaction } from '../atomic';
 import type { Conflict } from './insert';
 import { insertMerging } from './merged-parts';
 import { matchingKey, partialKey } from './matching-key';
 import { hasNestedRows, saveChildren, saveParents, type SaveRows } from './nested';
 import type { Options } from '../../views/operation-options';
-import { computedNames, knownKeys, readBack } from './read-back';
+import { computedNames, heedingReturning, knownKeys, learntByInsert, readBack } from './read-back';
 import {
   checkValues,
   forgetGeneratedKeys,
@@ -49,7 +49,7 @@ export async function bulkCreate(
   const instances = records.map((values) => model.build(values, built));
   const several = built && instances.some(hasNestedRows);
   await (several
-    ? allOrNothing(model, options, (atomic) => createAll(model, instances, atomic))
+    ? severalWrites(model, options, (settled) => createAll(model, instances, settled))
     : createAll(model, instances, options));
   return instances;
 }
@@ -80,15 +80,40 @@ async function createAll(model: ModelClass, instances: Instance[], given: Option
   if (hooked && hasHooks(model, 'beforeBulkCreate'))
     await runHooks(model, 'beforeBulkCreate', instances, options);
   if (options.validate) await validateAll(instances, options);
-  stamp(instances, now(model, writer), definition, options);
+  const oneByOne = options.individualHooks && !batchesHookedRows(writer, given);
+  await (oneByOne ? saveEach(instances, options) : createTogether(model, writer, instances, options));
+  if (hooked && hasHooks(model, 'afterBulkCreate'))
+    await runHooks(model, 'afterBulkCreate', instances, options);
+}
 
+async function createTogether(
+  model: ModelClass,
+  writer: TableWriter,
+  instances: Instance[],
+  options: Options,
+): Promise<void> {
+  const definition = definitionOf(model);
+  stamp(instances, now(model, writer), definition, options);
   if (options.individualHooks) await runCreateHooks(model, instances, options);
   if (instances.length > 0) await insertAll(writer, definition, instances, options);
   for (const instance of instances) instance.isNewRecord = false;
   if (options.individualHooks) await runHooksForEach(model, 'afterCreate', instances, options);
-  for (const instance of instances) markSaved(instance, options.fields);
-  if (hooked && hasHooks(model, 'afterBulkCreate'))
-    await runHooks(model, 'afterBulkCreate', instances, options);
+  for (const instance of instances) markSaved(instance, options.fields ?? []);
+}
+
+function batchesHookedRows({ engine: { corrections } }: TableWriter, given: Options): boolean {
+  const ignored = ['fields', 'ignoreDuplicates', 'updateOnDuplicate'].filter((name) => given[name]);
+  if (ignored.length > 0) corrections.report('batchedCreateHooks', `It gives ${ignored.join(', ')}.`);
+  return corrections.isOn('batchedCreateHooks');
+}
+
+/** The saves run at once. It fails only when all have ended, so that none is left running. */
+async function saveEach(instances: readonly Instance[], options: Options): Promise<void> {
+  const { fields, individualHooks, ignoreDuplicates, updateOnDuplicate, ...shared } = options;
+  const outcomes = await Promise.allSettled(
+    instances.map((instance) => instance.save({ ...shared, validate: false, hooks: true })),
+  );
+  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
 }
 
 function checkedUpdates(definition: ModelDefinition, names: unknown): string[] | undefined {
@@ -169,7 +194,7 @@ async function insertAll(
 ): Promise<void> {
   const nested = !!instances[0]._options.include;
   if (nested) await saveParents(instances, options, createIncluded);
-  await insertRows(writer, definition, instances, options);
+  await insertRows(writer, definition, instances, heedingReturning(modelOf(instances[0]), options));
   if (nested) await saveChildren(instances, options, createIncluded);
 }
 
@@ -199,7 +224,7 @@ async function insertRows(
   const conflict = conflictOf(writer, definition, names, instances, options);
   const merges = !!conflict?.take.length;
   const changeable = merges ? definition.stored.map(({ name }) => name) : computedNames(rows, names);
-  const unknown = options.returning === false ? [] : changeable;
+  const unknown = options.returning === false ? [] : learntByInsert(modelOf(instances[0]), changeable);
   const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', rows, unknown, options);
   const { stored, affectedRows } = await insertMerging(writer, rows, { names, returned, conflict }, options);
   // A database that answers with a generated key has no room left to say that it skipped a row.

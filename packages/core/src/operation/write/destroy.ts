@@ -2,7 +2,7 @@ import { QueryTypes } from '../../constants';
 import { isComputedDefault } from '../../data-types';
 import { definitionOf, type Instance, type ModelClass, modelOf } from '../../definition';
 import type { Association } from '../../definition/association';
-import { isNoCondition } from '../../definition/scopes';
+import { applyScope, isNoCondition } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
 import { runHooks, runHooksForEach } from '../../hooks/hooks';
 import { isChanged, markChanged } from '../../instance/changes';
@@ -11,7 +11,7 @@ import { runInstanceHooks } from '../../instance/unloaded';
 import { setDataValue } from '../../instance/set-values';
 import { executionOptions } from '../../statement/hand-on';
 import { listOf } from '../../support/objects';
-import { allOrNothing, showTransaction } from '../atomic';
+import { severalWrites, showTransaction } from '../atomic';
 import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { type BulkWrite, writeMatching } from '../bulk/bulk-write';
 import { RowChooser } from '../bulk/chosen-rows';
@@ -20,6 +20,7 @@ import { rejectIfMissed } from './missed-row';
 import type { Options } from '../../views/operation-options';
 import { now } from './row-values';
 import { TableWriter } from './table-writer';
+import { narrowsWrites } from '../bulk/ignored-options';
 
 /** Deletes a row or, on a paranoid model, marks it as deleted. */
 export async function destroyInstance(instance: Instance, given: Options = {}): Promise<unknown> {
@@ -44,12 +45,14 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
       if (affectedRows === 0) await rejectIfMissed(instance, options);
     }
     if (options.hooks) await runInstanceHooks(instance, 'afterDestroy', options);
-    return instance;
+    const { capabilities, corrections } = writer.engine;
+    const givesRows = capabilities.returnsRowsByDefault && (!deletedAt || options.force);
+    return givesRows && !corrections.isOn('plainResults') ? [] : instance;
   };
   const options = { hooks: true, force: false, ...given };
   showTransaction(model, options);
   const several = cascades.length > 0 && (!deletedAt || options.force);
-  return await (several ? allOrNothing(model, options, destroy) : destroy(options));
+  return await (several ? severalWrites(model, options, destroy) : destroy(options));
 }
 
 /** Whether a row that its instance holds for deleted has come back since. */
@@ -112,6 +115,7 @@ export async function bulkDestroy(model: ModelClass, given: Options = {}): Promi
     options.truncate && !soft
       ? await truncate(model, writer, options)
       : await withRowHooks(model, 'Destroy', options, {
+          kind: soft ? 'update' : 'delete',
           liveOnly: soft,
           run: (aim, settled) => (values ? writer.update(values, aim, settled) : writer.delete(aim, settled)),
         });
@@ -165,17 +169,26 @@ export async function restoreInstance(instance: Instance, given: Options = {}): 
   return instance;
 }
 
+/** A default scope describes live rows, and so has no say in which come back. */
+function restoresInScope(model: ModelClass): boolean {
+  if (!model.scoped) return false;
+  const { where, include, having, limit, offset } = applyScope<Options>(model, {});
+  const narrows =
+    !isNoCondition(where) || [include, having, limit, offset].some((each) => each !== undefined);
+  return !narrows || narrowsWrites(model, 'a scope');
+}
+
 export async function bulkRestore(model: ModelClass, given: Options = {}): Promise<number> {
   const [deletedAt, live] = liveMark(model);
   const writer = TableWriter.of(model);
   await writer.engine.ready();
-  // A default scope describes live rows, and so has no say in which come back.
-  const options = bulkOptions(model.scoped ? model : model.unscoped(), given, {
+  const options = bulkOptions(restoresInScope(model) ? model : model.unscoped(), given, {
     hooks: true,
     individualHooks: false,
   });
   if (options.hooks) await runHooks(model, 'beforeBulkRestore', options);
   const count = await withRowHooks(model, 'Restore', options, {
+    kind: 'update',
     liveOnly: false,
     run: (aim, settled) => writer.update({ [deletedAt]: live }, aim, settled),
   });

@@ -5,7 +5,7 @@ import { UniqueConstraintError } from '../../errors';
 import { SequelizeMethod } from '../../language/builders';
 import { isPlainObject } from '../../support/objects';
 import { currentTransaction, isInTransaction } from '../../transactions/managed';
-import { allOrNothing } from '../atomic';
+import { inOwnTransaction } from '../atomic';
 import type { Options } from '../../views/operation-options';
 
 function checkWhere(method: string, options: Options | undefined): asserts options is Options {
@@ -70,7 +70,7 @@ export async function findOrCreate(
       ? !currentTransaction(sequelize, options) || capabilities.errorAbortsTransaction
       : inTransaction && capabilities.errorAbortsTransaction;
   try {
-    return [await (guarded ? allOrNothing(model, options, create) : create(options)), true];
+    return [await (guarded ? inOwnTransaction(model, options, create) : create(options)), true];
   } catch (error) {
     if (!(error instanceof UniqueConstraintError)) throw error;
     // A locking read sees the winner's row even from a snapshot that is older than it.

@@ -9,7 +9,7 @@ import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { writeMatching } from '../bulk/bulk-write';
 import { rejectIfMissed } from './missed-row';
 import type { Options } from '../../views/operation-options';
-import { storedRows } from './read-back';
+import { heedingReturning, refreshesInstances, storedRows } from './read-back';
 import { now } from './row-values';
 import { TableWriter } from './table-writer';
 
@@ -59,9 +59,11 @@ export async function increment(
   const values =
     updatedAt && !options.silent && !(updatedAt in amounts) ? { [updatedAt]: now(model, writer) } : {};
 
-  const returning = options.returning ?? writer.engine.capabilities.returnsRowsByDefault;
+  const heeded = options.instance ? options : heedingReturning(model, options);
+  const returning = heeded.returning ?? writer.engine.capabilities.returnsRowsByDefault;
   const shift = { operator: options.increment ? '+' : '-', amounts } as const;
   const { rows, affectedRows } = await writeMatching(model, options, {
+    kind: 'increment',
     liveOnly: false,
     computes: Object.values(amounts).some((amount) => typeof amount === 'object'),
     run: (aim, settled) => writer.update(values, aim, { ...settled, returning }, undefined, shift),
@@ -87,7 +89,9 @@ export async function incrementInstance(
       ({ name, field }) => instance.dataValues[name] !== undefined || name in amounts || field in amounts,
     )
     .map(({ name }) => name);
-  const returning = options.returning ?? (engine.capabilities.returnsRowsByDefault ? undefined : held);
+  const asked = heedingReturning(model, options).returning;
+  const returning =
+    asked ?? (engine.capabilities.returnsRowsByDefault || !refreshesInstances(model) ? undefined : held);
   const own = instance.where();
   const where = bothConditions(options.where, own);
   const [result] = await model.unscoped().increment(written, { ...options, where, instance, returning });

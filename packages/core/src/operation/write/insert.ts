@@ -14,6 +14,7 @@ import { allOrNothing } from '../atomic';
 import type { Options } from '../../views/operation-options';
 import { canShare, inGivenOrder, pairedByKey, pairingKey } from './returned-order';
 import type { TableWriter, Written } from './table-writer';
+import { looseRows } from './loose-values';
 
 /** What to do with a row that breaks a unique key. */
 export interface Conflict {
@@ -102,7 +103,7 @@ async function insertBatch(
   const { conflict, instance } = insertion;
   const env = writer.environment(options);
   const columns = givenColumns(writer, rows, insertion);
-  const statement = insertStatement(writer, env, rows, columns, conflict);
+  const statement = insertStatement(writer, env, looseRows(writer.engine, columns, rows), columns, conflict);
   const updatesOnConflict = !!statement.onConflict?.update.length;
   const { key, maySkip, returned } = pairingOf(writer, rows, columns, insertion, statement);
   const type = instance && updatesOnConflict ? QueryTypes.UPSERT : QueryTypes.INSERT;
@@ -191,7 +192,7 @@ function conflictClause(
   { target, take, values, where }: Conflict,
   columns: readonly WrittenColumn[],
 ): OnConflict {
-  const { capabilities, title } = writer.engine;
+  const { capabilities, corrections, title } = writer.engine;
   const update = [
     ...take
       .map((name) => writer.column(name))
@@ -213,6 +214,10 @@ function conflictClause(
     targetWhere,
     uniqueKeys: [...new Map(covered.map((key) => [key.join('\0'), key])).values()],
     update,
+    lenient:
+      update.length + target.length === 0 &&
+      !!capabilities.lenientInserts &&
+      !corrections.decide('strictIgnoreDuplicates'),
   };
 }
 

@@ -3,7 +3,7 @@
 import type { Values } from '../../definition';
 import { givenParts, JsonParts } from '../../instance/json-parts';
 import { equalDeep } from '../../support/values';
-import { inSteps } from '../atomic';
+import { allOrNothing, inSteps } from '../atomic';
 import type { Options } from '../../views/operation-options';
 import { type Conflict, insert, type Inserted, type Insertion } from './insert';
 import type { TableWriter } from './table-writer';
@@ -25,16 +25,22 @@ export async function insertMerging(
 ): Promise<Pick<Inserted, 'stored' | 'affectedRows'>> {
   const { conflict } = insertion;
   const documents = conflict?.take.filter((name) => rows.some((row) => givenParts(row[name])));
-  if (!conflict || !documents?.length) return await insert(writer, rows, insertion, options);
+  if (!conflict || !documents?.length || !updatesParts(writer))
+    return await insert(writer, rows, insertion, options);
   const steps = runsOf(rows, documents).map(
     (run) => (settled: Options) =>
       insert(writer, run.rows, { ...insertion, conflict: withParts(writer, conflict, run.parts) }, settled),
   );
-  const results = await inSteps(writer, options, steps);
+  const results = await inSteps(writer, options, steps, allOrNothing);
   return {
     stored: results.flatMap(({ stored }) => stored),
     affectedRows: results.reduce((sum, { affectedRows }) => sum + affectedRows, 0),
   };
+}
+
+/** Whether dotted keys change parts of a stored document, and do not replace it. Ask only of a call that has some. */
+export function updatesParts({ engine }: TableWriter): boolean {
+  return engine.corrections.decide('jsonPartUpdates', 'A dotted key stands for the whole document.');
 }
 
 function runsOf(rows: readonly Values[], documents: readonly string[]): Run[] {

@@ -5,6 +5,7 @@ import { isAbsent, tupleText } from '../../support/values';
 import { findAll } from '../read/find';
 import type { Options } from '../../views/operation-options';
 import { type Key, whereKeys } from '../keys/row-keys';
+import { correctionsOf, engineOf } from '../../loaded-dialect/engine';
 
 // Where a write cannot answer with its rows, a select after it tells what was stored.
 
@@ -20,6 +21,25 @@ export function inBatches<Item>(items: readonly Item[], size: number): Item[][] 
 /** The attributes to which some row gives an expression, so that only the database knows their values. */
 export function computedNames(rows: readonly Values[], names: readonly string[]): string[] {
   return names.filter((name) => rows.some((row) => row[name] instanceof SequelizeMethod));
+}
+
+/** Whether instances are to learn what was stored. Ask only where they would otherwise lack it. */
+export function refreshesInstances({ sequelize }: ModelClass): boolean {
+  return correctionsOf(sequelize).decide('refreshedInstances');
+}
+
+/** Of the attributes that an insert leaves unknown, those that its instances are to learn. */
+export function learntByInsert(model: ModelClass, unknown: string[]): string[] {
+  const learns = unknown.length === 0 || engineOf(model.sequelize).capabilities.returnsRowsByDefault;
+  return learns || refreshesInstances(model) ? unknown : [];
+}
+
+/** The options of a model's write, without a `returning` that Sequelize 6 would ignore on this database. */
+export function heedingReturning({ sequelize }: ModelClass, options: Options): Options {
+  if (!options.returning) return options;
+  const { capabilities, corrections } = engineOf(sequelize);
+  const heeded = capabilities.returnsRowsByDefault || corrections.decide('returningEverywhere');
+  return heeded ? options : { ...options, returning: undefined };
 }
 
 /** The values of the rows that a condition finds, whatever the model's scope, find hooks and `findAll` would hide. */

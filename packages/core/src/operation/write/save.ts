@@ -8,24 +8,27 @@ import {
 } from '../../definition';
 import { OptimisticLockError } from '../../errors';
 import { refusal } from '../../errors/refusal';
-import { hasHooks } from '../../hooks/hooks';
-import type { HookType } from '../../hooks/hook-types';
-import { changedKeys, checkpoint, markSaved } from '../../instance/changes';
+import { changedKeys, checkpoint, markSaved, reportMissedEdits } from '../../instance/changes';
 import { requireIdentity } from '../../instance/identity';
-import { runInstanceHooks } from '../../instance/unloaded';
 import { merged } from '../../support/objects';
-import { equalDeep } from '../../support/values';
-import { validateForWrite } from '../../validation/validate';
-import { allOrNothing, showTransaction } from '../atomic';
+import { severalWrites, showTransaction } from '../atomic';
 import { insert } from './insert';
 import { rejectIfMissed } from './missed-row';
 import { hasNestedRows, saveChildren, saveParents, withNestedRows } from './nested';
 import { keepUnsaved, setSinceSent } from './later-changes';
 import type { Options } from '../../views/operation-options';
-import { computedNames, readBack, storedRows } from './read-back';
+import {
+  computedNames,
+  heedingReturning,
+  learntByInsert,
+  readBack,
+  refreshesInstances,
+  storedRows,
+} from './read-back';
 import { checkValues, forgetGeneratedKeys, returnedByInsert, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './table-writer';
-import { stampTimes, touch } from './timestamps';
+import { checkBeforeSave, runAfterHooks, willRun } from './save-hooks';
+import { stampTimes } from './timestamps';
 
 export async function create(
   model: ModelClass,
@@ -70,11 +73,11 @@ export async function save(instance: Instance, options: Options = {}): Promise<I
 /** When the rows are rolled back, their instances must not pass for saved, or another `save` would skip them. */
 async function saveNested(instance: Instance, options: Options): Promise<void> {
   const restores = [...withNestedRows(instance)].map(checkpoint);
-  await allOrNothing(modelOf(instance), options, async (atomic) => {
+  await severalWrites(modelOf(instance), options, async (settled, isAtomic) => {
     try {
-      await saveRow(instance, atomic, true);
+      await saveRow(instance, settled, true);
     } catch (error) {
-      for (const restore of restores) restore();
+      if (isAtomic) for (const restore of restores) restore();
       throw error;
     }
   });
@@ -86,6 +89,7 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
   const ready = writer.engine.ready();
   if (ready) await ready;
   const isNew = instance.isNewRecord;
+  if (!isNew && writer.engine.corrections.anyWatched) reportMissedEdits(instance);
   const options = saveOptions(instance, writer, given);
   const { fields } = options;
 
@@ -94,19 +98,16 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
   if (nested) await saveParents([instance], options);
 
   const names = options.fields ?? fields;
+  const sent = heedingReturning(model, options);
   const saved = await (isNew
-    ? insertRow(instance, writer, names, options)
-    : updateRow(instance, writer, definitionOf(model), names, options));
+    ? insertRow(instance, writer, names, sent)
+    : updateRow(instance, writer, definitionOf(model), names, sent));
   if (!saved) return;
 
   if (nested) await saveChildren([instance], options);
   const after = isNew ? 'afterCreate' : 'afterUpdate';
   if (willRun(model, after, options)) await runAfterHooks(instance, after, saved, options);
   else markSaved(instance, saved);
-}
-
-function willRun(model: ModelClass, type: HookType, options: Options): boolean {
-  return !!options.hooks && hasHooks(model, type);
 }
 
 /** The copy of the options that hooks see. Making it also sets the instance's timestamps. */
@@ -127,21 +128,6 @@ function saveOptions(
   return options as Options & { fields: string[] };
 }
 
-/** Validates and runs the before-hooks. A save that has nothing to wait for gets no promise. */
-function checkBeforeSave(instance: Instance, options: Options): Promise<void> | undefined {
-  const model = modelOf(instance);
-  const type = instance.isNewRecord ? 'beforeCreate' : 'beforeUpdate';
-  const earlier = instance.isNewRecord ? undefined : changedKeys(instance);
-  const validating = options.validate ? validateForWrite(instance, options) : undefined;
-  if (!validating)
-    return willRun(model, type, options) ? runBeforeHooks(instance, type, options, earlier) : undefined;
-  return validating.then(() =>
-    willRun(model, type, options)
-      ? runBeforeHooks(instance, type, options, earlier)
-      : takeHookChanges(instance, options, earlier),
-  );
-}
-
 /** Resolves with the attributes that are now saved. */
 async function insertRow(
   instance: Instance,
@@ -153,7 +139,7 @@ async function insertRow(
   const definition = definitionOf(model);
   const values = valuesToWrite(definition, instance.dataValues, names, options);
   const conflict = options.ignoreDuplicates ? { target: [], take: [] } : undefined;
-  const computed = computedBy(values, options);
+  const computed = learntByInsert(model, computedBy(values, options));
   const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', [values], computed, options);
   const insertion = { names: Object.keys(values), returned, conflict, instance };
   const { stored, affectedRows } = await insert(writer, [values], insertion, options);
@@ -169,52 +155,6 @@ async function insertRow(
 /** The attributes that the instance is to learn from its row, because they are written as expressions. */
 function computedBy(values: Values, { returning }: Options): string[] {
   return returning === false ? [] : computedNames([values], Object.keys(values));
-}
-
-/** Unless the caller chose the fields, what a hook changes is saved too. What was changed `earlier` is not added. */
-function takeHookChanges(instance: Instance, options: Options, earlier: readonly string[] | undefined): void {
-  if (!earlier || !options.defaultFields) return;
-  const { attributes, managed } = definitionOf(modelOf(instance));
-  const fields = options.fields ?? [];
-  const added = changedKeys(instance).filter(
-    (name) => attributes.has(name) && !earlier.includes(name) && !fields.includes(name),
-  );
-  if (added.length === 0) return;
-  options.fields = [...fields, ...added];
-  if (managed.updatedAt && !options.silent && !options.fields.includes(managed.updatedAt))
-    touch(instance, TableWriter.of(modelOf(instance)), managed.updatedAt, options.fields);
-}
-
-async function runBeforeHooks(
-  instance: Instance,
-  type: HookType,
-  options: Options,
-  earlier: readonly string[] | undefined,
-): Promise<void> {
-  const validated = { ...instance.dataValues };
-  await runInstanceHooks(instance, type, options);
-  takeHookChanges(instance, options, earlier);
-  const fields = options.fields?.filter((name) => !equalDeep(validated[name], instance.dataValues[name]));
-  if (options.validate && fields?.length)
-    await validateForWrite(instance, { ...options, fields, skip: undefined, hooks: false });
-}
-
-/** The hooks still see what changed. What they change themselves stays unsaved. */
-async function runAfterHooks(
-  instance: Instance,
-  type: HookType,
-  names: readonly string[],
-  options: Options,
-): Promise<void> {
-  const saved = { ...instance.dataValues };
-  try {
-    await runInstanceHooks(instance, type, options);
-  } finally {
-    markSaved(
-      instance,
-      names.filter((name) => Object.is(saved[name], instance.dataValues[name])),
-    );
-  }
 }
 
 /** Resolves with the attributes that are now saved, or with nothing if there was nothing to write. */
@@ -251,7 +191,9 @@ async function updateRow(
       );
     values[version] = Number(current) + 1;
   }
-  const computed = computedBy(values, options);
+  const unknown = computedBy(values, options);
+  const learns = unknown.length > 0 && (options.returning === true || refreshesInstances(modelOf(instance)));
+  const computed = learns ? unknown : [];
   const asked = computed.length > 0 ? alsoReturning(options, computed) : options;
   const { rows, affectedRows } = await writer.update(values, { where }, asked, instance);
   if (affectedRows === 0) await rejectIfMissed(instance, options);

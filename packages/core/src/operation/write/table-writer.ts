@@ -31,10 +31,13 @@ import { allOf } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
 import type { Assignment, Delete, Lock, TableName } from '../../tree/statements';
 import type { Options } from '../../views/operation-options';
+import { looseValue } from './loose-values';
 
 export interface Written extends Pick<DriverResult, 'affectedRows' | 'insertIds' | 'lastId' | 'created'> {
   /** The rows that were read back, by attribute. */
   readonly rows: Values[];
+  /** Absent if no statement was needed. */
+  readonly result?: DriverResult;
 }
 
 /** Which rows a write is aimed at. */
@@ -115,12 +118,13 @@ export class TableWriter {
     instance?: Instance,
   ): Promise<Written> {
     const plan = writePlan(this.engine, env.bindings.nests ? { ...request, nests: true } : request);
-    const read = ({ columns, rows, affectedRows, insertIds, lastId, created }: DriverResult): Written => ({
-      rows: plan.read(columns, rows),
-      affectedRows,
-      insertIds,
-      lastId,
-      created,
+    const read = (result: DriverResult): Written => ({
+      rows: plan.read(result.columns, result.rows),
+      affectedRows: result.affectedRows,
+      insertIds: result.insertIds,
+      lastId: result.lastId,
+      created: result.created,
+      result,
     });
     const bound = plan.statement.bind(env.bindings.values);
     return runStatement(this.sequelize, { bound, type, model: this.model, instance, read }, options);
@@ -161,7 +165,7 @@ export class TableWriter {
   assignments(env: Environment, values: Values): Assignment[] {
     return Object.keys(values).map((name) => {
       const column = this.column(name);
-      return { column, value: cell(env, column, values[name]) };
+      return { column, value: cell(env, column, looseValue(this.engine, column, values[name])) };
     });
   }
 
@@ -180,7 +184,8 @@ export class TableWriter {
   async truncate(options: Options): Promise<Written> {
     const { truncateIsDdl } = this.engine.capabilities;
     const deleteAll = (): Promise<Written> => this.delete({ where: undefined }, options);
-    if (truncateIsDdl && isInTransaction(this.sequelize, options)) return await deleteAll();
+    const commits = truncateIsDdl && isInTransaction(this.sequelize, options);
+    if (commits && this.engine.corrections.decide('undoableTruncate')) return await deleteAll();
     const statement = {
       kind: 'truncate',
       table: this.table,

@@ -18,9 +18,14 @@ import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { SequelizeMethod } from '../../language/builders';
 import { writeMatching } from '../bulk/bulk-write';
 import type { Options } from '../../views/operation-options';
-import { computedNames, readBack } from './read-back';
+import { computedNames, heedingReturning, readBack, refreshesInstances } from './read-back';
 import { checkValues, now, requireValues, takeStored, valuesToWrite } from './row-values';
 import { type Aim, TableWriter, type Written } from './table-writer';
+import { Op } from '../../language/operators';
+import { updatesParts } from './merged-parts';
+import { writesHookEdits } from './save-hooks';
+import { isComputedDefault } from '../../data-types';
+import { isPlainObject } from '../../support/objects';
 
 /** Sets values in every row that a condition finds. */
 export async function bulkUpdate(
@@ -61,29 +66,76 @@ export async function bulkUpdate(
   options.fields = [...new Set(Object.keys(values).map(attributeOf))].filter((name) =>
     definition.attributes.has(name),
   );
-  if (options.validate) values = await validatedValues(model, values, options);
-  if (options.hooks && hasHooks(model, 'beforeBulkUpdate')) {
-    options.attributes = values;
-    const before = Object.keys(values);
-    await runHooks(model, 'beforeBulkUpdate', options);
-    values = options.attributes as Values;
-    options.fields = [
-      ...new Set([
-        ...options.fields,
-        ...Object.keys(values)
-          .filter((name) => !written.fields && !before.includes(name))
-          .map(attributeOf),
-      ]),
-    ];
-    delete options.attributes;
-  }
+  showParanoidCondition(model, writer, options);
+  if (options.validate)
+    values = await validatedValues(model, withWholeDocuments(model, writer, values), options);
+  if (options.hooks && hasHooks(model, 'beforeBulkUpdate'))
+    values = await valuesAfterHooks(model, values, options, !written.fields);
 
   const folded = { ...values, ...documentsOf(model, values) };
   const result = options.individualHooks
     ? await updateEach(model, writer, folded, options)
-    : await updateAll(model, writer, valuesToWrite(definition, folded, options.fields, options), options);
+    : await updateAll(
+        model,
+        writer,
+        valuesToWrite(definition, folded, options.fields ?? [], options),
+        options,
+      );
   if (options.hooks) await runHooks(model, 'afterBulkUpdate', { ...options, attributes: values });
   return result;
+}
+
+/** Sequelize 6 has put the test of `deletedAt` into the condition by the time that its hooks run. */
+function showParanoidCondition(
+  model: ModelClass,
+  { engine: { corrections } }: TableWriter,
+  options: Options,
+): void {
+  const { managed, attributes } = definitionOf(model);
+  if (!managed.deletedAt || options.paranoid === false || !options.hooks) return;
+  const hooked = hasHooks(model, 'beforeBulkUpdate') || hasHooks(model, 'afterBulkUpdate');
+  if (!hooked || corrections.decide('plainHookWhere')) return;
+  const { field, attribute } = attributes.get(managed.deletedAt)!;
+  const live = {
+    [field]: { [Op.eq]: isComputedDefault(attribute.defaultValue) ? null : (attribute.defaultValue ?? null) },
+  };
+  const isEmpty = isPlainObject(options.where) && Reflect.ownKeys(options.where).length === 0;
+  options.where = isEmpty ? live : { [Op.and]: [live, options.where] };
+}
+
+/** Unless dotted keys change parts, they make the documents that a new row would have. */
+function withWholeDocuments(model: ModelClass, writer: TableWriter, values: Values): Values {
+  const isPart = (key: string): boolean => !!jsonPartNamed(model, key);
+  if (!Object.keys(values).some(isPart) || updatesParts(writer)) return values;
+  const documents = documentsOf(model, values);
+  const { dataValues } = model.build(values);
+  return Object.fromEntries([
+    ...Object.entries(values).filter(([key]) => !isPart(key)),
+    ...Object.keys(documents).map((name) => [name, dataValues[name]]),
+  ]) as Values;
+}
+
+/** With `widen`, an attribute that `beforeBulkUpdate` adds joins the fields. */
+async function valuesAfterHooks(
+  model: ModelClass,
+  given: Values,
+  options: Options,
+  widen: boolean,
+): Promise<Values> {
+  const before = Object.keys(given);
+  options.attributes = given;
+  await runHooks(model, 'beforeBulkUpdate', options);
+  const values = options.attributes as Values;
+  delete options.attributes;
+  const fields = options.fields ?? [];
+  const added = Object.keys(values)
+    .filter((key) => widen && !before.includes(key))
+    .map((key) => jsonPartNamed(model, key)?.name ?? key)
+    .filter((name) => !fields.includes(name));
+  // Under `individualHooks` the rows take every value, in Sequelize 6 too.
+  if (options.individualHooks || writesHookEdits(model, 'beforeBulkUpdate', added))
+    options.fields = [...new Set([...fields, ...added])];
+  return values;
 }
 
 /** Runs setters and validators on a row that has just these values. */
@@ -96,15 +148,14 @@ async function validatedValues(model: ModelClass, values: Values, options: Optio
     if (isPartialDocument(documents[name])) setDataValue(instance, name, documents[name]);
   }
   const { attributes } = definitionOf(model);
-  const take = (): void => {
-    const sideEffects = options.sideEffects
-      ? changedKeys(instance).filter((name) => attributes.has(name))
-      : [];
-    options.fields = [...new Set([...(options.fields ?? []), ...sideEffects])];
-  };
-  take();
+  const sideEffects = (): string[] =>
+    changedKeys(instance).filter(
+      (name) => options.sideEffects && attributes.has(name) && !options.fields?.includes(name),
+    );
+  options.fields = [...(options.fields ?? []), ...sideEffects()];
   await validateForWrite(instance, options);
-  take();
+  const added = sideEffects();
+  if (writesHookEdits(model, 'A validation hook', added)) options.fields = [...options.fields, ...added];
   // A partial document stays in its dotted keys, so that no hook takes it for the whole.
   const validated = (options.fields ?? []).filter((name) => !isPartialDocument(instance.dataValues[name]));
   return { ...values, ...Object.fromEntries(validated.map((name) => [name, instance.dataValues[name]])) };
@@ -118,11 +169,14 @@ async function updateAll(
 ): Promise<unknown[]> {
   const { updatedAt } = definitionOf(model).managed;
   if (Object.keys(values).every((name) => name === updatedAt)) return [0];
-  const { affectedRows, rows } = await writeMatching(model, options, {
+  const heeded = heedingReturning(model, options);
+  const { affectedRows, rows } = await writeMatching(model, heeded, {
+    kind: 'update',
     liveOnly: options.paranoid !== false,
     computes: Object.values(values).some((value) => value instanceof SequelizeMethod),
     run: (aim, settled) => writer.update(values, aim, settled),
   });
+  if (heeded !== options) return [undefined, affectedRows];
   if (!writer.returned('update', options.returning)) return [affectedRows];
   const instances = options.raw
     ? rows
@@ -164,7 +218,8 @@ async function updateEach(
         .map((instance) => [instance]);
     return Object.keys(first).every((name) => name === definition.managed.updatedAt) ? [] : [instances];
   };
-  const { affectedRows, instances } = await writeMatching(model, options, {
+  const { affectedRows, instances } = await writeMatching(model, heedingReturning(model, options), {
+    kind: 'update',
     liveOnly: options.paranoid !== false,
     prepare,
     group,
@@ -186,7 +241,12 @@ async function updateAndLearn(
   instances: Instance[],
 ): Promise<Written> {
   const stored = definitionOf(model).stored.map(({ name }) => name);
-  const unknown = options.returning ? stored : computedNames([edit], stored);
+  const computed = computedNames([edit], stored);
+  const unknown = options.returning
+    ? stored
+    : computed.length > 0 && refreshesInstances(model)
+      ? computed
+      : [];
   const only = instances.length === 1 ? instances[0] : undefined;
   const returning = only && unknown.length > 0 ? unknown : false;
   const written = await writer.update(edit, aim, { ...options, returning }, only);

@@ -17,9 +17,11 @@ import { showTransaction } from '../atomic';
 import { type Conflict, insert } from './insert';
 import { matchingKey, partialKey } from './matching-key';
 import type { Options } from '../../views/operation-options';
-import { knownKeys, storedRows } from './read-back';
+import { knownKeys, refreshesInstances, storedRows } from './read-back';
 import { checkValues, now, requireValues, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './table-writer';
+import { updatesParts } from './merged-parts';
+import { writesHookEdits } from './save-hooks';
 
 /** Inserts a row, or updates the one that has its key. The flag says which, where the database tells. */
 export async function upsert(
@@ -39,15 +41,20 @@ export async function upsert(
   options.instance = instance;
   options.fields = [...(written.fields ?? changedKeys(instance))];
   if (options.validate) await validateForWrite(instance, options);
-  if (options.hooks) {
-    const before = { ...given };
-    await runHooks(model, 'beforeUpsert', given, options);
-    takeHookEdits(instance, before, given, options, !written.fields);
-  }
+  const source = options.hooks
+    ? await valuesAfterHooks(instance, given, options, !written.fields)
+    : instance.dataValues;
 
-  const created = await writeRow(instance, writer, given ?? {}, options);
+  const refreshes = refreshesInstances(model);
+  const learns = refreshes || writer.engine.capabilities.returnsRowsByDefault;
+  const created = await writeRow(
+    instance,
+    source,
+    given ?? {},
+    learns ? options : { ...options, returning: false },
+  );
   instance.isNewRecord = false;
-  markSaved(instance, definition.attributeNames);
+  if (refreshes) markSaved(instance, definition.attributeNames);
   const result: [Instance, boolean | null] = [instance, created];
   if (options.hooks) await runHooks(model, 'afterUpsert', result, options);
   return result;
@@ -56,14 +63,15 @@ export async function upsert(
 /** Sends the statement and gives the instance the stored values. Resolves with whether the row is new, if known. */
 async function writeRow(
   instance: Instance,
-  writer: TableWriter,
+  source: Values,
   given: Values,
   options: Options,
 ): Promise<boolean | null> {
   const model = modelOf(instance);
+  const writer = TableWriter.of(model);
   const definition = definitionOf(model);
-  fillTimestamps(instance, now(model, writer));
-  const row = valuesToWrite(definition, instance.dataValues, definition.attributeNames, options);
+  fillTimestamps(instance, source, now(model, writer));
+  const row = valuesToWrite(definition, source, definition.attributeNames, options);
   const conflict = conflictOf(model, writer, row, given, options);
   const returned = writer.engine.capabilities.returningHidesCreated
     ? undefined
@@ -77,10 +85,9 @@ async function writeRow(
   return created;
 }
 
-function fillTimestamps(instance: Instance, time: Date): void {
+function fillTimestamps(instance: Instance, source: Values, time: Date): void {
   const { createdAt, updatedAt } = definitionOf(modelOf(instance)).managed;
-  if (createdAt) instance.dataValues[createdAt] ??= time;
-  if (updatedAt) instance.dataValues[updatedAt] ??= time;
+  for (const name of [createdAt, updatedAt]) if (name) instance.dataValues[name] = source[name] ??= time;
 }
 
 /** Which stored row counts as the same one, and what it takes from the new values. */
@@ -103,7 +110,8 @@ function conflictOf(
     updates.length > 0
       ? updates
       : target.filter((field) => !isAbsent(row[definition.byField.get(field)?.name ?? field]));
-  const values = editedParts(model, writer, given, take);
+  const parts = editedParts(model, writer, given, take);
+  const values = Object.keys(parts).length > 0 && updatesParts(writer) ? parts : {};
   return { target, take: take.filter((name) => !Object.hasOwn(values, name)), values, where };
 }
 
@@ -125,16 +133,27 @@ function editedParts(
   );
 }
 
-function takeHookEdits(
+/** Runs `beforeUpsert`, and gives the values to write. With `widen`, what any hook has set joins the fields. */
+async function valuesAfterHooks(
   instance: Instance,
-  before: Values,
-  values: Values,
+  given: Values,
   options: Options,
   widen: boolean,
-): void {
-  const edited = Object.keys(values).filter((name) => !Object.is(values[name], before[name]));
-  for (const name of edited) instance.set(name, values[name]);
+): Promise<Values> {
+  const model = modelOf(instance);
+  const before = { ...given };
+  const validated = { ...instance.dataValues };
+  await runHooks(model, 'beforeUpsert', given, options);
+  const edited = Object.keys(given).filter((name) => !Object.is(given[name], before[name]));
+  const others = changedKeys(instance).filter(
+    (name) =>
+      !Object.is(instance.dataValues[name], validated[name]) || (widen && !options.fields?.includes(name)),
+  );
+  if (!writesHookEdits(model, 'A hook of the upsert', [...new Set([...edited, ...others])]))
+    return edited.length + others.length > 0 ? validated : instance.dataValues;
+  for (const name of edited) instance.set(name, given[name]);
   if (widen) options.fields = [...new Set([...(options.fields ?? []), ...changedKeys(instance)])];
+  return instance.dataValues;
 }
 
 function conflictTarget(
