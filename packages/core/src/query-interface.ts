@@ -9,7 +9,7 @@ import { currentConstraintOptions } from './legacy/query-interface';
 import type { Model } from './model';
 import type * as Contract from './schema/contract';
 import { describeTable } from './schema/describe/describe-table';
-import * as columns from './schema/interface/columns';
+import * as columns from './schema/apply/columns';
 import * as constraints from './schema/interface/constraints';
 import * as databases from './schema/interface/databases';
 import * as indexes from './schema/interface/indexes';

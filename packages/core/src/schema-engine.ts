@@ -42,7 +42,7 @@ export class SchemaEngine {
 
   /** The options, such as `transaction` and `logging`, go to every statement. */
   static async open(sequelize: Sequelize, options?: QueryOptions): Promise<SchemaEngine> {
-    return new SchemaEngine(await openWorkspace(sequelize, options));
+    return new SchemaEngine(await openWorkspace(sequelize, { ...options, corrections: true }));
   }
 
   get capabilities(): Capabilities {

@@ -1,4 +1,5 @@
 import { QueryTypes } from '../constants';
+import type { Corrections } from '../corrections/corrections';
 import type { DriverResult } from '../dialect/driver';
 import { executionOptions } from '../statement/hand-on';
 import type { QueryOptions } from '../views/query-options';
@@ -22,6 +23,7 @@ export class QuerySession implements SchemaSession {
     private readonly sequelize: Sequelize,
     private readonly introspector: Introspector,
     options: QueryOptions,
+    readonly corrections?: Corrections,
   ) {
     this.options = { ...executionOptions(options), useMaster: true };
   }
@@ -70,7 +72,12 @@ export class QuerySession implements SchemaSession {
   }
 
   private with(options: QueryOptions): QuerySession {
-    return new QuerySession(this.sequelize, this.introspector, { ...this.options, ...options });
+    return new QuerySession(
+      this.sequelize,
+      this.introspector,
+      { ...this.options, ...options },
+      this.corrections,
+    );
   }
 }
 

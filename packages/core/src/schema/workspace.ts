@@ -8,6 +8,7 @@ import type { TableName } from '../tree/statements';
 import type { SchemaSession, SchemaSupport, TableSchema } from './contract';
 import { dryRunOf } from './apply/dry-run';
 import { tableLabel } from './contract/names';
+import { decideCorrection, isCorrected } from './contract/uncorrected';
 import { QuerySession } from './session';
 import { withTableNames } from './diff/transform';
 
@@ -26,7 +27,11 @@ export class SchemaState {
   readonly heldLocks = new Set<string>();
 }
 
-export async function openWorkspace(sequelize: Sequelize, options?: QueryOptions | null): Promise<Workspace> {
+/** With `corrections: true` the work has every correction on, whatever the instance has. */
+export async function openWorkspace(
+  sequelize: Sequelize,
+  options?: (QueryOptions & { corrections?: true }) | null,
+): Promise<Workspace> {
   const engine = engineOf(sequelize);
   await engine.ready();
   const state = engine.part(SchemaState);
@@ -35,7 +40,12 @@ export async function openWorkspace(sequelize: Sequelize, options?: QueryOptions
     ...support,
     sequelize,
     engine,
-    session: new QuerySession(sequelize, support.introspector, options ?? {}),
+    session: new QuerySession(
+      sequelize,
+      support.introspector,
+      options ?? {},
+      options?.corrections === true ? undefined : engine.corrections,
+    ),
   };
 }
 
@@ -76,11 +86,15 @@ export async function withoutDefaultSchema(
 }
 
 export async function tableExists(
-  { sequelize, introspector, session }: Workspace,
+  { sequelize, introspector, session, uncorrected }: Workspace,
   table: TableName,
 ): Promise<boolean> {
   if (dryRunOf(sequelize)?.hasChanged(table)) return (await session.readTable(table)) !== undefined;
-  return introspector.tableExists(session, table);
+  if (await introspector.tableExists(session, table)) return true;
+  if (isCorrected(session, 'tablesOfCurrentSchema') || !(await uncorrected?.takesForTable?.(session, table)))
+    return false;
+  const detail = `${tableLabel(table)} is taken to exist, although it is a view or is not in the current schema.`;
+  return !decideCorrection(session, 'tablesOfCurrentSchema', detail);
 }
 
 /** Reads a table that has to be there. */

@@ -3,6 +3,7 @@ import { MssqlDdlCompiler } from './ddl-compiler';
 import { MssqlSchemaEditor } from './editor';
 import { MssqlIntrospector } from './introspector';
 import { MssqlReports } from './reports';
+import { UNCORRECTED_SCHEMA } from './uncorrected';
 
 export function createSchemaSupport(context: DialectContext, compiler: QueryCompiler): SchemaSupport {
   const ddl = new MssqlDdlCompiler(context, compiler);
@@ -12,5 +13,6 @@ export function createSchemaSupport(context: DialectContext, compiler: QueryComp
     introspector,
     editor: new MssqlSchemaEditor(context, ddl),
     reports: new MssqlReports(introspector),
+    uncorrected: UNCORRECTED_SCHEMA,
   };
 }

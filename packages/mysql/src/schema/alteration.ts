@@ -89,6 +89,7 @@ export function withBackingIndexes(
   before: TableSchema,
   changes: readonly SchemaChange[],
   quote: (name: string) => string,
+  goes: (index: IndexSchema) => boolean = () => true,
 ): SchemaChange[] {
   if (changes.length === 0) return [];
   const [{ table }] = changes;
@@ -115,6 +116,7 @@ export function withBackingIndexes(
         !backing.includes(index) &&
         !changes.some((each) => each.kind === 'dropIndex' && each.index === index),
     )
+    .filter(goes)
     .map((index): SchemaChange => ({ kind: 'dropIndex', table, index }));
 
   const adds: SchemaChange[] = [];

@@ -1,5 +1,8 @@
 import {
+  decideCorrection,
   ForeignKeyConstraintError,
+  type IndexSchema,
+  isCorrected,
   refuseAlteredValues,
   type SchemaChange,
   SchemaEditor,
@@ -53,6 +56,17 @@ function undoing(change: SchemaChange): SchemaChange[] {
     : [];
 }
 
+/** The server itself drops the index that it made for a foreign key, unless it is only the key that goes. */
+function dropsBackingIndex(
+  session: SchemaSession,
+  changes: readonly SchemaChange[],
+  { name }: IndexSchema,
+): boolean {
+  return changes.every(({ kind }) => kind === 'dropConstraint')
+    ? decideCorrection(session, 'dropDependentIndexes', `The index ${name} outlives its foreign key.`)
+    : isCorrected(session, 'dropDependentIndexes');
+}
+
 export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
   override async apply(session: SchemaSession, asked: readonly SchemaChange[]): Promise<void> {
     const changes = await qualifyReferences(session, asked);
@@ -67,7 +81,11 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
     const rename = first.find((change) => change.kind === 'renameColumn');
     const repairs = rename ? await repairsAfter(session, rename, quote) : [];
     for (const change of first) await this.checkValues(session, change);
-    await this.alter(session, before ? withBackingIndexes(before, resolved(before, first), quote) : first);
+    const goes = (index: IndexSchema): boolean => dropsBackingIndex(session, first, index);
+    await this.alter(
+      session,
+      before ? withBackingIndexes(before, resolved(before, first), quote, goes) : first,
+    );
     await this.restoreKeys(session, restored, first);
     for (const { statements, mode } of repairs) {
       const run = (on: SchemaSession): Promise<void> => on.run(...statements);
@@ -122,7 +140,7 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
       changes.flatMap((change) => this.ddl.actions(change) ?? []),
     );
     const run = (on: SchemaSession): Promise<void> => on.run(...statements);
-    const needed = [...new Set(changes.flatMap(modesFor))];
+    const needed = isCorrected(session, 'exactConversions') ? [...new Set(changes.flatMap(modesFor))] : [];
     if (needed.length === 0) return run(session);
     const [{ mode }] = await session.read<{ mode: string }>('SELECT @@sql_mode AS mode');
     const missing = needed.filter((each) => !mode.includes(each === STRICT ? 'STRICT_' : each));
@@ -139,6 +157,14 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
       `SELECT 1 FROM ${quoted} WHERE ${condition} LIMIT 1 LOCK IN SHARE MODE`;
     for (const risk of valueRisks(this.ddl.quote(from.name), change))
       await refuseAlteredValues(session, { table, column: from.name, type: to.type }, risk, select);
+    if (!session.corrections?.isWatched('exactConversions') || !to.autoIncrement || from.autoIncrement)
+      return;
+    if ((await session.read(select(`${this.ddl.quote(from.name)} = 0`))).length > 0)
+      decideCorrection(
+        session,
+        'exactConversions',
+        `A 0 in ${table.name}.${from.name} is given the next number.`,
+      );
   }
 
   /** If a foreign key no longer fits its columns, they go back to what they were, and it with them. */

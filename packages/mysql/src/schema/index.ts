@@ -3,6 +3,7 @@ import { MysqlDdlCompiler } from './ddl-compiler';
 import { MysqlSchemaEditor } from './editor';
 import { MysqlIntrospector } from './introspector';
 import { MysqlReports } from './reports';
+import { uncorrectedSchema } from './uncorrected';
 
 export function createSchemaSupport(context: DialectContext, compiler: QueryCompiler): SchemaSupport {
   const ddl = new MysqlDdlCompiler(context, compiler);
@@ -12,5 +13,6 @@ export function createSchemaSupport(context: DialectContext, compiler: QueryComp
     introspector,
     editor: new MysqlSchemaEditor(context, ddl),
     reports: new MysqlReports(introspector, context),
+    uncorrected: uncorrectedSchema(ddl, compiler),
   };
 }

@@ -178,8 +178,13 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
     const sameLabels =
       isDeepStrictEqual(present, change.to.enumValues) && change.from.type === change.to.type;
     let to = sameLabels ? { ...change.to, type: from.type } : change.to;
+    const standing = !sameLabels && to.enumValues && (await this.enums.standingLabels(session, table, to));
 
-    if (!sameLabels && onlyGainsLabels(from, to) && !mayDefaultToNewLabel(from, to)) {
+    if (standing) {
+      const isSameType =
+        isDeepStrictEqual(standing, from.enumValues) && from.type.endsWith(']') === to.type.endsWith(']');
+      to = { ...to, enumValues: standing, type: isSameType ? from.type : to.type };
+    } else if (!sameLabels && onlyGainsLabels(from, to) && !mayDefaultToNewLabel(from, to)) {
       await session.run(...this.ddl.addLabels(enumTypeOf(from), from.enumValues!, to.enumValues!));
       to = { ...to, type: from.type };
     } else if (!sameLabels && to.enumValues) {
@@ -189,8 +194,12 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
     const sequence =
       from.autoIncrement && !from.identity ? await this.sequenceOf(session, table, from) : undefined;
     const alter = async (): Promise<void> => {
-      await this.checkValues(session, { ...change, from, to });
-      await super.applyOne(session, { ...change, from, to });
+      // Values that are allowed to alter are assigned, so the server refuses what only a cast would let through.
+      let { conversion } = to;
+      await this.checkValues(session, { ...change, from, to }, () => {
+        conversion = this.compiler.quoteIdentifier(from.name);
+      });
+      await super.applyOne(session, { ...change, from, to: { ...to, conversion } });
     };
     const retyped = from.type !== to.type || from.collation !== to.collation;
     const dependents = [catalog.VIEWS_ON_COLUMN, catalog.TRIGGERS_ON_COLUMN];
@@ -204,7 +213,11 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
   }
 
   /** Refuses a cast that would alter a value. A conversion of the caller's own says what the values become. */
-  private async checkValues(session: SchemaSession, { table, from, to }: ChangeColumn): Promise<void> {
+  private async checkValues(
+    session: SchemaSession,
+    { table, from, to }: ChangeColumn,
+    onAllowed: () => void,
+  ): Promise<void> {
     if (from.type === to.type || to.conversion || to.generated || session.dryRun) return;
     const [quoted, name] = [this.compiler.quoteTable(table), this.compiler.quoteIdentifier(from.name)];
     const asText = from.enumValues && (from.type.endsWith(']') ? 'text[]' : 'text');
@@ -219,7 +232,7 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
     // The change takes this lock anyway. Taken now, it lets no row in between the check and the change.
     await session.run(`LOCK TABLE ${quoted} IN ACCESS EXCLUSIVE MODE`);
     const select = (condition: string): string => `SELECT 1 FROM ${quoted} WHERE ${condition} LIMIT 1`;
-    await refuseAlteredValues(session, { table, column: from.name, type: to.type }, risk, select);
+    await refuseAlteredValues(session, { table, column: from.name, type: to.type }, risk, select, onAllowed);
   }
 
   private async baseType(session: SchemaSession, type: string): Promise<string> {

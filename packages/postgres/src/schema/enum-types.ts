@@ -3,6 +3,8 @@ import { isDeepStrictEqual } from 'node:util';
 import {
   clipName,
   type ColumnSchema,
+  decideCorrection,
+  isCorrected,
   type QueryCompiler,
   type SchemaSession,
   sqlTokens,
@@ -77,7 +79,38 @@ export class EnumTypes {
   ): Promise<void> {
     for (const column of columns)
       if (!hasOwnType(table, column)) this.shared.add(typeKey(enumTypeOf(column)));
-    for (const column of columns) if (column.enumValues) await this.provide(session, table, column);
+    for (const column of columns)
+      if (column.enumValues && !(await this.standingLabels(session, table, column)))
+        await this.provide(session, table, column);
+  }
+
+  /** The labels of the type that has a column's name, if it is to be used as it stands and is not what was asked for. */
+  async standingLabels(
+    session: SchemaSession,
+    table: TableName,
+    column: ColumnSchema,
+  ): Promise<readonly string[] | undefined> {
+    if (isCorrected(session, 'ownEnumTypes')) return undefined;
+    const stored = await this.read(session, enumTypeOf(column), table, column);
+    return stored && !this.isCorrectedTo(session, table, column, stored) ? stored.labels : undefined;
+  }
+
+  /** False if a type that has other labels or is another column's is to be used all the same. */
+  private isCorrectedTo(
+    session: SchemaSession,
+    table: TableName,
+    column: ColumnSchema,
+    stored: StoredEnum,
+  ): boolean {
+    if (isDeepStrictEqual(stored.labels, column.enumValues) && !this.isAnothers(table, column, stored))
+      return true;
+    const detail = `${table.name}.${column.name} takes the type ${stored.name}, which exists already.`;
+    return decideCorrection(session, 'ownEnumTypes', detail);
+  }
+
+  private isAnothers(table: TableName, column: ColumnSchema, { holders }: StoredEnum): boolean {
+    const isHeldElsewhere = holders.length > 0 && !holders.some(({ asked }) => asked);
+    return hasOwnType(table, column) && isHeldElsewhere && !this.shared.has(typeKey(enumTypeOf(column)));
   }
 
   /** Makes a column's type exist with its labels. One that a dropped column left behind is replaced. */
@@ -87,8 +120,9 @@ export class EnumTypes {
     const stored = await this.read(session, type, table, column);
     if (!stored) return session.run(this.ddl.createEnum(type, labels));
 
-    const isAnothers = stored.holders.length > 0 && !stored.holders.some(({ asked }) => asked);
-    if (hasOwnType(table, column) && isAnothers && !this.shared.has(typeKey(type))) {
+    if (!this.isCorrectedTo(session, table, column, stored))
+      return session.run(...this.ddl.addLabels(type, stored.labels, labels));
+    if (this.isAnothers(table, column, stored)) {
       await this.moveAside(session, type, stored);
       return session.run(this.ddl.createEnum(type, labels));
     }

@@ -3,6 +3,7 @@ import { PostgresDdlCompiler } from './ddl-compiler';
 import { PostgresSchemaEditor } from './editor';
 import { PostgresIntrospector } from './introspector';
 import { PostgresReports } from './reports';
+import { uncorrectedSchema } from './uncorrected';
 
 export function createSchemaSupport(context: DialectContext, compiler: QueryCompiler): SchemaSupport {
   const ddl = new PostgresDdlCompiler(context, compiler);
@@ -12,5 +13,6 @@ export function createSchemaSupport(context: DialectContext, compiler: QueryComp
     introspector,
     editor: new PostgresSchemaEditor(context, ddl, compiler),
     reports: new PostgresReports(introspector),
+    uncorrected: uncorrectedSchema(compiler),
   };
 }

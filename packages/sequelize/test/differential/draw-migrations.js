@@ -153,13 +153,17 @@ const CALLS = [
   'inspect',
 ];
 
+/** A change resolves with the driver's answer to Sequelize's own SQL, which is not compared. */
+const withoutAnswer = (call) =>
+  /^qi\.(create|add|change|remove|rename)/.test(call) ? `void (await ${call})` : call;
+
 function drawMigrations(dice) {
   const history = new History(dice);
   const first = [history.createTable('owners'), history.createTable('pets', `ownerId: ${referenceOf(dice)}`)];
   return [
     ...first,
     ...times(dice.between(3, 7), () => history[dice.pick(CALLS)](dice.pick(['owners', 'pets']))),
-  ];
+  ].map(withoutAnswer);
 }
 
 module.exports = { drawMigrations };

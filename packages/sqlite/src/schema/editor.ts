@@ -11,6 +11,7 @@ import {
   type SchemaSession,
   tableAfter,
   type TableName,
+  type TableSchema,
   TimeoutError,
   UnsupportedFeatureError,
 } from '@rowan-orm/core/dialect';
@@ -69,6 +70,44 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
           this.alterTable(inner, withoutRestoredKeys(changes)),
         ),
       );
+    return session.inTransaction ? alter(session) : this.withoutForeignKeyChecks(session, alter);
+  }
+
+  /** Gives a table another definition, and keeps only its rows. A column that is renamed keeps its values. */
+  replaceTable(
+    session: SchemaSession,
+    definition: TableSchema,
+    renamed?: { from: string; to: string },
+  ): Promise<void> {
+    const table = definition.name;
+    const [sql] = this.ddl.compile({ kind: 'createTable', table, definition });
+    const replace = async (inner: SchemaSession): Promise<void> => {
+      const earlier: SchemaChange[] = renamed
+        ? [
+            {
+              kind: 'renameColumn',
+              table,
+              column: { name: renamed.from, type: '', nullable: true },
+              to: renamed.to,
+            },
+          ]
+        : [];
+      for (const change of earlier) await this.applyOne(inner, change);
+      const stored = this.storedTable(table, await this.objectsOf(inner, table, earlier));
+      await new TableRebuilder(inner, this.compiler).rebuild(
+        {
+          table: stored.name,
+          before: parseTable(stored.sql),
+          after: parseTable(sql),
+          conversions: new Map(),
+          inPlace: true,
+        },
+        [],
+        inner.inTransaction && (await isOn(inner, 'foreign_keys')),
+      );
+    };
+    const alter = (outer: SchemaSession): Promise<void> =>
+      outer.atomically((inner) => this.keepingReferences(inner, table, () => replace(inner), true));
     return session.inTransaction ? alter(session) : this.withoutForeignKeyChecks(session, alter);
   }
 
@@ -133,19 +172,7 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
     earlier: readonly SchemaChange[],
   ): Promise<void> {
     const objects = await this.objectsOf(session, changes[0].table, earlier);
-    const stored = objects.find(({ type }) => type === 'table');
-    if (!stored)
-      throw refusal(
-        'ROWAN_UNKNOWN_TABLE',
-        new Error(`There is no table "${changes[0].table.name}" to change.`),
-      );
-    if (isVirtual(stored))
-      throw new UnsupportedFeatureError(
-        'Changing a virtual table',
-        this.context.title,
-        'Drop it and create it again.',
-      );
-
+    const stored = this.storedTable(changes[0].table, objects);
     const before = parseTable(stored.sql);
     const after = changes.reduce((source, change) => editSource(source, change, this.ddl), before);
     const conversions = new Map(
@@ -162,6 +189,18 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
       companions,
       enforced,
     );
+  }
+
+  private storedTable({ name }: TableName, objects: readonly StoredObject[]): StoredObject {
+    const stored = objects.find(({ type }) => type === 'table');
+    if (!stored) throw refusal('ROWAN_UNKNOWN_TABLE', new Error(`There is no table "${name}" to change.`));
+    if (isVirtual(stored))
+      throw new UnsupportedFeatureError(
+        'Changing a virtual table',
+        this.context.title,
+        'Drop it and create it again.',
+      );
+    return stored;
   }
 
   /** In a dry run the stored text lacks the changes so far, so it is written from the table's description. */
@@ -190,6 +229,7 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
     session: SchemaSession,
     table: TableName,
     work: () => Promise<void>,
+    mayLoseKeys = false,
   ): Promise<void> {
     if (session.dryRun) return work();
     const referrers = (await readReferences(session)).filter(({ parent }) => sameName(parent, table.name));
@@ -198,8 +238,10 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
       before.set(name, await brokenReferences(session, name).catch(alreadyMismatched));
     await work();
     for (const [name, count] of before) {
-      const added = count === Infinity ? 0 : (await brokenReferences(session, name)) - count;
-      if (added <= 0) continue;
+      if (count === Infinity) continue;
+      const added =
+        (await brokenReferences(session, name).catch(mayLoseKeys ? alreadyMismatched : undefined)) - count;
+      if (added <= 0 || added === Infinity) continue;
       const message = `FOREIGN KEY constraint failed: the change would leave ${added} of the rows in "${name}" referring to nothing. Correct or delete them first.`;
       throw new ForeignKeyConstraintError({ message, table: name });
     }

@@ -3,14 +3,18 @@ import { SqliteDdlCompiler } from './ddl-compiler';
 import { SqliteSchemaEditor } from './editor';
 import { SqliteIntrospector } from './introspector';
 import { SqliteReports } from './reports';
+import { uncorrectedSchema } from './uncorrected';
 
 export function createSchemaSupport(context: DialectContext, compiler: QueryCompiler): SchemaSupport {
   const ddl = new SqliteDdlCompiler(context, compiler);
   const introspector = new SqliteIntrospector(context, compiler);
+  const editor = new SqliteSchemaEditor(context, ddl, compiler);
+  const reports = new SqliteReports(introspector);
   return {
     ddl,
     introspector,
-    editor: new SqliteSchemaEditor(context, ddl, compiler),
-    reports: new SqliteReports(introspector),
+    editor,
+    reports,
+    uncorrected: uncorrectedSchema({ ddl, editor, reports }, compiler),
   };
 }

@@ -19,6 +19,8 @@ export interface Rebuild {
   readonly after: TableSource;
   /** SQL for a column's new values, by its name. */
   readonly conversions: ReadonlyMap<string, string>;
+  /** Creates the table under its own name. A rename would put other quotes into its stored text. */
+  readonly inPlace?: boolean;
 }
 
 /** Where rows go, and the SQL that reads each of those columns from the old table. */
@@ -76,7 +78,7 @@ export class TableRebuilder {
   async rebuild(rebuild: Rebuild, companions: readonly string[], enforced: boolean): Promise<void> {
     await this.checkValues(rebuild);
     const counter = await this.readCounter(rebuild);
-    if (enforced || namesItself(rebuild)) await this.rebuildInPlace(rebuild, enforced);
+    if (enforced || rebuild.inPlace || namesItself(rebuild)) await this.rebuildInPlace(rebuild, enforced);
     else await this.rebuildBeside(rebuild);
     const name = escapeString(rebuild.table);
     if (counter !== undefined && /\bAUTOINCREMENT\b/i.test(writeTable(rebuild.after))) {

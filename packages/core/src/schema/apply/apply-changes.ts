@@ -24,7 +24,10 @@ function batches(changes: readonly SchemaChange[]): SchemaChange[][] {
 /** Drops what the table itself has on a column before the column: databases differ in what they do with it. */
 function withDependents(change: DropColumn, { indexes, constraints }: TableSchema): SchemaChange[] {
   const { table, column } = change;
-  const used = constraints.filter((each) => constraintUses(each, column.name));
+  const goes = ({ name }: { name?: string }): boolean => !change.shortens?.some((each) => each === name);
+  const used = constraints.filter(
+    (each) => constraintUses(each, column.name) && (each.kind === 'foreignKey' || goes(each)),
+  );
   const dropped = (foreign: boolean): SchemaChange[] =>
     used
       .filter((each) => (each.kind === 'foreignKey') === foreign)
@@ -33,7 +36,7 @@ function withDependents(change: DropColumn, { indexes, constraints }: TableSchem
   return [
     ...dropped(true),
     ...indexes
-      .filter((each) => indexUses(each, column.name))
+      .filter((each) => indexUses(each, column.name) && goes(each))
       .map((index) => ({ kind: 'dropIndex', table, index }) as const),
     ...(column.autoIncrement ? [{ kind: 'changeColumn', table, from: column, to: plain } as const] : []),
     ...dropped(false),

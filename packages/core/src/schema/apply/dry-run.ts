@@ -71,6 +71,10 @@ export class DryRun {
     }
   }
 
+  pretendReplaced(table: TableSchema): void {
+    this.tables.set(tableKey(table.name), table);
+  }
+
   pretendDropped(tables: readonly TableName[]): void {
     for (const table of tables) this.tables.set(tableKey(table), undefined);
   }

@@ -7,6 +7,8 @@ import { describeModel } from '../describe/describe-table';
 import { diffTables } from '../diff/diff-database';
 import type { Kept } from '../diff/diff-table';
 import type { DropOptions } from './drop';
+import { isCorrected } from '../contract/uncorrected';
+import { alterByCalls, isBeyondCalls, reportAlteration } from './alter-by-calls';
 import { modelTable, orderModels } from '../describe/model-tables';
 import {
   existingTable,
@@ -27,6 +29,15 @@ export interface SyncOptions extends DropOptions {
   hooks?: boolean;
   /** Leaves foreign keys out. `sequelize.sync()` sets it for models that refer to each other. */
   withoutForeignKeyConstraints?: boolean;
+  /** Switches on every correction to schema work for this call, whatever the instance's option says. */
+  corrections?: true;
+}
+
+/** The `alter` by which Sequelize adds the foreign keys of a cycle. Nobody asked for it, so it drops no column. */
+const FOR_CYCLE = Object.freeze({});
+
+function altersByCalls({ session, uncorrected }: Workspace): boolean {
+  return !!uncorrected && !isCorrected(session, 'alterByDifference');
 }
 
 function checkMatch(sequelize: ModelOwner, { match }: SyncOptions): void {
@@ -51,6 +62,61 @@ async function differenceOf(
   return diffTables(work, [{ ...actual, name: local.name }], [local], { keep });
 }
 
+/** Alters a table as Sequelize does, and gives the changes that are left to make. */
+async function alterUncorrected(
+  work: Workspace,
+  model: ModelClass,
+  table: TableSchema,
+  options: SyncOptions,
+): Promise<SchemaChange[]> {
+  const { alter } = options;
+  const changes = !(typeof alter === 'object' && alter.drop === false);
+  const columns = definitionOf(model).columns.map((each) =>
+    options.withoutForeignKeyConstraints ? { ...each, references: undefined } : each,
+  );
+  await alterByCalls(work, table, columns, { changes, drops: alter !== FOR_CYCLE });
+  return (await differenceOf(work, table, { alter: { drop: false } })).filter(isBeyondCalls);
+}
+
+/** Creates a table or brings it into line, but for the changes that it gives. */
+async function changesFor(
+  work: Workspace,
+  model: ModelClass,
+  table: TableSchema,
+  options: SyncOptions,
+): Promise<SchemaChange[]> {
+  if (options.force || !(await tableExists(work, table.name))) {
+    // A type that is used as it stands still gains the model's labels.
+    if (!isCorrected(work.session, 'ownEnumTypes')) await work.editor.ensureTypes(work.session, table);
+    return [{ kind: 'createTable', table: table.name, definition: table }];
+  }
+  await work.editor.ensureTypes(work.session, table);
+  if (options.alter)
+    return altersByCalls(work)
+      ? alterUncorrected(work, model, table, options)
+      : differenceOf(work, table, options);
+  const changes = table.indexes.length > 0 ? await differenceOf(work, table, options) : [];
+  return changes.filter(({ kind }) => kind === 'addIndex');
+}
+
+/** Under a report, gives what to call once the table has been altered. */
+async function watchAlteration(
+  work: Workspace,
+  table: TableSchema,
+  options: SyncOptions,
+): Promise<(() => Promise<void>) | undefined> {
+  if (!options.alter || options.force || !work.session.corrections?.isWatched('alterByDifference'))
+    return undefined;
+  const before = await work.session.readTable(table.name);
+  if (!before) return undefined;
+  const meant = await differenceOf(
+    work,
+    table,
+    options.alter === FOR_CYCLE ? { alter: { drop: false } } : options,
+  );
+  return () => reportAlteration(work, before, meant);
+}
+
 export async function syncModel<Synced extends ModelClass>(
   model: Synced,
   given: SyncOptions = {},
@@ -67,14 +133,8 @@ export async function syncModel<Synced extends ModelClass>(
     table = { ...table, constraints: table.constraints.filter(({ kind }) => kind !== 'foreignKey') };
   if (options.force) await model.drop({ ...given, cascade: true });
 
-  let changes: SchemaChange[] = [];
-  if (options.force || !(await tableExists(work, table.name))) {
-    changes = [{ kind: 'createTable', table: table.name, definition: table }];
-  } else {
-    await work.editor.ensureTypes(work.session, table);
-    if (options.alter || table.indexes.length > 0) changes = await differenceOf(work, table, options);
-    if (!options.alter) changes = changes.filter(({ kind }) => kind === 'addIndex');
-  }
+  const report = await watchAlteration(work, table, options);
+  const changes = await changesFor(work, model, table, options);
   // A new table is empty, so only an index on an old one is worth building concurrently.
   const written = definitionOf(model).indexes;
   const concurrent = table.indexes
@@ -88,6 +148,7 @@ export async function syncModel<Synced extends ModelClass>(
   );
   for (const change of changes.filter(isConcurrent))
     await applyChanges(work, [{ ...change, concurrently: true } as SchemaChange]);
+  await report?.();
 
   if (options.hooks) await model.runHooks('afterSync', options);
   return model;
@@ -107,7 +168,10 @@ export async function syncAll(sequelize: ModelOwner, given: SyncOptions = {}): P
   if (ordered.length === 0) await sequelize.authenticate(options);
   for (const model of ordered)
     await model.sync(keysLater ? { ...options, withoutForeignKeyConstraints: true } : options);
-  if (keysLater) for (const model of ordered) await syncForeignKeys(work, model, options);
+  for (const model of keysLater ? ordered : []) {
+    if (!altersByCalls(work)) await syncForeignKeys(work, model, options);
+    else await model.sync({ ...options, force: false, alter: options.alter === true || FOR_CYCLE });
+  }
 
   if (options.hooks) await sequelize.runHooks('afterBulkSync', options);
   return sequelize;

@@ -2,6 +2,7 @@ import { DatabaseError } from '../../errors';
 import type { TableName } from '../../tree/statements';
 import { tableLabel } from './names';
 import type { SchemaSession } from './session';
+import { decideCorrection } from './uncorrected';
 
 const CORRECT_FIRST =
   'Update those rows to the values that you want first, or choose a type that holds them.';
@@ -31,15 +32,19 @@ export interface ValueRisk {
  * Rejects if a row has a value that the change would alter. `select` writes the query for one row that meets
  * a condition. The error is a `DatabaseError`, as when the database itself refuses a value, and has that `sql`.
  * A dry run checks nothing, since the steps before this one have not reached the rows.
+ * With the correction `exactConversions` off, it calls `onAllowed` and lets the change go on.
  */
 export async function refuseAlteredValues(
   session: SchemaSession,
   { table, column, type }: { table: TableName; column: string; type: string },
   { alteration, condition }: ValueRisk,
   select: (condition: string) => string,
+  onAllowed?: () => void,
 ): Promise<void> {
   const sql = select(condition);
   if (session.dryRun || (await session.read(sql)).length === 0) return;
+  const detail = `Some values of ${tableLabel(table)}.${column} are altered to fit ${type}.`;
+  if (!decideCorrection(session, 'exactConversions', detail)) return onAllowed?.();
   const message = `Cannot change ${tableLabel(table)}.${column} to ${type}: some of its values ${ALTERATIONS[alteration]}`;
   throw new DatabaseError(Object.assign(new Error(message), { sql }));
 }

@@ -42,6 +42,8 @@ export interface AddColumn extends Change {
 export interface DropColumn extends Change {
   readonly kind: 'dropColumn';
   readonly column: ColumnSchema;
+  /** The names of indexes and keys on the column that are not dropped first, so that the database shortens them. */
+  readonly shortens?: readonly string[];
 }
 
 export interface RenameColumn extends Change {

@@ -2,6 +2,7 @@ import type { DdlCompiler } from './ddl-compiler';
 import type { SchemaEditor } from './editor';
 import type { Introspector } from './introspector';
 import type { SchemaReports } from './reports';
+import type { UncorrectedSchema } from './uncorrected';
 
 export { clipName } from './names';
 export * from './altered-values';
@@ -15,6 +16,7 @@ export * from './reports';
 export type * from './routines';
 export type * from './session';
 export * from './sql-tokens';
+export * from './uncorrected';
 
 /** A dialect's part in schema work. */
 export interface SchemaSupport {
@@ -22,4 +24,6 @@ export interface SchemaSupport {
   readonly introspector: Introspector;
   readonly editor: SchemaEditor;
   readonly reports: SchemaReports;
+  /** Only for a database that Sequelize 6 supports. */
+  readonly uncorrected?: UncorrectedSchema;
 }

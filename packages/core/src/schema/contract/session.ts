@@ -1,9 +1,12 @@
+import type { Corrections } from '../../corrections/corrections';
 import type { TableName } from '../../tree/statements';
 import type { TableSchema } from './descriptions';
 
 /** How schema work reaches the database. It carries the caller's transaction and logging. */
 export interface SchemaSession {
   readonly inTransaction: boolean;
+  /** Absent for work that has every correction on. Ask through `isCorrected` and `decideCorrection`. */
+  readonly corrections?: Corrections;
   /** Whether `run` only collects SQL. Reads then show the database as it was; `readTable` shows the changes. */
   readonly dryRun: boolean;
   /** Rows by column name, as the driver gives them. `sql` has the dialect's own placeholders. */

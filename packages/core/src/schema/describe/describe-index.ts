@@ -6,11 +6,11 @@ import type { IndexOption } from '../../dialect/capabilities';
 import { UnsupportedFeatureError } from '../../errors';
 import { refusal } from '../../errors/refusal';
 import { SequelizeMethod } from '../../language/builders';
-import { currentIndexOptions } from '../../definition/former-index-options';
 import { conditionSql, expressionSql } from '../../raw/sql-text';
 import type { TableName } from '../../tree/statements';
 import type { IndexKey, IndexSchema } from '../contract';
 import { fitName } from '../contract/names';
+import { honouredIndexOptions } from '../uncorrected/definitions';
 import type { Workspace } from '../workspace';
 
 /** What an index is described against. */
@@ -71,7 +71,7 @@ function describeKey(work: Workspace, field: unknown, index: IndexOptions, site:
 
 export function describeIndex(work: Workspace, written: IndexOptions, site: IndexSite): IndexSchema {
   const { capabilities } = work.engine;
-  const index = currentIndexOptions(written);
+  const index = honouredIndexOptions(work, written);
   const { fields } = index;
   if (!Array.isArray(fields) || fields.length === 0)
     throw refusal(

@@ -1,11 +1,12 @@
 import { definitionOf, type ModelClass, tableOf } from '../../definition';
-import type { TableDefinition, Values } from '../../definition/types';
+import type { Attribute, TableDefinition, Values } from '../../definition/types';
 import { refusal } from '../../errors/refusal';
 import type { TableName } from '../../tree/statements';
 import type { ConstraintSchema, IndexSchema, TableOptions, TableSchema } from '../contract';
 import { describeColumn, referentialAction } from './describe-column';
 import { describeIndex } from './describe-index';
 import { fitName } from '../contract/names';
+import { asWritten } from '../uncorrected/definitions';
 import { storedName, type Workspace } from '../workspace';
 
 /** A table as a model or a call of `createTable` gives it. */
@@ -14,6 +15,11 @@ export interface WrittenTable extends Pick<
   'options' | 'columns' | 'indexes' | 'compositeForeignKeys'
 > {
   readonly uniqueKeys: Readonly<Record<string, { name: string; fields: readonly string[]; named: boolean }>>;
+}
+
+/** The name that an attribute's `unique` gives its key. Attributes that give the same one share the key. */
+export function uniqueKeyName({ unique }: Attribute): string | undefined {
+  return (typeof unique === 'object' ? unique?.name : typeof unique === 'string' && unique) || undefined;
 }
 
 function tableOptions({ engine }: Workspace, options: Values): TableOptions {
@@ -84,7 +90,7 @@ export function describeTable(
   }
 
   const columns = described.map((each) => each.column);
-  return work.ddl.asStored({
+  return asWritten(work, {
     name,
     columns,
     constraints,

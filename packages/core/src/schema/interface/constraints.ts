@@ -16,8 +16,10 @@ import type {
 import { foreignKeysOf } from '../contract/constraints';
 import { deferralOf, referentialAction } from '../describe/describe-column';
 import { fitName, tableLabel } from '../contract/names';
+import { answerAbout } from '../uncorrected/answers';
+import { changeConstraint } from '../uncorrected/rebuild';
 import { existingTable, namedTable, type Workspace } from '../workspace';
-import { existingColumn } from './columns';
+import { existingColumn } from '../apply/columns';
 import type { AddConstraintOptions } from '../../typing/declared/query-interface';
 import { reportContext } from './tables';
 
@@ -140,7 +142,7 @@ export async function addConstraint(
       work.engine.title,
       'Validate the attribute in its model instead.',
     );
-  return applyChanges(work, [{ kind: 'addConstraint', table, constraint: { ...constraint, name } }]);
+  return changeConstraint(work, { kind: 'addConstraint', table, constraint: { ...constraint, name } });
 }
 
 /** By its name, or, for one that has none or whose name the database chose, by what it is. */
@@ -159,7 +161,7 @@ export async function removeConstraint(
   const fitted = fitName(which, work.engine.capabilities.maxIdentifierLength);
   const isMeant = (name: string | undefined): boolean => comparer.sameName(name, fitted, 'index');
   const constraint = stored.constraints.find(({ name }) => isMeant(name));
-  if (constraint) return applyChanges(work, [{ kind: 'dropConstraint', table, constraint }]);
+  if (constraint) return changeConstraint(work, { kind: 'dropConstraint', table, constraint });
   const from = stored.columns.find(({ defaultName }) => isMeant(defaultName));
   if (from)
     return applyChanges(work, [
@@ -177,8 +179,15 @@ export async function showConstraint(
   only?: string,
 ): Promise<ConstraintDescription[]> {
   const table = await work.session.readTable(name);
-  const all = table ? work.reports.constraints(table, await reportContext(work)) : [];
-  return all.filter(({ constraintName }) => !only || constraintName === only);
+  if (!table) return [];
+  const { constraints, ignoresConstraintName } = work.uncorrected?.answers ?? {};
+  const all = work.reports.constraints(table, await reportContext(work));
+  const named = (list: ConstraintDescription[]): ConstraintDescription[] =>
+    list.filter(({ constraintName }) => !only || constraintName === only);
+  return answerAbout(work, table, named(all), async (session) => {
+    const listed = (await constraints?.(session, table, all)) ?? all;
+    return ignoresConstraintName ? listed : named(listed);
+  });
 }
 
 export async function foreignKeyReferences(
@@ -188,7 +197,8 @@ export async function foreignKeyReferences(
   const table = await work.session.readTable(name);
   if (!table) return [];
   const context = await reportContext(work);
-  return foreignKeysOf(table).flatMap((key) => work.reports.foreignKey(key, table, context));
+  const exact = foreignKeysOf(table).flatMap((key) => work.reports.foreignKey(key, table, context));
+  return answerAbout(work, table, exact, work.uncorrected?.answers?.foreignKeys);
 }
 
 export async function foreignKeyNames(
@@ -199,7 +209,9 @@ export async function foreignKeyNames(
   for (const reference of references) {
     const table = await work.session.readTable(namedTable(work, reference));
     const names = table ? foreignKeysOf(table).flatMap(({ name }) => name ?? []) : [];
-    entries.push([tableLabel(toTableName(reference)), names.sort()]);
+    const answer =
+      table && (await answerAbout(work, table, names.sort(), work.uncorrected?.answers?.foreignKeyNames));
+    entries.push([tableLabel(toTableName(reference)), answer ?? []]);
   }
   return Object.fromEntries(entries);
 }

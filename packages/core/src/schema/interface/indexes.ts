@@ -6,6 +6,7 @@ import { applyChanges } from '../apply/apply-changes';
 import type { IndexDescription } from '../contract';
 import { buildsConcurrently, describeIndex } from '../describe/describe-index';
 import { fitName } from '../contract/names';
+import { answerAbout } from '../uncorrected/answers';
 import { namedTable, type Workspace } from '../workspace';
 import type { IndexField, QueryInterfaceIndexOptions } from '../../typing/declared/query-interface';
 
@@ -40,5 +41,7 @@ export async function removeIndex(
 
 export async function showIndex(work: Workspace, name: TableName): Promise<IndexDescription[]> {
   const table = await work.session.readTable(name);
-  return table ? work.reports.indexes(table) : [];
+  return table
+    ? answerAbout(work, table, work.reports.indexes(table), work.uncorrected?.answers?.indexes)
+    : [];
 }

@@ -3,10 +3,16 @@ import type { Attribute, TableReference } from '../../definition/types';
 import type { TableName } from '../../tree/statements';
 import { applyChanges } from '../apply/apply-changes';
 import type { ColumnDescription, ReportContext } from '../contract';
-import { describeTable as describeWritten, type WrittenTable } from '../describe/describe-table';
+import {
+  describeTable as describeWritten,
+  uniqueKeyName,
+  type WrittenTable,
+} from '../describe/describe-table';
 import { dropEnumsOf, dropTable as dropStored } from '../apply/drop';
 import { dryRunOf } from '../apply/dry-run';
 import { tableKey } from '../contract/names';
+import { answerAbout } from '../uncorrected/answers';
+import { withHonouredUnique } from '../uncorrected/definitions';
 import { existingTable, namedTable, storedName, type Workspace } from '../workspace';
 import type {
   ColumnDefinition,
@@ -18,11 +24,6 @@ import type {
 
 export async function reportContext({ sequelize, introspector, session }: Workspace): Promise<ReportContext> {
   return { database: sequelize.config.database, defaultSchema: await introspector.defaultSchema(session) };
-}
-
-/** The name that an attribute's `unique` gives its key. Attributes that give the same one share the key. */
-export function uniqueKeyName({ unique }: Attribute): string | undefined {
-  return (typeof unique === 'object' ? unique?.name : typeof unique === 'string' && unique) || undefined;
 }
 
 function uniqueKeysOf(
@@ -74,6 +75,13 @@ export function createTable(
   });
   let written = writtenTable(attributes, options);
   if (model && !options.uniqueKeys) written = { ...written, uniqueKeys: definitionOf(model).uniqueKeys };
+  else {
+    const listed = Object.values(options.uniqueKeys ?? {}).flatMap(({ fields }) => fields);
+    const columns = written.columns.map((each) =>
+      listed.includes(each.field) ? each : withHonouredUnique(work, each),
+    );
+    written = { ...written, uniqueKeys: uniqueKeysOf(columns, options) };
+  }
   return applyChanges(work, [
     { kind: 'createTable', table: name, definition: describeWritten(work, name, written) },
   ]);
@@ -136,5 +144,6 @@ export async function describeTable(
   name: TableName,
 ): Promise<Record<string, ColumnDescription>> {
   const table = await existingTable(work, name);
-  return Object.fromEntries(table.columns.map((column) => [column.name, work.reports.column(column, table)]));
+  const exact = table.columns.map((column) => [column.name, work.reports.column(column, table)] as const);
+  return answerAbout(work, table, Object.fromEntries(exact), work.uncorrected?.answers?.columns);
 }

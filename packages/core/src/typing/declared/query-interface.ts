@@ -10,6 +10,8 @@ export interface QueryInterfaceOptions extends QueryOptions {
   /** The schema of a table that is named without one. */
   schema?: string;
   schemaDelimiter?: string;
+  /** Switches on every correction to schema work for this call, whatever the instance's option says. */
+  corrections?: true;
 }
 
 /** A data type, a type in the database's own words, or an attribute's options. */

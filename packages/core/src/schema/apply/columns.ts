@@ -3,7 +3,7 @@ import type { Attribute } from '../../definition/types';
 import { refusal } from '../../errors/refusal';
 import { isPlainObject } from '../../support/objects';
 import type { TableName } from '../../tree/statements';
-import { applyChanges } from '../apply/apply-changes';
+import { applyChanges } from './apply-changes';
 import { Comparer } from '../diff/compare';
 import type {
   AddColumn,
@@ -11,16 +11,28 @@ import type {
   ColumnSchema,
   ConstraintSchema,
   SchemaChange,
+  StatedColumn,
   TableSchema,
 } from '../contract';
-import { primaryKeyOf } from '../contract/constraints';
-import { describeColumn, type DescribedColumn } from '../describe/describe-column';
+import { isForeignKey, primaryKeyOf } from '../contract/constraints';
+import { decideCorrection } from '../contract/uncorrected';
+import { describeColumn, type DescribedColumn, referentialAction } from '../describe/describe-column';
 import { diffTables } from '../diff/diff-database';
 import { fitName, tableLabel } from '../contract/names';
 import { constraintUses } from '../diff/transform';
+import { changesAfterRename, changesOfCall, dropOfColumn } from '../uncorrected/columns';
+import {
+  asWritten,
+  withAddedKeyName,
+  withHonouredPrimaryKey,
+  withHonouredUnique,
+} from '../uncorrected/definitions';
+import { rebuildUncorrected } from '../uncorrected/rebuild';
 import { existingTable, withoutDefaultSchema, type Workspace } from '../workspace';
-import type { ColumnDefinition } from '../../typing/declared/query-interface';
-import { uniqueKeyName } from './tables';
+import { uniqueKeyName } from '../describe/describe-table';
+
+/** A data type, a type in the database's own words, or an attribute's options. */
+type ColumnDefinition = string | object;
 
 /** A table of one column, with the keys that its attribute asks for. */
 function describeAlone(
@@ -61,16 +73,33 @@ export function addColumn(
   name: string,
   definition: ColumnDefinition,
 ): Promise<void> {
-  const attribute = { ...normalizeAttribute(name, definition), field: name };
-  const { columns, constraints } = work.ddl.asStored(describeAlone(work, table, attribute)[0]);
+  const written = { ...normalizeAttribute(name, definition), field: name };
+  const attribute = withHonouredPrimaryKey(work, withHonouredUnique(work, written));
+  const described = asWritten(work, describeAlone(work, table, attribute)[0]);
+  const constraints = described.constraints.map((each) => withAddedKeyName(work, table, each));
   return applyChanges(work, [
-    { kind: 'addColumn', table, column: columns[0], constraints, position: positionOf(work, attribute) },
+    {
+      kind: 'addColumn',
+      table,
+      column: described.columns[0],
+      constraints,
+      position: positionOf(work, attribute),
+    },
   ]);
 }
 
 export async function removeColumn(work: Workspace, table: TableName, name: string): Promise<void> {
-  const column = existingColumn(work, await existingTable(work, table), name);
-  await applyChanges(work, [{ kind: 'dropColumn', table, column }]);
+  const { session, uncorrected } = work;
+  const stored = await existingTable(work, table);
+  const isTolerated =
+    !new Comparer(work).findColumn(stored, name) &&
+    !decideCorrection(session, 'checkRemovedColumn', `${tableLabel(table)} has no column ${name} to remove.`);
+  const column = isTolerated ? { name, type: '', nullable: true } : existingColumn(work, stored, name);
+  const drop = { kind: 'dropColumn', table, column } as const;
+  if (await rebuildUncorrected(work, stored, { kind: 'remove', name: column.name }, () => [drop])) return;
+  if (!isTolerated) await applyChanges(work, [dropOfColumn(work, stored, drop)]);
+  // The database gives the error, which is the one that an old migration may catch.
+  else if (!uncorrected?.rebuild) await session.run(...work.ddl.compile(drop));
 }
 
 export async function renameColumn(
@@ -79,8 +108,14 @@ export async function renameColumn(
   before: string,
   after: string,
 ): Promise<void> {
-  const column = existingColumn(work, await existingTable(work, table), before);
-  await applyChanges(work, [{ kind: 'renameColumn', table, column, to: after }]);
+  const stored = await existingTable(work, table);
+  const column = existingColumn(work, stored, before);
+  const rename = { kind: 'renameColumn', table, column, to: after } as const;
+  if (
+    await rebuildUncorrected(work, stored, { kind: 'rename', name: column.name, to: after }, () => [rename])
+  )
+    return;
+  await applyChanges(work, [rename, ...changesAfterRename(work, table, { ...column, name: after })]);
 }
 
 /** What the definition leaves unsaid stays as it is. A definition without a type keeps that too. */
@@ -93,16 +128,81 @@ export async function changeColumn(
   const stored = await existingTable(work, table);
   const present = existingColumn(work, stored, (definition as Partial<Attribute>)?.field ?? name);
   const untyped = isPlainObject(definition) && !Object.hasOwn(definition, 'type');
-  const attribute = {
+  const written = withHonouredUnique(work, {
     ...normalizeAttribute(name, untyped ? { ...definition, type: present.type } : definition),
     field: present.name,
+  });
+  const inPrimaryKey = primaryKeyOf(stored)?.columns.includes(present.name);
+  const attribute = inPrimaryKey ? written : withHonouredPrimaryKey(work, written);
+  const [described, states] = describeAlone(work, table, attribute);
+  const stated = statedColumn(described, attribute, states, !isPlainObject(definition));
+  const plan = (alone: TableSchema, said = attribute): Promise<readonly SchemaChange[]> =>
+    plannedChanges(work, stored, present, alone, said, states);
+  if (
+    await rebuildUncorrected(work, stored, { kind: 'change', name: present.name, stated }, () =>
+      plan(described),
+    )
+  )
+    return;
+
+  const {
+    columns: [given],
+    constraints,
+  } = asWritten(work, described);
+  const foreignKey = constraints.find(isForeignKey);
+  const alone = { ...described, columns: [{ ...described.columns[0], default: given.default }], constraints };
+  // A `unique` that is passed over has been made false, which must not be taken for a wish to drop the key.
+  const isPassedOver = !!(definition as Partial<Attribute>).unique && !attribute.unique;
+  const planned = await plan(alone, isPassedOver ? { ...attribute, unique: undefined } : attribute);
+  const call = {
+    stored: { ...stored, name: planned[0]?.table ?? table },
+    present,
+    given,
+    stated: { ...stated, foreignKey },
   };
-  const [alone, states] = describeAlone(work, table, attribute);
+  await applyChanges(work, changesOfCall(work, call, planned));
+}
+
+function statedColumn(
+  { columns: [column], constraints }: TableSchema,
+  attribute: Attribute,
+  states: DescribedColumn['states'],
+  isBareType: boolean,
+): StatedColumn {
+  const says = (option: keyof Attribute): boolean => Object.hasOwn(attribute, option);
+  const hasKey = (kind: 'unique' | 'primaryKey'): boolean | undefined =>
+    constraints.some((each) => each.kind === kind) || (says(kind) ? false : undefined);
+  const saysNullable =
+    says('allowNull') || (states.nullable && !attribute.primaryKey && !attribute.autoIncrement);
+  return {
+    column,
+    isBareType,
+    nullable: says('allowNull') ? attribute.allowNull !== false : saysNullable ? column.nullable : undefined,
+    hasDefault: says('defaultValue') || column.default !== undefined,
+    unique: hasKey('unique'),
+    primaryKey: hasKey('primaryKey'),
+    foreignKey: constraints.find(isForeignKey) ?? (says('references') ? null : undefined),
+    actions: {
+      onDelete: referentialAction('onDelete', attribute.onDelete),
+      onUpdate: referentialAction('onUpdate', attribute.onUpdate),
+    },
+  };
+}
+
+/** The changes that do just what a definition says. */
+async function plannedChanges(
+  work: Workspace,
+  stored: TableSchema,
+  present: ColumnSchema,
+  alone: TableSchema,
+  attribute: Attribute,
+  states: DescribedColumn['states'],
+): Promise<readonly SchemaChange[]> {
   const [given] = alone.columns;
   const asStored = work.ddl.asStored({
     ...alone,
     columns: [keepingUnstated(given, present, attribute, states)],
-    constraints: withStoredPrimaryKey(table, alone.constraints, stored, present),
+    constraints: withStoredPrimaryKey(alone.name, alone.constraints, stored, present),
   });
   const wanted = { ...asStored, columns: [{ ...asStored.columns[0], optionalDefault: undefined }] };
   const [actual, local] = await withoutDefaultSchema(work, [stored, wanted]);
@@ -115,7 +215,7 @@ export async function changeColumn(
     conversion: given.conversion,
   });
   const drops = attribute.unique === false ? dropsOfUniqueKeys(local.name, stored, present) : [];
-  await applyChanges(work, [...drops, ...changes]);
+  return [...drops, ...changes];
 }
 
 function keepingUnstated(
