@@ -17,6 +17,8 @@ import type * as Given from './typing/declared/query-interface';
 import * as routines from './schema/interface/routines';
 import { RowInterface } from './row-interface';
 import * as tables from './schema/interface/tables';
+import { backfill } from './schema/live/backfill';
+import { validateConstraint } from './schema/live/constraints';
 import { existingTable, namedTable, tableExists, type Workspace } from './schema/workspace';
 import type { Transaction } from './transaction';
 import type { ModelStatic } from './typing';
@@ -177,6 +179,27 @@ export class QueryInterface extends RowInterface {
     options?: Options,
   ): Promise<void> {
     await constraints.removeConstraint(...(await this.locate(table, options)), constraint);
+  }
+
+  /** Checks the rows that a constraint was added over with `notValid`. Reads and writes go on meanwhile. */
+  async validateConstraint(table: TableReference, name: string, options?: Options): Promise<void> {
+    await validateConstraint(...(await this.locate(table, options)), name);
+  }
+
+  /**
+   * Gives a value to the rows that have NULL in a column, in batches that each commit, and says how many they were.
+   * It never overwrites a value, so it can run beside other writers, and again after it was stopped.
+   *
+   * @example
+   * queryInterface.backfill('books', 'slug', literal('lower(title)'), { batchSize: 500 })
+   */
+  async backfill(
+    table: TableReference,
+    column: string,
+    value: NonNullable<unknown>,
+    options?: Given.BackfillOptions,
+  ): Promise<number> {
+    return await backfill(...(await this.locate(table, options)), column, value, options ?? {});
   }
 
   /** All of a table's constraints, or the one of this name. */

@@ -45,6 +45,7 @@ export const CAPABILITIES: Capabilities = {
   referencesShareSchema: false,
   defaultConstraints: true,
   namedUniqueKeys: true,
+  boundedLockWaits: true,
   indexOptions: ['where', 'order', 'include'],
   indexTypes: ['CLUSTERED', 'NONCLUSTERED'],
 };

@@ -63,6 +63,9 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     truncateIsDdl: true,
     checkConstraints: since('8.0.16', '10.2.1'),
     namedUniqueKeys: true,
+    notValidConstraints: { foreignKey: true, check: false },
+    alterClauses: true,
+    boundedLockWaits: true,
     indexOptions: [
       'length',
       'using',

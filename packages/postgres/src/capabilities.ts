@@ -53,6 +53,9 @@ export const capabilities: Capabilities = {
   enumTypes: true,
   identityColumns: true,
   routines: true,
+  notValidConstraints: { foreignKey: true, check: true },
+  keysFromIndexes: true,
+  boundedLockWaits: true,
   indexOptions: [
     'where',
     'expression',

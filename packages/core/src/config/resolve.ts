@@ -79,7 +79,23 @@ export function readArguments(args: readonly unknown[]): Arguments {
   };
 }
 
+function checkDdlLock(given: unknown): void {
+  const least: Readonly<Record<string, number | undefined>> = { timeout: 1, tries: 1, pause: 0 };
+  const fits = ([name, value]: [string, unknown]): boolean =>
+    value === undefined
+      ? name !== 'timeout'
+      : Number.isInteger(value) && Number(value) >= (least[name] ?? Infinity) && Number(value) < 2 ** 30;
+  if (!given || Object.entries({ timeout: undefined, ...(given as object) }).every(fits)) return;
+  throw refusal(
+    'ROWAN_INVALID_CONFIG',
+    new TypeError(
+      'The option ddlLock takes a timeout above 0, and may have tries and pause. All are whole numbers: { timeout: 400, tries: 60, pause: 1000 }.',
+    ),
+  );
+}
+
 function checkOptions(options: ResolvedOptions): void {
+  checkDdlLock(options.ddlLock);
   if ((options.pool as unknown) === false)
     throw refusal('ROWAN_INVALID_CONFIG', new Error('Support for pool:false was removed in v4.0'));
   for (const name of ['max', 'min', 'idle', 'acquire', 'evict', 'maxUses'] as const) {

@@ -217,6 +217,14 @@ export interface Capabilities {
   readonly forwardReferences: boolean;
   /** The query interface's methods for stored functions and triggers. */
   readonly routines: boolean;
+  /** The constraints that `notValid` can add without checking the rows, for `validateConstraint` to do later. */
+  readonly notValidConstraints?: Readonly<Record<'foreignKey' | 'check', boolean>>;
+  /** Whether a unique index that exists can become a key: `usingIndex`. */
+  readonly keysFromIndexes?: boolean;
+  /** Whether a change to a table can be told its algorithm and its lock: `alterWith`. */
+  readonly alterClauses?: boolean;
+  /** Whether the option `ddlLock` bounds how long a change to the schema waits for its lock. */
+  readonly boundedLockWaits?: boolean;
   /** The options of an index that the database has. */
   readonly indexOptions: readonly IndexOption[];
   /** The values of an index's `type` beside `UNIQUE`, such as `FULLTEXT` and `SPATIAL`. */
@@ -308,6 +316,10 @@ export const BASE_CAPABILITIES: Capabilities = {
   namedUniqueKeys: false,
   forwardReferences: false,
   routines: false,
+  notValidConstraints: { foreignKey: false, check: false },
+  keysFromIndexes: false,
+  alterClauses: false,
+  boundedLockWaits: false,
   indexOptions: [],
   indexTypes: [],
 };

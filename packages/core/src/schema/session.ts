@@ -8,7 +8,8 @@ import type { Sequelize } from '../views/sequelize';
 import { atomically, isInTransaction } from '../transactions/managed';
 import { onOneConnection } from '../transactions/pinned';
 import type { TableName } from '../tree/statements';
-import type { Introspector, SchemaSession, TableSchema } from './contract';
+import type { AlterClauses, SchemaSession, SchemaSupport, TableSchema } from './contract';
+import { LockLimiter, retryingLocks } from './live/lock-wait';
 import { dryRunOf } from './apply/dry-run';
 
 function rowsByName<Row>({ columns, rows }: DriverResult): Row[] {
@@ -18,14 +19,17 @@ function rowsByName<Row>({ columns, rows }: DriverResult): Row[] {
 /** Sends schema work through `sequelize.query`, always to the primary: a replica may lag behind a change. */
 export class QuerySession implements SchemaSession {
   readonly options: QueryOptions;
+  readonly limiter: LockLimiter;
 
   constructor(
     private readonly sequelize: Sequelize,
-    private readonly introspector: Introspector,
+    private readonly support: SchemaSupport,
     options: QueryOptions,
     readonly corrections?: Corrections,
+    readonly alterWith?: AlterClauses,
   ) {
     this.options = { ...executionOptions(options), useMaster: true };
+    this.limiter = new LockLimiter(sequelize, support.live, (held) => this.with(held));
   }
 
   get inTransaction(): boolean {
@@ -38,32 +42,30 @@ export class QuerySession implements SchemaSession {
 
   read<Row>(sql: string, parameters: readonly unknown[] = []): Promise<Row[]> {
     const bound = { sql, parameters: [...parameters], reusable: false };
-    return runStatement(
-      this.sequelize,
-      { bound, type: QueryTypes.SELECT, read: rowsByName<Row> },
-      this.options,
+    return this.limiter.statement(sql, this.options, (options) =>
+      runStatement(this.sequelize, { bound, type: QueryTypes.SELECT, read: rowsByName<Row> }, options),
     );
   }
 
   async run(...statements: string[]): Promise<void> {
     for (const sql of statements) {
       const bound = { sql: `${sql};`, parameters: [], reusable: false };
-      await runStatement(
-        this.sequelize,
-        { bound, type: QueryTypes.RAW, read: () => undefined },
-        this.options,
+      await this.limiter.statement(sql, this.options, (options) =>
+        runStatement(this.sequelize, { bound, type: QueryTypes.RAW, read: () => undefined }, options),
       );
     }
   }
 
   readTable(table: TableName): Promise<TableSchema | undefined> {
-    const read = (): Promise<TableSchema | undefined> => this.introspector.readTable(this, table);
+    const read = (): Promise<TableSchema | undefined> => this.support.introspector.readTable(this, table);
     return dryRunOf(this.sequelize)?.readTable(table, read) ?? read();
   }
 
   atomically<Result>(work: (session: SchemaSession) => Promise<Result>): Promise<Result> {
     if (this.dryRun) return work(this);
-    return atomically(this.sequelize, this.options, (transaction) => work(this.with({ transaction })));
+    const once = (): Promise<Result> =>
+      atomically(this.sequelize, this.options, (transaction) => work(this.with({ transaction })));
+    return this.inTransaction ? once() : retryingLocks(this.sequelize, this.options.signal, once);
   }
 
   onOneConnection<Result>(work: (session: SchemaSession) => Promise<Result>): Promise<Result> {
@@ -74,9 +76,10 @@ export class QuerySession implements SchemaSession {
   private with(options: QueryOptions): QuerySession {
     return new QuerySession(
       this.sequelize,
-      this.introspector,
+      this.support,
       { ...this.options, ...options },
       this.corrections,
+      this.alterWith,
     );
   }
 }
@@ -84,4 +87,8 @@ export class QuerySession implements SchemaSession {
 /** The options that put a model's statement on a session's connection and in its transaction. */
 export function optionsOf(session: SchemaSession): QueryOptions {
   return (session as QuerySession).options;
+}
+
+export function limiterOf(session: SchemaSession): LockLimiter {
+  return (session as QuerySession).limiter;
 }

@@ -9,6 +9,7 @@ import type { SchemaSession, SchemaSupport, TableSchema } from './contract';
 import { dryRunOf } from './apply/dry-run';
 import { tableLabel } from './contract/names';
 import { decideCorrection, isCorrected } from './contract/uncorrected';
+import { alterClausesOf } from './live/alter-clauses';
 import { QuerySession } from './session';
 import { withTableNames } from './diff/transform';
 
@@ -42,9 +43,10 @@ export async function openWorkspace(
     engine,
     session: new QuerySession(
       sequelize,
-      support.introspector,
+      support,
       options ?? {},
       options?.corrections === true ? undefined : engine.corrections,
+      alterClausesOf(engine, options),
     ),
   };
 }

@@ -91,6 +91,15 @@ export interface Settings extends ServerOptions {
   showWarnings?: boolean;
   /** When a failed statement is tried again. */
   retry?: RetryOptions;
+  /** Bounds how long a change to the schema waits for its lock, since other queries queue behind it meanwhile. */
+  ddlLock?: {
+    /** Milliseconds that one try may wait. */
+    timeout: number;
+    /** The most tries, the first included. The default is 60. */
+    tries?: number;
+    /** Milliseconds between two tries. The default is 1,000. */
+    pause?: number;
+  };
 
   /** The default of transactions. Without it, the database's holds. */
   isolationLevel?: ISOLATION_LEVELS | (string & {}) | null;

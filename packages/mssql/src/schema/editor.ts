@@ -54,7 +54,7 @@ function isColumnChange(change: SchemaChange): change is ColumnChange {
 }
 
 /** A longer limit on a varying type changes no row, so plain indexes and checks may stay. */
-function onlyLengthens({ from, to }: ChangeColumn): boolean {
+export function onlyLengthens({ from, to }: ChangeColumn): boolean {
   const [before, after] = [from, to].map(({ type }) => /^(N?VARCHAR|VARBINARY)\((\d+)\)$/i.exec(type));
   if (!before || !after || from.nullable !== to.nullable || from.collation !== to.collation) return false;
   return before[1] === after[1] && Number(before[2]) <= Number(after[2]);

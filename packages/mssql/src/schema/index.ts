@@ -2,6 +2,7 @@ import type { DialectContext, QueryCompiler, SchemaSupport } from '@rowan-orm/co
 import { MssqlDdlCompiler } from './ddl-compiler';
 import { MssqlSchemaEditor } from './editor';
 import { MssqlIntrospector } from './introspector';
+import { MssqlLiveSupport } from './live';
 import { MssqlReports } from './reports';
 import { UNCORRECTED_SCHEMA } from './uncorrected';
 
@@ -12,6 +13,7 @@ export function createSchemaSupport(context: DialectContext, compiler: QueryComp
     ddl,
     introspector,
     editor: new MssqlSchemaEditor(context, ddl),
+    live: new MssqlLiveSupport(context, ddl, compiler),
     reports: new MssqlReports(introspector),
     uncorrected: UNCORRECTED_SCHEMA,
   };

@@ -1,5 +1,6 @@
 import {
   type AddColumn,
+  type AlterClauses,
   type ColumnSchema,
   type ConstraintSchema,
   type DatabaseOptions,
@@ -17,6 +18,11 @@ import {
 import { type Server, serverOf } from '../server';
 import { storedColumn, storedComment } from './stored-column';
 import { BINARY_SUFFIX, isTextType } from './type-names';
+
+/** The last actions of an `ALTER TABLE`. Core has checked the words. */
+export function alterClauses({ algorithm, lock }: AlterClauses = {}): string[] {
+  return [algorithm && `ALGORITHM=${algorithm}`, lock && `LOCK=${lock}`].filter((each) => each !== undefined);
+}
 
 export class MysqlDdlCompiler extends DdlCompiler {
   get server(): Server {

@@ -11,7 +11,7 @@ import {
 } from '@rowan-orm/core/dialect';
 import { escapeString } from '../types/escape';
 import { folded, resolved, restoresForeignKey, withBackingIndexes } from './alteration';
-import type { MysqlDdlCompiler } from './ddl-compiler';
+import { alterClauses, type MysqlDdlCompiler } from './ddl-compiler';
 import { repairsAfter } from './dependents';
 import { qualifyReferences } from './qualify-references';
 import { valueRisks } from './value-risks';
@@ -65,6 +65,12 @@ function dropsBackingIndex(
   return changes.every(({ kind }) => kind === 'dropConstraint')
     ? decideCorrection(session, 'dropDependentIndexes', `The index ${name} outlives its foreign key.`)
     : isCorrected(session, 'dropDependentIndexes');
+}
+
+function addsUncheckedKey(change: SchemaChange): boolean {
+  return (
+    change.kind === 'addConstraint' && change.constraint.kind === 'foreignKey' && !!change.constraint.notValid
+  );
 }
 
 export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
@@ -135,11 +141,15 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
 
   private async alter(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
     if (changes.length === 0) return;
-    const statements = this.ddl.alterTable(
-      changes[0].table,
-      changes.flatMap((change) => this.ddl.actions(change) ?? []),
-    );
-    const run = (on: SchemaSession): Promise<void> => on.run(...statements);
+    const actions = changes.flatMap((change) => this.ddl.actions(change) ?? []);
+    if (actions.length === 0) return;
+    const statements = this.ddl.alterTable(changes[0].table, [
+      ...actions,
+      ...alterClauses(session.alterWith),
+    ]);
+    const send = (on: SchemaSession): Promise<void> => on.run(...statements);
+    const run = (on: SchemaSession): Promise<void> =>
+      changes.some(addsUncheckedKey) ? this.withoutForeignKeyChecks(on, send) : send(on);
     const needed = isCorrected(session, 'exactConversions') ? [...new Set(changes.flatMap(modesFor))] : [];
     if (needed.length === 0) return run(session);
     const [{ mode }] = await session.read<{ mode: string }>('SELECT @@sql_mode AS mode');

@@ -2,6 +2,7 @@ import type { DialectContext, QueryCompiler, SchemaSupport } from '@rowan-orm/co
 import { MysqlDdlCompiler } from './ddl-compiler';
 import { MysqlSchemaEditor } from './editor';
 import { MysqlIntrospector } from './introspector';
+import { MysqlLiveSupport } from './live';
 import { MysqlReports } from './reports';
 import { uncorrectedSchema } from './uncorrected';
 
@@ -12,6 +13,7 @@ export function createSchemaSupport(context: DialectContext, compiler: QueryComp
     ddl,
     introspector,
     editor: new MysqlSchemaEditor(context, ddl),
+    live: new MysqlLiveSupport(context, ddl, compiler, introspector),
     reports: new MysqlReports(introspector, context),
     uncorrected: uncorrectedSchema(ddl, compiler),
   };

@@ -39,6 +39,8 @@ function newConstraints(change: SchemaChange): readonly ConstraintSchema[] {
 
 export class PostgresDdlCompiler extends DdlCompiler {
   override compile(change: SchemaChange): string[] {
+    if (change.kind === 'addConstraint' && change.usingIndex !== undefined)
+      return [this.keyFromIndex(change.table, change.constraint, change.usingIndex)];
     const comments = newConstraints(change).flatMap((each) =>
       each.kind === 'foreignKey' && each.name !== undefined && each.comment !== undefined
         ? `COMMENT ON CONSTRAINT ${this.name(each.name)} ON ${this.table(change.table)} IS ${this.text(each.comment)}`
@@ -147,6 +149,8 @@ export class PostgresDdlCompiler extends DdlCompiler {
   }
 
   protected override constraint(constraint: ConstraintSchema): string {
+    if (constraint.kind === 'check')
+      return words(super.constraint(constraint), constraint.notValid && 'NOT VALID');
     if (constraint.kind !== 'foreignKey') return super.constraint(constraint);
     const { notValid, notEnforced } = constraint;
     return words(super.constraint(constraint), notEnforced ? 'NOT ENFORCED' : notValid && 'NOT VALID');
@@ -201,6 +205,16 @@ export class PostgresDdlCompiler extends DdlCompiler {
 
   protected override stopCounting(column: ColumnSchema): string {
     return column.identity ? super.stopCounting(column) : 'DROP DEFAULT';
+  }
+
+  /** The index takes the constraint's name. */
+  private keyFromIndex(
+    table: TableName,
+    { kind, name, deferrable }: ConstraintSchema,
+    index: string,
+  ): string {
+    const definition = `${kind === 'unique' ? 'UNIQUE' : 'PRIMARY KEY'} USING INDEX ${this.name(index)}`;
+    return this.alter(table, `ADD ${this.constraint({ kind: 'other', name, deferrable, definition })}`);
   }
 
   /** A plain name stays unquoted, as Sequelize leaves it, so that the server folds its case. */

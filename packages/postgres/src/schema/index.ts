@@ -2,6 +2,7 @@ import type { DialectContext, QueryCompiler, SchemaSupport } from '@rowan-orm/co
 import { PostgresDdlCompiler } from './ddl-compiler';
 import { PostgresSchemaEditor } from './editor';
 import { PostgresIntrospector } from './introspector';
+import { PostgresLiveSupport } from './live';
 import { PostgresReports } from './reports';
 import { uncorrectedSchema } from './uncorrected';
 
@@ -12,6 +13,7 @@ export function createSchemaSupport(context: DialectContext, compiler: QueryComp
     ddl,
     introspector,
     editor: new PostgresSchemaEditor(context, ddl, compiler),
+    live: new PostgresLiveSupport(context, ddl, compiler),
     reports: new PostgresReports(introspector),
     uncorrected: uncorrectedSchema(compiler),
   };

@@ -32,7 +32,7 @@ function canAppend({ column, constraints = [] }: AddColumn): boolean {
   return constraints.length === 0 && CONSTANT_DEFAULT.test(column.default);
 }
 
-function needsRebuild(change: SchemaChange): boolean {
+export function needsRebuild(change: SchemaChange): boolean {
   if (change.kind === 'addColumn') return !canAppend(change);
   return (
     change.kind === 'changeColumn' || change.kind === 'addConstraint' || change.kind === 'dropConstraint'

@@ -2,6 +2,7 @@ import type { DialectContext, QueryCompiler, SchemaSupport } from '@rowan-orm/co
 import { SqliteDdlCompiler } from './ddl-compiler';
 import { SqliteSchemaEditor } from './editor';
 import { SqliteIntrospector } from './introspector';
+import { SqliteLiveSupport } from './live';
 import { SqliteReports } from './reports';
 import { uncorrectedSchema } from './uncorrected';
 
@@ -14,6 +15,7 @@ export function createSchemaSupport(context: DialectContext, compiler: QueryComp
     ddl,
     introspector,
     editor,
+    live: new SqliteLiveSupport(context, ddl, compiler),
     reports,
     uncorrected: uncorrectedSchema({ ddl, editor, reports }, compiler),
   };

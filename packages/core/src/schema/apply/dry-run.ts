@@ -3,7 +3,7 @@ import { engineOf } from '../../loaded-dialect/engine';
 import type { PlannedStatement } from '../../statement/run-statement';
 import type { Sequelize } from '../../views/sequelize';
 import type { TableName } from '../../tree/statements';
-import type { SchemaChange, SchemaSession, TableSchema } from '../contract';
+import type { LiveStep, SchemaChange, SchemaSession, TableSchema } from '../contract';
 import { closingParenthesis, sqlTokens, tokenIs } from '../contract/sql-tokens';
 import { tableKey } from '../contract/names';
 import { tableAfter } from '../diff/transform';
@@ -36,6 +36,8 @@ function onlyReads(sql: string): boolean {
 /** Collects writes instead of running them, and remembers what they would have done to the schema. */
 export class DryRun {
   readonly statements: CollectedStatement[] = [];
+  /** The same work as steps, with the statements that begin and end transactions. */
+  readonly steps: LiveStep[] = [];
   /** Each table that has been changed. `undefined` is one that is gone. */
   private readonly tables = new Map<string, TableSchema | undefined>();
 
@@ -44,9 +46,21 @@ export class DryRun {
   /** Stands in for the database's answer to a write. A read has to run. */
   answer({ type, origin, bound }: Omit<PlannedStatement<unknown>, 'read'>): DriverResult | undefined {
     const reads = origin === 'application' ? onlyReads(bound.sql) : origin === 'session' || type === 'SELECT';
+    const isOwnWrite =
+      type === 'BULKUPDATE' || type === 'BULKDELETE' || type === 'UPDATE' || type === 'DELETE';
+    if (origin === 'session' || (!reads && (origin === 'application' || isOwnWrite)))
+      this.steps.push({ kind: 'sql', sql: bound.sql });
     if (reads) return undefined;
     this.statements.push({ sql: bound.sql, parameters: bound.parameters });
     return { columns: [], rows: [], affectedRows: 0, native: {} };
+  }
+
+  /** Collects the statements of `work`, and notes them as one step. */
+  async standingFor<Result>(step: LiveStep, work: () => Promise<Result>): Promise<Result> {
+    const earlier = this.steps.length;
+    const result = await work();
+    this.steps.splice(earlier, Infinity, step);
+    return result;
   }
 
   hasChanged(table: TableName): boolean {
@@ -62,11 +76,12 @@ export class DryRun {
 
   async pretend(changes: readonly SchemaChange[], session: SchemaSession): Promise<void> {
     for (const change of changes) {
+      this.steps.push({ kind: 'change', change, alterWith: session.alterWith });
       const before =
         (await session.readTable(change.table)) ??
         (change.kind === 'createTable' ? change.definition : undefined);
       const after = before && tableAfter({ ...before, name: change.table }, change, this.quote);
-      this.pretendDropped([change.table]);
+      this.tables.set(tableKey(change.table), undefined);
       if (after) this.tables.set(tableKey(after.name), after);
     }
   }
@@ -76,7 +91,11 @@ export class DryRun {
   }
 
   pretendDropped(tables: readonly TableName[]): void {
-    for (const table of tables) this.tables.set(tableKey(table), undefined);
+    for (const table of tables) {
+      const definition = { name: table, columns: [], constraints: [], indexes: [], options: {} };
+      this.steps.push({ kind: 'change', change: { kind: 'dropTable', table, definition } });
+      this.tables.set(tableKey(table), undefined);
+    }
   }
 }
 

@@ -63,6 +63,8 @@ export interface ChangeColumn extends Change {
 export interface AddConstraint extends Change {
   readonly kind: 'addConstraint';
   readonly constraint: ConstraintSchema;
+  /** The unique index that becomes this key. Given only where the capability `keysFromIndexes` holds. */
+  readonly usingIndex?: string;
 }
 
 export interface DropConstraint extends Change {

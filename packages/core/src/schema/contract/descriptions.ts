@@ -76,6 +76,8 @@ export interface ForeignKeyConstraint extends Constraint {
 export interface CheckConstraint extends Constraint {
   readonly kind: 'check';
   readonly expression: string;
+  /** The rows that were there before the check have not been tested. */
+  readonly notValid?: boolean;
 }
 
 /** A kind that Rowan does not model, such as an exclusion constraint. */

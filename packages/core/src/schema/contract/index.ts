@@ -1,6 +1,7 @@
 import type { DdlCompiler } from './ddl-compiler';
 import type { SchemaEditor } from './editor';
 import type { Introspector } from './introspector';
+import type { LiveSupport } from './live';
 import type { SchemaReports } from './reports';
 import type { UncorrectedSchema } from './uncorrected';
 
@@ -12,6 +13,7 @@ export * from './ddl-compiler';
 export type * from './descriptions';
 export * from './editor';
 export * from './introspector';
+export * from './live';
 export * from './reports';
 export type * from './routines';
 export type * from './session';
@@ -24,6 +26,7 @@ export interface SchemaSupport {
   readonly introspector: Introspector;
   readonly editor: SchemaEditor;
   readonly reports: SchemaReports;
+  readonly live?: LiveSupport;
   /** Only for a database that Sequelize 6 supports. */
   readonly uncorrected?: UncorrectedSchema;
 }

@@ -2,6 +2,12 @@ import type { Corrections } from '../../corrections/corrections';
 import type { TableName } from '../../tree/statements';
 import type { TableSchema } from './descriptions';
 
+/** How a database is to make a change. It refuses one that it cannot make in that way. */
+export interface AlterClauses {
+  readonly algorithm?: 'INSTANT' | 'NOCOPY' | 'INPLACE' | 'COPY';
+  readonly lock?: 'NONE' | 'SHARED' | 'EXCLUSIVE';
+}
+
 /** How schema work reaches the database. It carries the caller's transaction and logging. */
 export interface SchemaSession {
   readonly inTransaction: boolean;
@@ -9,6 +15,8 @@ export interface SchemaSession {
   readonly corrections?: Corrections;
   /** Whether `run` only collects SQL. Reads then show the database as it was; `readTable` shows the changes. */
   readonly dryRun: boolean;
+  /** The caller's option, checked. Given only where the capability `alterClauses` holds. */
+  readonly alterWith?: AlterClauses;
   /** Rows by column name, as the driver gives them. `sql` has the dialect's own placeholders. */
   read<Row>(sql: string, parameters?: readonly unknown[]): Promise<Row[]>;
   /** Runs statements that change something, one after another. */

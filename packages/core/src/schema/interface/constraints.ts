@@ -18,6 +18,7 @@ import { deferralOf, referentialAction } from '../describe/describe-column';
 import { fitName, tableLabel } from '../contract/names';
 import { answerAbout } from '../uncorrected/answers';
 import { changeConstraint } from '../uncorrected/rebuild';
+import { withLiveOptions } from '../live/constraints';
 import { existingTable, namedTable, type Workspace } from '../workspace';
 import { existingColumn } from '../apply/columns';
 import type { AddConstraintOptions } from '../../typing/declared/query-interface';
@@ -142,7 +143,8 @@ export async function addConstraint(
       work.engine.title,
       'Validate the attribute in its model instead.',
     );
-  return changeConstraint(work, { kind: 'addConstraint', table, constraint: { ...constraint, name } });
+  const change = { kind: 'addConstraint', table, constraint: { ...constraint, name } } as const;
+  return changeConstraint(work, await withLiveOptions(work, change, options));
 }
 
 /** By its name, or, for one that has none or whose name the database chose, by what it is. */

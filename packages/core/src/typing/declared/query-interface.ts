@@ -3,16 +3,23 @@ import type { QueryOptions } from './statements';
 import type { SequelizeMethod } from '../../language/builders';
 import type { DeferrableRule } from '../../language/deferrable';
 import type { FormerIndexOptions } from '../../definition/former-index-options';
-import type { FunctionVariable } from '../../schema/contract';
+import type { AlterClauses, FunctionVariable } from '../../schema/contract';
+import type { BackfillProgress, BackfillSettings } from '../../schema/live/backfill';
+
+export type { AlterClauses, BackfillProgress };
 
 /** What every method of the query interface that names a table takes. */
 export interface QueryInterfaceOptions extends QueryOptions {
   /** The schema of a table that is named without one. */
   schema?: string;
   schemaDelimiter?: string;
+  /** The `ALGORITHM` and the `LOCK` of a change to a column, an index or a constraint. */
+  alterWith?: AlterClauses;
   /** Switches on every correction to schema work for this call, whatever the instance's option says. */
   corrections?: true;
 }
+
+export interface BackfillOptions extends Omit<QueryInterfaceOptions, 'alterWith'>, BackfillSettings {}
 
 /** A data type, a type in the database's own words, or an attribute's options. */
 export type ColumnDefinition = string | object;
@@ -79,6 +86,10 @@ export interface AddConstraintOptions extends QueryInterfaceOptions {
   onDelete?: string;
   onUpdate?: string;
   deferrable?: DeferrableRule;
+  /** For a foreign key or a check. Only new writes are held to it, until `validateConstraint` checks the rest. */
+  notValid?: boolean;
+  /** For a unique constraint or a primary key: the unique index on the same fields that is to become it. */
+  usingIndex?: string;
 }
 
 export interface CreateFunctionOptions extends QueryOptions {

@@ -1,0 +1,33 @@
+import {
+  type ChangeStep,
+  type Impact,
+  LiveSupport,
+  type SchemaSession,
+  type StepSite,
+  type TableName,
+  type TableSize,
+} from '@rowan-orm/core/dialect';
+import { needsRebuild } from './editor';
+
+/** One writer at a time has the whole file, so no change has a form that spares the others. */
+export class SqliteLiveSupport extends LiveSupport {
+  override readonly seeksByRows = true;
+
+  /** There are no statistics unless the application has run `ANALYZE`. */
+  async estimateSize(session: SchemaSession, table: TableName): Promise<TableSize> {
+    const [{ count }] = await session.read<{ count: unknown }>(
+      `SELECT count(*) AS count FROM ${this.compiler.quoteTable(table)}`,
+    );
+    return { rows: Number(count) };
+  }
+
+  protected async costOf({ change }: ChangeStep, { session }: StepSite): Promise<Impact> {
+    const isRewritten = needsRebuild(change) || change.kind === 'dropColumn';
+    if (!isRewritten && change.kind !== 'addIndex') return { blocks: 'writes' };
+    // Only a write-ahead log lets readers go on beside a large write.
+    const [{ mode }] = await session.read<{ mode: string }>(
+      'SELECT journal_mode AS mode FROM pragma_journal_mode',
+    );
+    return { work: isRewritten ? 'rewrite' : 'scan', blocks: mode === 'wal' ? 'writes' : 'all' };
+  }
+}
