@@ -12,6 +12,7 @@ import { describeTable } from './schema/describe/describe-table';
 import * as columns from './schema/apply/columns';
 import * as constraints from './schema/interface/constraints';
 import * as databases from './schema/interface/databases';
+import * as labels from './schema/interface/enum-labels';
 import * as indexes from './schema/interface/indexes';
 import type * as Given from './typing/declared/query-interface';
 import * as routines from './schema/interface/routines';
@@ -52,7 +53,10 @@ export class QueryInterface extends RowInterface {
 
   /** Drops a table if it exists. */
   async dropTable(table: TableReference, options?: Given.QueryInterfaceDropTableOptions): Promise<void> {
-    await tables.dropTable(await this.open(options), table, options ?? {});
+    const [work, name] = await this.locate(table, options);
+    await labels.droppingEnums(work, name, options ?? {}, undefined, () =>
+      tables.dropTable(work, table, options ?? {}),
+    );
   }
 
   /** Drops every table of the default schema, but for those in `skip`. */
@@ -100,8 +104,11 @@ export class QueryInterface extends RowInterface {
   }
 
   /** The table's indexes and constraints that use the column go with it. */
-  async removeColumn(table: TableReference, column: string, options?: Options): Promise<void> {
-    await columns.removeColumn(...(await this.locate(table, options)), column);
+  async removeColumn(table: TableReference, column: string, options?: Given.DropEnumsOptions): Promise<void> {
+    const [work, name] = await this.locate(table, options);
+    await labels.droppingEnums(work, name, options ?? {}, column, () =>
+      columns.removeColumn(work, name, column),
+    );
   }
 
   /**
@@ -114,14 +121,58 @@ export class QueryInterface extends RowInterface {
     table: TableReference,
     column: string,
     definition: Given.ColumnDefinition,
-    options?: Options,
+    options?: Given.DropEnumsOptions,
   ): Promise<void> {
-    await columns.changeColumn(...(await this.locate(table, options)), column, definition);
+    const [work, name] = await this.locate(table, options);
+    await labels.droppingEnums(work, name, options ?? {}, column, () =>
+      columns.changeColumn(work, name, column, definition),
+    );
   }
 
   /** Gives a column another name. Its values, keys and indexes stay. */
   async renameColumn(table: TableReference, before: string, after: string, options?: Options): Promise<void> {
     await columns.renameColumn(...(await this.locate(table, options)), before, after);
+  }
+
+  /** Adds a label to an enum column unless it has it: last, or `before` or `after` another. */
+  async addEnumLabel(
+    table: TableReference,
+    column: string,
+    label: string,
+    options?: Given.EnumLabelOptions,
+  ): Promise<void> {
+    await labels.addLabel(...(await this.locate(table, options)), column, label, options ?? {});
+  }
+
+  /** Puts a label last, or `before` or `after` another. */
+  async moveEnumLabel(
+    table: TableReference,
+    column: string,
+    label: string,
+    options?: Given.EnumLabelOptions,
+  ): Promise<void> {
+    await labels.moveLabel(...(await this.locate(table, options)), column, label, options ?? {});
+  }
+
+  /** Gives a label another name. The rows that hold it and the column's default follow. */
+  async renameEnumLabel(
+    table: TableReference,
+    column: string,
+    before: string,
+    after: string,
+    options?: Options,
+  ): Promise<void> {
+    await labels.renameLabel(...(await this.locate(table, options)), column, before, after);
+  }
+
+  /** Removes a label if the column has it. It fails while a row holds the label. */
+  async removeEnumLabel(
+    table: TableReference,
+    column: string,
+    label: string,
+    options?: Options,
+  ): Promise<void> {
+    await labels.removeLabel(...(await this.locate(table, options)), column, label);
   }
 
   /** The fields may also be given in the options, in place of the second argument. */
@@ -200,6 +251,16 @@ export class QueryInterface extends RowInterface {
     options?: Given.BackfillOptions,
   ): Promise<number> {
     return await backfill(...(await this.locate(table, options)), column, value, options ?? {});
+  }
+
+  /** Finds the constraint as `removeConstraint` does. `null` takes its name away, where it can be without one. */
+  async renameConstraint(
+    table: TableReference,
+    constraint: string | Given.AddConstraintOptions,
+    name: string | null,
+    options?: Options,
+  ): Promise<void> {
+    await constraints.renameConstraint(...(await this.locate(table, options)), constraint, name);
   }
 
   /** All of a table's constraints, or the one of this name. */

@@ -45,6 +45,8 @@ export const CAPABILITIES: Capabilities = {
   referencesShareSchema: false,
   defaultConstraints: true,
   namedUniqueKeys: true,
+  namedPrimaryKeys: true,
+  generatedColumns: { stored: true, virtual: true, alterable: false, typed: false },
   boundedLockWaits: true,
   indexOptions: ['where', 'order', 'include'],
   indexTypes: ['CLUSTERED', 'NONCLUSTERED'],

@@ -62,6 +62,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     enumsSortAsDeclared: true,
     truncateIsDdl: true,
     checkConstraints: since('8.0.16', '10.2.1'),
+    generatedColumns: { stored: true, virtual: true, alterable: true, typed: true },
     namedUniqueKeys: true,
     notValidConstraints: { foreignKey: true, check: false },
     alterClauses: true,

@@ -52,6 +52,9 @@ export const capabilities: Capabilities = {
   enums: true,
   enumTypes: true,
   identityColumns: true,
+  generatedColumns: { stored: true, virtual: false, alterable: false, typed: true },
+  exclusionConstraints: true,
+  namedPrimaryKeys: true,
   routines: true,
   notValidConstraints: { foreignKey: true, check: true },
   keysFromIndexes: true,
@@ -65,6 +68,7 @@ export const capabilities: Capabilities = {
     'operator',
     'using',
     'include',
+    'with',
     'concurrently',
   ],
 };

@@ -32,6 +32,8 @@ export const capabilities: Capabilities = {
 
   transactionalDdl: true,
   nullablePrimaryKeys: true,
+  generatedColumns: { stored: true, virtual: true, alterable: true, typed: true },
+  namedPrimaryKeys: true,
   forwardReferences: true,
   indexOptions: ['where', 'expression', 'order', 'collate'],
 };

@@ -104,6 +104,13 @@ export class CallWriter {
         const which = constraint.name ?? (constraint.kind !== 'other' && constraintOptions(constraint));
         return which ? [call('removeConstraint', table, which)] : this.sql(change);
       }
+      case 'renameConstraint': {
+        const { constraint, to = null } = change;
+        const which = constraint.name ?? (constraint.kind !== 'other' && constraintOptions(constraint));
+        return which ? [call('renameConstraint', table, which, to)] : this.sql(change);
+      }
+      case 'renameLabel':
+        return [call('renameEnumLabel', table, change.column.name, change.from, change.to)];
       case 'addIndex':
         return isForeign(change.index)
           ? this.sql(change)

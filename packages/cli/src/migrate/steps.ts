@@ -19,9 +19,9 @@ export type Evidence =
 const METHODS: Readonly<Record<Evidence, string>> = {
   atomic: 'bulkInsert bulkUpdate bulkDelete insert update delete upsert increment decrement',
   repeatable:
-    'createTable dropTable dropAllTables changeColumn removeIndex createSchema dropSchema dropEnum createFunction dropFunction renameFunction createTrigger dropTrigger renameTrigger',
+    'createTable dropTable dropAllTables changeColumn addEnumLabel moveEnumLabel renameEnumLabel removeEnumLabel removeIndex createSchema dropSchema dropEnum createFunction dropFunction renameFunction createTrigger dropTrigger renameTrigger',
   columns: 'addColumn removeColumn renameColumn renameTable',
-  table: 'addIndex addConstraint removeConstraint',
+  table: 'addIndex addConstraint removeConstraint renameConstraint',
   database: '',
 };
 

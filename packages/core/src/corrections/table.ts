@@ -282,6 +282,20 @@ export const CORRECTIONS = {
 
   // Schemas and migrations
 
+  tableDeclarations: {
+    off: 'The model options `checks`, `exclusions` and `keyNames`, the attribute option `generatedAs` and the index option `with` are ignored. `autoIncrementIdentity: true` or `false` never changes a column that counts already.',
+    on: 'They describe the table, wherever they have the documented form.',
+  },
+  singleJoinKey: {
+    off: "A join table gets a unique key on its two references even if the model's primary key or a unique index already covers them.",
+    on: 'That second key is not created. A table that has it keeps it.',
+  },
+  checkErrorName: {
+    off: 'The `name` of a `CheckConstraintError` is `SequelizeDatabaseError`.',
+    on: 'Its `name` is `SequelizeCheckConstraintError`.',
+    optIn: true,
+  },
+
   keepUnstated: {
     off: '`changeColumn` drops a `NOT NULL`, a default or a collation that its definition does not repeat. On MySQL and MariaDB it also drops the comment and `AUTO_INCREMENT`, and so does `renameColumn`.',
     on: 'Both keep whatever they are not asked to change.',

@@ -144,6 +144,10 @@ export class MacaddrType extends TextualType<'MACADDR'> {
 
 export interface EnumOptions<Label extends string = string> {
   values: readonly Label[];
+  /** Where an enum is a type: its name. Columns that give the same one share the type. */
+  typeName?: string;
+  /** The schema of a type that has a `typeName`, if it is not the default one. */
+  schema?: string;
 }
 
 export class EnumType<Label extends string = string> extends TextualType<'ENUM'> {
@@ -160,7 +164,13 @@ export class EnumType<Label extends string = string> extends TextualType<'ENUM'>
         new TypeError("The values of an ENUM must be a list: ENUM('a', 'b')."),
       );
     this.values = [...(given as Label[])];
-    this.options = { values: this.values };
+    const { typeName, schema } = (isPlainObject(first) ? first : {}) as Partial<EnumOptions>;
+    if (typeName !== undefined && (typeof typeName !== 'string' || typeName === ''))
+      throw refusal(
+        'ROWAN_INVALID_DATA_TYPE',
+        new TypeError("The typeName of an ENUM must be a name, such as 'mood'."),
+      );
+    this.options = { values: this.values, ...(typeName && { typeName, schema }) };
   }
 
   override validate(value: unknown): true {

@@ -33,5 +33,5 @@ function settleEnumLabels(attribute: Attribute): void {
   if (!labels?.length)
     throw refusal('ROWAN_INVALID_DATA_TYPE', new Error('Values for ENUM have not been defined.'));
   attribute.values = labels;
-  if (labels !== type.values) attribute.type = DataTypes.ENUM(...labels);
+  if (labels !== type.values) attribute.type = DataTypes.ENUM({ ...type.options, values: labels });
 }

@@ -28,7 +28,7 @@ export interface Attribute {
   defaultValue?: unknown;
   primaryKey?: boolean;
   autoIncrement?: boolean;
-  autoIncrementIdentity?: boolean;
+  autoIncrementIdentity?: boolean | 'ALWAYS' | 'BY DEFAULT';
   unique?: boolean | string | { name?: string; msg?: string };
   comment?: string;
   references?: References;

@@ -11,6 +11,7 @@ export type IndexOption =
   | 'using'
   | 'include'
   | 'parser'
+  | 'with'
   | 'concurrently';
 
 /**
@@ -199,6 +200,19 @@ export interface Capabilities {
   readonly identityColumns: boolean;
   /** Whether a primary key's column takes NULL unless it is declared otherwise. */
   readonly nullablePrimaryKeys: boolean;
+  /** The columns that the database can compute from others: `generatedAs`. */
+  readonly generatedColumns?: {
+    readonly stored: boolean;
+    readonly virtual: boolean;
+    /** Whether the expression, and the types of the columns that it reads, can change. If not, core makes the column anew. */
+    readonly alterable: boolean;
+    /** Whether the column has the type and nullability that it declares, and not those of its expression. */
+    readonly typed: boolean;
+  };
+  /** `EXCLUDE`. */
+  readonly exclusionConstraints?: boolean;
+  /** Whether a primary key can be given a name. */
+  readonly namedPrimaryKeys?: boolean;
   /** Whether `CHECK` is enforced. */
   readonly checkConstraints: boolean;
   /** Whether referential actions may form a cycle, or reach a table by two paths. If not, fewer are the default. */
@@ -307,6 +321,9 @@ export const BASE_CAPABILITIES: Capabilities = {
   enumTypes: false,
   identityColumns: false,
   nullablePrimaryKeys: false,
+  generatedColumns: { stored: false, virtual: false, alterable: false, typed: true },
+  exclusionConstraints: false,
+  namedPrimaryKeys: false,
   checkConstraints: true,
   cascadePaths: true,
   distinctNulls: true,

@@ -122,6 +122,7 @@ export type ErrorKind =
   | 'unique'
   | 'foreignKey'
   | 'exclusion'
+  | 'check'
   | 'unknownConstraint'
   /** The server gave up waiting for a lock or for the statement. */
   | 'timeout'

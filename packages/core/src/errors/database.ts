@@ -71,6 +71,12 @@ abstract class NamedConstraintError extends DatabaseError {
   }
 }
 
+/**
+ * A row fails a check, which `constraint` names. Programs match on the `name` that it inherits, so it has its own
+ * only under the correction `checkErrorName`.
+ */
+export class CheckConstraintError extends NamedConstraintError {}
+
 /** A row conflicts with another under an exclusion constraint. */
 export class ExclusionConstraintError extends NamedConstraintError {
   override name = 'SequelizeExclusionConstraintError';

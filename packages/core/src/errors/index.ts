@@ -1,6 +1,7 @@
 export * from './base';
 export * from './connection';
 export {
+  CheckConstraintError,
   CommitUnknownError,
   ConnectionLostError,
   type ConstraintErrorOptions,

@@ -187,6 +187,8 @@ export class Job {
       this.refusesToWait(),
     );
     if (!engine.corrections.isOn('hiddenParameters')) showParameters(engine, translated, original);
+    if (!lost && description.kind === 'check' && engine.corrections.decide('checkErrorName'))
+      translated.name = 'SequelizeCheckConstraintError';
     const stopped = lost || ['other', 'timeout'].includes(description.kind);
     const error = (stopped && this.interruption?.error) || translated;
 

@@ -23,8 +23,8 @@ function environmentOf(
 }
 
 /** An expression or a value as SQL text, for places that take no parameters. */
-export function expressionSql(sequelize: Sequelize, value: unknown): string {
-  const env = environmentOf(sequelize, true);
+export function expressionSql(sequelize: Sequelize, value: unknown, model?: ModelClass): string {
+  const env = environmentOf(sequelize, true, model);
   const { compiler } = env.bindings.engine;
   return compiler
     .finish(

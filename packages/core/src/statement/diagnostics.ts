@@ -39,7 +39,7 @@ export interface PoolEvent {
 
 /** Published on `rowan:warning`, when Rowan holds rows in memory because the database leaves no other way. */
 export interface WarningEvent {
-  readonly code: 'ROWAN_PAGE_CUT_IN_MEMORY' | 'ROWAN_STREAM_IN_MEMORY';
+  readonly code: 'ROWAN_PAGE_CUT_IN_MEMORY' | 'ROWAN_STREAM_IN_MEMORY' | 'ROWAN_OPTION_NOT_READ';
   readonly message: string;
   readonly sequelize: Sequelize;
   /** Present for a page. */

@@ -85,6 +85,8 @@ function errorOfKind(
         table,
         fields: fieldsOf(description),
       });
+    case 'check':
+      return new errors.CheckConstraintError({ parent, message, constraint, table });
     case 'unknownConstraint':
       return new errors.UnknownConstraintError({ parent, message, constraint, table });
     case 'timeout':

@@ -45,12 +45,15 @@ function describeDuplicate({ message, keyColumns }: TediousError): ErrorDescript
 /** Foreign keys and checks share one number. */
 function describeConflict({ message }: TediousError): ErrorDescription {
   const [, kind, constraint] = /(FOREIGN KEY|REFERENCE)[^"]*"(.+?)"/i.exec(message) ?? [];
-  if (!kind || /^[^"]*\bCHECK\b/i.test(message)) return { kind: 'other' };
+  const table = /, table "(?:[^."]*\.)?(.+?)"/.exec(message)?.[1];
+  if (/^[^"]*\bCHECK\b/i.test(message))
+    return { kind: 'check', constraint: /"(.+?)"/.exec(message)?.[1], table };
+  if (!kind) return { kind: 'other' };
   const column = /, column '(.+)'\.$/.exec(message)?.[1];
   return {
     kind: 'foreignKey',
     constraint,
-    table: /, table "(?:[^."]*\.)?(.+?)"/.exec(message)?.[1],
+    table,
     columns: column === undefined ? undefined : [column],
     reltype: kind.toUpperCase() === 'REFERENCE' ? 'parent' : 'child',
   };

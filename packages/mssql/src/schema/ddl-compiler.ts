@@ -9,6 +9,7 @@ import {
   type ReferentialAction,
   refusal,
   type RenameColumn,
+  type RenameConstraint,
   type RenameTable,
   type SchemaChange,
   type TableName,
@@ -176,6 +177,11 @@ export class MssqlDdlCompiler extends DdlCompiler {
       ...(to.name === table.name ? [] : [this.rename(this.table(table), to.name, 'OBJECT')]),
       ...(to.schema === table.schema ? [] : [transfer]),
     ];
+  }
+
+  protected override renameConstraint({ table, constraint, to }: RenameConstraint): string[] {
+    if (constraint.name === undefined || to === undefined) return this.refuse('A constraint without a name');
+    return [this.rename(this.table({ ...table, name: constraint.name }), to, 'OBJECT')];
   }
 
   protected override renameColumn({ table, column, to }: RenameColumn): string[] {

@@ -3,6 +3,7 @@ import {
   type DropColumn,
   refuseAlteredValues,
   type RenameColumn,
+  type RenameConstraint,
   type SchemaChange,
   SchemaEditor,
   type SchemaSession,
@@ -81,6 +82,10 @@ export class MssqlSchemaEditor extends SchemaEditor<MssqlDdlCompiler> {
       session,
       changes.filter((change, position) => !isNeedless(change, position)),
     );
+  }
+
+  override renameConstraint(session: SchemaSession, change: RenameConstraint): Promise<void> {
+    return session.run(...this.ddl.compile(change));
   }
 
   protected override async applyOne(session: SchemaSession, change: SchemaChange): Promise<void> {

@@ -117,6 +117,10 @@ export class MssqlIntrospector extends Introspector {
     return TYPE_SPELLINGS.reduce((text, [from, to]) => text.replace(from, to), super.canonicalType(type));
   }
 
+  override hasDefaultName({ name = '' }: { name?: string }): boolean {
+    return /^(PK|UQ|FK)__.*__[\dA-F]{8,16}$/.test(name);
+  }
+
   override canonicalAction(action: ReferentialAction | undefined): ReferentialAction {
     return action === 'RESTRICT' ? 'NO ACTION' : super.canonicalAction(action);
   }

@@ -88,12 +88,22 @@ function foreignKey(message: string, reltype: 'parent' | 'child'): ErrorDescript
   return { kind: 'foreignKey', reltype, constraint: unquote(constraint), table: unquote(table), columns };
 }
 
+/** Each server has a number of its own for it, and only MariaDB names the table. */
+function failedCheck(errno: number, message: string, isMariadb: boolean): ErrorDescription | undefined {
+  if (errno !== (isMariadb ? 4025 : 3819)) return undefined;
+  if (!isMariadb) return { kind: 'check', constraint: /'(.*)'/s.exec(message)?.[1] };
+  const [, constraint, table] = /`(.*)`[^`]+`[^`]*`\.`(.*)`/s.exec(message) ?? [];
+  return { kind: 'check', constraint, table };
+}
+
 export function describeError(error: ServerError, serverVersion?: string): ErrorDescription {
   const { errno = 0, code } = error;
   const message = error.sqlMessage ?? error.message;
   if (DUPLICATE.has(errno)) return duplicate(message, serverVersion);
   if (REFERRED_TO.has(errno)) return foreignKey(message, 'parent');
   if (REFERS_TO_NOTHING.has(errno)) return foreignKey(message, 'child');
+  const check = failedCheck(errno, message, serverOf(serverVersion).isMariadb);
+  if (check) return check;
   if (errno === CANNOT_DROP)
     return { kind: 'unknownConstraint', constraint: /[`'](.*)[`']/.exec(message)?.[1] };
   if (errno === OPTION_PREVENTS && /read.only/.test(message)) return { kind: 'readOnly' };

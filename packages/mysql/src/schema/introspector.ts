@@ -1,7 +1,9 @@
 import {
   type ColumnSchema,
   type Constant,
+  type ConstraintSchema,
   DatabaseError,
+  foreignKeysOf,
   Introspector,
   type ReferentialAction,
   type SchemaSession,
@@ -12,6 +14,7 @@ import {
 import { separateBackingIndexes } from './backing-indexes';
 import { mayHideText, withHiddenText } from './hidden-text';
 import { parseTable } from './read-table';
+import { storedFormulas } from './stored-formulas';
 import { StoredSql } from './stored-sql';
 import { BINARY_SUFFIX, enumLabels, upperCaseType, withoutSynonyms } from './type-names';
 
@@ -184,6 +187,29 @@ export class MysqlIntrospector extends Introspector {
       [first, second],
     );
     return Number(row.same) === 1;
+  }
+
+  override async sameFormula(
+    session: SchemaSession,
+    left: string,
+    right: string,
+    table: TableSchema,
+  ): Promise<boolean> {
+    const quote = (name: string): string => this.compiler.quoteIdentifier(name);
+    const stored = await storedFormulas(session, [left, right], table, quote);
+    const [first, second] = (stored ?? [left, right]).map((sql) => {
+      const parsed = new StoredSql(sql);
+      return parsed.textOf(withoutIntroducers(parsed.tokens));
+    });
+    return super.sameFormula(session, first, second, table);
+  }
+
+  override hasDefaultName(constraint: ConstraintSchema, table: TableSchema): boolean {
+    if (constraint.kind === 'unique') return constraint.name === constraint.columns[0];
+    // Several foreign keys are numbered in the order in which they were made.
+    if (constraint.kind === 'foreignKey')
+      return foreignKeysOf(table).length === 1 && constraint.name === `${table.name.name}_ibfk_1`;
+    return constraint.kind === 'primaryKey';
   }
 
   protected override canonicalExpression(sql: string): string {

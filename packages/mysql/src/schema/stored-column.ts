@@ -34,6 +34,8 @@ function takenApart(column: ColumnSchema): ColumnSchema {
 /** A column as the server would keep it. */
 export function storedColumn(written: ColumnSchema, server: Server): ColumnSchema {
   const column = takenApart(written);
+  // MariaDB lets no generated column be NOT NULL.
+  if (column.generated && server.isMariadb) return { ...column, nullable: true };
   const value = column.default;
   if (value === undefined || /^null$/i.test(value)) return column;
   const large = isLargeType(column.type);

@@ -57,6 +57,10 @@ export function describeError(error: PgError): ErrorDescription {
         ...keyIn(detail),
       };
     }
+    case '23514':
+      // A row for which no partition exists has this code too.
+      if (constraint === undefined) break;
+      return { kind: 'check', constraint, table };
     case '23P01':
       return {
         kind: 'exclusion',

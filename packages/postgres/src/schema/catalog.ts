@@ -39,11 +39,21 @@ export const ENUM =
   'uses', (SELECT count(*) FROM pg_depend WHERE refclassid = 'pg_type'::regclass
     AND refobjid IN (t.oid, t.typarray) AND deptype = 'n'),
   'holders', ARRAY(SELECT json_build_object('table', relname, 'column', attname,
+      'schema', (SELECT nspname FROM pg_namespace WHERE oid = relnamespace),
       'asked', COALESCE(c.oid = to_regclass($2) AND attname = (parse_ident($3))[1]::name, false))
     FROM pg_attribute JOIN pg_class c ON c.oid = attrelid
     WHERE atttypid IN (t.oid, t.typarray) AND relkind IN ('r', 'p', 'f') AND attinhcount = 0
     AND NOT attisdropped ORDER BY c.oid, attnum))::text AS description
   FROM pg_type t WHERE oid = to_regtype($1) AND typtype = 'e'`);
+
+/** Whether an operator class is the default one of some type, by the names of the class and of an index method. */
+export const DEFAULT_OPERATOR = oneLine(`SELECT 1 FROM pg_opclass JOIN pg_am am ON am.oid = opcmethod
+  WHERE opcdefault AND opcname = lower($1) AND amname = lower($2)`);
+
+/** How far a sequence has counted, and by what step. */
+export const SEQUENCE_STATE =
+  oneLine(`SELECT pg_sequence_last_value(seqrelid)::text AS last, seqincrement::text AS step
+  FROM pg_sequence WHERE seqrelid = to_regclass($1)`);
 
 /** The type under a domain, or under an array of one. */
 export const BASE_TYPE =

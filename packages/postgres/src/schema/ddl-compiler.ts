@@ -5,6 +5,8 @@ import {
   DdlCompiler,
   type FunctionDefinition,
   type FunctionSignature,
+  type RenameConstraint,
+  type RenameLabel,
   type RenameTable,
   type SchemaChange,
   type TableName,
@@ -182,8 +184,19 @@ export class PostgresDdlCompiler extends DdlCompiler {
     ];
   }
 
+  protected override renameConstraint({ table, constraint, to }: RenameConstraint): string[] {
+    if (constraint.name === undefined || to === undefined) return this.refuse('A constraint without a name');
+    return [this.alter(table, `RENAME CONSTRAINT ${this.name(constraint.name)} TO ${this.name(to)}`)];
+  }
+
+  protected override renameLabel({ column, from, to }: RenameLabel): string {
+    return `ALTER TYPE ${enumTypeOf(column)} RENAME VALUE ${this.text(from)} TO ${this.text(to)}`;
+  }
+
   protected override columnActions(from: ColumnSchema, to: ColumnSchema): string[] {
     const actions = super.columnActions(from, to);
+    if (from.identity && to.identity && from.identity !== to.identity)
+      actions.push(`SET GENERATED ${to.identity}`);
     if (from.generated?.expression === to.generated?.expression) return actions;
     return [to.generated ? `SET EXPRESSION AS (${to.generated.expression})` : 'DROP EXPRESSION', ...actions];
   }

@@ -9,6 +9,7 @@ import {
   type DialectContext,
   type QueryCompiler,
   refuseAlteredValues,
+  type RenameConstraint,
   type SchemaChange,
   SchemaEditor,
   type SchemaSession,
@@ -18,7 +19,7 @@ import {
 } from '@rowan-orm/core/dialect';
 import * as catalog from './catalog';
 import { counterType, enumTypeOf, type PostgresDdlCompiler } from './ddl-compiler';
-import { EnumTypes, withCastsTo, withDistinctTypes } from './enum-types';
+import { EnumTypes, type Holder, withCastsTo, withDistinctTypes } from './enum-types';
 import { valueRisk } from './value-risks';
 
 /** Something that names a column, and has to step aside while the column changes type. */
@@ -29,6 +30,8 @@ interface Dependent {
   /** The name of a materialized view that holds rows. */
   readonly filledView?: string | null;
 }
+
+const ENUM_DEPENDENTS = [catalog.VIEWS_ON_COLUMN, catalog.TRIGGERS_ON_COLUMN, catalog.EXPRESSIONS_ON_COLUMN];
 
 /** The names of time zones that never change their clocks. */
 const FIXED_OFFSET = /^(Etc\/.*|UTC|GMT|(<.*>)?[-+]?[\d:]+)$/i;
@@ -45,6 +48,11 @@ function mayDefaultToNewLabel(from: ColumnSchema, to: ColumnSchema): boolean {
   if (to.default === undefined || to.default === from.default || to.default === 'NULL') return false;
   const tokens = sqlTokens(to.default, false);
   return tokens.length > 1 || !from.enumValues?.includes(tokens[0].value);
+}
+
+/** Whether the column is to have an enum type that is asked for by name. An inverted change has the mark on `from`. */
+function namesEnum({ from, to }: ChangeColumn): boolean {
+  return !!to.enumValues && !!(to.namedEnum || from.namedEnum);
 }
 
 /** The columns that a change brings into being. */
@@ -92,6 +100,10 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
   override dropTables(session: SchemaSession, tables: readonly TableName[], cascade: boolean): Promise<void> {
     const names = tables.map((table) => this.compiler.quoteTable(table));
     return session.run(`DROP TABLE IF EXISTS ${names.join(', ')}${cascade ? ' CASCADE' : ''}`);
+  }
+
+  override renameConstraint(session: SchemaSession, change: RenameConstraint): Promise<void> {
+    return session.run(...this.ddl.compile(change));
   }
 
   override dropTypes(session: SchemaSession, columns: readonly ColumnSchema[]): Promise<void> {
@@ -166,11 +178,81 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
   private async commitDefaultLabel(session: SchemaSession, change: ChangeColumn): Promise<ChangeColumn> {
     const [from, { to }] = [await this.storedColumn(session, change), change];
     if (!onlyGainsLabels(from, to) || !mayDefaultToNewLabel(from, to)) return change;
+    if (namesEnum(change) && !(await this.enums.holdersOf(session, enumTypeOf(to), change.table, from)))
+      return change;
     await session.run(...this.ddl.addLabels(enumTypeOf(from), from.enumValues!, to.enumValues!));
     return { ...change, from: { ...from, enumValues: to.enumValues }, to: { ...to, type: from.type } };
   }
 
   private async changeColumn(session: SchemaSession, change: ChangeColumn): Promise<void> {
+    if (namesEnum(change)) return this.changeNamedEnum(session, change);
+    const switches =
+      change.from.autoIncrement && change.to.autoIncrement && !change.from.identity !== !change.to.identity;
+    return switches ? this.switchCounter(session, change) : this.alterColumn(session, change);
+  }
+
+  /** Labels belong to the type, so a change of them reaches every column that shares it. */
+  private async changeNamedEnum(session: SchemaSession, asked: ChangeColumn): Promise<void> {
+    const { table, to } = asked;
+    const from = await this.storedColumn(session, asked);
+    const keepsShape = from.type.endsWith(']') === to.type.endsWith(']');
+    const holders = keepsShape ? await this.enums.holdersOf(session, enumTypeOf(to), table, from) : undefined;
+    if (!holders) return this.moveToEnum(session, { ...asked, from });
+    const same = { ...asked, from, to: { ...to, type: from.type } };
+    const adds = onlyGainsLabels(from, to) && !mayDefaultToNewLabel(from, to);
+    if (adds || isDeepStrictEqual(from.enumValues, to.enumValues)) return this.alterColumn(session, same);
+    return this.replaceSharedEnum(session, same, holders);
+  }
+
+  private async moveToEnum(session: SchemaSession, change: ChangeColumn): Promise<void> {
+    const { table, from, to } = change;
+    await this.enums.provideAll(session, table, [to]);
+    await this.withoutDependents(session, change, ENUM_DEPENDENTS, () => super.applyOne(session, change));
+    if (from.enumValues && !session.dryRun) await this.dropTypes(session, [from]);
+  }
+
+  private async replaceSharedEnum(
+    session: SchemaSession,
+    own: ChangeColumn,
+    holders: readonly Holder[],
+  ): Promise<void> {
+    const changes = [own];
+    for (const { schema, table: name, column } of holders.filter(({ asked }) => !asked)) {
+      const table = { schema, name };
+      const from = (await session.readTable(table))!.columns.find((each) => each.name === column)!;
+      changes.push({ kind: 'changeColumn', table, from, to: { ...from, enumValues: own.to.enumValues } });
+    }
+    const convert = async (): Promise<void> => {
+      // The old type had the new one's name, so it is given none.
+      for (const change of changes)
+        await super.applyOne(session, { ...change, from: { ...change.from, type: '' } });
+    };
+    // A view or a check may compare two of the columns, so none comes back until all have moved.
+    await changes.reduce(
+      (inner, change) => () => this.withoutDependents(session, change, ENUM_DEPENDENTS, inner),
+      () => this.enums.replaceForAll(session, own.to, convert),
+    )();
+  }
+
+  /** From a serial to an identity or back. The new counter goes on from the old, so no number is given twice. */
+  private async switchCounter(session: SchemaSession, change: ChangeColumn): Promise<void> {
+    const { table, from, to } = change;
+    await session.run(`LOCK TABLE ${this.compiler.quoteTable(table)} IN ACCESS EXCLUSIVE MODE`);
+    const [old] = await session.read<{ last: string | null; step: string }>(catalog.SEQUENCE_STATE, [
+      (await this.sequenceOf(session, table, from)) ?? null,
+    ]);
+    const plain = { ...from, autoIncrement: undefined, identity: undefined, default: undefined };
+    await this.alterColumn(session, { ...change, to: plain });
+    await this.alterColumn(session, { ...change, from: plain });
+    const sequence = old && (await this.sequenceOf(session, table, to));
+    if (!sequence) return;
+    const name = this.context.codecs.escapeEncoded(sequence);
+    if (old.step !== '1') await session.run(`ALTER SEQUENCE ${sequence} INCREMENT BY ${old.step}`);
+    if (old.last !== null)
+      await session.run(`SELECT setval(${name}, GREATEST(${old.last}, pg_sequence_last_value(${name})))`);
+  }
+
+  private async alterColumn(session: SchemaSession, change: ChangeColumn): Promise<void> {
     const { table } = change;
     const from = await this.storedColumn(session, change);
     // A dry run does not see the labels that were committed ahead.
@@ -243,10 +325,9 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
   /** A label cannot be taken from a type, so the column moves to a new one. Rows that hold the label stop that. */
   private async replaceEnum(session: SchemaSession, change: ChangeColumn): Promise<void> {
     const { from, to } = change;
-    const dependents = [catalog.VIEWS_ON_COLUMN, catalog.TRIGGERS_ON_COLUMN, catalog.EXPRESSIONS_ON_COLUMN];
     // The old type may have had the new one's name, so it is given none.
     const convert = (): Promise<void> => super.applyOne(session, { ...change, from: { ...from, type: '' } });
-    await this.withoutDependents(session, change, dependents, () =>
+    await this.withoutDependents(session, change, ENUM_DEPENDENTS, () =>
       this.enums.replace(session, change.table, to, convert),
     );
   }

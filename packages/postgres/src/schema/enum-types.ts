@@ -16,7 +16,8 @@ import * as catalog from './catalog';
 import { enumTypeOf, type PostgresDdlCompiler } from './ddl-compiler';
 
 /** A column of a table that has an enum type, or an array of it. */
-interface Holder {
+export interface Holder {
+  readonly schema: string;
   readonly table: string;
   readonly column: string;
   /** Whether it is the column that was asked about. */
@@ -78,7 +79,7 @@ export class EnumTypes {
     columns: readonly ColumnSchema[],
   ): Promise<void> {
     for (const column of columns)
-      if (!hasOwnType(table, column)) this.shared.add(typeKey(enumTypeOf(column)));
+      if (column.namedEnum || !hasOwnType(table, column)) this.shared.add(typeKey(enumTypeOf(column)));
     for (const column of columns)
       if (column.enumValues && !(await this.standingLabels(session, table, column)))
         await this.provide(session, table, column);
@@ -145,6 +146,31 @@ export class EnumTypes {
     await convert();
     if (!aside || namesake.holders.some(({ asked }) => !asked)) return;
     await (session.dryRun ? session.run(`DROP TYPE ${aside}`) : this.dropUnused(session, [aside]));
+  }
+
+  /** The columns that have a column's type, if that is the very type which `type` names. */
+  async holdersOf(
+    session: SchemaSession,
+    type: string,
+    table: TableName,
+    column: ColumnSchema,
+  ): Promise<readonly Holder[] | undefined> {
+    const holders = (await this.read(session, type, table, column))?.holders;
+    return holders?.some(({ asked }) => asked) ? holders : undefined;
+  }
+
+  /** Makes a type anew for all that use it. `convert` moves every column. Whatever else needs the old type stops it. */
+  async replaceForAll(
+    session: SchemaSession,
+    column: ColumnSchema,
+    convert: () => Promise<void>,
+  ): Promise<void> {
+    const type = enumTypeOf(column);
+    const stored = (await this.read(session, type))!;
+    const aside = await this.moveAside(session, type, { ...stored, holders: [] });
+    await session.run(this.ddl.createEnum(`${stored.schema}.${quote(stored.name)}`, column.enumValues!));
+    await convert();
+    await session.run(`DROP TYPE ${aside}`);
   }
 
   async dropUnused(session: SchemaSession, types: readonly string[]): Promise<void> {

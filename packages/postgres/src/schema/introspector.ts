@@ -1,8 +1,10 @@
 import {
   clipName,
   type ColumnSchema,
+  type ConstraintSchema,
   DatabaseError,
   type EnumSchema,
+  enumTypeNameOf,
   Introspector,
   type SchemaSession,
   type TableName,
@@ -82,7 +84,12 @@ export class PostgresIntrospector extends Introspector {
         /(?:^|\.)("(?:[^"]|"")*"|[^."]+)$/.exec(name)![1].replace(/^"|"$/g, ''),
         this.context.capabilities.maxIdentifierLength,
       );
-    return first.isArray === second.isArray && (!first.isArray || bare(first.name) === bare(second.name));
+    if (first.isArray !== second.isArray) return false;
+    const isNamed = left.namedEnum || right.namedEnum;
+    if (!isNamed && !first.isArray) return true;
+    // The catalogue leaves out a schema that is on the search path.
+    const [has, wants] = [left, right].map((column) => enumTypeNameOf(column).schema);
+    return bare(first.name) === bare(second.name) && (!isNamed || !has || !wants || has === wants);
   }
 
   override async sameDefault(
@@ -119,6 +126,30 @@ export class PostgresIntrospector extends Introspector {
     const columns = table.columns.map(({ name, type }) => `${this.compiler.quoteIdentifier(name)} ${type}`);
     const source = ` FROM json_to_record('{}') AS ${this.compiler.quoteIdentifier(table.name.name)}(${columns.join(', ')})`;
     return this.planAlike(session, [left.slice(0, first.index), right.slice(0, second.index)], source);
+  }
+
+  override sameFormula(
+    session: SchemaSession,
+    left: string,
+    right: string,
+    table: TableSchema,
+  ): Promise<boolean> {
+    return this.sameExpression(session, `(${left})`, `(${right})`, table);
+  }
+
+  override async isDefaultOperator(
+    session: SchemaSession,
+    operator: string,
+    using = 'btree',
+  ): Promise<boolean> {
+    return (await session.read(catalog.DEFAULT_OPERATOR, [operator.split('.').at(-1), using])).length > 0;
+  }
+
+  override hasDefaultName(constraint: ConstraintSchema, { name }: TableSchema): boolean {
+    if (!('columns' in constraint)) return false;
+    const suffix = constraint.kind === 'unique' ? 'key' : 'fkey';
+    const parts = constraint.kind === 'primaryKey' ? ['pkey'] : [...constraint.columns, suffix];
+    return constraint.name === [name.name, ...parts].join('_');
   }
 
   private schemaName(schema: string | undefined): string | null {

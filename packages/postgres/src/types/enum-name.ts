@@ -1,3 +1,4 @@
+import type { EnumOptions } from '@rowan-orm/core';
 import type { ColumnSite, TableName } from '@rowan-orm/core/dialect';
 
 /** The name of the type behind an ENUM column. It lives in its table's schema. */
@@ -6,7 +7,7 @@ function enumTypeName({ table, column }: ColumnSite): TableName {
 }
 
 /** An enum's name is always quoted, even under `quoteIdentifiers: false`. */
-export function quoteEnumType(site: ColumnSite): string {
-  const { name, schema } = enumTypeName(site);
+export function quoteEnumType(site: ColumnSite, { typeName, schema: own }: EnumOptions): string {
+  const { name, schema } = typeName ? { name: typeName, schema: own } : enumTypeName(site);
   return (schema ? [schema, name] : [name]).map((part) => `"${part.replaceAll('"', '""')}"`).join('.');
 }

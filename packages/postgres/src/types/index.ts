@@ -1,4 +1,4 @@
-import type { DecimalType, FloatType, SpatialType, StringType } from '@rowan-orm/core';
+import type { DecimalType, EnumType, FloatType, SpatialType, StringType } from '@rowan-orm/core';
 import {
   checkText,
   type Converter,
@@ -45,6 +45,10 @@ const float: TypeMapping<FloatType> = {
   columnType: ({ options: { length, decimals } }) => (length && !decimals ? `FLOAT(${length})` : 'FLOAT'),
 };
 
+const labels: TypeMapping<EnumType> = {
+  columnType: ({ options }, site) => (site ? quoteEnumType(site, options) : 'TEXT'),
+};
+
 const decimal: TypeMapping<DecimalType> = { columnType: (type) => `DECIMAL${type.sizeSql}` };
 
 /**
@@ -60,7 +64,7 @@ export function createTypes(context: DialectContext): DialectTypes {
       TEXT: declaredAs('TEXT'),
       CITEXT: declaredAs('CITEXT'),
       TSVECTOR: declaredAs('TSVECTOR'),
-      ENUM: { columnType: (_type, site) => (site ? quoteEnumType(site) : 'TEXT') },
+      ENUM: labels,
       UUID: declaredAs('UUID'),
       CIDR: declaredAs('CIDR'),
       INET: declaredAs('INET'),

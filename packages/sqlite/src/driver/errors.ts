@@ -25,6 +25,9 @@ export function describeError(error: Error, { corrections }: DialectContext): Er
   if (code === 'SQLITE_BUSY' || code === 'SQLITE_LOCKED')
     return { ...common, kind: 'timeout', retryable: !partlyRun.has(error) };
   if (code !== 'SQLITE_CONSTRAINT') return { ...common, kind: 'other' };
+  // For a check without a name, SQLite gives the expression.
+  const check = /^\w+: CHECK constraint failed(?:: (.*))?/s.exec(message);
+  if (check) return { ...common, kind: 'check', constraint: check[1] };
   const key = /UNIQUE constraint failed: (.*)/s.exec(message)?.[1];
   if (key !== undefined) return { ...common, kind: 'unique', ...uniqueKeyIn(key) };
   if (message.includes('FOREIGN KEY constraint failed')) return { ...common, kind: 'foreignKey' };

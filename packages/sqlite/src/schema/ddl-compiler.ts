@@ -19,8 +19,10 @@ export class SqliteDdlCompiler extends DdlCompiler {
   override asStored(table: TableSchema): TableSchema {
     const key = primaryKeyOf(table)?.columns ?? [];
     const columns = table.columns.map((column): ColumnSchema => {
-      if (key.length === 1 && key[0] === column.name && /INT/i.test(column.type))
+      if (key.length === 1 && key[0] === column.name && /INT/i.test(column.type)) {
+        if (column.verbatimType) return { ...column, declaredType: 'INTEGER' };
         return { ...column, type: 'INTEGER', declaredType: column.type, nullable: true };
+      }
       const inCompositeKey = key.length > 1 && key.includes(column.name);
       return { ...column, autoIncrement: undefined, nullable: column.nullable && !inCompositeKey };
     });
@@ -34,6 +36,11 @@ export class SqliteDdlCompiler extends DdlCompiler {
   /** A column with the constraints that are on it alone. */
   columnWith(column: ColumnSchema, constraints: readonly ConstraintSchema[] = []): string {
     return words(this.column(column), ...constraints.map((each) => this.inline(each, column)));
+  }
+
+  /** A constraint's own words under a name, or under none. */
+  named(name: string | undefined, body: string): string {
+    return words(name !== undefined && `CONSTRAINT ${this.name(name)}`, body);
   }
 
   tableConstraint(constraint: ConstraintSchema): string {

@@ -12,13 +12,18 @@ const DETAILS: Readonly<Record<string, keyof ColumnSchema | undefined>> = {
   COLLATE: 'collation',
 };
 
-function withoutClause(source: TableSource, unwanted: Clause | undefined): TableSource {
-  const others = (clauses: readonly Clause[]): Clause[] => clauses.filter((clause) => clause !== unwanted);
+function withoutClause(
+  source: TableSource,
+  unwanted: Clause | undefined,
+  replacements: Clause[] = [],
+): TableSource {
+  const others = (clauses: readonly Clause[]): Clause[] =>
+    clauses.flatMap((clause) => (clause === unwanted ? replacements : clause));
   const columns = source.columns.map((column) => ({ ...column, clauses: others(column.clauses) }));
   return { ...source, columns, constraints: others(source.constraints) };
 }
 
-function withoutConstraint(source: TableSource, unwanted: ConstraintSchema): TableSource {
+function clauseOf(source: TableSource, constraint: ConstraintSchema): Clause {
   // The introspector fills in the columns that a foreign key leaves out, so they are not compared.
   const gist = (each: ConstraintSchema | undefined): unknown =>
     each && [
@@ -29,12 +34,12 @@ function withoutConstraint(source: TableSource, unwanted: ConstraintSchema): Tab
       'referencedTable' in each && each.referencedTable.name,
     ];
   const found = clausesOf(source).find(({ clause, column }) =>
-    isDeepStrictEqual(gist(constraintOf(source, clause, column)), gist(unwanted)),
+    isDeepStrictEqual(gist(constraintOf(source, clause, column)), gist(constraint)),
   );
   if (!found)
     // eslint-disable-next-line no-restricted-syntax -- it would be a fault of ours, not of the caller
-    throw new Error(`Cannot find the constraint ${JSON.stringify(unwanted)} in its table's definition.`);
-  return withoutClause(source, found.clause);
+    throw new Error(`Cannot find the constraint ${JSON.stringify(constraint)} in its table's definition.`);
+  return found.clause;
 }
 
 /** Replaces the clauses for the details that differ, and no others. */
@@ -79,7 +84,13 @@ export function editSource(source: TableSource, change: SchemaChange, ddl: Sqlit
         constraints: [...source.constraints, ...parseConstraints(ddl.tableConstraint(change.constraint))],
       };
     case 'dropConstraint':
-      return withoutConstraint(source, change.constraint);
+      return withoutClause(source, clauseOf(source, change.constraint));
+    case 'renameConstraint': {
+      const clause = clauseOf(source, change.constraint);
+      return withoutClause(source, clause, [
+        { ...clause, name: change.to, sql: ddl.named(change.to, clause.body) },
+      ]);
+    }
     default:
       return source;
   }

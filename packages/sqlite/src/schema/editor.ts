@@ -6,6 +6,7 @@ import {
   ForeignKeyConstraintError,
   type QueryCompiler,
   refusal,
+  type RenameConstraint,
   type SchemaChange,
   SchemaEditor,
   type SchemaSession,
@@ -34,9 +35,7 @@ function canAppend({ column, constraints = [] }: AddColumn): boolean {
 
 export function needsRebuild(change: SchemaChange): boolean {
   if (change.kind === 'addColumn') return !canAppend(change);
-  return (
-    change.kind === 'changeColumn' || change.kind === 'addConstraint' || change.kind === 'dropConstraint'
-  );
+  return ['changeColumn', 'addConstraint', 'dropConstraint', 'renameConstraint'].includes(change.kind);
 }
 
 /** A rebuild has no need to set a foreign key to another table aside. Left in place, it keeps its own words. */
@@ -109,6 +108,10 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
     const alter = (outer: SchemaSession): Promise<void> =>
       outer.atomically((inner) => this.keepingReferences(inner, table, () => replace(inner), true));
     return session.inTransaction ? alter(session) : this.withoutForeignKeyChecks(session, alter);
+  }
+
+  override renameConstraint(session: SchemaSession, change: RenameConstraint): Promise<void> {
+    return this.apply(session, [change]);
   }
 
   /** One table alone is dropped under its foreign keys, which refuse or cascade as for a delete. */

@@ -1,7 +1,9 @@
 import {
+  type ColumnSchema,
   type Constant,
   type ConstraintSchema,
   Introspector,
+  primaryKeyOf,
   type SchemaSession,
   sqlTokens,
   type TableName,
@@ -61,6 +63,13 @@ export class SqliteIntrospector extends Introspector {
 
   override foldName(name: string): string {
     return foldCase(name);
+  }
+
+  /** An `INTEGER PRIMARY KEY` is the row's own number. */
+  override countsUnasked({ name, type }: ColumnSchema, table: TableSchema): boolean {
+    const key = primaryKeyOf(table)?.columns ?? [];
+    const hasRowNumbers = !/WITHOUT/i.test(table.options.extra ?? '');
+    return hasRowNumbers && key.length === 1 && key[0] === name && foldCase(type) === 'integer';
   }
 
   /** In a default, a name in double quotes is text. */

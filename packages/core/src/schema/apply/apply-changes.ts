@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { UnknownConstraintError } from '../../errors';
 import { Comparer } from '../diff/compare';
-import type { DropColumn, DropConstraint, SchemaChange, TableSchema } from '../contract';
+import type { DropColumn, DropConstraint, RenameConstraint, SchemaChange, TableSchema } from '../contract';
 import { dryRunOf } from './dry-run';
+import { renameLabel } from './rename-label';
 import { tableKey, tableLabel } from '../contract/names';
 import { constraintUses, indexUses, isConstraint, tableAfter } from '../diff/transform';
 import { existingTable, withoutDefaultSchema, type Workspace } from '../workspace';
@@ -44,10 +45,10 @@ function withDependents(change: DropColumn, { indexes, constraints }: TableSchem
   ];
 }
 
-/** The drop of what the database has for a constraint, whose name the database may have chosen. */
+/** The drop or rename of what the database has for a constraint, whose name the database may have chosen. */
 async function dropOfStored(
   work: Workspace,
-  change: DropConstraint,
+  change: DropConstraint | RenameConstraint,
   table: TableSchema,
 ): Promise<SchemaChange> {
   const { name } = change.constraint;
@@ -71,24 +72,33 @@ export function unknownConstraint(constraint: string, { name }: TableSchema): Un
 
 /** Brings a batch into line with the table as it is. */
 async function resolve(work: Workspace, batch: readonly SchemaChange[]): Promise<readonly SchemaChange[]> {
-  if (!batch.some(({ kind }) => kind === 'dropColumn' || kind === 'dropConstraint')) return batch;
+  if (!batch.some(({ kind }) => ['dropColumn', 'dropConstraint', 'renameConstraint'].includes(kind)))
+    return batch;
   let table: TableSchema = { ...(await existingTable(work, batch[0].table)), name: batch[0].table };
   const resolved: SchemaChange[] = [];
   for (const change of batch) {
     let steps = [change];
     if (change.kind === 'dropColumn') steps = withDependents(change, table);
-    if (change.kind === 'dropConstraint') steps = [await dropOfStored(work, change, table)];
+    if (change.kind === 'dropConstraint' || change.kind === 'renameConstraint')
+      steps = [await dropOfStored(work, change, table)];
     for (const step of steps) table = tableAfter(table, step, (name) => name)!;
     resolved.push(...steps);
   }
   return resolved;
 }
 
+/** These two kinds of rename stand alone in their batch, and an editor's `apply` need not know them. */
+function carryOut(work: Workspace, batch: readonly SchemaChange[]): Promise<void> {
+  const [first] = batch;
+  if (first.kind === 'renameConstraint') return work.editor.renameConstraint(work.session, first);
+  return first.kind === 'renameLabel' ? renameLabel(work, first) : work.editor.apply(work.session, batch);
+}
+
 /** Each table's run of changes is all or nothing where the database has transactional DDL. */
 export async function applyChanges(work: Workspace, changes: readonly SchemaChange[]): Promise<void> {
   for (const batch of batches(changes)) {
     const resolved = await resolve(work, batch);
-    await work.editor.apply(work.session, resolved);
+    await carryOut(work, resolved);
     await dryRunOf(work.sequelize)?.pretend(resolved, work.session);
   }
 }

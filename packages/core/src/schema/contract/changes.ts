@@ -73,6 +73,22 @@ export interface DropConstraint extends Change {
   readonly constraint: ConstraintSchema;
 }
 
+/** Core carries it out through the editor's `renameConstraint`, never through its `apply`. */
+export interface RenameConstraint extends Change {
+  readonly kind: 'renameConstraint';
+  readonly constraint: ConstraintSchema;
+  /** Absent takes the name away, where a constraint can be without one. */
+  readonly to: string | undefined;
+}
+
+/** The rows and the default follow the label. Core carries it out, so an editor never sees it. */
+export interface RenameLabel extends Change {
+  readonly kind: 'renameLabel';
+  readonly column: ColumnSchema;
+  readonly from: string;
+  readonly to: string;
+}
+
 export interface AddIndex extends Change {
   readonly kind: 'addIndex';
   readonly index: IndexSchema;
@@ -96,5 +112,7 @@ export type SchemaChange =
   | ChangeColumn
   | AddConstraint
   | DropConstraint
+  | RenameConstraint
+  | RenameLabel
   | AddIndex
   | DropIndex;

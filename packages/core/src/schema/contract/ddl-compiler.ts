@@ -68,6 +68,10 @@ export class DdlCompiler {
         return [this.alter(change.table, `ADD ${this.constraint(change.constraint)}`)];
       case 'dropConstraint':
         return [this.dropConstraint(change)];
+      case 'renameConstraint':
+        return this.renameConstraint(change);
+      case 'renameLabel':
+        return [this.renameLabel(change)];
       case 'addIndex':
         return [this.createIndex(change.table, change.index, change.concurrently)];
       case 'dropIndex':
@@ -332,6 +336,32 @@ export class DdlCompiler {
   protected dropConstraint({ table, constraint }: Changes.DropConstraint): string {
     const name = constraint.name ?? this.refuse('Dropping a constraint that has no name');
     return this.alter(table, `DROP CONSTRAINT ${this.name(name)}`);
+  }
+
+  protected renameConstraint({ table, constraint, to }: Changes.RenameConstraint): string[] {
+    return [
+      ...this.compile({ kind: 'dropConstraint', table, constraint }),
+      ...this.compile({ kind: 'addConstraint', table, constraint: { ...constraint, name: to } }),
+    ];
+  }
+
+  /** Moves the rows to a label that the column takes already. With `enumTypes`, override it to rename the type's own. */
+  protected renameLabel(
+    { table, column, from, to }: Changes.RenameLabel,
+    untouched: readonly string[] = [],
+  ): string {
+    const name = this.name(column.name);
+    const kept = untouched.map((other) => `, ${this.name(other)} = ${this.name(other)}`).join('');
+    return `UPDATE ${this.table(table)} SET ${name} = ${this.text(to)}${kept} WHERE ${name} = ${this.text(from)}`;
+  }
+
+  /** As `compile`, but it keeps the columns that an update would otherwise stamp with the time. */
+  relabelRows(change: Changes.RenameLabel, { columns }: TableSchema): string {
+    const stamped = columns.filter(({ extra }) => /^ON UPDATE\b/i.test(extra ?? ''));
+    return this.renameLabel(
+      change,
+      stamped.map(({ name }) => name),
+    );
   }
 
   /** `type` and `using` are plain words, which core has checked. */

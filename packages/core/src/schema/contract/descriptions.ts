@@ -26,6 +26,14 @@ export interface ColumnSchema {
   readonly counterDefault?: string;
   /** Set where a database has the standard's identity columns beside another way to count. */
   readonly identity?: 'ALWAYS' | 'BY DEFAULT';
+  /** From a model that says how the column counts: whether it is an identity at all, or exactly which. */
+  readonly statedCounter?: 'kind' | 'exact';
+  /** From a model that names its enum's type, which other columns may share. Otherwise any name agrees. */
+  readonly namedEnum?: boolean;
+  /** From a model that gives `generatedAs`, be it `null`. The column may be made anew to agree with it. */
+  readonly statedGeneration?: boolean;
+  /** From a model that spells the type out, so that `asStored` puts no other in its place. */
+  readonly verbatimType?: boolean;
   /** The labels of an enum, or of an array of enums, where the database enforces them. */
   readonly enumValues?: readonly string[];
   readonly comment?: string;
@@ -44,6 +52,8 @@ export type ReferentialAction = 'CASCADE' | 'SET NULL' | 'SET DEFAULT' | 'RESTRI
 interface Constraint {
   /** Absent leaves the name to the database. */
   readonly name?: string;
+  /** From a model that insists on the name. Otherwise a constraint of any name agrees. */
+  readonly statedName?: boolean;
   readonly deferrable?: Deferral;
   /** Any other words of the definition, such as `MATCH FULL`. */
   readonly extra?: string;
@@ -80,7 +90,7 @@ export interface CheckConstraint extends Constraint {
   readonly notValid?: boolean;
 }
 
-/** A kind that Rowan does not model, such as an exclusion constraint. */
+/** An exclusion constraint, or a kind that Rowan does not model. */
 export interface OtherConstraint extends Constraint {
   readonly kind: 'other';
   /** What follows `CONSTRAINT name`. */
@@ -147,6 +157,10 @@ export interface TableSchema {
    */
   readonly indexes: readonly IndexSchema[];
   readonly options: TableOptions;
+  /** From a model: the kinds of which it lists every constraint. A table's others of those kinds have to go. */
+  readonly listsAll?: readonly ('check' | 'exclusion')[];
+  /** From a model: constraints that are not created, but that a table may have. */
+  readonly tolerated?: readonly ConstraintSchema[];
 }
 
 /** A named enum type, where the capability `enumTypes` holds. */

@@ -2,7 +2,7 @@ import type { DialectContext } from '../../dialect/context';
 import { DatabaseError, TransactionRolledBackError, UnsupportedFeatureError } from '../../errors';
 import type { TableName } from '../../tree/statements';
 import { tableKey } from './names';
-import type { SchemaChange } from './changes';
+import type { RenameConstraint, SchemaChange } from './changes';
 import type { DdlCompiler } from './ddl-compiler';
 import type { ColumnSchema, TableSchema } from './descriptions';
 import type { SchemaSession } from './session';
@@ -43,6 +43,14 @@ export class SchemaEditor<Ddl extends DdlCompiler = DdlCompiler> {
       }
     }
     await session.run(...tables.map((table) => this.ddl.dropTable(table, cascade)));
+  }
+
+  /** Drops a constraint and adds it again. Override it where the database can rename one. */
+  renameConstraint(session: SchemaSession, { table, constraint, to }: RenameConstraint): Promise<void> {
+    return this.apply(session, [
+      { kind: 'dropConstraint', table, constraint },
+      { kind: 'addConstraint', table, constraint: { ...constraint, name: to } },
+    ]);
   }
 
   /** With all that it holds. */

@@ -18,6 +18,7 @@ export * from './reports';
 export type * from './routines';
 export type * from './session';
 export * from './sql-tokens';
+export * from './stored-parts';
 export * from './uncorrected';
 
 /** A dialect's part in schema work. */

@@ -1,7 +1,14 @@
 import type { QueryCompiler } from '../../compile/query-compiler';
 import type { DialectContext } from '../../dialect/context';
 import type { TableName } from '../../tree/statements';
-import type { ColumnSchema, EnumSchema, ReferentialAction, TableSchema } from './descriptions';
+import type {
+  ColumnSchema,
+  ConstraintSchema,
+  EnumSchema,
+  ReferentialAction,
+  TableSchema,
+} from './descriptions';
+import { withoutIdleParentheses } from './grouping';
 import type { SchemaSession } from './session';
 import { type SqlToken, sqlTokens, tokenIs, withoutOuterParentheses } from './sql-tokens';
 
@@ -118,6 +125,43 @@ export abstract class Introspector {
     return this.canonicalExpression(left) === this.canonicalExpression(right);
   }
 
+  /**
+   * As `sameExpression`, for a check or a generated column, where `(a OR b) AND c` must not pass for `a OR (b AND c)`.
+   * Override it where the server can be asked how it would store an expression.
+   */
+  async sameFormula(
+    session: SchemaSession,
+    left: string,
+    right: string,
+    table: TableSchema,
+  ): Promise<boolean> {
+    const [first, second] = [left, right].map((sql) =>
+      withoutIdleParentheses(sqlTokens(sql)).map((token) => this.canonicalToken(token)),
+    );
+    const bare = (words: string[]): string => words.filter((word) => word !== '(' && word !== ')').join(' ');
+    if (bare(first) === bare(second)) return first.join(' ') === second.join(' ');
+    return this.sameExpression(session, left, right, table);
+  }
+
+  /** Whether an index that names no operator class can have this one. It may ask the server. */
+  async isDefaultOperator(
+    _session: SchemaSession,
+    _operator: string,
+    _using: string | undefined,
+  ): Promise<boolean> {
+    return true;
+  }
+
+  /** Whether a key has the name that the database gives when it is told none. */
+  hasDefaultName(constraint: ConstraintSchema, _table: TableSchema): boolean {
+    return constraint.name === undefined;
+  }
+
+  /** Whether the database numbers new rows in a column that does not say `autoIncrement`. */
+  countsUnasked(_column: ColumnSchema, _table: TableSchema): boolean {
+    return false;
+  }
+
   /** Without the quoting, case and parentheses that catalogues add. It errs toward "the same". */
   protected canonicalExpression(sql: string): string {
     return sqlTokens(sql)
@@ -128,6 +172,7 @@ export abstract class Introspector {
 
   protected canonicalToken({ kind, value }: SqlToken): string {
     if (kind === 'string') return JSON.stringify(value);
+    if (value === '==') return '=';
     return value === '!=' ? '<>' : value.toLowerCase();
   }
 }

@@ -1,10 +1,14 @@
-import { isComputedDefault } from '../../data-types';
+import { isDeepStrictEqual } from 'node:util';
+import { type DataType, isComputedDefault } from '../../data-types';
 import { isModel, type ModelOwner, tableOf, toTableName } from '../../definition';
+import { isGenerated, readsDeclaration } from '../../definition/declarations';
 import type { Attribute } from '../../definition/types';
+import { UnsupportedFeatureError } from '../../errors';
 import { refusal } from '../../errors/refusal';
 import { SequelizeMethod } from '../../language/builders';
 import { constraintDeferral } from '../../language/deferrable';
 import { expressionSql } from '../../raw/sql-text';
+import { warn } from '../../statement/warnings';
 import type { TableName } from '../../tree/statements';
 import type {
   ColumnSchema,
@@ -44,11 +48,89 @@ export function deferralOf({ engine }: Workspace, written: unknown): Deferral | 
   return engine.capabilities.deferrableConstraints ? deferral : undefined;
 }
 
-/** The labels of an ENUM, or of an ARRAY of one. */
-export function enumLabels({ type }: Attribute): readonly string[] | undefined {
+/** An option that lacks the documented form may be the application's own, so it is not refused. */
+export function warnOfOwnOption({ sequelize, engine }: Workspace, option: string, form: string): void {
+  if (!engine.corrections.isOn('tableDeclarations')) return;
+  const message = `The option ${option} is not ${form}, so it is taken for the application's own and does not reach the database.`;
+  warn({ code: 'ROWAN_OPTION_NOT_READ', message, sequelize, sql: '' });
+}
+
+/** An ENUM, or the element of an ARRAY of one. */
+function enumOf({ type }: Attribute): DataType | undefined {
   if (typeof type === 'string') return undefined;
   const element = type.key === 'ARRAY' ? type.type : type;
-  return element?.key === 'ENUM' ? element.values : undefined;
+  return element?.key === 'ENUM' ? element : undefined;
+}
+
+export function enumLabels(attribute: Attribute): readonly string[] | undefined {
+  return enumOf(attribute)?.values;
+}
+
+function enumName(attribute: Attribute): string | undefined {
+  const { typeName, schema } = (enumOf(attribute)?.options ?? {}) as { typeName?: string; schema?: string };
+  return typeName && (schema ? `${schema}.${typeName}` : typeName);
+}
+
+/** Columns that share a type cannot differ in its labels. */
+function checkSharedLabels({ sequelize }: Workspace, attribute: Attribute, name: string): void {
+  if (!isModel(attribute.Model)) return;
+  for (const model of (sequelize as ModelOwner).modelManager.all) {
+    const rival = Object.values(model.rawAttributes).find(
+      (other) => enumName(other) === name && !isDeepStrictEqual(enumLabels(other), enumLabels(attribute)),
+    );
+    if (rival)
+      throw invalid(
+        `${attribute.Model.name}.${attribute.fieldName} and ${model.name}.${rival.fieldName} give the enum type ${name} different labels. Make the ENUM once, and use it for both.`,
+      );
+  }
+}
+
+function invalid(message: string): Error {
+  return refusal('ROWAN_INVALID_SCHEMA_DEFINITION', new Error(message));
+}
+
+function generationOf(
+  work: Workspace,
+  attribute: Attribute,
+): Pick<ColumnSchema, 'generated' | 'statedGeneration'> {
+  const { sequelize, engine } = work;
+  const { generatedAs, generatedColumn = 'STORED', fieldName, Model: model } = attribute;
+  if (generatedAs === null && readsDeclaration(sequelize, 'generatedAs')) return { statedGeneration: true };
+  if (!isGenerated(sequelize, attribute)) {
+    if (generatedAs)
+      warnOfOwnOption(work, `generatedAs of ${fieldName}`, 'an expression from literal(), sql or fn()');
+    return {};
+  }
+  if (generatedColumn !== 'STORED' && generatedColumn !== 'VIRTUAL')
+    throw invalid(`The generatedColumn of ${fieldName} must be 'STORED' or 'VIRTUAL'.`);
+  if (attribute.defaultValue !== undefined || attribute.autoIncrement)
+    throw invalid(`${fieldName} is generated, so it can have neither a defaultValue nor autoIncrement.`);
+  const stored = generatedColumn === 'STORED';
+  if (!engine.capabilities.generatedColumns?.[stored ? 'stored' : 'virtual'])
+    throw new UnsupportedFeatureError(`A ${generatedColumn} generated column`, engine.title);
+  const expression = expressionSql(sequelize, generatedAs, isModel(model) ? model : undefined);
+  return { generated: { expression, stored }, statedGeneration: true };
+}
+
+/** How a column counts. A model that does not say agrees with any way. */
+function counterOf(
+  { sequelize, engine }: Workspace,
+  { autoIncrementIdentity: given, fieldName }: Attribute,
+  written: Pick<ColumnSchema, 'autoIncrement' | 'identity'>,
+): Pick<ColumnSchema, 'identity' | 'statedCounter'> {
+  const identity = given === 'ALWAYS' || given === 'BY DEFAULT' ? given : written.identity;
+  if (identity && !written.autoIncrement)
+    throw invalid(`${fieldName} is an identity column, so it needs autoIncrement: true too.`);
+  if (identity === 'ALWAYS' && !engine.capabilities.identityColumns)
+    throw new UnsupportedFeatureError(
+      "autoIncrementIdentity: 'ALWAYS'",
+      engine.title,
+      'Use autoIncrement alone.',
+    );
+  if (!written.autoIncrement || !engine.capabilities.identityColumns) return { identity: undefined };
+  if (identity) return { identity, statedCounter: 'exact' };
+  const states = typeof given === 'boolean' && readsDeclaration(sequelize, 'autoIncrementIdentity');
+  return { identity: given ? 'BY DEFAULT' : undefined, ...(states && { statedCounter: 'kind' }) };
 }
 
 function defaultSql({ sequelize, engine }: Workspace, { defaultValue, type }: Attribute): string | undefined {
@@ -110,7 +192,16 @@ export function describeColumn(work: Workspace, table: TableName, attribute: Att
   const { nullable, statesNullable } = nullabilityOf(attribute, notNull, neverNull);
   const { statesDefault, ...filling } = fillingOf(work, attribute, written.default, autoIncrement);
   return {
-    column: { ...typeParts, name, nullable, ...filling, ...labelsAndComment(work, attribute) },
+    column: {
+      ...typeParts,
+      name,
+      nullable,
+      ...filling,
+      ...counterOf(work, attribute, { autoIncrement, identity: written.identity }),
+      ...generationOf(work, attribute),
+      ...labelsAndComment(work, attribute),
+      ...(isVerbatimKey(attribute) && { verbatimType: true }),
+    },
     primaryKey,
     constraints: [
       ...(unique ? [{ kind: 'unique', columns: [name] } as const] : []),
@@ -118,6 +209,11 @@ export function describeColumn(work: Workspace, table: TableName, attribute: Att
     ],
     states: { nullable: statesNullable, default: statesDefault },
   };
+}
+
+/** A key that the application always gives has no use for a type that counts. */
+function isVerbatimKey({ primaryKey, columnType, allowNull, autoIncrement }: Attribute): boolean {
+  return !!primaryKey && columnType !== undefined && allowNull === false && !autoIncrement;
 }
 
 /** `notNull` is what the text of the type says, if it says anything. */
@@ -132,7 +228,7 @@ function nullabilityOf(
   };
 }
 
-type Filling = Pick<ColumnSchema, 'default' | 'computedDefault' | 'autoIncrement' | 'identity'>;
+type Filling = Pick<ColumnSchema, 'default' | 'computedDefault' | 'autoIncrement'>;
 
 /** How the column is filled in a row that gives no value for it. */
 function fillingOf(
@@ -142,13 +238,10 @@ function fillingOf(
   autoIncrement: boolean,
 ): Filling & { statesDefault: boolean } {
   const given = defaultSql(work, attribute) ?? writtenDefault;
-  const isIdentity =
-    autoIncrement && attribute.autoIncrementIdentity && work.engine.capabilities.identityColumns;
   return {
     default: autoIncrement ? undefined : given,
     computedDefault: isComputedDefault(attribute.defaultValue) || undefined,
     autoIncrement: autoIncrement || undefined,
-    identity: isIdentity ? 'BY DEFAULT' : undefined,
     statesDefault: Object.hasOwn(attribute, 'defaultValue') || given !== undefined || autoIncrement,
   };
 }
@@ -157,9 +250,12 @@ function fillingOf(
 function labelsAndComment(
   work: Workspace,
   attribute: Attribute,
-): Pick<ColumnSchema, 'enumValues' | 'comment'> {
+): Pick<ColumnSchema, 'enumValues' | 'namedEnum' | 'comment'> {
   const { enums, enumTypes, comments } = work.engine.capabilities;
+  const typeName = enumName(attribute);
+  if (typeName) checkSharedLabels(work, attribute, typeName);
   return {
+    ...(enumTypes && typeName && { namedEnum: true }),
     enumValues: enums || enumTypes ? enumLabels(attribute) : undefined,
     comment: comments && typeof attribute.comment === 'string' ? attribute.comment : undefined,
   };

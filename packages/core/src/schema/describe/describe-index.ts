@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import type { ModelClass } from '../../definition';
+import { readsDeclaration } from '../../definition/declarations';
 import { fieldName, indexName } from '../../definition/index-names';
 import type { IndexOptions } from '../../definition/types';
 import type { IndexOption } from '../../dialect/capabilities';
@@ -7,6 +8,7 @@ import { UnsupportedFeatureError } from '../../errors';
 import { refusal } from '../../errors/refusal';
 import { SequelizeMethod } from '../../language/builders';
 import { conditionSql, expressionSql } from '../../raw/sql-text';
+import { isPlainObject } from '../../support/objects';
 import type { TableName } from '../../tree/statements';
 import type { IndexKey, IndexSchema } from '../contract';
 import { fitName } from '../contract/names';
@@ -92,7 +94,19 @@ export function describeIndex(work: Workspace, written: IndexOptions, site: Inde
     parser: ifSupported(work, 'parser', checked('parser', index.parser, WORD, "'ngram'")),
     include: ifSupported(work, 'include', include?.length ? include : undefined),
     where: ifSupported(work, 'where', where),
+    ...parametersOf(work, index),
   };
+}
+
+function parametersOf({ sequelize, engine }: Workspace, index: IndexOptions): Pick<IndexSchema, 'extra'> {
+  const entries = isPlainObject(index.with) ? Object.entries(index.with) : [];
+  if (entries.length === 0 || !readsDeclaration(sequelize, 'with')) return {};
+  if (!engine.capabilities.indexOptions.includes('with'))
+    throw new UnsupportedFeatureError('The index option with', engine.title);
+  const settings = entries.map(([name, value]) =>
+    checked('with', `${name} = ${String(value)}`, /^\w+ = (?!undefined$|null$)[\w.]+$/, '{ m: 16 }'),
+  );
+  return { extra: `WITH (${settings.join(', ')})` };
 }
 
 function nameOf({ engine }: Workspace, index: IndexOptions, { table, taken = [] }: IndexSite): string {

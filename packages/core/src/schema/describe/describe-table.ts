@@ -4,6 +4,7 @@ import { refusal } from '../../errors/refusal';
 import type { TableName } from '../../tree/statements';
 import type { ConstraintSchema, IndexSchema, TableOptions, TableSchema } from '../contract';
 import { describeColumn, referentialAction } from './describe-column';
+import { withDeclarations, withoutSecondJoinKey } from './describe-constraints';
 import { describeIndex } from './describe-index';
 import { fitName } from '../contract/names';
 import { asWritten } from '../uncorrected/definitions';
@@ -44,6 +45,12 @@ function tableOptions({ engine }: Workspace, options: Values): TableOptions {
   };
 }
 
+/** Whether a unique key has the name that `belongsToMany` gives, and was not declared by the model itself. */
+function isJoinKey({ tableName, options }: ModelClass, name: string, fields: readonly string[]): boolean {
+  const isDeclared = Object.hasOwn(options.uniqueKeys ?? {}, name);
+  return !isDeclared && fields.length > 1 && name.startsWith(`${tableName}_`) && name.endsWith('_unique');
+}
+
 /** Describes a table as the database would keep it. */
 export function describeTable(
   work: Workspace,
@@ -60,10 +67,12 @@ export function describeTable(
 
   const key = described.filter((each) => each.primaryKey).map((each) => each.column.name);
   const constraints: ConstraintSchema[] = key.length > 0 ? [{ kind: 'primaryKey', columns: key }] : [];
+  const joinKeys: ConstraintSchema[] = [];
   for (const { name: given, named, fields } of Object.values(written.uniqueKeys)) {
     const taken = constraints.flatMap((each) => each.name ?? []);
     const keyName = named && namedUniqueKeys ? fitName(given, maxIdentifierLength, taken) : undefined;
     constraints.push({ kind: 'unique', name: keyName, columns: fields.map(columnOf) });
+    if (model && isJoinKey(model, given, fields)) joinKeys.push(constraints.at(-1)!);
   }
   constraints.push(...described.flatMap((each) => each.constraints));
   for (const {
@@ -90,13 +99,9 @@ export function describeTable(
   }
 
   const columns = described.map((each) => each.column);
-  return asWritten(work, {
-    name,
-    columns,
-    constraints,
-    indexes,
-    options: tableOptions(work, written.options),
-  });
+  const plain = { name, columns, constraints, indexes, options: tableOptions(work, written.options) };
+  const declared = withDeclarations(work, plain, written.options, { model, columnOf });
+  return asWritten(work, withoutSecondJoinKey(work, declared, joinKeys));
 }
 
 export function describeModel(work: Workspace, model: ModelClass, table = tableOf(model)): TableSchema {

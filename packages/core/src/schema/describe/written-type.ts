@@ -11,7 +11,7 @@ import {
 /** What a column type in the database's own words says, such as `VARCHAR(20) COLLATE NOCASE NOT NULL`. */
 export interface WrittenType extends Pick<
   ColumnSchema,
-  'type' | 'default' | 'collation' | 'generated' | 'conversion' | 'extra'
+  'type' | 'default' | 'collation' | 'generated' | 'identity' | 'conversion' | 'extra'
 > {
   readonly notNull?: boolean;
   readonly primaryKey?: boolean;
@@ -26,6 +26,7 @@ const CLAUSE_WORDS = new Set(
 );
 /** After these a clause's word only goes on with the clause before: `DEFAULT NULL`, `ON DELETE SET NULL`. */
 const LINKING_WORDS = ['NOT', 'DEFAULT', 'SET', 'BY', 'ALWAYS', 'IS'];
+const IDENTITY = /^GENERATED\s+(?:(ALWAYS)|BY\s+DEFAULT)\s+AS\s+IDENTITY$/i;
 const COUNTING_TYPES: Readonly<Record<string, string | undefined>> = {
   SMALLSERIAL: 'SMALLINT',
   SERIAL: 'INTEGER',
@@ -54,6 +55,8 @@ export function parseWrittenType(sql: string, identityColumns: boolean): Written
     if (phrase === 'PRIMARY KEY') return { primaryKey: true };
     if (phrase === 'UNIQUE') return { unique: true };
     if (/^AUTO_?INCREMENT$/.test(phrase)) return { autoIncrement: true };
+    const identity = identityColumns && IDENTITY.exec(source(clause));
+    if (identity) return { autoIncrement: true, identity: identity[1] ? 'ALWAYS' : 'BY DEFAULT' };
     if (tokenIs(clause[0], 'DEFAULT')) return { default: source(clause.slice(1)) };
     if (tokenIs(clause[0], 'USING')) return { conversion: source(clause.slice(1)) };
     if (tokenIs(clause[0], 'COLLATE') && clause.length === 2) return { collation: clause[1].value };

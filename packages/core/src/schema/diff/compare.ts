@@ -10,6 +10,7 @@ import type {
   TableSchema,
 } from '../contract';
 import { tableKey } from '../contract/names';
+import { exclusionOf, indexParametersOf } from '../contract/stored-parts';
 import type { Workspace } from '../workspace';
 
 type ColumnChanges = { -readonly [Key in keyof ColumnSchema]?: ColumnSchema[Key] };
@@ -23,7 +24,7 @@ const sameWord = (left: string | undefined, right: string | undefined): boolean 
  */
 export class Comparer {
   constructor(
-    private readonly work: Workspace,
+    readonly work: Workspace,
     readonly exact = false,
   ) {}
 
@@ -54,10 +55,13 @@ export class Comparer {
   /** `actual` with what `wanted` changes. It is the very same object if that is nothing. */
   async mergeColumn(actual: ColumnSchema, wanted: ColumnSchema, table: TableSchema): Promise<ColumnSchema> {
     const changed = this.typeChange(actual, wanted, table);
-    if (actual.nullable !== wanted.nullable) changed.nullable = wanted.nullable;
+    if (actual.nullable !== wanted.nullable && !this.followsExpression(actual, wanted))
+      changed.nullable = wanted.nullable;
     if (await this.changesDefault(actual, wanted, changed)) changed.default = wanted.default;
     if (!actual.autoIncrement !== !wanted.autoIncrement)
       Object.assign(changed, { autoIncrement: wanted.autoIncrement, identity: wanted.identity });
+    else if (this.changesCounter(actual, wanted))
+      Object.assign(changed, { identity: wanted.identity, default: undefined, counterDefault: undefined });
     if (this.changesComment(actual, wanted)) changed.comment = wanted.comment || undefined;
     this.mergeTextSettings(actual, wanted, table, changed);
     if (this.exact && actual.extra !== wanted.extra) changed.extra = wanted.extra;
@@ -65,16 +69,40 @@ export class Comparer {
     return Object.keys(changed).length === 0 ? actual : { ...actual, ...changed };
   }
 
+  /** Whether the database takes the column's type and nullability from its expression. */
+  private followsExpression(actual: ColumnSchema, wanted: ColumnSchema): boolean {
+    return (
+      !!actual.generated &&
+      !!wanted.generated &&
+      this.work.engine.capabilities.generatedColumns?.typed === false
+    );
+  }
+
+  private changesCounter(actual: ColumnSchema, wanted: ColumnSchema): boolean {
+    if (this.exact || wanted.statedCounter === 'exact') return actual.identity !== wanted.identity;
+    return wanted.statedCounter === 'kind' && !actual.identity !== !wanted.identity;
+  }
+
   private typeChange(actual: ColumnSchema, wanted: ColumnSchema, table: TableSchema): ColumnChanges {
+    if (this.followsExpression(actual, wanted)) return {};
     const { type, enumValues, conversion } = wanted;
+    const named = wanted.namedEnum && { namedEnum: true };
     const isSame = [type, wanted.declaredType ?? type].some((each) =>
       this.work.introspector.sameType(actual, { ...wanted, type: each }, table),
     );
     if (isSame)
-      return enumValues && !isDeepStrictEqual(actual.enumValues, enumValues) ? { type, enumValues } : {};
+      return enumValues && !isDeepStrictEqual(actual.enumValues, enumValues)
+        ? { type, enumValues, ...named }
+        : {};
     // Only text has a collation.
     const isText = /char|text|clob|enum|set/i.test(type);
-    return { type, enumValues, conversion, ...(!isText && { charset: undefined, collation: undefined }) };
+    return {
+      type,
+      enumValues,
+      conversion,
+      ...named,
+      ...(!isText && { charset: undefined, collation: undefined }),
+    };
   }
 
   /** Defaults that the old type rounds to one value may be two values of the new, so both types are asked. */
@@ -115,8 +143,11 @@ export class Comparer {
     wanted: ColumnSchema,
     table: TableSchema,
   ): Promise<boolean> {
-    if (!this.exact && !wanted.generated) return false;
-    return !(await this.sameSql(actual.generated?.expression, wanted.generated?.expression, table));
+    const states = this.exact || wanted.statedGeneration;
+    if (!states && !wanted.generated) return false;
+    if (!actual.generated || !wanted.generated) return actual.generated !== wanted.generated;
+    if (states && actual.generated.stored !== wanted.generated.stored) return true;
+    return !(await this.sameFormula(actual.generated.expression, wanted.generated.expression, table));
   }
 
   /** As `mergeColumn`, for a table's options. */
@@ -141,14 +172,34 @@ export class Comparer {
     // The two are of one kind, which the type checker cannot carry from one to the other.
     switch (actual.kind) {
       case 'check':
-        return this.sameSql(actual.expression, (wanted as typeof actual).expression, table);
+        return this.sameFormula(actual.expression, (wanted as typeof actual).expression, table);
       case 'other':
-        return actual.definition === (wanted as typeof actual).definition;
+        return (
+          actual.definition === (wanted as typeof actual).definition ||
+          this.sameExclusion(actual, wanted, table)
+        );
       case 'foreignKey':
         return this.sameForeignKey(actual, wanted as typeof actual);
       default:
         return this.sameKey(actual.columns, (wanted as typeof actual).columns);
     }
+  }
+
+  private async sameExclusion(
+    actual: ConstraintSchema,
+    wanted: ConstraintSchema,
+    table: TableSchema,
+  ): Promise<boolean> {
+    const [has, wants] = [actual, wanted].map(exclusionOf);
+    if (!has || !wants || has.using !== wants.using || has.elements.length !== wants.elements.length)
+      return false;
+    if (actual.deferrable !== wanted.deferrable || this.differs(has.extra, wants.extra)) return false;
+    for (const [position, { sql, operator }] of wants.elements.entries()) {
+      const stored = has.elements[position];
+      if (stored.operator !== operator.replace('!=', '<>') || !(await this.sameSql(stored.sql, sql, table)))
+        return false;
+    }
+    return this.sameSql(has.where, wants.where, table);
   }
 
   private sameForeignKey(actual: ForeignKeyConstraint, wanted: ForeignKeyConstraint): boolean {
@@ -169,12 +220,28 @@ export class Comparer {
       !this.differs(actual.type, wanted.type, sameWord) &&
       (!!actual.type || sameWord(actual.using ?? 'BTREE', wanted.using ?? 'BTREE')) &&
       !this.differs(actual.parser ?? wanted.parser, wanted.parser, sameWord) &&
-      this.sameColumns(actual.include ?? [], wanted.include ?? []);
+      this.sameColumns(actual.include ?? [], wanted.include ?? []) &&
+      !this.differs(
+        indexParametersOf(actual).parameters,
+        indexParametersOf(wanted).parameters,
+        isDeepStrictEqual,
+      );
     if (!alike) return false;
     for (const [position, key] of wanted.keys.entries()) {
       if (!(await this.sameIndexKey(actual.keys[position], key, table))) return false;
+      if (await this.lacksOperator(actual.keys[position], key, actual.using)) return false;
     }
     return this.sameSql(actual.where, wanted.where, table);
+  }
+
+  /** A catalogue leaves out an operator class only if it is the default one. */
+  private async lacksOperator(
+    actual: IndexKey,
+    wanted: IndexKey,
+    using: string | undefined,
+  ): Promise<boolean> {
+    if (actual.operator !== undefined || wanted.operator === undefined) return false;
+    return !(await this.work.introspector.isDefaultOperator(this.work.session, wanted.operator, using));
   }
 
   private async sameIndexKey(actual: IndexKey, wanted: IndexKey, table: TableSchema): Promise<boolean> {
@@ -211,6 +278,10 @@ export class Comparer {
     same: (left: Value | undefined, right: Value | undefined) => boolean = Object.is,
   ): boolean {
     return (this.exact || wanted !== undefined) && !same(actual, wanted ?? undefined);
+  }
+
+  private async sameFormula(left: string, right: string, table: TableSchema): Promise<boolean> {
+    return left === right || this.work.introspector.sameFormula(this.work.session, left, right, table);
   }
 
   private async sameSql(

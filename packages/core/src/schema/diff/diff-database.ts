@@ -1,11 +1,13 @@
 import { refusal } from '../../errors/refusal';
 import type { TableName } from '../../tree/statements';
 import { Comparer } from './compare';
-import type { ConstraintSchema, SchemaChange, TableSchema } from '../contract';
+import type { ColumnSchema, ConstraintSchema, SchemaChange, TableSchema } from '../contract';
 import { foreignKeysOf, isForeignKey } from '../contract/constraints';
-import { diffTable, type Kept, type TableDifference, uniqueColumns } from './diff-table';
+import { diffTable, type Kept, setAside, type TableDifference, uniqueColumns } from './diff-table';
 import { tableLabel } from '../contract/names';
 import { inDependencyOrder } from '../dependency-order';
+import { withLabelRenamed } from './labels';
+import { withRemadeColumns } from './remade-columns';
 import { invertChanges, tableAfter } from './transform';
 import type { Workspace } from '../workspace';
 
@@ -14,6 +16,13 @@ export interface RenameHints {
   readonly tables?: readonly { readonly from: TableName; readonly to: TableName }[];
   /** `table` is the table's new name. */
   readonly columns?: readonly { readonly table: TableName; readonly from: string; readonly to: string }[];
+  /** The labels of enums. `table` and `column` are the new names. */
+  readonly labels?: readonly {
+    readonly table: TableName;
+    readonly column: string;
+    readonly from: string;
+    readonly to: string;
+  }[];
 }
 
 export interface DiffOptions {
@@ -50,15 +59,23 @@ function rename(
     );
   };
   for (const { from, to } of hints.tables ?? []) add({ kind: 'renameTable', table: find(from).name, to });
-  for (const { table: name, from, to } of hints.columns ?? []) {
-    const table = find(name);
-    const column = comparer.findColumn(table, from);
-    if (!column)
-      throw refusal(
-        'ROWAN_UNKNOWN_COLUMN',
-        new Error(`A rename names the column "${from}", which "${tableLabel(name)}" does not have.`),
-      );
-    add({ kind: 'renameColumn', table: table.name, column, to });
+  const findColumn = (table: TableName, name: string): ColumnSchema => {
+    const column = comparer.findColumn(find(table), name);
+    if (column) return column;
+    throw refusal(
+      'ROWAN_UNKNOWN_COLUMN',
+      new Error(`A rename names the column "${name}", which "${tableLabel(table)}" does not have.`),
+    );
+  };
+  for (const { table, from, to } of hints.columns ?? [])
+    add({ kind: 'renameColumn', table: find(table).name, column: findColumn(table, from), to });
+  for (const { table, column: name, from, to } of hints.labels ?? []) {
+    const column = findColumn(table, name);
+    // Another column of the same type has been renamed already.
+    if (column.enumValues?.includes(to) && !column.enumValues.includes(from)) continue;
+    const change = { kind: 'renameLabel', table: find(table).name, column, from, to } as const;
+    renames.push(change);
+    tables = tables.map((each) => withLabelRenamed(work, each, change));
   }
   return { renamed: tables, renames };
 }
@@ -109,9 +126,7 @@ function setAsideForeignKeys(comparer: Comparer, differences: readonly TableDiff
       const target = byTable.get(comparer.tableKey(key.referencedTable));
       const disturbed =
         target && (retypes(target, key.referencedColumns) || losesKey(target, key.referencedColumns));
-      if (!disturbed && !retypes(difference, key.columns)) continue;
-      difference.droppedConstraints.push(key);
-      difference.addedConstraints.push(key);
+      if (disturbed || retypes(difference, key.columns)) setAside(difference, key);
     }
   }
 }
@@ -134,6 +149,20 @@ function alterations(comparer: Comparer, difference: TableDifference, keep: read
   const counters = droppedColumns.filter((column) => column.autoIncrement);
   const stopped = (column: (typeof counters)[number]): typeof column =>
     column.autoIncrement ? { ...column, autoIncrement: undefined, identity: undefined } : column;
+  // A generated column comes after those that it reads, and goes before them.
+  const goesFirst = ({ name, generated }: ColumnSchema): boolean =>
+    !!generated || addedColumns.some((column) => column.name === name);
+  const drop = (column: ColumnSchema): SchemaChange => ({
+    kind: 'dropColumn',
+    table,
+    column: stopped(column),
+  });
+  const add = (column: ColumnSchema): SchemaChange => ({
+    kind: 'addColumn',
+    table,
+    column,
+    constraints: column.autoIncrement ? ownKey(column.name) : undefined,
+  });
   const options = keep.includes('definitions')
     ? actual.options
     : comparer.mergeOptions(actual.options, wanted.options);
@@ -147,17 +176,14 @@ function alterations(comparer: Comparer, difference: TableDifference, keep: read
     ...difference.droppedConstraints
       .filter((each) => !isForeignKey(each))
       .map((constraint) => ({ kind: 'dropConstraint', table, constraint }) as const),
-    ...addedColumns.map(
-      (column) =>
-        ({
-          kind: 'addColumn',
-          table,
-          column,
-          constraints: column.autoIncrement ? ownKey(column.name) : undefined,
-        }) as const,
+    ...[...difference.renamedConstraints].map(
+      ([constraint, to]) => ({ kind: 'renameConstraint', table, constraint, to }) as const,
     ),
+    ...droppedColumns.filter(goesFirst).reverse().map(drop),
+    ...addedColumns.filter(({ generated }) => !generated).map(add),
     ...changes(0),
-    ...droppedColumns.map((column) => ({ kind: 'dropColumn', table, column: stopped(column) }) as const),
+    ...addedColumns.filter(({ generated }) => generated).map(add),
+    ...droppedColumns.filter((column) => !goesFirst(column)).map(drop),
     ...added
       .filter((each) => !inline.includes(each))
       .map((constraint) => ({ kind: 'addConstraint', table, constraint }) as const),
@@ -180,7 +206,8 @@ export async function diffTables(
   for (const table of wanted) {
     const existing = unmatched.get(comparer.tableKey(table.name));
     unmatched.delete(comparer.tableKey(table.name));
-    if (existing) differences.push(await diffTable(comparer, existing, table, keep));
+    if (existing)
+      differences.push(withRemadeColumns(comparer, await diffTable(comparer, existing, table, keep)));
     else missing.push(table);
   }
   setAsideForeignKeys(comparer, differences);

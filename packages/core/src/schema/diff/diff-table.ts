@@ -1,6 +1,7 @@
 import type { Comparer } from './compare';
 import type { ColumnSchema, ConstraintSchema, IndexSchema, TableSchema } from '../contract';
 import { isUniqueKey } from '../contract/constraints';
+import { exclusionOf } from '../contract/stored-parts';
 import { constraintUses, indexUses } from './transform';
 
 /** What stays although the wanted schema lacks it. `labels` are an enum's; `definitions` changes nothing that exists. */
@@ -15,6 +16,8 @@ export interface TableDifference {
   readonly droppedColumns: readonly ColumnSchema[];
   readonly addedConstraints: ConstraintSchema[];
   readonly droppedConstraints: ConstraintSchema[];
+  /** The new name of each constraint that stays under another. */
+  readonly renamedConstraints: Map<ConstraintSchema, string>;
   readonly addedIndexes: readonly IndexSchema[];
   readonly droppedIndexes: readonly IndexSchema[];
 }
@@ -25,11 +28,21 @@ export function uniqueColumns({ unique, where, keys, invalid }: IndexSchema): st
   return plain ? keys.map((key) => key.column!) : undefined;
 }
 
+/** Has a constraint that stays dropped before the columns change, and added again afterwards. */
+export function setAside(difference: TableDifference, constraint: ConstraintSchema): void {
+  if (difference.droppedConstraints.includes(constraint)) return;
+  const name = difference.renamedConstraints.get(constraint);
+  difference.renamedConstraints.delete(constraint);
+  difference.droppedConstraints.push(constraint);
+  difference.addedConstraints.push(name === undefined ? constraint : { ...constraint, name });
+}
+
 class TableDiffer {
   /** The indexes and constraints of the actual table that stand for something wanted. */
   private readonly claimed = new Set<IndexSchema | ConstraintSchema>();
   /** Those that something wanted takes the place of. */
   private readonly replaced = new Set<IndexSchema | ConstraintSchema>();
+  private readonly renamed = new Map<ConstraintSchema, string>();
 
   constructor(
     private readonly comparer: Comparer,
@@ -47,6 +60,8 @@ class TableDiffer {
     for (const index of wanted.indexes) if (!(await this.hasIndex(index))) addedIndexes.push(index);
     const addedConstraints: ConstraintSchema[] = [];
     for (const each of wanted.constraints) if (!(await this.hasConstraint(each))) addedConstraints.push(each);
+    for (const each of wanted.tolerated ?? [])
+      for (const equal of await this.equalsOf(each)) this.claimed.add(equal);
 
     const goes = (item: IndexSchema | ConstraintSchema, kept: boolean): boolean =>
       !this.claimed.has(item) && (this.replaced.has(item) || !kept);
@@ -60,14 +75,22 @@ class TableDiffer {
       droppedConstraints: actual.constraints.filter(
         (each) =>
           droppedColumns.some(({ name }) => constraintUses(each, name)) ||
-          goes(each, keep.includes('constraints') || (!comparer.exact && !('columns' in each))),
+          goes(each, keep.includes('constraints') || !this.speaksOf(each)),
       ),
+      renamedConstraints: this.renamed,
       addedIndexes,
       droppedIndexes: actual.indexes.filter(
         (each) =>
           droppedColumns.some(({ name }) => indexUses(each, name)) || goes(each, keep.includes('indexes')),
       ),
     };
+  }
+
+  /** Whether the wanted table would have this constraint, if it were meant to stay. */
+  private speaksOf(constraint: ConstraintSchema): boolean {
+    if (this.comparer.exact || 'columns' in constraint) return true;
+    const kind = constraint.kind === 'check' ? 'check' : exclusionOf(constraint) && 'exclusion';
+    return !!kind && !!this.wanted.listsAll?.includes(kind);
   }
 
   private async changedColumns(): Promise<TableDifference['changedColumns']> {
@@ -109,14 +132,51 @@ class TableDiffer {
     return this.settle(same ? [namesake] : [], [namesake]);
   }
 
-  private async hasConstraint(constraint: ConstraintSchema): Promise<boolean> {
-    const { actual, wanted, comparer } = this;
-    // Every equal one is claimed: Sequelize's own `alter` leaves copies behind.
-    const equals: (IndexSchema | ConstraintSchema)[] = [];
+  private async equalsOf(constraint: ConstraintSchema): Promise<ConstraintSchema[]> {
+    const { actual, comparer } = this;
+    const equals: ConstraintSchema[] = [];
     for (const each of actual.constraints) {
       if (!this.replaced.has(each) && (await comparer.sameConstraint(each, constraint, actual)))
         equals.push(each);
     }
+    return equals;
+  }
+
+  /** Finds the constraint that has a name which the model insists on, or else an equal one that can be given it. */
+  private async hasNamed(constraint: ConstraintSchema): Promise<boolean> {
+    const { actual, wanted, comparer } = this;
+    const sameName = (left: { name?: string }, right: { name?: string }): boolean =>
+      comparer.sameName(left.name, right.name, 'index');
+    const namesake = actual.constraints.find((each) => sameName(each, constraint));
+    const isChecked = !('columns' in constraint);
+    // Comparing expressions can take a query, so a check is compared with others only if it has no namesake.
+    if (namesake && isChecked)
+      return this.settle((await comparer.sameConstraint(namesake, constraint, actual)) ? [namesake] : [], [
+        namesake,
+      ]);
+
+    const equals = await this.equalsOf(constraint);
+    if (namesake)
+      return this.settle(equals.includes(namesake) ? equals : [], [namesake, ...this.rivalsOf(constraint)]);
+    const isSpare = (each: ConstraintSchema): boolean =>
+      !this.claimed.has(each) &&
+      !wanted.constraints.some((other) => other.statedName && sameName(other, each));
+    const spare = equals.find(isSpare);
+    if (spare && !this.keep.includes('definitions')) this.renamed.set(spare, constraint.name!);
+    const indexes = actual.indexes.filter(
+      (index) =>
+        constraint.kind === 'unique' &&
+        sameName(index, constraint) &&
+        comparer.sameKey(uniqueColumns(index) ?? [], constraint.columns),
+    );
+    return this.settle(spare ? [spare] : indexes, this.rivalsOf(constraint));
+  }
+
+  private async hasConstraint(constraint: ConstraintSchema): Promise<boolean> {
+    const { actual, wanted, comparer } = this;
+    if (constraint.statedName) return this.hasNamed(constraint);
+    // Every equal one is claimed: Sequelize's own `alter` leaves copies behind.
+    const equals: (IndexSchema | ConstraintSchema)[] = await this.equalsOf(constraint);
     if (constraint.kind === 'unique' && equals.length === 0) {
       const covers = (columns: readonly string[] | undefined): boolean =>
         comparer.sameKey(columns ?? [], constraint.columns);
@@ -125,14 +185,19 @@ class TableDiffer {
       const free = actual.indexes.filter((each) => !this.replaced.has(each) && !this.claimed.has(each));
       if (!comparer.exact) equals.push(...free.filter((index) => covers(uniqueColumns(index))));
     }
-    const rivals = actual.constraints.filter((each) => {
+    return this.settle(equals, this.rivalsOf(constraint));
+  }
+
+  /** The constraints that cannot stay beside a new one. */
+  private rivalsOf(constraint: ConstraintSchema): ConstraintSchema[] {
+    const { actual, comparer } = this;
+    return actual.constraints.filter((each) => {
       if (constraint.name !== undefined && comparer.sameName(each.name, constraint.name, 'index'))
         return true;
       if (each.kind === 'foreignKey' && constraint.kind === 'foreignKey')
         return comparer.sameColumns(each.columns, constraint.columns);
       return each.kind === 'primaryKey' && constraint.kind === 'primaryKey';
     });
-    return this.settle(equals, rivals);
   }
 
   /** Claims what is equal, or else marks the rivals for replacement. Says whether nothing has to be added. */

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ChangeColumn, ColumnSchema, ConstraintSchema, SchemaChange } from '../contract';
 import { tableLabel } from '../contract/names';
+import { exclusionOf } from '../contract/stored-parts';
 
 const INTEGERS = ['TINYINT', 'SMALLINT', 'MEDIUMINT', 'INT', 'BIGINT'];
 const CONSTRAINT_WORDS = {
@@ -27,6 +28,7 @@ function widens(from: string, to: string): boolean {
 
 function columnLoss({ table, from, to }: ChangeColumn): string | undefined {
   const column = `${tableLabel(table)}.${from.name}`;
+  if (to.generated) return from.generated ? undefined : `every value of ${column} is replaced`;
   if (from.enumValues && to.enumValues) {
     const gone = from.enumValues.filter((label) => !to.enumValues!.includes(label));
     return gone.length > 0 ? `${column} loses the labels ${gone.join(', ')}` : undefined;
@@ -38,7 +40,7 @@ function columnLoss({ table, from, to }: ChangeColumn): string | undefined {
 /** Says what data a change destroys, or may. Absent if it destroys none. */
 export function dataLossOf(change: SchemaChange): string | undefined {
   if (change.kind === 'dropTable') return `every row of ${tableLabel(change.table)} is deleted`;
-  if (change.kind === 'dropColumn')
+  if (change.kind === 'dropColumn' && !change.column.generated)
     return `every value of ${tableLabel(change.table)}.${change.column.name} is deleted`;
   return change.kind === 'changeColumn' ? columnLoss(change) : undefined;
 }
@@ -46,13 +48,17 @@ export function dataLossOf(change: SchemaChange): string | undefined {
 function constraintLabel(constraint: ConstraintSchema): string {
   const columns = 'columns' in constraint && `(${constraint.columns.join(', ')})`;
   const target = constraint.kind === 'foreignKey' && `to ${tableLabel(constraint.referencedTable)}`;
-  return [CONSTRAINT_WORDS[constraint.kind], constraint.name, columns, target].filter(Boolean).join(' ');
+  const noun = exclusionOf(constraint) ? 'exclusion constraint' : CONSTRAINT_WORDS[constraint.kind];
+  const formula =
+    constraint.kind === 'check' && constraint.name === undefined && `(${constraint.expression})`;
+  return [noun, constraint.name, columns, target, formula].filter(Boolean).join(' ');
 }
 
 function differences<Described extends object>(from: Described, to: Described): string {
   const show = (value: unknown): string =>
     typeof value === 'string' ? value : (JSON.stringify(value) ?? 'none');
   return (Object.keys({ ...from, ...to }) as (keyof Described & string)[])
+    .filter((detail) => detail !== 'namedEnum' && detail !== 'counterDefault')
     .filter((detail) => !isDeepStrictEqual(from[detail], to[detail]))
     .map((detail) => `${detail} from ${show(from[detail])} to ${show(to[detail])}`)
     .join(', ');
@@ -83,6 +89,10 @@ export function summarizeChange(change: SchemaChange): string {
       return `add ${constraintLabel(change.constraint)} on ${table}`;
     case 'dropConstraint':
       return `drop ${constraintLabel(change.constraint)} on ${table}`;
+    case 'renameConstraint':
+      return `rename ${constraintLabel(change.constraint)} on ${table} to ${change.to ?? 'no name'}`;
+    case 'renameLabel':
+      return `rename label ${change.from} of ${table}.${change.column.name} to ${change.to}`;
     case 'addIndex':
       return `add index ${change.index.name} on ${table}`;
     case 'dropIndex':

@@ -128,6 +128,22 @@ export function tableAfter(
       const position = constraints.findIndex((each) => isConstraint(each, change.constraint));
       return { ...table, constraints: constraints.filter((_, index) => index !== position) };
     }
+    case 'renameConstraint': {
+      const position = constraints.findIndex((each) => isConstraint(each, change.constraint));
+      const renamed = constraints.map((each, index) =>
+        index === position ? { ...each, name: change.to } : each,
+      );
+      return { ...table, constraints: renamed };
+    }
+    case 'renameLabel': {
+      const enumValues = change.column.enumValues?.map((label) =>
+        label === change.from ? change.to : label,
+      );
+      return {
+        ...table,
+        columns: columns.map((each) => (each.name === change.column.name ? { ...each, enumValues } : each)),
+      };
+    }
     case 'addIndex':
       return { ...table, indexes: [...indexes, change.index] };
     case 'dropIndex':
@@ -162,6 +178,10 @@ function inverse(change: SchemaChange): SchemaChange {
       return { ...change, kind: 'dropConstraint' };
     case 'dropConstraint':
       return { ...change, kind: 'addConstraint' };
+    case 'renameConstraint':
+      return { ...change, constraint: { ...change.constraint, name: change.to }, to: change.constraint.name };
+    case 'renameLabel':
+      return { ...change, from: change.to, to: change.from };
     case 'addIndex':
       return { ...change, kind: 'dropIndex' };
     case 'dropIndex':

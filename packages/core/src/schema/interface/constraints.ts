@@ -14,6 +14,7 @@ import type {
   SchemaChange,
 } from '../contract';
 import { foreignKeysOf } from '../contract/constraints';
+import { describeExclusion } from '../describe/describe-constraints';
 import { deferralOf, referentialAction } from '../describe/describe-column';
 import { fitName, tableLabel } from '../contract/names';
 import { answerAbout } from '../uncorrected/answers';
@@ -29,6 +30,7 @@ const SUFFIXES: Readonly<Record<string, string | undefined>> = {
   'PRIMARY KEY': 'pk',
   'FOREIGN KEY': 'fk',
   CHECK: 'ck',
+  EXCLUSION: 'ex',
   DEFAULT: 'df',
 };
 
@@ -47,7 +49,9 @@ function columnsOf({ fields, type }: AddConstraintOptions): string[] {
     throw refusal('ROWAN_INVALID_SCHEMA_DEFINITION', new Error(`${type} is invalid.`));
   return fields.map((field) => {
     // A check's fields serve only to name it, so they may be expressions.
-    const name = fieldName(field) ?? (type.toUpperCase() === 'CHECK' ? 'expression' : undefined);
+    const name =
+      fieldName(Array.isArray(field) ? field[0] : field) ??
+      (/^(CHECK|EXCLUSION)$/i.test(type) ? 'expression' : undefined);
     if (!name)
       throw refusal(
         'ROWAN_INVALID_SCHEMA_DEFINITION',
@@ -70,6 +74,7 @@ function describeConstraint(work: Workspace, options: AddConstraintOptions): Con
   const columns = columnsOf(options);
   const deferrable = deferralOf(work, options.deferrable);
   const type = options.type.toUpperCase();
+  if (type === 'EXCLUSION') return describeExclusion(work, { ...options, name: undefined });
   if (type === 'CHECK') {
     const expression = conditionSql(work.sequelize, options.where);
     if (!expression)
@@ -173,6 +178,34 @@ export async function removeConstraint(
   const index = stored.indexes.find(({ name, unique }) => unique && isMeant(name));
   if (index) return applyChanges(work, [{ kind: 'dropIndex', table, index }]);
   throw unknownConstraint(which, stored);
+}
+
+/** Finds the constraint as `removeConstraint` does. `null` takes its name away. */
+export async function renameConstraint(
+  work: Workspace,
+  table: TableName,
+  which: string | AddConstraintOptions,
+  name: string | null,
+): Promise<void> {
+  const { capabilities, title } = work.engine;
+  if (name !== null && (typeof name !== 'string' || name === ''))
+    throw refusal(
+      'ROWAN_INVALID_ARGUMENT',
+      new TypeError('renameConstraint takes the table, the constraint and its new name.'),
+    );
+  const fit = (given: string): string => fitName(given, capabilities.maxIdentifierLength);
+  const stored = await existingTable(work, table);
+  const comparer = new Comparer(work);
+  const constraint =
+    typeof which === 'string'
+      ? stored.constraints.find((each) => comparer.sameName(each.name, fit(which), 'index'))
+      : describeConstraint(work, which);
+  if (!constraint) throw unknownConstraint(which as string, stored);
+  if (constraint.kind === 'primaryKey' && !capabilities.namedPrimaryKeys)
+    throw new UnsupportedFeatureError('A name for a primary key', title);
+  await applyChanges(work, [
+    { kind: 'renameConstraint', table, constraint, to: name === null ? undefined : fit(name) },
+  ]);
 }
 
 export async function showConstraint(

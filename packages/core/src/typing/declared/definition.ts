@@ -1,6 +1,8 @@
 // Attributes and model options, as `init` and `define` take them.
 import type { BareType, DataType } from '../../data-types';
 import type { Attribute, TableReference } from '../../definition/types';
+import type { SequelizeMethod } from '../../language/builders';
+import type { ConstraintDeclarations } from './constraints';
 import type { DeferrableRule } from '../../language/deferrable';
 import type { Model } from '../../model';
 import type { QueryInterfaceIndexOptions } from './query-interface';
@@ -85,8 +87,12 @@ export interface ModelAttributeColumnOptions<M extends Model = Model> extends Co
   primaryKey?: boolean;
   /** Has the database count the values up. */
   autoIncrement?: boolean;
-  /** Counts with an identity column instead of a sequence. */
-  autoIncrementIdentity?: boolean;
+  /** Counts with an identity column, or under `false` with a sequence. `'ALWAYS'` refuses values that are given. */
+  autoIncrementIdentity?: boolean | 'ALWAYS' | 'BY DEFAULT';
+  /** The expression from which the database computes the column. `null` says that it is not computed. */
+  generatedAs?: SequelizeMethod | null;
+  /** Whether a generated column is computed when its row is written, as by default, or when it is read. */
+  generatedColumn?: 'STORED' | 'VIRTUAL';
   /** Attributes that give the same name are unique together. */
   unique?: boolean | string | { name?: string; msg?: string };
   /** Stored where the database has comments. */
@@ -143,7 +149,7 @@ export interface ModelScopeOptions<Values = Any> {
 }
 
 /** The options of `define` and `init`. */
-export interface ModelOptions<M extends Model = Model> {
+export interface ModelOptions<M extends Model = Model> extends ConstraintDeclarations {
   /** The table's name. The default is the plural of the model's. */
   tableName?: string;
   /** Names the table exactly as the model. */

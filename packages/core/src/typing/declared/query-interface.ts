@@ -1,4 +1,5 @@
 import type { TableReference } from '../../definition/types';
+import type { ConstraintDeclarations, ExclusionField } from './constraints';
 import type { QueryOptions } from './statements';
 import type { SequelizeMethod } from '../../language/builders';
 import type { DeferrableRule } from '../../language/deferrable';
@@ -7,6 +8,8 @@ import type { AlterClauses, FunctionVariable } from '../../schema/contract';
 import type { BackfillProgress, BackfillSettings } from '../../schema/live/backfill';
 
 export type { AlterClauses, BackfillProgress };
+
+export type * from './constraints';
 
 /** What every method of the query interface that names a table takes. */
 export interface QueryInterfaceOptions extends QueryOptions {
@@ -24,7 +27,19 @@ export interface BackfillOptions extends Omit<QueryInterfaceOptions, 'alterWith'
 /** A data type, a type in the database's own words, or an attribute's options. */
 export type ColumnDefinition = string | object;
 
-export interface QueryInterfaceCreateTableOptions extends QueryInterfaceOptions {
+export interface DropEnumsOptions extends QueryInterfaceOptions {
+  /** Also drops the enum types that the step leaves without a use. */
+  dropEnums?: boolean;
+}
+
+export interface EnumLabelOptions extends QueryInterfaceOptions {
+  /** The label that it goes in front of. */
+  before?: string;
+  /** The label that it follows. */
+  after?: string;
+}
+
+export interface QueryInterfaceCreateTableOptions extends QueryInterfaceOptions, ConstraintDeclarations {
   comment?: string;
   engine?: string;
   charset?: string;
@@ -35,7 +50,7 @@ export interface QueryInterfaceCreateTableOptions extends QueryInterfaceOptions 
   uniqueKeys?: Record<string, { fields: readonly string[]; customIndex?: boolean }>;
 }
 
-export interface QueryInterfaceDropTableOptions extends QueryInterfaceOptions {
+export interface QueryInterfaceDropTableOptions extends DropEnumsOptions {
   cascade?: boolean;
   force?: boolean;
 }
@@ -67,17 +82,21 @@ export interface QueryInterfaceIndexOptions extends QueryInterfaceOptions, Forme
   operator?: string;
   parser?: string;
   include?: readonly string[];
+  /** Storage parameters, such as `{ m: 16 }` or `{ fillfactor: 70 }`. */
+  with?: Record<string, string | number | boolean>;
   where?: object;
   /** Builds or drops it without blocking writes. It cannot be done inside a transaction. */
   concurrently?: boolean;
 }
 
 export interface AddConstraintOptions extends QueryInterfaceOptions {
-  /** `unique`, `primary key`, `foreign key`, `check` or `default`. */
+  /** `unique`, `primary key`, `foreign key`, `check`, `exclusion` or `default`. */
   type: string;
-  fields: readonly IndexField[];
+  fields: readonly (IndexField | ExclusionField)[];
   name?: string;
-  /** For a check. */
+  /** For an exclusion: the index method. The default is `gist`. */
+  using?: string;
+  /** For a check or an exclusion. */
   where?: object;
   /** For a default. */
   defaultValue?: unknown;
