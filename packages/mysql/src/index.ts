@@ -7,7 +7,7 @@ import { mariadbClient } from './driver/mariadb';
 import { mysql2Client } from './driver/mysql2';
 import { createSchemaSupport } from './schema';
 import { syntax } from './syntax';
-import { createTypes } from './types';
+import { createNumericTypes, createTypes } from './types';
 
 /** MySQL or MariaDB through `mysql2`. As in Sequelize, a model's schema is a prefix of its table's name. */
 export const mysql: Dialect = {
@@ -33,6 +33,7 @@ export const mariadb: Dialect = {
     schemas: true,
     sequelizeHabits: ['looseTypes'],
   }),
+  createTypes: createNumericTypes,
   createDriver: (context) => createDriver(context, mariadbClient),
 };
 

@@ -85,6 +85,13 @@ function selectExactly(column: Fragment): Fragment {
   return text`CASE WHEN ${column} NOT BETWEEN -${SAFE} AND ${SAFE} AND typeof(${column}) = 'integer' THEN CAST(${column} AS TEXT) ELSE ${column} END`;
 }
 
+const rounded: TypeMapping['uncorrected'] = () => ({
+  correction: 'exactNumbers',
+  decode: (value) => (typeof value === 'string' && WHOLE.test(value) ? Number(value) : value),
+});
+
+const undecoded: TypeMapping['uncorrected'] = () => ({ correction: 'decodedRows' });
+
 const integer = (context: DialectContext): TypeMapping<NumberType> => ({
   columnType: (type) => `${type.key}${type.sizeSql}`,
   encoder: (type) => exactNumber(context, type, (numeral) => !WHOLE.test(numeral), 'integers of 64 bits'),
@@ -100,6 +107,7 @@ const decimal = (context: DialectContext): TypeMapping<DecimalType> => ({
     return exactNumber(context, type, isKept, `about ${EXACT_DIGITS} digits of a decimal`);
   },
   select: selectExactly,
+  uncorrected: rounded,
 });
 
 const NOT_FINITE = new Set(['NaN', 'Infinity', '-Infinity']);
@@ -122,6 +130,7 @@ function json(name: string): TypeMapping {
   return {
     columnType: () => name,
     decoder: () => (value) => (typeof value === 'string' ? JSON.parse(value) : value),
+    uncorrected: undecoded,
   };
 }
 
@@ -157,7 +166,7 @@ const mappingsFor = (context: DialectContext): DialectTypes['mappings'] => ({
   SMALLINT: integer(context),
   MEDIUMINT: integer(context),
   INTEGER: integer(context),
-  BIGINT: { ...integer(context), select: selectExactly },
+  BIGINT: { ...integer(context), select: selectExactly, uncorrected: rounded },
   FLOAT: floating,
   REAL: floating,
   'DOUBLE PRECISION': floating,
@@ -166,6 +175,7 @@ const mappingsFor = (context: DialectContext): DialectTypes['mappings'] => ({
     columnType: () => 'TINYINT(1)',
     encoder: () => (value) => (typeof value === 'boolean' ? Number(value) : value),
     decoder: () => (value) => (value === 1 ? true : value === 0 ? false : toBoolean(value)),
+    uncorrected: undecoded,
   },
 
   DATE: {
@@ -173,6 +183,7 @@ const mappingsFor = (context: DialectContext): DialectTypes['mappings'] => ({
     // Always in UTC, since dates are compared as text.
     encoder: () => (value) => formatTimestamp(value as Date, UTC),
     decoder: () => parseDate,
+    uncorrected: undecoded,
   },
   DATEONLY: declaredAs('DATE'),
   TIME: declaredAs('TIME'),

@@ -5,7 +5,14 @@ import { JsonType } from '../data-types/structures';
 import { typeOfValue } from '../data-types/type-of-value';
 import { variantOf } from '../data-types/variants';
 import type { DialectContext } from '../dialect/context';
-import type { Codecs, ColumnSite, Converter, DialectTypes, TypeMapping } from '../dialect/types';
+import type {
+  Codecs,
+  ColumnSite,
+  Converter,
+  DialectTypes,
+  TypeMapping,
+  UncorrectedReading,
+} from '../dialect/types';
 import { UnsupportedFeatureError } from '../errors';
 import { refusal } from '../errors/refusal';
 import { markKey, storedKeyOf } from '../support/stored-dates';
@@ -58,6 +65,11 @@ class DialectCodecs implements Codecs {
     const { keyOf } = type;
     if (!keyOf || !(type instanceof DateType)) return decode;
     return (value) => markKey(decode ? decode(value) : value, keyOf);
+  }
+
+  uncorrected(type: DataType): UncorrectedReading | undefined {
+    const custom = variantOf(type, this.dialectName).constructor as typeof DataType;
+    return custom.parse ? undefined : this.mappingOf(type)?.uncorrected?.(type);
   }
 
   write(value: Fragment, type: DataType): Fragment {

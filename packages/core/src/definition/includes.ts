@@ -8,6 +8,7 @@ import type { Association } from './association';
 import { type ConformedInclude, conformInclude, expandAll, FILTER } from './include-forms';
 import type { ModelClass, ModelDefinition, Values } from './index';
 import { applyScope, bothConditions, includedModel, withoutRepeats } from './scopes';
+import { correctionsOf } from '../corrections/lookup';
 
 /** The join table of an included many-to-many association. */
 export interface IncludedThrough extends Options {
@@ -72,6 +73,8 @@ function resolveInclude(conformed: ConformedInclude, depth: number): Include {
   include.separate = separate;
   // A condition narrows the parents too, unless a query of its own loads the rows.
   include.required = !!(options.required ?? (options.where && !separate));
+  if (include.required && separate && !conformed[FILTER])
+    include.required = honours(association, `required is ignored on the separate include ${association.as}.`);
   include.through =
     association.through &&
     resolveThrough(
@@ -96,7 +99,7 @@ function isSeparate(
       'ROWAN_INVALID_INCLUDE',
       new EagerLoadingError('Only HasMany associations support include.separate, and BelongsToMany ones.'),
     );
-  const paged = many && !isAbsent(options.limit ?? options.offset);
+  const paged = many && isPaged(association, options);
   if (paged && options.separate === false && conformed.limit !== undefined) {
     throw refusal(
       'ROWAN_CONFLICTING_OPTIONS',
@@ -106,6 +109,15 @@ function isSeparate(
     );
   }
   return (options.separate as boolean | undefined) ?? (paged || undefined);
+}
+
+function isPaged(association: Association, { limit, offset, separate }: Options): boolean {
+  if (!isAbsent(limit) || isAbsent(offset)) return !isAbsent(limit);
+  return !!separate || honours(association, `offset is ignored on the joined include ${association.as}.`);
+}
+
+function honours({ source }: Association, detail: string): boolean {
+  return correctionsOf(source.sequelize).decide('includeOptions', detail);
 }
 
 export function resolveThrough(

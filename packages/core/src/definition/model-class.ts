@@ -79,6 +79,7 @@ export interface ModelClass {
   build(values?: Values, options?: BuildOptions): Instance;
   findAll(options?: Options): Promise<Instance[]>;
   findOne(options?: Options): Promise<Instance | null>;
+  findByPk(key: unknown, options?: Options): Promise<Instance | null>;
   count(options?: Options): Promise<number>;
   aggregate(attribute: unknown, name: string, options?: Options): Promise<unknown>;
   create(values?: Values, options?: Options): Promise<Instance>;

@@ -7,8 +7,9 @@ import { refusal } from '../errors/refusal';
 import { Op } from '../language/operators';
 import type { Options } from '../views/operation-options';
 import { isPlainObject, keysOf } from '../support/objects';
-import { type ConformedInclude, conformIncludes, FILTER } from './include-forms';
+import { type ConformedInclude, conformIncludes, FILTER, mergeIncludes } from './include-forms';
 import type { ModelClass, Values } from './index';
+import { correctionsOf } from '../corrections/lookup';
 
 /** What `scopes.ts` supplies, since it imports this file. */
 export interface ScopeRules {
@@ -35,6 +36,7 @@ function reconcile(written: ConformedInclude[], rules: ScopeRules): ConformedInc
   const flattened = written.map(rules.flatten);
   const scopesDiffer = new Set(written.map(({ model }) => model).filter((model) => model?.scoped)).size > 1;
   const group = scopesDiffer ? flattened : written;
+  if (mergesByKey(written, group)) return mergeIncludes(written, rules.merge);
   if (group.filter(narrows).length < 2) return [mergeAll(group, rules)];
 
   const loading = group.filter((include) => !onlyFilters(include));
@@ -50,6 +52,15 @@ function reconcile(written: ConformedInclude[], rules: ScopeRules): ConformedInc
   const where = { [Op.or]: each.flatMap((include) => include.where ?? []) };
   const loaded = { ...mergeAll(each, rules), where, required: each.some(isRequired) };
   return [...filters, ...each.filter(isRequired).map(asFilter), loaded];
+}
+
+/** Whether the later of two includes overrides the earlier, as in Sequelize. */
+function mergesByKey([{ association, as }]: ConformedInclude[], group: ConformedInclude[]): boolean {
+  const corrections = correctionsOf(association!.source.sequelize);
+  if (corrections.isOn('repeatedIncludes')) return false;
+  if (corrections.isWatched('repeatedIncludes') && group.filter(narrows).length > 1)
+    corrections.report('repeatedIncludes', `${as} is included twice, each time with a condition.`);
+  return true;
 }
 
 /** The includes below them become one list, which is reconciled in its turn. */

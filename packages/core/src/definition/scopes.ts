@@ -9,6 +9,7 @@ import type { ModelClass, Scope } from './model-class';
 import { reconcileIncludes, type ScopeRules } from './repeated-includes';
 import { stateOf } from './state';
 import type { Values } from './types';
+import { correctionsOf } from '../corrections/lookup';
 
 /** A subclass that differs from its model in a few static members. */
 function variantOf(model: ModelClass, properties: Values): ModelClass {
@@ -91,8 +92,15 @@ function isEmpty(scope: Options | undefined): boolean {
 export function applyScope<Given extends Options>(model: ModelClass, options: Given): Given {
   const held = model._scope;
   // Only a default scope is still a function here, and it is asked anew for each query.
-  const scope = typeof held === 'function' ? optionsOfScope(model, 'defaultScope', held) : held;
+  const scope = typeof held === 'function' ? calledDefaultScope(model, held) : held;
   return !scope || isEmpty(scope) ? options : (mergeOptions(model, scope, options) as Given);
+}
+
+function calledDefaultScope(model: ModelClass, scope: Scope): Options | undefined {
+  const detail = `The default scope of ${model.name} is a function.`;
+  return correctionsOf(model.sequelize).decide('defaultScopeFunctions', detail)
+    ? optionsOfScope(model, 'defaultScope', scope)
+    : undefined;
 }
 
 /** Later options over earlier ones: lists add up, includes of one association merge, and the rest replace. */

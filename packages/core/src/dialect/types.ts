@@ -1,6 +1,7 @@
 import type { Fragment } from './fragment';
 import type { DataType } from '../data-types/data-type';
 import type { TableName } from '../tree/statements';
+import type { CorrectionName } from '../corrections/table';
 
 /** Turns one value into another. It is never given `null` or `undefined`. */
 export type Converter = (value: unknown) => unknown;
@@ -9,6 +10,14 @@ export type Converter = (value: unknown) => unknown;
 export interface ColumnSite {
   readonly table: TableName;
   readonly column: string;
+}
+
+/** How Sequelize 6 reads a type, and a find too while the correction is off. */
+export interface UncorrectedReading {
+  /** `decodedRows` concerns only raw rows and aliases. Any other concerns attributes too. */
+  readonly correction: CorrectionName;
+  /** Stands in for the type's decoder. Without it, the value is the driver's. */
+  readonly decode?: Converter;
 }
 
 /** How one data type is declared, written and read. The converters are asked for once per query shape. */
@@ -31,6 +40,8 @@ export interface TypeMapping<Type extends DataType = DataType> {
   holds?(text: string): boolean;
   /** From what the driver reads to the application's value. */
   decoder?(type: Type): Converter | undefined;
+  /** Present if Sequelize 6 reads the type otherwise. */
+  uncorrected?(type: Type): UncorrectedReading | undefined;
   /** Wraps a placeholder or an escaped value, for a type that needs a cast or a constructor. */
   write?(value: Fragment, type: Type): Fragment;
   /** Wraps a selected column, for a type that the driver cannot read exactly. */
@@ -63,6 +74,8 @@ export interface Codecs {
   encoder(type: DataType | undefined): Converter;
   /** Absent where the driver's value is already right. The converter must not be given `null`. */
   decoder(type: DataType | undefined): Converter | undefined;
+  /** How Sequelize 6 reads the type, if that differs. */
+  uncorrected(type: DataType): UncorrectedReading | undefined;
   /** The type's `write` and `select` wrappers. Without one, the very same fragment comes back. */
   write(value: Fragment, type: DataType): Fragment;
   select(column: Fragment, type: DataType): Fragment;

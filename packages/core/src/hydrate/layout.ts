@@ -2,12 +2,15 @@ import type { ModelClass } from '../definition';
 import type { DriverResult } from '../dialect/driver';
 import type { Converter } from '../dialect/types';
 import type { BuildOptions } from '../definition/build-options';
+import type { CorrectionName } from '../corrections/table';
 
 /** A value of a row, by position. */
 export interface Field {
   readonly name: string;
   readonly position: number;
   readonly decode?: Converter;
+  /** How it would be read under a correction that is being reported. */
+  readonly corrected?: { readonly name: CorrectionName; readonly decode?: Converter };
 }
 
 /** A key to note beside each instance, for a further statement that loads more of it. */

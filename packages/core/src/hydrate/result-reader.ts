@@ -1,7 +1,8 @@
-import type { Codecs } from '../dialect/types';
+import type { DialectContext } from '../dialect/context';
 import type { Instance, ModelDefinition } from '../definition';
 import type { DriverResult } from '../dialect/driver';
 import { tupleText } from '../support/values';
+import { changedValues, decodingOf } from './decoding';
 import { Hydrator } from './hydrator';
 import type { Field, KeyLayout, Load, RowLayout } from './layout';
 import { readField, type Row } from './values-maker';
@@ -15,11 +16,17 @@ export interface ResultLayout {
   /** Present when the database names some columns: the alias that the plan has for each position. */
   readonly aliases?: readonly (string | undefined)[];
   readonly definition: ModelDefinition;
-  readonly codecs: Codecs;
+  readonly context: DialectContext;
+  /** Rowan itself uses the rows. */
+  readonly ownRead?: boolean;
+  /** Instances do without the columns that the database names. */
+  readonly dropsUnnamed?: boolean;
 }
 
 interface Reading {
   readonly hydrator: Hydrator;
+  readonly row: RowLayout;
+  readonly dropped?: readonly Field[];
   /** From the plan's positions to the result's. */
   readonly locate: (position: number) => number;
 }
@@ -34,6 +41,20 @@ export class ResultReader {
   /** The instances in some rows of a result, or in all. */
   instances(result: DriverResult, load: Load, rows: readonly Row[] = result.rows): Instance[] {
     return rows.length === 0 ? [] : this.readingOf(result).hydrator.all(rows, load);
+  }
+
+  /** Reports the corrections under which a result would be read otherwise. */
+  reportDifferences(result: DriverResult): void {
+    if (result.rows.length === 0) return;
+    const { corrections } = this.layout.context;
+    const { row, dropped } = this.readingOf(result);
+    for (const [name, fields] of changedValues(row, result.rows))
+      corrections.report(name, `It would change the values of ${fields.join(', ')}.`);
+    if (dropped?.length)
+      corrections.report(
+        'unnamedColumns',
+        `The instances lack ${dropped.map(({ name }) => name).join(', ')}.`,
+      );
   }
 
   /** Reads the key of a row's parent. */
@@ -88,7 +109,8 @@ export class ResultReader {
 
   private readingOf({ columns }: DriverResult): Reading {
     const { row, aliases } = this.layout;
-    if (!aliases) return (this.reading ??= { hydrator: new Hydrator(row), locate: (position) => position });
+    if (!aliases)
+      return (this.reading ??= { hydrator: new Hydrator(row), row, locate: (position) => position });
     const signature = columns.join('\0');
     if (this.reading && this.readingFor === signature) return this.reading;
     const locate = (position: number): number => columns.lastIndexOf(aliases[position] as string);
@@ -96,13 +118,16 @@ export class ResultReader {
       aliases.includes(name) ? [] : [this.unplannedField(name, position)],
     );
     this.readingFor = signature;
-    return (this.reading = { hydrator: new Hydrator(relocated(row, locate, unplanned)), locate });
+    const [kept, dropped] = this.layout.dropsUnnamed ? [[], unplanned] : [unplanned, []];
+    const moved = relocated(row, locate, kept);
+    return (this.reading = { hydrator: new Hydrator(moved), row: moved, dropped, locate });
   }
 
   private unplannedField(column: string, position: number): Field {
-    const { definition, codecs, row } = this.layout;
+    const { definition, context, row, ownRead } = this.layout;
     const info = definition.byField.get(column);
-    return { name: info && !row.plain ? info.name : column, position, decode: codecs.decoder(info?.type) };
+    const decoding = decodingOf(context, info?.type, ownRead ? 'own' : row.plain ? 'member' : 'attribute');
+    return { name: info && !row.plain ? info.name : column, position, ...decoding };
   }
 }
 

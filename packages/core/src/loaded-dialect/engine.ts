@@ -13,6 +13,7 @@ import { withCallerStack } from '../errors/caller-stack';
 import type { DryRun } from '../schema/apply/dry-run';
 import { SharedMode } from '../support/shared-mode';
 import type { Sequelize } from '../views/sequelize';
+import { ENGINE } from '../support/engine-key';
 
 /** The parts of a dialect, made for one Sequelize instance. */
 export class Engine implements DialectContext {
@@ -99,15 +100,10 @@ export class Engine implements DialectContext {
   }
 }
 
-/** Where a Sequelize instance keeps its engine. A property, unlike a private field, is reached through proxies. */
-export const ENGINE = Symbol('engine');
+export { correctionsOf } from '../corrections/lookup';
+export { ENGINE };
 
 /** The dialect's parts and the capabilities behind an instance. */
 export function engineOf(sequelize: Sequelize): Engine {
   return (sequelize as unknown as { [ENGINE]: Engine })[ENGINE];
-}
-
-/** Which of Rowan's differences from Sequelize 6 are in force for an instance. */
-export function correctionsOf(sequelize: Sequelize): Corrections {
-  return engineOf(sequelize).corrections;
 }

@@ -18,6 +18,7 @@ import {
   decidingTerms,
   isInBranch,
   repeats,
+  sortsPageOnly,
   type Term,
   termsOf,
   withoutAliases,
@@ -33,6 +34,7 @@ import { eachRootOfJoin, eachRootOnce, identityOf } from './roots';
 import { SelectionWriter } from './selections';
 import { type Split, splitSiblings } from './siblings';
 import { TieBreak } from './tie-break';
+import { MULTIPLIED_SIBLINGS, ORDER_AFTER_PAGE, PAGE_OF_JOINED_ROWS, type Risk, TIES } from './risks';
 
 /** How a find is answered: a statement, how to read it, and the statements for its detached collections. */
 export interface FindPlan {
@@ -43,6 +45,8 @@ export interface FindPlan {
   /** A cheaper statement with the same columns, whose answer is right only if it is a full page. */
   readonly shortcut?: CompiledStatement;
   readonly branches: readonly BranchPlan[];
+  /** Present if corrections are being reported. */
+  readonly risks?: readonly Risk[];
 }
 
 /** Loads one collection for parents that an earlier statement gave. Their keys are bound at `PARENT_KEYS`. */
@@ -96,6 +100,7 @@ class FindPlanner {
   /** Whether rows are folded into groups, or into one. */
   private readonly folded: boolean;
   private readonly hasLiterals: boolean;
+  private readonly risks: Risk[] = [];
 
   constructor(
     private readonly engine: Engine,
@@ -131,6 +136,7 @@ class FindPlanner {
       split,
       this.folded ? (request.group ?? []) : undefined,
       this.hasLiterals,
+      request,
     );
     const row = request.raw ? writer.flat(tree.root) : writer.nested(tree.root);
     if (writer.selections.length === 0) {
@@ -154,6 +160,7 @@ class FindPlanner {
       cutsPage,
       shortcut: shortcut && engine.compiler.compile(shortcut),
       branches: this.branches(split),
+      risks: engine.corrections.anyWatched && !request.ownRead ? this.risks : undefined,
     };
   }
 
@@ -166,7 +173,9 @@ class FindPlanner {
       ...parts,
       aliases,
       definition: this.request.root.definition,
-      codecs: this.engine.codecs,
+      context: this.engine,
+      ownRead: this.request.ownRead,
+      dropsUnnamed: this.request.dropsUnnamed,
     });
   }
 
@@ -200,8 +209,31 @@ class FindPlanner {
         detached: [],
       };
     if (request.raw || request.lock || request.streamed || request.together || this.folded) return everything;
+    return (!this.pagesJoinedRows && this.leanSplit()) || everything;
+  }
+
+  private leanSplit(): Split | undefined {
+    const { request, tree } = this;
     const page = request.page?.limit !== undefined && !request.anyTie && !request.partition;
-    return splitSiblings(tree, tree.root, this.clauses, request.order ?? [], page);
+    const split = splitSiblings(tree, tree.root, this.clauses, request.order ?? [], page);
+    if (this.joinsLeanly) return split;
+    if (split.detached.length > 0) this.risks.push(MULTIPLIED_SIBLINGS);
+    return undefined;
+  }
+
+  private get joinsLeanly(): boolean {
+    return this.engine.corrections.isOn('leanJoins');
+  }
+
+  private get pagesJoinedRows(): boolean {
+    return this.request.formerPaging === 'joinedRows' && this.tree.includes.some((node) => node.multiplies);
+  }
+
+  /** The terms by which the roots of a page are chosen. */
+  private choosing(terms: readonly Term[]): Term[] {
+    return this.request.formerPaging === 'beforeJoins'
+      ? terms.filter((term) => !sortsPageOnly(term))
+      : [...terms];
   }
 
   private select(
@@ -213,16 +245,31 @@ class FindPlanner {
     const writer = new JoinWriter(split.joined, {
       tableHint: request.tableHint,
       limited: !!page?.limit && !partition && !this.folded,
+      grouped: !this.joinsLeanly,
     });
     const orderBy = this.order(split);
     const statement = { kind: 'select', columns: selections, groupBy, having, orderBy, lock } as const;
 
     if (!page) return { select: { ...statement, ...this.rows(writer) }, cutsPage: false };
-    const order = withoutAliases(tree, decidingTerms(tree, orderBy));
+    if (this.pagesJoinedRows) {
+      if (!this.folded && [...split.joined].some((node) => node.many)) this.risks.push(PAGE_OF_JOINED_ROWS);
+      const rows = this.rows(writer);
+      return { select: { ...statement, ...rows, limit: page.limit, offset: page.offset }, cutsPage: false };
+    }
+    const order = withoutAliases(tree, decidingTerms(tree, this.choosing(orderBy)));
+    this.noteLateTerms(decidingTerms(tree, orderBy));
     const find = { tree, request, page, writer, order, selections, capabilities: this.engine.capabilities };
     if (partition || this.pagesRoots(split)) return this.selectPageOfRoots(statement, find);
     const rows = this.folded ? this.rows(writer) : withLeadingValuesOfInclude(find, this.rows(writer));
     return { select: { ...statement, ...rows, limit: page.limit, offset: page.offset }, cutsPage: false };
+  }
+
+  /** A term at the end of an order would only have decided ties. */
+  private noteLateTerms(deciding: readonly Term[]): void {
+    const choosing = this.choosing(deciding);
+    const matters =
+      choosing.length === 0 ? deciding.length > 0 : choosing.some((term, at) => term !== deciding[at]);
+    if (matters) this.risks.push(ORDER_AFTER_PAGE);
   }
 
   private selectPageOfRoots(
@@ -257,8 +304,8 @@ class FindPlanner {
   private pagesRoots({ joined }: Split): boolean {
     const { request } = this;
     const repeating = [...joined].filter((node) => node.multiplies);
-    if (repeating.length === 0 || this.hasRightJoin || request.having) return false;
-    if (!this.folded) return true;
+    if (this.hasRightJoin || request.having) return false;
+    if (!this.folded) return repeating.length > 0 || request.formerPaging === 'beforeJoins';
     const sortsByAggregate = withoutAliases(this.tree, termsOf(this.tree, request.order ?? [])).some(
       ({ expression }) => mayAggregate(expression),
     );
@@ -284,8 +331,12 @@ class FindPlanner {
         true);
     // A find can do without a tie-break, unless a subquery and its outer query must agree on the order.
     const wanted = !request.anyTie && !request.unstable;
-    const needsTieBreak = request.page && selectsRows && (wanted || terms.some(repeats));
-    if (!needsTieBreak) return terms;
+    if (!request.page || !selectsRows) return terms;
+    if (!wanted && (this.pagesJoinedRows || !this.choosing(terms).some(repeats))) {
+      if (request.reportsTies && !request.anyTie && this.tieBreak.after(terms).length > terms.length)
+        this.risks.push(TIES);
+      return terms;
+    }
     return terms.length > 0 ? this.tieBreak.after(terms) : this.tieBreak.alone(split.joined);
   }
 
@@ -343,7 +394,7 @@ class FindPlanner {
     const terms = termsOf(tree, request.order ?? []).filter((term) => isInBranch(term, node));
     const below = splitSiblings(tree, node, [], terms);
     const split = { joined: new Set([node, ...below.joined]), detached: below.detached };
-    const writer = new SelectionWriter(engine, split, undefined, false);
+    const writer = new SelectionWriter(engine, split, undefined, false, request);
     const row = writer.nested(node);
     const uses = [...writer.selections, ...terms].map(({ expression }) => expression);
     const joiner = new JoinWriter(split.joined, { tableHint: request.tableHint });

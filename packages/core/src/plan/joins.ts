@@ -16,6 +16,8 @@ export interface JoinOptions {
   readonly tableHint?: string;
   /** Whether the statement stops after a few rows, so that only those need their required includes tested. */
   readonly limited?: boolean;
+  /** A join table and its target are always joined in parentheses, as Sequelize does. That decides the rows' order. */
+  readonly grouped?: boolean;
 }
 
 type BranchRows = Rows & { readonly parentKey: readonly Column[] };
@@ -152,7 +154,7 @@ export class JoinWriter {
     }
     // Some planners do badly with joins in parentheses. They are needless if a foreign key guarantees the target.
     const unfiltered = joins.length === 1 && filters.every((filter) => !filter || filter === through?.where);
-    if (through && type === 'left' && unfiltered && association.constrained)
+    if (through && type === 'left' && unfiltered && association.constrained && !this.options.grouped)
       return [
         { type, source: first, on },
         { ...last, type },

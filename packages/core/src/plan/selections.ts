@@ -6,9 +6,10 @@ import type { Column, Expression } from '../tree/expressions';
 import type { Selection } from '../tree/statements';
 import { fitsIn } from '../resolve/find/aliases';
 import type { IncludeNode, TableNode } from './join-tree';
-import type { KeyRequest, Output, TableRequest } from '../resolve/find/request';
+import type { FindRequest, KeyRequest, Output, TableRequest } from '../resolve/find/request';
 import { identityOf } from './roots';
 import type { Split } from './siblings';
+import { decodingOf } from '../hydrate/decoding';
 
 /** Chooses a statement's columns, and notes where the hydrator finds each. */
 export class SelectionWriter {
@@ -27,6 +28,7 @@ export class SelectionWriter {
     private readonly groupedBy: readonly Expression[] | undefined,
     /** Whether a literal might name an included column as Sequelize does, by `path.attribute`. */
     private readonly longAliases: boolean,
+    private readonly find: Pick<FindRequest, 'raw' | 'ownRead'>,
   ) {
     this.multiplying = [...split.joined].filter(
       (node) => node.multiplies && (!groupedBy || (node.many && node.visible)),
@@ -137,8 +139,22 @@ export class SelectionWriter {
       }
       const spelled = table.path === '' ? name : this.longAliases ? `${table.path}.${name}` : undefined;
       const read = readAs(table, output);
-      return [this.field(prefix + name, this.select(read, spelled), read)];
+      return [
+        { name: prefix + name, position: this.select(read, spelled), ...this.decoding(table, name, read) },
+      ];
     });
+  }
+
+  /** Where a driver leaves a type undecoded, Sequelize goes by the attribute that has the value's name. */
+  private decoding({ definition }: TableRequest, name: string, { expression, type }: Output): Partial<Field> {
+    const { engine, find } = this;
+    if (find.ownRead || (type && expression.kind !== 'column' && expression.kind !== 'function'))
+      return decodingOf(engine, type, 'own');
+    const namesake = find.raw ? undefined : definition.attributes.get(name)?.type;
+    if (type || !namesake)
+      return decodingOf(engine, type, type?.key === namesake?.key ? 'attribute' : 'member');
+    const byName = engine.codecs.uncorrected(namesake)?.correction === 'decodedRows';
+    return byName && !engine.corrections.isOn('decodedRows') ? decodingOf(engine, namesake, 'attribute') : {};
   }
 
   private field(name: string, position: number, { type }: Pick<Output, 'type'>): Field {

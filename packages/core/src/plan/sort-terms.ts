@@ -5,9 +5,10 @@ import type { IncludeNode, JoinTree } from './join-tree';
 import { JoinWriter } from './joins';
 import { findsOneRow } from '../resolve/find/resolve-find';
 import { RootConditions } from './root-conditions';
+import type { RequestedTerm } from '../resolve/find/request';
 
 /** A term with the includes that it needs joined. */
-export interface Term extends OrderTerm {
+export interface Term extends RequestedTerm {
   readonly needs: readonly IncludeNode[];
 }
 
@@ -17,6 +18,14 @@ export function termsOf(tree: JoinTree, order: readonly OrderTerm[]): Term[] {
 
 export function repeats(term: Term): boolean {
   return term.needs.some((node) => node.repeats);
+}
+
+/** Whether Sequelize 6 applies a term only to the page. A required to-one include is in the subquery that chooses it. */
+export function sortsPageOnly({ afterAssociation, needs }: Term): boolean {
+  return (
+    !!afterAssociation &&
+    needs.some(({ lineage }) => lineage.some((node) => node.many || !node.request.required))
+  );
 }
 
 /** The leading terms that decide the order of the roots. Those after a whole unique key only sort children. */

@@ -14,6 +14,10 @@ export function notDeleted({ table: { definition, alias }, bindings }: Environme
     : equal(column, bindings.slot(live, info.type));
 }
 
+function holds(bindings: Bindings, column: Column, value: unknown): Expression {
+  return value === null ? isNull(column) : equal(column, bindings.slot(value, column.type));
+}
+
 /** Whether some columns hold one of several keys. */
 export function keysIn(
   bindings: Bindings,
@@ -22,7 +26,7 @@ export function keysIn(
 ): Expression {
   if (keys.length === 0) return FALSE;
   if (keys.length === 1)
-    return allOf(columns.map((column, at) => equal(column, bindings.slot(keys[0][at], column.type)))) ?? TRUE;
+    return allOf(columns.map((column, at) => holds(bindings, column, keys[0][at]))) ?? TRUE;
   if (columns.length > 1) return { kind: 'inTuples', columns, tuples: bindings.slot(keys) };
   const values = bindings.slot(
     keys.map(([value]) => value),

@@ -91,6 +91,10 @@ function encodeMoment(date: Date, timezone: string): TypedText {
   return new TypedText('moment', `${day}T${time}${offset === UTC ? 'Z' : offset}`);
 }
 
+function timeIn1970(value: unknown): unknown {
+  return typeof value === 'string' ? parseDateTime(`1970-01-01 ${value}`, UTC) : value;
+}
+
 const NULL_TYPES: readonly (readonly [keys: RegExp, type: string])[] = [
   [/^(?:STRING|CHAR|TEXT|ENUM|UUID|JSON|DATEONLY|TIME)$/, 'VARCHAR(1)'],
   [/^BOOLEAN$/, 'BIT'],
@@ -140,6 +144,7 @@ export function createTypes({ settings }: DialectContext): DialectTypes {
       encoder: () => encodeDecimal,
       // tedious would round it to a double. Style 2 keeps all four places of a MONEY column.
       select: (column) => text`CONVERT(VARCHAR(41), ${column}, 2)`,
+      uncorrected: () => ({ correction: 'exactNumbers', decode: Number }),
     },
     BOOLEAN: {
       columnType: () => 'BIT',
@@ -159,6 +164,7 @@ export function createTypes({ settings }: DialectContext): DialectTypes {
     },
     TIME: {
       columnType: (type) => (sizesOf(type).length === undefined ? 'TIME' : `TIME(${sizesOf(type).length})`),
+      uncorrected: () => ({ correction: 'timesAsText', decode: timeIn1970 }),
       encoder: () => encodeAsciiIfPossible,
     },
 

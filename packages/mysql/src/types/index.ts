@@ -77,6 +77,25 @@ const geometry = (context: DialectContext): TypeMapping<SpatialType> => ({
   decoder: () => (value) => (Buffer.isBuffer(value) ? parseGeometry(value) : value),
 });
 
+/** The types of a client that reads a `DECIMAL` as a number where that is exact. */
+export function createNumericTypes(context: DialectContext): DialectTypes {
+  const types = createTypes(context);
+  const uncorrected: TypeMapping['uncorrected'] = () => {
+    const { bigNumberStrings, supportBigNumbers } = context.settings.dialectOptions ?? {};
+    return bigNumberStrings || supportBigNumbers === false
+      ? undefined
+      : { correction: 'exactNumbers', decode: roundedFraction };
+  };
+  return { ...types, mappings: { ...types.mappings, DECIMAL: { ...types.mappings.DECIMAL!, uncorrected } } };
+}
+
+/** Sequelize keeps the digits only of a number whose whole part is too long. */
+function roundedFraction(value: unknown): unknown {
+  return typeof value === 'string' && Math.abs(Number(value)) <= Number.MAX_SAFE_INTEGER
+    ? Number(value)
+    : value;
+}
+
 /** Dates, floats and 64-bit integers need no decoder: the driver reads them by their columns' own types. */
 export function createTypes(context: DialectContext): DialectTypes {
   return {
@@ -92,7 +111,11 @@ export function createTypes(context: DialectContext): DialectTypes {
           `ENUM(${values.map((label) => escapeString(String(label))).join(', ')})`,
       },
       ...numberMappings(context),
-      BOOLEAN: { columnType: () => 'TINYINT(1)', decoder: () => toBoolean },
+      BOOLEAN: {
+        columnType: () => 'TINYINT(1)',
+        decoder: () => toBoolean,
+        uncorrected: () => ({ correction: 'decodedRows' }),
+      },
       DATE: dateMapping(context),
       DATEONLY: { ...declaredAs('DATE'), holds: (given) => ZERO_DAY.test(given) },
       TIME: withFraction('TIME'),

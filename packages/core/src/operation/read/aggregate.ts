@@ -4,7 +4,7 @@ import { isNumericType } from '../../data-types/families';
 import { definitionOf, type ModelClass, requireDefined, type Values } from '../../definition';
 import { conformIncludes } from '../../definition/include-forms';
 import type { DriverResult } from '../../dialect/driver';
-import { engineOf } from '../../loaded-dialect/engine';
+import { correctionsOf, engineOf } from '../../loaded-dialect/engine';
 import { addToContext, contextOf } from '../../statement/call-context';
 import { optionsAfterHooks, optionsForHooks } from '../../statement/hand-on';
 import { runStatement } from '../../statement/run-statement';
@@ -15,6 +15,9 @@ import { copyDeep, isAbsent } from '../../support/values';
 import { showTransaction } from '../atomic';
 import { planOf, scopedOptions, showParents } from './find';
 import type { Options } from '../../views/operation-options';
+import { WholeNumberType } from '../../data-types/numbers';
+import type { ParentRequest } from '../../resolve/find/request';
+import { reportRisks } from './report-risks';
 
 /** Applies an SQL function to a column of the rows that a find would give. */
 export async function aggregate(
@@ -27,13 +30,25 @@ export async function aggregate(
   await engineOf(model.sequelize).ready();
   const options = scopedOptions(model, given);
   const query = aggregateQuery(model, attribute, name, given, options);
+  const corrections = correctionsOf(model.sequelize);
   const { find, plan } = planOf(model, query, {
-    fold: options.distinct === false ? 'rows' : 'roots',
+    fold: (options.distinct ?? corrections.isOn('countsOfRoots')) === false ? 'rows' : 'roots',
     counts: name === 'count' && attribute === '*' ? name : undefined,
   });
+  if (corrections.isWatched('countsOfRoots') && isAbsent(options.distinct) && !/^(min|max)$/i.test(name)) {
+    const path = joinedCollection(find.request.root);
+    if (path)
+      corrections.report(
+        'countsOfRoots',
+        `The ${name} joins the collection ${path}, which can repeat a root.`,
+      );
+  }
 
-  const read = (result: DriverResult): unknown[] =>
-    plan.reader.instances(result, { targets: find.targets, waiting: [] });
+  const read = (result: DriverResult): unknown[] => {
+    const rows = plan.reader.instances(result, { targets: find.targets, waiting: [] });
+    if (options.plain === false) reportRisks(plan, result, rows, query);
+    return rows;
+  };
   const bound = plan.statement.bind(find.bindings.values);
   const rows = (await runStatement(
     model.sequelize,
@@ -42,6 +57,13 @@ export async function aggregate(
   )) as Values[];
   if (options.plain === false) return rows;
   return readAggregate(model, rows[0]?.[name], name, resultType(model, attribute, options));
+}
+
+function joinedCollection({ includes = [] }: ParentRequest): string | undefined {
+  return includes
+    .filter(({ filterOnly }) => !filterOnly)
+    .map((include) => (include.association.isMultiAssociation ? include.path : joinedCollection(include)))
+    .find(Boolean);
 }
 
 /** The find that selects the aggregate. An order and a page count only for a list of groups. */
@@ -56,15 +78,17 @@ function aggregateQuery(
   const call = new Fn(name, [
     options.distinct && attribute !== '*' ? new Fn('DISTINCT', [subject]) : subject,
   ]);
-  const attributes = [...besideAggregate(given, options), [call, name]];
+  const attributes = [...besideAggregate(model, given, options), [call, name]];
   const sorted = options.group && options.plain === false;
-  return {
+  const query = {
     ...options,
     attributes,
     raw: true,
     lock: undefined,
     ...(!sorted && { order: undefined, limit: undefined, offset: undefined }),
   };
+  // A single value is not the application's until `readAggregate` has seen it.
+  return options.plain === false ? query : addToContext(query, { ownRead: true });
 }
 
 /** The option `dataType`, or else the attribute's own type. */
@@ -80,24 +104,40 @@ function columnNamed(model: ModelClass, name: string): Col {
 }
 
 /** What a grouped aggregate selects too: the attributes that were asked for, and what it is grouped by. */
-function besideAggregate({ attributes }: Options, { group }: Options): unknown[] {
+function besideAggregate(model: ModelClass, { attributes }: Options, { group }: Options): unknown[] {
   if (!group) return [];
   const asked = isPlainObject(attributes) ? listOf(attributes.include) : listOf(attributes);
   const aliases = asked.map((entry) => listOf(entry).at(-1));
   const grouped = listOf(group).map(
     (item) => (Array.isArray(item) && item.length === 1 ? item[0] : item) as unknown,
   );
-  return [
-    ...asked,
-    ...grouped.filter((item) => (typeof item === 'string' || item instanceof Col) && !aliases.includes(item)),
-  ];
+  const unasked = grouped.filter((item) => !aliases.includes(item));
+  const named: unknown[] = unasked.filter((item) => typeof item === 'string' || item instanceof Col);
+  const corrections = correctionsOf(model.sequelize);
+  if (corrections.isOn('groupedValues')) return [...asked, ...named];
+  const added = Array.isArray(group) ? unasked.filter((item) => !Array.isArray(item)) : [];
+  if (added.length < named.length) corrections.report('groupedValues');
+  const isSelected = (item: unknown): boolean => asked.some((entry) => listOf(entry)[0] === item);
+  return [...asked, ...added.filter((item) => named.includes(item) || !isSelected(item))];
 }
 
 function readAggregate(model: ModelClass, value: unknown, name: string, type: DataType | undefined): unknown {
   if (isAbsent(value)) return null;
-  if (isNumericType(type) || /^(count|sum|avg)$/i.test(name)) return asNumber(value);
+  if (isNumericType(type) || /^(count|sum|avg)$/i.test(name)) return numberFrom(model, value, type);
   const decode = engineOf(model.sequelize).codecs.decoder(type);
   return decode ? decode(value) : value;
+}
+
+function numberFrom(model: ModelClass, value: unknown, type: DataType | undefined): unknown {
+  const corrections = correctionsOf(model.sequelize);
+  const exact = asNumber(value);
+  if (typeof exact !== 'number')
+    return Number.isNaN(Number(exact)) || corrections.decide('exactNumbers', 'The result is rounded.')
+      ? exact
+      : Number(exact);
+  const isCut =
+    type instanceof WholeNumberType && !Number.isInteger(exact) && !corrections.decide('exactAverages');
+  return isCut ? Math.trunc(exact) : exact;
 }
 
 /** A number, unless that would lose digits of a whole one. */

@@ -11,7 +11,7 @@ import { conformIncludes, expandAll } from '../../definition/include-forms';
 import { type Parents, resolveIncludes } from '../../definition/includes';
 import { applyScope } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
-import { engineOf } from '../../loaded-dialect/engine';
+import { correctionsOf, engineOf } from '../../loaded-dialect/engine';
 import { addToContext, contextOf } from '../../statement/call-context';
 import { optionsAfterHooks, optionsForHooks } from '../../statement/hand-on';
 import { runStatement } from '../../statement/run-statement';
@@ -25,7 +25,7 @@ import { listAttributes } from '../../resolve/find/outputs';
 import { type FindPlan, planFind } from '../../plan/find-plan';
 import { type FindMode, type ResolvedFind, resolveFind } from '../../resolve/find/resolve-find';
 import { remembered } from '../../plan/cache/plan-cache';
-import { isPlainObject, merged } from '../../support/objects';
+import { isPlainObject, listOf, merged } from '../../support/objects';
 import { undecorated } from '../../support/undecorated';
 import { copyDeep, isAbsent } from '../../support/values';
 import { showTransaction } from '../atomic';
@@ -34,6 +34,9 @@ import type { Options } from '../../views/operation-options';
 import { nameOwner } from '../related/related-rows';
 import { emptiedByWrites, withoutEmptied } from './required-includes';
 import { readByShortcut } from './shortcut';
+import { rewriteForHooks, watchingReads } from './hook-options';
+import { withLoosePage } from './loose-page';
+import { reportRisks } from './report-risks';
 
 export function checkFindOptions(method: string, options: unknown): void {
   if (options === undefined || isPlainObject(options)) return;
@@ -49,11 +52,21 @@ export function checkFindOptions(method: string, options: unknown): void {
 export function scopedOptions(model: ModelClass, given: Options): Options {
   const { scopeApplied, parents } = contextOf(given);
   let options = scopeApplied ? given : applyScope(model, given);
+  if (options !== given && replacesIncludes(model, given, options)) options.include = given.include;
   if (parents?.onlyFor && parents.onlyFor !== definitionOf(model))
     options = addToContext({ ...options }, { parents: undefined });
   const { raw, nest } = (model.sequelize.options.query ?? {}) as Options;
   if (raw === undefined && nest === undefined) return options;
   return { ...options, raw: options.raw ?? raw, nest: options.nest ?? nest };
+}
+
+/** Whether an include that is not in an array stands in for the scope's, as in Sequelize. */
+function replacesIncludes(model: ModelClass, { include }: Options, scoped: Options): boolean {
+  if (!include || Array.isArray(include) || scoped.include === include) return false;
+  return !correctionsOf(model.sequelize).decide(
+    'mergedIncludes',
+    `The includes of ${model.name}'s scope are left out.`,
+  );
 }
 
 export function planOf(
@@ -107,8 +120,9 @@ export async function runFindHooks(model: ModelClass, given: Options): Promise<O
   if (hasHooks(model, 'beforeFindAfterOptions')) {
     if (options.include) options.include = resolveIncludes(model, options.include);
     options.attributes = listAttributes(definitionOf(model), options.attributes ?? {});
-    await runHooks(model, 'beforeFindAfterOptions', options);
-  }
+    rewriteForHooks(model, options);
+    await watchingReads(model, options, () => runHooks(model, 'beforeFindAfterOptions', options));
+  } else if (hasHooks(model, 'afterFind')) rewriteForHooks(model, options);
   return options;
 }
 
@@ -120,15 +134,26 @@ export async function findAll(model: ModelClass, given: Options | undefined): Pr
   const scoped = scopedOptions(model, given ?? {});
   const hooked = hasFindHooks(model, scoped);
   const shown = hooked ? await runFindHooks(model, scoped) : scoped;
-  const options = hooked ? optionsAfterHooks(shown, scoped) : scoped;
+  const options = withLoosePage(model, hooked ? optionsAfterHooks(shown, scoped) : scoped);
 
-  const loaded = await loadRows(model, options);
+  const afterFind = hooked && hasHooks(model, 'afterFind') ? afterFindOnce(model, options, shown) : undefined;
+  const loaded = await loadRows(model, options, afterFind);
   const rows = options.raw && options.nest ? nestRows(loaded, options) : loaded;
   const found = firstOrAll(rows, options);
-  if (hooked && hasHooks(model, 'afterFind'))
-    await keepingUnloaded(rows.filter(isInstance), () => runHooks(model, 'afterFind', found, shown));
+  if (afterFind) await afterFind(rows);
   if (rows.length === 0) rejectIfEmpty(shown.rejectOnEmpty ?? model.options.rejectOnEmpty);
   return found;
+}
+
+type AfterFind = (rows: unknown[]) => Promise<void>;
+
+/** It can be called early, and then does nothing at the end. */
+function afterFindOnce(model: ModelClass, options: Options, shown: Options): AfterFind {
+  let run: Promise<void> | undefined;
+  return (rows) =>
+    (run ??= keepingUnloaded(rows.filter(isInstance), () =>
+      watchingReads(model, shown, () => runHooks(model, 'afterFind', firstOrAll(rows, options), shown)),
+    ));
 }
 
 function firstOrAll(rows: unknown[], { plain }: Options): unknown {
@@ -136,19 +161,34 @@ function firstOrAll(rows: unknown[], { plain }: Options): unknown {
 }
 
 /** Runs a find's statements, and again if a write between them has emptied a required include. */
-async function loadRows(model: ModelClass, options: Options): Promise<unknown[]> {
+async function loadRows(model: ModelClass, options: Options, afterFind?: AfterFind): Promise<unknown[]> {
   let earlier: Load | undefined;
   for (let attempt = 1; ; attempt++) {
     const { find, plan } = planOf(model, options, attempt > 1 ? { together: true } : undefined);
     const load: Load = { targets: find.targets, waiting: [] };
     let rows: unknown[] = await loadRoots(model, plan, find, load, options);
     if (load.unread) rows = await readRespelled(model, plan, load.unread, load, options);
+    if (afterFind && !options.raw && runsBeforeSeparate(model, find, load)) {
+      await loadTheRest(model, plan, { ...find, separate: [] }, load, options);
+      await afterFind(rows);
+      await loadTheRest(model, { ...plan, branches: [] }, find, load, options);
+      return rows;
+    }
     if (load.waiting.length > 0) await loadTheRest(model, plan, find, load, options);
     const emptied = emptiedByWrites(load, earlier);
     const settled = emptied ? afterEmptying(rows, emptied, attempt, options) : rows;
     if (settled) return settled;
     earlier = load;
   }
+}
+
+/** Whether `afterFind` runs before the separate includes are loaded, as in Sequelize. */
+function runsBeforeSeparate(model: ModelClass, { separate }: ResolvedFind, { waiting }: Load): boolean {
+  const paths = separate.filter(({ target }) => waiting[target]).map(({ path }) => path);
+  return (
+    paths.length > 0 &&
+    !correctionsOf(model.sequelize).decide('lateAfterFind', `The hook does not see ${paths.join(', ')}.`)
+  );
 }
 
 /** Runs the main statement, unless the plan has a shortcut that fills the page. */
@@ -161,8 +201,11 @@ function loadRoots(
 ): Promise<Instance[]> {
   const bound = plan.statement.bind(bindings.values);
   if (plan.cutsPage) warnOfCutPage(model, bound.sql);
-  const read = (result: Parameters<typeof readRoots>[1]): Instance[] =>
-    readRoots(plan, result, load, options);
+  const read = (result: Parameters<typeof readRoots>[1]): Instance[] => {
+    const roots = readRoots(plan, result, load, options);
+    reportRisks(plan, result, roots, options);
+    return roots;
+  };
   const run = (): Promise<Instance[]> =>
     runStatement(model.sequelize, { bound, type: QueryTypes.SELECT, model, read }, options);
   if (!plan.shortcut) return run();
@@ -219,6 +262,11 @@ export async function findOne(model: ModelClass, options: Options | undefined): 
   );
 }
 
+/** Whether a find by a key that is null is to reject. */
+function rejectsNullKey(model: ModelClass, options: Options | undefined): boolean {
+  return !!options?.rejectOnEmpty && correctionsOf(model.sequelize).decide('rejectOnNullKey');
+}
+
 /** A composite key is given as an object of its attributes. */
 export async function findByPk(
   model: ModelClass,
@@ -226,7 +274,7 @@ export async function findByPk(
   options: Options | undefined,
 ): Promise<unknown> {
   if (isAbsent(key)) {
-    rejectIfEmpty(options?.rejectOnEmpty);
+    if (rejectsNullKey(model, options)) rejectIfEmpty(options?.rejectOnEmpty);
     return null;
   }
   const { primaryKey } = definitionOf(model);
@@ -256,10 +304,21 @@ export async function findAndCountAll(
   options: Options | undefined,
 ): Promise<{ count: unknown; rows: unknown[] }> {
   checkFindOptions('findAndCountAll', options);
-  const counted = options?.group ? options : { ...options, attributes: undefined };
+  const counted = { ...options, attributes: options?.group ? groupedAttributes(model, options) : undefined };
   if (options?.transaction) return { count: await model.count(counted), rows: await model.findAll(options) };
   const [count, rows] = await Promise.all([model.count(counted), model.findAll(options)]);
   return { count, rows };
+}
+
+/** What the counts of groups hold besides. Sequelize gives them no attribute, but `group` may need some by their aliases. */
+function groupedAttributes(model: ModelClass, { attributes, group }: Options): unknown {
+  const corrections = correctionsOf(model.sequelize);
+  if (!attributes || corrections.isOn('groupedValues')) return attributes;
+  const asked = listOf(isPlainObject(attributes) ? attributes.include : attributes);
+  const grouped = listOf(group).flat();
+  const kept = asked.filter((entry) => Array.isArray(entry) && grouped.includes(entry[1]));
+  if (asked.some((entry) => !grouped.includes(listOf(entry).at(-1)))) corrections.report('groupedValues');
+  return kept;
 }
 
 /** What `toSql` gives. */

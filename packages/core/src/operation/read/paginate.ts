@@ -92,7 +92,7 @@ async function readStretches(
       limit: wanted - found.length,
     };
     if (found.length > 0 || at < stretches.length - 1) find.rejectOnEmpty = false;
-    found = found.concat(await model.findAll(addToContext(find, { scopeApplied: true })));
+    found = found.concat(await model.findAll(addToContext(find, { scopeApplied: true, ownRead: true })));
     if (found.length >= wanted) break;
   }
   return found;

@@ -1,4 +1,4 @@
-import { type Instance, isInstance, type ModelClass, type Values } from '../../definition';
+import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../../definition';
 import type { Association } from '../../definition/association';
 import { type Parents, resolveThrough } from '../../definition/includes';
 import { bothConditions } from '../../definition/scopes';
@@ -11,6 +11,7 @@ import { isAbsent, tupleText } from '../../support/values';
 import { byText, equalKeys } from '../keys/equal-keys';
 import type { Options } from '../../views/operation-options';
 import { givenRows, type Key, keyOf, valuesFor, whereKeys, withCondition } from '../keys/row-keys';
+import { correctionsOf } from '../../loaded-dialect/engine';
 
 /** The target under an accessor's options `scope` and `schema`. */
 export function targetFor({ target }: Association, options: Options): ModelClass {
@@ -32,10 +33,37 @@ export function relatedOptions(
   const through =
     association.through &&
     resolveThrough(association, { attributes, ...(written as Values) }, options.schema as string | undefined);
-  const present = keys.filter((key) => !key.some(isAbsent)).map((key) => key.map(asKey));
+  const present = keys
+    .filter((key) => !key.some(isAbsent) || (!groups && ownsOrphans(association)))
+    .map((key) => key.map(asKey));
   const parents: Parents = { association, keys: present, through, groups };
   const where = bothConditions(association.scope, options.where);
   return addToContext(merged(options, { where }), { parents });
+}
+
+/** Whether a row without a key has the rows that refer to nothing, as in Sequelize. */
+function ownsOrphans({ associationType, source, as }: Association): boolean {
+  const detail = `The ${source.name} whose ${as} is asked for has no key.`;
+  return (
+    associationType !== 'BelongsTo' && !correctionsOf(source.sequelize).decide('unsavedOwnsNothing', detail)
+  );
+}
+
+/** Whether a getter goes through the application's own `findByPk`, as in Sequelize. */
+function callsFindByPk(association: Association, model: ModelClass, { where }: Options): boolean {
+  const { associationType, targetKeys, scope } = association;
+  if (associationType !== 'BelongsTo' || where || scope || !isReplaced(model.findByPk)) return false;
+  const { primaryKey } = definitionOf(model);
+  if (targetKeys.length > 1 || primaryKey.length !== 1 || primaryKey[0].name !== targetKeys[0]) return false;
+  return !correctionsOf(model.sequelize).decide('directGetters', `${model.name} has a findByPk of its own.`);
+}
+
+/** Whether the getter of a to-one association has its answer without a query, because the owner's key is null. */
+function hasNone(association: Association, { rejectOnEmpty }: Options): boolean {
+  const corrections = correctionsOf(association.source.sequelize);
+  if (association.associationType === 'BelongsTo')
+    return !rejectOnEmpty || !corrections.decide('rejectOnNullKey');
+  return !rejectOnEmpty && corrections.isOn('unsavedOwnsNothing');
 }
 
 /**
@@ -63,7 +91,8 @@ export async function findRelated(
       : keyOf(owner, sourceKeys);
   if (isInstance(owners)) {
     const key = ownerKey(owners);
-    if (!many && key.some(isAbsent) && !options.rejectOnEmpty) return null;
+    if (callsFindByPk(association, model, options)) return await model.findByPk(key[0], { ...options });
+    if (!many && key.some(isAbsent) && hasNone(association, options)) return null;
     const related = relatedOptions(association, options, [key]);
     if (isReplaced(model.findAll) || isReplaced(model.findOne))
       nameOwner(related, contextOf(related).parents!);
@@ -88,7 +117,7 @@ export async function hasRelated(
   const wanted = [...givenRows(given, names).values()].map(({ key }) => key);
   const where = bothConditions(whereKeys(names, wanted), options.where);
   const query = { scope: false, ...options, where, attributes: names, joinTableAttributes: [], raw: true };
-  const found = (await findRelated(association, owner, query)) as Values[];
+  const found = (await findRelated(association, owner, addToContext(query, { ownRead: true }))) as Values[];
   const stored = byText(found.map((row) => names.map((name) => row[name])));
   if (stored.size === wanted.length) return true;
   // There may be fewer because one row was given in two spellings.
@@ -103,7 +132,8 @@ export async function hasRelated(
 
 /** The options for a read that an accessor makes on the way to a write. */
 export function lookupOptions(options: Options): Options {
-  return { ...handedOn(options), useMaster: true, raw: true, rejectOnEmpty: false };
+  const lookup = { ...handedOn(options), useMaster: true, raw: true, rejectOnEmpty: false };
+  return addToContext(lookup, { ownRead: true });
 }
 
 /** Creates a target with the values that tie it to its owner, which `fields` cannot leave out. */

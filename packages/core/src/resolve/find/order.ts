@@ -11,6 +11,7 @@ import { keyExpression, qualifiedColumn, tableAt, unquoted } from '../columns';
 import { resolveBuilder } from '../expressions';
 import { rawExpression } from '../raw';
 import type { NamedTable, Environment } from '../environment';
+import type { RequestedTerm } from './request';
 
 const DIRECTION = /^(?:(asc|desc)\b)? *(?:nulls +(first|last))?$/i;
 
@@ -18,6 +19,19 @@ export function resolveOrder(env: Environment, model: ModelClass | undefined, wr
   const former =
     typeof written === 'string' && !env.table.definition?.find(written) && splitFormerOrder(written);
   return listOf(former || written).map((item) => resolveTerm(env, model, item));
+}
+
+/** The terms of an order, with a mark on each that was written after an association. */
+export function markedAfterAssociations(
+  env: Environment,
+  model: ModelClass,
+  written: unknown,
+  terms: readonly OrderTerm[],
+): RequestedTerm[] {
+  const items = listOf(written);
+  return terms.map((term, at) =>
+    followAssociations(env, model, listOf(items[at])).taken > 0 ? { ...term, afterAssociation: true } : term,
+  );
 }
 
 export function resolveGroup(

@@ -19,11 +19,12 @@ export interface SelectedAttributes {
   readonly names: readonly string[];
 }
 
-/** The option `attributes`: a list, or `{ include, exclude }`. */
+/** The option `attributes`: a list, or `{ include, exclude }`. Without `namesColumns`, the database names a bare `col`. */
 export function resolveAttributes(
   env: Environment,
   definition: ModelDefinition,
   written: unknown,
+  namesColumns = true,
 ): SelectedAttributes {
   if (isAbsent(written) && !definition.selectsExpressions) return { names: definition.attributeNames };
   const outputs = new Map<unknown, Output>();
@@ -37,12 +38,19 @@ export function resolveAttributes(
       // Asked for by name, a virtual attribute brings what it is computed from.
       return info.type?.fields?.forEach(add);
     }
-    const output = resolveOutput(env, definition, entry);
+    const resolved = resolveOutput(env, definition, entry);
+    const output =
+      namesColumns || !isBareColumn(entry, resolved) ? resolved : { expression: resolved.expression };
     outputs.set(output.name ?? output, output);
     if (output.name !== undefined) names.push(output.name);
   };
   listAttributes(definition, written ?? {}).forEach(add);
   return { outputs: [...outputs.values()], names };
+}
+
+/** Whether an entry gives a column a name that is not the entry itself. */
+function isBareColumn(entry: unknown, { name }: Output): boolean {
+  return entry instanceof Col || (typeof entry === 'string' && entry !== name && entry.includes('.'));
 }
 
 /** The option `attributes` as a list. */

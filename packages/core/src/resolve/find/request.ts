@@ -72,6 +72,11 @@ export interface IncludeRequest extends ParentRequest {
   readonly repeatsAlias?: boolean;
 }
 
+export interface RequestedTerm extends OrderTerm {
+  /** It was written after an association, as in `[Path, 'km']`. Noted only while `pagesOfRoots` is off. */
+  readonly afterAssociation?: boolean;
+}
+
 export interface Page {
   readonly limit?: Slot | Integer;
   readonly offset?: Slot;
@@ -88,12 +93,23 @@ export interface FindRequest {
   readonly root: ParentRequest;
   readonly group?: readonly Expression[];
   readonly having?: Expression;
-  readonly order?: readonly OrderTerm[];
+  readonly order?: readonly RequestedTerm[];
   readonly page?: Page;
   /** Whether ties are left in any order, because only one row is wanted. */
   readonly anyTie?: boolean;
   /** `stableOrder: false`, which leaves the ties of any page in any order. */
   readonly unstable?: boolean;
+  /** The page is unstable because the correction is being reported. */
+  readonly reportsTies?: boolean;
+  /**
+   * Set while `pagesOfRoots` is off. The page counts `joinedRows`, or else is chosen from the roots `beforeJoins`,
+   * without the terms that were written after an association.
+   */
+  readonly formerPaging?: 'joinedRows' | 'beforeJoins';
+  /** Rowan itself uses the rows. */
+  readonly ownRead?: boolean;
+  /** Instances do without the columns that the database names. */
+  readonly dropsUnnamed?: boolean;
   /** The parent's key in a query for the rows of several parents. The page is then each parent's. */
   readonly partition?: PartitionRequest;
   readonly lock?: Lock;

@@ -1,4 +1,3 @@
-import { correctionsOf } from '../../loaded-dialect/engine';
 import { definitionOf, type ModelClass, type ModelDefinition, tableOf } from '../../definition';
 import { FILTER } from '../../definition/include-forms';
 import type { Include, IncludedThrough, Parents } from '../../definition/includes';
@@ -8,7 +7,7 @@ import { LOADED } from '../../definition/build-options';
 import type { Options } from '../../views/operation-options';
 import { contextOf } from '../../statement/call-context';
 import { listOf, merged } from '../../support/objects';
-import { allOf, conjunctsOf } from '../../tree/build';
+import { allOf } from '../../tree/build';
 import type { Expression, Nested } from '../../tree/expressions';
 import type { OrderTerm } from '../../tree/statements';
 import { tableColumn } from '../columns';
@@ -17,7 +16,7 @@ import { Bindings, type NamedTable, type Environment } from '../environment';
 import { resolveWhere } from '../where';
 import { resolveIndexHints, resolveLock, resolvePage, resolveTableHint } from './clauses';
 import { withJsonNumbers } from './json-order';
-import { resolveGroup, resolveOrder } from './order';
+import { markedAfterAssociations, resolveGroup, resolveOrder } from './order';
 import { resolveAttributes } from './outputs';
 import { escapeRepeatedValues } from './repeated-values';
 import type {
@@ -30,6 +29,9 @@ import type {
   ThroughRequest,
 } from './request';
 import { outgrowsUnion } from './union-size';
+import { withAddedKeys } from './added-keys';
+import { fixesFields } from './fixed-fields';
+import { withFormerPaging } from './former-paging';
 
 /** An include that a query of its own loads, once its parents are there. */
 export interface SeparateInclude {
@@ -88,6 +90,8 @@ class FindResolver {
   readonly separate: SeparateInclude[] = [];
   private readonly tables = new Map<string, KnownTable>();
   private readonly includeOrder: OrderTerm[] = [];
+  /** Whether the rows go to the application, which may lean on how Sequelize 6 pages and shapes them. */
+  private readonly isPublic: boolean;
 
   constructor(
     private readonly bindings: Bindings,
@@ -95,7 +99,9 @@ class FindResolver {
     private readonly options: Options,
     private readonly mode: FindMode | undefined,
     private readonly outer?: Environment,
-  ) {}
+  ) {
+    this.isPublic = !outer && !contextOf(options).ownRead;
+  }
 
   resolve(includes: readonly Include[]): FindRequest {
     const request = withJsonNumbers(this.bindings.engine, this.request(includes));
@@ -117,7 +123,8 @@ class FindResolver {
     const findsOne = !group && !parents?.through && startsAtFirstRow(page) && findsOneRow(root);
     const { fold, counts, streamed, together } = this.mode ?? {};
 
-    return {
+    const { corrections } = bindings.engine;
+    const request: FindRequest = {
       kind: 'find',
       root,
       group: group?.length ? group : undefined,
@@ -126,7 +133,11 @@ class FindResolver {
       // A page that has room for the one row needs no limit.
       page: findsOne ? undefined : page,
       anyTie: takesAnyTie(options, page),
-      unstable: page && !this.wantsStableOrder(),
+      unstable: page && !(this.stableOrder ?? corrections.isOn('stableOrder')),
+      reportsTies:
+        page && corrections.isWatched('stableOrder') && this.isPublic && this.stableOrder === undefined,
+      ownRead: !this.isPublic,
+      dropsUnnamed: this.dropsUnnamed,
       partition: link && this.partition(parents, link, page),
       lock: resolveLock(env, options),
       tableHint: resolveTableHint(bindings, options.tableHint),
@@ -137,6 +148,17 @@ class FindResolver {
       streamed,
       together,
     };
+    return page && this.pagesAsSequelize
+      ? withFormerPaging(corrections, request, page, options, includes)
+      : request;
+  }
+
+  private get pagesAsSequelize(): boolean {
+    return this.isPublic && !this.bindings.engine.corrections.isOn('pagesOfRoots');
+  }
+
+  private get dropsUnnamed(): boolean {
+    return this.isPublic && !this.options.raw && !this.bindings.engine.corrections.isOn('unnamedColumns');
   }
 
   /** The clauses that may also name what the root selects. */
@@ -149,7 +171,9 @@ class FindResolver {
     const env = outputs ? { ...rootEnv, outputs } : rootEnv;
     const group = options.group ? resolveGroup(env, model, options.group) : undefined;
     const having = resolveWhere(env, options.having);
-    const order = options.order ? resolveOrder(env, model, options.order) : undefined;
+    let order = options.order ? resolveOrder(env, model, options.order) : undefined;
+    if (order && root.includes?.length && this.pagesAsSequelize)
+      order = markedAfterAssociations(env, model, options.order, order);
     return {
       group,
       having,
@@ -157,10 +181,10 @@ class FindResolver {
     };
   }
 
-  private wantsStableOrder(): boolean {
-    const { sequelize } = this.model;
-    const given = this.options.stableOrder ?? sequelize.options.stableOrder;
-    return (given ?? correctionsOf(sequelize).isOn('stableOrder')) !== false;
+  /** The option of that name, which comes before the correction. */
+  private get stableOrder(): boolean | undefined {
+    const given = this.options.stableOrder ?? this.model.sequelize.options.stableOrder;
+    return given === undefined || given === null ? undefined : given !== false;
   }
 
   /** Present when the rows are to be shared out among several parents. */
@@ -235,7 +259,20 @@ class FindResolver {
     const { definition, alias } = env.table;
     const hidden =
       path !== '' && (this.mode?.fold !== undefined || this.options.includeIgnoreAttributes === false);
-    const { outputs, names } = resolveAttributes(env, definition, hidden ? [] : options.attributes);
+    let attributes = hidden ? [] : options.attributes;
+    if (attributes && this.isPublic && !this.mode?.fold)
+      attributes = withAddedKeys(
+        this.bindings.engine.corrections,
+        this.options,
+        { definition, path, includes },
+        attributes,
+      );
+    const { outputs, names } = resolveAttributes(
+      env,
+      definition,
+      attributes,
+      !attributes || !this.dropsUnnamed,
+    );
     const include = includes.length > 0 ? includes.filter((each) => !each[FILTER]) : undefined;
     const target =
       this.targets.push({
@@ -270,13 +307,21 @@ class FindResolver {
       .filter(isJoined)
       .map((include) => this.include(below(path, include.association.as), include));
     const wantedKeys = includes
-      .filter((include) => include.separate && !this.mode?.fold)
+      .filter((include) => include.separate && !this.mode?.fold && this.loadsSeparately(include))
       .map((include) => this.wantKeys(path, include));
     return Object.assign(table, {
       through: through && this.through(path, through),
       includes: joined,
       wantedKeys,
     });
+  }
+
+  private loadsSeparately({ as }: Include): boolean {
+    const { corrections } = this.bindings.engine;
+    return (
+      !this.options.raw ||
+      corrections.decide('includeOptions', `The raw rows lack the separate include ${as}.`)
+    );
   }
 
   private through(path: string, through: IncludedThrough): ThroughRequest {
@@ -308,7 +353,7 @@ class FindResolver {
     const on = resolveWhere(env, include.on);
     const repeatsAlias = !!include[FILTER];
     const alreadyOrdered = this.includeOrder.length;
-    if (!separate && !this.outer) this.noteOrder(env, include.order);
+    if (include.order && !separate && !this.outer) this.noteOrder(env, include);
     const alreadySeparate = this.separate.length;
     const request = this.parent(path, include.model, include, include.through, include.include);
     // The include's own query loads whatever is below it.
@@ -317,7 +362,7 @@ class FindResolver {
     return Object.assign(request, {
       association,
       required,
-      right: !!include.right && !required,
+      right: !!include.right && !required && this.joinsFromRight(include),
       on,
       or: !!include.or,
       always: allOf([
@@ -331,12 +376,25 @@ class FindResolver {
   }
 
   /** A joined include's own order sorts it within each parent, as far as that order names its attributes. */
-  private noteOrder(env: Environment & { table: KnownTable }, order: unknown): void {
+  private noteOrder(env: Environment & { table: KnownTable }, { order, association, as }: Include): void {
+    const { corrections } = this.bindings.engine;
+    const terms: OrderTerm[] = [];
     for (const item of listOf(order)) {
       const [name] = listOf(item);
-      if (typeof name !== 'string' || env.table.definition.find(name)?.virtual !== false) return;
-      this.includeOrder.push(...resolveOrder(env, undefined, [item]));
+      if (typeof name !== 'string' || env.table.definition.find(name)?.virtual !== false) break;
+      terms.push(...resolveOrder(env, undefined, [item]));
     }
+    if (corrections.isOn('includeOptions')) this.includeOrder.push(...terms);
+    else if (terms.length > 0 && association.isMultiAssociation && !this.mode?.fold)
+      corrections.report('includeOptions', `The order of the joined include ${as} is ignored.`);
+  }
+
+  private joinsFromRight({ as }: Include): boolean {
+    const { capabilities, corrections } = this.bindings.engine;
+    return (
+      !capabilities.sequelizeHabits?.includes('leftForRight') ||
+      corrections.decide('rightJoins', `The include ${as} has right: true.`)
+    );
   }
 
   private withIncludeOrder(order: readonly OrderTerm[] = []): OrderTerm[] {
@@ -366,19 +424,10 @@ function namedOutputs(definition: ModelDefinition, outputs: readonly Output[]): 
 }
 
 /** Whether the condition fixes the whole primary key. */
-export function findsOneRow({ definition: { primaryKey }, alias, where }: TableRequest): boolean {
-  const conditions = conjunctsOf(where);
-  const fixes = (condition: Expression, field: string): boolean =>
-    condition.kind === 'comparison' &&
-    condition.operator === 'eq' &&
-    !condition.quantifier &&
-    condition.right.kind === 'slot' &&
-    condition.left.kind === 'column' &&
-    condition.left.table === alias &&
-    condition.left.name === field;
-  return (
-    primaryKey.length > 0 &&
-    primaryKey.every(({ field }) => conditions.some((condition) => fixes(condition, field)))
+export function findsOneRow(table: TableRequest): boolean {
+  return fixesFields(
+    table,
+    table.definition.primaryKey.map(({ field }) => field),
   );
 }
 

@@ -1,0 +1,32 @@
+import type { Corrections } from '../../corrections/corrections';
+import type { ModelDefinition } from '../../definition';
+import type { Include } from '../../definition/includes';
+import { listOf } from '../../support/objects';
+import type { Options } from '../../views/operation-options';
+import { listAttributes } from './outputs';
+
+/** A table's `attributes` with the keys that Sequelize 6 adds to them, unless `noAddedKeys` is on. */
+export function withAddedKeys(
+  corrections: Corrections,
+  { raw, group }: Options,
+  table: { definition: ModelDefinition; path: string; includes: readonly Include[] },
+  written: unknown,
+): unknown {
+  const { definition, path, includes } = table;
+  const isNestedRaw = raw && path.includes('.');
+  // In a grouped query, a database may refuse the key.
+  if (group || !(isNestedRaw || (path === '' && includes.length > 0)) || corrections.isOn('noAddedKeys'))
+    return written;
+  const listed = listAttributes(definition, written);
+  if (isNestedRaw && listed.length === 0) return written;
+  const keys = isNestedRaw
+    ? definition.primaryKey.map(({ name }) => name)
+    : includes.flatMap(({ separate, association }) => (separate ? association.sourceKeys : []));
+  const added = [...new Set(keys)].filter((key) => !listed.some((entry) => listOf(entry).at(-1) === key));
+  if (added.length === 0) return written;
+  corrections.report(
+    'noAddedKeys',
+    `The rows of ${path || definition.name} are given ${added.join(', ')} unasked.`,
+  );
+  return isNestedRaw ? [...added, ...listed] : [...listed, ...added];
+}

@@ -1,0 +1,49 @@
+// How Sequelize 6 pages a find with includes, which is how Rowan does while `pagesOfRoots` is off.
+
+import type { Corrections } from '../../corrections/corrections';
+import type { Include } from '../../definition/includes';
+import type { Options } from '../../views/operation-options';
+import { fixesFields } from './fixed-fields';
+import type { FindRequest, IncludeRequest, Page, ParentRequest } from './request';
+
+/** `page` is the one that was asked for, even if the request has dropped it as needless. */
+export function withFormerPaging(
+  corrections: Corrections,
+  request: FindRequest,
+  page: Page,
+  { plain, subQuery, limit }: Options,
+  includes: readonly Include[],
+): FindRequest {
+  const { root } = request;
+  if (!root.includes?.length || request.partition || request.fold || request.streamed) return request;
+  // The limit of a `findOne` is left out if a unique key finds the row.
+  if (
+    plain &&
+    limit === 1 &&
+    !page.offset &&
+    root.definition.candidateKeys.some((key) => fixesFields(root, key))
+  )
+    return { ...request, page: undefined };
+  if (!page.limit || !(subQuery ?? includes.some(duplicates)))
+    return { ...request, page, formerPaging: 'joinedRows' };
+  return { ...request, root: withRequiredAncestors(corrections, root), formerPaging: 'beforeJoins' };
+}
+
+function duplicates({ separate, duplicating, association, include }: Include): boolean {
+  return !separate && (!!(duplicating ?? association.isMultiAssociation) || include.some(duplicates));
+}
+
+/** The subquery that chooses the roots tests an optional collection too, if an include below it is required. */
+function withRequiredAncestors(corrections: Corrections, root: ParentRequest): ParentRequest {
+  const includes = root.includes?.map((include): IncludeRequest => {
+    const narrows =
+      include.association.isMultiAssociation && include.includes?.some(({ required }) => required);
+    if (include.required || !narrows) return include;
+    corrections.report(
+      'pagesOfRoots',
+      `The page leaves out any root without ${include.path}, which is optional but has a required include.`,
+    );
+    return { ...include, required: true };
+  });
+  return { ...root, includes };
+}
