@@ -185,7 +185,7 @@ export class RowChooser {
       raw: false,
       rejectOnEmpty: false,
     };
-    return addToContext(find, { scopeApplied: true });
+    return addToContext(find, { scopeApplied: true, ownRead: true });
   }
 
   private matching(running: Options): Options {
