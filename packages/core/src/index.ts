@@ -24,6 +24,7 @@ export type { Expr, ExprKind } from './language/expr';
 export type { Subquery } from './resolve/composed/subquery';
 export type { AttributeExprs } from './typing/inferred/expressions';
 export { Op } from './language/operators';
+export { type WithoutUndefined, withoutUndefined } from './language/without-undefined';
 export { Utils } from './utils';
 export { useInflection } from './definition/naming';
 

@@ -251,7 +251,7 @@ export abstract class Model<
   static scope<M extends Model, S extends ModelSpec = ModelSpec>(this: ModelOf<M, S>): Call.ModelFor<M, S>;
   static scope<M extends Model, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
-    ...scopes: Call.ScopeArgument<M>[]
+    ...scopes: Call.ScopeArgument<M, S>[]
   ): Call.ModelFor<M, S>;
   static scope(...scopes: unknown[]): unknown {
     return withScopes(inner(this), scopes);
@@ -780,7 +780,7 @@ export abstract class Model<
     this: ModelOf<M, S>,
     values: Call.ChangesFor<M, S>,
     options: Call.UpdateArgument<M, S, O>,
-  ): Promise<Call.Updated<M, O>>;
+  ): Promise<Call.Updated<M, S, O>>;
   static update(values: Any, options: Any): Promise<unknown> {
     return bulkUpdate(inner(this), values, options ?? undefined);
   }
@@ -790,21 +790,21 @@ export abstract class Model<
    *
    * @example await Book.increment('copies', { by: 2, where: { id } });
    */
-  static increment<M extends Model, S extends ModelSpec = ModelSpec>(
+  static increment<M extends Model, S extends ModelSpec = ModelSpec, const O = unknown>(
     this: ModelOf<M, S>,
     amounts: Call.Amounts<T.Attributes<M>>,
-    options: Call.IncrementArgument<M, S>,
-  ): Promise<Call.Incremented<M, S>>;
+    options: Call.IncrementArgument<M, S, O>,
+  ): Promise<Call.Incremented<M, S, O>>;
   static increment(amounts: unknown, options: Any): Promise<unknown> {
     return increment(inner(this), amounts, options ?? undefined);
   }
 
   /** Takes from attributes in the database, so that no concurrent change is lost. */
-  static decrement<M extends Model, S extends ModelSpec = ModelSpec>(
+  static decrement<M extends Model, S extends ModelSpec = ModelSpec, const O = unknown>(
     this: ModelOf<M, S>,
     amounts: Call.Amounts<T.Attributes<M>>,
-    options: Call.IncrementArgument<M, S>,
-  ): Promise<Call.Incremented<M, S>>;
+    options: Call.IncrementArgument<M, S, O>,
+  ): Promise<Call.Incremented<M, S, O>>;
   static decrement(amounts: unknown, options: Any): Promise<unknown> {
     return inner(this).increment(amounts, { ...options, increment: false });
   }
@@ -812,9 +812,9 @@ export abstract class Model<
   /** Deletes the rows that the model's scope matches. Without such a scope it is an error. */
   static destroy(): Promise<number>;
   /** Deletes the rows that match, and gives their number. A paranoid model only marks them, unless `force` is set. */
-  static destroy<M extends Model, S extends ModelSpec = ModelSpec>(
+  static destroy<M extends Model, S extends ModelSpec = ModelSpec, const O = unknown>(
     this: ModelOf<M, S>,
-    options: T.DestroyOptions<T.Attributes<M>, Call.WhereFor<M, S>> | undefined,
+    options: Call.DestroyArgument<M, S, O> | undefined,
   ): Promise<number>;
   static destroy(options?: Any): Promise<number> {
     return bulkDestroy(inner(this), options ?? undefined);

@@ -41,6 +41,7 @@ import { cls, type Namespace } from './transactions/ambient';
 import { runManaged, startTransaction } from './transactions/managed';
 import type * as T from './typing';
 import type { Any, Nothing } from './type-helpers/any';
+import type { OfModel, QueriedRow } from './typing/inferred/written';
 import type * as Define from './typing/inferred/define';
 import type { DefineDefault, DropIn } from './type-helpers/settings';
 
@@ -190,6 +191,8 @@ export class Sequelize {
     const Names extends T.ModelNameOptions = Nothing,
     Getters extends Record<string, Define.Getter> = Nothing,
     Setters extends Define.SetterMethods = Nothing,
+    Underscored extends boolean = DefineDefault<'underscored', false>,
+    Scopes extends string = never,
   >(
     modelName: Name,
     attributes: Define.AttributesArgument<
@@ -216,24 +219,26 @@ export class Sequelize {
       Version,
       Getters,
       Setters,
-      Names
+      Names,
+      Underscored,
+      Scopes
     >,
-  ): T.DefinedModel<
-    T.ModelSpec<
-      Name,
-      Define.AllColumns<
-        Attributes,
-        Timestamps,
-        Paranoid,
-        CreatedAt,
-        UpdatedAt,
-        DeletedAt,
-        Version,
-        Getters,
-        Setters
-      >,
-      Names
-    >
+  ): Define.Defined<
+    Name,
+    Define.AllColumns<
+      Attributes,
+      Timestamps,
+      Paranoid,
+      CreatedAt,
+      UpdatedAt,
+      DeletedAt,
+      Version,
+      Getters,
+      Setters
+    >,
+    Names,
+    Underscored,
+    Scopes
   >;
   define(modelName: string, attributes: Any = {}, options: Any = {}): unknown {
     const model = class extends Model {};
@@ -270,11 +275,14 @@ export class Sequelize {
    *
    * @example sequelize.query('SELECT * FROM books WHERE year > :year', { replacements: { year }, type: 'SELECT' })
    */
-  query<Row extends Model>(
+  query<Row extends Model, S extends T.ModelSpec = T.ModelSpec, Mapped extends boolean = boolean>(
     sql: RawSql,
-    options: RawQueryOptions & { model: new () => Row; plain: true },
-  ): Promise<Row | null>;
-  query<Row extends Model>(sql: RawSql, options: RawQueryOptions & { model: new () => Row }): Promise<Row[]>;
+    options: Omit<RawQueryOptions, 'mapToModel'> & OfModel<Row, S, Mapped> & { plain: true },
+  ): Promise<QueriedRow<Row, S, Mapped> | null>;
+  query<Row extends Model, S extends T.ModelSpec = T.ModelSpec, Mapped extends boolean = boolean>(
+    sql: RawSql,
+    options: Omit<RawQueryOptions, 'mapToModel'> & OfModel<Row, S, Mapped>,
+  ): Promise<QueriedRow<Row, S, Mapped>[]>;
   query<Row = Record<string, unknown>>(
     sql: RawSql,
     options: RawQueryOptions & { plain: true },

@@ -12,6 +12,8 @@ const MISTAKES = [
   "Book.findAll({ where: { id: { «[Op.like]»: '1%' } } })",
   "Book.findAll({ where: { «state»: 'drafts' } })",
   'Book.findAll({ limit: 1, «wher»: {} })',
+  'Book.«findAl»()',
+  "sequelize.define('a', { state: { type: DataTypes.ENUM('on', 'off'), «defaultValue»: 'of' } })",
   "Book.findAll({ order: [[«'titel'», 'DESC']] })",
   "Book.findAll({ order: [['title', «'DOWN'»]] })",
   "Book.findAll({ attributes: ['id', «'titel'»] })",
@@ -86,6 +88,7 @@ describe('in an editor', function () {
       ]);
       const message = ts.flattenDiagnosticMessageText(found[0].messageText, '\n');
       expect(message).not.to.include('overload');
+      expect(message.slice(0, 250), 'the definitions of attributes').not.to.match(/Factory</);
       expect(message.split('\n').length, message).to.be.at.most(2);
     });
   }

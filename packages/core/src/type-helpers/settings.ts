@@ -6,6 +6,7 @@ import type { Any, Nothing, Option } from './any';
  * - `define`: the option `define` of the Sequelize instance, such as `{ timestamps: false }`.
  * - `longNumber`: how BIGINT and DECIMAL arrive. It is `string | number` unless stated.
  * - `rangeFormat`: the option of that name.
+ * - `strictNames`: `true` refuses a scope, or a field of an index, that `define()` was not told of.
  * - `inferModels`: `true` has `define()` infer under the name `sequelize` too.
  *
  * @example
@@ -30,6 +31,7 @@ export type InfersModels = Option<TypeSettings, 'inferModels', DropIn<false, tru
 export type Added<Type> = InfersModels extends true ? Type : Any;
 
 export type RangeFormat = Option<TypeSettings, 'rangeFormat', DropIn<'bounds', 'tuple'>>;
+export type StrictNames = Option<TypeSettings, 'strictNames', false>;
 export type LongNumber = Option<TypeSettings, 'longNumber', string | number>;
 export type DefineDefault<Name extends string, Otherwise> = Option<
   Option<TypeSettings, 'define', Nothing>,

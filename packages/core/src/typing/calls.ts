@@ -3,7 +3,8 @@
 // the options as they were written.
 import type { SequelizeMethod } from '../language/builders';
 import type { Model } from '../model';
-import type { Any, Nothing, OneOrMore, Option, Recording } from '../type-helpers/any';
+import type { Any, Nothing, OneOrMore, Option, Recording, Unnamed } from '../type-helpers/any';
+import type { StrictNames } from '../type-helpers/settings';
 import type { Attributes, CreationAttributes, ModelStatic } from './declared/class-style';
 import type {
   AggregateOptions,
@@ -18,26 +19,21 @@ import type {
   BuildOptions,
   BulkCreateOptions,
   CreateOptions,
+  DestroyOptions,
   FindOrCreateOptions,
   IncrementDecrementOptionsWithBy,
   ScopeOptions,
   UpdateOptions,
 } from './declared/options';
-import type {
-  Changes,
-  Creation,
-  Fields,
-  KeyName,
-  RequiredName,
-  StoredName,
-  TypeOf,
-} from './inferred/columns';
+import type { Changes, Creation, KeyName, RequiredName, StoredName, TypeOf } from './inferred/columns';
 import type { ExactFindOptions, ExactInclude } from './inferred/find';
 import type { DefinedModel, Inferred, ModelOf, ModelSpec } from './inferred/model';
 import type { CreatedWith, NestedCreation } from './inferred/nested';
 import type { Attach } from './inferred/results';
 import type { InputOf, ValueOf } from './inferred/values';
-import type { IncludedColumn, Where } from './inferred/where';
+import type { IncludedColumn, NoUndefinedIn, Where } from './inferred/where';
+import type { InsertedRow, ReturnedFields, UpdatedRow } from './inferred/written';
+import type { ScopeName } from './inferred/names';
 
 export type ModelFor<M extends Model, S extends ModelSpec> =
   ModelSpec extends Inferred<S> ? ModelStatic<M> : DefinedModel<S, M>;
@@ -51,10 +47,16 @@ export type Stated<M> = ModelOf<[M][M extends unknown ? 0 : 0]>;
 export type WhereFor<M extends Model, S extends ModelSpec> =
   ModelSpec extends Inferred<S> ? WhereOptions<Attributes<M>> : Where<S['columns']>;
 
+type FindOptionName = Unnamed<keyof ExactFindOptions<ModelSpec, unknown> & string>;
+
+/** The names come first so that an error lists them, and has no room left for the model's whole definition. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars -- see above
+interface OptionsAmong<Names, S extends ModelSpec, Options> extends ExactFindOptions<S, Options> {}
+
 /** `More` is the options that a method has beyond those of a find. */
 export type FindArgument<M extends Model, S extends ModelSpec, Options, More = unknown> = ModelSpec extends S
   ? FindOptions<Attributes<M>> & More
-  : Recording<Options, ExactFindOptions<S, Options> & More>;
+  : Recording<Options, OptionsAmong<FindOptionName, S, Options> & More>;
 
 export type FindByKeyArgument<M extends Model, S extends ModelSpec, Options> = ModelSpec extends S
   ? Omit<FindOptions<Attributes<M>>, 'where'>
@@ -149,7 +151,9 @@ export type BuildArgument<S extends ModelSpec, Options> =
   ModelSpec extends Inferred<S> ? BuildOptions : Including<S, Options, BuildOptions>;
 
 export type Created<M, S extends ModelSpec, Options> =
-  ModelSpec extends Inferred<S> ? M : Attach<M, CreatedWith<Option<Options, 'include'>>>;
+  ModelSpec extends Inferred<S>
+    ? M
+    : Attach<InsertedRow<M, S['columns'], Options>, CreatedWith<Option<Options, 'include'>>>;
 
 /** What `where` gives a value need not be among the `defaults`. */
 export type FindOrCreateArgument<M extends Model, S extends ModelSpec, Options> =
@@ -175,21 +179,30 @@ export type ChangesFor<M extends Model, S extends ModelSpec> =
 
 export type UpdateArgument<M extends Model, S extends ModelSpec, Options> = ModelSpec extends S
   ? UpdateOptions<Attributes<M>>
-  : Recording<Options, UpdateOptions<Attributes<M>, Where<S['columns']>>>;
+  : Recording<Options, UpdateOptions<Attributes<M>, WrittenWhere<S, Options>>>;
 
-export type Updated<M, Options> = 0 extends 1 & Options
+type WrittenWhere<S extends ModelSpec, Options> = Where<S['columns']> &
+  NoUndefinedIn<Option<Options, 'where'>>;
+
+export type DestroyArgument<M extends Model, S extends ModelSpec, Options> =
+  ModelSpec extends Inferred<S>
+    ? DestroyOptions<Attributes<M>>
+    : Recording<Options, DestroyOptions<Attributes<M>, WrittenWhere<S, Options>>>;
+
+export type Updated<M, S extends ModelSpec, Options> = 0 extends 1 & Options
   ? [affectedCount: number, affectedRows: M[]]
   : Options extends { returning: boolean | readonly unknown[] } | { individualHooks: true }
-    ? [affectedCount: number, affectedRows: M[]]
+    ? [affectedCount: number, affectedRows: UpdatedRow<M, S, Options>[]]
     : [affectedCount: number];
 
-export type IncrementArgument<M extends Model, S extends ModelSpec> = IncrementDecrementOptionsWithBy<
-  Attributes<M>,
-  WhereFor<M, S>
->;
+export type IncrementArgument<M extends Model, S extends ModelSpec, Options> =
+  ModelSpec extends Inferred<S>
+    ? IncrementDecrementOptionsWithBy<Attributes<M>>
+    : Recording<Options, IncrementDecrementOptionsWithBy<Attributes<M>, WrittenWhere<S, Options>>>;
 
-export type ScopeArgument<M extends Model> =
-  OneOrMore<string | ScopeOptions | FindOptions<Attributes<M>> | null | undefined> | WhereOptions<M>;
+export type ScopeArgument<M extends Model, S extends ModelSpec> =
+  | OneOrMore<ScopeName<S> | ScopeOptions<ScopeName<S>> | FindOptions<Attributes<M>> | null | undefined>
+  | (StrictNames extends true ? never : WhereOptions<M>);
 
 export type AssociationArgument<S extends ModelSpec, Options, Settings> =
   ModelSpec extends Inferred<S> ? Settings : Recording<Options, Settings>;
@@ -199,7 +212,12 @@ export type Amounts<Values> =
   keyof Values | readonly (keyof Values)[] | { [Name in keyof Values]?: number | Values[Name] };
 
 /** Sequelize's types give `[rows, count]`, but what arrives is that pair inside a list. */
-export type Incremented<M, S extends ModelSpec> =
+export type Incremented<M, S extends ModelSpec, Options> =
   ModelSpec extends Inferred<S>
     ? [affectedRows: M[], affectedCount?: number]
-    : [[rows: Fields<S['columns']>[] | undefined, affectedCount: number]];
+    : [
+        [
+          rows: ReturnedFields<S['columns'], Option<Options, 'returning'>>[] | undefined,
+          affectedCount: number,
+        ],
+      ];

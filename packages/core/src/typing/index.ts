@@ -25,6 +25,7 @@ export type {
   InferRow,
   InferUpdate,
   InferWhere,
+  ModelNamed,
   ModelOf,
   PartialRow,
   Plain,

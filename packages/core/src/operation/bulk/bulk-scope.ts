@@ -1,6 +1,8 @@
 import { type ModelClass, requireDefined } from '../../definition';
 import { applyScope } from '../../definition/scopes';
 import { SequelizeMethod } from '../../language/builders';
+import { lostEveryCondition } from '../../language/without-undefined';
+import { refusal } from '../../errors/refusal';
 import { isPlainObject } from '../../support/objects';
 import { copyDeep } from '../../support/values';
 import { showTransaction } from '../atomic';
@@ -10,6 +12,14 @@ import { narrowsWrites } from './ignored-options';
 /** A copy of a bulk write's options over the model's scope, which hooks may then change. */
 export function bulkOptions(model: ModelClass, given: Options, defaults: Options): Options {
   requireDefined(model);
+  if (lostEveryCondition(given.where)) {
+    throw refusal(
+      'ROWAN_MISSING_WHERE',
+      new Error(
+        'withoutUndefined() left no condition, so this write would reach every row. To mean that, give where: {}.',
+      ),
+    );
+  }
   const { attributes, ...scoped } = applyScope(model, given);
   // A default scope's page is for reading, and must not quietly leave rows unwritten.
   const paged = !model.scoped && (scoped.limit !== given.limit || scoped.offset !== given.offset);

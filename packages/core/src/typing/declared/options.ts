@@ -37,6 +37,10 @@ interface EachRow {
 interface SomeRows extends EachRow {
   /** The most rows to change. */
   limit?: number;
+  /** With `limit`, the order in which the rows are chosen. */
+  order?: FindOptions['order'];
+  /** How many rows of that order to pass over. */
+  offset?: number;
 }
 
 /** The options of `build`. */
@@ -169,9 +173,9 @@ export interface IncrementDecrementOptionsWithBy<
   by?: number;
 }
 
-export interface ScopeOptions {
+export interface ScopeOptions<Name = string> {
   /** A scope that is a function, and its arguments: `['newerThan', 1990]`. */
-  method: string | readonly [string, ...unknown[]];
+  method: Name | readonly [Name, ...unknown[]];
 }
 
 export interface AddScopeOptions {

@@ -44,9 +44,12 @@ export type NamesOf<Columns, Pattern> = {
 }[keyof Columns] &
   string;
 
-export type StoredName<Columns> = {
-  [Name in keyof Columns]: Columns[Name] extends Virtual ? never : Name;
-}[keyof Columns];
+export type StoredName<Columns> = Unnamed<
+  {
+    [Name in keyof Columns]: Columns[Name] extends Virtual ? never : Name;
+  }[keyof Columns]
+> &
+  keyof Columns;
 export type KeyName<Columns> = NamesOf<Columns, { primaryKey: true }>;
 export type RequiredName<Columns> = {
   [Name in keyof Columns]: Columns[Name] extends NotNull

@@ -1,10 +1,16 @@
 // The parameters of a `define()` that infers.
 import type { Model } from '../../model';
-import type { Any, Flat, OpenFields, Recording } from '../../type-helpers/any';
-import type { ModelAttributeColumnOptions, ModelOptions } from '../declared/definition';
+import type { Any, Flat, OpenFields, Recording, Unnamed } from '../../type-helpers/any';
+import type {
+  ModelAttributeColumnOptions,
+  ModelIndexesOptions,
+  ModelOptions,
+  ModelScopeOptions,
+} from '../declared/definition';
 import type { InfersModels } from '../../type-helpers/settings';
 import type { Fields, HeldValues, ManagedColumns, MethodColumns, WithKey } from './columns';
-import type { Row } from './model';
+import type { CheckedDefaults, IndexFieldOf } from './names';
+import type { ModelNamed, ModelSpec, Row } from './model';
 
 /**
  * A getter's result becomes its attribute's type, and its `this` has every attribute. That is no circle only as long
@@ -37,7 +43,7 @@ type GetterThis<Columns> = ThisType<Model<HeldValues<Columns>> & Fields<Columns>
 
 export type AttributesArgument<Written, Columns> = Recording<
   Written,
-  AttributeDefinitions & GetterThis<Columns>
+  AttributeDefinitions & GetterThis<Columns> & CheckedDefaults<Written>
 >;
 
 /** The attributes as written, and those that Rowan adds. */
@@ -57,6 +63,18 @@ export type AllColumns<
     MethodColumns<Attributes, Getters, Setters>
 >;
 
+interface IndexOf<Columns, Underscored> extends Omit<ModelIndexesOptions, 'fields'> {
+  fields?: readonly IndexFieldOf<Columns, Underscored>[];
+}
+
+export type Defined<Name extends string, Columns, Names, Underscored, Scopes> = Unnamed<
+  ModelNamed<
+    Name,
+    Row<Fields<Columns>>,
+    ModelSpec<Name, Columns, Names, { underscored: Underscored; scopes: Scopes }>
+  >
+>;
+
 /** The model options that change a row's type are recorded one by one, so that hooks can be given that type. */
 export interface DefineOptions<
   Attributes,
@@ -69,6 +87,8 @@ export interface DefineOptions<
   Getters,
   Setters,
   Names,
+  Underscored,
+  Scopes extends string,
 > extends Omit<
   ModelOptions<
     Row<
@@ -94,6 +114,9 @@ export interface DefineOptions<
   | 'deletedAt'
   | 'version'
   | 'name'
+  | 'underscored'
+  | 'scopes'
+  | 'indexes'
   | 'getterMethods'
   | 'setterMethods'
   | 'validate'
@@ -112,6 +135,32 @@ export interface DefineOptions<
   version?: Version;
   /** What associations call one row and several. */
   name?: Names;
+  /** Names the table and its columns in snake case. */
+  underscored?: Underscored;
+  /** Named options of a find, or functions that give them. */
+  scopes?: Record<
+    Scopes,
+    ModelScopeOptions<
+      Fields<
+        AllColumns<
+          Attributes,
+          Timestamps,
+          Paranoid,
+          CreatedAt,
+          UpdatedAt,
+          DeletedAt,
+          Version,
+          Getters,
+          Setters
+        >
+      >
+    >[string]
+  >;
+  /** The table's indexes. */
+  indexes?: readonly IndexOf<
+    AllColumns<Attributes, Timestamps, Paranoid, CreatedAt, UpdatedAt, DeletedAt, Version, Getters, Setters>,
+    Underscored
+  >[];
   getterMethods?: Getters &
     GetterThis<
       AllColumns<Attributes, Timestamps, Paranoid, CreatedAt, UpdatedAt, DeletedAt, Version, Getters, Setters>

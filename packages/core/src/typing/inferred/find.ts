@@ -5,7 +5,7 @@ import type { Includeable, IncludeSettings, FindSettings, WhereOptions } from '.
 import type { StoredName } from './columns';
 import type { Handle } from './handles';
 import type { ModelOf, ModelSpec } from './model';
-import type { IncludedColumn, JsonPath, Where } from './where';
+import type { IncludedColumn, JsonPath, NoUndefinedIn, Where } from './where';
 
 type Way = 'ASC' | 'DESC';
 type Nulls = 'NULLS FIRST' | 'NULLS LAST';
@@ -80,7 +80,7 @@ type Grouped<Columns, Options> = Reference<Columns> | AliasIn<Options> | `${stri
 /** What a find and an include share. `Options` is what was written. */
 export interface ExactClauses<S extends ModelSpec, Options> {
   /** Which rows. Keys are attributes, and operators come from `Op`. */
-  where?: Where<S['columns']>;
+  where?: Where<S['columns']> & NoUndefinedIn<Option<Options, 'where'>>;
   /** Which attributes: a list, or `{ include, exclude }`. An entry `[expression, 'alias']` adds a value. */
   attributes?: Selection<S['columns']>;
   /** Associated rows to load too. A handle puts them on the result's type. */
@@ -109,6 +109,16 @@ export interface ExactIncludeOptions<Named, Target extends ModelSpec, Entry>
     : { attributes?: ListOf<string>; where?: WhereOptions; paranoid?: boolean };
 }
 
+type IncludeOptionName = Unnamed<keyof ExactIncludeOptions<unknown, ModelSpec, unknown> & string>;
+
+/** The names come first so that an error lists them, and has no room left for the models' definitions. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars -- see above
+interface IncludeOptionsAmong<Names, Named, Target extends ModelSpec, Entry> extends ExactIncludeOptions<
+  Named,
+  Target,
+  Entry
+> {}
+
 export interface ExactModelInclude<Target extends ModelSpec, Entry> extends Omit<
   ExactIncludeOptions<unknown, Target, Entry>,
   'association'
@@ -124,7 +134,7 @@ type ExactEntry<S extends ModelSpec, Entry> =
         ? Handle
         : ModelSpec extends Target
           ? Includeable
-          : ExactIncludeOptions<HandleIn<Entry>, Target, Entry>
+          : IncludeOptionsAmong<IncludeOptionName, HandleIn<Entry>, Target, Entry>
       : `${As} is an association of ${Source}, not of ${S['name']}`
     : Entry extends { model: { '~shape': infer Target extends ModelSpec } }
       ? ExactModelInclude<Target, Entry>

@@ -64,7 +64,7 @@ export type Extended<S extends ModelSpec, Added> = ModelSpec extends S
   ? S
   : keyof Added extends keyof S['columns']
     ? S
-    : ModelSpec<S['name'], S['columns'] & Flat<Omit<Added, keyof S['columns']>>, S['names']>;
+    : ModelSpec<S['name'], S['columns'] & Flat<Omit<Added, keyof S['columns']>>, S['names'], S['traits']>;
 
 /** A join table's generated `id` gives way to its two keys, which are then its primary key. */
 export type JoinSpec<S extends ModelSpec, Keys> = ModelSpec extends S

@@ -9,11 +9,18 @@ import type { ExactFindOptions } from './find';
 import type { WhereFields } from './where';
 
 /** What the checker knows of a model that `define()` made. */
-export interface ModelSpec<Name extends string = string, Columns = unknown, Names = unknown> {
+export interface ModelSpec<
+  Name extends string = string,
+  Columns = unknown,
+  Names = unknown,
+  Traits = unknown,
+> {
   name: Name;
   columns: Columns;
   /** The model option `name`. */
   names: Names;
+  /** Whether the model is `underscored`, and the names of its `scopes`. */
+  traits?: Traits;
 }
 
 /** Where nothing is inferred, this settles a signature on Sequelize's form at once, so that any override fits it. */
@@ -34,6 +41,10 @@ export interface RowConstructor<S extends ModelSpec, M> {
 /** A model whose types follow from its attributes. Extend it to add methods. */
 export type DefinedModel<S extends ModelSpec, M = Row<Fields<S['columns']>>> = RowConstructor<S, M> &
   ModelStatics;
+
+/** What `define()` gives. Its first arguments are there to be read: an editor shows them, and cuts the last short. */
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- see above
+export type ModelNamed<Name, M, S extends ModelSpec> = RowConstructor<S, M> & ModelStatics;
 
 type PlainMember<Value> = Value extends Serializable
   ? Plain<Value>

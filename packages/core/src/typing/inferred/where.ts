@@ -2,7 +2,7 @@
 import type { SequelizeMethod } from '../../language/builders';
 import type { Op } from '../../language/operators';
 import type { ListOf, Unnamed } from '../../type-helpers/any';
-import type { NamesOf, NullOf, StoredName, TypeOf } from './columns';
+import type { HeldValues, NamesOf, NullOf, StoredName, TypeOf } from './columns';
 import type { BoundInput, InputOf, RangeInput, TextKey } from './values';
 
 export interface ColumnOperand {
@@ -129,6 +129,10 @@ export type JsonPath<Columns> = `${NamesOf<Columns, Document | { type: Document 
 export type IncludedColumn = `$${string}$${string}`;
 
 export interface Logic<Columns> {
+  /** For the type checker only: the keys that `withoutUndefined` was given. */
+  readonly '~keys'?: Unnamed<
+    StoredName<Columns> | JsonPath<Columns> | IncludedColumn | `${string}::${string}`
+  >;
   [Op.and]?: Where<Columns>;
   [Op.or]?: Where<Columns>;
   [Op.not]?: Where<Columns>;
@@ -142,9 +146,27 @@ export type WhereFields<Columns, Names extends keyof Columns = StoredName<Column
 } & Logic<Columns> &
   ([JsonPath<Columns>] extends [never] ? unknown : Record<JsonPath<Columns>, unknown>);
 
-/** `Names` comes first so that an error lists them. */
-export type WhereOn<Names extends keyof Columns, Columns> =
-  WhereFields<Columns, Names> | SequelizeMethod | ListOf<WhereOn<Names, Columns>>;
+/** `Names` and `Values` come first so that an error shows them, and has no room left for the definitions. */
+export type WhereOn<Names extends keyof Columns, Values, Columns> =
+  WhereFields<Columns, Names> | SequelizeMethod | ListOf<WhereOn<Names, Values, Columns>>;
 
 /** A condition on a model's rows. */
-export type Where<Columns> = Unnamed<WhereOn<StoredName<Columns>, Columns>>;
+export type Where<Columns> = Unnamed<WhereOn<StoredName<Columns>, HeldValues<Columns>, Columns>>;
+
+type MaybeUndefined<Written> = {
+  [Name in keyof Written]-?: unknown extends Written[Name]
+    ? never
+    : undefined extends Written[Name]
+      ? Written extends Record<Name, unknown>
+        ? Name
+        : never
+      : never;
+}[keyof Written];
+
+/** Refuses a key of the `where` that is always there and may be `undefined`, since such a call throws. */
+export type NoUndefinedIn<
+  Written,
+  Names = Written extends Record<string, unknown> ? MaybeUndefined<Written> : never,
+> = [Names] extends [never]
+  ? unknown
+  : { [Name in Names & keyof Written]: 'may be undefined: to leave it out then, use withoutUndefined()' };

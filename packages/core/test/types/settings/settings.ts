@@ -9,6 +9,7 @@ declare module '@rowan-orm/core' {
     define: typeof define;
     longNumber: string;
     rangeFormat: 'bounds';
+    strictNames: true;
   }
 }
 
@@ -21,3 +22,17 @@ typeOf(rowOf(Offer)).is<{
   made: Date;
 }>();
 typeOf(rowOf(sequelize.define('bare', {}, { timestamps: false }))).is<{ id: number }>();
+
+const attributes = { netGrams: DataTypes.INTEGER, label: { type: DataTypes.STRING, field: 'text' } } as const;
+const Jar = sequelize.define('jar', attributes, {
+  underscored: true,
+  scopes: { heavy: { where: { netGrams: 500 } }, named: (label: string) => ({ where: { label } }) },
+  indexes: [{ fields: ['net_grams', 'text', 'shelf_id', { name: 'made', order: 'DESC' }] }],
+});
+Jar.scope('heavy', { method: ['named', 'Quince'] }).scope('defaultScope');
+// @ts-expect-error -- no such scope
+Jar.scope('heavi');
+// @ts-expect-error -- no such scope
+Jar.scope({ method: ['nammed', 'Quince'] });
+// @ts-expect-error -- no such column
+sequelize.define('jar', attributes, { indexes: [{ fields: ['lable'] }] });
