@@ -12,6 +12,7 @@ import { createDatabase, dropDatabase } from './commands/database';
 import { diagram } from './commands/diagram';
 import { check, generate } from './commands/generate';
 import { init } from './commands/init';
+import { lint } from './commands/lint';
 import { pull } from './commands/pull';
 import { addTimestamps, newScript, type RunFlags, runScripts } from './commands/run';
 import { acceptEdits, showStatus } from './commands/status';
@@ -107,6 +108,13 @@ function addMigrate(program: Command): void {
   migrating(migrate);
   undoing(migrate.command('undo').description('undo the last migration'), 'migration');
   reporting(migrate.command('status').description('list the migrations, and which are applied'));
+  const linting = migrate
+    .command('lint')
+    .description(
+      'find what the pending migrations would do to a database in use, and exit with 3 if it is harmful',
+    )
+    .option('--accept <hazard[:table]>', 'let this hazard pass in every file; may be repeated', repeated);
+  perform(linting, lint);
   const accepting = migrate
     .command('accept')
     .description('take applied files that were edited as they are now')

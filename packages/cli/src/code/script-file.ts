@@ -19,6 +19,7 @@ export function scriptText(
   directions: Readonly<Record<'up' | 'down', readonly Statement[]>>,
   { syntax }: Language,
   packageName: string,
+  transaction?: boolean,
 ): string {
   const functions = Object.entries(directions).map(([name, statements]) => {
     if (syntax === 'ts')
@@ -31,6 +32,10 @@ export function scriptText(
       ? `export async function ${head}${body(statements, '  ')}}\n`
       : `  async ${head}${body(statements, '    ')}  },\n`;
   });
+  if (transaction !== undefined)
+    functions.unshift(
+      syntax === 'cjs' ? `  transaction: ${transaction},\n` : `export const transaction = ${transaction};\n`,
+    );
   if (syntax === 'cjs') return `module.exports = {\n${functions.join('\n')}};\n`;
   const imported = [...exportsUsedBy(Object.values(directions)), 'type QueryInterface'].join(', ');
   return [...(syntax === 'ts' ? [`import { ${imported} } from '${packageName}';\n`] : []), ...functions].join(

@@ -8,6 +8,9 @@ import type { Context } from './context';
 
 const EMBEDDED = 'sqlite';
 
+/** Short enough that a query which queues behind two such waits is through within a second. */
+const ddlLock = { timeout: 400 };
+
 /** The schemes of the dialects that have a server, in the order in which one is chosen. */
 const SERVERS = ['postgres', 'mysql', 'mssql'];
 
@@ -28,9 +31,9 @@ function environmentsFor(dialect: string | undefined): object {
     };
   };
   return {
-    development: { use_env_variable: 'DATABASE_URL', ...urlOf('development') },
-    test: { use_env_variable: 'TEST_DATABASE_URL', ...urlOf('test') },
-    production: { use_env_variable: 'DATABASE_URL' },
+    development: { use_env_variable: 'DATABASE_URL', ...urlOf('development'), ddlLock },
+    test: { use_env_variable: 'TEST_DATABASE_URL', ...urlOf('test'), ddlLock },
+    production: { use_env_variable: 'DATABASE_URL', ddlLock },
   };
 }
 
@@ -47,6 +50,7 @@ function configText(path: string, { syntax }: Language, environments: object): s
   return [
     '// Each environment takes its URL from a variable, which may be set in .env, and otherwise from `url`.',
     "// It can also hold any of Sequelize's options.",
+    '// With ddlLock, a migration waits that many milliseconds for a lock, lets other queries by, and tries again.',
     `${source(environments, '', syntax === 'cjs' ? 'module.exports = ' : 'export default ')};\n`,
   ].join('\n');
 }

@@ -3,6 +3,7 @@ import type { Sequelize } from '@rowan-orm/core';
 import type { CollectedStatement } from '@rowan-orm/core/schema';
 import { newScriptPath, scriptText } from '../code/script-file';
 import { count, UsageError } from '../errors';
+import { liveProgressLine } from '../live/running';
 import { historyOptions, type Kind } from '../migrate/history';
 import { Migrator, type Preview } from '../migrate/migrator';
 import type { Progress } from '../migrate/runner';
@@ -48,6 +49,9 @@ function progressLine(progress: Progress): string {
       return `  done in ${progress.milliseconds} ms`;
     case 'skipped':
       return `  already done: ${progress.step}`;
+    case 'locked':
+    case 'backfill':
+      return liveProgressLine(progress);
     case 'autocommit':
       return `  rolled back, and starting again outside a transaction, because ${progress.reason}\n  To skip this first try, have the file export transaction = false.`;
   }

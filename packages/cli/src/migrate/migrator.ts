@@ -3,6 +3,7 @@ import type { Sequelize } from '@rowan-orm/core';
 import type { CollectedStatement, SchemaEngine } from '@rowan-orm/core/schema';
 import type { UmzugStorage } from 'umzug';
 import { CommandError, UsageError } from '../errors';
+import { type MigrationReview, reviewScripts } from '../live/lint';
 import { Loader } from '../project/loader';
 import { findRuntime, type Runtime } from '../project/runtime';
 import { shown } from '../project/text-file';
@@ -108,6 +109,14 @@ export class Migrator {
     return this.preview('down', (candidates) => chooseDown(candidates, options));
   }
 
+  /** The hazards of what is pending, for a database that is in use. It changes nothing. */
+  async review(): Promise<MigrationReview[]> {
+    const names = chooseUp(await this.candidates(), {});
+    return this.withoutOthers(() =>
+      reviewScripts(this.sequelize, this.runtime, () => this.load(names, 'up')),
+    );
+  }
+
   /** Takes applied files as they are now, so that `status` no longer calls them edited. Gives the names of those it did. */
   async acceptEdits(names: readonly string[] = []): Promise<string[]> {
     const { checksums } = this;
@@ -181,9 +190,10 @@ export class Migrator {
     // A fault in connecting is reported for this instance, not for the one that holds the lock.
     await sequelize.authenticate();
     const engine = await this.openEngine();
-    const { Sequelize } = this.runtime;
+    const { Sequelize, schema } = this.runtime;
+    const live = await schema.LiveEngine.open(sequelize);
     const runner = new Runner(
-      { sequelize, Sequelize, engine, history, journal, others, report: this.options.onProgress },
+      { sequelize, Sequelize, engine, live, history, journal, others, report: this.options.onProgress },
       options,
     );
     return this.locked(() =>
@@ -207,12 +217,16 @@ export class Migrator {
     }
   }
 
-  private async preview(direction: Direction, choose: Choice): Promise<Preview[]> {
-    const { sequelize, others } = this;
-    const { schema, Sequelize } = this.runtime;
+  private withoutOthers<Result>(dryRun: () => Promise<Result>): Promise<Result> {
     const refuse = (): never => {
       throw new Error('It uses a Sequelize instance of its own, whose statements a dry run cannot collect.');
     };
+    return this.others.noting(() => this.others.refusing(refuse, dryRun), { everyDatabase: true });
+  }
+
+  private async preview(direction: Direction, choose: Choice): Promise<Preview[]> {
+    const { sequelize } = this;
+    const { schema, Sequelize } = this.runtime;
     const names = choose(await this.candidates());
     const previews: Preview[] = [];
     const collect = async (): Promise<void> => {
@@ -230,9 +244,7 @@ export class Migrator {
       }
     };
     // One dry run around them all lets each file see the tables of those before it.
-    const dryRun = (): Promise<unknown> =>
-      others.refusing(refuse, () => schema.collectSql(sequelize, collect));
-    await others.noting(dryRun, { everyDatabase: true });
+    await this.withoutOthers(() => schema.collectSql(sequelize, collect));
     return previews;
   }
 }

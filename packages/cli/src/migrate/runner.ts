@@ -1,7 +1,8 @@
 import type { Sequelize } from '@rowan-orm/core';
-import type { SchemaEngine } from '@rowan-orm/core/schema';
+import type { LiveEngine, SchemaEngine } from '@rowan-orm/core/schema';
 import { Umzug, MigrationError as UmzugError, type UmzugStorage } from 'umzug';
 import { bullets, CommandError, explain } from '../errors';
+import { type LiveProgress, watchingLiveWork } from '../live/running';
 import { placeOf } from '../project/loader';
 import type { Library } from '../project/runtime';
 import { TableHistory } from './history';
@@ -28,7 +29,8 @@ export type Progress =
       readonly milliseconds: number;
     }
   | { readonly event: 'skipped'; readonly name: string; readonly step: string }
-  | { readonly event: 'autocommit'; readonly name: string; readonly reason: string };
+  | { readonly event: 'autocommit'; readonly name: string; readonly reason: string }
+  | LiveProgress;
 
 /** A migration or a seeder failed. The message says what state the database is in. */
 export class MigrationError extends CommandError {
@@ -47,6 +49,7 @@ interface Parts {
   readonly sequelize: Sequelize;
   readonly Sequelize: Library;
   readonly engine: SchemaEngine;
+  readonly live: LiveEngine;
   readonly history: UmzugStorage;
   readonly journal: Journal | undefined;
   readonly others: OtherInstances;
@@ -61,13 +64,19 @@ export class Runner {
   ) {}
 
   async runAll(scripts: readonly Script[]): Promise<void> {
-    const { engine, history } = this.parts;
+    const { sequelize, engine, live, history, report } = this.parts;
     if (scripts.length > 0 && history instanceof TableHistory) await history.prepare();
     await this.tidyJournal();
     try {
-      await engine.withImplicitTransactions(async () => {
-        for (const script of scripts) await this.runAndReport(script);
-      });
+      await watchingLiveWork(
+        sequelize,
+        live,
+        (progress) => report?.(progress),
+        () =>
+          engine.withImplicitTransactions(async () => {
+            for (const script of scripts) await this.runAndReport(script);
+          }),
+      );
     } finally {
       // The next run tidies up if this one cannot.
       await this.tidyJournal().catch(() => {});
@@ -125,9 +134,10 @@ export class Runner {
   }
 
   private async runAtomically(script: Script): Promise<void> {
-    const { sequelize, engine, others, history } = this.parts;
+    const { sequelize, engine, live, others, history } = this.parts;
+    // A file that cannot get a lock starts again, so that it holds none of its others while it pauses.
     const atomically = (work: () => Promise<unknown>): Promise<void> =>
-      inTransaction(sequelize, engine, others, work);
+      live.retryingLocks(() => inTransaction(sequelize, engine, others, work));
     const call = (): Promise<unknown> => this.call(script);
     // A history in a file cannot be rolled back, so it is written after the commit.
     if (history instanceof TableHistory) await atomically(() => this.recorded(script, call));
@@ -135,10 +145,10 @@ export class Runner {
   }
 
   private async runStepByStep(script: Script): Promise<void> {
-    const { sequelize, journal, report } = this.parts;
+    const { sequelize, journal, live, report } = this.parts;
     const call = (): Promise<unknown> => this.call(script);
     const onSkip = (step: string): void => report?.({ event: 'skipped', name: script.name, step });
-    const keeper = journal && new StepKeeper(sequelize, journal, script, onSkip);
+    const keeper = journal && new StepKeeper(sequelize, journal, live, script, onSkip);
     try {
       await this.recorded(script, () => (keeper ? keeper.keep(call) : call()));
     } catch (error) {

@@ -17,6 +17,8 @@ export interface Migration {
   down?(queryInterface: QueryInterface, Sequelize: Library): unknown;
   /** False runs it outside a transaction. True has it fail if it cannot run inside one. */
   transaction?: boolean;
+  /** The hazards that `rowan migrate lint` is to let pass, such as `blocks-writes` or `blocks-writes:books`. */
+  acceptHazards?: readonly string[];
 }
 
 export interface ScriptFile {
@@ -28,6 +30,7 @@ export interface ScriptFile {
 export interface Script extends ScriptFile {
   readonly direction: Direction;
   readonly transaction: boolean | undefined;
+  readonly acceptHazards?: unknown;
   run(queryInterface: QueryInterface, Sequelize: Library): Promise<unknown>;
 }
 
@@ -58,10 +61,16 @@ export async function loadScript(loader: Loader, file: ScriptFile, direction: Di
     throw new UsageError(
       `${shown(file.path)} exports no function "${direction}". Add one, or move the file out of its folder.`,
     );
-  const { transaction } = migration!;
+  const { transaction, acceptHazards } = migration!;
   if (transaction !== undefined && typeof transaction !== 'boolean')
     throw new UsageError(`The export "transaction" of ${shown(file.path)} must be true or false.`);
   // Sequelize 4 gave a callback as the third argument.
   const call = step.length > 2 ? promisify(step.bind(migration)) : step.bind(migration);
-  return { ...file, direction, transaction, run: async (...args) => (call as typeof step)(...args) };
+  return {
+    ...file,
+    direction,
+    transaction,
+    acceptHazards,
+    run: async (...args) => (call as typeof step)(...args),
+  };
 }

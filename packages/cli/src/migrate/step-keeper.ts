@@ -1,4 +1,5 @@
 import type { Sequelize } from '@rowan-orm/core';
+import type { LiveEngine } from '@rowan-orm/core/schema';
 import { isObject } from '../project/config';
 import { type Interception, intercepting, isWrittenByHand, sqlIn } from './intercept';
 import { encode, type Entry, type Journal, type Run, type Within } from './journal';
@@ -16,6 +17,7 @@ export class StepKeeper {
   constructor(
     private readonly sequelize: Sequelize,
     private readonly journal: Journal,
+    private readonly live: LiveEngine,
     private readonly run: Run,
     private readonly onSkip: (label: string) => void,
   ) {}
@@ -86,6 +88,8 @@ export class StepKeeper {
   ): Promise<unknown> {
     const { journal } = this;
     const { key, label } = step;
+    // The server may still be at that runner's statement, such as an index build that is yet to fail.
+    if (doubtful && step.table?.name && !within) await this.live.settle(step.table);
     const before = await journal.observe(step, within);
     const id =
       doubtful?.id ??

@@ -46,12 +46,18 @@ export async function inTransaction(
       return await proceed(...args);
     },
   };
+  // In one transaction its batches would keep their locks to the end.
+  const backfills: Interception = {
+    owner: sequelize.queryInterface,
+    method: 'backfill',
+    interceptor: async () => refuse('it runs a backfill'),
+  };
 
   try {
     await sequelize.transaction({ type: 'IMMEDIATE' }, async (transaction) => {
       await others.refusing(
         () => refuse('it uses a Sequelize instance of its own'),
-        () => intercepting([savepoints(sequelize, transaction), statements], work),
+        () => intercepting([savepoints(sequelize, transaction), statements, backfills], work),
       );
       if (obstacle) throw obstacle;
     });

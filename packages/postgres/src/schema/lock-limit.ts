@@ -1,7 +1,7 @@
 import type { LockLimit, SchemaSession } from '@rowan-orm/core/dialect';
 
 const TAKES_STRONG_LOCK =
-  /(^|;)\s*((ALTER|DROP)\s+(TABLE|INDEX|(MATERIALIZED\s+)?VIEW|TRIGGER|POLICY|RULE|SEQUENCE|DOMAIN|SCHEMA|TYPE)|CREATE\s+(OR\s+REPLACE\s+)?(UNIQUE\s+|CONSTRAINT\s+|UNLOGGED\s+)?(TABLE|INDEX|VIEW|TRIGGER|POLICY|RULE)|LOCK|TRUNCATE|REFRESH)\b/i;
+  /(^|;)\s*((ALTER|DROP)\s+(TABLE|INDEX|(MATERIALIZED\s+)?VIEW|TRIGGER|POLICY|RULE|SEQUENCE|DOMAIN|SCHEMA)|CREATE\s+(OR\s+REPLACE\s+)?(UNIQUE\s+|CONSTRAINT\s+|UNLOGGED\s+)?(TABLE|INDEX|VIEW|TRIGGER|POLICY|RULE)|LOCK|TRUNCATE|REFRESH)\b/i;
 /** The first two wait for other transactions without blocking any, and a limit would throw their work away. */
 const LEFT_ALONE =
   /\bCONCURRENTLY\b|^[^,;]*\bVALIDATE\s+CONSTRAINT\b[^,;]*;?\s*$|(^|;)\s*(BEGIN|COMMIT|START\s+TRANSACTION)\b/i;
