@@ -1,1 +1,3 @@
-module.exports = { hooks: require('../dist/hooks.js').HOOKS };
+const { HOOKS, applyTo } = require('../dist/hooks.js');
+
+module.exports = { hooks: HOOKS, applyTo };

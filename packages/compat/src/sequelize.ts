@@ -4,6 +4,7 @@ import { addGroupedLimit } from './grouped-limit';
 import { addModelInternals } from './model';
 import { QueryGenerator } from './query-generator';
 import { supportsOf } from './supports';
+import { addHookShorthands } from './hooks';
 
 /** Rowan's class with Sequelize 6's defaults, and with the internals that libraries reach for. */
 export class Sequelize extends Core {}
@@ -38,5 +39,6 @@ Object.defineProperty(Sequelize, '_cls', {
 });
 
 addModelInternals();
+addHookShorthands();
 addTypeInternals();
 addGroupedLimit();

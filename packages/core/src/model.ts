@@ -28,7 +28,14 @@ import {
   removeHook,
   runHooks,
 } from './hooks/hooks';
-import { changedKeys, isChanged, markChanged, previousValue, previousValues } from './instance/changes';
+import {
+  changedKeys,
+  copyStoredValues,
+  isChanged,
+  markChanged,
+  previousValue,
+  previousValues,
+} from './instance/changes';
 import { isSameRow, isSoftDeleted, rowCondition } from './instance/identity';
 import { type BuildOptions, LOADED } from './definition/build-options';
 import { getDataValue, getValue, getValues, toJson } from './instance/get-values';
@@ -154,6 +161,7 @@ export abstract class Model<
     row._options = settled;
     row._changes = undefined;
     if (!loaded) fillInstance(row, values, settled);
+    else if (loaded === 'copied') copyStoredValues(row);
   }
 
   /**

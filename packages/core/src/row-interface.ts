@@ -19,6 +19,7 @@ import type { Sequelize } from './sequelize';
 import type { TableName } from './tree/statements';
 import { namedTable, openWorkspace, type Workspace } from './schema/workspace';
 import { answerOf } from './raw/answer';
+import { givesPlainResults } from './operation/plain-results';
 
 /** The options of the model's method of the same name, as far as they bear on a bare table. */
 export type RowOptions = QueryOptions & { [option: string]: unknown };
@@ -103,7 +104,7 @@ export class RowInterface {
       withModel(options, model),
       model as ModelClass,
     );
-    if (!result || options?.type === 'BULKDELETE' || engine.corrections.decide('plainResults'))
+    if (!result || options?.type === 'BULKDELETE' || givesPlainResults(this.sequelize, true))
       return affectedRows;
     // The declared type is that of the default.
     return answerOf(engine, '', 'RAW', result, {}) as number;

@@ -18,7 +18,7 @@ import { tupleText } from '../support/values';
 import { CollectionAssociation } from './collection';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 import { freedValues } from './has-one';
-import { correctionsOf } from '../loaded-dialect/engine';
+import { givesPlainResults } from '../operation/plain-results';
 
 /** A to-many association whose foreign key is on the target. */
 export class HasMany extends CollectionAssociation {
@@ -79,7 +79,7 @@ export class HasMany extends CollectionAssociation {
   async remove(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {
     await this.free(owner, keysOf(givenRows(rows, this.rowKeys)), options);
     // The accessor is declared to give nothing.
-    return correctionsOf(this.source.sequelize).isOn('plainResults') ? owner : (this as unknown as Instance);
+    return givesPlainResults(this.source.sequelize) ? owner : (this as unknown as Instance);
   }
 
   async create(owner: Instance, values?: Values, options?: Options): Promise<Instance> {

@@ -158,6 +158,10 @@ export const CORRECTIONS = {
     off: 'A JSON value or an array that was edited in place and then set counts as unchanged, and is not saved.',
     on: 'It is saved. Such a value is copied when it is first read, and `previous` gives that copy.',
   },
+  lazyPreviousValues: {
+    off: 'Each row is copied as it is loaded or saved, so `previous` gives the stored value after you write to `dataValues` directly.',
+    on: 'No row is copied, which is faster. After such a write `previous` gives the new value, so use `set` or `setDataValue`.',
+  },
   jsonPartUpdates: {
     off: "A dotted key such as `'profile.city'` in `Model.update`, `upsert` or the rows of `updateOnDuplicate` replaces the whole JSON document.",
     on: 'It changes only that part. Calls with such a key are reported.',
@@ -179,8 +183,8 @@ export const CORRECTIONS = {
     on: 'The setter goes by what is stored, which can cost a select.',
   },
   plainResults: {
-    off: "`queryInterface.bulkDelete` resolves as a raw query does. An instance's `destroy` gives an empty list on PostgreSQL and SQL Server, and the `remove` of a `hasMany` gives the association.",
-    on: 'They give the number of rows, the instance and the owner. Only `bulkDelete` is reported, since the others are declared to give nothing.',
+    off: "`queryInterface.bulkDelete` resolves as a raw query does. An instance's `destroy` gives an empty list on PostgreSQL and SQL Server, the `remove` of a `hasMany` gives the association, and the `set` of a `belongsToMany` lists its updates first.",
+    on: 'They give the number of rows, the instance, the owner and the updates last. Only `bulkDelete` is reported, since the others are declared to give nothing.',
   },
   matchedRowCount: {
     off: 'On MySQL and MariaDB an update counts the rows that changed.',
@@ -237,9 +241,13 @@ export const CORRECTIONS = {
     off: "A model's writes call `insert`, `update`, `delete`, `upsert`, `increment`, `decrement`, `bulkInsert`, `bulkUpdate` or `bulkDelete` of the query interface, so a method that the application has replaced sees them.",
     on: "They do not. Wrap `sequelize.query`, which sees every statement but a stream's. A call of a replaced method is reported.",
   },
-  plainHookWhere: {
-    off: 'In the hooks of `Model.update` on a paranoid model, `options.where` is an `Op.and` of the test of `deletedAt` and your condition.',
-    on: 'It is your condition. Such updates are reported if the model has a bulk update hook.',
+  plainHookArguments: {
+    off: 'In the hooks of `Model.update` on a paranoid model, `options.where` is an `Op.and` of the test of `deletedAt` and your condition. On SQLite, MySQL and MariaDB, `afterCreate` finds the generated key among `changed()`.',
+    on: '`options.where` is your condition, and `changed()` lists what was set. An update of a paranoid model is reported if it has a bulk update hook.',
+  },
+  retestedRowHooks: {
+    off: 'Under `individualHooks`, a bulk write runs the hooks of the rows that a find gives, and then writes whichever rows match by then.',
+    on: 'It locks those rows and tests them again, so the hooks have run for exactly the rows that are written. A write that reaches another number of rows than it found is reported.',
   },
 
   // Transactions
@@ -264,8 +272,8 @@ export const CORRECTIONS = {
   // Raw queries
 
   uniformRawAnswers: {
-    off: "Some raw statements answer in a shape of their own: SQLite's `PRAGMA foreign_key_list`, `INDEX_LIST`, `INDEX_INFO`, `TABLE_INFO` and `foreign_keys;`, PostgreSQL's `SELECT table_name FROM information_schema.tables`, and a `CALL` or an `INSERT` with the type `SELECT` on MySQL and MariaDB. A `type` that is none of `QueryTypes` is accepted.",
-    on: 'They answer as any other statement does, and an unknown `type` is refused.',
+    off: "Some raw statements answer in a shape of their own: SQLite's `PRAGMA foreign_key_list`, `INDEX_LIST`, `INDEX_INFO`, `TABLE_INFO` and `foreign_keys;`, PostgreSQL's `SELECT table_name FROM information_schema.tables`, and a `CALL` or an `INSERT` with the type `SELECT` on MySQL and MariaDB. On SQLite only an `INSERT INTO` has `changes` in its metadata. A `type` that is none of `QueryTypes` is accepted.",
+    on: 'They answer as any other statement does, every write has `changes`, and an unknown `type` is refused. The metadata alone is not reported.',
   },
   severalStatements: {
     off: 'On SQLite only the first statement of a text is run.',

@@ -10,8 +10,8 @@ export interface BuildOptions {
   includeNames?: readonly string[];
   /** The names that were selected. Getters of other names stay out of `toJSON`. */
   attributes?: readonly string[];
-  /** Set by the hydrator alone: the values are the instance's to keep, and the options are settled. */
-  [LOADED]?: true;
+  /** Set by the hydrator alone: the values are the instance's to keep, and the options are settled. `'copied'` asks it to keep a copy too. */
+  [LOADED]?: true | 'copied';
 }
 
 export const LOADED = Symbol('rowan.loaded');

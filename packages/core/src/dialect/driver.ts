@@ -178,6 +178,13 @@ export interface RawAnswer {
   readonly result: DriverResult;
 }
 
+/** What Sequelize 6 resolves with. */
+export interface FormerRawAnswer {
+  readonly value: unknown;
+  /** It only lacks something of the usual answer, so the difference is not reported. */
+  readonly lesser?: boolean;
+}
+
 /** The part of a dialect that talks to a client library. It writes no SQL beyond setting up a session. */
 export interface Driver {
   /** Loads the library on first use. Rejects with the library's own error. `abandoned` fires when core stops waiting. */
@@ -196,7 +203,7 @@ export interface Driver {
    */
   shapeRaw?(answer: RawAnswer): { value: unknown } | undefined;
   /** Sequelize 6's answer, for any type, to a statement that has one of its own under `uniformRawAnswers: false`. */
-  formerRawAnswer?(answer: RawAnswer): { value: unknown } | undefined;
+  formerRawAnswer?(answer: RawAnswer): FormerRawAnswer | undefined;
   /** What to send for a value of a raw query's `bind`, in place of its usual encoding. `undefined` gives that. */
   rawParameter?(value: unknown): unknown;
 }

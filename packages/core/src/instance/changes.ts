@@ -1,10 +1,15 @@
-import { definitionOf, type Instance, modelOf, type Values } from '../definition';
+import { definitionOf, type Instance, type ModelClass, modelOf, type Values } from '../definition';
 import { copyDeep, equalDeep } from '../support/values';
 import { correctionsOf } from '../loaded-dialect/engine';
+import { put } from '../support/objects';
 
 /** While `editsInPlace` is only watched: each structured value as it was first read, and the edits that were missed. */
 const watchedCopies = new WeakMap<object, unknown>();
 const missedEdits = new WeakMap<Instance, Set<string>>();
+
+const STORED = Symbol('rowan.stored');
+
+type WithCopy = Instance & { [STORED]?: Values };
 
 /** Notes a change, with the value that it replaces. */
 export function recordChange(instance: Instance, key: string, previous: unknown): void {
@@ -21,11 +26,35 @@ export function changedKeys(instance: Instance): string[] {
 
 export function markChanged(instance: Instance, key: string, changed: boolean): void {
   if (!changed) instance._changes?.delete(key);
-  else if (!isChanged(instance, key)) recordChange(instance, key, knownValue(instance, key));
+  else if (!isChanged(instance, key)) recordChange(instance, key, storedValue(instance, key));
 }
 
 export function previousValue(instance: Instance, key: string): unknown {
-  return isChanged(instance, key) ? instance._changes?.get(key) : knownValue(instance, key);
+  return isChanged(instance, key) ? instance._changes?.get(key) : storedValue(instance, key);
+}
+
+/** The value of an attribute that was not set, as far as it is known. */
+function storedValue(instance: Instance, key: string): unknown {
+  const known = knownValue(instance, key);
+  const copy = (instance as WithCopy)[STORED];
+  if (!copy || instance._snapshots?.has(key) || !Object.hasOwn(copy, key) || Object.is(copy[key], known))
+    return known;
+  if (!definitionOf(modelOf(instance)).attributes.has(key)) return known;
+  correctionsOf(modelOf(instance).sequelize).report(
+    'lazyPreviousValues',
+    `"${key}" was written to dataValues.`,
+  );
+  return copy[key];
+}
+
+/** Whether `previous` is to see through a write to `dataValues`. */
+export function copiesRows({ sequelize }: ModelClass): boolean {
+  return !correctionsOf(sequelize).isOn('lazyPreviousValues');
+}
+
+/** Takes all that the instance holds as stored. */
+export function copyStoredValues(instance: Instance): void {
+  (instance as WithCopy)[STORED] = { ...instance.dataValues };
 }
 
 export function previousValues(instance: Instance): Values {
@@ -82,6 +111,7 @@ export function setUnlisted(instance: Instance, key: string, value: unknown): vo
 /** Takes the instance's values of these attributes as the stored ones. */
 export function markSaved(instance: Instance, keys: readonly string[]): void {
   const { attributes, attributeNames, hasStructured } = definitionOf(modelOf(instance));
+  if (copiesRows(modelOf(instance))) copyStoredValues(instance);
   // A new row saves every attribute, so there is seldom anything to go through.
   if (!hasStructured && !instance._snapshots && attributeNames.every((name, at) => keys[at] === name)) {
     instance._changes = undefined;
@@ -113,4 +143,10 @@ export function checkpoint(instance: Instance): () => void {
     instance._changes = changes;
     instance._snapshots = snapshots;
   };
+}
+
+/** Tells that copy of a value which was read from the row. */
+export function noteStored(instance: Instance, key: string): void {
+  const copy = (instance as WithCopy)[STORED];
+  if (copy) put(copy, key, instance.dataValues[key]);
 }

@@ -13,7 +13,7 @@ import type { Attribute } from '../definition/types';
 import { SequelizeMethod } from '../language/builders';
 import { listOf, put } from '../support/objects';
 import { equalDeep, isAbsent } from '../support/values';
-import { knownValue, noteUnchanged, ownValue, recordChange } from './changes';
+import { knownValue, noteStored, noteUnchanged, ownValue, recordChange } from './changes';
 import { type BuildOptions, includesOf, type SetOptions } from '../definition/build-options';
 import { jsonPartNamed, withNewPart, withStoredPart } from './json-parts';
 
@@ -103,6 +103,7 @@ function runSetter(
 function setRaw(instance: Instance, key: string, value: unknown, info: AttributeInfo | undefined): void {
   instance._snapshots?.delete(key);
   put(instance.dataValues, key, info ? sanitize(instance, info, value) : value);
+  noteStored(instance, key);
 }
 
 /** A key that is set names the row, and Rowan keeps the timestamps and the version of a stored one. */

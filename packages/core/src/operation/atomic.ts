@@ -8,6 +8,7 @@ import { atomically, currentTransaction } from '../transactions/managed';
 import type { Options } from '../views/operation-options';
 import { correctionsOf } from '../loaded-dialect/engine';
 import { EmbeddedSource } from '../pool/embedded';
+import { UniqueConstraintError } from '../errors';
 
 /** Runs an operation of several statements so that either all of them take effect or none does. */
 export async function allOrNothing<Result>(
@@ -40,15 +41,11 @@ export async function severalWrites<Result>(
   options: Options,
   work: (options: Options, isAtomic: boolean) => Promise<Result>,
 ): Promise<Result> {
-  const corrections = correctionsOf(owner.sequelize);
   if (opensTransactions(owner)) return await allOrNothing(owner, options, (atomic) => work(atomic, true));
   try {
     return await work({ ...options }, false);
   } catch (error) {
-    corrections.report(
-      'atomicWrites',
-      'A call of several writes failed, and any that it had made were kept.',
-    );
+    reportKeptWrites(owner);
     throw error;
   }
 }
@@ -63,7 +60,22 @@ export function inOwnTransaction<Result>(
   // An embedded database has one writer, so a hook's write outside the transaction would wait for it in vain.
   if (opensTransactions(owner) || sequelize.connectionManager.source instanceof EmbeddedSource)
     return allOrNothing(owner, options, work);
-  return atomically(sequelize, options, (transaction) => work({ ...options, transaction }));
+  return atomically(sequelize, options, async (transaction) => {
+    try {
+      return await work({ ...options, transaction });
+    } catch (error) {
+      // A lost race is no failure.
+      if (!(error instanceof UniqueConstraintError)) reportKeptWrites(owner);
+      throw error;
+    }
+  });
+}
+
+function reportKeptWrites({ sequelize }: { sequelize: Sequelize }): void {
+  correctionsOf(sequelize).report(
+    'atomicWrites',
+    'The call failed. Any write that it or its hooks had made outside a transaction was kept.',
+  );
 }
 
 function opensTransactions({ sequelize }: { sequelize: Sequelize }): boolean {

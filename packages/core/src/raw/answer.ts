@@ -90,7 +90,7 @@ function formerAnswer(
       return rowObjects(result);
     },
   });
-  return former && !answersUniformly(engine, true) ? former : undefined;
+  return former && !answersUniformly(engine, !former.lesser) ? former : undefined;
 }
 
 /** What `sequelize.query` resolves with for an application's own SQL. */

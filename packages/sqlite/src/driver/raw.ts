@@ -1,4 +1,4 @@
-import type { DialectContext, RawAnswer } from '@rowan-orm/core/dialect';
+import type { DialectContext, FormerRawAnswer, RawAnswer } from '@rowan-orm/core/dialect';
 import type { Outcome } from './library';
 
 type Row = Record<string, unknown>;
@@ -41,22 +41,25 @@ function defaultOf(written: unknown, type: unknown): unknown {
 }
 
 /** Sequelize 6 knows these statements by their exact spelling. */
-export function formerRawAnswer(answer: RawAnswer): { value: unknown } | undefined {
-  if (!answer.sql.includes('PRAGMA ')) return undefined;
-  const { sql, rows } = answer;
+export function formerRawAnswer(answer: RawAnswer): FormerRawAnswer | undefined {
+  if (answer.type === 'SELECT') return undefined;
+  if (answer.sql.includes('PRAGMA ')) return pragmaAnswer(answer);
+  const lacksChanges = answer.type === 'RAW' && !/^insert into/i.test(answer.sql);
+  return lacksChanges ? { value: [answer.rows, {}], lesser: true } : undefined;
+}
+
+function pragmaAnswer({ sql, rows }: RawAnswer): FormerRawAnswer | undefined {
   if (sql.includes('PRAGMA TABLE_INFO')) return { value: columnDescriptions(rows) };
   if (sql.includes('PRAGMA foreign_keys;')) return { value: rows[0] };
   if (sql.includes('PRAGMA INDEX_LIST'))
     return {
-      value: rows
-        .toReversed()
-        .map((row) => ({
-          ...row,
-          fields: [],
-          primary: false,
-          unique: !!row.unique,
-          constraintName: row.name,
-        })),
+      value: rows.toReversed().map((row) => ({
+        ...row,
+        fields: [],
+        primary: false,
+        unique: !!row.unique,
+        constraintName: row.name,
+      })),
     };
   return /PRAGMA (foreign_key_list|INDEX_INFO)/.test(sql) ? { value: rows } : undefined;
 }

@@ -8,7 +8,7 @@ import {
 import { bothConditions } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
 import { DatabaseError } from '../../errors';
-import { engineOf } from '../../loaded-dialect/engine';
+import { correctionsOf, engineOf } from '../../loaded-dialect/engine';
 import { pause, succeedsWithin } from '../../support/timers';
 import { isInTransaction } from '../../transactions/managed';
 import { allOrNothing } from '../atomic';
@@ -17,6 +17,7 @@ import type { Options } from '../../views/operation-options';
 import { subqueryFor } from './write-subquery';
 import type { Aim, Written } from '../write/table-writer';
 import { type BulkKind, heededOptions } from './ignored-options';
+import { executionOptions } from '../../statement/hand-on';
 
 /** What an update, an increment, a destroy or a restore does to the rows that its condition finds. */
 export interface BulkWrite {
@@ -28,7 +29,7 @@ export interface BulkWrite {
   /** Runs the rows' own hooks, once for a row. Nothing is locked meanwhile, so a hook may query as it likes. */
   readonly prepare?: (instances: Instance[]) => Promise<void>;
   /** Which rows can share a statement. By default all do. */
-  readonly group?: (instances: Instance[]) => Instance[][];
+  readonly group?: (instances: Instance[], byCondition: boolean) => Instance[][];
   /** `instances` are the rows that it is aimed at, if they were chosen. */
   readonly run: (aim: Aim, options: Options, instances: Instance[]) => Promise<Written>;
 }
@@ -87,7 +88,43 @@ export async function writeMatching(
       if (!(error instanceof DatabaseError && compiler.isSubqueryConflict(error.parent))) throw error;
     }
   }
-  return await new ChosenWrite(model, options, write).run();
+  const retests =
+    !write.prepare ||
+    needsChoosing(model, options) ||
+    correctionsOf(model.sequelize).isOn('retestedRowHooks');
+  return await (retests
+    ? new ChosenWrite(model, options, write).run()
+    : writeAfterHooks(model, options, write));
+}
+
+/** Runs the hooks of the rows that the model finds, and then writes by the condition, unless the rows have come to differ. */
+async function writeAfterHooks(model: ModelClass, options: Options, write: BulkWrite): Promise<BulkWritten> {
+  const { where, replacements, bind } = options;
+  const find = {
+    ...executionOptions(options),
+    where,
+    replacements,
+    bind,
+    useMaster: true,
+    raw: false,
+    rejectOnEmpty: false,
+  };
+  // The rows that are marked as deleted get no hooks when they are deleted for good.
+  const instances = await model.findAll({ ...find, paranoid: write.liveOnly || write.kind === 'delete' });
+  await write.prepare?.(instances);
+  const groups = !write.group ? [instances] : instances.length > 0 ? write.group(instances, true) : [];
+  const together = groups[0]?.length === instances.length;
+  let affectedRows = 0;
+  for (const group of groups) {
+    const aim = together
+      ? { where: options.where, limit: options.limit, liveOnly: write.liveOnly }
+      : { where: group[0].where() };
+    const written = await write.run(aim, options, group);
+    affectedRows += together ? written.affectedRows : 1;
+    if (together && written.affectedRows !== instances.length && !written.result?.countsChanges)
+      correctionsOf(model.sequelize).report('retestedRowHooks');
+  }
+  return { affectedRows, rows: [], instances };
 }
 
 async function writeAtOnce(options: Options, write: BulkWrite, find?: Aim['find']): Promise<BulkWritten> {
@@ -195,7 +232,7 @@ class ChosenWrite {
   private async writeRows(rows: ChosenRow[], options: Options, matching?: number): Promise<BulkWritten> {
     const byInstance = new Map(rows.map((row) => [row.instance, row]));
     const all = [...byInstance.keys()];
-    const groups = all.length === 0 ? [] : (this.write.group?.(all) ?? [all]);
+    const groups = all.length === 0 ? [] : (this.write.group?.(all, false) ?? [all]);
     const results: BulkWritten[] = [];
     for (const group of groups) {
       const members = group.flatMap((instance) => byInstance.get(instance) ?? []);

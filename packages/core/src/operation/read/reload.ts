@@ -6,6 +6,7 @@ import { includesOf } from '../../definition/build-options';
 import { attach } from '../../instance/set-values';
 import type { Options } from '../../views/operation-options';
 import { currentJoinRows } from './reload-join-rows';
+import { noteStored } from '../../instance/changes';
 
 /** Reads an instance's row again, with the includes that it was loaded with unless others are given. */
 export async function reload(instance: Instance, options: Options = {}): Promise<Instance> {
@@ -57,6 +58,7 @@ function takeValues(instance: Instance, fresh: Instance): void {
   for (const [name, value] of Object.entries(fresh.dataValues)) {
     if (includesOf(fresh._options).some(({ as }) => as === name)) attach(instance, name, value as Instance);
     else instance.dataValues[name] = value;
+    noteStored(instance, name);
     instance._changes?.delete(name);
     instance._snapshots?.delete(name);
   }

@@ -8,6 +8,7 @@ import type { Options } from '../../views/operation-options';
 import { lookupOptions } from './related-rows';
 import { givenRows, type Key, keyOf, valuesFor, whereKeys } from '../keys/row-keys';
 import { correctionsOf } from '../../loaded-dialect/engine';
+import { givesPlainResults } from '../plain-results';
 
 /** A row of a join table, by its target's key as that row spells it. */
 interface Link {
@@ -58,14 +59,16 @@ export class JoinRows {
     if (missing.length > 0)
       steps.push((settled) => model.bulkCreate(missing, { validate: true, ...settled }));
 
+    const updates: Step[] = [];
     for (const [text, { key, row }] of wanted) {
       const revived = stored.get(text)?.deleted && deletedAt ? { [deletedAt]: null } : undefined;
       const values = { ...this.ownValues(row), ...revived };
       if (!stored.has(text) || Object.keys(values).length === 0) continue;
       const where = { ...this.fixed, ...valuesFor(association.otherKeys, key) };
-      steps.push((settled) => model.unscoped().update(values, { ...settled, where, paranoid: false }));
+      updates.push((settled) => model.unscoped().update(values, { ...settled, where, paranoid: false }));
     }
-    return await inSteps(model, options, steps);
+    const updatesFirst = only && !givesPlainResults(model.sequelize);
+    return await inSteps(model, options, updatesFirst ? [...updates, ...steps] : [...steps, ...updates]);
   }
 
   unlink(keys: readonly Key[], options = this.options): Promise<number> {

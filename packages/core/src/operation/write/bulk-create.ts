@@ -20,7 +20,14 @@ import { insertMerging } from './merged-parts';
 import { matchingKey, partialKey } from './matching-key';
 import { hasNestedRows, saveChildren, saveParents, type SaveRows } from './nested';
 import type { Options } from '../../views/operation-options';
-import { computedNames, heedingReturning, knownKeys, learntByInsert, readBack } from './read-back';
+import {
+  computedNames,
+  heedingReturning,
+  knownKeys,
+  learntByInsert,
+  readBack,
+  refreshesInstances,
+} from './read-back';
 import {
   checkValues,
   forgetGeneratedKeys,
@@ -79,8 +86,8 @@ async function createAll(model: ModelClass, instances: Instance[], given: Option
 
   if (hooked && hasHooks(model, 'beforeBulkCreate'))
     await runHooks(model, 'beforeBulkCreate', instances, options);
-  if (options.validate) await validateAll(instances, options);
   const oneByOne = options.individualHooks && !batchesHookedRows(writer, given);
+  if (options.validate) await validateAll(instances, oneByOne ? { ...options, hooks: true } : options);
   await (oneByOne ? saveEach(instances, options) : createTogether(model, writer, instances, options));
   if (hooked && hasHooks(model, 'afterBulkCreate'))
     await runHooks(model, 'afterBulkCreate', instances, options);
@@ -230,12 +237,22 @@ async function insertRows(
   // A database that answers with a generated key has no room left to say that it skipped a row.
   const counted = affectedRows === instances.length && (!!returned || !definition.autoIncrement);
   const allInserted = !conflict || (conflict.take.length === 0 && counted);
+  const onlyKeys =
+    !options.returning &&
+    !writer.engine.capabilities.returnsRowsByDefault &&
+    !refreshesInstances(modelOf(instances[0]), false);
   instances.forEach((instance, at) => {
     if (!stored[at] && !allInserted) forgetGeneratedKeys(instance, definition);
-    takeStored(instance, stored[at]);
+    takeStored(instance, onlyKeys ? keysIn(definition, stored[at]) : stored[at]);
   });
   if (!returned && (merges || allInserted))
     await readBack(modelOf(instances[0]), instances, unknown, options, merges ? matchedKey : undefined);
+}
+
+function keysIn({ attributes }: ModelDefinition, row: Values | undefined): Values | undefined {
+  const isKey = (name: string): boolean =>
+    !!(attributes.get(name)?.primaryKey || attributes.get(name)?.autoIncrement);
+  return row && Object.fromEntries(Object.entries(row).filter(([name]) => isKey(name)));
 }
 
 /** Where any key can match, a row's is certain only if it is the primary key or the only one. */

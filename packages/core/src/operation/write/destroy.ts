@@ -21,6 +21,7 @@ import type { Options } from '../../views/operation-options';
 import { now } from './row-values';
 import { TableWriter } from './table-writer';
 import { narrowsWrites } from '../bulk/ignored-options';
+import { givesPlainResults } from '../plain-results';
 
 /** Deletes a row or, on a paranoid model, marks it as deleted. */
 export async function destroyInstance(instance: Instance, given: Options = {}): Promise<unknown> {
@@ -45,9 +46,8 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
       if (affectedRows === 0) await rejectIfMissed(instance, options);
     }
     if (options.hooks) await runInstanceHooks(instance, 'afterDestroy', options);
-    const { capabilities, corrections } = writer.engine;
-    const givesRows = capabilities.returnsRowsByDefault && (!deletedAt || options.force);
-    return givesRows && !corrections.isOn('plainResults') ? [] : instance;
+    const givesRows = writer.engine.capabilities.returnsRowsByDefault && (!deletedAt || options.force);
+    return givesRows && !givesPlainResults(model.sequelize) ? [] : instance;
   };
   const options = { hooks: true, force: false, ...given };
   showTransaction(model, options);

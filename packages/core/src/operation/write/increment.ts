@@ -2,7 +2,7 @@ import { isNumeral } from '../../data-types/numbers';
 import { definitionOf, type Instance, type ModelClass, modelOf, type Values } from '../../definition';
 import { bothConditions } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
-import { isChanged } from '../../instance/changes';
+import { isChanged, noteStored } from '../../instance/changes';
 import { requireIdentity } from '../../instance/identity';
 import { isPlainObject, listOf } from '../../support/objects';
 import { bulkOptions, isCondition } from '../bulk/bulk-scope';
@@ -101,6 +101,7 @@ export async function incrementInstance(
   for (const [name, value] of Object.entries(stored ?? {})) {
     if (isChanged(instance, name) && !(name in amounts)) continue;
     instance.dataValues[name] = value;
+    noteStored(instance, name);
     instance._changes?.delete(name);
     instance._snapshots?.delete(name);
   }

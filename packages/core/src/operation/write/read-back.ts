@@ -23,9 +23,15 @@ export function computedNames(rows: readonly Values[], names: readonly string[])
   return names.filter((name) => rows.some((row) => row[name] instanceof SequelizeMethod));
 }
 
-/** Whether instances are to learn what was stored. Ask only where they would otherwise lack it. */
-export function refreshesInstances({ sequelize }: ModelClass): boolean {
-  return correctionsOf(sequelize).decide('refreshedInstances');
+/** Whether instances are to learn what was stored. `differs` says that they would otherwise lack it. */
+export function refreshesInstances({ sequelize }: ModelClass, differs = true): boolean {
+  const corrections = correctionsOf(sequelize);
+  return differs ? corrections.decide('refreshedInstances') : corrections.isOn('refreshedInstances');
+}
+
+/** Whether instances that were written without their own `save` count as saved. */
+export function leavesSaved(model: ModelClass): boolean {
+  return refreshesInstances(model, false);
 }
 
 /** Of the attributes that an insert leaves unknown, those that its instances are to learn. */

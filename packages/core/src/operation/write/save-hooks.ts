@@ -3,9 +3,9 @@
 import { definitionOf, type Instance, type ModelClass, modelOf, type Values } from '../../definition';
 import { hasHooks } from '../../hooks/hooks';
 import type { HookType } from '../../hooks/hook-types';
-import { changedKeys, markSaved } from '../../instance/changes';
+import { changedKeys, isChanged, markSaved, recordChange } from '../../instance/changes';
 import { runInstanceHooks } from '../../instance/unloaded';
-import { correctionsOf } from '../../loaded-dialect/engine';
+import { correctionsOf, engineOf } from '../../loaded-dialect/engine';
 import { equalDeep } from '../../support/values';
 import { validateForWrite, validateInstance } from '../../validation/validate';
 import type { Options } from '../../views/operation-options';
@@ -21,6 +21,22 @@ export function writesHookEdits({ sequelize }: ModelClass, hook: string, names: 
   return (
     names.length > 0 && correctionsOf(sequelize).decide('hookWrites', `${hook} set ${names.join(', ')}.`)
   );
+}
+
+/** Whether hooks see only what the application gave. `differs` says that one which runs could tell. */
+export function showsPlainArguments({ sequelize }: ModelClass, differs: boolean): boolean {
+  const corrections = correctionsOf(sequelize);
+  return differs ? corrections.decide('plainHookArguments') : corrections.isOn('plainHookArguments');
+}
+
+/** Sequelize 6 sets a key that the database did not answer with as the application would have. */
+export function withGeneratedKey(instance: Instance, saved: readonly string[]): readonly string[] {
+  const model = modelOf(instance);
+  const name = definitionOf(model).autoIncrement?.name;
+  if (!name || showsPlainArguments(model, false) || isChanged(instance, name)) return saved;
+  if (engineOf(model.sequelize).capabilities.returnsRowsByDefault) return saved;
+  recordChange(instance, name, null);
+  return [...saved, name];
 }
 
 /** Validates and runs the before-hooks. A save that has nothing to wait for gets no promise. */

@@ -27,7 +27,7 @@ import {
 } from './read-back';
 import { checkValues, forgetGeneratedKeys, returnedByInsert, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './table-writer';
-import { checkBeforeSave, runAfterHooks, willRun } from './save-hooks';
+import { checkBeforeSave, runAfterHooks, willRun, withGeneratedKey } from './save-hooks';
 import { stampTimes } from './timestamps';
 
 export async function create(
@@ -106,8 +106,8 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
 
   if (nested) await saveChildren([instance], options);
   const after = isNew ? 'afterCreate' : 'afterUpdate';
-  if (willRun(model, after, options)) await runAfterHooks(instance, after, saved, options);
-  else markSaved(instance, saved);
+  if (!willRun(model, after, options)) return markSaved(instance, saved);
+  await runAfterHooks(instance, after, isNew ? withGeneratedKey(instance, saved) : saved, options);
 }
 
 /** The copy of the options that hooks see. Making it also sets the instance's timestamps. */

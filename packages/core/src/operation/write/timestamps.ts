@@ -3,6 +3,7 @@ import { changedKeys, setUnlisted } from '../../instance/changes';
 import type { Options } from '../../views/operation-options';
 import { now } from './row-values';
 import type { TableWriter } from './table-writer';
+import { refreshesInstances } from './read-back';
 
 /** Sets the timestamps of an instance that is being saved, and gives the attributes to save. */
 export function stampTimes(instance: Instance, writer: TableWriter, options: Options): string[] {
@@ -44,7 +45,9 @@ function setCreationTimes(instance: Instance, time: Date, { silent }: Options): 
 function stampStoredRow(instance: Instance, writer: TableWriter, options: Options): string[] {
   const { managed, attributes } = definitionOf(modelOf(instance));
   const fields = [...(options.fields ?? changedKeys(instance).filter((name) => attributes.has(name)))];
-  const changesRow = !!instance._changes && fields.some((name) => attributes.get(name)?.virtual === false);
+  // Sequelize 6 moves the instance's time whenever it is given fields, even if it then writes nothing.
+  const mayChange = !!instance._changes || !refreshesInstances(modelOf(instance), false);
+  const changesRow = mayChange && fields.some((name) => attributes.get(name)?.virtual === false);
   if (managed.updatedAt && changesRow && !options.silent) touch(instance, writer, managed.updatedAt, fields);
   return fields;
 }

@@ -18,12 +18,12 @@ import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { SequelizeMethod } from '../../language/builders';
 import { writeMatching } from '../bulk/bulk-write';
 import type { Options } from '../../views/operation-options';
-import { computedNames, heedingReturning, readBack, refreshesInstances } from './read-back';
+import { computedNames, heedingReturning, leavesSaved, readBack, refreshesInstances } from './read-back';
 import { checkValues, now, requireValues, takeStored, valuesToWrite } from './row-values';
 import { type Aim, TableWriter, type Written } from './table-writer';
 import { Op } from '../../language/operators';
 import { updatesParts } from './merged-parts';
-import { writesHookEdits } from './save-hooks';
+import { showsPlainArguments, writesHookEdits } from './save-hooks';
 import { isComputedDefault } from '../../data-types';
 import { isPlainObject } from '../../support/objects';
 
@@ -66,7 +66,7 @@ export async function bulkUpdate(
   options.fields = [...new Set(Object.keys(values).map(attributeOf))].filter((name) =>
     definition.attributes.has(name),
   );
-  showParanoidCondition(model, writer, options);
+  showParanoidCondition(model, options);
   if (options.validate)
     values = await validatedValues(model, withWholeDocuments(model, writer, values), options);
   if (options.hooks && hasHooks(model, 'beforeBulkUpdate'))
@@ -86,15 +86,12 @@ export async function bulkUpdate(
 }
 
 /** Sequelize 6 has put the test of `deletedAt` into the condition by the time that its hooks run. */
-function showParanoidCondition(
-  model: ModelClass,
-  { engine: { corrections } }: TableWriter,
-  options: Options,
-): void {
+function showParanoidCondition(model: ModelClass, options: Options): void {
   const { managed, attributes } = definitionOf(model);
-  if (!managed.deletedAt || options.paranoid === false || !options.hooks) return;
-  const hooked = hasHooks(model, 'beforeBulkUpdate') || hasHooks(model, 'afterBulkUpdate');
-  if (!hooked || corrections.decide('plainHookWhere')) return;
+  if (!managed.deletedAt || options.paranoid === false) return;
+  const hooked =
+    !!options.hooks && (hasHooks(model, 'beforeBulkUpdate') || hasHooks(model, 'afterBulkUpdate'));
+  if (!(hooked || options.individualHooks) || showsPlainArguments(model, hooked)) return;
   const { field, attribute } = attributes.get(managed.deletedAt)!;
   const live = {
     [field]: { [Op.eq]: isComputedDefault(attribute.defaultValue) ? null : (attribute.defaultValue ?? null) },
@@ -210,9 +207,12 @@ async function updateEach(
       edits.set(instance, edit);
     }
   };
-  const group = (instances: Instance[]): Instance[][] => {
+  const group = (instances: Instance[], byCondition: boolean): Instance[][] => {
     const first = editOf(instances[0]);
-    if (instances.length === 1 || !instances.every((instance) => equalDeep(editOf(instance), first)))
+    if (
+      (instances.length === 1 && !byCondition) ||
+      !instances.every((instance) => equalDeep(editOf(instance), first))
+    )
       return instances
         .filter((instance) => Object.keys(editOf(instance)).length > 0)
         .map((instance) => [instance]);
@@ -227,7 +227,7 @@ async function updateEach(
   });
 
   await runHooksForEach(model, 'afterUpdate', instances, options);
-  for (const instance of instances) markSaved(instance, definition.attributeNames);
+  if (leavesSaved(model)) for (const instance of instances) markSaved(instance, definition.attributeNames);
   return [affectedRows, instances];
 }
 

@@ -17,7 +17,7 @@ import { showTransaction } from '../atomic';
 import { type Conflict, insert } from './insert';
 import { matchingKey, partialKey } from './matching-key';
 import type { Options } from '../../views/operation-options';
-import { knownKeys, refreshesInstances, storedRows } from './read-back';
+import { knownKeys, leavesSaved, refreshesInstances, storedRows } from './read-back';
 import { checkValues, now, requireValues, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './table-writer';
 import { updatesParts } from './merged-parts';
@@ -45,16 +45,15 @@ export async function upsert(
     ? await valuesAfterHooks(instance, given, options, !written.fields)
     : instance.dataValues;
 
-  const refreshes = refreshesInstances(model);
-  const learns = refreshes || writer.engine.capabilities.returnsRowsByDefault;
+  const learns = writer.engine.capabilities.returnsRowsByDefault || refreshesInstances(model);
   const created = await writeRow(
     instance,
-    source,
+    learns ? source : { ...source },
     given ?? {},
     learns ? options : { ...options, returning: false },
   );
   instance.isNewRecord = false;
-  if (refreshes) markSaved(instance, definition.attributeNames);
+  if (leavesSaved(model)) markSaved(instance, definition.attributeNames);
   const result: [Instance, boolean | null] = [instance, created];
   if (options.hooks) await runHooks(model, 'afterUpsert', result, options);
   return result;
@@ -70,7 +69,7 @@ async function writeRow(
   const model = modelOf(instance);
   const writer = TableWriter.of(model);
   const definition = definitionOf(model);
-  fillTimestamps(instance, source, now(model, writer));
+  fillTimestamps(definition, source, now(model, writer));
   const row = valuesToWrite(definition, source, definition.attributeNames, options);
   const conflict = conflictOf(model, writer, row, given, options);
   const returned = writer.engine.capabilities.returningHidesCreated
@@ -85,9 +84,8 @@ async function writeRow(
   return created;
 }
 
-function fillTimestamps(instance: Instance, source: Values, time: Date): void {
-  const { createdAt, updatedAt } = definitionOf(modelOf(instance)).managed;
-  for (const name of [createdAt, updatedAt]) if (name) instance.dataValues[name] = source[name] ??= time;
+function fillTimestamps({ managed }: ModelDefinition, source: Values, time: Date): void {
+  for (const name of [managed.createdAt, managed.updatedAt]) if (name) source[name] ??= time;
 }
 
 /** Which stored row counts as the same one, and what it takes from the new values. */

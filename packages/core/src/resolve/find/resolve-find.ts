@@ -32,6 +32,7 @@ import { outgrowsUnion } from './union-size';
 import { withAddedKeys } from './added-keys';
 import { fixesFields } from './fixed-fields';
 import { withFormerPaging } from './former-paging';
+import { copiesRows } from '../../instance/changes';
 
 /** An include that a query of its own loads, once its parents are there. */
 export interface SeparateInclude {
@@ -283,7 +284,7 @@ class FindResolver {
           include,
           includeNames: include?.map(({ as }) => as),
           attributes: names,
-          [LOADED]: true,
+          [LOADED]: copiesRows(model) ? 'copied' : true,
         },
       }) - 1;
     const own = resolveWhere(env, options.where);
