@@ -24,6 +24,7 @@ export * from './dialect/row-objects';
 export * from './dialect/statement-cache';
 export * from './dialect/syntax';
 export * from './dialect/tls';
+export { tokenize } from './dialect/tokens';
 export * from './dialect/types';
 export { engineOf } from './engine-of';
 export * from './errors';

@@ -2,6 +2,8 @@ import { type ModelClass, toTableName } from './definition';
 import type { TableReference } from './definition/types';
 import { refusal } from './errors/refusal';
 import { engineOf } from './loaded-dialect/engine';
+import * as objects from './schema/interface/objects';
+import type { ObjectDefinitions, WhichObject } from './typing/declared/objects';
 import type { QueryOptions } from './typing/declared/statements';
 import { UnsupportedFeatureError } from './errors';
 import { transactionDeferral } from './language/deferrable';
@@ -435,6 +437,41 @@ export class QueryInterface extends RowInterface {
     await this.runWith('routines', 'renameTrigger', options, (ddl, work) =>
       ddl.renameTrigger(namedTable(work, table, options), before, after),
     );
+  }
+
+  /**
+   * Makes a view, a function, a trigger or another object, from a definition as `defineObject` takes it.
+   *
+   * @example queryInterface.createObject('view', 'cheap_books', { query: 'SELECT * FROM books WHERE price < 5' })
+   */
+  async createObject<Kind extends keyof ObjectDefinitions>(
+    kind: Kind,
+    name: string,
+    definition?: ObjectDefinitions[Kind],
+    options?: QueryOptions,
+  ): Promise<void> {
+    await objects.createObject(await this.open(options), kind, name, definition);
+  }
+
+  /** Drops an object if it exists. The database may refuse while another needs it. */
+  async dropObject(
+    kind: keyof ObjectDefinitions,
+    name: string,
+    which?: WhichObject,
+    options?: QueryOptions,
+  ): Promise<void> {
+    await objects.dropObject(await this.open(options), kind, name, which);
+  }
+
+  /** Changes an object from one definition to another without dropping it, where the database can. */
+  async changeObject<Kind extends keyof ObjectDefinitions>(
+    kind: Kind,
+    name: string,
+    from: ObjectDefinitions[Kind],
+    to: ObjectDefinitions[Kind],
+    options?: QueryOptions,
+  ): Promise<void> {
+    await objects.changeObject(await this.open(options), kind, name, from, to);
   }
 
   /** A definition as an object with a `type`, however it was written. */

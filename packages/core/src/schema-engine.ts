@@ -1,10 +1,15 @@
 import type { ModelClass } from './definition';
 import type { Capabilities } from './dialect/capabilities';
 import { withoutInertText } from './dialect/tokens';
+import { isObjectChange } from './schema/contract/object-names';
+import type { DatabaseChange, DatabaseSchema, SchemaObject } from './schema/contract/objects';
+import { applyDatabaseChanges, objectStatements, readObjects } from './schema/objects/apply-objects';
+import { declaredObjects, hasOwnTable } from './schema/objects/declared';
+import { describeObjects } from './schema/objects/describe-object';
+import { type AroundTables, diffDatabase, diffObjects } from './schema/objects/diff-objects';
 import type { QueryOptions } from './typing/declared/statements';
 import type { Sequelize } from './sequelize';
 import type { TableName } from './tree/statements';
-import { applyChanges } from './schema/apply/apply-changes';
 import type { ColumnSchema, IndexKey, SchemaChange, TableSchema } from './schema/contract';
 import { describeModel } from './schema/describe/describe-table';
 import { type DiffOptions, diffTables } from './schema/diff/diff-database';
@@ -78,7 +83,9 @@ export class SchemaEngine {
   async describeModels(
     models: readonly object[] = this.work.sequelize.modelManager.models,
   ): Promise<TableSchema[]> {
-    const described = (models as ModelClass[]).map((model) => describeModel(this.work, model));
+    const described = (models as ModelClass[])
+      .filter(hasOwnTable)
+      .map((model) => describeModel(this.work, model));
     const tables = new Map<string, TableSchema>();
     for (const table of await withoutDefaultSchema(this.work, described)) {
       const rival = tables.get(tableKey(table.name));
@@ -96,9 +103,49 @@ export class SchemaEngine {
     return diffTables(this.work, actual, wanted, options);
   }
 
+  /** What stands beside the tables of the schemas that `readDatabase` reads, without what extensions made. */
+  async readObjects({ schemas }: Pick<ReadOptions, 'schemas'> = {}): Promise<SchemaObject[]> {
+    const { introspector, session } = this.work;
+    const objects = await readObjects(this.work);
+    if (!objects.some(({ schema }) => schema)) return objects;
+    const others = schemas ?? (await introspector.listOwnSchemas(session));
+    return objects.filter(({ kind, schema }) => !schema || kind === 'extension' || others.includes(schema));
+  }
+
+  /** Names what the database has and neither `readDatabase` nor `readObjects` gives. */
+  async listUndescribed(): Promise<string[]> {
+    return (await this.work.objects?.listUndescribed(this.work.session)) ?? [];
+  }
+
+  /** The views among these models, or among all, and the other objects that their instances define. */
+  describeObjects(models?: readonly object[]): Promise<SchemaObject[]> {
+    return describeObjects(
+      this.work,
+      declaredObjects(this.work.sequelize, models as ModelClass[] | undefined),
+    );
+  }
+
+  /** As `diff`, for tables and objects together. A kind of object that `wanted` lacks is left alone, unless `exact`. */
+  diffDatabase(
+    actual: DatabaseSchema,
+    wanted: DatabaseSchema,
+    options?: DiffOptions,
+  ): Promise<DatabaseChange[]> {
+    return diffDatabase(this.work, actual, wanted, options);
+  }
+
+  /** The rest of `diffDatabase`, for changes of tables that `diff` has given. */
+  diffObjects(
+    actual: DatabaseSchema,
+    wanted: DatabaseSchema,
+    changes: readonly SchemaChange[],
+  ): Promise<AroundTables> {
+    return diffObjects(this.work, actual, wanted, changes);
+  }
+
   /** For all or nothing, open the engine with a transaction, where the database has transactional DDL. */
-  apply(changes: readonly SchemaChange[]): Promise<void> {
-    return applyChanges(this.work, changes);
+  apply(changes: readonly DatabaseChange[]): Promise<void> {
+    return applyDatabaseChanges(this.work, changes);
   }
 
   /** Runs `work` as if the instance had the option `implicitTransactions`, which a migration's statements need. */
@@ -107,7 +154,8 @@ export class SchemaEngine {
   }
 
   /** A change's own statements, without any that would keep what depends on it. */
-  sqlOf(change: SchemaChange): string[] {
+  sqlOf(change: DatabaseChange): string[] {
+    if (isObjectChange(change)) return objectStatements(this.work, change);
     return this.work.ddl.compile(change);
   }
 

@@ -48,6 +48,7 @@ export const CAPABILITIES: Capabilities = {
   namedPrimaryKeys: true,
   generatedColumns: { stored: true, virtual: true, alterable: false, typed: false },
   boundedLockWaits: true,
+  objectKinds: ['sequence', 'function', 'procedure', 'view', 'trigger'],
   indexOptions: ['where', 'order', 'include'],
   indexTypes: ['CLUSTERED', 'NONCLUSTERED'],
 };

@@ -1,10 +1,11 @@
-import { type Dialect, STANDARD_SYNTAX } from '@rowan-orm/core/dialect';
+import type { Dialect } from '@rowan-orm/core/dialect';
 import { CAPABILITIES } from './capabilities';
 import { MssqlCompiler } from './compile/query-compiler';
 import { MssqlSessionCompiler } from './compile/session-compiler';
 import { TediousDriver } from './driver';
 import { joinOptions } from './driver/tls';
 import { createSchemaSupport } from './schema';
+import { syntax } from './syntax';
 import { createTypes } from './types';
 
 /** SQL Server 2016 and later, and Azure SQL, through `tedious`. */
@@ -14,16 +15,7 @@ export const dialect: Dialect = {
   capabilities: CAPABILITIES,
   defaultPort: 1433,
   maintenanceDatabase: 'master',
-  syntax: {
-    ...STANDARD_SYNTAX,
-    aggregateFunctions: `approx_count_distinct checksum_agg count_big json_arrayagg json_objectagg stdev
-      stdevp string_agg var varp`.split(/\s+/),
-    identifierQuotes: [
-      ['[', ']'],
-      ['"', '"'],
-    ],
-    nestedComments: true,
-  },
+  syntax,
   createTypes,
   createCompiler: (context) => new MssqlCompiler(context),
   createSessionCompiler: (context, compiler) => new MssqlSessionCompiler(context, compiler),

@@ -67,6 +67,14 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     notValidConstraints: { foreignKey: true, check: false },
     alterClauses: true,
     boundedLockWaits: true,
+    objectKinds: [
+      ...(since(null, '10.3') ? (['sequence'] as const) : []),
+      'partitioning',
+      'function',
+      'procedure',
+      'view',
+      'trigger',
+    ],
     indexOptions: [
       'length',
       'using',

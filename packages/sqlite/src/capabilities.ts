@@ -35,5 +35,6 @@ export const capabilities: Capabilities = {
   generatedColumns: { stored: true, virtual: true, alterable: true, typed: true },
   namedPrimaryKeys: true,
   forwardReferences: true,
+  objectKinds: ['virtualTable', 'view', 'trigger'],
   indexOptions: ['where', 'expression', 'order', 'collate'],
 };

@@ -54,8 +54,27 @@ export function actionsOf({ onDelete = 'NO ACTION', onUpdate = 'NO ACTION' }: Fo
   return { onDelete, onUpdate };
 }
 
-export function tableOptions({ comment, engine, charset, collation, rowFormat }: TableOptions): Written {
-  return { comment, engine, charset, collate: collation, rowFormat };
+/** The words after a table's columns that are not its partitioning, and that partitioning. */
+export function splitOptions({ extra = '' }: TableOptions): { extra?: string; partitionBy?: string } {
+  const [others, partitionBy] = extra.split(/(?:^|\s)PARTITION BY (.*)/s);
+  return { extra: others || undefined, partitionBy };
+}
+
+/** A column that draws on a sequence which is not its own is written with that default, and not as a counter. */
+export function hasOwnCounter(column: ColumnSchema): boolean {
+  return !!column.autoIncrement && column.default === undefined;
+}
+
+export function tableOptions(options: TableOptions): Written {
+  const { comment, engine, charset, collation, rowFormat } = options;
+  return {
+    comment,
+    engine,
+    charset,
+    collate: collation,
+    rowFormat,
+    partitionBy: splitOptions(options).partitionBy,
+  };
 }
 
 /** The engine writes labels with double quotes. */
@@ -89,7 +108,7 @@ export class SchemaCode {
   /** All that an attribute says of its column, but for its type and keys. */
   details(column: ColumnSchema): Written {
     return {
-      autoIncrement: column.autoIncrement,
+      autoIncrement: hasOwnCounter(column) || undefined,
       autoIncrementIdentity: column.identity && true,
       allowNull: column.nullable ? undefined : false,
       defaultValue: this.defaultValue(column),

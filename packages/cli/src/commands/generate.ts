@@ -5,6 +5,7 @@ import { bullets, CommandError, count, EXIT, UsageError } from '../errors';
 import { compare, type Comparison } from '../generate/comparison';
 import { describeDifference } from '../generate/differences';
 import { migrationStatements } from '../generate/migration';
+import { objectChanges, objectDifferences, withObjectStatements } from '../generate/objects';
 import {
   columnCandidates,
   columnsWhoseNameStays,
@@ -108,24 +109,31 @@ async function writeMigration(sequelize: Sequelize, context: Context<GenerateFla
     () => compare(project, sequelize, flags.ignore),
   );
   const changes = await changesWithRenames(comparison, context);
-  if (changes.length === 0)
+  const around = await objectChanges(comparison, changes);
+  const all = [...around.before, ...changes, ...around.after];
+  if (all.length === 0)
     return terminal.result(
       { path: null, changes: [] },
       'The database agrees with the models. Nothing was written.',
     );
-  const steps = changes.map((change) => ({
+  const steps = all.map((change) => ({
     summary: schema.summarizeChange(change),
     dataLoss: schema.dataLossOf(change),
   }));
   const folder = project.folder('migrations');
   const language = languageFor(folder, flags.language);
-  const text = scriptText(migrationStatements(changes, comparison, project.runtime), language, packageName);
+  const statements = migrationStatements(changes, comparison, project.runtime);
+  const text = scriptText(
+    withObjectStatements(statements, around, comparison, project.runtime),
+    language,
+    packageName,
+  );
   if (flags.dryRun) return terminal.result({ path: null, changes: steps, text }, text);
 
   const losses = steps.flatMap(({ dataLoss }) => dataLoss ?? []);
   if (losses.length > 0 && !flags.allowDataLoss) await requireConsent(changes, losses, context);
   const title =
-    args.join(' ') || (changes.length === 1 ? steps[0].summary.split(':')[0].slice(0, 50) : 'update schema');
+    args.join(' ') || (all.length === 1 ? steps[0].summary.split(':')[0].slice(0, 50) : 'update schema');
   const path = newScriptPath(folder, title, language);
   writeText(path, text);
   const lines = steps.map(({ summary, dataLoss }) => summary + (dataLoss ? ' (DATA LOSS)' : ''));
@@ -147,15 +155,20 @@ function indexNote(keys: readonly UnindexedKey[]): string {
 
 export async function check({ project, terminal, flags }: Context<{ ignore?: string[] }>): Promise<number> {
   const sequelize = await project.connectToExisting();
-  const { engine, actual, wanted } = await terminal.during(
+  const comparison = await terminal.during(
     () => 'reading the schema',
     () => compare(project, sequelize, flags.ignore),
   );
+  const { engine, actual, wanted, objects } = comparison;
   const changes = await engine.diff(actual, wanted);
-  const differences = changes.map((change) => describeDifference(change, project.runtime));
+  const differences = [
+    ...changes.map((change) => describeDifference(change, project.runtime)),
+    ...objectDifferences(await objectChanges(comparison, changes), project.runtime),
+  ];
+  const others = objects.wanted.length > 0 ? `, ${count(objects.wanted.length, 'other object')}` : '';
   const agree = differences.length === 0;
   const text = agree
-    ? `The database agrees with the models (${count(wanted.length, 'table')}).`
+    ? `The database agrees with the models (${count(wanted.length, 'table')}${others}).`
     : `The database and the models have ${count(differences.length, 'difference')}:\n${bullets(differences.map(({ message }) => message))}`;
   const unindexedForeignKeys = await unindexedKeys(actual, sequelize.getQueryInterface(), project.runtime);
   terminal.result({ agree, differences, unindexedForeignKeys }, text + indexNote(unindexedForeignKeys));

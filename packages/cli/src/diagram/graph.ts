@@ -37,6 +37,20 @@ function labelOf(table: Table): string {
   return typeof table === 'string' ? table : [table.schema, table.tableName].filter(Boolean).join('.');
 }
 
+/** What a model's box is called. A view says that it is one. */
+function titleOf(model: Described): string {
+  const { viewKind } = model as { viewKind?: string };
+  const mark =
+    viewKind === 'view' ? ' (view)' : viewKind === 'materializedView' ? ' (materialized view)' : '';
+  return labelOf(model.getTableName()) + mark;
+}
+
+function typeLabel({ type, columnType }: ModelStatic['rawAttributes'][string]): string {
+  if (typeof type === 'string') return columnType ?? type;
+  const { domain } = type as { domain?: { name: string } };
+  return type.key === 'ENUM' ? 'ENUM' : (columnType ?? domain?.name ?? String(type));
+}
+
 function referenceOf(
   child: Described,
   keys: readonly string[],
@@ -44,9 +58,9 @@ function referenceOf(
   referenced: readonly string[],
 ): Reference {
   return {
-    child: labelOf(child.getTableName()),
+    child: titleOf(child),
     columns: keys.map((name) => child.rawAttributes[name].field),
-    parent: labelOf(parent.getTableName()),
+    parent: titleOf(parent),
     referencedColumns: referenced.map((name) => parent.rawAttributes[name].field),
   };
 }
@@ -92,7 +106,7 @@ function uniqueKeysOf({ rawAttributes, uniqueKeys, options }: ModelStatic): stri
 
 /** Tables and their foreign keys, whether an attribute or an association declares them. */
 export function graphOf(models: readonly ModelStatic[]): Graph {
-  const tables = new Map(models.map((model) => [labelOf(model.getTableName()), model]));
+  const tables = new Map(models.map((model) => [titleOf(model), model]));
   const references = new Map<string, Reference>();
   for (const model of models) {
     for (const each of [
@@ -112,9 +126,9 @@ export function graphOf(models: readonly ModelStatic[]): Graph {
       .flatMap((columns) => (columns.length === 1 ? columns : []));
     const fields = Object.values(model.rawAttributes)
       .filter(({ type }) => typeof type === 'string' || type.key !== 'VIRTUAL')
-      .map(({ field, type, columnType, primaryKey, allowNull }): Field => ({
+      .map(({ field, fieldName, primaryKey, allowNull }): Field => ({
         name: field,
-        type: typeof type !== 'string' && type.key === 'ENUM' ? 'ENUM' : (columnType ?? String(type)),
+        type: typeLabel(model.rawAttributes[fieldName]),
         keys: (['PK', 'FK', 'UK'] as const).filter(
           (_, at) => [primaryKey, foreign.includes(field), unique.includes(field)][at],
         ),

@@ -10,12 +10,14 @@ import type {
 } from '@rowan-orm/core/schema';
 import {
   deferrable,
+  hasOwnCounter,
   isForeignKey,
   literal,
   primaryKeyOf,
   references,
   SchemaCode,
   shortest,
+  splitOptions,
   tableOptions,
   tableReference,
   type Written,
@@ -69,7 +71,7 @@ export class CallWriter {
     switch (change.kind) {
       case 'createTable': {
         const { options, constraints } = change.definition;
-        return [options, ...constraints].some(isForeign)
+        return [splitOptions(options), ...constraints].some(isForeign)
           ? this.sql(change)
           : this.createTable(change.definition);
       }
@@ -146,7 +148,7 @@ export class CallWriter {
     return {
       ...(retyped && this.type(table, to)),
       ...(differs('autoIncrement') && {
-        autoIncrement: !!to.autoIncrement,
+        autoIncrement: hasOwnCounter(to),
         autoIncrementIdentity: to.identity && true,
       }),
       ...(differs('nullable') && { allowNull: to.nullable }),

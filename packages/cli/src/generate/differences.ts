@@ -1,12 +1,14 @@
-import type { SchemaChange } from '@rowan-orm/core/schema';
+import type { DatabaseChange, SchemaChange } from '@rowan-orm/core/schema';
 import type { Runtime } from '../project/runtime';
 
 /** One way in which a database and its models disagree. */
 export interface Difference {
   /** The change that would bring the database into line. */
-  readonly change: SchemaChange['kind'];
+  readonly change: DatabaseChange['kind'];
   readonly table: string;
   readonly column?: string;
+  /** Such as `view cheap_books`. */
+  readonly object?: string;
   readonly message: string;
 }
 

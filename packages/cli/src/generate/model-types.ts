@@ -10,6 +10,7 @@ export type TypeLookup = (table: TableName, column: string) => Code | Call | und
 interface DescribedType {
   readonly key: string;
   readonly options?: object;
+  readonly domain?: object;
   readonly values?: readonly string[];
 }
 
@@ -24,7 +25,8 @@ export function modelTypes(models: readonly ModelStatic[], { DataTypes }: Librar
       ({ field }) => field === column,
     );
     if (!attribute || attribute.columnType || typeof attribute.type === 'string') return undefined;
-    const { key, options, values = [] } = attribute.type as DescribedType;
+    const { key, options, values = [], domain } = attribute.type as DescribedType;
+    if (domain) return undefined;
     if (key === 'ENUM') return new Call('DataTypes.ENUM', ...values);
     const Plain =
       /^(?!ARRAY|RANGE)\w+$/.test(key) &&

@@ -19,7 +19,7 @@ export type Evidence =
 const METHODS: Readonly<Record<Evidence, string>> = {
   atomic: 'bulkInsert bulkUpdate bulkDelete insert update delete upsert increment decrement',
   repeatable:
-    'createTable dropTable dropAllTables changeColumn addEnumLabel moveEnumLabel renameEnumLabel removeEnumLabel removeIndex createSchema dropSchema dropEnum createFunction dropFunction renameFunction createTrigger dropTrigger renameTrigger',
+    'createTable dropTable dropAllTables changeColumn addEnumLabel moveEnumLabel renameEnumLabel removeEnumLabel removeIndex createSchema dropSchema dropEnum createFunction dropFunction renameFunction createTrigger dropTrigger renameTrigger createObject dropObject changeObject',
   columns: 'addColumn removeColumn renameColumn renameTable',
   table: 'addIndex addConstraint removeConstraint renameConstraint',
   database: '',

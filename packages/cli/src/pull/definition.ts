@@ -6,6 +6,7 @@ import {
   references,
   type SchemaCode,
   shortest,
+  splitOptions,
   tableOptions,
   type Written,
 } from '../code/schema-code';
@@ -81,7 +82,7 @@ export function definitionOf({ table, name, attributes: names }: ModelPlan, code
     unsaid: [
       ...constraints.flatMap(unsaidOf),
       ...indexes.flatMap((index) => (index.extra ? `${index.extra} on the index ${index.name}` : [])),
-      ...(options.extra ? [options.extra] : []),
+      ...[splitOptions(options).extra].filter((words) => words !== undefined),
     ],
   };
 }

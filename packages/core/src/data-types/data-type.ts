@@ -47,6 +47,8 @@ export class DataType {
   declare fields?: readonly string[];
   /** Set on the copy of a type as which a key is read, and that must lose no digit: the type that it is a copy of. */
   declare keyOf?: DataType;
+  /** Set on what `defineDomain` gives: the domain that a column of this type is declared with. */
+  declare domain?: { readonly name: string; readonly schema?: string };
 
   /**
    * Brings a value that the application set to the form that instances hold, such as text to a Date. What it

@@ -3,6 +3,7 @@ import { refusal } from '../errors/refusal';
 import type { Options } from '../views/operation-options';
 import type { Instance, ModelClass, Values } from './index';
 import { pluralize, singularize } from './naming';
+import { viewOf } from './view';
 
 export type AssociationType = 'BelongsTo' | 'HasOne' | 'HasMany' | 'BelongsToMany';
 
@@ -73,7 +74,8 @@ export abstract class Association {
     this.isSelfAssociation = source.options === target.options;
     this.isSingleAssociation = !isMultiAssociation;
     this.scope = options.scope;
-    this.constrained = options.constraints !== false;
+    // No foreign key can lead to a view, or from one.
+    this.constrained = options.constraints !== false && !viewOf(source) && !viewOf(target);
     if (this.isAliased && Object.hasOwn(source.associations, this.as)) {
       throw refusal(
         'ROWAN_NAME_CONFLICT',

@@ -3,6 +3,7 @@ import { refusal } from '../errors/refusal';
 import { isPlainObject } from '../support/objects';
 import { isModel } from './model-class';
 import type { Attribute, References, Values } from './types';
+import { viewOf } from './view';
 
 /** Brings an attribute as written, a bare type or an object of options, to its normal form. */
 export function normalizeAttribute(name: string, written: unknown): Attribute {
@@ -21,6 +22,11 @@ export function normalizeAttribute(name: string, written: unknown): Attribute {
 
 function normalizeReferences(written: unknown): References {
   const references: Values = isPlainObject(written) ? { ...written } : { model: written };
+  if (isModel(references.model) && viewOf(references.model))
+    throw refusal(
+      'ROWAN_INVALID_MODEL',
+      new Error(`${references.model.name} is a view, so no foreign key can refer to it. Use an association.`),
+    );
   if (isModel(references.model)) references.model = references.model.getTableName();
   return references;
 }

@@ -1,4 +1,5 @@
 import type { SetOperator } from '../tree/statements';
+import type { ObjectKind } from './object-kinds';
 
 export type IndexOption =
   | 'where'
@@ -231,6 +232,8 @@ export interface Capabilities {
   readonly forwardReferences: boolean;
   /** The query interface's methods for stored functions and triggers. */
   readonly routines: boolean;
+  /** What models can state beside tables, such as views and triggers. It takes `SchemaSupport.objects`. */
+  readonly objectKinds: readonly ObjectKind[];
   /** The constraints that `notValid` can add without checking the rows, for `validateConstraint` to do later. */
   readonly notValidConstraints?: Readonly<Record<'foreignKey' | 'check', boolean>>;
   /** Whether a unique index that exists can become a key: `usingIndex`. */
@@ -333,6 +336,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   namedUniqueKeys: false,
   forwardReferences: false,
   routines: false,
+  objectKinds: [],
   notValidConstraints: { foreignKey: false, check: false },
   keysFromIndexes: false,
   alterClauses: false,

@@ -104,6 +104,12 @@ export interface ErrorCodes {
    * Remedy: Define the model with `paranoid: true` and timestamps, or leave the call out.
    */
   ROWAN_NOT_PARANOID: 'Models';
+  /**
+   * A call would write through the model of a view.
+   *
+   * Remedy: Write through the model of the view's table.
+   */
+  ROWAN_READ_ONLY_VIEW: 'Models';
 
   /**
    * An argument is missing, or is not of the kind that the method takes.

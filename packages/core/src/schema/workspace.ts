@@ -52,14 +52,17 @@ export async function openWorkspace(
 }
 
 /** A table's name as the database has it. Without schemas, the schema is a part of the name. */
-export function storedName({ engine }: Workspace, { name, schema, delimiter }: TableName): TableName {
+export function storedName(
+  { engine }: Pick<Workspace, 'engine'>,
+  { name, schema, delimiter }: TableName,
+): TableName {
   if (!schema) return { name };
   return engine.capabilities.schemas ? { name, schema } : { name: `${schema}${delimiter || '.'}${name}` };
 }
 
 /** The table that an application names. One without a schema is in that of the options, or of the instance. */
 export function namedTable(
-  work: Workspace,
+  work: Pick<Workspace, 'engine' | 'sequelize'>,
   reference: TableReference,
   options?: { schema?: string; schemaDelimiter?: string } | null,
 ): TableName {

@@ -1,8 +1,10 @@
 import type { DialectContext, QueryCompiler, SchemaSupport } from '@rowan-orm/core/dialect';
+import { syntax } from '../syntax';
 import { MssqlDdlCompiler } from './ddl-compiler';
 import { MssqlSchemaEditor } from './editor';
 import { MssqlIntrospector } from './introspector';
 import { MssqlLiveSupport } from './live';
+import { MssqlObjects } from './objects';
 import { MssqlReports } from './reports';
 import { UNCORRECTED_SCHEMA } from './uncorrected';
 
@@ -12,6 +14,7 @@ export function createSchemaSupport(context: DialectContext, compiler: QueryComp
   return {
     ddl,
     introspector,
+    objects: new MssqlObjects({ context, compiler, ddl, introspector, syntax }),
     editor: new MssqlSchemaEditor(context, ddl),
     live: new MssqlLiveSupport(context, ddl, compiler),
     reports: new MssqlReports(introspector),

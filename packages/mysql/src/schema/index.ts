@@ -1,8 +1,10 @@
 import type { DialectContext, QueryCompiler, SchemaSupport } from '@rowan-orm/core/dialect';
+import { syntax } from '../syntax';
 import { MysqlDdlCompiler } from './ddl-compiler';
 import { MysqlSchemaEditor } from './editor';
 import { MysqlIntrospector } from './introspector';
 import { MysqlLiveSupport } from './live';
+import { MysqlObjects } from './objects';
 import { MysqlReports } from './reports';
 import { uncorrectedSchema } from './uncorrected';
 
@@ -12,6 +14,7 @@ export function createSchemaSupport(context: DialectContext, compiler: QueryComp
   return {
     ddl,
     introspector,
+    objects: new MysqlObjects({ context, compiler, ddl, introspector, syntax }),
     editor: new MysqlSchemaEditor(context, ddl),
     live: new MysqlLiveSupport(context, ddl, compiler, introspector),
     reports: new MysqlReports(introspector, context),

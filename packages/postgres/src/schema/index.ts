@@ -1,8 +1,10 @@
 import type { DialectContext, QueryCompiler, SchemaSupport } from '@rowan-orm/core/dialect';
+import { syntax } from '../syntax';
 import { PostgresDdlCompiler } from './ddl-compiler';
 import { PostgresSchemaEditor } from './editor';
 import { PostgresIntrospector } from './introspector';
 import { PostgresLiveSupport } from './live';
+import { PostgresObjects } from './objects';
 import { PostgresReports } from './reports';
 import { uncorrectedSchema } from './uncorrected';
 
@@ -12,6 +14,7 @@ export function createSchemaSupport(context: DialectContext, compiler: QueryComp
   return {
     ddl,
     introspector,
+    objects: new PostgresObjects({ context, compiler, ddl, introspector, syntax }),
     editor: new PostgresSchemaEditor(context, ddl, compiler),
     live: new PostgresLiveSupport(context, ddl, compiler),
     reports: new PostgresReports(introspector),

@@ -121,7 +121,7 @@ function readIndexKey(sql: string, all: readonly SqlToken[]): IndexKey {
   };
 }
 
-function readIndex({ name, unique, method, definition, where, abandoned }: IndexRow): IndexSchema {
+export function readIndex({ name, unique, method, definition, where, abandoned }: IndexRow): IndexSchema {
   const tokens = sqlTokens(definition, false);
   const list = (): SqlToken[][] => {
     const open = tokens.findIndex((token) => tokenIs(token, '('));

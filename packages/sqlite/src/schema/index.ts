@@ -1,8 +1,10 @@
 import type { DialectContext, QueryCompiler, SchemaSupport } from '@rowan-orm/core/dialect';
+import { syntax } from '../syntax';
 import { SqliteDdlCompiler } from './ddl-compiler';
 import { SqliteSchemaEditor } from './editor';
 import { SqliteIntrospector } from './introspector';
 import { SqliteLiveSupport } from './live';
+import { SqliteObjects } from './objects';
 import { SqliteReports } from './reports';
 import { uncorrectedSchema } from './uncorrected';
 
@@ -14,6 +16,7 @@ export function createSchemaSupport(context: DialectContext, compiler: QueryComp
   return {
     ddl,
     introspector,
+    objects: new SqliteObjects({ context, compiler, ddl, introspector, syntax }),
     editor,
     live: new SqliteLiveSupport(context, ddl, compiler),
     reports,

@@ -1,3 +1,4 @@
+import { readOnlyView, viewOf } from '../../definition/view';
 import type { Fragment } from '../../dialect/fragment';
 import { QueryTypes } from '../../constants';
 import {
@@ -66,6 +67,7 @@ export class TableWriter {
   }
 
   static of(model: ModelClass): TableWriter {
+    if (viewOf(model)) throw readOnlyView(model.name, 'a write');
     return new TableWriter(model.sequelize, tableOf(model), definitionOf(model), model);
   }
 

@@ -1,8 +1,11 @@
 import { definitionOf, type ModelClass, type ModelOwner, requireDefined } from '../../definition';
+import { viewOf } from '../../definition/view';
 import { refusal } from '../../errors/refusal';
 import type { QueryOptions } from '../../views/query-options';
 import type { TableName } from '../../tree/statements';
 import { describeColumn, enumLabels } from '../describe/describe-column';
+import { declaredObjects, hasOwnTable, objectOfModel } from '../objects/declared';
+import { dropAmidObjects, dropOneObject } from '../objects/sync-objects';
 import { dryRunOf } from './dry-run';
 import { modelTable, orderModels } from '../describe/model-tables';
 import { optionsOf } from '../session';
@@ -43,11 +46,24 @@ export async function dropEnumsOf(
 export async function dropModel(model: ModelClass, options: DropOptions = {}): Promise<void> {
   requireDefined(model);
   const work = await openWorkspace(model.sequelize!, options);
+  const object = objectOfModel(model);
+  if (object) return dropOneObject(work, object, options);
   await dropTable(work, storedName(work, modelTable(model, options)), options, model);
 }
 
 export async function dropAll(sequelize: ModelOwner, options: DropOptions = {}): Promise<void> {
-  const { ordered, cyclic } = orderModels(sequelize.modelManager.models);
+  const models = sequelize.modelManager.models.filter(hasOwnTable);
+  const dropTables = (): Promise<void> => dropModels(sequelize, models, options);
+  if (declaredObjects(sequelize).length === 0) return dropTables();
+  return dropAmidObjects(await openWorkspace(sequelize, options), models, options, dropTables);
+}
+
+async function dropModels(
+  sequelize: ModelOwner,
+  all: readonly ModelClass[],
+  options: DropOptions,
+): Promise<void> {
+  const { ordered, cyclic } = orderModels(all);
   const models = ordered.reverse();
   if (cyclic) {
     const work = await openWorkspace(sequelize, options);
@@ -61,7 +77,7 @@ export async function truncateAll(
   sequelize: ModelOwner,
   options: QueryOptions & { cascade?: boolean } = {},
 ): Promise<void> {
-  const { ordered, cyclic } = orderModels(sequelize.modelManager.models);
+  const { ordered, cyclic } = orderModels(sequelize.modelManager.models.filter((model) => !viewOf(model)));
   if (cyclic && !options.cascade) {
     throw refusal(
       'ROWAN_CYCLIC_REFERENCES',

@@ -1,5 +1,7 @@
 import { definitionOf, type ModelClass, type ModelOwner, requireDefined } from '../../definition';
 import { refusal } from '../../errors/refusal';
+import { hasOwnTable, objectOfModel } from '../objects/declared';
+import { syncAmidObjects, syncOneObject } from '../objects/sync-objects';
 import { applyChanges } from './apply-changes';
 import type { SchemaChange, TableSchema } from '../contract';
 import { buildsConcurrently } from '../describe/describe-index';
@@ -128,6 +130,23 @@ export async function syncModel<Synced extends ModelClass>(
   if (options.hooks) await model.runHooks('beforeSync', options);
 
   const work = await openWorkspace(sequelize!, options);
+  const object = objectOfModel(model);
+  if (object) {
+    if (options.force) await model.drop(given);
+    await syncOneObject(work, object, given);
+  } else await syncTable(work, model, given, options);
+
+  if (options.hooks) await model.runHooks('afterSync', options);
+  return model;
+}
+
+/** `options` are those that were given, over the model's own. */
+async function syncTable(
+  work: Workspace,
+  model: ModelClass,
+  given: SyncOptions,
+  options: SyncOptions,
+): Promise<void> {
   let table = describeModel(work, model, modelTable(model, given));
   if (options.withoutForeignKeyConstraints)
     table = { ...table, constraints: table.constraints.filter(({ kind }) => kind !== 'foreignKey') };
@@ -149,9 +168,6 @@ export async function syncModel<Synced extends ModelClass>(
   for (const change of changes.filter(isConcurrent))
     await applyChanges(work, [{ ...change, concurrently: true } as SchemaChange]);
   await report?.();
-
-  if (options.hooks) await model.runHooks('afterSync', options);
-  return model;
 }
 
 export async function syncAll(sequelize: ModelOwner, given: SyncOptions = {}): Promise<ModelOwner> {
@@ -163,18 +179,28 @@ export async function syncAll(sequelize: ModelOwner, given: SyncOptions = {}): P
   if (options.force) await sequelize.drop(options);
 
   const work = await openWorkspace(sequelize, options);
-  const { ordered, cyclic } = orderModels(sequelize.modelManager.models);
+  const models = sequelize.modelManager.models.filter(hasOwnTable);
+  if (models.length === 0) await sequelize.authenticate(options);
+  const difference = (table: TableSchema): Promise<SchemaChange[]> => differenceOf(work, table, options);
+  await syncAmidObjects(work, models, options, difference, () => syncTables(work, models, options));
+
+  if (options.hooks) await sequelize.runHooks('afterBulkSync', options);
+  return sequelize;
+}
+
+async function syncTables(
+  work: Workspace,
+  models: readonly ModelClass[],
+  options: SyncOptions,
+): Promise<void> {
+  const { ordered, cyclic } = orderModels(models);
   const keysLater = cyclic && !work.engine.capabilities.forwardReferences;
-  if (ordered.length === 0) await sequelize.authenticate(options);
   for (const model of ordered)
     await model.sync(keysLater ? { ...options, withoutForeignKeyConstraints: true } : options);
   for (const model of keysLater ? ordered : []) {
     if (!altersByCalls(work)) await syncForeignKeys(work, model, options);
     else await model.sync({ ...options, force: false, alter: options.alter === true || FOR_CYCLE });
   }
-
-  if (options.hooks) await sequelize.runHooks('afterBulkSync', options);
-  return sequelize;
 }
 
 async function syncForeignKeys(work: Workspace, model: ModelClass, options: SyncOptions): Promise<void> {

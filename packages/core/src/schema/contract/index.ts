@@ -2,6 +2,7 @@ import type { DdlCompiler } from './ddl-compiler';
 import type { SchemaEditor } from './editor';
 import type { Introspector } from './introspector';
 import type { LiveSupport } from './live';
+import type { ObjectSupport } from './object-support';
 import type { SchemaReports } from './reports';
 import type { UncorrectedSchema } from './uncorrected';
 
@@ -14,6 +15,9 @@ export type * from './descriptions';
 export * from './editor';
 export * from './introspector';
 export * from './live';
+export * from './object-names';
+export * from './object-support';
+export type * from './objects';
 export * from './reports';
 export type * from './routines';
 export type * from './session';
@@ -27,6 +31,8 @@ export interface SchemaSupport {
   readonly introspector: Introspector;
   readonly editor: SchemaEditor;
   readonly reports: SchemaReports;
+  /** For the capability `objectKinds`. */
+  readonly objects?: ObjectSupport;
   readonly live?: LiveSupport;
   /** Only for a database that Sequelize 6 supports. */
   readonly uncorrected?: UncorrectedSchema;

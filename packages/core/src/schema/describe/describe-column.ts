@@ -179,11 +179,21 @@ function foreignKey(work: Workspace, table: TableName, attribute: Attribute): Fo
   ];
 }
 
+/** The name of the attribute's domain, or of an array of it. */
+function domainOf(work: Workspace, { type }: Attribute): string | undefined {
+  if (typeof type === 'string') return undefined;
+  const domain = type.domain ?? type.type?.domain;
+  return domain && work.engine.compiler.quoteTable(storedName(work, domain)) + (type.domain ? '' : '[]');
+}
+
 export function describeColumn(work: Workspace, table: TableName, attribute: Attribute): DescribedColumn {
   const { capabilities, codecs } = work.engine;
   const name = attribute.field;
   const { notNull, unique, ...written } = parseWrittenType(
-    codecs.columnType(attribute.columnType ?? attribute.type, { table, column: name }),
+    codecs.columnType(attribute.columnType ?? domainOf(work, attribute) ?? attribute.type, {
+      table,
+      column: name,
+    }),
     capabilities.identityColumns,
   );
   const { primaryKey = !!attribute.primaryKey, ...typeParts } = written;

@@ -3,6 +3,7 @@ import type { Attribute, TableDefinition, Values } from '../../definition/types'
 import { refusal } from '../../errors/refusal';
 import type { TableName } from '../../tree/statements';
 import type { ConstraintSchema, IndexSchema, TableOptions, TableSchema } from '../contract';
+import { statedPartitionKey } from '../objects/partition-key';
 import { describeColumn, referentialAction } from './describe-column';
 import { withDeclarations, withoutSecondJoinKey } from './describe-constraints';
 import { describeIndex } from './describe-index';
@@ -49,6 +50,13 @@ function tableOptions({ engine }: Workspace, options: Values): TableOptions {
 function isJoinKey({ tableName, options }: ModelClass, name: string, fields: readonly string[]): boolean {
   const isDeclared = Object.hasOwn(options.uniqueKeys ?? {}, name);
   return !isDeclared && fields.length > 1 && name.startsWith(`${tableName}_`) && name.endsWith('_unique');
+}
+
+function withPartitionKey(work: Workspace, described: TableOptions, options: Values): TableOptions {
+  const key = statedPartitionKey(work, options);
+  return key
+    ? { ...described, extra: [described.extra, `PARTITION BY ${key}`].filter(Boolean).join(' ') }
+    : described;
 }
 
 /** Describes a table as the database would keep it. */
@@ -99,7 +107,13 @@ export function describeTable(
   }
 
   const columns = described.map((each) => each.column);
-  const plain = { name, columns, constraints, indexes, options: tableOptions(work, written.options) };
+  const plain = {
+    name,
+    columns,
+    constraints,
+    indexes,
+    options: withPartitionKey(work, tableOptions(work, written.options), written.options),
+  };
   const declared = withDeclarations(work, plain, written.options, { model, columnOf });
   return asWritten(work, withoutSecondJoinKey(work, declared, joinKeys));
 }

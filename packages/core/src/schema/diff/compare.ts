@@ -54,6 +54,8 @@ export class Comparer {
 
   /** `actual` with what `wanted` changes. It is the very same object if that is nothing. */
   async mergeColumn(actual: ColumnSchema, wanted: ColumnSchema, table: TableSchema): Promise<ColumnSchema> {
+    if (await this.drawsAlike(actual, wanted))
+      wanted = { ...wanted, autoIncrement: true, default: undefined };
     const changed = this.typeChange(actual, wanted, table);
     if (actual.nullable !== wanted.nullable && !this.followsExpression(actual, wanted))
       changed.nullable = wanted.nullable;
@@ -81,6 +83,13 @@ export class Comparer {
   private changesCounter(actual: ColumnSchema, wanted: ColumnSchema): boolean {
     if (this.exact || wanted.statedCounter === 'exact') return actual.identity !== wanted.identity;
     return wanted.statedCounter === 'kind' && !actual.identity !== !wanted.identity;
+  }
+
+  /** A column whose default draws on a sequence is read as one that counts. A model may state just the default. */
+  private async drawsAlike(actual: ColumnSchema, wanted: ColumnSchema): Promise<boolean> {
+    const drawn = actual.default ?? actual.counterDefault;
+    if (!actual.autoIncrement || wanted.autoIncrement || !drawn || !wanted.default) return false;
+    return this.sameDefault({ ...actual, default: drawn }, wanted);
   }
 
   private typeChange(actual: ColumnSchema, wanted: ColumnSchema, table: TableSchema): ColumnChanges {

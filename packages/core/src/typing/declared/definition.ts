@@ -160,6 +160,8 @@ export interface ModelOptions<M extends Model = Model> extends ConstraintDeclara
   schema?: string;
   /** Goes between schema and table, on a database where a schema is only a prefix. */
   schemaDelimiter?: string;
+  /** What follows `PARTITION BY`, such as `'RANGE (created_at)'`. */
+  partitionBy?: string;
   /** The model's name. For `init`, the default is the class's. */
   modelName?: string;
   /** What associations call one row and several. */

@@ -45,6 +45,8 @@ export interface QueryInterfaceCreateTableOptions extends QueryInterfaceOptions,
   charset?: string;
   collate?: string;
   rowFormat?: string;
+  /** What follows `PARTITION BY`. */
+  partitionBy?: string;
   initialAutoIncrement?: string | number;
   /** Unique constraints by name. */
   uniqueKeys?: Record<string, { fields: readonly string[]; customIndex?: boolean }>;

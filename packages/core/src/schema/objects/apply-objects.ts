@@ -1,0 +1,55 @@
+import type { DatabaseChange, ObjectChange, SchemaChange, SchemaObject, SchemaSession } from '../contract';
+import { applyChanges } from '../apply/apply-changes';
+import { isObjectChange } from '../contract/object-names';
+import type { Workspace } from '../workspace';
+import { objectKey } from './compare-objects';
+import { ObjectState } from './declared';
+import { supportFor } from './describe-object';
+
+export function objectStatements(work: Workspace, change: ObjectChange): string[] {
+  const support = supportFor(work, change.object.kind);
+  if (change.kind === 'changeObject') return support.change(change.from, change.object);
+  return change.kind === 'createObject' ? support.create(change.object) : support.drop(change.object);
+}
+
+export async function readObjects({ objects, session }: Workspace): Promise<SchemaObject[]> {
+  const read = (await objects?.read(session)) ?? [];
+  const stated = (object: SchemaObject): unknown =>
+    Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined && value !== null));
+  return read.map(stated) as SchemaObject[];
+}
+
+/** Who may use an object differs from one database to the next, so it is read when the object is dropped. */
+export async function applyObjectChange(work: Workspace, change: ObjectChange): Promise<void> {
+  const { object } = change;
+  const support = supportFor(work, object.kind);
+  const { rights } = work.engine.part(ObjectState);
+  const key = objectKey(work, object);
+  const statements = objectStatements(work, change);
+  if (change.kind === 'dropObject') {
+    if (change.remade) rights.set(key, await support.readRights(work.session, object));
+    else rights.delete(key);
+    return work.session.run(...statements);
+  }
+  if (change.kind === 'createObject') statements.push(...(rights.get(key) ?? []));
+  const run = (session: SchemaSession): Promise<void> => support.run(session, object, statements);
+  const atomic = work.engine.capabilities.transactionalDdl && statements.length > 1;
+  await (atomic ? work.session.atomically(run) : run(work.session));
+  rights.delete(key);
+}
+
+export async function applyDatabaseChanges(
+  work: Workspace,
+  changes: readonly DatabaseChange[],
+): Promise<void> {
+  const waiting: SchemaChange[] = [];
+  for (const change of changes) {
+    if (!isObjectChange(change)) {
+      waiting.push(change);
+      continue;
+    }
+    await applyChanges(work, waiting.splice(0));
+    await applyObjectChange(work, change);
+  }
+  await applyChanges(work, waiting);
+}

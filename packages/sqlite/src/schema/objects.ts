@@ -1,0 +1,61 @@
+import {
+  type ObjectDetail,
+  ObjectSupport,
+  type SchemaObject,
+  type SchemaSession,
+  type SqlToken,
+  tokenIs,
+  tokensText,
+} from '@rowan-orm/core/dialect';
+import { isVirtual, type StoredObject } from './catalog';
+
+const OBJECTS =
+  "SELECT type, name, tbl_name AS owner, sql FROM sqlite_master WHERE type IN ('view', 'trigger') OR sql LIKE 'CREATE VIRTUAL%' ORDER BY rowid";
+
+/** SQLite keeps each definition as it was written. */
+export class SqliteObjects extends ObjectSupport {
+  override readonly missingDetails: readonly ObjectDetail[] = [
+    'securityInvoker',
+    'securityBarrier',
+    'checkOption',
+    'constraint',
+    'state',
+  ];
+  /** It drops what a view needs, but then refuses to alter any table until the view works again. */
+  override readonly tracksDependents = true;
+
+  async read(session: SchemaSession): Promise<SchemaObject[]> {
+    const rows = await session.read<StoredObject & { owner: string }>(OBJECTS);
+    return rows.map((row): SchemaObject => {
+      const { name, owner, sql } = row;
+      if (row.type === 'view') return { kind: 'view', name, ...this.parseView(sql) };
+      // SQLite takes `IF NOT EXISTS` and the database's name out, so the object's own name has a fixed place.
+      const tokens = this.tokens(sql);
+      if (isVirtual(row)) return { kind: 'virtualTable', name, using: this.textFrom(sql, tokens[5]) };
+      const on = tokens.findIndex((token) => tokenIs(token, 'ON'));
+      const action = this.textFrom(sql, tokens[on + (tokenIs(tokens[on + 2], '.') ? 4 : 2)]);
+      return {
+        kind: 'trigger',
+        name,
+        table: { name: owner },
+        fires: tokensText(sql, tokens.slice(3, on)),
+        action,
+      };
+    });
+  }
+
+  override create(object: SchemaObject): string[] {
+    if (object.kind !== 'virtualTable') return super.create(object);
+    return [`CREATE VIRTUAL TABLE ${this.own(object)} USING ${object.using}`];
+  }
+
+  override drop(object: SchemaObject): string[] {
+    return object.kind === 'virtualTable' ? [`DROP TABLE IF EXISTS ${this.own(object)}`] : super.drop(object);
+  }
+
+  /** Renaming a table or a column puts its name in quotes wherever it is used. */
+  protected override plainToken(token: SqlToken): string {
+    const isPlainName = token.kind === 'name' && /^\w+$/.test(token.value);
+    return isPlainName ? token.value.toLowerCase() : super.plainToken(token);
+  }
+}
