@@ -57,7 +57,8 @@ type Renamed<S extends ModelSpec> = {
 
 /** The options by which a raw query gives instances. */
 export interface OfModel<M, S, Mapped> {
-  model: (new () => M) & { readonly '~shape'?: S };
+  // An optional `~shape` would make a class without one fit the untyped overload better.
+  model: (new () => M) | ((new () => M) & { readonly '~shape': S });
   mapToModel?: Mapped;
 }
 
