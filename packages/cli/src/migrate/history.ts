@@ -93,13 +93,13 @@ export class TableHistory implements UmzugStorage {
     for (const column of options.define.underscored ? TIMESTAMPS.slice(2) : TIMESTAMPS.slice(0, 2)) {
       await queryInterface.addColumn(this.table, column, libraryOf(this.sequelize).DATE);
       await queryInterface.bulkUpdate(this.table, { [column]: new Date() }, {});
-      await queryInterface.changeColumn(this.table, column, { allowNull: false });
+      await queryInterface.changeColumn(this.table, column, { allowNull: false }, { corrections: true });
     }
     return true;
   }
 
   private async timestampColumns(): Promise<string[]> {
-    const columns = await this.sequelize.queryInterface.describeTable(this.table);
+    const columns = await this.sequelize.queryInterface.describeTable(this.table, { corrections: true });
     return TIMESTAMPS.filter((name) => name in columns);
   }
 }

@@ -24,7 +24,8 @@ export function isInstance(value: unknown): value is Sequelize {
 /** The options that would make another instance like this one. */
 export function optionsOf({ options, config, dialect }: Sequelize): Options {
   const { database, username, password } = config;
-  return { ...options, database, username, password, dialect };
+  // An instance of Sequelize itself has a dialect that is of no use to Rowan, or to another instance.
+  return { ...options, database, username, password, ...('createSchemaSupport' in dialect && { dialect }) };
 }
 
 /** A module's default export, or else the application's own instance under any name. */

@@ -92,7 +92,7 @@ export async function loadModels(project: Project, sequelize: Sequelize): Promis
   }
   if ([...instances].some((each) => !Object.values(modules).some((type) => each instanceof type)))
     throw new UsageError(
-      `The models in ${shown(path)} are not Rowan's. Have them import @rowan-orm/core, or run: npm install sequelize@npm:@rowan-orm/compat`,
+      `The models in ${shown(path)} are not Rowan's. Have them import @rowan-orm/core, or run: npm install sequelize@npm:@rowan-orm/sequelize`,
     );
   const models = [...instances].flatMap((each) => Object.values(each.models));
   if (models.length > 0) return models;

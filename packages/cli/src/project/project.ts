@@ -34,18 +34,21 @@ function existing(path: string, flag: string): string {
 
 /** An application as the command sees it: its copy of Rowan, its settings and its folders. */
 export class Project {
-  readonly runtime: Runtime = findRuntime(process.cwd());
-  readonly loader = new Loader(this.runtime);
+  readonly loader: Loader;
   private readonly opened: Sequelize[] = [];
   private flags: ProjectFlags;
   private reading: Promise<DatabaseConfig | undefined> | undefined;
 
-  private constructor(private readonly typed: ProjectFlags) {
+  private constructor(
+    private readonly typed: ProjectFlags,
+    readonly runtime: Runtime,
+  ) {
+    this.loader = new Loader(runtime);
     this.flags = typed;
   }
 
-  static async open(flags: ProjectFlags): Promise<Project> {
-    const project = new Project(flags);
+  static async open(flags: ProjectFlags, runtime = findRuntime(process.cwd())): Promise<Project> {
+    const project = new Project(flags, runtime);
     await project.readRc();
     return project;
   }

@@ -73,6 +73,7 @@ export function uncorrectedSchema(compiler: QueryCompiler): UncorrectedSchema {
     },
     repeatsUniqueKey: () => true,
     ignoresNewPrimaryKey: true,
+    quotesFloats: true,
     takesForTable: async (session, table) =>
       (await session.read(oneLine(TABLE_OR_VIEW), [compiler.quoteTable(table)])).length > 0,
     answers: answers(compiler),

@@ -155,7 +155,7 @@ const CALLS = [
 
 /** A change resolves with the driver's answer to Sequelize's own SQL, which is not compared. */
 const withoutAnswer = (call) =>
-  /^qi\.(create|add|change|remove|rename)/.test(call) ? `void (await ${call})` : call;
+  /^qi\.(create|add|change|remove|rename|bulkDelete)/.test(call) ? `void (await ${call})` : call;
 
 function drawMigrations(dice) {
   const history = new History(dice);

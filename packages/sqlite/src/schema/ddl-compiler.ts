@@ -3,6 +3,7 @@ import {
   type ColumnSchema,
   type ConstraintSchema,
   DdlCompiler,
+  type ForeignKeyConstraint,
   primaryKeyOf,
   sqlTokens,
   type TableName,
@@ -55,11 +56,16 @@ export class SqliteDdlCompiler extends DdlCompiler {
       : super.createTable(table);
   }
 
-  protected override tableElements({ columns, constraints }: TableSchema): string[] {
+  /** SQLite numbers the indexes of keys in the order of the text, so they are written in Sequelize's order. */
+  protected override tableElements({ columns, constraints: given }: TableSchema): string[] {
+    const constraints = [
+      ...given.filter(({ kind }) => kind === 'unique'),
+      ...given.filter(({ kind }) => kind !== 'unique'),
+    ];
     const own = ({ name }: ColumnSchema): ConstraintSchema[] =>
       constraints.filter((each) => {
         const onIt = 'columns' in each && each.columns.length === 1 && each.columns[0] === name;
-        return onIt && (each.name === undefined || each.kind === 'primaryKey');
+        return onIt && !('apart' in each) && (each.name === undefined || each.kind === 'primaryKey');
       });
     const inlined = columns.flatMap(own);
     return [
@@ -70,6 +76,15 @@ export class SqliteDdlCompiler extends DdlCompiler {
 
   protected override addColumn({ table, column, constraints }: AddColumn): string[] {
     return [this.alter(table, `ADD COLUMN ${this.columnWith(column, constraints)}`)];
+  }
+
+  /** Sequelize writes a named key's actions in this order, and can remove the key only if it finds them so. */
+  protected override references(key: ForeignKeyConstraint): string {
+    if (key.name === undefined) return super.references(key);
+    return words(
+      super.references({ ...key, onDelete: undefined }),
+      key.onDelete && `ON DELETE ${key.onDelete}`,
+    );
   }
 
   protected override defaultClause(column: ColumnSchema): string {

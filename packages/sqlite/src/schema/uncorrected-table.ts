@@ -93,13 +93,18 @@ function known(column: ColumnSchema, table: TableSchema, indexes: readonly Index
   };
 }
 
+/** The text of the old default is taken for a value of the new type, so JSON is encoded once more. */
+function carriedDefault({ default: sql }: ColumnSchema, { type }: ColumnSchema): string | undefined {
+  return sql?.startsWith("'") && /^JSONB?$/.test(type) ? escapeString(JSON.stringify(sql.slice(1, -1))) : sql;
+}
+
 function restated(was: KnownColumn, stated: StatedColumn): KnownColumn {
   const key = stated.foreignKey === undefined ? was.foreignKey : stated.foreignKey;
   return {
     column: {
       ...stated.column,
       nullable: stated.nullable ?? (stated.isBareType || was.column.nullable),
-      default: stated.hasDefault ? stated.column.default : was.column.default,
+      default: stated.hasDefault ? stated.column.default : carriedDefault(was.column, stated.column),
     },
     unique: stated.unique ?? was.unique,
     primaryKey: stated.primaryKey ?? was.primaryKey,

@@ -111,5 +111,5 @@ export function uncorrectedSchema(
     dropTriggers: (session, names) =>
       session.run(...names.map((name) => `DROP TRIGGER ${compiler.quoteIdentifier(name)}`)),
   };
-  return { writtenDefault, writtenKeys, rebuild, answers: answers(reports) };
+  return { quotesFloats: true, writtenDefault, writtenKeys, rebuild, answers: answers(reports) };
 }

@@ -93,6 +93,8 @@ export interface UncorrectedSchema {
   writtenKeys?(table: TableSchema): readonly ConstraintSchema[];
   /** `declaredDefaults`: the default that is written for a column of this table. */
   writtenDefault?(column: ColumnSchema, table: TableSchema): string | undefined;
+  /** `declaredDefaults`: whether a number is written in quotes as the default of a floating-point column. */
+  readonly quotesFloats?: boolean;
   /** `dropDependentIndexes`: whether the database takes a removed column out of an index of several. */
   shortensIndex?(unique: boolean): boolean;
   /** `serverNamesKeys`: the name that `addColumn` gives a foreign key. */

@@ -4,7 +4,7 @@ import type { Attribute, IndexOptions } from '../../definition/types';
 import type { TableName } from '../../tree/statements';
 import type { ConstraintSchema, TableSchema } from '../contract';
 import { fitName, tableLabel } from '../contract/names';
-import { decideCorrection } from '../contract/uncorrected';
+import { decideCorrection, isCorrected } from '../contract/uncorrected';
 import type { Workspace } from '../workspace';
 
 // The parts of a definition that Sequelize 6 leaves out of a table.
@@ -41,6 +41,22 @@ export function asWritten({ ddl, session, uncorrected }: Workspace, described: T
     isDeepStrictEqual(keys, table.constraints) ||
     decideCorrection(session, 'declaredKeys', `${label} does not get its keys as it declares them.`);
   return { ...table, columns, constraints: asDeclared ? table.constraints : keys };
+}
+
+/** A constant default in Sequelize's spelling, where that differs. A catalogue shows the spelling. */
+export function spelledDefault(
+  { engine, session, uncorrected }: Workspace,
+  { defaultValue, type }: Attribute,
+): string | undefined {
+  if (typeof type === 'string' || !uncorrected || isCorrected(session, 'declaredDefaults')) return undefined;
+  if (typeof defaultValue === 'string')
+    return type.key === 'BOOLEAN' && /^[01]$/.test(defaultValue)
+      ? engine.codecs.escape(defaultValue)
+      : undefined;
+  if (!Number.isFinite(defaultValue)) return undefined;
+  if (['STRING', 'CHAR', 'TEXT'].includes(type.key)) return engine.codecs.escape(defaultValue);
+  const isQuoted = uncorrected.quotesFloats && ['FLOAT', 'REAL', 'DOUBLE PRECISION'].includes(type.key);
+  return isQuoted ? engine.codecs.escape(String(defaultValue)) : undefined;
 }
 
 /** The constraint of a column that is being added. */
