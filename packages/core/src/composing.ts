@@ -1,6 +1,8 @@
 // The functions by which one query names its attributes and holds another.
 import type { Expr } from './language/expr';
+import { TableJoin } from './language/table-join';
 import type { Model } from './model';
+import { QueryTable } from './query-table';
 import { attributesAt, outerAttributes } from './resolve/composed/attribute-ref';
 import { Exists, type Subquery } from './resolve/composed/subquery';
 import type { AssociationFacts } from './typing/declared/associations';
@@ -15,6 +17,10 @@ type Reached<Last> = Last extends { target: infer Target } ? Target : Last;
 type IncludedExprs<Last> =
   Reached<Last> extends ModelOf<infer M, infer S extends ModelSpec> ? AttributeExprs<M, S, null> : never;
 
+function modelBehind(table: unknown): unknown {
+  return table instanceof QueryTable || table instanceof TableJoin ? table.model : table;
+}
+
 /**
  * A model's attributes as expressions. They mean the row of the nearest query of that model.
  *
@@ -23,10 +29,12 @@ type IncludedExprs<Last> =
 export function attrs<M extends Model, S extends ModelSpec = ModelSpec>(
   model: ModelOf<M, S>,
 ): AttributeExprs<M, S>;
+/** The columns of a derived or a common table, or of a join. Those of a left join may be `null`. */
+export function attrs<Columns>(table: { readonly '~attrs': Columns }): Columns;
 /** The attributes of an included model, by the associations that lead to it. A join model may come last. */
 export function attrs<Last extends Step>(...path: [...Step[], Last]): IncludedExprs<Last>;
 export function attrs(...steps: unknown[]): object {
-  return attributesAt(steps);
+  return attributesAt(steps.map(modelBehind));
 }
 
 /**
@@ -39,8 +47,10 @@ export function outer<M extends Model, S extends ModelSpec = ModelSpec>(
   model: ModelOf<M, S>,
   level?: number,
 ): AttributeExprs<M, S>;
+/** The same for a derived or a common table. */
+export function outer<Columns>(table: { readonly '~attrs': Columns }, level?: number): Columns;
 export function outer(model: unknown, level?: number): object {
-  return outerAttributes(model, level);
+  return outerAttributes(modelBehind(model), level);
 }
 
 /** True when a subquery has a row. */

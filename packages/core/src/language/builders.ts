@@ -1,4 +1,5 @@
 import { refusal } from '../errors/refusal';
+import { checkNesting } from '../support/limits';
 import { Op } from './operators';
 
 /** The base of what `fn`, `col`, `cast`, `literal`, `where`, `json` and `sql` return. */
@@ -76,6 +77,13 @@ export class SqlTemplate<Value = unknown> extends SequelizeMethod<Value> {
   }
 }
 
+/** A name that the database's own quotes go around, as `sql.identifier` gives it. */
+export class SqlIdentifier extends SequelizeMethod {
+  constructor(readonly names: readonly string[]) {
+    super();
+  }
+}
+
 /**
  * Calls a database function. Strings among the arguments are values; name a column with `col`.
  *
@@ -133,7 +141,7 @@ export function or<Conditions extends unknown[]>(...conditions: Conditions): { [
 
 /**
  * SQL whose values are always bound. It is a whole query for `sequelize.query`, or stands wherever `literal`
- * can. Another `sql`, a `col`, an `fn` or a `literal` inside it is written in place.
+ * can. A model inside it is its table. An attribute, a subquery, another `sql` or any expression is written in place.
  *
  * @example sequelize.query(sql`SELECT * FROM books WHERE title = ${title}`)
  */
@@ -149,3 +157,46 @@ export function sql<Value = unknown>(
   }
   return new SqlTemplate(strings, values);
 }
+
+function misused(message: string): Error {
+  return refusal('ROWAN_INVALID_EXPRESSION', new TypeError(message));
+}
+
+/**
+ * A name, quoted so that any text is only a name. Several are joined by dots.
+ *
+ * @example sql`SELECT * FROM ${sql.identifier('archive', 'books')}`
+ */
+sql.identifier = function identifier(name: string, ...more: string[]): SequelizeMethod {
+  const names = [name, ...more];
+  if (names.every((each) => typeof each === 'string' && each !== '' && !each.includes('\0')))
+    return new SqlIdentifier(names);
+  throw misused('sql.identifier takes names: strings that are not empty and do not hold the character NUL.');
+};
+
+/**
+ * Items with a comma, or another fragment, between them. Each is taken as the tag takes it.
+ *
+ * @example sql`SELECT * FROM books WHERE id IN (${sql.join([1, 2, 3])})`
+ */
+sql.join = function join(items: readonly unknown[], separator: SqlTemplate | Literal = sql`, `): SqlTemplate {
+  if (!Array.isArray(items) || items.length === 0)
+    throw misused(
+      'sql.join takes an array of at least one item, since SQL has no empty list. Test for none first.',
+    );
+  if (!(separator instanceof SqlTemplate || separator instanceof Literal))
+    throw misused('The separator of sql.join is SQL, so write it with the tag: sql` AND `.');
+  if (items.includes(undefined))
+    throw refusal('ROWAN_UNDEFINED_VALUE', new Error('An item of sql.join is undefined. Use null for NULL.'));
+  const values = items.flatMap((item: unknown, at) => (at > 0 ? [separator, item] : [item]));
+  return new SqlTemplate(new Array<string>(values.length + 1).fill(''), values);
+};
+
+/** A value that is bound as its JSON text. A plain object is that without asking, but an array or a string is not. */
+sql.json = function json(value: unknown): SqlTemplate {
+  checkNesting(value);
+  const text = JSON.stringify(value) as string | undefined;
+  if (text === undefined)
+    throw misused(`sql.json takes a value that JSON can hold, but was given ${typeof value}.`);
+  return sql`${text}`;
+};

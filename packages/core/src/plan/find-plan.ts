@@ -10,6 +10,8 @@ import type { Expression, Integer, Slot } from '../tree/expressions';
 import { someExpression } from '../tree/inspect';
 import type { OrderTerm, Select } from '../tree/statements';
 import { foldsRows, mayAggregate } from '../tree/aggregates';
+import { declaringAll } from '../tree/common-tables';
+import { overDistinctRows } from './distinct-rows';
 import { withoutIncludedAliases } from './included-aliases';
 import { type IncludeNode, JoinTree, TableNode } from './join-tree';
 import { JoinWriter, type Rows } from './joins';
@@ -66,7 +68,10 @@ export const SHORTCUT_ROWS = PARENT_KEYS;
 
 export function planFind(engine: Engine, request: FindRequest): FindPlan {
   const lowered = withSubqueries(engine.capabilities, request);
-  return new FindPlanner(engine, withoutIncludedAliases(lowered, engine.syntax)).plan();
+  return new FindPlanner(
+    engine,
+    overDistinctRows(engine.capabilities, withoutIncludedAliases(lowered, engine.syntax)),
+  ).plan();
 }
 
 /** Makes a count that is grouped by a collection `COUNT(DISTINCT key)`, so that it counts each root once in a group. */
@@ -155,13 +160,17 @@ class FindPlanner {
         ? writer.identityPositions(request.root)
         : undefined;
     return {
-      statement: engine.compiler.compile(select),
+      statement: this.compile(select),
       reader: this.reader(writer, { row, partition, cutBy }),
       cutsPage,
-      shortcut: shortcut && engine.compiler.compile(shortcut),
+      shortcut: shortcut && this.compile(shortcut),
       branches: this.branches(split),
       risks: engine.corrections.anyWatched && !request.ownRead ? this.risks : undefined,
     };
+  }
+
+  private compile(select: Select): CompiledStatement {
+    return this.engine.compiler.compile(declaringAll(select));
   }
 
   private reader(
@@ -186,6 +195,7 @@ class FindPlanner {
       this.request.having,
       ...(this.request.group ?? []),
       ...root.outputs.map(({ expression }) => expression),
+      ...(root.request.joins ?? []).map(({ on }) => on),
     ];
   }
 
@@ -260,7 +270,10 @@ class FindPlanner {
     this.noteLateTerms(decidingTerms(tree, orderBy));
     const find = { tree, request, page, writer, order, selections, capabilities: this.engine.capabilities };
     if (partition || this.pagesRoots(split)) return this.selectPageOfRoots(statement, find);
-    const rows = this.folded ? this.rows(writer) : withLeadingValuesOfInclude(find, this.rows(writer));
+    const rows =
+      this.folded || request.root.joins
+        ? this.rows(writer)
+        : withLeadingValuesOfInclude(find, this.rows(writer));
     return { select: { ...statement, ...rows, limit: page.limit, offset: page.offset }, cutsPage: false };
   }
 
@@ -296,7 +309,8 @@ class FindPlanner {
     const once = request.fold === 'roots' && !this.hasRightJoin && !wanted.some((node) => node.repeats);
     if (!once) return writer.rows(tree.root, tree.root.where);
     const options = { tableHint: request.tableHint };
-    const prefersJoin = this.engine.capabilities.existsRunsPerRow && wanted.length === 0;
+    const prefersJoin =
+      this.engine.capabilities.existsRunsPerRow && wanted.length === 0 && !request.root.joins;
     return (prefersJoin && eachRootOfJoin(tree, options)) || eachRootOnce(tree, wanted, options);
   }
 
@@ -304,7 +318,7 @@ class FindPlanner {
   private pagesRoots({ joined }: Split): boolean {
     const { request } = this;
     const repeating = [...joined].filter((node) => node.multiplies);
-    if (this.hasRightJoin || request.having) return false;
+    if (this.hasRightJoin || request.having || request.root.joins) return false;
     if (!this.folded) return repeating.length > 0 || request.formerPaging === 'beforeJoins';
     const sortsByAggregate = withoutAliases(this.tree, termsOf(this.tree, request.order ?? [])).some(
       ({ expression }) => mayAggregate(expression),
@@ -417,7 +431,7 @@ class FindPlanner {
       name: node.request.association.as,
       compositeKey: columns.length > 1,
       required: node.required,
-      statement: engine.compiler.compile({
+      statement: this.compile({
         kind: 'select',
         columns: writer.selections,
         ...rows,

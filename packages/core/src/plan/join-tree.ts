@@ -49,7 +49,14 @@ export class IncludeNode extends TableNode {
     this.required = request.required;
     this.many = request.association.isMultiAssociation;
     this.multiplies =
-      this.many || !!request.on || !!request.or || !joinsOnUniqueKey(request.association, request.definition);
+      this.many ||
+      (!this.isBesideJoins &&
+        (!!request.on || !!request.or || !joinsOnUniqueKey(request.association, request.definition)));
+  }
+
+  /** Under the option `join`, every joined row counts as a root of its own. */
+  private get isBesideJoins(): boolean {
+    return !!this.lineage[0].parent.request.joins;
   }
 
   override get lineage(): IncludeNode[] {

@@ -3,10 +3,11 @@ import { WholeNumberType } from '../data-types/numbers';
 import { allOf, anyOf, equal, ONE, TRUE } from '../tree/build';
 import type { Column, Expression } from '../tree/expressions';
 import { someExpression } from '../tree/inspect';
-import type { Join, OrderTerm, Select, Source, TableSource } from '../tree/statements';
+import type { DerivedSource, Join, OrderTerm, Select, Source, TableSource } from '../tree/statements';
 import { tableColumn } from '../resolve/columns';
 import { fixesUniqueKey } from './indexes';
 import type { IncludeNode, TableNode } from './join-tree';
+import { querySource } from './query-source';
 import type { TableRequest } from '../resolve/find/request';
 
 /** The tables of a statement and the condition on them. */
@@ -42,6 +43,8 @@ export class JoinWriter {
 
   rows(root: TableNode, where: Expression | undefined, from: Source = this.source(root.request)): Rows {
     const joins = [...this.rootThrough(root), ...root.children.flatMap((child) => this.joinsOf(child))];
+    for (const { type, on, ...table } of root.request.joins ?? [])
+      joins.push({ type, source: this.source(table), on });
     return { from, joins, where: allOf([where, ...this.existenceTests(root)]) };
   }
 
@@ -72,7 +75,13 @@ export class JoinWriter {
     };
   }
 
-  source({ table, alias, indexHints }: TableRequest): TableSource {
+  source({
+    table,
+    query,
+    alias,
+    indexHints,
+  }: Pick<TableRequest, 'table' | 'query' | 'alias' | 'indexHints'>): TableSource | DerivedSource {
+    if (query) return querySource(query, alias);
     return { kind: 'table', table, alias, indexHints, tableHint: this.options.tableHint };
   }
 

@@ -7,6 +7,7 @@ import { columnOf, ONE } from '../tree/build';
 import type { Expression, Nested } from '../tree/expressions';
 import { replaceNested } from '../tree/nested';
 import type { Select, Selection } from '../tree/statements';
+import { overDistinctRows } from './distinct-rows';
 import { JoinTree, TableNode } from './join-tree';
 import { JoinWriter } from './joins';
 import { eachRootOnce } from './roots';
@@ -30,14 +31,15 @@ export function subqueryOf(capabilities: Capabilities, { as, request }: Nested):
  * and gives each root once, unless it selects or groups by a column of a collection.
  */
 export function planSelect(capabilities: Capabilities, nested: FindRequest): Select {
-  const request = withSubqueries(capabilities, nested);
+  const request = overDistinctRows(capabilities, withSubqueries(capabilities, nested));
   const { group, having, page, lock, tableHint } = request;
   const tree = new JoinTree(new TableNode(request.root, capabilities));
   tree.pushConditionsDown();
   const columns = selectionsOf(request);
   const selected = columns.map(({ expression }) => expression);
   const terms = termsOf(tree, request.order ?? []);
-  const wanted = tree.needs([...selected, ...(group ?? []), having]);
+  const joinConditions = request.root.joins?.map(({ on }) => on) ?? [];
+  const wanted = tree.needs([...selected, ...(group ?? []), having, ...joinConditions]);
   const folded =
     !!group ||
     foldsRows(

@@ -7,10 +7,11 @@ import type { Engine } from '../loaded-dialect/engine';
 import type { FindRequest } from '../resolve/find/request';
 import type { Returned, WriteRequest } from '../resolve/write-request';
 import { columnOf } from '../tree/build';
+import { declaringAll, declaringInSelects } from '../tree/common-tables';
 import { replaceNested } from '../tree/nested';
 import type { Selection } from '../tree/statements';
 import { remembered } from './cache/plan-cache';
-import { subqueryOf } from './select-plan';
+import { planSelect, subqueryOf } from './select-plan';
 import { planTarget } from './write-target';
 
 export interface WritePlan {
@@ -34,14 +35,18 @@ function readAs({ type, primaryKey }: AttributeInfo): DataType | undefined {
 
 function statementOf(
   { capabilities }: Engine,
-  { statement, nests }: WriteRequest,
+  { statement, selected, nests }: WriteRequest,
 ): WriteRequest['statement'] {
   if (!nests) return statement;
-  return replaceNested(statement, (node) =>
+  if (selected && statement.kind === 'insert')
+    return { ...statement, query: declaringAll(planSelect(capabilities, selected.request as FindRequest)) };
+  const lowered = replaceNested(statement, (node) =>
     node.as === 'target'
       ? planTarget(capabilities, node.request as FindRequest)
       : subqueryOf(capabilities, node),
   );
+  const startsWith = capabilities.commonTablesInWrites && statement.kind !== 'insert';
+  return startsWith ? declaringAll(lowered) : declaringInSelects(lowered);
 }
 
 function planWrite(engine: Engine, request: WriteRequest): WritePlan {

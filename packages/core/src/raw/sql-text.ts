@@ -4,6 +4,7 @@ import type { SqlTemplate } from '../language/builders';
 import { withSubqueries } from '../plan/select-plan';
 import type { Options } from '../views/operation-options';
 import type { Sequelize } from '../views/sequelize';
+import { declaringAll, declaringInSelects, hasRecursion } from '../tree/common-tables';
 import type { TableName } from '../tree/statements';
 import { resolveArgument, resolveBuilder } from '../resolve/expressions';
 import { Bindings, type Environment } from '../resolve/environment';
@@ -22,14 +23,17 @@ function environmentOf(
   };
 }
 
+/** Nothing can be put before the application's text, so each subquery in it declares its own common tables. */
+function planned<Node>({ bindings }: Environment, node: Node): Node {
+  return bindings.nests ? declaringInSelects(withSubqueries(bindings.engine.capabilities, node)) : node;
+}
+
 /** An expression or a value as SQL text, for places that take no parameters. */
 export function expressionSql(sequelize: Sequelize, value: unknown, model?: ModelClass): string {
   const env = environmentOf(sequelize, true, model);
   const { compiler } = env.bindings.engine;
   return compiler
-    .finish(
-      compiler.expression(withSubqueries(env.bindings.engine.capabilities, resolveArgument(env, value))),
-    )
+    .finish(compiler.expression(planned(env, resolveArgument(env, value))))
     .inline(env.bindings.values);
 }
 
@@ -42,7 +46,7 @@ export function conditionSql(
 ): string {
   const env = environmentOf(sequelize, true, model, alias);
   const { compiler } = env.bindings.engine;
-  const condition = withSubqueries(env.bindings.engine.capabilities, resolveWhere(env, where));
+  const condition = planned(env, resolveWhere(env, where));
   return condition ? compiler.finish(compiler.condition(condition)).inline(env.bindings.values) : '';
 }
 
@@ -50,11 +54,10 @@ export function conditionSql(
 export function compileTemplate(sequelize: Sequelize, template: SqlTemplate): BoundStatement {
   const env = environmentOf(sequelize, false);
   const { compiler } = env.bindings.engine;
-  return compiler
-    .finish(
-      compiler.expression(withSubqueries(env.bindings.engine.capabilities, resolveBuilder(env, template))),
-    )
-    .bind(env.bindings.values);
+  const statement = planned(env, resolveBuilder(env, template));
+  const text = compiler.expression(statement);
+  const recurses = env.bindings.nests && hasRecursion(statement);
+  return compiler.finish(recurses ? compiler.withoutRecursionLimit(text) : text).bind(env.bindings.values);
 }
 
 /** A select from one table as SQL text. A model gives its columns their names and types. */
@@ -66,6 +69,6 @@ export function selectSql(
 ): string {
   const env = environmentOf(sequelize, true, model, (options.tableAs as string | undefined) ?? model?.name);
   return env.bindings.engine.compiler
-    .compile(withSubqueries(env.bindings.engine.capabilities, tableSelect(env, table, options)))
+    .compile(declaringAll(withSubqueries(env.bindings.engine.capabilities, tableSelect(env, table, options))))
     .inline(env.bindings.values);
 }

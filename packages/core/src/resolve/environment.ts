@@ -46,6 +46,17 @@ export class Bindings {
     return (this.tableAliases ??= new TableAliases(this.engine.capabilities));
   }
 
+  /** Resolves a query that can name no table around it, and so may use their aliases again. */
+  withOwnAliases<Resolved>(resolve: () => Resolved): Resolved {
+    const { tableAliases } = this;
+    this.tableAliases = undefined;
+    try {
+      return resolve();
+    } finally {
+      this.tableAliases = tableAliases;
+    }
+  }
+
   slot(value: unknown, type?: DataType, inline = false): Slot {
     return { kind: 'slot', index: this.values.push(value) - 1, type, inline: inline || this.inlineAll };
   }
@@ -63,6 +74,8 @@ export interface Environment {
   readonly table: NamedTable;
   /** Every table of the query by its association path, such as `posts.author`. The root's path is empty. */
   readonly tables?: ReadonlyMap<string, NamedTable>;
+  /** Its other tables that are named by their model, and not by an association. */
+  readonly joined?: readonly NamedTable[];
   /** The selected expressions by alias, in the clauses that can name them. */
   readonly outputs?: ReadonlyMap<string, Expression>;
   /** Where the query stands, if it is inside another. A name that none of its own tables has is looked up there. */

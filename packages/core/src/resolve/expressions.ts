@@ -1,8 +1,19 @@
 import { documentsAsText } from '../compile/placeholder-values';
 import { type DataType, normalizeDataType, typeOfValue } from '../data-types';
 import { interned } from '../data-types/interned';
+import { isModel, tableOf } from '../definition';
 import { refusal } from '../errors/refusal';
-import { Cast, Col, Fn, Json, Literal, SequelizeMethod, SqlTemplate, Where } from '../language/builders';
+import {
+  Cast,
+  Col,
+  Fn,
+  Json,
+  Literal,
+  SequelizeMethod,
+  SqlIdentifier,
+  SqlTemplate,
+  Where,
+} from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject } from '../support/objects';
 import type { Expression, Raw } from '../tree/expressions';
@@ -11,6 +22,7 @@ import { isResolvable, RESOLVE } from './composed/resolvable';
 import { jsonBuilderPath } from './json-builder';
 import { functionNode, literalNode } from './literal-reader';
 import { rawExpression } from './raw';
+import { attributeColumn, isAttribute, withNamedModels } from './sql-names';
 import type { Environment } from './environment';
 
 const FUNCTION_NAME = /^(?:[\p{L}\w.$ ]|"[\p{L}\w$ -]+"|`[\p{L}\w$ -]+`|\[[\p{L}\w$ -]+\])*$/u;
@@ -24,6 +36,10 @@ export function resolveBuilder(env: Environment, builder: SequelizeMethod, depth
   }
   if (builder instanceof Literal) return rawExpression(env.bindings, String(builder.val));
   if (builder instanceof SqlTemplate) return resolveTemplate(env, builder, depth);
+  if (builder instanceof SqlIdentifier) {
+    const { compiler, syntax } = env.bindings.engine;
+    return literalNode(syntax, [builder.names.map((name) => compiler.quoteIdentifier(name)).join('.')]);
+  }
   if (builder instanceof Fn) {
     if (!FUNCTION_NAME.test(builder.fn)) {
       throw refusal(
@@ -69,7 +85,9 @@ export function resolveValue(env: Environment, value: unknown, type: DataType | 
   return value instanceof SequelizeMethod ? resolveBuilder(env, value) : env.bindings.slot(value, type);
 }
 
-function resolveTemplate(env: Environment, { strings, values }: SqlTemplate, depth: number): Raw {
+function resolveTemplate(around: Environment, template: SqlTemplate, depth: number): Raw {
+  const { strings, values } = template;
+  const env = withNamedModels(around, template, depth === 0 && !around.table.definition);
   const parts: (string | Expression)[] = [strings[0]];
   values.forEach((value, index) => {
     if (value === undefined) {
@@ -88,11 +106,14 @@ function resolveTemplate(env: Environment, { strings, values }: SqlTemplate, dep
         ),
       );
     }
-    const part =
-      value instanceof SequelizeMethod
-        ? resolveBuilder(env, value, depth + 1)
-        : env.bindings.slot(documentsAsText(value));
-    parts.push(part, strings[index + 1]);
+    parts.push(templatePart(env, value, depth + 1), strings[index + 1]);
   });
   return literalNode(env.bindings.engine.syntax, parts);
+}
+
+function templatePart(env: Environment, value: unknown, depth: number): string | Expression {
+  if (value instanceof SequelizeMethod)
+    return isResolvable(value) ? value[RESOLVE](env, depth, true) : resolveBuilder(env, value, depth);
+  if (isModel(value)) return env.bindings.engine.compiler.quoteTable(tableOf(value));
+  return isAttribute(value) ? attributeColumn(env, value) : env.bindings.slot(documentsAsText(value));
 }

@@ -1,4 +1,5 @@
 import type { AttributeInfo, ModelDefinition } from '../definition';
+import type { Nested } from '../tree/expressions';
 import type { Delete, Insert, Truncate, Update } from '../tree/statements';
 
 /** What a write reads back: attributes, columns by name, and `*` for whatever else the table has. */
@@ -6,6 +7,8 @@ export type Returned = readonly (AttributeInfo | string)[];
 
 export interface WriteRequest {
   readonly statement: Insert | Update | Delete | Truncate;
+  /** The nested find whose rows an insert takes. */
+  readonly selected?: Nested;
   readonly returned?: Returned;
   /** Names the columns of `*`. */
   readonly definition?: ModelDefinition;

@@ -9,6 +9,8 @@ export interface CallFacts {
   readonly statement?: PlannedStatement<unknown>;
   /** The parents whose rows a find is narrowed to. */
   readonly parents?: Parents;
+  /** The `TableRows` that stand in for the model's table. */
+  readonly rows?: object;
   /** The options hold the model's scope already. */
   readonly scopeApplied?: boolean;
   /** Rowan itself uses the rows, so they are paged and decoded exactly, whichever corrections are off. */
@@ -25,6 +27,7 @@ export interface CallFacts {
 export class CallContext implements CallFacts {
   declare readonly statement: CallFacts['statement'];
   declare readonly parents: CallFacts['parents'];
+  declare readonly rows: CallFacts['rows'];
   declare readonly scopeApplied: CallFacts['scopeApplied'];
   declare readonly ownRead: CallFacts['ownRead'];
   declare readonly undoneBy: CallFacts['undoneBy'];
@@ -34,6 +37,7 @@ export class CallContext implements CallFacts {
   constructor(facts: CallFacts, statement = facts.statement) {
     this.statement = statement;
     this.parents = facts.parents;
+    this.rows = facts.rows;
     this.scopeApplied = facts.scopeApplied;
     this.ownRead = facts.ownRead;
     this.undoneBy = facts.undoneBy;

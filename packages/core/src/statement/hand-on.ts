@@ -1,3 +1,4 @@
+import { isJoinOption } from '../language/table-join';
 import { addToContext, type CallFacts, CONTEXT, type WithContext } from './call-context';
 import type { QueryOptions } from '../views/query-options';
 
@@ -53,6 +54,7 @@ const PASSES = {
     skipLocked: ONLY_TO_HOOKS,
     noWait: ONLY_TO_HOOKS,
     distinctOn: ONLY_TO_HOOKS,
+    join: ONLY_TO_HOOKS,
     plain: ONLY_TO_HOOKS,
     raw: ONLY_TO_HOOKS,
     nest: ONLY_TO_HOOKS,
@@ -65,6 +67,7 @@ const PASSES = {
     undoneBy: ONLY_TO_HOOKS,
     statement: NOWHERE,
     parents: NOWHERE,
+    rows: NOWHERE,
     scopeApplied: NOWHERE,
     ownRead: NOWHERE,
   },
@@ -119,7 +122,9 @@ export function executionOptions(options: QueryOptions | undefined): QueryOption
 
 /** What a call hands on to a find that it makes of another model: how to run it, and the application's own options. */
 export function handedOn(options: object): Record<string, unknown> {
-  const passing = Object.entries(options).filter(([name]) => !OPTIONS_OF_ONE_MODEL.has(name));
+  const passing = Object.entries(options).filter(
+    ([name, value]) => !OPTIONS_OF_ONE_MODEL.has(name) || (name === 'join' && !isJoinOption(value)),
+  );
   return passContext(options, Object.fromEntries(passing), 'otherModel');
 }
 

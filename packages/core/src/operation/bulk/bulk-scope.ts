@@ -3,6 +3,7 @@ import { applyScope } from '../../definition/scopes';
 import { SequelizeMethod } from '../../language/builders';
 import { lostEveryCondition } from '../../language/without-undefined';
 import { refusal } from '../../errors/refusal';
+import { checkWholeFindOptions } from '../../resolve/find/joined-tables';
 import { isPlainObject } from '../../support/objects';
 import { copyDeep } from '../../support/values';
 import { showTransaction } from '../atomic';
@@ -21,6 +22,7 @@ export function bulkOptions(model: ModelClass, given: Options, defaults: Options
     );
   }
   const { attributes, ...scoped } = applyScope(model, given);
+  checkWholeFindOptions(scoped, `A write to ${model.name}`, 'Choose its rows by a subquery in its where.');
   // A default scope's page is for reading, and must not quietly leave rows unwritten.
   const paged = !model.scoped && (scoped.limit !== given.limit || scoped.offset !== given.offset);
   if (paged && narrowsWrites(model, "the default scope's page"))

@@ -15,6 +15,8 @@ import { refusal } from '../../errors/refusal';
 import { type Engine, engineOf } from '../../loaded-dialect/engine';
 import { QueryError } from '../../errors';
 import { Cast, Col } from '../../language/builders';
+import { isJoinOption } from '../../language/table-join';
+import { distinctOnConflict } from '../../resolve/find/distinct-on';
 import { rowCount } from '../../resolve/find/clauses';
 import { resolveOrder } from '../../resolve/find/order';
 import { Bindings } from '../../resolve/environment';
@@ -132,8 +134,11 @@ function checkProgress(
 }
 
 function checkedLimit(options: Options, after: unknown, before: unknown): number {
+  // The cursor's condition would apply first, and so change which rows are kept.
+  if (options.distinctOn) throw distinctOnConflict('paginate');
   const refused =
     ['offset', 'group', 'having', 'plain'].find((name) => options[name]) ??
+    (isJoinOption(options.join) ? 'join' : undefined) ??
     (options.raw && options.include ? 'raw with include' : undefined);
   if (refused)
     throw refusal(

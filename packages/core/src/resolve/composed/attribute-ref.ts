@@ -48,10 +48,12 @@ export function isTableOf(model: ModelClass, { definition }: NamedTable): boolea
   return definition === definitionOf(model);
 }
 
-/** For each query from this one outwards that has the model as its current table or its root, that table. */
+/** For each query from this one outwards that has the model as its current table, as its root or in a join, that table. */
 export function enclosingTables(env: Environment | undefined, model: ModelClass): NamedTable[] {
   if (!env) return [];
-  const table = [env.table, env.tables?.get('')].find((each) => each && isTableOf(model, each));
+  const table = [env.table, env.tables?.get(''), ...(env.joined ?? [])].find(
+    (each) => each && isTableOf(model, each),
+  );
   return [...(table ? [table] : []), ...enclosingTables(env.parent, model)];
 }
 
@@ -76,19 +78,27 @@ export function outerAttributes(model: unknown, levels: unknown = 1): object {
   return referencesTo((env) => {
     requireDefined(model);
     const tables = enclosingTables(env.parent, model);
-    if (tables.length >= levels) return tables[levels - 1];
+    if (tables.length >= levels) return unhidden(tables[levels - 1], env);
     throw invalid(
       `outer(${model.name}${levels > 1 ? `, ${levels}` : ''}) has no row to refer to: it stands inside ${tables.length} outer queries of ${model.name}. Use attrs() for a query's own row.`,
     );
   });
 }
 
-function nearestTable(env: Environment, model: ModelClass): NamedTable {
+/** A table in an `sql` template has no alias, and hides an outer one whose alias is the same as its name. */
+function unhidden(table: NamedTable, { table: own }: Environment): NamedTable {
+  if (own.alias === undefined || own.alias !== table.alias) return table;
+  throw invalid(
+    `outer() cannot reach ${table.alias}, since a table of that name hides it. Write the inner query with subquery().`,
+  );
+}
+
+export function nearestTable(env: Environment, model: ModelClass): NamedTable {
   requireDefined(model);
   const [table] = enclosingTables(env, model);
   if (table) return table;
   throw invalid(
-    `attrs(${model.name}) stands in a query of ${env.table.definition?.name ?? 'a bare table'}. For an included model, give attrs() the association.`,
+    `attrs(${model.name}) stands in a query of ${env.table.definition?.name ?? 'a bare table'}. For an included model, give attrs() the association. Any other has to be in the option join, or in the same sql template.`,
   );
 }
 

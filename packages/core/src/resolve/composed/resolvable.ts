@@ -8,7 +8,8 @@ export const RESOLVE = Symbol('rowan.resolve');
  * in turn and their files cannot import each other.
  */
 export interface Resolvable {
-  [RESOLVE](env: Environment, depth: number): Expression;
+  /** `inText` is set in an `sql` template, whose text may want more than one value of it. */
+  [RESOLVE](env: Environment, depth: number, inText?: boolean): Expression;
 }
 
 export function isResolvable(builder: object): builder is Resolvable {

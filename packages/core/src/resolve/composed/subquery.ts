@@ -24,12 +24,14 @@ export type NestedFind = Nested & { readonly request: FindRequest };
  * A find as a value. It runs as a part of the statement that it is put in. `Row` is what it selects, and `Value` the
  * value of its only column.
  */
-export class Subquery<Row = unknown, Value = unknown, Kind extends ExprKind = ExprKind>
+export class Subquery<Row = unknown, Value = unknown, Kind extends ExprKind = ExprKind, Kinds = unknown>
   extends Expr<Value | null, Kind>
   implements Resolvable
 {
   /** For the type checker only. */
   declare readonly '~row': Row;
+  /** For the type checker only: the kind of each column. */
+  declare readonly '~kinds': Kinds;
 
   constructor(
     readonly model: ModelClass,
@@ -38,11 +40,12 @@ export class Subquery<Row = unknown, Value = unknown, Kind extends ExprKind = Ex
     super();
   }
 
-  [RESOLVE](env: Environment): Expression {
+  [RESOLVE](env: Environment, _depth?: number, inText = false): Expression {
     const nested = resolveSubquery(env, this, 'subquery');
     const { outputs, definition } = nested.request.root;
     const columns = outputs ?? definition.stored;
     if (columns.length === 1) return { ...nested, type: columns[0].type };
+    if (inText) return nested;
     throw refusal(
       'ROWAN_INVALID_ATTRIBUTES',
       new TypeError(

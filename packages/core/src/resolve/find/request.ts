@@ -2,7 +2,7 @@ import type { DataType } from '../../data-types';
 import type { ModelDefinition } from '../../definition';
 import type { Association } from '../../definition/association';
 import type { Column, Expression, Integer, Slot } from '../../tree/expressions';
-import type { IndexHint, Lock, OrderTerm, TableName } from '../../tree/statements';
+import type { IndexHint, Lock, OrderTerm, SetOperator, TableName } from '../../tree/statements';
 
 /** A selected value. One without a name, such as `*`, is named by the database. */
 export interface Output {
@@ -11,9 +11,28 @@ export interface Output {
   readonly type?: DataType;
 }
 
+/** The query that gives a table's rows. */
+export interface TableQuery {
+  /** Nested finds, which the planner makes subqueries. There are none where a recursive table reads itself. */
+  readonly parts: readonly Expression[];
+  /** Combines the parts. */
+  readonly operator?: SetOperator;
+  /** Its name, if it is a common table. */
+  readonly common?: string;
+  readonly recursive?: boolean;
+}
+
+/** An entry of the option `join`. */
+export interface JoinRequest extends Pick<TableRequest, 'table' | 'query' | 'alias'> {
+  readonly type: 'inner' | 'left';
+  readonly on: Expression;
+}
+
 export interface TableRequest {
   readonly definition: ModelDefinition;
   readonly table: TableName;
+  /** Stands in for the table. */
+  readonly query?: TableQuery;
   readonly alias: string;
   /** The association path, such as `posts.author`. The root's is empty. */
   readonly path: string;
@@ -52,6 +71,8 @@ export interface ParentRequest extends TableRequest {
   readonly through?: ThroughRequest;
   readonly includes?: readonly IncludeRequest[];
   readonly wantedKeys?: readonly KeyRequest[];
+  /** Only at the root. Each joined row then counts as a root, as it does in SQL. */
+  readonly joins?: readonly JoinRequest[];
 }
 
 export interface IncludeRequest extends ParentRequest {
@@ -93,6 +114,7 @@ export interface FindRequest {
   readonly root: ParentRequest;
   readonly group?: readonly Expression[];
   readonly having?: Expression;
+  readonly distinctOn?: readonly Expression[];
   readonly order?: readonly RequestedTerm[];
   readonly page?: Page;
   /** Whether ties are left in any order, because only one row is wanted. */

@@ -1,7 +1,8 @@
-import { definitionOf, type ModelClass, type ModelDefinition, tableOf } from '../../definition';
+import { definitionOf, type ModelClass, tableOf } from '../../definition';
 import { FILTER } from '../../definition/include-forms';
 import type { Include, IncludedThrough, Parents } from '../../definition/includes';
 import { UnsupportedFeatureError } from '../../errors';
+import type { TableJoin } from '../../language/table-join';
 import type { Target } from '../../hydrate/layout';
 import { LOADED } from '../../definition/build-options';
 import type { Options } from '../../views/operation-options';
@@ -15,6 +16,8 @@ import { keysIn, notDeleted } from '../filters';
 import { Bindings, type NamedTable, type Environment } from '../environment';
 import { resolveWhere } from '../where';
 import { resolveIndexHints, resolveLock, resolvePage, resolveTableHint } from './clauses';
+import { resolveDistinctOn } from './distinct-on';
+import { checkJoinedName, checkWholeFindOptions, joinsOf, modelOfJoin, resolveJoin } from './joined-tables';
 import { withJsonNumbers } from './json-order';
 import { markedAfterAssociations, resolveGroup, resolveOrder } from './order';
 import { resolveAttributes } from './outputs';
@@ -28,6 +31,7 @@ import type {
   TableRequest,
   ThroughRequest,
 } from './request';
+import { resolveRows } from './table-rows';
 import { outgrowsUnion } from './union-size';
 import { withAddedKeys } from './added-keys';
 import { fixesFields } from './fixed-fields';
@@ -91,6 +95,8 @@ class FindResolver {
   readonly separate: SeparateInclude[] = [];
   private readonly tables = new Map<string, KnownTable>();
   private readonly includeOrder: OrderTerm[] = [];
+  /** The tables of the option `join`. */
+  private joined: KnownTable[] | undefined = undefined;
   /** Whether the rows go to the application, which may lean on how Sequelize 6 pages and shapes them. */
   private readonly isPublic: boolean;
 
@@ -115,11 +121,16 @@ class FindResolver {
     const { parents } = contextOf(options);
     // Any clause may name any table, so all of them are known before the first is resolved.
     this.name('', model, parents?.through, includes);
+    const joins = joinsOf(options, includes);
+    this.joined = joins?.map((join) => this.nameJoined(modelOfJoin(join)));
 
     const env = this.environmentAt('');
     const link = parents && this.link(parents);
-    const root = this.parent('', model, options, parents?.through, includes, link?.condition);
-    const { group, having, order } = this.groupAndOrder(env, root);
+    const root = this.withSources(
+      this.parent('', model, options, parents?.through, includes, link?.condition),
+      joins,
+    );
+    const { group, having, order, distinctOn } = this.groupAndOrder(env, root);
     const page = resolvePage(bindings, options);
     const findsOne = !group && !parents?.through && startsAtFirstRow(page) && findsOneRow(root);
     const { fold, counts, streamed, together } = this.mode ?? {};
@@ -130,6 +141,7 @@ class FindResolver {
       root,
       group: group?.length ? group : undefined,
       having,
+      distinctOn,
       order,
       // A page that has room for the one row needs no limit.
       page: findsOne ? undefined : page,
@@ -162,22 +174,41 @@ class FindResolver {
     return this.isPublic && !this.options.raw && !this.bindings.engine.corrections.isOn('unnamedColumns');
   }
 
+  /** The root with the query that stands in for its table, and with the tables that are joined to it. */
+  private withSources(root: ParentRequest, joins: readonly TableJoin[] | undefined): ParentRequest {
+    const query = resolveRows(this.bindings, this.model, this.options);
+    if (!query && !joins) return root;
+    return {
+      ...root,
+      query,
+      joins: joins?.map((join) => resolveJoin(this.environmentAt(modelOfJoin(join).name), join)),
+    };
+  }
+
+  private nameJoined(model: ModelClass): KnownTable {
+    checkJoinedName(this.tables, model);
+    this.name(model.name, model, undefined, []);
+    return this.tables.get(model.name) as KnownTable;
+  }
+
   /** The clauses that may also name what the root selects. */
   private groupAndOrder(
     rootEnv: Environment,
     root: ParentRequest,
-  ): Pick<FindRequest, 'group' | 'having' | 'order'> {
+  ): Pick<FindRequest, 'group' | 'having' | 'order' | 'distinctOn'> {
     const { model, options } = this;
-    const outputs = root.outputs && namedOutputs(root.definition, root.outputs);
+    const outputs = root.outputs && namedOutputs(root, root.outputs);
     const env = outputs ? { ...rootEnv, outputs } : rootEnv;
     const group = options.group ? resolveGroup(env, model, options.group) : undefined;
     const having = resolveWhere(env, options.having);
     let order = options.order ? resolveOrder(env, model, options.order) : undefined;
     if (order && root.includes?.length && this.pagesAsSequelize)
       order = markedAfterAssociations(env, model, options.order, order);
+    const aggregates = !!this.mode?.fold && !this.mode.counts && !this.outer;
     return {
       group,
       having,
+      distinctOn: options.distinctOn ? resolveDistinctOn(env, model, options, aggregates) : undefined,
       order: this.includeOrder.length > 0 && !group ? this.withIncludeOrder(order) : order,
     };
   }
@@ -228,6 +259,7 @@ class FindResolver {
       bindings: this.bindings,
       table: this.tables.get(path) as KnownTable,
       tables: this.tables,
+      joined: this.joined,
       parent: this.outer,
     };
   }
@@ -350,6 +382,8 @@ class FindResolver {
         'Query from the other model instead.',
       );
     }
+    if (!separate)
+      checkWholeFindOptions(include, `The joined include ${include.as}`, 'Give it separate: true.');
     const env = this.environmentAt(path);
     const on = resolveWhere(env, include.on);
     const repeatsAlias = !!include[FILTER];
@@ -414,21 +448,31 @@ function isJoined(include: Include): boolean {
 }
 
 /** The outputs that later clauses can name, other than attributes under their own names. */
-function namedOutputs(definition: ModelDefinition, outputs: readonly Output[]): Map<string, Expression> {
+function namedOutputs(
+  { definition, joins, alias }: ParentRequest,
+  outputs: readonly Output[],
+): Map<string, Expression> {
   const named = new Map<string, Expression>();
   for (const { name, expression } of outputs) {
     const plain =
-      expression.kind === 'column' && name !== undefined && definition.find(name)?.field === expression.name;
+      expression.kind === 'column' &&
+      name !== undefined &&
+      definition.find(name)?.field === expression.name &&
+      (!joins || expression.table === alias);
     if (name !== undefined && !plain) named.set(name, expression);
   }
   return named;
 }
 
-/** Whether the condition fixes the whole primary key. */
-export function findsOneRow(table: TableRequest): boolean {
-  return fixesFields(
-    table,
-    table.definition.primaryKey.map(({ field }) => field),
+/** Whether the condition fixes the whole primary key. A join or a query can repeat the row that has it. */
+export function findsOneRow(table: ParentRequest): boolean {
+  return (
+    !table.joins &&
+    !table.query &&
+    fixesFields(
+      table,
+      table.definition.primaryKey.map(({ field }) => field),
+    )
   );
 }
 

@@ -175,6 +175,8 @@ export interface FindOptions<Values = Any>
   /** Attributes, or terms such as `['year', 'DESC']`. */
   order?: Order;
   group?: GroupOption;
+  /** Keeps one row for each value of these: the first under `order`. */
+  distinctOn?: GroupOption;
   /** A condition on the groups. */
   having?: WhereOptions;
   /** Gives the first row instead of a list. */

@@ -64,14 +64,32 @@ type KindOfEntry<Columns, Entry> = KindOfSource<
   Entry extends readonly [infer Source, string] ? Source : Entry
 >;
 
-type SubqueryOfRow<Row, Kind extends ExprKind> = Subquery<Row, Row[keyof Row], Kind>;
+export type ColumnKinds<Columns> = { [Name in keyof Columns]: KindOfType<TypeOf<Columns[Name]>> } & Nothing;
+
+/** The kind of each selected column. A name that is no alias is an attribute's. */
+type SelectedKinds<Row, Columns, Entries> = {
+  [Name in keyof Row]: KindOfEntry<
+    Columns,
+    [Extract<Entries, readonly [unknown, Name]>] extends [never]
+      ? Name
+      : Extract<Entries, readonly [unknown, Name]>
+  >;
+} & Nothing;
+
+type SubqueryOfRow<Row, Columns, Entries> = Subquery<
+  Row,
+  Row[keyof Row],
+  KindOfEntry<Columns, Entries>,
+  SelectedKinds<Row, Columns, Entries>
+>;
 
 /** What `Model.subquery` gives. */
 export type SubqueryOf<S extends ModelSpec, Options> = ModelSpec extends S
   ? Subquery<Record<string, Any>, Any, Any>
   : SubqueryOfRow<
       Flat<RawOwn<S['columns'], Option<Options, 'attributes'>>>,
-      KindOfEntry<S['columns'], SelectedIn<Option<Options, 'attributes'>>>
+      S['columns'],
+      SelectedIn<Option<Options, 'attributes'>>
     >;
 
 type StatementOption = 'transaction' | 'replacements' | 'bind' | 'logging' | 'plain' | 'rejectOnEmpty';

@@ -1,5 +1,6 @@
 // The options of a find, checked against the model and against each other.
 import type { SequelizeMethod } from '../../language/builders';
+import type { TableJoin } from '../../language/table-join';
 import type { ListOf, Option, Unnamed } from '../../type-helpers/any';
 import type { Includeable, IncludeSettings, FindSettings, WhereOptions } from '../declared/find-options';
 import type { StoredName } from './columns';
@@ -89,9 +90,15 @@ export interface ExactClauses<S extends ModelSpec, Options> {
   order?: ExactOrder<Reference<S['columns']> | AliasIn<Options>, Given<Options, 'order'>>;
 }
 
+type OwnJoin<Written> = Exclude<Written, { '~attrs': unknown } | ListOf<object>>;
+
 export interface ExactFindOptions<S extends ModelSpec, Options>
   extends FindSettings, ExactClauses<S, Options> {
   group?: Grouped<S['columns'], Options> | ListOf<Grouped<S['columns'], Options>>;
+  /** Keeps one row for each value of these: the first under `order`. */
+  distinctOn?: Grouped<S['columns'], Options> | ListOf<Grouped<S['columns'], Options>>;
+  /** Other tables, from `innerJoin` and `leftJoin`. An option of this name that holds no join is left to hooks. */
+  join?: TableJoin | ListOf<TableJoin> | OwnJoin<Option<Options, 'join'>>;
   /** A condition on the groups. It can name aliases. */
   having?: WhereOptions;
 }

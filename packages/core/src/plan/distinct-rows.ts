@@ -1,0 +1,92 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Capabilities } from '../dialect/capabilities';
+import { distinctOnConflict } from '../resolve/find/distinct-on';
+import type { FindRequest } from '../resolve/find/request';
+import { foldsRows } from '../tree/aggregates';
+import { equal, ONE } from '../tree/build';
+import type { Expression } from '../tree/expressions';
+import type { OrderTerm, Select } from '../tree/statements';
+import { JoinTree, TableNode } from './join-tree';
+import type { Rows } from './joins';
+import { eachRootOnce } from './roots';
+import { decidingTerms, repeats, termsOf, withoutAliases } from './sort-terms';
+import { TieBreak } from './tie-break';
+
+const PLACE = 'rowan_place';
+
+/**
+ * A find with `distinctOn`, as a plain find whose table is the rows that are kept. So pages, counts and includes need
+ * know nothing of it.
+ */
+export function overDistinctRows(capabilities: Capabilities, request: FindRequest): FindRequest {
+  const { root, distinctOn, partition } = request;
+  if (!distinctOn) return request;
+  checkDistinctOn(request);
+  const tree = new JoinTree(new TableNode(root, capabilities));
+  tree.pushConditionsDown();
+  const written = [...(partition?.columns ?? []), ...distinctOn].map((expression) => ({ expression }));
+  const keys = withoutAliases(tree, termsOf(tree, written));
+  const terms = withoutAliases(tree, decidingTerms(tree, termsOf(tree, request.order ?? [])));
+  if ([...keys, ...terms].some(repeats))
+    throw distinctOnConflict(
+      'a column of a collection, in itself or in the order that chooses its rows',
+      'To sort within a collection, give the include its own order.',
+    );
+  // Several statements may read these rows, and all must keep the same ones. A count does not care which.
+  const order = request.counts ? terms : new TieBreak(tree, request, capabilities).withKey(terms);
+  const needed = [...keys, ...terms].flatMap(({ needs }) => needs);
+  const rows = eachRootOnce(tree, needed, { tableHint: request.tableHint });
+  const expressions = keys.map(({ expression }) => expression);
+  // `DISTINCT ON` has its keys again in the order, where a value in one would be another parameter.
+  const native = capabilities.distinctOn && expressions.every(({ kind }) => kind === 'column');
+  const query = (native ? byDistinctOn : byNumbering)(root.alias, rows, expressions, order);
+  const where = root.includes?.length || root.through || partition ? root.where : undefined;
+  return {
+    ...request,
+    distinctOn: undefined,
+    root: { ...root, where, query: { parts: [{ kind: 'subquery', query }] } },
+  };
+}
+
+function checkDistinctOn({ root, partition, page, counts }: FindRequest): void {
+  const selected = root.outputs?.map(({ expression }) => expression) ?? [];
+  const selectsColumns = selected.some(({ kind }) => kind === 'column');
+  if (!counts && foldsRows(selected, selectsColumns)) throw distinctOnConflict('an aggregate');
+  if (partition && (page || root.through))
+    throw distinctOnConflict(
+      `the rows of several parents ${page ? 'under a limit' : 'through a join table'}`,
+      'Load the rows of each parent by themselves.',
+    );
+}
+
+function isAmong(keys: readonly Expression[], { expression }: OrderTerm): boolean {
+  return keys.some((key) => isDeepStrictEqual(key, expression));
+}
+
+/** `SELECT DISTINCT ON (hillId) path.* FROM paths AS path ORDER BY hillId, km` */
+function byDistinctOn(alias: string, rows: Rows, keys: Expression[], order: readonly OrderTerm[]): Select {
+  // A key keeps the direction that the order gives it, for the sake of an index.
+  const leading = keys.map(
+    (expression) => order.find((term) => isAmong([expression], term)) ?? { expression },
+  );
+  return {
+    kind: 'select',
+    distinctOn: keys,
+    columns: [{ expression: { kind: 'star', table: alias } }],
+    ...rows,
+    orderBy: [...leading, ...order.filter((term) => !isAmong(keys, term))],
+  };
+}
+
+/** `SELECT * FROM (SELECT path.*, ROW_NUMBER() OVER (PARTITION BY hillId ORDER BY km) AS place FROM …) WHERE place = 1` */
+function byNumbering(alias: string, rows: Rows, keys: Expression[], order: readonly OrderTerm[]): Select {
+  const all = { expression: { kind: 'star', table: alias } } as const;
+  const orderBy = order.filter((term) => !isAmong(keys, term));
+  const place = { expression: { kind: 'rowNumber', partitionBy: keys, orderBy }, alias: PLACE } as const;
+  return {
+    kind: 'select',
+    columns: [all],
+    from: { kind: 'derived', alias, query: { kind: 'select', columns: [all, place], ...rows } },
+    where: equal({ kind: 'column', table: alias, name: PLACE }, ONE),
+  };
+}
