@@ -1,3 +1,6 @@
+import { defineDomain, defineSequence, defineView } from './define-objects';
+import type { Literal } from './language/builders';
+import { declareObject } from './schema/objects/declared';
 import type { Config } from './views/settings';
 import type { Options, ResolvedOptions } from './typing/declared/sequelize-options';
 import { readArguments, resolveOptions } from './config/resolve';
@@ -244,6 +247,58 @@ export class Sequelize {
     const model = class extends Model {};
     model.init(attributes, { ...options, modelName, sequelize: this });
     return model;
+  }
+
+  /**
+   * Defines a view, and a model that reads it. It has only the attributes that are given: no `id` and no timestamps.
+   *
+   * @example
+   * const Shelf = sequelize.defineView('shelf', { title: DataTypes.STRING }, { query: 'SELECT title FROM books' });
+   */
+  defineView<
+    Name extends string,
+    const Attributes,
+    Materialized extends boolean = false,
+    const Names extends T.ModelNameOptions = Nothing,
+  >(
+    modelName: Name,
+    attributes: Define.AttributesArgument<Attributes, Attributes>,
+    options: T.ViewOptions<Attributes, Materialized, Names>,
+  ): T.ViewModel<T.ModelSpec<Name, Attributes, Names>> &
+    (Materialized extends true ? T.Refreshable : unknown);
+  defineView(modelName: string, attributes: Any, options: Any): unknown {
+    return defineView(this, modelName, attributes, options);
+  }
+
+  /**
+   * Defines a domain, and gives the data type for its attributes.
+   *
+   * @example const Percent = sequelize.defineDomain('percent', { type: DataTypes.INTEGER, check: 'VALUE <= 100' });
+   */
+  defineDomain<Type extends string | { readonly key: string }>(
+    name: string,
+    definition: T.DomainDefinition<Type>,
+  ): Type extends string ? string : Type extends { prototype: infer Instance } ? Instance : Type;
+  defineDomain(name: string, definition: Any): unknown {
+    return defineDomain(this, name, definition);
+  }
+
+  /** Defines a sequence. Its `next` is a `defaultValue` that any number of attributes can share. */
+  defineSequence(name: string, definition?: T.SequenceDefinition): { readonly next: Literal } {
+    return defineSequence(this, name, { ...definition });
+  }
+
+  /**
+   * Defines something that stands beside the tables, such as an extension, a function, a trigger or a policy.
+   *
+   * @example sequelize.defineObject('extension', 'pg_trgm');
+   */
+  defineObject<Kind extends Exclude<keyof T.ObjectDefinitions, 'partitioning'>>(
+    kind: Kind,
+    name: string,
+    ...[definition]: T.ObjectDefinitionArgument<Kind>
+  ): void {
+    declareObject(this, kind, name, definition);
   }
 
   /** A defined model, by name. */

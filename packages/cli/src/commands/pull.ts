@@ -6,6 +6,7 @@ import { languageFor } from '../project/language';
 import type { Library } from '../project/runtime';
 import { shown, writeText } from '../project/text-file';
 import { pulledFiles } from '../pull/files';
+import { readObjectsToPull } from '../pull/objects';
 import type { Context } from './context';
 
 interface PullFlags {
@@ -31,13 +32,18 @@ export async function pull({ project, terminal, flags }: Context<PullFlags>): Pr
     () => engine.readDatabase({ schemas: flags.schema }),
   );
   const tables = all.filter(await tableFilter(project, flags.ignore));
-  if (tables.length === 0)
+  const objects = await terminal.during(
+    () => 'reading the schema',
+    () => readObjectsToPull(engine, flags, project.runtime),
+  );
+  const { views, others, leftOut } = objects;
+  if (tables.length + views.size === 0)
     throw new UsageError('The database has no tables, so nothing was written. Check its name.');
 
   const folder = flags.out ? resolve(flags.out) : project.folder('models');
   const language = languageFor(folder, flags.language, 'ts');
   const options = { language, packageName, camelCase: flags.camelCase, reserved: instanceMembers(Sequelize) };
-  const files = pulledFiles(tables, engine, options).map((file) => ({
+  const files = pulledFiles(tables, objects, engine, options).map((file) => ({
     ...file,
     path: join(folder, file.name),
   }));
@@ -51,8 +57,10 @@ export async function pull({ project, terminal, flags }: Context<PullFlags>): Pr
   const unsaid = files.flatMap((file) => file.unsaid.map((text) => `${file.name}: ${text}`));
   if (unsaid.length > 0)
     terminal.note(`A model cannot say these, so they are comments in its file:\n${bullets(unsaid)}`);
+  if (leftOut.length > 0) terminal.note(`These are left out:\n${bullets(leftOut)}`);
+  const beside = others.length > 0 ? `, ${count(others.length, 'other object')}` : '';
   terminal.result(
-    { files: files.map(({ path }) => path), unsaid },
-    `Wrote ${count(tables.length, 'model')} and their index to ${shown(folder)}`,
+    { files: files.map(({ path }) => path), unsaid, leftOut },
+    `Wrote ${count(tables.length + views.size, 'model')}${beside} and their index to ${shown(folder)}`,
   );
 }

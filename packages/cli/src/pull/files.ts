@@ -1,9 +1,10 @@
-import type { SchemaEngine, TableSchema } from '@rowan-orm/core/schema';
-import { primaryKeyOf, SchemaCode } from '../code/schema-code';
+import type { SchemaEngine, SchemaObject, TableSchema } from '@rowan-orm/core/schema';
+import { primaryKeyOf, type SchemaCode } from '../code/schema-code';
 import { Call, Code, comment, exportsUsedBy, quoted, source } from '../code/source';
 import type { Language } from '../project/language';
 import { planAssociations } from './associations';
 import { definitionOf } from './definition';
+import { besideObjects, objectCall, PulledCode, type PulledObjects, viewCall } from './objects';
 import { type ModelPlan, type NamingOptions, planModels } from './plan';
 
 export interface PullOptions extends NamingOptions {
@@ -84,7 +85,24 @@ function modelFile(model: ModelPlan, code: SchemaCode, options: PullOptions): Pu
   return { name: model.file + options.language.extension, text, unsaid };
 }
 
-function indexFile(models: readonly ModelPlan[], options: PullOptions): PulledFile {
+function viewFile(model: ModelPlan, view: SchemaObject, code: SchemaCode, options: PullOptions): PulledFile {
+  const call = viewCall(model, view, code);
+  const body = [statement('return ', call)];
+  const text = moduleText(
+    { name: `define${model.name}`, uses: exportsUsedBy(call), comments: [], body },
+    options,
+  );
+  return { name: model.file + options.language.extension, text, unsaid: [] };
+}
+
+function objectsFile(objects: readonly SchemaObject[], code: SchemaCode, options: PullOptions): PulledFile {
+  const calls = objects.map((object) => objectCall(object, code));
+  const body = calls.map((call) => statement('', call));
+  const text = moduleText({ name: 'defineObjects', uses: exportsUsedBy(calls), comments: [], body }, options);
+  return { name: `objects${options.language.extension}`, text, unsaid: [] };
+}
+
+function indexFile(models: readonly ModelPlan[], hasObjects: boolean, options: PullOptions): PulledFile {
   const associations = planAssociations(models);
   const handles = models.flatMap((model) => {
     const own = associations.filter((each) => each.source === model).map(({ as, call }) => [as, call]);
@@ -92,6 +110,7 @@ function indexFile(models: readonly ModelPlan[], options: PullOptions): PulledFi
   });
   const names = [...models.map(({ name }) => name), 'associations'];
   const body = [
+    ...(hasObjects ? ['defineObjects(sequelize);'] : []),
     ...models.map(({ name }) =>
       statement(`const ${name} = `, new Call(`define${name}`, new Code('sequelize'))),
     ),
@@ -101,17 +120,29 @@ function indexFile(models: readonly ModelPlan[], options: PullOptions): PulledFi
     statement('return ', Object.fromEntries(names.map((name) => [name, new Code(name)]))),
   ];
   const imports = models.map(({ name, file }) => [`define${name}`, file] as const);
+  if (hasObjects) imports.push(['defineObjects', 'objects']);
   const text = moduleText({ name: 'defineModels', uses: [], imports, comments: [], body }, options);
   return { name: `index${options.language.extension}`, text, unsaid: [] };
 }
 
-/** A file for each table, and an index that defines them all and associates them. */
+/** A file for each table and view, one for the other objects, and an index that defines them all and associates them. */
 export function pulledFiles(
   tables: readonly TableSchema[],
+  objects: PulledObjects,
   engine: SchemaEngine,
   options: PullOptions,
 ): PulledFile[] {
-  const models = planModels(tables, options);
-  const code = new SchemaCode(engine);
-  return [...models.map((model) => modelFile(model, code, options)), indexFile(models, options)];
+  const { views, others } = objects;
+  const sources = [...tables.map((table) => besideObjects(table, objects)), ...views.keys()];
+  const models = planModels(sources, options, (table) => views.has(table));
+  const code = new PulledCode(engine, objects);
+  const fileOf = (model: ModelPlan): PulledFile => {
+    const view = views.get(model.table);
+    return view ? viewFile(model, view, code, options) : modelFile(model, code, options);
+  };
+  return [
+    ...models.map(fileOf),
+    ...(others.length > 0 ? [objectsFile(others, code, options)] : []),
+    indexFile(models, others.length > 0, options),
+  ];
 }

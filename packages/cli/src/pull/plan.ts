@@ -23,9 +23,13 @@ export interface NamingOptions {
 }
 
 /** What the index file has in scope beside the models, and its own file's name. */
-const RESERVED_MODELS = ['Sequelize', 'Models', 'Index', 'InitModels', 'Associations'];
+const RESERVED_MODELS = ['Sequelize', 'Models', 'Index', 'InitModels', 'Associations', 'Objects'];
 
-export function planModels(tables: readonly TableSchema[], options: NamingOptions): ModelPlan[] {
+export function planModels(
+  tables: readonly TableSchema[],
+  options: NamingOptions,
+  isView: (table: TableSchema) => boolean,
+): ModelPlan[] {
   const models = new Names(RESERVED_MODELS);
   const files = new Names([]);
   return tables.map((table) => {
@@ -35,7 +39,7 @@ export function planModels(tables: readonly TableSchema[], options: NamingOption
     // Rowan refuses an attribute `id` in a model without a primary key.
     const members = new Names([
       ...options.reserved,
-      ...(primaryKeyOf(table.constraints).length > 0 ? [] : ['id']),
+      ...(primaryKeyOf(table.constraints).length > 0 || isView(table) ? [] : ['id']),
     ]);
     const attributes = table.columns.map(({ name: column }): [string, string] => {
       const keepsName = !options.camelCase && isIdentifier(column) && !column.includes('$');
