@@ -20,6 +20,7 @@ import type { TableName } from './tree/statements';
 import { namedTable, openWorkspace, type Workspace } from './schema/workspace';
 import { answerOf } from './raw/answer';
 import { givesPlainResults } from './operation/plain-results';
+import { noteOriginalMethods, resumeWrite } from './operation/write/interface-calls';
 
 /** The options of the model's method of the same name, as far as they bear on a bare table. */
 export type RowOptions = QueryOptions & { [option: string]: unknown };
@@ -58,6 +59,8 @@ export class RowInterface {
     options?: RowOptions,
     columns?: object,
   ): Promise<unknown> {
+    const resumed = resumeWrite<unknown>('bulkInsert', table, { rows }, options);
+    if (resumed) return await resumed;
     const [work, name] = await this.locate(table, options);
     const inserted = await insertRows(
       this.sequelize,
@@ -77,6 +80,8 @@ export class RowInterface {
     options?: RowOptions,
     columns?: object,
   ): Promise<number | object[]> {
+    const resumed = resumeWrite<number>('bulkUpdate', table, { values, where }, options);
+    if (resumed) return await resumed;
     const [{ engine }, name] = await this.locate(table, options);
     const written = await updateRows(
       this.sequelize,
@@ -96,6 +101,8 @@ export class RowInterface {
     options?: RowOptions,
     model?: object,
   ): Promise<number> {
+    const resumed = resumeWrite<number>('bulkDelete', table, { where }, options);
+    if (resumed) return await resumed;
     const [{ engine }, name] = await this.locate(table, options);
     const { affectedRows, result } = await deleteRows(
       this.sequelize,
@@ -107,7 +114,7 @@ export class RowInterface {
     if (!result || options?.type === 'BULKDELETE' || givesPlainResults(this.sequelize, true))
       return affectedRows;
     // The declared type is that of the default.
-    return answerOf(engine, '', 'RAW', result, {}) as number;
+    return answerOf(engine, 'DELETE', 'RAW', result, {}) as number;
   }
 
   /** An instance, if one is given, takes the generated key and whatever `returning` asks for. */
@@ -117,6 +124,8 @@ export class RowInterface {
     values: object,
     options?: RowOptions,
   ): Promise<[unknown, number]> {
+    const resumed = resumeWrite<[unknown, number]>('insert', table, { rows: [values] }, options);
+    if (resumed) return await resumed;
     const [work, name] = await this.locate(table, options);
     const definition = isInstance(instance) ? definitionOf(modelOf(instance)) : undefined;
     const columns = Object.fromEntries(
@@ -142,6 +151,8 @@ export class RowInterface {
     where: object,
     options?: RowOptions,
   ): Promise<[unknown, number]> {
+    const resumed = resumeWrite<[unknown, number]>('update', table, { values, where }, options);
+    if (resumed) return await resumed;
     const [, name] = await this.locate(table, options);
     const { rows, affectedRows } = await updateRows(
       this.sequelize,
@@ -159,6 +170,8 @@ export class RowInterface {
     where: object,
     options?: RowOptions,
   ): Promise<number> {
+    const resumed = resumeWrite<number>('delete', table, { where }, options);
+    if (resumed) return await resumed;
     return await this.bulkDelete(table, where, options, withModel(options, instance).model as object);
   }
 
@@ -170,6 +183,13 @@ export class RowInterface {
     _where: object,
     options: RowOptions,
   ): Promise<[unknown, boolean | null]> {
+    const resumed = resumeWrite<[unknown, boolean | null]>(
+      'upsert',
+      table,
+      { rows: [insertValues], values: updateValues },
+      options,
+    );
+    if (resumed) return await resumed;
     const [, name] = await this.locate(table, options);
     const { stored, created } = await upsertRow(
       this.sequelize,
@@ -192,6 +212,13 @@ export class RowInterface {
     extra?: object,
     options?: RowOptions,
   ): Promise<[object[], number]> {
+    const resumed = resumeWrite<[object[], number]>(
+      'increment',
+      table,
+      { where, amounts, values: extra },
+      options,
+    );
+    if (resumed) return resumed;
     return this.shift('+', table, where, amounts, extra, withModel(options, model));
   }
 
@@ -203,6 +230,13 @@ export class RowInterface {
     extra?: object,
     options?: RowOptions,
   ): Promise<[object[], number]> {
+    const resumed = resumeWrite<[object[], number]>(
+      'decrement',
+      table,
+      { where, amounts, values: extra },
+      options,
+    );
+    if (resumed) return resumed;
     return this.shift('-', table, where, amounts, extra, withModel(options, model));
   }
 
@@ -271,3 +305,5 @@ export class RowInterface {
     return [rows, affectedRows];
   }
 }
+
+noteOriginalMethods(RowInterface.prototype);

@@ -11,6 +11,7 @@ import { handedOn } from '../statement/hand-on';
 import { isAbsent, tupleText } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 import { rewriteIfStale } from './stale-keys';
+import { showsPlainArguments } from '../operation/write/save-hooks';
 
 /** A to-one association whose foreign key is on the target. */
 export class HasOne extends Association {
@@ -60,7 +61,10 @@ export class HasOne extends Association {
       if (!key) return null;
       const row = isInstance(given)
         ? given
-        : this.target.build(valuesFor(names, key), { isNewRecord: false, raw: true });
+        : this.target.build(valuesFor(names, key), {
+            isNewRecord: false,
+            raw: showsPlainArguments(this.target, false),
+          });
       const tie = { ...this.scope, ...valuesFor(this.foreignKeys, keyOf(owner, this.sourceKeys)) };
       row.set(tie);
       // The row is not the owner's, whatever an instance from earlier still holds.

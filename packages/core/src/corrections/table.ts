@@ -170,6 +170,14 @@ export const CORRECTIONS = {
     off: 'An instance that was updated by an expression holds the expression. Except on PostgreSQL and SQL Server, it also keeps what it had after an insert, `increment`, `upsert` or `updateOnDuplicate`. After `upsert` its attributes still count as changed.',
     on: 'The instance holds the stored values, which can cost a second statement. Calls that leave it without them are reported.',
   },
+  wholeNewRows: {
+    off: '`update` of an instance that is not stored yet inserts only the values that it is given. What was set earlier stays unsaved.',
+    on: 'It inserts the whole row, as `save` does.',
+  },
+  typedDefaults: {
+    off: 'A new instance holds the default of a `DATE` or a `DATEONLY` as it was written, such as a Date for a `DATEONLY`.',
+    on: 'It holds it as the attribute would be read.',
+  },
   returningEverywhere: {
     off: 'The option `returning` does nothing on SQLite, MySQL and MariaDB, and `Model.update` with it gives `[undefined, count]`.',
     on: 'It works wherever the database can return rows, and `Model.update` always gives the count first.',
@@ -242,7 +250,7 @@ export const CORRECTIONS = {
     on: "They do not. Wrap `sequelize.query`, which sees every statement but a stream's. A call of a replaced method is reported.",
   },
   plainHookArguments: {
-    off: 'In the hooks of `Model.update` on a paranoid model, `options.where` is an `Op.and` of the test of `deletedAt` and your condition. On SQLite, MySQL and MariaDB, `afterCreate` finds the generated key among `changed()`.',
+    off: 'In the hooks of `Model.update` on a paranoid model, `options.where` is an `Op.and` of the test of `deletedAt` and your condition. On SQLite, MySQL and MariaDB, `afterCreate` finds the generated key among `changed()`. So do hooks the keys that a nested create or a `hasOne` setter fills in.',
     on: '`options.where` is your condition, and `changed()` lists what was set. An update of a paranoid model is reported if it has a bulk update hook.',
   },
   retestedRowHooks: {

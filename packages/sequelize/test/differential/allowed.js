@@ -5,6 +5,24 @@
 const ALLOWED = {
   'Sequelize writes SQL that the database rejects, or fails inside itself': (theirs) =>
     ['SequelizeDatabaseError', 'TypeError'].includes(theirs.error?.name),
+  'Sequelize leaves `updatedAt` out of a silent insert, which SQLite rejects': ({ source, error }) =>
+    source.includes('silent: true') &&
+    error?.name === 'SequelizeUniqueConstraintError' &&
+    error.items.length === 0,
+  "After a conflict, Sequelize gives another row's id, or none": ({ source }, _ours, { path }) =>
+    /\.upsert\(|OnDuplicate|ignoreDuplicates/.test(source) && /^(result|notes)\..*\.id$/.test(path),
+  "Sequelize reads an increment's condition without the model's types, and so misses rows": ({ source }) =>
+    /\.(in|de)crement\(.*where: .*\b(seenAt|day|meta)\b/.test(source),
+  "Sequelize runs an accessor's writes at once, so their hooks come in no fixed order": (
+    theirs,
+    ours,
+    { path },
+  ) =>
+    /\)\.(set|add)[A-Z]|include: /.test(theirs.source) &&
+    path.startsWith('notes') &&
+    sorted(theirs.notes) === sorted(ours.notes),
 };
+
+const sorted = (notes) => String(notes.map((note) => JSON.stringify(note)).sort());
 
 module.exports = { ALLOWED };

@@ -96,6 +96,9 @@ const JSON_ACTIONS = [
   'const { meta } = row; if (meta) meta.size = 7; await row.update({ meta }, { ...T })',
 ];
 
+// An association holds its library's insides.
+const KIND = '.then((result) => result?.associationType ?? result)';
+
 function setterOf(dice, models, model) {
   const link = dice.pick(model.links);
   const target = models[link.target];
@@ -108,8 +111,8 @@ function setterOf(dice, models, model) {
     return dice.oneOf(create, () => `${row}.set${name}(${dice.chance(25) ? null : other()}, ${options})`);
   return dice.oneOf(
     create,
-    () => `${row}.${dice.pick(['set', 'add', 'remove'])}${name}(${others()}, ${options})`,
-    () => `${row}.${dice.pick(['add', 'remove'])}${link.one}(${other()}, ${options})`,
+    () => `${row}.${dice.pick(['set', 'add', 'remove'])}${name}(${others()}, ${options})${KIND}`,
+    () => `${row}.${dice.pick(['add', 'remove'])}${link.one}(${other()}, ${options})${KIND}`,
   );
 }
 

@@ -96,6 +96,23 @@ chapter('corrections of instances', () => {
       ),
   );
 
+  test('wholeNewRows', (context) =>
+    expectModes(
+      context,
+      'wholeNewRows',
+      (sequelize) => {
+        const { User } = users(sequelize, { name: DataTypes.STRING, age: DataTypes.INTEGER });
+        return {
+          ordinary: () => User.build().update({ name: 'Ann' }),
+          act: () =>
+            User.build({ name: 'Bo' })
+              .update({ age: 7 })
+              .then(() => storedValues(User, 'name')),
+        };
+      },
+      { off: ['Ann', null], on: ['Ann', 'Bo'] },
+    ));
+
   test('restoredLinks', (context) =>
     expectModes(
       context,

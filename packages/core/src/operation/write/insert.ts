@@ -15,6 +15,7 @@ import type { Options } from '../../views/operation-options';
 import { canShare, inGivenOrder, pairedByKey, pairingKey } from './returned-order';
 import type { TableWriter, Written } from './table-writer';
 import { looseRows } from './loose-values';
+import { wrappedInsert } from './wrapped-writes';
 
 /** What to do with a row that breaks a unique key. */
 export interface Conflict {
@@ -45,6 +46,19 @@ const NULL: Expression = { kind: 'keyword', word: 'null' };
 
 /** Inserts any number of rows, in one statement or else in one transaction. */
 export function insert(
+  writer: TableWriter,
+  rows: readonly Values[],
+  insertion: Insertion,
+  options: Options,
+): Promise<Inserted> {
+  const { instance } = insertion;
+  const method = !instance ? 'bulkInsert' : options.instance === instance ? 'upsert' : 'insert';
+  const model = writer.wrappedModel(method);
+  if (!model) return insertAll(writer, rows, insertion, options);
+  return wrappedInsert(model, method, [rows, insertion], options, (...args) => insertAll(writer, ...args));
+}
+
+function insertAll(
   writer: TableWriter,
   rows: readonly Values[],
   insertion: Insertion,

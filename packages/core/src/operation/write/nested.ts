@@ -1,4 +1,4 @@
-import type { Instance } from '../../definition';
+import { type Instance, modelOf } from '../../definition';
 import type { Include } from '../../definition/includes';
 import { refusal } from '../../errors/refusal';
 import { includesOf } from '../../definition/build-options';
@@ -6,6 +6,8 @@ import { listOf } from '../../support/objects';
 import { JoinRows } from '../related/join-rows';
 import type { Options } from '../../views/operation-options';
 import { keyOf, valuesFor } from '../keys/row-keys';
+import { markChanged } from '../../instance/changes';
+import { showsPlainArguments } from './save-hooks';
 
 /** Saves the new rows of one include. */
 export type SaveRows = (include: Include, rows: Instance[], options: Options) => Promise<unknown>;
@@ -84,8 +86,11 @@ export async function saveParents(
       optionsFor(include, owners, options),
     );
     for (const owner of owners) {
-      for (const row of rowsOf(owner, include))
+      for (const row of rowsOf(owner, include)) {
+        if (!showsPlainArguments(modelOf(owner), false))
+          for (const name of foreignKeys) markChanged(owner, name, true);
         Object.assign(owner.dataValues, valuesFor(foreignKeys, storedKeyOf(row, targetKeys)));
+      }
     }
     if (options.fields) options.fields = [...new Set([...options.fields, ...foreignKeys])];
   }

@@ -30,13 +30,12 @@ export function showsPlainArguments({ sequelize }: ModelClass, differs: boolean)
 }
 
 /** Sequelize 6 sets a key that the database did not answer with as the application would have. */
-export function withGeneratedKey(instance: Instance, saved: readonly string[]): readonly string[] {
+export function showGeneratedKey(instance: Instance): void {
   const model = modelOf(instance);
+  if (showsPlainArguments(model, false) || engineOf(model.sequelize).capabilities.returnsRowsByDefault)
+    return;
   const name = definitionOf(model).autoIncrement?.name;
-  if (!name || showsPlainArguments(model, false) || isChanged(instance, name)) return saved;
-  if (engineOf(model.sequelize).capabilities.returnsRowsByDefault) return saved;
-  recordChange(instance, name, null);
-  return [...saved, name];
+  if (name && !isChanged(instance, name)) recordChange(instance, name, null);
 }
 
 /** Validates and runs the before-hooks. A save that has nothing to wait for gets no promise. */

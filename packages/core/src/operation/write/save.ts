@@ -27,8 +27,9 @@ import {
 } from './read-back';
 import { checkValues, forgetGeneratedKeys, returnedByInsert, takeStored, valuesToWrite } from './row-values';
 import { TableWriter } from './table-writer';
-import { checkBeforeSave, runAfterHooks, willRun, withGeneratedKey } from './save-hooks';
+import { checkBeforeSave, runAfterHooks, willRun, showGeneratedKey } from './save-hooks';
 import { stampTimes } from './timestamps';
+import { correctionsOf } from '../../loaded-dialect/engine';
 
 export async function create(
   model: ModelClass,
@@ -57,11 +58,19 @@ export async function updateInstance(
     values,
     options.fields || options.raw ? { attributes: options.fields, raw: options.raw } : undefined,
   );
-  if (options.fields || instance.isNewRecord) return await instance.save(options);
+  if (options.fields) return await instance.save(options);
   const fields = changedKeys(instance).filter(
     (name) => Object.hasOwn(values, name) || !earlier.includes(name),
   );
+  if (instance.isNewRecord && insertsWholeRow(instance, fields)) return await instance.save(options);
   return await instance.save(merged(options, { fields, defaultFields: fields }));
+}
+
+function insertsWholeRow(instance: Instance, fields: readonly string[]): boolean {
+  const corrections = correctionsOf(modelOf(instance).sequelize);
+  const leftOut = changedKeys(instance).filter((name) => !fields.includes(name));
+  if (leftOut.length > 0) corrections.report('wholeNewRows', `It leaves out ${leftOut.join(', ')}.`);
+  return corrections.isOn('wholeNewRows');
 }
 
 export async function save(instance: Instance, options: Options = {}): Promise<Instance> {
@@ -106,8 +115,9 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
 
   if (nested) await saveChildren([instance], options);
   const after = isNew ? 'afterCreate' : 'afterUpdate';
-  if (!willRun(model, after, options)) return markSaved(instance, saved);
-  await runAfterHooks(instance, after, isNew ? withGeneratedKey(instance, saved) : saved, options);
+  if (isNew) showGeneratedKey(instance);
+  if (willRun(model, after, options)) await runAfterHooks(instance, after, saved, options);
+  else markSaved(instance, saved);
 }
 
 /** The copy of the options that hooks see. Making it also sets the instance's timestamps. */

@@ -33,6 +33,8 @@ import type { Expression } from '../../tree/expressions';
 import type { Assignment, Delete, Lock, TableName } from '../../tree/statements';
 import type { Options } from '../../views/operation-options';
 import { looseValue } from './loose-values';
+import { goesThrough, type WriteMethod } from './interface-calls';
+import { wrappedWrite } from './wrapped-writes';
 
 export interface Written extends Pick<DriverResult, 'affectedRows' | 'insertIds' | 'lastId' | 'created'> {
   /** The rows that were read back, by attribute. */
@@ -49,6 +51,12 @@ export interface Aim {
   readonly liveOnly?: boolean;
   /** Makes it the rows of a find with these options too, which a subquery chooses. */
   readonly find?: Pick<Options, 'include' | 'order'>;
+}
+
+/** What an update adds to or takes from columns. */
+export interface Shift {
+  readonly operator: '+' | '-';
+  readonly amounts: Values;
 }
 
 /** Writes to one table: a model's, or a bare one of the query interface. */
@@ -73,6 +81,11 @@ export class TableWriter {
 
   get hasTrigger(): boolean | undefined {
     return this.definition?.options.hasTrigger;
+  }
+
+  /** The model, if this is its own write and has to go through a replaced method of the query interface. */
+  wrappedModel(method: WriteMethod): ModelClass | undefined {
+    return this.model && !this.described && goesThrough(this.model, method) ? this.model : undefined;
   }
 
   column(name: string): WrittenColumn {
@@ -133,12 +146,23 @@ export class TableWriter {
   }
 
   /** `shift` adds to or takes from columns, beside the values that are set. */
-  update(
+  update(values: Values, aim: Aim, options: Options, instance?: Instance, shift?: Shift): Promise<Written> {
+    const plain = instance ? 'update' : 'bulkUpdate';
+    const method = !shift ? plain : shift.operator === '+' ? 'increment' : 'decrement';
+    // The query interface has no way to say that a find chooses the rows.
+    const model = !aim.find && this.wrappedModel(method);
+    if (!model) return this.sendUpdate(values, aim, options, instance, shift);
+    return wrappedWrite(model, method, { aim, instance, values, shift }, options, (write, settled) =>
+      this.sendUpdate(write.values ?? {}, write.aim, settled, instance, write.shift),
+    );
+  }
+
+  private sendUpdate(
     values: Values,
     aim: Aim,
     options: Options,
     instance?: Instance,
-    shift?: { operator: '+' | '-'; amounts: Values },
+    shift?: Shift,
   ): Promise<Written> {
     const env = this.environment(options);
     const set = this.assignments(env, values);
@@ -172,6 +196,15 @@ export class TableWriter {
   }
 
   delete(aim: Aim, options: Options, instance?: Instance): Promise<Written> {
+    const method = instance ? 'delete' : 'bulkDelete';
+    const model = !aim.find && this.wrappedModel(method);
+    if (!model) return this.sendDelete(aim, options, instance);
+    return wrappedWrite(model, method, { aim, instance }, options, (write, settled) =>
+      this.sendDelete(write.aim, settled, instance),
+    );
+  }
+
+  private sendDelete(aim: Aim, options: Options, instance?: Instance): Promise<Written> {
     const env = this.environment(options);
     const statement: Delete = { kind: 'delete', ...this.aimed(env, aim, 'UPDATE') };
     return this.run(
@@ -183,9 +216,17 @@ export class TableWriter {
     );
   }
 
-  async truncate(options: Options): Promise<Written> {
+  truncate(options: Options): Promise<Written> {
+    const model = this.wrappedModel('bulkDelete');
+    if (!model) return this.sendTruncate(options);
+    return wrappedWrite(model, 'bulkDelete', { aim: { where: {} } }, options, (_write, settled) =>
+      this.sendTruncate(settled),
+    );
+  }
+
+  private async sendTruncate(options: Options): Promise<Written> {
     const { truncateIsDdl } = this.engine.capabilities;
-    const deleteAll = (): Promise<Written> => this.delete({ where: undefined }, options);
+    const deleteAll = (): Promise<Written> => this.sendDelete({ where: undefined }, options);
     const commits = truncateIsDdl && isInTransaction(this.sequelize, options);
     if (commits && this.engine.corrections.decide('undoableTruncate')) return await deleteAll();
     const statement = {
