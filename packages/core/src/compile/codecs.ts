@@ -18,6 +18,7 @@ import { refusal } from '../errors/refusal';
 import { markKey, storedKeyOf } from '../support/stored-dates';
 import type { Fragment } from '../dialect/fragment';
 import { checkText, guardOf, invalidValue } from './value-guards';
+import { inProcessZone, readsDates } from '../data-types/process-zone';
 
 /** Joins a dialect's type mappings with core's checks of values. */
 export function createCodecs(context: DialectContext, types: DialectTypes, dialectName: string): Codecs {
@@ -125,9 +126,11 @@ class DialectCodecs implements Codecs {
     const encode =
       type._stringify === builtInBase(type)._stringify ? builtIn : this.customEncoder(type, builtIn);
     if (!sanitize) return (value) => (value === null || value === undefined ? null : encode(value));
+    const isDate = readsDates(type);
     return (value) => {
       if (value === null || value === undefined) return null;
-      const sanitized = sanitize.call(type, value, context.settings);
+      const given = isDate ? inProcessZone(context.corrections, context.settings, type, value) : value;
+      const sanitized = sanitize.call(type, given, context.settings);
       return sanitized === null || sanitized === undefined ? null : encode(sanitized);
     };
   }

@@ -285,7 +285,7 @@ export abstract class ExpressionCompiler {
 
 function endsInRawSql(node: Expression): boolean {
   return (
-    node.kind === 'raw' ||
+    (node.kind === 'raw' && !node.open) ||
     (node.kind === 'comparison' && (node.left.kind === 'raw' || node.right.kind === 'raw'))
   );
 }

@@ -10,6 +10,7 @@ import { reconcileIncludes, type ScopeRules } from './repeated-includes';
 import { stateOf } from './state';
 import type { Values } from './types';
 import { correctionsOf } from '../corrections/lookup';
+import { Literal } from '../language/builders';
 
 /** A subclass that differs from its model in a few static members. */
 function variantOf(model: ModelClass, properties: Values): ModelClass {
@@ -153,6 +154,12 @@ export function includedModel(include: ConformedInclude): ModelClass {
 
 function mergeConditions(model: ModelClass, before: unknown, after: unknown): unknown {
   if (after === null) return before;
+  if (
+    after instanceof Literal &&
+    !isNoCondition(before) &&
+    !correctionsOf(model.sequelize).isOn('enclosedLiterals')
+  )
+    return { [Op.and]: model.options.whereMergeStrategy === 'and' ? [before, after] : [after, before] };
   const overwrite =
     model.options.whereMergeStrategy === 'overwrite' && isPlainObject(before) && isPlainObject(after);
   return overwrite ? merged(before, after) : bothConditions(before, after);
@@ -161,7 +168,12 @@ function mergeConditions(model: ModelClass, before: unknown, after: unknown): un
 /** A condition that holds when both do. Either may be absent. */
 export function bothConditions(first: unknown, second: unknown): unknown {
   if (isNoCondition(first)) return second;
-  return isNoCondition(second) ? first : { [Op.and]: [first, second] };
+  return isNoCondition(second) ? first : { [Op.and]: [enclosed(first), enclosed(second)] };
+}
+
+/** A list has parentheses even while `enclosedLiterals` is off. */
+function enclosed(where: unknown): unknown {
+  return where instanceof Literal ? { [Op.and]: [where] } : where;
 }
 
 export function isNoCondition(where: unknown): boolean {

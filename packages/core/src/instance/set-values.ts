@@ -16,6 +16,8 @@ import { equalDeep, isAbsent } from '../support/values';
 import { knownValue, noteStored, noteUnchanged, ownValue, recordChange } from './changes';
 import { type BuildOptions, includesOf, type SetOptions } from '../definition/build-options';
 import { jsonPartNamed, withNewPart, withStoredPart } from './json-parts';
+import { correctionsOf } from '../corrections/lookup';
+import { inProcessZone, readsDates } from '../data-types/process-zone';
 
 const NEW_ROW: BuildOptions = Object.freeze({ isNewRecord: true });
 
@@ -136,7 +138,11 @@ function sameValue(info: AttributeInfo | undefined, before: unknown, after: unkn
 
 function sanitize(instance: Instance, { type, sanitizes }: AttributeInfo, value: unknown): unknown {
   if (!sanitizes || !type?.sanitize || isAbsent(value) || value instanceof SequelizeMethod) return value;
-  return type.sanitize(value, modelOf(instance).sequelize.options);
+  const { sequelize } = modelOf(instance);
+  const given = readsDates(type)
+    ? inProcessZone(correctionsOf(sequelize), sequelize.options, type, value)
+    : value;
+  return type.sanitize(given, sequelize.options);
 }
 
 /** `set('profile.address.city', 'Oslo')`. Any other unknown key is ignored. */

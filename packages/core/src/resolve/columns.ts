@@ -83,9 +83,10 @@ export function keyExpression(env: Environment, key: string, table = env.table):
 }
 
 /** Steps further into a JSON column or a part of one. The key may end in a cast. */
-export function jsonKey(document: Expression, key: string): Expression {
+export function jsonKey(document: Expression, key: string, isOneMember = false): Expression {
   const castAt = key.indexOf('::');
-  const part = jsonPart(document, jsonSteps(castAt < 0 ? key : key.slice(0, castAt)));
+  const path = castAt < 0 ? key : key.slice(0, castAt);
+  const part = jsonPart(document, isOneMember ? [path] : jsonSteps(path));
   return castAt < 0 ? part : { kind: 'cast', operand: part, to: checkedTypeName(key.slice(castAt + 2)) };
 }
 

@@ -1,11 +1,12 @@
 import { inspect } from 'node:util';
+import type { DataType } from '../data-types';
 import { arrayOf } from '../data-types/interned';
 import { isJsonType, isStructuredType } from '../definition/attribute-info';
 import { refusal } from '../errors/refusal';
-import { Json, Literal, SequelizeMethod, Where } from '../language/builders';
+import { Cast, Col, Json, Literal, SequelizeMethod, Where } from '../language/builders';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, keysOf } from '../support/objects';
-import { allOf, FALSE, isNull, TRUE } from '../tree/build';
+import { allOf, isNull, TRUE } from '../tree/build';
 import type { ComparisonOperator, Expression, TextSearch } from '../tree/expressions';
 import { jsonKey, qualifiedColumn } from './columns';
 import { resolveBuilder } from './expressions';
@@ -21,6 +22,8 @@ import {
 } from './operands';
 import { type OperatorName, operatorOf } from './operator-names';
 import type { Environment } from './environment';
+import { askingBranches, inEmptyList } from './empty-conditions';
+import { loosened, NO_MATCH, unknown, withLocalDays } from './loose-operands';
 
 /** What a value asks of a subject: `{ subject: value }`. The label names the subject in errors. */
 export function resolveCondition(
@@ -41,7 +44,10 @@ export function resolveCondition(
   const json = subject.kind === 'jsonPath' || isJsonType(type);
   const isValue = keys.length === 0 || (!json && keys.every((key) => !operatorOf(env, key)));
   if (isValue && isStructuredType(type)) return applyOperator(env, subject, label, 'eq', value, depth);
-  if (keys.length === 0) throw invalidValue(label, value);
+  if (keys.length === 0) {
+    if (loosened(env, subject, label, 'eq', value) === NO_MATCH) return unknown(env, subject);
+    throw invalidValue(label, value);
+  }
   return allOf(keys.map((key) => resolveMember(env, subject, label, key, value[key], depth))) ?? TRUE;
 }
 
@@ -57,7 +63,41 @@ function resolveMember(
   if (operator) return applyOperator(env, subject, label, operator, value, depth + 1);
   if (subject.kind !== 'jsonPath' && !isJsonType(typeOf(subject)))
     throw invalidValue(label, { [key]: value });
-  return resolveCondition(env, jsonKey(subject, key as string), `${label}.${String(key)}`, value, depth + 1);
+  const part = jsonKey(subject, key as string, isOneMember(env, key as string));
+  return resolveCondition(env, part, `${label}.${String(key)}`, value, depth + 1);
+}
+
+/** Whether a nested key that reads as a path names one member, as in Sequelize. */
+function isOneMember({ bindings: { engine } }: Environment, key: string): boolean {
+  return (
+    /\.|\[\d+\]/.test(key.split('::')[0]) &&
+    !!engine.capabilities.sequelizeHabits?.includes('wholeJsonKeys') &&
+    !engine.corrections.decide('dottedJsonKeys')
+  );
+}
+
+/** An expression under a key, if it is the whole condition, as in Sequelize. One that would fail as that is compared. */
+export function wholeCondition(
+  env: Environment,
+  label: string,
+  value: unknown,
+  depth: number,
+): Expression | undefined {
+  if (!(value instanceof Col || value instanceof Cast || value instanceof Json)) return undefined;
+  const { corrections, capabilities } = env.bindings.engine;
+  if (corrections.isOn('comparedColumns')) return undefined;
+  const loose = isCondition(value) || capabilities.sequelizeHabits?.includes('looseTypes');
+  if (!loose && !isBoolean(env, value)) return undefined;
+  corrections.report('comparedColumns', `The key "${label}" is ignored.`);
+  return resolveBuilder(env, value, depth);
+}
+
+function isBoolean(env: Environment, value: Col | Cast | Json): boolean {
+  if (value instanceof Col) return typeOf(resolveBuilder(env, value))?.key === 'BOOLEAN';
+  return (
+    value instanceof Cast &&
+    /^bool/i.test(typeof value.type === 'string' ? value.type : (value.type as DataType).key)
+  );
 }
 
 export function undefinedValue(label: string): Error {
@@ -84,15 +124,17 @@ export function applyOperator(
   subject: Expression,
   label: string,
   operator: OperatorName,
-  value: unknown,
+  written: unknown,
   depth: number,
 ): Expression {
+  const value = withLocalDays(env, subject, loosened(env, subject, label, operator, written));
+  if (value === NO_MATCH) return unknown(env, subject);
   if (value === undefined) throw undefinedValue(label);
   switch (operator) {
     case 'and':
       return allOfMany(env.bindings, branches(env, subject, label, value, depth)) ?? TRUE;
     case 'or':
-      return anyOfMany(env.bindings, branches(env, subject, label, value, depth));
+      return anyOfMany(env.bindings, askingBranches(env, label, branches(env, subject, label, value, depth)));
     case 'not':
       return negation(env, subject, label, value, depth);
     case 'is':
@@ -155,7 +197,8 @@ function branches(
   return items.map((item) =>
     isCondition(item)
       ? resolveBuilder(env, item, depth + 1)
-      : resolveCondition(env, subject, label, item, depth + 1),
+      : (wholeCondition(env, label, item, depth + 1) ??
+        resolveCondition(env, subject, label, item, depth + 1)),
   );
 }
 
@@ -173,6 +216,7 @@ function negation(
   depth: number,
 ): Expression {
   if (value === null || typeof value === 'boolean') return truthTest(subject, value, true);
+  if (Array.isArray(value) && value.length === 0 && !isStructuredType(typeOf(subject))) return TRUE;
   if (Array.isArray(value) ? value.some(isCondition) : isCondition(value))
     return { kind: 'not', operand: anyOfMany(env.bindings, branches(env, subject, label, value, depth)) };
   if (Array.isArray(value) || isPlainObject(value))
@@ -286,7 +330,7 @@ function membership(
     return { kind: 'in', operand: subject, list: isList ? list : [list], negated };
   }
   const items = checkedList(env, label, negated ? 'notIn' : 'in', value);
-  if (items.length === 0) return negated ? TRUE : FALSE;
+  if (items.length === 0) return negated ? TRUE : inEmptyList(env, subject);
   const sample = items.find((item) => item !== null && item !== undefined);
   const operand = comparedSubject(subject, 'eq', sample);
   const type = operandType(operand, 'eq', sample);
@@ -348,6 +392,11 @@ function textSearch(
         `Op.startsWith, Op.endsWith and Op.substring on "${label}" take text. For an expression, use Op.like.`,
       ),
     );
+  }
+  const detail = `The text for "${label}" has a wildcard or a backslash.`;
+  if (/[%_\\]/.test(String(text)) && !env.bindings.engine.corrections.decide('plainTextSearch', detail)) {
+    const pattern = `${position === 'start' ? '' : '%'}${text}${position === 'end' ? '' : '%'}`;
+    return { kind: 'comparison', operator: 'like', left: operand, right: env.bindings.slot(pattern, TEXT) };
   }
   return { kind: 'textSearch', position, operand, text: env.bindings.slot(text, TEXT) };
 }

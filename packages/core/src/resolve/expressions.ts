@@ -41,7 +41,7 @@ export function resolveBuilder(env: Environment, builder: SequelizeMethod, depth
     return literalNode(syntax, [builder.names.map((name) => compiler.quoteIdentifier(name)).join('.')]);
   }
   if (builder instanceof Fn) {
-    if (!FUNCTION_NAME.test(builder.fn)) {
+    if (!FUNCTION_NAME.test(builder.fn) && !passesWithOperator(env, builder.fn)) {
       throw refusal(
         'ROWAN_INVALID_EXPRESSION',
         new Error(
@@ -67,6 +67,15 @@ export function resolveBuilder(env: Environment, builder: SequelizeMethod, depth
     new TypeError(
       `${builder.constructor.name} is not an expression. Use fn(), col(), cast(), literal() or sql.`,
     ),
+  );
+}
+
+/** Whether a name such as `words @@ to_tsquery` is let through. It can hold no string, parenthesis or comment. */
+function passesWithOperator({ bindings }: Environment, name: string): boolean {
+  return (
+    !/--|\/\*|\*\//.test(name) &&
+    name.split(/[-+*/<>=~!@%^&|]+|::/).every((part) => FUNCTION_NAME.test(part)) &&
+    !bindings.engine.corrections.decide('plainFunctionNames')
   );
 }
 

@@ -39,6 +39,17 @@ export function functionNode(syntax: Syntax, name: string, args: readonly Expres
   return { kind: 'function', name, args, facts: new Reading({ kind: 'function', name, args }, syntax) };
 }
 
+/** Whether a literal has an `OR` outside any parentheses or `CASE`. */
+export function hasOuterOr(node: Raw, syntax: Syntax): boolean {
+  if (!node.parts.some((part) => typeof part === 'string' && /\bor\b/i.test(part))) return false;
+  let cases = 0;
+  for (const word of nested(tokensOf(node, syntax)).map(keyword)) {
+    if (word === 'OR' && cases === 0) return true;
+    cases += Number(word === 'CASE') - Number(word === 'END');
+  }
+  return false;
+}
+
 /** Reads when it is first asked, which a query whose plan is remembered seldom does. */
 class Reading implements SqlFacts {
   private found: SqlFacts | undefined;

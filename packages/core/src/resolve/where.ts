@@ -8,12 +8,14 @@ import { allOf, anyOf, columnOf, FALSE, TRUE } from '../tree/build';
 import type { Expression } from '../tree/expressions';
 import { mayAggregate } from '../tree/aggregates';
 import { keyExpression, tableAt } from './columns';
-import { applyOperator, resolveCondition, undefinedValue } from './conditions';
+import { applyOperator, resolveCondition, undefinedValue, wholeCondition } from './conditions';
 import { resolveArgument, resolveBuilder } from './expressions';
 import { jsonBuilderPath } from './json-builder';
 import { allOfMany, anyOfMany } from './long-conditions';
 import { isForeignOperator, operatorOf, SPELLED_OPERATORS } from './operator-names';
 import type { Environment } from './environment';
+import { askingAlternatives, negated } from './empty-conditions';
+import { escapingConjunction } from './open-literals';
 
 /** A `where` or `having` as a condition. Nothing comes back for one that asks nothing, such as `{}`. */
 export function resolveWhere(env: Environment, where: unknown, depth = 0): Expression | undefined {
@@ -22,7 +24,10 @@ export function resolveWhere(env: Environment, where: unknown, depth = 0): Expre
   if (isPlainObject(where)) {
     const keys = keysOf(where);
     if (keys.length === 1) return resolveEntry(env, keys[0], where[keys[0]], depth);
-    return allOf(keys.map((key) => resolveEntry(env, key, where[key], depth)));
+    const conditions = keys.map((key) => resolveEntry(env, key, where[key], depth));
+    const isBare = (at: number): boolean =>
+      typeof keys[at] === 'string' && where[keys[at]] instanceof Literal;
+    return escapingConjunction(env, conditions, isBare) ?? allOf(conditions);
   }
   if (where instanceof Where) return resolveWhereBuilder(env, where, depth);
   if (where instanceof Json) return resolveJsonBuilder(env, where, depth);
@@ -36,9 +41,11 @@ function resolveList(env: Environment, where: unknown[], depth: number): Express
       'ROWAN_INVALID_WHERE',
       new Error('Support for literal replacements in the `where` object has been removed.'),
     );
-  return allOfMany(
-    env.bindings,
-    withoutBlanks(env, where).map((item) => resolveWhere(env, item, depth + 1)),
+  const items = withoutBlanks(env, where);
+  const conditions = items.map((item) => resolveWhere(env, item, depth + 1));
+  return (
+    escapingConjunction(env, conditions, (at) => items[at] instanceof Literal) ??
+    allOfMany(env.bindings, conditions)
   );
 }
 
@@ -82,8 +89,7 @@ function resolveEntry(
   const operator = operatorOf(env, key);
   if (value === undefined) throw undefinedValue(operator ? `Op.${operator}` : String(key));
   if (operator === 'and') return resolveWhere(env, listed(value), depth + 1);
-  if (operator === 'not')
-    return { kind: 'not', operand: resolveWhere(env, listed(value), depth + 1) ?? TRUE };
+  if (operator === 'not') return negated(env, resolveWhere(env, listed(value), depth + 1) ?? TRUE);
   if (operator === 'or') return resolveAlternatives(env, value, depth + 1);
   if (operator || typeof key === 'symbol') {
     throw refusal(
@@ -103,7 +109,10 @@ function resolveEntry(
       ),
     );
   }
-  return resolveCondition(env, subjectOf(env, key), key, value, depth + 1);
+  return (
+    wholeCondition(env, key, value, depth + 1) ??
+    resolveCondition(env, subjectOf(env, key), key, value, depth + 1)
+  );
 }
 
 /** The operand of a logical operator must be conditions: `null` there would quietly ask nothing. */
@@ -127,14 +136,22 @@ function subjectOf(env: Environment, key: string): Expression {
 function resolveAlternatives(env: Environment, value: unknown, depth: number): Expression {
   checkDepth('where', depth);
   if (isPlainObject(value))
-    return anyOf(keysOf(value).map((key) => resolveEntry(env, key, value[key], depth) ?? TRUE));
+    return anyOf(
+      askingAlternatives(
+        env,
+        keysOf(value).map((key) => resolveEntry(env, key, value[key], depth) ?? TRUE),
+      ),
+    );
   if (!Array.isArray(value)) return resolveWhere(env, listed(value), depth) ?? FALSE;
   const present = withoutBlanks(env, value);
   const asking = present.filter((item) => !isPlainObject(item) || keysOf(item).length > 0);
-  if (asking.length === 0) return present.length > 0 ? TRUE : FALSE;
+  if (asking.length === 0) return present.length > 0 ? anyOf(askingAlternatives(env, [TRUE])) : FALSE;
   return anyOfMany(
     env.bindings,
-    asking.map((item) => resolveWhere(env, item, depth) ?? TRUE),
+    askingAlternatives(
+      env,
+      asking.map((item) => resolveWhere(env, item, depth) ?? TRUE),
+    ),
   );
 }
 
@@ -148,13 +165,16 @@ function resolveWhereBuilder(
   const takesText =
     attribute instanceof Col && named.kind === 'column' && isJsonType(named.type) && isText(logic);
   const subject = takesText ? { ...named, type: undefined } : named;
-  if (logic === undefined)
+  if (
+    logic === undefined &&
+    env.bindings.engine.corrections.decide('strictOperands', 'where() was given undefined.')
+  )
     throw refusal(
       'ROWAN_UNDEFINED_VALUE',
       new Error('where() was given an undefined value. Use null to compare with NULL.'),
     );
   const spelling = typeof comparator === 'string' ? comparator.trim().toUpperCase() : '';
-  if (spelling === '=') return resolveCondition(env, subject, 'where()', logic, depth + 1);
+  if (spelling === '=') return resolveCondition(env, subject, 'where()', logic ?? null, depth + 1);
   const operator = operatorOf(env, comparator) ?? SPELLED_OPERATORS.get(spelling);
   if (operator) return applyOperator(env, subject, 'where()', operator, logic, depth + 1);
   if (!isForeignOperator(spelling)) {

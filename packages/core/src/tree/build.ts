@@ -17,7 +17,7 @@ export function anyOf(operands: readonly Expression[]): Expression {
 /** The conditions that must each hold for one to. */
 export function conjunctsOf(condition: Expression | undefined): readonly Expression[] {
   if (!condition || condition === TRUE) return [];
-  return condition.kind === 'and' ? condition.operands : [condition];
+  return condition.kind === 'and' && !condition.sealed ? condition.operands : [condition];
 }
 
 export function equal(left: Expression, right: Expression): Expression {

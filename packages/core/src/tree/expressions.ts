@@ -50,6 +50,8 @@ export interface SqlFacts {
 export interface Raw {
   readonly kind: 'raw';
   readonly parts: readonly (string | Expression)[];
+  /** It gets no parentheses in its conjunction, which is `sealed`. */
+  readonly open?: boolean;
   /** Absent where Rowan wrote the text. */
   readonly facts?: SqlFacts;
 }
@@ -245,6 +247,8 @@ export interface InSelect {
 export interface Junction {
   readonly kind: 'and' | 'or';
   readonly operands: readonly Expression[];
+  /** It must stay one condition, because an operand is an `open` literal. */
+  readonly sealed?: boolean;
 }
 
 export interface Not {

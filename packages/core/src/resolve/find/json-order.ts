@@ -8,7 +8,10 @@ import { selectedBy } from './repeated-values';
 import type { FindRequest } from './request';
 
 /** Where a part of a JSON document is read as text, 120 sorts before 30. Each such term gets its number before it. */
-export function withJsonNumbers({ capabilities, syntax }: Engine, request: FindRequest): FindRequest {
+export function withJsonNumbers(
+  { capabilities, corrections, syntax }: Engine,
+  request: FindRequest,
+): FindRequest {
   const { root, order, group, raw } = request;
   if (!order || !capabilities.jsonNumberOrder) return request;
   const partOf = (term: Expression): JsonPath | undefined => {
@@ -18,6 +21,13 @@ export function withJsonNumbers({ capabilities, syntax }: Engine, request: FindR
   };
   // SELECT DISTINCT sorts only by what it selects.
   if (!order.some(({ expression }) => partOf(expression)) || selectsDistinct(selectedBy(root)))
+    return request;
+  if (
+    !corrections.decide(
+      'numericJsonOrder',
+      'The order names a part of a JSON attribute, which may hold numbers.',
+    )
+  )
     return request;
 
   const expanded = order.flatMap((term): OrderTerm[] => {

@@ -8,7 +8,7 @@ import { LOADED } from '../../definition/build-options';
 import type { Options } from '../../views/operation-options';
 import { contextOf } from '../../statement/call-context';
 import { listOf, merged } from '../../support/objects';
-import { allOf } from '../../tree/build';
+import { allOf, equal } from '../../tree/build';
 import type { Expression, Nested } from '../../tree/expressions';
 import type { OrderTerm } from '../../tree/statements';
 import { tableColumn } from '../columns';
@@ -37,6 +37,7 @@ import { withAddedKeys } from './added-keys';
 import { fixesFields } from './fixed-fields';
 import { withFormerPaging } from './former-paging';
 import { copiesRows } from '../../instance/changes';
+import { escapingConjunction, isBareLiteral } from '../open-literals';
 
 /** An include that a query of its own loads, once its parents are there. */
 export interface SeparateInclude {
@@ -321,9 +322,36 @@ class FindResolver {
       }) - 1;
     const own = resolveWhere(env, options.where);
     const live = options.paranoid === false || (options.or && path !== '') ? undefined : notDeleted(env);
-    const where = live || extra ? allOf([own, live, extra]) : own;
+    const where = live || extra ? this.narrowed(env, options.where, own, live, extra) : own;
     const indexHints = resolveIndexHints(this.bindings, options.indexHints);
     return { definition, table: tableOf(model), alias, path, target, outputs, where, indexHints };
+  }
+
+  /** A table's own condition with those that Rowan adds: that its rows are not deleted, and are some parents'. */
+  private narrowed(
+    env: Environment,
+    written: unknown,
+    own: Expression | undefined,
+    live: Expression | undefined,
+    link: Expression | undefined,
+  ): Expression | undefined {
+    const { parents } = contextOf(this.options);
+    const mayEscape = own?.kind === 'raw' && !(link && (parents?.groups || parents?.through));
+    const escaped =
+      mayEscape && escapingConjunction(env, [link ?? live, own], (at) => at === 1 && isBareLiteral(written));
+    return escaped ? allOf([escaped, link && live]) : allOf([own, live, link]);
+  }
+
+  /** An include's join, as `on`, if an `OR` in its literal escapes that. */
+  private escapedJoin(path: string, include: Include, { where, on }: IncludeRequest): Expression | undefined {
+    const { association, through, separate, or } = include;
+    if (where?.kind !== 'raw' || through || separate || or || !isBareLiteral(include.where)) return undefined;
+    const env = this.environmentAt(path);
+    const { table: parent } = this.environmentAt(path.slice(0, -association.as.length - 1));
+    const keys = association.sourceKeys.map((name, at) =>
+      equal(tableColumn(parent, name), tableColumn(env.table, association.targetKeys[at])),
+    );
+    return escapingConjunction(env, [on ?? allOf(keys), where], (at) => at === 1);
   }
 
   private parent(
@@ -394,7 +422,7 @@ class FindResolver {
     // The include's own query loads whatever is below it.
     if (separate || repeatsAlias) this.separate.length = alreadySeparate;
     if (repeatsAlias) this.includeOrder.length = alreadyOrdered;
-    return Object.assign(request, {
+    const joined: IncludeRequest = Object.assign(request, {
       association,
       required,
       right: !!include.right && !required && this.joinsFromRight(include),
@@ -408,6 +436,8 @@ class FindResolver {
       filterOnly: !!separate || repeatsAlias,
       repeatsAlias,
     });
+    const escaped = this.escapedJoin(path, include, joined);
+    return escaped ? { ...joined, on: escaped, where: undefined } : joined;
   }
 
   /** A joined include's own order sorts it within each parent, as far as that order names its attributes. */
