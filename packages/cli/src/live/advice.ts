@@ -23,6 +23,11 @@ function forBlockedChange({ kind }: SchemaChange, hazards: readonly Hazard[]): s
 function forBrokenCode({ kind }: SchemaChange): string[] {
   if (kind === 'renameColumn' || kind === 'renameTable')
     return expandAndContract(kind === 'renameColumn' ? 'column' : 'table');
+  if (kind === 'renameLabel')
+    return [
+      'Expand: add the new label, deploy code that reads both and writes the new one, and update the rows.',
+      'Contract: remove the old label.',
+    ];
   return kind.startsWith('drop')
     ? [
         'This contracts the schema: first deploy code that no longer uses what it drops, and run it after that.',
@@ -35,7 +40,7 @@ export function adviceFor(change: SchemaChange, all: readonly Hazard[]): string[
   const hazards = all.filter(isHarmful);
   if (hazards.length === 0) return [];
   const onlyBreaksCode = hazards.every(({ kind }) => kind === 'breaks-code');
-  const isRename = change.kind.startsWith('rename');
+  const isRename = change.kind.startsWith('rename') && change.kind !== 'renameConstraint';
   const advice = onlyBreaksCode || isRename ? forBrokenCode(change) : forBlockedChange(change, hazards);
   return ['NO SAFE FORM in one step.', ...advice.map((line) => `  ${line}`)];
 }

@@ -128,7 +128,7 @@ export class MysqlLiveSupport extends LiveSupport<MysqlDdlCompiler> {
   }
 
   protected costOf({ change, alterWith = {} }: ChangeStep, { table }: StepSite): Impact {
-    if (!this.ddl.actions(change)) return {};
+    if (!this.isAlteration(change)) return {};
     const { algorithm, lock } = alterWith;
     const cost = COSTS[algorithm === 'COPY' ? 'copy' : methodOf(change, this.settingOf(table))];
     if (lock === 'EXCLUSIVE' || lock === 'SHARED')
@@ -149,6 +149,10 @@ export class MysqlLiveSupport extends LiveSupport<MysqlDdlCompiler> {
     };
   }
 
+  private isAlteration(change: SchemaChange): boolean {
+    return change.kind === 'renameConstraint' || this.ddl.actions(change) !== undefined;
+  }
+
   private settingOf(table: TableSchema): Setting {
     const { introspector } = this;
     return {
@@ -162,7 +166,7 @@ export class MysqlLiveSupport extends LiveSupport<MysqlDdlCompiler> {
   /** With the clauses that make the server refuse a change, sooner than block writers. Absent if it would refuse. */
   private withoutLock(change: SchemaChange, table: TableSchema): ChangeStep | undefined {
     const method = methodOf(change, this.settingOf(table));
-    if (!this.ddl.actions(change) || COSTS[method].blocks) return undefined;
+    if (!this.isAlteration(change) || COSTS[method].blocks) return undefined;
     const alterWith =
       method === 'instant'
         ? { algorithm: 'INSTANT' as const }

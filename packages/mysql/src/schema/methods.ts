@@ -120,6 +120,8 @@ function inInnodb(change: SchemaChange, setting: Setting): Method {
       return ofOptions(change);
     case 'addIndex':
       return ofIndex(change.index);
+    // A constraint is renamed by adding it again.
+    case 'renameConstraint':
     case 'addConstraint':
       return ofConstraint(change.constraint);
     case 'dropConstraint':

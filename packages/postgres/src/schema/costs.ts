@@ -109,7 +109,12 @@ export function costOfColumnChange(change: ChangeColumn, table: TableSchema, tru
   const recomputed = to.generated?.stored && to.generated.expression !== from.generated?.expression;
   if (recomputed || to.conversion || !keepsBytes(from, to)) return REWRITE;
   const isTested = from.nullable && !to.nullable && !(trustsChecks && isProvenFilled(table, from.name));
-  if (isTested || revisitsRows(change, table) || (to.autoIncrement && !from.autoIncrement)) return SCAN;
+  if (
+    isTested ||
+    revisitsRows(change, table) ||
+    (to.autoIncrement && (!from.autoIncrement || !from.identity !== !to.identity))
+  )
+    return SCAN;
   // A label is added to the type, and a comment to the catalogue, with no lock that stops a query.
   const altersTable =
     from.nullable !== to.nullable || from.default !== to.default || (from.type !== to.type && !to.enumValues);
@@ -151,6 +156,7 @@ export async function costOf(
     case 'createTable':
       return { alsoLocks: foreignKeysOf(change.definition).map((key) => key.referencedTable) };
     case 'changeTable':
+    case 'renameLabel':
       return {};
     case 'addColumn':
       return await costOfNewColumn(change, session);

@@ -1,5 +1,6 @@
 import {
   type ChangeStep,
+  type ColumnSchema,
   type Impact,
   LiveSupport,
   type SchemaSession,
@@ -19,6 +20,12 @@ export class SqliteLiveSupport extends LiveSupport {
       `SELECT count(*) AS count FROM ${this.compiler.quoteTable(table)}`,
     );
     return { rows: Number(count) };
+  }
+
+  /** A driver may round a large integer. Text that is compared with such a column is made a number again. */
+  override exactKey(column: ColumnSchema): string {
+    const name = super.exactKey(column);
+    return /int/i.test(column.type) ? `CAST(${name} AS TEXT)` : name;
   }
 
   protected async costOf({ change }: ChangeStep, { session }: StepSite): Promise<Impact> {

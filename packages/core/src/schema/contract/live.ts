@@ -15,7 +15,7 @@ export type HazardKind =
   | 'scans'
   | 'blocks-reads'
   | 'blocks-writes'
-  /** It fails if the table has any row. */
+  /** It fails, at least if the table has a row. */
   | 'fails'
   /** It fails if some row breaks the new rule. */
   | 'may-fail'
@@ -128,7 +128,11 @@ export abstract class LiveSupport<Ddl extends DdlCompiler = DdlCompiler> {
         return { work: 'scan', hazards: [{ kind: 'blocks-writes', message }] };
       }
       case 'change': {
-        const cost = await this.costOf(step, site);
+        // Where labels are no type of their own, the rows are updated between two changes of the column.
+        const movesRows = step.change.kind === 'renameLabel' && !this.context.capabilities.enumTypes;
+        const cost: Impact = movesRows
+          ? { work: 'rewrite', blocks: 'writes' }
+          : await this.costOf(step, site);
         return { ...cost, hazards: [...(cost.hazards ?? []), ...this.hazardsOf(step.change, site)] };
       }
     }
@@ -200,6 +204,8 @@ export abstract class LiveSupport<Ddl extends DdlCompiler = DdlCompiler> {
         return isKnown(change.column)
           ? [breaking(`breaks running code that still uses ${table}.${change.column.name}`)]
           : [];
+      case 'renameLabel':
+        return [breaking(`breaks running code that still uses the label ${change.from}`)];
       case 'addColumn':
         return needsValue(change.column)
           ? [

@@ -19,6 +19,8 @@ const WORK: Readonly<Record<NonNullable<Impact['work']>, Hazard>> = {
   scan: { kind: 'scans', message: 'reads every row' },
 };
 
+const MISPLACED: Hazard = { kind: 'fails', message: 'has to run outside a transaction' };
+
 /** A step that has hazards. */
 export interface Finding {
   /** The position of the step among those that were given. */
@@ -111,7 +113,8 @@ export class Review {
       const own = parts.flatMap(({ locks }) => locks);
       hold(held, own);
       for (const part of parts) {
-        const hazards = hazardsOf(part, held, own);
+        const isMisplaced = transactionalDdl && (inOneTransaction || isOpen) && part.impact.autocommit;
+        const hazards = isMisplaced ? [MISPLACED] : hazardsOf(part, held, own);
         const { step, summary, table, storedAs } = part;
         if (hazards.length > 0)
           findings.push({ step, summary, table, size: storedAs && (await this.sizeOf(storedAs)), hazards });
