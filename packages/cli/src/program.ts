@@ -133,6 +133,12 @@ function addMigrate(program: Command): void {
       repeated,
     )
     .option('--shadow <url>', 'compare with a replay of the migrations, in a scratch database on this server')
+    .option('--online', 'write steps that keep nobody waiting, for a database that is in use')
+    .option(
+      '--backfill <table.column=SQL>',
+      'with --online, a value for the rows that have none; may be repeated',
+      repeated,
+    )
     .option('--allow-data-loss', 'accept steps that destroy data, without asking')
     .addOption(ignoreOption())
     .addOption(languageOption())

@@ -196,7 +196,14 @@ export async function up(queryInterface: QueryInterface): Promise<void> {
     defaultValue: 'new',
   });
   // DATA LOSS: every value of books.pages is deleted.
+  // HAZARD on books (1 row):
+  //   [rewrites] rewrites the whole table
+  //   [blocks-reads] blocks reads and writes of books meanwhile
+  //   [breaks-code] breaks running code that still uses books.pages
   await queryInterface.removeColumn('books', 'pages');
+  // HAZARD on books (1 row):
+  //   [scans] reads every row
+  //   [blocks-reads] blocks reads and writes of books meanwhile
   await queryInterface.addIndex('books', { name: 'books_state', fields: ['state'] });
 }
 

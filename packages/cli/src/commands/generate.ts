@@ -16,12 +16,14 @@ import {
 } from '../generate/renames';
 import { withShadow } from '../generate/shadow';
 import { type UnindexedKey, unindexedKeys } from '../generate/unindexed-keys';
+import { type PlanFlags, planMigration, unreviewed } from '../live/plan';
+import { closingNotes, hazardLines, hazardsOf } from '../live/summary';
 import { languageFor } from '../project/language';
 import { shown, writeText } from '../project/text-file';
 import type { Context } from './context';
 import { openMigrator } from './run';
 
-interface GenerateFlags {
+interface GenerateFlags extends PlanFlags {
   ignore?: string[];
   renameTable?: string[];
   renameColumn?: string[];
@@ -116,17 +118,21 @@ async function writeMigration(sequelize: Sequelize, context: Context<GenerateFla
       { path: null, changes: [] },
       'The database agrees with the models. Nothing was written.',
     );
-  const steps = all.map((change) => ({
-    summary: schema.summarizeChange(change),
-    dataLoss: schema.dataLossOf(change),
+  const plan = await planMigration(sequelize, changes, comparison.models, project.runtime, flags);
+  const reviewed = [...around.before.map(unreviewed), ...plan.up, ...around.after.map(unreviewed)];
+  const steps = reviewed.map((each) => ({
+    summary: schema.summarizeChange(each.change),
+    dataLoss: schema.dataLossOf(each.change),
+    ...hazardsOf(each),
   }));
   const folder = project.folder('migrations');
   const language = languageFor(folder, flags.language);
-  const statements = migrationStatements(changes, comparison, project.runtime);
+  const statements = migrationStatements(plan, comparison, project.runtime);
   const text = scriptText(
     withObjectStatements(statements, around, comparison, project.runtime),
     language,
     packageName,
+    plan.transaction,
   );
   if (flags.dryRun) return terminal.result({ path: null, changes: steps, text }, text);
 
@@ -136,8 +142,13 @@ async function writeMigration(sequelize: Sequelize, context: Context<GenerateFla
     args.join(' ') || (all.length === 1 ? steps[0].summary.split(':')[0].slice(0, 50) : 'update schema');
   const path = newScriptPath(folder, title, language);
   writeText(path, text);
-  const lines = steps.map(({ summary, dataLoss }) => summary + (dataLoss ? ' (DATA LOSS)' : ''));
-  terminal.result({ path, changes: steps }, `Wrote ${shown(path)}\n${bullets(lines)}`);
+  const lines = steps.map(({ summary, dataLoss }, at) =>
+    [summary + (dataLoss ? ' (DATA LOSS)' : ''), ...hazardLines(reviewed[at])].join('\n'),
+  );
+  terminal.result(
+    { path, changes: steps },
+    [`Wrote ${shown(path)}`, bullets(lines), ...closingNotes(plan, flags.online)].join('\n'),
+  );
 }
 
 function indexNote(keys: readonly UnindexedKey[]): string {

@@ -1,30 +1,31 @@
-import type { SchemaChange } from '@rowan-orm/core/schema';
 import type { Statement } from '../code/script-file';
 import { Call } from '../code/source';
+import type { MigrationPlan, ReviewedChange } from '../live/plan';
+import { changeStatements } from '../live/step-calls';
 import type { Runtime } from '../project/runtime';
 import { CallWriter } from './calls';
 import type { Comparison } from './comparison';
 import { modelTypes } from './model-types';
 
-/** The statements of `up` and `down`, with a comment above each step that destroys data. */
+/** The statements of `up` and `down`, with a comment above each step that destroys data or has a hazard. */
 export function migrationStatements(
-  changes: readonly SchemaChange[],
+  { live, up, down }: MigrationPlan,
   { engine, models, actual }: Comparison,
   { schema, Sequelize }: Runtime,
 ): Record<'up' | 'down', Statement[]> {
-  const write = (list: readonly SchemaChange[], writer: CallWriter): Statement[] =>
-    list.flatMap((change) => {
-      const loss = schema.dataLossOf(change);
-      return [...(loss ? [`DATA LOSS: ${loss}.`] : []), ...writer.callsFor(change)];
+  const write = (list: readonly ReviewedChange[], writer: CallWriter): Statement[] =>
+    list.flatMap((reviewed) => {
+      const loss = schema.dataLossOf(reviewed.change);
+      return [...(loss ? [`DATA LOSS: ${loss}.`] : []), ...changeStatements(reviewed, writer, live)];
     });
-  const created = changes.flatMap((change) => (change.kind === 'createTable' && change.table.schema) || []);
+  const created = up.flatMap(({ change }) => (change.kind === 'createTable' && change.table.schema) || []);
   const newSchemas = [...new Set(created)].filter((each) => !actual.some(({ name }) => name.schema === each));
   return {
     // `down` leaves these: a schema that has no table may hold other things.
     up: [
       ...newSchemas.map((name) => new Call('queryInterface.createSchema', name)),
-      ...write(changes, new CallWriter(engine, modelTypes(models, Sequelize))),
+      ...write(up, new CallWriter(engine, modelTypes(models, Sequelize))),
     ],
-    down: write(schema.invertChanges(changes), new CallWriter(engine)),
+    down: write(down, new CallWriter(engine)),
   };
 }

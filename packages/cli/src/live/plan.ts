@@ -16,8 +16,8 @@ export interface ReviewedStep {
   readonly findings: readonly Finding[];
 }
 
-export interface ReviewedChange {
-  readonly change: SchemaChange;
+export interface ReviewedChange<Change = SchemaChange> {
+  readonly change: Change;
   readonly steps: readonly ReviewedStep[];
   readonly advice: readonly string[];
 }
@@ -28,6 +28,11 @@ export interface MigrationPlan {
   readonly up: readonly ReviewedChange[];
   readonly down: readonly ReviewedChange[];
   readonly transaction: false | undefined;
+}
+
+/** A change to something other than a table. */
+export function unreviewed<Change>(change: Change): ReviewedChange<Change> {
+  return { change, steps: [], advice: [] };
 }
 
 const asTheyAre = (changes: readonly SchemaChange[]): PlannedChange[] =>

@@ -3,7 +3,7 @@ import { findingLines, indented, isHarmful } from './hazards';
 import type { MigrationPlan, ReviewedChange } from './plan';
 
 /** The findings of a change's steps as one. Absent if they have none. */
-export function hazardsOf({ steps }: ReviewedChange): Omit<Finding, 'step' | 'summary'> | undefined {
+export function hazardsOf({ steps }: ReviewedChange<unknown>): Omit<Finding, 'step' | 'summary'> | undefined {
   const findings = steps.flatMap((each) => each.findings);
   if (findings.length === 0) return undefined;
   const hazards = new Map(findings.flatMap((each) => each.hazards).map((each) => [each.message, each]));
@@ -11,7 +11,7 @@ export function hazardsOf({ steps }: ReviewedChange): Omit<Finding, 'step' | 'su
 }
 
 /** What the terminal shows under a change. */
-export function hazardLines(reviewed: ReviewedChange): string[] {
+export function hazardLines(reviewed: ReviewedChange<unknown>): string[] {
   const found = hazardsOf(reviewed);
   return found ? indented([...findingLines(found), ...reviewed.advice]) : [];
 }

@@ -19,7 +19,7 @@ export type Evidence =
 const METHODS: Readonly<Record<Evidence, string>> = {
   atomic: 'bulkInsert bulkUpdate bulkDelete insert update delete upsert increment decrement',
   repeatable:
-    'createTable dropTable dropAllTables changeColumn addEnumLabel moveEnumLabel renameEnumLabel removeEnumLabel removeIndex createSchema dropSchema dropEnum createFunction dropFunction renameFunction createTrigger dropTrigger renameTrigger createObject dropObject changeObject',
+    'backfill validateConstraint createTable dropTable dropAllTables changeColumn addEnumLabel moveEnumLabel renameEnumLabel removeEnumLabel removeIndex createSchema dropSchema dropEnum createFunction dropFunction renameFunction createTrigger dropTrigger renameTrigger createObject dropObject changeObject',
   columns: 'addColumn removeColumn renameColumn renameTable',
   table: 'addIndex addConstraint removeConstraint renameConstraint',
   database: '',
@@ -118,5 +118,7 @@ export async function observe(
   }
   if (evidence !== 'table' && evidence !== 'columns') return '';
   const found = await engine.readTable(table!);
-  return digest(evidence === 'table' ? found : found?.columns.map(({ name }) => name));
+  if (evidence === 'columns') return digest(found?.columns.map(({ name }) => name));
+  // What a failed build leaves behind is no sign that the step took effect.
+  return digest(found && { ...found, indexes: found.indexes.filter(({ invalid }) => !invalid) });
 }
