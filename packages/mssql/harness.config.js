@@ -12,6 +12,7 @@ module.exports = {
   },
   abilities: ({ admin }) => ({
     anotherProcess: () => {},
+    sequelizeSchemas: () => {},
     auditTrigger: (table, column, log) => [
       `CREATE TRIGGER audit ON [${table}] AFTER UPDATE AS IF UPDATE([${column}]) INSERT INTO [${log}] ([${column}]) SELECT [${column}] FROM inserted`,
     ],

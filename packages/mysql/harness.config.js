@@ -43,6 +43,7 @@ const abilities = ({ admin }) => ({
   rowsRead,
   anotherProcess() {},
   followedRenames() {},
+  sequelizeSchemas() {},
   collatedText: () => 'VARCHAR(20) COLLATE utf8mb4_swedish_ci',
   auditTrigger: (table, column, log) => [
     `CREATE TRIGGER audit AFTER UPDATE ON ${table} FOR EACH ROW

@@ -47,6 +47,7 @@ function target(name, driver) {
     abilities: () => ({
       anotherProcess() {},
       rawBegin() {},
+      sequelizeSchemas() {},
       rowsRead,
       // better-sqlite3 holds the thread while a statement runs, so nothing can stop one.
       sleep: driver === 'sqlite3' ? sleep : undefined,

@@ -52,7 +52,7 @@ const POSTGRES = `
   UNION ALL SELECT 'extension ' || extname, extversion FROM pg_extension`;
 
 /** The cast on a constant default is that of the type which the column had when the default was set. */
-const DEFAULT_CAST = /( DEFAULT (?:'(?:[^']|'')*'|NULL))::(?:character varying|text|bpchar)(?= COMMENT |$)/;
+const DEFAULT_CAST = /( DEFAULT (?:'(?:[^']|'')*'|NULL))::(?:[\w .]|"[^"]*"|\[\])+?(?= COMMENT |$)/;
 
 async function postgresFacts(select: Select): Promise<[string, string][]> {
   return (await select(POSTGRES)).map(({ name, definition }) => {

@@ -54,6 +54,12 @@ function answers(compiler: QueryCompiler): UncorrectedAnswers {
             compiler.quoteTable(name),
           ]),
     ignoresConstraintName: true,
+    foreignKeys: (_, __, exact) =>
+      exact.toSorted(
+        (left, right) =>
+          Number(left.constraintName! > right.constraintName!) -
+          Number(left.constraintName! < right.constraintName!),
+      ),
   };
 }
 

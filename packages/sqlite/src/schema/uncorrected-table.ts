@@ -32,9 +32,8 @@ const STANDARD_TYPE = /^(ANY|BLOB|INT|INTEGER|REAL|TEXT)$/i;
 function describedDefault({ type, default: sql }: ColumnSchema): unknown {
   if (sql === undefined) return undefined;
   const text = tokensText(sql, withoutOuterParentheses(sqlTokens(sql)));
-  if (text === 'NULL') return null;
   if (type === 'TINYINT(1)') return text === '0' || text === '1' ? text === '1' : undefined;
-  return text.replaceAll("'", '');
+  return text === 'NULL' ? null : text.replaceAll("'", '');
 }
 
 /** A column counts as unique if the last index that holds it is, with however many others. */

@@ -135,7 +135,12 @@ export async function changeColumn(
   const inPrimaryKey = primaryKeyOf(stored)?.columns.includes(present.name);
   const attribute = inPrimaryKey ? written : withHonouredPrimaryKey(work, written);
   const [described, states] = describeAlone(work, table, attribute);
-  const stated = statedColumn(described, attribute, states, !isPlainObject(definition));
+  const stated = statedColumn(
+    described,
+    attribute,
+    states,
+    typeof definition !== 'string' && !isPlainObject(definition),
+  );
   const plan = (alone: TableSchema, said = attribute): Promise<readonly SchemaChange[]> =>
     plannedChanges(work, stored, present, alone, said, states);
   if (

@@ -18,6 +18,7 @@ import type {
   ReferentialAction,
 } from '../contract';
 import { REFERENTIAL_ACTIONS } from '../contract/constraints';
+import { spelledDefault } from '../uncorrected/definitions';
 import { storedName, type Workspace } from '../workspace';
 import { parseWrittenType } from './written-type';
 
@@ -133,11 +134,15 @@ function counterOf(
   return { identity: given ? 'BY DEFAULT' : undefined, ...(states && { statedCounter: 'kind' }) };
 }
 
-function defaultSql({ sequelize, engine }: Workspace, { defaultValue, type }: Attribute): string | undefined {
+function defaultSql(work: Workspace, attribute: Attribute): string | undefined {
+  const [{ sequelize, engine }, { defaultValue, type }] = [work, attribute];
   if (defaultValue === undefined || isComputedDefault(defaultValue)) return undefined;
   if (defaultValue === null) return 'NULL';
   if (defaultValue instanceof SequelizeMethod) return expressionSql(sequelize, defaultValue);
-  return engine.codecs.escape(defaultValue, typeof type === 'string' ? undefined : type);
+  return (
+    spelledDefault(work, attribute) ??
+    engine.codecs.escape(defaultValue, typeof type === 'string' ? undefined : type)
+  );
 }
 
 /** Whether a model that was defined in a schema refers to one that was defined in none, and has no namesake beside it. */

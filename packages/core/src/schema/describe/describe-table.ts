@@ -8,6 +8,7 @@ import { describeColumn, referentialAction } from './describe-column';
 import { withDeclarations, withoutSecondJoinKey } from './describe-constraints';
 import { describeIndex } from './describe-index';
 import { fitName } from '../contract/names';
+import { isCorrected } from '../contract/uncorrected';
 import { asWritten } from '../uncorrected/definitions';
 import { storedName, type Workspace } from '../workspace';
 
@@ -79,7 +80,13 @@ export function describeTable(
   for (const { name: given, named, fields } of Object.values(written.uniqueKeys)) {
     const taken = constraints.flatMap((each) => each.name ?? []);
     const keyName = named && namedUniqueKeys ? fitName(given, maxIdentifierLength, taken) : undefined;
-    constraints.push({ kind: 'unique', name: keyName, columns: fields.map(columnOf) });
+    const apart = named && !isCorrected(work.session, 'declaredKeys');
+    constraints.push({
+      kind: 'unique',
+      name: keyName,
+      columns: fields.map(columnOf),
+      ...(apart && { apart }),
+    });
     if (model && isJoinKey(model, given, fields)) joinKeys.push(constraints.at(-1)!);
   }
   constraints.push(...described.flatMap((each) => each.constraints));
