@@ -8,7 +8,7 @@ import { createTarget, findRelated, lookupOptions } from '../operation/related/r
 import { keyOfGiven, valuesFor, withCondition } from '../operation/keys/row-keys';
 import { isAbsent } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
-import { rewriteIfStale } from './stale-keys';
+import { rewriteIfStale } from '../operation/write/stale-values';
 
 /** A to-one association whose foreign key is on the source. */
 export class BelongsTo extends Association {

@@ -10,7 +10,7 @@ import { type Key, keyOf, keyOfGiven, primaryKeyNames, valuesFor } from '../oper
 import { handedOn } from '../statement/hand-on';
 import { isAbsent, tupleText } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
-import { rewriteIfStale } from './stale-keys';
+import { rewriteIfStale } from '../operation/write/stale-values';
 import { showsPlainArguments } from '../operation/write/save-hooks';
 
 /** A to-one association whose foreign key is on the target. */

@@ -18,6 +18,7 @@ import { type BuildOptions, includesOf, type SetOptions } from '../definition/bu
 import { jsonPartNamed, withNewPart, withStoredPart } from './json-parts';
 import { correctionsOf } from '../corrections/lookup';
 import { inProcessZone, readsDates } from '../data-types/process-zone';
+import { DateOnlyType, DateType } from '../data-types/dates';
 
 const NEW_ROW: BuildOptions = Object.freeze({ isNewRecord: true });
 
@@ -39,11 +40,7 @@ export function fillInstance(instance: Instance, values: Values | undefined, opt
     const { withDefaults, primaryKey } = definitionOf(modelOf(instance));
     for (const info of withDefaults) {
       if (values?.[info.name] !== undefined) continue;
-      put(
-        instance.dataValues,
-        info.name,
-        sanitize(instance, info, resolveDefault(info.attribute.defaultValue)),
-      );
+      put(instance.dataValues, info.name, defaultOf(instance, info));
     }
     for (const { name } of primaryKey) instance.dataValues[name] ??= null;
   }
@@ -53,6 +50,14 @@ export function fillInstance(instance: Instance, values: Values | undefined, opt
     given,
     options.raw || options.attributes ? { raw: options.raw, attributes: options.attributes } : undefined,
   );
+}
+
+function defaultOf(instance: Instance, info: AttributeInfo): unknown {
+  const written = resolveDefault(info.attribute.defaultValue);
+  const typed = sanitize(instance, info, written);
+  const differs = typed !== written && (info.type instanceof DateType || info.type instanceof DateOnlyType);
+  const isAlike = !differs || (typed instanceof Date && written instanceof Date);
+  return isAlike || correctionsOf(modelOf(instance).sequelize).decide('typedDefaults') ? typed : written;
 }
 
 export function setValues(instance: Instance, values: Values, options: SetOptions | undefined): void {

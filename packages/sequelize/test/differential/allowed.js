@@ -9,8 +9,15 @@ const ALLOWED = {
     source.includes('silent: true') &&
     error?.name === 'SequelizeUniqueConstraintError' &&
     error.items.length === 0,
-  "After a conflict, Sequelize gives another row's id, or none": ({ source }, _ours, { path }) =>
-    /\.upsert\(|OnDuplicate|ignoreDuplicates/.test(source) && /^(result|notes)\..*\.id$/.test(path),
+  "After a conflict, Sequelize gives an instance another row's id or values, or no id": (
+    { source },
+    _ours,
+    { path },
+  ) =>
+    /^(result|notes)\./.test(path) &&
+    (/ignoreDuplicates/.test(source) || (/\.upsert\(|OnDuplicate/.test(source) && path.endsWith('.id'))),
+  'Sequelize sets a key on a JSON array, loses it and says that it is saved': (_theirs, { message }) =>
+    /is not a position in an array/.test(message),
   "Sequelize reads an increment's condition without the model's types, and so misses rows": ({ source }) =>
     /\.(in|de)crement\(.*where: .*\b(seenAt|day|meta)\b/.test(source),
   "Sequelize runs an accessor's writes at once, so their hooks come in no fixed order": (

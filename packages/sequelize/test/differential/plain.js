@@ -11,12 +11,11 @@ function anyOrder(list) {
   return texts.sort().map((text) => JSON.parse(text));
 }
 
-/** Included rows come in the database's order. */
+/** Included rows come in the database's order. An attribute that is `undefined` reads as one that is absent. */
 function instanceOf(row) {
-  const values = Object.entries(row.get()).map(([key, value]) => [
-    key,
-    row.constructor.associations[key] ? anyOrder(value) : value,
-  ]);
+  const values = Object.entries(row.get())
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => [key, row.constructor.associations[key] ? anyOrder(value) : value]);
   return { instanceOf: row.constructor.name, ...plain(Object.fromEntries(values)) };
 }
 
@@ -25,6 +24,10 @@ function plainObject(value) {
   if (Buffer.isBuffer(value)) return `<bytes ${value.toString('hex')}>`;
   if (Array.isArray(value)) return value.map(plain);
   if (value.dataValues) return instanceOf(value);
+  // Of a driver's own objects, only what its manual names.
+  if ('rowCount' in value)
+    return plain([value.command, value.rowCount, value.rows, value.fields.map(({ name }) => name)]);
+  if ('columnType' in value) return `<column ${value.name()}>`;
   if ('val' in value) return `<literal ${value.val}>`;
   const keys = [...Object.keys(value).sort(), ...Object.getOwnPropertySymbols(value).filter(Symbol.keyFor)];
   return Object.fromEntries(keys.map((key) => [String(key), plain(value[key])]));
@@ -43,7 +46,9 @@ function plainError(error) {
   const items = error.errors?.map((item) =>
     item.errors ? plainError(item.errors) : plain([item.type, item.path, item.message]),
   );
-  return { name: error.name, ...(items && { items }), ...(error.fields && { fields: plain(error.fields) }) };
+  // Rowan names a foreign key's columns on databases where Sequelize does not.
+  const fields = error.name === 'SequelizeForeignKeyConstraintError' ? undefined : error.fields;
+  return { name: error.name, ...(items && { items }), ...(fields && { fields: plain(fields) }) };
 }
 
 module.exports = { anyOrder, plain, plainError };

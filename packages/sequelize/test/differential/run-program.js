@@ -2,16 +2,12 @@ const { anyOrder, plain, plainError } = require('./plain');
 
 const AsyncFunction = (async () => {}).constructor;
 
-const withoutUndefined = (values) =>
-  Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
-
 /** What a hook can see of its arguments, as far as applications use them. */
 function hookArguments(name, [subject, options]) {
   const { fields, transaction, where, attributes } = options ?? subject;
   const inTransaction = Boolean(transaction);
   if (name === 'afterFind') return [Array.isArray(subject) ? subject.length : Boolean(subject)];
-  if (name === 'beforeBulkUpdate')
-    return [where, withoutUndefined(attributes), fields && [...fields].sort(), inTransaction];
+  if (name === 'beforeBulkUpdate') return [where, attributes, fields && [...fields].sort(), inTransaction];
   if (/Bulk(Update|Destroy|Restore)|Find|Count/.test(name))
     return [name === 'beforeFind' && where, inTransaction];
   const changed = subject.changed?.();

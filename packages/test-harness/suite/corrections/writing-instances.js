@@ -113,6 +113,22 @@ chapter('corrections of instances', () => {
       { off: ['Ann', null], on: ['Ann', 'Bo'] },
     ));
 
+  test('typedDefaults', (context) => {
+    const noon = new Date('2020-06-01T12:00:00Z');
+    return expectModes(
+      context,
+      'typedDefaults',
+      (sequelize) => {
+        const { User } = users(sequelize, {
+          day: { type: DataTypes.DATEONLY, defaultValue: () => noon },
+          at: { type: DataTypes.DATE, defaultValue: DataTypes.NOW },
+        });
+        return { ordinary: () => User.create({ day: noon }), act: async () => User.build().day };
+      },
+      { off: noon, on: '2020-06-01' },
+    );
+  });
+
   test('restoredLinks', (context) =>
     expectModes(
       context,
@@ -160,6 +176,25 @@ chapter('corrections of instances', () => {
         };
       },
       { off: [null, null], on: [1, 1] },
+    ));
+
+  test('freshSetters: restore', (context) =>
+    expectModes(
+      context,
+      'freshSetters',
+      (sequelize) => {
+        const Note = sequelize.define('note', {}, { paranoid: true });
+        return {
+          ordinary: async () => (await Note.create()).restore(),
+          async act() {
+            const note = await Note.findByPk(1);
+            await Note.destroy({ where: {} });
+            await note.restore();
+            return await Note.count();
+          },
+        };
+      },
+      { off: 0, on: 1 },
     ));
 
   test('exactValues: NUL', { needs: [lacks('nulInText')] }, (context) =>

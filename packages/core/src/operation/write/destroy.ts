@@ -22,6 +22,7 @@ import { now } from './row-values';
 import { TableWriter } from './table-writer';
 import { narrowsWrites } from '../bulk/ignored-options';
 import { givesPlainResults } from '../plain-results';
+import { rewriteIfStale } from './stale-values';
 
 /** Deletes a row or, on a paranoid model, marks it as deleted. */
 export async function destroyInstance(instance: Instance, given: Options = {}): Promise<unknown> {
@@ -35,7 +36,10 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
   const destroy = async (options: Options): Promise<unknown> => {
     if (options.hooks) await runInstanceHooks(instance, 'beforeDestroy', options);
     if (deletedAt && !options.force) {
-      if (!isSoftDeleted(instance) || (await wasRestored(instance, deletedAt, options))) {
+      const isLive =
+        !isSoftDeleted(instance) ||
+        (await rewriteIfStale(instance, [deletedAt], () => storedAs(instance, deletedAt, false, options)));
+      if (isLive) {
         setDataValue(instance, deletedAt, now(model, writer));
         markChanged(instance, deletedAt, true);
       }
@@ -55,12 +59,17 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
   return await (several ? severalWrites(model, options, destroy) : destroy(options));
 }
 
-/** Whether a row that its instance holds for deleted has come back since. */
-async function wasRestored(instance: Instance, deletedAt: string, options: Options): Promise<boolean> {
+/** Whether an instance that has not changed its `deletedAt` has a row that is `deleted`, or one that is not. */
+async function storedAs(
+  instance: Instance,
+  deletedAt: string,
+  deleted: boolean,
+  options: Options,
+): Promise<boolean> {
   if (isChanged(instance, deletedAt)) return false;
   const model = modelOf(instance);
   const [row] = await storedRows(model, instance.where(), [deletedAt], options);
-  return !!row && !isSoftDeleted(model.build(row, { isNewRecord: false, raw: true }));
+  return !!row && isSoftDeleted(model.build(row, { isNewRecord: false, raw: true })) === deleted;
 }
 
 function cascadesHooks({ associationType, options }: Association): boolean {
@@ -163,7 +172,7 @@ export async function restoreInstance(instance: Instance, given: Options = {}): 
   if (options.hooks) await runInstanceHooks(instance, 'beforeRestore', options);
   setDataValue(instance, deletedAt, live);
   // The row may have been deleted since this instance was loaded.
-  markChanged(instance, deletedAt, true);
+  await rewriteIfStale(instance, [deletedAt], (isOn) => isOn || storedAs(instance, deletedAt, true, options));
   await instance.save({ ...options, hooks: false, validate: false });
   if (options.hooks) await runInstanceHooks(instance, 'afterRestore', options);
   return instance;

@@ -7,6 +7,9 @@ import { isPlainObject } from '../../support/objects';
 import { currentTransaction, isInTransaction } from '../../transactions/managed';
 import { inOwnTransaction } from '../atomic';
 import type { Options } from '../../views/operation-options';
+import { hasFindHooks } from '../read/find';
+import { showsPlainArguments } from './save-hooks';
+import { hasHooks } from '../../hooks/hooks';
 
 function checkWhere(method: string, options: Options | undefined): asserts options is Options {
   if (options?.where) return;
@@ -55,8 +58,24 @@ export async function findOrCreate(
   method = 'findOrCreate',
 ): Promise<[Instance, boolean]> {
   checkWhere(method, given);
-  const { sequelize } = model;
   const options: Options = { ...given, useMaster: true, rejectOnEmpty: false };
+  // Sequelize 6 begins its transaction before the find, which only a hook can tell.
+  const showsTransaction =
+    method === 'findOrCreate' &&
+    !showsPlainArguments(model, false) &&
+    (hasFindHooks(model, options) || hasHooks(model, 'afterFind')) &&
+    !currentTransaction(model.sequelize, options);
+  return await (showsTransaction
+    ? inOwnTransaction(model, options, (settled) => findElseCreate(model, settled, method))
+    : findElseCreate(model, options, method));
+}
+
+async function findElseCreate(
+  model: ModelClass,
+  options: Options,
+  method: string,
+): Promise<[Instance, boolean]> {
+  const { sequelize } = model;
   const found = await model.findOne(options);
   if (found) return [found, false];
 
