@@ -43,6 +43,11 @@ const COSTS: Readonly<Record<Method, Impact>> = {
   copy: { work: 'rewrite', blocks: 'writes' },
 };
 
+/** Whether `ALTER TABLE` makes a change. */
+function isAlteration({ kind }: SchemaChange): boolean {
+  return kind !== 'createTable' && kind !== 'dropTable' && kind !== 'renameTable' && kind !== 'renameLabel';
+}
+
 export class MysqlLiveSupport extends LiveSupport<MysqlDdlCompiler> {
   constructor(
     context: DialectContext,
@@ -128,7 +133,7 @@ export class MysqlLiveSupport extends LiveSupport<MysqlDdlCompiler> {
   }
 
   protected costOf({ change, alterWith = {} }: ChangeStep, { table }: StepSite): Impact {
-    if (!this.isAlteration(change)) return {};
+    if (!isAlteration(change)) return {};
     const { algorithm, lock } = alterWith;
     const cost = COSTS[algorithm === 'COPY' ? 'copy' : methodOf(change, this.settingOf(table))];
     if (lock === 'EXCLUSIVE' || lock === 'SHARED')
@@ -149,10 +154,6 @@ export class MysqlLiveSupport extends LiveSupport<MysqlDdlCompiler> {
     };
   }
 
-  private isAlteration(change: SchemaChange): boolean {
-    return change.kind === 'renameConstraint' || this.ddl.actions(change) !== undefined;
-  }
-
   private settingOf(table: TableSchema): Setting {
     const { introspector } = this;
     return {
@@ -166,7 +167,7 @@ export class MysqlLiveSupport extends LiveSupport<MysqlDdlCompiler> {
   /** With the clauses that make the server refuse a change, sooner than block writers. Absent if it would refuse. */
   private withoutLock(change: SchemaChange, table: TableSchema): ChangeStep | undefined {
     const method = methodOf(change, this.settingOf(table));
-    if (!this.isAlteration(change) || COSTS[method].blocks) return undefined;
+    if (!isAlteration(change) || COSTS[method].blocks) return undefined;
     const alterWith =
       method === 'instant'
         ? { algorithm: 'INSTANT' as const }

@@ -24,7 +24,7 @@ const LOCK_NOT_AVAILABLE = '55P03';
 /** A partitioned table has no rows of its own. `reltuples` is -1 until the first analysis. */
 const SIZE = `WITH RECURSIVE parts(id) AS (
     SELECT to_regclass($1)::oid UNION SELECT inhrelid FROM pg_inherits JOIN parts ON inhparent = id)
-  SELECT sum(greatest(reltuples, pg_stat_get_live_tuples(id)))::text AS "rows",
+  SELECT sum(CASE WHEN reltuples > 0 THEN reltuples::bigint ELSE pg_stat_get_live_tuples(id) END)::text AS "rows",
     sum(pg_total_relation_size(id))::text AS bytes
   FROM parts JOIN pg_class ON oid = id WHERE relkind <> 'p'`.replace(/\s*\n\s*/g, ' ');
 
