@@ -3,6 +3,8 @@ import type { Statement } from '../code/script-file';
 import { Call } from '../code/source';
 import { libraryOf } from '../project/runtime';
 
+type Directions = Record<'up' | 'down', Statement[]>;
+
 /** The place of the options among the arguments of each method that a correction bears on. */
 const OPTIONS_AT: Readonly<Record<string, number | undefined>> = {
   'queryInterface.createTable': 2,
@@ -15,16 +17,23 @@ const OPTIONS_AT: Readonly<Record<string, number | undefined>> = {
 };
 
 /** Whether the query interface may do as Sequelize does, and not just what it is told. */
-export function hasCorrectionsOff(sequelize: Sequelize): boolean {
+function hasCorrectionsOff(sequelize: Sequelize): boolean {
   return (sequelize.options.corrections ?? libraryOf(sequelize).defaultCorrections ?? true) !== true;
 }
 
 /** The same step, written so that it does what it says whatever the instance's corrections are. */
-export function withCorrections(statement: Statement): Statement {
+function withCorrections(statement: Statement): Statement {
   if (typeof statement === 'string') return statement;
   const { callee, args } = statement;
   const at = OPTIONS_AT[callee];
   return at === undefined
     ? statement
     : new Call(callee, ...args.slice(0, at), { ...(args[at] as object), corrections: true });
+}
+
+/** A migration's statements, as they must be written for this instance. */
+export function forInstance(sequelize: Sequelize, { up, down }: Directions): Directions {
+  return hasCorrectionsOff(sequelize)
+    ? { up: up.map(withCorrections), down: down.map(withCorrections) }
+    : { up, down };
 }

@@ -104,7 +104,7 @@ export function describeError(error: ServerError, serverVersion?: string): Error
   if (REFERS_TO_NOTHING.has(errno)) return foreignKey(message, 'child');
   const check = failedCheck(errno, message, serverOf(serverVersion).isMariadb);
   if (check) return check;
-  if (errno === CANNOT_DROP)
+  if (errno === CANNOT_DROP && !message.includes('DROP COLUMN'))
     return { kind: 'unknownConstraint', constraint: /[`'](.*)[`']/.exec(message)?.[1] };
   if (errno === OPTION_PREVENTS && /read.only/.test(message)) return { kind: 'readOnly' };
   if (code === 'ER_CONNECTION_TIMEOUT') return { kind: 'connectionTimedOut' };
