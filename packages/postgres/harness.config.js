@@ -8,6 +8,14 @@ async function usesPostgis(admin) {
   }));
 }
 
+/** So is pgvector, which a run can insist on with `ROWAN_REQUIRE_PGVECTOR=1`. */
+async function usesPgvector(admin) {
+  if (process.env.ROWAN_REQUIRE_PGVECTOR === '1') return true;
+  return !!(await admin.query("SELECT 1 FROM pg_available_extensions WHERE name = 'vector'", {
+    plain: true,
+  }));
+}
+
 /** Drops everything that no extension owns, in one round trip. */
 const EMPTY = `DO $$
 DECLARE item text;
@@ -69,8 +77,12 @@ const postgres = {
   async prepare(admin) {
     const extensions = (await usesPostgis(admin)) ? [...EXTENSIONS, 'postgis'] : EXTENSIONS;
     for (const extension of extensions) await admin.query(`CREATE EXTENSION IF NOT EXISTS ${extension}`);
+    if (await usesPgvector(admin)) await admin.query('CREATE EXTENSION IF NOT EXISTS vector');
   },
-  missingTypes: async (admin) => ((await usesPostgis(admin)) ? [] : ['GEOMETRY', 'GEOGRAPHY']),
+  missingTypes: async (admin) => [
+    ...((await usesPostgis(admin)) ? [] : ['GEOMETRY', 'GEOGRAPHY']),
+    ...((await usesPgvector(admin)) ? [] : ['VECTOR']),
+  ],
   async empty(admin) {
     await admin.query(EMPTY);
   },

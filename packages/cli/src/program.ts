@@ -139,6 +139,11 @@ function addMigrate(program: Command): void {
       'with --online, a value for the rows that have none; may be repeated',
       repeated,
     )
+    .option(
+      '--rename-label <table.column.old=new>',
+      "an enum's label that was renamed; may be repeated",
+      repeated,
+    )
     .option('--allow-data-loss', 'accept steps that destroy data, without asking')
     .addOption(ignoreOption())
     .addOption(languageOption())

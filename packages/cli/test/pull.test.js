@@ -131,9 +131,9 @@ onOneDatabase('pulled files', (bench) => {
 
   it('keep a type that Rowan does not know, and say what a model cannot', async () => {
     const table =
-      'CREATE TABLE odd (id INTEGER PRIMARY KEY, print FINGERPRINT(3), name NVARCHAR(9) COLLATE NOCASE, CHECK (id > 0))';
+      'CREATE TABLE odd (id INTEGER PRIMARY KEY, print FINGERPRINT(3), name NVARCHAR(9) COLLATE NOCASE, CHECK (id > 0)) WITHOUT ROWID';
     await bench.sequelize.query(table);
-    expect((await bench.project.json('pull')).unsaid).to.eql(['odd.js: the check: id > 0']);
+    expect((await bench.project.json('pull')).unsaid).to.eql(['odd.js: WITHOUT ROWID']);
     expect(bench.project.read('models/odd.js'))
       .to.include("print: 'FINGERPRINT(3)'")
       .and.include("{ type: DataTypes.TEXT, columnType: 'NVARCHAR(9) COLLATE `NOCASE`' }");

@@ -23,6 +23,7 @@ export { attrs, exists, outer } from './composing';
 export type { Expr, ExprKind } from './language/expr';
 export type { Subquery } from './resolve/composed/subquery';
 export type { AttributeExprs } from './typing/inferred/expressions';
+export { vectorDistance, type VectorMetric, type VectorOperand } from './resolve/composed/vector-distance';
 export { Op } from './language/operators';
 export { type WithoutUndefined, withoutUndefined } from './language/without-undefined';
 export { Utils } from './utils';
@@ -65,10 +66,12 @@ export const {
   RANGE,
   GEOMETRY,
   GEOGRAPHY,
+  VECTOR,
   VIRTUAL,
   NOW,
   UUIDV1,
   UUIDV4,
+  UUIDV7,
 } = DataTypes;
 
 export type { Config, PoolOptions, ReplicationOptions, ServerOptions } from './views/settings';

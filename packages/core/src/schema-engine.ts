@@ -11,6 +11,9 @@ import type { QueryOptions } from './typing/declared/statements';
 import type { Sequelize } from './sequelize';
 import type { TableName } from './tree/statements';
 import type { ColumnSchema, IndexKey, SchemaChange, TableSchema } from './schema/contract';
+import type { ChangeColumn, ConstraintSchema, IndexSchema } from './schema/contract';
+import { type Exclusion, exclusionOf, indexParametersOf } from './schema/contract/stored-parts';
+import { type LabelStep, labelStepsOf } from './schema/diff/labels';
 import { describeModel } from './schema/describe/describe-table';
 import { type DiffOptions, diffTables } from './schema/diff/diff-database';
 import { tableKey } from './schema/contract/names';
@@ -19,6 +22,8 @@ import {
   dataTypeOf,
   defaultValueOf,
   type MatchedType,
+  namedEnumOf,
+  needsVerbatimType,
   similarDataType,
 } from './schema/describe/reverse';
 import { openWorkspace, storedName, withoutDefaultSchema, type Workspace } from './schema/workspace';
@@ -187,6 +192,52 @@ export class SchemaEngine {
   /** For a column without an exact data type: one whose values are like its values, such as TEXT for NVARCHAR. */
   similarDataType(column: ColumnSchema): MatchedType | undefined {
     return similarDataType(column);
+  }
+
+  /** Whether the instance reads `checks`, `generatedAs` and their kin: the correction `tableDeclarations`. */
+  get readsDeclarations(): boolean {
+    return this.work.engine.corrections.isOn('tableDeclarations');
+  }
+
+  /** The name that an ENUM has to give the column's type. Absent if it would get that name unasked. */
+  namedEnumOf(table: TableName, column: ColumnSchema): TableName | undefined {
+    return namedEnumOf(this.work, table, column);
+  }
+
+  /** A change of an enum's labels, one label at a time. Absent if the column's type changes in another way. */
+  labelStepsOf(change: ChangeColumn): LabelStep[] | undefined {
+    return labelStepsOf(this.work, change);
+  }
+
+  /** Whether an attribute has to spell the column's type out in `columnType`, lest the column get another. */
+  needsVerbatimType(table: TableSchema, column: ColumnSchema): boolean {
+    return needsVerbatimType(this.work, table, column);
+  }
+
+  /** The `columnType` of a column that counts without `autoIncrement`, which only one attribute can have. */
+  counterTypeOf(column: ColumnSchema): string {
+    return this.work.ddl.writtenCounter(column);
+  }
+
+  /** Whether the database numbers new rows in a column that does not say `autoIncrement`. */
+  countsUnasked(table: TableSchema, column: ColumnSchema): boolean {
+    return this.work.introspector.countsUnasked(column, table);
+  }
+
+  /** Whether a key has the name that the database gives when it is told none. */
+  hasDefaultName(table: TableSchema, constraint: ConstraintSchema): boolean {
+    return constraint.name === undefined || this.work.introspector.hasDefaultName(constraint, table);
+  }
+
+  /** The parts of an exclusion constraint. Absent for one of another kind. */
+  exclusionOf(constraint: ConstraintSchema): Exclusion | undefined {
+    return exclusionOf(constraint);
+  }
+
+  /** An index's `extra`, as the option `with` and the words that remain. */
+  indexParametersOf(index: IndexSchema): { parameters?: Record<string, string>; others?: string } {
+    const isSayable = this.readsDeclarations && this.capabilities.indexOptions.includes('with');
+    return isSayable ? indexParametersOf(index) : { others: index.extra };
   }
 
   /** A `defaultValue` that gives the column's default: a string, a number, a boolean, a `literal` or none. */

@@ -8,6 +8,7 @@ import type {
   SchemaEngine,
   TableName,
   TableOptions,
+  TableSchema,
 } from '@rowan-orm/core/schema';
 import { Call, Code, quoted } from './source';
 
@@ -87,14 +88,29 @@ export class SchemaCode {
 
   /** For a migration. Where no data type gives the column, the type is in the database's own words. */
   declaredType(table: TableName, column: ColumnSchema): Written {
-    const columnType = this.engine.columnTypeOf(table, column);
+    const { columnType, ...others } = this.valueType(table, column);
     return columnType === undefined || column.enumValues
-      ? this.valueType(table, column)
-      : { type: columnType };
+      ? { ...others, columnType }
+      : { ...others, type: columnType };
   }
 
   /** For a model, which also needs to know what the values are like. */
   valueType(table: TableName, column: ColumnSchema): Written {
+    const { generated } = column;
+    if (generated && this.engine.readsDeclarations) {
+      const { type, columnType } = this.valueType(table, { ...column, generated: undefined });
+      const generatedColumn = generated.stored ? undefined : 'VIRTUAL';
+      return { type, columnType, generatedAs: literal(generated.expression), generatedColumn };
+    }
+    const named = !generated && this.engine.namedEnumOf(table, column);
+    if (named) {
+      const labels = new Call('DataTypes.ENUM', {
+        values: column.enumValues,
+        typeName: named.name,
+        schema: named.schema,
+      });
+      return { type: column.type.endsWith(']') ? new Call('DataTypes.ARRAY', labels) : labels };
+    }
     const columnType = this.engine.columnTypeOf(table, column);
     const match = this.engine.dataTypeOf(column) ?? this.engine.similarDataType(column);
     return match ? { type: typeCode(match.code), columnType } : { type: columnType };
@@ -109,14 +125,42 @@ export class SchemaCode {
   details(column: ColumnSchema): Written {
     return {
       autoIncrement: hasOwnCounter(column) || undefined,
-      autoIncrementIdentity: column.identity && true,
+      autoIncrementIdentity: column.identity,
       allowNull: column.nullable ? undefined : false,
       defaultValue: this.defaultValue(column),
       comment: column.comment || undefined,
     };
   }
 
-  index({ name, keys, unique, type, using, parser, include, where }: IndexSchema): Written {
+  /** The options of an exclusion constraint. Absent for another kind, and for one that they cannot say in full. */
+  exclusion(constraint: ConstraintSchema): Written | undefined {
+    const exclusion = this.engine.exclusionOf(constraint);
+    if (!exclusion || exclusion.extra || exclusion.elements.some(({ operator }) => /\w/.test(operator)))
+      return undefined;
+    const { using, elements, where } = exclusion;
+    return {
+      name: constraint.name,
+      using: using === 'gist' ? undefined : using,
+      fields: elements.map(({ column, sql, operator }) => [column ?? literal(sql), operator]),
+      where: where && literal(where),
+      deferrable: deferrable(constraint.deferrable),
+    };
+  }
+
+  /** The option `primaryKeyOrder`, where the key is not in the order of the columns. */
+  primaryKeyOrder({ columns, constraints }: TableSchema): readonly string[] | undefined {
+    const key = primaryKeyOf(constraints);
+    const natural = columns.filter(({ name }) => key.includes(name));
+    return natural.every(({ name }, at) => name === key[at]) ? undefined : key;
+  }
+
+  index(index: IndexSchema): Written {
+    const { name, keys, unique, type, using, parser, include, where } = index;
+    const { parameters } = this.engine.indexParametersOf(index);
+    const settings = Object.entries(parameters ?? {}).map(([setting, value]) => [
+      setting,
+      String(Number(value)) === value ? Number(value) : value,
+    ]);
     return {
       name,
       fields: keys.map((key) => this.indexField(key)),
@@ -125,6 +169,7 @@ export class SchemaCode {
       using,
       parser,
       include,
+      with: parameters && Object.fromEntries(settings),
       where: where && literal(where),
     };
   }

@@ -41,7 +41,7 @@ export async function diagram({ project, terminal, flags }: Context<{ out?: stri
     if (draw) return { path: resolve(file), draw };
     throw new UsageError(`The name ${file} does not say what to draw. End it in .svg, .mmd or .md.`);
   });
-  const graph = graphOf(await loadModels(project, await anyInstance(project)));
+  const graph = graphOf(await loadModels(project, await anyInstance(project)), project.runtime.schema);
   if (outputs.length === 0) return terminal.result(graph, mermaidOf(graph));
   for (const { path, draw } of outputs) writeText(path, await draw(graph));
   terminal.result(

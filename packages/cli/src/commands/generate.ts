@@ -1,9 +1,10 @@
 import type { Sequelize } from '@rowan-orm/core';
-import type { SchemaChange } from '@rowan-orm/core/schema';
+import type { RenameHints, SchemaChange } from '@rowan-orm/core/schema';
 import { newScriptPath, scriptText } from '../code/script-file';
 import { bullets, CommandError, count, EXIT, UsageError } from '../errors';
 import { compare, type Comparison } from '../generate/comparison';
 import { describeDifference } from '../generate/differences';
+import { labelCandidates, settleLabels } from '../generate/label-renames';
 import { migrationStatements } from '../generate/migration';
 import { objectChanges, objectDifferences, withObjectStatements } from '../generate/objects';
 import {
@@ -27,6 +28,7 @@ interface GenerateFlags extends PlanFlags {
   ignore?: string[];
   renameTable?: string[];
   renameColumn?: string[];
+  renameLabel?: string[];
   shadow?: string;
   allowDataLoss?: boolean;
   dryRun?: boolean;
@@ -39,9 +41,10 @@ const inShell = (text: string): string =>
 
 /** Tables are settled first: a renamed table's columns can only be compared once it is known. */
 async function changesWithRenames(
-  { engine, actual, wanted }: Comparison,
+  comparison: Comparison,
   { project, terminal, flags }: Context<GenerateFlags>,
 ): Promise<SchemaChange[]> {
+  const { engine, actual, wanted } = comparison;
   const { tableLabel } = project.runtime.schema;
   const asker = terminal.interactive ? terminal : undefined;
   let changes = await engine.diff(actual, wanted);
@@ -60,7 +63,15 @@ async function changesWithRenames(
     asker,
     columnsWhoseNameStays(changes, actual, tableLabel),
   );
-  return columns.length > 0 ? engine.diff(actual, wanted, { renames: { tables, columns } }) : changes;
+  const diff = (labels?: RenameHints['labels']): Promise<SchemaChange[]> =>
+    engine.diff(actual, wanted, { renames: { tables, columns, labels } });
+  if (columns.length > 0) changes = await diff();
+  const labels = await settleLabels(comparison, changes, diff, {
+    flags: flags.renameLabel ?? [],
+    terminal: asker,
+    label: tableLabel,
+  });
+  return labels.length > 0 ? diff(labels) : changes;
 }
 
 async function requireConsent(
@@ -77,6 +88,7 @@ async function requireConsent(
   const hints = [
     ...tableCandidates(changes, tableLabel).map((each) => `  --rename-table ${inShell(flagValue(each))}`),
     ...columnCandidates(changes, tableLabel).map((each) => `  --rename-column ${inShell(flagValue(each))}`),
+    ...labelCandidates(changes, tableLabel).map((each) => `  --rename-label ${inShell(flagValue(each))}`),
   ];
   const renames =
     hints.length > 0
@@ -173,7 +185,7 @@ export async function check({ project, terminal, flags }: Context<{ ignore?: str
   const { engine, actual, wanted, objects } = comparison;
   const changes = await engine.diff(actual, wanted);
   const differences = [
-    ...changes.map((change) => describeDifference(change, project.runtime)),
+    ...changes.map((change) => describeDifference(change, project.runtime, actual)),
     ...objectDifferences(await objectChanges(comparison, changes), project.runtime),
   ];
   const others = objects.wanted.length > 0 ? `, ${count(objects.wanted.length, 'other object')}` : '';

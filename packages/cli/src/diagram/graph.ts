@@ -1,4 +1,5 @@
 import type { Association, ModelStatic } from '@rowan-orm/core';
+import type { Runtime } from '../project/runtime';
 
 export interface Field {
   readonly name: string;
@@ -48,7 +49,8 @@ function titleOf(model: Described): string {
 function typeLabel({ type, columnType }: ModelStatic['rawAttributes'][string]): string {
   if (typeof type === 'string') return columnType ?? type;
   const { domain } = type as { domain?: { name: string } };
-  return type.key === 'ENUM' ? 'ENUM' : (columnType ?? domain?.name ?? String(type));
+  const { typeName = 'ENUM' } = (type.options ?? {}) as { typeName?: string };
+  return type.key === 'ENUM' ? typeName : (columnType ?? domain?.name ?? String(type));
 }
 
 function referenceOf(
@@ -104,8 +106,13 @@ function uniqueKeysOf({ rawAttributes, uniqueKeys, options }: ModelStatic): stri
   ];
 }
 
+/** A check or an exclusion constraint, as a line below its table's columns. */
+function ruleField(type: string, { name = 'unnamed' }: { name?: string }): Field {
+  return { name, type, keys: [], nullable: false };
+}
+
 /** Tables and their foreign keys, whether an attribute or an association declares them. */
-export function graphOf(models: readonly ModelStatic[]): Graph {
+export function graphOf(models: readonly ModelStatic[], { declaredBy }: Runtime['schema']): Graph {
   const tables = new Map(models.map((model) => [titleOf(model), model]));
   const references = new Map<string, Reference>();
   for (const model of models) {
@@ -124,17 +131,22 @@ export function graphOf(models: readonly ModelStatic[]): Graph {
     const unique = uniqueKeysOf(model)
       .slice(1)
       .flatMap((columns) => (columns.length === 1 ? columns : []));
+    const { generated, checks, exclusions } = declaredBy(model);
     const fields = Object.values(model.rawAttributes)
       .filter(({ type }) => typeof type === 'string' || type.key !== 'VIRTUAL')
       .map(({ field, fieldName, primaryKey, allowNull }): Field => ({
         name: field,
-        type: typeLabel(model.rawAttributes[fieldName]),
+        type: typeLabel(model.rawAttributes[fieldName]) + (generated.includes(fieldName) ? ' generated' : ''),
         keys: (['PK', 'FK', 'UK'] as const).filter(
           (_, at) => [primaryKey, foreign.includes(field), unique.includes(field)][at],
         ),
         nullable: allowNull !== false && !primaryKey,
       }));
-    return { name, fields };
+    const rules = [
+      ...checks.map((rule) => ruleField('CHECK', rule)),
+      ...exclusions.map((rule) => ruleField('EXCLUDE', rule)),
+    ];
+    return { name, fields: [...fields, ...rules] };
   });
   const relations = [...references.values()].map((reference): Relation => {
     const { child, columns, single } = reference;

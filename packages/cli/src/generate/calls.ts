@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type {
   ChangeColumn,
@@ -23,10 +24,12 @@ import {
   type Written,
 } from '../code/schema-code';
 import { Call, Code } from '../code/source';
+import { labelCalls } from './label-calls';
 import type { TypeLookup } from './model-types';
 
 const CONSTRAINT_TYPES = { primaryKey: 'primary key', unique: 'unique', foreignKey: 'foreign key' };
-const TYPE_DETAILS = ['type', 'enumValues', 'charset', 'collation', 'generated', 'extra'] as const;
+const BESIDE_LABELS = ['charset', 'collation', 'generated', 'extra'] as const;
+const TYPE_DETAILS = ['type', 'enumValues', ...BESIDE_LABELS] as const;
 
 function call(method: string, table: TableName, ...args: unknown[]): Call {
   return new Call(`queryInterface.${method}`, tableReference(table), ...args);
@@ -55,6 +58,16 @@ function constraintOptions(constraint: Exclude<ConstraintSchema, { kind: 'other'
   return { ...key, references: target, onDelete, onUpdate, ...deferral };
 }
 
+/** `addConstraint` would give every check of a table that has no name the same one. */
+function withName<Constraint extends ConstraintSchema>(
+  { name: table }: TableName,
+  constraint: Constraint,
+): Constraint {
+  if (constraint.kind !== 'check' || constraint.name !== undefined) return constraint;
+  const digest = createHash('sha256').update(constraint.expression).digest('hex').slice(0, 8);
+  return { ...constraint, name: `${table.slice(0, 40)}_${digest}_ck` };
+}
+
 /** Writes changes as calls of the query interface. What that has no words for is written as SQL. */
 export class CallWriter {
   private readonly code: SchemaCode;
@@ -62,6 +75,8 @@ export class CallWriter {
   constructor(
     private readonly engine: SchemaEngine,
     private readonly modelType?: TypeLookup,
+    /** All the changes that are written together. */
+    private readonly changes: readonly SchemaChange[] = [],
   ) {
     this.code = new SchemaCode(engine);
   }
@@ -71,12 +86,15 @@ export class CallWriter {
     switch (change.kind) {
       case 'createTable': {
         const { options, constraints } = change.definition;
-        return [splitOptions(options), ...constraints].some(isForeign)
+        return [
+          splitOptions(options),
+          ...constraints.filter(({ kind }) => kind === 'primaryKey' || kind === 'unique'),
+        ].some(isForeign)
           ? this.sql(change)
           : this.createTable(change.definition);
       }
       case 'dropTable':
-        return [call('dropTable', table)];
+        return [call('dropTable', table, ...this.enumsGo(change.definition.columns))];
       case 'renameTable':
         return [call('renameTable', table, tableReference(change.to))];
       case 'changeTable':
@@ -87,39 +105,90 @@ export class CallWriter {
           primaryKey: primaryKeyOf(constraints).length > 0 || undefined,
           unique: constraints.some(({ kind }) => kind === 'unique') || undefined,
         };
-        return [call('addColumn', table, column.name, shortest(this.attribute(table, column, keys)))];
+        const named = constraints.flatMap((constraint) =>
+          constraint.statedName
+            ? this.callsFor({
+                kind: 'renameConstraint',
+                table,
+                constraint: { ...constraint, name: undefined },
+                to: constraint.name,
+              })
+            : [],
+        );
+        return [
+          call('addColumn', table, column.name, shortest(this.attribute(table, column, keys))),
+          ...named,
+        ];
       }
       case 'dropColumn':
-        return [call('removeColumn', table, change.column.name)];
+        return [call('removeColumn', table, change.column.name, ...this.enumsGo([change.column]))];
       case 'renameColumn':
         return [call('renameColumn', table, change.column.name, change.to)];
       case 'changeColumn':
-        return [call('changeColumn', table, change.from.name, this.changedDetails(change))];
+        return this.changeColumn(change);
       case 'addConstraint': {
         const { constraint } = change;
+        const exclusion = this.code.exclusion(constraint);
+        if (exclusion) return [call('addConstraint', table, { type: 'exclusion', ...exclusion })];
         return constraint.kind === 'other' || isForeign(constraint)
           ? this.sql(change)
-          : [call('addConstraint', table, constraintOptions(constraint))];
+          : [call('addConstraint', table, constraintOptions(withName(table, constraint)))];
       }
       case 'dropConstraint': {
         const { constraint } = change;
-        const which = constraint.name ?? (constraint.kind !== 'other' && constraintOptions(constraint));
+        const which = this.which(constraint);
         return which ? [call('removeConstraint', table, which)] : this.sql(change);
       }
       case 'renameConstraint': {
         const { constraint, to = null } = change;
-        const which = constraint.name ?? (constraint.kind !== 'other' && constraintOptions(constraint));
+        const which = this.which(constraint);
         return which ? [call('renameConstraint', table, which, to)] : this.sql(change);
       }
       case 'renameLabel':
         return [call('renameEnumLabel', table, change.column.name, change.from, change.to)];
       case 'addIndex':
-        return isForeign(change.index)
+        return this.engine.indexParametersOf(change.index).others
           ? this.sql(change)
           : [call('addIndex', table, this.code.index(change.index))];
       case 'dropIndex':
         return [call('removeIndex', table, change.index.name)];
     }
+  }
+
+  /** How `removeConstraint` finds a constraint. */
+  private which(constraint: ConstraintSchema): string | Written | undefined {
+    if (constraint.name !== undefined) return constraint.name;
+    if (constraint.kind !== 'other') return constraintOptions(constraint);
+    const exclusion = this.code.exclusion(constraint);
+    return exclusion && { type: 'exclusion', ...exclusion };
+  }
+
+  /** The options of a step that may leave these columns' enum types without a use. */
+  private enumsGo(columns: readonly ColumnSchema[]): Written[] {
+    return this.engine.capabilities.enumTypes && columns.some(({ enumValues }) => enumValues)
+      ? [{ dropEnums: true }]
+      : [];
+  }
+
+  /** Labels are written one by one, so that the step keeps those which another branch has added. */
+  private changeColumn(change: ChangeColumn): Call[] {
+    const { table, from, to } = change;
+    const keepsRest = BESIDE_LABELS.every((detail) => isDeepStrictEqual(from[detail], to[detail]));
+    const labels = keepsRest ? labelCalls(this.engine, change, this.changes) : undefined;
+    if (!labels) {
+      // A column that leaves a named type for its own has to name that too, since any name would agree.
+      const details = this.changedDetails({
+        ...change,
+        to: { ...to, namedEnum: to.namedEnum ?? from.namedEnum },
+      });
+      return [call('changeColumn', table, from.name, details, ...this.enumsGo([from]))];
+    }
+    const details = this.changedDetails({
+      ...change,
+      to: { ...to, type: from.type, enumValues: from.enumValues },
+    });
+    const others = Object.keys(details).length > 0 ? [call('changeColumn', table, from.name, details)] : [];
+    return [...labels.gains, ...others, ...labels.losses];
   }
 
   private sql(change: SchemaChange): Call[] {
@@ -128,7 +197,7 @@ export class CallWriter {
 
   private type(table: TableName, column: ColumnSchema): Written {
     const isPlain = !(column.collation ?? column.charset ?? column.generated ?? column.extra);
-    const own = isPlain && this.modelType?.(table, column.name);
+    const own = isPlain && !column.namedEnum && this.modelType?.(table, column.name);
     return own ? { type: own } : this.code.declaredType(table, column);
   }
 
@@ -147,9 +216,10 @@ export class CallWriter {
     const retyped = TYPE_DETAILS.some(differs);
     return {
       ...(retyped && this.type(table, to)),
-      ...(differs('autoIncrement') && {
+      ...(from.generated && !to.generated && { generatedAs: null }),
+      ...((differs('autoIncrement') || differs('identity')) && {
         autoIncrement: hasOwnCounter(to),
-        autoIncrementIdentity: to.identity && true,
+        autoIncrementIdentity: to.identity ?? (from.identity && to.autoIncrement && false),
       }),
       ...(differs('nullable') && { allowNull: to.nullable }),
       ...(differs('default') && { defaultValue: this.code.defaultValue(to) ?? new Code('undefined') }),
@@ -158,10 +228,12 @@ export class CallWriter {
   }
 
   /** A constraint goes with its columns where that loses nothing. The others follow the table. */
-  private createTable({ name: table, columns, constraints, indexes, options }: TableSchema): Call[] {
+  private createTable(definition: TableSchema): Call[] {
+    const { name: table, columns, constraints, indexes, options } = definition;
+    const { readsDeclarations } = this.engine;
     const keys = new Map(columns.map(({ name }): [string, Written] => [name, {}]));
     const placed = (constraint: ConstraintSchema): boolean => {
-      if (!('columns' in constraint)) return false;
+      if (!('columns' in constraint) || isForeign(constraint)) return false;
       const own = constraint.columns.map((name) => keys.get(name) ?? {});
       const inOrder = isDeepStrictEqual(
         constraint.columns,
@@ -172,7 +244,7 @@ export class CallWriter {
       if (isForeignKey(constraint)) option = isAlone && !own[0].references && references(table, constraint);
       else if (constraint.deferrable) option = false;
       else if (constraint.kind === 'unique') option = isAlone && { unique: true };
-      else option = inOrder && { primaryKey: true };
+      else option = (inOrder || readsDeclarations) && { primaryKey: true };
       if (option) for (const each of own) Object.assign(each, option);
       return !!option;
     };
@@ -180,12 +252,19 @@ export class CallWriter {
 
     const attributes = columns.map((column) => {
       const attribute = this.attribute(table, column, keys.get(column.name)!);
+      if (!column.nullable && this.engine.needsVerbatimType(definition, column))
+        attribute.columnType = column.type;
       // An object would put a key that is a number first.
       return /^\d+$/.test(column.name)
         ? [`column ${column.name}`, { field: column.name, ...attribute }]
         : [column.name, shortest(attribute)];
     });
+    const key = readsDeclarations
+      ? constraints.find((each) => each.kind === 'primaryKey' && !later.includes(each))
+      : undefined;
     const settings = {
+      keyNames: key && !this.engine.hasDefaultName(definition, key) ? { primary: key.name } : undefined,
+      primaryKeyOrder: key && this.code.primaryKeyOrder(definition),
       ...tableOptions(options),
       initialAutoIncrement: this.modelType && options.initialAutoIncrement,
     };

@@ -1,4 +1,5 @@
-import type { DatabaseChange, SchemaChange } from '@rowan-orm/core/schema';
+import type { DatabaseChange, SchemaChange, TableSchema } from '@rowan-orm/core/schema';
+import { sameTable } from '../code/schema-code';
 import type { Runtime } from '../project/runtime';
 
 /** One way in which a database and its models disagree. */
@@ -12,10 +13,22 @@ export interface Difference {
   readonly message: string;
 }
 
-export function describeDifference(change: SchemaChange, { schema }: Runtime): Difference {
+function replacesInvalidIndex(change: SchemaChange, actual: readonly TableSchema[]): boolean {
+  const table = actual.find(({ name }) => sameTable(name, change.table));
+  return (
+    'index' in change && !!table?.indexes.some(({ name, invalid }) => invalid && name === change.index.name)
+  );
+}
+
+export function describeDifference(
+  change: SchemaChange,
+  { schema }: Runtime,
+  actual: readonly TableSchema[] = [],
+): Difference {
   const [, verb, subject] = /^(\w+) (.*)$/s.exec(schema.summarizeChange(change))!;
-  const where =
-    verb === 'drop'
+  const where = replacesInvalidIndex(change, actual)
+    ? 'is INVALID in the database, where its build failed'
+    : verb === 'drop'
       ? 'is in the database, but not in the models'
       : 'is in the models, but not in the database';
   const column =
@@ -24,6 +37,6 @@ export function describeDifference(change: SchemaChange, { schema }: Runtime): D
     change: change.kind,
     table: schema.tableLabel(change.table),
     column: column?.name,
-    message: verb === 'change' ? `the models change ${subject}` : `${subject} ${where}`,
+    message: verb === 'change' || verb === 'rename' ? `the models ${verb} ${subject}` : `${subject} ${where}`,
   };
 }

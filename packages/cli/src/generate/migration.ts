@@ -24,8 +24,22 @@ export function migrationStatements(
     // `down` leaves these: a schema that has no table may hold other things.
     up: [
       ...newSchemas.map((name) => new Call('queryInterface.createSchema', name)),
-      ...write(up, new CallWriter(engine, modelTypes(models, Sequelize))),
+      ...write(
+        up,
+        new CallWriter(
+          engine,
+          modelTypes(models, Sequelize),
+          up.map(({ change }) => change),
+        ),
+      ),
     ],
-    down: write(down, new CallWriter(engine)),
+    down: write(
+      down,
+      new CallWriter(
+        engine,
+        undefined,
+        down.map(({ change }) => change),
+      ),
+    ),
   };
 }

@@ -27,7 +27,8 @@ export function modelTypes(models: readonly ModelStatic[], { DataTypes }: Librar
     if (!attribute || attribute.columnType || typeof attribute.type === 'string') return undefined;
     const { key, options, values = [], domain } = attribute.type as DescribedType;
     if (domain) return undefined;
-    if (key === 'ENUM') return new Call('DataTypes.ENUM', ...values);
+    if (key === 'ENUM')
+      return new Call('DataTypes.ENUM', ...(options && 'typeName' in options ? [options] : values));
     const Plain =
       /^(?!ARRAY|RANGE)\w+$/.test(key) &&
       (Reflect.get(DataTypes, key) as (new () => DescribedType) | undefined);

@@ -42,7 +42,7 @@ export function columnCandidates(
 ): Candidate<Hint<'columns'>>[] {
   return ofKind(changes, 'dropColumn').flatMap(({ table, column: { name: from } }) =>
     ofKind(changes, 'addColumn')
-      .filter((added) => sameTable(added.table, table))
+      .filter((added) => sameTable(added.table, table) && added.column.name !== from)
       .map(({ column: { name: to } }) => ({
         from: `${label(table)}.${from}`,
         to,
@@ -80,7 +80,7 @@ export function columnsWhoseNameStays(
 
 /** The renames that flags state and, for what they leave open, those that the user picks at a terminal. */
 export async function settleRenames<Rename>(
-  noun: 'table' | 'column',
+  noun: 'table' | 'column' | 'label',
   candidates: readonly Candidate<Rename>[],
   stated: readonly string[],
   terminal: Terminal | undefined,

@@ -3,7 +3,7 @@ import { pluralize } from 'inflection';
 import { actionsOf, isForeignKey, primaryKeyOf, type Written } from '../code/schema-code';
 import { Call, Code } from '../code/source';
 import { camelCase } from './names';
-import { findNamed, type ModelPlan } from './plan';
+import { findNamed, type ModelPlan, targetOf } from './plan';
 
 export interface AssociationPlan {
   readonly source: ModelPlan;
@@ -55,12 +55,7 @@ function referencedKey({ target, key }: Link): unknown {
 
 function linksOf(holder: ModelPlan, models: readonly ModelPlan[]): Link[] {
   return holder.table.constraints.filter(isForeignKey).flatMap((key) => {
-    const { name, schema } = key.referencedTable;
-    const target = findNamed(
-      models.filter(({ table }) => table.name.schema === schema),
-      ({ table }) => table.name.name,
-      name,
-    );
+    const target = targetOf(key, models);
     if (!target) return [];
     const column = key.columns.length === 1 ? camelCase(key.columns[0], 'column') : 'id';
     const role =

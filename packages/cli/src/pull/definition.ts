@@ -1,6 +1,7 @@
-import type { ConstraintSchema, KeyConstraint } from '@rowan-orm/core/schema';
+import type { ColumnSchema, ConstraintSchema, TableSchema } from '@rowan-orm/core/schema';
 import {
   actionsOf,
+  hasOwnCounter,
   isForeignKey,
   primaryKeyOf,
   references,
@@ -10,8 +11,11 @@ import {
   tableOptions,
   type Written,
 } from '../code/schema-code';
-import { Call } from '../code/source';
-import type { ModelPlan } from './plan';
+import { Call, Code } from '../code/source';
+import { declarationsOf } from './declarations';
+import { type ModelPlan, targetOf } from './plan';
+
+type KeySchema = Extract<ConstraintSchema, { columns: unknown }>;
 
 /** A model's call of `define`, and what its table has that no model can say. */
 export interface Definition {
@@ -19,29 +23,80 @@ export interface Definition {
   readonly unsaid: readonly string[];
 }
 
-function unsaidOf(constraint: ConstraintSchema): string[] {
+/** Stands where Rowan would add an `id` that counts, since a model can have only one counter. It is removed at once. */
+const STAND_IN_KEY = { type: new Code('DataTypes.INTEGER'), primaryKey: true, defaultValue: null };
+
+/** What is lost of a constraint, of which a model gives all that it can, or else nothing. */
+function unsaidOf(constraint: ConstraintSchema, isDeclared: boolean): string[] {
   const name = constraint.name ? ` ${constraint.name}` : '';
+  if (!('columns' in constraint) && isDeclared)
+    return constraint.extra ? [`${constraint.extra} on the check${name}`] : [];
   if (constraint.kind === 'check') return [`the check${name}: ${constraint.expression}`];
   if (constraint.kind === 'other') return [`the constraint${name}: ${constraint.definition}`];
+  const label = `key${name} (${constraint.columns.join(', ')})`;
+  if (!isDeclared) return [`the ${isForeignKey(constraint) ? 'foreign' : 'second unique'} ${label}`];
   const isSayable = isForeignKey(constraint) && constraint.columns.length === 1;
   const key = isForeignKey(constraint) ? constraint : undefined;
   const words = [
     constraint.extra,
     key?.onDeleteColumns && `ON DELETE ${key.onDelete} (${key.onDeleteColumns.join(', ')})`,
+    key?.comment && 'a comment',
     key?.period && 'PERIOD',
     key?.notEnforced ? 'NOT ENFORCED' : key?.notValid && 'NOT VALID',
     !isSayable && constraint.deferrable && 'DEFERRABLE',
   ].filter(Boolean);
-  return words.length > 0 ? [`${words.join(' ')} on the key${name} (${constraint.columns.join(', ')})`] : [];
+  return words.length > 0 ? [`${words.join(' ')} on the ${label}`] : [];
 }
 
-export function definitionOf({ table, name, attributes: names }: ModelPlan, code: SchemaCode): Definition {
-  const { columns, constraints, indexes, options } = table;
+/** The keys that attributes and associations can declare. An attribute has room for one of each kind. */
+function declarableKeys({ constraints }: TableSchema, models: readonly ModelPlan[]): KeySchema[] {
+  const keys = constraints.filter((each) => 'columns' in each);
+  return keys.filter((key) => {
+    if (key.columns.length > 1) return !isForeignKey(key) || targetOf(key, models);
+    return (
+      key === keys.find(({ kind, columns }) => kind === key.kind && columns.join() === key.columns.join())
+    );
+  });
+}
+
+/** How the column is filled, where that takes more than its details say. `counter` has the model's `autoIncrement`. */
+function filling(
+  table: TableSchema,
+  column: ColumnSchema,
+  counter: ColumnSchema | undefined,
+  { engine }: SchemaCode,
+): Written {
+  if (hasOwnCounter(column) && column !== counter) {
+    const columnType = engine.counterTypeOf(column);
+    return { columnType, autoIncrement: undefined, autoIncrementIdentity: undefined, allowNull: undefined };
+  }
+  // NULL asks for the next number, and as a default it tells the type checker that the key may be left out.
+  if (!column.autoIncrement && engine.countsUnasked(table, column))
+    return { allowNull: undefined, defaultValue: null };
+  return engine.needsVerbatimType(table, column) ? { columnType: column.type } : {};
+}
+
+/** Without `primaryKeyOrder` a key is in the order of its attributes, so its columns trade places if they must. */
+function inKeyOrder({ columns, constraints }: TableSchema): ColumnSchema[] {
   const primaryKey = primaryKeyOf(constraints);
+  const keyColumns = primaryKey.flatMap((name) => columns.filter((column) => column.name === name));
+  return columns.map((column) => (primaryKey.includes(column.name) ? keyColumns.shift()! : column));
+}
+
+export function definitionOf(
+  { table, name, attributes: names }: ModelPlan,
+  models: readonly ModelPlan[],
+  code: SchemaCode,
+): Definition {
+  const { columns, constraints, indexes, options } = table;
+  const { engine } = code;
+  const primaryKey = primaryKeyOf(constraints);
+  const declared = declarableKeys(table, models);
+  const declarations = declarationsOf(table, declared, code);
   const keys = new Map(columns.map((column): [string, Written] => [column.name, {}]));
   const uniqueKeys: [string, Written][] = [];
 
-  for (const key of constraints.filter((each): each is KeyConstraint => each.kind === 'unique')) {
+  for (const key of declared.filter(({ kind }) => kind === 'unique')) {
     const own = key.columns.length === 1 ? keys.get(key.columns[0]) : undefined;
     if (own) own.unique = true;
     else
@@ -50,38 +105,45 @@ export function definitionOf({ table, name, attributes: names }: ModelPlan, code
         { fields: key.columns },
       ]);
   }
-  for (const key of constraints.filter(isForeignKey).filter((each) => each.columns.length === 1)) {
+  for (const key of declared.filter(isForeignKey).filter((each) => each.columns.length === 1)) {
     Object.assign(keys.get(key.columns[0]) ?? {}, references(table.name, key), actionsOf(key));
   }
 
-  // A model's primary key is in the order of its attributes, so the key's columns trade places if they must.
-  const keyColumns = primaryKey.flatMap((name) => columns.filter((column) => column.name === name));
-  const ordered = columns.map((column) => (primaryKey.includes(column.name) ? keyColumns.shift()! : column));
-
-  const attributes = ordered.map((column) => {
+  const counters = columns.filter(hasOwnCounter);
+  const counter = counters.find((column) => primaryKey.includes(column.name)) ?? counters.at(0);
+  const attributes = (engine.readsDeclarations ? columns : inKeyOrder(table)).map((column) => {
     const inKey = primaryKey.includes(column.name);
     const attribute = {
       ...code.valueType(table.name, column),
       field: names.get(column.name) === column.name ? undefined : column.name,
       primaryKey: inKey || undefined,
       ...code.details(inKey ? { ...column, nullable: false } : column),
+      ...filling(table, column, counter, code),
       ...keys.get(column.name),
     };
     return [names.get(column.name), shortest(attribute)];
   });
+  if (counter && primaryKey.length === 0) attributes.unshift(['id', STAND_IN_KEY]);
   const settings = {
     tableName: table.name.name,
     schema: table.name.schema,
     timestamps: false,
     ...tableOptions(options),
     uniqueKeys: uniqueKeys.length > 0 ? Object.fromEntries(uniqueKeys) : undefined,
+    ...declarations.options,
     indexes: indexes.length > 0 ? indexes.map((index) => code.index(index)) : undefined,
   };
   return {
     call: new Call('sequelize.define', name, Object.fromEntries(attributes), settings),
     unsaid: [
-      ...constraints.flatMap(unsaidOf),
-      ...indexes.flatMap((index) => (index.extra ? `${index.extra} on the index ${index.name}` : [])),
+      ...constraints.flatMap((each) =>
+        unsaidOf(each, 'columns' in each ? declared.includes(each) : declarations.said.has(each)),
+      ),
+      ...declarations.unsaid,
+      ...indexes.flatMap((index) => {
+        const { others } = engine.indexParametersOf(index);
+        return others ? `${others} on the index ${index.name}` : [];
+      }),
       ...[splitOptions(options).extra].filter((words) => words !== undefined),
     ],
   };

@@ -66,8 +66,13 @@ function moduleText(
 
 const statement = (lead: string, value: unknown): string => `${source(value, '  ', lead)};`;
 
-function modelFile(model: ModelPlan, code: SchemaCode, options: PullOptions): PulledFile {
-  const { call, unsaid } = definitionOf(model, code);
+function modelFile(
+  model: ModelPlan,
+  models: readonly ModelPlan[],
+  code: SchemaCode,
+  options: PullOptions,
+): PulledFile {
+  const { call, unsaid } = definitionOf(model, models, code);
   const body =
     primaryKeyOf(model.table.constraints).length > 0
       ? [statement('return ', call)]
@@ -138,7 +143,7 @@ export function pulledFiles(
   const code = new PulledCode(engine, objects);
   const fileOf = (model: ModelPlan): PulledFile => {
     const view = views.get(model.table);
-    return view ? viewFile(model, view, code, options) : modelFile(model, code, options);
+    return view ? viewFile(model, view, code, options) : modelFile(model, models, code, options);
   };
   return [
     ...models.map(fileOf),

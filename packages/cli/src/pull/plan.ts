@@ -1,4 +1,4 @@
-import type { TableSchema } from '@rowan-orm/core/schema';
+import type { ForeignKeyConstraint, TableSchema } from '@rowan-orm/core/schema';
 import { singularize } from 'inflection';
 import { primaryKeyOf } from '../code/schema-code';
 import { isIdentifier } from '../code/source';
@@ -48,6 +48,15 @@ export function planModels(
     });
     return { table, name, file: files.claim(kebabCase(name)), attributes: new Map(attributes), members };
   });
+}
+
+/** The model that a foreign key refers to. Absent if its table is not pulled. */
+export function targetOf(
+  { referencedTable }: ForeignKeyConstraint,
+  models: readonly ModelPlan[],
+): ModelPlan | undefined {
+  const inSchema = models.filter(({ table }) => table.name.schema === referencedTable.schema);
+  return findNamed(inSchema, ({ table }) => table.name.name, referencedTable.name);
 }
 
 /** Some databases ignore case, and give a reference back as it was typed. */

@@ -5,6 +5,7 @@ import { DateOnlyType, DateType, isDateLike, TimeType } from '../data-types/date
 import { BooleanType, isNumeral, NumberType } from '../data-types/numbers';
 import { BlobType, StringType, TextualType } from '../data-types/strings';
 import { ArrayType, HstoreType, JsonType, SpatialType } from '../data-types/structures';
+import { isVector, VectorType } from '../data-types/vector';
 import type { DialectContext } from '../dialect/context';
 import type { Converter } from '../dialect/types';
 import { refusal } from '../errors/refusal';
@@ -118,6 +119,7 @@ export function guardOf(type: DataType, context: DialectContext): Converter | un
       (value) => typeof value !== 'function' && typeof value !== 'symbol',
     );
   if (type instanceof ArrayType) return accepting('an array', Array.isArray);
+  if (type instanceof VectorType) return accepting('a list of finite numbers', isVector);
   if (type instanceof HstoreType)
     return accepting('an object of strings', (value) => isPlainObject(value) || typeof value === 'string');
   if (type instanceof SpatialType)

@@ -299,7 +299,7 @@ export const CORRECTIONS = {
   // Schemas and migrations
 
   tableDeclarations: {
-    off: 'The model options `checks`, `exclusions` and `keyNames`, the attribute option `generatedAs` and the index option `with` are ignored. `autoIncrementIdentity: true` or `false` never changes a column that counts already.',
+    off: 'The model options `checks`, `exclusions`, `keyNames` and `primaryKeyOrder`, the attribute option `generatedAs` and the index option `with` are ignored. `autoIncrementIdentity: true` or `false` never changes a column that counts already.',
     on: 'They describe the table, wherever they have the documented form.',
   },
   singleJoinKey: {

@@ -1,7 +1,7 @@
 import { builtIn } from './callable';
 import { DataType } from './data-type';
 import { DateOnlyType, type DateOptions, DateType, TimeType } from './dates';
-import { NowType, UuidV1Type, UuidV4Type } from './defaults';
+import { NowType, UuidV1Type, UuidV4Type, UuidV7Type } from './defaults';
 import type {
   ArrayFactory,
   EnumFactory,
@@ -53,6 +53,7 @@ import {
   JsonType,
   VirtualType,
 } from './structures';
+import { type VectorOptions, VectorType } from './vector';
 
 type Sized = [length?: StorageSize | StorageOptions];
 type Precise = [precision?: number | DateOptions];
@@ -136,6 +137,8 @@ export const DataTypes = {
   GEOMETRY: builtIn<GeometryFactory>(GeometryType, 'GEOMETRY'),
   /** A shape on the globe, as GeoJSON. */
   GEOGRAPHY: builtIn<GeographyFactory>(GeographyType, 'GEOGRAPHY'),
+  /** A list of numbers, such as an embedding: `VECTOR(1536)`. See `vectorDistance`. */
+  VECTOR: builtIn<TypeFactory<VectorType, [dimensions?: number | VectorOptions]>>(VectorType, 'VECTOR'),
 
   /** An attribute without a column: `VIRTUAL(returnType, attributesThatItReads)`. */
   VIRTUAL: builtIn<VirtualFactory>(VirtualType, 'VIRTUAL'),
@@ -146,4 +149,6 @@ export const DataTypes = {
   UUIDV1: builtIn<TypeFactory<UuidV1Type>>(UuidV1Type, 'UUIDV1'),
   /** As a `defaultValue`: a new random UUID. */
   UUIDV4: builtIn<TypeFactory<UuidV4Type>>(UuidV4Type, 'UUIDV4'),
+  /** As a `defaultValue`: a new UUID that sorts after those which this process made before it. */
+  UUIDV7: builtIn<TypeFactory<UuidV7Type>>(UuidV7Type, 'UUIDV7'),
 };

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, put } from '../support/objects';
+import { uuidV7 } from '../support/uuid-v7';
 import { expectValid } from './checks';
 import { DataType, isDataType, normalizeDataType } from './data-type';
 import { isUuid } from './strings';
@@ -40,6 +41,18 @@ export class UuidV4Type extends GeneratedDefault {
 
   override validate(value: unknown): true {
     return expectValid(isUuid(value) && value[14] === '4', value, 'uuidv4');
+  }
+}
+
+export class UuidV7Type extends GeneratedDefault {
+  declare key: 'UUIDV7';
+
+  generate(): string {
+    return uuidV7();
+  }
+
+  override validate(value: unknown): true {
+    return expectValid(isUuid(value) && value[14] === '7', value, 'uuidv7');
   }
 }
 

@@ -10,3 +10,8 @@ export function isIntegerType(type: DataType | undefined): boolean {
 export function isNumericType(type: DataType | undefined): boolean {
   return type !== undefined && NUMBERS.has(type.key);
 }
+
+/** Whether one value of the type is written as a list. */
+export function isListType(type: DataType | undefined): boolean {
+  return type?.key === 'ARRAY' || type?.key === 'RANGE' || type?.key === 'VECTOR';
+}

@@ -2,7 +2,7 @@
 export type { DataType, InstanceOfType, ValueSettings, WrittenType } from './data-type';
 export type * from './factories';
 export type { DateOnlyType, DateOptions, DateType, TimeType } from './dates';
-export type { NowType, UuidV1Type, UuidV4Type } from './defaults';
+export type { NowType, UuidV1Type, UuidV4Type, UuidV7Type } from './defaults';
 export type {
   BigintType,
   BooleanType,
@@ -47,3 +47,4 @@ export type {
   SpatialType,
   VirtualType,
 } from './structures';
+export type { VectorOptions, VectorType } from './vector';

@@ -2,7 +2,7 @@ import type { DataType } from '../data-types';
 import type { Attribute } from './types';
 
 /** Types whose values are objects or arrays, which an application can edit in place. */
-const STRUCTURED = new Set(['JSON', 'JSONB', 'ARRAY', 'RANGE', 'HSTORE', 'GEOMETRY', 'GEOGRAPHY']);
+const STRUCTURED = new Set(['JSON', 'JSONB', 'ARRAY', 'RANGE', 'HSTORE', 'GEOMETRY', 'GEOGRAPHY', 'VECTOR']);
 
 export function isJsonType(type: DataType | undefined): boolean {
   return type?.key === 'JSON' || type?.key === 'JSONB';
@@ -28,6 +28,8 @@ export class AttributeInfo {
     readonly attribute: Attribute,
     /** Timestamps and the version, which `set` leaves alone on a stored row. */
     readonly managed = false,
+    /** Whether the database computes it, so that it is never written. */
+    readonly generated = false,
   ) {
     this.name = attribute.fieldName;
     this.field = attribute.field;

@@ -1,6 +1,6 @@
 // What a model says about its own table. Applications may already use these names for options of their own, so a
 // value counts only if it has the documented shape, and only under the correction `tableDeclarations`.
-import { correctionsOf } from '../loaded-dialect/engine';
+import { correctionsOf } from '../corrections/lookup';
 import { SequelizeMethod } from '../language/builders';
 import { isPlainObject } from '../support/objects';
 import type { Sequelize } from '../views/sequelize';
@@ -32,6 +32,7 @@ export interface Declarations {
   readonly checks?: readonly CheckDeclaration[];
   readonly exclusions?: readonly ExclusionDeclaration[];
   readonly keyNames?: KeyNamesDeclaration;
+  readonly primaryKeyOrder?: readonly string[];
 }
 
 function hasOnly(value: unknown, keys: readonly string[]): value is Values {
@@ -47,6 +48,7 @@ const SHAPES: Readonly<Record<keyof Declarations, (value: unknown) => boolean>> 
       (each) =>
         hasOnly(each, ['name', 'using', 'fields', 'where', 'deferrable']) && Array.isArray(each.fields),
     ),
+  primaryKeyOrder: (list) => Array.isArray(list) && list.every((each) => typeof each === 'string'),
   keyNames: (names) =>
     hasOnly(names, ['primary', 'unique', 'foreign']) &&
     typeof (names.primary ?? '') === 'string' &&

@@ -1,6 +1,7 @@
 import { refusal } from '../errors/refusal';
 import { isPlainObject } from '../support/objects';
 import { AttributeInfo } from './attribute-info';
+import { isGenerated } from './declarations';
 import { indexName } from './index-names';
 import type { ModelClass, ModelSettings } from './model-class';
 import type { Attribute, CompositeForeignKey, IndexOptions, TableDefinition, UniqueKey } from './types';
@@ -28,6 +29,8 @@ export class ModelDefinition implements TableDefinition {
   readonly columns: readonly Attribute[];
   readonly primaryKey: readonly AttributeInfo[];
   readonly autoIncrement: AttributeInfo | undefined;
+  /** The names of the attributes that the database computes. */
+  readonly generated: readonly string[];
   readonly withDefaults: readonly AttributeInfo[];
   /** Whether any attribute holds objects or arrays. */
   readonly hasStructured: boolean;
@@ -49,7 +52,8 @@ export class ModelDefinition implements TableDefinition {
     this.options = model.options;
     const managedNames = Object.values(managed);
     for (const [name, attribute] of Object.entries(model.rawAttributes)) {
-      this.attributes.set(name, new AttributeInfo(attribute, managedNames.includes(name)));
+      const generated = isGenerated(model.sequelize, attribute);
+      this.attributes.set(name, new AttributeInfo(attribute, managedNames.includes(name), generated));
     }
     const all = [...this.attributes.values()];
     this.attributeNames = [...this.attributes.keys()];
@@ -58,6 +62,7 @@ export class ModelDefinition implements TableDefinition {
     this.columns = this.stored.map((info) => info.attribute);
     this.primaryKey = all.filter((info) => info.primaryKey);
     this.autoIncrement = all.find((info) => info.autoIncrement);
+    this.generated = this.stored.filter((info) => info.generated).map((info) => info.name);
     this.hasStructured = all.some((info) => info.structured);
     this.selectsExpressions = all.some(({ type }) =>
       type?.fields?.some((field) => typeof field !== 'string'),

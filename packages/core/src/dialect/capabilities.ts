@@ -89,6 +89,8 @@ export interface Capabilities {
   readonly jsonNumberOrder?: boolean;
   /** Whether a write can change a part of a stored JSON document. The compiler's `jsonEditing` says how. */
   readonly jsonEdits?: boolean;
+  /** The operator that gives each distance between two vectors. */
+  readonly distanceOperators?: Readonly<Record<string, string | undefined>>;
   /** The find option `indexHints`. */
   readonly indexHints: boolean;
   /** The find option `tableHint`. */

@@ -114,7 +114,8 @@ function setRaw(instance: Instance, key: string, value: unknown, info: Attribute
 }
 
 /** A key that is set names the row, and Rowan keeps the timestamps and the version of a stored one. */
-function isReadOnly(instance: Instance, { name, primaryKey, managed }: AttributeInfo): boolean {
+function isReadOnly(instance: Instance, { name, primaryKey, managed, generated }: AttributeInfo): boolean {
+  if (generated) return true;
   const current = instance.dataValues[name];
   if (!instance.isNewRecord) return !!managed || (primaryKey && current !== undefined);
   return primaryKey && !isAbsent(current) && !!instance._changes?.has(name);

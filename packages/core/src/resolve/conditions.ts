@@ -1,3 +1,4 @@
+import { isListType } from '../data-types/families';
 import { inspect } from 'node:util';
 import type { DataType } from '../data-types';
 import { arrayOf } from '../data-types/interned';
@@ -35,7 +36,7 @@ export function resolveCondition(
 ): Expression {
   checkDepth('where', depth);
   const type = typeOf(subject);
-  if (Array.isArray(value) && type?.key !== 'ARRAY' && type?.key !== 'RANGE') {
+  if (Array.isArray(value) && !isListType(type)) {
     return applyOperator(env, subject, label, 'in', value, depth);
   }
   if (!isPlainObject(value)) return applyOperator(env, subject, label, 'eq', value, depth);

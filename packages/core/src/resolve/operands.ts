@@ -1,3 +1,4 @@
+import { isListType } from '../data-types/families';
 import { types } from 'node:util';
 import { type DataType, DataTypes, typeOfValue } from '../data-types';
 import { arrayOf, rangeOf } from '../data-types/interned';
@@ -85,7 +86,7 @@ export function operandType(
 function containmentType(type: DataType, operator: ComparisonOperator, value: unknown): DataType | undefined {
   if (!Array.isArray(value))
     return operator === 'contains' && type.key === 'RANGE' ? type.subtype : undefined;
-  const scalar = type.key !== 'ARRAY' && type.key !== 'RANGE' && !isJsonType(type);
+  const scalar = !isListType(type) && !isJsonType(type);
   return operator === 'contained' && scalar ? rangeOf(type) : undefined;
 }
 

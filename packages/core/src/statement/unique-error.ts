@@ -1,3 +1,4 @@
+import type { KeyNamesDeclaration } from '../definition/declarations';
 import { definitionOf, isModel } from '../definition';
 import type { TableDefinition } from '../definition/types';
 import type { ErrorDescription } from '../dialect/driver';
@@ -24,8 +25,23 @@ function columnOfIndexField(field: unknown): string {
   return typeof field === 'string' ? field : String(name ?? attribute);
 }
 
-function keysOf({ uniqueKeys, indexes }: TableDefinition): Key[] {
-  const declared = Object.values(uniqueKeys).map(({ name, fields, msg }) => ({ name, columns: fields, msg }));
+/** The name that the model's `keyNames` gives the unique key of these columns. */
+function statedName({ options, columns }: TableDefinition, fields: readonly string[]): string | undefined {
+  const columnOf = (name: string): string =>
+    columns.find(({ fieldName }) => fieldName === name)?.field ?? name;
+  const isKey = (names: string[]): boolean =>
+    names.length === fields.length && names.every((name) => fields.includes(columnOf(name)));
+  const named = (options.keyNames as KeyNamesDeclaration | undefined)?.unique ?? {};
+  return Object.keys(named).find((name) => isKey([named[name]].flat()));
+}
+
+function keysOf(definition: TableDefinition): Key[] {
+  const { uniqueKeys, indexes } = definition;
+  const declared = Object.values(uniqueKeys).map(({ name, fields, msg }) => ({
+    name: statedName(definition, fields) ?? name,
+    columns: fields,
+    msg,
+  }));
   const indexed = indexes
     .filter((index) => index.unique)
     .map(({ name, fields = [], msg }) => ({ name, columns: fields.map(columnOfIndexField), msg }));

@@ -91,7 +91,7 @@ class Validation {
   private checkAttribute(info: AttributeInfo): void {
     const { name, attribute, type } = info;
     const value = this.instance.dataValues[name];
-    if (value instanceof SequelizeMethod) return;
+    if (value instanceof SequelizeMethod || info.generated) return;
 
     // As in Sequelize, a custom validator is given an absent value only under an `allowNull: true` that is written out.
     if (isAbsent(value) && !attribute.allowNull) {

@@ -16,6 +16,7 @@ import {
   sqlTokens,
   type TableName,
   type TableSchema,
+  UnsupportedFeatureError,
 } from '@rowan-orm/core/dialect';
 import * as catalog from './catalog';
 import { counterType, enumTypeOf, type PostgresDdlCompiler } from './ddl-compiler';
@@ -135,6 +136,7 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
       const columns = withDistinctTypes(change.table, change.definition.columns);
       change = { ...change, definition: { ...change.definition, columns } };
     }
+    await this.checkVirtualColumns(session, newColumns(change));
     await this.enums.provideAll(session, change.table, newColumns(change));
     return super.applyOne(session, change);
   }
@@ -146,6 +148,20 @@ export class PostgresSchemaEditor extends SchemaEditor<PostgresDdlCompiler> {
       first.kind !== 'changeColumn' &&
       !newColumns(first).some(({ enumValues }) => enumValues)
     );
+  }
+
+  /** The capabilities are fixed before the server's version is known, so it is asked here. */
+  private async checkVirtualColumns(session: SchemaSession, columns: readonly ColumnSchema[]): Promise<void> {
+    if (!columns.some(({ generated }) => generated && !generated.stored)) return;
+    const [{ version }] = await session.read<{ version: string }>(
+      "SELECT current_setting('server_version_num') AS version",
+    );
+    if (Number(version) < 180_000)
+      throw new UnsupportedFeatureError(
+        'A VIRTUAL generated column',
+        `${this.context.title} before 18`,
+        'Make it STORED.',
+      );
   }
 
   /** A concurrent build that fails leaves an invalid index, which slows writes and holds the name. */

@@ -96,6 +96,11 @@ export function createTypes(context: DialectContext): DialectTypes {
           typeof value === 'string' ? value : checkText(hstoreText(value as object), context),
         decoder: () => unlessParsed(parseHstore),
       },
+      VECTOR: {
+        columnType: (type) => type.toSql(),
+        encoder: () => JSON.stringify,
+        decoder: () => unlessParsed(JSON.parse),
+      },
       ARRAY: arrayMapping(context),
       RANGE: rangeMapping(context),
       GEOMETRY: spatial('GEOMETRY'),

@@ -15,6 +15,7 @@ import { formerUpdateOnDuplicate } from '../../legacy/bulk-create';
 import { isAbsent } from '../../support/values';
 import { validateForWrite } from '../../validation/validate';
 import { severalWrites, showTransaction } from '../atomic';
+import { holdingRow, withGenerated } from './generated';
 import type { Conflict } from './insert';
 import { insertMerging } from './merged-parts';
 import { matchingKey, partialKey } from './matching-key';
@@ -143,7 +144,10 @@ function checkedUpdates(definition: ModelDefinition, names: unknown): string[] |
   const known = names.flatMap((name: string) =>
     definition.find(name)?.virtual === false ? (definition.find(name)?.name ?? []) : [],
   );
-  if (known.length > 0) return known.filter((name) => name !== definition.managed.createdAt);
+  if (known.length > 0)
+    return known.filter(
+      (name) => name !== definition.managed.createdAt && !definition.generated.includes(name),
+    );
   throw refusal(
     'ROWAN_INVALID_OPTION',
     new Error(
@@ -201,7 +205,9 @@ async function insertAll(
 ): Promise<void> {
   const nested = !!instances[0]._options.include;
   if (nested) await saveParents(instances, options, createIncluded);
-  await insertRows(writer, definition, instances, heedingReturning(modelOf(instances[0]), options));
+  await holdingRow(writer, 'insert', heedingReturning(modelOf(instances[0]), options), (held) =>
+    insertRows(writer, definition, instances, held),
+  );
   if (nested) await saveChildren(instances, options, createIncluded);
 }
 
@@ -212,7 +218,9 @@ function rowsOf(
   instances: readonly Instance[],
   options: Options,
 ): { names: string[]; rows: Values[] } {
-  const names = (options.fields ?? []).filter((name) => definition.attributes.get(name)?.virtual === false);
+  const names = (options.fields ?? []).filter(
+    (name) => definition.attributes.get(name)?.virtual === false && !definition.generated.includes(name),
+  );
   const omits = options.omitNull ?? writer.sequelize.options.omitNull;
   const rows = instances.map(({ dataValues }) =>
     omits ? valuesToWrite(definition, dataValues, names, options) : dataValues,
@@ -231,7 +239,10 @@ async function insertRows(
   const conflict = conflictOf(writer, definition, names, instances, options);
   const merges = !!conflict?.take.length;
   const changeable = merges ? definition.stored.map(({ name }) => name) : computedNames(rows, names);
-  const unknown = options.returning === false ? [] : learntByInsert(modelOf(instances[0]), changeable);
+  const unknown =
+    options.returning === false
+      ? []
+      : withGenerated(definition, learntByInsert(modelOf(instances[0]), changeable), options);
   const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', rows, unknown, options);
   const { stored, affectedRows } = await insertMerging(writer, rows, { names, returned, conflict }, options);
   // A database that answers with a generated key has no room left to say that it skipped a row.
@@ -277,6 +288,7 @@ function conflictOf(
     throw new UnsupportedFeatureError('The option conflictAttributes', engine.title);
   const given = names.filter((name) => instances.some(({ dataValues }) => !isAbsent(dataValues[name])));
   const keyGiven = definition.primaryKey.some(({ name }) => instances.some((row) => isChanged(row, name)));
+  if (!keyGiven) given.push(...definition.generated);
   const open = !chosen && !options.conflictWhere && !keyGiven && engine.capabilities.conflictWhere;
   const partial = open ? partialKey(definition, given) : undefined;
   if (partial) return { ...partial, take };

@@ -7,6 +7,7 @@ import { requireIdentity } from '../../instance/identity';
 import { isPlainObject, listOf } from '../../support/objects';
 import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { writeMatching } from '../bulk/bulk-write';
+import { refuseGenerated } from './generated';
 import { rejectIfMissed } from './missed-row';
 import type { Options } from '../../views/operation-options';
 import { heedingReturning, refreshesInstances, storedRows } from './read-back';
@@ -55,6 +56,7 @@ export async function increment(
       'ROWAN_INVALID_ARGUMENT',
       new TypeError('Name at least one attribute to increment or decrement.'),
     );
+  refuseGenerated(definitionOf(model), Object.keys(amounts));
   if (version) amounts[version] ??= options.increment ? 1 : -1;
   const values =
     updatedAt && !options.silent && !(updatedAt in amounts) ? { [updatedAt]: now(model, writer) } : {};

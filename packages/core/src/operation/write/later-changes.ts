@@ -12,8 +12,8 @@ export function setSinceSent(instance: Instance, sent: Values, names: readonly s
     const value = sent[name];
     if (Object.is(held, value) || value instanceof JsonParts || (value === undefined && isAbsent(held)))
       continue;
-    const isStored = definitionOf(modelOf(instance)).attributes.get(name)?.virtual === false;
-    if (isStored && instance._changes?.has(name)) (later ??= {})[name] = held;
+    const info = definitionOf(modelOf(instance)).attributes.get(name);
+    if (info && !info.virtual && !info.generated && instance._changes?.has(name)) (later ??= {})[name] = held;
   }
   return later;
 }

@@ -34,7 +34,7 @@ export function valuesToWrite(
   for (const name of names) {
     const info = attributes.get(name);
     const value = source[name];
-    if (!info || info.virtual || value === undefined) continue;
+    if (!info || info.virtual || info.generated || value === undefined) continue;
     const meant =
       value !== null ||
       !omitNull ||

@@ -1,17 +1,11 @@
-import {
-  definitionOf,
-  type Instance,
-  type ModelClass,
-  type ModelDefinition,
-  modelOf,
-  type Values,
-} from '../../definition';
+import { definitionOf, type Instance, type ModelClass, modelOf, type Values } from '../../definition';
 import { OptimisticLockError } from '../../errors';
 import { refusal } from '../../errors/refusal';
 import { changedKeys, checkpoint, markSaved, reportMissedEdits } from '../../instance/changes';
 import { requireIdentity } from '../../instance/identity';
 import { merged } from '../../support/objects';
 import { severalWrites, showTransaction } from '../atomic';
+import { holdingRow, withGenerated } from './generated';
 import { insert } from './insert';
 import { rejectIfMissed } from './missed-row';
 import { hasNestedRows, saveChildren, saveParents, withNestedRows } from './nested';
@@ -108,9 +102,10 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
 
   const names = options.fields ?? fields;
   const sent = heedingReturning(model, options);
-  const saved = await (isNew
-    ? insertRow(instance, writer, names, sent)
-    : updateRow(instance, writer, definitionOf(model), names, sent));
+  const write = isNew ? insertRow : updateRow;
+  const saved = await holdingRow(writer, isNew ? 'insert' : 'update', sent, (held) =>
+    write(instance, writer, names, held),
+  );
   if (!saved) return;
 
   if (nested) await saveChildren([instance], options);
@@ -149,7 +144,7 @@ async function insertRow(
   const definition = definitionOf(model);
   const values = valuesToWrite(definition, instance.dataValues, names, options);
   const conflict = options.ignoreDuplicates ? { target: [], take: [] } : undefined;
-  const computed = learntByInsert(model, computedBy(values, options));
+  const computed = withGenerated(definition, learntByInsert(model, computedBy(values, options)), options);
   const returned = returnedByInsert(writer, conflict ? 'upsert' : 'insert', [values], computed, options);
   const insertion = { names: Object.keys(values), returned, conflict, instance };
   const { stored, affectedRows } = await insert(writer, [values], insertion, options);
@@ -171,10 +166,10 @@ function computedBy(values: Values, { returning }: Options): string[] {
 async function updateRow(
   instance: Instance,
   writer: TableWriter,
-  definition: ModelDefinition,
   names: readonly string[],
   options: Options,
 ): Promise<readonly string[] | undefined> {
+  const definition = definitionOf(modelOf(instance));
   const { version } = definition.managed;
   const values = valuesToWrite(definition, instance.dataValues, names, options);
   if (!instance._changes?.size || Object.keys(values).length === 0) {
@@ -203,7 +198,7 @@ async function updateRow(
   }
   const unknown = computedBy(values, options);
   const learns = unknown.length > 0 && (options.returning === true || refreshesInstances(modelOf(instance)));
-  const computed = learns ? unknown : [];
+  const computed = withGenerated(definition, learns ? unknown : [], options);
   const asked = computed.length > 0 ? alsoReturning(options, computed) : options;
   const { rows, affectedRows } = await writer.update(values, { where }, asked, instance);
   if (affectedRows === 0) await rejectIfMissed(instance, options);

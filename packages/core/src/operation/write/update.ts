@@ -18,6 +18,7 @@ import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { SequelizeMethod } from '../../language/builders';
 import { writeMatching } from '../bulk/bulk-write';
 import type { Options } from '../../views/operation-options';
+import { withGenerated } from './generated';
 import { computedNames, heedingReturning, leavesSaved, readBack, refreshesInstances } from './read-back';
 import { checkValues, now, requireValues, takeStored, valuesToWrite } from './row-values';
 import { type Aim, TableWriter, type Written } from './table-writer';
@@ -242,11 +243,8 @@ async function updateAndLearn(
 ): Promise<Written> {
   const stored = definitionOf(model).stored.map(({ name }) => name);
   const computed = computedNames([edit], stored);
-  const unknown = options.returning
-    ? stored
-    : computed.length > 0 && refreshesInstances(model)
-      ? computed
-      : [];
+  const learnt = computed.length > 0 && refreshesInstances(model) ? computed : [];
+  const unknown = options.returning ? stored : withGenerated(definitionOf(model), learnt, {});
   const only = instances.length === 1 ? instances[0] : undefined;
   const returning = only && unknown.length > 0 ? unknown : false;
   const written = await writer.update(edit, aim, { ...options, returning }, only);

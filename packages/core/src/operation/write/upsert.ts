@@ -167,7 +167,7 @@ function conflictTarget(
       throw new UnsupportedFeatureError('The option conflictFields', engine.title);
     return { target: chosen.map((name) => definition.find(name)?.field ?? name), where };
   }
-  const present = Object.keys(row).filter((name) => row[name] !== null);
+  const present = [...Object.keys(row).filter((name) => row[name] !== null), ...definition.generated];
   const keyGiven = definition.primaryKey.some(({ name }) =>
     (options.instance as Instance)._changes?.has(name),
   );

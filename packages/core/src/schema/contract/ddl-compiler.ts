@@ -226,6 +226,11 @@ export class DdlCompiler {
     return words(this.columnType(column), column.generated && this.generated(column.generated), column.extra);
   }
 
+  /** As `writtenType`, with the words that make the column count. */
+  writtenCounter(column: ColumnSchema): string {
+    return words(this.columnType(column), this.autoIncrement(column));
+  }
+
   /** With its character set and collation. */
   protected columnType({ type, charset, collation }: ColumnSchema): string {
     return words(

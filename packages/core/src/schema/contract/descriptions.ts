@@ -61,6 +61,8 @@ interface Constraint {
 
 export interface KeyConstraint extends Constraint {
   readonly kind: 'primaryKey' | 'unique';
+  /** From a model that insists on the order of the columns. */
+  readonly statedOrder?: boolean;
   /** Is written after the columns, even if it has one column and no name. It is never compared. */
   readonly apart?: boolean;
   readonly columns: readonly string[];

@@ -15,7 +15,7 @@ import { SequelizeMethod } from '../../language/builders';
 import { conditionSql, expressionSql } from '../../raw/sql-text';
 import { listOf } from '../../support/objects';
 import type { CheckConstraint, ConstraintSchema, OtherConstraint, TableSchema } from '../contract';
-import { isUniqueKey } from '../contract/constraints';
+import { isUniqueKey, primaryKeyOf } from '../contract/constraints';
 import { clipName, tableLabel } from '../contract/names';
 import { decideCorrection } from '../contract/uncorrected';
 import { uniqueColumns } from '../diff/diff-table';
@@ -35,6 +35,7 @@ const FORMS: Readonly<Record<keyof Declarations, string>> = {
   checks: 'a list of { name, where }',
   exclusions: 'a list of { name, using, fields, where, deferrable }',
   keyNames: '{ primary, unique, foreign }',
+  primaryKeyOrder: 'a list of names',
 };
 
 function invalid(message: string): Error {
@@ -141,6 +142,21 @@ function withKeyNames(
   return constraints;
 }
 
+function withKeyOrder(
+  table: TableSchema,
+  order: readonly string[],
+  { columnOf }: ConstraintSite,
+): TableSchema {
+  const key = primaryKeyOf(table);
+  const columns = order.map((name) => columnOf?.(name) ?? name);
+  if (!key || columnSet(key.columns) !== columnSet(columns))
+    throw invalid(
+      `primaryKeyOrder lists (${order.join(', ')}), but the primary key of ${tableLabel(table.name)} is (${key?.columns.join(', ') ?? ''}). List each of those once.`,
+    );
+  const ordered = { ...key, columns, statedOrder: true };
+  return { ...table, constraints: table.constraints.map((each) => (each === key ? ordered : each)) };
+}
+
 function checkNamesDiffer({ name: table, constraints }: TableSchema): void {
   for (const constraint of constraints) {
     if (
@@ -153,7 +169,7 @@ function checkNamesDiffer({ name: table, constraints }: TableSchema): void {
   }
 }
 
-/** Adds what the options `checks`, `exclusions` and `keyNames` say. */
+/** Adds what the options `checks`, `exclusions`, `keyNames` and `primaryKeyOrder` say. */
 export function withDeclarations(
   work: Workspace,
   table: TableSchema,
@@ -165,7 +181,8 @@ export function withDeclarations(
     if (options[option] !== undefined && !declared[option])
       warnOfOwnOption(work, `${option} of ${tableLabel(table.name)}`, FORMS[option]);
   }
-  const { checks, exclusions, keyNames } = declared;
+  const { checks, exclusions, keyNames, primaryKeyOrder } = declared;
+  if (primaryKeyOrder) table = withKeyOrder(table, primaryKeyOrder, site);
   if (!checks && !exclusions && !keyNames) return table;
   const described: TableSchema = {
     ...table,

@@ -1,8 +1,8 @@
 import { type DataType, DataTypes, normalizeDataType } from '../../data-types';
 import { literal } from '../../language/builders';
 import type { TableName } from '../../tree/statements';
-import type { ColumnSchema } from '../contract';
-import { sqlTokens } from '../contract/sql-tokens';
+import type { ColumnSchema, TableSchema } from '../contract';
+import { enumTypeNameOf } from '../contract/stored-parts';
 import { clipName } from '../contract/names';
 import type { Workspace } from '../workspace';
 
@@ -17,11 +17,11 @@ type Factory = (...args: unknown[]) => DataType;
 
 /** Where two types give the same column, the earlier is the likelier meaning. */
 const PLAIN_TYPES =
-  'BOOLEAN INTEGER BIGINT SMALLINT MEDIUMINT TINYINT STRING TEXT CITEXT UUID CHAR DECIMAL DOUBLE REAL FLOAT DATE DATEONLY TIME BLOB JSON JSONB HSTORE INET CIDR MACADDR TSVECTOR GEOMETRY GEOGRAPHY'.split(
+  'BOOLEAN INTEGER BIGINT SMALLINT MEDIUMINT TINYINT STRING TEXT CITEXT UUID CHAR DECIMAL DOUBLE REAL FLOAT DATE DATEONLY TIME BLOB JSON JSONB HSTORE INET CIDR MACADDR TSVECTOR VECTOR GEOMETRY GEOGRAPHY'.split(
     ' ',
   );
 const SIZED_TYPES =
-  'STRING CHAR DECIMAL INTEGER BIGINT SMALLINT MEDIUMINT TINYINT DOUBLE REAL FLOAT DATE TIME GEOMETRY GEOGRAPHY'.split(
+  'STRING CHAR DECIMAL INTEGER BIGINT SMALLINT MEDIUMINT TINYINT DOUBLE REAL FLOAT DATE TIME VECTOR GEOMETRY GEOGRAPHY'.split(
     ' ',
   );
 /** Where a geometry's kind is the column's whole type. */
@@ -112,20 +112,35 @@ export function similarDataType({ type }: ColumnSchema): MatchedType | undefined
   return name ? typeNamed(name) : undefined;
 }
 
+/** The name that an ENUM has to give its type, where that is not the one which it would get unasked. */
+export function namedEnumOf(
+  { engine }: Workspace,
+  table: TableName,
+  column: ColumnSchema,
+): TableName | undefined {
+  const { capabilities, codecs } = engine;
+  if (!capabilities.enumTypes || !column.enumValues?.length) return undefined;
+  const type = codecs.columnType(DataTypes.ENUM(column.enumValues), { table, column: column.name });
+  const [has, gets] = [column, { ...column, type }].map(enumTypeNameOf);
+  const [name, unasked] = [has, gets].map((each) => clipName(each.name, capabilities.maxIdentifierLength));
+  return column.namedEnum || name !== unasked ? has : undefined;
+}
+
+/** Whether the database would be given another type for this column of the table, unless a model spells it out. */
+export function needsVerbatimType(
+  { ddl, introspector }: Workspace,
+  table: TableSchema,
+  column: ColumnSchema,
+): boolean {
+  const [stored] = ddl.asStored({ ...table, columns: [{ ...column, verbatimType: false }] }).columns;
+  return stored.declaredType !== undefined && !introspector.sameType(column, stored);
+}
+
 /** The column's type in the database's own words, where no data type says all of it. */
 export function columnTypeOf(work: Workspace, table: TableName, column: ColumnSchema): string | undefined {
-  const { capabilities, codecs } = work.engine;
+  const { codecs } = work.engine;
   const match = dataTypeOf(work, column);
-  const ownName = (type: string): string =>
-    clipName(
-      sqlTokens(type, false).findLast(({ kind }) => kind === 'name' || kind === 'word')?.value ?? '',
-      capabilities.maxIdentifierLength,
-    );
-  const hasOtherName =
-    match &&
-    capabilities.enumTypes &&
-    column.enumValues &&
-    ownName(codecs.columnType(match.type, { table, column: column.name })) !== ownName(column.type);
+  const hasOtherName = namedEnumOf(work, table, column);
   // A type such as `CHAR(36) BINARY` brings its own collation.
   const implied =
     match &&
@@ -154,5 +169,7 @@ function plainValueOf(key: string, { kind, text = '' }: { kind: string; text?: s
     const number = Number(text);
     return text === String(number) && Number.isFinite(number) ? number : undefined;
   }
+  // A date with a zero for a part is no value of the data type.
+  if (key === 'DATEONLY' && /^0000|-00/.test(text)) return undefined;
   return /^(STRING|CHAR|TEXT|CITEXT|ENUM|UUID|DATEONLY)$/.test(key) && kind === 'string' ? text : undefined;
 }

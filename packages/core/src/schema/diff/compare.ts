@@ -189,8 +189,12 @@ export class Comparer {
         );
       case 'foreignKey':
         return this.sameForeignKey(actual, wanted as typeof actual);
-      default:
-        return this.sameKey(actual.columns, (wanted as typeof actual).columns);
+      default: {
+        const { columns, statedOrder } = wanted as typeof actual;
+        return statedOrder
+          ? this.sameColumns(actual.columns, columns)
+          : this.sameKey(actual.columns, columns);
+      }
     }
   }
 

@@ -40,4 +40,6 @@ export interface ConstraintDeclarations {
   exclusions?: readonly ExclusionOptions[];
   /** The names of the table's keys. */
   keyNames?: KeyNames;
+  /** The attributes of a composite primary key, where its order is not that of the columns. */
+  primaryKeyOrder?: readonly string[];
 }

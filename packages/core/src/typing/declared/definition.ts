@@ -73,7 +73,7 @@ export interface ColumnOptions {
   allowNull?: boolean;
   /** The column's name, where it is not the attribute's. */
   field?: string;
-  /** A value, a function that gives one, an `fn`, or `NOW`, `UUIDV1` or `UUIDV4`. */
+  /** A value, a function that gives one, an `fn`, or `NOW`, `UUIDV1`, `UUIDV4` or `UUIDV7`. */
   defaultValue?: unknown;
 }
 

@@ -20,7 +20,11 @@ export type TypeOf<Column> = Column extends { key: string }
       : unknown;
 
 type NotNull = { allowNull: false } | { primaryKey: true } | { autoIncrement: true };
-type Filled = { defaultValue: unknown } | { autoIncrement: true } | Managed;
+type Filled = { defaultValue: unknown } | { autoIncrement: true } | Computed | Managed;
+/** The database computes it. */
+type Computed = { generatedAs: SequelizeMethod };
+/** The database refuses a value for it. */
+type Unwritable = Computed | { autoIncrementIdentity: 'ALWAYS' };
 type Virtual = { key: 'VIRTUAL' } | { type: { key: 'VIRTUAL' } };
 
 export type NullOf<Column> = Column extends NotNull ? never : null;
@@ -60,14 +64,23 @@ export type RequiredName<Columns> = {
 }[keyof Columns];
 
 /** What an instance's properties give. */
-export type Fields<Columns> = { -readonly [Name in keyof Columns]: Field<Columns[Name]> } & Nothing;
+export type Fields<Columns> = [NamesOf<Columns, Computed>] extends [never]
+  ? AllFields<Columns>
+  : Flat<
+      Omit<AllFields<Columns>, NamesOf<Columns, Computed>> &
+        Readonly<Pick<AllFields<Columns>, NamesOf<Columns, Computed>>>
+    >;
+type AllFields<Columns> = { -readonly [Name in keyof Columns]: Field<Columns[Name]> } & Nothing;
+
+/** What a write takes for a column. */
+type Written<Column> = Column extends Unwritable ? never : Input<Column> | SequelizeMethod;
 
 /** What `getDataValue` and raw rows give: no getter has run. */
 export type HeldValues<Columns> = { -readonly [Name in keyof Columns]: Held<Columns[Name]> } & Nothing;
 
 /** What `Model.update` takes. */
 export type Changes<Columns> = {
-  -readonly [Name in keyof Columns]?: Input<Columns[Name]> | SequelizeMethod;
+  -readonly [Name in keyof Columns]?: Written<Columns[Name]>;
 } & Nothing;
 
 /** What `Model.create` takes. The names in `Supplied` come from elsewhere, as an association's key does. */
@@ -79,7 +92,7 @@ export type Creation<Columns, Supplied = never> = WithRequired<
 type WithRequired<Columns, Needed extends keyof Columns> = Unnamed<
   Flat<
     { -readonly [Name in Needed]: Input<Columns[Name]> | SequelizeMethod } & {
-      [Name in Exclude<keyof Columns, Needed>]?: Input<Columns[Name]> | SequelizeMethod;
+      [Name in Exclude<keyof Columns, Needed>]?: Written<Columns[Name]>;
     }
   >
 >;

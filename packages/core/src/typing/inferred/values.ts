@@ -16,6 +16,7 @@ interface Read
   BOOLEAN: boolean;
   DATE: Date;
   BLOB: Buffer;
+  VECTOR: number[];
   HSTORE: Record<string, string | null>;
 }
 
@@ -23,6 +24,7 @@ interface Read
 interface Written
   extends Record<'BIGINT' | 'DECIMAL', string | number | bigint>, Record<'DATE' | 'DATEONLY', Date | string> {
   BLOB: Buffer | string;
+  VECTOR: readonly number[] | Float32Array | Float64Array;
 }
 
 /** A range as it is read. One that is empty has no bounds, and a bound of `null` is open. */

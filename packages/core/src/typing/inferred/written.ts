@@ -10,8 +10,8 @@ type Holding<M, Columns, Values> = PartialRow<Flat<Values>, Nothing, Fields<Colu
 /** The attributes that a `returning` list names. One whose length is not known may hold any of them. */
 export type ReturnedFields<Columns, Returning> = Returning extends readonly (infer Name)[]
   ? number extends Returning['length']
-    ? Partial<Pick<Fields<Columns>, Name & keyof Columns>>
-    : Pick<Fields<Columns>, Name & keyof Columns>
+    ? Partial<Pick<Fields<Columns>, Name & keyof Fields<Columns>>>
+    : Pick<Fields<Columns>, Name & keyof Fields<Columns>>
   : Fields<Columns>;
 
 /** A row that `Model.update` gives. With `individualHooks` the rows are loaded whole. */
