@@ -79,7 +79,7 @@ function answer({ sql, parameters }) {
 }
 
 /** `reply` may answer a statement in place of the catalogue. */
-function recorder(reply) {
+function recorder(reply, options) {
   const statements = [];
   const connect = async () => ({
     native: {},
@@ -92,7 +92,7 @@ function recorder(reply) {
     destroy() {},
   });
   const createDriver = () => ({ connect, describeError: () => ({ kind: 'other' }) });
-  const sequelize = new Sequelize({ dialect: { ...dialect, createDriver }, logging: false });
+  const sequelize = new Sequelize({ dialect: { ...dialect, createDriver }, logging: false, ...options });
   return { sequelize, queryInterface: sequelize.getQueryInterface(), statements };
 }
 
