@@ -57,6 +57,7 @@ async function rowsRead(sequelize, work) {
 }
 
 const ABILITIES = {
+  sequelizeSchemas() {},
   rowsRead,
   anotherProcess() {},
   rawBegin() {},

@@ -8,6 +8,7 @@ import {
   wholeNumber,
   withProjectOptions,
 } from './commands/context';
+import { compareMigrations } from './commands/compare-migrations';
 import { createDatabase, dropDatabase } from './commands/database';
 import { diagram } from './commands/diagram';
 import { check, generate } from './commands/generate';
@@ -189,6 +190,17 @@ function addSchemaTools(program: Command): void {
   perform(drawing, diagram);
 }
 
+function addCompareMigrations(program: Command): void {
+  const comparing = program
+    .command('compare-migrations')
+    .description('replay the migrations on Sequelize and on Rowan, and exit with 3 if the schemas differ')
+    .option('--sequelize <package>', 'the name or the folder of Sequelize itself (default: sequelize)')
+    .option('--rowan <package>', "the name or the folder of Rowan's package (default: the drop-in)")
+    .option('--to <name>', 'stop after this migration')
+    .option('--context <file>', "a module whose function makes umzug's context from the instance");
+  perform(comparing, compareMigrations);
+}
+
 /** sequelize-cli takes `--to 0` for all. */
 const undoAll = ({ to = '0' }: RunFlags): RunFlags => (to === '0' ? { to: undefined, all: true } : {});
 
@@ -246,6 +258,7 @@ export function createProgram(): Command {
     dropDatabase,
   );
   addSchemaTools(program);
+  addCompareMigrations(program);
   addSequelizeCliNames(program);
   return withProjectOptions(program);
 }

@@ -3,6 +3,7 @@ import type { RenameHints, SchemaChange } from '@rowan-orm/core/schema';
 import { newScriptPath, scriptText } from '../code/script-file';
 import { bullets, CommandError, count, EXIT, UsageError } from '../errors';
 import { compare, type Comparison } from '../generate/comparison';
+import { forInstance } from '../generate/corrected-calls';
 import { describeDifference } from '../generate/differences';
 import { labelCandidates, settleLabels } from '../generate/label-renames';
 import { migrationStatements } from '../generate/migration';
@@ -139,7 +140,7 @@ async function writeMigration(sequelize: Sequelize, context: Context<GenerateFla
   }));
   const folder = project.folder('migrations');
   const language = languageFor(folder, flags.language);
-  const statements = migrationStatements(plan, comparison, project.runtime);
+  const statements = forInstance(sequelize, migrationStatements(plan, comparison, project.runtime));
   const text = scriptText(
     withObjectStatements(statements, around, comparison, project.runtime),
     language,

@@ -3,8 +3,22 @@
  * two databases may hold different rows, so the rest of the program is not compared.
  */
 const ALLOWED = {
-  'Sequelize writes SQL that the database rejects, or fails inside itself': (theirs) =>
-    ['SequelizeDatabaseError', 'TypeError'].includes(theirs.error?.name),
+  'Sequelize writes SQL that the database rejects, or fails inside itself': (theirs, ours) =>
+    ['SequelizeDatabaseError', 'TypeError'].includes(theirs.error?.name) ||
+    (theirs.error?.name === 'SequelizeUnknownConstraintError' && /operator class/.test(ours.message)),
+  "Sequelize's rebuild of a table on SQLite deletes or clears the rows that refer to it, or they stop it": (
+    { source, message },
+    _ours,
+    { path },
+  ) =>
+    /qi\.((change|remove|rename)Column|(add|remove)Constraint)\('owners'/.test(source) &&
+    (/^stored\.pets\.rows/.test(path) || /^SQLITE_CONSTRAINT: FOREIGN KEY/.test(message)),
+  "Sequelize's removeConstraint on SQLite spoils a default that has double quotes": (
+    { source },
+    _ours,
+    { theirs, ours },
+  ) =>
+    source.includes('removeConstraint') && typeof ours === 'string' && theirs === ours.replaceAll('"', '`'),
   'Sequelize leaves `updatedAt` out of a silent insert, which SQLite rejects': ({ source, error }) =>
     source.includes('silent: true') &&
     error?.name === 'SequelizeUniqueConstraintError' &&
