@@ -9,10 +9,20 @@ module.exports = {
     const views = await admin.query('SELECT name FROM sys.views', { type: 'SELECT' });
     for (const { name } of views) await admin.query(`DROP VIEW ${queryInterface.quoteIdentifier(name)}`);
     await queryInterface.dropAllTables();
+    const others = await admin.query(
+      "SELECT name, RTRIM(type) AS type FROM sys.objects WHERE type IN ('FN', 'SO')",
+      { type: 'SELECT' },
+    );
+    for (const { name, type } of others)
+      await queryInterface.dropObject(type === 'SO' ? 'sequence' : 'function', name);
   },
   abilities: ({ admin }) => ({
     anotherProcess: () => {},
     sequelizeSchemas: () => {},
+    addingFunction: (amount) => ({
+      call: 'dbo.plus',
+      definition: { parameters: '@n int', returns: 'int', body: `BEGIN RETURN @n + ${amount} END` },
+    }),
     auditTrigger: (table, column, log) => [
       `CREATE TRIGGER audit ON [${table}] AFTER UPDATE AS IF UPDATE([${column}]) INSERT INTO [${log}] ([${column}]) SELECT [${column}] FROM inserted`,
     ],

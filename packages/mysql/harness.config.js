@@ -2,9 +2,13 @@ const { QueryTypes } = require('@rowan-orm/core');
 
 const name = (identifier) => `\`${identifier.replaceAll('`', '``')}\``;
 
-/** Drops every view and table. A session that a test left in a transaction would keep them locked. */
+/** Drops every routine, view and table. A session that a test left in a transaction would keep them locked. */
 async function empty(admin) {
   const select = (sql) => admin.query(sql, { type: QueryTypes.SELECT });
+  const routines = await select(
+    'SELECT ROUTINE_NAME AS name, ROUTINE_TYPE AS type FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = DATABASE()',
+  );
+  for (const routine of routines) await admin.query(`DROP ${routine.type} ${name(routine.name)}`);
   const all = await select(
     'SELECT TABLE_NAME AS name, TABLE_TYPE AS type FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()',
   );
@@ -45,6 +49,22 @@ const abilities = ({ admin }) => ({
   followedRenames() {},
   sequelizeSchemas() {},
   collatedText: () => 'VARCHAR(20) COLLATE utf8mb4_swedish_ci',
+  readOnlySession: () => 'SET SESSION TRANSACTION READ ONLY',
+  addingFunction: (amount) => ({
+    call: 'plus',
+    definition: {
+      parameters: 'n integer',
+      returns: 'int',
+      characteristics: 'deterministic no sql',
+      body: `RETURN n + ${amount}`,
+    },
+  }),
+  copyingTrigger: (sequelize, note) =>
+    sequelize.defineObject('trigger', 'copying', {
+      table: 'things',
+      fires: 'after insert',
+      action: `for each row begin insert into log (n, note) values (new.n, ${note}); end`,
+    }),
   auditTrigger: (table, column, log) => [
     `CREATE TRIGGER audit AFTER UPDATE ON ${table} FOR EACH ROW
       INSERT INTO ${log} (${column}) SELECT NEW.${column} FROM DUAL WHERE NOT NEW.${column} <=> OLD.${column}`,

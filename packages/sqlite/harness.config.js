@@ -52,6 +52,13 @@ function target(name, driver) {
       // better-sqlite3 holds the thread while a statement runs, so nothing can stop one.
       sleep: driver === 'sqlite3' ? sleep : undefined,
       collatedText: () => 'VARCHAR(20) COLLATE NOCASE',
+      readOnlySession: () => 'PRAGMA query_only = ON',
+      copyingTrigger: (sequelize, note) =>
+        sequelize.defineObject('trigger', 'copying', {
+          table: 'things',
+          fires: 'after insert',
+          action: `begin insert into log (n, note) values (new.n, ${note}); end`,
+        }),
       auditTrigger: (table, column, log) => [
         `CREATE TRIGGER audit AFTER UPDATE OF ${column} ON ${table}
           BEGIN INSERT INTO ${log} (${column}) VALUES (NEW.${column}); END`,

@@ -100,7 +100,8 @@ export class MysqlIntrospector extends Introspector {
     const columns: ColumnSchema[] = [];
     for (const column of parsed.columns) {
       const source = `SELECT ${this.compiler.quoteIdentifier(column.name)} FROM ${this.compiler.quoteTable(name)}`;
-      columns.push(mayHideText(column) ? await withHiddenText(session, column, source) : column);
+      const whole = mayHideText(column) ? await withHiddenText(session, column, source) : column;
+      columns.push(await this.withLocalSequences(session, whole));
     }
     return separateBackingIndexes({ ...parsed, columns });
   }
@@ -217,12 +218,20 @@ export class MysqlIntrospector extends Introspector {
     // MariaDB adds the column's precision to a current time that states none.
     return super
       .canonicalExpression(stored.textOf(withoutIntroducers(stored.tokens)))
-      .replace(/^(current_timestamp) \d$/, '$1');
+      .replace(/^(current_timestamp) \d$/, '$1')
+      .replace('next value for ', 'nextval ');
   }
 
   protected override canonicalToken(token: SqlToken): string {
     const word = super.canonicalToken(token);
     return token.kind === 'word' && Object.hasOwn(FUNCTION_NAMES, word) ? FUNCTION_NAMES[word]! : word;
+  }
+
+  /** The server puts the database's name before a sequence's, which would tie a copy of the table to this database. */
+  private async withLocalSequences(session: SchemaSession, column: ColumnSchema): Promise<ColumnSchema> {
+    if (!column.default?.includes('nextval(`')) return column;
+    const database = this.compiler.quoteIdentifier((await this.defaultSchema(session)) ?? '');
+    return { ...column, default: column.default.replaceAll(`nextval(${database}.`, 'nextval(') };
   }
 
   private schemaSql(schema: string | undefined): string {

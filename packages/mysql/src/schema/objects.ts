@@ -287,7 +287,11 @@ export class MysqlObjects extends ObjectSupport {
           'SELECT TRACE AS trace FROM information_schema.OPTIMIZER_TRACE',
         );
         const trace = typeof row?.trace === 'string' ? row.trace : String(row?.trace ?? '');
-        texts.push([...trace.matchAll(/"expanded_query": "(.*)"/g)].map(([, sql]) => sql).join('\n'));
+        const selected = [...trace.matchAll(/"expanded_query": "(.*)"/g)].map(([, sql]) => sql);
+        // A subquery is also printed by itself, before the server has settled its form.
+        const isInner = (sql: string): boolean =>
+          selected.some((other) => other !== sql && other.includes(sql));
+        texts.push(selected.filter((sql) => !isInner(sql)).join('\n'));
       }
     } finally {
       await session.read('SET SESSION optimizer_trace = DEFAULT, optimizer_trace_max_mem_size = DEFAULT');

@@ -1,7 +1,7 @@
 const { col, DataTypes, DatabaseError, fn, Op, UnsupportedFeatureError } = require('@rowan-orm/core');
 const { ability, chapter, expect, rejection, section, setup, test } = require('@rowan-orm/test-harness');
 const { drift, has, hasNo, objectsIn, plan, valueOf } = require('./support/objects');
-const { ddlIn, schemaTools } = require('./support/tools');
+const { ddlIn, schemaTools } = require('./support/schema');
 
 const { INTEGER, STRING } = DataTypes;
 const INVALID = { code: 'ROWAN_INVALID_SCHEMA_DEFINITION' };

@@ -5,6 +5,7 @@ import type { QueryOptions } from '../../views/query-options';
 import type { TableName } from '../../tree/statements';
 import { describeColumn, enumLabels } from '../describe/describe-column';
 import { declaredObjects, hasOwnTable, objectOfModel } from '../objects/declared';
+import { refersToPartition } from '../objects/partition-key';
 import { dropAmidObjects, dropOneObject } from '../objects/sync-objects';
 import { dryRunOf } from './dry-run';
 import { modelTable, orderModels } from '../describe/model-tables';
@@ -65,7 +66,7 @@ async function dropModels(
 ): Promise<void> {
   const { ordered, cyclic } = orderModels(all);
   const models = ordered.reverse();
-  if (cyclic) {
+  if (cyclic || refersToPartition(sequelize, all)) {
     const work = await openWorkspace(sequelize, options);
     const tables = models.map((model) => storedName(work, modelTable(model, options)));
     await work.editor.dropTables(work.session, tables, !!(options.cascade || options.force));

@@ -1,6 +1,7 @@
 import { definitionOf, type ModelClass, type ModelOwner, requireDefined } from '../../definition';
 import { refusal } from '../../errors/refusal';
 import { hasOwnTable, objectOfModel } from '../objects/declared';
+import { refersToPartition } from '../objects/partition-key';
 import { syncAmidObjects, syncOneObject } from '../objects/sync-objects';
 import { applyChanges } from './apply-changes';
 import type { SchemaChange, TableSchema } from '../contract';
@@ -182,25 +183,20 @@ export async function syncAll(sequelize: ModelOwner, given: SyncOptions = {}): P
   const models = sequelize.modelManager.models.filter(hasOwnTable);
   if (models.length === 0) await sequelize.authenticate(options);
   const difference = (table: TableSchema): Promise<SchemaChange[]> => differenceOf(work, table, options);
-  await syncAmidObjects(work, models, options, difference, () => syncTables(work, models, options));
-
-  if (options.hooks) await sequelize.runHooks('afterBulkSync', options);
-  return sequelize;
-}
-
-async function syncTables(
-  work: Workspace,
-  models: readonly ModelClass[],
-  options: SyncOptions,
-): Promise<void> {
   const { ordered, cyclic } = orderModels(models);
-  const keysLater = cyclic && !work.engine.capabilities.forwardReferences;
-  for (const model of ordered)
-    await model.sync(keysLater ? { ...options, withoutForeignKeyConstraints: true } : options);
+  const keysLater =
+    (cyclic && !work.engine.capabilities.forwardReferences) || refersToPartition(sequelize, models);
+  await syncAmidObjects(work, models, options, difference, async () => {
+    for (const model of ordered)
+      await model.sync(keysLater ? { ...options, withoutForeignKeyConstraints: true } : options);
+  });
   for (const model of keysLater ? ordered : []) {
     if (!altersByCalls(work)) await syncForeignKeys(work, model, options);
     else await model.sync({ ...options, force: false, alter: options.alter === true || FOR_CYCLE });
   }
+
+  if (options.hooks) await sequelize.runHooks('afterBulkSync', options);
+  return sequelize;
 }
 
 async function syncForeignKeys(work: Workspace, model: ModelClass, options: SyncOptions): Promise<void> {

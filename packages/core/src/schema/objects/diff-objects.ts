@@ -15,11 +15,15 @@ import { type DiffOptions, diffTables } from '../diff/diff-database';
 import type { Workspace } from '../workspace';
 import { compareObject, objectKey } from './compare-objects';
 import { ObjectGraph } from './needs';
+import { withKeysToPartitionsLast } from './partition-key';
 
-/** The changes of objects that go before the changes of tables, and those that go after. */
+/** The changes of a database, in their order: those of objects go before and after those of tables. */
 export interface AroundTables {
   readonly before: ObjectChange[];
+  readonly tables: SchemaChange[];
   readonly after: ObjectChange[];
+  /** Foreign keys to new partitions. They come last, and are not among `tables`. */
+  readonly keys: SchemaChange[];
 }
 
 export interface ObjectDiffOptions {
@@ -71,7 +75,7 @@ class ObjectDiff {
     this.wanted = new ObjectGraph([...this.declared.values()], work.engine.syntax);
   }
 
-  async plan({ only, exact }: ObjectDiffOptions): Promise<AroundTables> {
+  async plan({ only, exact }: ObjectDiffOptions): Promise<Pick<AroundTables, 'before' | 'after'>> {
     if (only !== 'missing') {
       this.findGoing(only, exact);
       await this.findChanged();
@@ -192,6 +196,15 @@ class ObjectDiff {
     });
   }
 
+  /** A view on one that changes has to be made after it, on the way back too, if it changes as well or selects `*`. */
+  private followsAnotherView(view: SchemaObject): boolean {
+    const wanted = view.kind === 'view' ? this.declaredFor(view) : undefined;
+    if (!wanted || !(this.changed.has(view) || this.wanted.mentions(wanted).everyColumn)) return false;
+    const moves = (each: SchemaObject): boolean =>
+      this.going.has(each) || this.remade.has(each) || (each.kind === 'view' && this.changed.has(each));
+    return this.actual.needs(view).some(moves);
+  }
+
   /** What needs a dropped object steps aside too. A view always takes its triggers with it. */
   private findDependents(): void {
     const leaves = (object: SchemaObject): boolean => this.going.has(object) || this.remade.has(object);
@@ -204,7 +217,7 @@ class ObjectDiff {
       const inWay = needed.filter((each) => tracksDependents || each.name === object.table?.name);
       // What the models do not know is never dropped for good: the database refuses to take away what it needs.
       const comesBack = this.declaredFor(object) ?? inWay.every((each) => this.remade.has(each));
-      if (inWay.length === 0 || !comesBack) continue;
+      if (!(inWay.length > 0 && comesBack) && !this.followsAnotherView(object)) continue;
       const to = this.changed.get(object);
       this.remade.set(object, to ? changedDetails(object, to) : []);
       this.changed.delete(object);
@@ -249,8 +262,20 @@ export async function diffObjects(
   options: ObjectDiffOptions = {},
 ): Promise<AroundTables> {
   const [from, to] = withPartitioning(work, actual, wanted);
-  if (!work.objects || (to.objects.length === 0 && !options.exact)) return { before: [], after: [] };
-  return new ObjectDiff(work, from, to, tableChanges).plan(options);
+  if (!work.objects || (to.objects.length === 0 && !options.exact))
+    return { before: [], tables: [...tableChanges], after: [], keys: [] };
+  const { before, after } = await new ObjectDiff(work, from, to, tableChanges).plan(options);
+  const partitions = after.filter(
+    ({ kind, object }) => kind === 'createObject' && object.kind === 'partition',
+  );
+  return {
+    before,
+    after,
+    ...withKeysToPartitionsLast(
+      tableChanges,
+      partitions.map(({ table }) => table),
+    ),
+  };
 }
 
 /** The tables of a database, without those that `objects` describe as virtual tables. */
@@ -266,7 +291,6 @@ export function plainTables(
   return tables.filter(({ name }) => !virtual.includes(comparer.tableKey(name)));
 }
 
-/** The changes of tables come in one unbroken run, between those of objects. */
 export async function diffDatabase(
   work: Workspace,
   actual: DatabaseSchema,
@@ -276,6 +300,8 @@ export async function diffDatabase(
   const virtual = options.exact ? [...actual.objects, ...wanted.objects] : wanted.objects;
   const [has, wants] = [actual, wanted].map(({ tables }) => plainTables(work, tables, virtual));
   const changes = await diffTables(work, has, wants, options);
-  const { before, after } = await diffObjects(work, actual, wanted, changes, { exact: options.exact });
-  return [...before, ...changes, ...after];
+  const { before, tables, after, keys } = await diffObjects(work, actual, wanted, changes, {
+    exact: options.exact,
+  });
+  return [...before, ...tables, ...after, ...keys];
 }

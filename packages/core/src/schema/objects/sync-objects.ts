@@ -84,9 +84,10 @@ async function dropObjects(
   );
   const graph = new ObjectGraph(stored, work.engine.syntax);
   const foundations = graph.foundations(tables.wanted);
-  // What stands on a table goes with it, and a table is not left open to all while it waits for its drop.
+  // Partitions go with their parent, and a table is not left open to all while it waits for its drop.
   const goesWithTable = ({ kind, name, table }: (typeof stored)[number]): boolean =>
-    kind === 'rowSecurity' && tables.wanted.some((each) => each.name.name === (table?.name ?? name));
+    (kind === 'rowSecurity' || kind === 'partition') &&
+    tables.wanted.some((each) => each.name.name === (table?.name ?? name));
   const drop = async (last: boolean): Promise<void> => {
     for (const object of graph.ordered.toReversed())
       if (foundations.has(object) === last && !goesWithTable(object))

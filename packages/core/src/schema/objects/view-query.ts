@@ -13,7 +13,7 @@ export function viewFromFind(
   const bindings = new Bindings(find.model.sequelize!, {}, true);
   const { request } = resolveSubquery({ bindings, table: {} }, find, 'subquery');
   const select = planSelect(bindings.engine.capabilities, request);
-  const query = bindings.engine.compiler.compile(select).inline(bindings.values);
+  const query = bindings.engine.compiler.compile(select).inline(bindings.values).replace(/;$/, '');
   const selected = select.columns.map(({ alias }) => alias);
   if (!selected.every((alias) => alias !== undefined))
     throw invalidObject(
