@@ -1,12 +1,16 @@
 // The functions by which one query names its attributes and holds another.
-import type { Expr } from './language/expr';
+import type { InstanceOfType, WrittenType } from './data-types/data-type';
+import type { SequelizeMethod } from './language/builders';
+import { Computed, type Expr } from './language/expr';
+import type { Chosen } from './language/expr-types';
+import { starters } from './language/expr-starters';
 import { TableJoin } from './language/table-join';
 import type { Model } from './model';
 import { QueryTable } from './query-table';
 import { attributesAt, outerAttributes } from './resolve/composed/attribute-ref';
 import { Exists, type Subquery } from './resolve/composed/subquery';
 import type { AssociationFacts } from './typing/declared/associations';
-import type { AttributeExprs } from './typing/inferred/expressions';
+import type { AttributeExprs, ColumnExpr } from './typing/inferred/expressions';
 import type { ModelOf, ModelSpec } from './typing/inferred/model';
 
 /** An association of either style, or a join model. */
@@ -52,6 +56,24 @@ export function outer<Columns>(table: { readonly '~attrs': Columns }, level?: nu
 export function outer(model: unknown, level?: number): object {
   return outerAttributes(modelBehind(model), level);
 }
+
+/**
+ * The expressions that start from no attribute. All others are methods of what `attrs()` gives.
+ *
+ * @example Book.findAll({ attributes: ['inPrint', expr.count().as('books')], group: 'inPrint' });
+ */
+export const expr = {
+  ...starters,
+
+  /** Says which type the application's own SQL has, so that it is decoded and has the methods of an expression. */
+  typed<Type extends WrittenType>(
+    this: void,
+    sql: SequelizeMethod,
+    type: Type,
+  ): Chosen<ColumnExpr<{ type: InstanceOfType<Type> }>> {
+    return new Computed('typed', [sql, type]) as never;
+  },
+};
 
 /** True when a subquery has a row. */
 export function exists(query: Subquery): Expr<boolean, 'boolean'> {

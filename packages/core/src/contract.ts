@@ -1,5 +1,6 @@
 // What a dialect package imports from `@rowan-orm/core/dialect`.
 export * from './compile/compiled-statement';
+export * from './compile/computations';
 export * from './compile/expression-compiler';
 export * from './compile/json-path';
 export * from './compile/placeholders';
@@ -14,6 +15,7 @@ export * from './data-types/data-type';
 export * from './data-types/families';
 export { toBoolean } from './data-types/numbers';
 export { type RangeBound, rangeBounds } from './data-types/range';
+export { scaleOf } from './data-types/results';
 export type * from './definition/types';
 export * from './dialect/capabilities';
 export type * from './dialect/context';
@@ -42,6 +44,7 @@ export * from './support/objects';
 export { pause } from './support/timers';
 export * from './support/turns';
 export { copyDeep } from './support/values';
+export * from './tree/computed';
 export * from './tree/expressions';
 export * from './tree/inspect';
 export * from './tree/statements';

@@ -37,6 +37,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     queryPlans: { estimated: true, measured: since('8.0.18', '10.1') },
     writeSubqueries: true,
     writesNeedJoins: !isMariadb,
+    subqueriesAvoidWrittenTable: !since(null, '10.3.2'),
     rowLocks: true,
     lockOf: since('8.0.1', null),
     skipLocked: since('8.0.1', '10.6'),

@@ -14,6 +14,7 @@ export const capabilities: Capabilities = {
   sequelizeHabits: ['wholeJsonKeys'],
   rightJoin: true,
   windowFunctions: true,
+  aggregateFilter: true,
   setOperators: ['union', 'unionAll', 'intersect', 'except'],
   commonTables: true,
   commonTablesInWrites: true,

@@ -10,6 +10,7 @@ import {
   type Insert,
   type InTuples,
   type InValues,
+  isComputed,
   joined,
   type JsonEditing,
   type JsonPath,
@@ -23,6 +24,7 @@ import {
   text,
   type Update,
 } from '@rowan-orm/core/dialect';
+import { COMPUTATIONS } from './computations';
 import { isPreparable } from './preparable';
 import { RESERVED_WORDS } from './reserved-words';
 import { arrayText, itemText } from './types/array-text';
@@ -58,6 +60,7 @@ const BARE_NAME = /^[a-z_\u0080-\uffff][\w$\u0080-\uffff]*$/i;
 
 export class PostgresCompiler extends QueryCompiler {
   override readonly operators = OPERATORS;
+  override readonly computations = COMPUTATIONS;
   /** The tables of the statement that is being compiled. A literal that keeps it from being prepared removes them. */
   private tablesUsed: Set<string> | undefined;
 
@@ -221,6 +224,19 @@ export class PostgresCompiler extends QueryCompiler {
   /** `WITH` has the select run once, as in `limitedFilter`. */
   protected override inSelect({ columns, query }: InSelect): Fragment {
     return text`(${this.list(columns)}) IN (WITH rowan_chosen AS (${this.select(query)}) SELECT * FROM rowan_chosen)`;
+  }
+
+  /** Computed text is not taken for a label or a UUID, as a bare parameter would be. */
+  protected override update(node: Update): Fragment {
+    const set = node.set.map(({ column, value }) => {
+      const { type, name } = column;
+      const needsCast =
+        isComputed(value) && value.type?.key === 'TEXT' && (type?.key === 'ENUM' || type?.key === 'UUID');
+      if (!needsCast) return { column, value };
+      const to = this.context.codecs.columnType(type, { table: node.table, column: name });
+      return { column, value: { kind: 'cast', operand: value, to } as const };
+    });
+    return super.update({ ...node, set });
   }
 
   /** A row's place is unique only within one partition. */

@@ -9,6 +9,7 @@ export const capabilities: Capabilities = {
   sequelizeHabits: ['leftForRight', 'looseLimits', 'looseTypes'],
   rightJoin: true,
   windowFunctions: true,
+  aggregateFilter: true,
   setOperators: ['union', 'unionAll', 'intersect', 'except'],
   commonTables: true,
   commonTablesInWrites: true,

@@ -9,6 +9,7 @@ import {
   type Insert,
   type InTuples,
   type InValues,
+  isComputed,
   isIntegerType,
   type Join,
   joined,
@@ -23,6 +24,7 @@ import {
   type Truncate,
   type Update,
 } from '@rowan-orm/core/dialect';
+import { COMPUTATIONS, keptExact } from './computations';
 import { type Names, withJoinedChains } from './long-chains';
 import { escapeString } from './types';
 
@@ -63,6 +65,7 @@ function tablesOf(source: Source): [string, TableName][] {
 }
 
 export class SqliteCompiler extends QueryCompiler {
+  override readonly computations = COMPUTATIONS;
   private inLongChain = false;
 
   /** In double quotes, the name of a missing column would be taken for a string. */
@@ -80,10 +83,14 @@ export class SqliteCompiler extends QueryCompiler {
     return name !== undefined && /^\D/.test(name) ? `$${name}` : `$${position}`;
   }
 
+  override expression(node: Expression): Fragment {
+    return isComputed(node) ? keptExact(super.expression(node), node.type) : super.expression(node);
+  }
+
   /** A chain of `AND` or `OR` is as deep to SQLite as it is long, so a long one is put in groups. */
   override condition(node: Expression): Fragment {
     // SQLite 3.51 began to turn EXISTS into a join, and 3.52.0 then spends OFFSET on the joined rows. A limit stops it.
-    if (node.kind === 'exists')
+    if (node.kind === 'exists' && !node.query.limit)
       return super.condition({ ...node, query: { ...node.query, limit: { kind: 'integer', value: 1 } } });
     if ((node.kind !== 'and' && node.kind !== 'or') || node.operands.length <= LONGEST_CHAIN)
       return super.condition(node);
@@ -126,6 +133,12 @@ export class SqliteCompiler extends QueryCompiler {
       table: (alias) => (tables.has(alias) ? this.quoteTable(tables.get(alias)!) : undefined),
       column: (name) => this.quoteIdentifier(name),
     };
+  }
+
+  protected override comparison(node: Comparison): Fragment {
+    if (node.quantifier && node.right.kind === 'subquery')
+      this.refuse(`Op.${node.quantifier} with a subquery`);
+    return super.comparison(node);
   }
 
   protected override nullSafeEquality({ left, right }: Comparison): Fragment {

@@ -81,7 +81,9 @@ function exactNumber(
 }
 
 /** The `sqlite3` driver reads every integer as a double, so the long ones are read as text. */
-function selectExactly(column: Fragment): Fragment {
+function selectExactly(column: Fragment, { computed, key }: DataType): Fragment {
+  // An expression may be a subquery, which should run only once.
+  if (computed) return key === 'BIGINT' ? text`CAST(${column} AS TEXT)` : column;
   return text`CASE WHEN ${column} NOT BETWEEN -${SAFE} AND ${SAFE} AND typeof(${column}) = 'integer' THEN CAST(${column} AS TEXT) ELSE ${column} END`;
 }
 

@@ -1,5 +1,5 @@
 import { type Instance, type ModelClass, modelOf, type Values } from '../definition';
-import { Association, type AssociationSettings } from '../definition/association';
+import type { AssociationSettings } from '../definition/association';
 import { capitalize } from '../definition/naming';
 import { isChanged } from '../instance/changes';
 import { severalWrites } from '../operation/atomic';
@@ -9,9 +9,10 @@ import { keyOfGiven, valuesFor, withCondition } from '../operation/keys/row-keys
 import { isAbsent } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 import { rewriteIfStale } from '../operation/write/stale-values';
+import { QueryableAssociation } from './queryable';
 
 /** A to-one association whose foreign key is on the source. */
-export class BelongsTo extends Association {
+export class BelongsTo extends QueryableAssociation {
   readonly associationType = 'BelongsTo';
 
   constructor(source: ModelClass, target: ModelClass, options: AssociationSettings) {

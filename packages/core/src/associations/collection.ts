@@ -1,12 +1,13 @@
 import type { Instance, ModelClass } from '../definition';
-import { Association, type AssociationSettings } from '../definition/association';
+import type { AssociationSettings } from '../definition/association';
 import { capitalize } from '../definition/naming';
 import { countRelated } from '../operation/related/count-related';
 import type { Options } from '../views/operation-options';
 import { findRelated, hasRelated } from '../operation/related/related-rows';
+import { QueryableAssociation } from './queryable';
 
 /** What the two to-many associations share. */
-export abstract class CollectionAssociation extends Association {
+export abstract class CollectionAssociation extends QueryableAssociation {
   constructor(source: ModelClass, target: ModelClass, options: AssociationSettings) {
     super(source, target, options, true);
     const plural = capitalize(this.names.plural);

@@ -1,5 +1,5 @@
 import { type Instance, isInstance, type ModelClass, type Values } from '../definition';
-import { Association, type AssociationSettings } from '../definition/association';
+import type { Association, AssociationSettings } from '../definition/association';
 import { capitalize, singularize } from '../definition/naming';
 import { isChanged } from '../instance/changes';
 import { severalWrites } from '../operation/atomic';
@@ -12,9 +12,10 @@ import { isAbsent, tupleText } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 import { rewriteIfStale } from '../operation/write/stale-values';
 import { showsPlainArguments } from '../operation/write/save-hooks';
+import { QueryableAssociation } from './queryable';
 
 /** A to-one association whose foreign key is on the target. */
-export class HasOne extends Association {
+export class HasOne extends QueryableAssociation {
   readonly associationType = 'HasOne';
 
   constructor(source: ModelClass, target: ModelClass, options: AssociationSettings) {

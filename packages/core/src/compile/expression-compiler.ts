@@ -1,5 +1,6 @@
 import type { DialectContext } from '../dialect/context';
 import { UnsupportedFeatureError } from '../errors';
+import type { AggregateCall, CaseChoice, Computation, Over } from '../tree/computed';
 import type {
   Cast,
   Column,
@@ -23,6 +24,7 @@ import type {
 import type { OrderTerm, Select, TableName } from '../tree/statements';
 import { isPredicate } from '../tree/inspect';
 import { clauses, type Fragment, joined, type Parameter, text } from '../dialect/fragment';
+import { type ComputationSpellings, frameClause, STANDARD_COMPUTATIONS } from './computations';
 import type { JsonEditing } from './json-path';
 
 export type OperatorSpellings = Readonly<Partial<Record<ComparisonOperator, string>>>;
@@ -42,6 +44,9 @@ export const STANDARD_OPERATORS: OperatorSpellings = {
 export abstract class ExpressionCompiler {
   /** An operator without a spelling is refused by name. */
   readonly operators: OperatorSpellings = STANDARD_OPERATORS;
+
+  /** So is a computation. */
+  readonly computations: ComputationSpellings = STANDARD_COMPUTATIONS;
 
   /** The characters that `LIKE` treats specially, with `!`, which escapes them whatever a backslash means. */
   protected readonly likeWildcards: RegExp = /[!%_]/g;
@@ -93,6 +98,14 @@ export abstract class ExpressionCompiler {
         return text`${this.expression(node.left)} ${node.operator} (${this.expression(node.right)})`;
       case 'rowNumber':
         return this.rowNumber(node);
+      case 'aggregate':
+        return this.aggregateCall(node);
+      case 'over':
+        return this.overWindow(node);
+      case 'case':
+        return this.caseChoice(node);
+      case 'computation':
+        return this.computation(node);
       case 'subquery':
         return text`(${this.select(node.query)})`;
       case 'nested':
@@ -222,6 +235,36 @@ export abstract class ExpressionCompiler {
   protected rowNumber({ partitionBy, orderBy, sharedByTies }: RowNumber): Fragment {
     const partition = partitionBy.length > 0 && text`PARTITION BY ${this.list(partitionBy)}`;
     return text`${sharedByTies ? 'RANK' : 'ROW_NUMBER'}() OVER (${clauses(partition, this.orderBy(orderBy))})`;
+  }
+
+  protected aggregateCall({ name, operand, distinct, filter }: AggregateCall): Fragment {
+    return clauses(
+      text`${name}(${distinct ? 'DISTINCT ' : ''}${operand ? this.expression(operand) : '*'})`,
+      filter && text`FILTER (WHERE ${this.condition(filter)})`,
+    );
+  }
+
+  protected overWindow({ call, partitionBy, orderBy, frame }: Over): Fragment {
+    const value =
+      call.kind === 'aggregate' ? this.aggregateCall(call) : text`${call.name}(${this.list(call.args)})`;
+    const partition = partitionBy.length > 0 && text`PARTITION BY ${this.list(partitionBy)}`;
+    return text`${value} OVER (${clauses(partition, this.orderBy(orderBy), frame && frameClause(frame))})`;
+  }
+
+  protected caseChoice({ branches, otherwise }: CaseChoice): Fragment {
+    return clauses(
+      'CASE',
+      ...branches.map(({ when, value }) => text`WHEN ${this.condition(when)} THEN ${this.expression(value)}`),
+      otherwise && text`ELSE ${this.expression(otherwise)}`,
+      'END',
+    );
+  }
+
+  protected computation(node: Computation): Fragment {
+    const spell =
+      this.computations[node.name] ?? this.refuse(`The computation ${node.name} of an expression`);
+    const args = node.args.map((arg) => this.expression(arg));
+    return spell(args, node, this.context);
   }
 
   protected orderBy(terms: readonly OrderTerm[] | undefined): Fragment | undefined {

@@ -49,6 +49,8 @@ export class DataType {
   declare keyOf?: DataType;
   /** Set on what `defineDomain` gives: the domain that a column of this type is declared with. */
   declare domain?: { readonly name: string; readonly schema?: string };
+  /** Set on the type of a number that an expression computes, which is read from a number or from its digits. */
+  declare readonly computed?: boolean;
 
   /**
    * Brings a value that the application set to the form that instances hold, such as text to a Date. What it

@@ -4,6 +4,7 @@ import type { Options } from '../views/operation-options';
 import { checkDepth } from '../support/limits';
 import { listOf } from '../support/objects';
 import { isAbsent } from '../support/values';
+import type { Column } from '../tree/expressions';
 import type { Association } from './association';
 import { type ConformedInclude, conformInclude, expandAll, FILTER } from './include-forms';
 import type { ModelClass, ModelDefinition, Values } from './index';
@@ -21,6 +22,8 @@ export interface Parents {
   readonly association: Association;
   /** Each parent's values of the association's source keys. */
   readonly keys: readonly (readonly unknown[])[];
+  /** In a subquery, in place of `keys`: the columns of the outer row that hold its key. */
+  readonly row?: readonly Column[];
   readonly through?: IncludedThrough;
   /** Present when the rows are wanted for each parent apart. The find fills it, by the text of each key. */
   readonly groups?: Map<string, unknown[]>;

@@ -3,6 +3,7 @@ import { refusal } from '../errors/refusal';
 import { Op } from '../language/operators';
 import type { Options } from '../views/operation-options';
 import { isPlainObject, keysOf, listOf, put, merged } from '../support/objects';
+import type { Association } from './association';
 import { type ConformedInclude, conformIncludes, mergeIncludes } from './include-forms';
 import { own } from './init';
 import type { ModelClass, Scope } from './model-class';
@@ -150,6 +151,15 @@ export function includedModel(include: ConformedInclude): ModelClass {
   return named._schema && scoped._schema !== named._schema
     ? scoped.schema(named._schema, named._schemaDelimiter)
     : scoped;
+}
+
+/** The target under an accessor's options `scope` and `schema`. */
+export function targetFor({ target }: Association, options: Options): ModelClass {
+  let model = target;
+  if ('scope' in options) model = options.scope ? model.scope(options.scope) : model.unscoped();
+  return 'schema' in options
+    ? model.schema(options.schema as string, options.schemaDelimiter as string)
+    : model;
 }
 
 function mergeConditions(model: ModelClass, before: unknown, after: unknown): unknown {

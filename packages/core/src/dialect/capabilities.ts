@@ -66,6 +66,8 @@ export interface Capabilities {
   readonly distinctRecursion?: boolean;
   /** `SELECT DISTINCT ON`. Without it, core numbers the rows by a window function. */
   readonly distinctOn?: boolean;
+  /** `FILTER (WHERE …)` after an aggregate. Without it, a `CASE` inside the aggregate does the same. */
+  readonly aggregateFilter?: boolean;
   /** `FETCH FIRST n ROWS WITH TIES`, if it stops early on an index. */
   readonly limitWithTies?: boolean;
   /** An equality under which NULL equals NULL, if an index can serve it. The compiler spells it in `nullSafeEquality`. */
@@ -128,6 +130,8 @@ export interface Capabilities {
   readonly retestsLockedRows?: boolean;
   /** Whether a subquery inside a write is run for every row of the table, where a join would use an index. */
   readonly writesNeedJoins?: boolean;
+  /** Whether a subquery in a write's condition cannot read the written table. Core then aims the write at a find. */
+  readonly subqueriesAvoidWrittenTable?: boolean;
 
   /** Whether Sequelize 6 ignores an update's `limit` on this database. */
   readonly unlimitedUpdates?: boolean;
@@ -270,6 +274,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   commonTablesInWrites: false,
   distinctRecursion: false,
   distinctOn: false,
+  aggregateFilter: false,
   limitWithTies: false,
   nullSafeEquality: false,
   subqueryForEachKey: false,
@@ -295,6 +300,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   writeSubqueries: false,
   retestsLockedRows: false,
   writesNeedJoins: false,
+  subqueriesAvoidWrittenTable: false,
   unlimitedUpdates: false,
   lenientInserts: false,
   returning: { insert: false, upsert: false, update: false, delete: false },

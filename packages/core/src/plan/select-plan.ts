@@ -13,6 +13,7 @@ import { JoinWriter } from './joins';
 import { eachRootOnce } from './roots';
 import { repeats, termsOf } from './sort-terms';
 import { TieBreak } from './tie-break';
+import { asMembership } from './uncorrelated';
 
 /** A request or a statement in which each nested find has become a subquery. */
 export function withSubqueries<Value>(capabilities: Capabilities, value: Value): Value {
@@ -20,10 +21,9 @@ export function withSubqueries<Value>(capabilities: Capabilities, value: Value):
 }
 
 export function subqueryOf(capabilities: Capabilities, { as, request }: Nested): Expression {
-  return {
-    kind: as === 'exists' ? 'exists' : 'subquery',
-    query: planSelect(capabilities, request as FindRequest),
-  };
+  const query = planSelect(capabilities, request as FindRequest);
+  if (as !== 'exists') return { kind: 'subquery', query };
+  return asMembership(capabilities, request as FindRequest, query) ?? { kind: 'exists', query };
 }
 
 /**

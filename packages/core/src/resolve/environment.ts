@@ -4,6 +4,8 @@ import { type Engine, engineOf } from '../loaded-dialect/engine';
 import type { Sequelize } from '../views/sequelize';
 import { TRUE } from '../tree/build';
 import type { Expression, Slot } from '../tree/expressions';
+import type { Computed } from '../language/expr';
+import { resolveComputed } from './composed/computed';
 import { TableAliases } from './find/aliases';
 import { resolveWhere } from './where';
 
@@ -64,6 +66,11 @@ export class Bindings {
   /** A condition inside an expression. Each may hold the other, and `expressions.ts` gets back up through here. */
   condition(env: Environment, where: unknown, depth: number): Expression {
     return resolveWhere(env, where, depth) ?? TRUE;
+  }
+
+  /** The same for a typed expression. */
+  computed(env: Environment, builder: Computed, depth: number): Expression {
+    return resolveComputed(env, builder, depth);
   }
 }
 

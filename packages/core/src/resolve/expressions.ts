@@ -14,6 +14,7 @@ import {
   SqlTemplate,
   Where,
 } from '../language/builders';
+import { Computed } from '../language/expr';
 import { checkDepth } from '../support/limits';
 import { isPlainObject } from '../support/objects';
 import type { Expression, Raw } from '../tree/expressions';
@@ -31,6 +32,7 @@ const FUNCTION_NAME = /^(?:[\p{L}\w.$ ]|"[\p{L}\w$ -]+"|`[\p{L}\w$ -]+`|\[[\p{L}
 export function resolveBuilder(env: Environment, builder: SequelizeMethod, depth = 0): Expression {
   checkDepth('where', depth);
   if (isResolvable(builder)) return builder[RESOLVE](env, depth);
+  if (builder instanceof Computed) return env.bindings.computed(env, builder, depth);
   if (builder instanceof Col) {
     return qualifiedColumn(env, typeof builder.col === 'string' ? builder.col.split('.') : builder.col);
   }

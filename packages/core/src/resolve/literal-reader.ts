@@ -92,6 +92,8 @@ function tokensOf(node: Expression, syntax: Syntax): Token[] {
     ...inside(operand),
   ]);
   if (node.kind === 'function') return [...inside(node.name), symbol('('), ...operands, symbol(')')];
+  if (node.kind === 'aggregate') return [...inside('COUNT('), ...operands, symbol(')')];
+  if (node.kind === 'over') return [...inside('RANK() OVER ('), ...operands, symbol(')')];
   return operands.length > 0 ? [OPERAND, symbol('('), ...operands, symbol(')')] : [OPERAND];
 }
 

@@ -6,6 +6,7 @@ import { isNumeral } from '../data-types/numbers';
 import { isJsonType } from '../definition/attribute-info';
 import { SequelizeMethod } from '../language/builders';
 import { isPlainObject } from '../support/objects';
+import { isComputed } from '../tree/computed';
 import type { ComparisonOperator, Expression, JsonPath, Slot } from '../tree/expressions';
 import { checkType } from '../validation/types';
 import type { Bindings, Environment } from './environment';
@@ -43,7 +44,8 @@ const INTEGER_LIMITS: Readonly<Record<string, number>> = {
 
 /** The type of an expression's value, where it is known. */
 export function typeOf(expression: Expression): DataType | undefined {
-  if (expression.kind === 'column' || expression.kind === 'nested') return expression.type;
+  if (expression.kind === 'column' || expression.kind === 'nested' || isComputed(expression))
+    return expression.type;
   if (expression.kind === 'cast') return typeof expression.to === 'string' ? undefined : expression.to;
   if (expression.kind !== 'jsonPath') return undefined;
   return expression.as === 'json' ? (typeOf(expression.operand) ?? DOCUMENT) : JSON_PART_TYPES[expression.as];

@@ -5,6 +5,7 @@ import { Col, Json, Literal, SequelizeMethod, Where } from '../language/builders
 import { checkDepth } from '../support/limits';
 import { isPlainObject, keysOf } from '../support/objects';
 import { allOf, anyOf, columnOf, FALSE, TRUE } from '../tree/build';
+import { isComputed } from '../tree/computed';
 import type { Expression } from '../tree/expressions';
 import { mayAggregate } from '../tree/aggregates';
 import { keyExpression, tableAt } from './columns';
@@ -127,6 +128,7 @@ function listed(value: unknown): unknown {
 function subjectOf(env: Environment, key: string): Expression {
   const output = env.outputs?.get(key);
   if (!output) return keyExpression(env, key);
+  if (output.kind === 'nested' || isComputed(output)) return output;
   // Standard SQL has no aliases in HAVING, so an aggregate is written out again.
   if (!mayAggregate(output)) return { kind: 'column', name: key };
   return output.kind === 'raw' ? { kind: 'raw', parts: ['(', output, ')'] } : output;

@@ -1,8 +1,13 @@
 import type { Expression, SqlFacts } from './expressions';
 import { factsOf, operandsOf } from './inspect';
 
+const AGGREGATE_FACTS: SqlFacts = { aggregate: 'certain', window: false, distinct: false, names: [] };
+const WINDOW_FACTS: SqlFacts = { aggregate: undefined, window: true, distinct: false, names: [] };
+
 /** A node's facts cover all that is inside it, so the search ends at the first node that has them. */
 function hasFact(node: Expression, test: (facts: SqlFacts) => boolean): boolean {
+  if (node.kind === 'aggregate' && test(AGGREGATE_FACTS)) return true;
+  if (node.kind === 'over' && test(WINDOW_FACTS)) return true;
   const facts = factsOf(node);
   return facts ? test(facts) : operandsOf(node).some((operand) => hasFact(operand, test));
 }

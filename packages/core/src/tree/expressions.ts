@@ -1,4 +1,5 @@
 import type { DataType } from '../data-types/data-type';
+import type { Computed } from './computed';
 import type { OrderTerm, Select } from './statements';
 
 /**
@@ -234,8 +235,9 @@ export interface InTuples {
 }
 
 /**
- * Whether a row's key is among those that a select gives. It is the whole `where` of an update or a delete, and
- * planned only under the capability `writeSubqueries`. The select reads the written table, and may lock and limit.
+ * Whether a row's key is among those that a select gives. It is planned only under the capability
+ * `writeSubqueries`. As the whole `where` of an update or a delete, its select reads the written table, and may lock
+ * and limit.
  */
 export interface InSelect {
   readonly kind: 'inSelect';
@@ -299,6 +301,7 @@ export type Expression =
   | JsonEdit
   | Arithmetic
   | RowNumber
+  | Computed
   | Subquery
   | Nested
   | Excluded

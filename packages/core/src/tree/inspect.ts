@@ -1,3 +1,4 @@
+import { computedOperands } from './computed';
 import type { Column, Expression, InTuples, InValues, JsonMember, Predicate, SqlFacts } from './expressions';
 import type { Join, Select, Source } from './statements';
 
@@ -60,6 +61,11 @@ export function operandsOf(node: Expression): readonly Expression[] {
     case 'arithmetic':
     case 'comparison':
       return [node.left, node.right];
+    case 'aggregate':
+    case 'over':
+    case 'case':
+    case 'computation':
+      return computedOperands(node);
     case 'rowNumber':
       return [...node.partitionBy, ...node.orderBy.map((term) => term.expression)];
     case 'between':

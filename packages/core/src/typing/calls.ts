@@ -45,7 +45,7 @@ export type ModelFor<M extends Model, S extends ModelSpec> =
 export type Stated<M> = ModelOf<[M][M extends unknown ? 0 : 0]>;
 
 export type WhereFor<M extends Model, S extends ModelSpec> =
-  ModelSpec extends Inferred<S> ? WhereOptions<Attributes<M>> : Where<S['columns']>;
+  ModelSpec extends Inferred<S> ? WhereOptions<Attributes<M>> : Where<S['columns'], S['name']>;
 
 type FindOptionName = Unnamed<keyof ExactFindOptions<ModelSpec, unknown> & string>;
 
@@ -181,7 +181,7 @@ export type UpdateArgument<M extends Model, S extends ModelSpec, Options> = Mode
   ? UpdateOptions<Attributes<M>>
   : Recording<Options, UpdateOptions<Attributes<M>, WrittenWhere<S, Options>>>;
 
-type WrittenWhere<S extends ModelSpec, Options> = Where<S['columns']> &
+type WrittenWhere<S extends ModelSpec, Options> = Where<S['columns'], S['name']> &
   NoUndefinedIn<Option<Options, 'where'>>;
 
 export type DestroyArgument<M extends Model, S extends ModelSpec, Options> =

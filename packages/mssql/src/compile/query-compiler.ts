@@ -1,4 +1,5 @@
 import {
+  type AggregateCall,
   type Cast,
   clauses,
   type CommonTable,
@@ -15,6 +16,7 @@ import {
   keyColumns,
   type Keyword,
   type OrderTerm,
+  type Over,
   type Parameter,
   type Predicate,
   QueryCompiler,
@@ -28,6 +30,7 @@ import {
   type TextSearch,
 } from '@rowan-orm/core/dialect';
 import { nullOf } from '../types';
+import { COMPUTATIONS } from './computations';
 import { jsonPart } from './json';
 import { lockHint, withTableHint } from './locks';
 import { packedList, tupleTable } from './long-lists';
@@ -52,6 +55,7 @@ function isBareValue(node: Expression): boolean {
 }
 
 export class MssqlCompiler extends QueryCompiler {
+  override readonly computations = COMPUTATIONS;
   private readonly writes = new WriteCompiler(
     this,
     new OutputWriter(this.context, this, (selections) => this.selections(selections)),
@@ -185,6 +189,21 @@ export class MssqlCompiler extends QueryCompiler {
 
   protected override rowNumber(node: RowNumber): Fragment {
     return super.rowNumber(node.orderBy.length > 0 ? node : { ...node, orderBy: [ANY_ORDER] });
+  }
+
+  /** A sum has the type of its operand, and would overflow an INT. */
+  protected override aggregateCall(node: AggregateCall): Fragment {
+    const { name, operand, type } = node;
+    if (name !== 'SUM' || !operand || type?.key !== 'INTEGER') return super.aggregateCall(node);
+    return super.aggregateCall({ ...node, operand: { kind: 'cast', operand, to: 'BIGINT' } });
+  }
+
+  protected override overWindow(node: Over): Fragment {
+    const { call, orderBy, frame } = node;
+    if (frame?.unit === 'RANGE' && (frame.start || frame.end))
+      this.refuse("A window's range with a distance");
+    const needsOrder = call.kind === 'windowFunction' && orderBy.length === 0;
+    return super.overWindow(needsOrder ? { ...node, orderBy: [ANY_ORDER] } : node);
   }
 
   /** A null parameter has a type, which a binary column or the other rows of a `VALUES` may not accept. */

@@ -11,6 +11,7 @@ import {
   type Excluded,
   type Expression,
   type Fragment,
+  type In,
   type InSelect,
   type Insert,
   type InTuples,
@@ -23,13 +24,16 @@ import {
   type Keyword,
   type Lock,
   type OnConflict,
+  operandsOf,
   type OperatorSpellings,
   type OrderTerm,
   type Parameter,
   QueryCompiler,
   type Select,
+  someExpression,
   STANDARD_OPERATORS,
   type Statement,
+  type Subquery,
   type TableSource,
   text,
   toBoolean,
@@ -40,6 +44,7 @@ import { type Server, serverOf } from '../server';
 import { isNamedZone } from '../types/moment';
 import { asSingle, comparableNumber, digitsOf } from '../types/numbers';
 import { castTarget } from './casts';
+import { COMPUTATIONS } from './computations';
 import { DateSites } from './date-sites';
 import { comparableJson, JSON_EDITING, jsonPart } from './json';
 import { isRecursive, MARIADB_RECURSION, MYSQL_RECURSION, withRoomForText } from './recursion';
@@ -61,6 +66,15 @@ const SUBQUERY_CONFLICTS: readonly unknown[] = [1093, 1442];
 const NULL: Expression = { kind: 'keyword', word: 'null' };
 
 const FIRST_ROW = { limit: { kind: 'integer', value: 1 }, offset: { kind: 'integer', value: 0 } } as const;
+
+function isPaged(list: In['list']): list is Subquery {
+  return 'kind' in list && list.kind === 'subquery' && !!(list.query.limit ?? list.query.offset);
+}
+
+/** A page that the application asked for stays. */
+function withOffset(query: Select): Select {
+  return { ...query, limit: query.limit ?? FIRST_ROW.limit, offset: query.offset ?? FIRST_ROW.offset };
+}
 
 function isDefault(node: Expression): boolean {
   return node.kind === 'keyword' && node.word === 'default';
@@ -87,6 +101,10 @@ export class MysqlCompiler extends QueryCompiler {
     notRegexp: 'NOT REGEXP',
   };
 
+  override readonly computations = COMPUTATIONS;
+
+  /** The quoted table of the write that is being compiled, where its subqueries may not read it (error 1093). */
+  private avoidedTable: string | undefined;
   /** Whether the condition being written is inside an `EXISTS` or `IN` subquery. */
   private inSubquery = false;
   /** How many tables the statement's subqueries have named so far. */
@@ -120,6 +138,9 @@ export class MysqlCompiler extends QueryCompiler {
 
   protected override statement(node: Statement): Fragment {
     this.subqueryTables = 0;
+    const avoids =
+      node.kind === 'insert' ? !node.query : this.context.capabilities.subqueriesAvoidWrittenTable;
+    this.avoidedTable = node.kind !== 'select' && avoids ? this.quoteTable(node.table) : undefined;
     this.recurses = false;
     if (node.kind !== 'select') this.dateSites?.noteTable(node.table.name, this.quoteTable(node.table));
     if (node.kind === 'insert') this.dateSites?.noteInsert(node);
@@ -140,6 +161,8 @@ export class MysqlCompiler extends QueryCompiler {
 
   /** A bound amount may arrive as a double or as text, and would turn an exact sum into a double too. */
   override expression(node: Expression): Fragment {
+    if (node.kind === 'subquery' && this.avoidedTable && operandsOf(node).length === 0)
+      return text`(${this.readFirst(node.query)})`;
     if (node.kind !== 'arithmetic' || node.right.kind !== 'slot' || node.right.type?.key === 'INTEGER')
       return super.expression(node);
     return text`${this.expression(node.left)} ${node.operator} (${{ slot: node.right, form: 'value', literal: digitsOf }})`;
@@ -156,7 +179,8 @@ export class MysqlCompiler extends QueryCompiler {
       // Both servers plan `EXISTS` as if there were no limit, and find every match first. They leave a scalar subquery alone.
       if (node.kind === 'exists' && node.perRow)
         return text`(${this.select({ ...node.query, limit: FIRST_ROW.limit })}) IS NOT NULL`;
-      return super.condition(fenced ? { ...node, query: { ...node.query, ...FIRST_ROW } } : node);
+      if (node.kind === 'in' && isPaged(node.list)) return this.inPage(node, node.list);
+      return super.condition(fenced ? { ...node, query: withOffset(node.query) } : node);
     } finally {
       this.inSubquery = inSubquery;
     }
@@ -169,6 +193,30 @@ export class MysqlCompiler extends QueryCompiler {
     return clauses('SELECT /*+', ...hints, '*/', node.distinct && 'DISTINCT');
   }
 
+  /** `IN` takes no limit, but a table inside it does. Only MySQL 8 lets that table name the outer row. */
+  private inPage({ operand, negated }: In, list: Subquery): Fragment {
+    if (operandsOf(list).some(({ kind }) => kind === 'column') && !this.server.since('8.0.14', null))
+      this.refuse('A subquery under Op.in that has a limit and refers to the outer row');
+    return text`${this.expression(operand)} ${negated ? 'NOT ' : ''}IN (${this.readFirst(list.query)})`;
+  }
+
+  private readFirst(query: Select): Fragment {
+    return text`SELECT * FROM (${this.selectApart(query)}) AS ${this.quoteIdentifier('rowan_apart')}`;
+  }
+
+  /** The select of a derived table that is read first and apart, as one with a limit is. It may read any table. */
+  private selectApart(query: Select): Fragment {
+    const { avoidedTable } = this;
+    this.avoidedTable = undefined;
+    try {
+      if (query.limit || query.offset) return this.select(query);
+      const rows = this.select({ ...query, lock: undefined });
+      return clauses(rows, `LIMIT ${ALL_ROWS}`, query.lock && this.lock(query.lock));
+    } finally {
+      this.avoidedTable = avoidedTable;
+    }
+  }
+
   /**
    * MySQL 8 merges subqueries into the join. If it materializes one, it can forget that one's conditions (its bug
    * 107607). If it merges many, it spends minutes on choosing their order.
@@ -176,6 +224,20 @@ export class MysqlCompiler extends QueryCompiler {
   private semijoinHint(node: Select): string {
     this.subqueryTables += 1 + (node.joins?.length ?? 0);
     return this.subqueryTables > MOST_MERGED_TABLES ? 'NO_SEMIJOIN()' : 'NO_SEMIJOIN(MATERIALIZATION)';
+  }
+
+  /**
+   * MariaDB drops an order that an index gives to the groups, and then sorts them for a window. With the window as
+   * its last term, the order stays.
+   */
+  protected override select(node: Select): Fragment {
+    const { groupBy, orderBy, columns } = node;
+    const atRisk = this.server.isMariadb && groupBy?.length && orderBy?.length;
+    const isWindow = ({ kind }: Expression): boolean => kind === 'over';
+    const window = atRisk && columns.find(({ expression }) => someExpression(expression, isWindow));
+    if (!window) return super.select(node);
+    const expression: Expression = window.alias ? { kind: 'column', name: window.alias } : window.expression;
+    return super.select({ ...node, orderBy: [...orderBy, { expression }] });
   }
 
   protected override keyword(node: Keyword): Fragment {
@@ -265,7 +327,10 @@ export class MysqlCompiler extends QueryCompiler {
     const hints = (node.indexHints ?? []).map(
       ({ type, indexes }) => `${type} INDEX (${this.quoteNames(indexes)})`,
     );
-    return clauses(super.tableSource(node), ...hints);
+    const table = this.quoteTable(node.table);
+    if (table !== this.avoidedTable) return clauses(super.tableSource(node), ...hints);
+    // A subquery that names the written row cannot be read first, so it reads a copy of the table.
+    return `(SELECT * FROM ${table} LIMIT ${ALL_ROWS}) AS ${this.quoteIdentifier(node.alias)}`;
   }
 
   protected override page(node: Select): Fragment | undefined {
@@ -336,13 +401,7 @@ export class MysqlCompiler extends QueryCompiler {
    * table with a limit is read first and apart, which spares both.
    */
   private joinedToKeys(node: Update | Delete, { columns, query }: InSelect): Fragment {
-    const chosen = query.limit
-      ? this.select(query)
-      : clauses(
-          this.select({ ...query, lock: undefined }),
-          `LIMIT ${ALL_ROWS}`,
-          query.lock && this.lock(query.lock),
-        );
+    const chosen = this.selectApart(query);
     const sameKey = columns.map(
       (column, at) =>
         text`${this.column(column)} = ${this.column({ kind: 'column', table: 'rowan_chosen', name: query.columns[at].alias ?? column.name })}`,

@@ -12,7 +12,7 @@ import { findAll } from '../read/find';
 import type { Options } from '../../views/operation-options';
 import { inBatches, KEYS_AT_ONCE } from '../write/read-back';
 import { type Key, valuesFor, whereKeys } from '../keys/row-keys';
-import { namesAlias } from './named-tables';
+import { namesAlias, readsWrittenTable } from './named-tables';
 
 /** A row as a select found it, before any hook of the write could change its instance. */
 export interface ChosenRow {
@@ -48,7 +48,7 @@ function isNarrowed(model: ModelClass, options: Options): boolean {
   const includes = resolveIncludes(model, include);
   if (includes.some(({ required }) => required) || hasRightJoin(includes)) return true;
   if (hasGroupCondition(options) || (include && someKey(where, isIncludedColumn))) return true;
-  return holdsSql(where) && namesAlias(model, options, includes);
+  return holdsSql(where) && (namesAlias(model, options, includes) || readsWrittenTable(model, options));
 }
 
 function holdsSql(where: unknown): boolean {

@@ -6,6 +6,7 @@ import { JoinTree, TableNode } from '../../plan/join-tree';
 import { Bindings } from '../../resolve/environment';
 import { resolveFind } from '../../resolve/find/resolve-find';
 import { resolveWhere } from '../../resolve/where';
+import { isPlainObject } from '../../support/objects';
 import type { Expression } from '../../tree/expressions';
 import { factsOf, someExpression } from '../../tree/inspect';
 import type { Options } from '../../views/operation-options';
@@ -18,6 +19,19 @@ export function namesAlias(model: ModelClass, options: Options, includes: readon
   const aliases = [definition.name, ...includes.map(({ as }) => as)].map((alias) => alias.toLowerCase());
   const table = tableOf(model).name.toLowerCase();
   return someQualifier([where], (name) => name !== table && aliases.includes(name.split('->')[0]));
+}
+
+/** Whether a subquery in a write's condition reads the written table, on a database that does not allow that. */
+export function readsWrittenTable(model: ModelClass, options: Options): boolean {
+  const bindings = new Bindings(model.sequelize, options as object);
+  if (!bindings.engine.capabilities.subqueriesAvoidWrittenTable) return false;
+  const where = resolveWhere({ bindings, table: { definition: definitionOf(model) } }, options.where);
+  const { name } = tableOf(model);
+  const reads = (part: unknown): boolean => {
+    if (!isPlainObject(part)) return Array.isArray(part) && part.some(reads);
+    return (isPlainObject(part.table) && part.table.name === name) || Object.values(part).some(reads);
+  };
+  return bindings.nests && reads(where);
 }
 
 /**

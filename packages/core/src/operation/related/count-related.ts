@@ -1,10 +1,11 @@
 import type { Instance, ModelClass } from '../../definition';
 import type { Association } from '../../definition/association';
+import { targetFor } from '../../definition/scopes';
 import { addToContext } from '../../statement/call-context';
 import { optionsAfterHooks } from '../../statement/hand-on';
 import { hasFindHooks, runFindHooks, scopedOptions } from '../read/find';
 import type { Options } from '../../views/operation-options';
-import { relatedOptions, targetFor } from './related-rows';
+import { relatedOptions } from './related-rows';
 import { keyOf } from '../keys/row-keys';
 import { hasHooks, runHooks } from '../../hooks/hooks';
 import { correctionsOf } from '../../loaded-dialect/engine';

@@ -1,7 +1,7 @@
 import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../../definition';
 import type { Association } from '../../definition/association';
 import { type Parents, resolveThrough } from '../../definition/includes';
-import { bothConditions } from '../../definition/scopes';
+import { bothConditions, targetFor } from '../../definition/scopes';
 import { addToContext, contextOf } from '../../statement/call-context';
 import { handedOn } from '../../statement/hand-on';
 import { merged } from '../../support/objects';
@@ -12,15 +12,6 @@ import { byText, equalKeys } from '../keys/equal-keys';
 import type { Options } from '../../views/operation-options';
 import { givenRows, type Key, keyOf, valuesFor, whereKeys, withCondition } from '../keys/row-keys';
 import { correctionsOf } from '../../loaded-dialect/engine';
-
-/** The target under an accessor's options `scope` and `schema`. */
-export function targetFor({ target }: Association, options: Options): ModelClass {
-  let model = target;
-  if ('scope' in options) model = options.scope ? model.scope(options.scope) : model.unscoped();
-  return 'schema' in options
-    ? model.schema(options.schema as string, options.schemaDelimiter as string)
-    : model;
-}
 
 /** The options of a find for the rows of some parents. */
 export function relatedOptions(

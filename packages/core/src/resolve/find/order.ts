@@ -9,6 +9,7 @@ import type { Expression } from '../../tree/expressions';
 import type { OrderTerm } from '../../tree/statements';
 import { keyExpression, qualifiedColumn, tableAt, unquoted } from '../columns';
 import { resolveBuilder } from '../expressions';
+import { typeOf } from '../operands';
 import { rawExpression } from '../raw';
 import type { NamedTable, Environment } from '../environment';
 import type { RequestedTerm } from './request';
@@ -129,11 +130,18 @@ function resolveExpression(
 function resolveName(env: Environment, table: NamedTable, subject: string, included: boolean): Expression {
   const steps = subject.split('.').map((step) => unquoted(env, step));
   const output = [subject, steps.join('.')].find((name) => env.outputs?.has(name));
-  if (!included && output !== undefined) return { kind: 'column', name: output };
+  if (!included && output !== undefined) return selectedAs(env, output);
   const expression = keyExpression(env, subject, table);
   const dotted =
     expression.kind === 'column' && !expression.type && !included && expression.name.includes('.');
   return dotted && tableAt(env, steps.slice(0, -1)) ? qualifiedColumn(env, steps) : expression;
+}
+
+/** A computed BIGINT may be selected as its digits, which must not sort as text. */
+function selectedAs({ outputs }: Environment, name: string): Expression {
+  const expression = outputs?.get(name);
+  const type = expression && typeOf(expression);
+  return expression && type?.computed && type.key === 'BIGINT' ? expression : { kind: 'column', name };
 }
 
 /** Reads the leading parts of a term that name associations, and gives the table that they lead to. */

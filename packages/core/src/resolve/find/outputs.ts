@@ -7,6 +7,7 @@ import { isPlainObject, listOf } from '../../support/objects';
 import { isAbsent } from '../../support/values';
 import type { Expression } from '../../tree/expressions';
 import { keyExpression, qualifiedColumn } from '../columns';
+import { valueTypeOf } from '../composed/operands';
 import { resolveBuilder } from '../expressions';
 import { rawExpression } from '../raw';
 import type { Environment } from '../environment';
@@ -92,6 +93,7 @@ function resolveOutput(env: Environment, definition: ModelDefinition, entry: unk
   }
   const named = expression.kind === 'column' && (typeof source === 'string' || source instanceof Col);
   const name = alias ?? ownName ?? (named ? expression.name : undefined);
+  if (source instanceof Expr) return { name, expression, type: valueTypeOf(expression) };
   return { name, expression, type: typeOfOutput(expression, definition.attributes.get(name ?? '')?.field) };
 }
 
@@ -100,7 +102,7 @@ function resolveOutput(env: Environment, definition: ModelDefinition, entry: unk
  * stands in for that column. Other functions give what the driver gives.
  */
 function typeOfOutput(expression: Expression, standsFor: string | undefined): Output['type'] {
-  if (expression.kind === 'column' || expression.kind === 'nested') return expression.type;
+  if (expression.kind === 'column') return expression.type;
   if (expression.kind !== 'function' || !/^(min|max|sum)$/i.test(expression.name)) return undefined;
   const [folded, ...others] = expression.args;
   if (folded?.kind !== 'column' || others.length > 0) return undefined;

@@ -33,13 +33,13 @@ export function escapeRepeatedValues({ root, group, having, order }: FindRequest
       term,
   );
   const keys = group ? named.flatMap(boundSlots) : sorted;
-  const all = new Set([
-    ...keys,
+  // A slot that two clauses share is still written as two parameters.
+  const all = [
     ...sorted,
-    ...[...selected, ...(having ? [having] : [])].flatMap(boundSlots),
-  ]);
+    ...[...(group ?? []), ...selected, ...(having ? [having] : [])].flatMap(boundSlots),
+  ];
   for (const key of keys) {
-    const same = [...all].filter(({ index }) => isDeepStrictEqual(values[index], values[key.index]));
+    const same = all.filter(({ index }) => isDeepStrictEqual(values[index], values[key.index]));
     if (same.length > 1) for (const slot of same) Object.assign(slot, { inline: true });
   }
 }

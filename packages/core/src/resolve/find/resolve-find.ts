@@ -270,12 +270,13 @@ class FindResolver {
     return this.tables.has(beside) ? beside : below(path, as);
   }
 
-  private link({ association, keys, through }: Parents): ParentLink {
+  private link({ association, keys, row, through }: Parents): ParentLink {
     const { table } = this.environmentAt(through ? this.throughPath('', through) : '');
     const columns = (through ? association.foreignKeys : association.targetKeys).map((name) =>
       tableColumn(table, name),
     );
-    return { columns, condition: keysIn(this.bindings, columns, keys) };
+    const ofRow = row && allOf(columns.map((column, at) => equal(row[at], column)));
+    return { columns, condition: ofRow ?? keysIn(this.bindings, columns, keys) };
   }
 
   private reserveTarget(): number {

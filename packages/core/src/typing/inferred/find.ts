@@ -81,7 +81,7 @@ type Grouped<Columns, Options> = Reference<Columns> | AliasIn<Options> | `${stri
 /** What a find and an include share. `Options` is what was written. */
 export interface ExactClauses<S extends ModelSpec, Options> {
   /** Which rows. Keys are attributes, and operators come from `Op`. */
-  where?: Where<S['columns']> & NoUndefinedIn<Option<Options, 'where'>>;
+  where?: Where<S['columns'], S['name']> & NoUndefinedIn<Option<Options, 'where'>>;
   /** Which attributes: a list, or `{ include, exclude }`. An entry `[expression, 'alias']` adds a value. */
   attributes?: Selection<S['columns']>;
   /** Associated rows to load too. A handle puts them on the result's type. */
@@ -109,7 +109,7 @@ export interface ExactIncludeOptions<Named, Target extends ModelSpec, Entry>
   /** The target under a scope. */
   model?: ModelOf;
   /** Replaces the condition of the join. */
-  on?: Where<Target['columns']>;
+  on?: Where<Target['columns'], Target['name']>;
   /** The rows of the join table. */
   through?: Named extends { through: { model: { '~shape': ModelSpec<string, infer Columns> } } }
     ? { attributes?: Selection<Columns>; where?: Where<Columns>; paranoid?: boolean }

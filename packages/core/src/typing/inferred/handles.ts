@@ -18,6 +18,7 @@ import type { ExactFindOptions } from './find';
 import type { Singular } from './inflection';
 import type { Extended, JoinSpec, KeyColumns, PluralOf, SingularOf, ThroughSpec } from './keys';
 import type { AnyRowOf, Inferred, Row, ModelSpec } from './model';
+import type { RelatedQueries } from './related';
 import type { Attach, Found, JoinRow, NotFound } from './results';
 
 /** What the checker needs of any handle. */
@@ -56,7 +57,10 @@ interface HandleBase<
   Supplied,
   OwnKey = never,
 >
-  extends Omit<AssociationFacts, 'as'>, Handle<As, Source['shape']['name'], Target['shape'], Target['row']> {
+  extends
+    Omit<AssociationFacts, 'as'>,
+    Handle<As, Source['shape']['name'], Target['shape'], Target['row']>,
+    RelatedQueries<Source['shape']['name'], Target['row'], Target['shape']> {
   /** The source model. After `belongsTo`, its type has the foreign key. */
   readonly source: ModelFor<Source['row'], Source['shape']>;
   /** The target model. After `hasOne` and `hasMany`, its type has the foreign key. */
@@ -96,6 +100,11 @@ export interface ToOne<
   OwnKey = never,
 > extends HandleBase<As, Owner, Source, Target, Supplied, OwnKey> {
   readonly isMultiAssociation: false;
+  /** The associated row of each of several owners, in one query. It is listed under the owner's side of the key. */
+  get<const Options = Nothing>(
+    owners: readonly AnyRowOf<Owner>[],
+    options?: GetArgument<Target, Options>,
+  ): Promise<Record<string, Found<Target['row'], Target['shape'], Options> | null>>;
   /** The owner's associated row. */
   get<const Options = Nothing>(
     owner: AnyRowOf<Owner>,
@@ -124,6 +133,19 @@ export interface ToMany<
   Supplied = never,
 > extends HandleBase<As, Owner, Source, Target, Supplied> {
   readonly isMultiAssociation: true;
+  /** The associated rows of each of several owners, in one query. They are listed under the owner's key. */
+  get<const Options = Nothing>(
+    owners: readonly AnyRowOf<Owner>[],
+    options?: GetArgument<Target, Options>,
+  ): Promise<
+    Record<
+      string,
+      Attach<
+        Found<Target['row'], Target['shape'], Options>,
+        Options extends { raw: true } ? unknown : JoinRow<this, Nothing>
+      >[]
+    >
+  >;
   /** The owner's associated rows. */
   get<const Options = Nothing>(
     owner: AnyRowOf<Owner>,

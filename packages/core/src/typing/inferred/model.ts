@@ -4,7 +4,7 @@ import type { Any, Flat, Nothing, Unnamed } from '../../type-helpers/any';
 import type { ModelStatics } from '../declared/class-style';
 import type { BuildOptions } from '../declared/options';
 import type { InfersModels } from '../../type-helpers/settings';
-import type { Changes, Creation, Fields } from './columns';
+import type { Changes, Creation, Fields, StoredName } from './columns';
 import type { ExactFindOptions } from './find';
 import type { WhereFields } from './where';
 
@@ -108,7 +108,11 @@ export type InferCreation<Source extends Defined> = Creation<Source['~shape']['c
 export type InferUpdate<Source extends Defined> = Changes<Source['~shape']['columns']>;
 
 /** A model's `where`, for a condition that is built step by step. */
-export type InferWhere<Source extends Defined> = WhereFields<Source['~shape']['columns']>;
+export type InferWhere<Source extends Defined> = WhereFields<
+  Source['~shape']['columns'],
+  StoredName<Source['~shape']['columns']>,
+  Source['~shape']['name']
+>;
 
 /** The options of a find that gives whole rows of a model, for a function that passes them on. */
 export type InferFindOptions<Source extends Defined> = Omit<

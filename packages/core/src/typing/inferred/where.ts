@@ -128,30 +128,39 @@ export type JsonPath<Columns> = `${NamesOf<Columns, Document | { type: Document 
 /** `$author.name$`: a column of an included model. */
 export type IncludedColumn = `$${string}$${string}`;
 
-export interface Logic<Columns> {
+/** Any expression, unless an association of another model made it. */
+export interface ExpressionOf<Source> extends SequelizeMethod {
+  readonly '~source'?: Source;
+}
+
+export interface Logic<Columns, Source = string> {
   /** For the type checker only: the keys that `withoutUndefined` was given. */
   readonly '~keys'?: Unnamed<
     StoredName<Columns> | JsonPath<Columns> | IncludedColumn | `${string}::${string}`
   >;
-  [Op.and]?: Where<Columns>;
-  [Op.or]?: Where<Columns>;
-  [Op.not]?: Where<Columns>;
+  [Op.and]?: Where<Columns, Source>;
+  [Op.or]?: Where<Columns, Source>;
+  [Op.not]?: Where<Columns, Source>;
   [column: IncludedColumn]: unknown;
   [cast: `${string}::${string}`]: unknown;
 }
 
 /** A condition as an object, to which keys can be added. */
-export type WhereFields<Columns, Names extends keyof Columns = StoredName<Columns>> = {
+export type WhereFields<Columns, Names extends keyof Columns = StoredName<Columns>, Source = string> = {
   -readonly [Name in Names]?: ConditionOf<TypeOf<Columns[Name]>, NullOf<Columns[Name]>>;
-} & Logic<Columns> &
+} & Logic<Columns, Source> &
   ([JsonPath<Columns>] extends [never] ? unknown : Record<JsonPath<Columns>, unknown>);
 
 /** `Names` and `Values` come first so that an error shows them, and has no room left for the definitions. */
-export type WhereOn<Names extends keyof Columns, Values, Columns> =
-  WhereFields<Columns, Names> | SequelizeMethod | ListOf<WhereOn<Names, Values, Columns>>;
+export type WhereOn<Names extends keyof Columns, Values, Columns, Source = string> =
+  | WhereFields<Columns, Names, Source>
+  | ExpressionOf<Source>
+  | ListOf<WhereOn<Names, Values, Columns, Source>>;
 
-/** A condition on a model's rows. */
-export type Where<Columns> = Unnamed<WhereOn<StoredName<Columns>, HeldValues<Columns>, Columns>>;
+/** A condition on a model's rows. `Source` is the model's name. */
+export type Where<Columns, Source = string> = Unnamed<
+  WhereOn<StoredName<Columns>, HeldValues<Columns>, Columns, Source>
+>;
 
 type MaybeUndefined<Written> = {
   [Name in keyof Written]-?: unknown extends Written[Name]

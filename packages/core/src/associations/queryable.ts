@@ -1,0 +1,38 @@
+import { Association } from '../definition/association';
+import type { Expr } from '../language/expr';
+import { relatedAggregate, relatedCondition } from '../resolve/composed/related';
+
+/** The conditions and values that every kind of association gives a query. The stages below need none of them. */
+export abstract class QueryableAssociation extends Association {
+  some(where?: unknown, options?: unknown): Expr {
+    return relatedCondition(this, 'some', where, options);
+  }
+
+  none(where?: unknown, options?: unknown): Expr {
+    return relatedCondition(this, 'none', where, options);
+  }
+
+  every(where: unknown, options?: unknown): Expr {
+    return relatedCondition(this, 'every', where, options);
+  }
+
+  countOf(options?: unknown): Expr {
+    return relatedAggregate(this, 'count', undefined, options);
+  }
+
+  sumOf(attribute: unknown, options?: unknown): Expr {
+    return relatedAggregate(this, 'sum', attribute, options);
+  }
+
+  avgOf(attribute: unknown, options?: unknown): Expr {
+    return relatedAggregate(this, 'avg', attribute, options);
+  }
+
+  minOf(attribute: unknown, options?: unknown): Expr {
+    return relatedAggregate(this, 'min', attribute, options);
+  }
+
+  maxOf(attribute: unknown, options?: unknown): Expr {
+    return relatedAggregate(this, 'max', attribute, options);
+  }
+}
