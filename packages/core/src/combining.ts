@@ -36,6 +36,7 @@ function invalid(message: string): Error {
 
 function checkedQuery(user: string, query: unknown): Subquery {
   if (query instanceof Subquery) return query;
+  if (query instanceof QueryTable) return new Subquery(query.model, {});
   throw invalid(`${user} needs a query, such as Model.subquery({ … }) gives.`);
 }
 

@@ -23,6 +23,24 @@ export { attrs, exists, expr, outer } from './composing';
 export type { Aggregate, Case, Expr, ExprKind, WindowFunction } from './language/expr';
 export type { AggregateSettings, WindowSettings } from './language/expr-types';
 export type { RelatedCondition, RelatedOptions } from './typing/inferred/related';
+export {
+  cte,
+  derivedTable,
+  except,
+  innerJoin,
+  insertInto,
+  instancesOf,
+  intersect,
+  leftJoin,
+  recursiveCte,
+  union,
+  unionAll,
+} from './combining';
+export type { InsertIntoOptions, RecursionOptions } from './combining';
+export type { TableJoin } from './language/table-join';
+export type { QueryTable } from './query-table';
+export type { QueryColumn } from './typing/inferred/query-tables';
+export type { InstanceFinders } from './typing/instance-finders';
 export type { Subquery } from './resolve/composed/subquery';
 export type { AttributeExprs } from './typing/inferred/expressions';
 export { vectorDistance, type VectorMetric, type VectorOperand } from './resolve/composed/vector-distance';

@@ -1,12 +1,15 @@
 import type { ModelClass } from './definition';
 import { refusal } from './errors/refusal';
-import type { ExprKind } from './language/expr';
+import { SequelizeMethod } from './language/builders';
 import { aggregate } from './operation/read/aggregate';
 import { explain, type ExplainOptions, type StatementPlan } from './operation/read/explain';
 import { checkFindOptions, findAll, type SqlAndParameters, toSql } from './operation/read/find';
 import { stream } from './operation/read/stream';
-import { Subquery, subquery } from './resolve/composed/subquery';
+import { RESOLVE, type Resolvable } from './resolve/composed/resolvable';
+import { subquery } from './resolve/composed/subquery';
+import type { Environment } from './resolve/environment';
 import { addToContext } from './statement/call-context';
+import type { Expression } from './tree/expressions';
 import type { Any, Nothing } from './type-helpers/any';
 import type { HeldValues } from './typing/inferred/columns';
 import type { AttributeExprs, ColumnKinds, SubqueryOf } from './typing/inferred/expressions';
@@ -30,21 +33,24 @@ function plainRows(method: string, options: unknown): Options {
 
 /**
  * The rows of a query as a table: what `derivedTable`, `cte`, `recursiveCte` and the set operations give. A find of
- * it gives plain objects, decoded as a model's attributes are. It is also a subquery of all its rows and columns.
+ * it gives plain objects, decoded as a model's attributes are. Under `Op.in` it stands for all of its rows.
  */
-export class QueryTable<Columns = Any> extends Subquery<
-  HeldValues<Columns>,
-  HeldValues<Columns>[keyof Columns],
-  ColumnKinds<Columns>[keyof Columns] & ExprKind,
-  ColumnKinds<Columns>
-> {
+export class QueryTable<Columns = Any> extends SequelizeMethod implements Resolvable {
+  /** For the type checker only: what it selects, as a subquery has it. */
+  declare readonly '~row': HeldValues<Columns>;
+  /** For the type checker only: the kind of each column. */
+  declare readonly '~kinds': ColumnKinds<Columns>;
   /** For the type checker only. */
   declare readonly '~columns': Columns;
   /** For the type checker only: what `attrs()` gives for it. */
   declare readonly '~attrs': AttributeExprs<never, TableSpec<Columns>>;
 
-  constructor(model: ModelClass) {
-    super(model, {});
+  constructor(readonly model: ModelClass) {
+    super();
+  }
+
+  [RESOLVE](env: Environment, depth: number, inText?: boolean): Expression {
+    return subquery(this.model)[RESOLVE](env, depth, inText);
   }
 
   /** The rows that match. Only an `order` here sorts them, and not one in the table's own query. */

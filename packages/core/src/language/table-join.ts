@@ -9,6 +9,8 @@ export class TableJoin<Attributes = unknown> {
     readonly model: object,
     readonly on: unknown,
     readonly paranoid: boolean | undefined,
+    /** A hint that the tables before it are to be read first. */
+    readonly ordered = false,
   ) {}
 }
 

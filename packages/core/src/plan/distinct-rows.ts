@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Capabilities } from '../dialect/capabilities';
 import { distinctOnConflict } from '../resolve/find/distinct-on';
 import type { FindRequest } from '../resolve/find/request';
-import { foldsRows } from '../tree/aggregates';
+import { foldsRows, hasWindow } from '../tree/aggregates';
 import { equal, ONE } from '../tree/build';
 import type { Expression } from '../tree/expressions';
 import type { OrderTerm, Select } from '../tree/statements';
@@ -32,20 +32,49 @@ export function overDistinctRows(capabilities: Capabilities, request: FindReques
       'a column of a collection, in itself or in the order that chooses its rows',
       'To sort within a collection, give the include its own order.',
     );
-  // Several statements may read these rows, and all must keep the same ones. A count does not care which.
-  const order = request.counts ? terms : new TieBreak(tree, request, capabilities).withKey(terms);
   const needed = [...keys, ...terms].flatMap(({ needs }) => needs);
   const rows = eachRootOnce(tree, needed, { tableHint: request.tableHint });
   const expressions = keys.map(({ expression }) => expression);
+  if (request.counts) return countOfValues(request, rows, expressions);
+  // Several statements may read these rows, and all must keep the same ones.
+  const order = new TieBreak(tree, request, capabilities).withKey(terms);
   // `DISTINCT ON` has its keys again in the order, where a value in one would be another parameter.
   const native = capabilities.distinctOn && expressions.every(({ kind }) => kind === 'column');
-  const query = (native ? byDistinctOn : byNumbering)(root.alias, rows, expressions, order);
+  const query = native
+    ? { ...byDistinctOn(root.alias, rows, expressions, order), limit: earlyEnd(request, expressions, terms) }
+    : byNumbering(root.alias, rows, expressions, order);
   const where = root.includes?.length || root.through || partition ? root.where : undefined;
   return {
     ...request,
     distinctOn: undefined,
     root: { ...root, where, query: { parts: [{ kind: 'subquery', query }] } },
   };
+}
+
+/** A count does not care which row stands for a value. */
+function countOfValues(request: FindRequest, rows: Rows, keys: readonly Expression[]): FindRequest {
+  const columns = keys.map((expression, at) => ({ expression, alias: `rowan_key${at}` }));
+  const query: Select = { kind: 'select', distinct: true, columns, ...rows };
+  const { where, includes, through, ...root } = request.root;
+  return {
+    ...request,
+    distinctOn: undefined,
+    root: { ...root, query: { parts: [{ kind: 'subquery', query }] } },
+  };
+}
+
+/** Under an order that starts with the keys, the kept rows come in that order, and none is needed beyond the page. */
+function earlyEnd(
+  { root, page }: FindRequest,
+  keys: readonly Expression[],
+  order: readonly OrderTerm[],
+): Select['limit'] {
+  const leading = order.slice(0, keys.length);
+  const sorted = keys.every((key, at) => at < leading.length && isAmong([key], leading[at]));
+  const readsAll =
+    root.outputs?.some(({ expression }) => hasWindow(expression)) ||
+    root.includes?.some(({ right }) => right);
+  return sorted && !readsAll ? page?.end : undefined;
 }
 
 function checkDistinctOn({ root, partition, page, counts }: FindRequest): void {

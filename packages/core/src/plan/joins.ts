@@ -43,8 +43,8 @@ export class JoinWriter {
 
   rows(root: TableNode, where: Expression | undefined, from: Source = this.source(root.request)): Rows {
     const joins = [...this.rootThrough(root), ...root.children.flatMap((child) => this.joinsOf(child))];
-    for (const { type, on, ...table } of root.request.joins ?? [])
-      joins.push({ type, source: this.source(table), on });
+    for (const { type, on, ordered, ...table } of root.request.joins ?? [])
+      joins.push({ type, source: this.source(table), on, ordered });
     return { from, joins, where: allOf([where, ...this.existenceTests(root)]) };
   }
 

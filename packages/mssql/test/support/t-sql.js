@@ -8,6 +8,7 @@ const UNKNOWN_TO_GRAMMAR = [
   [/(?:NO|WITH CHECK )CHECK CONSTRAINT/, 'CHECK CONSTRAINT'],
   ['FILLFACTOR =', 'MAXDOP ='],
   ['WITH NOCHECK ADD', 'ADD'],
+  ['ROWLOCK, NOWAIT', 'ROWLOCK, READPAST'],
 ];
 
 function errorsIn(sql, mode) {

@@ -89,13 +89,13 @@ export function resolveSubquery(
 ): NestedFind {
   requireDefined(model);
   const scoped = applyScope(model, given);
-  const paged = !isAbsent(scoped.limit ?? scoped.offset);
+  const choosesByOrder = !isAbsent(scoped.limit ?? scoped.offset ?? scoped.distinctOn);
   const selectsNothing = as === 'exists' && !scoped.having;
   return resolveScopedFind(env, as, model, {
     ...scoped,
     // In a find, a scope's attributes add to the caller's. Here they would change what the subquery stands for.
     attributes: given.attributes ?? (selectsNothing ? [] : scoped.attributes),
-    order: paged ? scoped.order : given.order,
+    order: choosesByOrder ? scoped.order : given.order,
   });
 }
 

@@ -65,7 +65,11 @@ function definitionWith(name: string, columns: readonly TableColumn[]): ModelDef
  * It serves for finds of plain rows without hooks, and for nothing else. Its columns are worked out at its first use,
  * when associations have added their keys and the server has said what it can do.
  */
-export function tableModel(name: string, rows: DescribedRows): ModelClass {
+export function tableModel(
+  name: string,
+  rows: DescribedRows,
+  describe = (): readonly TableColumn[] => rows.describe(),
+): ModelClass {
   const model = Object.defineProperty(() => undefined, 'name', { value: name }) as unknown as ModelClass;
   let definition: ModelDefinition | undefined;
   const state: ModelState = {
@@ -74,7 +78,7 @@ export function tableModel(name: string, rows: DescribedRows): ModelClass {
     compositeForeignKeys: [],
     accessors: new Set(),
     get definition() {
-      return (definition ??= definitionWith(name, rows.describe()));
+      return (definition ??= definitionWith(name, describe()));
     },
   };
   return Object.assign(model, {

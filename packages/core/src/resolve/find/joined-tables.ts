@@ -85,6 +85,7 @@ export function resolveJoin(
   const live = (join.paranoid ?? scope.paranoid) === false ? undefined : notDeleted(env);
   return {
     type: join.type,
+    ordered: join.ordered,
     table: tableOf(model),
     query: rowsOf(model)?.resolve(env.bindings),
     alias: env.table.alias,

@@ -25,6 +25,7 @@ export interface TableQuery {
 /** An entry of the option `join`. */
 export interface JoinRequest extends Pick<TableRequest, 'table' | 'query' | 'alias'> {
   readonly type: 'inner' | 'left';
+  readonly ordered?: boolean;
   readonly on: Expression;
 }
 

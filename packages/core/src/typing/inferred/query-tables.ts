@@ -1,13 +1,12 @@
 // From what a query selects to the columns of a table, so that a find of it is checked as a model's is.
-import type { Expr } from '../../language/expr';
 import type { Flat, Nothing, Option, Recording } from '../../type-helpers/any';
 import type { Creation, HeldValues, RequiredName, StoredName } from './columns';
 import type { ExactFindOptions } from './find';
 import type { ModelSpec } from './model';
 import type { RawOwn } from './results';
 
-/** What the checker needs of a subquery. */
-export interface Selecting extends Expr {
+/** What the checker needs of a subquery or a table. */
+export interface Selecting {
   readonly '~row': unknown;
   readonly '~kinds': unknown;
 }
