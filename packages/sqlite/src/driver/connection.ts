@@ -30,6 +30,9 @@ const NOTHING: Outcome = { columns: [], rows: [], changes: 0 };
 const LONGEST_PAUSE = 20;
 const CAST_PLACEHOLDER = '(+CAST(? AS INTEGER))';
 
+/** SQLite says these from the schema that the connection last read, without looking for a newer one. */
+const NAME_TAKEN = /already exists|there is already|duplicate column name/;
+
 function resultOf(outcome: Outcome): DriverResult {
   const { columns, rows, changes, lastID } = outcome;
   return { columns, rows, affectedRows: changes, lastId: lastID, native: outcome };
@@ -189,7 +192,18 @@ export class SqliteConnection implements Connection {
     }
   }
 
-  private async run(
+  private run(request: DriverRequest, scanned: ScannedStatement, reusable: boolean): Promise<DriverResult> {
+    const running = this.runOnce(request, scanned, reusable);
+    if (scanned.verb !== 'CREATE' && scanned.verb !== 'ALTER') return running;
+    return running.catch(async (error: Error) => {
+      if (!NAME_TAKEN.test(error.message)) throw error;
+      // Another connection may have freed the name. A read brings the schema up to date.
+      await this.runBare('SELECT 1 FROM sqlite_master LIMIT 1');
+      return this.runOnce(request, scanned, reusable);
+    });
+  }
+
+  private async runOnce(
     request: DriverRequest,
     scanned: ScannedStatement,
     reusable: boolean,

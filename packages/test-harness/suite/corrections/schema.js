@@ -1,5 +1,14 @@
 const { DataTypes } = require('@rowan-orm/core');
-const { ability, chapter, expect, lacks, rejection, section, test } = require('@rowan-orm/test-harness');
+const {
+  ability,
+  chapter,
+  expect,
+  lacks,
+  rejection,
+  section,
+  SEVERAL_CONNECTIONS,
+  test,
+} = require('@rowan-orm/test-harness');
 const { withReports } = require('./support/reports');
 
 const { BOOLEAN, DATE, DATEONLY, ENUM, INTEGER, STRING, TEXT } = DataTypes;
@@ -207,6 +216,36 @@ chapter('corrections to schemas and migrations', () => {
       expect(await qi.select(null, 'seats')).to.have.length(2);
       await rejection(qi.bulkInsert('seats', [{ line: 1, place: 2 }]), /Validation error/);
     });
+
+    test(
+      'an index that a change has lost can be added again',
+      { needs: [REBUILDS] },
+      async ({ sequelize }) => {
+        const qi = sequelize.getQueryInterface();
+        await qi.createTable('memos', { code: STRING, body: STRING });
+        await qi.addIndex('memos', ['code']);
+        await qi.changeColumn('memos', 'body', TEXT);
+        await qi.addIndex('memos', ['code']);
+        expect(await indexesOf(qi, 'memos')).to.eql(['code']);
+        await rejection(qi.addIndex('memos', ['code']), /already exists/);
+      },
+    );
+
+    test(
+      'a name that another connection has freed can be used',
+      { needs: [SEVERAL_CONNECTIONS] },
+      async ({ sequelize, open }) => {
+        const [qi, other] = [sequelize, open()].map((each) => each.getQueryInterface());
+        await qi.createTable('memos', { code: STRING, body: STRING });
+        await qi.addIndex('memos', ['code']);
+        await other.removeIndex('memos', ['code']);
+        await qi.addIndex('memos', ['code']);
+        await other.removeColumn('memos', 'body');
+        await qi.addColumn('memos', 'body', TEXT);
+        expect(await indexesOf(qi, 'memos')).to.eql(['code']);
+        expect((await qi.describeTable('memos')).body.type).not.to.match(/255/);
+      },
+    );
 
     test('a call with corrections: true does just what it says', async ({ sequelize }) => {
       const qi = sequelize.getQueryInterface();
