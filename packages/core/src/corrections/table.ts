@@ -162,6 +162,10 @@ export const CORRECTIONS = {
     off: 'Each row is copied as it is loaded or saved, so `previous` gives the stored value after you write to `dataValues` directly.',
     on: 'No row is copied, which is faster. After such a write `previous` gives the new value, so use `set` or `setDataValue`.',
   },
+  stampedBulkUpdates: {
+    off: '`Model.update` with both `fields` and `validate: false` leaves `updatedAt` alone.',
+    on: 'It sets `updatedAt`, unless the call is `silent`.',
+  },
   jsonPartUpdates: {
     off: "A dotted key such as `'profile.city'` in `Model.update`, `upsert` or the rows of `updateOnDuplicate` replaces the whole JSON document.",
     on: 'It changes only that part. Calls with such a key are reported.',
@@ -187,12 +191,12 @@ export const CORRECTIONS = {
     on: 'The deleted link is restored.',
   },
   freshSetters: {
-    off: 'The setter of a `belongsTo` or a `hasOne` writes nothing if the instance already holds the key, even when its row no longer does.',
-    on: 'The setter goes by what is stored, which can cost a select.',
+    off: 'The setter of a `belongsTo` or a `hasOne` writes nothing if the instance already holds the key, even when its row no longer does. So do `restore` and a soft `destroy` of an instance.',
+    on: 'They go by what is stored, which can cost a select.',
   },
   plainResults: {
-    off: "`queryInterface.bulkDelete` resolves as a raw query does. An instance's `destroy` gives an empty list on PostgreSQL and SQL Server, the `remove` of a `hasMany` gives the association, and the `set` of a `belongsToMany` lists its updates first.",
-    on: 'They give the number of rows, the instance, the owner and the updates last. Only `bulkDelete` is reported, since the others are declared to give nothing.',
+    off: "`queryInterface.bulkDelete` resolves as a raw query does. An instance's `destroy` gives an empty list on PostgreSQL and SQL Server, the `remove` of a `hasMany` gives the association, the `set` of a `belongsToMany` lists its updates first, and the rows of `Model.increment` are named by column.",
+    on: 'They give the number of rows, the instance, the owner, the updates last, and rows by attribute. Only `bulkDelete` is reported, since the others are declared to give nothing.',
   },
   matchedRowCount: {
     off: 'On MySQL and MariaDB an update counts the rows that changed.',
@@ -250,7 +254,7 @@ export const CORRECTIONS = {
     on: "They do not. Wrap `sequelize.query`, which sees every statement but a stream's. A call of a replaced method is reported.",
   },
   plainHookArguments: {
-    off: 'In the hooks of `Model.update` on a paranoid model, `options.where` is an `Op.and` of the test of `deletedAt` and your condition. On SQLite, MySQL and MariaDB, `afterCreate` finds the generated key among `changed()`. So do hooks the keys that a nested create or a `hasOne` setter fills in.',
+    off: 'In the hooks of `Model.update` on a paranoid model, `options.where` is an `Op.and` of the test of `deletedAt` and your condition. On SQLite, MySQL and MariaDB, `afterCreate` finds the generated key among `changed()`. So do hooks the keys that a nested create or a `hasOne` setter fills in. The find hooks of `findOrCreate` get a transaction.',
     on: '`options.where` is your condition, and `changed()` lists what was set. An update of a paranoid model is reported if it has a bulk update hook.',
   },
   retestedRowHooks: {
@@ -280,8 +284,8 @@ export const CORRECTIONS = {
   // Raw queries
 
   uniformRawAnswers: {
-    off: "Some raw statements answer in a shape of their own: SQLite's `PRAGMA foreign_key_list`, `INDEX_LIST`, `INDEX_INFO`, `TABLE_INFO` and `foreign_keys;`, PostgreSQL's `SELECT table_name FROM information_schema.tables`, and a `CALL` or an `INSERT` with the type `SELECT` on MySQL and MariaDB. On SQLite only an `INSERT INTO` has `changes` in its metadata. A `type` that is none of `QueryTypes` is accepted.",
-    on: 'They answer as any other statement does, every write has `changes`, and an unknown `type` is refused. The metadata alone is not reported.',
+    off: "Some raw statements answer in a shape of their own: SQLite's `PRAGMA foreign_key_list`, `INDEX_LIST`, `INDEX_INFO`, `TABLE_INFO` and `foreign_keys;`, PostgreSQL's `SELECT table_name FROM information_schema.tables`, and a `CALL` or an `INSERT` with the type `SELECT` on MySQL and MariaDB. On SQLite only an `INSERT INTO` has `changes` in its metadata, and a `model`'s instances hold dates and JSON as text unless the table after `FROM` is in backticks. A `type` that is none of `QueryTypes` is accepted.",
+    on: 'They answer as any other statement does, every write has `changes`, instances hold Dates and the text of JSON, and an unknown `type` is refused. The metadata alone is not reported.',
   },
   severalStatements: {
     off: 'On SQLite only the first statement of a text is run.',

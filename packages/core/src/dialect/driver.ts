@@ -204,6 +204,8 @@ export interface Driver {
   shapeRaw?(answer: RawAnswer): { value: unknown } | undefined;
   /** Sequelize 6's answer, for any type, to a statement that has one of its own under `uniformRawAnswers: false`. */
   formerRawAnswer?(answer: RawAnswer): FormerRawAnswer | undefined;
+  /** Where the library gives dates and JSON as text: whether Sequelize 6 decodes them for this raw select's instances. */
+  formerlyDecodes?(sql: string): boolean;
   /** What to send for a value of a raw query's `bind`, in place of its usual encoding. `undefined` gives that. */
   rawParameter?(value: unknown): unknown;
 }

@@ -1,11 +1,13 @@
 import type { QueryTypes } from '../constants';
-import { definitionOf, isModel } from '../definition';
+import { definitionOf, type Instance, isModel, modelOf } from '../definition';
 import type { DriverResult } from '../dialect/driver';
 import { rowObjects } from '../dialect/row-objects';
 import type { Engine } from '../loaded-dialect/engine';
 import type { RawQueryOptions } from '../views/query-options';
 import { instancesFromRows } from '../hydrate/raw-rows';
 import { isPlainObject, put } from '../support/objects';
+import { isJsonType } from '../definition/attribute-info';
+import { noteStored } from '../instance/changes';
 
 type Row = Record<string, unknown>;
 
@@ -93,6 +95,31 @@ function formerAnswer(
   return former && !answersUniformly(engine, !former.lesser) ? former : undefined;
 }
 
+/** Sequelize 6 decodes both the dates and the JSON that a library gives as text, or neither. */
+function holdFormerValues(
+  engine: Engine,
+  sql: string,
+  instances: readonly Instance[],
+  result: DriverResult,
+  options: RawQueryOptions,
+): void {
+  const decodes = engine.driver.formerlyDecodes?.(sql);
+  if (decodes === undefined || instances.length === 0 || answersUniformly(engine, false)) return;
+  const rows = selectedRows(result, { ...options, raw: true, nest: false }) as Row[];
+  let differs = false;
+  for (const { name, type } of definitionOf(modelOf(instances[0])).stored) {
+    if (decodes ? !isJsonType(type) : type?.key !== 'DATE') continue;
+    const decode = decodes ? engine.codecs.decoder(type) : undefined;
+    for (const [at, { [name]: text }] of rows.entries()) {
+      if (typeof text !== 'string') continue;
+      instances[at].dataValues[name] = decode ? decode(text) : text;
+      noteStored(instances[at], name);
+      differs = true;
+    }
+  }
+  answersUniformly(engine, differs);
+}
+
 /** What `sequelize.query` resolves with for an application's own SQL. */
 export function answerOf(
   engine: Engine,
@@ -105,6 +132,8 @@ export function answerOf(
   if (former) return former.value;
   if (type === 'SELECT') {
     const rows = selectedRows(result, options);
+    if (!options.raw && isModel(options.model))
+      holdFormerValues(engine, sql, rows as Instance[], result, options);
     return options.plain ? (rows[0] ?? null) : rows;
   }
   const rows = rowObjects(result);

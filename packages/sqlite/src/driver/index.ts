@@ -72,6 +72,7 @@ export function createDriver(context: DialectContext): Driver {
     describeError: (error) => describeError(error, context),
     shapeRaw,
     formerRawAnswer,
+    formerlyDecodes: (sql) => /FROM `/i.test(sql),
     rawParameter: (value) => rawParameter(value, context),
     checkOptions,
   };

@@ -34,6 +34,35 @@ chapter('corrections of raw queries', () => {
     ),
   );
 
+  test("uniformRawAnswers: a model's instances", { needs: [PRAGMAS] }, (context) =>
+    expectModes(
+      context,
+      'uniformRawAnswers',
+      (sequelize) => {
+        const model = sequelize.define('page', { meta: DataTypes.JSON });
+        async function kinds(table) {
+          const [{ meta, createdAt }] = await sequelize.query(`SELECT * FROM ${table}`, { model });
+          return [typeof meta, typeof createdAt];
+        }
+        return {
+          fill: () => model.create({ meta: { size: 1 } }),
+          ordinary: () => sequelize.query('SELECT id FROM pages', { model }),
+          act: async () => [await kinds('pages'), await kinds('`pages`')],
+        };
+      },
+      {
+        off: [
+          ['string', 'string'],
+          ['object', 'object'],
+        ],
+        on: [
+          ['string', 'object'],
+          ['string', 'object'],
+        ],
+      },
+    ),
+  );
+
   test('uniformRawAnswers: the list of tables', { needs: ['searchPath'] }, (context) =>
     expectModes(
       context,

@@ -104,6 +104,24 @@ chapter('corrections of bulk writes', () => {
       { off: 1, on: 3 },
     ));
 
+  test('stampedBulkUpdates', (context) =>
+    expectModes(
+      context,
+      'stampedBulkUpdates',
+      (sequelize) => {
+        const { Parcel } = parcels(sequelize);
+        return {
+          fill: () => Parcel.bulkCreate([{ weight: 1, updatedAt: new Date(0) }]),
+          ordinary: () => Parcel.update({ weight: 2 }, { where: { id: 9 }, fields: ['weight'] }),
+          async act() {
+            await Parcel.update({ weight: 2 }, { where: {}, fields: ['weight'], validate: false });
+            return (await storedValues(Parcel, 'updatedAt'))[0] > 0;
+          },
+        };
+      },
+      { off: false, on: true },
+    ));
+
   test('batchedCreateHooks', (context) =>
     expectModes(
       context,

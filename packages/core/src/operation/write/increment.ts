@@ -13,6 +13,8 @@ import type { Options } from '../../views/operation-options';
 import { heedingReturning, refreshesInstances, storedRows } from './read-back';
 import { now } from './row-values';
 import { TableWriter } from './table-writer';
+import { givesPlainResults } from '../plain-results';
+import { byColumn } from './wrapped-writes';
 
 /** A name or a list of them, each by the option `by`; or an amount for each name. */
 function amountsOf(written: unknown, by: unknown): Values {
@@ -70,8 +72,10 @@ export async function increment(
     computes: Object.values(amounts).some((amount) => typeof amount === 'object'),
     run: (aim, settled) => writer.update(values, aim, { ...settled, returning }, undefined, shift),
   });
+  const answered =
+    options.instance || givesPlainResults(model.sequelize) ? rows : rows.map((row) => byColumn(model, row));
   // Sequelize's shape: the rows and the count, inside a list.
-  const result = [writer.returned('update', returning) ? rows : undefined, affectedRows];
+  const result = [writer.returned('update', returning) ? answered : undefined, affectedRows];
   return given.returning ? [result, affectedRows] : [result];
 }
 

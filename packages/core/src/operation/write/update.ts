@@ -63,7 +63,8 @@ export async function bulkUpdate(
   let values = Object.fromEntries(
     Object.entries(given).filter(([key, value]) => value !== undefined && isAllowed(key)),
   );
-  if (updatedAt && !options.silent) values[updatedAt] = now(model, writer);
+  if (updatedAt && !options.silent && stamps(writer, written, updatedAt))
+    values[updatedAt] = now(model, writer);
   options.fields = [...new Set(Object.keys(values).map(attributeOf))].filter((name) =>
     definition.attributes.has(name),
   );
@@ -71,7 +72,7 @@ export async function bulkUpdate(
   if (options.validate)
     values = await validatedValues(model, withWholeDocuments(model, writer, values), options);
   if (options.hooks && hasHooks(model, 'beforeBulkUpdate'))
-    values = await valuesAfterHooks(model, values, options, !written.fields);
+    values = await valuesAfterHooks(model, values, options, written.fields);
 
   const folded = { ...values, ...documentsOf(model, values) };
   const result = options.individualHooks
@@ -84,6 +85,15 @@ export async function bulkUpdate(
       );
   if (options.hooks) await runHooks(model, 'afterBulkUpdate', { ...options, attributes: values });
   return result;
+}
+
+function stamps({ engine }: TableWriter, { fields, validate }: Options, updatedAt: string): boolean {
+  return (
+    validate !== false ||
+    !fields ||
+    fields.includes(updatedAt) ||
+    engine.corrections.decide('stampedBulkUpdates')
+  );
 }
 
 /** Sequelize 6 has put the test of `deletedAt` into the condition by the time that its hooks run. */
@@ -113,21 +123,30 @@ function withWholeDocuments(model: ModelClass, writer: TableWriter, values: Valu
   ]) as Values;
 }
 
-/** With `widen`, an attribute that `beforeBulkUpdate` adds joins the fields. */
+/** Unless the caller has `chosen` the fields, an attribute that `beforeBulkUpdate` adds joins the fields. */
 async function valuesAfterHooks(
   model: ModelClass,
   given: Values,
   options: Options,
-  widen: boolean,
+  chosen: readonly string[] | undefined,
 ): Promise<Values> {
   const before = Object.keys(given);
-  options.attributes = given;
+  const { attributes } = definitionOf(model);
+  const isPlain = showsPlainArguments(model, false);
+  const isKnown = ([key]: [string, unknown]): boolean => attributes.has(key) || !!jsonPartNamed(model, key);
+  options.attributes =
+    isPlain || !options.validate ? given : Object.fromEntries(Object.entries(given).filter(isKnown));
+  if (!isPlain && chosen) options.fields = [...new Set([...chosen, ...(options.fields ?? [])])];
   await runHooks(model, 'beforeBulkUpdate', options);
   const values = options.attributes as Values;
   delete options.attributes;
-  const fields = options.fields ?? [];
+  const fields = (options.fields ?? []).filter(
+    (name) =>
+      isPlain || !chosen?.includes(name) || Object.keys(values).some((key) => key.split('.')[0] === name),
+  );
+  options.fields = fields;
   const added = Object.keys(values)
-    .filter((key) => widen && !before.includes(key))
+    .filter((key) => !chosen && !before.includes(key))
     .map((key) => jsonPartNamed(model, key)?.name ?? key)
     .filter((name) => !fields.includes(name));
   // Under `individualHooks` the rows take every value, in Sequelize 6 too.

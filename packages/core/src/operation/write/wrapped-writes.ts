@@ -9,7 +9,7 @@ import type { Conflict, Inserted, Insertion } from './insert';
 import { callInterface, type WriteArguments, type WriteMethod } from './interface-calls';
 import type { Aim, Shift, Written } from './table-writer';
 
-function byColumn(model: ModelClass, values: Values, names = Object.keys(values)): Values {
+export function byColumn(model: ModelClass, values: Values, names = Object.keys(values)): Values {
   const definition = definitionOf(model);
   const given = names.filter((name) => values[name] !== undefined);
   return Object.fromEntries(given.map((name) => [definition.find(name)?.field ?? name, values[name]]));
