@@ -9,6 +9,6 @@ prepare();
 if (!existsSync(join(cwd, 'node_modules')))
   run('npm', ['ci', '--ignore-scripts'], { cwd, shell: process.platform === 'win32' });
 const measure = (name, args) => run(process.execPath, [`${name}/index.js`, ...args], { cwd });
-if (['footprint', 'types', 'large', 'drawn'].includes(first)) measure(first, rest);
+if (['footprint', 'types', 'large', 'drawn', 'online'].includes(first)) measure(first, rest);
 else measure('queries', process.argv.slice(2));
 if (first === undefined) measure('large', []);

@@ -98,6 +98,17 @@ onEachDatabase('rowan migrate lint', (bench) => {
     ]);
   });
 
+  it('minds a view that is dropped, unless its transaction makes it again', async () => {
+    const drop = "await q.dropObject('view', 'thin');";
+    const create = "await q.createObject('view', 'thin', { query: 'SELECT id FROM books' });";
+    expect(await hazardsIn(bench, drop)).to.eql(['breaks-code']);
+    expect(await hazardsIn(bench, create + drop)).to.eql([]);
+    expect(await hazardsIn(bench, drop + create)).to.eql(
+      bench.capabilities.transactionalDdl ? [] : ['breaks-code'],
+    );
+    expect(await hazardsIn(bench, drop + create, 'transaction: false,')).to.eql(['breaks-code']);
+  });
+
   it('sees a lock that the transaction still holds during a later scan', async function () {
     if (!bench.capabilities.notValidConstraints.check) this.skip();
     const up = `${sql('ALTER TABLE books ADD CONSTRAINT c CHECK (pages IS NOT NULL) NOT VALID')}

@@ -121,7 +121,7 @@ onEachDatabase('a generated migration', (bench) => {
     }
   }
 
-  async function upAndDown(first, second, language) {
+  async function upAndDown(first, second, language, flags = []) {
     const [before, after] = [modelsOf(first, second), modelsOf(second, first)];
     const project = new TestProject({
       'config/config.json': { url: bench.url },
@@ -137,6 +137,7 @@ onEachDatabase('a generated migration', (bench) => {
         '--language',
         language,
         '--allow-data-loss',
+        ...flags,
       );
       await project.succeed('migrate');
       await project.succeed('check', '--models', models);
@@ -164,5 +165,19 @@ onEachDatabase('a generated migration', (bench) => {
       upAndDown,
     );
     await fc.assert(property, { seed: SEED, numRuns: RUNS, endOnFailure: true, includeErrorInReport: true });
+  });
+
+  it('does the same with --online', async function () {
+    if (!bench.capabilities.notValidConstraints.foreignKey) this.skip();
+    this.timeout(30_000 * RUNS);
+    const property = fc.asyncProperty(drawnSchema, drawnSchema, (first, second) =>
+      upAndDown(first, second, 'esm', ['--online']),
+    );
+    await fc.assert(property, {
+      seed: SEED + 1,
+      numRuns: RUNS,
+      endOnFailure: true,
+      includeErrorInReport: true,
+    });
   });
 });

@@ -66,8 +66,9 @@ function callsFor(step: LiveStep, writer: CallWriter, live: LiveEngine): Call[] 
       ];
     case 'sql':
       return [new Call(QUERY, step.sql)];
+    case 'object':
     case 'writeRows':
-      throw new Error('A plan has no step that writes rows all at once.');
+      throw new Error(`The plan of a table's change has no step of the kind ${step.kind}.`);
   }
 }
 

@@ -7,6 +7,7 @@ import {
   foreignKeysOf,
   type Impact,
   mentionsColumn,
+  type ObjectChange,
   type SchemaChange,
   type SchemaSession,
   sqlTokens,
@@ -171,4 +172,20 @@ export async function costOf(
     default:
       return AT_ONCE;
   }
+}
+
+/** For an object that is on a table, the lock is that table's. */
+export function costOfObject({ kind, object }: ObjectChange): Impact {
+  if (object.kind === 'domain' && kind === 'changeObject') {
+    const message = 'may test every column of this type, and blocks writes to their tables meanwhile';
+    return { hazards: [{ kind: 'blocks-writes', message }] };
+  }
+  if (object.kind === 'materializedView' && kind === 'createObject')
+    return { work: object.withData === false ? undefined : 'scan' };
+  if (object.kind === 'rowSecurity' && kind === 'createObject')
+    return {
+      ...AT_ONCE,
+      hazards: [{ kind: 'breaks-code', message: 'hides from running code the rows that no policy shows it' }],
+    };
+  return object.kind === 'trigger' && kind !== 'dropObject' ? { blocks: 'writes' } : AT_ONCE;
 }

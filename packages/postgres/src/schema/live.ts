@@ -9,6 +9,7 @@ import {
   type LiveStep,
   LiveSupport,
   type LockLimit,
+  type ObjectChange,
   type SchemaChange,
   type SchemaSession,
   type StepSite,
@@ -16,7 +17,7 @@ import {
   type TableSchema,
   type TableSize,
 } from '@rowan-orm/core/dialect';
-import { costOf, costOfColumnChange, isVolatile } from './costs';
+import { costOf, costOfColumnChange, costOfObject, isVolatile } from './costs';
 import { lockLimit, takesStrongLock } from './lock-limit';
 
 const LOCK_NOT_AVAILABLE = '55P03';
@@ -51,6 +52,10 @@ export class PostgresLiveSupport extends LiveSupport {
       this.compiler.quoteTable(table),
     ]);
     return rows === null ? undefined : { rows: Math.round(Number(rows)), bytes: Number(bytes) };
+  }
+
+  override impactOfObject(change: ObjectChange): Impact {
+    return { ...super.impactOfObject(change), ...costOfObject(change) };
   }
 
   override async onlineSteps(change: SchemaChange, site: StepSite): Promise<LiveStep[] | undefined> {

@@ -7,6 +7,8 @@ import type { AddColumn, ChangeColumn, SchemaChange } from './changes';
 import type { DdlCompiler } from './ddl-compiler';
 import type { ColumnSchema, ConstraintSchema, TableSchema } from './descriptions';
 import { fitName, tableLabel } from './names';
+import { objectLabel } from './object-names';
+import type { ObjectChange } from './objects';
 import type { AlterClauses, SchemaSession } from './session';
 
 /** What a step can do to a database that is in use. */
@@ -56,7 +58,11 @@ export type LiveStep =
   | { readonly kind: 'backfill'; readonly table: TableName; readonly column: string; readonly value: string }
   /** One statement that updates or deletes whichever rows match. */
   | { readonly kind: 'writeRows'; readonly table: TableName }
+  | { readonly kind: 'object'; readonly change: ObjectChange }
   | { readonly kind: 'sql'; readonly sql: string };
+
+/** A step that changes one table, or its rows. */
+export type TableStep = Exclude<LiveStep, { kind: 'object' | 'sql' }>;
 
 /** The table that a step meets. */
 export interface StepSite {
@@ -114,7 +120,7 @@ export abstract class LiveSupport<Ddl extends DdlCompiler = DdlCompiler> {
   /** The work and the locks of a change to a table that has rows. */
   protected abstract costOf(step: ChangeStep, site: StepSite): Impact | Promise<Impact>;
 
-  async impactOf(step: Exclude<LiveStep, { kind: 'sql' }>, site: StepSite): Promise<Impact> {
+  async impactOf(step: TableStep, site: StepSite): Promise<Impact> {
     switch (step.kind) {
       case 'validate':
         return {
@@ -136,6 +142,13 @@ export abstract class LiveSupport<Ddl extends DdlCompiler = DdlCompiler> {
         return { ...cost, hazards: [...(cost.hazards ?? []), ...this.hazardsOf(step.change, site)] };
       }
     }
+  }
+
+  /** For a view, a trigger and so on. `blocks` is about the table that it is on. */
+  impactOfObject({ kind, object }: ObjectChange): Impact {
+    if (kind === 'dropObject')
+      return { hazards: [breaking(`breaks running code that relies on the ${objectLabel(object)}`)] };
+    return {};
   }
 
   /**

@@ -3,9 +3,10 @@ import { literal } from '../../language/builders';
 import { selectRows } from '../../operation/write/table-rows';
 import type { TableName } from '../../tree/statements';
 import type { Options } from '../../views/operation-options';
-import type { Hazard, Impact, LiveStep, LiveSupport, TableSize } from '../contract';
+import type { Hazard, Impact, LiveStep, LiveSupport, ObjectChange, TableSize, TableStep } from '../contract';
 import { tableKey, tableLabel } from '../contract/names';
-import { summarizeChange } from '../diff/summary';
+import { objectLabel } from '../contract/object-names';
+import { summarizeChange } from '../objects/summary';
 import { optionsOf } from '../session';
 import type { Workspace } from '../workspace';
 import { Projection } from './projection';
@@ -37,12 +38,14 @@ interface Assessment extends Omit<Finding, 'hazards' | 'size'> {
   readonly impact: Impact;
   readonly storedAs?: TableName;
   readonly locks: readonly Lock[];
+  /** Whether it drops an object that a later step makes again, so that in a transaction nobody misses it. */
+  readonly isMadeGood?: boolean;
 }
 
 /** One statement's parts, which hold their locks together. */
 type Statement = readonly Assessment[] | 'begin' | 'end';
 
-function summaryOf(step: Exclude<LiveStep, { kind: 'sql' }>): string {
+function summaryOf(step: TableStep): string {
   if (step.kind === 'change') return summarizeChange(step.change);
   if (step.kind === 'validate') return `validate ${step.name} on ${tableLabel(step.table)}`;
   return step.kind === 'backfill'
@@ -62,10 +65,13 @@ function hold(held: Map<string, Lock[1]>, locks: readonly Lock[]): void {
 
 /** A lock matters only for as long as it is held, so it is a hazard of the step that takes the time. */
 function hazardsOf(
-  { impact }: Assessment,
+  { impact, isMadeGood }: Assessment,
   held: ReadonlyMap<string, Lock[1]>,
   own: readonly Lock[],
+  inTransaction: boolean,
 ): Hazard[] {
+  if (inTransaction && impact.autocommit) return [MISPLACED];
+  if (inTransaction && isMadeGood) return [];
   if (!impact.work) return [...(impact.hazards ?? [])];
   const isOwn = ([table, blocks]: Lock): boolean =>
     own.some((each) => each[0] === table && each[1] === blocks);
@@ -77,6 +83,8 @@ function hazardsOf(
 /** Finds the hazards of migrations, each of which meets the tables as those before it would leave them. */
 export class Review {
   private readonly tables: Projection;
+  private readonly newObjects = new Set<string>();
+  private readonly goneObjects = new Set<string>();
   private readonly sizes = new Map<string, TableSize>();
 
   constructor(
@@ -91,6 +99,8 @@ export class Review {
     const statements: Statement[] = [];
     for (const [position, step] of steps.entries()) {
       if (step.kind === 'sql') statements.push(...(await this.read(step.sql, position)));
+      else if (step.kind === 'object')
+        statements.push([await this.assessObject(step.change, position, steps)]);
       else statements.push([await this.assess(step, position)]);
     }
     const needsAutocommit = statements.some(
@@ -113,8 +123,7 @@ export class Review {
       const own = parts.flatMap(({ locks }) => locks);
       hold(held, own);
       for (const part of parts) {
-        const isMisplaced = transactionalDdl && (inOneTransaction || isOpen) && part.impact.autocommit;
-        const hazards = isMisplaced ? [MISPLACED] : hazardsOf(part, held, own);
+        const hazards = hazardsOf(part, held, own, transactionalDdl && (inOneTransaction || isOpen));
         const { step, summary, table, storedAs } = part;
         if (hazards.length > 0)
           findings.push({ step, summary, table, size: storedAs && (await this.sizeOf(storedAs)), hazards });
@@ -132,7 +141,8 @@ export class Review {
       const steps = boundary ? [] : await readStatement(text, this.tables);
       const parts: Assessment[] = [];
       for (const step of steps ?? []) {
-        if (step.kind !== 'sql') parts.push({ ...(await this.assess(step, position)), summary });
+        if (step.kind !== 'sql' && step.kind !== 'object')
+          parts.push({ ...(await this.assess(step, position)), summary });
       }
       if (!steps) {
         const hazards = [{ kind: 'not-understood', message: 'is SQL whose hazards are not known' } as const];
@@ -144,7 +154,7 @@ export class Review {
     return statements;
   }
 
-  private async assess(step: Exclude<LiveStep, { kind: 'sql' }>, position: number): Promise<Assessment> {
+  private async assess(step: TableStep, position: number): Promise<Assessment> {
     const { tables } = this;
     const name = step.kind === 'change' ? step.change.table : step.table;
     const found = await tables.find(name);
@@ -162,6 +172,34 @@ export class Review {
       storedAs: found?.storedAs,
       impact: found?.storedAs ? impact : { autocommit: impact.autocommit },
       locks,
+    };
+  }
+
+  private async assessObject(
+    change: ObjectChange,
+    position: number,
+    steps: readonly LiveStep[],
+  ): Promise<Assessment> {
+    const { kind, object } = change;
+    const label = objectLabel(object);
+    if (kind === 'createObject' && !this.goneObjects.has(label)) this.newObjects.add(label);
+    const on = object.table ?? (object.kind === 'rowSecurity' ? change.table : undefined);
+    const storedAs = on && (await this.tables.find(on))?.storedAs;
+    const isHarmless = (on && !storedAs) || (kind !== 'createObject' && this.newObjects.has(label));
+    if (kind === 'dropObject' && !this.newObjects.delete(label)) this.goneObjects.add(label);
+    const impact = isHarmless ? {} : this.live.impactOfObject(change);
+    const makesAgain = (step: LiveStep): boolean =>
+      step.kind === 'object' &&
+      step.change.kind === 'createObject' &&
+      objectLabel(step.change.object) === label;
+    return {
+      step: position,
+      summary: summarizeChange(change),
+      table: on && tableLabel(on),
+      storedAs,
+      impact,
+      locks: on && impact.blocks ? [[tableLabel(on), impact.blocks]] : [],
+      isMadeGood: kind === 'dropObject' && steps.slice(position).some(makesAgain),
     };
   }
 

@@ -1,5 +1,6 @@
 import type { DatabaseChange, ObjectChange, SchemaChange, SchemaObject, SchemaSession } from '../contract';
 import { applyChanges } from '../apply/apply-changes';
+import { dryRunOf } from '../apply/dry-run';
 import { isObjectChange } from '../contract/object-names';
 import type { Workspace } from '../workspace';
 import { objectKey } from './compare-objects';
@@ -26,6 +27,7 @@ export async function applyObjectChange(work: Workspace, change: ObjectChange): 
   const { rights } = work.engine.part(ObjectState);
   const key = objectKey(work, object);
   const statements = objectStatements(work, change);
+  dryRunOf(work.sequelize)?.steps.push({ kind: 'object', change });
   if (change.kind === 'dropObject') {
     if (change.remade) rights.set(key, await support.readRights(work.session, object));
     else rights.delete(key);
