@@ -68,6 +68,10 @@ export const CORRECTIONS = {
     off: "An `include` that is not in an array replaces the includes of the model's scope.",
     on: 'It is merged with them, as an array is.',
   },
+  mergedAttributes: {
+    off: "An include's `attributes: { include, exclude }` starts from all attributes, so it loads those that the model's scope excludes.",
+    on: "It is merged with the scope's, as a find's own `attributes` is.",
+  },
   rightJoins: {
     off: 'On SQLite, an include with `right: true` is a left join.',
     on: 'It is a right join.',
@@ -91,6 +95,10 @@ export const CORRECTIONS = {
   directGetters: {
     off: "The getter of a `belongsTo` calls the target's `findByPk`, and so an override of that.",
     on: 'It calls `findOne`, as the other getters do.',
+  },
+  flatGetterWhere: {
+    off: "A getter puts the owner's key and its own `where` in a list under `Op.and`. Hooks see that list, and the `where` overrides nothing of the target's scope but an `Op.and`.",
+    on: "The `where` stays as it was given, so it overrides the scope as a find's does. Hooks see the owner's key beside its keys.",
   },
   lateAfterFind: {
     off: '`afterFind` runs before the separate includes are loaded.',

@@ -2,12 +2,12 @@ import { EagerLoadingError } from '../errors';
 import { refusal } from '../errors/refusal';
 import type { Options } from '../views/operation-options';
 import { checkDepth } from '../support/limits';
-import { listOf } from '../support/objects';
+import { isPlainObject, listOf } from '../support/objects';
 import { isAbsent } from '../support/values';
 import type { Column } from '../tree/expressions';
 import type { Association } from './association';
 import { type ConformedInclude, conformInclude, expandAll, FILTER } from './include-forms';
-import type { ModelClass, ModelDefinition, Values } from './index';
+import { definitionOf, type ModelClass, type ModelDefinition, type Values } from './index';
 import { applyScope, bothConditions, includedModel, withoutRepeats } from './scopes';
 import { correctionsOf } from '../corrections/lookup';
 
@@ -27,6 +27,8 @@ export interface Parents {
   readonly through?: IncludedThrough;
   /** Present when the rows are wanted for each parent apart. The find fills it, by the text of each key. */
   readonly groups?: Map<string, unknown[]>;
+  /** The `where` is in Sequelize's form, which names the parents already as far as it is going to. */
+  readonly nested?: boolean;
   /** Present in what a hook is shown: a query of any other model ignores these parents. */
   readonly onlyFor?: ModelDefinition;
 }
@@ -68,7 +70,7 @@ function resolveInclude(conformed: ConformedInclude, depth: number): Include {
 
   const { target } = association;
   const model = includedModel(conformed);
-  const options = applyScope(model, conformed);
+  const options = applyScope(model, withListedAttributes(model, conformed));
   const separate = isSeparate(association, conformed, options);
 
   const include = options as Values & Options;
@@ -88,6 +90,18 @@ function resolveInclude(conformed: ConformedInclude, depth: number): Include {
   include.include = resolveIncludes(model, options.include, depth + 1);
   include[RESOLVED] = true;
   return include as Include;
+}
+
+/** Sequelize makes a list of `{ include, exclude }` before it applies the scope, whose `exclude` is then lost. */
+function withListedAttributes(model: ModelClass, include: ConformedInclude): ConformedInclude {
+  const { attributes, as } = include;
+  const corrections = correctionsOf(model.sequelize);
+  if (!isPlainObject(attributes) || corrections.isOn('mergedAttributes')) return include;
+  if (!applyScope<Options>(model, {}).attributes) return include;
+  corrections.report('mergedAttributes', `Both the include ${as} and its model's scope have attributes.`);
+  const excluded = listOf(attributes.exclude);
+  const kept = definitionOf(model).attributeNames.filter((name) => !excluded.includes(name));
+  return { ...include, attributes: [...kept, ...listOf(attributes.include)] };
 }
 
 /** Whether a query of its own loads the rows, as a page of them needs. Nothing comes back where the planner may choose. */

@@ -53,6 +53,28 @@ chapter('corrections of getters and find hooks', () => {
     ordinary: async ({ Path }) => (await Path.findByPk(4)).getHill({ where: { rank: 2 } }),
   });
 
+  const withoutWhere = async ({ Hill }) => (await Hill.findByPk(1)).getPaths();
+  corrects('flatGetterWhere', "lets a getter's where override the scope", {
+    prepare: ({ Path }) => Path.addScope('defaultScope', { where: { km: 1 } }),
+    call: async ({ Hill }) => (await (await Hill.findByPk(1)).getPaths({ where: { km: 2 } })).length,
+    on: 1,
+    off: 0,
+    ordinary: async ({ Hill }) => (await Hill.findByPk(1)).getPaths({ where: { id: 2 } }),
+  });
+
+  corrects('flatGetterWhere', "shows a hook the owner's key beside the where", {
+    async call({ Hill, Path }) {
+      const hill = await Hill.findByPk(1);
+      return await noted(Path, { beforeFind: ({ where }) => where }, () =>
+        hill.getPaths({ where: { km: 2 } }),
+      );
+    },
+    on: [{ hillId: 1, km: 2 }],
+    off: [{ [Op.and]: [{ hillId: 1 }, { km: 2 }] }],
+    ordinary: (models) =>
+      noted(models.Path, { beforeFind: ({ where }) => where }, () => withoutWhere(models)),
+  });
+
   const pathsSeen = { afterFind: (hill) => hill.paths?.length ?? 'none' };
   corrects('lateAfterFind', 'shows afterFind the separate includes', {
     async call({ Hill, Path }) {

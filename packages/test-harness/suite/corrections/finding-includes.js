@@ -66,6 +66,15 @@ chapter('corrections of includes, scopes and attributes', () => {
     },
   });
 
+  corrects('mergedAttributes', "keeps out what an included model's scope excludes", {
+    prepare: ({ Path }) => Path.addScope('defaultScope', { attributes: { exclude: ['km'] } }),
+    call: async ({ Hill, Path }) =>
+      (await Hill.findByPk(3, { include: { model: Path, attributes: { exclude: ['hillId'] } } })).paths,
+    on: [{ id: 4 }],
+    off: [{ id: 4, km: 9 }],
+    ordinary: ({ Hill, Path }) => Hill.findAll({ include: { model: Path, attributes: ['km'] } }),
+  });
+
   corrects('rightJoins', 'joins from the right', {
     needs: [habit('leftForRight')],
     call: async ({ Hill, Path }) =>

@@ -10,6 +10,7 @@ import { keyOf } from '../keys/row-keys';
 import { hasHooks, runHooks } from '../../hooks/hooks';
 import { correctionsOf } from '../../loaded-dialect/engine';
 import { watchingReads } from '../read/hook-options';
+import { reportNestedWhere } from './nested-where';
 
 /** The number of rows that the association's `get` gives. The hooks before a find run, since they may hide some. */
 export async function countRelated(
@@ -20,6 +21,7 @@ export async function countRelated(
   const model = targetFor(association, given);
   const keys = [keyOf(owner, association.sourceKeys)];
   const options = relatedOptions(association, { ...given, joinTableAttributes: [] }, keys);
+  reportNestedWhere(model, given);
   const asFind = runsHooksOfFind(model, options);
   if (!hasFindHooks(model, options))
     return await countRows(model, asFind ? { ...options, hooks: false } : options);

@@ -12,6 +12,8 @@ import { byText, equalKeys } from '../keys/equal-keys';
 import type { Options } from '../../views/operation-options';
 import { givenRows, type Key, keyOf, valuesFor, whereKeys, withCondition } from '../keys/row-keys';
 import { correctionsOf } from '../../loaded-dialect/engine';
+import { Op } from '../../language/operators';
+import { nestedWhere, reportNestedWhere, showsNestedWhere } from './nested-where';
 
 /** The options of a find for the rows of some parents. */
 export function relatedOptions(
@@ -27,8 +29,15 @@ export function relatedOptions(
   const present = keys
     .filter((key) => !key.some(isAbsent) || (!groups && ownsOrphans(association)))
     .map((key) => key.map(asKey));
-  const parents: Parents = { association, keys: present, through, groups };
-  const where = bothConditions(association.scope, options.where);
+  const nested = nestedWhere(association, options, keys, !!groups);
+  const parents: Parents = {
+    association,
+    keys: present,
+    through,
+    groups,
+    nested: !!nested && showsNestedWhere(association),
+  };
+  const where = nested ?? bothConditions(association.scope, options.where);
   return addToContext(merged(options, { where }), { parents });
 }
 
@@ -50,7 +59,8 @@ function callsFindByPk(association: Association, model: ModelClass, { where }: O
 }
 
 /** Whether the getter of a to-one association has its answer without a query, because the owner's key is null. */
-function hasNone(association: Association, { rejectOnEmpty }: Options): boolean {
+function hasNone(association: Association, { rejectOnEmpty, where }: Options): boolean {
+  if (where && showsNestedWhere(association)) return false;
   const corrections = correctionsOf(association.source.sequelize);
   if (association.associationType === 'BelongsTo')
     return !rejectOnEmpty || !corrections.decide('rejectOnNullKey');
@@ -61,8 +71,9 @@ function hasNone(association: Association, { rejectOnEmpty }: Options): boolean 
  * The planner ties rows to their parents by itself. An application's hook or finder expects a `where` all the same,
  * with a single owner's key in it. Tells whether the `where` now says all that the parents do.
  */
-export function nameOwner(options: Options, { association, keys }: Parents): boolean {
+export function nameOwner(options: Options, { association, keys, nested }: Parents): boolean {
   const named = keys.length === 1 && !association.through;
+  if (nested) return named;
   options.where = withCondition(named ? valuesFor(association.targetKeys, keys[0]) : {}, options.where);
   return named;
 }
@@ -75,6 +86,7 @@ export async function findRelated(
 ): Promise<unknown> {
   const { sourceKeys, isMultiAssociation: many } = association;
   const model = targetFor(association, options);
+  if (!contextOf(options).ownRead) reportNestedWhere(model, options);
   // A row that was just created does not know a foreign key that it was not given.
   const ownerKey = (owner: Instance): Key =>
     association.associationType === 'BelongsTo' && !owner._options.attributes
@@ -106,7 +118,9 @@ export async function hasRelated(
   options: Options = {},
 ): Promise<boolean> {
   const wanted = [...givenRows(given, names).values()].map(({ key }) => key);
-  const where = bothConditions(whereKeys(names, wanted), options.where);
+  const where = showsNestedWhere(association)
+    ? { [Op.and]: [{ [Op.or]: wanted.map((key) => valuesFor(names, key)) }, options.where] }
+    : bothConditions(whereKeys(names, wanted), options.where);
   const query = { scope: false, ...options, where, attributes: names, joinTableAttributes: [], raw: true };
   const found = (await findRelated(association, owner, addToContext(query, { ownRead: true }))) as Values[];
   const stored = byText(found.map((row) => names.map((name) => row[name])));
