@@ -1,5 +1,8 @@
+import type { Instance } from '../definition';
 import { Association } from '../definition/association';
 import type { Expr } from '../language/expr';
+import { findRelatives } from '../operation/related/relatives';
+import type { Options } from '../views/operation-options';
 import { relatedAggregate, relatedCondition } from '../resolve/composed/related';
 
 /** The conditions and values that every kind of association gives a query. The stages below need none of them. */
@@ -14,6 +17,14 @@ export abstract class QueryableAssociation extends Association {
 
   every(where: unknown, options?: unknown): Expr {
     return relatedCondition(this, 'every', where, options);
+  }
+
+  ancestors(row: unknown, options?: Options): Promise<Instance[]> {
+    return findRelatives(this, 'ancestors', row, options);
+  }
+
+  descendants(row: unknown, options?: Options): Promise<Instance[]> {
+    return findRelatives(this, 'descendants', row, options);
   }
 
   countOf(options?: unknown): Expr {

@@ -13,6 +13,7 @@ import { isAbsent } from '../../support/values';
 import type { Expression } from '../../tree/expressions';
 import type { Options } from '../../views/operation-options';
 import { tableColumn } from '../columns';
+import { checkWholeFindOptions } from '../find/joined-tables';
 import type { Environment, NamedTable } from '../environment';
 import { checkedSettings } from './aggregates';
 import { enclosingTables, isTableOf, storedColumn } from './attribute-ref';
@@ -146,6 +147,11 @@ function relatedRows(
 /** A scope says which rows there are. As for `count`, its order and its page do not. */
 function rowsOfScope(model: ModelClass): Options {
   const scope = applyScope<Options>(model, {});
+  checkWholeFindOptions(
+    scope,
+    `The scope of ${model.name}, in a question about associated rows,`,
+    'Lift it with scope: false.',
+  );
   if (!scope.having) return scope;
   throw refusal(
     'ROWAN_CONFLICTING_OPTIONS',

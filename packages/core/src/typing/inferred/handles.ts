@@ -12,7 +12,7 @@ import type {
   HasOne,
 } from '../declared/associations';
 import type { Attributes } from '../declared/class-style';
-import type { FindOptions } from '../declared/find-options';
+import type { Filterable, FindOptions, Paranoid } from '../declared/find-options';
 import type { Changes, Fields } from './columns';
 import type { ExactFindOptions } from './find';
 import type { Singular } from './inflection';
@@ -40,9 +40,30 @@ export interface Side<M extends Model = Model, S extends ModelSpec = ModelSpec> 
   shape: S;
 }
 
-type GetArgument<Target extends Side, Options> = ModelSpec extends Target['shape']
-  ? FindOptions<Attributes<Target['row']>> & AssociationScopeOptions
-  : Recording<Options, ExactFindOptions<Target['shape'], Options> & AssociationScopeOptions>;
+type GetArgument<Target extends Side, Options, More = unknown> = ModelSpec extends Target['shape']
+  ? FindOptions<Attributes<Target['row']>> & AssociationScopeOptions & More
+  : Recording<Options, ExactFindOptions<Target['shape'], Options> & AssociationScopeOptions & More>;
+
+interface WalkSettings<Target extends Side> {
+  /** The most steps to take. */
+  maxDepth?: number;
+  /** Which rows to walk through. One that fails it is left out with all beyond it, whereas `where` only filters. */
+  follow?: WhereFor<Target['row'], Target['shape']>;
+  /** For a many-to-many association: which rows of the join table to follow. */
+  through?: Filterable & Paranoid;
+}
+
+/** Follows a self-association to its end. */
+interface Walk<Owner extends Model, Source extends Side, Target extends Side, RightWay = true> {
+  <const Options = Nothing>(
+    row: Source['shape']['name'] extends Target['shape']['name']
+      ? RightWay extends true
+        ? AnyRowOf<Owner>
+        : 'this association leads the other way'
+      : 'this is not an association of a model with itself',
+    options?: GetArgument<Target, Options, WalkSettings<Target>>,
+  ): Promise<Found<Target['row'], Target['shape'], Options>[]>;
+}
 
 /** A target row, whether or not its type has the foreign key, or its primary key. */
 type Given<Target extends Side, Supplied> =
@@ -110,6 +131,10 @@ export interface ToOne<
     owner: AnyRowOf<Owner>,
     options?: GetArgument<Target, Options>,
   ): Promise<Found<Target['row'], Target['shape'], Options> | NotFound<Target['shape'], Options>>;
+  /** For a model that belongs to itself: the row's parent, its parent's parent and so on, nearest first. */
+  ancestors: Walk<Owner, Source, Target, [OwnKey] extends [never] ? false : true>;
+  /** For a model that has one of itself: the row's child, its child's child and so on, nearest first. */
+  descendants: Walk<Owner, Source, Target, [OwnKey] extends [never] ? true : false>;
   /** Associates the owner with a row, given as an instance or by its key, or with none. */
   set(
     owner: AnyRowOf<Owner>,
@@ -156,6 +181,8 @@ export interface ToMany<
       Options extends { raw: true } ? unknown : JoinRow<this, Nothing>
     >[]
   >;
+  /** For an association of a model with itself: the row's rows, theirs and so on, by one query. */
+  descendants: Walk<Owner, Source, Target>;
   /** How many rows the owner has. */
   count(
     owner: AnyRowOf<Owner>,
@@ -190,6 +217,8 @@ export interface ManyToMany<
   Target extends Side,
   Through extends ModelSpec,
 > extends ToMany<As, Owner, Source, Target> {
+  /** The same as `descendants`, for an association that leads to a row's parents. */
+  ancestors: Walk<Owner, Source, Target>;
   /** The join table, whose type has both foreign keys. */
   readonly through: {
     readonly model: ModelFor<ModelSpec extends Through ? Model : Row<Fields<Through['columns']>>, Through>;
