@@ -57,7 +57,13 @@ const DEFAULT_CAST = /( DEFAULT (?:'(?:[^']|'')*'|NULL))::(?:[\w .]|"[^"]*"|\[\]
 async function postgresFacts(select: Select): Promise<[string, string][]> {
   return (await select(POSTGRES)).map(({ name, definition }) => {
     if (name.startsWith('column '))
-      return [name, definition.replace(DEFAULT_CAST, '$1').replace(/ DEFAULT NULL(?= COMMENT |$)/, '')];
+      return [
+        name,
+        definition
+          .replace(DEFAULT_CAST, '$1')
+          .replace(/ DEFAULT '(-?[\d.]+)'(?= COMMENT |$)/, ' DEFAULT $1')
+          .replace(/ DEFAULT NULL(?= COMMENT |$)/, ''),
+      ];
     // The two libraries lay out the body of `createFunction` differently.
     return [
       name,

@@ -240,7 +240,7 @@ chapter('corrections to schemas and migrations', () => {
         await qi.addIndex('memos', ['code']);
         await other.removeIndex('memos', ['code']);
         await qi.addIndex('memos', ['code']);
-        await other.removeColumn('memos', 'body');
+        await other.removeColumn('memos', 'body', { corrections: true });
         await qi.addColumn('memos', 'body', TEXT);
         expect(await indexesOf(qi, 'memos')).to.eql(['code']);
         expect((await qi.describeTable('memos')).body.type).not.to.match(/255/);
@@ -376,7 +376,8 @@ chapter('corrections to schemas and migrations', () => {
 
   const removing = (name) => async (qi) => {
     await qi.createTable('books', { id, title: STRING });
-    return outcome(qi.removeColumn('books', name));
+    // MySQL has one error for a missing column and a missing key, so the class is one of two.
+    return (await outcome(qi.removeColumn('books', name))).replace('UnknownConstraint', 'Database');
   };
   for (const [needs, off] of [
     [REBUILDS, 'resolved'],

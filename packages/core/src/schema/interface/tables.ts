@@ -76,9 +76,9 @@ export function createTable(
   let written = writtenTable(attributes, options);
   if (model && !options.uniqueKeys) written = { ...written, uniqueKeys: definitionOf(model).uniqueKeys };
   else {
-    const listed = Object.values(options.uniqueKeys ?? {}).flatMap(({ fields }) => fields);
+    const listed = Object.keys(options.uniqueKeys ?? {});
     const columns = written.columns.map((each) =>
-      listed.includes(each.field) ? each : withHonouredUnique(work, each),
+      listed.includes(uniqueKeyName(each) ?? '') ? each : withHonouredUnique(work, each),
     );
     written = { ...written, uniqueKeys: uniqueKeysOf(columns, options) };
   }
