@@ -62,6 +62,28 @@ const ABILITIES = {
   anotherProcess() {},
   rawBegin() {},
   collatedText: () => 'VARCHAR(20) COLLATE "C"',
+  readOnlySession: () => 'SET SESSION CHARACTERISTICS AS TRANSACTION READ ONLY',
+  addingFunction: (amount) => ({
+    call: 'plus',
+    definition: {
+      parameters: 'n int',
+      returns: 'int',
+      characteristics: 'strict immutable',
+      body: `SELECT n + ${amount}`,
+    },
+  }),
+  copyingTrigger(sequelize, note) {
+    sequelize.defineObject('trigger', 'copying', {
+      table: 'things',
+      fires: 'after update or insert',
+      action: 'for each row when (new.n in (5, 7)) execute procedure copy_row(1)',
+    });
+    sequelize.defineObject('function', 'copy_row', {
+      returns: 'trigger',
+      language: 'plpgsql',
+      body: `BEGIN INSERT INTO log (n, note) VALUES (NEW.n, ${note}); RETURN NEW; END`,
+    });
+  },
   auditTrigger: (table, column, log) => [
     `CREATE FUNCTION audit() RETURNS trigger LANGUAGE plpgsql
         AS 'BEGIN INSERT INTO ${log} (${column}) VALUES (NEW.${column}); RETURN NEW; END'`,

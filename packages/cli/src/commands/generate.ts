@@ -125,13 +125,13 @@ async function writeMigration(sequelize: Sequelize, context: Context<GenerateFla
   );
   const changes = await changesWithRenames(comparison, context);
   const around = await objectChanges(comparison, changes);
-  const all = [...around.before, ...changes, ...around.after];
+  const all = [...around.before, ...around.tables, ...around.after];
   if (all.length === 0)
     return terminal.result(
       { path: null, changes: [] },
       'The database agrees with the models. Nothing was written.',
     );
-  const plan = await planMigration(sequelize, changes, comparison.models, project.runtime, flags);
+  const plan = await planMigration(sequelize, around.tables, comparison.models, project.runtime, flags);
   const reviewed = [...around.before.map(unreviewed), ...plan.up, ...around.after.map(unreviewed)];
   const steps = reviewed.map((each) => ({
     summary: schema.summarizeChange(each.change),

@@ -1,21 +1,25 @@
-import type { ObjectChange, SchemaChange, SchemaObject } from '@rowan-orm/core/schema';
+import type {
+  AroundTables,
+  DatabaseChange,
+  ObjectChange,
+  SchemaChange,
+  SchemaObject,
+} from '@rowan-orm/core/schema';
 import { objectDefinition, unlessEmpty } from '../code/object-code';
 import { SchemaCode, tableReference } from '../code/schema-code';
 import type { Statement } from '../code/script-file';
 import { Call } from '../code/source';
 import type { Runtime } from '../project/runtime';
+import { CallWriter } from './calls';
 import type { Comparison } from './comparison';
 import type { Difference } from './differences';
-
-/** The changes of objects that go before those of tables, and after. */
-export type Around = Readonly<Record<'before' | 'after', readonly ObjectChange[]>>;
 
 const HAVE_RIGHTS = ['view', 'materializedView', 'function', 'procedure', 'aggregate'];
 
 export function objectChanges(
   { engine, actual, wanted, objects }: Comparison,
   changes: readonly SchemaChange[],
-): Promise<Around> {
+): Promise<AroundTables> {
   return engine.diffObjects(
     { tables: actual, objects: objects.actual },
     { tables: wanted, objects: objects.wanted },
@@ -36,13 +40,14 @@ function callFor(change: ObjectChange, code: SchemaCode): Call {
 /** Puts the calls for objects around those for tables. Each states its whole definition, as it is today. */
 export function withObjectStatements(
   { up, down }: Record<'up' | 'down', Statement[]>,
-  { before, after }: Around,
+  { before, after }: AroundTables,
   { engine, actual, objects }: Comparison,
   { schema }: Runtime,
 ): Record<'up' | 'down', Statement[]> {
   const code = new SchemaCode(engine);
-  const write = (changes: readonly ObjectChange[]): Statement[] =>
+  const write = (changes: readonly DatabaseChange[]): Statement[] =>
     changes.flatMap((change) => {
+      if (!schema.isObjectChange(change)) return new CallWriter(engine).callsFor(change);
       // What the database cannot do is refused now, and not when the migration runs.
       engine.sqlOf(change);
       const loss = schema.dataLossOf(change);
@@ -51,9 +56,9 @@ export function withObjectStatements(
   const makesSchema = (each: Statement): each is Call =>
     each instanceof Call && each.callee.endsWith('.createSchema');
   const known = new Set([...actual.map(({ name }) => name), ...objects.actual].map((each) => each.schema));
-  const needed = [...before, ...after].flatMap(({ object }) =>
-    known.has(object.schema) ? [] : (object.schema ?? []),
-  );
+  const needed = [...before, ...after]
+    .filter(schema.isObjectChange)
+    .flatMap(({ object }) => (known.has(object.schema) ? [] : (object.schema ?? [])));
   const schemas = new Set([...up.filter(makesSchema).map(({ args }) => args[0]), ...needed]);
   return {
     up: [
@@ -67,9 +72,9 @@ export function withObjectStatements(
 }
 
 /** One for each object that differs, and none for one that would only step aside. */
-export function objectDifferences({ before, after }: Around, { schema }: Runtime): Difference[] {
+export function objectDifferences({ before, after }: AroundTables, { schema }: Runtime): Difference[] {
   const created = new Set<string>();
-  return [...before, ...after].flatMap((change) => {
+  return [...before, ...after].filter(schema.isObjectChange).flatMap((change) => {
     const label = schema.objectLabel(change.object);
     const difference = (kind: Difference['change'], message: string): Difference[] => [
       { change: kind, table: schema.tableLabel(change.table), object: label, message },

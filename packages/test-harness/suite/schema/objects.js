@@ -113,6 +113,10 @@ chapter('objects beside tables', () => {
       await sequelize.sync();
       await sequelize.sync({ force: true });
       expect(await drift(state(defineWith(abilities)))).to.eql([]);
+      const other = state(defineWith(abilities));
+      if (abilities.addingFunction)
+        other.defineObject('function', 'plus', abilities.addingFunction(1).definition);
+      expect((await drift(other)).filter((step) => step.startsWith('drop'))).to.eql([]);
       await sequelize.getQueryInterface().dropObject('trigger', 'copying', { table: 'things' });
       expect(await drift(sequelize)).to.eql(['create trigger copying on things']);
     });

@@ -15,15 +15,14 @@ import { type DiffOptions, diffTables } from '../diff/diff-database';
 import type { Workspace } from '../workspace';
 import { compareObject, objectKey } from './compare-objects';
 import { ObjectGraph } from './needs';
-import { withKeysToPartitionsLast } from './partition-key';
+import { withoutKeysToPartitions } from './partition-key';
 
 /** The changes of a database, in their order: those of objects go before and after those of tables. */
 export interface AroundTables {
-  readonly before: ObjectChange[];
+  readonly before: DatabaseChange[];
+  /** Without the foreign keys to partitions that come or go, which are in the other two. */
   readonly tables: SchemaChange[];
-  readonly after: ObjectChange[];
-  /** Foreign keys to new partitions. They come last, and are not among `tables`. */
-  readonly keys: SchemaChange[];
+  readonly after: DatabaseChange[];
 }
 
 export interface ObjectDiffOptions {
@@ -75,7 +74,7 @@ class ObjectDiff {
     this.wanted = new ObjectGraph([...this.declared.values()], work.engine.syntax);
   }
 
-  async plan({ only, exact }: ObjectDiffOptions): Promise<Pick<AroundTables, 'before' | 'after'>> {
+  async plan({ only, exact }: ObjectDiffOptions): Promise<Record<'before' | 'after', ObjectChange[]>> {
     if (only !== 'missing') {
       this.findGoing(only, exact);
       await this.findChanged();
@@ -146,10 +145,6 @@ class ObjectDiff {
   /** Of a kind that the models speak of, what they lack goes. An extension or a column's sequence never does. */
   private findGoing(only: ObjectDiffOptions['only'], exact: boolean | undefined): void {
     const spoken = new Set(this.wanted.ordered.map(groupOf));
-    const comparer = new Comparer(this.work);
-    const nameOf = (object: SchemaObject): string => comparer.tableKey(objectName(object));
-    const isView = ({ kind }: SchemaObject): boolean => kind === 'view' || kind === 'materializedView';
-    const viewNames = new Set(this.wanted.ordered.filter(isView).map(nameOf));
     const schemas = new Set([
       ...this.to.tables.map(({ name }) => name.schema),
       ...this.to.objects.map((each) => each.schema),
@@ -158,9 +153,25 @@ class ObjectDiff {
       if (this.declaredFor(object) || object.implicit || object.hidden) continue;
       const isJudged = spoken.has(groupOf(object)) && schemas.has(object.schema) && !only;
       const isAlwaysKept = object.kind === 'extension' || object.kind === 'virtualTable' || !!object.ownedBy;
-      const losesName = isView(object) && viewNames.has(nameOf(object));
-      if (exact || losesName || (isJudged && !isAlwaysKept)) this.going.add(object);
+      if (exact || this.isReplaced(object) || (isJudged && !isAlwaysKept)) this.going.add(object);
     }
+    this.keepWhatOthersNeed();
+  }
+
+  /** What is left alone keeps what it needs, such as a trigger its function. */
+  private keepWhatOthersNeed(): void {
+    const dropped = this.tableChanges.flatMap(({ kind, table }) => (kind === 'dropTable' ? table.name : []));
+    for (const object of this.actual.ordered.toReversed()) {
+      if (this.going.has(object) || this.declaredFor(object) || dropped.includes(object.table?.name ?? ''))
+        continue;
+      for (const needed of this.actual.needs(object)) if (!this.isReplaced(needed)) this.going.delete(needed);
+    }
+  }
+
+  /** Whether a view gives up its name to one of the other kind. */
+  private isReplaced(object: SchemaObject): boolean {
+    const other = object.kind === 'view' ? 'materializedView' : object.kind === 'materializedView' && 'view';
+    return !!other && !!this.declaredFor({ ...object, kind: other });
   }
 
   private async findChanged(): Promise<void> {
@@ -216,7 +227,8 @@ class ObjectDiff {
       const needed = this.actual.needs(object).filter(leaves);
       const inWay = needed.filter((each) => tracksDependents || each.name === object.table?.name);
       // What the models do not know is never dropped for good: the database refuses to take away what it needs.
-      const comesBack = this.declaredFor(object) ?? inWay.every((each) => this.remade.has(each));
+      const comesBack =
+        this.declaredFor(object) ?? inWay.every((each) => this.remade.has(each) || this.isReplaced(each));
       if (!(inWay.length > 0 && comesBack) && !this.followsAnotherView(object)) continue;
       const to = this.changed.get(object);
       this.remade.set(object, to ? changedDetails(object, to) : []);
@@ -263,18 +275,17 @@ export async function diffObjects(
 ): Promise<AroundTables> {
   const [from, to] = withPartitioning(work, actual, wanted);
   if (!work.objects || (to.objects.length === 0 && !options.exact))
-    return { before: [], tables: [...tableChanges], after: [], keys: [] };
+    return { before: [], tables: [...tableChanges], after: [] };
   const { before, after } = await new ObjectDiff(work, from, to, tableChanges).plan(options);
-  const partitions = after.filter(
-    ({ kind, object }) => kind === 'createObject' && object.kind === 'partition',
+  const partitions = [...before, ...after].flatMap(({ kind, object, table }) =>
+    kind !== 'changeObject' && object.kind === 'partition' ? table : [],
   );
+  const { tables, keys } = withoutKeysToPartitions(tableChanges, partitions);
+  const keysThat = (kind: SchemaChange['kind']): SchemaChange[] => keys.filter((each) => each.kind === kind);
   return {
-    before,
-    after,
-    ...withKeysToPartitionsLast(
-      tableChanges,
-      partitions.map(({ table }) => table),
-    ),
+    before: [...keysThat('dropConstraint'), ...before],
+    tables,
+    after: [...after, ...keysThat('addConstraint')],
   };
 }
 
@@ -300,8 +311,8 @@ export async function diffDatabase(
   const virtual = options.exact ? [...actual.objects, ...wanted.objects] : wanted.objects;
   const [has, wants] = [actual, wanted].map(({ tables }) => plainTables(work, tables, virtual));
   const changes = await diffTables(work, has, wants, options);
-  const { before, tables, after, keys } = await diffObjects(work, actual, wanted, changes, {
+  const { before, tables, after } = await diffObjects(work, actual, wanted, changes, {
     exact: options.exact,
   });
-  return [...before, ...tables, ...after, ...keys];
+  return [...before, ...tables, ...after];
 }

@@ -31,8 +31,8 @@ export function refersToPartition(sequelize: Sequelize, models: readonly ModelCl
   return names.length > 0 && models.flatMap(targetsOf).some(({ name }) => names.includes(name));
 }
 
-/** Takes the foreign keys to these new partitions out of the changes of tables, to be added once those exist. */
-export function withKeysToPartitionsLast(
+/** Takes the foreign keys to partitions out of the changes of tables, since partitions come later and go earlier. */
+export function withoutKeysToPartitions(
   changes: readonly SchemaChange[],
   partitions: readonly TableName[],
 ): { tables: SchemaChange[]; keys: SchemaChange[] } {
@@ -41,14 +41,14 @@ export function withKeysToPartitionsLast(
     each.kind === 'foreignKey' && names.has(tableKey(each.referencedTable));
   const keys: SchemaChange[] = [];
   const tables = changes.flatMap((change): SchemaChange[] => {
-    if (change.kind === 'addConstraint' && waits(change.constraint)) {
+    if ((change.kind === 'addConstraint' || change.kind === 'dropConstraint') && waits(change.constraint)) {
       keys.push(change);
       return [];
     }
-    if (change.kind !== 'createTable' || !change.definition.constraints.some(waits)) return [change];
+    if (!('definition' in change) || !change.definition.constraints.some(waits)) return [change];
+    const kind = change.kind === 'createTable' ? 'addConstraint' : 'dropConstraint';
     const { table, definition } = change;
-    for (const constraint of definition.constraints.filter(waits))
-      keys.push({ kind: 'addConstraint', table, constraint });
+    for (const constraint of definition.constraints.filter(waits)) keys.push({ kind, table, constraint });
     return [
       {
         ...change,

@@ -1,6 +1,6 @@
 import type { ModelClass } from '../../definition';
 import type { DatabaseSchema, ObjectChange, SchemaChange, TableSchema } from '../contract';
-import { objectLabel, partitionKeyOf } from '../contract/object-names';
+import { isObjectChange, objectLabel, partitionKeyOf } from '../contract/object-names';
 import { describeModel } from '../describe/describe-table';
 import { modelTable } from '../describe/model-tables';
 import { tableExists, withoutDefaultSchema, type Workspace } from '../workspace';
@@ -42,7 +42,8 @@ async function syncObjects(
   const wanted: DatabaseSchema = { tables: tables.wanted, objects: await describeObjects(work, declared) };
   const actual: DatabaseSchema = { tables: tables.actual, objects: await readObjects(work) };
   const only = alter ? 'declared' : 'missing';
-  const { before, after } = await diffObjects(work, actual, wanted, tables.changes, { only });
+  const around = await diffObjects(work, actual, wanted, tables.changes, { only });
+  const [before, after] = [around.before, around.after].map((changes) => changes.filter(isObjectChange));
   const emptied = before.find(({ kind, object }) => kind === 'dropObject' && object.kind === 'virtualTable');
   if (emptied)
     throw invalidObject(
