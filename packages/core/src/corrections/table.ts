@@ -194,6 +194,10 @@ export const CORRECTIONS = {
     off: 'The option `returning` does nothing on SQLite, MySQL and MariaDB, and `Model.update` with it gives `[undefined, count]`.',
     on: 'It works wherever the database can return rows, and `Model.update` always gives the count first.',
   },
+  rejectOnHiddenRow: {
+    off: '`findCreateFind` gives `[null, false]` if a row that it cannot find, such as a deleted one, holds the unique key.',
+    on: 'It rejects with the `UniqueConstraintError`.',
+  },
   restoredLinks: {
     off: 'Adding a link that a paranoid join table has deleted rejects with a `UniqueConstraintError`.',
     on: 'The deleted link is restored.',

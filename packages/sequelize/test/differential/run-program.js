@@ -7,11 +7,18 @@ function hookArguments(name, [subject, options]) {
   const { fields, transaction, where, attributes } = options ?? subject;
   const inTransaction = Boolean(transaction);
   if (name === 'afterFind') return [Array.isArray(subject) ? subject.length : Boolean(subject)];
-  if (name === 'beforeBulkUpdate') return [where, attributes, fields && [...fields].sort(), inTransaction];
+  if (name === 'beforeBulkUpdate')
+    return [
+      where,
+      attributes,
+      fields?.filter((field) => attributes[field] !== undefined).sort(),
+      inTransaction,
+    ];
   if (/Bulk(Update|Destroy|Restore)|Find|Count/.test(name))
     return [name === 'beforeFind' && where, inTransaction];
+  // Whether a time in whole seconds has changed depends on the clock.
   const changed = subject.changed?.();
-  return [subject, changed && changed.sort(), inTransaction];
+  return [subject, (changed || []).filter((key) => key !== 'updatedAt').sort(), inTransaction];
 }
 
 /** The functions that a program calls, and the list of steps that they fill. */

@@ -129,6 +129,25 @@ chapter('corrections of instances', () => {
     );
   });
 
+  test('rejectOnHiddenRow', (context) =>
+    expectModes(
+      context,
+      'rejectOnHiddenRow',
+      (sequelize) => {
+        const Note = sequelize.define(
+          'note',
+          { code: { type: DataTypes.STRING, unique: true } },
+          { paranoid: true },
+        );
+        const get = () => Note.findCreateFind({ where: { code: 'a' } });
+        return {
+          ordinary: () => get().then(([note]) => note.destroy()),
+          act: () => get().catch(({ name }) => name),
+        };
+      },
+      { off: [null, false], on: 'SequelizeUniqueConstraintError' },
+    ));
+
   test('restoredLinks', (context) =>
     expectModes(
       context,

@@ -98,6 +98,13 @@ async function findElseCreate(
         ? (options.lock ?? 'SHARE')
         : options.lock;
     const winner = await model.findOne({ ...options, lock });
+    // The row that is in the way may be hidden, by a scope or as deleted. Sequelize 6 then gives what it found.
+    if (
+      !winner &&
+      method === 'findCreateFind' &&
+      !engineOf(sequelize).corrections.decide('rejectOnHiddenRow')
+    )
+      return [null as unknown as Instance, false];
     if (!winner) throw changedOnTheWay(model, options, error) ?? error;
     return [winner, false];
   }
