@@ -39,7 +39,7 @@ describe('errors', () => {
     const key = { kind: 'foreignKey', constraint: 'rule', table: 'shows', columns: ['id'] };
     expect(conflict('INSERT', 'FOREIGN KEY')).to.eql({ ...key, reltype: 'child' });
     expect(conflict('DELETE', 'SAME TABLE REFERENCE')).to.eql({ ...key, reltype: 'parent' });
-    expect(conflict('UPDATE', 'CHECK')).to.eql({ kind: 'other' });
+    expect(conflict('UPDATE', 'CHECK')).to.eql({ kind: 'check', constraint: 'rule', table: 'shows' });
   });
 
   it('marks a deadlock and a snapshot conflict as worth another try', () => {

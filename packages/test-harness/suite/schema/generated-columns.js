@@ -40,7 +40,18 @@ chapter('generated columns', () => {
     'can be computed as they are read',
     { needs: ['generatedColumns.virtual'] },
     async ({ sequelize, column, drift }) => {
-      const Line = await defineLine(sequelize, { generatedColumn: 'VIRTUAL' }).sync();
+      const Line = defineLine(sequelize, { generatedColumn: 'VIRTUAL' });
+      const refusal = await Line.sync().then(
+        () => undefined,
+        (error) => error,
+      );
+      // A dialect whose capabilities hold for every version refuses on a server that is too old, and says so.
+      if (refusal)
+        return void (await rejection(
+          Promise.reject(refusal),
+          UnsupportedFeatureError,
+          /VIRTUAL.* before \d+/,
+        ));
       expect((await Line.create({ price: 2, quantity: 3 })).total).to.equal(6);
       expect([(await column('lines', 'total')).generated.stored, await drift()]).to.eql([false, []]);
       await defineLine(sequelize).sync({ alter: true });
@@ -105,7 +116,7 @@ chapter('generated columns', () => {
       expect(copies.map(({ total }) => total)).to.eql(copies.map(({ price }) => price));
     });
 
-    test('can be the key of an upsert', { needs: ['upsert'] }, async ({ sequelize }) => {
+    test('can be the key of an upsert', { needs: ['upsert'] }, async ({ sequelize, capabilities }) => {
       const folded = { type: DataTypes.STRING(40), generatedAs: fn('lower', col('email')), unique: true };
       const User = await sequelize
         .define('user', { email: DataTypes.STRING(40), folded }, { timestamps: false })
@@ -113,11 +124,10 @@ chapter('generated columns', () => {
       const [first] = await User.upsert({ email: 'Ada@example.com' });
       const [second] = await User.upsert({ email: 'ADA@example.com' });
       expect(await User.count()).to.equal(1);
-      expect([first.folded, second.folded, second.id]).to.eql([
-        'ada@example.com',
-        'ada@example.com',
-        first.id,
-      ]);
+      expect(first.folded).to.equal('ada@example.com');
+      // A second statement could find the row only by the key that it is yet to learn.
+      const answers = capabilities.returning.upsert && !capabilities.returningHidesCreated;
+      expect([second.id, second.folded]).to.eql(answers ? [first.id, first.folded] : [null, undefined]);
     });
   });
 

@@ -1,4 +1,4 @@
-const { DataTypes } = require('@rowan-orm/core');
+const { col, DataTypes, fn, Op } = require('@rowan-orm/core');
 const { invertChanges, SchemaEngine, summarizeChange } = require('@rowan-orm/core/schema');
 const { chapter, expect, setup, test } = require('@rowan-orm/test-harness');
 const fc = require('fast-check');
@@ -28,17 +28,35 @@ const COLUMNS = {
   link: { types: [DataTypes.INTEGER], value: (row) => row },
 };
 
+/** One named type serves a whole schema. Each list holds the values of `word`. */
+const SHARED_LABELS = [
+  ['w1', 'w2'],
+  ['w2', 'w3', 'w1'],
+];
+/** Every row passes them. */
+const CONDITIONS = [
+  { [Op.ne]: 'x' },
+  { [Op.notIn]: ["it's", 'y'] },
+  { [Op.or]: [{ [Op.like]: 'it%' }, { [Op.eq]: 'z' }] },
+];
+
 const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 3 });
 const columnPlan = fc.record({
   type: fc.nat(11),
   required: fc.boolean(),
   defaulted: fc.boolean(),
   unique: fc.boolean(),
+  shared: fc.boolean(),
 });
 const tablePlan = fc.record({
   columns: fc.record(Object.fromEntries(Object.keys(COLUMNS).map((name) => [name, maybe(columnPlan)]))),
   target: maybe(fc.constantFrom(...TABLES)),
   cascades: fc.boolean(),
+  checks: maybe(fc.array(fc.nat(CONDITIONS.length - 1), { maxLength: 2 })),
+  formula: maybe(fc.constantFrom('lower', 'upper')),
+  keyName: maybe(fc.constantFrom('first', 'second')),
+  identity: fc.constantFrom(undefined, false, 'BY DEFAULT'),
+  excludes: fc.boolean(),
   indexes: fc.array(
     fc.record({
       fields: fc.shuffledSubarray(Object.keys(COLUMNS), { minLength: 1, maxLength: 2 }),
@@ -47,20 +65,45 @@ const tablePlan = fc.record({
     { maxLength: 2 },
   ),
 });
-const schemaPlan = fc.record(Object.fromEntries(TABLES.map((name) => [name, maybe(tablePlan)])));
+const schemaPlan = fc.record({
+  ...Object.fromEntries(TABLES.map((name) => [name, maybe(tablePlan)])),
+  labels: fc.constantFrom(...SHARED_LABELS),
+});
+
+/** The options that state a table's checks, exclusions and key names, as far as the database has them. */
+function declarations(table, { checks, keyName, excludes }, attributes, capabilities) {
+  const named = (kind, field, present) =>
+    present && keyName ? { [`${table} ${keyName} ${kind}`]: field } : {};
+  const listed = (attributes.select ? checks : checks && [])?.map((at, n) => ({
+    name: `${table} rule ${n}`,
+    where: { select: CONDITIONS[at] },
+  }));
+  const exclusions = excludes ? [{ name: `${table} apart`, using: 'btree', fields: [['id', '=']] }] : [];
+  return {
+    checks: capabilities.checkConstraints ? listed : undefined,
+    exclusions: capabilities.exclusionConstraints ? exclusions : undefined,
+    keyNames: {
+      primary: capabilities.namedPrimaryKeys ? keyName && `${table} ${keyName}` : undefined,
+      unique: named('unique', 'select', attributes.select?.unique),
+      foreign: named('foreign', 'link', attributes.link?.references),
+    },
+  };
+}
 
 /** Rows cannot be given a value that is required, unique or a reference, so a column that `other` lacks is none of those. */
-function define(sequelize, plan, other) {
+function define(sequelize, plan, other, capabilities) {
+  for (const model of Object.values(sequelize.models)) sequelize.modelManager.removeModel(model);
+  const shared = DataTypes.ENUM({ values: plan.labels, typeName: 'shared words' });
   return TABLES.filter((table) => plan[table]).map((table, position, present) => {
-    const { columns, target, cascades, indexes } = plan[table];
+    const { columns, target, cascades, indexes, formula, identity } = plan[table];
     const filled = (name) => !other[table] || other[table].columns[name];
-    const attributes = { id: id() };
+    const attributes = { id: { ...id(), autoIncrementIdentity: identity } };
     for (const [name, drawn] of Object.entries(columns).filter(([, each]) => each)) {
       const { types, value } = COLUMNS[name];
       const defaultValue = drawn.defaulted && name !== 'link' ? value(1) : undefined;
       const allowNull = !(drawn.required && (filled(name) || defaultValue !== undefined));
       attributes[name] = {
-        type: types[drawn.type % types.length],
+        type: name === 'word' && drawn.shared ? shared : types[drawn.type % types.length],
         allowNull,
         defaultValue,
         unique: drawn.unique && !!filled(name),
@@ -71,13 +114,20 @@ function define(sequelize, plan, other) {
       const onDelete = cascades && present.indexOf(target) < position ? 'CASCADE' : undefined;
       Object.assign(attributes.link, { allowNull: true, references: { model: target }, onDelete });
     }
+    if (formula && attributes.select && capabilities.generatedColumns.stored)
+      attributes.echo = { type: DataTypes.STRING(30), generatedAs: fn(formula, col('select')) };
     const usable = indexes.filter(({ fields }) => fields.every((name) => attributes[name]));
     const named = usable.map(({ fields, unique }, n) => ({
       name: `${table} ${n}`,
       fields,
       unique: unique && fields.every(filled),
     }));
-    return sequelize.define(table, attributes, { tableName: table, timestamps: false, indexes: named });
+    return sequelize.define(table, attributes, {
+      tableName: table,
+      timestamps: false,
+      indexes: named,
+      ...declarations(table, plan[table], attributes, capabilities),
+    });
   });
 }
 
@@ -117,7 +167,12 @@ chapter('any change of schema', () => {
         schemaPlan,
         schemaPlan,
         fc.boolean(),
-        async (first, second, inTransaction) => {
+        async (first, drawn, inTransaction) => {
+          // A type that passes to other columns altogether gets its new labels only from the next comparison.
+          const staysInUse = TABLES.some((name) =>
+            [first, drawn].every((plan) => plan[name]?.columns.word?.shared),
+          );
+          const second = staysInUse ? drawn : { ...drawn, labels: first.labels };
           const apply = (changes) =>
             inTransaction && capabilities.transactionalDdl
               ? sequelize.transaction(async (transaction) =>
@@ -141,11 +196,14 @@ chapter('any change of schema', () => {
 
           await queryInterface.dropAllTables();
           await engine.apply(
-            await engine.diff([], await engine.describeModels(define(sequelize, first, second))),
+            await engine.diff(
+              [],
+              await engine.describeModels(define(sequelize, first, second, capabilities)),
+            ),
           );
           await fill(queryInterface, first);
           const before = await engine.readDatabase();
-          const wanted = await engine.describeModels(define(sequelize, second, first));
+          const wanted = await engine.describeModels(define(sequelize, second, first, capabilities));
           const up = await engine.diff(before, wanted);
 
           await apply(up);

@@ -37,7 +37,6 @@ export async function renameLabel(work: Workspace, change: RenameLabel): Promise
       ),
     );
   }
-  if (capabilities.enumTypes) return work.session.run(...work.ddl.compile({ ...change, column }));
   if (labels?.includes(to))
     throw refusal(
       'ROWAN_INVALID_SCHEMA_DEFINITION',
@@ -45,6 +44,7 @@ export async function renameLabel(work: Workspace, change: RenameLabel): Promise
         `${tableLabel(table)}.${column.name} has the label "${to}" already. To merge the two, update the rows and remove "${from}".`,
       ),
     );
+  if (capabilities.enumTypes) return work.session.run(...work.ddl.compile({ ...change, column }));
   // A column may be unable to hold two labels that differ only in case or accents.
   const isNamesake = !!labels && from.localeCompare(to, 'en', { sensitivity: 'base' }) === 0;
   const hops = isNamesake

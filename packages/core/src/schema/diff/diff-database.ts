@@ -8,6 +8,7 @@ import { tableLabel } from '../contract/names';
 import { inDependencyOrder } from '../dependency-order';
 import { withLabelRenamed } from './labels';
 import { withRemadeColumns } from './remade-columns';
+import { withOwnEnumTypes } from './shared-enums';
 import { invertChanges, tableAfter } from './transform';
 import type { Workspace } from '../workspace';
 
@@ -203,7 +204,8 @@ export async function diffTables(
   const unmatched = new Map(renamed.map((table) => [comparer.tableKey(table.name), table]));
   const differences: TableDifference[] = [];
   const missing: TableSchema[] = [];
-  for (const table of wanted) {
+  // Only a comparison that keeps nothing sees every column of a type.
+  for (const table of keep.length === 0 ? withOwnEnumTypes(comparer, renamed, wanted) : wanted) {
     const existing = unmatched.get(comparer.tableKey(table.name));
     unmatched.delete(comparer.tableKey(table.name));
     if (existing)
