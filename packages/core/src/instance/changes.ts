@@ -1,6 +1,6 @@
 import { definitionOf, type Instance, type ModelClass, modelOf, type Values } from '../definition';
 import { copyDeep, equalDeep } from '../support/values';
-import { correctionsOf } from '../loaded-dialect/engine';
+import { correctionsOf } from '../corrections/lookup';
 import { put } from '../support/objects';
 
 /** While `editsInPlace` is only watched: each structured value as it was first read, and the edits that were missed. */

@@ -3,7 +3,7 @@ import { hasHooks, runHooks } from '../hooks/hooks';
 import type { HookType } from '../hooks/hook-types';
 import { isChanged, markChanged, ownValue } from './changes';
 import { isPartialDocument } from './json-parts';
-import { correctionsOf } from '../loaded-dialect/engine';
+import { correctionsOf } from '../corrections/lookup';
 
 // A hook that reads an attribute which was never loaded gets `undefined`. What it makes of that must not
 // replace the stored value. What it sets without looking, such as a password's hash, is meant.

@@ -10,7 +10,7 @@ import type { Options } from '../views/operation-options';
 import { isReplaced } from '../support/undecorated';
 import { isAbsent } from '../support/values';
 import { validatorLibrary } from './library';
-import { correctionsOf } from '../loaded-dialect/engine';
+import { correctionsOf } from '../corrections/lookup';
 
 type Custom = (...args: never[]) => unknown;
 
