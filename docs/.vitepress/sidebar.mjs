@@ -24,7 +24,7 @@ const SECTIONS = {
     'data-types',
     'typescript',
   ),
-  Schemas: inDocs('synchronization', 'migrations', 'query-interface', 'legacy-tables'),
+  Schemas: inDocs('synchronization', 'migrations', 'live-databases', 'query-interface', 'legacy-tables'),
   Databases: inDocs('connecting', 'features', 'postgres', 'mysql', 'sql-server', 'writing-a-dialect'),
   Running: [...inDocs('production', 'errors', 'slow-queries', 'performance'), 'SECURITY.md'],
   Packages: under('packages'),

@@ -231,6 +231,25 @@ onEachDatabase(
         .and.not.have.property('invalid');
     });
 
+    it('builds an index again that raw SQL left invalid', async function () {
+      if (!bench.capabilities.indexOptions.includes('concurrently')) this.skip();
+      const { project, queryInterface } = bench;
+      await stock(bench, 3);
+      await queryInterface.bulkUpdate('books', { code: 0 }, { id: 2 });
+      const sql = 'CREATE UNIQUE INDEX CONCURRENTLY IF NOT EXISTS by_code ON books (code)';
+      project.write({
+        'migrations/3.js': migration(`await q.sequelize.query('${sql}');`, '', 'transaction: false,'),
+      });
+      const index = async () => (await bench.engine.readTable({ name: 'books' })).indexes[0];
+      await project.fail(1, 'migrate');
+      expect(await index()).to.include({ invalid: true });
+      await queryInterface.bulkUpdate('books', { code: 1 }, { id: 2 });
+      await project.succeed('migrate');
+      expect(await index())
+        .to.include({ name: 'by_code' })
+        .and.not.have.property('invalid');
+    });
+
     it('fills a required column from --backfill, and says that old code cannot insert', async () => {
       const { project, queryInterface } = bench;
       await stock(bench, 3);

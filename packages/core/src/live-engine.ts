@@ -1,5 +1,6 @@
 import { definitionOf, type ModelClass } from './definition';
 import { UnsupportedFeatureError } from './errors';
+import { applyChanges } from './schema/apply/apply-changes';
 import { collectSql, dryRunOf } from './schema/apply/dry-run';
 import type { ChangeStep, LiveStep, LiveSupport, SchemaChange } from './schema/contract';
 import { tableKey } from './schema/contract/names';
@@ -7,6 +8,8 @@ import { buildsConcurrently } from './schema/describe/describe-index';
 import { describeModel } from './schema/describe/describe-table';
 import { type LockWait, LockWaits, retryingLocks } from './schema/live/lock-wait';
 import { OnlinePlanner } from './schema/live/online-plan';
+import { Projection } from './schema/live/projection';
+import { readStatement, statementsIn } from './schema/live/read-statement';
 import { Review } from './schema/live/review';
 import { limiterOf } from './schema/session';
 import { openWorkspace, storedName, withoutDefaultSchema, type Workspace } from './schema/workspace';
@@ -116,6 +119,27 @@ export class LiveEngine {
   async settle(table: TableName): Promise<void> {
     const { live, session } = this.work;
     while (await live?.isBeingChanged(session, storedName(this.work, table))) await pause(POLL_INTERVAL);
+  }
+
+  /**
+   * Readies the database for an application's statement that may have been tried before: drops the invalid index that
+   * it left. With `mayBeRunning`, it first waits for that try to end.
+   */
+  async prepareRerun(sql: string, mayBeRunning: boolean): Promise<void> {
+    const { work } = this;
+    if (!work.live) return;
+    for (const text of statementsIn(work, sql)) {
+      if (!mayBeRunning && !text.has('INDEX')) continue;
+      for (const step of (await readStatement(text, new Projection(work))) ?? []) {
+        if (step.kind !== 'change') continue;
+        const { change } = step;
+        if (mayBeRunning) await this.settle(change.table);
+        if (change.kind !== 'addIndex' || !change.concurrently) continue;
+        const stored = await work.session.readTable(change.table);
+        const index = stored?.indexes.find(({ name, invalid }) => invalid && name === change.index.name);
+        if (index) await applyChanges(work, [{ ...change, kind: 'dropIndex', index }]);
+      }
+    }
   }
 
   private support(feature: string): LiveSupport {

@@ -90,6 +90,7 @@ export class StepKeeper {
     const { key, label } = step;
     // The server may still be at that runner's statement, such as an index build that is yet to fail.
     if (doubtful && step.table?.name && !within) await this.live.settle(step.table);
+    if (step.sql && !within) await this.live.prepareRerun(step.sql, !!doubtful);
     const before = await journal.observe(step, within);
     const id =
       doubtful?.id ??

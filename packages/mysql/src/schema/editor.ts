@@ -8,6 +8,7 @@ import {
   SchemaEditor,
   type SchemaSession,
   type TableName,
+  UnsupportedFeatureError,
 } from '@rowan-orm/core/dialect';
 import { escapeString } from '../types/escape';
 import { folded, resolved, restoresForeignKey, withBackingIndexes } from './alteration';
@@ -73,9 +74,15 @@ function addsUncheckedKey(change: SchemaChange): boolean {
   );
 }
 
+function withoutChecking(change: SchemaChange): SchemaChange {
+  if (change.kind !== 'addConstraint' || change.constraint.kind !== 'foreignKey') return change;
+  return { ...change, constraint: { ...change.constraint, notValid: true } };
+}
+
 export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
   override async apply(session: SchemaSession, asked: readonly SchemaChange[]): Promise<void> {
     const changes = await qualifyReferences(session, asked);
+    if (changes.some(({ kind }) => STANDS_ALONE.includes(kind))) this.refuseClauses(session);
     if (changes.length === 0 || changes.some(({ kind }) => STANDS_ALONE.includes(kind)))
       return super.apply(session, changes);
     const restored = changes.filter((change) => restoresForeignKey(change, changes));
@@ -107,6 +114,7 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
     tables: readonly TableName[],
     cascade: boolean,
   ): Promise<void> {
+    this.refuseClauses(session);
     for (const table of tables) {
       const drop = (): Promise<void> => session.run(this.ddl.dropTable(table));
       try {
@@ -139,14 +147,20 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
     return Number(taken) === 1;
   }
 
-  private async alter(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
+  private refuseClauses({ alterWith }: SchemaSession): void {
+    if (alterWith)
+      throw new UnsupportedFeatureError('The option alterWith for a whole table', this.context.title);
+  }
+
+  private async alter(
+    session: SchemaSession,
+    changes: readonly SchemaChange[],
+    clauses = alterClauses(session.alterWith),
+  ): Promise<void> {
     if (changes.length === 0) return;
     const actions = changes.flatMap((change) => this.ddl.actions(change) ?? []);
     if (actions.length === 0) return;
-    const statements = this.ddl.alterTable(changes[0].table, [
-      ...actions,
-      ...alterClauses(session.alterWith),
-    ]);
+    const statements = this.ddl.alterTable(changes[0].table, [...actions, ...clauses]);
     const send = (on: SchemaSession): Promise<void> => on.run(...statements);
     const run = (on: SchemaSession): Promise<void> =>
       changes.some(addsUncheckedKey) ? this.withoutForeignKeyChecks(on, send) : send(on);
@@ -184,9 +198,10 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
     first: readonly SchemaChange[],
   ): Promise<void> {
     try {
-      await this.alter(session, restored);
+      // A key that was in force a moment ago needs no copy of the table, which the caller's clauses may forbid.
+      await this.alter(session, session.alterWith ? restored.map(withoutChecking) : restored);
     } catch (error) {
-      await this.alter(session, first.flatMap(undoing));
+      await this.alter(session, first.flatMap(undoing), []);
       const dropped = first.filter(
         (change) => change.kind === 'dropConstraint' && change.constraint.kind === 'foreignKey',
       );
@@ -195,6 +210,7 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
         this.alter(
           unchecked,
           dropped.map((change) => ({ ...change, kind: 'addConstraint' }) as SchemaChange),
+          [],
         ),
       );
       throw error;

@@ -171,6 +171,25 @@ chapter('changing a table that is in use', () => {
       },
     );
 
+    test("keeps a column's foreign key", { needs: ['alterClauses'] }, async ({ schema }) => {
+      await schema.createTable('codes', { code: key(DataTypes.STRING(10)) });
+      await schema.addColumn('books', 'code', {
+        type: DataTypes.STRING(10),
+        references: { model: 'codes', key: 'code' },
+      });
+      await schema.changeColumn('books', 'code', DataTypes.STRING(20), { alterWith });
+      await rejection(schema.bulkInsert('books', [{ id: 1, code: 'none' }]), ForeignKeyConstraintError);
+    });
+
+    test('is not for a whole table', { needs: ['alterClauses'] }, async ({ schema }) => {
+      await rejection(
+        schema.renameTable('books', 'works', { alterWith }),
+        UnsupportedFeatureError,
+        /alterWith/,
+      );
+      await rejection(schema.dropTable('books', { alterWith }), UnsupportedFeatureError, /alterWith/);
+    });
+
     test('takes only its own words', { needs: ['alterClauses'] }, async ({ schema }) => {
       for (const bad of ['INPLACE', { lock: 'NONE; DROP TABLE books' }, { locks: 'NONE' }])
         await rejection(schema.removeColumn('books', 'pages', { alterWith: bad }), {
