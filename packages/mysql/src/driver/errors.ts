@@ -104,7 +104,9 @@ export function describeError(error: ServerError, serverVersion?: string): Error
   if (REFERS_TO_NOTHING.has(errno)) return foreignKey(message, 'child');
   const check = failedCheck(errno, message, serverOf(serverVersion).isMariadb);
   if (check) return check;
-  if (errno === CANNOT_DROP && !message.includes('DROP COLUMN'))
+  // MySQL's message does not say that it is a column that is missing.
+  const dropsOnlyColumn = /^ALTER TABLE \S+ DROP COLUMN [^,]+$/.test((error as { sql?: string }).sql ?? '');
+  if (errno === CANNOT_DROP && !dropsOnlyColumn && !message.includes('DROP COLUMN'))
     return { kind: 'unknownConstraint', constraint: /[`'](.*)[`']/.exec(message)?.[1] };
   if (errno === OPTION_PREVENTS && /read.only/.test(message)) return { kind: 'readOnly' };
   if (code === 'ER_CONNECTION_TIMEOUT') return { kind: 'connectionTimedOut' };

@@ -376,8 +376,7 @@ chapter('corrections to schemas and migrations', () => {
 
   const removing = (name) => async (qi) => {
     await qi.createTable('books', { id, title: STRING });
-    // MySQL has one error for a missing column and a missing key, so the class is one of two.
-    return (await outcome(qi.removeColumn('books', name))).replace('UnknownConstraint', 'Database');
+    return outcome(qi.removeColumn('books', name));
   };
   for (const [needs, off] of [
     [REBUILDS, 'resolved'],
