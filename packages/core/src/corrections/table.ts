@@ -57,7 +57,7 @@ export const CORRECTIONS = {
     on: 'The instance has those values, under the names that the database gives them.',
   },
   includeOptions: {
-    off: '`required` on a separate include does nothing, nor do `order` and `offset` on a joined one. Raw rows lack their separate includes.',
+    off: '`required` on a separate include does nothing, nor do `order` and `offset` on a joined one. Raw rows lack their separate includes, and instances lack whatever is included below `attributes: []`.',
     on: 'Each of these options is honoured.',
   },
   repeatedIncludes: {

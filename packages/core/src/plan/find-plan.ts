@@ -165,7 +165,7 @@ class FindPlanner {
       cutsPage,
       shortcut: shortcut && this.compile(shortcut),
       branches: this.branches(split),
-      risks: engine.corrections.anyWatched && !request.ownRead ? this.risks : undefined,
+      risks: engine.corrections.anyWatched && !request.ownRead ? [...this.risks, ...writer.risks] : undefined,
     };
   }
 

@@ -10,12 +10,14 @@ import type { FindRequest, KeyRequest, Output, TableRequest } from '../resolve/f
 import { identityOf } from './roots';
 import type { Split } from './siblings';
 import { decodingOf } from '../hydrate/decoding';
+import type { Risk } from './risks';
 
 /** Chooses a statement's columns, and notes where the hydrator finds each. */
 export class SelectionWriter {
   readonly selections: Selection[] = [];
   /** Whether the database names some column, so that positions are known only from the result. */
   open = false;
+  readonly risks: Risk[] = [];
   private readonly positions = new Map<string, number>();
   private readonly taken = new Set<string>();
   /** The joined includes that can repeat a row. */
@@ -45,7 +47,10 @@ export class SelectionWriter {
     const children = node.children.filter(
       (child) => child.visible && (this.split.joined.has(child) || this.split.detached.includes(child)),
     );
-    const layouts = this.childLayouts(request, children);
+    const layouts = this.childLayouts(
+      request,
+      children.filter((child) => !this.isLeftOut(child)),
+    );
     const detached = children.filter((child) => !this.split.joined.has(child));
     return {
       target: request.target,
@@ -61,6 +66,20 @@ export class SelectionWriter {
         ...detached.map((child) => ({ target: child.request.target, columns: identityOf(request) })),
       ].map((key) => this.key(key)),
     };
+  }
+
+  /** Sequelize gives an instance no include without attributes, and so nothing that is below that either. */
+  private isLeftOut(node: IncludeNode): boolean {
+    const { outputs, path } = node.request;
+    if (
+      outputs?.length !== 0 ||
+      !this.split.joined.has(node) ||
+      this.engine.corrections.isOn('includeOptions')
+    )
+      return false;
+    const detail = `The instances lack ${path}, which has no attributes, and the includes below it.`;
+    this.risks.push({ name: 'includeOptions', detail, showsIn: ({ roots }) => roots.length > 0 });
+    return true;
   }
 
   /** Whether one row of a table can come more than once under its parent. */

@@ -48,6 +48,14 @@ chapter('corrections of includes, scopes and attributes', () => {
     ordinary: plainIncludes,
   });
 
+  corrects('includeOptions', 'loads what is below an include without attributes', {
+    call: ({ Hill, Path, Hut }) =>
+      Path.findByPk(4, { attributes: ['km'], include: { model: Hill, attributes: [], include: Hut } }),
+    on: { km: 9, hill: { huts: [] } },
+    off: { km: 9 },
+    ordinary: ({ Hill, Path }) => Path.findAll({ include: { model: Hill, attributes: [] } }),
+  });
+
   corrects('repeatedIncludes', 'holds the conditions of both', {
     call: ({ Hill, Path }) => idsOf(Hill, { include: [3, 9].map((km) => ({ model: Path, where: { km } })) }),
     on: [],

@@ -82,11 +82,17 @@ function fieldFor(definition: ModelDefinition, name: unknown): unknown {
   return info && !info.virtual && definition.find(info.field) === info ? info.field : name;
 }
 
-function amongLive({ managed, attributes }: ModelDefinition, where: unknown): unknown {
+/** The `where` of a paranoid model's rows that are not deleted. */
+export function liveCondition({ managed, attributes }: ModelDefinition): object | undefined {
   const info = managed.deletedAt && attributes.get(managed.deletedAt);
-  if (!info) return where;
+  if (!info) return undefined;
   const { defaultValue = null } = info.attribute;
-  const live = { [info.name]: { [Op.eq]: isComputedDefault(defaultValue) ? null : defaultValue } };
+  return { [info.name]: { [Op.eq]: isComputedDefault(defaultValue) ? null : defaultValue } };
+}
+
+function amongLive(definition: ModelDefinition, where: unknown): unknown {
+  const live = liveCondition(definition);
+  if (!live) return where;
   return isNoCondition(where) ? live : { [Op.and]: [live, where] };
 }
 

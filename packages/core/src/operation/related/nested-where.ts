@@ -1,7 +1,7 @@
 // The `where` that Sequelize 6 gives the find of an accessor or a separate include, and Rowan too while
 // `flatGetterWhere` is off. The planner ties rows to their parents by itself, so keys are named only for those who look.
 
-import type { ModelClass, Values } from '../../definition';
+import { definitionOf, type ModelClass, type Values } from '../../definition';
 import type { Association } from '../../definition/association';
 import { applyScope } from '../../definition/scopes';
 import { hasHooks } from '../../hooks/hooks';
@@ -13,6 +13,7 @@ import { asKey } from '../../support/stored-dates';
 import { isReplaced } from '../../support/undecorated';
 import type { Options } from '../../views/operation-options';
 import { type Key, valuesFor } from '../keys/row-keys';
+import { liveCondition } from '../read/hook-options';
 
 function isFlat({ sequelize }: ModelClass): boolean {
   return correctionsOf(sequelize).isOn('flatGetterWhere');
@@ -29,7 +30,7 @@ export function showsNestedWhere({ target }: Association): boolean {
 /** Nothing comes back where the flat form is wanted, or means the same. */
 export function nestedWhere(
   association: Association,
-  { where, limit }: Options,
+  { where, limit, paranoid }: Options,
   keys: readonly Key[],
   forEachParent: boolean,
 ): object | undefined {
@@ -39,7 +40,9 @@ export function nestedWhere(
   if (through) return { [Op.and]: [scope, where] };
   const hasPageEach = forEachParent && !!limit && keys.length > 1;
   const own = { ...scope, ...(shown && !hasPageEach && ownerCondition(association, keys, forEachParent)) };
-  return where ? { [Op.and]: [own, where] } : own;
+  const live = shown && forEachParent && paranoid !== false && liveCondition(definitionOf(target));
+  const rest = live ? { [Op.and]: [live, where] } : where;
+  return rest ? { [Op.and]: [own, rest] } : own;
 }
 
 function ownerCondition({ targetKeys }: Association, keys: readonly Key[], forEachParent: boolean): Values {
