@@ -36,8 +36,9 @@ export function overDistinctRows(capabilities: Capabilities, request: FindReques
   const rows = eachRootOnce(tree, needed, { tableHint: request.tableHint });
   const expressions = keys.map(({ expression }) => expression);
   if (request.counts) return countOfValues(request, rows, expressions);
-  // Several statements may read these rows, and all must keep the same ones.
-  const order = new TieBreak(tree, request, capabilities).withKey(terms);
+  // With includes, several selects may read these rows, and all must keep the same ones.
+  const anyTie = request.unstable && !root.includes?.length;
+  const order = anyTie ? terms : new TieBreak(tree, request, capabilities).withKey(terms);
   // `DISTINCT ON` has its keys again in the order, where a value in one would be another parameter.
   const native = capabilities.distinctOn && expressions.every(({ kind }) => kind === 'column');
   const query = native
