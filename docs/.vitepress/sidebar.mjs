@@ -17,6 +17,7 @@ const SECTIONS = {
     'instances',
     'associations',
     'eager-loading',
+    'reports-and-trees',
     'scopes',
     'hooks',
     'transactions',
