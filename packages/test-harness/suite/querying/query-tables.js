@@ -332,6 +332,20 @@ chapter('queries as tables', () => {
       },
     );
 
+    test(
+      'put the enums of two models in one column, as text',
+      { needs: [combines('union')] },
+      async ({ sequelize }) => {
+        const grade = DataTypes.ENUM('low', 'high');
+        const models = ['crag', 'gully'].map((name) => sequelize.define(name, { grade }));
+        await sequelize.sync();
+        await models[0].create({ grade: 'low' });
+        await models[1].create({ grade: 'high' });
+        const grades = union(...models.map((model) => model.subquery({ attributes: ['grade'] })));
+        expect(column(await grades.findAll({ order: ['grade'] }), 'grade')).to.eql(['high', 'low']);
+      },
+    );
+
     test('stand under Op.in', { needs: [combines('union')] }, async ({ Hill, Walk }) => {
       const id = {
         [Op.in]: union(

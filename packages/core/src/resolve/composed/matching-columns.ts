@@ -76,9 +76,26 @@ function unlike(user: string, name: string, type: DataType, other: DataType): Er
   );
 }
 
+/** Each model's ENUM may be a type of its own, which goes with no other. The parts have their columns in one order. */
+export function withEnumsAsText(parts: readonly NestedFind[], user: string): NestedFind[] {
+  const selected = parts.map((part) => columnsOf(part, user));
+  const ofOneModel = parts.every(
+    ({ request }) => request.root.definition === parts[0].request.root.definition,
+  );
+  const clashes = ({ type }: Output, at: number): boolean =>
+    type?.key === 'ENUM' && !(ofOneModel && selected.every((columns) => columns[at].type === type));
+  const asText = (output: Output, at: number): Output =>
+    clashes(output, at)
+      ? { ...output, expression: { kind: 'cast', operand: output.expression, to: TEXT }, type: TEXT }
+      : output;
+  return parts.map((part, at) =>
+    selected[at].some(clashes) ? withColumns(part, selected[at].map(asText)) : part,
+  );
+}
+
 /** How a database ranks numbers when it has to put two kinds in one column. */
 function widthOf(type: DataType): number {
-  if (!isNumericType(type)) return type.key === 'ENUM' ? 0 : 1;
+  if (!isNumericType(type)) return 0;
   if (isIntegerType(type)) return type.key === 'BIGINT' ? 1 : 0;
   return type.key === 'DECIMAL' ? 2 : 3;
 }

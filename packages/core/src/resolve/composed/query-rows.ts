@@ -7,7 +7,14 @@ import type { SetOperator } from '../../tree/statements';
 import { Bindings } from '../environment';
 import { TableAliases } from '../find/aliases';
 import type { FindRequest, TableQuery } from '../find/request';
-import { columnsOf, inOrderOf, widestType, withColumns, withRoomToGrow } from './matching-columns';
+import {
+  columnsOf,
+  inOrderOf,
+  widestType,
+  withColumns,
+  withEnumsAsText,
+  withRoomToGrow,
+} from './matching-columns';
 import { type NestedFind, resolveSubquery, type Subquery } from './subquery';
 import type { DescribedRows, TableColumn } from './table-model';
 
@@ -92,7 +99,7 @@ export class CombinedRows implements DescribedRows {
     const columns = columnsOf(first, this.label);
     const ordered = (part: NestedFind): NestedFind =>
       withColumns(part, inOrderOf(columns, columnsOf(part, this.label), this.label));
-    return [first, ...others.map(ordered)];
+    return withEnumsAsText([first, ...others.map(ordered)], this.label);
   }
 }
 
