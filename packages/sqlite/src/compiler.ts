@@ -15,9 +15,11 @@ import {
   joined,
   type JsonEditing,
   type JsonPath,
+  operandsOf,
   QueryCompiler,
   refusal,
   type Select,
+  someExpression,
   type Source,
   type TableName,
   text,
@@ -62,6 +64,10 @@ function tablesOf(source: Source): [string, TableName][] {
   return source.kind === 'group'
     ? [source.first, ...source.joins.map((join) => join.source)].flatMap(tablesOf)
     : [];
+}
+
+function isCorrelated(node: Expression): boolean {
+  return (node.kind === 'subquery' || node.kind === 'exists') && operandsOf(node).length > 0;
 }
 
 export class SqliteCompiler extends QueryCompiler {
@@ -125,7 +131,11 @@ export class SqliteCompiler extends QueryCompiler {
 
   protected override writeFilter(node: Update | Delete): Fragment | undefined {
     const names = this.namesFor(new Map([[undefined, node.table]]));
-    return super.writeFilter({ ...node, where: node.where && withJoinedChains(node.where, names) });
+    const filter = super.writeFilter({ ...node, where: node.where && withJoinedChains(node.where, names) });
+    // A subquery would see the rows that were written before its own. With `FROM`, every value is computed first.
+    const looksAround =
+      node.kind === 'update' && node.set.some(({ value }) => someExpression(value, isCorrelated));
+    return looksAround ? clauses('FROM (SELECT 1)', filter) : filter;
   }
 
   private namesFor(tables: ReadonlyMap<string | undefined, TableName>): Names {

@@ -46,6 +46,7 @@ import { asSingle, comparableNumber, digitsOf } from '../types/numbers';
 import { castTarget } from './casts';
 import { COMPUTATIONS } from './computations';
 import { DateSites } from './date-sites';
+import { withGroupedValues } from './grouped-values';
 import { comparableJson, JSON_EDITING, jsonPart } from './json';
 import { isRecursive, MARIADB_RECURSION, MYSQL_RECURSION, withRoomForText } from './recursion';
 
@@ -230,14 +231,19 @@ export class MysqlCompiler extends QueryCompiler {
    * MariaDB drops an order that an index gives to the groups, and then sorts them for a window. With the window as
    * its last term, the order stays.
    */
-  protected override select(node: Select): Fragment {
+  private withOrderKept(node: Select): Select {
     const { groupBy, orderBy, columns } = node;
     const atRisk = this.server.isMariadb && groupBy?.length && orderBy?.length;
     const isWindow = ({ kind }: Expression): boolean => kind === 'over';
     const window = atRisk && columns.find(({ expression }) => someExpression(expression, isWindow));
-    if (!window) return super.select(node);
+    if (!window) return node;
     const expression: Expression = window.alias ? { kind: 'column', name: window.alias } : window.expression;
-    return super.select({ ...node, orderBy: [...orderBy, { expression }] });
+    return { ...node, orderBy: [...orderBy, { expression }] };
+  }
+
+  protected override select(node: Select): Fragment {
+    const having = node.groupBy?.length ? withGroupedValues(node.having) : node.having;
+    return super.select(this.withOrderKept({ ...node, having }));
   }
 
   protected override keyword(node: Keyword): Fragment {

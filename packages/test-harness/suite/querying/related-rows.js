@@ -175,10 +175,17 @@ chapter('questions about associated rows', () => {
       expect(issues.map(({ storyPoints }) => storyPoints)).to.deep.equal([9, 2, 0, 0, 0]);
     });
 
-    test('know a table that is in a schema', async ({ sequelize, capabilities }) => {
-      if (capabilities.schemas) await sequelize.createSchema('garden');
-      const Bed = sequelize.define('bed', { name: DataTypes.STRING }, { schema: 'garden' });
-      const Plant = sequelize.define('plant', {}, { schema: 'garden' });
+    test('see the rows as they were before it', async ({ Issue, parent }) => {
+      await Issue.update({ storyPoints: parent.maxOf('storyPoints') }, { where: {}, limit: 5 });
+      const issues = await Issue.findAll({ order: ['id'] });
+      expect(issues.map(({ storyPoints }) => storyPoints)).to.deep.equal([null, 8, 8, 1, null]);
+    });
+
+    test('know a table that is in a schema', async ({ sequelize, defer }) => {
+      await sequelize.createSchema('rowan_garden');
+      defer(() => sequelize.dropSchema('rowan_garden'));
+      const Bed = sequelize.define('bed', { name: DataTypes.STRING }, { schema: 'rowan_garden' });
+      const Plant = sequelize.define('plant', {}, { schema: 'rowan_garden' });
       const plants = Bed.hasMany(Plant, { as: 'plants', constraints: false });
       for (const model of [Bed, Plant]) await model.sync();
       await Bed.bulkCreate([{ name: 'north' }, { name: 'south' }]);
@@ -251,12 +258,14 @@ chapter('questions about associated rows', () => {
     });
 
     test('can be grouped by', async ({ Issue, tasks }) => {
-      const attributes = [tasks.countOf().as('size'), expr.count(attrs(Issue).id).as('issues')];
-      expect(await Issue.findAll({ attributes, group: 'size', order: ['size'], raw: true })).to.deep.equal([
-        { size: 0, issues: 2 },
-        { size: 1, issues: 2 },
-        { size: 2, issues: 1 },
-      ]);
+      const size = tasks.countOf();
+      const attributes = [size.as('size'), expr.count(attrs(Issue).id).as('issues')];
+      for (const key of ['size', size])
+        expect(await Issue.findAll({ attributes, group: [key], order: [key], raw: true })).to.deep.equal([
+          { size: 0, issues: 2 },
+          { size: 1, issues: 2 },
+          { size: 2, issues: 1 },
+        ]);
     });
   });
 

@@ -287,9 +287,28 @@ chapter('typed expressions', () => {
       expect(await Sale.findAll({ ...find, group: 'band', order: [['total', 'DESC']] })).to.deep.equal(
         expected,
       );
-      for (const having of [total.lt('5'), { total: { [Op.lt]: '5' } }, expr.count().eq(1)])
+      for (const having of [
+        total.lt('5'),
+        { total: { [Op.lt]: '5' } },
+        expr.count().eq(1),
+        band.eq('bulk'),
+        { band: 'bulk' },
+      ])
         expect(await Sale.findAll({ ...find, group: band, having })).to.deep.equal([expected[1]]);
     });
+
+    test(
+      'group a count, also without the corrections',
+      { options: { corrections: false } },
+      async ({ Sale, s }) => {
+        const find = {
+          attributes: [s.soldAt.month().as('month')],
+          group: [s.soldAt.month()],
+          where: { shopId: 1 },
+        };
+        expect(await Sale.count(find)).to.deep.equal([{ month: 1, count: 2 }]);
+      },
+    );
 
     test('name the attributes of included models', async ({ Shop, Sale, shop, sales, s }) => {
       const units = attrs(sales).units.sum().coalesce(0);

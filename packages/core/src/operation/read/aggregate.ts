@@ -10,6 +10,7 @@ import { optionsAfterHooks, optionsForHooks } from '../../statement/hand-on';
 import { runStatement } from '../../statement/run-statement';
 import { hasHooks, runHooks } from '../../hooks/hooks';
 import { Col, Fn, SequelizeMethod } from '../../language/builders';
+import { Expr } from '../../language/expr';
 import { isPlainObject, listOf } from '../../support/objects';
 import { copyDeep, isAbsent } from '../../support/values';
 import { showTransaction } from '../atomic';
@@ -111,7 +112,8 @@ function besideAggregate(model: ModelClass, { attributes }: Options, { group }: 
   const grouped = listOf(group).map(
     (item) => (Array.isArray(item) && item.length === 1 ? item[0] : item) as unknown,
   );
-  const unasked = grouped.filter((item) => !aliases.includes(item));
+  // A typed expression is selected only under a name.
+  const unasked = grouped.filter((item) => !aliases.includes(item) && !(item instanceof Expr));
   const named: unknown[] = unasked.filter((item) => typeof item === 'string' || item instanceof Col);
   const corrections = correctionsOf(model.sequelize);
   if (corrections.isOn('groupedValues')) return [...asked, ...named];

@@ -12,6 +12,7 @@ import { resolveBuilder } from '../expressions';
 import { typeOf } from '../operands';
 import { rawExpression } from '../raw';
 import type { NamedTable, Environment } from '../environment';
+import { selectedSubquery } from './selected-subqueries';
 import type { RequestedTerm } from './request';
 
 const DIRECTION = /^(?:(asc|desc)\b)? *(?:nulls +(first|last))?$/i;
@@ -123,7 +124,8 @@ function resolveExpression(
     const prefix = `${env.bindings.engine.compiler.quoteIdentifier(table.alias ?? '')}.`;
     return rawExpression(env.bindings, prefix + String(subject.val));
   }
-  return resolveBuilder({ ...env, table }, subject);
+  const selected = included ? undefined : selectedSubquery(env, subject);
+  return selected === undefined ? resolveBuilder({ ...env, table }, subject) : selectedAs(env, selected);
 }
 
 /** A name is that of something selected, of an attribute, or of a column after the path of its table. */

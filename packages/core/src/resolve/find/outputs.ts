@@ -12,6 +12,7 @@ import { resolveBuilder } from '../expressions';
 import { rawExpression } from '../raw';
 import type { Environment } from '../environment';
 import type { Output } from './request';
+import { noteSelected } from './selected-subqueries';
 
 export interface SelectedAttributes {
   /** Absent for every attribute. */
@@ -93,7 +94,10 @@ function resolveOutput(env: Environment, definition: ModelDefinition, entry: unk
   }
   const named = expression.kind === 'column' && (typeof source === 'string' || source instanceof Col);
   const name = alias ?? ownName ?? (named ? expression.name : undefined);
-  if (source instanceof Expr) return { name, expression, type: valueTypeOf(expression) };
+  if (source instanceof Expr) {
+    noteSelected(expression, source);
+    return { name, expression, type: valueTypeOf(expression) };
+  }
   return { name, expression, type: typeOfOutput(expression, definition.attributes.get(name ?? '')?.field) };
 }
 

@@ -43,11 +43,11 @@ export type ColumnExpr<Column, Null = never> = Expr<
 
 /** A model's stored attributes as expressions. `Null` is `null` for a table that a join may not find. */
 export type AttributeExprs<M, S extends ModelSpec, Null = never> = ModelSpec extends S
-  ? M extends Model
+  ? M extends { _attributes: infer Values }
     ? {
-        readonly [Name in keyof Attributes<M>]-?: Expr<
-          Exclude<Attributes<M>[Name], undefined> | Null,
-          KindOfValue<NonNullable<Attributes<M>[Name]>>
+        readonly [Name in keyof Values]-?: Expr<
+          Exclude<Values[Name], undefined> | Null,
+          KindOfValue<NonNullable<Values[Name]>>
         >;
       }
     : never

@@ -1,0 +1,27 @@
+import { type Expression, isPlainObject, someExpression } from '@rowan-orm/core/dialect';
+
+/** These fold rows or may do so, or have rows of their own. */
+const OPAQUE: readonly unknown[] = ['aggregate', 'over', 'function', 'raw', 'subquery', 'exists'];
+
+function isOfColumns(node: Expression): boolean {
+  const isAlias = (part: Expression): boolean => part.kind === 'column' && part.table === undefined;
+  return (
+    someExpression(node, ({ kind }) => kind === 'column') &&
+    !someExpression(node, (part) => OPAQUE.includes(part.kind) || isAlias(part))
+  );
+}
+
+/**
+ * `HAVING` knows no column that is only inside a grouped expression. Such an expression has one value in each group,
+ * so its least value stands in for it.
+ */
+export function withGroupedValues<Part>(part: Part): Part {
+  if (Array.isArray(part)) return part.map(withGroupedValues) as Part;
+  if (!isPlainObject(part) || OPAQUE.includes(part.kind) || part.kind === 'slot') return part;
+  const node = part as unknown as Expression;
+  if ((node.kind === 'computation' || node.kind === 'case') && isOfColumns(node))
+    return { kind: 'aggregate', name: 'MIN', operand: node, type: node.type } as Part;
+  return Object.fromEntries(
+    Object.entries(part).map(([name, each]) => [name, withGroupedValues(each)]),
+  ) as Part;
+}
