@@ -101,6 +101,26 @@ onEachDatabase('the hazards of a generated migration', (bench) => {
     expect(lastFile(project)).to.match(/NO SAFE FORM.*\n.*Expand: add a new column.*\n.*Contract:/);
   });
 
+  it('include a view that is missing while its table changes outside a transaction', async function () {
+    if (!bench.capabilities.indexOptions.includes('concurrently')) this.skip();
+    const { project } = bench;
+    const withView = (column, { 'models/shop.js': text }) => {
+      const view = `sequelize.defineView('thin', { ${column}: DataTypes.INTEGER }, { query: 'SELECT ${column} FROM books' });`;
+      return { 'models/shop.js': text.replace('return sequelize', `${view} return sequelize`) };
+    };
+    await stock(bench, 3);
+    project.write(withView('pages', models()));
+    await project.succeed('migrate', 'generate');
+    await project.succeed('migrate');
+    project.write(withView('code', models('', "indexes: [{ fields: ['code'] }]")));
+    const mark = '//   [breaks-code] breaks running code that relies on the view thins';
+    const generate = (...flags) => project.succeed('migrate', 'generate', '--dry-run', ...flags);
+    expect(await generate())
+      .to.contain("dropObject('view', 'thins'")
+      .and.not.contain(mark);
+    expect(await generate('--online')).to.contain(mark);
+  });
+
   it("keep a model's concurrent index, outside a transaction", async function () {
     if (!bench.capabilities.indexOptions.includes('concurrently')) this.skip();
     const { project } = bench;
@@ -195,7 +215,8 @@ onEachDatabase(
         expect((await project.start(['migrate']).ended).signal).to.equal('SIGKILL');
       }
       project.env.DIE_AT = JSON.stringify(['beforeQuery', 2, '^UPDATE .SequelizeMetaSteps']);
-      let [kills, result] = [0];
+      let result;
+      let kills = 0;
       while ((result = await project.start(['migrate']).ended).signal && kills < steps) kills++;
       expect(result.status, result.stderr).to.equal(0);
       expect(kills).to.equal(steps - 3);

@@ -18,8 +18,8 @@ import {
 } from '../generate/renames';
 import { withShadow } from '../generate/shadow';
 import { type UnindexedKey, unindexedKeys } from '../generate/unindexed-keys';
-import { type PlanFlags, planMigration, unreviewed } from '../live/plan';
-import { closingNotes, hazardLines, hazardsOf } from '../live/summary';
+import { type PlanFlags, planMigration } from '../live/plan';
+import { closingNotes, hazardLines, hazardsOf, objectNotes } from '../live/summary';
 import { languageFor } from '../project/language';
 import { shown, writeText } from '../project/text-file';
 import type { Context } from './context';
@@ -131,8 +131,8 @@ async function writeMigration(sequelize: Sequelize, context: Context<GenerateFla
       { path: null, changes: [] },
       'The database agrees with the models. Nothing was written.',
     );
-  const plan = await planMigration(sequelize, around.tables, comparison.models, project.runtime, flags);
-  const reviewed = [...around.before.map(unreviewed), ...plan.up, ...around.after.map(unreviewed)];
+  const plan = await planMigration(sequelize, around, comparison.models, project.runtime, flags);
+  const reviewed = [...plan.before, ...plan.up, ...plan.after];
   const steps = reviewed.map((each) => ({
     summary: schema.summarizeChange(each.change),
     dataLoss: schema.dataLossOf(each.change),
@@ -142,7 +142,9 @@ async function writeMigration(sequelize: Sequelize, context: Context<GenerateFla
   const language = languageFor(folder, flags.language);
   const statements = forInstance(sequelize, migrationStatements(plan, comparison, project.runtime));
   const text = scriptText(
-    withObjectStatements(statements, around, comparison, project.runtime),
+    withObjectStatements(statements, around, comparison, project.runtime, (change) =>
+      objectNotes(plan, change),
+    ),
     language,
     packageName,
     plan.transaction,

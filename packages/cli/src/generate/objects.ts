@@ -43,15 +43,17 @@ export function withObjectStatements(
   { before, after }: AroundTables,
   { engine, actual, objects }: Comparison,
   { schema }: Runtime,
+  notesOn: (change: DatabaseChange) => string[],
 ): Record<'up' | 'down', Statement[]> {
   const code = new SchemaCode(engine);
   const write = (changes: readonly DatabaseChange[]): Statement[] =>
     changes.flatMap((change) => {
-      if (!schema.isObjectChange(change)) return new CallWriter(engine).callsFor(change);
+      if (!schema.isObjectChange(change))
+        return [...notesOn(change), ...new CallWriter(engine).callsFor(change)];
       // What the database cannot do is refused now, and not when the migration runs.
       engine.sqlOf(change);
       const loss = schema.dataLossOf(change);
-      return [...(loss ? [`DATA LOSS: ${loss}.`] : []), callFor(change, code)];
+      return [...(loss ? [`DATA LOSS: ${loss}.`] : []), ...notesOn(change), callFor(change, code)];
     });
   const makesSchema = (each: Statement): each is Call =>
     each instanceof Call && each.callee.endsWith('.createSchema');

@@ -1,5 +1,13 @@
 import type { Sequelize } from '@rowan-orm/core';
-import type { Finding, LiveEngine, LiveStep, PlannedChange, SchemaChange } from '@rowan-orm/core/schema';
+import type {
+  AroundTables,
+  Finding,
+  LiveEngine,
+  LiveStep,
+  DatabaseChange,
+  PlannedChange,
+  SchemaChange,
+} from '@rowan-orm/core/schema';
 import { UsageError } from '../errors';
 import type { Runtime } from '../project/runtime';
 import { adviceFor } from './advice';
@@ -26,13 +34,11 @@ export interface ReviewedChange<Change = SchemaChange> {
 export interface MigrationPlan {
   readonly live: LiveEngine;
   readonly up: readonly ReviewedChange[];
+  /** The changes to views and other objects that go before those of `up`, and after. */
+  readonly before: readonly ReviewedChange<DatabaseChange>[];
+  readonly after: readonly ReviewedChange<DatabaseChange>[];
   readonly down: readonly ReviewedChange[];
   readonly transaction: false | undefined;
-}
-
-/** A change to something other than a table. */
-export function unreviewed<Change>(change: Change): ReviewedChange<Change> {
-  return { change, steps: [], advice: [] };
 }
 
 const asTheyAre = (changes: readonly SchemaChange[]): PlannedChange[] =>
@@ -45,20 +51,18 @@ function leavesTransaction({ change, steps }: PlannedChange): boolean {
   return 'concurrently' in change && !!change.concurrently;
 }
 
-function withFindings(
-  plan: readonly PlannedChange[],
-  findings: readonly Finding[],
-  online = false,
-): ReviewedChange[] {
-  let position = 0;
-  return plan.map(({ change, steps: planned }) => {
-    const steps = planned.map((step) => {
-      const own = position++;
-      return { step, findings: findings.filter((each) => each.step === own) };
-    });
-    const hazards = steps.flatMap((each) => each.findings).flatMap((each) => each.hazards);
-    return { change, steps, advice: online ? adviceFor(change, hazards) : [] };
-  });
+const stepsOf = (plan: readonly { steps: readonly LiveStep[] }[]): LiveStep[] =>
+  plan.flatMap(({ steps }) => steps);
+
+const stepsAround = (changes: readonly DatabaseChange[]): { change: DatabaseChange; steps: LiveStep[] }[] =>
+  changes.map((change) => ({
+    change,
+    steps: ['object' in change ? { kind: 'object', change } : { kind: 'change', change }],
+  }));
+
+function withAdvice(reviewed: ReviewedChange): ReviewedChange {
+  const hazards = reviewed.steps.flatMap((each) => each.findings).flatMap((each) => each.hazards);
+  return { ...reviewed, advice: adviceFor(reviewed.change, hazards) };
 }
 
 async function plannedOnline(
@@ -76,25 +80,43 @@ async function plannedOnline(
 
 export async function planMigration(
   sequelize: Sequelize,
-  differences: readonly SchemaChange[],
+  around: AroundTables,
   models: readonly object[],
   runtime: Runtime,
   { online, backfill, shadow }: PlanFlags,
 ): Promise<MigrationPlan> {
   if (backfill && !online) throw new UsageError('--backfill needs --online.');
   const live = await runtime.schema.LiveEngine.open(sequelize);
-  const changes = await live.withConcurrentIndexes(differences, models);
+  const changes = await live.withConcurrentIndexes(around.tables, models);
   const [up, down] = online
     ? await plannedOnline(live, changes, runtime, backfill)
     : [changes, runtime.schema.invertChanges(changes)].map(asTheyAre);
   const transaction = [...up, ...down].some(leavesTransaction) ? false : undefined;
-  const found = live.knowsHazards
-    ? await live.review().of(
-        up.flatMap(({ steps }) => steps),
-        transaction,
-      )
-    : [];
+  const [before, after] = [around.before, around.after].map(stepsAround);
+  const all = stepsOf([...before, ...up, ...after]);
+  const found = live.knowsHazards ? await live.review().of(all, transaction) : [];
   // A shadow database has the tables, but none of the rows.
   const findings = shadow === undefined ? found : found.map((each) => ({ ...each, size: undefined }));
-  return { live, up: withFindings(up, findings, online), down: withFindings(down, []), transaction };
+  const reviewed = <Change>({
+    change,
+    steps,
+  }: {
+    change: Change;
+    steps: readonly LiveStep[];
+  }): ReviewedChange<Change> => ({
+    change,
+    steps: steps.map((step) => ({
+      step,
+      findings: findings.filter((each) => each.step === all.indexOf(step)),
+    })),
+    advice: [],
+  });
+  return {
+    live,
+    before: before.map(reviewed),
+    up: online ? up.map(reviewed).map(withAdvice) : up.map(reviewed),
+    after: after.map(reviewed),
+    down: down.map(reviewed),
+    transaction,
+  };
 }

@@ -1,4 +1,4 @@
-import type { Finding } from '@rowan-orm/core/schema';
+import type { Finding, DatabaseChange } from '@rowan-orm/core/schema';
 import { findingLines, indented, isHarmful } from './hazards';
 import type { MigrationPlan, ReviewedChange } from './plan';
 
@@ -14,6 +14,13 @@ export function hazardsOf({ steps }: ReviewedChange<unknown>): Omit<Finding, 'st
 export function hazardLines(reviewed: ReviewedChange<unknown>): string[] {
   const found = hazardsOf(reviewed);
   return found ? indented([...findingLines(found), ...reviewed.advice]) : [];
+}
+
+/** The comments above the call for a view or another object. */
+export function objectNotes({ before, after }: MigrationPlan, change: DatabaseChange): string[] {
+  const reviewed = [...before, ...after].find((each) => each.change === change);
+  const found = reviewed && hazardsOf(reviewed);
+  return found ? findingLines(found) : [];
 }
 
 export function closingNotes({ live, up, transaction }: MigrationPlan, online = false): string[] {

@@ -195,7 +195,7 @@ export class PostgresLiveSupport extends LiveSupport {
     return [
       step({ kind: 'addConstraint', table, constraint: { ...constraint, notValid: true } }),
       // Until the check came, a row could be inserted without a value behind the first pass.
-      ...(filling && this.lacksValues(to) ? [filling] : []),
+      ...(filling && this.lacksValues(to) ? [{ ...filling }] : []),
       { kind: 'validate', table, name },
       requiring,
       step({ kind: 'dropConstraint', table, constraint }),
