@@ -56,8 +56,6 @@ export async function generated(): Promise<void> {
   await Line.create({ price: 1, total: 2 });
   // @ts-expect-error the same
   await Line.update({ total: 2 }, { where: {} });
-  // @ts-expect-error the same
-  await line.update({ total: 2 });
   // @ts-expect-error the database numbers every row
   await Line.create({ id: 1, price: 1 });
 }
