@@ -17,6 +17,7 @@ const SECTIONS = {
     'instances',
     'associations',
     'eager-loading',
+    'composing-queries',
     'reports-and-trees',
     'scopes',
     'hooks',

@@ -3,7 +3,7 @@ import { QueryError } from '../errors';
 import { refusal } from '../errors/refusal';
 import type { FindRequest } from '../resolve/find/request';
 import { foldsRows } from '../tree/aggregates';
-import { columnOf, ONE } from '../tree/build';
+import { columnOf, FALSE, ONE } from '../tree/build';
 import type { Expression, Nested } from '../tree/expressions';
 import { replaceNested } from '../tree/nested';
 import type { Select, Selection } from '../tree/statements';
@@ -23,6 +23,8 @@ export function withSubqueries<Value>(capabilities: Capabilities, value: Value):
 export function subqueryOf(capabilities: Capabilities, { as, request }: Nested): Expression {
   const query = planSelect(capabilities, request as FindRequest);
   if (as !== 'exists') return { kind: 'subquery', query };
+  // Some databases take no notice of a limit inside `EXISTS`.
+  if (query.limit?.kind === 'integer' && query.limit.value === 0) return FALSE;
   return asMembership(capabilities, request as FindRequest, query) ?? { kind: 'exists', query };
 }
 
