@@ -98,9 +98,11 @@ describe('queries as tables in T-SQL', function () {
       expect(text).to.match(/^WITH \[.* UNION ALL .* OPTION \(MAXRECURSION 0\);$/);
   });
 
-  it('numbers rows for distinctOn, also in a count, which has no order', async () => {
-    const text = await recorded(({ Part }) => Part.count({ distinctOn: ['size'] }));
-    expect(text).to.include('ROW_NUMBER() OVER (PARTITION BY [part].[size] ORDER BY (SELECT NULL))');
+  it('numbers rows for distinctOn, and counts them by DISTINCT', async () => {
+    const found = await recorded(({ Part }) => Part.findAll({ distinctOn: ['size'], order: ['name'] }));
+    expect(found).to.include('OVER (PARTITION BY [part].[size] ORDER BY [part].[name], [part].[id])');
+    const counted = await recorded(({ Part }) => Part.count({ distinctOn: ['size'] }));
+    expect(counted).to.include('FROM (SELECT DISTINCT [part].[size] AS [rowan_key0] FROM');
   });
 
   it('asks for noWait by a table hint', async () => {
