@@ -94,8 +94,9 @@ module.exports = {
     },
     {
       name: 'only-core-is-shared',
-      comment: 'What two packages share belongs in core.',
-      from: { path: SOURCE },
+      comment:
+        'What two packages share belongs in core. Only the drop-in builds on another, which is compat.',
+      from: { path: SOURCE, pathNot: '^packages/sequelize/' },
       to: { path: 'node_modules/@rowan-orm/(?!core/)' },
     },
   ].map((rule) => ({ severity: 'error', ...rule })),
