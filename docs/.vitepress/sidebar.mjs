@@ -30,6 +30,7 @@ const SECTIONS = {
     'synchronization',
     'constraints',
     'migrations',
+    'views-and-objects',
     'live-databases',
     'query-interface',
     'legacy-tables',

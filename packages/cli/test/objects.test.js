@@ -46,6 +46,8 @@ async function expectRebuilt(bench) {
   const rebuilt = await stored(bench);
   rebuilt.tables = rebuilt.tables.filter(({ name }) => !name.name.startsWith('SequelizeMeta'));
   expect((await engine.diffDatabase(rebuilt, original, { exact: true })).map(summarizeChange)).to.eql([]);
+  const namesIn = ({ tables }) => tables.flatMap(({ constraints }) => constraints.map(({ name }) => name));
+  expect(namesIn(rebuilt)).to.have.members(namesIn(original));
   return pulled;
 }
 
@@ -127,6 +129,9 @@ const SCHEMAS = {
     CREATE TABLE sales (id integer PRIMARY KEY) PARTITION BY HASH (id);
     CREATE TABLE parts.sales_0 PARTITION OF sales FOR VALUES WITH (MODULUS 1, REMAINDER 0);
     CREATE TABLE refunds (sale integer REFERENCES parts.sales_0);
+    CREATE TABLE hens (id integer PRIMARY KEY, egg integer);
+    CREATE TABLE eggs (id integer PRIMARY KEY, hen integer REFERENCES hens);
+    ALTER TABLE hens ADD FOREIGN KEY (egg) REFERENCES eggs;
     CREATE FUNCTION stamp() RETURNS trigger LANGUAGE plpgsql SET search_path = '' AS $$BEGIN RETURN NEW; END$$;
     CREATE TRIGGER stamping BEFORE UPDATE OF title ON books FOR EACH ROW WHEN (old.* IS DISTINCT FROM new.*) EXECUTE FUNCTION stamp();
     ALTER TABLE books DISABLE TRIGGER stamping, ENABLE ROW LEVEL SECURITY;

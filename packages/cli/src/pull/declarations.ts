@@ -1,5 +1,6 @@
-import type { ConstraintSchema, TableSchema } from '@rowan-orm/core/schema';
+import type { ConstraintSchema } from '@rowan-orm/core/schema';
 import { literal, type SchemaCode, type Written } from '../code/schema-code';
+import type { ModelPlan } from './plan';
 
 /** The model options that state a table's checks, exclusions and key names, and the constraints that they cover. */
 export interface Declarations {
@@ -24,9 +25,16 @@ function keyNames(keys: readonly ConstraintSchema[]): Written | undefined {
   return keys.length > 0 ? { primary, unique: ofKind('unique'), foreign: ofKind('foreignKey') } : undefined;
 }
 
+/** A migration adds such a key after its table, and would give it another name than the database does. */
+function isAddedLater(key: ConstraintSchema, addsKeysLater: boolean): boolean {
+  if (key.name === undefined || !('columns' in key)) return false;
+  if (key.kind === 'foreignKey') return addsKeysLater || key.columns.length > 1;
+  return !!key.deferrable || (key.kind === 'unique' && key.columns.length > 1);
+}
+
 /** `keys` are those that the model or its associations declare. */
 export function declarationsOf(
-  table: TableSchema,
+  { table, addsKeysLater }: Pick<ModelPlan, 'table' | 'addsKeysLater'>,
   keys: readonly ConstraintSchema[],
   code: SchemaCode,
 ): Declarations {
@@ -47,7 +55,7 @@ export function declarationsOf(
   return {
     options: {
       primaryKeyOrder: code.primaryKeyOrder(table),
-      keyNames: keyNames(named),
+      keyNames: keyNames(keys.filter((key) => named.includes(key) || isAddedLater(key, addsKeysLater))),
       checks: unlessEmpty(checks.map(({ name, expression }) => ({ name, where: literal(expression) }))),
       exclusions: unlessEmpty(sayable.map((each) => code.exclusion(each))),
     },

@@ -84,7 +84,7 @@ function inKeyOrder({ columns, constraints }: TableSchema): ColumnSchema[] {
 }
 
 export function definitionOf(
-  { table, name, attributes: names }: ModelPlan,
+  { table, name, addsKeysLater, attributes: names }: ModelPlan,
   models: readonly ModelPlan[],
   code: SchemaCode,
 ): Definition {
@@ -92,7 +92,7 @@ export function definitionOf(
   const { engine } = code;
   const primaryKey = primaryKeyOf(constraints);
   const declared = declarableKeys(table, models);
-  const declarations = declarationsOf(table, declared, code);
+  const declarations = declarationsOf({ table, addsKeysLater }, declared, code);
   const keys = new Map(columns.map((column): [string, Written] => [column.name, {}]));
   const uniqueKeys: [string, Written][] = [];
 
@@ -129,6 +129,7 @@ export function definitionOf(
     schema: table.name.schema,
     timestamps: false,
     ...tableOptions(options),
+    ...(!code.engine.readsDeclarations && { partitionBy: undefined }),
     uniqueKeys: uniqueKeys.length > 0 ? Object.fromEntries(uniqueKeys) : undefined,
     ...declarations.options,
     indexes: indexes.length > 0 ? indexes.map((index) => code.index(index)) : undefined,
@@ -144,7 +145,9 @@ export function definitionOf(
         const { others } = engine.indexParametersOf(index);
         return others ? `${others} on the index ${index.name}` : [];
       }),
-      ...[splitOptions(options).extra].filter((words) => words !== undefined),
+      ...[code.engine.readsDeclarations ? splitOptions(options).extra : options.extra].filter(
+        (words) => words !== undefined,
+      ),
     ],
   };
 }

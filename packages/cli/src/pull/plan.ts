@@ -1,6 +1,6 @@
-import type { ForeignKeyConstraint, TableSchema } from '@rowan-orm/core/schema';
+import type { ForeignKeyConstraint, TableName, TableSchema } from '@rowan-orm/core/schema';
 import { singularize } from 'inflection';
-import { primaryKeyOf } from '../code/schema-code';
+import { isForeignKey, primaryKeyOf } from '../code/schema-code';
 import { isIdentifier } from '../code/source';
 import { camelCase, kebabCase, Names, pascalCase } from './names';
 
@@ -13,6 +13,8 @@ export interface ModelPlan {
   readonly attributes: ReadonlyMap<string, string>;
   /** The names that the model's instances have so far. */
   readonly members: Names;
+  /** Whether its foreign keys lead back to it through other tables, or to a partition, which has no model. */
+  readonly addsKeysLater: boolean;
 }
 
 export interface NamingOptions {
@@ -25,6 +27,25 @@ export interface NamingOptions {
 /** What the index file has in scope beside the models, and its own file's name. */
 const RESERVED_MODELS = ['Sequelize', 'Models', 'Index', 'InitModels', 'Associations', 'Objects'];
 
+function tablesThatAddKeysLater(tables: readonly TableSchema[]): Set<TableSchema> {
+  const keyOf = ({ schema, name }: TableName): string => JSON.stringify([schema, name]);
+  const byName = new Map(tables.map((table) => [keyOf(table.name), table]));
+  const targetsOf = (table: TableSchema): TableSchema[] =>
+    table.constraints
+      .filter(isForeignKey)
+      .flatMap((key) => byName.get(keyOf(key.referencedTable)) ?? [])
+      .filter((target) => target !== table);
+  const targets = new Map(tables.map((table) => [table, targetsOf(table)]));
+  const leadsBack = (table: TableSchema): boolean => {
+    const reached = new Set(targets.get(table));
+    for (const each of reached) for (const next of targets.get(each)!) reached.add(next);
+    return reached.has(table);
+  };
+  const leadsOut = ({ constraints }: TableSchema): boolean =>
+    constraints.filter(isForeignKey).some((key) => !byName.has(keyOf(key.referencedTable)));
+  return new Set(tables.filter((table) => leadsOut(table) || leadsBack(table)));
+}
+
 export function planModels(
   tables: readonly TableSchema[],
   options: NamingOptions,
@@ -32,6 +53,7 @@ export function planModels(
 ): ModelPlan[] {
   const models = new Names(RESERVED_MODELS);
   const files = new Names([]);
+  const later = tablesThatAddKeysLater(tables);
   return tables.map((table) => {
     const { name: tableName, schema } = table.name;
     const own = pascalCase(singularize(tableName), 'table');
@@ -46,7 +68,14 @@ export function planModels(
       const wish = keepsName ? column : camelCase(column, 'column');
       return [column, members.claim(wish, `${wish}Column`)];
     });
-    return { table, name, file: files.claim(kebabCase(name)), attributes: new Map(attributes), members };
+    return {
+      table,
+      name,
+      file: files.claim(kebabCase(name)),
+      attributes: new Map(attributes),
+      members,
+      addsKeysLater: later.has(table),
+    };
   });
 }
 

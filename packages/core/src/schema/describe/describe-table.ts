@@ -53,8 +53,13 @@ function isJoinKey({ tableName, options }: ModelClass, name: string, fields: rea
   return !isDeclared && fields.length > 1 && name.startsWith(`${tableName}_`) && name.endsWith('_unique');
 }
 
-function withPartitionKey(work: Workspace, described: TableOptions, options: Values): TableOptions {
-  const key = statedPartitionKey(work, options);
+function withPartitionKey(
+  work: Workspace,
+  described: TableOptions,
+  options: Values,
+  ofModel: boolean,
+): TableOptions {
+  const key = statedPartitionKey(work, options, ofModel);
   return key
     ? { ...described, extra: [described.extra, `PARTITION BY ${key}`].filter(Boolean).join(' ') }
     : described;
@@ -119,7 +124,7 @@ export function describeTable(
     columns,
     constraints,
     indexes,
-    options: withPartitionKey(work, tableOptions(work, written.options), written.options),
+    options: withPartitionKey(work, tableOptions(work, written.options), written.options, !!model),
   };
   const declared = withDeclarations(work, plain, written.options, { model, columnOf });
   return asWritten(work, withoutSecondJoinKey(work, declared, joinKeys));
