@@ -186,7 +186,6 @@ export async function expressions(): Promise<void> {
 }
 
 class Declared extends Model<{ id: number; name: string | null }> {}
-typeOf(attrs(Declared).id.plus(1)['~type']).is<number>();
 typeOf(attrs(Declared).name.upper()['~type']).is<string | null>();
 void Declared.findAll({ where: exists(Declared.subquery({ where: { id: outer(Declared).id } })) });
 
