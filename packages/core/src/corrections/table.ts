@@ -120,7 +120,7 @@ export const CORRECTIONS = {
     on: 'Every character matches only itself.',
   },
   emptyLists: {
-    off: 'An empty `notIn` or `and` is dropped from the alternatives of an `or`. An empty `or` under an attribute is dropped too, and so matches every row.',
+    off: 'An empty `notIn` or `and` is dropped from the alternatives of an `or`. An empty `or` under an attribute is dropped too, and so a find matches every row. A write matches none.',
     on: 'An empty `notIn` or `and` is true, and an empty `or` is false.',
   },
   enclosedLiterals: {
@@ -128,7 +128,7 @@ export const CORRECTIONS = {
     on: 'A literal is one condition, and those beside it hold too.',
   },
   comparedColumns: {
-    off: 'A `col`, `cast` or `json` under a key of `where` is the whole condition, and the key is ignored.',
+    off: 'A `col`, `cast` or `json` under a key of `where` is the whole condition, and the key is ignored. In a write that holds only for a boolean.',
     on: 'It is compared with that key.',
   },
   dottedJsonKeys: {

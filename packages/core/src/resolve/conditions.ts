@@ -87,7 +87,9 @@ export function wholeCondition(
   if (!(value instanceof Col || value instanceof Cast || value instanceof Json)) return undefined;
   const { corrections, capabilities } = env.bindings.engine;
   if (corrections.isOn('comparedColumns')) return undefined;
-  const loose = isCondition(value) || capabilities.sequelizeHabits?.includes('looseTypes');
+  // Any number but 0 would count as true, and let a write reach every row.
+  const takesNumbers = !env.bindings.aimsWrite && capabilities.sequelizeHabits?.includes('looseTypes');
+  const loose = isCondition(value) || takesNumbers;
   if (!loose && !isBoolean(env, value)) return undefined;
   corrections.report('comparedColumns', `The key "${label}" is ignored.`);
   return resolveBuilder(env, value, depth);
@@ -135,7 +137,10 @@ export function applyOperator(
     case 'and':
       return allOfMany(env.bindings, branches(env, subject, label, value, depth)) ?? TRUE;
     case 'or':
-      return anyOfMany(env.bindings, askingBranches(env, label, branches(env, subject, label, value, depth)));
+      return anyOfMany(
+        env.bindings,
+        askingBranches(env, subject, label, branches(env, subject, label, value, depth)),
+      );
     case 'not':
       return negation(env, subject, label, value, depth);
     case 'is':

@@ -24,9 +24,15 @@ export function askingAlternatives(env: Environment, alternatives: Expression[])
   return alternatives.filter((alternative) => alternative !== TRUE);
 }
 
-/** The alternatives of an `Op.or` under an attribute. */
-export function askingBranches(env: Environment, label: string, branches: Expression[]): Expression[] {
+/** The alternatives of an `Op.or` under an attribute. Having none never lets a write reach every row. */
+export function askingBranches(
+  env: Environment,
+  subject: Expression,
+  label: string,
+  branches: Expression[],
+): Expression[] {
   if (isCorrected(env)) return branches;
+  if (branches.length === 0 && env.bindings.aimsWrite) return [inEmptyList(env, subject)];
   if (branches.length === 0) report(env, `Op.or on "${label}" is empty, and matches every row.`);
   return branches.every((branch) => branch === TRUE) ? [TRUE] : askingAlternatives(env, branches);
 }

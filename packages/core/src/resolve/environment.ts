@@ -33,6 +33,8 @@ export class Bindings {
   nests = false;
   /** In a write, the name by which a subquery can refer to the written table. */
   writtenName: string | undefined = undefined;
+  /** Whether its conditions choose the rows of a write, where a bad one must not match them all. */
+  aimsWrite = false;
   private tableAliases: TableAliases | undefined;
 
   constructor(

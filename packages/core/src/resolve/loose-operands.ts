@@ -34,7 +34,9 @@ export function loosened(
 ): unknown {
   const { corrections } = env.bindings.engine;
   if (corrections.isOn('strictOperands') || value instanceof SequelizeMethod) return value;
-  const loose = looseOperand(env, subject, operator, value);
+  const made = looseOperand(env, subject, operator, value);
+  // An empty list becomes empty text, which every text contains and sorts after.
+  const loose = made === '' && value !== '' && env.bindings.aimsWrite ? NO_MATCH : made;
   if (!Object.is(loose, value))
     corrections.report('strictOperands', `The operand of Op.${operator} on "${label}" would be refused.`);
   return loose;

@@ -15,6 +15,8 @@ export interface CallFacts {
   readonly scopeApplied?: boolean;
   /** Rowan itself uses the rows, so they are paged and decoded exactly, whichever corrections are off. */
   readonly ownRead?: boolean;
+  /** The find chooses the rows of a write. */
+  readonly aimsWrite?: boolean;
   /** The transaction that an enclosing operation has opened, and will roll back if this one fails. */
   readonly undoneBy?: Transaction;
   /** The transaction that Rowan, not the application, wrote into the options. */
@@ -30,6 +32,7 @@ export class CallContext implements CallFacts {
   declare readonly rows: CallFacts['rows'];
   declare readonly scopeApplied: CallFacts['scopeApplied'];
   declare readonly ownRead: CallFacts['ownRead'];
+  declare readonly aimsWrite: CallFacts['aimsWrite'];
   declare readonly undoneBy: CallFacts['undoneBy'];
   declare readonly joined: CallFacts['joined'];
   declare readonly lease: CallFacts['lease'];
@@ -40,6 +43,7 @@ export class CallContext implements CallFacts {
     this.rows = facts.rows;
     this.scopeApplied = facts.scopeApplied;
     this.ownRead = facts.ownRead;
+    this.aimsWrite = facts.aimsWrite;
     this.undoneBy = facts.undoneBy;
     this.joined = facts.joined;
     this.lease = facts.lease;

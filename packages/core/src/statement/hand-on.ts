@@ -70,6 +70,7 @@ const PASSES = {
     rows: NOWHERE,
     scopeApplied: NOWHERE,
     ownRead: NOWHERE,
+    aimsWrite: NOWHERE,
   },
 } satisfies {
   options: Record<keyof QueryOptions, readonly Nested[]> & Record<string, readonly Nested[]>;

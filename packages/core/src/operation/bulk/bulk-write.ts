@@ -17,6 +17,7 @@ import type { Options } from '../../views/operation-options';
 import { subqueryFor } from './write-subquery';
 import type { Aim, Written } from '../write/table-writer';
 import { type BulkKind, heededOptions } from './ignored-options';
+import { addToContext } from '../../statement/call-context';
 import { executionOptions } from '../../statement/hand-on';
 
 /** What an update, an increment, a destroy or a restore does to the rows that its condition finds. */
@@ -110,7 +111,8 @@ async function writeAfterHooks(model: ModelClass, options: Options, write: BulkW
     rejectOnEmpty: false,
   };
   // The rows that are marked as deleted get no hooks when they are deleted for good.
-  const instances = await model.findAll({ ...find, paranoid: write.liveOnly || write.kind === 'delete' });
+  const paranoid = write.liveOnly || write.kind === 'delete';
+  const instances = await model.findAll(addToContext({ ...find, paranoid }, { aimsWrite: true }));
   await write.prepare?.(instances);
   const groups = !write.group ? [instances] : instances.length > 0 ? write.group(instances, true) : [];
   const together = groups[0]?.length === instances.length;

@@ -185,7 +185,7 @@ export class RowChooser {
       raw: false,
       rejectOnEmpty: false,
     };
-    return addToContext(find, { scopeApplied: true, ownRead: true });
+    return addToContext(find, { scopeApplied: true, ownRead: true, aimsWrite: true });
   }
 
   private matching(running: Options): Options {

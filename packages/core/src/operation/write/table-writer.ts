@@ -286,6 +286,7 @@ export class TableWriter {
 
   /** `lock` is the one that the write itself takes. */
   private aimed(env: Environment, aim: Aim, lock: Lock['level']): Omit<Delete, 'kind'> {
+    env.bindings.aimsWrite = true;
     if (aim.find && this.model) return this.aimedAtFind(env, this.model, aim, lock);
     const own = resolveWhere(env, aim.where);
     const limit = rowCount('limit', aim.limit);

@@ -63,6 +63,7 @@ export function resolveFind(
   mode?: FindMode,
 ): ResolvedFind {
   const bindings = new Bindings(model.sequelize, options as object);
+  bindings.aimsWrite = !!contextOf(options).aimsWrite;
   // The first place is kept for the keys of a detached collection's parents.
   bindings.values.push(undefined);
   const resolver = new FindResolver(bindings, model, options, mode);
