@@ -64,7 +64,7 @@ export function columnText(sequelize: Sequelize, table: string, name: string, co
     engineOf(sequelize).codecs.columnType(type, { table: { name: table }, column: name }),
     column.allowNull === false && 'NOT NULL',
     defaultText(sequelize, column),
-    column.unique === true && !column.primaryKey && 'UNIQUE',
+    column.unique === true && 'UNIQUE',
     column.primaryKey && 'PRIMARY KEY',
     column.autoIncrement && 'AUTOINCREMENT',
     ...referenceText(sequelize, column),

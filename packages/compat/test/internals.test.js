@@ -61,6 +61,17 @@ describe("Sequelize 6's internals", () => {
     expect(() => queryInterface.queryGenerator.attributesToSQL(badAction)).to.throw(/cannot be "vanish"/);
   });
 
+  it('writes UNIQUE on a primary key that is said to be unique, and such a table can be made', async () => {
+    const { queryInterface } = sequelize;
+    for (const type of ['UUID', 'INTEGER']) {
+      const key = { type, primaryKey: true, unique: true };
+      const columns = queryInterface.queryGenerator.attributesToSQL({ key });
+      expect(columns).to.deep.equal({ key: `${type} UNIQUE PRIMARY KEY` });
+      await queryInterface.createTable(`moorings_${type}`, columns);
+      expect((await queryInterface.describeTable(`moorings_${type}`)).key.primaryKey).to.equal(true);
+    }
+  });
+
   it('has the association classes on Association', () => {
     for (const name of ['BelongsTo', 'BelongsToMany', 'HasMany', 'HasOne'])
       expect(Sequelize.Association[name]).to.equal(Sequelize[name]).and.be.a('function');
