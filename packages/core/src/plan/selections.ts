@@ -48,7 +48,7 @@ export class SelectionWriter {
       (child) => child.visible && (this.split.joined.has(child) || this.split.detached.includes(child)),
     );
     const layouts = this.childLayouts(
-      request,
+      node,
       children.filter((child) => !this.isLeftOut(child)),
     );
     const detached = children.filter((child) => !this.split.joined.has(child));
@@ -89,14 +89,16 @@ export class SelectionWriter {
     return this.multiplying.some((other) => !above.includes(other)) || !!include?.request.through;
   }
 
-  /** A join row that is loaded comes after the includes, as one more child. */
-  private childLayouts({ through }: TableNode['request'], children: readonly IncludeNode[]): RowLayout[] {
+  /** A join row that is loaded is one more child. Sequelize has it before the includes of an included row. */
+  private childLayouts({ request, parent }: TableNode, children: readonly IncludeNode[]): RowLayout[] {
+    const { through } = request;
     const layouts = children.map((child) =>
       this.split.joined.has(child) ? this.nested(child) : this.placeholder(child),
     );
-    if (through && through.outputs?.length !== 0)
-      layouts.push({ ...leaf(through.target, through.as), fields: this.fields(through, '') });
-    return layouts;
+    if (!through || through.outputs?.length === 0) return layouts;
+    const joinRow = { ...leaf(through.target, through.as), fields: this.fields(through, '') };
+    const comesFirst = parent && !this.engine.corrections.isOn('leanJoins');
+    return comesFirst ? [joinRow, ...layouts] : [...layouts, joinRow];
   }
 
   /** The layout of plain rows, in which an included attribute is named `path.attribute`. */

@@ -1,0 +1,29 @@
+const { chapter, expect, test } = require('@rowan-orm/test-harness');
+
+function defineModels(sequelize) {
+  const define = (name) => sequelize.define(name, {}, { timestamps: false });
+  const [Walker, Route, Stile] = ['walker', 'route', 'stile'].map(define);
+  Walker.belongsToMany(Route, { through: 'walk', timestamps: false });
+  Route.hasMany(Stile);
+  return { Walker, Route, Stile };
+}
+
+chapter('corrections of join rows', () => {
+  test("leanJoins: without it, an included row's JSON has its join row before its includes", async ({
+    sequelize,
+    open,
+  }) => {
+    const stored = defineModels(sequelize);
+    await sequelize.sync();
+    await (await stored.Walker.create()).createRoute();
+
+    const keysUnder = async (leanJoins) => {
+      const { Walker, Route, Stile } = defineModels(await open({ corrections: { leanJoins } }));
+      const walker = await Walker.findOne({ include: { model: Route, include: Stile } });
+      const [fetched] = await walker.getRoutes({ include: [Stile] });
+      return [walker.routes[0], fetched].map((route) => Object.keys(route.toJSON()).join());
+    };
+    expect(await keysUnder(false)).to.deep.equal(['id,walk,stiles', 'id,stiles,walk']);
+    expect(await keysUnder(true)).to.deep.equal(['id,stiles,walk', 'id,stiles,walk']);
+  });
+});
