@@ -197,6 +197,7 @@ function addCompareMigrations(program: Command): void {
     .option('--sequelize <package>', 'the name or the folder of Sequelize itself (default: sequelize)')
     .option('--rowan <package>', "the name or the folder of Rowan's package (default: the drop-in)")
     .option('--to <name>', 'stop after this migration')
+    .option('--sync', "start from the tables that the models' sync() makes")
     .option('--context <file>', "a module whose function makes umzug's context from the instance");
   perform(comparing, compareMigrations);
 }

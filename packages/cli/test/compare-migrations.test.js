@@ -88,6 +88,26 @@ onEachDatabase('compare-migrations', (bench) => {
     expect(differences.map(({ name }) => name).join('\n')).to.match(/^column books\.(title|id)$/m);
   });
 
+  it("starts from the models' tables with --sync", async () => {
+    const project = projectOf(bench, {
+      'models/index.js': `const Sequelize = require('sequelize');
+        const sequelize = new Sequelize(${JSON.stringify(bench.url)}, { logging: false });
+        sequelize.define('note', { body: Sequelize.TEXT, ...(${ON_ROWAN} && { extra: Sequelize.TEXT }) });
+        module.exports = { sequelize };`,
+      'migrations/1.js': migration("await q.addColumn('notes', 'title', Sequelize.TEXT);"),
+    });
+    const { status, stderr } = await project.run('compare-migrations');
+    expect([status, stderr.includes('give --sync')]).to.eql([1, true]);
+
+    const { replayed, differences } = await differing(project, '--sync');
+    expect(replayed).to.equal(1);
+    expect(differences.find(({ name }) => name === 'column notes.extra')).to.include({
+      sequelize: null,
+      since: 'sync()',
+    });
+    expect(await bench.queryInterface.showAllTables()).to.eql([]);
+  });
+
   it('sees what raw SQL makes on one side', async () => {
     const project = projectOf(bench, {
       'migrations/1-raw.js': migration(`

@@ -3,6 +3,7 @@ import { catalogReader, type Facts } from '../compare/catalogs';
 import { type Installed, realSequelize, rowan } from '../compare/libraries';
 import { Side } from '../compare/side';
 import type { Target } from '../compare/stand-in';
+import type { Step } from '../compare/worker';
 import { CommandError, count, EXIT, UsageError } from '../errors';
 import { type ScriptFile, scriptsIn, stemOf } from '../migrate/scripts';
 import { withScratchDatabase } from '../project/scratch-database';
@@ -14,6 +15,7 @@ export interface CompareFlags {
   rowan?: string;
   to?: string;
   context?: string;
+  sync?: boolean;
 }
 
 /** A part of the schema. `null` is for the side that lacks it. */
@@ -75,25 +77,27 @@ function differencesOf(
 /** Runs each migration on both sides before the next, so that a difference can be put down to one. */
 async function replayInStep(
   { terminal }: Context,
-  files: readonly ScriptFile[],
+  steps: readonly Step[],
   sides: readonly Side[],
   readBoth: () => Promise<Facts[]>,
 ): Promise<Comparison> {
   let differences: Difference[] = [];
-  for (const [replayed, file] of files.entries()) {
+  let replayed = 0;
+  for (const step of steps) {
     const [theirs, ours] = await terminal.during(
-      () => `replaying ${file.name}`,
-      () => Promise.all(sides.map((side) => side.ask(file))),
+      () => `replaying ${step.name}`,
+      () => Promise.all(sides.map((side) => side.ask(step))),
     );
     if (theirs.error || ours.error)
       return {
         replayed,
         differences,
-        failure: { migration: file.name, sequelize: theirs.error, rowan: ours.error },
+        failure: { migration: step.name, sequelize: theirs.error, rowan: ours.error },
       };
-    differences = differencesOf(await readBoth(), differences, file.name);
+    differences = differencesOf(await readBoth(), differences, step.name);
+    if (!step.isSync) replayed++;
   }
-  return { replayed: files.length, differences };
+  return { replayed, differences };
 }
 
 /** Starts a process for each library. A signal ends them, so that the scratch databases are still removed. */
@@ -160,6 +164,9 @@ export async function compareMigrations(context: Context<CompareFlags>): Promise
   const { project, terminal, flags } = context;
   const libraries = [realSequelize(flags.sequelize), rowan(flags.rowan)];
   const files = filesToReplay(project.folder('migrations'), flags.to);
+  const steps: Step[] = flags.sync
+    ? [{ name: 'sync()', path: project.folder('models'), isSync: true }, ...files]
+    : files;
   // This instance only says where the server is. It never connects.
   const own = await project.connect();
   const read = catalogReader(own.getDialect());
@@ -176,12 +183,15 @@ export async function compareMigrations(context: Context<CompareFlags>): Promise
           [libraries[0], theirs],
           [libraries[1], ours],
         ],
-        (sides) => replayInStep(context, files, sides, () => Promise.all([read(theirs), read(ours)])),
+        (sides) => replayInStep(context, steps, sides, () => Promise.all([read(theirs), read(ours)])),
       ),
     ),
   );
   terminal.result(comparison, reportOf(comparison));
   const { differences, failure } = comparison;
-  if (failure?.sequelize && failure.rowan) return EXIT.failed;
+  if (failure?.sequelize && failure.rowan) {
+    if (!flags.sync) terminal.note('If the application calls sync() before its migrations, give --sync.');
+    return EXIT.failed;
+  }
   return failure || differences.length > 0 ? EXIT.differs : EXIT.done;
 }

@@ -1,8 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import type { ScriptFile } from '../migrate/scripts';
-import type { Outcome, Setup } from './worker';
+import type { Outcome, Setup, Step } from './worker';
 
 /** How many characters of a process's last errors are kept. */
 const TAIL = 2000;
@@ -30,7 +29,7 @@ export class Side {
     });
   }
 
-  ask(message: Setup | ScriptFile): Promise<Outcome> {
+  ask(message: Setup | Step): Promise<Outcome> {
     this.errors = '';
     const answered = once(this.child, 'message').then(
       ([outcome]) => outcome as Outcome,

@@ -5,6 +5,7 @@ import { explain, UsageError } from '../errors';
 import { historyOptions } from '../migrate/history';
 import { loadScript, type ScriptFile } from '../migrate/scripts';
 import { placeOf } from '../project/loader';
+import { loadModels } from '../project/models';
 import { Project, type ProjectFlags } from '../project/project';
 import { findRuntime, type Library } from '../project/runtime';
 import type { Installed } from './libraries';
@@ -18,12 +19,17 @@ export interface Setup {
   readonly variables: readonly string[];
 }
 
-/** The answer to a `Setup`, and then to each file. */
+/** A migration, or the `sync()` of the models at that path. */
+export interface Step extends ScriptFile {
+  readonly isSync?: boolean;
+}
+
+/** The answer to a `Setup`, and then to each step. */
 export interface Outcome {
   readonly error?: string;
 }
 
-type Replay = (file: ScriptFile) => Promise<void>;
+type Replay = (step: Step) => Promise<void>;
 
 /** What umzug would give a migration as its `context`. */
 async function contextOf(project: Project, path: string | undefined, sequelize: Sequelize): Promise<unknown> {
@@ -56,6 +62,12 @@ async function openHistory(
   };
 }
 
+/** The models may be on an instance of the application's own, which is then on the scratch database too. */
+async function syncModels(project: Project, sequelize: Sequelize): Promise<void> {
+  const models = await loadModels(project, sequelize);
+  for (const owner of new Set(models.map((model) => model.sequelize!))) await owner.sync();
+}
+
 async function prepare({ library: installed, target, flags, variables }: Setup): Promise<Replay> {
   for (const name of variables) process.env[name] = urlOfTarget(target);
   const rowan = findRuntime(process.cwd());
@@ -69,7 +81,8 @@ async function prepare({ library: installed, target, flags, variables }: Setup):
   const queryInterface = sequelize.getQueryInterface();
   const context = await contextOf(project, flags.context, sequelize);
   const record = await openHistory(queryInterface, library, await project.config());
-  return async (file) => {
+  return async ({ isSync, ...file }) => {
+    if (isSync) return syncModels(project, sequelize);
     const script = await loadScript(project.loader, file, 'up');
     // One argument serves both `up(queryInterface)` and umzug's `up({ context })`.
     await script.run(Object.assign(queryInterface, file, { context }), library);
@@ -79,7 +92,7 @@ async function prepare({ library: installed, target, flags, variables }: Setup):
 
 let replay: Replay | undefined;
 
-async function answer(message: Setup | ScriptFile): Promise<Outcome> {
+async function answer(message: Setup | Step): Promise<Outcome> {
   try {
     if ('library' in message) replay = await prepare(message);
     else await replay!(message);
@@ -91,7 +104,7 @@ async function answer(message: Setup | ScriptFile): Promise<Outcome> {
   }
 }
 
-process.on('message', (message: Setup | ScriptFile) => {
+process.on('message', (message: Setup | Step) => {
   // Without the channel to hold it, the process ends if a migration waits for what never comes.
   process.channel!.unref();
   void answer(message).then((outcome) => {
