@@ -80,6 +80,8 @@ export function uncorrectedSchema(compiler: QueryCompiler): UncorrectedSchema {
     repeatsUniqueKey: () => true,
     ignoresNewPrimaryKey: true,
     quotesFloats: true,
+    leavesBooleansBare: true,
+    listDefault: (items, type) => `ARRAY[${items.join(',')}]${type ? `::${type}` : ''}`,
     takesForTable: async (session, table) =>
       (await session.read(oneLine(TABLE_OR_VIEW), [compiler.quoteTable(table)])).length > 0,
     answers: answers(compiler),

@@ -95,6 +95,10 @@ export interface UncorrectedSchema {
   writtenDefault?(column: ColumnSchema, table: TableSchema): string | undefined;
   /** `declaredDefaults`: whether a number is written in quotes as the default of a floating-point column. */
   readonly quotesFloats?: boolean;
+  /** `declaredDefaults`: how a list of these items is written as a default. `type` is absent if it was given as text. */
+  listDefault?(items: readonly string[], type: string | undefined): string;
+  /** `declaredDefaults`: whether a boolean is written without quotes as the default of a column of text. */
+  readonly leavesBooleansBare?: boolean;
   /** `dropDependentIndexes`: whether the database takes a removed column out of an index of several. */
   shortensIndex?(unique: boolean): boolean;
   /** `serverNamesKeys`: the name that `addColumn` gives a foreign key. */

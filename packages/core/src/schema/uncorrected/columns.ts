@@ -71,6 +71,20 @@ function resettingUnstated(
   return planned ? changes.with(changes.indexOf(planned), change) : [change, ...changes];
 }
 
+/** An equal default would keep its old spelling, which may name the old type. */
+function respellingDefault(
+  { session }: Workspace,
+  { given }: ColumnCall,
+  changes: readonly SchemaChange[],
+): readonly SchemaChange[] {
+  if (given.default === undefined || isCorrected(session, 'declaredDefaults')) return changes;
+  return changes.map((change) =>
+    isColumnChange(change) && change.to.default !== undefined
+      ? { ...change, to: { ...change.to, default: given.default } }
+      : change,
+  );
+}
+
 /** Absent where Sequelize fails. */
 function onlyAddingForeignKey(
   work: Workspace,
@@ -107,7 +121,9 @@ export function changesOfCall(
   planned: readonly SchemaChange[],
 ): readonly SchemaChange[] {
   const { foreignKey } = call.stated;
-  const changes = foreignKey ? planned : resettingUnstated(work, call, planned);
+  const changes = foreignKey
+    ? planned
+    : respellingDefault(work, call, resettingUnstated(work, call, planned));
   const uncorrected = foreignKey
     ? (onlyAddingForeignKey(work, call) ?? changes)
     : repeatingUniqueKey(work, call, changes);

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { type ArrayType, type DataType, DataTypes } from '../../data-types';
 import { currentIndexOptions } from '../../definition/former-index-options';
 import type { Attribute, IndexOptions } from '../../definition/types';
 import type { TableName } from '../../tree/statements';
@@ -43,20 +44,58 @@ export function asWritten({ ddl, session, uncorrected }: Workspace, described: T
   return { ...table, columns, constraints: asDeclared ? table.constraints : keys };
 }
 
-/** A constant default in Sequelize's spelling, where that differs. A catalogue shows the spelling. */
-export function spelledDefault(
-  { engine, session, uncorrected }: Workspace,
-  { defaultValue, type }: Attribute,
+const TEXTS = ['STRING', 'CHAR', 'TEXT'];
+const FLOATS = ['FLOAT', 'REAL', 'DOUBLE PRECISION'];
+const EXACT_NUMBERS = ['SMALLINT', 'INTEGER', 'BIGINT', 'DECIMAL'];
+
+function spelledScalar(
+  { engine, uncorrected }: Workspace,
+  value: unknown,
+  type: DataType,
 ): string | undefined {
-  if (typeof type === 'string' || !uncorrected || isCorrected(session, 'declaredDefaults')) return undefined;
-  if (typeof defaultValue === 'string')
-    return type.key === 'BOOLEAN' && /^[01]$/.test(defaultValue)
-      ? engine.codecs.escape(defaultValue)
-      : undefined;
-  if (!Number.isFinite(defaultValue)) return undefined;
-  if (['STRING', 'CHAR', 'TEXT'].includes(type.key)) return engine.codecs.escape(defaultValue);
-  const isQuoted = uncorrected.quotesFloats && ['FLOAT', 'REAL', 'DOUBLE PRECISION'].includes(type.key);
-  return isQuoted ? engine.codecs.escape(String(defaultValue)) : undefined;
+  const { codecs } = engine;
+  if (typeof value === 'string')
+    return type.key === 'BOOLEAN' && /^[01]$/.test(value) ? codecs.escape(value) : undefined;
+  if (typeof value === 'boolean')
+    return uncorrected?.leavesBooleansBare && TEXTS.includes(type.key) ? codecs.escape(value) : undefined;
+  if (!Number.isFinite(value)) return undefined;
+  if (TEXTS.includes(type.key)) return codecs.escape(value);
+  return uncorrected?.quotesFloats && FLOATS.includes(type.key) ? codecs.escape(String(value)) : undefined;
+}
+
+/** A list in a column whose type was given as text. */
+function spelledUntyped(work: Workspace, value: unknown): string | undefined {
+  if (!Array.isArray(value) || value.length === 0) return undefined;
+  const isPlain = value.every((item) => typeof item === 'string' || Number.isFinite(item));
+  const items = isPlain ? value.map((item) => work.engine.codecs.escape(item)) : undefined;
+  return items && work.uncorrected?.listDefault?.(items, undefined);
+}
+
+function spelledItem(work: Workspace, item: unknown, type: DataType): string | undefined {
+  const { codecs } = work.engine;
+  if (type instanceof DataTypes.ARRAY) return spelledList(work, item, type);
+  const encoded = codecs.encoder(type)(item);
+  const keepsForm = EXACT_NUMBERS.includes(type.key) && (typeof item === 'string' || Number.isFinite(item));
+  return spelledScalar(work, item, type) ?? codecs.escapeEncoded(keepsForm ? item : encoded);
+}
+
+function spelledList(work: Workspace, value: unknown, type: ArrayType): string | undefined {
+  const { codecs } = work.engine;
+  // Sequelize has no spelling for these: it fails on an enum, and a list may be deeper than its type.
+  if (!Array.isArray(value) || ['ENUM', 'GEOMETRY', 'GEOGRAPHY'].includes(type.type.key)) return undefined;
+  const takesLists = ['ARRAY', 'JSON', 'JSONB', 'RANGE'].includes(type.type.key);
+  if (!takesLists && value.some(Array.isArray)) return undefined;
+  const items = value.map((item) => spelledItem(work, item, type.type));
+  if (!items.every((item) => item !== undefined)) return undefined;
+  return work.uncorrected?.listDefault?.(items, codecs.columnType(type));
+}
+
+/** A constant default in Sequelize's spelling, where that differs. A catalogue shows the spelling. */
+export function spelledDefault(work: Workspace, { defaultValue, type }: Attribute): string | undefined {
+  if (!work.uncorrected || isCorrected(work.session, 'declaredDefaults')) return undefined;
+  if (typeof type === 'string') return spelledUntyped(work, defaultValue);
+  if (!(type instanceof DataTypes.ARRAY)) return spelledScalar(work, defaultValue, type);
+  return work.uncorrected.listDefault && spelledList(work, defaultValue, type);
 }
 
 /** The constraint of a column that is being added. */
