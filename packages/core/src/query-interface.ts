@@ -24,6 +24,7 @@ import { backfill } from './schema/live/backfill';
 import { validateConstraint } from './schema/live/constraints';
 import { existingTable, namedTable, tableExists, type Workspace } from './schema/workspace';
 import type { Transaction } from './transaction';
+import { keepCallOrder } from './transactions/call-order';
 import type { ModelStatic } from './typing';
 
 export type * from './typing/declared/query-interface';
@@ -549,3 +550,8 @@ export class QueryInterface extends RowInterface {
     await work.session.run(write(work.ddl, work));
   }
 }
+
+keepCallOrder(QueryInterface.prototype, [
+  ...['normalizeAttribute', 'quoteIdentifier', 'quoteIdentifiers', 'runWith'],
+  ...['startTransaction', 'commitTransaction', 'rollbackTransaction', 'setIsolationLevel'],
+]);

@@ -18,6 +18,7 @@ import {
 import type { Sequelize } from './sequelize';
 import type { TableName } from './tree/statements';
 import { namedTable, openWorkspace, type Workspace } from './schema/workspace';
+import { keepCallOrder } from './transactions/call-order';
 import { answerOf } from './raw/answer';
 import { givesPlainResults } from './operation/plain-results';
 import { noteOriginalMethods, resumeWrite } from './operation/write/interface-calls';
@@ -306,4 +307,5 @@ export class RowInterface {
   }
 }
 
+keepCallOrder(RowInterface.prototype, ['open', 'locate', 'shift']);
 noteOriginalMethods(RowInterface.prototype);

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { ISOLATION_LEVELS, LOCK, TRANSACTION_TYPES } from './constants';
 import { refusal } from './errors/refusal';
 import type { Sequelize } from './sequelize';
+import { earlierCallsOf } from './transactions/call-order';
 import { begin, commit, rollback } from './transactions/lifecycle';
 import { modeOf } from './transactions/options';
 import type { TransactionOptions } from './typing/declared/statements';
@@ -68,7 +69,8 @@ export class Transaction {
    * `CommitUnknownError` if the answer was lost. The connection is given back either way.
    */
   commit(): Promise<void> {
-    return commit(stateOf(this));
+    const state = stateOf(this);
+    return earlierCallsOf(this)?.then(() => commit(state)) ?? commit(state);
   }
 
   /** Undoes the work. */

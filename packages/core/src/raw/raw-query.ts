@@ -4,6 +4,7 @@ import { refusal } from '../errors/refusal';
 import { type Engine, engineOf } from '../loaded-dialect/engine';
 import { contextOf } from '../statement/call-context';
 import { type RawQueryOptions, withDefaults } from '../views/query-options';
+import { afterEarlierCalls } from '../transactions/call-order';
 import { execute } from '../execute/execute';
 import { type StreamOptions, streamStatement } from '../execute/stream';
 import { Literal, SqlTemplate } from '../language/builders';
@@ -107,8 +108,12 @@ export function query(
 ): Promise<unknown> {
   const engine = engineOf(sequelize);
   const planned = contextOf(options).statement;
-  if (planned && typeof sql === 'string') return execute(engine, planned, options!, sql);
-  return runRaw(engine, sql, options ?? {});
+  const send = (): Promise<unknown> =>
+    planned && typeof sql === 'string'
+      ? execute(engine, planned, options!, sql)
+      : runRaw(engine, sql, options ?? {});
+  // A rollback must not wait for the work that it undoes.
+  return planned?.origin === 'session' ? send() : afterEarlierCalls(sequelize, options, send);
 }
 
 type RawStreamOptions = StreamOptions & Omit<RawQueryOptions, 'type' | 'plain'>;

@@ -41,6 +41,8 @@ export class TransactionState {
   lastControlResult: DriverResult | undefined = undefined;
   /** Managed savepoints take turns, so that rolling one back undoes no one else's work. */
   readonly savepointTurns = new Turns();
+  /** So do the calls of the query interface, and the statements that were sent after them. */
+  readonly callTurns = new Turns();
   readonly afterCommit: (() => unknown)[] = [];
   /** Rowan began it for an operation of several statements. */
   unasked = false;
