@@ -77,11 +77,8 @@ describe("Sequelize 6's internals", () => {
       expect(Sequelize.Association[name]).to.equal(Sequelize[name]).and.be.a('function');
   });
 
-  it("lists the hooks as Sequelize's lib/hooks does, but for the counts of parameters", () => {
-    const theirs = Object.entries(require('sequelize/lib/hooks').hooks).map(
-      ([name, { params: _, ...facts }]) => [name, facts],
-    );
-    expect(require('@rowan-orm/compat/lib/hooks').hooks).to.deep.equal(Object.fromEntries(theirs));
+  it("lists the hooks as Sequelize's lib/hooks does", () => {
+    expect(require('@rowan-orm/compat/lib/hooks').hooks).to.deep.equal(require('sequelize/lib/hooks').hooks);
   });
 
   it('warns through lib/utils/logger', () => {
