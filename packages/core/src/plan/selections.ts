@@ -97,8 +97,10 @@ export class SelectionWriter {
     );
     if (!through || through.outputs?.length === 0) return layouts;
     const joinRow = { ...leaf(through.target, through.as), fields: this.fields(through, '') };
-    const comesFirst = parent && !this.engine.corrections.isOn('leanJoins');
-    return comesFirst ? [joinRow, ...layouts] : [...layouts, joinRow];
+    if (!parent || this.engine.corrections.isOn('leanJoins')) return [...layouts, joinRow];
+    // Sequelize selects its key too. A planner that indexes the selected columns then gives the rows in that key's order.
+    if (!this.groupedBy && through.definition.primaryKey.length > 0) this.identityPositions(through);
+    return [joinRow, ...layouts];
   }
 
   /** The layout of plain rows, in which an included attribute is named `path.attribute`. */
