@@ -4,6 +4,7 @@ import { declareObject } from './schema/objects/declared';
 import type { Config } from './views/settings';
 import type { Options, ResolvedOptions } from './typing/declared/sequelize-options';
 import { readArguments, resolveOptions } from './config/resolve';
+import { rememberSitesOfMethods } from './corrections/call-site';
 import { type CorrectionMode, Corrections } from './corrections/corrections';
 import { reportCorrection } from './statement/correction-reports';
 import { QueryTypes } from './constants';
@@ -530,6 +531,7 @@ export class Sequelize {
 
 const { prototype } = Sequelize;
 answerWithFormerMethods(prototype, PROMISING.sequelize);
+rememberSitesOfMethods(QueryInterface.prototype);
 const { addHook, hook, removeHook, hasHook, hasHooks, runHooks } = prototype;
 Object.assign(Sequelize, { addHook, hook, removeHook, hasHook, hasHooks, runHooks });
 Object.assign(prototype, {

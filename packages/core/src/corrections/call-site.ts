@@ -62,3 +62,16 @@ export function callFromSite(
   const site = args.some((argument) => typeof argument === 'function') ? undefined : callSite();
   return remembered.run(site, () => method.apply(owner, args));
 }
+
+/** Has each method of a prototype remember where it was called. The stack alone often loses that. */
+export function rememberSitesOfMethods(prototype: object): void {
+  for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
+    if (name === 'constructor' || typeof value !== 'function') continue;
+    const method = value as (...args: unknown[]) => unknown;
+    function wrapped(this: unknown, ...args: unknown[]): unknown {
+      return callFromSite(method, this, args);
+    }
+    Object.defineProperties(wrapped, { name: { value: name }, length: { value: method.length } });
+    Object.defineProperty(prototype, name, { value: wrapped });
+  }
+}

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { UniqueConstraintError } from '../../errors';
 import type { TableName } from '../../tree/statements';
 import { applyChanges } from '../apply/apply-changes';
@@ -12,6 +13,7 @@ import type {
   TableSchema,
   UncorrectedRebuild,
 } from '../contract';
+import { primaryKeyOf } from '../contract/constraints';
 import { tableLabel } from '../contract/names';
 import { decideCorrection, isCorrected } from '../contract/uncorrected';
 import { constraintUses, indexUses, tableAfter } from '../diff/transform';
@@ -28,8 +30,19 @@ function constraintFact(constraint: ConstraintSchema): string {
   const named = `${constraint.name ? `${constraint.name} ` : ''}on ${constraint.columns.join(', ')}`;
   if (constraint.kind !== 'foreignKey')
     return `the ${constraint.kind === 'unique' ? 'unique' : 'primary'} key ${named}`;
-  const { onDelete = 'NO ACTION', onUpdate = 'NO ACTION' } = constraint;
-  return `the foreign key ${named} (ON DELETE ${onDelete} ON UPDATE ${onUpdate})`;
+  return `the foreign key ${named}`;
+}
+
+/** A key's actions are facts of their own. A unique key on just the primary key's columns is none: it changes nothing. */
+function constraintFacts(constraint: ConstraintSchema, table: TableSchema): string[] {
+  if (constraint.kind === 'unique' && isDeepStrictEqual(constraint.columns, primaryKeyOf(table)?.columns))
+    return [];
+  const fact = constraintFact(constraint);
+  if (constraint.kind !== 'foreignKey') return [fact];
+  const actions = Object.entries({ DELETE: constraint.onDelete, UPDATE: constraint.onUpdate })
+    .filter(([, action]) => action && action !== 'NO ACTION')
+    .map(([event, action]) => `ON ${event} ${action} of ${fact}`);
+  return [fact, ...actions];
 }
 
 /** What can be said of a table: each fact's words, by a key that tells it from a like one. */
@@ -47,7 +60,9 @@ function factsOf({ introspector }: Workspace, table: TableSchema): Map<string, s
   const facts: [string, unknown][] = [
     ...table.columns.flatMap(ofColumn),
     ['the order of the columns', table.columns.map(({ name }) => name)],
-    ...table.constraints.map((each): [string, unknown] => [constraintFact(each), true]),
+    ...table.constraints
+      .flatMap((each) => constraintFacts(each, table))
+      .map((fact): [string, unknown] => [fact, true]),
     ...table.indexes.map(({ name }): [string, unknown] => [`the index ${name}`, true]),
     [`the option ${table.options.extra}`, table.options.extra],
   ];
