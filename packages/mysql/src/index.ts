@@ -31,7 +31,7 @@ export const mariadb: Dialect = {
   capabilities: (serverVersion) => ({
     ...capabilitiesOf(serverVersion),
     schemas: true,
-    sequelizeHabits: ['looseTypes'],
+    sequelizeHabits: ['looseTypes', 'sentMilliseconds'],
   }),
   createTypes: createNumericTypes,
   createDriver: (context) => createDriver(context, mariadbClient),

@@ -19,6 +19,10 @@ import { CollectionAssociation } from './collection';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 import { freedValues } from './has-one';
 import { givesPlainResults } from '../operation/plain-results';
+import { showsPlainArguments } from '../operation/write/save-hooks';
+import { hasHooks } from '../hooks/hooks';
+
+const UPDATE_HOOKS = ['beforeValidate', 'afterValidate', 'beforeBulkUpdate', 'afterBulkUpdate'] as const;
 
 /** A to-many association whose foreign key is on the target. */
 export class HasMany extends CollectionAssociation {
@@ -65,25 +69,35 @@ export class HasMany extends CollectionAssociation {
       obsolete = obsolete.filter((key) => !kept.has(tupleText(key)));
     }
     const steps: Step[] = [];
-    if (obsolete.length > 0) steps.push((settled) => this.free(owner, obsolete, settled));
+    if (obsolete.length > 0)
+      steps.push((settled) => this.free(owner, obsolete, settled, this.retestsOwner()));
     if (wanted.size > 0) steps.push((settled) => this.tie(owner, [...wanted.values()], settled));
     await inSteps(this.source, options, steps);
     return owner;
   }
 
   async add(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {
-    await this.tie(owner, keysOf(givenRows(rows, this.rowKeys)), options);
+    const keys = keysOf(givenRows(rows, this.rowKeys));
+    if (this.updates(rows, keys)) await this.tie(owner, keys, options);
     return owner;
   }
 
   async remove(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {
-    await this.free(owner, keysOf(givenRows(rows, this.rowKeys)), options);
+    const keys = keysOf(givenRows(rows, this.rowKeys));
+    if (this.updates(rows, keys)) await this.free(owner, keys, options);
     // The accessor is declared to give nothing.
     return givesPlainResults(this.source.sequelize) ? owner : (this as unknown as Instance);
   }
 
   async create(owner: Instance, values?: Values, options?: Options): Promise<Instance> {
     return await createTarget(this, values, this.ownerValues(owner), options);
+  }
+
+  /** Sequelize 6 calls `update` for an empty list too, which only a hook can tell. */
+  private updates(given: unknown, keys: readonly Key[]): boolean {
+    if (keys.length > 0) return true;
+    const hooked = Array.isArray(given) && UPDATE_HOOKS.some((type) => hasHooks(this.target, type));
+    return hooked && !showsPlainArguments(this.target, true);
   }
 
   private async currentKeys(owner: Instance, where: Values | undefined, options: Options): Promise<Key[]> {
@@ -102,7 +116,6 @@ export class HasMany extends CollectionAssociation {
   }
 
   private async tie(owner: Instance, keys: readonly Key[], options: Options): Promise<void> {
-    if (keys.length === 0) return;
     await this.target
       .unscoped()
       .update(
@@ -111,9 +124,15 @@ export class HasMany extends CollectionAssociation {
       );
   }
 
-  private async free(owner: Instance, keys: readonly Key[], options: Options): Promise<void> {
-    if (keys.length === 0) return;
-    const where = withCondition({ ...this.scope, ...this.ownerValues(owner) }, whereKeys(this.rowKeys, keys));
+  /** Sequelize 6's setter frees rows by their keys alone, and that is the condition which its hooks see. */
+  private retestsOwner(): boolean {
+    const hooked = hasHooks(this.target, 'beforeBulkUpdate') || hasHooks(this.target, 'afterBulkUpdate');
+    return !hooked || showsPlainArguments(this.target, true);
+  }
+
+  private async free(owner: Instance, keys: readonly Key[], options: Options, ifOwned = true): Promise<void> {
+    const owned = ifOwned ? { ...this.scope, ...this.ownerValues(owner) } : {};
+    const where = withCondition(owned, whereKeys(this.rowKeys, keys));
     await this.target
       .unscoped()
       .update(freedValues(this), { ...options, where, allowNull: this.foreignKeys });

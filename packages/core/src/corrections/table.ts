@@ -17,7 +17,7 @@ export const CORRECTIONS = {
     on: 'The order of a page is made unique, so that the pages add up to the whole. This can cost a sort.',
   },
   pagesOfRoots: {
-    off: 'Under `subQuery: false` or `duplicating: false`, or with an `offset` alone, a page counts joined rows, so it can be short and its collections cut. Otherwise an order by an include sorts the page without choosing it, and a required collection below an optional include drops roots from a page.',
+    off: 'Under `subQuery: false` or `duplicating: false`, or with an `offset` alone, a page counts joined rows, so it can be short and its collections cut. Otherwise an order by an include sorts the page without choosing it, and an optional include drops roots from a page if one below it is required and either is a collection.',
     on: 'A page is that many roots of the unpaged find, each with all of its included rows.',
   },
   countsOfRoots: {
@@ -71,6 +71,10 @@ export const CORRECTIONS = {
   mergedAttributes: {
     off: "An include's `attributes: { include, exclude }` starts from all attributes, so it loads those that the model's scope excludes.",
     on: "It is merged with the scope's, as a find's own `attributes` is.",
+  },
+  separateIncludeScopes: {
+    off: "The `where` of the associated model's default scope narrows a separate include, even one that is `unscoped`, names another scope or overrides that `where`.",
+    on: 'A separate include has the same scope as a joined one.',
   },
   rightJoins: {
     off: 'On SQLite, an include with `right: true` is a left join.',
@@ -151,6 +155,10 @@ export const CORRECTIONS = {
     off: "Text without an offset is read in the process's time zone, and a `DATEONLY` takes a Date's day from that zone.",
     on: 'Both follow the option `timezone`, so every machine gives one answer.',
   },
+  declaredPrecision: {
+    off: 'Through `mariadb`, a `DATE` is sent with its milliseconds even if its type has none. A condition then misses the row that was stored with the same value.',
+    on: 'It is cut to the precision of its type, as through `mysql`.',
+  },
 
   // Writing rows
 
@@ -183,7 +191,7 @@ export const CORRECTIONS = {
     on: 'The instance holds the stored values, which can cost a second statement. Calls that leave it without them are reported.',
   },
   wholeNewRows: {
-    off: '`update` of an instance that is not stored yet inserts only the values that it is given. What was set earlier stays unsaved.',
+    off: '`update` of an instance that is not stored yet inserts only the values that it is given. What was set earlier stays unsaved. A save with no field to write inserts nothing.',
     on: 'It inserts the whole row, as `save` does.',
   },
   typedDefaults: {
@@ -205,6 +213,10 @@ export const CORRECTIONS = {
   freshSetters: {
     off: 'The setter of a `belongsTo` or a `hasOne` writes nothing if the instance already holds the key, even when its row no longer does. So do `restore` and a soft `destroy` of an instance.',
     on: 'They go by what is stored, which can cost a select.',
+  },
+  unvalidatedMarks: {
+    off: "An instance's soft `destroy` and its `restore` validate it, and so reject if it is invalid.",
+    on: 'They do not validate it. Its other changes are saved with the mark either way.',
   },
   plainResults: {
     off: "`queryInterface.bulkDelete` resolves as a raw query does. An instance's `destroy` gives an empty list on PostgreSQL and SQL Server, the `remove` of a `hasMany` gives the association, the `set` of a `belongsToMany` lists its updates first, and the rows of `Model.increment` are named by column.",
@@ -246,7 +258,7 @@ export const CORRECTIONS = {
   // Hooks and overridden methods
 
   hookWrites: {
-    off: 'What `beforeUpsert` sets is not written. Nor is a further attribute that a validation hook or `beforeBulkUpdate` sets in an update.',
+    off: 'What `beforeUpsert` sets is not written. Nor is a further attribute that a validation hook or `beforeBulkUpdate` sets in an update, or that `beforeUpdate` sets in only some rows of a bulk update.',
     on: 'What these hooks set is written, unless the call gave `fields`.',
   },
   unloadedAttributeGuard: {
@@ -266,7 +278,7 @@ export const CORRECTIONS = {
     on: "They do not. Wrap `sequelize.query`, which sees every statement but a stream's. A call of a replaced method is reported.",
   },
   plainHookArguments: {
-    off: 'In the hooks of `Model.update` on a paranoid model, `options.where` is an `Op.and` of the test of `deletedAt` and your condition. On SQLite, MySQL and MariaDB, `afterCreate` finds the generated key among `changed()`. So do hooks the keys that a nested create or a `hasOne` setter fills in. The find hooks of `findOrCreate` get a transaction.',
+    off: 'In the hooks of `Model.update` on a paranoid model, `options.where` is an `Op.and` of the test of `deletedAt` and your condition. On SQLite, MySQL and MariaDB, `afterCreate` finds the generated key among `changed()`. So do hooks the keys that a `hasOne` setter fills in, and a nested create in its owner but not in its children. Adding or removing an empty list runs the update hooks of a `hasMany`. The find hooks of `findOrCreate` get a transaction.',
     on: '`options.where` is your condition, and `changed()` lists what was set. An update of a paranoid model is reported if it has a bulk update hook.',
   },
   retestedRowHooks: {
@@ -367,6 +379,10 @@ export const CORRECTIONS = {
   checkRemovedColumn: {
     off: "`removeColumn` of a column that does not exist resolves on SQLite. Elsewhere it rejects with the database's own error.",
     on: 'It rejects on every database, with the code `ROWAN_UNKNOWN_COLUMN`.',
+  },
+  idempotentRemoveIndex: {
+    off: 'On MySQL and MariaDB, `removeIndex` of an index that does not exist rejects.',
+    on: 'It resolves, as on other databases.',
   },
   formerIndexOptions: {
     off: 'The index options of Sequelize 4 are ignored: `indexName`, `indicesType`, `indexType` and `method`.',

@@ -20,8 +20,10 @@ export type IndexOption =
  * - `wholeJsonKeys`: it takes a nested key with a dot for one member of a JSON document.
  * - `looseLimits`: a limit or an offset can be negative or false.
  * - `looseTypes`: any value can be compared with any column, or stand as a condition.
+ * - `sentMilliseconds`: it sends a date's milliseconds to a column that has none.
  */
-export type SequelizeHabit = 'leftForRight' | 'wholeJsonKeys' | 'looseLimits' | 'looseTypes';
+export type SequelizeHabit =
+  'leftForRight' | 'wholeJsonKeys' | 'looseLimits' | 'looseTypes' | 'sentMilliseconds';
 
 /** What a database can do. Core and the harness ask these questions, and never a dialect's name. */
 export interface Capabilities {

@@ -5,7 +5,7 @@ import type { Engine } from '../loaded-dialect/engine';
 import { QueryError } from '../errors';
 import { ResultReader } from '../hydrate/result-reader';
 import type { KeyLayout } from '../hydrate/layout';
-import { allOf } from '../tree/build';
+import { allOf, isNull } from '../tree/build';
 import type { Expression, Integer, Slot } from '../tree/expressions';
 import { someExpression } from '../tree/inspect';
 import type { OrderTerm, Select } from '../tree/statements';
@@ -36,7 +36,14 @@ import { eachRootOfJoin, eachRootOnce, identityOf } from './roots';
 import { SelectionWriter } from './selections';
 import { type Split, splitSiblings } from './siblings';
 import { TieBreak } from './tie-break';
-import { MULTIPLIED_SIBLINGS, ORDER_AFTER_PAGE, PAGE_OF_JOINED_ROWS, type Risk, TIES } from './risks';
+import {
+  FILTER_AFTER_PAGE,
+  MULTIPLIED_SIBLINGS,
+  ORDER_AFTER_PAGE,
+  PAGE_OF_JOINED_ROWS,
+  type Risk,
+  TIES,
+} from './risks';
 
 /** How a find is answered: a statement, how to read it, and the statements for its detached collections. */
 export interface FindPlan {
@@ -269,7 +276,7 @@ class FindPlanner {
     const order = withoutAliases(tree, decidingTerms(tree, this.choosing(orderBy)));
     this.noteLateTerms(decidingTerms(tree, orderBy));
     const find = { tree, request, page, writer, order, selections, capabilities: this.engine.capabilities };
-    if (partition || this.pagesRoots(split)) return this.selectPageOfRoots(statement, find);
+    if (partition || this.pagesRoots(split)) return this.selectPageOfRoots(statement, find, split);
     const rows =
       this.folded || request.root.joins
         ? this.rows(writer)
@@ -288,11 +295,17 @@ class FindPlanner {
   private selectPageOfRoots(
     statement: Omit<Select, 'from'>,
     find: PagedFind,
+    split: Split,
   ): { select: Select; cutsPage: boolean; shortcut?: Select } {
     const { root } = this.tree;
     const { partition, having } = this.request;
     const rows = partition && (this.folded || having) ? undefined : pagedRows(find);
     if (!rows) return { select: { ...statement, ...find.writer.rows(root, root.where) }, cutsPage: true };
+    const late = this.lateTest(split.joined);
+    if (late) {
+      this.risks.push(FILTER_AFTER_PAGE);
+      return { select: { ...statement, ...rows, where: allOf([rows.where, late]) }, cutsPage: false };
+    }
     const { end } = find.page;
     const shortcut = end && !this.folded ? shortcutRows(find, shortcutCount(end)) : undefined;
     return {
@@ -300,6 +313,18 @@ class FindPlanner {
       cutsPage: false,
       shortcut: shortcut && { ...statement, ...shortcut },
     };
+  }
+
+  /** Once it has chosen a page, Sequelize 6 drops the roots that lack a required collection of an optional row. */
+  private lateTest(joined: Split['joined']): Expression | undefined {
+    if (this.request.formerPaging !== 'beforeJoins') return undefined;
+    const tested = [...joined].filter(
+      (node) =>
+        !node.required &&
+        !node.lineage.some((step) => step.many) &&
+        node.children.some((child) => child.required && child.many && joined.has(child)),
+    );
+    return allOf(tested.map((node) => isNull(identityOf(node.request)[0], true)));
   }
 
   /** An aggregate over the root's columns sees each root once, however its includes multiply. */

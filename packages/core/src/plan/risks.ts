@@ -37,6 +37,12 @@ export const ORDER_AFTER_PAGE: Risk = {
   showsIn: isPart,
 };
 
+export const FILTER_AFTER_PAGE: Risk = {
+  name: 'pagesOfRoots',
+  detail: 'The page lost any root without a required collection, though the include above that is optional.',
+  showsIn: ({ roots, limit }) => roots.length < limit,
+};
+
 export const PAGE_OF_JOINED_ROWS: Risk = {
   name: 'pagesOfRoots',
   detail: 'The page counts the joined rows of a collection, so it may be short or have a collection cut.',

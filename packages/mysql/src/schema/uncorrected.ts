@@ -76,6 +76,7 @@ export function uncorrectedSchema(ddl: MysqlDdlCompiler, compiler: QueryCompiler
     writtenDefault,
     // MariaDB refuses to shorten a unique index.
     shortensIndex: (unique) => !unique || !ddl.server.isMariadb,
+    refusesMissingIndex: true,
     addedKeyName: ({ name, schema }, column) => `${schema ? `${schema}.` : ''}${name}_${column}_foreign_idx`,
     answers: answers(compiler),
   };

@@ -37,6 +37,12 @@ function withFraction(name: string): TypeMapping<DateType | TimeType> {
   return { columnType: ({ options: { length } }) => (length ? `${name}(${length})` : name) };
 }
 
+function sendsMilliseconds({ capabilities, corrections }: DialectContext): boolean {
+  return (
+    !!capabilities.sequelizeHabits?.includes('sentMilliseconds') && !corrections.decide('declaredPrecision')
+  );
+}
+
 function dateMapping(context: DialectContext): TypeMapping<DateType> {
   return {
     ...withFraction('DATETIME'),
@@ -47,7 +53,8 @@ function dateMapping(context: DialectContext): TypeMapping<DateType> {
       return (value) => {
         const clock = formatDateTime(value as Date, context.settings.timezone);
         const cut = inferred && clock.endsWith(MILLISECONDS) ? MILLISECONDS.length : surplus;
-        return clock.slice(0, clock.length - cut);
+        const isInexact = cut > 0 && Number(clock.slice(-cut)) > 0;
+        return isInexact && sendsMilliseconds(context) ? clock : clock.slice(0, clock.length - cut);
       };
     },
   };

@@ -17,6 +17,7 @@ import { isReplaced } from '../../support/undecorated';
 import { tupleText } from '../../support/values';
 import { byText, doubtfulKeys, equalKeys, type Keys } from '../keys/equal-keys';
 import type { Options } from '../../views/operation-options';
+import { targetScopeAgain } from '../related/target-scope';
 import { relatedOptions } from '../related/related-rows';
 
 /** The roots in a find's main result. If it is in doubt whose they are, the result is left for `readRespelled`. */
@@ -192,9 +193,14 @@ export function separateFind(
     { ...handedOn(options), raw: options.raw, nest: options.nest, rejectOnEmpty: false, ...own },
     keys,
     groups,
+    load.waiting[target]?.length,
   );
   // The include has its scope in it already.
-  return { options: addToContext({ ...find }, { scopeApplied: true }), owners, groups };
+  return {
+    options: addToContext({ ...find, ...targetScopeAgain(association, own, find) }, { scopeApplied: true }),
+    owners,
+    groups,
+  };
 }
 
 /**

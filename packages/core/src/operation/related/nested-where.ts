@@ -33,12 +33,13 @@ export function nestedWhere(
   { where, limit, paranoid }: Options,
   keys: readonly Key[],
   forEachParent: boolean,
+  parentCount: number,
 ): object | undefined {
   const { target, through, scope } = association;
   const shown = showsNestedWhere(association);
   if (isFlat(target) || where instanceof Literal || !(where || shown)) return undefined;
   if (through) return { [Op.and]: [scope, where] };
-  const hasPageEach = forEachParent && !!limit && keys.length > 1;
+  const hasPageEach = forEachParent && !!limit && parentCount > 1;
   const own = { ...scope, ...(shown && !hasPageEach && ownerCondition(association, keys, forEachParent)) };
   const live = shown && forEachParent && paranoid !== false && liveCondition(definitionOf(target));
   const rest = live ? { [Op.and]: [live, where] } : where;

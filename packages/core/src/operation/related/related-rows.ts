@@ -15,12 +15,13 @@ import { correctionsOf } from '../../loaded-dialect/engine';
 import { Op } from '../../language/operators';
 import { nestedWhere, reportNestedWhere, showsNestedWhere } from './nested-where';
 
-/** The options of a find for the rows of some parents. */
+/** The options of a find for the rows of some parents, of which several may have one key. */
 export function relatedOptions(
   association: Association,
   options: Options,
   keys: readonly Key[],
   groups?: Parents['groups'],
+  parentCount = keys.length,
 ): Options {
   const { joinTableAttributes: attributes, through: written } = options;
   const through =
@@ -29,7 +30,7 @@ export function relatedOptions(
   const present = keys
     .filter((key) => !key.some(isAbsent) || (!groups && ownsOrphans(association)))
     .map((key) => key.map(asKey));
-  const nested = nestedWhere(association, options, keys, !!groups);
+  const nested = nestedWhere(association, options, keys, !!groups, parentCount);
   const parents: Parents = {
     association,
     keys: present,

@@ -22,6 +22,8 @@ import { now } from './row-values';
 import { TableWriter } from './table-writer';
 import { narrowsWrites } from '../bulk/ignored-options';
 import { givesPlainResults } from '../plain-results';
+import { UniqueConstraintError, ValidationError } from '../../errors';
+import { correctionsOf } from '../../loaded-dialect/engine';
 import { rewriteIfStale } from './stale-values';
 
 /** Deletes a row or, on a paranoid model, marks it as deleted. */
@@ -43,7 +45,7 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
         setDataValue(instance, deletedAt, now(model, writer));
         markChanged(instance, deletedAt, true);
       }
-      await instance.save({ ...options, hooks: false, validate: false });
+      await saveMark(instance, options);
     } else {
       for (const association of cascades) await destroyDependants(association, instance, options);
       const { affectedRows } = await writer.delete({ where: instance.where(true) }, options, instance);
@@ -57,6 +59,19 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
   showTransaction(model, options);
   const several = cascades.length > 0 && (!deletedAt || options.force);
   return await (several ? severalWrites(model, options, destroy) : destroy(options));
+}
+
+/** Saves `deletedAt`, along with whatever else has changed. */
+async function saveMark(instance: Instance, options: Options): Promise<void> {
+  const corrections = correctionsOf(modelOf(instance).sequelize);
+  const validate = options.validate !== false && !corrections.isOn('unvalidatedMarks');
+  try {
+    await instance.save({ ...options, hooks: false, validate });
+  } catch (error) {
+    if (validate && error instanceof ValidationError && !(error instanceof UniqueConstraintError))
+      corrections.report('unvalidatedMarks');
+    throw error;
+  }
 }
 
 /** Whether an instance that has not changed its `deletedAt` has a row that is `deleted`, or one that is not. */
@@ -173,7 +188,7 @@ export async function restoreInstance(instance: Instance, given: Options = {}): 
   setDataValue(instance, deletedAt, live);
   // The row may have been deleted since this instance was loaded.
   await rewriteIfStale(instance, [deletedAt], (isOn) => isOn || storedAs(instance, deletedAt, true, options));
-  await instance.save({ ...options, hooks: false, validate: false });
+  await saveMark(instance, options);
   if (options.hooks) await runInstanceHooks(instance, 'afterRestore', options);
   return instance;
 }

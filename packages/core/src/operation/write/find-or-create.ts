@@ -1,4 +1,4 @@
-import { definitionOf, type Instance, type ModelClass, type Values } from '../../definition';
+import { definitionOf, type Instance, type ModelClass, requireDefined, type Values } from '../../definition';
 import { refusal } from '../../errors/refusal';
 import { engineOf } from '../../loaded-dialect/engine';
 import { UniqueConstraintError } from '../../errors';
@@ -57,6 +57,7 @@ export async function findOrCreate(
   given: Options | undefined,
   method = 'findOrCreate',
 ): Promise<[Instance, boolean]> {
+  requireDefined(model);
   checkWhere(method, given);
   const options: Options = { ...given, useMaster: true, rejectOnEmpty: false };
   // Sequelize 6 begins its transaction before the find, which only a hook can tell.
@@ -65,16 +66,20 @@ export async function findOrCreate(
     !showsPlainArguments(model, false) &&
     (hasFindHooks(model, options) || hasHooks(model, 'afterFind')) &&
     !currentTransaction(model.sequelize, options);
-  return await (showsTransaction
+  const outcome = await (showsTransaction
     ? inOwnTransaction(model, options, (settled) => findElseCreate(model, settled, method))
     : findElseCreate(model, options, method));
+  return outcome instanceof UniqueConstraintError
+    ? [await findWinner(model, options, method, outcome), false]
+    : outcome;
 }
 
+/** Resolves with the error if a unique key is in the way. */
 async function findElseCreate(
   model: ModelClass,
   options: Options,
   method: string,
-): Promise<[Instance, boolean]> {
+): Promise<[Instance, boolean] | UniqueConstraintError> {
   const { sequelize } = model;
   const found = await model.findOne(options);
   if (found) return [found, false];
@@ -91,23 +96,27 @@ async function findElseCreate(
   try {
     return [await (guarded ? inOwnTransaction(model, options, create) : create(options)), true];
   } catch (error) {
-    if (!(error instanceof UniqueConstraintError)) throw error;
-    // A locking read sees the winner's row even from a snapshot that is older than it.
-    const lock =
-      inTransaction && !capabilities.errorAbortsTransaction && !options.include
-        ? (options.lock ?? 'SHARE')
-        : options.lock;
-    const winner = await model.findOne({ ...options, lock });
-    // The row that is in the way may be hidden, by a scope or as deleted. Sequelize 6 then gives what it found.
-    if (
-      !winner &&
-      method === 'findCreateFind' &&
-      !engineOf(sequelize).corrections.decide('rejectOnHiddenRow')
-    )
-      return [null as unknown as Instance, false];
-    if (!winner) throw changedOnTheWay(model, options, error) ?? error;
-    return [winner, false];
+    if (error instanceof UniqueConstraintError) return error;
+    throw error;
   }
+}
+
+async function findWinner(
+  model: ModelClass,
+  options: Options,
+  method: string,
+  error: UniqueConstraintError,
+): Promise<Instance> {
+  const { capabilities, corrections } = engineOf(model.sequelize);
+  // A locking read sees the winner's row even from a snapshot that is older than it.
+  const locks =
+    isInTransaction(model.sequelize, options) && !capabilities.errorAbortsTransaction && !options.include;
+  const winner = await model.findOne({ ...options, lock: locks ? (options.lock ?? 'SHARE') : options.lock });
+  if (winner) return winner;
+  // The row that is in the way may be hidden, by a scope or as deleted. Sequelize 6 then gives what it found.
+  if (method === 'findCreateFind' && !corrections.decide('rejectOnHiddenRow'))
+    return null as unknown as Instance;
+  throw changedOnTheWay(model, options, error) ?? error;
 }
 
 /** Explains a clash on an attribute of the condition that a hook or a setter changed before it was stored. */

@@ -74,13 +74,13 @@ function nearNumber(
   return scale !== undefined && decimals > scale ? within(0.500_001 / 10 ** scale) : undefined;
 }
 
-/** The same millisecond, or, of a moment that was not read from its column, what that may have rounded it to. */
+/** The same millisecond, or, of a moment that was not read from its column, what that may have rounded or cut it to. */
 function nearMoment(time: number, loaded: boolean): Values | undefined {
   if (Number.isNaN(time)) return undefined;
   // As expressions, so that they are not cut to the precision which the model declares.
   const at = (moment: number): SqlTemplate => new SqlTemplate(['', ''], [new Date(moment)]);
-  const rounded = (loaded ? [] : [10, 100, 1000]).map((unit) => ({
-    [Op.eq]: at(Math.round(time / unit) * unit),
-  }));
+  const rounded = (loaded ? [] : [10, 100, 1000]).flatMap((unit) =>
+    [Math.round, Math.floor].map((fit) => ({ [Op.eq]: at(fit(time / unit) * unit) })),
+  );
   return { [Op.or]: [{ [Op.gte]: at(time), [Op.lt]: at(time + 1) }, ...rounded] };
 }

@@ -114,7 +114,10 @@ export async function saveChildren(
         ...(through ? undefined : valuesFor(foreignKeys, storedKeyOf(owner, sourceKeys))),
       };
       for (const [name, value] of Object.entries(tie)) {
-        (row._changes ??= new Map()).set(name, row.dataValues[name]);
+        // Sequelize 6 does not count a new row's key to its owner as a change.
+        const unlisted =
+          row.isNewRecord && foreignKeys.includes(name) && !showsPlainArguments(modelOf(row), false);
+        if (!unlisted) (row._changes ??= new Map()).set(name, row.dataValues[name]);
         row.dataValues[name] = value;
       }
       if (options.fields) options.fields = [...new Set([...options.fields, ...Object.keys(tie)])];

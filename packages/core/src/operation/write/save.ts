@@ -101,6 +101,7 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
   if (nested) await saveParents([instance], options);
 
   const names = options.fields ?? fields;
+  if (isNew && !insertsFor(model, names)) return;
   const sent = heedingReturning(model, options);
   const write = isNew ? insertRow : updateRow;
   const saved = await holdingRow(writer, isNew ? 'insert' : 'update', sent, (held) =>
@@ -113,6 +114,15 @@ async function saveRow(instance: Instance, given: Options, nested: boolean): Pro
   if (isNew) showGeneratedKey(instance);
   if (willRun(model, after, options)) await runAfterHooks(instance, after, saved, options);
   else markSaved(instance, saved);
+}
+
+/** Sequelize 6 inserts no row if it has no column to write. */
+function insertsFor(model: ModelClass, names: readonly string[]): boolean {
+  const { attributes } = definitionOf(model);
+  return (
+    names.some((name) => attributes.get(name)?.virtual === false) ||
+    correctionsOf(model.sequelize).decide('wholeNewRows', 'It has no field to write, so no row is inserted.')
+  );
 }
 
 /** The copy of the options that hooks see. Making it also sets the instance's timestamps. */

@@ -25,6 +25,7 @@ import { type Aim, TableWriter, type Written } from './table-writer';
 import { Op } from '../../language/operators';
 import { updatesParts } from './merged-parts';
 import { showsPlainArguments, writesHookEdits } from './save-hooks';
+import { executionOptions } from '../../statement/hand-on';
 import { isComputedDefault } from '../../data-types';
 import { isPlainObject } from '../../support/objects';
 
@@ -63,10 +64,11 @@ export async function bulkUpdate(
   let values = Object.fromEntries(
     Object.entries(given).filter(([key, value]) => value !== undefined && isAllowed(key)),
   );
-  if (updatedAt && !options.silent && stamps(writer, written, updatedAt))
-    values[updatedAt] = now(model, writer);
-  options.fields = [...new Set(Object.keys(values).map(attributeOf))].filter((name) =>
-    definition.attributes.has(name),
+  if (updatedAt && !options.silent) values[updatedAt] = now(model, writer);
+  const unstamped =
+    updatedAt && !options.silent && !stamps(writer, written, updatedAt) ? updatedAt : undefined;
+  options.fields = [...new Set(Object.keys(values).map(attributeOf))].filter(
+    (name) => definition.attributes.has(name) && name !== unstamped,
   );
   showParanoidCondition(model, options);
   if (options.validate)
@@ -74,6 +76,7 @@ export async function bulkUpdate(
   if (options.hooks && hasHooks(model, 'beforeBulkUpdate'))
     values = await valuesAfterHooks(model, values, options, written.fields);
 
+  if (unstamped && options.individualHooks) options.fields.push(unstamped);
   const folded = { ...values, ...documentsOf(model, values) };
   const result = options.individualHooks
     ? await updateEach(model, writer, folded, options)
@@ -87,12 +90,17 @@ export async function bulkUpdate(
   return result;
 }
 
-function stamps({ engine }: TableWriter, { fields, validate }: Options, updatedAt: string): boolean {
+function stamps(
+  { engine }: TableWriter,
+  { fields, validate, individualHooks }: Options,
+  updatedAt: string,
+): boolean {
   return (
     validate !== false ||
     !fields ||
     fields.includes(updatedAt) ||
-    engine.corrections.decide('stampedBulkUpdates')
+    // The rows' own updates set the time in any case.
+    engine.corrections[individualHooks ? 'isOn' : 'decide']('stampedBulkUpdates')
   );
 }
 
@@ -227,12 +235,12 @@ async function updateEach(
       edits.set(instance, edit);
     }
   };
+  let savesEach = false;
   const group = (instances: Instance[], byCondition: boolean): Instance[][] => {
     const first = editOf(instances[0]);
-    if (
-      (instances.length === 1 && !byCondition) ||
-      !instances.every((instance) => equalDeep(editOf(instance), first))
-    )
+    const differ = !instances.every((instance) => equalDeep(editOf(instance), first));
+    savesEach = differ && byCondition;
+    if (differ || (instances.length === 1 && !byCondition))
       return instances
         .filter((instance) => Object.keys(editOf(instance)).length > 0)
         .map((instance) => [instance]);
@@ -243,12 +251,34 @@ async function updateEach(
     liveOnly: options.paranoid !== false,
     prepare,
     group,
-    run: (aim, settled, batch) => updateAndLearn(model, writer, editOf(batch[0]), aim, settled, batch),
+    run: (aim, settled, batch) =>
+      savesEach
+        ? saveAlone(model, batch[0], editOf(batch[0]), settled)
+        : updateAndLearn(model, writer, editOf(batch[0]), aim, settled, batch),
   });
 
   await runHooksForEach(model, 'afterUpdate', instances, options);
   if (leavesSaved(model)) for (const instance of instances) markSaved(instance, definition.attributeNames);
   return [affectedRows, instances];
+}
+
+/** Sequelize 6 calls `save` for rows that hooks have made unlike, and gives it only the fields of the update. */
+async function saveAlone(
+  model: ModelClass,
+  instance: Instance,
+  edit: Values,
+  options: Options,
+): Promise<Written> {
+  const { fields = [], silent } = options;
+  const added = Object.keys(edit).filter((name) => !fields.includes(name));
+  await instance.save({
+    ...executionOptions(options),
+    silent,
+    fields: writesHookEdits(model, 'beforeUpdate', added) ? [...fields, ...added] : fields,
+    hooks: false,
+    validate: false,
+  });
+  return { rows: [], affectedRows: 1 };
 }
 
 /** The instances learn what was stored before the locks are given up, so that they hold no later write's values. */

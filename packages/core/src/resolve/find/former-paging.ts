@@ -35,9 +35,11 @@ function duplicates({ separate, duplicating, association, include }: Include): b
 
 /** The subquery that chooses the roots tests an optional collection too, if an include below it is required. */
 function withRequiredAncestors(corrections: Corrections, root: ParentRequest): ParentRequest {
+  // In Sequelize's test, an include that is named like the root hides the root, so that every root passes.
+  const isTested = ({ required, association }: IncludeRequest): boolean =>
+    required && association.as !== root.alias;
   const includes = root.includes?.map((include): IncludeRequest => {
-    const narrows =
-      include.association.isMultiAssociation && include.includes?.some(({ required }) => required);
+    const narrows = include.association.isMultiAssociation && include.includes?.some(isTested);
     if (include.required || !narrows) return include;
     corrections.report(
       'pagesOfRoots',

@@ -101,6 +101,8 @@ export interface UncorrectedSchema {
   readonly leavesBooleansBare?: boolean;
   /** `dropDependentIndexes`: whether the database takes a removed column out of an index of several. */
   shortensIndex?(unique: boolean): boolean;
+  /** `idempotentRemoveIndex`: whether `removeIndex` of a missing index is left to the database to refuse. */
+  readonly refusesMissingIndex?: boolean;
   /** `serverNamesKeys`: the name that `addColumn` gives a foreign key. */
   addedKeyName?(table: TableName, column: string): string;
   /** `tablesOfCurrentSchema`: whether something else counts as a table that the introspector does not find. */

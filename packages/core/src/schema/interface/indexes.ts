@@ -1,11 +1,13 @@
 import { toTableName } from '../../definition';
 import { indexName } from '../../definition/index-names';
 import type { IndexOptions, TableReference } from '../../definition/types';
+import { DatabaseError, UnknownConstraintError } from '../../errors';
 import type { TableName } from '../../tree/statements';
 import { applyChanges } from '../apply/apply-changes';
 import type { IndexDescription } from '../contract';
 import { buildsConcurrently, describeIndex } from '../describe/describe-index';
 import { fitName } from '../contract/names';
+import { decideCorrection, isCorrected } from '../contract/uncorrected';
 import { answerAbout } from '../uncorrected/answers';
 import { namedTable, type Workspace } from '../workspace';
 import type { IndexField, QueryInterfaceIndexOptions } from '../../typing/declared/query-interface';
@@ -34,9 +36,23 @@ export async function removeIndex(
   const name = fitName(full, work.engine.capabilities.maxIdentifierLength, [table.name]);
   // The editor sees to whatever depends on the index, and needs only its name.
   const index = { name, keys: [], unique: false };
-  await applyChanges(work, [
-    { kind: 'dropIndex', table, index, concurrently: buildsConcurrently(work, options) },
-  ]);
+  const drop = { kind: 'dropIndex', table, index, concurrently: buildsConcurrently(work, options) } as const;
+  if (!(await failsAsMissing(work, table, name))) return await applyChanges(work, [drop]);
+  // The database gives the error, which is the one that an old migration may catch.
+  await work.session.run(...work.ddl.compile(drop)).catch((error: unknown) => {
+    throw error instanceof UnknownConstraintError ? new DatabaseError(error.parent) : error;
+  });
+}
+
+async function failsAsMissing(work: Workspace, table: TableName, name: string): Promise<boolean> {
+  const { session, uncorrected } = work;
+  if (!uncorrected?.refusesMissingIndex || isCorrected(session, 'idempotentRemoveIndex')) return false;
+  const stored = await session.readTable(table);
+  const indexes = stored ? work.reports.indexes(stored) : [];
+  return (
+    !indexes.some((index) => index.name.toLowerCase() === name.toLowerCase()) &&
+    !decideCorrection(session, 'idempotentRemoveIndex', `There is no index ${name} to remove.`)
+  );
 }
 
 export async function showIndex(work: Workspace, name: TableName): Promise<IndexDescription[]> {

@@ -1,0 +1,240 @@
+// Corners of the corrections that drawn programs came upon.
+const { DataTypes, Op, UniqueConstraintError } = require('@rowan-orm/core');
+const { ability, chapter, expect, rejection, test } = require('@rowan-orm/test-harness');
+const { expectModes, outcomeOf, storedValues } = require('./support/modes');
+const { corrects, habit, idsOf } = require('./support/reading');
+
+const { DATE, INTEGER, STRING } = DataTypes;
+const LONG_AGO = new Date('2020-01-01T00:00:00Z');
+
+function defineFarm(sequelize, options) {
+  const Farm = sequelize.define('farm', { name: { type: STRING(20), unique: true } }, { timestamps: false });
+  const Goat = sequelize.define('goat', { age: { type: INTEGER, validate: { min: 0 } } }, options);
+  Farm.hasMany(Goat);
+  Goat.belongsTo(Farm);
+  const fill = async () => {
+    await Farm.create({ name: 'Low' });
+    await Goat.bulkCreate([1, 2].map((age) => ({ age, farmId: 1, updatedAt: LONG_AGO })));
+  };
+  return { Farm, Goat, fill };
+}
+
+async function uncorrectedFarm(open, options) {
+  const sequelize = open({ corrections: false });
+  const models = defineFarm(sequelize, options);
+  await sequelize.sync();
+  await models.fill();
+  return models;
+}
+
+chapter('corners of the corrections', () => {
+  corrects('pagesOfRoots', 'keeps the roots of a page whose optional row lacks a required collection', {
+    call: ({ Hill, Path, Hut }) =>
+      idsOf(Path, { include: { model: Hill, include: { model: Hut, required: true } }, limit: 2, offset: 2 }),
+    on: [3, 4],
+    off: [3],
+    ordinary: ({ Hill, Path, Hut }) => idsOf(Path, { include: { model: Hill, include: Hut }, limit: 9 }),
+  });
+
+  test("separateIncludeScopes: leaves out the target's default scope", (context) =>
+    expectModes(
+      context,
+      'separateIncludeScopes',
+      (sequelize) => {
+        const { Farm, Goat, fill } = defineFarm(sequelize, { defaultScope: { where: { age: 1 } } });
+        const ages = async (include) => {
+          const farm = await Farm.findOne({ include: { separate: true, order: ['id'], ...include } });
+          return farm.goats.map(({ age }) => age);
+        };
+        const act = () => ages({ model: Goat.unscoped() });
+        return { fill, act, ordinary: () => ages({ model: Goat }) };
+      },
+      { off: [1], on: [1, 2] },
+    ));
+
+  test('unvalidatedMarks: deletes and restores an invalid instance', (context) =>
+    expectModes(
+      context,
+      'unvalidatedMarks',
+      (sequelize) => {
+        const { Goat, fill } = defineFarm(sequelize, { paranoid: true });
+        async function markWith(age) {
+          const goat = await Goat.findByPk(1);
+          goat.age = age;
+          const destroyed = await outcomeOf(goat.destroy());
+          goat.age = age * 2;
+          return [destroyed, await outcomeOf(goat.restore())];
+        }
+        return { fill, act: () => markWith(-1), ordinary: () => markWith(3) };
+      },
+      { off: Array(2).fill('SequelizeValidationError'), on: ['resolved', 'resolved'] },
+    ));
+
+  test('wholeNewRows: inserts a row that has no field to write', (context) =>
+    expectModes(
+      context,
+      'wholeNewRows',
+      (sequelize) => {
+        const { Farm } = defineFarm(sequelize);
+        const act = async () => [(await Farm.create({}, { fields: [] })).isNewRecord, await Farm.count()];
+        return { act };
+      },
+      { off: [true, 0], on: [false, 1] },
+    ));
+
+  test('plainHookArguments: runs no update hook for an empty list', (context) =>
+    expectModes(
+      context,
+      'plainHookArguments',
+      (sequelize) => {
+        const { Farm, Goat, fill } = defineFarm(sequelize);
+        let calls = 0;
+        Goat.beforeBulkUpdate(() => void calls++);
+        async function act() {
+          const farm = await Farm.findOne();
+          await farm.addGoats([]);
+          await farm.removeGoats([]);
+          return [calls, await farm.countGoats()];
+        }
+        return { fill, act };
+      },
+      { off: [2, 2], on: [0, 2] },
+    ));
+
+  test(
+    'declaredPrecision: cuts a date in a condition to whole seconds',
+    { needs: [habit('sentMilliseconds')] },
+    (context) =>
+      expectModes(
+        context,
+        'declaredPrecision',
+        (sequelize) => {
+          const Visit = sequelize.define('visit', { at: DATE }, { timestamps: false });
+          const since = (at) => Visit.count({ where: { at: { [Op.gte]: at } } });
+          return {
+            fill: () => Visit.create({ at: LONG_AGO }),
+            act: () => since(new Date(LONG_AGO.getTime() + 250)),
+            ordinary: () => since(LONG_AGO),
+          };
+        },
+        { off: 0, on: 1 },
+      ),
+  );
+
+  test(
+    'a write by a date key that its column has cut is not lost in silence',
+    { needs: [habit('sentMilliseconds')] },
+    async ({ open }) => {
+      const Visit = open({ corrections: false }).define('visit', {
+        at: { type: DATE, primaryKey: true },
+        guests: INTEGER,
+      });
+      await Visit.sync();
+      const visit = await Visit.create({ at: new Date(LONG_AGO.getTime() + 750) });
+      await rejection(visit.update({ guests: 2 }), { code: 'ROWAN_KEY_MISMATCH' });
+    },
+  );
+
+  test(
+    'idempotentRemoveIndex: passes over a missing index',
+    { needs: [ability('sequelizeSchemas'), 'columnPosition'] },
+    (context) =>
+      expectModes(
+        context,
+        'idempotentRemoveIndex',
+        (sequelize) => {
+          defineFarm(sequelize);
+          const qi = sequelize.getQueryInterface();
+          return {
+            fill: () => qi.addIndex('goats', ['age'], { name: 'By_Age' }),
+            ordinary: () => qi.removeIndex('goats', 'by_age'),
+            act: () => outcomeOf(qi.removeIndex('goats', 'by_age')),
+          };
+        },
+        { off: 'SequelizeDatabaseError', on: 'resolved' },
+      ),
+  );
+
+  test("with every correction off, a nested child's key is stored but is no change", async ({ open }) => {
+    const { Farm, Goat } = await uncorrectedFarm(open);
+    let changed;
+    Goat.beforeCreate((goat) => void (changed = goat.changed()));
+    await Farm.create({ goats: [{ age: 5 }] }, { include: Goat });
+    expect(changed).to.deep.equal(['age']);
+    expect(await storedValues(Goat, 'farmId')).to.deep.equal([1, 1, 2]);
+  });
+
+  test('with every correction off, an update with row hooks sets its time without validation too', async ({
+    open,
+  }) => {
+    const { Goat } = await uncorrectedFarm(open);
+    const options = { fields: ['age'], validate: false };
+    await Goat.update({ age: 7 }, { ...options, where: { id: 1 }, individualHooks: true });
+    await Goat.update({ age: 7 }, { ...options, where: { id: 2 } });
+    expect((await storedValues(Goat, 'updatedAt')).map((time) => time > LONG_AGO)).to.deep.equal([
+      true,
+      false,
+    ]);
+  });
+
+  test('with every correction off, findOrCreate looks for the row in its way outside its transaction', async ({
+    open,
+  }) => {
+    const { Farm } = await uncorrectedFarm(open);
+    const inTransaction = [];
+    Farm.beforeFind(({ transaction }) => void inTransaction.push(Boolean(transaction)));
+    await rejection(
+      Farm.findOrCreate({ where: { id: 9 }, defaults: { name: 'Low' } }),
+      UniqueConstraintError,
+    );
+    expect(inTransaction).to.deep.equal([true, false]);
+  });
+
+  test('with every correction off, a page for parents that share a key shows hooks no key', async ({
+    open,
+  }) => {
+    const { Farm, Goat } = await uncorrectedFarm(open);
+    const wheres = [];
+    Goat.beforeFind(({ where }) => void wheres.push(where));
+    const eldest = { model: Goat, separate: true, order: [['age', 'DESC']], limit: 1 };
+    const goats = await Goat.findAll({ include: { model: Farm, include: eldest } });
+    expect(goats.map(({ farm }) => farm.goats.map(({ age }) => age))).to.deep.equal([[2], [2]]);
+    expect(wheres).to.deep.equal([undefined, {}]);
+  });
+
+  test('with every correction off, rows that hooks make unlike are saved with the fields of the update', async ({
+    open,
+  }) => {
+    const { Goat } = await uncorrectedFarm(open);
+    Goat.beforeUpdate((goat) => {
+      goat.age += goat.id;
+      if (goat.id === 1) goat.farmId = null;
+    });
+    const [count] = await Goat.update({ age: 10 }, { where: {}, individualHooks: true });
+    expect([count, await storedValues(Goat, 'age'), await storedValues(Goat, 'farmId')]).to.deep.equal([
+      2,
+      [11, 12],
+      [1, 1],
+    ]);
+  });
+
+  test("with every correction off, a setter's hooks see the keys of the rows that it frees", async ({
+    open,
+  }) => {
+    const { Farm, Goat } = await uncorrectedFarm(open);
+    const wheres = [];
+    Goat.beforeBulkUpdate(({ where }) => void wheres.push(where));
+    await (await Farm.findOne()).setGoats([1]);
+    expect(wheres).to.deep.equal([{ id: [2] }]);
+    expect(await storedValues(Goat, 'farmId')).to.deep.equal([1, null]);
+  });
+
+  test('with every correction off, a required include that is named like the root does not narrow its page', async ({
+    open,
+  }) => {
+    const { Farm, Goat } = await uncorrectedFarm(open);
+    await Farm.create({ name: 'High' });
+    const include = { model: Goat, include: { model: Farm, required: true } };
+    expect(await idsOf(Farm, { include, limit: 2 })).to.deep.equal([1, 2]);
+  });
+});
