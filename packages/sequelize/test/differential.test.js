@@ -3,39 +3,42 @@ const { subscribe, unsubscribe } = require('node:diagnostics_channel');
 const { findDatabaseOrSkip } = require('@rowan-orm/test-harness/servers');
 const { expect } = require('chai');
 const { compareSeeds, describeDifference } = require('./differential/compare');
-const { DATABASES } = require('./differential/databases');
+const { openDatabases } = require('./differential/databases');
+const { times } = require('./differential/dice');
 
 const PROGRAMS = { sqlite: 200, postgres: 80, mariadb: 80 };
+
+const firstSeeds = (count) => times(count, (at) => at + 1);
 
 for (const [name, count] of Object.entries(PROGRAMS)) {
   describe(`drawn programs on ${name}`, function () {
     this.timeout(600_000);
-    let server, database;
+    let server, databases;
 
     before(async function () {
       server = name === 'sqlite' ? undefined : await findDatabaseOrSkip(name, this);
-      database = await DATABASES[name](server?.url);
+      databases = await openDatabases(name, server ? [server.url] : []);
     });
 
     after(async () => {
-      await database?.close();
+      for (const database of databases ?? []) await database.close();
       await server?.stop();
     });
 
-    async function expectAgreement(seeds) {
-      const { agreed, differences } = await compareSeeds(database, seeds);
+    async function expectAgreement(seeds, options) {
+      const { agreed, differences } = await compareSeeds(databases, { seeds, options });
       expect(differences.map(describeDifference).join('\n')).to.equal('');
-      expect(agreed, 'steps that were compared').to.be.above(4 * seeds.count);
+      expect(agreed, 'steps that were compared').to.be.above(4 * seeds.length);
     }
 
-    it("give Sequelize's results, hook calls, rows and schemas", () => expectAgreement({ from: 1, count }));
+    it("give Sequelize's results, hook calls, rows and schemas", () => expectAgreement(firstSeeds(count)));
 
     it("give them under corrections: 'report' too", async () => {
       let reports = 0;
       const note = () => reports++;
       subscribe('rowan:correction', note);
       try {
-        await expectAgreement({ from: 1, count: count / 4, options: { corrections: 'report' } });
+        await expectAgreement(firstSeeds(count / 4), { corrections: 'report' });
       } finally {
         unsubscribe('rowan:correction', note);
       }
@@ -43,9 +46,8 @@ for (const [name, count] of Object.entries(PROGRAMS)) {
     });
 
     it('are seen to differ when the corrections are on', async () => {
-      const { differences } = await compareSeeds(database, {
-        from: 1,
-        count: 10,
+      const { differences } = await compareSeeds(databases, {
+        seeds: firstSeeds(10),
         options: { corrections: true },
       });
       expect(differences).not.to.be.empty;

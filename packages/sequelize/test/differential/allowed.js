@@ -1,49 +1,119 @@
+// All that may differ between Sequelize and the drop-in, and all that is not compared.
+
+/** A database's words for a statement that makes no sense, whatever is stored. A broken constraint is not among them. */
+const BAD_SQL =
+  /no such column|Unknown column|column .* does not exist|ambiguous|syntax|FROM-clause|must appear in the GROUP BY/;
+
+/** A migration may name a column that is gone, and Rowan must then be refused too. */
+const BAD_DDL = /Cannot add a UNIQUE column|syntax error at or near "UNIQUE"/;
+
+const isMigration = ({ source }) => source.includes('qi.');
+const withoutEnums = ({ stored }) => String(stored.schema?.filter((line) => !/^"?enum_/.test(line)));
+const sorted = (notes) => String(notes.map((note) => JSON.stringify(note)).sort());
+
 /**
- * All that may differ between Sequelize and the drop-in. Each is given a step as both ran it. After such a write the
- * two databases may hold different rows, so the rest of the program is not compared.
+ * Each rule is given a step as Sequelize ran it, the same as Rowan ran it, and one difference between them. Every
+ * difference of a step needs a rule. If a write leaves other rows or ends otherwise, the program is compared no further.
  */
 const ALLOWED = {
-  'Sequelize writes SQL that the database rejects, or fails inside itself': (theirs, ours) =>
-    ['SequelizeDatabaseError', 'TypeError'].includes(theirs.error?.name) ||
-    (theirs.error?.name === 'SequelizeUnknownConstraintError' && /operator class/.test(ours.message)),
+  'Sequelize writes SQL that the database cannot make sense of': (theirs) =>
+    theirs.error?.name === 'SequelizeDatabaseError' &&
+    (isMigration(theirs) ? BAD_DDL : BAD_SQL).test(theirs.message),
+
+  'Sequelize fails inside itself': ({ error, message }) =>
+    error?.name === 'TypeError' || /^Target key "meta" is not suitable for a nested value/.test(message),
+
+  'Sequelize leaves `updatedAt` out of a silent insert, which then fails': ({ source, message }) =>
+    source.includes('silent: true') && /(null|Field).*updated_?At/i.test(message),
+
+  'Both refuse an index on JSON, or a required column that stored rows lack, but by different classes of error':
+    ({ message }, _ours, { path }) =>
+      path.startsWith('error.') && /no default operator class|Cannot add a NOT NULL column/.test(message),
+
+  'On MariaDB, Sequelize garbles the name of a broken unique key if a value has a line break': (
+    { error },
+    ours,
+  ) => error?.name === ours.error?.name && error?.items?.some(([, path]) => path?.includes('\nsql: ')),
+
+  'A change of schema fails on both, but Sequelize leaves its enum type behind': (theirs, ours, { path }) =>
+    path.startsWith('stored.schema') && Boolean(theirs.error) && withoutEnums(theirs) === withoutEnums(ours),
+
   "Sequelize's rebuild of a table on SQLite deletes or clears the rows that refer to it, or they stop it": (
     { source, message },
     _ours,
     { path },
   ) =>
     /qi\.((change|remove|rename)Column|(add|remove)Constraint)\('owners'/.test(source) &&
-    (/^stored\.pets\.rows/.test(path) || /^SQLITE_CONSTRAINT: FOREIGN KEY/.test(message)),
+    (/^stored\.pets\./.test(path) || /^SQLITE_CONSTRAINT: FOREIGN KEY/.test(message)),
+
   "Sequelize's removeConstraint on SQLite spoils a default that has double quotes": (
     { source },
     _ours,
     { theirs, ours },
   ) =>
     source.includes('removeConstraint') && typeof ours === 'string' && theirs === ours.replaceAll('"', '`'),
-  'Sequelize leaves `updatedAt` out of a silent insert, which SQLite rejects': ({ source, error }) =>
-    source.includes('silent: true') &&
-    error?.name === 'SequelizeUniqueConstraintError' &&
-    error.items.length === 0,
-  "After a conflict, Sequelize gives an instance another row's id or values, or no id": (
+
+  "Sequelize's bulkUpdate on SQLite stores a Date as a number, which its own models then fail to read": (
     { source },
     _ours,
-    { path },
+    { theirs, ours },
   ) =>
-    /^(result|notes)\./.test(path) &&
-    (/ignoreDuplicates/.test(source) || (/\.upsert\(|OnDuplicate/.test(source) && path.endsWith('.id'))),
+    source.includes('qi.bulkUpdate') &&
+    /^\d{13}$/.test(theirs) &&
+    Date.parse(ours.slice(1, -1)) === Number(theirs),
+
+  "Under `hooks: false`, Sequelize's `Model.update` stores what a getter makes of the value": (
+    { source },
+    _ours,
+    { theirs, ours },
+  ) =>
+    /[A-Z]\w+(\.\w*scoped?\(.*?\))?\.update\(.*hooks: false/.test(source) &&
+    typeof ours === 'string' &&
+    theirs === ours.toUpperCase(),
+
   'Sequelize sets a key on a JSON array, loses it and says that it is saved': (_theirs, { message }) =>
     /is not a position in an array/.test(message),
-  "Sequelize reads an increment's condition without the model's types, and so misses rows": ({ source }) =>
-    /\.(in|de)crement\(.*where: .*\b(seenAt|day|meta)\b/.test(source),
-  "Sequelize runs an accessor's writes at once, so their hooks come in no fixed order": (
+
+  "Sequelize reads an increment's condition on a date or JSON without its type, and so throws or misses rows":
+    ({ source, message }, _ours, { path }) =>
+      /\.(in|de)crement\(/.test(source) &&
+      ((/where: .*meta/.test(source) && /^Invalid value/.test(message)) ||
+        (/where: .*(seenAt: [^}]*(?<!Date\()'20|day: [^}]*new Date)/.test(source) &&
+          /^result\.|^stored\.\w+\.\d\.((the_)?score|updated_?At|version)$/i.test(path))),
+
+  "After a conflict, Sequelize gives an instance no id, or another row's id and values": (
     theirs,
     ours,
     { path },
-  ) =>
-    /\)\.(set|add)[A-Z]|include: /.test(theirs.source) &&
-    path.startsWith('notes') &&
-    sorted(theirs.notes) === sorted(ours.notes),
+  ) => {
+    if (!/ignoreDuplicates|updateOnDuplicate|\.upsert\(/.test(theirs.source)) return false;
+    const owner = (step) =>
+      path
+        .split('.')
+        .slice(0, -1)
+        .reduce((value, key) => value?.[key], step);
+    const [left, right] = [owner(theirs), owner(ours)];
+    return Boolean(left?.instanceOf) && left.id !== right?.id;
+  },
+
+  "Sequelize runs an accessor's writes, or a find's separate includes, at once, so their hooks come in no fixed order":
+    (theirs, ours, { path }) =>
+      /\)\.(set|add)[A-Z]|include: /.test(theirs.source) &&
+      path.startsWith('notes') &&
+      sorted(theirs.notes) === sorted(ours.notes),
 };
 
-const sorted = (notes) => String(notes.map((note) => JSON.stringify(note)).sort());
+/** What the runner does not look at. Whoever makes it pass over something more adds that here. */
+const NOT_COMPARED = [
+  'The text and the number of SQL statements.',
+  "An error's message and stack, and the `fields` of a foreign key's error. Its class, items and other `fields` are compared.",
+  'The present time, and so whether `changed()` lists `updatedAt` in a hook.',
+  'The order of included rows, of rows that were asked for in no order, and of the keys of an object.',
+  'Whether a member of an object is `undefined` or absent.',
+  "What a change of schema or `bulkDelete` resolves with, and the members of a driver's answer that its manual does not name.",
+  "A hook's options, but for whether it has a transaction, the `where` of `beforeFind` and `beforeBulkUpdate`, and the latter's `attributes` and `fields`. Of the rows of `afterFind`, only the number.",
+  'In a schema: the next value of a counter, the cast on a plain default on PostgreSQL, and on SQLite the names of constraints.',
+  'The rest of a program after an allowed difference in what a write stored or how it ended.',
+];
 
-module.exports = { ALLOWED };
+module.exports = { ALLOWED, NOT_COMPARED };

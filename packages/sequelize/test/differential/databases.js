@@ -5,29 +5,26 @@ const pg = require('pg');
 
 const firstValues = (rows) => rows.map((row) => Object.values(row)[0]);
 
-async function mapToObject(names, read) {
-  const entries = [];
-  for (const name of names) entries.push([name, await read(name)]);
-  return Object.fromEntries(entries);
-}
+const SQLITE_TABLES =
+  "(SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%') t";
 
-async function sqliteSchema(all, table) {
-  const indexes = await all(
-    `SELECT iif(origin = 'c', list.name, origin) || ' ' || iif("unique", 'unique ', '') ||
-       (SELECT group_concat(name) FROM pragma_index_info(list.name)) FROM pragma_index_list('${table}') list`,
-  );
-  const columns = await all(`SELECT * FROM pragma_table_info('${table}')`);
-  const keys = await all(
-    `SELECT "table", "from", "to", on_update, on_delete FROM pragma_foreign_key_list('${table}')`,
-  );
-  const [{ sql }] = await all(`SELECT sql FROM sqlite_master WHERE name = '${table}'`);
-  const lines = (rows) => rows.map((row) => Object.values(row).join(' '));
-  return {
-    columns: lines(columns),
-    indexes: lines(indexes).sort(),
-    keys: lines(keys).sort(),
-    counts: sql.includes('AUTOINCREMENT'),
-  };
+const SQLITE_COLUMNS = `
+  SELECT t.name, json_group_array(c.name) AS columns FROM ${SQLITE_TABLES}, pragma_table_info(t.name) c GROUP BY t.name`;
+
+const SQLITE_SCHEMA = `
+  SELECT concat_ws(' ', t.name, cid, c.name, type, "notnull", pk, dflt_value)
+    FROM ${SQLITE_TABLES}, pragma_table_info(t.name) c
+  UNION ALL SELECT concat_ws(' ', t.name, 'index', iif(origin = 'c', i.name, origin), iif("unique", 'unique', NULL),
+      (SELECT group_concat(name) FROM pragma_index_info(i.name)))
+    FROM ${SQLITE_TABLES}, pragma_index_list(t.name) i
+  UNION ALL SELECT concat_ws(' ', t.name, 'key', "from", "table", "to", on_update, on_delete)
+    FROM ${SQLITE_TABLES}, pragma_foreign_key_list(t.name)
+  UNION ALL SELECT t.name || ' counts' FROM ${SQLITE_TABLES} WHERE instr(sql, 'AUTOINCREMENT')`;
+
+/** `quote` tells 1 from 1.0 and from '1'. */
+function sqliteRowsOf({ name, columns }) {
+  const members = JSON.parse(columns).map((column) => `'${column}', quote("${column}")`);
+  return `'${name}', (SELECT json_group_array(json_object(${members}) ORDER BY rowid) FROM "${name}")`;
 }
 
 /** Each instance has a database of its own in memory, so it is read through that instance's connection. */
@@ -39,24 +36,19 @@ function openSqlite() {
     async contents({ connectionManager }, withSchema) {
       const connection = await connectionManager.getConnection({});
       const all = promisify(connection.all.bind(connection));
-      const tables = firstValues(
-        await all("SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'"),
-      );
-      const contents = await mapToObject(tables, async (table) => ({
-        rows: await all(`SELECT * FROM "${table}" ORDER BY 1, 2`).catch(() =>
-          all(`SELECT * FROM "${table}"`),
-        ),
-        ...(withSchema && (await sqliteSchema(all, table))),
-      }));
+      const tables = await all(SQLITE_COLUMNS);
+      const [rows] = firstValues(await all(`SELECT json_object(${tables.map(sqliteRowsOf)})`));
+      const schema = withSchema && firstValues(await all(SQLITE_SCHEMA)).sort();
       connectionManager.releaseConnection(connection);
-      return contents;
+      return { ...JSON.parse(rows), ...(schema && { schema }) };
     },
   };
 }
 
 const POSTGRES_SCHEMA = `
   SELECT concat_ws(' ', relname, rank() OVER (PARTITION BY relname ORDER BY attnum), attname,
-      format_type(atttypid, atttypmod), attnotnull, pg_get_expr(adbin, adrelid), col_description(attrelid, attnum))
+      format_type(atttypid, atttypmod), attnotnull, 
+      regexp_replace(pg_get_expr(adbin, adrelid), '::(text|character varying|integer|smallint|bigint|numeric|double precision)$', ''), col_description(attrelid, attnum))
     FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid LEFT JOIN pg_attrdef ON (adrelid, adnum) = (attrelid, attnum)
     WHERE relnamespace = 'public'::regnamespace AND relkind = 'r' AND attnum > 0 AND NOT attisdropped
   UNION ALL SELECT concat_ws(' ', conrelid::regclass, conname, pg_get_constraintdef(oid))
@@ -74,9 +66,10 @@ async function openPostgres(url) {
     close: () => client.end(),
     async contents(_sequelize, withSchema) {
       const tables = await all("SELECT tablename FROM pg_tables WHERE schemaname = 'public'");
-      const rows = await mapToObject(tables, (table) =>
-        all(`SELECT to_json(t) FROM "${table}" t ORDER BY t::text`),
+      const members = tables.map(
+        (table) => `'${table}', ARRAY(SELECT to_json(t) FROM "${table}" t ORDER BY t::text)`,
       );
+      const [rows] = await all(`SELECT json_build_object(${members})`);
       return { ...rows, ...(withSchema && { schema: (await all(POSTGRES_SCHEMA)).sort() }) };
     },
   };
@@ -87,25 +80,36 @@ async function openMariadb(url) {
     `${url}?dateStrings=true&autoJsonMap=false&multipleStatements=true`,
   );
   const name = new URL(url).pathname.slice(1);
-  async function definitionOf(table) {
-    const [{ 'Create Table': text }] = await connection.query(`SHOW CREATE TABLE \`${table}\``);
-    return text
+  const linesOf = ([{ Table: table, 'Create Table': text }]) =>
+    text
       .replace(/ AUTO_INCREMENT=\d+/, '')
-      .replace(/,$/gm, '')
-      .split('\n')
-      .sort();
+      .split(/,?\n/)
+      .map((line, at) => `${table} ${line.startsWith('  `') ? at : ''}${line}`);
+  async function askOfEach(tables, statement) {
+    const texts = tables.map((table) => `${statement} \`${table}\``);
+    return texts.length > 0 ? (await connection.query(['DO 0', ...texts].join('; '))).slice(1) : [];
   }
   return {
     open: (Library, options) => new Library(url, options),
     empty: () => connection.query(`DROP DATABASE \`${name}\`; CREATE DATABASE \`${name}\`; USE \`${name}\``),
     close: () => connection.end(),
     async contents(_sequelize, withSchema) {
-      return mapToObject(firstValues(await connection.query('SHOW TABLES')), async (table) => ({
-        rows: [...(await connection.query(`SELECT * FROM \`${table}\``))],
-        ...(withSchema && { definition: await definitionOf(table) }),
-      }));
+      const tables = firstValues(await connection.query('SHOW TABLES'));
+      const rows = await askOfEach(tables, 'SELECT * FROM');
+      const schema = withSchema && (await askOfEach(tables, 'SHOW CREATE TABLE')).flatMap(linesOf).sort();
+      return {
+        ...Object.fromEntries(tables.map((table, at) => [table, [...rows[at]]])),
+        ...(schema && { schema }),
+      };
     },
   };
 }
 
-module.exports = { DATABASES: { sqlite: openSqlite, postgres: openPostgres, mariadb: openMariadb } };
+const DATABASES = { sqlite: openSqlite, postgres: openPostgres, mariadb: openMariadb };
+
+/** A database for each URL, or several in memory if there is none. */
+function openDatabases(name, urls) {
+  return Promise.all((urls.length > 0 ? urls : Array.from({ length: 12 })).map(DATABASES[name]));
+}
+
+module.exports = { DATABASES, openDatabases };

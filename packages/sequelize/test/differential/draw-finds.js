@@ -76,7 +76,10 @@ function shapeOf(dice, model) {
 }
 
 function pageOf(dice) {
-  return [dice.maybe(60, () => `limit: ${dice.pick([1, 2, 3, "'2'"])}`), dice.maybe(25, 'offset: 1')];
+  return [
+    dice.maybe(60, () => `limit: ${dice.pick([1, 2, 3, 1, 2, 3, 2, "'2'"])}`),
+    dice.maybe(25, 'offset: 1'),
+  ];
 }
 
 function findOf(dice, models, model) {

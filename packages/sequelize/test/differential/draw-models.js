@@ -66,11 +66,14 @@ function valueOf(dice, column, nullPercent = 12) {
   return dice.chance(nullPercent) ? 'null' : dice.pick(COLUMNS[column].values);
 }
 
+/** Sequelize cannot create a table on MariaDB whose default is text that ends in `Z`. */
+const defaultOf = (dice, column) => valueOf(dice, column, 0).replace(/^'.*Z'$/, 'new Date($&)');
+
 function attributeOf(dice, column) {
   const isName = column === 'name';
   return `${column}: ${object(
     `type: DataTypes.${COLUMNS[column].type}`,
-    dice.maybe(25, () => `defaultValue: ${valueOf(dice, column, 0)}`),
+    dice.maybe(25, () => `defaultValue: ${defaultOf(dice, column)}`),
     dice.maybe(10, `field: 'the_${column.toLowerCase()}'`),
     isName && dice.maybe(20, "get() { return this.getDataValue('name')?.toUpperCase(); }"),
     isName && dice.maybe(20, "set(name) { this.setDataValue('name', name?.replace?.('m', 'k') ?? name); }"),

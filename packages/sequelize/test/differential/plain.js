@@ -11,11 +11,12 @@ function anyOrder(list) {
   return texts.sort().map((text) => JSON.parse(text));
 }
 
-/** Included rows come in the database's order. An attribute that is `undefined` reads as one that is absent. */
+/** Included rows come in the database's order. */
 function instanceOf(row) {
-  const values = Object.entries(row.get())
-    .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => [key, row.constructor.associations[key] ? anyOrder(value) : value]);
+  const values = Object.entries(row.get()).map(([key, value]) => [
+    key,
+    row.constructor.associations[key] ? anyOrder(value) : value,
+  ]);
   return { instanceOf: row.constructor.name, ...plain(Object.fromEntries(values)) };
 }
 
@@ -30,7 +31,8 @@ function plainObject(value) {
   if ('columnType' in value) return `<column ${value.name()}>`;
   if ('val' in value) return `<literal ${value.val}>`;
   const keys = [...Object.keys(value).sort(), ...Object.getOwnPropertySymbols(value).filter(Symbol.keyFor)];
-  return Object.fromEntries(keys.map((key) => [String(key), plain(value[key])]));
+  const present = keys.filter((key) => value[key] !== undefined);
+  return Object.fromEntries(present.map((key) => [String(key), plain(value[key])]));
 }
 
 function plain(value) {

@@ -1,6 +1,10 @@
+const Sequelize6 = require('sequelize');
 const { anyOrder, plain, plainError } = require('./plain');
 
 const AsyncFunction = (async () => {}).constructor;
+
+/** The database's own words if there are any, without the statement that one driver adds. */
+const messageOf = (error) => (error.parent?.message ?? error.message).split('\nsql: ')[0];
 
 /** What a hook can see of its arguments, as far as applications use them. */
 function hookArguments(name, [subject, options]) {
@@ -33,7 +37,7 @@ function recorder(sequelize) {
     try {
       step.result = plain(await work());
     } catch (error) {
-      Object.assign(step, { error: plainError(error), message: error.message });
+      Object.assign(step, { error: plainError(error), message: messageOf(error) });
     }
     steps.push({ ...step, notes });
   }
@@ -84,7 +88,9 @@ async function runProgram(Library, database, { setup, steps: lines }, options) {
     await new AsyncFunction(...Object.keys(scope), [...setup, ...lines].join('\n'))(...Object.values(scope));
     steps.push({ source: 'the end', stored: plain(await database.contents(sequelize, true)) });
   } catch (error) {
-    steps.push({ writes: true, source: 'the setup', error: plainError(error), message: error.message });
+    // Naming the library makes it a difference even if both fail alike, since nothing was compared.
+    const name = `${Library === Sequelize6 ? 'Sequelize' : 'Rowan'} cannot run the program`;
+    steps.push({ writes: true, source: 'the setup', error: { name }, message: messageOf(error) });
   } finally {
     await sequelize.close();
   }
