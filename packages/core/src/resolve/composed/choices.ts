@@ -7,6 +7,7 @@ import { resultType } from '../../data-types/results';
 import { SequelizeMethod } from '../../language/builders';
 import type { ChoiceOperation } from '../../language/expr';
 import type { Expression } from '../../tree/expressions';
+import type { Environment } from '../environment';
 import { TEXT } from '../operands';
 import { commonNumbers } from './numbers';
 import { computation, misuse, operand, peers, type Resolver, type Site, valueTypeOf } from './operands';
@@ -34,7 +35,14 @@ function alternatives(
 export function conditionOf(site: Site, given: unknown): Expression {
   if (typeof given !== 'object' || given === null)
     throw misuse(site, 'takes a condition: a boolean expression, or an object as in where.');
-  return site.env.bindings.condition(site.env, given, site.depth + 1);
+  return site.env.bindings.condition(attributesFirst(site.env), given, site.depth + 1);
+}
+
+/** An expression means the same in `having` and `order` as in `attributes`, where no alias can hide an attribute. */
+function attributesFirst(env: Environment): Environment {
+  const { outputs, table } = env;
+  if (!outputs) return env;
+  return { ...env, outputs: new Map([...outputs].filter(([name]) => !table.definition?.find(name))) };
 }
 
 export const CHOICE_OPERATIONS: Record<ChoiceOperation, Resolver> = {

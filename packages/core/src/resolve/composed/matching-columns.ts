@@ -2,6 +2,7 @@
 import { type DataType, DataTypes } from '../../data-types';
 import { isIntegerType, isNumericType } from '../../data-types/families';
 import { interned } from '../../data-types/interned';
+import { resultType } from '../../data-types/results';
 import { refusal } from '../../errors/refusal';
 import { columnOf } from '../../tree/build';
 import type { Output } from '../find/request';
@@ -102,9 +103,11 @@ function widthOf(type: DataType): number {
 
 /** The type by which a column of a set operation is read. */
 export function widestType(types: readonly (DataType | undefined)[]): DataType | undefined {
-  return types.reduce((widest, type) =>
+  const found = types.reduce((widest, type) =>
     type && (!widest || widthOf(type) > widthOf(widest)) ? type : widest,
   );
+  // A count or a sum widens the whole column, and a driver may then give every row's value as text.
+  return types.some((type) => type?.computed) ? resultType(found) : found;
 }
 
 /** A type of the same kind, with room for what a recursion adds. There is none for a kind that has no size. */
