@@ -1,4 +1,4 @@
-import { type Expression, isPlainObject, someExpression } from '@rowan-orm/core/dialect';
+import { type Expression, isPlainObject, type OrderTerm, someExpression } from '@rowan-orm/core/dialect';
 
 /** These fold rows or may do so, or have rows of their own. */
 const OPAQUE: readonly unknown[] = ['aggregate', 'over', 'function', 'raw', 'subquery', 'exists'];
@@ -9,6 +9,16 @@ function isOfColumns(node: Expression): boolean {
     someExpression(node, ({ kind }) => kind === 'column') &&
     !someExpression(node, (part) => OPAQUE.includes(part.kind) || isAlias(part))
   );
+}
+
+/** Whether a term puts NULL elsewhere than with the lowest values. */
+export function movesNulls({ direction, nulls }: OrderTerm): boolean {
+  return nulls === (direction === 'desc' ? 'first' : 'last');
+}
+
+/** `ORDER BY` knows a grouped expression only as a whole term, and not inside the one that places NULL. */
+export function withGroupedTerm(term: OrderTerm): OrderTerm {
+  return movesNulls(term) ? { ...term, expression: withGroupedValues(term.expression) } : term;
 }
 
 /**

@@ -46,7 +46,7 @@ import { asSingle, comparableNumber, digitsOf } from '../types/numbers';
 import { castTarget } from './casts';
 import { COMPUTATIONS } from './computations';
 import { DateSites } from './date-sites';
-import { withGroupedValues } from './grouped-values';
+import { movesNulls, withGroupedTerm, withGroupedValues } from './grouped-values';
 import { comparableJson, JSON_EDITING, jsonPart } from './json';
 import { isRecursive, MARIADB_RECURSION, MYSQL_RECURSION, withRoomForText } from './recursion';
 
@@ -242,8 +242,9 @@ export class MysqlCompiler extends QueryCompiler {
   }
 
   protected override select(node: Select): Fragment {
-    const having = node.groupBy?.length ? withGroupedValues(node.having) : node.having;
-    return super.select(this.withOrderKept({ ...node, having }));
+    if (!node.groupBy?.length) return super.select(node);
+    const [having, orderBy] = [withGroupedValues(node.having), node.orderBy?.map(withGroupedTerm)];
+    return super.select(this.withOrderKept({ ...node, having, orderBy }));
   }
 
   protected override keyword(node: Keyword): Fragment {
@@ -319,7 +320,7 @@ export class MysqlCompiler extends QueryCompiler {
   /** NULL is the lowest value. Putting it elsewhere takes a term of its own. */
   protected override orderTerm({ expression, direction, nulls }: OrderTerm): Fragment {
     const term = super.orderTerm({ expression, direction });
-    if (nulls !== (direction === 'desc' ? 'first' : 'last')) return term;
+    if (!movesNulls({ expression, direction, nulls })) return term;
     return text`(${this.expression(expression)}) IS NULL${nulls === 'first' ? ' DESC' : ''}, ${term}`;
   }
 

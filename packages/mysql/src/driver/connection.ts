@@ -10,7 +10,7 @@ import { serverOf } from '../server';
 import { Numeral } from '../types/escape';
 import type { Link, Reply } from './client';
 import { cursorAfter, StreamCursor } from './cursor';
-import { describeError, endsSession, isPreparationFault } from './errors';
+import { describeError, endsSession, isPreparationFault, mayHaveLostColumn } from './errors';
 import { keysFrom, leftRowsUnchanged, resultOf } from './results';
 import { effectsOf } from './statement-effects';
 import { withPlainBackslashes, withValues } from './text';
@@ -42,6 +42,7 @@ const AUTOCOMMIT = 0x2;
 const NO_BACKSLASH_ESCAPES = 0x200;
 /** A statement with more parameters than this is an insert of many rows, and seldom comes again. */
 const MOST_PREPARED_PARAMETERS = 256;
+const MOST_SPOILT_STATEMENTS = 200;
 const CANCEL_POLL = 2;
 const POLLS_PER_CANCEL = 50;
 
@@ -73,6 +74,8 @@ export class MysqlConnection implements Connection {
   private prepares: boolean;
   /** Whether the server gives each parameter a type when it prepares a statement. */
   private typesParameters = false;
+  /** The statements whose prepared form has stopped working in this session. */
+  private readonly spoilt = new Set<string>();
   private cancellations = 0;
   /** Fails the statement that is under way, if one is. */
   private abandon: ((error: Error) => void) | undefined;
@@ -201,10 +204,21 @@ export class MysqlConnection implements Connection {
     if (describeError(error)?.endsTransaction) this.status &= ~IN_TRANSACTION;
   }
 
-  private isWorthPreparing({ reusable, parameters, origin }: DriverRequest): boolean {
+  private isWorthPreparing({ sql, reusable, parameters, origin }: DriverRequest): boolean {
     if (!this.prepares || parameters.length > MOST_PREPARED_PARAMETERS) return false;
+    if (this.spoilt.size > 0 && this.spoilt.has(sql)) return false;
     if (this.typesParameters && parameters.some(mayBeRetyped)) return false;
     return (reusable || (origin === 'application' && parameters.length > 0)) && !parameters.some(needsDigits);
+  }
+
+  /** Whether a prepared statement that failed did nothing, and may succeed as text. */
+  private worksAsText({ sql, origin }: DriverRequest, error: Error): boolean {
+    if (isPreparationFault(error)) return true;
+    // The application's own SQL may be a call that has written something by now.
+    if (origin !== undefined || !mayHaveLostColumn(error)) return false;
+    if (this.spoilt.size >= MOST_SPOILT_STATEMENTS) this.spoilt.clear();
+    this.spoilt.add(sql);
+    return true;
   }
 
   private textOf({ sql, parameters }: DriverRequest, inline: boolean): string {
@@ -223,7 +237,7 @@ export class MysqlConnection implements Connection {
     const failed = (error: Error): void => {
       if (this.abandon === failed) this.abandon = undefined;
       this.noteFailure(error);
-      if (!prepared || !this.usable || !isPreparationFault(error)) return reject(error);
+      if (!prepared || !this.usable || !this.worksAsText(request, error)) return reject(error);
       resolve(new Promise((again, fail) => this.send(request, false, again, fail)));
     };
     const answered = (replies: Reply[]): void => {

@@ -43,6 +43,7 @@ const DUPLICATE = new Set([1022, 1062, 1586]);
 const REFERRED_TO = new Set([1217, 1451, 1701]);
 const REFERS_TO_NOTHING = new Set([1216, 1452]);
 const INTERRUPTED = '70100';
+const UNKNOWN_COLUMN = 1054;
 const CANNOT_DROP = 1091;
 const OPTION_PREVENTS = 1290;
 const UNKNOWN_TIME_ZONE = 1298;
@@ -64,6 +65,14 @@ export function endsSession({ fatal, errno = 0, sqlState }: ServerError): boolea
 /** Whether a statement did nothing because it was prepared, and so can be sent again as text. */
 export function isPreparationFault({ errno = 0 }: ServerError): boolean {
   return PREPARATION_FAULTS.has(errno);
+}
+
+/**
+ * From its second run on, MariaDB's prepared statement no longer finds a column of a derived table or a view that an
+ * `EXISTS` or `IN` subquery names. If the column is truly unknown, the same statement fails as text too.
+ */
+export function mayHaveLostColumn({ errno }: ServerError): boolean {
+  return errno === UNKNOWN_COLUMN;
 }
 
 export function isUnknownTimeZone({ errno }: ServerError): boolean {
