@@ -161,4 +161,4 @@ function drawQuery(choose, world) {
   };
 }
 
-module.exports = { chooser, drawQuery, drawWorld, isMany };
+module.exports = { chooser, drawLink, drawPage, drawQuery, drawWorld, isMany };

@@ -4,6 +4,7 @@ const { isMany } = require('./drawn-world');
 /** SQL's three truths: true, false and null. A joined row maps each path to a row. */
 function truthOf(condition, joined) {
   if (!condition) return true;
+  if (condition.of) return condition.of([joined['']]);
   if (condition.logic) {
     const truths = condition.parts.map((part) => truthOf(part, joined));
     if (condition.logic === 'not') return truths[0] === null ? null : !truths[0];
@@ -40,10 +41,17 @@ function isLinked({ link, throughWhere }, parent, row) {
   );
 }
 
+const isIn = (scope, row) => Object.entries(scope ?? {}).every(([name, value]) => row[name] === value);
+
+/** The rows that neither the default scope nor a soft delete hides. */
+function visibleRows(table, { withDeleted, unscoped } = {}) {
+  return table.rows.filter((row) => (withDeleted || !row.deletedAt) && (unscoped || isIn(table.scope, row)));
+}
+
 function matches(include, parent) {
-  const { link, where, withDeleted } = include;
-  return link.target.rows.filter(
-    (row) => isLinked(include, parent, row) && (withDeleted || !row.deletedAt) && truthOf(where, { '': row }),
+  const { link, where } = include;
+  return visibleRows(link.target, include).filter(
+    (row) => isLinked(include, parent, row) && isIn(link.scope, row) && truthOf(where, { '': row }),
   );
 }
 
@@ -61,8 +69,8 @@ function joinedRows(row, path, includes) {
 
 function sorted(joined, order, nullsSort, base = '') {
   const nullRank = nullsSort === 'first' ? -1e9 : 1e9;
-  const rank = (row, { path, column, descending }) =>
-    (row[path || base]?.[column] ?? nullRank) * (descending ? -1 : 1);
+  const rank = (row, { path, column, descending, of }) =>
+    ((of ? of([row[base]]) : row[path || base]?.[column]) ?? nullRank) * (descending ? -1 : 1);
   return joined.toSorted(
     (left, right) => order.map((term) => rank(left, term) - rank(right, term)).find(Boolean) ?? 0,
   );
@@ -91,13 +99,30 @@ function fold(joined, path, includes, nullsSort) {
   });
 }
 
+/** Lists of the items that agree in a key, in the order in which the keys first appear. */
+function groupsOf(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = JSON.stringify(keyOf(item));
+    groups.set(key, [...(groups.get(key) ?? []), item]);
+  }
+  return [...groups.values()];
+}
+
+const firstOfEach = (items, keyOf) => groupsOf(items, keyOf).map(([first]) => first);
+
+/** A number without the last digits of its fraction, and without the sign of a zero. */
+const rounded = (value) => (typeof value === 'number' ? Number(value.toFixed(9)) + 0 : value);
+
 function answer(query, nullsSort) {
-  const roots = query.table.rows.filter((row) => query.withDeleted || !row.deletedAt);
-  const joined = roots
+  const joined = visibleRows(query.table, query)
     .flatMap((row) => joinedRows(row, '', query.includes))
     .filter((each) => truthOf(query.where, each));
-  const all = fold(sorted(joined, query.order, nullsSort), '', query.includes, nullsSort);
+  const trees = fold(sorted(joined, query.order, nullsSort), '', query.includes, nullsSort);
+  const all = query.distinctOn
+    ? firstOfEach(trees, ({ row }) => query.distinctOn.map((key) => key.of([row])))
+    : trees;
   return { count: all.length, page: cut(all, query) };
 }
 
-module.exports = { answer };
+module.exports = { answer, cut, firstOfEach, groupsOf, matches, rounded, visibleRows };
