@@ -59,6 +59,7 @@ export async function findOrCreate(
 ): Promise<[Instance, boolean]> {
   requireDefined(model);
   checkWhere(method, given);
+  requireDefined(model);
   const options: Options = { ...given, useMaster: true, rejectOnEmpty: false };
   // Sequelize 6 begins its transaction before the find, which only a hook can tell.
   const showsTransaction =
