@@ -56,11 +56,16 @@ function endWatch({ instance, unloaded, read, options, outer }: Watch, distrustA
   else watches.delete(instance);
   if (read.size === 0 || instance._options !== options) return;
   const corrections = correctionsOf(modelOf(instance).sequelize);
+  // Sequelize 6 writes nothing that a validation hook adds, so `hookWrites` alone must not begin to write these.
+  const isNewlyWritten = distrustAll && corrections.isOn('hookWrites');
   for (const name of distrustAll ? unloaded.keys() : read) {
     const before = unloaded.get(name);
     if (!isChanged(instance, name)) continue;
-    if (!corrections.decide('unloadedAttributeGuard', `A hook set "${name}", which was not loaded.`))
-      continue;
+    const guarded = corrections.decide(
+      'unloadedAttributeGuard',
+      `A hook set "${name}", which was not loaded.`,
+    );
+    if (!guarded && !isNewlyWritten) continue;
     if (before === undefined) delete instance.dataValues[name];
     else instance.dataValues[name] = before;
     markChanged(instance, name, isPartialDocument(before));
