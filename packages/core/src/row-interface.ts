@@ -1,3 +1,4 @@
+import { rememberSitesOfMethods } from './corrections/call-site';
 import { normalizeDataType, type WrittenType } from './data-types';
 import { isNumericType } from './data-types/families';
 import { definitionOf, type Instance, isInstance, isModel, type ModelClass, modelOf } from './definition';
@@ -308,4 +309,5 @@ export class RowInterface {
 }
 
 keepCallOrder(RowInterface.prototype, ['open', 'locate', 'shift']);
+rememberSitesOfMethods(RowInterface.prototype);
 noteOriginalMethods(RowInterface.prototype);

@@ -18,6 +18,15 @@ chapter('reports about a schema', () => {
       expect(reports[0].detail).to.match(/^The description of seats would differ in .*\bprimary\b/);
     });
 
+    test("name the line of a step that returns a call's promise", async ({ sequelize }) => {
+      const qi = sequelize.getQueryInterface();
+      await qi.createTable('seats', { line: INTEGER });
+      const { reports } = await withReports(
+        () => new Promise((resolve) => void qi.bulkDelete('seats', {}).then(resolve)),
+      );
+      expect(reports.map(({ site }) => site?.startsWith(__filename))).to.eql([true]);
+    });
+
     test('say nothing of a rebuild that only calls the primary key unique', async ({ sequelize }) => {
       const qi = sequelize.getQueryInterface();
       await qi.createTable('seats', { code: { type: STRING, primaryKey: true }, line: INTEGER });
