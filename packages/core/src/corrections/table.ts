@@ -198,6 +198,10 @@ export const CORRECTIONS = {
     off: 'A new instance holds the default of a `DATE` or a `DATEONLY` as it was written, such as a Date for a `DATEONLY`.',
     on: 'It holds it as the attribute would be read.',
   },
+  keptDefaults: {
+    off: "`set` of an object with `undefined` clears a new instance's default, and `previous` does not know that default.",
+    on: 'The default stays, as it does in `build`, and `previous` gives it.',
+  },
   returningEverywhere: {
     off: 'The option `returning` does nothing on SQLite, MySQL and MariaDB, and `Model.update` with it gives `[undefined, count]`.',
     on: 'It works wherever the database can return rows, and `Model.update` always gives the count first.',
@@ -282,7 +286,7 @@ export const CORRECTIONS = {
     on: '`options.where` is your condition, and `changed()` lists what was set. An update of a paranoid model is reported if it has a bulk update hook.',
   },
   retestedRowHooks: {
-    off: 'Under `individualHooks`, a bulk write runs the hooks of the rows that a find gives, and then writes whichever rows match by then.',
+    off: 'Under `individualHooks`, a bulk write runs the hooks of the rows that a find gives, and then writes whichever rows match by then. An update that changes no row counts none, and one that changes them unlike calls `save` for each.',
     on: 'It locks those rows and tests them again, so the hooks have run for exactly the rows that are written. A write that reaches another number of rows than it found is reported.',
   },
 
@@ -369,7 +373,7 @@ export const CORRECTIONS = {
     on: 'An enum column gets a type of its own, with the labels that are asked for.',
   },
   dropDependentIndexes: {
-    off: 'On MySQL and MariaDB, `removeColumn` shortens an index of several columns, and `removeConstraint` leaves the index that the server made for a foreign key.',
+    off: 'On MySQL and MariaDB, `removeColumn` shortens an index of several columns, or on MariaDB fails if that is unique, and `removeConstraint` leaves the index that the server made for a foreign key.',
     on: 'Both indexes are dropped. A shorter unique index would be a different rule.',
   },
   serverNamesKeys: {

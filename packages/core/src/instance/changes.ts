@@ -36,6 +36,8 @@ export function previousValue(instance: Instance, key: string): unknown {
 /** The value of an attribute that was not set, as far as it is known. */
 function storedValue(instance: Instance, key: string): unknown {
   const known = knownValue(instance, key);
+  const isDefault = instance.isNewRecord && !instance._options.raw && known !== undefined && known !== null;
+  if (isDefault && !correctionsOf(modelOf(instance).sequelize).decide('keptDefaults')) return undefined;
   const copy = (instance as WithCopy)[STORED];
   if (!copy || instance._snapshots?.has(key) || !Object.hasOwn(copy, key) || Object.is(copy[key], known))
     return known;

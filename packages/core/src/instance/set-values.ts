@@ -45,11 +45,19 @@ export function fillInstance(instance: Instance, values: Values | undefined, opt
     for (const { name } of primaryKey) instance.dataValues[name] ??= null;
   }
   if (!values) return;
-  const given = isInstance(values) ? (values.get() as Values) : values;
+  const given = besideDefaults(instance, isInstance(values) ? (values.get() as Values) : values);
   instance.set(
     given,
     options.raw || options.attributes ? { raw: options.raw, attributes: options.attributes } : undefined,
   );
+}
+
+/** In a build, `undefined` leaves a default in place whatever `keptDefaults` says. */
+function besideDefaults(instance: Instance, values: Values): Values {
+  if (correctionsOf(modelOf(instance).sequelize).isOn('keptDefaults')) return values;
+  const clears = (key: string): boolean => values[key] === undefined && holdsDefault(instance, key);
+  if (!Object.keys(values).some(clears)) return values;
+  return Object.fromEntries(Object.entries(values).filter(([key]) => !clears(key)));
 }
 
 function defaultOf(instance: Instance, info: AttributeInfo): unknown {
@@ -68,7 +76,11 @@ export function setValues(instance: Instance, values: Values, options: SetOption
     const isChosen =
       !chosen || chosen.includes(key) || attributes.get(key)?.virtual || includeNamed(instance, key);
     if (!isChosen) continue;
-    if (values[key] !== undefined || !holdsDefault(instance, key)) instance.set(key, values[key], options);
+    const keeps =
+      values[key] === undefined &&
+      holdsDefault(instance, key) &&
+      correctionsOf(modelOf(instance).sequelize).decide('keptDefaults', `"${key}" was set to undefined.`);
+    if (!keeps) instance.set(key, values[key], options);
   }
 }
 
@@ -158,9 +170,11 @@ function setJsonPart(instance: Instance, key: string, value: unknown): void {
   if (!part) return;
   const { name, path } = part;
   const held = instance.dataValues[name];
-  const document = instance.isNewRecord
-    ? withNewPart(held, path, value, !!instance._changes?.has(name))
-    : withStoredPart(held, path, value);
+  const wasCleared = held === undefined && !!instance._changes?.has(name);
+  const document =
+    instance.isNewRecord || (wasCleared && !correctionsOf(model.sequelize).decide('jsonPartUpdates'))
+      ? withNewPart(held, path, value, !!instance._changes?.has(name))
+      : withStoredPart(held, path, value);
   assign(instance, name, document, definitionOf(model).attributes.get(name));
 }
 

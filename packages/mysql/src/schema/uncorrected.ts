@@ -74,8 +74,8 @@ export function uncorrectedSchema(ddl: MysqlDdlCompiler, compiler: QueryCompiler
     // Sequelize fails at the limit. The indexes of foreign keys are counted as if each had its own.
     repeatsUniqueKey: ({ constraints, indexes }) => constraints.length + indexes.length < MAX_INDEXES,
     writtenDefault,
-    // MariaDB refuses to shorten a unique index.
-    shortensIndex: (unique) => !unique || !ddl.server.isMariadb,
+    // MariaDB refuses to shorten a unique index, and so the call fails as it does in Sequelize.
+    shortensIndex: () => true,
     refusesMissingIndex: true,
     addedKeyName: ({ name, schema }, column) => `${schema ? `${schema}.` : ''}${name}_${column}_foreign_idx`,
     answers: answers(compiler),

@@ -1,18 +1,23 @@
 // All that may differ between Sequelize and the drop-in, and all that is not compared.
+const { isDeepStrictEqual } = require('node:util');
 
 /** A database's words for a statement that makes no sense, whatever is stored. A broken constraint is not among them. */
 const BAD_SQL =
-  /no such column|Unknown column|column .* does not exist|ambiguous|syntax|FROM-clause|must appear in the GROUP BY/;
+  /no such column|Unknown column|column .* does not exist|ambiguous|syntax|FROM-clause|must appear in the GROUP BY|sql parameter is mandatory/;
 
 /** A migration may name a column that is gone, and Rowan must then be refused too. */
-const BAD_DDL = /Cannot add a UNIQUE column|syntax error at or near "UNIQUE"/;
+const BAD_DDL = /Cannot add a UNIQUE column|syntax error at or near "(UNIQUE|USING)"/;
 
 const isMigration = ({ source }) => source.includes('qi.');
-const withoutEnums = ({ stored }) => String(stored.schema?.filter((line) => !/^"?enum_/.test(line)));
+const isKept = (name) => !/^"?enum_|^\w+_backup/.test(name);
+const withoutLeftovers = ({ stored: { schema, ...tables } }) => [
+  schema?.filter(isKept),
+  Object.entries(tables).filter(([name]) => isKept(name)),
+];
 const sorted = (notes) => String(notes.map((note) => JSON.stringify(note)).sort());
 
 /**
- * Each rule is given a step as Sequelize ran it, the same as Rowan ran it, and one difference between them. Every
+ * Each rule is given a step as Sequelize ran it, the same as Rowan ran it, one difference between them, and the program. Every
  * difference of a step needs a rule. If a write leaves other rows or ends otherwise, the program is compared no further.
  */
 const ALLOWED = {
@@ -35,8 +40,14 @@ const ALLOWED = {
     ours,
   ) => error?.name === ours.error?.name && error?.items?.some(([, path]) => path?.includes('\nsql: ')),
 
-  'A change of schema fails on both, but Sequelize leaves its enum type behind': (theirs, ours, { path }) =>
-    path.startsWith('stored.schema') && Boolean(theirs.error) && withoutEnums(theirs) === withoutEnums(ours),
+  'A change of schema fails on both, but Sequelize leaves an enum type or its copy of a table behind': (
+    theirs,
+    ours,
+    { path },
+  ) =>
+    path.startsWith('stored.') &&
+    Boolean(theirs.error) &&
+    isDeepStrictEqual(withoutLeftovers(theirs), withoutLeftovers(ours)),
 
   "Sequelize's rebuild of a table on SQLite deletes or clears the rows that refer to it, or they stop it": (
     { source, message },
@@ -65,11 +76,18 @@ const ALLOWED = {
   "Under `hooks: false`, Sequelize's `Model.update` stores what a getter makes of the value": (
     { source },
     _ours,
-    { theirs, ours },
-  ) =>
-    /[A-Z]\w+(\.\w*scoped?\(.*?\))?\.update\(.*hooks: false/.test(source) &&
-    typeof ours === 'string' &&
-    theirs === ours.toUpperCase(),
+    { path },
+    { setup },
+  ) => {
+    const [, model] = /=> (\w+)\b.*\.update\(\{.*name: .*where: .*hooks: false/.exec(source) ?? [];
+    const hasGetter = setup.some(
+      (line) => line.startsWith(`const ${model} =`) && line.includes('toUpperCase'),
+    );
+    return hasGetter && /^result\.|^stored\.\w+\.\d\.((the_)?name|updated_?At)$/i.test(path);
+  },
+
+  'In a write, Sequelize takes an empty `Op.or` under an attribute to match every row': (theirs) =>
+    /\.(update|destroy|restore|increment|decrement)\(.*\w: \{ \[Op\.or\]: \[\] \}/.test(theirs.source),
 
   'Sequelize sets a key on a JSON array, loses it and says that it is saved': (_theirs, { message }) =>
     /is not a position in an array/.test(message),

@@ -35,7 +35,7 @@ async function compareProgram(database, program, options) {
       ...difference,
       step: theirs.source,
       errors: [theirs.message, ours.message],
-      excuse: Object.keys(ALLOWED).find((reason) => ALLOWED[reason](theirs, ours, difference)),
+      excuse: Object.keys(ALLOWED).find((reason) => ALLOWED[reason](theirs, ours, difference, program)),
     }));
     const difference = differences.find(({ excuse }) => !excuse);
     if (difference) return { ...outcome, difference };

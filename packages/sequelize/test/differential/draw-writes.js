@@ -93,7 +93,7 @@ function rowWriteOf(dice, _models, model) {
 const JSON_ACTIONS = [
   "row.set('meta.size', 5); await row.save({ ...T })",
   'if (row.meta) row.meta.size = 6; await row.save({ ...T })',
-  'const { meta } = row; if (meta) meta.size = 7; await row.update({ meta }, { ...T })',
+  '{ const { meta } = row; if (meta) meta.size = 7; await row.update({ meta }, { ...T }) }',
 ];
 
 // An association holds its library's insides.

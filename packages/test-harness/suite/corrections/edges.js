@@ -237,4 +237,95 @@ chapter('corners of the corrections', () => {
     const include = { model: Goat, include: { model: Farm, required: true } };
     expect(await idsOf(Farm, { include, limit: 2 })).to.deep.equal([1, 2]);
   });
+
+  test('keptDefaults: undefined leaves a default in place', (context) =>
+    expectModes(
+      context,
+      'keptDefaults',
+      (sequelize) => {
+        const Pen = sequelize.define('pen', { size: { type: INTEGER, defaultValue: 4 } });
+        const act = async () => [Pen.build().set({ size: undefined }).size, Pen.build().previous('size')];
+        return { act, ordinary: async () => expect(Pen.build({ size: undefined }).size).to.equal(4) };
+      },
+      { off: [undefined, undefined], on: [4, 4] },
+    ));
+
+  test('retestedRowHooks: counts a row that already has the values', (context) =>
+    expectModes(
+      context,
+      'retestedRowHooks',
+      (sequelize) => {
+        const { Goat, fill } = defineFarm(sequelize);
+        const act = async () =>
+          (await Goat.update({ age: 1 }, { where: { id: 1 }, individualHooks: true }))[0];
+        return { fill, act };
+      },
+      { off: 0, on: 1 },
+    ));
+
+  test(
+    'jsonPartUpdates: a part of a document that was set to undefined',
+    { needs: [DataTypes.JSON] },
+    (context) =>
+      expectModes(
+        context,
+        'jsonPartUpdates',
+        (sequelize) => {
+          const Pen = sequelize.define('pen', { facts: DataTypes.JSON });
+          async function act() {
+            const pen = await Pen.create({ facts: { gates: 1 } });
+            await pen.set({ facts: undefined }).set('facts.size', 5).save();
+            return (await storedValues(Pen, 'facts'))[0];
+          }
+          return { act };
+        },
+        { off: { size: 5 }, on: { gates: 1, size: 5 } },
+      ),
+  );
+
+  test('with every correction off, a value that a bulk hook adds moves only the time', async ({ open }) => {
+    const { Goat } = await uncorrectedFarm(open);
+    Goat.beforeBulkUpdate(({ attributes }) => void (attributes.farmId = null));
+    expect(await Goat.update({ farmId: 1 }, { where: { id: 1 }, fields: ['age'] })).to.deep.equal([1]);
+    expect(await storedValues(Goat, 'farmId')).to.deep.equal([1, 1]);
+    expect((await storedValues(Goat, 'updatedAt'))[0]).to.be.above(LONG_AGO);
+  });
+
+  test('with every correction off, previous gives the value from before an increment', async ({ open }) => {
+    const { Goat } = await uncorrectedFarm(open);
+    const goat = await (await Goat.findByPk(1)).increment('age');
+    expect([goat.previous('age'), await storedValues(Goat, 'age')]).to.deep.equal([1, [2, 2]]);
+  });
+
+  test('with every correction off, row hooks let a bulk hook add to the chosen fields', async ({ open }) => {
+    const { Goat } = await uncorrectedFarm(open);
+    Goat.beforeBulkUpdate(({ attributes }) => void (attributes.farmId = null));
+    await Goat.update({ age: 5 }, { where: { id: 1 }, fields: ['age'], individualHooks: true });
+    expect(await storedValues(Goat, 'farmId')).to.deep.equal([null, 1]);
+  });
+
+  test("with every correction off, a separate include's hook sees the column of deletedAt", async ({
+    open,
+  }) => {
+    const { Farm, Goat } = await uncorrectedFarm(open, { paranoid: true, underscored: true });
+    let seen;
+    Goat.beforeFind(({ where }) => void (seen = where[Op.and][1][Op.and][0]));
+    const farm = await Farm.findOne({ include: { model: Goat, separate: true, where: { age: 1 } } });
+    expect([Object.keys(seen), farm.goats.length]).to.deep.equal([['deleted_at'], 1]);
+  });
+
+  test(
+    'with every correction off, removeColumn leaves a unique index to the database',
+    { needs: [ability('sequelizeSchemas'), 'columnPosition'] },
+    async ({ open }) => {
+      const qi = open({ corrections: false }).getQueryInterface();
+      await qi.createTable('stalls', { line: INTEGER, place: INTEGER });
+      await qi.addIndex('stalls', ['line', 'place'], { name: 'one_each', unique: true });
+      expect(await outcomeOf(qi.removeColumn('stalls', 'line'))).to.be.oneOf([
+        'resolved',
+        'SequelizeDatabaseError',
+      ]);
+      expect((await qi.showIndex('stalls')).map(({ name }) => name)).to.deep.equal(['one_each']);
+    },
+  );
 });

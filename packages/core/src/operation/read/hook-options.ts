@@ -96,7 +96,7 @@ function amongLive(definition: ModelDefinition, where: unknown): unknown {
   return isNoCondition(where) ? live : { [Op.and]: [live, where] };
 }
 
-function byFields(definition: ModelDefinition, where: unknown): unknown {
+export function byFields(definition: ModelDefinition, where: unknown): unknown {
   if (Array.isArray(where)) return where.map((item) => byFields(definition, item));
   if (!isPlainObject(where)) return where;
   return Object.fromEntries(

@@ -13,7 +13,7 @@ import { asKey } from '../../support/stored-dates';
 import { isReplaced } from '../../support/undecorated';
 import type { Options } from '../../views/operation-options';
 import { type Key, valuesFor } from '../keys/row-keys';
-import { liveCondition } from '../read/hook-options';
+import { byFields, liveCondition } from '../read/hook-options';
 
 function isFlat({ sequelize }: ModelClass): boolean {
   return correctionsOf(sequelize).isOn('flatGetterWhere');
@@ -42,7 +42,7 @@ export function nestedWhere(
   const hasPageEach = forEachParent && !!limit && parentCount > 1;
   const own = { ...scope, ...(shown && !hasPageEach && ownerCondition(association, keys, forEachParent)) };
   const live = shown && forEachParent && paranoid !== false && liveCondition(definitionOf(target));
-  const rest = live ? { [Op.and]: [live, where] } : where;
+  const rest = live ? { [Op.and]: [byFields(definitionOf(target), live), where] } : where;
   return rest ? { [Op.and]: [own, rest] } : own;
 }
 

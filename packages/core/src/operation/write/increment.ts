@@ -107,7 +107,7 @@ export async function incrementInstance(
   for (const [name, value] of Object.entries(stored ?? {})) {
     if (isChanged(instance, name) && !(name in amounts)) continue;
     instance.dataValues[name] = value;
-    noteStored(instance, name);
+    if (refreshesInstances(model, false)) noteStored(instance, name);
     instance._changes?.delete(name);
     instance._snapshots?.delete(name);
   }

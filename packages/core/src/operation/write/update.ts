@@ -2,7 +2,7 @@ import { QueryTypes } from '../../constants';
 import { definitionOf, type Instance, type ModelClass, type Values } from '../../definition';
 import { refusal } from '../../errors/refusal';
 import { hasHooks, runHooks, runHooksForEach } from '../../hooks/hooks';
-import { changedKeys, markSaved, recordChange } from '../../instance/changes';
+import { changedKeys, isChanged, markSaved, recordChange } from '../../instance/changes';
 import {
   documentsOf,
   isPartialDocument,
@@ -25,6 +25,7 @@ import { type Aim, TableWriter, type Written } from './table-writer';
 import { Op } from '../../language/operators';
 import { updatesParts } from './merged-parts';
 import { showsPlainArguments, writesHookEdits } from './save-hooks';
+import { correctionsOf } from '../../corrections/lookup';
 import { executionOptions } from '../../statement/hand-on';
 import { isComputedDefault } from '../../data-types';
 import { isPlainObject } from '../../support/objects';
@@ -80,12 +81,7 @@ export async function bulkUpdate(
   const folded = { ...values, ...documentsOf(model, values) };
   const result = options.individualHooks
     ? await updateEach(model, writer, folded, options)
-    : await updateAll(
-        model,
-        writer,
-        valuesToWrite(definition, folded, options.fields ?? [], options),
-        options,
-      );
+    : await updateAll(model, writer, folded, options);
   if (options.hooks) await runHooks(model, 'afterBulkUpdate', { ...options, attributes: values });
   return result;
 }
@@ -153,8 +149,9 @@ async function valuesAfterHooks(
       isPlain || !chosen?.includes(name) || Object.keys(values).some((key) => key.split('.')[0] === name),
   );
   options.fields = fields;
+  const mayAdd = !chosen || (!!options.individualHooks && !correctionsOf(model.sequelize).isOn('hookWrites'));
   const added = Object.keys(values)
-    .filter((key) => !chosen && !before.includes(key))
+    .filter((key) => mayAdd && !before.includes(key))
     .map((key) => jsonPartNamed(model, key)?.name ?? key)
     .filter((name) => !fields.includes(name));
   // Under `individualHooks` the rows take every value, in Sequelize 6 too.
@@ -189,11 +186,20 @@ async function validatedValues(model: ModelClass, values: Values, options: Optio
 async function updateAll(
   model: ModelClass,
   writer: TableWriter,
-  values: Values,
+  given: Values,
   options: Options,
 ): Promise<unknown[]> {
-  const { updatedAt } = definitionOf(model).managed;
-  if (Object.keys(values).every((name) => name === updatedAt)) return [0];
+  const definition = definitionOf(model);
+  const values = valuesToWrite(definition, given, options.fields ?? [], options);
+  // In Sequelize 6 a value that a hook has added is reason to set `updatedAt`, though it is not written itself.
+  const reasons = writer.engine.corrections.isOn('hookWrites')
+    ? values
+    : valuesToWrite(definition, given, Object.keys(given), options);
+  if (
+    Object.keys(values).length === 0 ||
+    Object.keys(reasons).every((name) => name === definition.managed.updatedAt)
+  )
+    return [0];
   const heeded = heedingReturning(model, options);
   const { affectedRows, rows } = await writeMatching(model, heeded, {
     kind: 'update',
@@ -235,16 +241,24 @@ async function updateEach(
       edits.set(instance, edit);
     }
   };
+  const changesOf = (instance: Instance): Values =>
+    Object.fromEntries(Object.entries(editOf(instance)).filter(([name]) => isChanged(instance, name)));
   let savesEach = false;
   const group = (instances: Instance[], byCondition: boolean): Instance[][] => {
-    const first = editOf(instances[0]);
-    const differ = !instances.every((instance) => equalDeep(editOf(instance), first));
+    // Sequelize 6 goes by what has changed in each row.
+    const compared = byCondition ? changesOf : editOf;
+    const differ = !instances.every((instance) => equalDeep(compared(instance), compared(instances[0])));
     savesEach = differ && byCondition;
     if (differ || (instances.length === 1 && !byCondition))
       return instances
         .filter((instance) => Object.keys(editOf(instance)).length > 0)
         .map((instance) => [instance]);
-    return Object.keys(first).every((name) => name === definition.managed.updatedAt) ? [] : [instances];
+    const onlyStamps = (edit: Values): boolean =>
+      Object.keys(edit).every((name) => name === definition.managed.updatedAt);
+    if (!onlyStamps(compared(instances[0]))) return [instances];
+    if (!onlyStamps(editOf(instances[0])))
+      writer.engine.corrections.report('retestedRowHooks', 'No row changes, so none is counted.');
+    return [];
   };
   const { affectedRows, instances } = await writeMatching(model, heedingReturning(model, options), {
     kind: 'update',
