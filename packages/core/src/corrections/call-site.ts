@@ -18,6 +18,7 @@ let remembered: AsyncLocalStorage<string | undefined> | undefined;
 function currentFrames(): Frame[] {
   const limit = Error.stackTraceLimit;
   Reflect.set(Error, 'stackTraceLimit', MOST_FRAMES);
+  // eslint-disable-next-line no-restricted-syntax -- it is made for its stack, and never thrown
   const { stack } = new Error();
   Reflect.set(Error, 'stackTraceLimit', limit);
   return String(stack)
