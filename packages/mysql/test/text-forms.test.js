@@ -1,3 +1,5 @@
+const { Sequelize } = require('@rowan-orm/core');
+const { engineOf } = require('@rowan-orm/core/dialect');
 const { expect } = require('chai');
 const fc = require('fast-check');
 const { capabilitiesOf } = require('../dist/capabilities');
@@ -74,10 +76,11 @@ describe('a number from the server', () => {
 describe('a geometry', () => {
   it("is stored with its own SRID, or else its column's, and longitude first", () => {
     const point = { type: 'Point', coordinates: [10, 60] };
-    const stored = storedGeometry(point, 4326);
+    const context = engineOf(new Sequelize({ dialect: 'mysql' }));
+    const stored = storedGeometry(point, 4326, context);
     expect([stored.readUInt32LE(0), stored.readDoubleLE(9), stored.readDoubleLE(17)]).to.eql([4326, 10, 60]);
     expect(
-      storedGeometry({ ...point, crs: { properties: { name: 'EPSG:3857' } } }, 4326).readUInt32LE(0),
+      storedGeometry({ ...point, crs: { properties: { name: 'EPSG:3857' } } }, 4326, context).readUInt32LE(0),
     ).to.equal(3857);
   });
 });

@@ -37,6 +37,7 @@ class Bench {
     this.engine = await SchemaEngine.open(this.sequelize);
     this.capabilities = this.engine.capabilities;
     await this.queryInterface.dropAllTables();
+    if (this.capabilities.enumTypes) await this.queryInterface.dropAllEnums();
   }
 
   schema() {
