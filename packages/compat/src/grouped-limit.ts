@@ -60,5 +60,7 @@ export function addGroupedLimit(): void {
       return findGroups(this, groupedLimit, others);
     },
   };
+  // Otherwise core takes it for an application's override, and every getter and separate include pays for calling it.
+  Object.defineProperty(withGroups.findAll, Symbol.for('rowan.builtIn'), { value: withGroups.findAll });
   Object.assign(Model, withGroups);
 }

@@ -56,7 +56,17 @@ function lookUpScope(model: ModelClass, written: unknown): Options {
   const { scopes, defaultScope } = model.options;
   if (name === 'defaultScope' && defaultScope) return optionsOfScope(model, name, defaultScope, args);
   const scope = typeof name === 'string' && Object.hasOwn(scopes, name) ? scopes[name] : undefined;
-  return optionsOfScope(model, name, scope, args);
+  return withListedInclude(model, optionsOfScope(model, name, scope, args));
+}
+
+/**
+ * Sequelize 6 turns a scope's single include into a list, in the application's own object. A find that is later given
+ * that object as its options then merges the include with its model's, instead of replacing those.
+ */
+function withListedInclude({ sequelize }: ModelClass, scope: Options): Options {
+  if (scope.include && !Array.isArray(scope.include) && !correctionsOf(sequelize).isOn('mergedIncludes'))
+    Reflect.set(scope, 'include', [scope.include]);
+  return scope;
 }
 
 function optionsOfScope(
@@ -182,7 +192,7 @@ export function bothConditions(first: unknown, second: unknown): unknown {
 }
 
 /** A list has parentheses even while `enclosedLiterals` is off. */
-function enclosed(where: unknown): unknown {
+export function enclosed(where: unknown): unknown {
   return where instanceof Literal ? { [Op.and]: [where] } : where;
 }
 

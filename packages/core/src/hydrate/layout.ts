@@ -35,6 +35,8 @@ export interface RowLayout {
   readonly repeated: boolean;
   readonly children: readonly RowLayout[];
   readonly keys: readonly KeyLayout[];
+  /** Its virtual attributes, which a column that the database names can fill. */
+  readonly virtuals?: readonly string[];
   /** Plain objects instead of instances. */
   readonly plain?: boolean;
   /** A collection that a further statement fills. */

@@ -19,7 +19,7 @@ export interface ResultLayout {
   readonly context: DialectContext;
   /** Rowan itself uses the rows. */
   readonly ownRead?: boolean;
-  /** Instances do without the columns that the database names. */
+  /** Instances do without the columns that the database names, unless those fill a virtual attribute. */
   readonly dropsUnnamed?: boolean;
 }
 
@@ -118,7 +118,8 @@ export class ResultReader {
       aliases.includes(name) ? [] : [this.unplannedField(name, position)],
     );
     this.readingFor = signature;
-    const [kept, dropped] = this.layout.dropsUnnamed ? [[], unplanned] : [unplanned, []];
+    const kept = unplanned.filter(({ name }) => !this.layout.dropsUnnamed || namesVirtual(row, name));
+    const dropped = unplanned.filter((field) => !kept.includes(field));
     const moved = relocated(row, locate, kept);
     return (this.reading = { hydrator: new Hydrator(moved), row: moved, dropped, locate });
   }
@@ -129,6 +130,12 @@ export class ResultReader {
     const decoding = decodingOf(context, info?.type, ownRead ? 'own' : row.plain ? 'member' : 'attribute');
     return { name: info && !row.plain ? info.name : column, position, ...decoding };
   }
+}
+
+/** Whether a name is that of a virtual attribute, or of an include's after its path. */
+function namesVirtual({ virtuals, children }: RowLayout, name: string): boolean {
+  const child = children.find((each) => name.startsWith(`${each.name}.`));
+  return child ? namesVirtual(child, name.slice(child.name.length + 1)) : !!virtuals?.includes(name);
 }
 
 /** A layout at the result's positions. A column that the plan did not name goes to the include that its name starts with. */

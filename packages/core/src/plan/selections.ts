@@ -57,6 +57,7 @@ export class SelectionWriter {
       name: include?.request.association.as ?? '',
       many: include?.many ?? true,
       fields,
+      virtuals: virtualsOf(request),
       identity,
       optional: !!include,
       repeated,
@@ -96,7 +97,11 @@ export class SelectionWriter {
       this.split.joined.has(child) ? this.nested(child) : this.placeholder(child),
     );
     if (!through || through.outputs?.length === 0) return layouts;
-    const joinRow = { ...leaf(through.target, through.as), fields: this.fields(through, '') };
+    const joinRow = {
+      ...leaf(through.target, through.as),
+      fields: this.fields(through, ''),
+      virtuals: virtualsOf(through),
+    };
     if (!parent || this.engine.corrections.isOn('leanJoins')) return [...layouts, joinRow];
     // Sequelize selects its key too. A planner that indexes the selected columns then gives the rows in that key's order.
     if (!this.groupedBy && through.definition.primaryKey.length > 0) this.identityPositions(through);
@@ -214,6 +219,10 @@ function readAs({ definition, alias }: TableRequest, output: Output): Output {
   if (expression.kind !== 'column' || expression.table !== alias) return output;
   const isKey = definition.candidateKeys.some((key) => key.includes(expression.name)) || isLinkingType(type);
   return isKey ? { ...output, type: keyType(type) } : output;
+}
+
+function virtualsOf({ definition }: TableRequest): string[] {
+  return [...definition.attributes.values()].filter(({ virtual }) => virtual).map(({ name }) => name);
 }
 
 function placeOf({ table, name }: Column): string {

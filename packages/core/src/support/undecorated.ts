@@ -1,5 +1,8 @@
 const originals = new WeakMap<object, object>();
 
+/** Compat's wrapper of a method holds itself under this key. An application's copy of its properties does not. */
+const BUILT_IN = Symbol.for('rowan.builtIn');
+
 /** Notes that a wrapper only decorates what a method returns, for the application's sake. */
 export function noteDecoration(wrapper: object, method: object): void {
   originals.set(wrapper, method);
@@ -12,5 +15,5 @@ export function undecorated<Method extends object>(method: Method): Method {
 
 /** Whether the application has put its own in place of a method that is otherwise decorated. */
 export function isReplaced(method: object): boolean {
-  return !originals.has(method);
+  return !originals.has(method) && Reflect.get(method, BUILT_IN) !== method;
 }

@@ -94,7 +94,8 @@ async function runOnce<Result>(transaction: Transaction, work: Work<Result>): Pr
     if (!transaction.finished) await transaction.rollback();
     throw error;
   }
-  await transaction.commit();
+  // Under `useCLS`, the `afterCommit` callbacks must not join another transaction that the caller is in.
+  await withAmbient(transaction, () => transaction.commit());
   return result;
 }
 

@@ -10,7 +10,7 @@ import {
   requireDefined,
   type Values,
 } from '../../definition';
-import { bothConditions } from '../../definition/scopes';
+import { bothConditions, enclosed } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
 import { type Engine, engineOf } from '../../loaded-dialect/engine';
 import { QueryError } from '../../errors';
@@ -89,7 +89,8 @@ async function readStretches(
   for (const [at, { where, order }] of stretches.entries()) {
     const find: Options = {
       ...options,
-      where: bothConditions(options.where, where),
+      // The first page has no cursor to put beside a literal, and must read it as the later pages do.
+      where: bothConditions(enclosed(options.where), where),
       order,
       limit: wanted - found.length,
     };

@@ -142,9 +142,9 @@ export async function runAfterHooks(
   } finally {
     const kept = names.filter((name) => Object.is(saved[name], instance.dataValues[name]));
     const corrections = correctionsOf(modelOf(instance).sequelize);
-    markSaved(
-      instance,
-      kept.length === names.length || corrections.decide('unsavedHookChanges') ? kept : names,
-    );
+    // A hook may have saved its edits itself.
+    const hasUnsaved =
+      kept.length < names.length && names.some((name) => !kept.includes(name) && isChanged(instance, name));
+    markSaved(instance, hasUnsaved && corrections.decide('unsavedHookChanges') ? kept : names);
   }
 }

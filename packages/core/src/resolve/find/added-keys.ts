@@ -1,6 +1,7 @@
 import type { Corrections } from '../../corrections/corrections';
 import type { ModelDefinition } from '../../definition';
 import type { Include } from '../../definition/includes';
+import { contextOf } from '../../statement/call-context';
 import { listOf } from '../../support/objects';
 import type { Options } from '../../views/operation-options';
 import { listAttributes } from './outputs';
@@ -8,15 +9,17 @@ import { listAttributes } from './outputs';
 /** A table's `attributes` with the keys that Sequelize 6 adds to them, unless `noAddedKeys` is on. */
 export function withAddedKeys(
   corrections: Corrections,
-  { raw, group }: Options,
+  options: Options,
   table: { definition: ModelDefinition; path: string; includes: readonly Include[] },
   written: unknown,
 ): unknown {
   const { definition, path, includes } = table;
+  const { raw, group } = options;
   const isNestedRaw = raw && path.includes('.');
+  // The rows of a separate include are not given the keys for those below it.
+  const mayLead = path === '' && includes.length > 0 && !contextOf(options).parents?.groups;
   // In a grouped query, a database may refuse the key.
-  if (group || !(isNestedRaw || (path === '' && includes.length > 0)) || corrections.isOn('noAddedKeys'))
-    return written;
+  if (group || !(isNestedRaw || mayLead) || corrections.isOn('noAddedKeys')) return written;
   const listed = listAttributes(definition, written);
   if (isNestedRaw && listed.length === 0) return written;
   const keys = isNestedRaw

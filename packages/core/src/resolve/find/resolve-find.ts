@@ -338,7 +338,9 @@ class FindResolver {
     link: Expression | undefined,
   ): Expression | undefined {
     const { parents } = contextOf(this.options);
-    const mayEscape = own?.kind === 'raw' && !(link && (parents?.groups || parents?.through));
+    // A relation filter is not Sequelize's, so no program leans on an escape from it.
+    const mayEscape =
+      own?.kind === 'raw' && !parents?.row && !(link && (parents?.groups || parents?.through));
     const escaped =
       mayEscape && escapingConjunction(env, [link ?? live, own], (at) => at === 1 && isBareLiteral(written));
     return escaped ? allOf([escaped, link && live]) : allOf([own, live, link]);
