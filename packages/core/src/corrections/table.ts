@@ -17,12 +17,12 @@ export const CORRECTIONS = {
     on: 'The order of a page is made unique, so that the pages add up to the whole. This can cost a sort.',
   },
   pagesOfRoots: {
-    off: 'Under `subQuery: false` or `duplicating: false`, or with an `offset` alone, a page counts joined rows, so it can be short and its collections cut. Otherwise an order by an include sorts the page without choosing it, and an optional include drops roots from a page if one below it is required and either is a collection.',
-    on: 'A page is that many roots of the unpaged find, each with all of its included rows.',
+    off: 'Under `subQuery: false` or `duplicating: false`, or with an `offset` alone, a page counts joined rows, so it can be short and its collections cut. Otherwise an order by an include sorts the page without choosing it, and an optional include drops rows from a page if one below it is required and either is a collection.',
+    on: '`limit` and `offset` count roots, which are the rows of the model that you query. A page is that part of the unpaged find, and each root has all of its included rows.',
   },
   countsOfRoots: {
-    off: 'With a collection included, `count`, `sum` and the like see a root once for each joined row.',
-    on: 'They see each root once, unless `distinct` is `false`, and so agree with `findAll`.',
+    off: 'With a collection included, `count`, `sum` and the like see a row of the queried model once for each row that is joined to it.',
+    on: 'They see each row once, unless `distinct` is `false`, and so agree with `findAll`.',
   },
   leanJoins: {
     off: "All includes are joined in one statement, so sibling collections multiply each other's rows.",
@@ -49,11 +49,11 @@ export const CORRECTIONS = {
     on: 'They hold the attributes and columns of `group` in either form.',
   },
   noAddedKeys: {
-    off: 'Rows have keys that `attributes` leaves out: that of a root with a separate include and, in raw rows, those of nested includes and join tables.',
+    off: 'Rows have keys that `attributes` leaves out. A row of the queried model has the key that a separate include needs, and raw rows have the keys of nested includes and join tables.',
     on: 'Rows have only what `attributes` names.',
   },
   unnamedColumns: {
-    off: "An instance leaves out what `attributes` selects without `[expression, alias]`: a literal's `AS` column, a `col` and `'*'`.",
+    off: "An instance leaves out what `attributes` selects without `[expression, alias]`: a literal's `AS` column, a `col` and `'*'`. It keeps one that has the name of a virtual attribute.",
     on: 'The instance has those values, under the names that the database gives them.',
   },
   includeOptions: {

@@ -376,7 +376,10 @@ class FindPlanner {
         this.risks.push(TIES);
       return terms;
     }
-    return terms.length > 0 ? this.tieBreak.after(terms) : this.tieBreak.alone(split.joined);
+    if (terms.length === 0) return this.tieBreak.alone(split.joined);
+    // A term that only sorts the page must not lend its direction to the key that chooses the page.
+    const choosing = this.choosing(terms);
+    return [...terms, ...this.tieBreak.after(choosing).slice(choosing.length)];
   }
 
   private get tieBreak(): TieBreak {

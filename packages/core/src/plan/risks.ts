@@ -33,13 +33,13 @@ export const TIES: Risk = {
 
 export const ORDER_AFTER_PAGE: Risk = {
   name: 'pagesOfRoots',
-  detail: 'The order names an include, but the roots of the page were chosen without that.',
+  detail: 'The order names an include, but the rows of the page were chosen without that.',
   showsIn: isPart,
 };
 
 export const FILTER_AFTER_PAGE: Risk = {
   name: 'pagesOfRoots',
-  detail: 'The page lost any root without a required collection, though the include above that is optional.',
+  detail: 'The page lost any row without a required collection, though the include above that is optional.',
   showsIn: ({ roots, limit }) => roots.length < limit,
 };
 

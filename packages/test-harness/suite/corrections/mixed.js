@@ -31,6 +31,15 @@ chapter("Rowan's own features without corrections", () => {
 });
 
 chapter('corrections beside other features', () => {
+  under(
+    { pagesOfRoots: false },
+    'stableOrder: does not turn a page round for an order that only sorts it',
+    async ({ Hill, Path }) => {
+      const hills = await Hill.findAll({ include: [Path], order: [[Path, 'km', 'DESC']], limit: 1 });
+      expect(hills.map(({ id, paths }) => [id, paths.map(({ km }) => km)])).to.deep.equal([[1, [3, 2, 1]]]);
+    },
+  );
+
   test('unnamedColumns: a literal fills a virtual attribute even while it is off', async ({ open }) => {
     const sequelize = await open({ corrections: { unnamedColumns: 'report' } });
     const Shelf = sequelize.define('shelf', { load: DataTypes.VIRTUAL });

@@ -43,7 +43,7 @@ function withRequiredAncestors(corrections: Corrections, root: ParentRequest): P
     if (include.required || !narrows) return include;
     corrections.report(
       'pagesOfRoots',
-      `The page leaves out any root without ${include.path}, which is optional but has a required include.`,
+      `The page leaves out any row without ${include.path}, which is optional but has a required include.`,
     );
     return { ...include, required: true };
   });
