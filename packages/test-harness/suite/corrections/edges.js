@@ -328,4 +328,20 @@ chapter('corners of the corrections', () => {
       expect((await qi.showIndex('stalls')).map(({ name }) => name)).to.deep.equal(['one_each']);
     },
   );
+
+  test(
+    'with every correction off, a rebuild keeps NOT NULL for a bare enum, and for no other bare type',
+    { needs: [ability('sequelizeSchemas'), 'nullablePrimaryKeys'] },
+    async ({ open }) => {
+      const qi = open({ corrections: false }).getQueryInterface();
+      await qi.createTable('stalls', {
+        kind: { type: STRING, allowNull: false },
+        name: { type: STRING, allowNull: false },
+      });
+      await qi.changeColumn('stalls', 'kind', DataTypes.ENUM('open', 'shut'));
+      await qi.changeColumn('stalls', 'name', STRING(40));
+      const { kind, name } = await qi.describeTable('stalls');
+      expect([kind.allowNull, name.allowNull]).to.deep.equal([false, true]);
+    },
+  );
 });

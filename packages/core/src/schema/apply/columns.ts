@@ -1,3 +1,4 @@
+import { DataTypes } from '../../data-types';
 import { normalizeAttribute } from '../../definition';
 import type { Attribute } from '../../definition/types';
 import { refusal } from '../../errors/refusal';
@@ -139,7 +140,10 @@ export async function changeColumn(
     described,
     attribute,
     states,
-    typeof definition !== 'string' && !isPlainObject(definition),
+    // Sequelize 6 takes an enum alone for an attribute's options.
+    typeof definition !== 'string' &&
+      !isPlainObject(definition) &&
+      !(attribute.type instanceof DataTypes.ENUM),
   );
   const plan = (alone: TableSchema, said = attribute): Promise<readonly SchemaChange[]> =>
     plannedChanges(work, stored, present, alone, said, states);
