@@ -235,7 +235,11 @@ export class SchemaEngine {
   }
 
   /** An index's `extra`, as the option `with` and the words that remain. */
-  indexParametersOf(index: IndexSchema): { parameters?: Record<string, string>; others?: string } {
+  indexParametersOf(index: IndexSchema): {
+    parameters?: Record<string, string>;
+    nullsNotDistinct?: boolean;
+    others?: string;
+  } {
     const isSayable = this.readsDeclarations && this.capabilities.indexOptions.includes('with');
     return isSayable ? indexParametersOf(index) : { others: index.extra };
   }

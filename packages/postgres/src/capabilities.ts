@@ -78,6 +78,8 @@ export const capabilities: Capabilities = {
   notValidConstraints: { foreignKey: true, check: true },
   keysFromIndexes: true,
   boundedLockWaits: true,
+  nullsNotDistinct: true,
+  storageParameters: true,
   indexOptions: [
     'where',
     'expression',

@@ -44,7 +44,12 @@ export function references(holder: TableName, key: ForeignKeyConstraint): Writte
   // A bare name would mean a table in the holder's schema.
   const model = holder.schema && !schema ? { tableName: name } : tableReference(key.referencedTable);
   return {
-    references: { model, key: key.referencedColumns[0], deferrable: deferrable(key.deferrable) },
+    references: {
+      model,
+      key: key.referencedColumns[0],
+      deferrable: deferrable(key.deferrable),
+      notValid: key.notValid,
+    },
     onDelete: key.onDelete,
     onUpdate: key.onUpdate,
   };
@@ -66,6 +71,14 @@ export function hasOwnCounter(column: ColumnSchema): boolean {
   return !!column.autoIncrement && column.default === undefined;
 }
 
+/** A number is written as one, if that reads the same. */
+function settingsCode(settings: Readonly<Record<string, string>> | undefined): Written | undefined {
+  const written = (value: string): unknown => (String(Number(value)) === value ? Number(value) : value);
+  return (
+    settings && Object.fromEntries(Object.entries(settings).map(([name, value]) => [name, written(value)]))
+  );
+}
+
 export function tableOptions(options: TableOptions): Written {
   const { comment, engine, charset, collation, rowFormat } = options;
   return {
@@ -74,6 +87,7 @@ export function tableOptions(options: TableOptions): Written {
     charset,
     collate: collation,
     rowFormat,
+    storageParameters: settingsCode(options.storageParameters),
     partitionBy: splitOptions(options).partitionBy,
   };
 }
@@ -117,6 +131,9 @@ export class SchemaCode {
   }
 
   defaultValue(column: ColumnSchema): unknown {
+    // A default of NULL overrides a domain's, so it is not the same as none.
+    const hasDomains = this.engine.capabilities.objectKinds.includes('domain');
+    if (hasDomains && column.default === 'NULL' && column.nullable) return null;
     const value = this.engine.defaultValueOf(column);
     return typeof value === 'object' ? literal(column.default!) : value;
   }
@@ -156,11 +173,7 @@ export class SchemaCode {
 
   index(index: IndexSchema): Written {
     const { name, keys, unique, type, using, parser, include, where } = index;
-    const { parameters } = this.engine.indexParametersOf(index);
-    const settings = Object.entries(parameters ?? {}).map(([setting, value]) => [
-      setting,
-      String(Number(value)) === value ? Number(value) : value,
-    ]);
+    const { parameters, nullsNotDistinct } = this.engine.indexParametersOf(index);
     return {
       name,
       fields: keys.map((key) => this.indexField(key)),
@@ -169,7 +182,8 @@ export class SchemaCode {
       using,
       parser,
       include,
-      with: parameters && Object.fromEntries(settings),
+      nullsNotDistinct,
+      with: settingsCode(parameters),
       where: where && literal(where),
     };
   }

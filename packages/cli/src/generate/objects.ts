@@ -37,14 +37,42 @@ function callFor(change: ObjectChange, code: SchemaCode): Call {
   return call(...unlessEmpty({ schema, table: table && tableReference(table), parameters, keepRights }));
 }
 
+/** The new enum types that objects name which come before the tables, and so before the columns would make them. */
+function earlyEnums(
+  { engine, actual, wanted }: Comparison,
+  before: readonly ObjectChange[],
+  code: SchemaCode,
+): Record<'up' | 'down', Call>[] {
+  const texts = JSON.stringify(
+    before.filter(({ kind }) => kind !== 'dropObject').map(({ object }) => object),
+  );
+  const holders = (tables: Comparison['actual']) =>
+    tables.flatMap(({ name: table, columns }) =>
+      columns.flatMap((column) => {
+        const type = engine.namedEnumOf(table, column);
+        return type ? [[JSON.stringify([type.schema, type.name]), { table, column, type }] as const] : [];
+      }),
+    );
+  const existing = new Map(holders(actual));
+  return [...new Map(holders(wanted))].flatMap(([key, { table, column, type }]) => {
+    if (existing.has(key) || !texts.includes(type.name)) return [];
+    const attributes = { [column.name]: code.valueType(table, column).type };
+    return {
+      up: new Call('queryInterface.ensureEnums', tableReference(table), attributes),
+      down: new Call('queryInterface.dropEnum', type.name, ...unlessEmpty({ schema: type.schema })),
+    };
+  });
+}
+
 /** Puts the calls for objects around those for tables. Each states its whole definition, as it is today. */
 export function withObjectStatements(
   { up, down }: Record<'up' | 'down', Statement[]>,
   { before, after }: AroundTables,
-  { engine, actual, objects }: Comparison,
+  comparison: Comparison,
   { schema }: Runtime,
   notesOn: (change: DatabaseChange) => string[],
 ): Record<'up' | 'down', Statement[]> {
+  const { engine, actual, objects } = comparison;
   const code = new SchemaCode(engine);
   const write = (changes: readonly DatabaseChange[]): Statement[] =>
     changes.flatMap((change) => {
@@ -62,14 +90,21 @@ export function withObjectStatements(
     .filter(schema.isObjectChange)
     .flatMap(({ object }) => (known.has(object.schema) ? [] : (object.schema ?? [])));
   const schemas = new Set([...up.filter(makesSchema).map(({ args }) => args[0]), ...needed]);
+  const enums = earlyEnums(comparison, before.filter(schema.isObjectChange), code);
   return {
     up: [
       ...[...schemas].map((name) => new Call('queryInterface.createSchema', name)),
+      ...enums.map(({ up: call }) => call),
       ...write(before),
       ...up.filter((each) => !makesSchema(each)),
       ...write(after),
     ],
-    down: [...write(schema.invertChanges(after)), ...down, ...write(schema.invertChanges(before))],
+    down: [
+      ...write(schema.invertChanges(after)),
+      ...down,
+      ...write(schema.invertChanges(before)),
+      ...enums.map(({ down: call }) => call),
+    ],
   };
 }
 

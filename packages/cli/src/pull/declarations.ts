@@ -10,6 +10,9 @@ export interface Declarations {
   readonly unsaid: readonly string[];
 }
 
+/** The last words of a stored check that the rows before it have not passed. */
+export const NOT_VALID = / ?NOT VALID$/;
+
 const unlessEmpty = <Item>(items: Item[]): Item[] | undefined => (items.length > 0 ? items : undefined);
 
 function keyNames(keys: readonly ConstraintSchema[]): Written | undefined {
@@ -28,7 +31,7 @@ function keyNames(keys: readonly ConstraintSchema[]): Written | undefined {
 /** A migration adds such a key after its table, and would give it another name than the database does. */
 function isAddedLater(key: ConstraintSchema, addsKeysLater: boolean): boolean {
   if (key.name === undefined || !('columns' in key)) return false;
-  if (key.kind === 'foreignKey') return addsKeysLater || key.columns.length > 1;
+  if (key.kind === 'foreignKey') return addsKeysLater || key.columns.length > 1 || !!key.notValid;
   return !!key.deferrable || (key.kind === 'unique' && key.columns.length > 1);
 }
 
@@ -56,7 +59,13 @@ export function declarationsOf(
     options: {
       primaryKeyOrder: code.primaryKeyOrder(table),
       keyNames: keyNames(keys.filter((key) => named.includes(key) || isAddedLater(key, addsKeysLater))),
-      checks: unlessEmpty(checks.map(({ name, expression }) => ({ name, where: literal(expression) }))),
+      checks: unlessEmpty(
+        checks.map(({ name, expression, extra = '' }) => ({
+          name,
+          where: literal(expression),
+          notValid: NOT_VALID.test(extra) || undefined,
+        })),
+      ),
       exclusions: unlessEmpty(sayable.map((each) => code.exclusion(each))),
     },
     said: new Set([...checks, ...sayable]),

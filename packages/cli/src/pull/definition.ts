@@ -12,7 +12,7 @@ import {
   type Written,
 } from '../code/schema-code';
 import { Call, Code } from '../code/source';
-import { declarationsOf } from './declarations';
+import { declarationsOf, NOT_VALID } from './declarations';
 import { type ModelPlan, targetOf } from './plan';
 
 type KeySchema = Extract<ConstraintSchema, { columns: unknown }>;
@@ -27,25 +27,34 @@ export interface Definition {
 const STAND_IN_KEY = { type: new Code('DataTypes.INTEGER'), primaryKey: true, defaultValue: null };
 
 /** What is lost of a constraint, of which a model gives all that it can, or else nothing. */
-function unsaidOf(constraint: ConstraintSchema, isDeclared: boolean): string[] {
+function unsaidOf(constraint: ConstraintSchema, isDeclared: boolean, { engine }: SchemaCode): string[] {
   const name = constraint.name ? ` ${constraint.name}` : '';
-  if (!('columns' in constraint) && isDeclared)
-    return constraint.extra ? [`${constraint.extra} on the check${name}`] : [];
+  if (!('columns' in constraint) && isDeclared) {
+    const words = constraint.extra?.replace(NOT_VALID, '');
+    return words ? [`${words} on the check${name}`] : [];
+  }
   if (constraint.kind === 'check') return [`the check${name}: ${constraint.expression}`];
   if (constraint.kind === 'other') return [`the constraint${name}: ${constraint.definition}`];
   const label = `key${name} (${constraint.columns.join(', ')})`;
   if (!isDeclared) return [`the ${isForeignKey(constraint) ? 'foreign' : 'second unique'} ${label}`];
-  const isSayable = isForeignKey(constraint) && constraint.columns.length === 1;
+  const words = unsaidWords(constraint, engine.capabilities.deferrableConstraints);
+  return words ? [`${words} on the ${label}`] : [];
+}
+
+/** Only `references` takes more than a key's columns and actions, and it stands for a key of one column. */
+function unsaidWords(constraint: KeySchema, canDefer: boolean): string {
   const key = isForeignKey(constraint) ? constraint : undefined;
+  const isReference = key?.columns.length === 1;
   const words = [
+    !isForeignKey(constraint) && constraint.columnList && `the column list (${constraint.columnList})`,
     constraint.extra,
     key?.onDeleteColumns && `ON DELETE ${key.onDelete} (${key.onDeleteColumns.join(', ')})`,
     key?.comment && 'a comment',
     key?.period && 'PERIOD',
-    key?.notEnforced ? 'NOT ENFORCED' : key?.notValid && 'NOT VALID',
-    !isSayable && constraint.deferrable && 'DEFERRABLE',
-  ].filter(Boolean);
-  return words.length > 0 ? [`${words.join(' ')} on the ${label}`] : [];
+    key?.notEnforced ? 'NOT ENFORCED' : !isReference && key?.notValid && 'NOT VALID',
+    !(isReference && canDefer) && constraint.deferrable && 'DEFERRABLE',
+  ];
+  return words.filter(Boolean).join(' ');
 }
 
 /** The keys that attributes and associations can declare. An attribute has room for one of each kind. */
@@ -138,7 +147,7 @@ export function definitionOf(
     call: new Call('sequelize.define', name, Object.fromEntries(attributes), settings),
     unsaid: [
       ...constraints.flatMap((each) =>
-        unsaidOf(each, 'columns' in each ? declared.includes(each) : declarations.said.has(each)),
+        unsaidOf(each, 'columns' in each ? declared.includes(each) : declarations.said.has(each), code),
       ),
       ...declarations.unsaid,
       ...indexes.flatMap((index) => {

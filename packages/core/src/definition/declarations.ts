@@ -9,6 +9,7 @@ import type { Values } from './types';
 export interface CheckDeclaration {
   readonly name?: string;
   readonly where: unknown;
+  readonly notValid?: boolean;
 }
 
 export interface ExclusionDeclaration {
@@ -39,16 +40,26 @@ function hasOnly(value: unknown, keys: readonly string[]): value is Values {
   return isPlainObject(value) && Object.keys(value).every((key) => keys.includes(key));
 }
 
+/** Says that a table has no constraint of a kind. */
+const NONE = 'none';
+
+/** An empty list has no shape to tell it from the application's own, and taking it would drop constraints. */
+function isListOf(value: unknown, fits: (item: unknown) => boolean): boolean {
+  return Array.isArray(value) && value.length > 0 && value.every(fits);
+}
+
 const SHAPES: Readonly<Record<keyof Declarations, (value: unknown) => boolean>> = {
   checks: (list) =>
-    Array.isArray(list) && list.every((each) => hasOnly(each, ['name', 'where']) && 'where' in each),
+    list === NONE ||
+    isListOf(list, (each) => hasOnly(each, ['name', 'where', 'notValid']) && 'where' in each),
   exclusions: (list) =>
-    Array.isArray(list) &&
-    list.every(
+    list === NONE ||
+    isListOf(
+      list,
       (each) =>
         hasOnly(each, ['name', 'using', 'fields', 'where', 'deferrable']) && Array.isArray(each.fields),
     ),
-  primaryKeyOrder: (list) => Array.isArray(list) && list.every((each) => typeof each === 'string'),
+  primaryKeyOrder: (list) => isListOf(list, (each) => typeof each === 'string'),
   keyNames: (names) =>
     hasOnly(names, ['primary', 'unique', 'foreign']) &&
     typeof (names.primary ?? '') === 'string' &&
@@ -66,7 +77,7 @@ export function declarationsOf(sequelize: Sequelize, options: Values): Declarati
   const present = DECLARATIONS.filter(
     (name) => SHAPES[name](options[name]) && readsDeclaration(sequelize, name),
   );
-  return Object.fromEntries(present.map((name) => [name, options[name]]));
+  return Object.fromEntries(present.map((name) => [name, options[name] === NONE ? [] : options[name]]));
 }
 
 /** Whether the database computes an attribute's values. */

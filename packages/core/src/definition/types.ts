@@ -12,6 +12,7 @@ export interface References {
   /** The referenced column. */
   key?: string;
   deferrable?: unknown;
+  notValid?: unknown;
 }
 
 /** An attribute in its normal form, as `Model.rawAttributes` holds it. Unknown options are kept. */

@@ -250,6 +250,10 @@ export interface Capabilities {
   readonly alterClauses?: boolean;
   /** Whether the option `ddlLock` bounds how long a change to the schema waits for its lock. */
   readonly boundedLockWaits?: boolean;
+  /** Whether a unique index can take two NULLs for the same value. */
+  readonly nullsNotDistinct?: boolean;
+  /** Whether a table takes the option `storageParameters`. */
+  readonly storageParameters?: boolean;
   /** The options of an index that the database has. */
   readonly indexOptions: readonly IndexOption[];
   /** The values of an index's `type` beside `UNIQUE`, such as `FULLTEXT` and `SPATIAL`. */

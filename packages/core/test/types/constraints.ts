@@ -56,6 +56,16 @@ export async function generated(): Promise<void> {
   await Line.create({ price: 1, total: 2 });
   // @ts-expect-error the same
   await Line.update({ total: 2 }, { where: {} });
+  await line.update({ price: 3 });
+  await line.reload({ attributes: ['total'] });
+  // @ts-expect-error nor does an instance take it
+  await line.update({ total: 2 });
+  // @ts-expect-error the same
+  line.set('total', 2);
+  // @ts-expect-error the same, whatever was selected
+  await (await Line.findOne({ attributes: ['id'] }))?.update({ total: 2 });
+  const Order = sequelize.define('order', {}, { checks: 'none', storageParameters: { fillfactor: 70 } });
+  await Order.hasMany(Line).add(await Order.create(), line);
   // @ts-expect-error the database numbers every row
   await Line.create({ id: 1, price: 1 });
 }

@@ -37,7 +37,9 @@ export class MysqlObjects extends ObjectSupport {
   ];
 
   async read(session: SchemaSession): Promise<SchemaObject[]> {
-    const objects = (await session.read<catalog.ViewRow>(catalog.VIEWS)).map((row) => this.view(row));
+    const objects: SchemaObject[] = [];
+    for (const row of await session.read<catalog.ViewRow>(catalog.VIEWS))
+      objects.push(this.view({ ...row, query: await this.wholeQuery(session, row) }));
     for (const routine of await session.read<Pick<SchemaObject, 'kind' | 'name'>>(catalog.ROUTINES))
       objects.push(await this.readRoutine(session, routine));
     for (const row of await session.read<catalog.TriggerRow>(catalog.TRIGGERS))
@@ -49,7 +51,13 @@ export class MysqlObjects extends ObjectSupport {
     const rows = [];
     for (const sql of [catalog.UNDESCRIBED, catalog.PACKAGES])
       rows.push(...(await session.read<{ kind: string; name: string }>(sql)));
-    return rows.map(({ kind, name }) => `the ${kind} ${name}`);
+    const labels = rows.map(({ kind, name }) => `the ${kind} ${name}`);
+    for (const { name, query } of await session.read<catalog.ViewRow>(catalog.VIEWS)) {
+      const algorithm =
+        query && /^CREATE (ALGORITHM=(?!UNDEFINED)\w+)/.exec(await this.showView(session, name));
+      if (algorithm) labels.push(`the setting ${algorithm[1]} of view ${name}`);
+    }
+    return labels;
   }
 
   override async sameDetail(
@@ -142,6 +150,18 @@ export class MysqlObjects extends ObjectSupport {
 
   protected override counting(sequence: SchemaObject): string {
     return super.counting(sequence).replace('NO CYCLE', 'NOCYCLE');
+  }
+
+  private async showView(session: SchemaSession, name: string): Promise<string> {
+    const [row] = await session.read<Record<string, string>>(`SHOW CREATE VIEW ${this.name(name)}`);
+    return row['Create View'];
+  }
+
+  /** The information schema may show `?` for a character of four bytes. */
+  private async wholeQuery(session: SchemaSession, { name, query }: catalog.ViewRow): Promise<string | null> {
+    if (!query?.includes('?')) return query;
+    const sql = await this.showView(session, name);
+    return this.parseView(sql.replace(/ WITH (?:LOCAL|CASCADED) CHECK OPTION$/, '')).query!;
   }
 
   private view({ name, query, checks, security, owner }: catalog.ViewRow): SchemaObject {

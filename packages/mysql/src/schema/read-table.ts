@@ -10,6 +10,7 @@ import {
   type TableName,
   type TableOptions,
   type TableSchema,
+  tokenIs,
 } from '@rowan-orm/core/dialect';
 import { StoredSql } from './stored-sql';
 import { TokenReader } from './token-reader';
@@ -18,7 +19,7 @@ import { enumLabels, upperCaseType } from './type-names';
 type Draft<Type> = { -readonly [Key in keyof Type]: Type[Key] };
 
 const KEY_WORDS = ['KEY', 'UNIQUE', 'FULLTEXT', 'SPATIAL', 'VECTOR'];
-const OPTION_NAMES: Readonly<Record<string, keyof TableOptions | undefined>> = {
+const OPTION_NAMES: Readonly<Record<string, Exclude<keyof TableOptions, 'storageParameters'> | undefined>> = {
   ENGINE: 'engine',
   'DEFAULT CHARSET': 'charset',
   COLLATE: 'collation',
@@ -28,6 +29,11 @@ const OPTION_NAMES: Readonly<Record<string, keyof TableOptions | undefined>> = {
 
 function names(tokens: readonly SqlToken[]): string[] {
   return splitAtCommas(tokens).map(([name]) => name.value);
+}
+
+/** A key `WITHOUT OVERLAPS` ends in a period, which is no column, and allows rows that are alike in the rest. */
+function isOverPeriod(element: readonly SqlToken[]): boolean {
+  return element.some((token, at) => tokenIs(token, 'WITHOUT') && tokenIs(element[at + 1], 'OVERLAPS'));
 }
 
 /** Reads what `SHOW CREATE TABLE` gives, which is the one place where the server tells everything about a table. */
@@ -51,7 +57,10 @@ class TableReader {
     while (!reader.done && !reader.sees('(')) reader.item();
     const elements = splitAtCommas(reader.inside());
     this.readOptions(reader);
-    for (const element of elements) this.readElement(new TokenReader(element));
+    for (const element of elements) {
+      if (!isOverPeriod(element)) this.readElement(new TokenReader(element));
+      else this.constraints.push({ kind: 'other', definition: this.sql.textOf(element) });
+    }
     const { name, columns, constraints, indexes, options } = this;
     return { name, columns, constraints, indexes, options };
   }
@@ -73,14 +82,24 @@ class TableReader {
   }
 
   private readElement(reader: TokenReader): void {
-    if (reader.accept('PRIMARY KEY')) {
-      const columns = names(reader.inside());
-      this.constraints.push({ kind: 'primaryKey', name: 'PRIMARY', columns, ...this.extra(reader.rest()) });
-    } else if (reader.accept('CONSTRAINT')) this.readConstraint(reader);
+    if (reader.accept('PRIMARY KEY')) this.readPrimaryKey(reader);
+    else if (reader.accept('CONSTRAINT')) this.readConstraint(reader);
     else if (KEY_WORDS.some((word) => reader.sees(word))) this.readIndex(reader);
     else if (reader.sees('PERIOD FOR'))
       this.constraints.push({ kind: 'other', definition: this.sql.textOf(reader.rest()) });
     else this.readColumn(reader);
+  }
+
+  private readPrimaryKey(reader: TokenReader): void {
+    const list = reader.inside();
+    const isPlain = splitAtCommas(list).every((part) => part.length === 1);
+    this.constraints.push({
+      kind: 'primaryKey',
+      name: 'PRIMARY',
+      columns: names(list),
+      ...(!isPlain && { columnList: this.sql.textOf(list) }),
+      ...this.extra(reader.rest()),
+    });
   }
 
   private readColumn(reader: TokenReader): void {

@@ -60,8 +60,11 @@ export const BASE_TYPE =
   oneLine(`SELECT format_type(d.typbasetype, d.typtypmod) || CASE WHEN d.oid = t.oid THEN '' ELSE '[]' END AS type
   FROM pg_type t JOIN pg_type d ON d.oid IN (t.oid, t.typelem) WHERE t.oid = to_regtype($1) AND d.typtype = 'd'`);
 
-/** Whether an index is left from a failed build. One that is being built is not, and another role's build is not named. */
-const ABANDONED = `NOT indisvalid AND i.relkind = 'i' AND NOT EXISTS (SELECT 1 FROM pg_stat_progress_create_index
+/**
+ * Whether an index is left from a failed build, or is a parent's that some partition lacks. One that is being built is
+ * not, and another role's build is not named.
+ */
+const ABANDONED = `NOT indisvalid AND NOT EXISTS (SELECT 1 FROM pg_stat_progress_create_index
   WHERE datname = current_database() AND COALESCE(index_relid = indexrelid, true))`;
 
 /** The full name of such an index, by the quoted names of its table and itself. */
@@ -111,6 +114,7 @@ export interface TableRow {
   schema: string | null;
   comment: string | null;
   partitioning: string | null;
+  storage: Record<string, string> | null;
   columns: ColumnRow[] | null;
   constraints: ConstraintRow[] | null;
   indexes: IndexRow[] | null;
@@ -139,10 +143,13 @@ const INDEXES = `SELECT i.relname AS name, indisunique AS "unique", amname AS me
   WHERE indrelid = c.oid AND NOT EXISTS (SELECT 1 FROM pg_constraint
     WHERE conindid = indexrelid AND conrelid = c.oid AND contype IN ('p', 'u', 'x')) ORDER BY i.relname`;
 
+const STORAGE = `SELECT json_object_agg(CASE WHEN s.oid = c.oid THEN '' ELSE 'toast.' END || option_name, option_value)
+  FROM pg_class s, pg_options_to_table(s.reloptions) WHERE s.oid IN (c.oid, c.reltoastrelid) AND c.relkind = 'r'`;
+
 /** All about the table whose quoted name is the parameter, as one `TableRow`. */
 export const TABLE =
   oneLine(`SELECT json_build_object('name', relname, 'schema', NULLIF(nspname, current_schema()),
-  'comment', obj_description(c.oid, 'pg_class'), 'partitioning', pg_get_partkeydef(c.oid),
+  'comment', obj_description(c.oid, 'pg_class'), 'partitioning', pg_get_partkeydef(c.oid), 'storage', (${STORAGE}),
   'columns', (SELECT json_agg(r) FROM (${COLUMNS}) r),
   'constraints', (SELECT json_agg(r) FROM (${CONSTRAINTS}) r),
   'indexes', (SELECT json_agg(r) FROM (${INDEXES}) r))::text AS description

@@ -10,6 +10,7 @@ import {
   type RenameTable,
   type SchemaChange,
   type TableName,
+  type TableSchema,
   type TriggerDefinition,
   words,
 } from '@rowan-orm/core/dialect';
@@ -141,6 +142,24 @@ export class PostgresDdlCompiler extends DdlCompiler {
     return `ALTER TRIGGER ${this.name(name)} ON ${this.table(table)} RENAME TO ${this.name(to)}`;
   }
 
+  protected override tableSuffix(table: TableSchema): string | undefined {
+    const settings = this.settings(table.options);
+    return words(super.tableSuffix(table), settings && `WITH (${settings})`) || undefined;
+  }
+
+  protected override changeTable(change: Extract<SchemaChange, { kind: 'changeTable' }>): string[] {
+    const { table, from, to } = change;
+    const gone = Object.keys(from.storageParameters ?? {}).filter(
+      (name) => to.storageParameters?.[name] === undefined,
+    );
+    const settings = this.settings(to);
+    return [
+      ...super.changeTable(change),
+      ...(gone.length > 0 ? [this.alter(table, `RESET (${gone.join(', ')})`)] : []),
+      ...(settings && settings !== this.settings(from) ? [this.alter(table, `SET (${settings})`)] : []),
+    ];
+  }
+
   protected override columnType(column: ColumnSchema): string {
     const serial = column.autoIncrement && !column.identity && column.default === undefined;
     return serial ? SERIAL_TYPES[counterType(column)]! : super.columnType(column);
@@ -218,6 +237,12 @@ export class PostgresDdlCompiler extends DdlCompiler {
 
   protected override stopCounting(column: ColumnSchema): string {
     return column.identity ? super.stopCounting(column) : 'DROP DEFAULT';
+  }
+
+  private settings({ storageParameters = {} }: TableSchema['options']): string {
+    return Object.entries(storageParameters)
+      .map(([name, value]) => `${name} = ${this.text(value)}`)
+      .join(', ');
   }
 
   /** The index takes the constraint's name. */

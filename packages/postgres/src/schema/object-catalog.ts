@@ -21,7 +21,7 @@ const object = (kind: string, name: string, details: string, source: string): st
 /** Those that are not a parent's or a constraint's. */
 const INDEXES = `(SELECT json_agg(json_build_object('name', i.relname, 'unique', indisunique, 'method', amname,
     'definition', pg_get_indexdef(indexrelid), 'where', pg_get_expr(indpred, indrelid),
-    'abandoned', NOT indisvalid AND i.relkind = 'i') ORDER BY i.relname)
+    'abandoned', NOT indisvalid) ORDER BY i.relname)
   FROM pg_index JOIN pg_class i ON i.oid = indexrelid JOIN pg_am am ON am.oid = i.relam
   WHERE indrelid = r.id AND NOT i.relispartition
   AND NOT EXISTS (SELECT 1 FROM pg_constraint WHERE conindid = indexrelid AND conrelid = r.id AND contype IN ('p', 'u', 'x')))`;
@@ -179,6 +179,75 @@ const inSpaces = (column: string): string => `${column} IN (SELECT oid FROM spac
 /** The first number that is not the system's. */
 const MADE_BY_USERS = 'x.oid >= 16384';
 
+/** A row for each of these settings whose condition holds. `source` gives `subject`, which has them. */
+const settings = (source: string, conditions: Readonly<Record<string, string>>): string =>
+  `SELECT setting || ' of ' || subject FROM (SELECT ${source}) x, unnest(ARRAY[${Object.entries(conditions)
+    .map(([setting, condition]) => `CASE WHEN ${condition} THEN '${setting}' END`)
+    .join(', ')}]) setting WHERE setting IS NOT NULL`;
+
+const classLabel = (oid: string, column = '0'): string =>
+  `pg_describe_object('pg_class'::regclass, ${oid}, ${column}) AS subject`;
+
+const SETTINGS = [
+  settings(`${classLabel('id')}, * FROM relations`, {
+    'setting UNLOGGED': "relpersistence = 'u'",
+    'replica identity': "relkind IN ('r', 'p') AND relreplident <> 'd'",
+    tablespace: 'reltablespace <> 0',
+    'access method': "relam NOT IN (0, (SELECT oid FROM pg_am WHERE amname = 'heap'))",
+    'row type': 'reloftype <> 0',
+    'storage parameters': "reloptions IS NOT NULL AND (relkind = 'm' OR relispartition)",
+  }),
+  settings(
+    `${classLabel('id', 'attnum')}, a.*, relkind, typstorage, to_jsonb(a) ->> 'attcompression' AS method
+      FROM relations JOIN pg_attribute a ON attrelid = id JOIN pg_type t ON t.oid = atttypid
+      WHERE attnum > 0 AND NOT relispartition`,
+    {
+      'storage mode': 'attstorage <> typstorage',
+      compression: "method <> ''",
+      'statistics settings': 'attstattarget >= 0 OR attoptions IS NOT NULL',
+      default: "relkind = 'v' AND atthasdef",
+      grants: 'attacl IS NOT NULL',
+    },
+  ),
+  settings(
+    `${classLabel('indexrelid')}, indexrelid, indisclustered, i.reltablespace, i.reloptions FROM relations
+      JOIN pg_index ON indrelid = id JOIN pg_class i ON i.oid = indexrelid`,
+    {
+      'setting CLUSTER': 'indisclustered',
+      tablespace: 'reltablespace <> 0',
+      comment: "obj_description(indexrelid, 'pg_class') IS NOT NULL",
+      'storage parameters': `reloptions IS NOT NULL
+        AND EXISTS (SELECT 1 FROM pg_constraint WHERE conindid = indexrelid AND contype IN ('p', 'u'))`,
+    },
+  ),
+  settings(
+    `${classLabel('refobjid', 'refobjsubid')}, q.*, s.relname, t.relname || '_' || attname || '_seq' AS usual
+      FROM pg_sequence q JOIN pg_class s ON s.oid = seqrelid
+      JOIN pg_depend ON classid = 'pg_class'::regclass AND objid = seqrelid AND deptype = 'i'
+      JOIN relations t ON id = refobjid JOIN pg_attribute ON attrelid = id AND attnum = refobjsubid`,
+    {
+      'sequence options': `seqcycle OR (seqstart, seqincrement, seqmin, seqcache) <> (1, 1, 1, 1)
+        OR seqmax NOT IN (32767, 2147483647, 9223372036854775807)`,
+      'sequence name': 'relname <> usual AND octet_length(usual) < 64',
+    },
+  ),
+  settings(
+    `pg_describe_object('pg_constraint'::regclass, c.oid, 0) AS subject, c.oid AS id, contype, contypid, convalidated
+      FROM pg_constraint c WHERE conrelid IN (SELECT id FROM relations)
+      OR contypid <> 0 AND ${inSpaces('connamespace')} AND ${standsAlone('pg_type', 'contypid')}`,
+    {
+      comment: "contype <> 'f' AND obj_description(id, 'pg_constraint') IS NOT NULL",
+      'setting NOT VALID': "NOT convalidated AND (contypid <> 0 OR contype = 'n')",
+    },
+  ),
+  settings(
+    `pg_describe_object('pg_trigger'::regclass, g.oid, 0) AS subject, g.tgenabled AS own, p.tgenabled AS inherited
+      FROM pg_trigger g JOIN relations ON id = g.tgrelid AND relispartition JOIN pg_inherits ON inhrelid = id
+      JOIN pg_trigger p ON p.tgrelid = inhparent AND p.tgname = g.tgname`,
+    { state: 'own <> inherited' },
+  ),
+];
+
 /** What no description has, in the server's own words. */
 export const UNDESCRIBED = all([
   whole(
@@ -210,6 +279,11 @@ export const UNDESCRIBED = all([
     LEFT JOIN pg_attrdef f ON f.adrelid = id AND f.adnum = a.attnum LEFT JOIN pg_attrdef g ON g.adrelid = inhparent AND g.adnum = b.attnum
     WHERE relispartition AND (a.attnotnull <> b.attnotnull
       OR f.oid IS NOT NULL AND pg_get_expr(f.adbin, id) IS DISTINCT FROM pg_get_expr(g.adbin, inhparent))`,
+  ...SETTINGS,
+  `SELECT 'empty schema ' || nspname FROM spaces s WHERE space <> 'public' AND NOT EXISTS
+    (SELECT 1 FROM pg_depend WHERE refclassid = 'pg_namespace'::regclass AND refobjid = s.oid)`,
+  `SELECT 'grants on ' || count(*) || ' of the routines' FROM ${OWN_ROUTINES} AND proacl IS NOT NULL HAVING count(*) > 0`,
+  `SELECT 'default privileges' FROM pg_default_acl LIMIT 1`,
   `SELECT 'grants on ' || count(*) || ' of the tables, views and sequences' FROM relations WHERE relacl IS NOT NULL HAVING count(*) > 0`,
 ]);
 

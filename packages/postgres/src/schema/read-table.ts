@@ -97,7 +97,9 @@ function readConstraint(row: ConstraintRow): ConstraintSchema {
   }
   if (row.type === 'x' || definition.startsWith('UNIQUE NULLS'))
     return { kind: 'other', name, definition, deferrable };
-  return { kind: row.type === 'p' ? 'primaryKey' : 'unique', name, columns, deferrable, extra };
+  const key = { kind: row.type === 'p' ? 'primaryKey' : 'unique', name, columns, deferrable, extra } as const;
+  const list = tokens.slice(open + 1, close);
+  return tokenIs(list.at(-2), 'WITHOUT') ? { ...key, columnList: tokensText(definition, list) } : key;
 }
 
 /** `column or expression [COLLATE name] [operator class] [DESC] [NULLS FIRST or LAST]`. */
@@ -150,6 +152,7 @@ export function tableFromCatalog(row: TableRow): TableSchema {
     indexes: (row.indexes ?? []).map(readIndex),
     options: {
       comment: row.comment ?? undefined,
+      ...(row.storage && { storageParameters: row.storage }),
       extra: row.partitioning ? `PARTITION BY ${row.partitioning}` : undefined,
     },
   };

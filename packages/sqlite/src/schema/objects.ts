@@ -8,9 +8,14 @@ import {
   tokensText,
 } from '@rowan-orm/core/dialect';
 import { isVirtual, type StoredObject } from './catalog';
+import { clausesOf } from './read-table';
+import { parseTable } from './table-source';
 
 const OBJECTS =
   "SELECT type, name, tbl_name AS owner, sql FROM sqlite_master WHERE type IN ('view', 'trigger') OR sql LIKE 'CREATE VIRTUAL%' ORDER BY rowid";
+
+const TABLES_WITH_RULES =
+  "SELECT name, sql FROM sqlite_master WHERE sql LIKE 'CREATE TABLE%CONFLICT%' ORDER BY name";
 
 /** SQLite keeps each definition as it was written. */
 export class SqliteObjects extends ObjectSupport {
@@ -41,6 +46,30 @@ export class SqliteObjects extends ObjectSupport {
         fires: tokensText(sql, tokens.slice(3, on)),
         action,
       };
+    });
+  }
+
+  override async listUndescribed(session: SchemaSession): Promise<string[]> {
+    const tables = await session.read<StoredObject>(TABLES_WITH_RULES);
+    return tables.flatMap(({ name, sql }) =>
+      clausesOf(parseTable(sql)).flatMap(({ clause, column }) => {
+        const rule = clause.keyword === 'NOT' && /ON\s+CONFLICT\s+\w+/i.exec(clause.body);
+        return rule ? `the rule ${rule[0]} for NOT NULL on ${name}.${column!.name}` : [];
+      }),
+    );
+  }
+
+  /** SQLite stores any view that it can parse, so the view is tried before it is kept. */
+  override run(session: SchemaSession, object: SchemaObject, statements: readonly string[]): Promise<void> {
+    if (object.kind !== 'view' || session.dryRun) return super.run(session, object, statements);
+    return session.atomically(async (inner) => {
+      await super.run(inner, object, statements);
+      try {
+        await inner.read(`SELECT * FROM ${this.own(object)} LIMIT 0`);
+      } catch (error) {
+        // The application may add a function, a collation or a module to connections of its own.
+        if (!/no such (function|collation|module)/.test(String(error))) throw error;
+      }
     });
   }
 

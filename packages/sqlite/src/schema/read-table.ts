@@ -51,6 +51,15 @@ function readReference([, target, ...tokens]: SqlToken[]): Omit<ForeignKeyConstr
   };
 }
 
+/** A key's list of columns, if it gives one of them an order or a collation. */
+function columnListOf({ body }: Clause, column: ColumnSource | undefined): { columnList?: string } {
+  const tokens = sqlTokens(body);
+  if (column) return tokenIs(tokens[2], 'DESC') ? { columnList: `${column.name} DESC` } : {};
+  const list = takeParenthesis(tokens);
+  const isPlain = !list.some((token) => tokenIs(token, 'DESC') || tokenIs(token, 'COLLATE'));
+  return isPlain ? {} : { columnList: tokensText(body, list) };
+}
+
 /** The constraint that a clause of the table, or of one column, is. Absent for a default, a collation and so on. */
 export function constraintOf(
   source: TableSource,
@@ -69,6 +78,7 @@ export function constraintOf(
         kind: keyword === 'PRIMARY' ? 'primaryKey' : 'unique',
         name,
         columns: columns(),
+        ...columnListOf(clause, column),
         extra: /ON\s+CONFLICT\s+\w+(?=(\s+AUTOINCREMENT)?$)/i.exec(body)?.[0],
       };
     case 'FOREIGN':

@@ -128,7 +128,10 @@ chapter("a model's checks", () => {
       await defineTree(sequelize, { checks: [POSITIVE] }).sync();
       defineTree(sequelize);
       expect(await drift()).to.eql([]);
+      // An application may have had this option for itself.
       defineTree(sequelize, { checks: [] });
+      expect(await drift()).to.eql([]);
+      defineTree(sequelize, { checks: 'none' });
       expect(await drift()).to.eql(['drop check girth_positive on trees']);
     });
 

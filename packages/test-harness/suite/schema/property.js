@@ -70,6 +70,8 @@ const schemaPlan = fc.record({
   labels: fc.constantFrom(...SHARED_LABELS),
 });
 
+const orNone = (list) => (list?.length === 0 ? 'none' : list);
+
 /** The options that state a table's checks, exclusions and key names, as far as the database has them. */
 function declarations(table, { checks, keyName, excludes }, attributes, capabilities) {
   const named = (kind, field, present) =>
@@ -80,8 +82,8 @@ function declarations(table, { checks, keyName, excludes }, attributes, capabili
   }));
   const exclusions = excludes ? [{ name: `${table} apart`, using: 'btree', fields: [['id', '=']] }] : [];
   return {
-    checks: capabilities.checkConstraints ? listed : undefined,
-    exclusions: capabilities.exclusionConstraints ? exclusions : undefined,
+    checks: capabilities.checkConstraints ? orNone(listed) : undefined,
+    exclusions: capabilities.exclusionConstraints ? orNone(exclusions) : undefined,
     keyNames: {
       primary: capabilities.namedPrimaryKeys ? keyName && `${table} ${keyName}` : undefined,
       unique: named('unique', 'select', attributes.select?.unique),

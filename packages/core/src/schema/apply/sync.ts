@@ -2,7 +2,7 @@ import { definitionOf, type ModelClass, type ModelOwner, requireDefined } from '
 import { refusal } from '../../errors/refusal';
 import { hasOwnTable, objectOfModel } from '../objects/declared';
 import { refersToPartition } from '../objects/partition-key';
-import { syncAmidObjects, syncOneObject } from '../objects/sync-objects';
+import { syncAmidObjects, syncAmidOwnObjects, syncOneObject } from '../objects/sync-objects';
 import { applyChanges } from './apply-changes';
 import type { SchemaChange, TableSchema } from '../contract';
 import { buildsConcurrently } from '../describe/describe-index';
@@ -152,7 +152,19 @@ async function syncTable(
   if (options.withoutForeignKeyConstraints)
     table = { ...table, constraints: table.constraints.filter(({ kind }) => kind !== 'foreignKey') };
   if (options.force) await model.drop({ ...given, cascade: true });
+  await syncAmidOwnObjects(work, model, {
+    options: { ...options, schema: given.schema },
+    differenceOf: (wanted) => differenceOf(work, wanted, options),
+    run: () => bringIntoLine(work, model, table, options),
+  });
+}
 
+async function bringIntoLine(
+  work: Workspace,
+  model: ModelClass,
+  table: TableSchema,
+  options: SyncOptions,
+): Promise<void> {
   const report = await watchAlteration(work, table, options);
   const changes = await changesFor(work, model, table, options);
   // A new table is empty, so only an index on an old one is worth building concurrently.
@@ -182,13 +194,16 @@ export async function syncAll(sequelize: ModelOwner, given: SyncOptions = {}): P
   const work = await openWorkspace(sequelize, options);
   const models = sequelize.modelManager.models.filter(hasOwnTable);
   if (models.length === 0) await sequelize.authenticate(options);
-  const difference = (table: TableSchema): Promise<SchemaChange[]> => differenceOf(work, table, options);
   const { ordered, cyclic } = orderModels(models);
   const keysLater =
     (cyclic && !work.engine.capabilities.forwardReferences) || refersToPartition(sequelize, models);
-  await syncAmidObjects(work, models, options, difference, async () => {
-    for (const model of ordered)
-      await model.sync(keysLater ? { ...options, withoutForeignKeyConstraints: true } : options);
+  await syncAmidObjects(work, models, {
+    options,
+    differenceOf: (table) => differenceOf(work, table, options),
+    run: async () => {
+      for (const model of ordered)
+        await model.sync(keysLater ? { ...options, withoutForeignKeyConstraints: true } : options);
+    },
   });
   for (const model of keysLater ? ordered : []) {
     if (!altersByCalls(work)) await syncForeignKeys(work, model, options);

@@ -65,6 +65,8 @@ export interface KeyConstraint extends Constraint {
   readonly statedOrder?: boolean;
   /** Is written after the columns, even if it has one column and no name. It is never compared. */
   readonly apart?: boolean;
+  /** What stands between the parentheses, where that is more than names: `name(20) DESC`. It is only for reports. */
+  readonly columnList?: string;
   readonly columns: readonly string[];
 }
 
@@ -146,6 +148,8 @@ export interface TableOptions {
   readonly rowFormat?: string;
   /** Digits. It is used when the table is created, and never compared. */
   readonly initialAutoIncrement?: string;
+  /** Settings such as `fillfactor`, by name. Those that are wanted are all that the table is to have. */
+  readonly storageParameters?: Readonly<Record<string, string>>;
   /** Any other words after the columns, such as `WITHOUT ROWID`. */
   readonly extra?: string;
 }

@@ -37,11 +37,23 @@ export function exclusionOf(constraint: ConstraintSchema): Exclusion | undefined
   };
 }
 
-/** The storage parameters of an index, and whatever other words it has. */
+/** Whether a constraint has not been tested on the rows that were there before it. */
+export function isUnvalidated(constraint: ConstraintSchema): boolean {
+  return ('notValid' in constraint && !!constraint.notValid) || /\bNOT VALID$/.test(constraint.extra ?? '');
+}
+
+/** The storage parameters of an index, what it says of NULLs, and whatever other words it has. */
 export function indexParametersOf({ extra = '' }: IndexSchema): {
   parameters?: Record<string, string>;
+  nullsNotDistinct?: boolean;
   others?: string;
 } {
+  const nulls = /^NULLS (NOT )?DISTINCT ?/.exec(extra);
+  if (!nulls) return splitAtParameters(extra);
+  return { nullsNotDistinct: !!nulls[1], ...splitAtParameters(extra.slice(nulls[0].length)) };
+}
+
+function splitAtParameters(extra: string): { parameters?: Record<string, string>; others?: string } {
   const tokens = sqlTokens(extra, false);
   const at = tokens.findIndex((token, index) => tokenIs(token, 'WITH') && tokenIs(tokens[index + 1], '('));
   if (at < 0) return { others: extra || undefined };

@@ -49,6 +49,20 @@ export function deferralOf({ engine }: Workspace, written: unknown): Deferral | 
   return engine.capabilities.deferrableConstraints ? deferral : undefined;
 }
 
+export function validityOf(
+  { engine }: Workspace,
+  kind: 'check' | 'foreignKey',
+  notValid: unknown,
+): { notValid?: true } {
+  if (notValid !== true) return {};
+  if (engine.capabilities.notValidConstraints?.[kind]) return { notValid };
+  throw new UnsupportedFeatureError(
+    'The option notValid',
+    engine.title,
+    'Leave it out, and the rows are checked at once.',
+  );
+}
+
 /** An option that lacks the documented form may be the application's own, so it is not refused. */
 export function warnOfOwnOption({ sequelize, engine }: Workspace, option: string, form: string): void {
   if (!engine.corrections.isOn('tableDeclarations')) return;
@@ -180,6 +194,7 @@ function foreignKey(work: Workspace, table: TableName, attribute: Attribute): Fo
       onDelete: referentialAction('onDelete', attribute.onDelete),
       onUpdate: referentialAction('onUpdate', attribute.onUpdate),
       deferrable: deferralOf(work, references.deferrable),
+      ...validityOf(work, 'foreignKey', references.notValid),
     },
   ];
 }

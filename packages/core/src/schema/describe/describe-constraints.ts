@@ -20,7 +20,7 @@ import { clipName, tableLabel } from '../contract/names';
 import { decideCorrection } from '../contract/uncorrected';
 import { uniqueColumns } from '../diff/diff-table';
 import type { Workspace } from '../workspace';
-import { deferralOf, warnOfOwnOption } from './describe-column';
+import { deferralOf, validityOf, warnOfOwnOption } from './describe-column';
 
 /** What a constraint is described against. */
 export interface ConstraintSite {
@@ -32,8 +32,8 @@ export interface ConstraintSite {
 const OPERATOR = /^(?!.*(--|\/\*))[-+*/<>=~!@#%^&|`?]+$/;
 
 const FORMS: Readonly<Record<keyof Declarations, string>> = {
-  checks: 'a list of { name, where }',
-  exclusions: 'a list of { name, using, fields, where, deferrable }',
+  checks: "'none' or a list of one or more { name, where, notValid }",
+  exclusions: "'none' or a list of one or more { name, using, fields, where, deferrable }",
   keyNames: '{ primary, unique, foreign }',
   primaryKeyOrder: 'a list of names',
 };
@@ -51,7 +51,7 @@ function statedName({ engine }: Workspace, name: unknown): Pick<ConstraintSchema
 
 function describeCheck(
   work: Workspace,
-  { name, where }: CheckDeclaration,
+  { name, where, notValid }: CheckDeclaration,
   site: ConstraintSite,
 ): CheckConstraint {
   const { capabilities, title } = work.engine;
@@ -66,7 +66,7 @@ function describeCheck(
     throw invalid(
       `The check ${name ?? 'without a name'} needs a condition. Give its where as an object, or as SQL in literal().`,
     );
-  return { kind: 'check', ...statedName(work, name), expression };
+  return { kind: 'check', ...statedName(work, name), expression, ...validityOf(work, 'check', notValid) };
 }
 
 function exclusionElement(work: Workspace, field: unknown, { columnOf, model }: ConstraintSite): string {

@@ -26,7 +26,7 @@ export interface IndexSite {
 }
 
 const WORD = /^\w+$/;
-const OPERATOR_CLASS = /^[\w.]+(\s*\([\w\s=,.]*\))?$/;
+const OPERATOR_CLASS = /^[\w.]+(\s*\((?:[\w\s=,.]|'[\w.+-]*')*\))?$/;
 const ORDER = /^(ASC|DESC)? ?(?:NULLS (FIRST|LAST))?$/;
 
 /** An option that goes into DDL unquoted. */
@@ -85,6 +85,7 @@ export function describeIndex(work: Workspace, written: IndexOptions, site: Inde
   const unique = !!index.unique || type === 'UNIQUE';
   const where = predicateOf(work, index, site, unique);
   const include = (index.include as string[] | undefined)?.map((name) => site.columnOf?.(name) ?? name);
+  const extra = [nullsOf(work, index), parametersOf(work, index)].filter(Boolean).join(' ');
   return {
     name: nameOf(work, index, site),
     keys: fields.map((field) => describeKey(work, field, index, site)),
@@ -94,19 +95,27 @@ export function describeIndex(work: Workspace, written: IndexOptions, site: Inde
     parser: ifSupported(work, 'parser', checked('parser', index.parser, WORD, "'ngram'")),
     include: ifSupported(work, 'include', include?.length ? include : undefined),
     where: ifSupported(work, 'where', where),
-    ...parametersOf(work, index),
+    ...(extra && { extra }),
   };
 }
 
-function parametersOf({ sequelize, engine }: Workspace, index: IndexOptions): Pick<IndexSchema, 'extra'> {
+/** Where NULLs are always distinct, only asking for the opposite is refused. */
+function nullsOf({ engine }: Workspace, { nullsNotDistinct }: IndexOptions): string | undefined {
+  if (typeof nullsNotDistinct !== 'boolean') return undefined;
+  if (engine.capabilities.nullsNotDistinct) return nullsNotDistinct ? 'NULLS NOT DISTINCT' : 'NULLS DISTINCT';
+  if (nullsNotDistinct) throw new UnsupportedFeatureError('The index option nullsNotDistinct', engine.title);
+  return undefined;
+}
+
+function parametersOf({ sequelize, engine }: Workspace, index: IndexOptions): string | undefined {
   const entries = isPlainObject(index.with) ? Object.entries(index.with) : [];
-  if (entries.length === 0 || !readsDeclaration(sequelize, 'with')) return {};
+  if (entries.length === 0 || !readsDeclaration(sequelize, 'with')) return undefined;
   if (!engine.capabilities.indexOptions.includes('with'))
     throw new UnsupportedFeatureError('The index option with', engine.title);
   const settings = entries.map(([name, value]) =>
     checked('with', `${name} = ${String(value)}`, /^\w+ = (?!undefined$|null$)[\w.]+$/, '{ m: 16 }'),
   );
-  return { extra: `WITH (${settings.join(', ')})` };
+  return `WITH (${settings.join(', ')})`;
 }
 
 function nameOf({ engine }: Workspace, index: IndexOptions, { table, taken = [] }: IndexSite): string {

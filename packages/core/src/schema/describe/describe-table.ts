@@ -1,6 +1,9 @@
+import { inspect } from 'node:util';
 import { definitionOf, type ModelClass, tableOf } from '../../definition';
 import type { Attribute, TableDefinition, Values } from '../../definition/types';
+import { UnsupportedFeatureError } from '../../errors';
 import { refusal } from '../../errors/refusal';
+import { isPlainObject } from '../../support/objects';
 import type { TableName } from '../../tree/statements';
 import type { ConstraintSchema, IndexSchema, TableOptions, TableSchema } from '../contract';
 import { statedPartitionKey } from '../objects/partition-key';
@@ -25,7 +28,23 @@ export function uniqueKeyName({ unique }: Attribute): string | undefined {
   return (typeof unique === 'object' ? unique?.name : typeof unique === 'string' && unique) || undefined;
 }
 
-function tableOptions({ engine }: Workspace, options: Values): TableOptions {
+const PARAMETER = /^\w+(\.\w+)? = (?!undefined$|null$)[\w.+-]+$/;
+
+function storageOf({ engine }: Workspace, { storageParameters: given }: Values): TableOptions {
+  if (given === undefined) return {};
+  if (!engine.capabilities.storageParameters)
+    throw new UnsupportedFeatureError('The option storageParameters', engine.title);
+  const entries = Object.entries(given ?? {}).map(([name, value]) => [name.toLowerCase(), String(value)]);
+  if (isPlainObject(given) && entries.every((entry) => PARAMETER.test(entry.join(' = '))))
+    return { storageParameters: Object.fromEntries(entries) };
+  throw refusal(
+    'ROWAN_INVALID_SCHEMA_DEFINITION',
+    new Error(`The option storageParameters cannot be ${inspect(given)}. Give it like { fillfactor: 70 }.`),
+  );
+}
+
+function tableOptions(work: Workspace, options: Values): TableOptions {
+  const { engine } = work;
   const word = (option: string, pattern = /^\w+$/): string | undefined => {
     const value = options[option] ? String(options[option]) : undefined;
     if (value === undefined || pattern.test(value)) return value;
@@ -36,9 +55,10 @@ function tableOptions({ engine }: Workspace, options: Values): TableOptions {
   };
   const comment =
     engine.capabilities.comments && typeof options.comment === 'string' ? options.comment : undefined;
-  if (!engine.capabilities.tableOptions) return { comment };
+  const common = { comment, ...storageOf(work, options) };
+  if (!engine.capabilities.tableOptions) return common;
   return {
-    comment,
+    ...common,
     engine: word('engine'),
     charset: word('charset'),
     collation: word('collate'),

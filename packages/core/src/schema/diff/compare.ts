@@ -18,6 +18,8 @@ type ColumnChanges = { -readonly [Key in keyof ColumnSchema]?: ColumnSchema[Key]
 const sameWord = (left: string | undefined, right: string | undefined): boolean =>
   left?.toUpperCase() === right?.toUpperCase();
 
+const sameSettings = (left: object = {}, right: object = {}): boolean => isDeepStrictEqual(left, right);
+
 /**
  * Tells whether what a database has is what is wanted, however each is spelled. Unless it is `exact`, the
  * wanted side comes from models, and so agrees with any detail that it leaves unsaid.
@@ -167,6 +169,9 @@ export class Comparer {
       const [has, wants] = [actual[option], wanted[option]].map((name) => name?.replace(/^utf8mb3/i, 'utf8'));
       if (this.differs(has, wants, sameWord)) merged = { ...merged, [option]: wanted[option] };
     }
+    const { storageParameters } = wanted;
+    if (this.differs(actual.storageParameters, storageParameters, sameSettings))
+      merged = { ...merged, storageParameters };
     // A collation belongs to one character set.
     return merged.charset === actual.charset ? merged : { ...merged, collation: wanted.collation };
   }
@@ -227,6 +232,7 @@ export class Comparer {
   }
 
   async sameIndex(actual: IndexSchema, wanted: IndexSchema, table: TableSchema): Promise<boolean> {
+    const [has, wants] = [actual, wanted].map(indexParametersOf);
     const alike =
       actual.unique === wanted.unique &&
       actual.keys.length === wanted.keys.length &&
@@ -234,11 +240,8 @@ export class Comparer {
       (!!actual.type || sameWord(actual.using ?? 'BTREE', wanted.using ?? 'BTREE')) &&
       !this.differs(actual.parser ?? wanted.parser, wanted.parser, sameWord) &&
       this.sameColumns(actual.include ?? [], wanted.include ?? []) &&
-      !this.differs(
-        indexParametersOf(actual).parameters,
-        indexParametersOf(wanted).parameters,
-        isDeepStrictEqual,
-      );
+      !this.differs(has.nullsNotDistinct, wants.nullsNotDistinct, (left, right) => !left === !right) &&
+      !this.differs(has.parameters, wants.parameters, isDeepStrictEqual);
     if (!alike) return false;
     for (const [position, key] of wanted.keys.entries()) {
       if (!(await this.sameIndexKey(actual.keys[position], key, table))) return false;

@@ -1,7 +1,7 @@
 import type { Comparer } from './compare';
 import type { ColumnSchema, ConstraintSchema, IndexSchema, TableSchema } from '../contract';
 import { isUniqueKey } from '../contract/constraints';
-import { exclusionOf } from '../contract/stored-parts';
+import { exclusionOf, isUnvalidated } from '../contract/stored-parts';
 import { constraintUses, indexUses } from './transform';
 
 /** What stays although the wanted schema lacks it. `labels` are an enum's; `definitions` changes nothing that exists. */
@@ -133,13 +133,17 @@ class TableDiffer {
   }
 
   private async equalsOf(constraint: ConstraintSchema): Promise<ConstraintSchema[]> {
-    const { actual, comparer } = this;
     const equals: ConstraintSchema[] = [];
-    for (const each of actual.constraints) {
-      if (!this.replaced.has(each) && (await comparer.sameConstraint(each, constraint, actual)))
-        equals.push(each);
+    for (const each of this.actual.constraints) {
+      if (!this.replaced.has(each) && (await this.standsFor(each, constraint))) equals.push(each);
     }
     return equals;
+  }
+
+  /** A check that old rows may break does not stand for one that every row has to pass. */
+  private async standsFor(stored: ConstraintSchema, wanted: ConstraintSchema): Promise<boolean> {
+    if (stored.kind === 'check' && isUnvalidated(stored) && !isUnvalidated(wanted)) return false;
+    return this.comparer.sameConstraint(stored, wanted, this.actual);
   }
 
   /** Finds the constraint that has a name which the model insists on, or else an equal one that can be given it. */
@@ -151,9 +155,7 @@ class TableDiffer {
     const isChecked = !('columns' in constraint);
     // Comparing expressions can take a query, so a check is compared with others only if it has no namesake.
     if (namesake && isChecked)
-      return this.settle((await comparer.sameConstraint(namesake, constraint, actual)) ? [namesake] : [], [
-        namesake,
-      ]);
+      return this.settle((await this.standsFor(namesake, constraint)) ? [namesake] : [], [namesake]);
 
     const equals = await this.equalsOf(constraint);
     if (namesake)

@@ -1,8 +1,9 @@
 import { OBJECT_KINDS } from '../../dialect/object-kinds';
 import type { Syntax } from '../../dialect/syntax';
 import { type SqlToken, tokenize } from '../../dialect/tokens';
+import type { TableName } from '../../tree/statements';
 import type { SchemaObject, TableSchema } from '../contract';
-import { isRoutine } from '../contract/object-names';
+import { isRoutine, objectName } from '../contract/object-names';
 import { tokenIs } from '../contract/sql-tokens';
 import { inDependencyOrder } from '../dependency-order';
 
@@ -119,6 +120,11 @@ export function mentionsOfTables(tables: readonly TableSchema[], syntax: Syntax)
   return mentions;
 }
 
+function isOn(object: SchemaObject, { name, schema }: TableName): boolean {
+  const holder = TABLE_FEATURES.includes(object.kind) ? objectName(object) : object.table;
+  return holder?.name === name && holder.schema === schema;
+}
+
 /** The objects of one database, and which needs which. */
 export class ObjectGraph {
   /** Each after those that it needs. */
@@ -152,6 +158,21 @@ export class ObjectGraph {
   foundations(tables: readonly TableSchema[]): Set<SchemaObject> {
     const basic = this.ordered.filter(({ kind }) => ['extension', 'sequence', 'domain'].includes(kind));
     const found = new Set([...basic, ...this.named(mentionsOfTables(tables, this.syntax))]);
+    for (const object of found) for (const needed of this.needs(object)) found.add(needed);
+    return found;
+  }
+
+  /** What is on a table or on one of its partitions, and all that those and the table need. */
+  around(table: TableSchema): Set<SchemaObject> {
+    const found = new Set(this.ordered.filter(({ kind }) => kind === 'extension'));
+    const places = [table.name];
+    for (const place of places) {
+      for (const object of this.ordered.filter((each) => isOn(each, place))) {
+        if (object.kind === 'partition' && !found.has(object)) places.push(objectName(object));
+        found.add(object);
+      }
+    }
+    for (const needed of this.named(mentionsOfTables([table], this.syntax))) found.add(needed);
     for (const object of found) for (const needed of this.needs(object)) found.add(needed);
     return found;
   }

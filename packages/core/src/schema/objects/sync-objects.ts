@@ -32,6 +32,14 @@ async function undo(work: Workspace, done: readonly ObjectChange[]): Promise<voi
     });
 }
 
+/** A domain or a function that a table needs may itself need the table's enum type. */
+async function provideNamedEnums(work: Workspace, tables: readonly TableSchema[]): Promise<void> {
+  for (const table of tables) {
+    const columns = table.columns.filter(({ namedEnum }) => namedEnum);
+    if (columns.length > 0) await work.editor.ensureTypes(work.session, { ...table, columns });
+  }
+}
+
 /** Makes the objects that are missing, around the tables. With `alter` it also changes those that differ. */
 async function syncObjects(
   work: Workspace,
@@ -64,6 +72,7 @@ async function syncObjects(
     return tables.run();
   }
   try {
+    if (before.length > 0) await provideNamedEnums(work, tables.wanted);
     await apply(work, before);
     await tables.run();
     await apply(work, after);
@@ -129,18 +138,55 @@ function tablesOf(
   );
 }
 
-/**
- * Runs the sync of these models' tables amid that of the instance's objects. `differenceOf` says what it will do to
- * a table. An application without objects pays nothing for this.
- */
+/** The sync of some models' tables. `differenceOf` says what `run` will do to one. */
+interface TableSync {
+  readonly options: CallOptions;
+  readonly differenceOf: (table: TableSchema) => Promise<SchemaChange[]>;
+  readonly run: () => Promise<void>;
+}
+
+/** The models whose objects a running `sequelize.sync()` sees to. */
+const inBulkSync: ModelClass[] = [];
+
+/** Runs the sync of all tables amid that of the instance's objects. An application without objects pays nothing. */
 export async function syncAmidObjects(
   work: Workspace,
   models: readonly ModelClass[],
-  options: CallOptions,
-  differenceOf: (table: TableSchema) => Promise<SchemaChange[]>,
-  run: () => Promise<void>,
+  tables: TableSync,
 ): Promise<void> {
-  const declared = inSchema(declaredObjects(work.sequelize), options.schema);
+  inBulkSync.push(...models);
+  try {
+    await syncAmid(work, inSchema(declaredObjects(work.sequelize), tables.options.schema), models, tables);
+  } finally {
+    for (const model of models) inBulkSync.splice(inBulkSync.indexOf(model), 1);
+  }
+}
+
+/** The same for one model, with what is on its table and what that needs. No table comes without its policies. */
+export async function syncAmidOwnObjects(
+  work: Workspace,
+  model: ModelClass,
+  table: TableSync,
+): Promise<void> {
+  const declared = inSchema(declaredObjects(work.sequelize, []), table.options.schema);
+  if (declared.length === 0 || inBulkSync.includes(model)) return table.run();
+  const objects = await describeObjects(work, declared);
+  const [wanted] = await tablesOf(work, [model], table.options);
+  const own = new ObjectGraph(objects, work.engine.syntax).around(wanted);
+  return syncAmid(
+    work,
+    declared.filter((_, at) => own.has(objects[at])),
+    [model],
+    table,
+  );
+}
+
+async function syncAmid(
+  work: Workspace,
+  declared: readonly DeclaredObject[],
+  models: readonly ModelClass[],
+  { options, differenceOf, run }: TableSync,
+): Promise<void> {
   const mayRepartition = alters(options) && models.some((model) => statedPartitionKey(work, model.options));
   if (declared.length === 0 && !mayRepartition) return run();
   const wanted = await tablesOf(work, models, options);

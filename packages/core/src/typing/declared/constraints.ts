@@ -8,6 +8,8 @@ export interface CheckOptions {
   name?: string;
   /** A condition as a find takes it, or SQL from `literal` or `sql`. */
   where: object;
+  /** The rows that the table had before need not pass. */
+  notValid?: boolean;
 }
 
 /** An attribute or an expression, and the operator under which two rows conflict: `['during', '&&']`. */
@@ -34,10 +36,10 @@ export interface KeyNames {
 }
 
 export interface ConstraintDeclarations {
-  /** All of the table's checks. Without the option, those that it has are left alone. */
-  checks?: readonly CheckOptions[];
-  /** All of the table's exclusion constraints. Without the option, those that it has are left alone. */
-  exclusions?: readonly ExclusionOptions[];
+  /** All of the table's checks. Without any, and without `'none'`, those that it has are left alone. */
+  checks?: readonly CheckOptions[] | 'none';
+  /** All of the table's exclusion constraints, in the same way. */
+  exclusions?: readonly ExclusionOptions[] | 'none';
   /** The names of the table's keys. */
   keyNames?: KeyNames;
   /** The attributes of a composite primary key, where its order is not that of the columns. */

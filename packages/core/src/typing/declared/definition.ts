@@ -66,6 +66,8 @@ export interface ModelAttributeColumnReferencesOptions {
   key?: string;
   /** Whether a transaction may put the check off until its commit. */
   deferrable?: DeferrableRule;
+  /** The rows that the table had before need not refer to anything. */
+  notValid?: boolean;
 }
 
 export interface ColumnOptions {
@@ -162,6 +164,8 @@ export interface ModelOptions<M extends Model = Model> extends ConstraintDeclara
   schemaDelimiter?: string;
   /** What follows `PARTITION BY`, such as `'RANGE (created_at)'`. */
   partitionBy?: string;
+  /** All of the table's settings, such as `{ fillfactor: 70 }`. */
+  storageParameters?: Record<string, string | number | boolean>;
   /** The model's name. For `init`, the default is the class's. */
   modelName?: string;
   /** What associations call one row and several. */

@@ -47,6 +47,8 @@ export interface QueryInterfaceCreateTableOptions extends QueryInterfaceOptions,
   rowFormat?: string;
   /** What follows `PARTITION BY`. */
   partitionBy?: string;
+  /** Settings such as `{ fillfactor: 70 }`. */
+  storageParameters?: Record<string, string | number | boolean>;
   initialAutoIncrement?: string | number;
   /** Unique constraints by name. */
   uniqueKeys?: Record<string, { fields: readonly string[]; customIndex?: boolean }>;
@@ -86,6 +88,8 @@ export interface QueryInterfaceIndexOptions extends QueryInterfaceOptions, Forme
   include?: readonly string[];
   /** Storage parameters, such as `{ m: 16 }` or `{ fillfactor: 70 }`. */
   with?: Record<string, string | number | boolean>;
+  /** Makes a unique index take two NULLs for the same value. */
+  nullsNotDistinct?: boolean;
   where?: object;
   /** Builds or drops it without blocking writes. It cannot be done inside a transaction. */
   concurrently?: boolean;

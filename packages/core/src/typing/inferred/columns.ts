@@ -70,6 +70,11 @@ export type Fields<Columns> = [NamesOf<Columns, Computed>] extends [never]
       Omit<AllFields<Columns>, NamesOf<Columns, Computed>> &
         Readonly<Pick<AllFields<Columns>, NamesOf<Columns, Computed>>>
     >;
+/** What an instance's `set` and `update` take. */
+export type Settable<Columns> = [NamesOf<Columns, Computed>] extends [never]
+  ? AllFields<Columns>
+  : Flat<Omit<AllFields<Columns>, NamesOf<Columns, Computed>> & Record<NamesOf<Columns, Computed>, never>>;
+export type ComputedName<Columns> = NamesOf<Columns, Computed>;
 type AllFields<Columns> = { -readonly [Name in keyof Columns]: Field<Columns[Name]> } & Nothing;
 
 /** What a write takes for a column. */

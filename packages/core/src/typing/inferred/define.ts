@@ -10,7 +10,7 @@ import type {
 import type { InfersModels } from '../../type-helpers/settings';
 import type { Fields, HeldValues, ManagedColumns, MethodColumns, WithKey } from './columns';
 import type { CheckedDefaults, IndexFieldOf } from './names';
-import type { ModelNamed, ModelSpec, Row } from './model';
+import type { ModelNamed, ModelSpec, Row, RowFor } from './model';
 
 /**
  * A getter's result becomes its attribute's type, and its `this` has every attribute. That is no circle only as long
@@ -70,7 +70,7 @@ interface IndexOf<Columns, Underscored> extends Omit<ModelIndexesOptions, 'field
 export type Defined<Name extends string, Columns, Names, Underscored, Scopes> = Unnamed<
   ModelNamed<
     Name,
-    Row<Fields<Columns>>,
+    RowFor<Columns>,
     ModelSpec<Name, Columns, Names, { underscored: Underscored; scopes: Scopes }>
   >
 >;

@@ -17,7 +17,7 @@ import type { Changes, Fields } from './columns';
 import type { ExactFindOptions } from './find';
 import type { Singular } from './inflection';
 import type { Extended, JoinSpec, KeyColumns, PluralOf, SingularOf, ThroughSpec } from './keys';
-import type { AnyRowOf, Inferred, Row, ModelSpec } from './model';
+import type { AnyRowOf, Inferred, Row, RowFor, ModelSpec } from './model';
 import type { RelatedQueries } from './related';
 import type { Attach, Found, JoinRow, NotFound } from './results';
 
@@ -230,10 +230,7 @@ type Holding<M extends Model, S extends ModelSpec, Keys, After extends ModelSpec
   S,
 ] extends [After]
   ? Side<M, S>
-  : Side<
-      Row<Fields<S['columns']>> extends M ? Row<Fields<After['columns']>> : Row<Fields<After['columns']>> & M,
-      After
-    >;
+  : Side<RowFor<S['columns']> extends M ? RowFor<After['columns']> : RowFor<After['columns']> & M, After>;
 
 type AliasOf<Options, Form extends string, Otherwise> = Options extends { as: infer As }
   ? As extends string

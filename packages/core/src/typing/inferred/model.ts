@@ -4,7 +4,7 @@ import type { Any, Flat, Nothing, Unnamed } from '../../type-helpers/any';
 import type { ModelStatics } from '../declared/class-style';
 import type { BuildOptions } from '../declared/options';
 import type { InfersModels } from '../../type-helpers/settings';
-import type { Changes, Creation, Fields, StoredName } from './columns';
+import type { Changes, ComputedName, Creation, Fields, Settable, StoredName } from './columns';
 import type { ExactFindOptions } from './find';
 import type { WhereFields } from './where';
 
@@ -39,8 +39,7 @@ export interface RowConstructor<S extends ModelSpec, M> {
 }
 
 /** A model whose types follow from its attributes. Extend it to add methods. */
-export type DefinedModel<S extends ModelSpec, M = Row<Fields<S['columns']>>> = RowConstructor<S, M> &
-  ModelStatics;
+export type DefinedModel<S extends ModelSpec, M = RowFor<S['columns']>> = RowConstructor<S, M> & ModelStatics;
 
 /** What `define()` gives. Its first arguments are there to be read: an editor shows them, and cuts the last short. */
 // eslint-disable-next-line @typescript-eslint/no-unused-vars -- see above
@@ -77,6 +76,11 @@ export interface Serializable {
 
 /** An instance with all of its attributes. */
 export type Row<Values extends Nothing> = Serializable & Model<Values> & Values;
+
+/** An instance of a model with these columns, which takes no value for one that the database computes. */
+export type RowFor<Columns> = [ComputedName<Columns>] extends [never]
+  ? Row<Fields<Columns>>
+  : PartialRow<Fields<Columns>, Nothing, Settable<Columns>>;
 
 /** An instance with the attributes that a find selected. `get` and `toJSON` give its aliases. */
 export type PartialRow<Selected, Aliases, All extends Nothing> = Serializable &

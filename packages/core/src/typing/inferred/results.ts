@@ -1,7 +1,7 @@
 // What a find gives, from the options that it was given.
 import type { SequelizeMethod } from '../../language/builders';
 import type { Flat, Nothing, Option } from '../../type-helpers/any';
-import type { Fields, HeldValues, StoredName } from './columns';
+import type { Fields, HeldValues, Settable, StoredName } from './columns';
 import type { EntryOf, HandleIn, SelectedIn } from './find';
 import type { Handle } from './handles';
 import type { ModelOf, PartialRow, RowWith, ModelSpec } from './model';
@@ -38,7 +38,7 @@ type Selecting<M, S extends ModelSpec, Attributes> = Attributes extends undefine
   : PartialRow<
       Picked<Fields<S['columns']>, Attributes>,
       Aliases<HeldValues<S['columns']>, Attributes>,
-      Fields<S['columns']>
+      Settable<S['columns']>
     >;
 
 /** A condition makes an include required, unless it says otherwise. */

@@ -1,10 +1,10 @@
 // What a write or a raw query gives, where that is less than whole rows.
 import type { Flat, Nothing, Option } from '../../type-helpers/any';
-import type { Fields, NamesOf } from './columns';
+import type { Fields, NamesOf, Settable } from './columns';
 import type { ModelSpec, PartialRow, Row } from './model';
 
 /** An instance that holds `Values`, and still has the methods of a class that extends the model. */
-type Holding<M, Columns, Values> = PartialRow<Flat<Values>, Nothing, Fields<Columns>> &
+type Holding<M, Columns, Values> = PartialRow<Flat<Values>, Nothing, Settable<Columns>> &
   Omit<M, keyof Row<Fields<Columns>>>;
 
 /** The attributes that a `returning` list names. One whose length is not known may hold any of them. */
