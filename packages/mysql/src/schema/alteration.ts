@@ -1,4 +1,5 @@
 import {
+  type AddConstraint,
   foreignKeysOf,
   type IndexSchema,
   isUniqueKey,
@@ -41,7 +42,10 @@ export function folded(changes: readonly SchemaChange[]): SchemaChange[] {
 }
 
 /** Whether a change puts back a foreign key that the same list drops, which one statement cannot do. */
-export function restoresForeignKey(change: SchemaChange, changes: readonly SchemaChange[]): boolean {
+export function restoresForeignKey(
+  change: SchemaChange,
+  changes: readonly SchemaChange[],
+): change is AddConstraint {
   if (change.kind !== 'addConstraint' || change.constraint.kind !== 'foreignKey') return false;
   const { name } = change.constraint;
   return changes.some(

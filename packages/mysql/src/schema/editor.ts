@@ -1,4 +1,5 @@
 import {
+  type AddConstraint,
   decideCorrection,
   ForeignKeyConstraintError,
   type IndexSchema,
@@ -50,13 +51,6 @@ function modesFor(change: SchemaChange): string[] {
   return change.to.autoIncrement && !change.from.autoIncrement ? [STRICT, 'NO_AUTO_VALUE_ON_ZERO'] : [STRICT];
 }
 
-/** What undoes the part of a change that would keep a dropped foreign key from being put back. */
-function undoing(change: SchemaChange): SchemaChange[] {
-  return change.kind === 'changeColumn'
-    ? [{ ...change, from: change.to, to: change.from, position: undefined }]
-    : [];
-}
-
 /** The server itself drops the index that it made for a foreign key, unless it is only the key that goes. */
 function dropsBackingIndex(
   session: SchemaSession,
@@ -79,6 +73,12 @@ function withoutChecking(change: SchemaChange): SchemaChange {
   return { ...change, constraint: { ...change.constraint, notValid: true } };
 }
 
+/** One statement cannot drop a foreign key and add another of its name, so that one has another at first. */
+function underInterimName(change: AddConstraint): AddConstraint {
+  const { constraint } = change;
+  return { ...change, constraint: { ...constraint, name: `${constraint.name!.slice(0, 59)}_next` } };
+}
+
 export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
   override async apply(session: SchemaSession, asked: readonly SchemaChange[]): Promise<void> {
     const changes = await qualifyReferences(session, asked);
@@ -86,7 +86,12 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
     if (changes.length === 0 || changes.some(({ kind }) => STANDS_ALONE.includes(kind)))
       return super.apply(session, changes);
     const restored = changes.filter((change) => restoresForeignKey(change, changes));
-    const first = folded(changes.filter((change) => !restored.includes(change)));
+    // A key that was in force a moment ago needs no copy of the table, which the caller's clauses may forbid.
+    const standIn = (key: AddConstraint): SchemaChange =>
+      session.alterWith ? withoutChecking(underInterimName(key)) : underInterimName(key);
+    const first = folded(
+      changes.map((change) => (restoresForeignKey(change, changes) ? standIn(change) : change)),
+    );
     const before = first.some(({ kind }) => TOUCHES_KEYS.includes(kind))
       ? await session.readTable(first[0].table)
       : undefined;
@@ -99,7 +104,7 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
       session,
       before ? withBackingIndexes(before, resolved(before, first), quote, goes) : first,
     );
-    await this.restoreKeys(session, restored, first);
+    await this.restoreNames(session, restored);
     for (const { statements, mode } of repairs) {
       const run = (on: SchemaSession): Promise<void> => on.run(...statements);
       await (mode === undefined
@@ -191,28 +196,20 @@ export class MysqlSchemaEditor extends SchemaEditor<MysqlDdlCompiler> {
       );
   }
 
-  /** If a foreign key no longer fits its columns, they go back to what they were, and it with them. */
-  private async restoreKeys(
-    session: SchemaSession,
-    restored: readonly SchemaChange[],
-    first: readonly SchemaChange[],
-  ): Promise<void> {
+  /** The keys are in force all along, so a failure or a kill here costs only their names. */
+  private async restoreNames(session: SchemaSession, keys: readonly AddConstraint[]): Promise<void> {
+    const changes = keys.flatMap((key): SchemaChange[] => [
+      { ...underInterimName(key), kind: 'dropConstraint' },
+      withoutChecking(key),
+    ]);
     try {
-      // A key that was in force a moment ago needs no copy of the table, which the caller's clauses may forbid.
-      await this.alter(session, session.alterWith ? restored.map(withoutChecking) : restored);
+      await this.alter(session, changes);
     } catch (error) {
-      await this.alter(session, first.flatMap(undoing), []);
-      const dropped = first.filter(
-        (change) => change.kind === 'dropConstraint' && change.constraint.kind === 'foreignKey',
+      const names = keys.map(
+        (key) => `${key.constraint.name} is in force as ${underInterimName(key).constraint.name}`,
       );
-      // The keys come back as they were, even over rows that were written with the checks off.
-      await this.withoutForeignKeyChecks(session, (unchecked) =>
-        this.alter(
-          unchecked,
-          dropped.map((change) => ({ ...change, kind: 'addConstraint' }) as SchemaChange),
-          [],
-        ),
-      );
+      if (error instanceof Error)
+        error.message += ` The change is made, but the foreign key ${names.join(' and ')}. Give it its name with renameConstraint.`;
       throw error;
     }
   }
