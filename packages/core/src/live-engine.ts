@@ -1,4 +1,5 @@
 import { definitionOf, type ModelClass } from './definition';
+import type { Capabilities } from './dialect/capabilities';
 import { UnsupportedFeatureError } from './errors';
 import { applyChanges } from './schema/apply/apply-changes';
 import { collectSql, dryRunOf } from './schema/apply/dry-run';
@@ -9,8 +10,10 @@ import { describeModel } from './schema/describe/describe-table';
 import { type LockWait, LockWaits, retryingLocks } from './schema/live/lock-wait';
 import { OnlinePlanner } from './schema/live/online-plan';
 import { Projection } from './schema/live/projection';
+import { Reach } from './schema/live/reach';
 import { readStatement, statementsIn } from './schema/live/read-statement';
 import { Review } from './schema/live/review';
+import { ObjectState, type RightsStore } from './schema/objects/declared';
 import { limiterOf } from './schema/session';
 import { openWorkspace, storedName, withoutDefaultSchema, type Workspace } from './schema/workspace';
 import type { Sequelize } from './sequelize';
@@ -38,6 +41,10 @@ export class LiveEngine {
     return new LiveEngine(await openWorkspace(sequelize));
   }
 
+  get capabilities(): Capabilities {
+    return this.work.engine.capabilities;
+  }
+
   /** Whether the dialect says what its steps cost. If not, `review` and `planner` are refused. */
   get knowsHazards(): boolean {
     return this.work.live !== undefined;
@@ -51,6 +58,11 @@ export class LiveEngine {
   /** Starts from the database as it is. */
   planner(): OnlinePlanner {
     return new OnlinePlanner(this.work, this.support('An online migration'));
+  }
+
+  /** Knows the server's databases as they are now. */
+  reach(): Promise<Reach> {
+    return Reach.open(this.work);
   }
 
   /** A step's own statements. */
@@ -113,6 +125,11 @@ export class LiveEngine {
     work: () => Promise<Result>,
   ): Promise<Result> {
     return this.work.engine.part(LockWaits).listener.during(() => listener, work);
+  }
+
+  /** During `work`, the owner and the grants of an object that is dropped with `keepRights` also go to `store`. */
+  storingRights<Result>(store: RightsStore, work: () => Promise<Result>): Promise<Result> {
+    return this.work.engine.part(ObjectState).rightsStore.during(() => store, work);
   }
 
   /** Waits until no other session is changing a table. A server goes on with the statement of a killed process. */

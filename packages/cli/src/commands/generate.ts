@@ -16,7 +16,7 @@ import {
   tableCandidates,
   tablesWhoseNameStays,
 } from '../generate/renames';
-import { withShadow } from '../generate/shadow';
+import { checkModelsFitShadow, withShadow } from '../generate/shadow';
 import { type UnindexedKey, unindexedKeys } from '../generate/unindexed-keys';
 import { type PlanFlags, planMigration } from '../live/plan';
 import { closingNotes, hazardLines, hazardsOf, objectNotes } from '../live/summary';
@@ -123,6 +123,7 @@ async function writeMigration(sequelize: Sequelize, context: Context<GenerateFla
     () => 'reading the schema',
     () => compare(project, sequelize, flags.ignore),
   );
+  if (flags.shadow !== undefined) await checkModelsFitShadow(sequelize, comparison, project.runtime);
   const changes = await changesWithRenames(comparison, context);
   const around = await objectChanges(comparison, changes);
   const all = [...around.before, ...around.tables, ...around.after];

@@ -11,6 +11,11 @@ function expandAndContract(thing: 'column' | 'table'): string[] {
 }
 
 function forBlockedChange({ kind }: SchemaChange, hazards: readonly Hazard[]): string[] {
+  if (hazards.some((each) => each.kind === 'unguarded'))
+    return [
+      'Stop the writes to the table while it runs.',
+      'Or expand: add the new rule beside the old one, under another name or on a new column. Then contract: drop the old one.',
+    ];
   if (kind === 'changeColumn') return expandAndContract('column');
   if (hazards.some((each) => each.kind === 'fails' || each.kind === 'invents-values'))
     return [

@@ -11,6 +11,7 @@ export const HARMS: Readonly<Record<HazardKind, boolean>> = {
   fails: true,
   'invents-values': true,
   'breaks-code': true,
+  unguarded: true,
   'not-understood': true,
 };
 

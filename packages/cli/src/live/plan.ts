@@ -78,6 +78,18 @@ async function plannedOnline(
   return [up, await planner.plan(schema.invertChanges(changes))];
 }
 
+/** Where each statement commits by itself, some changes have to share one. */
+async function plannedPlainly(
+  live: LiveEngine,
+  changes: readonly SchemaChange[],
+  { schema }: Runtime,
+): Promise<PlannedChange[][]> {
+  const down = schema.invertChanges(changes);
+  if (!live.knowsHazards || live.capabilities.transactionalDdl) return [changes, down].map(asTheyAre);
+  const planner = live.planner();
+  return [await planner.planPlainly(changes), await planner.planPlainly(down)];
+}
+
 export async function planMigration(
   sequelize: Sequelize,
   around: AroundTables,
@@ -90,7 +102,7 @@ export async function planMigration(
   const changes = await live.withConcurrentIndexes(around.tables, models);
   const [up, down] = online
     ? await plannedOnline(live, changes, runtime, backfill)
-    : [changes, runtime.schema.invertChanges(changes)].map(asTheyAre);
+    : await plannedPlainly(live, changes, runtime);
   const transaction = [...up, ...down].some(leavesTransaction) ? false : undefined;
   const [before, after] = [around.before, around.after].map(stepsAround);
   const all = stepsOf([...before, ...up, ...after]);

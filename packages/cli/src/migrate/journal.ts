@@ -4,7 +4,7 @@ import { libraryOf } from '../project/runtime';
 import { withBigInts } from '../terminal';
 import { checksumsName, journalName, type TableHistory } from './history';
 import type { Script } from './scripts';
-import { observe, type Observed } from './steps';
+import { observe, type Observed, type Step } from './steps';
 
 /** The longest answer that is kept for a skipped step to give again. */
 const LONGEST_ANSWER = 16_000;
@@ -13,8 +13,11 @@ export interface Entry {
   readonly id: string;
   readonly name: string;
   readonly direction: string;
-  /** `failed` is no step: its `detail` is what the database looked like when the script stopped. */
-  readonly state: 'started' | 'done' | 'failed';
+  /**
+   * The last two are no steps. The `detail` of `failed` is what the database looked like when the script stopped,
+   * and that of `rights` is the SQL that gives a dropped object its owner and its grants again.
+   */
+  readonly state: 'started' | 'done' | 'failed' | 'rights';
   readonly stepKey: string;
   readonly label: string;
   /** For a started step, what its evidence showed before it. For a finished one, its answer. */
@@ -88,6 +91,11 @@ export class Journal {
   /** What a step's evidence shows now. */
   async observe(step: Observed, within?: Within): Promise<string> {
     return observe(await this.openEngine(within), step, this.skip);
+  }
+
+  /** Whether the database has the object that a step makes. */
+  async findsObjectOf({ makes }: Step, within?: Within): Promise<boolean> {
+    return !!makes && (await (await this.openEngine(within)).readObjects()).some(makes);
   }
 
   async finish(id: string, answer: unknown, within?: Within): Promise<void> {

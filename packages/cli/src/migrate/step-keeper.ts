@@ -1,9 +1,9 @@
 import type { Sequelize } from '@rowan-orm/core';
-import type { LiveEngine } from '@rowan-orm/core/schema';
+import type { LiveEngine, RightsStore } from '@rowan-orm/core/schema';
 import { isObject } from '../project/config';
 import { type Interception, intercepting, isWrittenByHand, sqlIn } from './intercept';
 import { encode, type Entry, type Journal, type Run, type Within } from './journal';
-import { callStep, ScriptSession, type Step, WRITING_METHODS } from './steps';
+import { callStep, digest, ScriptSession, type Step, WRITING_METHODS } from './steps';
 
 type Perform = () => Promise<unknown>;
 
@@ -39,13 +39,27 @@ export class StepKeeper {
       },
     };
     try {
-      await intercepting([...calls, queries], work);
+      await this.live.storingRights(this.rightsStore(), () => intercepting([...calls, queries], work));
     } catch (error) {
       await this.lastChange;
       // If the connection is what failed, the entries stand as they would after a kill.
       await journal.markFailed(run).catch(() => {});
       throw error;
     }
+  }
+
+  /** The run that makes an object again may not be the one that dropped it. */
+  private rightsStore(): RightsStore {
+    return {
+      save: async (object, statements) => {
+        const detail = JSON.stringify(statements);
+        await this.journal.enter(this.run, { state: 'rights', stepKey: digest(object), label: '', detail });
+      },
+      load: (object) => {
+        const entry = this.earlier.findLast(({ stepKey }) => stepKey === digest(object));
+        return entry && (JSON.parse(entry.detail!) as string[]);
+      },
+    };
   }
 
   private async take(step: Step, args: readonly unknown[], perform: Perform): Promise<unknown> {
@@ -97,7 +111,9 @@ export class StepKeeper {
       (await journal.enter(this.run, { stepKey: key, label, state: 'started', detail: before }, within));
     let answer: unknown;
     try {
-      if (doubtful && (doubtful.detail ?? '') !== before) this.onSkip(label);
+      const tookEffect =
+        doubtful && ((doubtful.detail ?? '') !== before || (await journal.findsObjectOf(step, within)));
+      if (tookEffect) this.onSkip(label);
       else answer = await perform();
     } catch (error) {
       // A step that was in doubt stays so: its first attempt may be what stopped this one.

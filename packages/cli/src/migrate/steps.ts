@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { SchemaEngine, TableName } from '@rowan-orm/core/schema';
+import type { SchemaEngine, SchemaObject, TableName } from '@rowan-orm/core/schema';
 import { shorten } from '../errors';
 import { isObject } from '../project/config';
 
@@ -40,9 +40,11 @@ export interface Step {
   readonly evidence: Evidence;
   readonly table?: TableName;
   readonly sql?: string;
+  /** Whether a stored object is the one that it makes. */
+  readonly makes?: (object: SchemaObject) => boolean;
 }
 
-function digest(value: unknown): string {
+export function digest(value: unknown): string {
   return createHash('sha256')
     .update(JSON.stringify(value ?? null))
     .digest('hex');
@@ -53,6 +55,19 @@ function namesIn(argument: unknown): string[] {
   if (typeof argument === 'string') return [argument];
   if (Array.isArray(argument)) return argument.filter((each) => typeof each === 'string');
   return isObject(argument) ? [argument.tableName, argument.fields].flatMap(namesIn) : [];
+}
+
+/** Routines of one name differ in their parameters, and triggers and policies in their tables. */
+function madeBy([kind, name, definition]: readonly unknown[]): (object: SchemaObject) => boolean {
+  const { schema, table, parameters } = isObject(definition) ? definition : ({} as Record<string, unknown>);
+  const plain = (text: unknown): string =>
+    (typeof text === 'string' ? text : '').replace(/\s+/g, '').toLowerCase();
+  return (object) =>
+    object.kind === kind &&
+    object.name === name &&
+    (schema === undefined || object.schema === schema) &&
+    object.table?.name === namesIn(table)[0] &&
+    plain(object.parameters) === plain(parameters);
 }
 
 export function callStep(method: string, args: readonly unknown[]): Step {
@@ -67,6 +82,7 @@ export function callStep(method: string, args: readonly unknown[]): Step {
     key: digest(label),
     evidence: WRITING_METHODS.get(method)!,
     table: { name, schema },
+    makes: method === 'createObject' ? madeBy(args) : undefined,
   };
 }
 

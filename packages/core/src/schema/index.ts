@@ -8,6 +8,8 @@ export type { ChangeStep, Hazard, HazardKind, LiveStep, TableSize } from './cont
 export type { AlterClauses } from './contract/session';
 export type { LockWait } from './live/lock-wait';
 export type { Fills, OnlinePlanner, PlannedChange } from './live/online-plan';
+export type { Reach } from './live/reach';
+export type { RightsStore } from './objects/declared';
 export type { Finding, Review } from './live/review';
 export { LiveEngine } from '../live-engine';
 export type { DiffOptions, RenameHints } from './diff/diff-database';

@@ -85,6 +85,12 @@ export class MysqlLiveSupport extends LiveSupport<MysqlDdlCompiler> {
     return this.ddl.alterTable(table, [`RENAME INDEX ${this.ddl.quote(from)} TO ${this.ddl.quote(to)}`])[0];
   }
 
+  /** By itself the drop has the table copied, and is refused if the key has a counter. */
+  override replacePrimaryKey(drop: SchemaChange, { change, alterWith }: ChangeStep): string {
+    const actions = [drop, change].flatMap((each) => this.ddl.actions(each) ?? []);
+    return this.ddl.alterTable(change.table, [...actions, ...alterClauses(alterWith)])[0];
+  }
+
   /** The server keeps no note of an unchecked key, so a plain read looks for a row that refers to nothing. */
   override async validateConstraint(session: SchemaSession, table: TableName, name: string): Promise<void> {
     const stored = session.dryRun ? undefined : await session.readTable(table);

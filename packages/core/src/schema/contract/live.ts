@@ -23,6 +23,8 @@ export type HazardKind =
   | 'may-fail'
   | 'invents-values'
   | 'breaks-code'
+  /** A key or a check is missing until a later step adds its successor. */
+  | 'unguarded'
   | 'not-understood';
 
 export interface Hazard {
@@ -169,6 +171,11 @@ export abstract class LiveSupport<Ddl extends DdlCompiler = DdlCompiler> {
     return undefined;
   }
 
+  /** One statement that drops a primary key and adds the next, where a key cannot be made from an index. */
+  replacePrimaryKey(_drop: SchemaChange, _add: ChangeStep): string | undefined {
+    return undefined;
+  }
+
   /** Checks the rows that a constraint was added over. Needed with the capability `notValidConstraints`. */
   validateConstraint(_session: SchemaSession, _table: TableName, _name: string): Promise<void> {
     throw new UnsupportedFeatureError('validateConstraint', this.context.title);
@@ -263,10 +270,7 @@ export abstract class LiveSupport<Ddl extends DdlCompiler = DdlCompiler> {
   }
 
   /** With the name that `addConstraint` would give it, so that later steps can name it. */
-  protected named<Given extends ConstraintSchema>(
-    table: TableName,
-    constraint: Given,
-  ): Given & { name: string } {
+  named<Given extends ConstraintSchema>(table: TableName, constraint: Given): Given & { name: string } {
     const own: ConstraintSchema = constraint;
     const parts = [
       table.name,

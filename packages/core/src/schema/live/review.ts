@@ -3,7 +3,17 @@ import { literal } from '../../language/builders';
 import { selectRows } from '../../operation/write/table-rows';
 import type { TableName } from '../../tree/statements';
 import type { Options } from '../../views/operation-options';
-import type { Hazard, Impact, LiveStep, LiveSupport, ObjectChange, TableSize, TableStep } from '../contract';
+import type {
+  Hazard,
+  Impact,
+  LiveStep,
+  LiveSupport,
+  ObjectChange,
+  SchemaChange,
+  TableSchema,
+  TableSize,
+  TableStep,
+} from '../contract';
 import { tableKey, tableLabel } from '../contract/names';
 import { objectLabel } from '../contract/object-names';
 import { summarizeChange } from '../objects/summary';
@@ -11,6 +21,7 @@ import { optionsOf } from '../session';
 import type { Workspace } from '../workspace';
 import { Projection } from './projection';
 import { boundaryOf, readStatement, statementsIn } from './read-statement';
+import { isDrop, isOfPrimaryKey, leavesGap } from './replacements';
 
 /** Below this many rows the statistics may be missing or stale, and counting is cheap. */
 const COUNTED_ROWS = 1000;
@@ -21,6 +32,11 @@ const WORK: Readonly<Record<NonNullable<Impact['work']>, Hazard>> = {
 };
 
 const MISPLACED: Hazard = { kind: 'fails', message: 'has to run outside a transaction' };
+
+const UNGUARDED: Hazard = {
+  kind: 'unguarded',
+  message: 'lets in rows that break the rule, until a later step adds the one that takes its place',
+};
 
 /** A step that has hazards. */
 export interface Finding {
@@ -36,6 +52,7 @@ type Lock = readonly [table: string, blocks: NonNullable<Impact['blocks']>];
 
 interface Assessment extends Omit<Finding, 'hazards' | 'size'> {
   readonly impact: Impact;
+  readonly change?: SchemaChange;
   readonly storedAs?: TableName;
   readonly locks: readonly Lock[];
   /** Whether it drops an object that a later step makes again, so that in a transaction nobody misses it. */
@@ -80,6 +97,31 @@ function hazardsOf(
   return [WORK[impact.work], ...blocked, ...(impact.hazards ?? [])];
 }
 
+/** A call names the index that it drops, and says no more of it. */
+function inFull(change: SchemaChange, table: TableSchema | undefined): SchemaChange {
+  if (change.kind !== 'dropIndex') return change;
+  const isMeant = ({ name }: { name?: string }): boolean => name === change.index.name;
+  const constraint = table?.constraints.find(isMeant);
+  if (constraint?.kind === 'unique') return { kind: 'dropConstraint', table: change.table, constraint };
+  return { ...change, index: table?.indexes.find(isMeant) ?? change.index };
+}
+
+function opensGap({ change, storedAs }: Assessment, later: readonly Statement[]): boolean {
+  if (!change || !storedAs || !isDrop(change)) return false;
+  const parts = later.flatMap((each) => (typeof each === 'string' ? [] : each));
+  return leavesGap(
+    change,
+    parts.flatMap((part) => part.change ?? []),
+  );
+}
+
+/** A primary key that one statement drops and adds costs only what the new one does. */
+function givesWay(step: LiveStep, steps: readonly LiveStep[]): boolean {
+  const does = (each: LiveStep, kind: SchemaChange['kind']): boolean =>
+    each.kind === 'change' && each.change.kind === kind && isOfPrimaryKey(each.change);
+  return does(step, 'dropConstraint') && steps.some((each) => does(each, 'addConstraint'));
+}
+
 /** Finds the hazards of migrations, each of which meets the tables as those before it would leave them. */
 export class Review {
   private readonly tables: Projection;
@@ -114,8 +156,9 @@ export class Review {
     const findings: Finding[] = [];
     const held = new Map<string, Lock[1]>();
     let isOpen = false;
-    for (const parts of statements) {
-      if (!transactionalDdl || !(inOneTransaction || isOpen)) held.clear();
+    for (const [at, parts] of statements.entries()) {
+      const inTransaction = transactionalDdl && (inOneTransaction || isOpen);
+      if (!inTransaction) held.clear();
       if (typeof parts === 'string') {
         isOpen = parts === 'begin';
         continue;
@@ -123,7 +166,8 @@ export class Review {
       const own = parts.flatMap(({ locks }) => locks);
       hold(held, own);
       for (const part of parts) {
-        const hazards = hazardsOf(part, held, own, transactionalDdl && (inOneTransaction || isOpen));
+        const hazards = hazardsOf(part, held, own, inTransaction);
+        if (!inTransaction && opensGap(part, statements.slice(at + 1))) hazards.push(UNGUARDED);
         const { step, summary, table, storedAs } = part;
         if (hazards.length > 0)
           findings.push({ step, summary, table, size: storedAs && (await this.sizeOf(storedAs)), hazards });
@@ -141,8 +185,9 @@ export class Review {
       const steps = boundary ? [] : await readStatement(text, this.tables);
       const parts: Assessment[] = [];
       for (const step of steps ?? []) {
-        if (step.kind !== 'sql' && step.kind !== 'object')
-          parts.push({ ...(await this.assess(step, position)), summary });
+        if (step.kind === 'sql' || step.kind === 'object') continue;
+        const part = { ...(await this.assess(step, position)), summary };
+        if (!givesWay(step, steps!)) parts.push(part);
       }
       if (!steps) {
         const hazards = [{ kind: 'not-understood', message: 'is SQL whose hazards are not known' } as const];
@@ -168,6 +213,7 @@ export class Review {
     return {
       step: position,
       summary: summaryOf(step),
+      change: step.kind === 'change' ? inFull(step.change, found?.schema) : undefined,
       table: tableLabel(name),
       storedAs: found?.storedAs,
       impact: found?.storedAs ? impact : { autocommit: impact.autocommit },

@@ -20,20 +20,30 @@ export async function readObjects({ objects, session }: Workspace): Promise<Sche
   return read.map(stated) as SchemaObject[];
 }
 
+/** An object that is gone has no rights to read, so those that an earlier try has read stay. */
+async function noteRights(work: Workspace, object: SchemaObject, key: string): Promise<void> {
+  const { rights, rightsStore } = work.engine.part(ObjectState);
+  const statements = await supportFor(work, object.kind).readRights(work.session, object);
+  if (statements.length === 0) return;
+  rights.set(key, statements);
+  await rightsStore.current?.save(key, statements);
+}
+
 /** Who may use an object differs from one database to the next, so it is read when the object is dropped. */
 export async function applyObjectChange(work: Workspace, change: ObjectChange): Promise<void> {
   const { object } = change;
   const support = supportFor(work, object.kind);
-  const { rights } = work.engine.part(ObjectState);
+  const { rights, rightsStore } = work.engine.part(ObjectState);
   const key = objectKey(work, object);
   const statements = objectStatements(work, change);
   dryRunOf(work.sequelize)?.steps.push({ kind: 'object', change });
   if (change.kind === 'dropObject') {
-    if (change.remade) rights.set(key, await support.readRights(work.session, object));
+    if (change.remade) await noteRights(work, object, key);
     else rights.delete(key);
     return work.session.run(...statements);
   }
-  if (change.kind === 'createObject') statements.push(...(rights.get(key) ?? []));
+  if (change.kind === 'createObject')
+    statements.push(...(rights.get(key) ?? rightsStore.current?.load(key) ?? []));
   const run = (session: SchemaSession): Promise<void> => support.run(session, object, statements);
   const atomic = work.engine.capabilities.transactionalDdl && statements.length > 1;
   await (atomic ? work.session.atomically(run) : run(work.session));

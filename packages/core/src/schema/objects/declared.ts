@@ -5,6 +5,7 @@ import { viewOf } from '../../definition/view';
 import { refusal } from '../../errors/refusal';
 import { engineOf } from '../../loaded-dialect/engine';
 import { isPlainObject } from '../../support/objects';
+import { SharedMode } from '../../support/shared-mode';
 import type { Sequelize } from '../../views/sequelize';
 import type { ObjectKind } from '../contract';
 import { kindLabel } from '../contract/object-names';
@@ -77,6 +78,13 @@ export class ObjectState {
   readonly declared: DeclaredObject[] = [];
   /** The rights of each object that was dropped to be made again. */
   readonly rights = new Map<string, readonly string[]>();
+  readonly rightsStore = new SharedMode<RightsStore>();
+}
+
+/** Keeps the statements that restore an object's rights, for a process that goes on where this one stops. */
+export interface RightsStore {
+  save(object: string, statements: readonly string[]): Promise<void>;
+  load(object: string): readonly string[] | undefined;
 }
 
 export function declareObject(sequelize: Sequelize, kind: unknown, name: unknown, options: unknown): void {
