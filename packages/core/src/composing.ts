@@ -13,8 +13,11 @@ import type { AssociationFacts } from './typing/declared/associations';
 import type { AttributeExprs, ColumnExpr } from './typing/inferred/expressions';
 import type { ModelOf, ModelSpec } from './typing/inferred/model';
 
-/** An association of either style, or a join model. */
-type Step = Omit<AssociationFacts, 'as'> | ModelOf;
+/** An association of either style. */
+type AssociationStep = Omit<AssociationFacts, 'as'>;
+
+/** That, or a join model. */
+type Step = AssociationStep | ModelOf;
 
 type Reached<Last> = Last extends { target: infer Target } ? Target : Last;
 
@@ -36,7 +39,9 @@ export function attrs<M extends Model, S extends ModelSpec = ModelSpec>(
 /** The columns of a derived or a common table, or of a join. Those of a left join may be `null`. */
 export function attrs<Columns>(table: { readonly '~attrs': Columns }): Columns;
 /** The attributes of an included model, by the associations that lead to it. A join model may come last. */
-export function attrs<Last extends Step>(...path: [...Step[], Last]): IncludedExprs<Last>;
+export function attrs<Last extends Step>(
+  ...path: [Last & AssociationStep] | [AssociationStep, ...Step[], Last]
+): IncludedExprs<Last>;
 export function attrs(...steps: unknown[]): object {
   return attributesAt(steps.map(modelBehind));
 }

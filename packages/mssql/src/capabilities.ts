@@ -11,6 +11,7 @@ export const CAPABILITIES: Capabilities = {
   coercesText: true,
   rightJoin: true,
   windowFunctions: true,
+  textAggregate: true,
   setOperators: ['union', 'unionAll', 'intersect', 'except'],
   commonTables: true,
   commonTablesInWrites: true,

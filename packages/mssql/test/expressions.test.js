@@ -45,6 +45,13 @@ describe('composed queries in T-SQL', function () {
     expect(sql).to.include('IN (SELECT TOP (3) [gig');
   });
 
+  it('joins texts without a limit on their length', async () => {
+    const sql = await sqlOf(({ select, g }) => select(g.hall.join(', ', { order: [g.at.desc()] })));
+    expect(sql).to.include(
+      'STRING_AGG(CAST([gig].[hall] AS NVARCHAR(MAX)), @1) WITHIN GROUP (ORDER BY [gig].[at] DESC)',
+    );
+  });
+
   it('sums in 64 bits, and filters with CASE', async () => {
     const sql = await sqlOf(({ g, select }) => select(g.sold.sum({ where: g.hall.isNull() }), g.fee.avg()));
     expect(sql).to.include('SUM(CAST(CASE WHEN [gig].[hall] IS NULL THEN [gig].[sold] END AS BIGINT))');

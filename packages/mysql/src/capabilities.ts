@@ -22,6 +22,8 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
       'unionAll',
       ...(since('8.0.31', '10.3') ? (['intersect', 'except'] as const) : []),
     ],
+    // Before these, one statement cannot lift the length at which `GROUP_CONCAT` cuts its result.
+    textAggregate: since('8.0.3', '10.1.2'),
     commonTables: since('8.0.3', '10.2.2'),
     distinctRecursion: since('8.0.3', '10.2.2'),
     // MariaDB has `WITH TIES`, but sorts every row for it.

@@ -45,6 +45,13 @@ export const COMPUTATIONS: ComputationSpellings = {
   },
   toText: ([value], node) =>
     isDay(node) ? text`TO_CHAR(${value}, 'YYYY-MM-DD')` : text`CAST(${value} AS TEXT)`,
+  // The function takes no BIGINT.
+  substring([value, ...numbers], node, context) {
+    const narrowed = numbers.map((number, at) =>
+      node.args[at + 1].kind === 'integer' ? number : text`CAST(${number} AS INTEGER)`,
+    );
+    return STANDARD_COMPUTATIONS.substring!([value, ...narrowed], node, context);
+  },
   part: ([date], { unit }) =>
     text`CAST(EXTRACT(${unit === 'week' ? 'ISODOW' : unit!.toUpperCase()} FROM ${date}) AS INTEGER)`,
   startOf: ([date], node) => ofSameType(text`DATE_TRUNC('${node.unit!}', ${date})`, node),

@@ -10,6 +10,7 @@ export const capabilities: Capabilities = {
   rightJoin: true,
   windowFunctions: true,
   aggregateFilter: true,
+  textAggregate: true,
   setOperators: ['union', 'unionAll', 'intersect', 'except'],
   commonTables: true,
   commonTablesInWrites: true,

@@ -3,7 +3,7 @@ import { Association } from '../definition/association';
 import type { Expr } from '../language/expr';
 import { findRelatives } from '../operation/related/relatives';
 import type { Options } from '../views/operation-options';
-import { relatedAggregate, relatedCondition } from '../resolve/composed/related';
+import { relatedAggregate, relatedCondition, relatedText } from '../resolve/composed/related';
 
 /** The conditions and values that every kind of association gives a query. The stages below need none of them. */
 export abstract class QueryableAssociation extends Association {
@@ -45,5 +45,9 @@ export abstract class QueryableAssociation extends Association {
 
   maxOf(attribute: unknown, options?: unknown): Expr {
     return relatedAggregate(this, 'max', attribute, options);
+  }
+
+  joinOf(attribute: unknown, separator: unknown, options?: unknown): Expr {
+    return relatedText(this, attribute, separator, options);
   }
 }

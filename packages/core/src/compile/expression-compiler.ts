@@ -237,9 +237,12 @@ export abstract class ExpressionCompiler {
     return text`${sharedByTies ? 'RANK' : 'ROW_NUMBER'}() OVER (${clauses(partition, this.orderBy(orderBy))})`;
   }
 
-  protected aggregateCall({ name, operand, distinct, filter }: AggregateCall): Fragment {
+  protected aggregateCall({ name, operand, distinct, filter, joining }: AggregateCall): Fragment {
+    const rest = joining
+      ? clauses(text`, ${this.expression(joining.separator)}`, this.orderBy(joining.orderBy))
+      : '';
     return clauses(
-      text`${name}(${distinct ? 'DISTINCT ' : ''}${operand ? this.expression(operand) : '*'})`,
+      text`${name}(${distinct ? 'DISTINCT ' : ''}${operand ? this.expression(operand) : '*'}${rest})`,
       filter && text`FILTER (WHERE ${this.condition(filter)})`,
     );
   }

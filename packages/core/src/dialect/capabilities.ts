@@ -70,6 +70,8 @@ export interface Capabilities {
   readonly distinctOn?: boolean;
   /** `FILTER (WHERE …)` after an aggregate. Without it, a `CASE` inside the aggregate does the same. */
   readonly aggregateFilter?: boolean;
+  /** `STRING_AGG` with an order, if its result is never cut short. */
+  readonly textAggregate?: boolean;
   /** `FETCH FIRST n ROWS WITH TIES`, if it stops early on an index. */
   readonly limitWithTies?: boolean;
   /** An equality under which NULL equals NULL, if an index can serve it. The compiler spells it in `nullSafeEquality`. */
@@ -281,6 +283,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   distinctRecursion: false,
   distinctOn: false,
   aggregateFilter: false,
+  textAggregate: false,
   limitWithTies: false,
   nullSafeEquality: false,
   subqueryForEachKey: false,

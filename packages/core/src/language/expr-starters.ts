@@ -16,8 +16,8 @@ function count(first?: object, settings?: T.AggregateSettings): Aggregate<number
 export const starters = {
   count,
 
-  /** A value as an expression. It is bound like any other. */
-  value<Given extends NonNullable<Exclude<T.Operand, T.Typed>>>(
+  /** A value as an expression. It is bound like any other. `null` goes with any kind. */
+  value<Given extends Exclude<T.Operand, T.Typed>>(
     this: void,
     value: Given,
   ): Given extends string

@@ -107,6 +107,11 @@ export type FrameBounds = readonly [start: number | null, end: number | null];
 
 type WindowTerm = Typed | readonly [Typed, string];
 
+export interface JoinSettings extends Pick<AggregateSettings, 'where'> {
+  /** The order of the texts: expressions, each with `.desc()` if need be. Without it, they sort by themselves. */
+  order?: readonly WindowTerm[];
+}
+
 export interface WindowSettings {
   /** Rows that agree in these form one partition. Without it, all do. */
   partitionBy?: Typed | readonly Typed[];

@@ -12,7 +12,7 @@ export type NumberOperation =
   | ('plus' | 'minus' | 'times' | 'dividedBy' | 'quotient' | 'remainder')
   | ('abs' | 'round' | 'floor' | 'ceil' | 'toNumber' | 'toDecimal');
 export type TextOperation =
-  'concat' | 'lower' | 'upper' | 'trim' | 'length' | 'substring' | 'replace' | 'toText';
+  'concat' | 'lower' | 'upper' | 'trim' | 'length' | 'substring' | 'replace' | 'pad' | 'toText';
 export type DateOperation = 'part' | 'startOf' | 'add' | 'since' | 'toDateOnly';
 export type ChoiceOperation = 'value' | 'typed' | 'coalesce' | 'nullIf' | 'case';
 export type Operation =
@@ -23,6 +23,7 @@ export type Operation =
   | 'compare'
   | 'condition'
   | 'aggregate'
+  | 'join'
   | 'over';
 
 /** Each method's signature says what it gives, and the resolver sees to it that this is so. */
@@ -285,8 +286,22 @@ export abstract class Expr<
   }
 
   /** The characters from a position on, or `length` of them. As in SQL, the first position is 1. */
-  substring<Self extends T.TextExpr>(this: Self, position: number, length?: number): T.TextOf<Self> {
+  substring<Self extends T.TextExpr, Position extends T.WholeOperand, Length extends T.WholeOperand = number>(
+    this: Self,
+    position: Position,
+    length?: Length,
+  ): T.TextOf<Self | Position | Length> {
     return computed('substring', this, position, length);
+  }
+
+  /** With enough of `fill` before it to have `length` characters. Longer text stays as it is. */
+  padStart<Self extends T.TextExpr>(this: Self, length: number, fill = ' '): T.TextOf<Self> {
+    return computed('pad', this, 'padStart', length, fill);
+  }
+
+  /** The same, with `fill` after it. */
+  padEnd<Self extends T.TextExpr>(this: Self, length: number, fill = ' '): T.TextOf<Self> {
+    return computed('pad', this, 'padEnd', length, fill);
   }
 
   /** With every occurrence of some text replaced. */
@@ -379,6 +394,11 @@ export abstract class Expr<
     settings?: T.AggregateSettings,
   ): Aggregate<T.ChosenValue<Self> | null, Self['~kind']> {
     return new Aggregate('max', this, settings);
+  }
+
+  /** The texts of the rows as one, with a separator between them. It passes over NULL, and is NULL without texts. */
+  join(this: T.TextExpr, separator: string, settings: T.JoinSettings = {}): Expr<string | null, 'text'> {
+    return computed('join', this, separator, settings);
   }
 
   /** Its value some rows earlier in a window. */

@@ -43,7 +43,16 @@ export function withoutUndefined<const Written extends object>(where: Written): 
   return result as WithoutUndefined<Written>;
 }
 
-/** Whether `withoutUndefined` left nothing of this `where`. */
-export function lostEveryCondition(where: unknown): boolean {
-  return emptied.has(where as object);
+/** Whether `withoutUndefined` left nothing of this `where`, or of every condition that it combines. */
+export function lostEveryCondition(where: unknown, depth = 0): boolean {
+  if (emptied.has(where as object)) return true;
+  checkDepth('where', depth);
+  const parts = conjoined(where);
+  return parts.length > 0 && parts.every((part) => lostEveryCondition(part, depth + 1));
+}
+
+/** The conditions of a list, or of an object that has only `Op.and`. */
+function conjoined(where: unknown): readonly unknown[] {
+  if (Array.isArray(where)) return where;
+  return isPlainObject(where) && Op.and in where && keysOf(where).length === 1 ? [where[Op.and]] : [];
 }

@@ -5,12 +5,15 @@ import type { OrderTerm } from './statements';
 
 export interface AggregateCall {
   readonly kind: 'aggregate';
-  readonly name: 'COUNT' | 'SUM' | 'AVG' | 'MIN' | 'MAX';
+  /** `STRING_AGG` is planned only under the capability `textAggregate`. */
+  readonly name: 'COUNT' | 'SUM' | 'AVG' | 'MIN' | 'MAX' | 'STRING_AGG';
   /** Absent for `COUNT(*)`. */
   readonly operand?: Expression;
   readonly distinct?: boolean;
   /** Planned only under the capability `aggregateFilter`. */
   readonly filter?: Expression;
+  /** Present for `STRING_AGG`: the text between two values, and their order. */
+  readonly joining?: { readonly separator: Expression; readonly orderBy: readonly OrderTerm[] };
   readonly type?: DataType;
 }
 
@@ -80,7 +83,7 @@ export type ComputationName =
   | 'trim'
   /** In characters. */
   | 'length'
-  /** Text, a position from 1 and perhaps a length. */
+  /** Text, a position from 1 and perhaps a length from 0. Those are whole numbers of any size. */
   | 'substring'
   | 'replace'
   /** The node's unit of a date, in the instance's time zone. `week` is the day of the week, from 1 for Monday. */
@@ -114,8 +117,12 @@ export function isComputed(node: Expression): node is Computed {
 /** The expressions directly inside one. The call of a window is not among them, since it folds no rows. */
 export function computedOperands(node: Computed | WindowFunctionCall): readonly Expression[] {
   switch (node.kind) {
-    case 'aggregate':
-      return [node.operand, node.filter].filter((part) => part !== undefined);
+    case 'aggregate': {
+      const sorted = node.joining?.orderBy.map(({ expression }) => expression) ?? [];
+      return [node.operand, node.filter, node.joining?.separator, ...sorted].filter(
+        (part) => part !== undefined,
+      );
+    }
     case 'over':
       return [
         ...computedOperands(node.call),

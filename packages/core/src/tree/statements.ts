@@ -133,6 +133,8 @@ export interface TargetColumn {
 export interface Assignment {
   readonly column: TargetColumn;
   readonly value: Expression;
+  /** The value must see the row as it was, whatever else the statement assigns. */
+  readonly readsOldRow?: boolean;
 }
 
 /** What an insert does with a row that breaks a unique key. */

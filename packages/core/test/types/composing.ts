@@ -1,4 +1,4 @@
-import { attrs, DataTypes, exists, expr, fn, Model, Op, outer, Sequelize } from '@rowan-orm/core';
+import { attrs, DataTypes, exists, expr, fn, innerJoin, Model, Op, outer, Sequelize } from '@rowan-orm/core';
 import type { InferWhere } from '@rowan-orm/core';
 import { typeOf } from './expect.js';
 
@@ -187,6 +187,19 @@ export async function expressions(): Promise<void> {
 
 class Declared extends Model<{ id: number; name: string | null }> {}
 typeOf(attrs(Declared).name.upper()['~type']).is<string | null>();
+typeOf(attrs(Declared).id.plus(1)['~type']).is<number>();
+typeOf(labels.joinOf('name', ', ', { order: [attrs(Label).id.desc()] })['~type']).is<string | null>();
+typeOf(t.state.substring(t.hours).padStart(8)['~type']).is<string>();
+typeOf(t.state.substring(1, attrs(Issue).points)['~type']).is<string | null>();
+// @ts-expect-error -- a number is no text
+tasks.joinOf('hours', ', ');
+// @ts-expect-error -- tasks is an association of issue
+void Label.findAll({ attributes: ['name', tasks.countOf().as('tasks')] });
+// @ts-expect-error -- the same among added attributes
+void Label.findOne({ attributes: { include: [tasks.sumOf('hours').as('hours')] } });
+// A subquery can be about the row of the query around it, and a join brings a model in.
+void Label.subquery({ attributes: [tasks.countOf().as('tasks')] });
+void Label.findAll({ attributes: [tasks.countOf().as('tasks')], join: innerJoin(Issue, { id: 1 }) });
 void Declared.findAll({ where: exists(Declared.subquery({ where: { id: outer(Declared).id } })) });
 
 export class WithOwnSubquery extends Model {

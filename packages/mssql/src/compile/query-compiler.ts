@@ -193,7 +193,12 @@ export class MssqlCompiler extends QueryCompiler {
 
   /** A sum has the type of its operand, and would overflow an INT. */
   protected override aggregateCall(node: AggregateCall): Fragment {
-    const { name, operand, type } = node;
+    const { name, operand, type, joining } = node;
+    if (operand && joining) {
+      // Any other type would limit the result to 8,000 bytes.
+      const value = text`CAST(${this.expression(operand)} AS NVARCHAR(MAX))`;
+      return text`STRING_AGG(${value}, ${this.expression(joining.separator)}) WITHIN GROUP (${clauses(this.orderBy(joining.orderBy))})`;
+    }
     if (name !== 'SUM' || !operand || type?.key !== 'INTEGER') return super.aggregateCall(node);
     return super.aggregateCall({ ...node, operand: { kind: 'cast', operand, to: 'BIGINT' } });
   }

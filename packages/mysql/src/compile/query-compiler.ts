@@ -1,4 +1,6 @@
+import { UnsupportedFeatureError } from '@rowan-orm/core';
 import {
+  type AggregateCall,
   type Assignment,
   type Cast,
   clauses,
@@ -43,10 +45,12 @@ import {
 import { type Server, serverOf } from '../server';
 import { isNamedZone } from '../types/moment';
 import { asSingle, comparableNumber, digitsOf } from '../types/numbers';
+import { readersFirst } from './assignment-order';
 import { castTarget } from './casts';
 import { COMPUTATIONS } from './computations';
 import { DateSites } from './date-sites';
 import { movesNulls, withGroupedTerm, withGroupedValues } from './grouped-values';
+import { joinedText, LONGEST_JOINED_TEXT, selectJoinsText } from './joined-text';
 import { comparableJson, JSON_EDITING, jsonPart } from './json';
 import { isRecursive, MARIADB_RECURSION, MYSQL_RECURSION, withRoomForText } from './recursion';
 
@@ -112,6 +116,8 @@ export class MysqlCompiler extends QueryCompiler {
   private subqueryTables = 0;
   /** Whether the statement has had a recursive common table so far. */
   private recurses = false;
+  /** Whether it has joined the texts of several rows so far. */
+  private joinsText = false;
   /** Present while a statement is written under a named time zone. */
   private dateSites: DateSites | undefined;
 
@@ -142,16 +148,30 @@ export class MysqlCompiler extends QueryCompiler {
     const avoids =
       node.kind === 'insert' ? !node.query : this.context.capabilities.subqueriesAvoidWrittenTable;
     this.avoidedTable = node.kind !== 'select' && avoids ? this.quoteTable(node.table) : undefined;
-    this.recurses = false;
+    this.recurses = this.joinsText = false;
     if (node.kind !== 'select') this.dateSites?.noteTable(node.table.name, this.quoteTable(node.table));
     if (node.kind === 'insert') this.dateSites?.noteInsert(node);
     const statement = super.statement(node);
-    return this.recurses ? this.withoutRecursionLimit(statement) : statement;
+    return this.withLimitsLifted(statement, this.recurses);
   }
 
-  /** MySQL is told in a hint, by `selectKeyword`. */
   override withoutRecursionLimit(statement: Fragment): Fragment {
-    return this.server.isMariadb ? [MARIADB_RECURSION, statement] : statement;
+    return this.withLimitsLifted(statement, true);
+  }
+
+  /** MySQL is told in hints, by `selectKeyword`. */
+  private withLimitsLifted(statement: Fragment, recurses: boolean): Fragment {
+    const settings = [recurses && MARIADB_RECURSION, this.joinsText && LONGEST_JOINED_TEXT].filter(Boolean);
+    if (!this.server.isMariadb || settings.length === 0) return statement;
+    return [`SET STATEMENT ${settings.join(', ')} FOR `, statement];
+  }
+
+  protected override aggregateCall(node: AggregateCall): Fragment {
+    const { operand, joining } = node;
+    if (!operand || !joining) return super.aggregateCall(node);
+    this.joinsText = true;
+    const order = clauses(this.orderBy(joining.orderBy));
+    return joinedText(this.expression(operand), this.expression(joining.separator), order);
   }
 
   protected override commonTable(table: CommonTable): Fragment {
@@ -189,7 +209,11 @@ export class MysqlCompiler extends QueryCompiler {
 
   protected override selectKeyword(node: Select): Fragment {
     if (!this.server.since('8.0.0', null)) return super.selectKeyword(node);
-    const hints = [this.inSubquery && this.semijoinHint(node), isRecursive(node) && MYSQL_RECURSION];
+    const hints = [
+      this.inSubquery && this.semijoinHint(node),
+      isRecursive(node) && MYSQL_RECURSION,
+      selectJoinsText(node) && `SET_VAR(${LONGEST_JOINED_TEXT})`,
+    ];
     if (!hints.some(Boolean)) return super.selectKeyword(node);
     return clauses('SELECT /*+', ...hints, '*/', node.distinct && 'DISTINCT');
   }
@@ -383,7 +407,13 @@ export class MysqlCompiler extends QueryCompiler {
 
   protected override assignments(assignments: readonly Assignment[]): Fragment {
     this.dateSites?.noteAssignments(assignments);
-    return super.assignments(assignments);
+    const ordered = readersFirst(assignments);
+    if (ordered) return super.assignments(ordered);
+    throw new UnsupportedFeatureError(
+      'An update in which attributes are computed from one another',
+      this.context.title,
+      'Find the rows with a lock in a transaction, and write their new values.',
+    );
   }
 
   protected override excluded({ name }: Excluded): Fragment {

@@ -3,8 +3,8 @@ import type { Select, Selection } from '@rowan-orm/core/dialect';
 /** The highest value that both servers take for their limit on a recursion's rounds, which is 1,000 by default. */
 const MOST_ROUNDS = 4_294_967_295;
 
-/** At its limit, MariaDB gives the rows that it has so far, with only a warning. This goes before the statement. */
-export const MARIADB_RECURSION = `SET STATEMENT max_recursive_iterations = ${MOST_ROUNDS} FOR `;
+/** At its limit, MariaDB gives the rows that it has so far, with only a warning. This is for `SET STATEMENT`. */
+export const MARIADB_RECURSION = `max_recursive_iterations = ${MOST_ROUNDS}`;
 
 /** At its limit, MySQL fails. This is a hint. */
 export const MYSQL_RECURSION = `SET_VAR(cte_max_recursion_depth = ${MOST_ROUNDS})`;

@@ -40,9 +40,12 @@ chapter('optional filters', () => {
       () => Tree.update({ height: 0 }, { where }),
       () => Tree.increment('height', { where }),
       () => Tree.destroy({ where }),
+      () => Tree.destroy({ where: [where, where] }),
+      () => Tree.destroy({ where: { [Op.and]: [where] } }),
     ])
       await rejection(write, { code: 'ROWAN_MISSING_WHERE' }, /every row/);
     expect(await Tree.destroy({ where: withoutUndefined({ id: 5, name: undefined }) })).to.equal(1);
+    expect(await Tree.destroy({ where: [where, { id: 5 }] })).to.equal(0);
     expect(await matching({ height: [20, 5, 8, 15] })).to.equal('alder apple hazel rowan');
   });
 });

@@ -17,6 +17,7 @@ import { executionOptions } from '../../statement/hand-on';
 import { runStatement } from '../../statement/run-statement';
 import { ForeignKeyConstraintError } from '../../errors';
 import { Col } from '../../language/builders';
+import { Expr } from '../../language/expr';
 import { notDeleted } from '../../resolve/filters';
 import { countSlot, rowCount } from '../../resolve/find/clauses';
 import { Bindings, type Environment } from '../../resolve/environment';
@@ -191,7 +192,8 @@ export class TableWriter {
   assignments(env: Environment, values: Values): Assignment[] {
     return Object.keys(values).map((name) => {
       const column = this.column(name);
-      return { column, value: cell(env, column, looseValue(this.engine, column, values[name])) };
+      const value = cell(env, column, looseValue(this.engine, column, values[name]));
+      return values[name] instanceof Expr ? { column, value, readsOldRow: true } : { column, value };
     });
   }
 

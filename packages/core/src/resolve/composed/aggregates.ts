@@ -10,11 +10,13 @@ import { isPlainObject, listOf } from '../../support/objects';
 import { ONE } from '../../tree/build';
 import type { AggregateCall, Frame, Over, WindowFunctionCall } from '../../tree/computed';
 import type { Expression } from '../../tree/expressions';
+import type { OrderTerm } from '../../tree/statements';
 import { resolveOrder } from '../find/order';
-import { typeOf } from '../operands';
+import { TEXT, typeOf } from '../operands';
 import { conditionOf } from './choices';
 import { asDouble, numeric, ratio, unlessZero } from './numbers';
 import { constant, misuse, operand, type Site, valueTypeOf, wrongType } from './operands';
+import { asText, isTextLike, textual } from './text';
 
 type Window = Pick<Over, 'partitionBy' | 'orderBy' | 'frame'>;
 
@@ -72,7 +74,36 @@ function foldedValue(site: Site, name: AggregateName, given: unknown): Expressio
   const value = adds ? numeric(site, given) : operand(site, given);
   const type = valueTypeOf(value);
   if (name !== 'count' && type?.key === 'BOOLEAN') throw wrongType(site, 'numbers, text or dates', value);
+  // Not every database has the least of UUIDs, or ranks an ENUM's labels in the same way.
+  if (name !== 'count' && isTextLike(value)) return asText(value);
   return adds && resultType(type) === FLOATING ? asDouble(value) : value;
+}
+
+export function resolveJoinedText(site: Site, [given, separator, settings]: readonly unknown[]): Expression {
+  const { capabilities, title } = site.env.bindings.engine;
+  if (!capabilities.textAggregate)
+    throw new UnsupportedFeatureError('The aggregate join()', title, 'Find the rows, and join their texts.');
+  const { order, where } = checkedSettings('join', settings, ['order', 'where']);
+  if (typeof separator !== 'string') throw misuse(site, 'takes a string as the separator.');
+  const value = textual(site, given);
+  const orderBy = expressionOrder(site, order);
+  return {
+    kind: 'aggregate',
+    name: 'STRING_AGG',
+    ...filtered(site, value, where),
+    joining: {
+      separator: operand(site, separator),
+      orderBy: orderBy.length > 0 ? orderBy : [{ expression: value }],
+    },
+    type: TEXT,
+  };
+}
+
+/** The order within a window or an aggregate, which cannot name what its query selects. */
+function expressionOrder(site: Site, order: unknown): OrderTerm[] {
+  if (!listOf(order).every((term) => listOf(term)[0] instanceof SequelizeMethod))
+    throw misuse(site, 'takes expressions in order. Write order: [attrs(Model).name.desc()].');
+  return resolveOrder({ ...site.env, outputs: undefined }, undefined, listOf(order));
 }
 
 /** Without `FILTER`, the other rows give NULL, which an aggregate passes over. */
@@ -134,14 +165,9 @@ function resolveWindow(site: Site, settings: unknown): Window {
     'rows',
     'range',
   ]);
-  const subjects = [...listOf(partitionBy), ...listOf(order).map((term) => listOf(term)[0])];
-  if (!subjects.every((subject) => subject instanceof SequelizeMethod))
-    throw misuse(
-      site,
-      'takes expressions in partitionBy and order. Write order: [attrs(Model).name.desc()].',
-    );
-  // A window cannot name what its query selects.
-  const orderBy = resolveOrder({ ...site.env, outputs: undefined }, undefined, listOf(order));
+  if (!listOf(partitionBy).every((subject) => subject instanceof SequelizeMethod))
+    throw misuse(site, 'takes expressions in partitionBy. Write partitionBy: attrs(Model).name.');
+  const orderBy = expressionOrder(site, order);
   const partitions = listOf(partitionBy).map((each) => operand(site, each));
   if (rows === undefined && range === undefined) return { partitionBy: partitions, orderBy };
   if (rows !== undefined && range !== undefined) throw misuse(site, 'takes rows or range, not both.');

@@ -3,9 +3,9 @@ import type { Expression } from '../../tree/expressions';
 import { applyOperator } from '../conditions';
 import type { Environment } from '../environment';
 import { operatorOf } from '../operator-names';
-import { resolveAggregate, resolveOver } from './aggregates';
+import { resolveAggregate, resolveJoinedText, resolveOver } from './aggregates';
 import { CHOICE_OPERATIONS, conditionOf } from './choices';
-import { DATE_OPERATIONS } from './dates';
+import { checkComparedDates, DATE_OPERATIONS } from './dates';
 import { NUMBER_OPERATIONS } from './numbers';
 import { operand, type Resolver } from './operands';
 import { TEXT_OPERATIONS } from './text';
@@ -16,10 +16,14 @@ const OPERATIONS: Record<Operation, Resolver> = {
   ...DATE_OPERATIONS,
   ...CHOICE_OPERATIONS,
   aggregate: resolveAggregate,
+  join: resolveJoinedText,
   over: resolveOver,
   compare(site, [subject, symbol, other]) {
     const operator = operatorOf(site.env, symbol as symbol)!;
-    return applyOperator(site.env, operand(site, subject), `${operator}()`, operator, other, site.depth + 1);
+    const label = `${operator}()`;
+    const test = applyOperator(site.env, operand(site, subject), label, operator, other, site.depth + 1);
+    checkComparedDates({ method: operator }, test);
+    return test;
   },
   condition(place, [symbol, ...given]) {
     const kind = operatorOf(place.env, symbol as symbol) as 'and' | 'or' | 'not';

@@ -4,6 +4,7 @@ import { FLOATING, WHOLE } from '../../data-types/results';
 import type { DateOperation } from '../../language/expr';
 import type { TimeUnit } from '../../language/expr-types';
 import type { Expression } from '../../tree/expressions';
+import { operandsOf } from '../../tree/inspect';
 import { typeOf } from '../operands';
 import { ratio } from './numbers';
 import { computation, misuse, operand, type Resolver, type Site, wrongType } from './operands';
@@ -38,6 +39,13 @@ function checkedUnit(site: Site, unit: unknown, allowed: readonly TimeUnit[]): T
 
 function unitsOf(date: Expression): TimeUnit[] {
   return typeOf(date)?.key === 'DATE' ? UNITS : UNITS.filter((unit) => STEPS[unit][1] !== 'second');
+}
+
+/** A database that keeps dates as text would find no day equal to its midnight. */
+export function checkComparedDates(site: Pick<Site, 'method'>, test: Expression): void {
+  const keys = operandsOf(test).map((node) => node.kind !== 'slot' && typeOf(node)?.key);
+  if (keys.includes('DATE') && keys.includes('DATEONLY'))
+    throw misuse(site, 'cannot compare a DATE with a DATEONLY. Call toDateOnly() on the DATE.');
 }
 
 export const DATE_OPERATIONS: Record<DateOperation, Resolver> = {

@@ -1,4 +1,6 @@
 // The queries that can stand in for a table: a subquery, a set operation and a recursion.
+import type { DataType } from '../../data-types';
+import { resultType } from '../../data-types/results';
 import type { ModelOwner } from '../../definition/model-class';
 import { UnsupportedFeatureError } from '../../errors';
 import { refusal } from '../../errors/refusal';
@@ -6,7 +8,7 @@ import { foldsRows } from '../../tree/aggregates';
 import type { SetOperator } from '../../tree/statements';
 import { Bindings } from '../environment';
 import { TableAliases } from '../find/aliases';
-import type { FindRequest, TableQuery } from '../find/request';
+import type { FindRequest, Output, TableQuery } from '../find/request';
 import {
   columnsOf,
   inOrderOf,
@@ -15,6 +17,7 @@ import {
   withEnumsAsText,
   withRoomToGrow,
 } from './matching-columns';
+import { computation } from './operands';
 import { type NestedFind, resolveSubquery, type Subquery } from './subquery';
 import type { DescribedRows, TableColumn } from './table-model';
 
@@ -44,6 +47,19 @@ export function resolveApart(bindings: Bindings, query: Subquery): NestedFind {
   }
 }
 
+/** A database that ignores the case of names may give the first of two such columns for both. */
+function distinctInCase(columns: readonly TableColumn[], user: string): readonly TableColumn[] {
+  const byFolded = new Map(columns.map(({ name }) => [name.toLowerCase(), name]));
+  const twin = columns.find(({ name }) => byFolded.get(name.toLowerCase()) !== name)?.name;
+  if (twin === undefined) return columns;
+  throw refusal(
+    'ROWAN_INVALID_ATTRIBUTES',
+    new TypeError(
+      `The columns ${twin} and ${byFolded.get(twin.toLowerCase())} of ${user} differ only in case. Rename one.`,
+    ),
+  );
+}
+
 /** The rows of one query, as a derived table. */
 export class DerivedRows implements DescribedRows {
   readonly sequelize: ModelOwner;
@@ -57,12 +73,25 @@ export class DerivedRows implements DescribedRows {
   }
 
   describe(): readonly TableColumn[] {
-    return columnsOf(resolveApart(new Bindings(this.sequelize), this.query), this.label);
+    return distinctInCase(
+      columnsOf(resolveApart(new Bindings(this.sequelize), this.query), this.label),
+      this.label,
+    );
   }
 
   resolve(bindings: Bindings): TableQuery {
     return { parts: [resolveApart(bindings, this.query)] };
   }
+}
+
+function isNullKeyword({ expression }: Output): boolean {
+  return expression.kind === 'keyword' && expression.word === 'null';
+}
+
+/** Beside a computed number, a column's values may come wider than its own type reads them. */
+function combinedType(types: readonly (DataType | undefined)[]): DataType | undefined {
+  const widest = widestType(types);
+  return types.some((type) => type?.computed) ? resultType(widest) : widest;
 }
 
 export class CombinedRows implements DescribedRows {
@@ -77,9 +106,9 @@ export class CombinedRows implements DescribedRows {
 
   describe(): readonly TableColumn[] {
     const parts = this.parts(new Bindings(this.sequelize)).map((part) => columnsOf(part, this.label));
-    return parts[0].map(({ name }, at) => ({
+    return distinctInCase(parts[0], this.label).map(({ name }, at) => ({
       name,
-      type: widestType(parts.map((columns) => columns[at].type)),
+      type: combinedType(parts.map((columns) => columns[at].type)),
     }));
   }
 
@@ -99,7 +128,20 @@ export class CombinedRows implements DescribedRows {
     const columns = columnsOf(first, this.label);
     const ordered = (part: NestedFind): NestedFind =>
       withColumns(part, inOrderOf(columns, columnsOf(part, this.label), this.label));
-    return withEnumsAsText([first, ...others.map(ordered)], this.label);
+    return this.withTypedNulls(withEnumsAsText([first, ...others.map(ordered)], this.label));
+  }
+
+  /** A database may take the NULLs of the first queries for text, and then refuse the numbers of a later one. */
+  private withTypedNulls(parts: readonly NestedFind[]): NestedFind[] {
+    const selected = parts.map((part) => columnsOf(part, this.label));
+    const typed = (output: Output, at: number): Output => {
+      if (!isNullKeyword(output)) return output;
+      const type = resultType(widestType(selected.map((columns) => columns[at].type)));
+      return { ...output, expression: computation('value', [output.expression], type), type };
+    };
+    return parts.map((part, at) =>
+      selected[at].some(isNullKeyword) ? withColumns(part, selected[at].map(typed)) : part,
+    );
   }
 }
 

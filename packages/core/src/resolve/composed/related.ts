@@ -7,7 +7,7 @@ import { applyScope, bothConditions, targetFor } from '../../definition/scopes';
 import { AssociationError } from '../../errors';
 import { refusal } from '../../errors/refusal';
 import { SequelizeMethod } from '../../language/builders';
-import { Aggregate, type AggregateName, Expr } from '../../language/expr';
+import { Aggregate, type AggregateName, Computed, Expr } from '../../language/expr';
 import { addToContext } from '../../statement/call-context';
 import { isAbsent } from '../../support/values';
 import type { Expression } from '../../tree/expressions';
@@ -76,7 +76,23 @@ export function relatedAggregate(
   const method = `${name}Of`;
   const options = checkedOptions(method, given, ['where', ...ROW_OPTIONS]);
   const folded = name === 'count' ? undefined : foldedAttribute(`${association.as}.${method}`, attribute);
-  const attributes = [new Aggregate(name, folded).as(name)];
+  return foldedRows(association, method, [new Aggregate(name, folded).as(name)], options);
+}
+
+/** `joinOf`. */
+export function relatedText(
+  association: Association,
+  attribute: unknown,
+  separator: unknown,
+  given: unknown = {},
+): Expr {
+  const { order, ...options } = checkedOptions('joinOf', given, ['where', 'order', ...ROW_OPTIONS]);
+  const value = foldedAttribute(`${association.as}.joinOf`, attribute);
+  const text = new Computed('join', [value, separator, { order }]);
+  return foldedRows(association, 'joinOf', [text.as('text')], options);
+}
+
+function foldedRows(association: Association, method: string, attributes: unknown[], options: Options): Expr {
   return new Part((place): Expression => {
     const env = withNamedRow(place);
     const [owner] = enclosingTables(env, association.source);

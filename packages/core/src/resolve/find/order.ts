@@ -12,7 +12,7 @@ import { resolveBuilder } from '../expressions';
 import { typeOf } from '../operands';
 import { rawExpression } from '../raw';
 import type { NamedTable, Environment } from '../environment';
-import { selectedSubquery } from './selected-subqueries';
+import { hiddenByColumn, isTyped, selectedSubquery } from './selected-subqueries';
 import type { RequestedTerm } from './request';
 
 const DIRECTION = /^(?:(asc|desc)\b)? *(?:nulls +(first|last))?$/i;
@@ -46,8 +46,10 @@ export function resolveGroup(
   // A bare name in GROUP BY may belong to an included table.
   const bare = (item: unknown): item is string =>
     typeof item === 'string' && !/[.$]/.test(item) && !env.table.definition?.find(item);
-  return listOf(names).map((item) =>
-    bare(item) ? qualifiedColumn(env, [item]) : resolveTerm(env, model, item).expression,
+  return listOf(names).map(
+    (item) =>
+      (typeof item === 'string' ? hiddenByColumn(env, item) : undefined) ??
+      (bare(item) ? qualifiedColumn(env, [item]) : resolveTerm(env, model, item).expression),
   );
 }
 
@@ -142,6 +144,8 @@ function resolveName(env: Environment, table: NamedTable, subject: string, inclu
 /** A computed BIGINT may be selected as its digits, which must not sort as text. */
 function selectedAs({ outputs }: Environment, name: string): Expression {
   const expression = outputs?.get(name);
+  // A column under its own name is selected without an alias, so the bare name could be any table's.
+  if (expression?.kind === 'column' && expression.name === name && isTyped(expression)) return expression;
   const type = expression && typeOf(expression);
   return expression && type?.computed && type.key === 'BIGINT' ? expression : { kind: 'column', name };
 }

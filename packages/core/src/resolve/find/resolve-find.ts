@@ -18,6 +18,7 @@ import { resolveWhere } from '../where';
 import { resolveIndexHints, resolveLock, resolvePage, resolveTableHint } from './clauses';
 import { resolveDistinctOn } from './distinct-on';
 import { checkJoinedName, checkWholeFindOptions, joinsOf, modelOfJoin, resolveJoin } from './joined-tables';
+import { checkWindowsSeeRoots } from './joined-windows';
 import { withJsonNumbers } from './json-order';
 import { markedAfterAssociations, resolveGroup, resolveOrder } from './order';
 import { resolveAttributes } from './outputs';
@@ -31,6 +32,7 @@ import type {
   TableRequest,
   ThroughRequest,
 } from './request';
+import { isTyped } from './selected-subqueries';
 import { resolveRows } from './table-rows';
 import { outgrowsUnion } from './union-size';
 import { withAddedKeys } from './added-keys';
@@ -114,6 +116,7 @@ class FindResolver {
 
   resolve(includes: readonly Include[]): FindRequest {
     const request = withJsonNumbers(this.bindings.engine, this.request(includes));
+    checkWindowsSeeRoots(request);
     escapeRepeatedValues(request, this.bindings.values);
     return request;
   }
@@ -492,7 +495,7 @@ function namedOutputs(
       expression.kind === 'column' &&
       name !== undefined &&
       definition.find(name)?.field === expression.name &&
-      (!joins || expression.table === alias);
+      (expression.table === alias || !(joins || isTyped(expression)));
     if (name !== undefined && !plain) named.set(name, expression);
   }
   return named;

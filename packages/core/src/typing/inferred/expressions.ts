@@ -6,7 +6,7 @@ import type { Any, Flat, Nothing, Option, Recording } from '../../type-helpers/a
 import type { Attributes } from '../declared/class-style';
 import type { FindOptions } from '../declared/find-options';
 import type { NullOf, StoredName, TypeOf } from './columns';
-import type { ExactFindOptions, SelectedIn } from './find';
+import type { ExactClauses, ExactFindOptions, SelectedIn } from './find';
 import type { ModelOf, ModelSpec } from './model';
 import type { RawOwn } from './results';
 import type { NumberKey, TextKey, ValueOf } from './values';
@@ -96,7 +96,12 @@ type StatementOption = 'transaction' | 'replacements' | 'bind' | 'logging' | 'pl
 
 export type SubqueryArgument<M extends Model, S extends ModelSpec, Options> = ModelSpec extends S
   ? Omit<FindOptions<Attributes<M>>, StatementOption>
-  : Recording<Options, Omit<ExactFindOptions<S, Options>, StatementOption | 'raw' | 'nest'>>;
+  : Recording<
+      Options,
+      // Its attributes may be about the row of a query around it.
+      Omit<ExactFindOptions<S, Options>, StatementOption | 'raw' | 'nest' | 'attributes'> &
+        Pick<ExactClauses<S, Options>, 'attributes'>
+    >;
 
 /** `Type` in a call, and `any` while the checker compares a subclass's own method with this one. */
 type Called<M, Type> = 0 extends 1 & M ? Any : Type;

@@ -92,8 +92,25 @@ export interface ExactClauses<S extends ModelSpec, Options> {
 
 type OwnJoin<Written> = Exclude<Written, { '~attrs': unknown } | ListOf<object>>;
 
+type SourcesIn<Entry> = Entry extends readonly [{ '~source': infer Source extends string }, string]
+  ? Source
+  : never;
+
+/** Refuses `countOf` and its kin from an association of another model, which only `join` could bring in. */
+type OwnSources<
+  Name extends string,
+  Options,
+  Other = Exclude<SourcesIn<SelectedIn<Option<Options, 'attributes'>>>, Name>,
+> = [Other] extends [never]
+  ? unknown
+  : Options extends { join: unknown }
+    ? unknown
+    : `has an association of ${Other & string}, not of ${Name}`;
+
 export interface ExactFindOptions<S extends ModelSpec, Options>
   extends FindSettings, ExactClauses<S, Options> {
+  /** Which attributes: a list, or `{ include, exclude }`. An entry `[expression, 'alias']` adds a value. */
+  attributes?: Selection<S['columns']> & OwnSources<S['name'], Options>;
   group?: Grouped<S['columns'], Options> | ListOf<Grouped<S['columns'], Options>>;
   /** Keeps one row for each value of these: the first under `order`. */
   distinctOn?: Grouped<S['columns'], Options> | ListOf<Grouped<S['columns'], Options>>;

@@ -1,6 +1,13 @@
 // What an association gives a query: conditions on its rows, and aggregates of them.
 import type { Expr } from '../../language/expr';
-import type { Calculated, Chosen, NumberExpr, OrderedExpr } from '../../language/expr-types';
+import type {
+  Calculated,
+  Chosen,
+  JoinSettings,
+  NumberExpr,
+  OrderedExpr,
+  TextExpr,
+} from '../../language/expr-types';
 import type { Model } from '../../model';
 import type { WhereFor } from '../calls';
 import type { AssociationScopeOptions } from '../declared/associations';
@@ -11,6 +18,12 @@ import type { Where } from './where';
 
 /** A condition that only a query of the model `Source` can have. */
 export interface RelatedCondition<Source extends string = string> extends Expr<boolean, 'boolean'> {
+  /** For the type checker only. */
+  readonly '~source': string extends Source ? never : Source;
+}
+
+/** A value about a row of the model `Source`. */
+export interface RelatedValue<Source extends string> {
   /** For the type checker only. */
   readonly '~source': string extends Source ? never : Source;
 }
@@ -50,25 +63,31 @@ export interface RelatedQueries<Source extends string, M extends Model, S extend
   /** A condition: each associated row meets `where`. It holds if there are none, and NULL does not meet it. */
   every(where: WhereFor<M, S>, options?: RelatedOptions<this>): RelatedCondition<Source>;
   /** An expression: how many associated rows the row has. */
-  countOf(options?: AggregateOfOptions<this, M, S>): Expr<number, 'number'>;
+  countOf(options?: AggregateOfOptions<this, M, S>): Expr<number, 'number'> & RelatedValue<Source>;
   /** An expression: the sum over the associated rows, which is NULL if there are none. */
   sumOf<Given extends Subject<M, S, NumberExpr>>(
     attribute: Given,
     options?: AggregateOfOptions<this, M, S>,
-  ): Calculated<Folded<M, S, Given>, null>;
+  ): Calculated<Folded<M, S, Given>, null> & RelatedValue<Source>;
   /** An expression: the mean over the associated rows. */
   avgOf(
     attribute: Subject<M, S, NumberExpr>,
     options?: AggregateOfOptions<this, M, S>,
-  ): Expr<number | null, 'number'>;
+  ): Expr<number | null, 'number'> & RelatedValue<Source>;
   /** An expression: the least value among the associated rows. */
   minOf<Given extends Subject<M, S, OrderedExpr>>(
     attribute: Given,
     options?: AggregateOfOptions<this, M, S>,
-  ): Chosen<Folded<M, S, Given>, null>;
+  ): Chosen<Folded<M, S, Given>, null> & RelatedValue<Source>;
   /** An expression: the greatest value among the associated rows. */
   maxOf<Given extends Subject<M, S, OrderedExpr>>(
     attribute: Given,
     options?: AggregateOfOptions<this, M, S>,
-  ): Chosen<Folded<M, S, Given>, null>;
+  ): Chosen<Folded<M, S, Given>, null> & RelatedValue<Source>;
+  /** An expression: the texts of the associated rows as one, which is NULL if there are none. */
+  joinOf(
+    attribute: Subject<M, S, TextExpr>,
+    separator: string,
+    options?: AggregateOfOptions<this, M, S> & Pick<JoinSettings, 'order'>,
+  ): Expr<string | null, 'text'> & RelatedValue<Source>;
 }
