@@ -202,7 +202,7 @@ chapter("a model's exclusion constraints", () => {
       }
       defineStay(sequelize, undefined);
       expect(await drift()).to.eql([]);
-      defineStay(sequelize, []);
+      defineStay(sequelize, 'none');
       expect(await drift()).to.eql(['drop exclusion constraint one guest on stays']);
     });
 
