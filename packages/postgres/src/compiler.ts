@@ -213,6 +213,19 @@ export class PostgresCompiler extends QueryCompiler {
   }
 
   /**
+   * The planner takes a recursion to give many rows, and may hash a whole table to join a few. Where the common table
+   * is to be read first, each of its rows is looked up. The offset keeps that from becoming a plain join again.
+   */
+  protected override from(node: Select): Fragment {
+    const { from, joins } = node;
+    if (from.kind !== 'table' || !from.common || joins?.length !== 1) return super.from(node);
+    const [{ source, on, ordered }] = joins;
+    if (!ordered || source.kind !== 'table' || !source.alias) return super.from(node);
+    const rows = text`SELECT * FROM ${this.source(source)} WHERE ${this.condition(on)} OFFSET 0`;
+    return text`FROM ${this.source(from)} CROSS JOIN LATERAL (${rows}) AS ${this.quoteIdentifier(source.alias)}`;
+  }
+
+  /**
    * A select that locks waits for a row that is being written, and takes the next if that one no longer matches.
    * `WITH` has it run once: a second run would find further rows, beyond the limit.
    */

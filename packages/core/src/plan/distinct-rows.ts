@@ -1,10 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import { sortedIndexes } from '../definition/sorted-indexes';
 import type { Capabilities } from '../dialect/capabilities';
 import { distinctOnConflict } from '../resolve/find/distinct-on';
 import type { FindRequest } from '../resolve/find/request';
 import { foldsRows, hasWindow } from '../tree/aggregates';
 import { equal, ONE } from '../tree/build';
-import type { Expression } from '../tree/expressions';
+import type { Column, Expression } from '../tree/expressions';
+import { operandsOf } from '../tree/inspect';
 import type { OrderTerm, Select } from '../tree/statements';
 import { JoinTree, TableNode } from './join-tree';
 import type { Rows } from './joins';
@@ -43,7 +45,7 @@ export function overDistinctRows(capabilities: Capabilities, request: FindReques
   const native = capabilities.distinctOn && expressions.every(({ kind }) => kind === 'column');
   const query = native
     ? { ...byDistinctOn(root.alias, rows, expressions, order), limit: earlyEnd(request, expressions, terms) }
-    : byNumbering(root.alias, rows, expressions, order);
+    : byNumbering(root.alias, rows, expressions, order, columnsRead(request));
   const where = root.includes?.length || root.through || partition ? root.where : undefined;
   return {
     ...request,
@@ -78,6 +80,34 @@ function earlyEnd(
   return sorted && !readsAll ? page?.end : undefined;
 }
 
+/**
+ * The columns that the find reads of the kept rows, if that is certain. A database that numbers rows copies and sorts
+ * every column that it is given.
+ */
+function columnsRead({ root, order = [], partition }: FindRequest): string[] | undefined {
+  const { outputs, alias, definition } = root;
+  if (!outputs || root.includes?.length || root.through || root.wantedKeys?.length || partition)
+    return undefined;
+  const parts = [...outputs, ...order].flatMap(({ expression }) => partsOf(expression));
+  if (parts.some(({ kind }) => kind === 'raw' || kind === 'star')) return undefined;
+  const columns = parts.filter((part) => part.kind === 'column');
+  const isUnknown = ({ table, name }: Column): boolean =>
+    table === undefined && (definition.byField.has(name) || !outputs.some((output) => output.name === name));
+  if (columns.some(isUnknown)) return undefined;
+  const named = columns.filter(({ table }) => table === alias).map(({ name }) => name);
+  // A page's ties are settled by the rest of an index, and by the primary key.
+  const indexes = sortedIndexes(definition).filter((index) => named.includes(index.columns[0]?.info.field));
+  const settling = [
+    ...indexes.flatMap((index) => index.columns.map(({ info }) => info)),
+    ...definition.primaryKey,
+  ];
+  return [...new Set([...named, ...settling.map(({ field }) => field)])];
+}
+
+function partsOf(node: Expression): Expression[] {
+  return [node, ...operandsOf(node).flatMap(partsOf)];
+}
+
 function checkDistinctOn({ root, partition, page, counts }: FindRequest): void {
   const selected = root.outputs?.map(({ expression }) => expression) ?? [];
   const selectsColumns = selected.some(({ kind }) => kind === 'column');
@@ -109,14 +139,23 @@ function byDistinctOn(alias: string, rows: Rows, keys: Expression[], order: read
 }
 
 /** `SELECT * FROM (SELECT path.*, ROW_NUMBER() OVER (PARTITION BY hillId ORDER BY km) AS place FROM …) WHERE place = 1` */
-function byNumbering(alias: string, rows: Rows, keys: Expression[], order: readonly OrderTerm[]): Select {
+function byNumbering(
+  alias: string,
+  rows: Rows,
+  keys: Expression[],
+  order: readonly OrderTerm[],
+  names: readonly string[] | undefined,
+): Select {
   const all = { expression: { kind: 'star', table: alias } } as const;
   const orderBy = order.filter((term) => !isAmong(keys, term));
   const place = { expression: { kind: 'rowNumber', partitionBy: keys, orderBy }, alias: PLACE } as const;
+  const carried = names?.map((name) => ({ expression: { kind: 'column', table: alias, name } as const })) ?? [
+    all,
+  ];
   return {
     kind: 'select',
     columns: [all],
-    from: { kind: 'derived', alias, query: { kind: 'select', columns: [all, place], ...rows } },
+    from: { kind: 'derived', alias, query: { kind: 'select', columns: [...carried, place], ...rows } },
     where: equal({ kind: 'column', table: alias, name: PLACE }, ONE),
   };
 }

@@ -53,6 +53,7 @@ import { movesNulls, withGroupedTerm, withGroupedValues } from './grouped-values
 import { joinedText, LONGEST_JOINED_TEXT, selectJoinsText } from './joined-text';
 import { comparableJson, JSON_EDITING, jsonPart } from './json';
 import { isRecursive, MARIADB_RECURSION, MYSQL_RECURSION, withRoomForText } from './recursion';
+import { gainsByJoining } from './semijoins';
 
 /**
  * The id that an insert reports when it met a stored row and generated no key. Since updates count the rows
@@ -421,6 +422,10 @@ export class MysqlCompiler extends QueryCompiler {
   }
 
   protected override update(node: Update): Fragment {
+    if (this.server.isMariadb && gainsByJoining(node)) {
+      const tables = `${this.quoteTable(node.table)}, (SELECT 1) AS ${this.quoteIdentifier('rowan_one')}`;
+      return clauses(text`UPDATE ${tables} SET ${this.assignments(node.set)}`, this.writeFilter(node));
+    }
     if (node.where?.kind !== 'inSelect') return super.update(node);
     return text`UPDATE ${this.joinedToKeys(node, node.where)} SET ${this.assignments(node.set)}`;
   }
@@ -429,7 +434,8 @@ export class MysqlCompiler extends QueryCompiler {
     const table = node.alias === undefined ? this.quoteTable(node.table) : this.quoteIdentifier(node.alias);
     if (node.where?.kind === 'inSelect')
       return text`DELETE ${table} FROM ${this.joinedToKeys(node, node.where)}`;
-    if (node.alias === undefined) return super.delete(node);
+    const joins = this.server.isMariadb && gainsByJoining(node);
+    if (node.alias === undefined && !joins) return super.delete(node);
     return clauses(`DELETE ${table} FROM ${this.writtenTable(node)}`, this.writeFilter(node));
   }
 

@@ -58,6 +58,21 @@ chapter('corners of composed queries', { options: { pool: { max: 1 } } }, () => 
     },
   );
 
+  test(
+    'distinctOn keeps the columns that a page of few attributes needs',
+    { needs: ['windowFunctions'] },
+    async ({ Crate, crate }) => {
+      const heaviest = await Crate.findAll({
+        attributes: [crate.id.times(10).as('code')],
+        distinctOn: [crate.shelf.coalesce(0)],
+        order: [['weight', 'DESC']],
+        limit: 2,
+        raw: true,
+      });
+      expect(heaviest).to.deep.equal([{ code: 20 }, { code: 50 }]);
+    },
+  );
+
   test('an order by a grouped expression can place NULL', async ({ Crate, crate }) => {
     const aisle = crate.shelf.plus(10);
     const sorted = async (term) =>
