@@ -87,7 +87,9 @@ function define(sequelize, { DataTypes: { DATE, INTEGER, STRING } }) {
   return { Team, Customer, Contract, Address, Ticket, Reply, Label, Labelling };
 }
 
-function rows({ among, even, moment, over, skewed, sometimes, text }) {
+function rows({ among, even, moment, over, skewed, sometimes, text }, shrink = 1) {
+  const fewer = (count) => Math.ceil(count / shrink);
+  const [customers, tickets] = [SIZES.customer, SIZES.ticket].map(fewer);
   // A step that shares no factor with the count visits each id once, in no useful order.
   const scattered = (number, count) => `(1 + ${number} * 7723 % ${count})`;
   const opened = `${over('n', 4)} * ${SECONDS_APART}`;
@@ -95,8 +97,8 @@ function rows({ among, even, moment, over, skewed, sometimes, text }) {
   return {
     team: table(SIZES.team, { name: text('Team ', 'n') }),
     label: table(SIZES.label, { name: text('label', 'n') }),
-    customer: table(SIZES.customer, {
-      email: text('mail', `1000000 + ${scattered('n', SIZES.customer)}`),
+    customer: table(customers, {
+      email: text('mail', `1000000 + ${scattered('n', customers)}`),
       country: skewed(1, 60),
       plan: among(2, [
         ["'free'", 80],
@@ -105,18 +107,18 @@ function rows({ among, even, moment, over, skewed, sometimes, text }) {
       ]),
       seenAt: sometimes(3, 75, moment(`${even(4, 50_000)} * 3000`)),
     }),
-    contract: table(120_000, {
-      customerId: scattered('n', SIZES.customer),
+    contract: table(fewer(120_000), {
+      customerId: scattered('n', customers),
       seats: `1 + ${skewed(5, 500)}`,
       renewsAt: moment(`${LAST_SECOND} + ${even(6, 730)} * 86400`),
     }),
-    address: table(160_000, {
-      customerId: scattered('(n + 30000)', SIZES.customer),
+    address: table(fewer(160_000), {
+      customerId: scattered('(n + 30000)', customers),
       postcode: `10000 + ${even(7, 40_000)}`,
       street: sometimes(8, 90, text('Street ', even(9, 900))),
     }),
-    ticket: table(SIZES.ticket, {
-      customerId: scattered(skewed(10, SIZES.customer), SIZES.customer),
+    ticket: table(tickets, {
+      customerId: scattered(skewed(10, customers), customers),
       teamId: sometimes(11, 85, `1 + ${skewed(12, SIZES.team)}`),
       subject: text('Trouble with order ', even(13, 900_000)),
       status: among(14, [
@@ -130,8 +132,8 @@ function rows({ among, even, moment, over, skewed, sometimes, text }) {
       openedAt: moment(opened),
       dueAt: sometimes(17, 70, moment(`${opened} + ${even(18, 240)} * 3600`)),
     }),
-    reply: table(500_000, {
-      ticketId: scattered(skewed(19, SIZES.ticket), SIZES.ticket),
+    reply: table(fewer(500_000), {
+      ticketId: scattered(skewed(19, tickets), tickets),
       body: text('Please see note ', even(20, 5000)),
       stars: sometimes(21, 40, `1 + ${even(22, 5)}`),
       sentAt: moment('n * 300'),
@@ -139,7 +141,7 @@ function rows({ among, even, moment, over, skewed, sometimes, text }) {
     }),
     // Every fifth ticket has a label from each half of the labels.
     labelling: {
-      count: 400_000,
+      count: fewer(400_000),
       columns: {
         ticketId: `${over('n + 1', 2)} * 5`,
         labelId: `1 + n % 2 * ${SIZES.label / 2} + ${skewed(24, SIZES.label / 2)}`,

@@ -1,8 +1,9 @@
-// npm run bench -- large [--database postgres,mariadb,mysql,sqlite] [--url URL] [--job PATTERN] [--sql] [--plans]
+// npm run bench -- large [--database postgres,mariadb,mysql,sqlite] [--url URL] [--composed [--shrink N]] [--job PATTERN] [--sql] [--plans]
 const { command } = require('../side-by-side/command');
 const { Comparison } = require('../side-by-side/comparison');
 const { DATABASES, eachDatabase } = require('../side-by-side/databases');
 const { printStatements } = require('../side-by-side/statements');
+const { compareWithHandWritten } = require('./by-hand');
 const { faultsOf, jobLine, JOBS_HEAD, summary } = require('./report');
 
 const suite = require('./suite')();
@@ -32,13 +33,24 @@ async function printDetails(database, { name, loose, sequelize, rowan, variant }
     if (outcome) await printStatements(database, title, outcome, withPlans);
 }
 
-command({ job: { type: 'string', default: '' }, list: { type: 'boolean' } }, async (asked) => {
-  const names = suite.names.filter((name) => new RegExp(asked.job, 'i').test(name));
+const OPTIONS = {
+  job: { type: 'string', default: '' },
+  list: { type: 'boolean' },
+  composed: { type: 'boolean' },
+  shrink: { type: 'string' },
+};
+
+command(OPTIONS, async (asked) => {
+  const chosen = asked.composed ? require('./composed-suite')() : suite;
+  const names = chosen.names.filter((name) => new RegExp(asked.job, 'i').test(name));
   if (names.length === 0) throw new Error(`No job's name matches "${asked.job}". --list gives the names.`);
   if (asked.list) {
     console.log(names.join('\n'));
     return true;
   }
+  if (asked.composed) return compareWithHandWritten(names, asked);
+  if (asked.shrink)
+    throw new Error('--shrink needs --composed: the other jobs name rows of the full tables.');
   const runs = [];
   for await (const database of eachDatabase(asked)) {
     const results = await runJobs(database, names, asked);

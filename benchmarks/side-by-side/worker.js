@@ -29,6 +29,17 @@ function openSequelize(database, options) {
   return { Library, sequelize };
 }
 
+/** Sends SQL straight to the driver. Only the connection comes from Sequelize, or from its transaction. */
+async function throughDriver({ connectionManager }, { dialect }, sql, transaction) {
+  const connection = transaction?.connection ?? (await connectionManager.getConnection({}));
+  record(sql, []);
+  try {
+    return await DATABASES[dialect].run(connection, sql, []);
+  } finally {
+    if (!transaction) connectionManager.releaseConnection(connection);
+  }
+}
+
 /** A value whose keys are sorted, and so are its collections unless their order is part of the answer. */
 function canonical(value, keepsOrder) {
   if (value === null || typeof value !== 'object') return value;
@@ -58,7 +69,8 @@ const COMMANDS = {
     const options = DATABASES[database.dialect].limited(limit);
     const { Library, sequelize } = (baseline ? openSequelize : openRowan)(database, options);
     const { Op, col, fn } = Library;
-    context = { ...suite.define(sequelize, Library), sequelize, Op, col, fn };
+    const driver = (sql, transaction) => throughDriver(sequelize, database, sql, transaction);
+    context = { ...suite.define(sequelize, Library), sequelize, driver, Op, col, fn };
     await sequelize.authenticate();
   },
 
