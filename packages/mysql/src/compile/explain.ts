@@ -1,6 +1,5 @@
 import type { DriverResult, PlanRequest } from '@rowan-orm/core/dialect';
 import type { Server } from '../server';
-import { MARIADB_RECURSION } from './recursion';
 
 /** A line of MySQL's `EXPLAIN ANALYZE`. The rows are those of one loop. */
 interface Step {
@@ -14,12 +13,16 @@ interface Step {
 const STEP =
   /^( *)-> (.*?)(?: +\(cost=\S+(?: rows=(\S+))?\))?(?: +\((?:actual time=\S+ rows=(\S+) loops=(\S+)|never executed)\))?$/;
 
+/** The limits that the compiler lifts for one of MariaDB's statements. They have to stay before `EXPLAIN`. */
+const LIFTED_LIMITS = /^SET STATEMENT [\w =,]+? FOR /;
+
 const JSON_ESCAPE = /^\\(["\\/bfnrt]|u.{4})$/;
 
 export function planRequest(sql: string, analyze: boolean, server: Server): PlanRequest {
-  if (sql.startsWith(MARIADB_RECURSION)) {
-    const request = planRequest(sql.slice(MARIADB_RECURSION.length), analyze, server);
-    return { ...request, statements: request.statements.map((statement) => MARIADB_RECURSION + statement) };
+  const [lifted] = LIFTED_LIMITS.exec(sql) ?? [];
+  if (lifted) {
+    const request = planRequest(sql.slice(lifted.length), analyze, server);
+    return { ...request, statements: request.statements.map((statement) => lifted + statement) };
   }
   if (analyze && !server.isMariadb) {
     // MySQL has no JSON for this, short of changing a setting of the session.

@@ -73,6 +73,11 @@ chapter('the expressions of reports', () => {
       expect(await ofEach(attrs(Kennel).name, Kennel)).to.deep.equal(['GONE BELLA REX', 'south', 'west']);
     });
 
+    test('are explained', { needs: ['queryPlans.estimated'] }, async ({ Dog, dog }) => {
+      const [plan] = await Dog.explain({ attributes: [dog.name.join(', ').as('all')] });
+      expect(plan.text).to.match(/dog/);
+    });
+
     test('are not cut short', async ({ Kennel, Dog, dogs, dog, folded, ofEach }) => {
       await Dog.bulkCreate(Array.from({ length: 20 }, () => ({ kennelId: 3, name: 'x'.repeat(60_000) })));
       expect((await folded(dog.name.join('-'), { where: { kennelId: 3 } })).length).to.equal(1_200_019);
