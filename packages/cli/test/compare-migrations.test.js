@@ -198,3 +198,20 @@ onOneDatabase('compare-migrations in a project', (bench) => {
     );
   });
 });
+
+onEachDatabase(
+  "a migration that names the project's own database",
+  (bench) => {
+    it('is not replayed there by compare-migrations', async () => {
+      const { queryInterface, sequelize } = bench;
+      await queryInterface.createTable('kept', { n: 'INTEGER' });
+      const dropping = migration(
+        `await q.sequelize.query('DROP TABLE \`${sequelize.config.database}\`.kept');`,
+      );
+      const project = projectOf(bench, { 'migrations/1.js': dropping });
+      expect(await project.fail(1, 'compare-migrations')).to.include('names your own database');
+      expect(await bench.tables()).to.eql(['kept']);
+    });
+  },
+  ['mariadb'],
+);

@@ -108,6 +108,7 @@ async function withSides<Result>(
 ): Promise<Result> {
   const { use_env_variable: variable } = await project.config();
   const variables = ['DATABASE_URL', ...(variable ? [variable] : [])];
+  const ownDatabase = (await project.connect()).config.database;
   const sides = places.map(() => new Side((text) => flags.debug && terminal.note(text.trimEnd())));
   const stop = (): Promise<unknown> => Promise.all(sides.map((side) => side.stop()));
   let isInterrupted = false;
@@ -119,7 +120,7 @@ async function withSides<Result>(
   try {
     const outcomes = await Promise.all(
       places.map(([library, scratch], at) =>
-        sides[at].ask({ library, target: targetOf(scratch), flags, variables }),
+        sides[at].ask({ library, target: targetOf(scratch), flags, variables, ownDatabase }),
       ),
     );
     const failed = outcomes.findIndex(({ error }) => error);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Options } from '@rowan-orm/core';
 import { UsageError } from '../errors';
+import { sqlIn } from '../migrate/intercept';
 import { DROP_IN, type Library } from '../project/runtime';
 import type { Installed } from './libraries';
 
@@ -68,6 +69,26 @@ export function confine(library: Library, { dialect, ...place }: Target): void {
       ...rest
     } = { ...options.dialectOptions } as Record<string, unknown>;
     options.dialectOptions = rest;
+  });
+}
+
+/** The dialects on which a statement can name a table of another database. */
+const CROSS_DATABASES = ['mysql', 'mariadb'];
+
+/** Refuses the statements that name the project's own database, which lies on the same server as the scratch one. */
+export function keepOutOf(database: string | undefined, { prototype }: Library, { dialect }: Target): void {
+  if (!database || !CROSS_DATABASES.includes(dialect)) return;
+  const name = `[\`"]?${database.replace(/\W/g, '\\$&')}[\`"]?`;
+  const names = new RegExp(
+    `(?<![\\w$'@.-])${name}\\s*\\.|\\b(USE|DATABASE|SCHEMA)\\s+(IF EXISTS\\s+)?${name}(?![\\w$])`,
+    'i',
+  );
+  const { query } = prototype;
+  Reflect.set(prototype, 'query', async function (this: unknown, ...args: unknown[]): Promise<unknown> {
+    if (!names.test(sqlIn(args[0]))) return Reflect.apply(query, this, args);
+    throw new UsageError(
+      `A statement names your own database, ${database}, and was not sent. Give --url a server that does not hold it, with another database's name.`,
+    );
   });
 }
 

@@ -9,7 +9,7 @@ import { loadModels } from '../project/models';
 import { Project, type ProjectFlags } from '../project/project';
 import { findRuntime, type Library } from '../project/runtime';
 import type { Installed } from './libraries';
-import { confine, LIBRARY_NAMES, standIn, type Target, urlOfTarget } from './stand-in';
+import { confine, keepOutOf, LIBRARY_NAMES, standIn, type Target, urlOfTarget } from './stand-in';
 
 export interface Setup {
   readonly library: Installed;
@@ -17,6 +17,8 @@ export interface Setup {
   readonly flags: ProjectFlags & { readonly context?: string };
   /** The environment variables that may hold the URL of the project's database. */
   readonly variables: readonly string[];
+  /** The name of the project's own database. */
+  readonly ownDatabase: string | undefined;
 }
 
 /** A migration, or the `sync()` of the models at that path. */
@@ -68,11 +70,20 @@ async function syncModels(project: Project, sequelize: Sequelize): Promise<void>
   for (const owner of new Set(models.map((model) => model.sequelize!))) await owner.sync();
 }
 
-async function prepare({ library: installed, target, flags, variables }: Setup): Promise<Replay> {
+async function prepare({
+  library: installed,
+  target,
+  flags,
+  variables,
+  ownDatabase,
+}: Setup): Promise<Replay> {
   for (const name of variables) process.env[name] = urlOfTarget(target);
   const rowan = findRuntime(process.cwd());
   const library = standIn(installed);
-  for (const each of new Set([library, ...Object.values(rowan.modules)])) confine(each, target);
+  for (const each of new Set([library, ...Object.values(rowan.modules)])) {
+    confine(each, target);
+    keepOutOf(ownDatabase, each, target);
+  }
   const modules = { ...rowan.modules, ...Object.fromEntries(LIBRARY_NAMES.map((name) => [name, library])) };
   const project = await Project.open(flags, { ...rowan, Sequelize: library, modules });
   process.env.NODE_ENV = project.env;
