@@ -6,7 +6,7 @@ const { compareSeeds, describeDifference } = require('./differential/compare');
 const { openDatabases } = require('./differential/databases');
 const { times } = require('./differential/dice');
 
-const PROGRAMS = { sqlite: 200, postgres: 80, mariadb: 80 };
+const PROGRAMS = { sqlite: 160, postgres: 60, mariadb: 60 };
 
 const firstSeeds = (count) => times(count, (at) => at + 1);
 

@@ -187,7 +187,7 @@ export const CORRECTIONS = {
     on: 'It changes only that part. Calls with such a key are reported.',
   },
   refreshedInstances: {
-    off: 'An instance that was updated by an expression holds the expression. Except on PostgreSQL and SQL Server, it also keeps what it had after an insert, `increment`, `upsert` or `updateOnDuplicate`. After `upsert` its attributes still count as changed.',
+    off: 'An instance that was updated by an expression holds the expression. Except on PostgreSQL and SQL Server, it also keeps what it had after an insert, `increment`, `upsert` or `updateOnDuplicate`. After `upsert` its attributes still count as changed. On PostgreSQL and SQL Server, `increment` overwrites its unsaved changes.',
     on: 'The instance holds the stored values, which can cost a second statement. Calls that leave it without them are reported.',
   },
   wholeNewRows: {
@@ -286,7 +286,7 @@ export const CORRECTIONS = {
     on: '`options.where` is your condition, and `changed()` lists what was set. An update of a paranoid model is reported if it has a bulk update hook.',
   },
   retestedRowHooks: {
-    off: 'Under `individualHooks`, a bulk write runs the hooks of the rows that a find gives, and then writes whichever rows match by then. An update that changes no row counts none, and one that changes them unlike calls `save` for each.',
+    off: 'Under `individualHooks`, a bulk write runs the hooks of the rows that a find gives, and then writes whichever rows match by then. An update that would change only `updatedAt` counts no row, and one that changes them unlike calls `save` for each.',
     on: 'It locks those rows and tests them again, so the hooks have run for exactly the rows that are written. A write that reaches another number of rows than it found is reported.',
   },
 

@@ -28,8 +28,9 @@ const ALLOWED = {
   'Sequelize fails inside itself': ({ error, message }) =>
     error?.name === 'TypeError' || /^Target key "meta" is not suitable for a nested value/.test(message),
 
-  'Sequelize leaves `updatedAt` out of a silent insert, which then fails': ({ source, message }) =>
-    source.includes('silent: true') && /(null|Field).*updated_?At/i.test(message),
+  'Sequelize leaves `updatedAt` out of a silent insert, or of an empty update of a new row, which then fails':
+    ({ source, message }) =>
+      /silent: true|\.build\(.*row\.update\(/.test(source) && /(null|Field).*updated_?At/i.test(message),
 
   'Both refuse an index on JSON, or a required column that stored rows lack, but by different classes of error':
     ({ message }, _ours, { path }) =>
@@ -89,13 +90,22 @@ const ALLOWED = {
   'In a write, Sequelize takes an empty `Op.or` under an attribute to match every row': (theirs) =>
     /\.(update|destroy|restore|increment|decrement)\(.*\w: \{ \[Op\.or\]: \[\] \}/.test(theirs.source),
 
+  "Sequelize turns `$1` in the text of a bulk write's condition into a placeholder": (
+    { source },
+    ours,
+    { path },
+  ) =>
+    /\.(update|destroy|restore)\(.*where: .*'\$1 /.test(source) &&
+    !ours.error &&
+    /^result|^stored\.\w+\.\d\./.test(path),
+
   'Sequelize sets a key on a JSON array, loses it and says that it is saved': (_theirs, { message }) =>
     /is not a position in an array/.test(message),
 
   "Sequelize reads an increment's condition on a date or JSON without its type, and so throws or misses rows":
     ({ source, message }, _ours, { path }) =>
       /\.(in|de)crement\(/.test(source) &&
-      ((/where: .*meta/.test(source) && /^Invalid value/.test(message)) ||
+      ((/where: .*(meta|seenAt)/.test(source) && /^Invalid value|incorrect datetime value/.test(message)) ||
         (/where: .*(seenAt: [^}]*(?<!Date\()'20|day: [^}]*new Date)/.test(source) &&
           /^result\.|^stored\.\w+\.\d\.((the_)?score|updated_?At|version)$/i.test(path))),
 

@@ -344,4 +344,57 @@ chapter('corners of the corrections', () => {
       expect([kind.allowNull, name.allowNull]).to.deep.equal([false, true]);
     },
   );
+
+  test(
+    "refreshedInstances: an increment keeps the instance's unsaved changes",
+    { needs: ['returnsRowsByDefault'] },
+    (context) =>
+      expectModes(
+        context,
+        'refreshedInstances',
+        (sequelize) => {
+          const { Goat, fill } = defineFarm(sequelize);
+          async function act() {
+            const goat = await (await Goat.findByPk(1)).set({ farmId: null }).increment('age');
+            return [goat.age, goat.farmId, goat.changed()];
+          }
+          return { fill, act };
+        },
+        { off: [2, 1, ['farmId']], on: [2, null, ['farmId']] },
+      ),
+  );
+
+  test('with every correction off, a getter with a where runs afterFind though its key is null', async ({
+    open,
+  }) => {
+    const { Farm, Goat } = await uncorrectedFarm(open);
+    const found = [];
+    Farm.afterFind((farm) => void found.push(farm));
+    const stray = await Goat.create({ farmId: null });
+    expect([await stray.getFarm({ where: { name: 'Low' } }), found]).to.deep.equal([null, [null]]);
+  });
+
+  test('retestedRowHooks: an update leaves alone the rows that a find hook hides', (context) =>
+    expectModes(
+      context,
+      'retestedRowHooks',
+      (sequelize) => {
+        const { Goat, fill } = defineFarm(sequelize);
+        Goat.beforeFind((options) => void (options.where = { id: 0 }));
+        async function act() {
+          await Goat.update({ age: 9 }, { where: { id: 1 }, individualHooks: true });
+          return await storedValues(Goat, 'age');
+        }
+        return { fill, act };
+      },
+      { off: [9, 2], on: [1, 2] },
+    ));
+
+  test('with every correction off, a silent update with row hooks counts a row that has the values', async ({
+    open,
+  }) => {
+    const { Goat } = await uncorrectedFarm(open);
+    const [count] = await Goat.update({ age: 1 }, { where: { id: 1 }, individualHooks: true, silent: true });
+    expect(count).to.equal(1);
+  });
 });

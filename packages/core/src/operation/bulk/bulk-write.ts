@@ -114,7 +114,7 @@ async function writeAfterHooks(model: ModelClass, options: Options, write: BulkW
   const paranoid = write.liveOnly || write.kind === 'delete';
   const instances = await model.findAll(addToContext({ ...find, paranoid }, { aimsWrite: true }));
   await write.prepare?.(instances);
-  const groups = !write.group ? [instances] : instances.length > 0 ? write.group(instances, true) : [];
+  const groups = write.group?.(instances, true) ?? [instances];
   const together = groups[0]?.length === instances.length;
   let affectedRows = 0;
   for (const group of groups) {

@@ -2,6 +2,7 @@ import { definitionOf, type Instance, isInstance, type ModelClass, type Values }
 import type { Association } from '../../definition/association';
 import { type Parents, resolveThrough } from '../../definition/includes';
 import { bothConditions, targetFor } from '../../definition/scopes';
+import { hasHooks } from '../../hooks/hooks';
 import { addToContext, contextOf } from '../../statement/call-context';
 import { handedOn } from '../../statement/hand-on';
 import { merged } from '../../support/objects';
@@ -63,6 +64,8 @@ function callsFindByPk(association: Association, model: ModelClass, { where }: O
 function hasNone(association: Association, { rejectOnEmpty, where }: Options): boolean {
   if (where && showsNestedWhere(association)) return false;
   const corrections = correctionsOf(association.source.sequelize);
+  if (where && hasHooks(association.target, 'afterFind') && !corrections.isOn('flatGetterWhere'))
+    return false;
   if (association.associationType === 'BelongsTo')
     return !rejectOnEmpty || !corrections.decide('rejectOnNullKey');
   return !rejectOnEmpty && corrections.isOn('unsavedOwnsNothing');

@@ -105,9 +105,12 @@ export async function incrementInstance(
   if (count === 0) await rejectIfMissed(instance, options);
   const [stored] = returned ?? (returning && count > 0 ? await storedRows(model, own, held, options) : []);
   for (const [name, value] of Object.entries(stored ?? {})) {
-    if (isChanged(instance, name) && !(name in amounts)) continue;
+    // Sequelize 6 writes the row over the instance's values, and leaves its record of changes alone.
+    const isExact = refreshesInstances(model, isChanged(instance, name));
+    if (isExact && isChanged(instance, name) && !(name in amounts)) continue;
     instance.dataValues[name] = value;
-    if (refreshesInstances(model, false)) noteStored(instance, name);
+    if (!isExact) continue;
+    noteStored(instance, name);
     instance._changes?.delete(name);
     instance._snapshots?.delete(name);
   }

@@ -243,8 +243,12 @@ async function updateEach(
   };
   const changesOf = (instance: Instance): Values =>
     Object.fromEntries(Object.entries(editOf(instance)).filter(([name]) => isChanged(instance, name)));
+  const onlyStamps = (edit: Values): boolean =>
+    Object.keys(edit).every((name) => name === definition.managed.updatedAt);
   let savesEach = false;
   const group = (instances: Instance[], byCondition: boolean): Instance[][] => {
+    // A find hook may have hidden rows that the condition still reaches.
+    if (instances.length === 0) return onlyStamps(given) ? [] : [[]];
     // Sequelize 6 goes by what has changed in each row.
     const compared = byCondition ? changesOf : editOf;
     const differ = !instances.every((instance) => equalDeep(compared(instance), compared(instances[0])));
@@ -253,9 +257,8 @@ async function updateEach(
       return instances
         .filter((instance) => Object.keys(editOf(instance)).length > 0)
         .map((instance) => [instance]);
-    const onlyStamps = (edit: Values): boolean =>
-      Object.keys(edit).every((name) => name === definition.managed.updatedAt);
-    if (!onlyStamps(compared(instances[0]))) return [instances];
+    const shared = compared(instances[0]);
+    if (!onlyStamps(Object.keys(shared).length > 0 ? shared : editOf(instances[0]))) return [instances];
     if (!onlyStamps(editOf(instances[0])))
       writer.engine.corrections.report('retestedRowHooks', 'No row changes, so none is counted.');
     return [];
@@ -268,7 +271,7 @@ async function updateEach(
     run: (aim, settled, batch) =>
       savesEach
         ? saveAlone(model, batch[0], editOf(batch[0]), settled)
-        : updateAndLearn(model, writer, editOf(batch[0]), aim, settled, batch),
+        : updateAndLearn(model, writer, batch.length > 0 ? editOf(batch[0]) : given, aim, settled, batch),
   });
 
   await runHooksForEach(model, 'afterUpdate', instances, options);
