@@ -1,3 +1,4 @@
+const { readFileSync } = require('node:fs');
 const { expect } = require('chai');
 const { onEachDatabase } = require('./support/databases');
 
@@ -82,7 +83,7 @@ onEachDatabase(
         "CREATE TYPE shade AS ENUM ('light', 'dark')",
         "CREATE FUNCTION is_light(s shade) RETURNS boolean IMMUTABLE LANGUAGE sql AS $$SELECT s = 'light'$$",
         `CREATE TABLE tags (id serial PRIMARY KEY, parent int, seen timestamp(3) DEFAULT NULL, words tsvector,
-          tone shade CHECK (is_light(tone))) WITH (fillfactor = 70)`,
+          hundreds numeric(5, -2), tone shade CHECK (is_light(tone))) WITH (fillfactor = 70)`,
         'ALTER TABLE tags ADD FOREIGN KEY (parent) REFERENCES tags NOT VALID, ADD CHECK (parent > 0) NOT VALID',
         'CREATE UNIQUE INDEX one_root ON tags (parent) NULLS NOT DISTINCT WITH (fillfactor = 80)',
         'CREATE INDEX by_words ON tags USING gist (words tsvector_ops (siglen = 32))',
@@ -93,6 +94,7 @@ onEachDatabase(
       };
       const original = await stored();
       expect(await listed(bench)).to.eql([]);
+      expect(readFileSync(project.path('models/tag.js'), 'utf8')).to.contain('DECIMAL(5, -2)');
       await run(bench, ['DROP TABLE tags', 'DROP FUNCTION is_light', 'DROP TYPE shade']);
 
       await project.succeed('migrate', 'generate');

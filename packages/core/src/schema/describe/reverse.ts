@@ -61,7 +61,7 @@ function withModifier({ type, code }: MatchedType, modifier: string): MatchedTyp
 function candidates({ type }: ColumnSchema): (() => MatchedType)[] {
   const size = /\(([^)]*)\)/.exec(type)?.[1].split(',');
   const args = (size ?? []).map((part) =>
-    /^\s*\d+\s*$/.test(part) ? Number(part) : part.trim().toUpperCase(),
+    /^\s*-?\d+\s*$/.test(part) ? Number(part) : part.trim().toUpperCase(),
   );
   const scalars = [
     ...PLAIN_TYPES.map((name) => () => typeNamed(name)),
