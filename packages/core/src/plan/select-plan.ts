@@ -13,19 +13,22 @@ import { JoinWriter } from './joins';
 import { eachRootOnce } from './roots';
 import { repeats, termsOf } from './sort-terms';
 import { TieBreak } from './tie-break';
-import { asMembership } from './uncorrelated';
+import { asMembership, soleCondition } from './uncorrelated';
 
 /** A request or a statement in which each nested find has become a subquery. */
 export function withSubqueries<Value>(capabilities: Capabilities, value: Value): Value {
-  return replaceNested(value, (node) => subqueryOf(capabilities, node));
+  const { root, page } = value as Partial<FindRequest>;
+  const sole = soleCondition(root?.where, page);
+  return replaceNested(value, (node) => subqueryOf(capabilities, node, node === sole));
 }
 
-export function subqueryOf(capabilities: Capabilities, { as, request }: Nested): Expression {
+/** `sole` says that it alone chooses the rows of its statement. */
+export function subqueryOf(capabilities: Capabilities, { as, request }: Nested, sole: boolean): Expression {
   const query = planSelect(capabilities, request as FindRequest);
   if (as !== 'exists') return { kind: 'subquery', query };
   // Some databases take no notice of a limit inside `EXISTS`.
   if (query.limit?.kind === 'integer' && query.limit.value === 0) return FALSE;
-  return asMembership(capabilities, request as FindRequest, query) ?? { kind: 'exists', query };
+  return asMembership(capabilities, request as FindRequest, query, sole) ?? { kind: 'exists', query };
 }
 
 /**

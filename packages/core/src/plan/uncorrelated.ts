@@ -14,9 +14,16 @@ interface Link {
   readonly outer: Column;
 }
 
+/** The one condition that chooses the rows of a statement without a limit, apart from tests for NULL. */
+export function soleCondition(where: Expression | undefined, limit: unknown): Expression | undefined {
+  const [first, ...others] = conjunctsOf(where).filter(({ kind }) => kind !== 'is');
+  return limit || others.length > 0 ? undefined : first;
+}
+
 /**
  * `EXISTS` as a list that is read once, where a database would otherwise scan the table for each outer row. With NULL
- * kept from both sides it is still true or false, and so can be negated.
+ * kept from both sides it is still true or false, and so can be negated. A list of parents' keys is also better where
+ * it is the `sole` condition: the database can start from it, and would otherwise test every row.
  *
  * ```sql
  * hill.id IS NOT NULL AND hill.id IN (SELECT hillId FROM paths WHERE hillId IS NOT NULL AND km > 8)
@@ -26,6 +33,7 @@ export function asMembership(
   capabilities: Capabilities,
   { root }: FindRequest,
   query: Select,
+  sole: boolean,
 ): Expression | undefined {
   if (!capabilities.existsRunsPerRow || !givesPlainRows(query)) return undefined;
   const { alias, definition } = root.through ?? root;
@@ -34,7 +42,9 @@ export function asMembership(
   if (links.length === 0 || links.length < outside.length) return undefined;
   const referring = links.every(({ own }) => definition.find(own.name)?.attribute.references);
   const fields = links.map(({ own }) => own.name);
-  if (hasIndexOn(definition, fields) || (referring && capabilities.indexesForeignKeys)) return undefined;
+  const isIndexed = hasIndexOn(definition, fields) || (referring && capabilities.indexesForeignKeys);
+  const ofParents = definition.primaryKey.every(({ field }) => fields.includes(field));
+  if (isIndexed && !(sole && ofParents)) return undefined;
   if (links.length > 1 && !capabilities.writeSubqueries) return undefined;
 
   const others = conjunctsOf(query.where).filter(

@@ -12,6 +12,7 @@ import { replaceNested } from '../tree/nested';
 import type { Selection } from '../tree/statements';
 import { remembered } from './cache/plan-cache';
 import { planSelect, subqueryOf } from './select-plan';
+import { soleCondition } from './uncorrelated';
 import { planTarget } from './write-target';
 
 export interface WritePlan {
@@ -40,10 +41,12 @@ function statementOf(
   if (!nests) return statement;
   if (selected && statement.kind === 'insert')
     return { ...statement, query: declaringAll(planSelect(capabilities, selected.request as FindRequest)) };
+  const chooses = statement.kind === 'update' || statement.kind === 'delete';
+  const sole = chooses ? soleCondition(statement.where, statement.limit) : undefined;
   const lowered = replaceNested(statement, (node) =>
     node.as === 'target'
       ? planTarget(capabilities, node.request as FindRequest)
-      : subqueryOf(capabilities, node),
+      : subqueryOf(capabilities, node, node === sole),
   );
   const startsWith = capabilities.commonTablesInWrites && statement.kind !== 'insert';
   return startsWith ? declaringAll(lowered) : declaringInSelects(lowered);
