@@ -1,4 +1,10 @@
-import { type Expression, isPlainObject, type OrderTerm, someExpression } from '@rowan-orm/core/dialect';
+import {
+  type Expression,
+  isPlainObject,
+  type OrderTerm,
+  type Selection,
+  someExpression,
+} from '@rowan-orm/core/dialect';
 
 /** These fold rows or may do so, or have rows of their own. */
 const OPAQUE: readonly unknown[] = ['aggregate', 'over', 'function', 'raw', 'subquery', 'exists'];
@@ -14,6 +20,21 @@ function isOfColumns(node: Expression): boolean {
 /** Whether a term puts NULL elsewhere than with the lowest values. */
 export function movesNulls({ direction, nulls }: OrderTerm): boolean {
   return nulls === (direction === 'desc' ? 'first' : 'last');
+}
+
+function mayFold(node: Expression): boolean {
+  return (
+    node.kind === 'aggregate' ||
+    ((node.kind === 'function' || node.kind === 'raw') && !!node.facts?.aggregate)
+  );
+}
+
+/** Only MySQL 8 knows an aggregate's alias inside the term that places NULL. The others need the aggregate itself. */
+export function withoutAggregateAlias(term: OrderTerm, columns: readonly Selection[]): OrderTerm {
+  const { expression: named } = term;
+  if (!movesNulls(term) || named.kind !== 'column' || named.table !== undefined) return term;
+  const expression = columns.find(({ alias }) => alias === named.name)?.expression;
+  return expression && someExpression(expression, mayFold) ? { ...term, expression } : term;
 }
 
 /** `ORDER BY` knows a grouped expression only as a whole term, and not inside the one that places NULL. */

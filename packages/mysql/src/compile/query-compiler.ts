@@ -4,6 +4,7 @@ import {
   type Assignment,
   type Cast,
   clauses,
+  type Column,
   type CommonTable,
   type Comparison,
   type CompiledStatement,
@@ -49,9 +50,10 @@ import { readersFirst } from './assignment-order';
 import { castTarget } from './casts';
 import { COMPUTATIONS } from './computations';
 import { DateSites } from './date-sites';
-import { movesNulls, withGroupedTerm, withGroupedValues } from './grouped-values';
+import { movesNulls, withGroupedTerm, withGroupedValues, withoutAggregateAlias } from './grouped-values';
 import { joinedText, LONGEST_JOINED_TEXT, selectJoinsText } from './joined-text';
 import { comparableJson, JSON_EDITING, jsonPart } from './json';
+import { isAmong, selectsSubquery, subqueryOf, windowedColumns } from './merged-subqueries';
 import { isRecursive, MARIADB_RECURSION, MYSQL_RECURSION, withRoomForText } from './recursion';
 import { gainsByJoining } from './semijoins';
 
@@ -113,6 +115,12 @@ export class MysqlCompiler extends QueryCompiler {
   private avoidedTable: string | undefined;
   /** Whether the condition being written is inside an `EXISTS` or `IN` subquery. */
   private inSubquery = false;
+  /** Whether the select being written, or one around it, has groups. */
+  private inGroups = false;
+  /** On MariaDB, the `windowedColumns` of those selects. */
+  private windowed: readonly Column[] = [];
+  /** The select of the `IN` being written, if MariaDB must not merge it. */
+  private unmerged: Select | undefined;
   /** How many tables the statement's subqueries have named so far. */
   private subqueryTables = 0;
   /** Whether the statement has had a recursive common table so far. */
@@ -190,25 +198,52 @@ export class MysqlCompiler extends QueryCompiler {
     return text`${this.expression(node.left)} ${node.operator} (${{ slot: node.right, form: 'value', literal: digitsOf }})`;
   }
 
-  /** MariaDB 10.11 turns `EXISTS` into `IN`, and loses rows if that is inside another subquery. An offset stops it. */
+  /**
+   * MariaDB 10.11 turns `EXISTS` into `IN`, and loses rows if that is inside another subquery or tests a window's
+   * column. An offset stops it.
+   */
   override condition(node: Expression): Fragment {
     this.dateSites?.noteCondition(node);
     if (node.kind !== 'exists' && node.kind !== 'in') return super.condition(node);
     const { inSubquery } = this;
-    const fenced = inSubquery && node.kind === 'exists' && this.server.isMariadb;
+    const fenced =
+      node.kind === 'exists' && this.server.isMariadb && (inSubquery || this.namesWindowed(node));
     this.inSubquery = true;
     try {
       // Both servers plan `EXISTS` as if there were no limit, and find every match first. They leave a scalar subquery alone.
       if (node.kind === 'exists' && node.perRow)
         return text`(${this.select({ ...node.query, limit: FIRST_ROW.limit })}) IS NOT NULL`;
-      if (node.kind === 'in' && isPaged(node.list)) return this.inPage(node, node.list);
+      if (node.kind === 'in') return this.inList(node);
       return super.condition(fenced ? { ...node, query: withOffset(node.query) } : node);
     } finally {
       this.inSubquery = inSubquery;
     }
   }
 
+  private namesWindowed(node: Expression): boolean {
+    return this.windowed.length > 0 && operandsOf(node).some((operand) => isAmong(this.windowed, operand));
+  }
+
+  /** Inside a call, a window's column is read from its table. */
+  private inList(node: In): Fragment {
+    const query = subqueryOf(node);
+    if (!query) return super.condition(node);
+    const operand: Expression = isAmong(this.windowed, node.operand)
+      ? { kind: 'function', name: 'COALESCE', args: [node.operand] }
+      : node.operand;
+    if (isPaged(node.list)) return this.inPage({ ...node, operand }, node.list);
+    const { unmerged } = this;
+    if (this.inGroups && this.server.isMariadb && selectsSubquery(query)) this.unmerged = query;
+    try {
+      return super.condition({ ...node, operand });
+    } finally {
+      this.unmerged = unmerged;
+    }
+  }
+
   protected override selectKeyword(node: Select): Fragment {
+    // MariaDB has no hints, but it merges no subquery whose tables have a fixed order.
+    if (node.columns === this.unmerged?.columns) return clauses(super.selectKeyword(node), 'STRAIGHT_JOIN');
     if (!this.server.since('8.0.0', null)) return super.selectKeyword(node);
     const hints = [
       this.inSubquery && this.semijoinHint(node),
@@ -267,9 +302,26 @@ export class MysqlCompiler extends QueryCompiler {
   }
 
   protected override select(node: Select): Fragment {
-    if (!node.groupBy?.length) return super.select(node);
+    const { inGroups, windowed } = this;
+    this.inGroups ||= !!node.groupBy?.length;
+    if (this.server.isMariadb) this.windowed = [...windowed, ...windowedColumns(node)];
+    try {
+      return super.select(this.withKnownGroups(this.withKnownAliases(node)));
+    } finally {
+      this.inGroups = inGroups;
+      this.windowed = windowed;
+    }
+  }
+
+  private withKnownAliases(node: Select): Select {
+    if (!node.orderBy?.some(movesNulls) || this.server.since('8.0.0', null)) return node;
+    return { ...node, orderBy: node.orderBy.map((term) => withoutAggregateAlias(term, node.columns)) };
+  }
+
+  private withKnownGroups(node: Select): Select {
+    if (!node.groupBy?.length) return node;
     const [having, orderBy] = [withGroupedValues(node.having), node.orderBy?.map(withGroupedTerm)];
-    return super.select(this.withOrderKept({ ...node, having, orderBy }));
+    return this.withOrderKept({ ...node, having, orderBy });
   }
 
   protected override keyword(node: Keyword): Fragment {

@@ -1,5 +1,16 @@
 // What the drawn queries once found, each in its smallest form.
-const { attrs, DataTypes, derivedTable, expr, outer, unionAll } = require('@rowan-orm/core');
+const {
+  attrs,
+  col,
+  cte,
+  DataTypes,
+  derivedTable,
+  exists,
+  expr,
+  fn,
+  outer,
+  unionAll,
+} = require('@rowan-orm/core');
 const { chapter, expect, setup, test, when } = require('@rowan-orm/test-harness');
 
 const UNION_ALL = when('unionAll', ({ setOperators }) => !!setOperators?.includes('unionAll'));
@@ -96,4 +107,62 @@ chapter('corners of composed queries', { options: { pool: { max: 1 } } }, () => 
     };
     expect([await holding(2), await holding(3), await holding(7)]).to.deep.equal([[9], [7], [9]]);
   });
+
+  test("an order by an aggregate's alias can place NULL", async ({ Crate, crate }) => {
+    const sorted = async (attribute, direction) => {
+      const options = { attributes: [attribute], group: ['weight'], order: [['top', direction]], raw: true };
+      return column(await Crate.findAll(options), 'top');
+    };
+    for (const attribute of [crate.shelf.max().as('top'), [fn('MAX', col('shelf')), 'top']]) {
+      expect(await sorted(attribute, 'ASC NULLS LAST')).to.deep.equal([1, 1, 2, 2, null]);
+      expect(await sorted(attribute, 'DESC NULLS FIRST')).to.deep.equal([null, 2, 2, 1, 1]);
+    }
+  });
+
+  test('a grouped find can test a subquery that selects another, on every call', async ({
+    Crate,
+    crate,
+    sequelize,
+  }) => {
+    const Label = sequelize.define('label', { shelf: DataTypes.INTEGER }, { timestamps: false });
+    await Label.sync();
+    await Label.bulkCreate([1, 1, 2, 2, null].map((shelf) => ({ shelf })));
+    const Tally = sequelize.define('tally', { labelId: DataTypes.INTEGER }, { timestamps: false });
+    await Tally.sync();
+    await Tally.bulkCreate([1, 1, 2, 2, null].map((labelId) => ({ labelId })));
+    const tallies = Tally.subquery({
+      attributes: [expr.count().as('count')],
+      where: { labelId: outer(Label).id },
+    });
+    const counts = Label.subquery({
+      attributes: [[tallies, 'tallies']],
+      where: { shelf: outer(Crate).shelf },
+    });
+    const matching = async (spare) => {
+      const where = crate.weight.minus(spare).in(counts);
+      return column(
+        await Crate.findAll({ attributes: ['id'], where, group: ['id'], order: ['id'], raw: true }),
+        'id',
+      );
+    };
+    expect([await matching(3), await matching(2), await matching(5)]).to.deep.equal([[3], [], [2]]);
+  });
+
+  test(
+    "a subquery can test the column of a query's table that a window reads",
+    { needs: ['windowFunctions', 'commonTables'] },
+    async ({ Crate }) => {
+      for (const make of [derivedTable, cte]) {
+        const stock = make('stock', Crate.subquery({ attributes: ['shelf', 'weight'] }));
+        const { shelf } = attrs(stock);
+        const totals = async (where) =>
+          column(await stock.findAll({ attributes: [shelf.sum().over({}).as('total')], where }), 'total');
+        const heavy = Crate.subquery({ attributes: ['shelf'], where: { weight: 7 } });
+        const beside = Crate.subquery({ where: { shelf: outer(stock).shelf, weight: 7 } });
+        expect(await totals(shelf.in(heavy))).to.deep.equal([2, 2]);
+        expect(await totals(shelf.notIn(heavy))).to.deep.equal([4, 4]);
+        expect(await totals(exists(beside))).to.deep.equal([2, 2]);
+      }
+    },
+  );
 });
