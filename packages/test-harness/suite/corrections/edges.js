@@ -330,18 +330,20 @@ chapter('corners of the corrections', () => {
   );
 
   test(
-    'with every correction off, a rebuild keeps NOT NULL for a bare enum, and for no other bare type',
+    'with every correction off, a rebuild keeps NOT NULL for a type that was called, and not for a bare one',
     { needs: [ability('sequelizeSchemas'), 'nullablePrimaryKeys'] },
     async ({ open }) => {
       const qi = open({ corrections: false }).getQueryInterface();
       await qi.createTable('stalls', {
         kind: { type: STRING, allowNull: false },
         name: { type: STRING, allowNull: false },
+        note: { type: STRING, allowNull: false },
       });
       await qi.changeColumn('stalls', 'kind', DataTypes.ENUM('open', 'shut'));
       await qi.changeColumn('stalls', 'name', STRING(40));
-      const { kind, name } = await qi.describeTable('stalls');
-      expect([kind.allowNull, name.allowNull]).to.deep.equal([false, true]);
+      await qi.changeColumn('stalls', 'note', DataTypes.TEXT);
+      const { kind, name, note } = await qi.describeTable('stalls');
+      expect([kind.allowNull, name.allowNull, note.allowNull]).to.deep.equal([false, false, true]);
     },
   );
 

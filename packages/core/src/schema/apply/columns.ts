@@ -1,4 +1,3 @@
-import { DataTypes } from '../../data-types';
 import { normalizeAttribute } from '../../definition';
 import type { Attribute } from '../../definition/types';
 import { refusal } from '../../errors/refusal';
@@ -140,10 +139,8 @@ export async function changeColumn(
     described,
     attribute,
     states,
-    // Sequelize 6 takes an enum alone for an attribute's options.
-    typeof definition !== 'string' &&
-      !isPlainObject(definition) &&
-      !(attribute.type instanceof DataTypes.ENUM),
+    // Sequelize 6 takes a type that was called, such as `STRING(40)`, for an attribute's options.
+    typeof definition === 'function',
   );
   const plan = (alone: TableSchema, said = attribute): Promise<readonly SchemaChange[]> =>
     plannedChanges(work, stored, present, alone, said, states);

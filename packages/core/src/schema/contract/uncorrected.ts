@@ -26,7 +26,7 @@ export function decideCorrection(
 /** What a call of `changeColumn` says. A member that is absent is left unsaid. */
 export interface StatedColumn {
   readonly column: ColumnSchema;
-  /** Whether the definition is a data type alone, and not an enum, text or an attribute's options. */
+  /** Whether the definition is a data type that was not called, and not text or an attribute's options. */
   readonly isBareType: boolean;
   readonly nullable?: boolean;
   readonly hasDefault: boolean;
