@@ -1,3 +1,4 @@
+import { correctionsOf } from '../corrections/lookup';
 import type { Instance, Values } from '../definition';
 import { tupleText } from '../support/values';
 import type { Load, RowLayout } from './layout';
@@ -24,15 +25,28 @@ export class Hydrator {
       layout.children.map((child) => child.name),
     );
     this.children = layout.children.map((child) => new Hydrator(child));
-    this.grows = this.children.some((child) => child.grows || (child.layout.many && !child.layout.detached));
+    this.grows = this.children.some(
+      ({ grows, layout }) => grows || layout.takesLast || (layout.many && !layout.detached),
+    );
   }
 
   all(rows: readonly Row[], load: Load): Instance[] {
-    if (!this.layout.repeated && !this.grows) return rows.map((row) => this.whole(row, load));
+    const { repeated, keepsRepeats } = this.layout;
+    if (keepsRepeats) this.reportRepeats(rows, load);
+    if (keepsRepeats || (!repeated && !this.grows)) return rows.map((row) => this.whole(row, load));
     const instances: Instance[] = [];
     const seen = new Map<unknown, Entry>();
     for (const row of rows) this.collect(row, load, instances, seen);
     return instances;
+  }
+
+  private reportRepeats(rows: readonly Row[], load: Load): void {
+    const corrections = correctionsOf(load.targets[this.layout.target].model.sequelize);
+    if (
+      corrections.isWatched('pagesOfRoots') &&
+      new Set(rows.map((row) => this.identityOf(row))).size < rows.length
+    )
+      corrections.report('pagesOfRoots', 'A row comes once for each row that matches its to-one include.');
   }
 
   private identityOf(row: Row): unknown {
@@ -87,7 +101,7 @@ export class Hydrator {
   private start(row: Row, load: Load, identity: unknown): Entry {
     const children: Entry['children'] = [];
     const instance = this.build(row, load, (child, at) => {
-      if (child.isAbsent(row)) return null;
+      if (child.layout.takesLast || child.isAbsent(row)) return null;
       if (!child.grows) return child.whole(row, load);
       return (children[at] = child.start(row, load, child.identityOf(row))).instance;
     });
@@ -108,7 +122,11 @@ export class Hydrator {
     const { children } = this;
     for (let at = 0; at < children.length; at++) {
       const child = children[at];
-      const { name, many, repeated, detached } = child.layout;
+      const { name, many, repeated, detached, takesLast } = child.layout;
+      if (takesLast) {
+        child.takeOver(instance, row, load, (states[at] ??= new Map()) as Map<unknown, Entry>);
+        continue;
+      }
       if (detached || (!many && !child.grows) || child.isAbsent(row)) continue;
       if (many) {
         const list = instance.dataValues[name] as Instance[];
@@ -120,5 +138,20 @@ export class Hydrator {
       const only = states[at] as Entry | undefined;
       if (only && (!repeated || only.identity === child.identityOf(row))) child.extend(only, row, load);
     }
+  }
+
+  /** Gives a to-one include the row, unless its parent has had that one before. */
+  private takeOver(parent: Instance, row: Row, load: Load, seen: Map<unknown, Entry>): void {
+    if (this.isAbsent(row)) return;
+    const { name, target } = this.layout;
+    const found: Instance[] = [];
+    this.collect(row, load, found, seen);
+    if (found.length === 0) return;
+    (parent as unknown as Values)[name] = parent.dataValues[name] = found[0];
+    if (seen.size === 2)
+      correctionsOf(load.targets[target].model.sequelize).report(
+        'pagesOfRoots',
+        `Several rows match the to-one include ${name}, which has the last.`,
+      );
   }
 }

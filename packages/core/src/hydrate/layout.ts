@@ -41,6 +41,10 @@ export interface RowLayout {
   readonly plain?: boolean;
   /** A collection that a further statement fills. */
   readonly detached?: boolean;
+  /** At the root, while `pagesOfRoots` is off: each joined row gives an instance, even if it repeats a root. */
+  readonly keepsRepeats?: boolean;
+  /** Of a to-one include, while `pagesOfRoots` is off: the last of several rows is the one. */
+  readonly takesLast?: boolean;
 }
 
 /** What a call builds from one table's values. */

@@ -315,14 +315,18 @@ class FindPlanner {
     };
   }
 
-  /** Once it has chosen a page, Sequelize 6 drops the roots that lack a required collection of an optional row. */
+  /** Once it has chosen a page, Sequelize 6 drops the roots that lack a required include of an optional row. */
   private lateTest(joined: Split['joined']): Expression | undefined {
     if (this.request.formerPaging !== 'beforeJoins') return undefined;
+    const isBelowRequired = (node: IncludeNode): boolean =>
+      node.parent.lineage.every((step) => step.required);
     const tested = [...joined].filter(
       (node) =>
         !node.required &&
         !node.lineage.some((step) => step.many) &&
-        node.children.some((child) => child.required && child.many && joined.has(child)),
+        node.children.some(
+          (child) => child.required && joined.has(child) && (child.many || isBelowRequired(node)),
+        ),
     );
     return allOf(tested.map((node) => isNull(identityOf(node.request)[0], true)));
   }

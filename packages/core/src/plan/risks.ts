@@ -39,7 +39,7 @@ export const ORDER_AFTER_PAGE: Risk = {
 
 export const FILTER_AFTER_PAGE: Risk = {
   name: 'pagesOfRoots',
-  detail: 'The page lost any row without a required collection, though the include above that is optional.',
+  detail: 'The page lost any row without a required include, though the one above that is optional.',
   showsIn: ({ roots, limit }) => roots.length < limit,
 };
 

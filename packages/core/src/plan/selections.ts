@@ -6,7 +6,7 @@ import type { Column, Expression } from '../tree/expressions';
 import type { Selection } from '../tree/statements';
 import { fitsIn } from '../resolve/find/aliases';
 import type { IncludeNode, TableNode } from './join-tree';
-import type { FindRequest, KeyRequest, Output, TableRequest } from '../resolve/find/request';
+import type { FindRequest, KeyRequest, Output, ParentRequest, TableRequest } from '../resolve/find/request';
 import { identityOf } from './roots';
 import type { Split } from './siblings';
 import { decodingOf } from '../hydrate/decoding';
@@ -30,7 +30,7 @@ export class SelectionWriter {
     private readonly groupedBy: readonly Expression[] | undefined,
     /** Whether a literal might name an included column as Sequelize does, by `path.attribute`. */
     private readonly longAliases: boolean,
-    private readonly find: Pick<FindRequest, 'raw' | 'ownRead'>,
+    private readonly find: FindRequest,
   ) {
     this.multiplying = [...split.joined].filter(
       (node) => node.multiplies && (!groupedBy || (node.many && node.visible)),
@@ -61,12 +61,24 @@ export class SelectionWriter {
       identity,
       optional: !!include,
       repeated,
+      ...(repeated && this.formerToOne(include)),
       children: layouts,
       keys: [
         ...(request.wantedKeys ?? []),
         ...detached.map((child) => ({ target: child.request.target, columns: identityOf(request) })),
       ].map((key) => this.key(key)),
     };
+  }
+
+  /**
+   * If several rows match a to-one include, Sequelize 6 gives the root once for each. In a find that includes any
+   * collection it gives the root once, with the last of them.
+   */
+  private formerToOne(include: IncludeNode | undefined): Pick<RowLayout, 'keepsRepeats' | 'takesLast'> {
+    const { root, ownRead, streamed, partition, formerPaging } = this.find;
+    if (ownRead || streamed || this.groupedBy || this.engine.corrections.isOn('pagesOfRoots')) return {};
+    if (includesCollection(root)) return { takesLast: !!include && !include.many };
+    return { keepsRepeats: !include && !partition && formerPaging !== 'beforeJoins' };
   }
 
   /** Sequelize gives an instance no include without attributes, and so nothing that is below that either. */
@@ -211,6 +223,13 @@ export class SelectionWriter {
     if (expression.kind === 'column') this.positions.set(placeOf(expression), position);
     return position;
   }
+}
+
+function includesCollection({ includes = [], wantedKeys = [] }: ParentRequest): boolean {
+  return (
+    wantedKeys.length > 0 ||
+    includes.some((include) => include.association.isMultiAssociation || includesCollection(include))
+  );
 }
 
 /** A primary, unique or foreign key is read without loss of precision. */

@@ -9,6 +9,7 @@ const BAD_SQL =
 const BAD_DDL = /Cannot add a UNIQUE column|syntax error at or near "(UNIQUE|USING)"/;
 
 const isMigration = ({ source }) => source.includes('qi.');
+const setsNothing = ({ source }) => /qi\.bulkUpdate\('\w+', \{ *\}/.test(source);
 const isKept = (name) => !/^"?enum_|^\w+_backup/.test(name);
 const withoutLeftovers = ({ stored: { schema, ...tables } }) => [
   schema?.filter(isKept),
@@ -23,14 +24,21 @@ const sorted = (notes) => String(notes.map((note) => JSON.stringify(note)).sort(
 const ALLOWED = {
   'Sequelize writes SQL that the database cannot make sense of': (theirs) =>
     theirs.error?.name === 'SequelizeDatabaseError' &&
-    (isMigration(theirs) ? BAD_DDL : BAD_SQL).test(theirs.message),
+    (isMigration(theirs) && !setsNothing(theirs) ? BAD_DDL : BAD_SQL).test(theirs.message),
 
-  'Sequelize fails inside itself': ({ error, message }) =>
-    error?.name === 'TypeError' || /^Target key "meta" is not suitable for a nested value/.test(message),
+  'Sequelize fails inside itself': ({ error, message, source }) =>
+    error?.name === 'TypeError' ||
+    /^Target key "meta" is not suitable for a nested value/.test(message) ||
+    // It looks for the rows of a separate include by a key that it has not selected.
+    (/separate: true.*attributes: /.test(source) &&
+      /^WHERE parameter "\w+(_id|Id)" has invalid "undefined"/.test(message)),
 
   'Sequelize leaves `updatedAt` out of a silent insert, or of an empty update of a new row, which then fails':
-    ({ source, message }) =>
-      /silent: true|\.build\(.*row\.update\(/.test(source) && /(null|Field).*updated_?At/i.test(message),
+    ({ source, message, error }, _ours, { path, theirs }) =>
+      /silent: true|\.build\(.*row\.update\(/.test(source) &&
+      (/(null|Field).*updated_?At/i.test(message) ||
+        // A validator may refuse the row first, after a hook has seen it.
+        (Boolean(error) && theirs === undefined && /^notes\.\d+\.1\.updatedAt$/.test(path))),
 
   'Both refuse an index on JSON, or a required column that stored rows lack, but by different classes of error':
     ({ message }, _ours, { path }) =>

@@ -392,11 +392,130 @@ chapter('corners of the corrections', () => {
       { off: [9, 2], on: [1, 2] },
     ));
 
-  test('with every correction off, a silent update with row hooks counts a row that has the values', async ({
+  test('with retestedRowHooks off, a silent update with row hooks counts a row that has the values', async ({
     open,
   }) => {
-    const { Goat } = await uncorrectedFarm(open);
+    // With matchedRowCount off too, some databases would count only the rows that change.
+    const sequelize = open({ corrections: { retestedRowHooks: false } });
+    const { Goat, fill } = defineFarm(sequelize);
+    await sequelize.sync();
+    await fill();
     const [count] = await Goat.update({ age: 1 }, { where: { id: 1 }, individualHooks: true, silent: true });
     expect(count).to.equal(1);
+  });
+
+  test('with every correction off, an update with row hooks counts a row that has an equal date', async ({
+    open,
+  }) => {
+    const Kid = open({ corrections: false }).define('kid', { born: DATE });
+    await Kid.sync();
+    await Kid.bulkCreate([{ born: LONG_AGO, updatedAt: LONG_AGO }]);
+    const [count] = await Kid.update({ born: LONG_AGO }, { where: { id: 1 }, individualHooks: true });
+    expect(count).to.equal(1);
+    expect((await Kid.findByPk(1)).updatedAt).to.be.above(LONG_AGO);
+  });
+
+  corrects('pagesOfRoots', 'keeps the roots of a page whose optional row lacks a required row', {
+    prepare: ({ Hill, Hut }) => Hill.hasOne(Hut, { as: 'shelter', foreignKey: 'hillId' }),
+    call: ({ Hill, Path, Gate }) =>
+      idsOf(Path, {
+        include: [Gate, { model: Hill, include: { association: 'shelter', where: { beds: 1 } } }],
+        limit: 3,
+        offset: 2,
+      }),
+    on: [3, 4, 5],
+    off: [3],
+    ordinary: ({ Hill, Path, Gate }) => idsOf(Path, { include: [Gate, Hill], limit: 9 }),
+  });
+
+  const trailsOf = async (Hill, where, ...others) => {
+    const hills = await Hill.findAll({
+      where,
+      include: ['trail', ...others],
+      order: ['id', ['trail', 'id', 'ASC']],
+    });
+    return hills.map(({ id, trail }) => [id, trail?.id ?? null]);
+  };
+  const withTrail = ({ Hill, Path }) => Hill.hasOne(Path, { as: 'trail', foreignKey: 'hillId' });
+
+  corrects('pagesOfRoots', 'gives a root once though several rows match its hasOne', {
+    prepare: withTrail,
+    call: ({ Hill }) => trailsOf(Hill, { id: [1, 2] }),
+    on: [
+      [1, 1],
+      [2, null],
+    ],
+    off: [
+      [1, 1],
+      [1, 2],
+      [1, 3],
+      [2, null],
+    ],
+    ordinary: ({ Hill }) => trailsOf(Hill, { id: [2, 3] }),
+  });
+
+  corrects('pagesOfRoots', 'takes the first row that matches a hasOne beside a collection', {
+    prepare: withTrail,
+    call: ({ Hill, Hut }) => trailsOf(Hill, {}, Hut),
+    on: [
+      [1, 1],
+      [2, null],
+      [3, 4],
+    ],
+    off: [
+      [1, 3],
+      [2, null],
+      [3, 4],
+    ],
+    ordinary: ({ Hill, Hut }) => trailsOf(Hill, { id: [2, 3] }, Hut),
+  });
+
+  test('with every correction off, a nested join row that chooses a page has its keys', async ({ open }) => {
+    const sequelize = open({ corrections: false });
+    const { Farm, Goat, fill } = defineFarm(sequelize);
+    const Meadow = sequelize.define('meadow', {});
+    const Visit = sequelize.define('visit', { hours: INTEGER });
+    Goat.belongsToMany(Meadow, { through: Visit });
+    await sequelize.sync();
+    await fill();
+    await Meadow.create();
+    await Visit.create({ goatId: 2, meadowId: 1, hours: 5 });
+    async function visit(required, options) {
+      const meadows = { model: Meadow, required, through: { attributes: ['hours'] } };
+      const farm = await Farm.findOne({ include: { model: Goat, include: meadows }, ...options });
+      return farm.goats.find(({ id }) => id === 2).meadows[0].visit.get();
+    }
+    expect(await visit(true)).to.deep.equal({ goatId: 2, meadowId: 1, hours: 5 });
+    expect(await visit(true, { where: { id: 1 } })).to.deep.equal({ hours: 5 });
+    expect(await visit(false)).to.deep.equal({ hours: 5 });
+  });
+
+  test('with every correction off, a link that is added again with its own values is not written', async ({
+    open,
+  }) => {
+    const sequelize = open({ corrections: false });
+    const { Goat, fill } = defineFarm(sequelize);
+    const Meadow = sequelize.define('meadow', {});
+    const Visit = sequelize.define('visit', { hours: INTEGER });
+    Goat.belongsToMany(Meadow, { through: Visit });
+    await sequelize.sync();
+    await fill();
+    await Meadow.create();
+    await Visit.bulkCreate([{ goatId: 1, meadowId: 1, hours: 5, updatedAt: LONG_AGO }]);
+    const goat = await Goat.findByPk(1);
+    expect(await goat.addMeadow(1, { through: { hours: 5 } })).to.equal(undefined);
+    expect((await Visit.findOne()).updatedAt).to.deep.equal(LONG_AGO);
+    expect(await goat.addMeadow(1, { through: { hours: 6 } })).to.deep.equal([1]);
+    expect((await Visit.findOne()).hours).to.equal(6);
+  });
+
+  test("with every correction off, the find for a destroy's row hooks names columns", async ({ open }) => {
+    const { Goat } = await uncorrectedFarm(open, { underscored: true });
+    const seen = [];
+    Goat.beforeFind(({ where }) => void seen.push({ ...where }));
+    Goat.beforeDestroy(({ id }) => void seen.push(id));
+    const where = { farmId: 1, [Op.or]: [{ farmId: 2 }, { age: 2 }] };
+    expect(await Goat.destroy({ where, individualHooks: true })).to.equal(1);
+    expect(seen).to.deep.equal([{ farm_id: 1, [Op.or]: [{ farm_id: 2 }, { age: 2 }] }, 2]);
   });
 });

@@ -17,6 +17,7 @@ import type { Options } from '../../views/operation-options';
 import { subqueryFor } from './write-subquery';
 import type { Aim, Written } from '../write/table-writer';
 import { type BulkKind, heededOptions } from './ignored-options';
+import { byColumnNames } from './column-condition';
 import { addToContext } from '../../statement/call-context';
 import { executionOptions } from '../../statement/hand-on';
 
@@ -29,6 +30,8 @@ export interface BulkWrite {
   readonly computes?: boolean;
   /** Runs the rows' own hooks, once for a row. Nothing is locked meanwhile, so a hook may query as it likes. */
   readonly prepare?: (instances: Instance[]) => Promise<void>;
+  /** While `retestedRowHooks` is off, the find for those hooks names columns, as in Sequelize 6. */
+  readonly findsByColumns?: boolean;
   /** Which rows can share a statement. By default all do. */
   readonly group?: (instances: Instance[], byCondition: boolean) => Instance[][];
   /** `instances` are the rows that it is aimed at, if they were chosen. */
@@ -103,7 +106,7 @@ async function writeAfterHooks(model: ModelClass, options: Options, write: BulkW
   const { where, replacements, bind } = options;
   const find = {
     ...executionOptions(options),
-    where,
+    where: write.findsByColumns ? byColumnNames(definitionOf(model), where) : where,
     replacements,
     bind,
     useMaster: true,

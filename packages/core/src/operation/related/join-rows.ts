@@ -14,6 +14,7 @@ import { givesPlainResults } from '../plain-results';
 interface Link {
   readonly key: Key;
   readonly deleted: boolean;
+  readonly row: Values;
 }
 
 function keysOf(rows: ReadonlyMap<string, { key: Key }>): Keys {
@@ -43,7 +44,8 @@ export class JoinRows {
     const { model } = this.through;
     const wanted = givenRows(targets, association.targetKeys);
     const given = keysOf(wanted);
-    const all = await this.stored(only ? undefined : [...given.values()]);
+    const compared = only ? [] : this.comparedNames([...wanted.values()].map(({ row }) => row));
+    const all = await this.stored(only ? undefined : [...given.values()], compared);
     const kept = only ? await this.among(all, given) : all;
     const stored = await this.linksOf(given, kept);
     const { deletedAt } = definitionOf(model).managed;
@@ -63,7 +65,12 @@ export class JoinRows {
     for (const [text, { key, row }] of wanted) {
       const revived = stored.get(text)?.deleted && deletedAt ? { [deletedAt]: null } : undefined;
       const values = { ...this.ownValues(row), ...revived };
-      if (!stored.has(text) || Object.keys(values).length === 0) continue;
+      const link = stored.get(text);
+      if (
+        !link ||
+        Object.keys(values).every((name) => compared.includes(name) && link.row[name] === values[name])
+      )
+        continue;
       const where = { ...this.fixed, ...valuesFor(association.otherKeys, key) };
       updates.push((settled) => model.unscoped().update(values, { ...settled, where, paranoid: false }));
     }
@@ -78,6 +85,15 @@ export class JoinRows {
   /** The values of a new row for a target. */
   newRow(key: Key, target: unknown): Values {
     return { ...this.ownValues(target), ...valuesFor(this.association.otherKeys, key), ...this.fixed };
+  }
+
+  /** Sequelize 6 neither writes nor counts a link that is added again with the values that it holds. */
+  private comparedNames(targets: readonly unknown[]): string[] {
+    const { model } = this.through;
+    if (correctionsOf(model.sequelize).isOn('plainResults')) return [];
+    const { attributes } = definitionOf(model);
+    const names = new Set(targets.flatMap((target) => Object.keys(this.ownValues(target))));
+    return [...names].filter((name) => attributes.get(name)?.virtual === false);
   }
 
   /** The links that are to one of some targets. */
@@ -136,7 +152,10 @@ export class JoinRows {
   }
 
   /** A deleted row of a paranoid join table still holds its unique key, so it is brought back instead of repeated. */
-  private async stored(keys: readonly Key[] | undefined): Promise<Map<string, Link>> {
+  private async stored(
+    keys: readonly Key[] | undefined,
+    compared: readonly string[] = [],
+  ): Promise<Map<string, Link>> {
     const { model, unique } = this.through;
     const { otherKeys } = this.association;
     const { managed, primaryKey } = definitionOf(model);
@@ -146,13 +165,14 @@ export class JoinRows {
     const deletedAt = holdsKey && looks ? managed.deletedAt : undefined;
     const rows = (await model.unscoped().findAll({
       ...lookupOptions(this.options),
-      attributes: deletedAt ? [...otherKeys, deletedAt] : otherKeys,
+      attributes: [...new Set([...otherKeys, ...(deletedAt ? [deletedAt] : []), ...compared])],
       where: keys ? this.whereTargets(keys) : this.fixed,
       paranoid: !deletedAt,
     })) as unknown as Values[];
     const entries = rows.map((row) => ({
       key: otherKeys.map((name) => row[name]),
       deleted: !!deletedAt && !isAbsent(row[deletedAt]),
+      row,
     }));
     const restores = entries.some(({ deleted }) => deleted) && corrections.decide('restoredLinks');
     return new Map(

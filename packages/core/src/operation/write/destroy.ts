@@ -166,7 +166,11 @@ async function withRowHooks(
   const prepare = options.individualHooks
     ? (rows: Instance[]) => runHooksForEach(model, `before${event}`, rows, options)
     : undefined;
-  const { affectedRows, instances } = await writeMatching(model, options, { ...write, prepare });
+  const { affectedRows, instances } = await writeMatching(model, options, {
+    ...write,
+    prepare,
+    findsByColumns: true,
+  });
   if (prepare) await runHooksForEach(model, `after${event}`, instances, options);
   return affectedRows;
 }

@@ -241,8 +241,13 @@ async function updateEach(
       edits.set(instance, edit);
     }
   };
+  // To Sequelize 6 a date or a document is a change even if the row holds its equal.
   const changesOf = (instance: Instance): Values =>
-    Object.fromEntries(Object.entries(editOf(instance)).filter(([name]) => isChanged(instance, name)));
+    Object.fromEntries(
+      Object.entries(editOf(instance)).filter(
+        ([name, value]) => isChanged(instance, name) || (typeof value === 'object' && value !== null),
+      ),
+    );
   const onlyStamps = (edit: Values): boolean =>
     Object.keys(edit).every((name) => name === definition.managed.updatedAt);
   let savesEach = false;

@@ -10,19 +10,19 @@ import { listAttributes } from './outputs';
 export function withAddedKeys(
   corrections: Corrections,
   options: Options,
-  table: { definition: ModelDefinition; path: string; includes: readonly Include[] },
+  table: { definition: ModelDefinition; path: string; includes: readonly Include[]; choosesPage: boolean },
   written: unknown,
 ): unknown {
-  const { definition, path, includes } = table;
+  const { definition, path, includes, choosesPage } = table;
   const { raw, group } = options;
-  const isNestedRaw = raw && path.includes('.');
+  const getsOwnKey = choosesPage || (raw && path.includes('.'));
   // The rows of a separate include are not given the keys for those below it.
   const mayLead = path === '' && includes.length > 0 && !contextOf(options).parents?.groups;
   // In a grouped query, a database may refuse the key.
-  if (group || !(isNestedRaw || mayLead) || corrections.isOn('noAddedKeys')) return written;
+  if (group || !(getsOwnKey || mayLead) || corrections.isOn('noAddedKeys')) return written;
   const listed = listAttributes(definition, written);
-  if (isNestedRaw && listed.length === 0) return written;
-  const keys = isNestedRaw
+  if (getsOwnKey && listed.length === 0) return written;
+  const keys = getsOwnKey
     ? definition.primaryKey.map(({ name }) => name)
     : includes.flatMap(({ separate, association }) => (separate ? association.sourceKeys : []));
   const added = [...new Set(keys)].filter((key) => !listed.some((entry) => listOf(entry).at(-1) === key));
@@ -31,5 +31,5 @@ export function withAddedKeys(
     'noAddedKeys',
     `The rows of ${path || definition.name} are given ${added.join(', ')} unasked.`,
   );
-  return isNestedRaw ? [...added, ...listed] : [...listed, ...added];
+  return getsOwnKey ? [...added, ...listed] : [...listed, ...added];
 }

@@ -1,32 +1,49 @@
 // How Sequelize 6 pages a find with includes, which is how Rowan does while `pagesOfRoots` is off.
 
 import type { Corrections } from '../../corrections/corrections';
-import type { Include } from '../../definition/includes';
+import type { Include, IncludedThrough } from '../../definition/includes';
 import type { Options } from '../../views/operation-options';
 import { fixesFields } from './fixed-fields';
-import type { FindRequest, IncludeRequest, Page, ParentRequest } from './request';
+import type { FindRequest, IncludeRequest, Page, ParentRequest, TableRequest } from './request';
 
 /** `page` is the one that was asked for, even if the request has dropped it as needless. */
 export function withFormerPaging(
   corrections: Corrections,
   request: FindRequest,
   page: Page,
-  { plain, subQuery, limit }: Options,
+  options: Options,
   includes: readonly Include[],
 ): FindRequest {
   const { root } = request;
   if (!root.includes?.length || request.partition || request.fold || request.streamed) return request;
-  // The limit of a `findOne` is left out if a unique key finds the row.
-  if (
-    plain &&
-    limit === 1 &&
-    !page.offset &&
-    root.definition.candidateKeys.some((key) => fixesFields(root, key))
-  )
-    return { ...request, page: undefined };
-  if (!page.limit || !(subQuery ?? includes.some(duplicates)))
+  if (!page.offset && dropsLimit(root, options)) return { ...request, page: undefined };
+  if (!page.limit || !(options.subQuery ?? includes.some(duplicates)))
     return { ...request, page, formerPaging: 'joinedRows' };
   return { ...request, root: withRequiredAncestors(corrections, root), formerPaging: 'beforeJoins' };
+}
+
+/** The limit of a `findOne` is left out if a unique key finds the row. */
+function dropsLimit(root: TableRequest, { plain, limit }: Options): boolean {
+  return !!plain && limit === 1 && root.definition.candidateKeys.some((key) => fixesFields(root, key));
+}
+
+/** The join tables of nested includes by which Sequelize's subquery chooses a page. Their rows are given their keys. */
+export function testedJoinTables(
+  root: TableRequest,
+  options: Options,
+  includes: readonly Include[],
+): IncludedThrough[] {
+  const hasSubquery = options.limit && (options.subQuery ?? includes.some(duplicates));
+  if (!hasSubquery || (!options.offset && dropsLimit(root, options))) return [];
+  // The test goes down through required includes, and through the first collection even if that is optional.
+  const testedBelow = (parent: Include, isInCollection: boolean): IncludedThrough[] => {
+    const { separate, required, association, through, include } = parent;
+    const { isMultiAssociation } = association;
+    if (separate || !(required || (isMultiAssociation && !isInCollection))) return [];
+    const below = include.flatMap((child) => testedBelow(child, isInCollection || isMultiAssociation));
+    return through && required && !includes.includes(parent) ? [through, ...below] : below;
+  };
+  return includes.flatMap((include) => testedBelow(include, false));
 }
 
 function duplicates({ separate, duplicating, association, include }: Include): boolean {

@@ -37,7 +37,7 @@ import { resolveRows } from './table-rows';
 import { outgrowsUnion } from './union-size';
 import { withAddedKeys } from './added-keys';
 import { fixesFields } from './fixed-fields';
-import { withFormerPaging } from './former-paging';
+import { testedJoinTables, withFormerPaging } from './former-paging';
 import { copiesRows } from '../../instance/changes';
 import { escapingConjunction, isBareLiteral } from '../open-literals';
 
@@ -101,6 +101,8 @@ class FindResolver {
   private readonly includeOrder: OrderTerm[] = [];
   /** The tables of the option `join`. */
   private joined: KnownTable[] | undefined = undefined;
+  /** Absent unless `pagesOfRoots` is off. */
+  private testedJoinTables: readonly Options[] | undefined = undefined;
   /** Whether the rows go to the application, which may lean on how Sequelize 6 pages and shapes them. */
   private readonly isPublic: boolean;
 
@@ -303,7 +305,7 @@ class FindResolver {
       attributes = withAddedKeys(
         this.bindings.engine.corrections,
         this.options,
-        { definition, path, includes },
+        { definition, path, includes, choosesPage: !!this.testedJoinTables?.includes(options) },
         attributes,
       );
     const { outputs, names } = resolveAttributes(
@@ -371,6 +373,8 @@ class FindResolver {
   ): ParentRequest {
     const table = this.table(path, model, options, includes, extra);
     if (!through && includes.length === 0) return table;
+    if (path === '' && this.pagesAsSequelize && !contextOf(options).parents?.groups)
+      this.testedJoinTables = testedJoinTables(table, options, includes);
     const joined = includes
       .filter(isJoined)
       .map((include) => this.include(below(path, include.association.as), include));
