@@ -17,7 +17,7 @@ export const CORRECTIONS = {
     on: 'The order of a page is made unique, so that the pages add up to the whole. This can cost a sort.',
   },
   pagesOfRoots: {
-    off: 'Under `subQuery: false` or `duplicating: false`, or with an `offset` alone, a page counts joined rows, so it can be short and its collections cut. Otherwise an order by an include sorts the page without choosing it, and an optional include drops rows from a page if one below it is required and either is a collection.',
+    off: 'Under `subQuery: false` or `duplicating: false`, or with an `offset` alone, a page counts joined rows, so it can be short and its collections cut. Otherwise an order by an include sorts the page without choosing it, and an optional include drops rows from a page if one below it is required and the find includes a collection.',
     on: '`limit` and `offset` count roots, which are the rows of the model that you query. A page is that part of the unpaged find, and each root has all of its included rows.',
   },
   countsOfRoots: {
