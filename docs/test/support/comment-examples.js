@@ -6,9 +6,10 @@ const { root } = require('../../pages');
 /** The names that a fragment may take for granted. */
 const CONTEXT = `
 import { Migrator } from '@rowan-orm/cli';
-import { col, DataTypes, Deferrable, fn, json, Model, Op, Sequelize, sql, where } from '@rowan-orm/core';
+import { col, DataTypes, Deferrable, fn, json, literal, Model, Op, Sequelize, sql, where } from '@rowan-orm/core';
+import { attrs, derivedTable, expr, instancesOf, outer, union, vectorDistance, withoutUndefined } from '@rowan-orm/core';
 import type { InferAttributes, InferCreationAttributes, InferInstance } from '@rowan-orm/core';
-import { dataLossOf, invertChanges, SchemaEngine, summarizeChange } from '@rowan-orm/core/schema';
+import { dataLossOf, invertChanges, LiveEngine, SchemaEngine, summarizeChange } from '@rowan-orm/core/schema';
 const { BOOLEAN, INTEGER, STRING } = DataTypes;
 const sequelize = new Sequelize();
 const queryInterface = sequelize.getQueryInterface();
@@ -21,6 +22,7 @@ const books = Author.hasMany(Book, { as: 'books' });
 class User extends Model<{ name: string; email: string }> { declare email: string }
 declare const author: InferInstance<typeof Author>, book: InferInstance<typeof Book>;
 declare const cursor: string, label: string, name: string, title: string, id: number, year: number;
+declare const from: number | undefined, to: number | undefined;
 declare function send(row: unknown): void;
 declare function work(): Promise<void>;
 `;

@@ -34,7 +34,7 @@ function pruned(condition: unknown, isLogic: boolean, depth: number): unknown {
 /**
  * A copy of a `where` without the conditions whose value is `undefined`, for filters that are optional.
  *
- * @example Book.findAll({ where: withoutUndefined({ state, year: { [Op.gte]: from, [Op.lte]: to } }) })
+ * @example Book.findAll({ where: withoutUndefined({ title, year: { [Op.gte]: from, [Op.lte]: to } }) })
  */
 export function withoutUndefined<const Written extends object>(where: Written): WithoutUndefined<Written> {
   const kept = pruned(where, true, 0);
