@@ -81,10 +81,19 @@ const abilities = ({ admin }) => ({
 // From MySQL 8, a first login without TLS needs the server's key. The test servers are our own, on loopback.
 const options = { dialectOptions: { allowPublicKeyRetrieval: true } };
 
+const KNOWN_ON_MYSQL_5 = {
+  'any change of schema > goes up to no difference, comes back down, and keeps the rows':
+    'MySQL 5.7 refuses some changes to a column that a generated column reads',
+  'views > as models > come from a find, with its values, joins and groups':
+    'On MySQL 5.7, this view is taken to differ from its model',
+};
+
+const knownFailures = (version) => (version.startsWith('5.7') ? KNOWN_ON_MYSQL_5 : {});
+
 /** @type {import('@rowan-orm/test-harness').Target[]} */
 module.exports = [
   { name: 'mariadb', dialect: 'mariadb', server: 'mariadb', empty, abilities },
   { name: 'mariadb-mysql2', dialect: 'mysql', server: 'mariadb', empty, abilities },
-  { name: 'mysql', dialect: 'mysql', server: 'mysql', options, empty, abilities },
-  { name: 'mysql-mariadb', dialect: 'mariadb', server: 'mysql', options, empty, abilities },
+  { name: 'mysql', dialect: 'mysql', server: 'mysql', options, empty, abilities, knownFailures },
+  { name: 'mysql-mariadb', dialect: 'mariadb', server: 'mysql', options, empty, abilities, knownFailures },
 ];

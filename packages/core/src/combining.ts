@@ -1,4 +1,5 @@
 // The functions that make a table of a query, combine queries, and join or insert their rows.
+import type { NotInferred } from './type-helpers/any';
 import { isModel, type ModelClass } from './definition';
 import { refusal } from './errors/refusal';
 import { TableJoin } from './language/table-join';
@@ -179,12 +180,12 @@ function joinOf(
  */
 export function innerJoin<Columns>(
   table: { readonly '~columns': Columns },
-  on: Where<NoInfer<Columns>>,
+  on: Where<NotInferred<Columns>>,
 ): TableJoin<AttributeExprs<never, TableSpec<Columns>>>;
 /** Joins a model, under its scope and without its deleted rows. */
 export function innerJoin<M extends Model, S extends ModelSpec = ModelSpec>(
   model: ModelOf<M, S>,
-  on: NoInfer<WhereFor<M, S>>,
+  on: NotInferred<WhereFor<M, S>>,
   options?: Paranoid,
 ): TableJoin<AttributeExprs<M, S>>;
 export function innerJoin(table: unknown, on: unknown, options?: Paranoid): TableJoin {
@@ -194,12 +195,12 @@ export function innerJoin(table: unknown, on: unknown, options?: Paranoid): Tabl
 /** As `innerJoin`, but a row without a match stays, with NULL for the table's columns. `attrs(join)` types them so. */
 export function leftJoin<Columns>(
   table: { readonly '~columns': Columns },
-  on: Where<NoInfer<Columns>>,
+  on: Where<NotInferred<Columns>>,
 ): TableJoin<AttributeExprs<never, TableSpec<Columns>, null>>;
 /** Joins a model, under its scope and without its deleted rows. */
 export function leftJoin<M extends Model, S extends ModelSpec = ModelSpec>(
   model: ModelOf<M, S>,
-  on: NoInfer<WhereFor<M, S>>,
+  on: NotInferred<WhereFor<M, S>>,
   options?: Paranoid,
 ): TableJoin<AttributeExprs<M, S, null>>;
 export function leftJoin(table: unknown, on: unknown, options?: Paranoid): TableJoin {

@@ -39,10 +39,10 @@ export {
 export type { InsertIntoOptions, RecursionOptions } from './combining';
 export type { TableJoin } from './language/table-join';
 export type { QueryTable } from './query-table';
-export type { QueryColumn } from './typing/inferred/query-tables';
+export type { QueryColumn, QueryColumns } from './typing/inferred/query-tables';
 export type { InstanceFinders } from './typing/instance-finders';
 export type { Subquery } from './resolve/composed/subquery';
-export type { AttributeExprs } from './typing/inferred/expressions';
+export type { AttributeExprs, ColumnExpr } from './typing/inferred/expressions';
 export { vectorDistance, type VectorMetric, type VectorOperand } from './resolve/composed/vector-distance';
 export { Op } from './language/operators';
 export { type WithoutUndefined, withoutUndefined } from './language/without-undefined';

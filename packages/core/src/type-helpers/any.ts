@@ -21,6 +21,9 @@ export type Recording<Written, Checked> = [Written] extends [never]
   ? Written
   : [Checked][Written extends unknown ? 0 : 0];
 
+/** `NoInfer`, which the TypeScript 4.8 of some Sequelize programs lacks. */
+export type NotInferred<Type> = [Type][Type extends unknown ? 0 : 0];
+
 /** The type itself, which an editor then shows without the name of the helper that made it. */
 export type Unnamed<Type> = [Type] extends [unknown] ? Type : never;
 

@@ -119,7 +119,7 @@ export class MysqlCompiler extends QueryCompiler {
   private inGroups = false;
   /** On MariaDB, the `windowedColumns` of those selects. */
   private windowed: readonly Column[] = [];
-  /** The select of the `IN` being written, if MariaDB must not merge it. */
+  /** The select of the `IN` being written, if MariaDB or MySQL 5.7 must not merge it. */
   private unmerged: Select | undefined;
   /** How many tables the statement's subqueries have named so far. */
   private subqueryTables = 0;
@@ -233,7 +233,7 @@ export class MysqlCompiler extends QueryCompiler {
       : node.operand;
     if (isPaged(node.list)) return this.inPage({ ...node, operand }, node.list);
     const { unmerged } = this;
-    if (this.inGroups && this.server.isMariadb && selectsSubquery(query)) this.unmerged = query;
+    if (this.inGroups && !this.server.since('8.0.0', null) && selectsSubquery(query)) this.unmerged = query;
     try {
       return super.condition({ ...node, operand });
     } finally {
@@ -242,7 +242,7 @@ export class MysqlCompiler extends QueryCompiler {
   }
 
   protected override selectKeyword(node: Select): Fragment {
-    // MariaDB has no hints, but it merges no subquery whose tables have a fixed order.
+    // These servers merge no subquery whose tables have a fixed order.
     if (node.columns === this.unmerged?.columns) return clauses(super.selectKeyword(node), 'STRAIGHT_JOIN');
     if (!this.server.since('8.0.0', null)) return super.selectKeyword(node);
     const hints = [
