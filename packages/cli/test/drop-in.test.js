@@ -32,7 +32,7 @@ onEachDatabase('the command under the drop-in', (bench) => {
       // A file that was written by hand replays as on Sequelize.
       project.write({
         'migrations/99999999999999-old.js': migration(
-          "await q.changeColumn('books', 'title', Sequelize.STRING(80));",
+          "await q.changeColumn('books', 'title', Sequelize.STRING);",
         ),
       });
       await project.succeed('migrate');
