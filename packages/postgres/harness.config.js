@@ -62,7 +62,6 @@ const ABILITIES = {
   anotherProcess() {},
   rawBegin() {},
   collatedText: () => 'VARCHAR(20) COLLATE "C"',
-  readOnlySession: () => 'SET SESSION CHARACTERISTICS AS TRANSACTION READ ONLY',
   addingFunction: (amount) => ({
     call: 'plus',
     definition: {
@@ -111,6 +110,7 @@ const postgres = {
   },
   abilities: ({ admin }) => ({
     ...ABILITIES,
+    readOnlySession: () => 'SET SESSION CHARACTERISTICS AS TRANSACTION READ ONLY',
     otherBackslashMode: () => 'SET standard_conforming_strings TO off',
     shortSessionTimeouts: () =>
       `SELECT set_config(name, '1000', false) FROM pg_settings
