@@ -42,7 +42,7 @@ export async function checkCommand(folder, original, copy) {
   const rowan = (args, expected) => run(folder, ROWAN, args, expected);
   const [first, second] = [original, copy].map((url) => new Sequelize(url, { logging: false }));
   const tablesOf = async (sequelize) =>
-    (await SchemaEngine.open(sequelize)).readDatabase({ skip: ['SequelizeMeta'] });
+    (await SchemaEngine.open(sequelize)).readDatabase({ skip: ['SequelizeMeta', 'SequelizeMetaChecksums'] });
   try {
     rowan(['pull', '--url', original, '--out', 'models']);
     rowan(['check', '--url', original, '--models', 'models']);
