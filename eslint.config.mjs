@@ -1,3 +1,4 @@
+import { builtinModules } from 'node:module';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
@@ -24,6 +25,11 @@ const UNNAMED_REJECTION = {
   message: 'Name the error that is expected, by its class, its { code } or its message.',
 };
 
+const NODE_MODULE = {
+  regex: `^(node:.*|${builtinModules.join('|')})$`,
+  message: 'Import it through support/node.ts, which lists all that core needs of its runtime.',
+};
+
 export default defineConfig(
   { ignores: ['**/dist/', '**/coverage/', 'packages/sequelize/lib/', 'docs/.vitepress/{cache,.temp}/'] },
   js.configs.recommended,
@@ -47,6 +53,11 @@ export default defineConfig(
     // Nearly all that a driver throws becomes a database or connection error.
     ignores: ['packages/*/src/driver/**'],
     rules: { 'no-restricted-syntax': ['error', REFUSAL_WITHOUT_CODE] },
+  },
+  {
+    files: ['packages/core/src/**/*.ts'],
+    ignores: ['packages/core/src/support/node.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [NODE_MODULE] }] },
   },
   {
     files: ['packages/*/{suite,test}/**/*.js'],

@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomUUID } from './support/node';
 import { ISOLATION_LEVELS, LOCK, TRANSACTION_TYPES } from './constants';
 import { refusal } from './errors/refusal';
 import type { Sequelize } from './sequelize';

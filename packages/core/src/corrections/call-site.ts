@@ -1,4 +1,4 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { AsyncLocalStorage } from '../support/node';
 
 const FRAME = /^\s+at (?<awaiting>async )?(?:.*? \()?(?<place>.+?:\d+:\d+)\)?$/;
 

@@ -1,4 +1,4 @@
-import { format } from 'node:util';
+import { format } from '../support/node';
 import type validator from 'validator';
 import { ValidationError } from '../errors';
 import { refusal } from '../errors/refusal';

@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomUUID } from '../support/node';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, put } from '../support/objects';
 import { uuidV7 } from '../support/uuid-v7';

@@ -1,6 +1,6 @@
 // Sequelize 6 reads a date without an offset in the process's time zone. So does Rowan while `datesInTimezone` is off.
 
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../support/node';
 import type { Corrections } from '../corrections/corrections';
 import { formatDay, parseDateTime, UTC } from '../support/date-text';
 import type { DataType, ValueSettings } from './data-type';

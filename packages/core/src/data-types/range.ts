@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../support/node';
 import { ValidationError } from '../errors';
 import { refusal } from '../errors/refusal';
 import { isPlainObject } from '../support/objects';

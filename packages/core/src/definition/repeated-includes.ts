@@ -1,7 +1,7 @@
 // What several includes of one association mean when they are in one list. Unlike a call's include and a scope's,
 // neither overrides the other.
 
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../support/node';
 import { EagerLoadingError } from '../errors';
 import { refusal } from '../errors/refusal';
 import { Op } from '../language/operators';

@@ -1,8 +1,7 @@
 // Reads what an application asks of TLS, in the spellings of the common client libraries. A driver translates the
 // answer for its own.
 
-import { readFileSync } from 'node:fs';
-import type { ConnectionOptions } from 'node:tls';
+import { readFileSync, type ConnectionOptions } from '../support/node';
 import { refusal } from '../errors/refusal';
 import type { ConnectionConfig } from './driver';
 

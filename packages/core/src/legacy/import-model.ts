@@ -1,5 +1,4 @@
-import { dirname, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { dirname, resolve, fileURLToPath } from '../support/node';
 import { refusal } from '../errors/refusal';
 
 type Importer = (...args: never[]) => unknown;

@@ -1,4 +1,4 @@
-import { promisify } from 'node:util';
+import { promisify } from '../support/node';
 import { pause } from '../support/timers';
 
 type Visitor<Item, Result> = (item: Item, index: number) => Result | PromiseLike<Result>;

@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import { join, resolve } from 'node:path';
+import { createRequire, join, resolve } from '../support/node';
 import { refusal } from '../errors/refusal';
 import type { Dialect } from './dialect';
 import { canonicalName, OWN_DIALECTS, packagesFor } from '../support/dialect-names';

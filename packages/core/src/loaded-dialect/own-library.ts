@@ -1,6 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { existsSync, readFileSync, createRequire, dirname, join, resolve } from '../support/node';
 
 /** The versions of a client library that a dialect works with. */
 export interface LibraryVersions {

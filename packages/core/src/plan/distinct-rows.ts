@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../support/node';
 import { sortedIndexes } from '../definition/sorted-indexes';
 import type { Capabilities } from '../dialect/capabilities';
 import { distinctOnConflict } from '../resolve/find/distinct-on';

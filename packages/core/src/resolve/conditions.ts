@@ -1,5 +1,5 @@
 import { isListType } from '../data-types/families';
-import { inspect } from 'node:util';
+import { inspect } from '../support/node';
 import type { DataType } from '../data-types';
 import { arrayOf } from '../data-types/interned';
 import { isJsonType, isStructuredType } from '../definition/attribute-info';

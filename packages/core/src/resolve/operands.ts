@@ -1,5 +1,5 @@
 import { isListType } from '../data-types/families';
-import { types } from 'node:util';
+import { types } from '../support/node';
 import { type DataType, DataTypes, typeOfValue } from '../data-types';
 import { arrayOf, rangeOf } from '../data-types/interned';
 import { isNumeral } from '../data-types/numbers';

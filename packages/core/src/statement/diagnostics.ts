@@ -1,4 +1,4 @@
-import { channel } from 'node:diagnostics_channel';
+import { channel } from '../support/node';
 import type { CorrectionName } from '../corrections/table';
 import type { Sequelize } from '../views/sequelize';
 import type { Transaction } from '../views/transaction';

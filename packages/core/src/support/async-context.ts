@@ -1,4 +1,4 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { AsyncLocalStorage } from './node';
 
 /** An `AsyncLocalStorage` that is enabled only while it is in use, because it slows every promise of the process. */
 export class AsyncContext<Value> {

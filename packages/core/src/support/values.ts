@@ -1,4 +1,4 @@
-import { types } from 'node:util';
+import { types } from './node';
 import { checkDepth } from './limits';
 import { isPlainObject, keysOf, put } from './objects';
 import { storedValueOf } from './stored-dates';

@@ -1,4 +1,4 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { AsyncLocalStorage } from '../support/node';
 import { Call, calls, HookCall } from '../hooks/calls';
 import { engineOf } from '../loaded-dialect/engine';
 import type { Sequelize } from '../views/sequelize';

@@ -1,4 +1,4 @@
-import { promisify, types } from 'node:util';
+import { promisify, types } from '../support/node';
 import { type AttributeInfo, definitionOf, type Instance, modelOf, type Values } from '../definition';
 import { ValidationError, ValidationErrorItem } from '../errors';
 import { refusal } from '../errors/refusal';

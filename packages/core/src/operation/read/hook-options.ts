@@ -1,6 +1,6 @@
 // What Sequelize 6 has made of a find's options by the time of its last two hooks. Rowan's planner needs none of it.
 
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import { isComputedDefault } from '../../data-types';
 import { definitionOf, type ModelClass, type ModelDefinition } from '../../definition';
 import { isNoCondition } from '../../definition/scopes';

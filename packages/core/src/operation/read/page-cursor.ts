@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash } from '../../support/node';
 import { QueryError } from '../../errors';
 import { refusal } from '../../errors/refusal';
 

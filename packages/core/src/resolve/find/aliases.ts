@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash } from '../../support/node';
 import type { Capabilities } from '../../dialect/capabilities';
 
 /** Gives each table of a query its association path as an alias, changed only if too long or already taken. */

@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import type { Engine } from '../../loaded-dialect/engine';
 import type { Expression, JsonPath } from '../../tree/expressions';
 import type { OrderTerm } from '../../tree/statements';

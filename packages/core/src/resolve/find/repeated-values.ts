@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import type { Expression, Slot } from '../../tree/expressions';
 import { operandsOf } from '../../tree/inspect';
 import { selectsDistinct } from '../../tree/aggregates';

@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import { UnknownConstraintError } from '../../errors';
 import { Comparer } from '../diff/compare';
 import type { DropColumn, DropConstraint, RenameConstraint, SchemaChange, TableSchema } from '../contract';

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash } from '../../support/node';
 import type { TableName } from '../../tree/statements';
 
 /** Cuts a name to a number of bytes between characters, as PostgreSQL does. */

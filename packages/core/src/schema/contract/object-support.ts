@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import type { QueryCompiler } from '../../compile/query-compiler';
 import type { DialectContext } from '../../dialect/context';
 import type { Syntax } from '../../dialect/syntax';

@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import { type DataType, isComputedDefault } from '../../data-types';
 import { isModel, type ModelOwner, tableOf, toTableName } from '../../definition';
 import { isGenerated, readsDeclaration } from '../../definition/declarations';

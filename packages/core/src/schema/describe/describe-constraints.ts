@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect } from '../../support/node';
 import type { ModelClass } from '../../definition';
 import {
   type CheckDeclaration,

@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect } from '../../support/node';
 import type { ModelClass } from '../../definition';
 import { readsDeclaration } from '../../definition/declarations';
 import { fieldName, indexName } from '../../definition/index-names';

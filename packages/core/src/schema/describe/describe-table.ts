@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect } from '../../support/node';
 import { definitionOf, type ModelClass, tableOf } from '../../definition';
 import type { Attribute, TableDefinition, Values } from '../../definition/types';
 import { UnsupportedFeatureError } from '../../errors';

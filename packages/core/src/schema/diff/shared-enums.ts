@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import type { ColumnSchema, TableSchema } from '../contract';
 import { tableKey } from '../contract/names';
 import { enumTypeNameOf } from '../contract/stored-parts';

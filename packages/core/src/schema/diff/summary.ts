@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import type { ChangeColumn, ColumnSchema, ConstraintSchema, SchemaChange } from '../contract';
 import { tableLabel } from '../contract/names';
 import { exclusionOf } from '../contract/stored-parts';

@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import { refusal } from '../../errors/refusal';
 import type { TableName } from '../../tree/statements';
 import { applyChanges } from '../apply/apply-changes';

@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect } from '../../support/node';
 import type { DialectContext } from '../../dialect/context';
 import { UnsupportedFeatureError } from '../../errors';
 import { refusal } from '../../errors/refusal';

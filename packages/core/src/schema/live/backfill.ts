@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect } from '../../support/node';
 import { refusal } from '../../errors/refusal';
 import { literal, type SequelizeMethod, sql } from '../../language/builders';
 import { selectRows, updateRows } from '../../operation/write/table-rows';

@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect } from '../../support/node';
 import { isDataType, normalizeDataType, type WrittenType } from '../../data-types';
 import { isModel, toTableName } from '../../definition';
 import type { IndexOptions, TableReference, Values } from '../../definition/types';

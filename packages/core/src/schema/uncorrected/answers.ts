@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import type { SchemaSession, TableSchema } from '../contract';
 import { tableLabel } from '../contract/names';
 import { decideCorrection, isCorrected } from '../contract/uncorrected';

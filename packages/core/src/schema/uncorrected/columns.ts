@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import type { TableName } from '../../tree/statements';
 import type {
   ChangeColumn,

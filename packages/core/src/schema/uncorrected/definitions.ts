@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import { type ArrayType, type DataType, DataTypes } from '../../data-types';
 import { currentIndexOptions } from '../../definition/former-index-options';
 import type { Attribute, IndexOptions } from '../../definition/types';

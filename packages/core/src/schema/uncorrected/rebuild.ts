@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from '../../support/node';
 import { UniqueConstraintError } from '../../errors';
 import type { TableName } from '../../tree/statements';
 import { applyChanges } from '../apply/apply-changes';
