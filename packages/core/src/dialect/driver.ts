@@ -194,6 +194,8 @@ export interface Driver {
   currentSyntax?(): Syntax;
   /** Runs when a Sequelize instance is made. It throws for options that the database cannot honour. */
   checkOptions?(options: Readonly<Record<string, unknown>>): void;
+  /** True if its connections can honour the option `pipeline`, which is otherwise refused. */
+  readonly pipelines?: boolean;
   /** `pooled` unless this says otherwise. */
   poolPolicy?(config: ConnectionConfig): PoolPolicy;
   /**

@@ -9,6 +9,7 @@ import type { Dialect } from './dialect';
 import type { DialectContext } from '../dialect/context';
 import type { Driver } from '../dialect/driver';
 import type { Syntax } from '../dialect/syntax';
+import { UnsupportedFeatureError } from '../errors';
 import { withCallerStack } from '../errors/caller-stack';
 import type { DryRun } from '../schema/apply/dry-run';
 import { SharedMode } from '../support/shared-mode';
@@ -48,6 +49,8 @@ export class Engine implements DialectContext {
       dialect.createSessionCompiler?.(this, this.compiler) ?? new SessionCompiler(this, this.compiler);
     this.driver = dialect.createDriver(this);
     this.driver.checkOptions?.(sequelize.options);
+    if (sequelize.options.pipeline && !this.driver.pipelines)
+      throw new UnsupportedFeatureError('The option pipeline', this.title, 'Leave it out.');
   }
 
   get settings(): ResolvedOptions {

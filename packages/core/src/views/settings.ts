@@ -64,6 +64,8 @@ export interface Settings extends ServerOptions {
   databaseVersion?: string | number;
   /** False turns prepared statements off. A number is the most that one connection keeps. */
   preparedStatements?: boolean | number;
+  /** True lets independent statements share a connection without waiting for each other's answers. PostgreSQL only. */
+  pipeline?: boolean;
 
   /** An offset such as `+02:00`, or the name of a zone. The default is `+00:00`. */
   timezone?: string;

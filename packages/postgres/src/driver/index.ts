@@ -5,5 +5,5 @@ import { formerRawAnswer, shapeRaw } from './raw';
 
 /** PostgreSQL through `pg`, which is loaded with the first connection. */
 export function createDriver(context: DialectContext): Driver {
-  return { connect: connector(context), describeError, shapeRaw, formerRawAnswer };
+  return { connect: connector(context), describeError, shapeRaw, formerRawAnswer, pipelines: true };
 }
