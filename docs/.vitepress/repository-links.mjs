@@ -1,10 +1,15 @@
 // The pages link to each other as files, so that they can be read in the repository too.
 import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+
+// Not imported, since VitePress would bundle it as an ES module.
+const { pages, root } = createRequire(import.meta.url)('../pages.js');
+const PAGES = new Set(pages.map((page) => join(root, page)));
 
 const LEFT_ALONE = /^([a-z]+:|#|\/)|\.md(#|$)/;
 
-/** A link to a folder goes to its README. One to a file that the site lacks, such as a script, becomes text. */
+/** A link to a folder goes to its README. One to what the site lacks, such as a script, becomes text. */
 export function repositoryLinks(markdown) {
   markdown.core.ruler.push('repository-links', ({ tokens, env }) => {
     for (const { children } of tokens) {
@@ -14,7 +19,7 @@ export function repositoryLinks(markdown) {
         const target = join(dirname(env.realPath ?? env.path), href);
         if (!existsSync(target))
           throw new Error(`${env.relativePath} links to ${href}, which does not exist.`);
-        if (existsSync(join(target, 'README.md')))
+        if (PAGES.has(join(target, 'README.md')))
           return token.attrSet('href', href.replace(/\/?$/, '/README.md'));
         const close = children.find(({ type }, later) => later > index && type === 'link_close');
         for (const end of [token, close]) Object.assign(end, { type: 'text', content: '' });
