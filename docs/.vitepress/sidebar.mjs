@@ -36,7 +36,10 @@ const SECTIONS = {
     'legacy-tables',
   ),
   Databases: inDocs('connecting', 'features', 'postgres', 'mysql', 'sql-server', 'writing-a-dialect'),
-  Running: [...inDocs('production', 'errors', 'slow-queries', 'performance'), 'SECURITY.md'],
+  Running: [
+    ...inDocs('production', 'hosted-databases', 'errors', 'slow-queries', 'performance'),
+    'SECURITY.md',
+  ],
   Packages: under('packages'),
   Examples: under('examples'),
   'Working on Rowan': [...inDocs('architecture'), 'CONTRIBUTING.md'],

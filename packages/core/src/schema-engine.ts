@@ -84,6 +84,11 @@ export class SchemaEngine {
     return this.work.session.readTable(storedName(this.work, table));
   }
 
+  /** The schema in which the search path finds a table that is named without one, if that is not the default schema. */
+  laterSchemaOf(table: TableName): Promise<string | undefined> {
+    return this.work.introspector.laterSchemaOf(this.work.session, storedName(this.work, table));
+  }
+
   /** The tables that `sync` would create for these models, or for all. Of models on one table, the widest counts. */
   async describeModels(
     models: readonly object[] = this.work.sequelize.modelManager.models,

@@ -27,6 +27,6 @@ export default dialect;
 export { capabilities, PostgresCompiler };
 export { createTypeParsers } from './types/parsers';
 export type { CatalogQuery, ParserSource, ResultField, TypeParsers } from './types/parsers';
-export { sessionSettings } from './driver/connect';
+export { type PresentSettings, sessionSettings } from './driver/session-settings';
 export { describeError } from './driver/errors';
 export { shapeRaw } from './driver/raw';

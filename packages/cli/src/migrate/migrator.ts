@@ -165,9 +165,22 @@ export class Migrator {
     const byStem = new Map<string, Candidate>(
       scriptsIn(this.folder).map(({ name }) => [stemOf(name), { name, hasRun }]),
     );
-    for (const name of await this.history.executed({ context: {} }))
-      byStem.set(stemOf(name), { name, hasRun: true });
+    const executed = await this.history.executed({ context: {} });
+    if (executed.length === 0) await this.refuseHiddenHistory();
+    for (const name of executed) byStem.set(stemOf(name), { name, hasRun: true });
     return [...byStem.values()].sort((left, right) => (left.name < right.name ? -1 : 1));
+  }
+
+  /** A new schema at the front of the search path has no history, and every file would run again. */
+  private async refuseHiddenHistory(): Promise<void> {
+    if (!(this.history instanceof TableHistory)) return;
+    const { tableName: name, schema } = this.history.table;
+    const later = await (await this.openEngine()).laterSchemaOf({ name, schema });
+    if (later === undefined || this.sequelize.options.schema) return;
+    const setting = `${this.options.kind ?? 'migration'}StorageTableSchema`;
+    throw new UsageError(
+      `The history table "${name}" is in the schema "${later}", but another schema is ahead of that in the search path, so every file would run again there. Put "${later}" first in the search path. If the other schema is to have a history of its own, name it in the setting ${setting}.`,
+    );
   }
 
   /** Loads every file before any runs, so that a broken one stops the whole. */

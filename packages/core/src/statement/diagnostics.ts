@@ -37,9 +37,10 @@ export interface PoolEvent {
   readonly error?: unknown;
 }
 
-/** Published on `rowan:warning`, when Rowan holds rows in memory because the database leaves no other way. */
+/** Published on `rowan:warning`, when Rowan goes on with something that may not be what was meant. */
 export interface WarningEvent {
-  readonly code: 'ROWAN_PAGE_CUT_IN_MEMORY' | 'ROWAN_STREAM_IN_MEMORY' | 'ROWAN_OPTION_NOT_READ';
+  readonly code:
+    'ROWAN_PAGE_CUT_IN_MEMORY' | 'ROWAN_STREAM_IN_MEMORY' | 'ROWAN_OPTION_NOT_READ' | 'ROWAN_TABLE_HIDDEN';
   readonly message: string;
   readonly sequelize: Sequelize;
   /** Present for a page. */

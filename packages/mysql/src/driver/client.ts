@@ -54,6 +54,8 @@ export interface Flow {
 /** One connection of a library. */
 export interface Link {
   readonly native: object;
+  /** The session's id, as the greeting gave it. */
+  readonly greetingId: number | undefined;
   /** The flags of the server's last answer. */
   readonly status: number;
   /** With parameters, the statement is prepared, or taken from the library's bounded cache. */

@@ -12,20 +12,10 @@ import type { Link, Reply } from './client';
 import { cursorAfter, StreamCursor } from './cursor';
 import { describeError, endsSession, isPreparationFault, mayHaveLostColumn } from './errors';
 import { keysFrom, leftRowsUnchanged, resultOf } from './results';
+import type { ServerFacts } from './server-facts';
 import { effectsOf } from './statement-effects';
 import { withPlainBackslashes, withValues } from './text';
 import { hasMoments, type SessionZone } from './time-zone';
-
-/** What the server said about itself when the session was set up. */
-export interface ServerFacts {
-  readonly version: string;
-  /** Tells servers apart that share an address, as behind a load balancer. */
-  readonly identity: string;
-  readonly sessionId: number;
-  readonly readOnly: boolean;
-  readonly caseSensitiveNames: boolean;
-  readonly keyStep: number;
-}
 
 export interface ConnectionOwner {
   readonly prepares: boolean;
@@ -145,12 +135,15 @@ export class MysqlConnection implements Connection {
 
   /** A request that arrives before the statement has started does nothing, so it is repeated. */
   async cancel(): Promise<void> {
-    const { identity, sessionId } = this.facts!;
+    const { identity, sessionId, proxied } = this.facts!;
     const running = this.abandon;
     this.cancellations++;
+    // The server's session may be another client's by now. So may the proxy's, if a new connection reaches a second proxy.
+    if (proxied) throw new Error('Behind a proxy, no id is certain to name this session.');
     const other = await this.owner.openAnother();
     try {
-      if (other.facts!.identity !== identity) throw new Error('A new connection reached another server.');
+      if (other.facts!.identity !== identity || other.facts!.proxied)
+        throw new Error('A new connection reached another server.');
       for (let round = 0; running && this.abandon === running; round++) {
         if (round % POLLS_PER_CANCEL === 0) await other.ask(`KILL QUERY ${sessionId}`);
         await pause(CANCEL_POLL);

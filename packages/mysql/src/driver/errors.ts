@@ -16,6 +16,7 @@ const ROLLED_BACK: ErrorDescription = { kind: 'other', retryable: true, endsTran
 /** By the server's error number. */
 const MEANINGS: Readonly<Record<number, ErrorDescription | undefined>> = {
   1020: ROLLED_BACK, // The row changed after the snapshot was taken.
+  1036: { kind: 'readOnly' }, // The table is read-only, as all are under innodb_read_only.
   1044: { kind: 'accessDenied' },
   1045: { kind: 'accessDenied' },
   1047: { kind: 'readOnly' }, // A Galera node that is outside its cluster.
@@ -26,6 +27,7 @@ const MEANINGS: Readonly<Record<number, ErrorDescription | undefined>> = {
   1698: { kind: 'accessDenied' },
   1792: { kind: 'readOnly' },
   1836: { kind: 'readOnly' },
+  1874: { kind: 'readOnly' }, // innodb_read_only.
   1927: { kind: 'connectionLost' }, // The session was killed.
   1969: { kind: 'timeout' }, // max_statement_time.
   3101: ROLLED_BACK, // A conflict in Group Replication.
@@ -45,7 +47,9 @@ const REFERS_TO_NOTHING = new Set([1216, 1452]);
 const INTERRUPTED = '70100';
 const UNKNOWN_COLUMN = 1054;
 const CANNOT_DROP = 1091;
-const OPTION_PREVENTS = 1290;
+const UNKNOWN_VARIABLE = 1193;
+/** A table cannot be made, a file cannot be locked, an option prevents it: the message gives the reason. */
+const SAYS_WHY = new Set([1005, 1015, 1290]);
 const UNKNOWN_TIME_ZONE = 1298;
 
 /** Wrong arguments, unknown handle, not preparable, too many placeholders, too many statements, re-prepare. */
@@ -73,6 +77,10 @@ export function isPreparationFault({ errno = 0 }: ServerError): boolean {
  */
 export function mayHaveLostColumn({ errno }: ServerError): boolean {
   return errno === UNKNOWN_COLUMN;
+}
+
+export function isUnknownVariable({ errno }: ServerError): boolean {
+  return errno === UNKNOWN_VARIABLE;
 }
 
 export function isUnknownTimeZone({ errno }: ServerError): boolean {
@@ -117,7 +125,7 @@ export function describeError(error: ServerError, serverVersion?: string): Error
   const dropsOnlyColumn = /^ALTER TABLE \S+ DROP COLUMN [^,]+$/.test((error as { sql?: string }).sql ?? '');
   if (errno === CANNOT_DROP && !dropsOnlyColumn && !message.includes('DROP COLUMN'))
     return { kind: 'unknownConstraint', constraint: /[`'](.*)[`']/.exec(message)?.[1] };
-  if (errno === OPTION_PREVENTS && /read.only/.test(message)) return { kind: 'readOnly' };
+  if (SAYS_WHY.has(errno) && /read.only/.test(message)) return { kind: 'readOnly' };
   if (code === 'ER_CONNECTION_TIMEOUT') return { kind: 'connectionTimedOut' };
   const meaning = MEANINGS[errno] ?? (serverOf(serverVersion).isMariadb ? undefined : MYSQL_MEANINGS[errno]);
   return meaning ?? { kind: endsSession(error) ? 'connectionLost' : 'other' };

@@ -9,30 +9,15 @@ import { plainBackslashSyntax, syntax } from '../syntax';
 import { noteSessionZone } from '../types/moment';
 import { type Client, type Link, type LinkOptions, statedOptions } from './client';
 import { dateReader, timestampReader } from './columns';
-import { MysqlConnection, type ServerFacts } from './connection';
+import { MysqlConnection } from './connection';
 import { describeError } from './errors';
 import { formerRawAnswer, shapeRaw } from './raw';
+import { readServerFacts } from './server-facts';
 import { type SchemaChanges, SessionZone } from './time-zone';
 import { lacksTls, planTls } from './tls';
 
 /** A server's 151 connections can each keep this many within its default limit of 16,382. */
 const DEFAULT_STATEMENTS = 100;
-
-const SERVER_FACTS =
-  'SELECT VERSION(), @@hostname, @@port, @@server_id, CONNECTION_ID(), @@read_only, @@lower_case_table_names, @@auto_increment_increment';
-
-async function factsOf(connection: MysqlConnection): Promise<ServerFacts> {
-  const [[version, host, port, serverId, sessionId, readOnly, foldsNames, keyStep]] =
-    await connection.ask(SERVER_FACTS);
-  return {
-    version: /^[\d.]*\d/.exec(String(version))?.[0] ?? String(version),
-    identity: [host, port, serverId].join(' '),
-    sessionId: Number(sessionId),
-    readOnly: !/^(?:0|OFF)$/.test(String(readOnly)),
-    caseSensitiveNames: Number(foldsNames) === 0,
-    keyStep: Number(keyStep),
-  };
-}
 
 async function openLink(client: Client, config: ConnectionConfig, options: LinkOptions): Promise<Link> {
   const { tls } = options;
@@ -79,9 +64,10 @@ export function createDriver(context: DialectContext, client: Client): Driver {
       noteBackslashMode: (escapes) => (backslashEscapes = escapes),
     });
     try {
-      if (!config.keepDefaultTimezone) await zone.set(connection.ask, timezone, offset);
+      const facts = await readServerFacts(connection.ask, link.greetingId);
+      if (!config.keepDefaultTimezone) await zone.set(connection.ask, timezone, offset, facts.timeZone);
       noteSessionZone(context, zone.fixedOffset !== undefined);
-      connection.learn(await factsOf(connection));
+      connection.learn(facts);
       return connection;
     } catch (error) {
       connection.destroy();

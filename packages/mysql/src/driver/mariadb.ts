@@ -32,7 +32,7 @@ type Answer = Rows | Outcome | (Rows | Outcome)[];
 
 /** The library's connection, as far as it is used. */
 interface Native {
-  readonly info: { readonly status: number };
+  readonly info: { readonly status: number; readonly threadId: number };
   query(options: object): Promise<Answer>;
   execute(options: object, parameters: readonly unknown[]): Promise<Answer>;
   queryStream(options: object): Readable;
@@ -71,6 +71,10 @@ class MariadbLink implements Link {
     private readonly options: LinkOptions,
   ) {
     this.converts = given.typeCast === undefined;
+  }
+
+  get greetingId(): number {
+    return this.native.info.threadId;
   }
 
   get status(): number {

@@ -33,6 +33,7 @@ type Callback = (error: Error | null, data: unknown, fields?: Field[] | (Field[]
 /** The library's connection, with the members that its typings leave out. */
 interface Native extends EventEmitter, Flow {
   readonly stream: Socket;
+  readonly threadId: number | undefined;
   readonly serverStatus: number | undefined;
   query(options: object, callback?: Callback): EventEmitter;
   execute(options: object, parameters: readonly unknown[], callback: Callback): EventEmitter;
@@ -66,6 +67,10 @@ class Mysql2Link implements Link {
     private readonly options: LinkOptions,
   ) {
     this.converts = given.typeCast === undefined;
+  }
+
+  get greetingId(): number | undefined {
+    return this.native.threadId;
   }
 
   /** Older versions of the library keep no status of their own. */

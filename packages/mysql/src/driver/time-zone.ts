@@ -8,6 +8,8 @@ type Ask = (sql: string) => Promise<unknown[][]>;
 /** Milliseconds for which a table's columns are taken to be the same, since another process may change them. */
 const COLUMNS_LIFETIME = 10_000;
 
+const UTC = /^(?:(?:etc\/)?utc|\+00:00)$/i;
+
 /** Counts the statements of one driver's connections that may have changed a table. */
 export interface SchemaChanges {
   count: number;
@@ -23,6 +25,10 @@ export function hasMoments({ parameters }: DriverRequest): boolean {
   return parameters.some((value) => value instanceof Moment);
 }
 
+function isSameZone(left: string, right: string): boolean {
+  return left.toLowerCase() === right.toLowerCase() || (UTC.test(left) && UTC.test(right));
+}
+
 /** One session's time zone. A server knows zones by name only if their tables were loaded. */
 export class SessionZone {
   /** The zone's present offset, where the session has that in place of its name. */
@@ -31,8 +37,11 @@ export class SessionZone {
 
   constructor(private readonly changes: SchemaChanges) {}
 
-  async set(ask: Ask, timezone: string, offset: string): Promise<void> {
-    const set = (zone: string): Promise<unknown> => ask(`SET time_zone = ${escapeString(zone)}`);
+  /** Nothing is sent if the session has the zone at `present`, since a proxy may stop sharing a session after a `SET`. */
+  async set(ask: Ask, timezone: string, offset: string, present: string): Promise<void> {
+    const set = async (zone: string): Promise<void> => {
+      if (!isSameZone(zone, present)) await ask(`SET time_zone = ${escapeString(zone)}`);
+    };
     try {
       await set(isNamedZone(timezone) ? timezone : offset);
     } catch (error) {

@@ -5,6 +5,7 @@ import {
   type DialectContext,
   type DialectSettings,
   type Driver,
+  type DriverResult,
   joinTlsOptions,
   type OptionKinds,
   optionsWithSsl,
@@ -12,9 +13,9 @@ import {
   typedOptions,
 } from '@rowan-orm/core/dialect';
 import type * as pg from 'pg';
-import { escapeString } from '../types/escape';
 import { createTypeParsers, type ParserSource, type TypeParsers } from '../types/parsers';
 import { PostgresConnection } from './connection';
+import { PRESENT_SETTINGS, sessionSettings } from './session-settings';
 import { insistOnChannelBinding, withTls } from './tls';
 
 type Library = typeof pg;
@@ -66,23 +67,6 @@ function clientOptions(config: ConnectionConfig): Record<string, unknown> {
   return joinTlsOptions(options, parts, 'stricter');
 }
 
-/** The statements that prepare a new session for Rowan's parsers and the application's options. */
-export function sessionSettings(settings: DialectSettings, config: ConnectionConfig): string[] {
-  const { timezone, standardConformingStrings } = settings;
-  const level = config.dialectOptions?.clientMinMessages ?? settings.clientMinMessages ?? 'warning';
-  const zone = /^[+-]\d/.test(timezone)
-    ? `INTERVAL ${escapeString(timezone)} HOUR TO MINUTE`
-    : escapeString(timezone);
-  return [
-    'SET DateStyle TO ISO',
-    standardConformingStrings !== false && 'SET standard_conforming_strings TO on',
-    level &&
-      String(level).toLowerCase() !== 'ignore' &&
-      `SET client_min_messages TO ${escapeString(String(level))}`,
-    !config.keepDefaultTimezone && `SET TIME ZONE ${zone}`,
-  ].filter((statement) => typeof statement === 'string');
-}
-
 /** A client shows that it knows an option by keeping it. */
 function checkTlsFeatures(client: object, mustBind: boolean, direct: boolean): void {
   const unknown =
@@ -95,8 +79,29 @@ function checkTlsFeatures(client: object, mustBind: boolean, direct: boolean): v
     );
 }
 
-const SERVER_FACTS =
-  "SELECT pg_backend_pid()::text, current_setting('server_version_num'), current_setting('transaction_read_only')";
+const SERVER_FACTS = `SELECT pg_backend_pid()::text, current_setting('server_version_num'), current_setting('transaction_read_only'), ${PRESENT_SETTINGS}`;
+
+/** Asks the server about itself, and changes those of the session's settings that differ from what is needed. */
+async function setUpSession(
+  connection: PostgresConnection,
+  settings: DialectSettings,
+  config: ConnectionConfig,
+): Promise<void> {
+  const run = (sql: string): Promise<DriverResult> =>
+    connection.query({ sql, parameters: [], reusable: false });
+  const [facts] = (await run(SERVER_FACTS)).rows as string[][];
+  const [backend, version, readOnly, dateStyle, standardStrings, messageLevel, timeZone] = facts;
+  const { preparedStatements } = settings;
+  connection.learn({
+    backend: Number(backend),
+    version: Number(version),
+    readOnly: readOnly === 'on',
+    statementLimit: typeof preparedStatements === 'number' ? preparedStatements : DEFAULT_STATEMENTS,
+  });
+  const present = { dateStyle, standardStrings, messageLevel, timeZone, pooled: connection.multiplexed };
+  const changes = sessionSettings(settings, config, present);
+  if (changes.length > 0) await run(changes.join('; '));
+}
 
 export function connector(context: DialectContext): Driver['connect'] {
   let parsers: TypeParsers | undefined;
@@ -122,16 +127,7 @@ export function connector(context: DialectContext): Driver['connect'] {
     abandoned.addEventListener('abort', () => connection.destroy());
     try {
       await client.connect();
-      const sql = [...sessionSettings(settings, config), SERVER_FACTS].join('; ');
-      const { more } = await connection.query({ sql, parameters: [], reusable: false });
-      const [backend, version, readOnly] = more!.at(-1)!.rows[0] as string[];
-      const { preparedStatements } = settings;
-      connection.learn({
-        backend: Number(backend),
-        version: Number(version),
-        readOnly: readOnly === 'on',
-        statementLimit: typeof preparedStatements === 'number' ? preparedStatements : DEFAULT_STATEMENTS,
-      });
+      await setUpSession(connection, settings, config);
       return connection;
     } catch (error) {
       connection.destroy();

@@ -23,6 +23,11 @@ export const TABLES = oneLine(`SELECT relname AS name FROM pg_class c
 export const TABLE_EXISTS = oneLine(`SELECT 1 FROM pg_class
   WHERE relnamespace = ${SCHEMA} AND relname = $2::name AND relkind IN ('r', 'p', 'f')`);
 
+export const LATER_SCHEMA =
+  oneLine(`SELECT nspname AS name FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+  WHERE relname = $1::name AND relkind IN ('r', 'p', 'f') AND pg_table_is_visible(c.oid)
+  AND nspname <> current_schema() AND nspname !~ '^pg_'`);
+
 export const SCHEMAS = oneLine(`SELECT nspname AS name FROM pg_namespace n
   WHERE nspname !~ '^pg_' AND nspname NOT IN ('information_schema', 'public')
   AND ${notFromExtension('pg_namespace', 'n.oid')}

@@ -48,6 +48,12 @@ export class PostgresIntrospector extends Introspector {
     return name ?? undefined;
   }
 
+  override async laterSchemaOf(session: SchemaSession, table: TableName): Promise<string | undefined> {
+    if (table.schema) return undefined;
+    const rows = await session.read<{ name: string }>(catalog.LATER_SCHEMA, [this.foldName(table.name)]);
+    return rows[0]?.name;
+  }
+
   override async listSchemas(session: SchemaSession): Promise<string[]> {
     return (await session.read<{ name: string }>(catalog.SCHEMAS)).map((row) => row.name);
   }

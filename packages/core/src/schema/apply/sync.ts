@@ -10,6 +10,7 @@ import { describeModel } from '../describe/describe-table';
 import { diffTables } from '../diff/diff-database';
 import type { Kept } from '../diff/diff-table';
 import type { DropOptions } from './drop';
+import { warnOfHiddenTable } from './hidden-table';
 import { isCorrected } from '../contract/uncorrected';
 import { alterByCalls, isBeyondCalls, reportAlteration } from './alter-by-calls';
 import { modelTable, orderModels } from '../describe/model-tables';
@@ -89,6 +90,7 @@ async function changesFor(
   options: SyncOptions,
 ): Promise<SchemaChange[]> {
   if (options.force || !(await tableExists(work, table.name))) {
+    await warnOfHiddenTable(work, table.name);
     // A type that is used as it stands still gains the model's labels.
     if (!isCorrected(work.session, 'ownEnumTypes')) await work.editor.ensureTypes(work.session, table);
     return [{ kind: 'createTable', table: table.name, definition: table }];

@@ -47,6 +47,14 @@ export abstract class Introspector {
     return undefined;
   }
 
+  /**
+   * Where the database has a search path: the schema in which queries find a table that is named without one, if
+   * that is not the default schema. A new table of that name would hide it.
+   */
+  async laterSchemaOf(_session: SchemaSession, _table: TableName): Promise<string | undefined> {
+    return undefined;
+  }
+
   /** Without the system's schemas and the database's standard one. */
   async listSchemas(_session: SchemaSession): Promise<string[]> {
     return [];
