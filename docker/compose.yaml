@@ -3,7 +3,7 @@
 # ROWAN_PORT replaces the published port.
 
 x-postgres: &postgres
-  command: ['postgres', '-c', 'fsync=off', '-c', 'full_page_writes=off']
+  command: ['postgres', '-c', 'fsync=off', '-c', 'full_page_writes=off', '-c', 'max_connections=250']
   environment: { POSTGRES_USER: rowan, POSTGRES_PASSWORD: rowan, POSTGRES_DB: rowan_test }
   healthcheck:
     # Over TCP, because the server that runs during initialisation listens only on a socket.

@@ -1,82 +1,76 @@
-// npm run bench -- [--suite postgres,features,concurrent,mariadb,sqlite] [--job byKey] [--only Rowan,pg] [--rounds 11]
-const { mkdtempSync, rmSync, writeFileSync } = require('node:fs');
-const { tmpdir } = require('node:os');
-const { join } = require('node:path');
+// npm run bench -- [--scene service,cold] [--job byKey] [--only pg,core] …, as docs/performance.md describes.
+const { mkdirSync } = require('node:fs');
+const { resolve } = require('node:path');
 const { parseArgs } = require('node:util');
-const { findDatabase } = require('../../packages/test-harness/dist/servers');
-const contenders = require('./contenders');
-const { fillDatabase } = require('./data');
+const { CONTENDERS } = require('./contenders');
 const { JOBS } = require('./jobs');
-const { race } = require('./race');
-const { chart, table } = require('./report');
+const { publish } = require('./publish');
+const { SCENES } = require('./scenes');
+const { onStage } = require('./stage');
 
-const SAME_API = ['Rowan', 'Rowan compat', 'Sequelize'];
-const SUITES = {
-  postgres: { title: 'PostgreSQL', dialect: 'postgres', names: Object.keys(contenders) },
-  features: {
-    title: 'PostgreSQL, with hooks, scopes and timestamps',
-    dialect: 'postgres',
-    names: ['pg', ...SAME_API],
-    features: true,
-  },
-  concurrent: {
-    title: 'PostgreSQL, 50 callers on 10 connections',
-    dialect: 'postgres',
-    names: Object.keys(contenders),
-    callers: 50,
-    rounds: 5,
-    warmUps: 2,
-  },
-  mariadb: { title: 'MariaDB, on the mariadb driver', dialect: 'mariadb', names: SAME_API },
-  sqlite: { title: 'SQLite, on the sqlite3 driver', dialect: 'sqlite', names: SAME_API },
+const TEXTS = ['scene', 'job', 'only', 'rounds', 'warm-ups', 'callers', 'profile'];
+const OPTIONS = {
+  ...Object.fromEntries(TEXTS.map((name) => [name, { type: 'string' }])),
+  publish: { type: 'boolean' },
 };
 
-async function databaseFor(dialect) {
-  if (dialect === 'sqlite') {
-    const folder = mkdtempSync(join(tmpdir(), 'rowan-bench-'));
-    return {
-      options: { dialect, storage: join(folder, 'shop.sqlite'), dialectModulePath: 'sqlite3' },
-      stop: () => rmSync(folder, { recursive: true }),
-    };
-  }
-  const server = await findDatabase(dialect);
-  return { url: server.url, options: { ...server.options, dialect }, stop: () => server.stop() };
+function chosen(option, text, known) {
+  const names = text?.split(',');
+  const unknown = names?.find((name) => !Object.hasOwn(known, name));
+  if (unknown === undefined) return names;
+  throw new Error(`--${option} does not take "${unknown}". Choose from: ${Object.keys(known).join(', ')}.`);
 }
 
-async function runSuite({ title, dialect, names, features, callers, rounds = 11, warmUps = 8 }, asked) {
-  const { url, options, stop } = await databaseFor(dialect);
-  let admin;
-  try {
-    admin = await fillDatabase(options);
-    await admin.query(
-      dialect === 'mariadb' ? 'ANALYZE TABLE artists, albums, genres, tracks, sales, listings' : 'ANALYZE',
-    );
-    const times = await race({
-      names: names.filter((name) => asked.only?.split(',').includes(name) ?? true),
-      settings: { url, options, features },
-      jobs: asked.job?.split(',') ?? Object.keys(JOBS),
-      rounds: Number(asked.rounds ?? rounds),
-      warmUps,
-      callers,
-      tidy: () => admin.models.review.truncate(),
-    });
-    console.log(`\n### ${title}\n\n${table(times)}`);
-    return times;
-  } finally {
-    await admin?.close();
-    await stop();
-  }
+function count(option, text, least) {
+  if (text === undefined) return undefined;
+  if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
+  throw new Error(`--${option} takes a whole number from ${least} up, not "${text}".`);
+}
+
+/** Says so if a scene or a contender is left out. */
+function runsHere({ title, needsNode }) {
+  if (!needsNode || process.versions.node.localeCompare(needsNode, 'en', { numeric: true }) >= 0) return true;
+  console.log(`\n${title} is left out: it needs Node ${needsNode} or later, and this is ${process.version}.`);
+  return false;
+}
+
+function contendersOf(scene, only) {
+  const names = scene.names.filter((name) => only?.includes(name) ?? true);
+  if (names.length === 0)
+    throw new Error(`--only names none of this scene's contenders: ${scene.names.join(', ')}.`);
+  return names.filter((name) => runsHere(CONTENDERS[name]));
+}
+
+function asAsked(scene, asked) {
+  const profile = asked.profile && resolve(process.env.INIT_CWD ?? '', asked.profile);
+  if (profile) mkdirSync(profile, { recursive: true });
+  return {
+    ...scene,
+    names: contendersOf(scene, chosen('only', asked.only, CONTENDERS)),
+    jobs: chosen('job', asked.job, JOBS) ?? scene.jobs,
+    rounds: count('rounds', asked.rounds, 1) ?? scene.rounds,
+    warmUps: count('warm-ups', asked['warm-ups'], 0) ?? scene.warmUps,
+    callers: count('callers', asked.callers, 1) ?? scene.callers,
+    profile,
+  };
 }
 
 async function main() {
-  const text = { type: 'string' };
-  const { values: asked } = parseArgs({ options: { suite: text, job: text, only: text, rounds: text } });
-  for (const name of asked.suite?.split(',') ?? Object.keys(SUITES)) {
-    if (!SUITES[name])
-      throw new Error(`There is no suite "${name}". The suites are: ${Object.keys(SUITES).join(', ')}.`);
-    const times = await runSuite(SUITES[name], asked);
-    if (name === 'postgres' && !asked.job && !asked.only)
-      writeFileSync(join(__dirname, '../../docs/performance.svg'), chart(times));
+  const { values: asked } = parseArgs({ options: OPTIONS });
+  if (asked.publish && (asked.job || asked.only || asked.callers || asked.profile))
+    throw new Error('--publish takes whole scenes. Leave out --job, --only, --callers and --profile.');
+  for (const name of chosen('scene', asked.scene, SCENES) ?? Object.keys(SCENES)) {
+    if (!runsHere(SCENES[name])) continue;
+    const scene = asAsked(SCENES[name], asked);
+    if (scene.names.length === 0) continue;
+    const start = performance.now();
+    for (const contender of scene.names) CONTENDERS[contender].generate?.();
+    const results = await onStage(scene, (stage) => scene.run(scene, stage));
+    const tables = scene.tables(results);
+    const seconds = Math.round((performance.now() - start) / 1000);
+    console.log(`\n## ${scene.title}\n\nMeasured on Node ${process.versions.node}, in ${seconds} s.`);
+    for (const { caption, text } of tables) console.log(`\n${caption}:\n\n${text}`);
+    if (asked.publish) publish(name, tables, scene.chart?.(results));
   }
 }
 

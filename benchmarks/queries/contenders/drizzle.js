@@ -1,8 +1,9 @@
 // Drizzle's relational queries, as they are written or prepared by hand.
-const { asc, desc, eq, relations, sql } = require('drizzle-orm');
+const { asc, desc, eq, gt, relations, sql } = require('drizzle-orm');
 const { drizzle } = require('drizzle-orm/node-postgres');
 const { integer, numeric, pgTable, serial, varchar } = require('drizzle-orm/pg-core');
 const { Pool } = require('pg');
+const { POOL } = require('./pool');
 
 const table = (name, columns) => pgTable(name, { id: serial().primaryKey(), ...columns });
 const artists = table('artists', { name: varchar() });
@@ -47,7 +48,7 @@ const schema = {
 
 module.exports = (prepared) =>
   async function open({ url }) {
-    const pool = new Pool({ connectionString: url, max: 10 });
+    const pool = new Pool({ connectionString: url, ...POOL });
     const db = drizzle(pool, { schema, casing: 'snake_case' });
     let statements = 0;
     /** Builds the query on each call, or once with placeholders for its values. */
@@ -73,6 +74,10 @@ module.exports = (prepared) =>
     );
     const genre = query(({ id }) => db.select().from(genres).where(eq(genres.id, id)));
     const rename = query(({ id, name }) => db.update(genres).set({ name }).where(eq(genres.id, id)));
+    const fifty = query(({ after }) =>
+      db.select().from(tracks).where(gt(tracks.id, after)).orderBy(asc(tracks.id)).limit(50),
+    );
+    const album = query(({ id }) => db.select().from(albums).where(eq(albums.id, id)));
 
     return {
       byKey: async (id) => (await byKey({ id }))[0],
@@ -107,6 +112,22 @@ module.exports = (prepared) =>
         await rename({ id, name });
         return { ...found, name };
       },
+      // A statement that was prepared on the pool cannot run in a transaction.
+      transaction: (review) =>
+        db.transaction(async (tx) => {
+          const [track] = await tx.select().from(tracks).where(eq(tracks.id, review.trackId));
+          return (
+            await tx
+              .insert(reviews)
+              .values({ ...review, body: track.name })
+              .returning()
+          )[0];
+        }),
+      resolvers: async (after) =>
+        await Promise.all(
+          (await fifty({ after })).map(async (track) => (await album({ id: track.albumId }))[0]),
+        ),
+      sleep: (seconds) => db.execute(sql`SELECT pg_sleep(${seconds})::text`),
       close: () => pool.end(),
     };
   };

@@ -1,7 +1,8 @@
 // Kysely, with the JSON helpers that its manual recommends for relations. Aliases spare it the camel-case plugin's cost.
-const { Kysely, PostgresDialect } = require('kysely');
+const { Kysely, PostgresDialect, sql } = require('kysely');
 const { jsonArrayFrom, jsonObjectFrom } = require('kysely/helpers/postgres');
 const { Pool } = require('pg');
+const { POOL } = require('./pool');
 
 const TRACK = [
   'id',
@@ -20,11 +21,19 @@ const toRow = ({ trackId, stars, body }) => ({ track_id: trackId, stars, body })
 
 module.exports = async function open({ url }) {
   const db = new Kysely({
-    dialect: new PostgresDialect({ pool: new Pool({ connectionString: url, max: 10 }) }),
+    dialect: new PostgresDialect({ pool: new Pool({ connectionString: url, ...POOL }) }),
   });
-  const tracks = () => db.selectFrom('tracks').select([...TRACK, 'unit_price as unitPrice']);
+  const tracks = (from = db) => from.selectFrom('tracks').select([...TRACK, 'unit_price as unitPrice']);
   const related = (eb, table, columns, own, other) =>
     eb.selectFrom(table).select(columns).whereRef(`${table}.${own}`, '=', other);
+  const insert = (review, into = db) =>
+    into
+      .insertInto('reviews')
+      .values(toRow(review))
+      .returning(['id', 'track_id as trackId', 'stars', 'body'])
+      .executeTakeFirst();
+  const album = ({ albumId }) =>
+    db.selectFrom('albums').select(ALBUM).where('id', '=', albumId).executeTakeFirst();
   return {
     byKey: (id) => tracks().where('id', '=', id).executeTakeFirst(),
     page: (genreId) =>
@@ -84,12 +93,7 @@ module.exports = async function open({ url }) {
         .orderBy('id')
         .limit(50)
         .execute(),
-    insert: (review) =>
-      db
-        .insertInto('reviews')
-        .values(toRow(review))
-        .returning(['id', 'track_id as trackId', 'stars', 'body'])
-        .executeTakeFirst(),
+    insert,
     bulkInsert: async (reviews) =>
       (await db.insertInto('reviews').values(reviews.map(toRow)).returning('id').execute()).map(
         ({ id }) => id,
@@ -103,6 +107,16 @@ module.exports = async function open({ url }) {
       await db.updateTable('genres').set({ name }).where('id', '=', id).execute();
       return { ...found, name };
     },
+    transaction: (review) =>
+      db.transaction().execute(async (trx) => {
+        const track = await tracks(trx).where('id', '=', review.trackId).executeTakeFirst();
+        return await insert({ ...review, body: track.name }, trx);
+      }),
+    resolvers: async (after) =>
+      await Promise.all(
+        (await tracks().where('id', '>', after).orderBy('id').limit(50).execute()).map(album),
+      ),
+    sleep: (seconds) => sql`SELECT pg_sleep(${seconds})::text`.execute(db),
     close: () => db.destroy(),
   };
 };

@@ -1,9 +1,11 @@
-// Rowan, compat and Sequelize run the very same code, with default options.
+// Rowan's three packages and Sequelize run the very same code, with default options unless `extra` has others.
 const { defineModels } = require('../models');
+const { POOL } = require('./pool');
 
-module.exports = (Sequelize) =>
+module.exports = (Sequelize, extra) =>
   async function open({ options, features }) {
-    const sequelize = new Sequelize({ ...options, logging: false, pool: { max: 10 } });
+    const pool = { max: POOL.max, idle: POOL.idleTimeoutMillis };
+    const sequelize = new Sequelize({ ...options, logging: false, pool, ...extra });
     const { Artist, Album, Genre, Track, Sale, Listing, Review } = defineModels(
       sequelize,
       Sequelize,
@@ -29,6 +31,20 @@ module.exports = (Sequelize) =>
         genre.name = name;
         return await genre.save();
       },
+      transaction: (review) =>
+        sequelize.transaction(async (transaction) => {
+          const track = await Track.findByPk(review.trackId, { transaction });
+          return await Review.create({ ...review, body: track.name }, { transaction });
+        }),
+      async resolvers(after) {
+        const found = await Track.findAll({
+          where: { id: { [Sequelize.Op.gt]: after } },
+          order: byId,
+          limit: 50,
+        });
+        return await Promise.all(found.map((track) => track.getAlbum()));
+      },
+      sleep: (seconds) => sequelize.query('SELECT pg_sleep($1)::text', { bind: [seconds] }),
       close: () => sequelize.close(),
     };
   };

@@ -1,5 +1,6 @@
 // TypeORM's repositories, with entity schemas since this is JavaScript.
 const { DataSource, EntitySchema } = require('typeorm');
+const { POOL } = require('./pool');
 
 const snake = (name) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 const entity = (name, types, relations) =>
@@ -57,7 +58,7 @@ const entities = [
 ];
 
 module.exports = async function open({ url }) {
-  const source = await new DataSource({ type: 'postgres', url, entities, poolSize: 10 }).initialize();
+  const source = await new DataSource({ type: 'postgres', url, entities, extra: POOL }).initialize();
   const [artists, genres, tracks, reviews] = ['artist', 'genre', 'track', 'review'].map((name) =>
     source.getRepository(name),
   );

@@ -1,5 +1,4 @@
-// Hand-written `pg`: named prepared statements, and the fewest rows that will do.
-const { Pool } = require('pg');
+// The jobs in hand-written SQL: prepared statements, and the fewest rows that will do.
 
 const COLUMNS = {
   artists: ['id', 'name'],
@@ -21,16 +20,27 @@ const COLUMNS = {
 };
 const snake = (name) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
-module.exports = async function open({ url, features }) {
-  const pool = new Pool({ connectionString: url, max: 10 });
+/**
+ * Of the driver, `prepare(text, 'array'?)` gives a function from values, and perhaps a transaction's connection,
+ * to rows. `transaction(work)` calls `work` with that connection. `takesArrays` says that a list can be one value.
+ */
+function jobsByHand({ prepare, transaction, takesArrays, close }, features) {
+  /** A statement for each length of a list. */
+  const byLength = (write) => {
+    const statements = [];
+    return (length) => (statements[length] ??= prepare(write(length)));
+  };
+  const repeated = (text, times) => Array(times).fill(text).join(', ');
+  const among = (table, column) => {
+    const select = `SELECT ${list(table)} FROM ${table} WHERE ${column}`;
+    const statement = byLength((length) =>
+      takesArrays ? `${select} = ANY ($1)` : `${select} IN (${repeated('?', length)})`,
+    );
+    return (keys) => (takesArrays ? statement(0)([keys]) : statement(keys.length)(keys));
+  };
   const names = (table) => [...COLUMNS[table], ...(features ? ['createdAt', 'updatedAt'] : [])];
   const list = (...tables) =>
     tables.flatMap((table) => names(table).map((name) => `${table}.${snake(name)} AS "${name}"`)).join(', ');
-  let statements = 0;
-  const prepare = (text, rowMode) => {
-    const name = `statement${statements++}`;
-    return async (...values) => (await pool.query({ name, text, values, rowMode })).rows;
-  };
   /** The object literals that one would write by hand for the tables of a join. */
   const readers = (...tables) => {
     let position = 0;
@@ -63,25 +73,35 @@ module.exports = async function open({ url, features }) {
   const nestedParts = readers('artists', 'albums', 'tracks');
   const [albumAt, trackAt] = [names('artists').length, names('artists').length + names('albums').length];
   const fifty = prepare(`SELECT ${list('tracks')} FROM tracks WHERE ${scope} ORDER BY id LIMIT 50`);
-  const [sales, listings] = ['sales', 'listings'].map((table) =>
-    prepare(`SELECT ${list(table)} FROM ${table} WHERE track_id = ANY ($1)`),
+  const fiftyAfter = prepare(
+    `SELECT ${list('tracks')} FROM tracks WHERE id > $1 AND ${scope} ORDER BY id LIMIT 50`,
   );
+  const [sales, listings] = ['sales', 'listings'].map((table) => among(table, 'track_id'));
+  const albumsByKey = among('albums', 'id');
   const insert = prepare(
     `INSERT INTO reviews (track_id, stars, body${stamps.columns}) VALUES ($1, $2, $3${stamps.values}) RETURNING id`,
   );
-  const bulkInsert = prepare(
-    `INSERT INTO reviews (track_id, stars, body${stamps.columns}) SELECT *${stamps.values} FROM unnest($1::int[], $2::int[], $3::text[]) RETURNING id`,
-  );
+  const bulkInsert = byLength((length) => {
+    const rows = takesArrays
+      ? `SELECT *${stamps.values} FROM unnest($1::int[], $2::int[], $3::text[])`
+      : `VALUES ${repeated('(?, ?, ?)', length)}`;
+    return `INSERT INTO reviews (track_id, stars, body${stamps.columns}) ${rows} RETURNING id`;
+  });
   const genre = prepare(`SELECT ${list('genres')} FROM genres WHERE id = $1`);
-  const rename = prepare(`UPDATE genres SET name = $2${stamps.set} WHERE id = $1`);
+  const rename = prepare(`UPDATE genres SET name = $1${stamps.set} WHERE id = $2`);
+  const sleep = byLength(() => 'SELECT pg_sleep($1)::text');
+  const add = async (review, connection) => ({
+    ...review,
+    ...(await insert([review.trackId, review.stars, review.body], connection))[0],
+  });
 
   return {
-    byKey: async (id) => (await byKey(id))[0],
-    page,
-    all: () => all(),
+    byKey: async (id) => (await byKey([id]))[0],
+    page: (genreId) => page([genreId]),
+    all: () => all([]),
     async toOne() {
       const [readTrack, readAlbum, readArtist, readGenre] = toOneParts;
-      return (await toOne()).map((row) => {
+      return (await toOne([])).map((row) => {
         const track = readTrack(row);
         track.album = readAlbum(row);
         track.album.artist = readArtist(row);
@@ -92,7 +112,7 @@ module.exports = async function open({ url, features }) {
     async nested() {
       const [readArtist, readAlbum, readTrack] = nestedParts;
       const [artists, albums] = [new Map(), new Map()];
-      for (const row of await nested()) {
+      for (const row of await nested([])) {
         if (!artists.has(row[0])) artists.set(row[0], Object.assign(readArtist(row), { albums: [] }));
         if (row[albumAt] === null) continue;
         if (!albums.has(row[albumAt])) {
@@ -105,7 +125,7 @@ module.exports = async function open({ url, features }) {
     },
     async siblings() {
       const tracks = new Map(
-        (await fifty()).map((track) => [track.id, Object.assign(track, { sales: [], listings: [] })]),
+        (await fifty([])).map((track) => [track.id, Object.assign(track, { sales: [], listings: [] })]),
       );
       const ids = [...tracks.keys()];
       const [sold, listed] = await Promise.all([sales(ids), listings(ids)]);
@@ -113,19 +133,36 @@ module.exports = async function open({ url, features }) {
       for (const listing of listed) tracks.get(listing.trackId).listings.push(listing);
       return [...tracks.values()];
     },
-    insert: async (review) => ({
-      ...review,
-      ...(await insert(review.trackId, review.stars, review.body))[0],
-    }),
+    insert: add,
     async bulkInsert(reviews) {
-      const columns = ['trackId', 'stars', 'body'].map((name) => reviews.map((review) => review[name]));
-      return (await bulkInsert(...columns)).map(({ id }) => id);
+      const names = ['trackId', 'stars', 'body'];
+      const values = takesArrays
+        ? names.map((name) => reviews.map((review) => review[name]))
+        : reviews.flatMap(({ trackId, stars, body }) => [trackId, stars, body]);
+      return (await bulkInsert(reviews.length)(values)).map(({ id }) => id);
     },
     async edit({ id, name }) {
-      const [found] = await genre(id);
-      await rename(id, (found.name = name));
+      const [found] = await genre([id]);
+      await rename([(found.name = name), id]);
       return found;
     },
-    close: () => pool.end(),
+    transaction:
+      transaction &&
+      ((review) =>
+        transaction(async (connection) => {
+          const [track] = await byKey([review.trackId], connection);
+          return await add({ ...review, body: track.name }, connection);
+        })),
+    async resolvers(after) {
+      const keys = (await fiftyAfter([after])).map((track) => track.albumId);
+      const albums = new Map((await albumsByKey([...new Set(keys)])).map((album) => [album.id, album]));
+      return keys.map((key) => albums.get(key));
+    },
+    sleep: (seconds) => sleep(0)([seconds]),
+    close,
   };
-};
+}
+
+/** Makes a contender of a function that opens a driver. */
+module.exports = (openDriver) => async (settings) =>
+  jobsByHand(await openDriver(settings), settings.features);
