@@ -44,6 +44,14 @@ export type { InstanceFinders } from './typing/instance-finders';
 export type { Subquery } from './resolve/composed/subquery';
 export type { AttributeExprs, ColumnExpr } from './typing/inferred/expressions';
 export { vectorDistance, type VectorMetric, type VectorOperand } from './resolve/composed/vector-distance';
+export { schemasOf } from './model-schemas';
+export type {
+  JsonSchemaOptions,
+  ModelSchema,
+  ModelSchemas,
+  SchemaIssue,
+  SchemaResult,
+} from './model-schemas';
 export { Op } from './language/operators';
 export { type WithoutUndefined, withoutUndefined } from './language/without-undefined';
 export { Utils } from './utils';

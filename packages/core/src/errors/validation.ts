@@ -28,6 +28,8 @@ export class ValidationErrorItem {
   type: string | null = null;
   /** The attribute, or the name of a model-wide validator. */
   path: string | null;
+  /** For a unique key, whose `path` is a column: that column's attribute. It is left out of JSON. */
+  declare readonly attribute?: string;
   /** The value that was refused. */
   value: DropIn<Any, unknown>;
   /** Who found the fault: Rowan, the database or a validator. */
@@ -125,6 +127,11 @@ export class UniqueConstraintError extends ValidationError {
   /** The key's columns with their values, or the columns alone where the database gives no values. */
   fields: Record<string, unknown>;
   sql: string;
+
+  /** The key's attributes, in its order. It is empty where the statement was not a model's. */
+  get attributes(): string[] {
+    return this.errors.flatMap(({ attribute }) => attribute ?? []);
+  }
 
   constructor(options: UniqueConstraintErrorOptions = {}) {
     const parent = parentOrBlank(options.parent);

@@ -1,5 +1,5 @@
 import type { KeyNamesDeclaration } from '../definition/declarations';
-import { definitionOf, isModel } from '../definition';
+import { definitionOf, type Instance, isModel } from '../definition';
 import type { TableDefinition } from '../definition/types';
 import type { ErrorDescription } from '../dialect/driver';
 import { type DatabaseErrorParent, UniqueConstraintError, ValidationErrorItem } from '../errors';
@@ -104,15 +104,16 @@ export function uniqueConstraintError(
   const { constraint } = description;
   const columns = description.columns ?? key?.columns ?? (constraint === undefined ? [] : [constraint]);
 
-  const heldValue = (column: string): unknown => {
-    const attribute = definition?.columns.find(({ field }) => field === column)?.fieldName ?? column;
-    return (instance as { dataValues?: Record<string, unknown> } | undefined)?.dataValues?.[attribute];
-  };
+  const attributeOf = (column: string): string | undefined => definition?.byField.get(column)?.name;
+  const heldValue = (column: string): unknown =>
+    (instance as Partial<Instance> | undefined)?.dataValues?.[attributeOf(column) ?? column];
   const values = reportedValues(description, columns.map(heldValue), parent.parameters);
   const errors = columns.map((column, index) => {
     const message = key?.msg ?? `${column} must be unique`;
     const value = values ? values[index] : heldValue(column);
-    return new ValidationErrorItem(message, 'unique violation', column, value, instance, 'not_unique');
+    const item = new ValidationErrorItem(message, 'unique violation', column, value, instance, 'not_unique');
+    // Applications send these items to their clients, whose answers must not change.
+    return Object.defineProperty(item, 'attribute', { value: attributeOf(column) });
   });
   const fields = values
     ? Object.fromEntries(columns.map((column, index) => [column, values[index]]))

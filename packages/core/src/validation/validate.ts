@@ -192,7 +192,7 @@ function isStructure(value: unknown): boolean {
 }
 
 /** A rule is `true`, an argument, a list of them, or `{ args, msg }`. */
-function argumentsOf(key: string, rule: unknown): unknown[] {
+export function argumentsOf(key: string, rule: unknown): unknown[] {
   const args = (rule as Values | null)?.args ?? rule;
   if (Array.isArray(args)) return args;
   if (TAKES_NO_OPTIONS.has(key) && (typeof args === 'object' || typeof args === 'boolean')) return [];

@@ -80,6 +80,20 @@ type AllFields<Columns> = { -readonly [Name in keyof Columns]: Field<Columns[Nam
 /** What a write takes for a column. */
 type Written<Column> = Column extends Unwritable ? never : Input<Column> | SequelizeMethod;
 
+/** The attributes that a request can give: those that neither Rowan, the database nor a getter fills in. */
+export type GivenName<Columns> = {
+  [Name in keyof Columns]: Columns[Name] extends Computed | Managed | { autoIncrement: true }
+    ? never
+    : Columns[Name] extends Virtual & { get: unknown }
+      ? Columns[Name] extends { set: unknown }
+        ? Name
+        : never
+      : Name;
+}[keyof Columns];
+
+/** Values for some columns, of which none is SQL. */
+export type Given<Columns, Names extends keyof Columns> = { -readonly [Name in Names]: Input<Columns[Name]> };
+
 /** What `getDataValue` and raw rows give: no getter has run. */
 export type HeldValues<Columns> = { -readonly [Name in keyof Columns]: Held<Columns[Name]> } & Nothing;
 

@@ -1,0 +1,58 @@
+// Which attributes each of a model's three schemas has.
+import type { AttributeInfo, ModelDefinition } from '../../definition';
+import { readShape } from './read-shapes';
+import { ANYTHING, type Shape } from './shape';
+import { writtenShape } from './written-shapes';
+
+export type Purpose = 'create' | 'update' | 'read';
+
+export interface Field {
+  readonly info: AttributeInfo;
+  readonly shape: Shape;
+  readonly required: boolean;
+  readonly nullable: boolean;
+  /** Whether a setter stands between the given value and the stored one. The column's limits are then for the latter. */
+  readonly hasSetter: boolean;
+}
+
+function isWritable(definition: ModelDefinition, info: AttributeInfo, purpose: Purpose): boolean {
+  if (info.generated || info.managed || info.autoIncrement) return false;
+  if (purpose === 'update' && info.primaryKey) return false;
+  return !(info.virtual && definition.getters.has(info.name) && !definition.setters.has(info.name));
+}
+
+function allowsNull({ attribute, primaryKey, autoIncrement }: AttributeInfo): boolean {
+  return attribute.allowNull !== false && !primaryKey && !autoIncrement;
+}
+
+function writtenField(definition: ModelDefinition, info: AttributeInfo, purpose: Purpose): Field {
+  const hasSetter = definition.setters.has(info.name);
+  const nullable = allowsNull(info);
+  return {
+    info,
+    // A virtual attribute's type is that of the application's value, and a column's is that of the stored one.
+    shape: hasSetter && !info.virtual ? ANYTHING : writtenShape(info.type),
+    required: purpose === 'create' && !nullable && info.attribute.defaultValue === undefined,
+    nullable,
+    hasSetter,
+  };
+}
+
+function readField(definition: ModelDefinition, info: AttributeInfo): Field {
+  const hasGetter = definition.getters.has(info.name);
+  return {
+    info,
+    shape: hasGetter && !info.virtual ? ANYTHING : readShape(info.type),
+    required: !info.virtual && !hasGetter,
+    nullable: hasGetter || allowsNull(info),
+    hasSetter: false,
+  };
+}
+
+export function fieldsFor(definition: ModelDefinition, purpose: Purpose): Field[] {
+  const all = [...definition.attributes.values()];
+  if (purpose === 'read') return all.map((info) => readField(definition, info));
+  return all
+    .filter((info) => isWritable(definition, info, purpose))
+    .map((info) => writtenField(definition, info, purpose));
+}

@@ -1,0 +1,81 @@
+import type { NumberOptions } from '../../data-types/numbers';
+import type { Shape } from './shape';
+
+const WHOLE = /^-?\d+$/;
+const DECIMAL = /^-?\d+(\.\d+)?$/;
+
+function rangeOf(bits: number, { unsigned, zerofill }: NumberOptions): [bigint, bigint] {
+  const count = 2n ** BigInt(bits);
+  return unsigned || zerofill ? [0n, count - 1n] : [-count / 2n, count / 2n - 1n];
+}
+
+export function wholeNumber(bits: number, options: NumberOptions): Shape {
+  const [minimum, maximum] = rangeOf(bits, options).map(Number);
+  return {
+    expected: `a whole number from ${minimum} to ${maximum}`,
+    accepts: (value) => Number.isInteger(value) && Number(value) >= minimum && Number(value) <= maximum,
+    json: { type: 'integer', minimum, maximum },
+  };
+}
+
+/** A number beyond 2^53 has already lost digits, so such a value has to come as text. */
+export function bigWholeNumber(options: NumberOptions): Shape {
+  const [least, most] = rangeOf(64, options);
+  const isWhole = (value: unknown): value is string | number | bigint =>
+    typeof value === 'string'
+      ? value.length <= 21 && WHOLE.test(value)
+      : typeof value === 'bigint' || Number.isSafeInteger(value);
+  const minimum = Math.max(Number(least), Number.MIN_SAFE_INTEGER);
+  return {
+    expected: `a whole number from ${least} to ${most}, as text if it is beyond ${Number.MAX_SAFE_INTEGER}`,
+    accepts: (value) => isWhole(value) && BigInt(value) >= least && BigInt(value) <= most,
+    json: {
+      anyOf: [
+        { type: 'string', pattern: WHOLE.source },
+        { type: 'integer', minimum, maximum: Number.MAX_SAFE_INTEGER },
+      ],
+    },
+  };
+}
+
+export function floatingNumber({ unsigned }: NumberOptions): Shape {
+  return {
+    expected: unsigned ? 'a number that is not negative' : 'a number',
+    accepts: (value) => Number.isFinite(value) && !(unsigned && Number(value) < 0),
+    json: { type: 'number', ...(unsigned && { minimum: 0 }) },
+  };
+}
+
+/** How many digits a number needs before its point and after it. */
+function digitsOf(numeral: string): [whole: number, fraction: number] {
+  const [, whole, fraction = '', exponent = '0'] = /(\d+)(?:\.(\d+))?(?:e(.+))?/.exec(numeral)!;
+  const digits = whole + fraction;
+  const first = digits.search(/[1-9]/);
+  if (first < 0) return [0, 0];
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  const point = whole.length + Number(exponent);
+  return [Math.max(point - first, 0), Math.max(end - point, 0)];
+}
+
+/** More places than the column has are refused, since the database would round them away without a word. */
+export function decimalNumber({ precision, scale = 0, unsigned }: NumberOptions): Shape {
+  const [before, after] = precision ? [precision - scale, scale] : [Infinity, Infinity];
+  const isNumeral = (value: unknown): boolean =>
+    typeof value === 'string' ? DECIMAL.test(value) : typeof value === 'bigint' || Number.isFinite(value);
+  const fits = ([whole, fraction]: number[]): boolean => whole <= before && fraction <= after;
+  const limit = 10 ** before;
+  const kind = unsigned ? 'a number that is not negative' : 'a number';
+  return {
+    expected: precision
+      ? `${kind}, with at most ${before} digits before the point and ${after} after it`
+      : kind,
+    accepts: (value) => isNumeral(value) && fits(digitsOf(String(value))) && !(unsigned && Number(value) < 0),
+    json: {
+      anyOf: [
+        { type: 'string', pattern: DECIMAL.source },
+        { type: 'number', ...(Number.isFinite(limit) && { minimum: unsigned ? 0 : -limit, maximum: limit }) },
+      ],
+    },
+  };
+}
