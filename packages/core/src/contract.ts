@@ -44,6 +44,7 @@ export * from './support/objects';
 export { pause } from './support/timers';
 export * from './support/turns';
 export { copyDeep } from './support/values';
+export { needsTransaction } from './transactions/interactive';
 export * from './tree/computed';
 export * from './tree/expressions';
 export * from './tree/inspect';

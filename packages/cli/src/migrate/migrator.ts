@@ -150,9 +150,11 @@ export class Migrator {
     return this.runtime.schema.SchemaEngine.open(this.sequelize, options);
   }
 
-  private locked<Result>(work: () => Promise<Result>): Promise<Result> {
+  private async locked<Result>(work: () => Promise<Result>): Promise<Result> {
+    // Such a database keeps no session, so nothing could hold a lock and give it up when the process dies.
+    if ((await this.openEngine()).capabilities.interactiveTransactions === false) return await work();
     const { lockTimeout: timeout, onProgress } = this.options;
-    return this.runtime.schema.withLock(
+    return await this.runtime.schema.withLock(
       this.sequelize,
       { timeout, onWait: () => onProgress?.({ event: 'waiting' }) },
       work,

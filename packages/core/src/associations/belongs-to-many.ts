@@ -131,6 +131,7 @@ export class BelongsToMany extends CollectionAssociation {
         await this.add(owner, row, forLink);
         return row;
       },
+      `${this.accessors.create}()`,
     );
   }
 

@@ -69,11 +69,16 @@ export class BelongsTo extends QueryableAssociation {
   }
 
   create(owner: Instance, values?: Values, given: Options = {}): Promise<Instance> {
-    return severalWrites(this.source, given, async (options) => {
-      const row = await createTarget(this, values, {}, options);
-      const { fields, include, ...forOwner } = options;
-      await this.set(owner, row, forOwner);
-      return row;
-    });
+    return severalWrites(
+      this.source,
+      given,
+      async (options) => {
+        const row = await createTarget(this, values, {}, options);
+        const { fields, include, ...forOwner } = options;
+        await this.set(owner, row, forOwner);
+        return row;
+      },
+      `${this.accessors.create}()`,
+    );
   }
 }

@@ -1,8 +1,8 @@
-import { type Instance, isInstance, type ModelClass, type Values } from '../definition';
+import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../definition';
 import type { Association, AssociationSettings } from '../definition/association';
 import { capitalize, singularize } from '../definition/naming';
 import { isChanged } from '../instance/changes';
-import { severalWrites } from '../operation/atomic';
+import { inSteps, lacksTransactions, severalWrites, type Step } from '../operation/atomic';
 import { areWholeNumbers } from '../operation/keys/equal-keys';
 import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
@@ -41,38 +41,63 @@ export class HasOne extends QueryableAssociation {
   }
 
   /** Frees the row that the owner has, and ties another to it, or none. */
-  set(owner: Instance, given: unknown, written: Options = {}): Promise<Instance | null> {
-    return severalWrites(this.source, written, async (options) => {
-      const names = primaryKeyNames(this.target);
-      const key = isAbsent(given) ? undefined : keyOfGiven(given, names);
-      const old = (await findRelated(this, owner, {
-        ...handedOn(options),
-        scope: false,
-      })) as Instance | null;
-      if (old && key && (await this.isKeyOf(old, key, options))) return null;
-      if (old) {
-        old.set(freedValues(this));
-        await old.save({
-          ...options,
-          fields: [...this.foreignKeys],
-          allowNull: this.foreignKeys,
-          association: true,
-        });
-      }
-      if (!key) return null;
-      const row = isInstance(given)
-        ? given
-        : this.target.build(valuesFor(names, key), {
-            isNewRecord: false,
-            raw: showsPlainArguments(this.target, false),
-          });
-      const tie = { ...this.scope, ...valuesFor(this.foreignKeys, keyOf(owner, this.sourceKeys)) };
-      row.set(tie);
-      // The row is not the owner's, whatever an instance from earlier still holds.
-      const unwritten = Object.keys(tie).filter((name) => !isChanged(row, name));
-      await rewriteIfStale(row, unwritten, () => unwritten.length > 0);
-      return await row.save(options);
+  async set(owner: Instance, given: unknown, written: Options = {}): Promise<Instance | null> {
+    const inTurn = async (options: Options): Promise<(Instance | null)[]> => {
+      const results = [];
+      for (const step of await this.stepsOfSet(owner, given, options)) results.push(await step(options));
+      return results;
+    };
+    // A stale version shows only in a write's result, when a batch can no longer be undone.
+    const batches = lacksTransactions(this.source) && !definitionOf(this.target).managed.version;
+    const results = batches
+      ? await inSteps(this.source, { ...written }, await this.stepsOfSet(owner, given, written))
+      : await severalWrites(
+          this.source,
+          written,
+          inTurn,
+          `${this.accessors.set}() of a model with a version`,
+        );
+    return results.at(-1) ?? null;
+  }
+
+  private async stepsOfSet(
+    owner: Instance,
+    given: unknown,
+    options: Options,
+  ): Promise<Step<Instance | null>[]> {
+    const key = isAbsent(given) ? undefined : keyOfGiven(given, primaryKeyNames(this.target));
+    const old = (await findRelated(this, owner, { ...handedOn(options), scope: false })) as Instance | null;
+    if (old && key && (await this.isKeyOf(old, key, options))) return [];
+    const steps: Step<Instance | null>[] = [];
+    if (old) steps.push((settled) => this.free(old, settled));
+    if (key) steps.push((settled) => this.tie(owner, given, key, settled));
+    return steps;
+  }
+
+  private async free(old: Instance, options: Options): Promise<null> {
+    old.set(freedValues(this));
+    await old.save({
+      ...options,
+      fields: [...this.foreignKeys],
+      allowNull: this.foreignKeys,
+      association: true,
     });
+    return null;
+  }
+
+  private async tie(owner: Instance, given: unknown, key: Key, options: Options): Promise<Instance> {
+    const row = isInstance(given)
+      ? given
+      : this.target.build(valuesFor(primaryKeyNames(this.target), key), {
+          isNewRecord: false,
+          raw: showsPlainArguments(this.target, false),
+        });
+    const tie = { ...this.scope, ...valuesFor(this.foreignKeys, keyOf(owner, this.sourceKeys)) };
+    row.set(tie);
+    // The row is not the owner's, whatever an instance from earlier still holds.
+    const unwritten = Object.keys(tie).filter((name) => !isChanged(row, name));
+    await rewriteIfStale(row, unwritten, () => unwritten.length > 0);
+    return await row.save(options);
   }
 
   private async isKeyOf(row: Instance, key: Key, options: Options): Promise<boolean> {

@@ -175,6 +175,11 @@ export interface Capabilities {
   /** Whether the key that an upsert matches on can be a partial index. */
   readonly conflictWhere: boolean;
 
+  /**
+   * Whether a transaction can stay open from one statement to the next. Only `false` says that it cannot. Core then
+   * begins none, and sends several writes through `Connection.atomicBatch` or refuses them.
+   */
+  readonly interactiveTransactions?: boolean;
   /** Whether a part of a transaction can be rolled back. */
   readonly savepoints: boolean;
   /** Whether a failed statement spoils its transaction until a rollback. */
@@ -325,6 +330,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   ignoreDuplicates: false,
   conflictTarget: false,
   conflictWhere: false,
+  interactiveTransactions: true,
   savepoints: true,
   errorAbortsTransaction: false,
   readOnlyTransactions: true,

@@ -104,6 +104,11 @@ export interface Connection {
   readonly transactionOpen?: boolean;
   /** Rejects with the library's own error, which core gives to `Driver.describeError`. */
   query(request: DriverRequest): Promise<DriverResult>;
+  /**
+   * Runs writes in order, and stores all of them or none. It gives a result for each, or rejects as `query` does.
+   * Core uses it only where the capability `interactiveTransactions` is false.
+   */
+  atomicBatch?(requests: readonly DriverRequest[]): Promise<DriverResult[]>;
   /** Without it, a stream reads all of its rows first. */
   cursor?(request: DriverRequest): Cursor;
   /**

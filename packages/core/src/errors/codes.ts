@@ -269,6 +269,13 @@ export interface ErrorCodes {
    */
   ROWAN_TRANSACTION_NOT_STARTED: 'Transactions';
   /**
+   * The database has no interactive transactions, and the call asks for one or could not do without. Nothing was
+   * written.
+   *
+   * Remedy: Make the writes one by one, in an order that is safe to interrupt.
+   */
+  ROWAN_NEEDS_TRANSACTION: 'Transactions';
+  /**
    * A transaction was started a second time, or inside one that raw SQL began on the only connection.
    *
    * Remedy: Use it as `sequelize.transaction()` gives it, already started. End a raw one first.

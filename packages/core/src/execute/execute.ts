@@ -14,6 +14,7 @@ import { Observer } from './observe';
 import { needsSearchPath, queryInSearchPath } from './search-path';
 import { inSavepoint } from './statement-savepoint';
 import { noteReadOnlyWrite } from '../transactions/lifecycle';
+import { heldForBatch } from '../transactions/write-batch';
 
 /** Runs a statement, again where that is safe and wanted, and reads its result. */
 export async function execute<Result>(
@@ -159,7 +160,7 @@ async function send(job: Job, session: Session, observer?: Observer): Promise<Dr
   try {
     const running = needsSearchPath(job, session)
       ? queryInSearchPath(job, session)
-      : session.connection.query(request);
+      : (heldForBatch(job, session.connection) ?? session.connection.query(request));
     result = await (interruption ? job.watch(session, running, interruption) : running);
   } catch (thrown) {
     const error = job.failure(thrown, session);

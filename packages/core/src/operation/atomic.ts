@@ -6,16 +6,25 @@ import { OperationCall } from '../transactions/ambient';
 import { joinedUnasked } from '../transactions/late-work';
 import { atomically, currentTransaction } from '../transactions/managed';
 import type { Options } from '../views/operation-options';
-import { correctionsOf } from '../loaded-dialect/engine';
+import { correctionsOf, engineOf } from '../loaded-dialect/engine';
 import { EmbeddedSource } from '../pool/embedded';
 import { UniqueConstraintError } from '../errors';
+import { hasTransactions, needsTransaction } from '../transactions/interactive';
+import { inOneBatch } from '../transactions/write-batch';
 
-/** Runs an operation of several statements so that either all of them take effect or none does. */
+const SEVERAL_WRITES = 'An operation of several writes';
+
+/**
+ * Runs an operation of several statements so that either all of them take effect or none does. A database without
+ * transactions refuses it by the name `operation`.
+ */
 export async function allOrNothing<Result>(
   { sequelize }: { sequelize: Sequelize },
   options: Options,
   work: (options: Options) => Promise<Result>,
+  operation = SEVERAL_WRITES,
 ): Promise<Result> {
+  if (lacksTransactions({ sequelize })) throw needsTransaction(engineOf(sequelize), operation);
   // A hook that passes its options on may catch the error, and then nothing further out undoes the work.
   const enclosed =
     options.transaction && contextOf(options).undoneBy === options.transaction && !currentHook();
@@ -40,8 +49,10 @@ export async function severalWrites<Result>(
   owner: { sequelize: Sequelize },
   options: Options,
   work: (options: Options, isAtomic: boolean) => Promise<Result>,
+  operation?: string,
 ): Promise<Result> {
-  if (opensTransactions(owner)) return await allOrNothing(owner, options, (atomic) => work(atomic, true));
+  if (opensTransactions(owner))
+    return await allOrNothing(owner, options, (atomic) => work(atomic, true), operation);
   try {
     return await work({ ...options }, false);
   } catch (error) {
@@ -57,6 +68,8 @@ export function inOwnTransaction<Result>(
   work: (options: Options) => Promise<Result>,
 ): Promise<Result> {
   const { sequelize } = owner;
+  // The transaction would only have been for the hooks: a unique key settles the race.
+  if (lacksTransactions(owner)) return work(options);
   // An embedded database has one writer, so a hook's write outside the transaction would wait for it in vain.
   if (opensTransactions(owner) || sequelize.connectionManager.source instanceof EmbeddedSource)
     return allOrNothing(owner, options, work);
@@ -69,6 +82,10 @@ export function inOwnTransaction<Result>(
       throw error;
     }
   });
+}
+
+export function lacksTransactions({ sequelize }: { sequelize: Sequelize }): boolean {
+  return !hasTransactions(engineOf(sequelize));
 }
 
 function reportKeptWrites({ sequelize }: { sequelize: Sequelize }): void {
@@ -84,13 +101,20 @@ function opensTransactions({ sequelize }: { sequelize: Sequelize }): boolean {
 
 export type Step<Result = unknown> = (options: Options) => Promise<Result>;
 
-/** Runs writes in turn, `together`. One alone needs no transaction. */
+/**
+ * Runs writes in turn, `together`. One alone needs no transaction. None may depend on what another stores, since a
+ * database without transactions gets them as one batch.
+ */
 export async function inSteps<Result>(
   owner: { sequelize: Sequelize },
   options: Options,
   steps: readonly Step<Result>[],
   together: typeof allOrNothing = severalWrites,
 ): Promise<Result[]> {
+  if (steps.length > 1 && lacksTransactions(owner)) {
+    const works = steps.map((step) => () => step({ ...options }));
+    return await inOneBatch(engineOf(owner.sequelize), SEVERAL_WRITES, works);
+  }
   const run = async (settled: Options): Promise<Result[]> => {
     const results: Result[] = [];
     for (const step of steps) results.push(await step(settled));

@@ -11,6 +11,10 @@ import type { TableName } from '../tree/statements';
 import type { AlterClauses, SchemaSession, SchemaSupport, TableSchema } from './contract';
 import { LockLimiter, retryingLocks } from './live/lock-wait';
 import { dryRunOf } from './apply/dry-run';
+import { engineOf } from '../loaded-dialect/engine';
+import { hasTransactions } from '../transactions/interactive';
+import { inOneBatch } from '../transactions/write-batch';
+import { BatchedSession } from './batched-session';
 
 function rowsByName<Row>({ columns, rows }: DriverResult): Row[] {
   return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])) as Row);
@@ -48,12 +52,14 @@ export class QuerySession implements SchemaSession {
   }
 
   async run(...statements: string[]): Promise<void> {
-    for (const sql of statements) {
-      const bound = { sql: `${sql};`, parameters: [], reusable: false };
-      await this.limiter.statement(sql, this.options, (options) =>
-        runStatement(this.sequelize, { bound, type: QueryTypes.RAW, read: () => undefined }, options),
+    const engine = engineOf(this.sequelize);
+    if (hasTransactions(engine)) for (const sql of statements) await this.runOne(sql);
+    else
+      await inOneBatch(
+        engine,
+        'A change to the schema of several statements',
+        statements.map((sql) => () => this.runOne(sql)),
       );
-    }
   }
 
   readTable(table: TableName): Promise<TableSchema | undefined> {
@@ -63,6 +69,7 @@ export class QuerySession implements SchemaSession {
 
   atomically<Result>(work: (session: SchemaSession) => Promise<Result>): Promise<Result> {
     if (this.dryRun) return work(this);
+    if (!hasTransactions(engineOf(this.sequelize))) return this.batched(work);
     const once = (): Promise<Result> =>
       atomically(this.sequelize, this.options, (transaction) => work(this.with({ transaction })));
     return this.inTransaction ? once() : retryingLocks(this.sequelize, this.options.signal, once);
@@ -71,6 +78,20 @@ export class QuerySession implements SchemaSession {
   onOneConnection<Result>(work: (session: SchemaSession) => Promise<Result>): Promise<Result> {
     if (this.dryRun || this.inTransaction) return work(this);
     return onOneConnection(this.sequelize, this.options, (options) => work(this.with(options)));
+  }
+
+  private runOne(sql: string): Promise<void> {
+    const bound = { sql: `${sql};`, parameters: [], reusable: false };
+    return this.limiter.statement(sql, this.options, (options) =>
+      runStatement(this.sequelize, { bound, type: QueryTypes.RAW, read: () => undefined }, options),
+    );
+  }
+
+  private async batched<Result>(work: (session: SchemaSession) => Promise<Result>): Promise<Result> {
+    const batch = new BatchedSession(engineOf(this.sequelize), this);
+    const result = await work(batch);
+    await this.run(...batch.statements);
+    return result;
   }
 
   private with(options: QueryOptions): QuerySession {

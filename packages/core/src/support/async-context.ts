@@ -1,5 +1,7 @@
 import { AsyncLocalStorage } from './node';
 
+let canDisable = true;
+
 /** An `AsyncLocalStorage` that is enabled only while it is in use, because it slows every promise of the process. */
 export class AsyncContext<Value> {
   private readonly storage = new AsyncLocalStorage<Value>();
@@ -19,7 +21,17 @@ export class AsyncContext<Value> {
     try {
       return await work();
     } finally {
-      if (--this.running === 0) this.storage.disable();
+      if (--this.running === 0) this.disable();
+    }
+  }
+
+  private disable(): void {
+    if (!canDisable) return;
+    try {
+      this.storage.disable();
+    } catch {
+      // workerd refuses, and has nothing to save by it.
+      canDisable = false;
     }
   }
 }

@@ -19,6 +19,7 @@ import { Lease } from '../pool/lease';
 import type { Session } from '../pool/session';
 import { rolledBackError, type TransactionState } from './state';
 import type { TransactionMode } from '../compile/session-compiler';
+import { hasTransactions, needsTransaction } from './interactive';
 
 const OVERLAPPED =
   'A hook rolled back a transaction during which other work was written, and that work was undone with it. End each transaction before the hook begins another or returns, or give sequelize.transaction() a callback.';
@@ -169,6 +170,11 @@ export async function begin(state: TransactionState): Promise<void> {
   if (state.lease)
     throw refusal('ROWAN_TRANSACTION_ALREADY_STARTED', new Error('This transaction has already started.'));
   try {
+    if (!hasTransactions(engineFor(state)))
+      throw needsTransaction(
+        engineFor(state),
+        state.unasked ? 'An operation of several writes' : 'sequelize.transaction()',
+      );
     await (state.parent ? beginSavepoint(state, state.parent) : beginRoot(state));
   } catch (error) {
     state.markEnding('rollback');

@@ -11,7 +11,7 @@ import { DatabaseError } from '../../errors';
 import { correctionsOf, engineOf } from '../../loaded-dialect/engine';
 import { pause, succeedsWithin } from '../../support/timers';
 import { isInTransaction } from '../../transactions/managed';
-import { allOrNothing } from '../atomic';
+import { allOrNothing, inSteps, lacksTransactions } from '../atomic';
 import { type ChosenRow, needsChoosing, RowChooser } from './chosen-rows';
 import type { Options } from '../../views/operation-options';
 import { subqueryFor } from './write-subquery';
@@ -20,6 +20,7 @@ import { type BulkKind, heededOptions } from './ignored-options';
 import { byColumnNames } from './column-condition';
 import { addToContext } from '../../statement/call-context';
 import { executionOptions } from '../../statement/hand-on';
+import { needsTransaction } from '../../transactions/interactive';
 
 /** What an update, an increment, a destroy or a restore does to the rows that its condition finds. */
 export interface BulkWrite {
@@ -165,10 +166,22 @@ class ChosenWrite {
   }
 
   async run(): Promise<BulkWritten> {
+    if (lacksTransactions(this.model)) return await this.runInOneBatch();
     const written = await this.tryOnce();
     if (written) return written;
     // One who holds locks must not wait behind those who may be waiting for them.
     return await (this.keepsLocks ? this.retry() : inTurn(this.model, () => this.retry()));
+  }
+
+  /** Nothing can be locked, so each statement has to be able to test the condition again by itself. */
+  private async runInOneBatch(): Promise<BulkWritten> {
+    if (this.chooser.plain && !this.chooser.keyless)
+      return await this.writeRows(await this.choose(), this.options);
+    throw needsTransaction(
+      engineOf(this.model.sequelize),
+      'A bulk write that selects its rows first, by SQL, by an include or without a primary key,',
+      'Find the rows, and then write them by their keys.',
+    );
   }
 
   private async retry(): Promise<BulkWritten> {
@@ -238,7 +251,7 @@ class ChosenWrite {
     const byInstance = new Map(rows.map((row) => [row.instance, row]));
     const all = [...byInstance.keys()];
     const groups = all.length === 0 ? [] : (this.write.group?.(all, false) ?? [all]);
-    const results: BulkWritten[] = [];
+    const steps: (() => Promise<BulkWritten>)[] = [];
     for (const group of groups) {
       const members = group.flatMap((instance) => byInstance.get(instance) ?? []);
       // A value may not find its row again as a key would, so the condition stands alone where it can.
@@ -247,11 +260,15 @@ class ChosenWrite {
       for (const batch of byCondition ? [members] : this.chooser.batches(members)) {
         const instances = batch.map(({ instance }) => instance);
         const aim = this.aimAt(batch, byCondition);
-        const { affectedRows, rows: returned, result } = await this.write.run(aim, options, instances);
-        const reached = affectedRows > 0 || result?.countsChanges;
-        results.push({ affectedRows, rows: returned, instances: reached ? instances : [] });
+        steps.push(async () => {
+          const { affectedRows, rows: returned, result } = await this.write.run(aim, options, instances);
+          const reached = affectedRows > 0 || result?.countsChanges;
+          return { affectedRows, rows: returned, instances: reached ? instances : [] };
+        });
       }
     }
+    // Where there are transactions, the caller has begun one.
+    const results = await inSteps(this.model, options, steps, (_model, same, work) => work(same));
     return {
       affectedRows: results.reduce((sum, { affectedRows }) => sum + affectedRows, 0),
       rows: results.flatMap((result) => result.rows),

@@ -57,7 +57,12 @@ export async function bulkCreate(
   const instances = records.map((values) => model.build(values, built));
   const several = built && instances.some(hasNestedRows);
   await (several
-    ? severalWrites(model, options, (settled) => createAll(model, instances, settled))
+    ? severalWrites(
+        model,
+        options,
+        (settled) => createAll(model, instances, settled),
+        'bulkCreate with included rows',
+      )
     : createAll(model, instances, options));
   return instances;
 }

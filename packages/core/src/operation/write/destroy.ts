@@ -58,7 +58,9 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
   const options = { hooks: true, force: false, ...given };
   showTransaction(model, options);
   const several = cascades.length > 0 && (!deletedAt || options.force);
-  return await (several ? severalWrites(model, options, destroy) : destroy(options));
+  return await (several
+    ? severalWrites(model, options, destroy, 'A destroy that cascades through hooks')
+    : destroy(options));
 }
 
 /** Saves `deletedAt`, along with whatever else has changed. */

@@ -10,7 +10,7 @@ import type { Returned } from '../../resolve/write-request';
 import { keyText } from '../../support/values';
 import type { Expression } from '../../tree/expressions';
 import type { Insert, OnConflict } from '../../tree/statements';
-import { allOrNothing } from '../atomic';
+import { allOrNothing, inSteps } from '../atomic';
 import type { Options } from '../../views/operation-options';
 import { canShare, inGivenOrder, pairedByKey, pairingKey } from './returned-order';
 import type { TableWriter, Written } from './table-writer';
@@ -44,7 +44,7 @@ export interface Inserted extends Omit<Written, 'rows'> {
 const DEFAULT: Expression = { kind: 'keyword', word: 'default' };
 const NULL: Expression = { kind: 'keyword', word: 'null' };
 
-/** Inserts any number of rows, in one statement or else in one transaction. */
+/** Inserts any number of rows, in one statement or else in one transaction or atomic batch. */
 export function insert(
   writer: TableWriter,
   rows: readonly Values[],
@@ -66,16 +66,13 @@ function insertAll(
 ): Promise<Inserted> {
   const batches = rows.length === 1 ? undefined : batchesOf(writer, rows, insertion);
   if (!batches || batches.length === 1) return insertBatch(writer, rows, insertion, options);
-  return allOrNothing(writer, options, async (atomic) => {
-    const results: Inserted[] = [];
-    for (const batch of batches) results.push(await insertBatch(writer, batch, insertion, atomic));
-    return {
-      stored: results.flatMap(({ stored }) => stored),
-      insertIds: results.flatMap(({ insertIds }) => insertIds ?? []),
-      lastId: results.at(-1)?.lastId,
-      affectedRows: results.reduce((sum, result) => sum + result.affectedRows, 0),
-    };
-  });
+  const steps = batches.map((batch) => (atomic: Options) => insertBatch(writer, batch, insertion, atomic));
+  return inSteps(writer, options, steps, allOrNothing).then((results) => ({
+    stored: results.flatMap(({ stored }) => stored),
+    insertIds: results.flatMap(({ insertIds }) => insertIds ?? []),
+    lastId: results.at(-1)?.lastId,
+    affectedRows: results.reduce((sum, result) => sum + result.affectedRows, 0),
+  }));
 }
 
 /** A generated column that is given NULL is left to the database too. */

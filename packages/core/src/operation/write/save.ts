@@ -76,14 +76,19 @@ export async function save(instance: Instance, options: Options = {}): Promise<I
 /** When the rows are rolled back, their instances must not pass for saved, or another `save` would skip them. */
 async function saveNested(instance: Instance, options: Options): Promise<void> {
   const restores = [...withNestedRows(instance)].map(checkpoint);
-  await severalWrites(modelOf(instance), options, async (settled, isAtomic) => {
-    try {
-      await saveRow(instance, settled, true);
-    } catch (error) {
-      if (isAtomic) for (const restore of restores) restore();
-      throw error;
-    }
-  });
+  await severalWrites(
+    modelOf(instance),
+    options,
+    async (settled, isAtomic) => {
+      try {
+        await saveRow(instance, settled, true);
+      } catch (error) {
+        if (isAtomic) for (const restore of restores) restore();
+        throw error;
+      }
+    },
+    'Creating a row together with included rows',
+  );
 }
 
 async function saveRow(instance: Instance, given: Options, nested: boolean): Promise<void> {

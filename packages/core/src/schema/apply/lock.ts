@@ -6,6 +6,7 @@ import { contextOf } from '../../statement/call-context';
 import { pause } from '../../support/timers';
 import { optionsOf } from '../session';
 import { openWorkspace, SchemaState } from '../workspace';
+import { hasTransactions, needsTransaction } from '../../transactions/interactive';
 
 export interface LockOptions {
   /** Holders of the same name on the same database exclude each other. The default is `migrations`. */
@@ -69,6 +70,12 @@ export async function withLock<Result>(
   { name = 'migrations', timeout = Infinity, onWait }: LockOptions,
   work: () => Promise<Result>,
 ): Promise<Result> {
+  if (!hasTransactions(engineOf(sequelize)))
+    throw needsTransaction(
+      engineOf(sequelize),
+      'A lock between processes',
+      'Nor does it keep a session that could hold one.',
+    );
   const deadline = Date.now() + timeout;
   for (let tries = 0; ; tries++) {
     const done = await runIfFree(sequelize, name, work);

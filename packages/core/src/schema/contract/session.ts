@@ -23,7 +23,10 @@ export interface SchemaSession {
   run(...statements: string[]): Promise<void>;
   /** The table as it is now, through the introspector. Editors use this one. */
   readTable(table: TableName): Promise<TableSchema | undefined>;
-  /** In a transaction, or in a savepoint of the current one. */
+  /**
+   * In a transaction, or in a savepoint of the current one. Without the capability `interactiveTransactions`, what
+   * `work` runs is sent as one batch when it ends, so it must do all of its reading first.
+   */
   atomically<Result>(work: (session: SchemaSession) => Promise<Result>): Promise<Result>;
   /** Keeps one connection for settings that last a session. If `work` fails it must still restore them. */
   onOneConnection<Result>(work: (session: SchemaSession) => Promise<Result>): Promise<Result>;
