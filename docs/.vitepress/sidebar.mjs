@@ -20,6 +20,7 @@ const SECTIONS = {
     'composing-queries',
     'reports-and-trees',
     'scopes',
+    'validating-requests',
     'hooks',
     'transactions',
     'raw-queries',

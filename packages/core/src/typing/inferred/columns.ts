@@ -91,8 +91,13 @@ export type GivenName<Columns> = {
       : Name;
 }[keyof Columns];
 
-/** Values for some columns, of which none is SQL. */
-export type Given<Columns, Names extends keyof Columns> = { -readonly [Name in Names]: Input<Columns[Name]> };
+/** What a schema gives for some columns. Both `create` and an instance's `update` take it. */
+export type Given<Columns, Names extends keyof Columns> = {
+  -readonly [Name in Names]: Columns[Name] extends
+    { set: unknown } | { key: 'RANGE' } | { type: { key: 'RANGE' } }
+    ? Input<Columns[Name]>
+    : Unnamed<ValueOf<TypeOf<Columns[Name]>> | NullOf<Columns[Name]>>;
+};
 
 /** What `getDataValue` and raw rows give: no getter has run. */
 export type HeldValues<Columns> = { -readonly [Name in keyof Columns]: Held<Columns[Name]> } & Nothing;

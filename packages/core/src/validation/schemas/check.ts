@@ -2,6 +2,7 @@ import { definitionOf, type Instance, type ModelClass, type Values } from '../..
 import type { ValidationErrorItem } from '../../errors';
 import { isPlainObject } from '../../support/objects';
 import { type Field, fieldsFor, type Purpose } from './fields';
+import { revived } from './shape';
 import { fault, shapeFaults } from './shape-faults';
 import { validatorFaults } from './validator-faults';
 
@@ -17,14 +18,16 @@ export interface Subject {
   readonly fields: readonly Field[];
 }
 
-function checkRead({ model, fields }: Subject, given: Values): Checked {
+/** Gives the values that have the right shape, in the form that instances hold. */
+function checkShapes({ model, fields }: Subject, given: Values): Checked {
   const faults = shapeFaults(model, fields, given);
-  const values = { ...given };
-  // A row that has been through JSON has its dates as text, where the type promises a Date.
-  for (const { info, shape } of fields) {
-    const value = values[info.name];
-    if (shape.json.format === 'date-time' && typeof value === 'string') values[info.name] = new Date(value);
-  }
+  const passed = fields.filter(
+    ({ info: { name } }) =>
+      Object.hasOwn(given, name) && given[name] !== undefined && !faults.some(({ path }) => path === name),
+  );
+  const values = Object.fromEntries(
+    passed.map(({ info, shape }) => [info.name, revived(shape, given[info.name])]),
+  );
   return { values, faults };
 }
 
@@ -38,12 +41,8 @@ function unknownNames({ model, purpose, fields }: Subject, values: Values): stri
 
 function checkWritten(subject: Subject, given: Values): Checked | Promise<Checked> {
   const { model, purpose, fields } = subject;
-  const misshapen = shapeFaults(model, fields, given);
-  const refused = new Set(misshapen.map(({ path }) => path!));
-  const values = Object.fromEntries(
-    Object.entries(given).filter(([name, value]) => value !== undefined && !refused.has(name)),
-  );
-  const unknown = new Set([...unknownNames(subject, values), ...refused]);
+  const { values, faults: misshapen } = checkShapes(subject, given);
+  const unknown = new Set([...unknownNames(subject, values), ...misshapen.map(({ path }) => path!)]);
   const invalid = validatorFaults({ model, fields, values, unknown, isNewRecord: purpose === 'create' });
   const checked = (faults: readonly ValidationErrorItem[]): Checked => ({
     values,
@@ -60,13 +59,13 @@ function valuesOfRow({ fields }: Subject, row: Instance): Values {
 
 export function check(subject: Subject, given: unknown): Checked | Promise<Checked> {
   const { model, purpose } = subject;
-  if (purpose === 'read' && isRowOf(model, given)) return checkRead(subject, valuesOfRow(subject, given));
+  if (purpose === 'read' && isRowOf(model, given)) return checkShapes(subject, valuesOfRow(subject, given));
   if (!isPlainObject(given))
     return {
       values: {},
       faults: [fault(`The values of a ${model.name} must be an object`, null, given, 'type')],
     };
-  return purpose === 'read' ? checkRead(subject, given) : checkWritten(subject, given);
+  return purpose === 'read' ? checkShapes(subject, given) : checkWritten(subject, given);
 }
 
 /** A scoped model is a subclass, so the rows of one are recognised by the model's name. */

@@ -48,7 +48,7 @@ const NUMBER_RULES: Readonly<Record<string, Rule | undefined>> = {
 
 /** Adds a rule's keywords. Of two limits the tighter holds, and any other keyword that is taken keeps its value. */
 function narrowed(json: JsonSchema, more: JsonSchema = {}): JsonSchema {
-  const result = { ...more, ...json };
+  const result = { ...json, ...more, ...json };
   for (const [keyword, value] of Object.entries(more)) {
     if (typeof value !== 'number' || typeof json[keyword] !== 'number') continue;
     result[keyword] = (keyword.startsWith('min') ? Math.max : Math.min)(json[keyword], value);

@@ -4,6 +4,8 @@ import type { Shape } from './shape';
 const WHOLE = /^-?\d+$/;
 const DECIMAL = /^-?\d+(\.\d+)?$/;
 
+const bigintAsText = (value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
+
 function rangeOf(bits: number, { unsigned, zerofill }: NumberOptions): [bigint, bigint] {
   const count = 2n ** BigInt(bits);
   return unsigned || zerofill ? [0n, count - 1n] : [-count / 2n, count / 2n - 1n];
@@ -29,6 +31,7 @@ export function bigWholeNumber(options: NumberOptions): Shape {
   return {
     expected: `a whole number from ${least} to ${most}, as text if it is beyond ${Number.MAX_SAFE_INTEGER}`,
     accepts: (value) => isWhole(value) && BigInt(value) >= least && BigInt(value) <= most,
+    revive: bigintAsText,
     json: {
       anyOf: [
         { type: 'string', pattern: WHOLE.source },
@@ -71,6 +74,7 @@ export function decimalNumber({ precision, scale = 0, unsigned }: NumberOptions)
       ? `${kind}, with at most ${before} digits before the point and ${after} after it`
       : kind,
     accepts: (value) => isNumeral(value) && fits(digitsOf(String(value))) && !(unsigned && Number(value) < 0),
+    revive: bigintAsText,
     json: {
       anyOf: [
         { type: 'string', pattern: DECIMAL.source },

@@ -1,7 +1,7 @@
 // What a stored row gives for each data type. Lengths and ranges are not checked, since old rows may exceed them.
 import type { DataType } from '../../data-types';
 import type { StringType } from '../../data-types/strings';
-import { ANYTHING, orNull, type Shape } from './shape';
+import { ANYTHING, orNull, revived, type Shape } from './shape';
 import { writtenShape } from './written-shapes';
 
 const TEXT: Shape = {
@@ -35,6 +35,7 @@ function listOf(element: Shape): Shape {
   return {
     expected: `a list in which each item is null or ${element.expected}`,
     accepts: (value) => Array.isArray(value) && value.every((item) => item === null || element.accepts(item)),
+    revive: (list: unknown[]) => list.map((item) => revived(element, item)),
     json: { type: 'array', items: orNull(element.json) },
   };
 }

@@ -6,11 +6,17 @@ export interface Shape {
   /** Ends the sentence "The attribute must be …". */
   readonly expected: string;
   readonly accepts: (value: unknown) => boolean;
+  /** Brings an accepted value to the form that instances hold, where JSON has no such form. */
+  readonly revive?: (value: never) => unknown;
   /** It may take more than `accepts` does, where JSON Schema has no words for a rule, but never less. */
   readonly json: JsonSchema;
 }
 
 export const ANYTHING: Shape = { expected: 'a value', accepts: () => true, json: {} };
+
+export function revived({ revive }: Shape, value: unknown): unknown {
+  return revive && value !== null ? revive(value as never) : value;
+}
 
 /**
  * The same schema with null allowed. Null joins the first branch's types, because a validator that coerces types, as

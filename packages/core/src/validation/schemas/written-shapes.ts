@@ -1,4 +1,4 @@
-// What a request may give for an attribute of each data type. Nothing is converted: '5' is no INTEGER.
+// What a request may give for an attribute of each data type. Text is no number: '5' is no INTEGER.
 import type { DataType } from '../../data-types';
 import type { NumberOptions } from '../../data-types/numbers';
 import { isUuid, type StringType } from '../../data-types/strings';
@@ -7,7 +7,7 @@ import { isVector, type VectorOptions } from '../../data-types/vector';
 import { types } from '../../support/node';
 import { isPlainObject } from '../../support/objects';
 import { bigWholeNumber, decimalNumber, floatingNumber, wholeNumber } from './number-shapes';
-import { ANYTHING, type Shape } from './shape';
+import { ANYTHING, revived, type Shape } from './shape';
 
 const DAY = /^\d{4}-\d\d-\d\d$/;
 const CLOCK = /^([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?$/;
@@ -24,7 +24,7 @@ function isDay(value: unknown): boolean {
   return new Date(value).toJSON()?.startsWith(value) ?? false;
 }
 
-export function isMoment(value: unknown): boolean {
+function isMoment(value: unknown): boolean {
   return typeof value === 'string' ? isDay(MOMENT.exec(value)?.[1]) : isRealDate(value);
 }
 
@@ -80,6 +80,7 @@ function listOf(element: Shape): Shape {
   return {
     expected: `a list in which each item is ${element.expected}`,
     accepts: (value) => Array.isArray(value) && Array.from(value).every((item) => element.accepts(item)),
+    revive: (list: unknown[]) => list.map((item) => revived(element, item)),
     json: { type: 'array', items: element.json },
   };
 }
@@ -119,6 +120,7 @@ function vector(type: DataType): Shape {
   return {
     expected: `a list of ${dimensions ?? 'one or more'} numbers`,
     accepts: (value) => fits(type.sanitize!(value)),
+    revive: (value) => type.sanitize!(value),
     json: {
       type: 'array',
       items: { type: 'number' },
@@ -162,11 +164,12 @@ const SHAPES: Readonly<Record<string, ((type: DataType) => Shape) | undefined>> 
   DATE: () => ({
     expected: 'a date and time with its zone, such as 2030-01-31T09:00:00Z',
     accepts: isMoment,
+    revive: (value: string | Date) => (typeof value === 'string' ? new Date(value) : value),
     json: { type: 'string', format: 'date-time' },
   }),
   DATEONLY: () => ({
     expected: 'a day, such as 2030-01-31',
-    accepts: (value) => isDay(value) || isRealDate(value),
+    accepts: isDay,
     json: { type: 'string', format: 'date' },
   }),
   TIME: () => ({
@@ -177,6 +180,7 @@ const SHAPES: Readonly<Record<string, ((type: DataType) => Shape) | undefined>> 
   BLOB: () => ({
     expected: 'bytes or text',
     accepts: (value) => typeof value === 'string' || Buffer.isBuffer(value),
+    revive: (value: string | Buffer) => (typeof value === 'string' ? Buffer.from(value) : value),
     json: { type: 'string' },
   }),
   JSON: () => DOCUMENT,
