@@ -12,6 +12,8 @@ import { SharedSource, SingleSource } from './pool/embedded';
 import { ReplicatedSource } from './pool/replication';
 import { ServerPool } from './pool/server-pool';
 import { type Session, sessionOf } from './pool/session';
+import { sendWaitingLookups } from './statement/waiting-lookups';
+import { noteDecoration } from './support/undecorated';
 
 /** Milliseconds after `close()` in which work under way may still take a connection for its next statement. */
 const LAST_CALL = 1000;
@@ -70,6 +72,8 @@ export class ConnectionManager {
       );
     }
     const { sequelize } = this;
+    // Whoever takes it may write, or keep the only connection.
+    if (request.exclusive || request.type !== 'SELECT') sendWaitingLookups(sequelize);
     const watched =
       hasHooks(sequelize, 'beforePoolAcquire') ||
       hasHooks(sequelize, 'afterPoolAcquire') ||
@@ -98,6 +102,7 @@ export class ConnectionManager {
 
   /** Lets running statements and open transactions finish, then closes every connection. */
   close(): Promise<void> {
+    sendWaitingLookups(this.sequelize);
     return (this.closing ??= this.drain(this.source));
   }
 
@@ -152,3 +157,6 @@ export class ConnectionManager {
     await source.close();
   }
 }
+
+// An application's own `getConnection` may choose by its caller's context, so it has to be told from this one.
+noteDecoration(ConnectionManager.prototype.getConnection, ConnectionManager.prototype.getConnection);

@@ -7,6 +7,7 @@ import { begin, commit, rollback } from './transactions/lifecycle';
 import { modeOf } from './transactions/options';
 import type { TransactionOptions } from './typing/declared/statements';
 import { STATE, stateOf, TransactionState } from './transactions/state';
+import { sendWaitingLookups } from './statement/waiting-lookups';
 
 /** A transaction, or a savepoint of one. `sequelize.transaction()` starts it. */
 export class Transaction {
@@ -69,12 +70,14 @@ export class Transaction {
    * `CommitUnknownError` if the answer was lost. The connection is given back either way.
    */
   commit(): Promise<void> {
+    sendWaitingLookups(this.sequelize);
     const state = stateOf(this);
     return earlierCallsOf(this)?.then(() => commit(state)) ?? commit(state);
   }
 
   /** Undoes the work. */
   rollback(): Promise<void> {
+    sendWaitingLookups(this.sequelize);
     return rollback(stateOf(this));
   }
 

@@ -14,6 +14,7 @@ import { Job } from './job';
 import { Observer } from './observe';
 import { enterSearchPath } from './search-path';
 import { inSavepoint } from './statement-savepoint';
+import { sendWaitingLookups } from '../statement/waiting-lookups';
 
 export interface StreamOptions extends QueryOptions {
   /** The rows fetched at a time. The default is 500. */
@@ -167,6 +168,7 @@ async function borrowSession(job: Job): Promise<Session> {
 }
 
 async function* batchesOf(job: Job, batchSize: number): AsyncGenerator<DriverResult, void> {
+  sendWaitingLookups(job.engine.sequelize);
   await job.leaveIfLate();
   job.state?.forCaller().checkOpen(job.request.sql);
   const { lease } = job;

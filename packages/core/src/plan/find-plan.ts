@@ -267,7 +267,8 @@ class FindPlanner {
     const orderBy = this.order(split);
     const statement = { kind: 'select', columns: selections, groupBy, having, orderBy, lock } as const;
 
-    if (!page) return { select: { ...statement, ...this.rows(writer) }, cutsPage: false };
+    if (!page)
+      return { select: { ...statement, ...this.rows(writer), limit: partition?.mostRows }, cutsPage: false };
     if (this.pagesJoinedRows) {
       if (!this.folded && [...split.joined].some((node) => node.many)) this.risks.push(PAGE_OF_JOINED_ROWS);
       const rows = this.rows(writer);

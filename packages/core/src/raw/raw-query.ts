@@ -12,6 +12,7 @@ import { compileTemplate } from './sql-text';
 import type { Sequelize } from '../views/sequelize';
 import { answerOf, answersUniformly, selectedRows } from './answer';
 import { withBind, withReplacements } from './substitute';
+import { sendLookupsOfTransactions, sendWaitingLookups } from '../statement/waiting-lookups';
 
 /** SQL as `sequelize.query` takes it: text, the `sql` tag, or text with its values. */
 export type RawSql =
@@ -108,6 +109,9 @@ export function query(
 ): Promise<unknown> {
   const engine = engineOf(sequelize);
   const planned = contextOf(options).statement;
+  const onlyReads = planned?.type === 'SELECT' && !planned.origin && !options!.lock;
+  if (onlyReads) sendLookupsOfTransactions(sequelize);
+  else sendWaitingLookups(sequelize);
   const send = (): Promise<unknown> =>
     planned && typeof sql === 'string'
       ? execute(engine, planned, options!, sql)

@@ -29,6 +29,7 @@ const PASSES = {
     useMaster: EVERYWHERE,
     signal: EVERYWHERE,
     timeout: EVERYWHERE,
+    batchLookups: EVERYWHERE,
     supportsSearchPath: NOT_TO_FOLLOW_UPS,
     lease: NOT_TO_FOLLOW_UPS,
     // Which rows of one model are meant, and in what shape.
@@ -93,6 +94,11 @@ const FACTS_FOR = {
   hook: namesIn(PASSES.context, 'hook'),
 };
 const FACTS_KEPT_FROM_HOOKS = namesIn(PASSES.context, 'hook', false);
+
+/** Whether an option says which rows of one model are meant, or in what shape. */
+export function isOfOneModel(name: string): boolean {
+  return OPTIONS_OF_ONE_MODEL.has(name);
+}
 
 /** Those of the named facts that a call has, or nothing if it has none of them. */
 function pickFacts(options: object, names: readonly (keyof CallFacts)[]): CallFacts | undefined {

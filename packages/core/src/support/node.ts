@@ -1,5 +1,5 @@
 // Every module of Node's that core uses. Another runtime can run core if it has these, so add to them sparingly.
-export { AsyncLocalStorage } from 'node:async_hooks';
+export { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 export { createHash, randomInt, randomUUID } from 'node:crypto';
 export { channel } from 'node:diagnostics_channel';
 export { format, inspect, isDeepStrictEqual, promisify, types } from 'node:util';

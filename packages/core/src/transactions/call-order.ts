@@ -6,6 +6,7 @@ import type { Sequelize } from '../views/sequelize';
 import type { Transaction } from '../views/transaction';
 import { ambientTransaction } from './ambient';
 import { STATE, stateOf, type TransactionState } from './state';
+import { sendWaitingLookups } from '../statement/waiting-lookups';
 
 // Migrations put steps that build on each other in one `Promise.all`, since a transaction runs statements in the
 // order they were sent. A call of the query interface may read before it writes, so it keeps its place as a whole.
@@ -41,6 +42,7 @@ async function inTurn<Result>(
   options: QueryOptions | undefined,
   work: () => Promise<Result>,
 ): Promise<Result> {
+  sendWaitingLookups(transaction.sequelize);
   const turn = turns.take();
   underWay++;
   try {

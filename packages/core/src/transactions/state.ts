@@ -14,6 +14,7 @@ import { succeedsWithin } from '../support/timers';
 import { Turns } from '../support/turns';
 import type { Transaction } from '../views/transaction';
 import { type Failure, isClosed, type Status, statusAfter } from './status';
+import { sendWaitingLookups } from '../statement/waiting-lookups';
 
 /** The managed savepoints that the running code is inside, innermost first. */
 interface Nesting {
@@ -141,6 +142,7 @@ export class TransactionState {
 
   /** Takes one of `savepointTurns`. The wait is bounded, since the savepoint could be waiting for the caller. */
   async awaitTurn(interruption?: Interruption): Promise<void> {
+    sendWaitingLookups(this.transaction.sequelize);
     const turn = this.savepointTurns.take();
     if (!turn) return;
     const { acquire } = poolLimits(this.transaction.sequelize.config.pool);

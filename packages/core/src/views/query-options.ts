@@ -61,6 +61,8 @@ export interface QueryOptions {
   signal?: AbortSignal;
   /** Milliseconds that a statement may take, waiting for a connection included, before it is stopped. */
   timeout?: number;
+  /** Whether a lookup by key may share a statement with others, in place of the instance's option. */
+  batchLookups?: boolean;
   /** @deprecated It was for Rowan's own use, and has no effect. */
   lease?: unknown;
 }

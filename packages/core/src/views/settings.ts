@@ -125,6 +125,8 @@ export interface Settings extends ServerOptions {
   rangeFormat?: DialectSettings['rangeFormat'];
   /** How many query plans to remember. The default is 1,000, and 0 remembers none. */
   planCacheSize?: number;
+  /** False gives each lookup by key a statement of its own. By default, those that are made together share one. */
+  batchLookups?: boolean;
   /**
    * Where Rowan gives another answer than Sequelize 6: true for Rowan's, false for Sequelize's, and `'report'` for
    * Sequelize's with a warning where they differ. An object gives one of these for each correction by name.

@@ -37,6 +37,8 @@ import { readByShortcut } from './shortcut';
 import { rewriteForHooks, watchingReads } from './hook-options';
 import { withLoosePage } from './loose-page';
 import { reportRisks } from './report-risks';
+import { findBare, isEmpty } from './lookups/bare-lookups';
+import { joinLookup } from './lookups/join-lookups';
 
 export function checkFindOptions(method: string, options: unknown): void {
   if (options === undefined || isPlainObject(options)) return;
@@ -166,7 +168,8 @@ async function loadRows(model: ModelClass, options: Options, afterFind?: AfterFi
   for (let attempt = 1; ; attempt++) {
     const { find, plan } = planOf(model, options, attempt > 1 ? { together: true } : undefined);
     const load: Load = { targets: find.targets, waiting: [] };
-    let rows: unknown[] = await loadRoots(model, plan, find, load, options);
+    const alone = (): Promise<Instance[]> => loadRoots(model, plan, find, load, options);
+    let rows: unknown[] = await (joinLookup(model, plan, find, load, options, alone) ?? alone());
     if (load.unread) rows = await readRespelled(model, plan, load.unread, load, options);
     if (afterFind && !options.raw && runsBeforeSeparate(model, find, load)) {
       await loadTheRest(model, plan, { ...find, separate: [] }, load, options);
@@ -296,7 +299,9 @@ export async function findByPk(
       );
     where[name] = part;
   }
-  return await undecorated(model.findOne).call(model, merged(options, { where }));
+  const find = (settled = options): Promise<unknown> =>
+    undecorated(model.findOne).call(model, merged(settled, { where }));
+  return await (composite || !isEmpty(options) ? find() : findBare(model, model, key, false, find));
 }
 
 export async function findAndCountAll(

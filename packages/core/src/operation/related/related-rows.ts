@@ -15,6 +15,7 @@ import { givenRows, type Key, keyOf, valuesFor, whereKeys, withCondition } from 
 import { correctionsOf } from '../../loaded-dialect/engine';
 import { Op } from '../../language/operators';
 import { nestedWhere, reportNestedWhere, showsNestedWhere } from './nested-where';
+import { findBare, isEmpty } from '../read/lookups/bare-lookups';
 
 /** The options of a find for the rows of some parents, of which several may have one key. */
 export function relatedOptions(
@@ -82,6 +83,17 @@ export function nameOwner(options: Options, { association, keys, nested }: Paren
   return named;
 }
 
+function findForKey(
+  association: Association,
+  model: ModelClass,
+  key: Key,
+  options: Options,
+): Promise<unknown> {
+  const related = relatedOptions(association, options, [key]);
+  if (isReplaced(model.findAll) || isReplaced(model.findOne)) nameOwner(related, contextOf(related).parents!);
+  return association.isMultiAssociation ? model.findAll(related) : model.findOne(related);
+}
+
 /** The rows of one owner, or an object that has the rows of each of several under its key. */
 export async function findRelated(
   association: Association,
@@ -100,10 +112,9 @@ export async function findRelated(
     const key = ownerKey(owners);
     if (callsFindByPk(association, model, options)) return await model.findByPk(key[0], { ...options });
     if (!many && key.some(isAbsent) && hasNone(association, options)) return null;
-    const related = relatedOptions(association, options, [key]);
-    if (isReplaced(model.findAll) || isReplaced(model.findOne))
-      nameOwner(related, contextOf(related).parents!);
-    return await (many ? model.findAll(related) : model.findOne(related));
+    const find = (settled = options): Promise<unknown> => findForKey(association, model, key, settled);
+    const bare = key.length === 1 && !association.scope && isEmpty(options);
+    return await (bare ? findBare(association, model, key[0], many, find) : find());
   }
   const keys = owners.map(ownerKey);
   const groups = new Map<string, unknown[]>();

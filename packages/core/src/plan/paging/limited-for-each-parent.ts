@@ -72,6 +72,7 @@ function canLimitEachParent(find: PagedFind, { condition }: PartitionRequest): b
 
 /** Without an index, each subquery would scan the table. A long union takes more time to parse than it saves. */
 function suitsSeveralParents({ tree, capabilities }: PagedFind, partition: PartitionRequest): boolean {
+  if (partition.replacesFinds) return true;
   const { definition } = tree.root.request.through ?? tree.root.request;
   const fields = partition.columns.map(({ name }) => name);
   const indexed =

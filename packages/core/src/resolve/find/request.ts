@@ -66,6 +66,10 @@ export interface PartitionRequest extends KeyRequest {
   readonly constrained: boolean;
   /** Whether each has a limit, and a union with a subquery for each would be too long. */
   readonly outgrowsUnion: boolean;
+  /** Whether it stands for a find for each key. A subquery for each then costs no more, with an index or without. */
+  readonly replacesFinds?: boolean;
+  /** A limit for the whole statement, where the parents have none. */
+  readonly mostRows?: Integer;
 }
 
 export interface ParentRequest extends TableRequest {

@@ -1,0 +1,78 @@
+// A getter or a `findByPk` without options, of a model on which nothing of the application's runs, resolves to the same
+// request every time. So while the batch of one such call is open, the next only adds its key.
+
+import type { Instance, ModelClass } from '../../../definition';
+import { hasHooks } from '../../../hooks/hooks';
+import type { Target } from '../../../hydrate/layout';
+import { type Engine, engineOf } from '../../../loaded-dialect/engine';
+import { isReplaced } from '../../../support/undecorated';
+import type { Options } from '../../../views/operation-options';
+import type { Batch } from './batch';
+import { areSame, circumstancesOf } from './circumstances';
+import { Lookups, rootsFrom } from './join-lookups';
+
+const NO_OPTIONS: Options = Object.freeze({});
+const ALONE: Options = Object.freeze({ batchLookups: false });
+const FIND_HOOKS = [
+  'beforeFind',
+  'beforeFindAfterExpandIncludeAll',
+  'beforeFindAfterOptions',
+  'afterFind',
+] as const;
+
+/** The whole call, by the usual way. */
+type Find = (options: Options | undefined) => Promise<unknown>;
+
+export function isEmpty(options: object | undefined): boolean {
+  return !options || Reflect.ownKeys(options).length === 0;
+}
+
+/** Whether a find of the model depends on nothing but its options, and gives its instances as they were read. */
+function isBare(model: ModelClass): boolean {
+  const { _scope: scope, options, sequelize } = model;
+  if (typeof scope === 'function' || !isEmpty(scope) || options.rejectOnEmpty) return false;
+  if (sequelize.options.typeValidation || !isEmpty(sequelize.options.query)) return false;
+  for (const type of FIND_HOOKS) if (hasHooks(model, type)) return false;
+  return !isReplaced(model.findAll) && !isReplaced(model.findOne);
+}
+
+/** Answers a call that has no options. Calls with the same `origin` must differ in nothing but `key`. */
+export function findBare(
+  origin: object,
+  model: ModelClass,
+  key: unknown,
+  many: boolean,
+  find: Find,
+): Promise<unknown> {
+  const engine = engineOf(model.sequelize);
+  const lookups = engine.part(Lookups);
+  const earlier = lookups.bare.get(origin);
+  if (earlier && isBare(model) && isAlike(engine, earlier.batch)) {
+    const { batch, targets } = earlier;
+    const likeness = batch.lookup.keys.likenessOf(key);
+    if (likeness !== undefined && batch.hasRoomFor(key, likeness)) {
+      const load = { targets: [ownTarget(targets[0])], waiting: [] };
+      const alone = async (): Promise<Instance[]> => [await find(ALONE)].flat() as Instance[];
+      const roots = rootsFrom(lookups, batch, key, likeness, load, alone);
+      return many ? roots : roots.then(firstOf);
+    }
+  }
+  lookups.latest = undefined;
+  const found = find(undefined);
+  // Without hooks, a find has joined its batch by the time that it first waits.
+  if (lookups.latest && isBare(model)) lookups.bare.set(origin, lookups.latest);
+  return found;
+}
+
+function isAlike(engine: Engine, { first }: Batch): boolean {
+  const circumstances = circumstancesOf(engine, NO_OPTIONS);
+  return !!circumstances && areSame(first.circumstances, circumstances);
+}
+
+function ownTarget({ model, options }: Target): Target {
+  return { model, options: { ...options } };
+}
+
+function firstOf(roots: readonly Instance[]): Instance | null {
+  return roots[0] ?? null;
+}

@@ -1,0 +1,196 @@
+import { QueryTypes } from '../../../constants';
+import type { Instance, ModelClass } from '../../../definition';
+import type { DriverResult } from '../../../dialect/driver';
+import { ConnectionError } from '../../../errors';
+import type { Row } from '../../../hydrate/values-maker';
+import { PARENT_KEYS } from '../../../plan/find-plan';
+import type { LookupPlan } from '../../../plan/lookup-plan';
+import { runStatement } from '../../../statement/run-statement';
+import type { WaitingBatch } from '../../../statement/waiting-lookups';
+import { AsyncResource } from '../../../support/node';
+import { equalDeep, keyText } from '../../../support/values';
+import { stateOf } from '../../../transactions/state';
+import { areSame, type Circumstances } from './circumstances';
+import type { KeyKind, Likeness } from './lookup-keys';
+import { copyOfError, unshared } from './own-copies';
+
+/** The lookups of one shape. */
+export interface Lookup extends LookupPlan {
+  readonly keys: KeyKind;
+  readonly mostKeys: number;
+  /** The batches that have not been sent. */
+  readonly open: Batch[];
+  /** Set when a result could not be shared out for a reason that will come again. */
+  givenUp: boolean;
+}
+
+/** One caller's part of a result. */
+export class Share {
+  constructor(
+    readonly result: DriverResult,
+    readonly rows: readonly Row[],
+  ) {}
+}
+
+/** The roots of a call that turned out to be the only one, a share, an error to throw, or nothing if it is to go alone. */
+export type Answer = Instance[] | Share | Error | undefined;
+
+type Caller = (answer: Answer | Promise<Answer>) => void;
+
+interface Key {
+  readonly value: unknown;
+  readonly callers: Caller[];
+  readonly rows: Row[];
+}
+
+/** The call that opens a batch. */
+export interface FirstCall {
+  readonly model: ModelClass;
+  readonly values: readonly unknown[];
+  readonly circumstances: Circumstances;
+  /** Runs its usual statement. */
+  alone(): Promise<Instance[]>;
+}
+
+/** Each caller tries again by itself, under its own rules. */
+const ONE_TRY = Object.freeze({ max: 1 });
+
+/** The lookups that differ only in their keys, until they are sent. */
+export class Batch implements WaitingBatch {
+  readonly inTransaction: boolean;
+  private readonly keys = new Map<Likeness, Key>();
+  private readonly callers: Caller[] = [];
+  /** The statement is run, and logged, in the async context of the first call. */
+  private readonly context = new AsyncResource('RowanLookup');
+
+  constructor(
+    readonly lookup: Lookup,
+    readonly first: FirstCall,
+    private readonly onSend: () => void,
+  ) {
+    this.inTransaction = !!first.circumstances.transaction;
+    lookup.open.push(this);
+  }
+
+  /** Whether a call differs from the first in nothing but its key. */
+  suits(model: ModelClass, values: readonly unknown[], circumstances: Circumstances): boolean {
+    const { first, lookup } = this;
+    for (let at = 0; at < values.length; at++) {
+      if (values[at] !== first.values[at] && !lookup.slots.includes(at)) {
+        if (!equalDeep(values[at], first.values[at]) || keyText(values[at]) !== keyText(first.values[at]))
+          return false;
+      }
+    }
+    return (
+      model.options.searchPath === first.model.options.searchPath &&
+      areSame(first.circumstances, circumstances)
+    );
+  }
+
+  hasRoomFor(key: unknown, likeness: Likeness): boolean {
+    const alike = this.keys.get(likeness);
+    if (!alike) return this.keys.size < this.lookup.mostKeys;
+    return this.lookup.keys.alikeAreEqual || alike.value === key;
+  }
+
+  add(value: unknown, likeness: Likeness): Promise<Answer> {
+    return new Promise((caller) => {
+      const key = this.keys.get(likeness);
+      if (key) key.callers.push(caller);
+      else this.keys.set(likeness, { value, callers: [caller], rows: [] });
+      this.callers.push(caller);
+    });
+  }
+
+  send(): void {
+    const { open } = this.lookup;
+    open.splice(open.indexOf(this), 1);
+    this.onSend();
+    this.context.runInAsyncScope(this.callers.length === 1 ? this.sendAlone : this.sendTogether, this);
+  }
+
+  private sendAlone(): void {
+    try {
+      this.callers[0](this.first.alone());
+    } catch (error) {
+      this.callers[0](Promise.reject(error));
+    }
+  }
+
+  private async sendTogether(): Promise<void> {
+    try {
+      this.shareOut(await this.run());
+    } catch (error) {
+      this.fail(error as Error);
+    }
+  }
+
+  private run(): Promise<DriverResult> {
+    const { model, values, circumstances } = this.first;
+    const keys = Array.from(this.keys.values(), ({ value }) => value);
+    const bound = this.lookup.plan.statement.bind(values.with(PARENT_KEYS, keys));
+    const { options, transaction = null } = circumstances;
+    return runStatement(
+      model.sequelize,
+      { bound, type: QueryTypes.SELECT, model, read: (result) => result },
+      { ...options, transaction, retry: this.hasRetryOption ? ONE_TRY : undefined },
+    );
+  }
+
+  private get hasRetryOption(): boolean {
+    const { retry, query } = this.first.model.sequelize.options;
+    return !!(this.first.circumstances.options.retry ?? query?.retry ?? retry);
+  }
+
+  /** Callers are answered in the order in which they called, and only when all of their copies have been made. */
+  private shareOut(result: DriverResult): void {
+    const { lookup } = this;
+    const answers = new Map<Caller, Share | undefined>();
+    if (result.rows.length === lookup.mostRows) lookup.givenUp = true;
+    else if (this.sortRows(result)) {
+      for (const { callers, rows } of this.keys.values()) {
+        const taken = rows.length > (lookup.takes ?? Infinity) ? rows.slice(0, lookup.takes) : rows;
+        answers.set(callers[0], new Share(result, taken));
+        for (let at = 1; at < callers.length; at++) answers.set(callers[at], this.copied(result, taken));
+      }
+    }
+    for (const caller of this.callers) caller(answers.get(caller));
+  }
+
+  /** Gives each row to its key. It fails if one is spelled in a way that only the database could pair with a key. */
+  private sortRows(result: DriverResult): boolean {
+    if (result.rows.length === 0) return true;
+    const { plan, keys } = this.lookup;
+    const keyOf = plan.reader.parentKeyOf(result);
+    for (const row of result.rows) {
+      const key = this.keys.get(keys.likenessOf(keyOf(row)[0])!);
+      if (!key) {
+        // Otherwise the column has another type than its attribute.
+        if (!keys.findsOtherLetters || typeof keyOf(row)[0] !== 'string') this.lookup.givenUp = true;
+        return false;
+      }
+      key.rows.push(row);
+    }
+    return true;
+  }
+
+  private copied(result: DriverResult, rows: readonly Row[]): Share | undefined {
+    const copies = rows.map(unshared);
+    if (!copies.includes(undefined)) return new Share(result, copies as Row[]);
+    this.lookup.givenUp = true;
+    return undefined;
+  }
+
+  /** One caller's key may be the cause, so each asks again alone, unless that could only hide the error. */
+  private fail(error: Error): void {
+    const { callers, first } = this;
+    const { transaction } = first.circumstances;
+    if (error instanceof ConnectionError && !this.hasRetryOption) {
+      for (const caller of callers) caller(copyOfError(error));
+      return;
+    }
+    // The first gets the error that spoiled the transaction, and the others hear that it is spoiled, as they would have.
+    if (transaction && !stateOf(transaction).isUsable() && error instanceof Error) callers[0](error);
+    for (const caller of callers) caller(undefined);
+  }
+}

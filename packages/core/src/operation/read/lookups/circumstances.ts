@@ -1,0 +1,69 @@
+// Beside its shape and its values, what decides whether a lookup may share a statement, and with which others.
+
+import { calls } from '../../../hooks/calls';
+import { hasHooks } from '../../../hooks/hooks';
+import type { Engine } from '../../../loaded-dialect/engine';
+import { contextOf } from '../../../statement/call-context';
+import { isOfOneModel } from '../../../statement/hand-on';
+import { isReplaced } from '../../../support/undecorated';
+import { currentTransaction } from '../../../transactions/managed';
+import { STATE, stateOf } from '../../../transactions/state';
+import type { Options } from '../../../views/operation-options';
+import { type RawQueryOptions, withDefaults } from '../../../views/query-options';
+import type { Transaction } from '../../../views/transaction';
+
+export interface Circumstances {
+  readonly transaction: Transaction | undefined;
+  readonly options: Options;
+}
+
+/** They run for each statement in its caller's async context, where an application may choose a tenant or a role. */
+const STATEMENT_HOOKS = ['beforeQuery', 'afterQuery', 'beforePoolAcquire', 'afterPoolAcquire'] as const;
+
+/** Nothing comes back if the call has to have a statement of its own. */
+export function circumstancesOf(engine: Engine, options: Options): Circumstances | undefined {
+  if (wantsOwnStatement(engine, options) || isWatched(engine)) return undefined;
+  const transaction = currentTransaction(engine.sequelize, options);
+  return transaction && !isAtRest(transaction) ? undefined : { transaction, options };
+}
+
+function wantsOwnStatement({ settings }: Engine, given: Options): boolean {
+  const options = withDefaults(given as RawQueryOptions, settings.query);
+  if ((options.batchLookups ?? settings.batchLookups) === false || settings.planCacheSize === 0) return true;
+  const { logging, lock, rawErrors, timeout, retry = settings.retry } = options;
+  // A time limit is for one caller's rows, and other callers' keys would use it up.
+  const limited = (timeout ?? retry?.timeout) !== undefined;
+  return limited || !!(logging || lock || rawErrors || contextOf(given).lease);
+}
+
+/** Whether the application's own code takes part in running statements. */
+function isWatched({ sequelize, dryRun }: Engine): boolean {
+  for (const type of STATEMENT_HOOKS) if (hasHooks(sequelize, type)) return true;
+  return (
+    isReplaced(sequelize.query) || isReplaced(sequelize.connectionManager.getConnection) || !!dryRun.current
+  );
+}
+
+/** Whether a statement would go straight to the transaction, whoever sends it. */
+function isAtRest(transaction: Transaction): boolean {
+  if (!(STATE in Object(transaction)) || transaction.finished || calls.current) return false;
+  const { root, savepointTurns, callTurns } = stateOf(transaction);
+  return !root.unasked && !savepointTurns.taken && !callTurns.taken;
+}
+
+export function areSame(left: Circumstances, right: Circumstances): boolean {
+  return (
+    left.transaction === right.transaction &&
+    agrees(left.options, right.options) &&
+    agrees(right.options, left.options)
+  );
+}
+
+/** The options that say which rows are meant have become the shape and the values, and are compared as those. */
+function agrees(options: Options, others: Options): boolean {
+  for (const name in options) {
+    if (options[name] === others[name] || isOfOneModel(name)) continue;
+    if (name !== 'transaction' && name !== 'originalAttributes') return false;
+  }
+  return true;
+}
