@@ -4,7 +4,16 @@ export type { Abilities, AbilityContext, Reasons, Target } from './config';
 export { featureTables } from './features';
 export { HarnessError, NoDatabaseError } from './harness-error';
 export { loadTargets, type TargetSource } from './load-target';
-export { ability, lacks, type Need, SERVER, SEVERAL_CONNECTIONS, when } from './needs';
+export {
+  ability,
+  lacks,
+  type Need,
+  NO_TRANSACTIONS,
+  SERVER,
+  SEVERAL_CONNECTIONS,
+  TRANSACTIONS,
+  when,
+} from './needs';
 export { type Outcome, type Report, summaryLine } from './report';
 export { runHarness, type RunOptions } from './run-harness';
 export type { TestContext } from './test-context';

@@ -54,6 +54,15 @@ export const SEVERAL_CONNECTIONS = new Condition(
   (offer) => poolPolicy(offer) !== 'single',
 );
 
+/** Transactions that stay open from one statement to the next. A test that calls for one need not state this. */
+export const TRANSACTIONS = when(
+  'interactive transactions',
+  ({ interactiveTransactions }) => interactiveTransactions !== false,
+);
+
+/** The opposite. A test that states it is not skipped when it meets the refusal of a transaction. */
+export const NO_TRANSACTIONS = lacks(TRANSACTIONS);
+
 export function toCondition(need: Need): Condition {
   if (need instanceof Condition) return need;
   if (typeof need === 'string') return capability(need);

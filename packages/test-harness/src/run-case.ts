@@ -4,6 +4,7 @@ import { within } from './deadline';
 import { toCondition } from './needs';
 import { mergeOptions, type Session } from './session';
 import { createContext, type TestContext } from './test-context';
+import { TransactionWatch } from './transaction-watch';
 
 const DEFAULT_TIMEOUT = 20_000;
 
@@ -26,13 +27,18 @@ export async function runCase(testCase: Case, session: Session, slowness = 1): P
 
   const failures: unknown[] = [];
   const fail = (error: unknown): void => void failures.push(error);
-  const [context, dispose] = createContext(session, options);
+  const watch = new TransactionWatch(
+    session,
+    settings.flatMap(({ needs = [] }) => needs),
+  );
+  const [context, dispose] = createContext(session, options, (sequelize) => watch.follow(sequelize));
   process.on('unhandledRejection', fail);
-  await within(timeout, 'The test', runSteps(testCase, context)).catch((error) => failures.unshift(error));
+  const steps = Promise.race([runSteps(testCase, context), watch.asked]);
+  await within(timeout, 'The test', steps).catch((error) => failures.unshift(error));
   await dispose().catch(fail);
   await new Promise(setImmediate);
   process.off('unhandledRejection', fail);
-  if (failures.length > 0) throw failures[0];
+  if (failures.length > 0) throw watch.explain(failures[0]);
 }
 
 async function runSteps({ sections, body }: Case, base: TestContext): Promise<void> {

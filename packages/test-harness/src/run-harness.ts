@@ -8,6 +8,7 @@ import type { Report } from './report';
 import { runCase, unmetNeed } from './run-case';
 import type { FindOptions } from './servers';
 import { openSession, type Session } from './session';
+import { UnmetNeed } from './transaction-watch';
 
 export interface RunOptions extends Pick<FindOptions, 'url' | 'disposable'> {
   /** Which of the source's targets to run. */
@@ -102,14 +103,15 @@ function runner(
       this.skip();
     }
     const reason = reasonFor(title, listed.knownFailures);
-    if (!reason) return runCase(testCase, session, slowness);
     try {
       await runCase(testCase, session, slowness);
-    } catch {
-      report.knownFailures.push({ title, reason });
+    } catch (error) {
+      if (error instanceof UnmetNeed) report.skipped.push({ title, reason: `needs ${error.message}` });
+      else if (reason) report.knownFailures.push({ title, reason });
+      else throw error;
       this.skip();
     }
-    throw new Error(`This test now passes. Remove it from the known failures ("${reason}").`);
+    if (reason) throw new Error(`This test now passes. Remove it from the known failures ("${reason}").`);
   };
 }
 

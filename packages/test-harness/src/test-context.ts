@@ -33,6 +33,7 @@ const DISPOSAL_TIMEOUT = 10_000;
 export function createContext(
   session: Session,
   options: Options,
+  onOpen: (sequelize: Sequelize) => void,
 ): [TestContext, dispose: () => Promise<void>] {
   const statements: string[] = [];
   const instances: Sequelize[] = [];
@@ -44,6 +45,7 @@ export function createContext(
   const open = (more?: Options): Sequelize => {
     const sequelize = new Sequelize(connectionOptions(more));
     instances.push(sequelize);
+    onOpen(sequelize);
     return sequelize;
   };
 

@@ -32,6 +32,12 @@ export interface ErrorCodes {
    */
   ROWAN_DIALECT_NOT_FOUND: 'Connecting';
   /**
+   * The program was bundled from a lean entry point, which leaves out what the call needs.
+   *
+   * Remedy: Add the import that the message names.
+   */
+  ROWAN_NOT_IN_BUNDLE: 'Connecting';
+  /**
    * The driver that `dialectModulePath` or `native` asks for cannot be found.
    *
    * Remedy: Install it, or correct the path.

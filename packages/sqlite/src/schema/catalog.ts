@@ -37,9 +37,10 @@ export interface Reference {
   readonly onDelete: string;
 }
 
+/** Only tables that can have one are asked, since Cloudflare D1 lets no one look at its own. */
 export function readReferences(session: SchemaSession): Promise<Reference[]> {
   return session.read(
-    `SELECT DISTINCT m.name AS child, f."table" AS parent, f.on_delete AS onDelete FROM sqlite_master m, pragma_foreign_key_list(m.name) f WHERE m.type = 'table'`,
+    `SELECT DISTINCT m.name AS child, f."table" AS parent, f.on_delete AS onDelete FROM sqlite_master m, pragma_foreign_key_list(m.name) f WHERE m.type = 'table' AND m.sql LIKE '%REFERENCES%'`,
   );
 }
 

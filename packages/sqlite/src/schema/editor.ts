@@ -54,7 +54,7 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
   constructor(
     context: DialectContext,
     ddl: SqliteDdlCompiler,
-    private readonly compiler: QueryCompiler,
+    protected readonly compiler: QueryCompiler,
   ) {
     super(context, ddl);
   }
@@ -93,7 +93,7 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
         : [];
       for (const change of earlier) await this.applyOne(inner, change);
       const stored = this.storedTable(table, await this.objectsOf(inner, table, earlier));
-      await new TableRebuilder(inner, this.compiler).rebuild(
+      await this.rebuilder(inner).rebuild(
         {
           table: stored.name,
           before: parseTable(stored.sql),
@@ -156,6 +156,10 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
     return super.needsAutocommit(sql) || unfit.test(sql);
   }
 
+  protected rebuilder(session: SchemaSession): TableRebuilder {
+    return new TableRebuilder(session, this.compiler);
+  }
+
   /** Neighbouring changes that need a rebuild share one. */
   private async alterTable(session: SchemaSession, changes: readonly SchemaChange[]): Promise<void> {
     let waiting: SchemaChange[] = [];
@@ -187,7 +191,7 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
     );
     const companions = objects.filter((object) => object !== stored).map(({ sql }) => sql);
     const enforced = session.inTransaction && (await isOn(session, 'foreign_keys'));
-    await new TableRebuilder(session, this.compiler).rebuild(
+    await this.rebuilder(session).rebuild(
       { table: stored.name, before, after, conversions },
       companions,
       enforced,
@@ -240,14 +244,21 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
     for (const name of [table.name, ...referrers.map(({ child }) => child)])
       before.set(name, await brokenReferences(session, name).catch(alreadyMismatched));
     await work();
-    for (const [name, count] of before) {
-      if (count === Infinity) continue;
-      const added =
-        (await brokenReferences(session, name).catch(mayLoseKeys ? alreadyMismatched : undefined)) - count;
-      if (added <= 0 || added === Infinity) continue;
-      const message = `FOREIGN KEY constraint failed: the change would leave ${added} of the rows in "${name}" referring to nothing. Correct or delete them first.`;
-      throw new ForeignKeyConstraintError({ message, table: name });
-    }
+    for (const [name, count] of before)
+      if (count !== Infinity) await this.checkReferences(session, name, count, mayLoseKeys);
+  }
+
+  protected async checkReferences(
+    session: SchemaSession,
+    name: string,
+    before: number,
+    mayLoseKeys: boolean,
+  ): Promise<void> {
+    const added =
+      (await brokenReferences(session, name).catch(mayLoseKeys ? alreadyMismatched : undefined)) - before;
+    if (added <= 0 || added === Infinity) return;
+    const message = `FOREIGN KEY constraint failed: the change would leave ${added} of the rows in "${name}" referring to nothing. Correct or delete them first.`;
+    throw new ForeignKeyConstraintError({ message, table: name });
   }
 }
 

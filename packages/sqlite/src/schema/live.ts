@@ -31,10 +31,15 @@ export class SqliteLiveSupport extends LiveSupport {
   protected async costOf({ change }: ChangeStep, { session }: StepSite): Promise<Impact> {
     const isRewritten = needsRebuild(change) || change.kind === 'dropColumn';
     if (!isRewritten && change.kind !== 'addIndex') return { blocks: 'writes' };
-    // Only a write-ahead log lets readers go on beside a large write.
+    const blocks = (await this.readsBesideWrites(session)) ? 'writes' : 'all';
+    return { work: isRewritten ? 'rewrite' : 'scan', blocks };
+  }
+
+  /** Only a write-ahead log lets readers go on beside a large write. */
+  protected async readsBesideWrites(session: SchemaSession): Promise<boolean> {
     const [{ mode }] = await session.read<{ mode: string }>(
       'SELECT journal_mode AS mode FROM pragma_journal_mode',
     );
-    return { work: isRewritten ? 'rewrite' : 'scan', blocks: mode === 'wal' ? 'writes' : 'all' };
+    return mode === 'wal';
   }
 }

@@ -64,13 +64,17 @@ export class SqliteObjects extends ObjectSupport {
     if (object.kind !== 'view' || session.dryRun) return super.run(session, object, statements);
     return session.atomically(async (inner) => {
       await super.run(inner, object, statements);
-      try {
-        await inner.read(`SELECT * FROM ${this.own(object)} LIMIT 0`);
-      } catch (error) {
-        // The application may add a function, a collation or a module to connections of its own.
-        if (!/no such (function|collation|module)/.test(String(error))) throw error;
-      }
+      await this.tryView(inner, object);
     });
+  }
+
+  protected async tryView(session: SchemaSession, view: SchemaObject): Promise<void> {
+    try {
+      await session.read(`SELECT * FROM ${this.own(view)} LIMIT 0`);
+    } catch (error) {
+      // The application may add a function, a collation or a module to connections of its own.
+      if (!/no such (function|collation|module)/.test(String(error))) throw error;
+    }
   }
 
   override create(object: SchemaObject): string[] {

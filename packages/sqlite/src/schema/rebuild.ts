@@ -70,7 +70,7 @@ function namesItself({ table, after }: Rebuild): boolean {
 /** Makes a table anew under another definition. It runs inside a transaction. */
 export class TableRebuilder {
   constructor(
-    private readonly session: SchemaSession,
+    protected readonly session: SchemaSession,
     private readonly compiler: QueryCompiler,
   ) {}
 
@@ -134,8 +134,7 @@ export class TableRebuilder {
     const table = this.quote(rebuild.table);
     const replace = [`DROP TABLE ${table}`, `CREATE TABLE ${table} ${writeTable(rebuild.after)}`];
     // Even an insert of no rows needs every table that is referred to, and a new table may come before those.
-    const isEmpty = !session.dryRun && (await session.read(`SELECT 1 FROM ${table} LIMIT 1`)).length === 0;
-    if (isEmpty) return session.run(...replace);
+    if (!session.dryRun && (await this.isEmpty(rebuild.table))) return session.run(...replace);
 
     const children: { rebuild: Rebuild; triggers: StoredObject[] }[] = [];
     for (const child of enforced ? await this.reachedFrom(rebuild.table) : []) {
@@ -160,6 +159,10 @@ export class TableRebuilder {
         ...triggers.map(({ sql }) => sql),
       ),
     );
+  }
+
+  protected async isEmpty(table: string): Promise<boolean> {
+    return (await this.session.read(`SELECT 1 FROM ${this.quote(table)} LIMIT 1`)).length === 0;
   }
 
   /** The other tables that deleting from this one changes, nearest first. */
@@ -210,7 +213,7 @@ export class TableRebuilder {
     return row?.seq;
   }
 
-  private quote(name: string): string {
+  protected quote(name: string): string {
     return this.compiler.quoteIdentifier(name);
   }
 }

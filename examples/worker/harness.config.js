@@ -1,0 +1,30 @@
+const { dialect } = require('@rowan-orm/sqlite/d1');
+const { startD1 } = require('./support/remote-d1');
+
+let d1;
+
+/** @type {import('@rowan-orm/test-harness').Target} */
+module.exports = {
+  name: 'd1',
+  dialect,
+  async embedded(directory) {
+    d1 = await startD1(directory);
+    return { dialectOptions: { binding: d1.binding } };
+  },
+  empty: () => d1.empty(),
+  finish: () => d1.stop(),
+  abilities: () => ({
+    collatedText: () => 'VARCHAR(20) COLLATE NOCASE',
+    copyingTrigger: (sequelize, note) =>
+      sequelize.defineObject('trigger', 'copying', {
+        table: 'things',
+        fires: 'after insert',
+        action: `begin insert into log (n, note) values (new.n, ${note}); end`,
+      }),
+    auditTrigger: (table, column, log) => [
+      `CREATE TRIGGER audit AFTER UPDATE OF ${column} ON ${table}
+        BEGIN INSERT INTO ${log} (${column}) VALUES (NEW.${column}); END`,
+    ],
+  }),
+  knownFailures: {},
+};
