@@ -119,7 +119,7 @@ export type {
   CorrectionEvent,
   WarningEvent,
 } from './typing/declared/statements';
-export type { Logging, RetryOptions } from './views/query-options';
+export type { LiftsFilters, Logging, RetryOptions } from './views/query-options';
 export type { CorrectionMode, CorrectionsOption } from './corrections/corrections';
 export type { CorrectionName } from './corrections/table';
 export type { ConnectionRequest, PoolStatistics } from './pool/connection-source';

@@ -1,6 +1,8 @@
 import { defineDomain, defineSequence, defineView } from './define-objects';
 import type { Literal } from './language/builders';
+import { withContext } from './operation/filters/with-context';
 import { declareObject } from './schema/objects/declared';
+import { frameOf } from './support/context-frames';
 import type { Config } from './views/settings';
 import type { Options, ResolvedOptions } from './typing/declared/sequelize-options';
 import { readArguments, resolveOptions } from './config/resolve';
@@ -404,6 +406,22 @@ export class Sequelize {
   ): Promise<unknown> {
     if (typeof first === 'function') return runManaged(this, {}, first as Work);
     return work ? runManaged(this, first ?? {}, work as Work) : startTransaction(this, first ?? {});
+  }
+
+  /**
+   * Runs `work`, and all that it starts, with values for the models' `filters`, and gives what it returns. A context
+   * inside another adds to it.
+   *
+   * @example await sequelize.withContext({ orgId: 7 }, () => Book.findAll())
+   */
+  withContext<Result>(values: Partial<T.Context>, work: () => Result): Result;
+  withContext(values: unknown, work: unknown): unknown {
+    return withContext(this, values, work);
+  }
+
+  /** The values of the `withContext` that the caller is in, if any. */
+  getContext(): Readonly<T.Context> | undefined {
+    return frameOf(this)?.values;
   }
 
   /** Creates the tables of all models, in the order of their foreign keys. */

@@ -34,6 +34,7 @@ export const CAPABILITIES: Capabilities = {
   mixedIdentityInsert: false,
   insertSelect: true,
   upsert: true,
+  guardedConflicts: true,
   ignoreDuplicates: true,
   conflictTarget: true,
   transactionalDdl: true,

@@ -53,6 +53,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     arrayInsert: true,
     insertSelect: true,
     upsert: true,
+    guardedConflicts: true,
     ignoreDuplicates: true,
     lenientInserts: true,
     sessionVariables: true,

@@ -42,6 +42,7 @@ export const capabilities: Capabilities = {
   returnsRowsByDefault: true,
   insertSelect: true,
   upsert: true,
+  guardedConflicts: true,
   ignoreDuplicates: true,
   conflictTarget: true,
   conflictWhere: true,

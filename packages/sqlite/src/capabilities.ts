@@ -27,6 +27,7 @@ export const capabilities: Capabilities = {
   insertSelect: true,
   defaultKeyword: false,
   upsert: true,
+  guardedConflicts: true,
   ignoreDuplicates: true,
   lenientInserts: true,
   conflictTarget: true,

@@ -5,6 +5,7 @@ import {
   type Comparison,
   type Delete,
   type Expression,
+  FAILED_GUARD,
   type Fragment,
   type Insert,
   type InTuples,
@@ -268,6 +269,11 @@ export class SqliteCompiler extends QueryCompiler {
       this.insertedRows(node),
       this.returning(node),
     );
+  }
+
+  /** A cast never fails here, but a bad JSON path does. */
+  override failUnless(condition: Expression): Fragment {
+    return text`json_extract('1', CASE WHEN ${this.condition(condition)} THEN '$' ELSE '${FAILED_GUARD}' END) = 1`;
   }
 
   protected override truncate({ table }: Truncate): Fragment {

@@ -5,6 +5,7 @@ import { removeAttribute } from '../definition/state';
 import { AssociationError } from '../errors';
 import { refusal } from '../errors/refusal';
 import { severalWrites } from '../operation/atomic';
+import { checkRelatives } from '../operation/filters/related-instances';
 import { JoinRows } from '../operation/related/join-rows';
 import type { Options } from '../views/operation-options';
 import { createTarget } from '../operation/related/related-rows';
@@ -105,17 +106,20 @@ export class BelongsToMany extends CollectionAssociation {
 
   /** Makes these rows the owner's only ones. */
   async set(owner: Instance, rows: unknown, options: Options = {}): Promise<unknown[]> {
+    checkRelatives(owner, rows, options);
     return await new JoinRows(this, this.through, owner, options).link(rows, true);
   }
 
   /** Resolves with the rows that it added to the join table. */
   async add(owner: Instance, rows: unknown, options: Options = {}): Promise<unknown> {
+    checkRelatives(owner, rows, options);
     if (!rows && rows !== 0) return undefined;
     const [first] = await new JoinRows(this, this.through, owner, options).link(rows, false);
     return first;
   }
 
   async remove(owner: Instance, rows: unknown, options: Options = {}): Promise<number> {
+    checkRelatives(owner, rows, options);
     return await new JoinRows(this, this.through, owner, options).unlink(
       [...givenRows(rows, this.targetKeys).values()].map(({ key }) => key),
     );
@@ -126,6 +130,7 @@ export class BelongsToMany extends CollectionAssociation {
       this.source,
       Array.isArray(written) ? { fields: written } : written,
       async (options) => {
+        checkRelatives(owner, undefined, options);
         const row = await createTarget(this, values, {}, options);
         const { fields, include, ...forLink } = options;
         await this.add(owner, row, forLink);

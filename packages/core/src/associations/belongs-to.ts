@@ -3,6 +3,7 @@ import type { AssociationSettings } from '../definition/association';
 import { capitalize } from '../definition/naming';
 import { isChanged } from '../instance/changes';
 import { severalWrites } from '../operation/atomic';
+import { checkRelatives } from '../operation/filters/related-instances';
 import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
 import { keyOfGiven, valuesFor, withCondition } from '../operation/keys/row-keys';
@@ -39,6 +40,7 @@ export class BelongsTo extends QueryableAssociation {
 
   /** Points the owner at a row, or at none, and saves that unless `save` is false. */
   async set(owner: Instance, row: unknown, options: Options = {}): Promise<unknown> {
+    if (options.save !== false) checkRelatives(owner, row, options);
     const values = valuesFor(this.foreignKeys, isAbsent(row) ? null : keyOfGiven(row, this.targetKeys));
     owner.set(values);
     if (options.save === false) return undefined;
@@ -73,6 +75,7 @@ export class BelongsTo extends QueryableAssociation {
       this.source,
       given,
       async (options) => {
+        checkRelatives(owner, undefined, options);
         const row = await createTarget(this, values, {}, options);
         const { fields, include, ...forOwner } = options;
         await this.set(owner, row, forOwner);

@@ -2,6 +2,7 @@ import type { Instance, ModelClass, Values } from '../definition';
 import type { AssociationSettings } from '../definition/association';
 import { refusal } from '../errors/refusal';
 import { inSteps, type Step } from '../operation/atomic';
+import { checkRelatives } from '../operation/filters/related-instances';
 import { areWholeNumbers, byText, equalKeys } from '../operation/keys/equal-keys';
 import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
@@ -55,6 +56,7 @@ export class HasMany extends CollectionAssociation {
 
   /** Makes these rows the owner's, and frees the others. */
   async set(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {
+    checkRelatives(owner, rows, options);
     const wanted = byText(keysOf(givenRows(rows, this.rowKeys)));
     const current = await this.currentKeys(owner, undefined, options);
     let obsolete = current.filter((key) => !wanted.delete(tupleText(key)));
@@ -77,12 +79,14 @@ export class HasMany extends CollectionAssociation {
   }
 
   async add(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {
+    checkRelatives(owner, rows, options);
     const keys = keysOf(givenRows(rows, this.rowKeys));
     if (this.updates(rows, keys)) await this.tie(owner, keys, options);
     return owner;
   }
 
   async remove(owner: Instance, rows: unknown, options: Options = {}): Promise<Instance> {
+    checkRelatives(owner, rows, options);
     const keys = keysOf(givenRows(rows, this.rowKeys));
     if (this.updates(rows, keys)) await this.free(owner, keys, options);
     // The accessor is declared to give nothing.
@@ -90,6 +94,7 @@ export class HasMany extends CollectionAssociation {
   }
 
   async create(owner: Instance, values?: Values, options?: Options): Promise<Instance> {
+    checkRelatives(owner, undefined, options);
     return await createTarget(this, values, this.ownerValues(owner), options);
   }
 

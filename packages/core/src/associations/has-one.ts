@@ -3,6 +3,7 @@ import type { Association, AssociationSettings } from '../definition/association
 import { capitalize, singularize } from '../definition/naming';
 import { isChanged } from '../instance/changes';
 import { inSteps, lacksTransactions, severalWrites, type Step } from '../operation/atomic';
+import { checkRelatives } from '../operation/filters/related-instances';
 import { areWholeNumbers } from '../operation/keys/equal-keys';
 import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
@@ -42,6 +43,7 @@ export class HasOne extends QueryableAssociation {
 
   /** Frees the row that the owner has, and ties another to it, or none. */
   async set(owner: Instance, given: unknown, written: Options = {}): Promise<Instance | null> {
+    checkRelatives(owner, given, written);
     const inTurn = async (options: Options): Promise<(Instance | null)[]> => {
       const results = [];
       for (const step of await this.stepsOfSet(owner, given, options)) results.push(await step(options));
@@ -111,6 +113,7 @@ export class HasOne extends QueryableAssociation {
   }
 
   async create(owner: Instance, values?: Values, options?: Options): Promise<Instance> {
+    checkRelatives(owner, undefined, options);
     return await createTarget(
       this,
       values,

@@ -9,6 +9,7 @@ import {
 } from '../definition/state';
 import { AssociationError } from '../errors';
 import { refusal } from '../errors/refusal';
+import { usesFilters } from '../support/lifted-filters';
 import { isPlainObject } from '../support/objects';
 import { addCompositeForeignKey, defaultActions, type KeyPart, referenceTo, typeOfKey } from './foreign-keys';
 
@@ -47,6 +48,8 @@ export function settleThrough(source: ModelClass, target: ModelClass, options: A
     ...pick(source.options, INHERITED),
     ...pick(options, [...INHERITED, 'timestamps']),
     tableName: written,
+    // It has only its two keys, so the filters that the option `define` gives every model cannot apply.
+    ...(usesFilters(sequelize) && sequelize.options.define?.filters ? { filters: false } : undefined),
     paranoid: !!(rest as Values).paranoid,
   };
   const model = sequelize.isDefined(written)

@@ -1,5 +1,6 @@
 import type { DialectContext } from '../dialect/context';
 import { UnsupportedFeatureError } from '../errors';
+import { isFilter } from '../tree/build';
 import type { AggregateCall, CaseChoice, Computation, Over } from '../tree/computed';
 import type {
   Cast,
@@ -15,6 +16,7 @@ import type {
   Is,
   JsonMember,
   JsonPath,
+  Junction,
   Keyword,
   Predicate,
   RowNumber,
@@ -22,7 +24,7 @@ import type {
   TextSearch,
 } from '../tree/expressions';
 import type { OrderTerm, Select, TableName } from '../tree/statements';
-import { isPredicate } from '../tree/inspect';
+import { isPredicate, someExpression } from '../tree/inspect';
 import { clauses, type Fragment, joined, type Parameter, text } from '../dialect/fragment';
 import { type ComputationSpellings, frameClause, STANDARD_COMPUTATIONS } from './computations';
 import type { JsonEditing } from './json-path';
@@ -143,10 +145,7 @@ export abstract class ExpressionCompiler {
         return this.inSelect(node);
       case 'and':
       case 'or':
-        return joined(
-          node.operands.map((operand) => this.junctionOperand(operand)),
-          node.kind === 'and' ? ' AND ' : ' OR ',
-        );
+        return this.joinedOperands(node);
       case 'not':
         return text`NOT (${this.condition(node.operand)})`;
       case 'exists':
@@ -178,9 +177,18 @@ export abstract class ExpressionCompiler {
     return this.expression(node);
   }
 
-  /** The application's own SQL gets parentheses too, so that an `OR` in it cannot escape a scope. */
-  private junctionOperand(node: Expression): Fragment {
-    const loose = node.kind === 'and' || node.kind === 'or' || endsInRawSql(node);
+  private joinedOperands({ kind, operands }: Junction): Fragment {
+    const hasFilter = operands.some(isFilter);
+    return joined(
+      operands.map((operand) => this.junctionOperand(operand, hasFilter)),
+      kind === 'and' ? ' AND ' : ' OR ',
+    );
+  }
+
+  /** The application's own SQL gets parentheses too, so that an `OR` in it cannot escape a scope or a filter. */
+  private junctionOperand(node: Expression, besideFilter: boolean): Fragment {
+    const mayEscape = besideFilter ? someExpression(node, ({ kind }) => kind === 'raw') : endsInRawSql(node);
+    const loose = node.kind === 'and' || node.kind === 'or' || mayEscape;
     return loose ? text`(${this.condition(node)})` : this.condition(node);
   }
 

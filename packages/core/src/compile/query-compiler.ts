@@ -22,6 +22,9 @@ import { CompiledStatement } from './compiled-statement';
 import { ExpressionCompiler } from './expression-compiler';
 import { clauses, type Fragment, joined, type Parameter, type Repetition, text } from '../dialect/fragment';
 
+/** The word by which core knows the error of a statement that `failUnless` has stopped. */
+export const FAILED_GUARD = 'rowan_outside_filter';
+
 const JOIN_WORDS = { inner: 'INNER JOIN', left: 'LEFT OUTER JOIN', right: 'RIGHT OUTER JOIN' };
 const SET_WORDS = { union: 'UNION', unionAll: 'UNION ALL', intersect: 'INTERSECT', except: 'EXCEPT' };
 
@@ -206,13 +209,20 @@ export class QueryCompiler extends ExpressionCompiler {
     return text`(${names}) VALUES ${joined(rows.map((row) => ['(', this.list(row), ')']))}`;
   }
 
-  protected onConflict({ target, targetWhere, update }: OnConflict, _insert: Insert): Fragment | undefined {
+  protected onConflict(conflict: OnConflict, _insert: Insert): Fragment | undefined {
+    const { target, targetWhere, update, guard } = conflict;
     return clauses(
       'ON CONFLICT',
       target.length > 0 && `(${this.quoteNames(target)})`,
       targetWhere && text`WHERE ${this.condition(targetWhere)}`,
       update.length > 0 ? text`DO UPDATE SET ${this.assignments(update)}` : 'DO NOTHING',
+      guard && text`WHERE ${this.failUnless(guard)}`,
     );
+  }
+
+  /** A test that holds where a condition does, and otherwise fails the statement with `FAILED_GUARD` in the message. */
+  failUnless(condition: Expression): Fragment {
+    return text`CAST(CASE WHEN ${this.condition(condition)} THEN '1' ELSE '${FAILED_GUARD}' END AS INTEGER) = 1`;
   }
 
   protected assignments(assignments: readonly Assignment[]): Fragment {

@@ -28,6 +28,10 @@ export const CORRECTIONS = {
     off: "All includes are joined in one statement, so sibling collections multiply each other's rows.",
     on: 'Each sibling collection gets a statement of its own, and needless joins are left out. Included rows without an `order` may come in another one.',
   },
+  modelFilters: {
+    off: "A model's option `filters` is the application's own, whatever it holds. If it holds functions, `withContext` is refused, so that no program takes them to apply.",
+    on: 'An object of functions there is a set of filters, which every query and write of the model has. Any other value is still left alone.',
+  },
   decodedRows: {
     off: 'Raw rows, and columns under an alias, hold what the driver gives: 1 and 0 for a boolean on SQLite and MySQL, and text for a date or JSON on SQLite.',
     on: "They hold the same values as an instance's attributes.",

@@ -6,6 +6,7 @@ import { isPlainObject, listOf } from '../support/objects';
 import { isAbsent } from '../support/values';
 import type { Column } from '../tree/expressions';
 import type { Association } from './association';
+import { refuseLifting } from './filters';
 import { type ConformedInclude, conformInclude, expandAll, FILTER } from './include-forms';
 import { definitionOf, type ModelClass, type ModelDefinition, type Values } from './index';
 import { applyScope, bothConditions, includedModel, withoutRepeats } from './scopes';
@@ -65,6 +66,8 @@ export function resolveIncludes(source: ModelClass, written: unknown, depth = 0)
 
 function resolveInclude(conformed: ConformedInclude, depth: number): Include {
   const { association, model: named } = conformed as Include;
+  if (conformed.filters !== undefined)
+    refuseLifting(named, conformed.filters, `The include ${association.as}`);
   if (conformed[RESOLVED])
     return { ...(conformed as Include), include: resolveIncludes(named, conformed.include, depth + 1) };
 

@@ -3,6 +3,7 @@ import { refusal } from '../errors/refusal';
 import { runHooksNow, setUpHooks } from '../hooks/hooks';
 import { isPlainObject } from '../support/objects';
 import { copyDeep } from '../support/values';
+import { declaredFilters } from './filters';
 import type { ModelClass, ModelOwner, ModelSettings } from './model-class';
 import type { ManagedNames } from './model-definition';
 import { pluralize, singularize, underscore } from './naming';
@@ -50,6 +51,8 @@ export function initModel(
   const managed = managedNames(options);
   own(model, { rawAttributes: completeAttributes(model, attributes, managed) });
   checkModel(model);
+  // Scopes and hooks have to know of filters before a query has asked for the definition.
+  declaredFilters(model);
   const state: ModelState = {
     model,
     managed,

@@ -2,6 +2,7 @@ import { refusal } from '../errors/refusal';
 import { isPlainObject } from '../support/objects';
 import { AttributeInfo } from './attribute-info';
 import { isGenerated } from './declarations';
+import { type DeclaredFilter, declaredFilters } from './filters';
 import { indexName } from './index-names';
 import type { ModelClass, ModelSettings } from './model-class';
 import type { Attribute, CompositeForeignKey, IndexOptions, TableDefinition, UniqueKey } from './types';
@@ -42,6 +43,8 @@ export class ModelDefinition implements TableDefinition {
   readonly indexes: readonly IndexOptions[];
   /** The columns of the primary key, and of each unique key or index that covers every row. */
   readonly candidateKeys: readonly (readonly string[])[];
+  /** Absent if it has none. */
+  readonly filters: readonly DeclaredFilter[] | undefined;
 
   constructor(
     model: ModelClass,
@@ -50,6 +53,7 @@ export class ModelDefinition implements TableDefinition {
   ) {
     this.name = model.name;
     this.options = model.options;
+    this.filters = declaredFilters(model);
     const managedNames = Object.values(managed);
     for (const [name, attribute] of Object.entries(model.rawAttributes)) {
       const generated = isGenerated(model.sequelize, attribute);

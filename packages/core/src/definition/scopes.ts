@@ -1,6 +1,7 @@
 import { SequelizeScopeError } from '../errors';
 import { refusal } from '../errors/refusal';
 import { Op } from '../language/operators';
+import { mayLiftFilters, usesFilters } from '../support/lifted-filters';
 import type { Options } from '../views/operation-options';
 import { isPlainObject, keysOf, listOf, put, merged } from '../support/objects';
 import type { Association } from './association';
@@ -105,7 +106,9 @@ export function applyScope<Given extends Options>(model: ModelClass, options: Gi
   const held = model._scope;
   // Only a default scope is still a function here, and it is asked anew for each query.
   const scope = typeof held === 'function' ? calledDefaultScope(model, held) : held;
-  return !scope || isEmpty(scope) ? options : (mergeOptions(model, scope, options) as Given);
+  if (!scope || isEmpty(scope)) return options;
+  const lifts = mayLiftFilters(scope.filters) && usesFilters(model.sequelize);
+  return mergeOptions(model, lifts ? { ...scope, filters: undefined } : scope, options) as Given;
 }
 
 function calledDefaultScope(model: ModelClass, scope: Scope): Options | undefined {

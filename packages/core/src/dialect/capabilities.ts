@@ -174,12 +174,16 @@ export interface Capabilities {
   readonly conflictTarget: boolean;
   /** Whether the key that an upsert matches on can be a partial index. */
   readonly conflictWhere: boolean;
+  /** Whether an upsert can be made to fail if the stored row does not meet a condition. Models with filters need it. */
+  readonly guardedConflicts?: boolean;
 
   /**
    * Whether a transaction can stay open from one statement to the next. Only `false` says that it cannot. Core then
    * begins none, and sends several writes through `Connection.atomicBatch` or refuses them.
    */
   readonly interactiveTransactions?: boolean;
+  /** Whether a transaction can take a role and settings that end with it. The session compiler writes them. */
+  readonly localSettings?: boolean;
   /** Whether a part of a transaction can be rolled back. */
   readonly savepoints: boolean;
   /** Whether a failed statement spoils its transaction until a rollback. */
@@ -330,7 +334,9 @@ export const BASE_CAPABILITIES: Capabilities = {
   ignoreDuplicates: false,
   conflictTarget: false,
   conflictWhere: false,
+  guardedConflicts: false,
   interactiveTransactions: true,
+  localSettings: false,
   savepoints: true,
   errorAbortsTransaction: false,
   readOnlyTransactions: true,

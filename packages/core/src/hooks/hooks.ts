@@ -1,4 +1,5 @@
 import { refusal } from '../errors/refusal';
+import { holdFilters, usesFilters } from '../support/lifted-filters';
 import { FORMER_HOOK_NAMES } from './former-names';
 import { callHook } from './calls';
 import { ALL_HOOKS, ALSO_ENTERED_AS, type HookType, SYNCHRONOUS_HOOKS } from './hook-types';
@@ -91,6 +92,11 @@ export function runHooksNow(owner: HookOwner, type: HookType, ...args: unknown[]
   for (const hook of functionsOf(owner, type)) hook.apply(owner, args as never[]);
 }
 
+/** A hook may change a call's options, but not so that they lift a filter. */
+function heldFilters(owner: HookOwner, options: unknown): (() => void) | undefined {
+  return usesFilters(owner.sequelize) ? holdFilters(options) : undefined;
+}
+
 /** Runs hooks one after another. Given a list instead of a type, it runs that list. */
 export async function runHooks(
   owner: HookOwner,
@@ -105,9 +111,11 @@ export async function runHooks(
       : hooks.map((entry) => (typeof entry === 'function' ? entry : entry.fn));
   // A query hook is part of its statement, whoever sent that.
   const ofStatement = hooks === 'beforeQuery' || hooks === 'afterQuery';
+  const restoreFilters = functions.length > 0 ? heldFilters(owner, args.at(-1)) : undefined;
   for (const hook of functions) {
     const run = (): unknown => hook.apply(owner, args as never[]);
     await (ofStatement ? run() : callHook(run));
+    restoreFilters?.();
   }
 }
 
@@ -119,7 +127,9 @@ export async function runHooksForEach(
   options: unknown,
 ): Promise<void> {
   if (!hasHooks(owner, type)) return;
+  const restoreFilters = heldFilters(owner, options);
   const outcomes = await Promise.allSettled(rows.map((row) => runHooks(owner, type, row, options)));
+  restoreFilters?.();
   for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
 }
 

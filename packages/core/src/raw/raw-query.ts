@@ -55,7 +55,7 @@ function bindRaw(engine: Engine, sql: RawSql, options: RawQueryOptions): BoundSt
         'ROWAN_CONFLICTING_OPTIONS',
         new Error('The sql tag binds its own values. Leave out `replacements` and `bind`.'),
       );
-    return { ...compileTemplate(engine.sequelize, sql), reusable: false };
+    return { ...compileTemplate(engine.sequelize, sql, options.filters), reusable: false };
   }
   const [written, { replacements, bind }] = unpack(sql, options);
   const text = written.trim();

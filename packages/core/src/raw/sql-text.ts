@@ -51,8 +51,12 @@ export function conditionSql(
 }
 
 /** A whole statement that was written with the `sql` tag. */
-export function compileTemplate(sequelize: Sequelize, template: SqlTemplate): BoundStatement {
-  const env = environmentOf(sequelize, false);
+export function compileTemplate(
+  sequelize: Sequelize,
+  template: SqlTemplate,
+  filters?: unknown,
+): BoundStatement {
+  const env: Environment = { bindings: new Bindings(sequelize, { filters } as object), table: {} };
   const { compiler } = env.bindings.engine;
   const statement = planned(env, resolveBuilder(env, template));
   const text = compiler.expression(statement);

@@ -35,6 +35,8 @@ export class Bindings {
   writtenName: string | undefined = undefined;
   /** Whether its conditions choose the rows of a write, where a bad one must not match them all. */
   aimsWrite = false;
+  /** The name of a model in the statement that has filters, whether or not they are lifted. */
+  filteredModel: string | undefined = undefined;
   private tableAliases: TableAliases | undefined;
 
   constructor(
@@ -44,6 +46,11 @@ export class Bindings {
     public inlineAll = false,
   ) {
     this.engine = engineOf(sequelize);
+  }
+
+  /** The options of the call that the statement belongs to. */
+  get call(): { readonly filters?: unknown } {
+    return this.placeholders as object;
   }
 
   get aliases(): TableAliases {

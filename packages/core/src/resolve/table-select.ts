@@ -1,5 +1,6 @@
 import { refusal } from '../errors/refusal';
 import { SequelizeMethod } from '../language/builders';
+import { allOf } from '../tree/build';
 import type { Options } from '../views/operation-options';
 import { listOf } from '../support/objects';
 import type { Select, Selection, TableName } from '../tree/statements';
@@ -8,6 +9,7 @@ import { resolveBuilder } from './expressions';
 import { resolvePage } from './find/clauses';
 import { resolveGroup, resolveOrder } from './find/order';
 import type { Environment } from './environment';
+import { filterCondition } from './model-filters';
 import { resolveWhere } from './where';
 
 /** A select from one table, exactly as its options say: no scope, no include and no hidden column. */
@@ -26,11 +28,13 @@ export function tableSelect(env: Environment, table: TableName, options: Options
     };
   });
   const page = resolvePage(env.bindings, options);
+  const where = resolveWhere(env, options.where);
+  const filter = filterCondition(env);
   return {
     kind: 'select',
     columns: columns.length > 0 ? columns : [{ expression: { kind: 'star' } }],
     from: { kind: 'table', table, alias: env.table.alias ?? table.name },
-    where: resolveWhere(env, options.where),
+    where: filter ? allOf([where, filter]) : where,
     groupBy: resolveGroup(env, undefined, options.group),
     having: resolveWhere(env, options.having),
     orderBy: resolveOrder(env, undefined, options.order),

@@ -1,4 +1,5 @@
 import { isJoinOption } from '../language/table-join';
+import { mayLiftFilters } from '../support/lifted-filters';
 import { addToContext, type CallFacts, CONTEXT, type WithContext } from './call-context';
 import type { QueryOptions } from '../views/query-options';
 
@@ -32,6 +33,8 @@ const PASSES = {
     batchLookups: EVERYWHERE,
     supportsSearchPath: NOT_TO_FOLLOW_UPS,
     lease: NOT_TO_FOLLOW_UPS,
+    // It may be the application's own. `executionOptions` passes one that lifts a filter.
+    filters: NOT_TO_FOLLOW_UPS,
     // Which rows of one model are meant, and in what shape.
     model: ONLY_TO_HOOKS,
     scope: ONLY_TO_HOOKS,
@@ -124,6 +127,7 @@ export function executionOptions(options: QueryOptions | undefined): QueryOption
     const value = (options as Record<string, unknown>)[name];
     if (value !== undefined) picked[name] = value;
   }
+  if (mayLiftFilters(options.filters)) picked.filters = options.filters;
   return passContext(options, picked, 'followUp');
 }
 

@@ -20,6 +20,18 @@ export function conjunctsOf(condition: Expression | undefined): readonly Express
   return condition.kind === 'and' && !condition.sealed ? condition.operands : [condition];
 }
 
+/** Marks a condition of a model's filter, which the compiler keeps out of reach of any `OR` in the SQL beside it. */
+export function asFilter(condition: Expression): Expression {
+  // The planner replaces a nested find, and would lose the mark with it.
+  const kept: Expression =
+    condition.kind === 'nested' ? { kind: 'and', operands: [condition], sealed: true } : condition;
+  return Object.assign({ ofFilter: true }, kept);
+}
+
+export function isFilter(condition: Expression): boolean {
+  return 'ofFilter' in condition;
+}
+
 export function equal(left: Expression, right: Expression): Expression {
   return { kind: 'comparison', operator: 'eq', left, right };
 }

@@ -147,6 +147,11 @@ export interface OnConflict {
   readonly uniqueKeys: readonly (readonly string[])[];
   /** Empty leaves the stored row alone. */
   readonly update: readonly Assignment[];
+  /**
+   * The statement must fail, with `FAILED_GUARD` in its message, if a row that it meets fails this condition. That
+   * comes before any other test of the row. Planned only under the capability `guardedConflicts`, and with an `update`.
+   */
+  readonly guard?: Expression;
   /** With an empty `update`: a row that breaks any other rule is skipped, or made to fit, too. */
   readonly lenient?: boolean;
 }

@@ -5,6 +5,7 @@ export type { Nothing } from '../type-helpers/any';
 export type { OpenFields } from '../type-helpers/any';
 export type * from './declared/associations';
 export type * from './declared/class-style';
+export type * from './declared/context';
 export type * from './declared/definition';
 export type * from './declared/find-options';
 export type * from './declared/hooks';

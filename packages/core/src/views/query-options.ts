@@ -1,7 +1,7 @@
 import type { QueryTypes } from '../constants';
 import type { Transaction } from './transaction';
 import type { Any } from '../type-helpers/any';
-import type { DropIn } from '../type-helpers/settings';
+import type { Added, DropIn } from '../type-helpers/settings';
 
 /** Sequelize's programs read these back as writable. A record of `any` takes a read-only list all the same. */
 type QueryValues = DropIn<
@@ -35,8 +35,14 @@ export interface RetryOptions {
 export type ErrorMatcher =
   string | RegExp | (abstract new (...args: never[]) => Error) | ((error: Error) => boolean);
 
+/** The call option `filters`. */
+export interface LiftsFilters {
+  /** `false` lifts the filters of every model in this call, and `{ tenant: false }` those of one name. */
+  filters?: Added<false | Readonly<Record<string, boolean>>>;
+}
+
 /** What every method that runs a statement takes. */
-export interface QueryOptions {
+export interface QueryOptions extends LiftsFilters {
   /** `null` runs outside the transaction that `implicitTransactions` or `useCLS` would supply. */
   transaction?: Transaction | null;
   /** Given each statement, in place of the instance's function. `false` is silent. */

@@ -187,11 +187,14 @@ export class WriteCompiler {
 
   /** Without `HOLDLOCK`, two merges could both find no row and both insert. */
   private merge(node: Insert, updates: readonly Assignment[], output: Output): Fragment {
+    const { guard } = node.onConflict!;
     const matches = matchingKeys(node, node.onConflict!).map((key) => `(${sameKey(key)})`);
     return clauses(
       text`MERGE INTO ${this.table(node)} WITH (HOLDLOCK) USING ${this.proposedRows(node)}`,
       `ON ${matches.join(' OR ') || '1 = 0'}`,
-      text`WHEN MATCHED THEN UPDATE SET ${this.assignments(updates)}`,
+      'WHEN MATCHED',
+      guard && text`AND ${this.compiler.failUnless(guard)}`,
+      text`THEN UPDATE SET ${this.assignments(updates)}`,
       `WHEN NOT MATCHED THEN INSERT ${this.columnNames(node)} VALUES (${proposedColumns(node)})`,
       output.clause,
     );

@@ -13,6 +13,7 @@ import {
   type Delete,
   type Excluded,
   type Expression,
+  FAILED_GUARD,
   type Fragment,
   type In,
   type InSelect,
@@ -447,7 +448,7 @@ export class MysqlCompiler extends QueryCompiler {
   }
 
   /** A row is skipped by setting a column to itself. `INSERT IGNORE` would also cut or zero whatever does not fit. */
-  protected override onConflict({ update, uniqueKeys }: OnConflict, { columns }: Insert): Fragment {
+  protected override onConflict({ update, uniqueKeys, guard }: OnConflict, { columns }: Insert): Fragment {
     const name = uniqueKeys[0]?.[0] ?? columns[0].name;
     const unchanged: Assignment = { column: { name }, value: { kind: 'column', name } };
     const [{ column, value } = unchanged, ...others] = update;
@@ -455,7 +456,16 @@ export class MysqlCompiler extends QueryCompiler {
       kind: 'raw',
       parts: [`IF(LAST_INSERT_ID(${MATCHED_ID}), `, value, ', NULL)'],
     };
-    return text`ON DUPLICATE KEY UPDATE ${this.assignments([{ column, value: marked }, ...others])}`;
+    const assignments = this.assignments([{ column, value: marked }, ...others]);
+    // Only the first assignment sees the row as it was.
+    const key = this.quoteIdentifier(name);
+    const test = guard && text`${key} = IF(${this.failUnless(guard)}, ${key}, NULL),`;
+    return clauses('ON DUPLICATE KEY UPDATE', test, assignments);
+  }
+
+  /** A bad cast only warns. An overflow fails in every SQL mode, and its message quotes the start of the sum. */
+  override failUnless(condition: Expression): Fragment {
+    return text`(~0 - LENGTH('${FAILED_GUARD}')) + IF(${this.condition(condition)}, 0, 99) > 0`;
   }
 
   protected override assignments(assignments: readonly Assignment[]): Fragment {

@@ -1,9 +1,10 @@
 import { definitionOf, type Instance, type ModelClass } from '../../definition';
-import { type Include, resolveIncludes } from '../../definition/includes';
+import { resolveIncludes } from '../../definition/includes';
 import { applyScope, bothConditions, isNoCondition } from '../../definition/scopes';
 import { SequelizeMethod } from '../../language/builders';
 import { Op } from '../../language/operators';
 import { rowCount } from '../../resolve/find/clauses';
+import { hasRightJoin } from '../../resolve/find/filtered-rows';
 import { addToContext } from '../../statement/call-context';
 import { executionOptions } from '../../statement/hand-on';
 import { isPlainObject, keysOf, listOf } from '../../support/objects';
@@ -36,10 +37,6 @@ export function skipsRows({ offset }: Options): boolean {
 
 export function hasGroupCondition({ having }: Options): boolean {
   return !isNoCondition(having);
-}
-
-export function hasRightJoin(includes: readonly Include[]): boolean {
-  return includes.some(({ right, required, include }) => (!!right && !required) || hasRightJoin(include));
 }
 
 /** Whether it takes a find, and not only the condition on the table, to tell if a row matches. */

@@ -4,8 +4,9 @@ import type { ModelClass } from '../../definition';
 import { resolveIncludes } from '../../definition/includes';
 import { engineOf } from '../../loaded-dialect/engine';
 import { rowCount } from '../../resolve/find/clauses';
+import { hasRightJoin } from '../../resolve/find/filtered-rows';
 import type { Options } from '../../views/operation-options';
-import { hasGroupCondition, hasRightJoin, skipsRows } from './chosen-rows';
+import { hasGroupCondition, skipsRows } from './chosen-rows';
 
 export type BulkKind = 'update' | 'increment' | 'delete';
 

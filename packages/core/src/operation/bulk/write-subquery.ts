@@ -2,10 +2,11 @@ import { type AttributeInfo, definitionOf, type ModelClass } from '../../definit
 import { resolveIncludes } from '../../definition/includes';
 import { engineOf } from '../../loaded-dialect/engine';
 import { rowCount } from '../../resolve/find/clauses';
+import { hasRightJoin } from '../../resolve/find/filtered-rows';
 import { listOf } from '../../support/objects';
 import type { Options } from '../../views/operation-options';
 import type { Aim } from '../write/table-writer';
-import { hasGroupCondition, hasRightJoin, skipsRows } from './chosen-rows';
+import { hasGroupCondition, skipsRows } from './chosen-rows';
 import { namesHiddenTable } from './named-tables';
 
 /**

@@ -8,13 +8,18 @@ import type { ResultReader } from '../../hydrate/result-reader';
 import type { Load } from '../../hydrate/layout';
 import { rowCount } from '../../resolve/find/clauses';
 import { optionsAfterHooks } from '../../statement/hand-on';
+import { inPresentFrame } from '../../support/context-frames';
 import { checkFindOptions, hasFindHooks, planOf, runFindHooks, scopedOptions, warnOfCutPage } from './find';
 import { loadTheRest } from './load';
 import type { Options } from '../../views/operation-options';
 import { withoutEmptied } from './required-includes';
 
 /** The rows of a find, read through a cursor as they are wanted. `afterFind` runs for each batch. */
-export async function* stream(model: ModelClass, given: Options | undefined): AsyncGenerator<unknown, void> {
+export function stream(model: ModelClass, given: Options | undefined): AsyncGenerator<unknown, void> {
+  return inPresentFrame(streamedRows(model, given));
+}
+
+async function* streamedRows(model: ModelClass, given: Options | undefined): AsyncGenerator<unknown, void> {
   requireDefined(model);
   checkFindOptions('stream', given);
   await engineOf(model.sequelize).ready();

@@ -87,6 +87,11 @@ async function createAll(model: ModelClass, instances: Instance[], given: Option
   };
   showTransaction(model, options);
   options.fields = [...(given.fields ?? definition.attributeNames)];
+  const filters = writer.filters(options);
+  if (filters) {
+    for (const instance of instances) filters.stampInstance(instance, given.fields);
+    options.fields = filters.withStamped(options.fields);
+  }
   options.updateOnDuplicate = checkedUpdates(definition, formerUpdateOnDuplicate(definition, options));
   const hooked = options.hooks !== false;
 

@@ -15,6 +15,7 @@ import { severalWrites, showTransaction } from '../atomic';
 import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { type BulkWrite, writeMatching } from '../bulk/bulk-write';
 import { RowChooser } from '../bulk/chosen-rows';
+import { filtersFor } from '../filters/write-filters';
 import { storedRows } from './read-back';
 import { rejectIfMissed } from './missed-row';
 import type { Options } from '../../views/operation-options';
@@ -32,6 +33,7 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
   const writer = TableWriter.of(model);
   await writer.engine.ready();
   requireIdentity(instance, 'destroy');
+  filtersFor(instance, given);
   const { deletedAt } = definitionOf(model).managed;
   const cascades = Object.values(model.associations).filter(cascadesHooks);
 
@@ -188,6 +190,7 @@ function liveMark(model: ModelClass): [string, unknown] {
 export async function restoreInstance(instance: Instance, given: Options = {}): Promise<Instance> {
   const model = modelOf(instance);
   const [deletedAt, live] = liveMark(model);
+  filtersFor(instance, given);
   const options = { hooks: true, force: false, ...given };
   showTransaction(model, options);
   if (options.hooks) await runInstanceHooks(instance, 'beforeRestore', options);

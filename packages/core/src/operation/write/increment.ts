@@ -7,6 +7,7 @@ import { requireIdentity } from '../../instance/identity';
 import { isPlainObject, listOf } from '../../support/objects';
 import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { writeMatching } from '../bulk/bulk-write';
+import { filtersFor } from '../filters/write-filters';
 import { refuseGenerated } from './generated';
 import { rejectIfMissed } from './missed-row';
 import type { Options } from '../../views/operation-options';
@@ -86,6 +87,7 @@ export async function incrementInstance(
   options: Options = {},
 ): Promise<Instance> {
   requireIdentity(instance, 'increment');
+  filtersFor(instance, options);
   const model = modelOf(instance);
   const { engine } = TableWriter.of(model);
   await engine.ready();

@@ -1,7 +1,13 @@
 import { QueryTypes } from '../../constants';
 import { isComputedDefault, resolveDefault } from '../../data-types';
 import { NowType } from '../../data-types/defaults';
-import { type AttributeInfo, definitionOf, type ModelClass, requireDefined } from '../../definition';
+import {
+  type AttributeInfo,
+  definitionOf,
+  type ModelClass,
+  requireDefined,
+  type Values,
+} from '../../definition';
 import { UnsupportedFeatureError } from '../../errors';
 import { refusal } from '../../errors/refusal';
 import { hasHooks } from '../../hooks/hooks';
@@ -10,6 +16,7 @@ import { columnsOf, type NamedOutput, withColumns } from '../../resolve/composed
 import { resolveApart } from '../../resolve/composed/query-rows';
 import type { Subquery } from '../../resolve/composed/subquery';
 import type { Options } from '../../views/operation-options';
+import { unknownValues } from '../filters/write-filters';
 import { now } from './row-values';
 import { TableWriter } from './table-writer';
 
@@ -44,7 +51,12 @@ export async function insertSelect(model: ModelClass, query: Subquery, options: 
   const find = resolveApart(env.bindings, query);
   const selected = columnsOf(find, 'insertInto()');
   const given = selected.map((output) => storedAttribute(model, output));
-  const filled = filledValues(model, given, now(model, writer));
+  const filters = writer.filters(options);
+  const filled = filledValues(model, given, now(model, writer), filters?.stamps ?? {});
+  filters?.checkRow({
+    ...unknownValues(given.map(({ name }) => name)),
+    ...Object.fromEntries(filled.map(([{ name }, value]) => [name, value])),
+  });
   const constants = filled.map(([info, value]) => ({
     name: info.name,
     expression: cell(env, writtenColumn(info), value),
@@ -94,11 +106,13 @@ function filledValues(
   model: ModelClass,
   given: readonly AttributeInfo[],
   time: Date,
+  stamps: Values,
 ): [AttributeInfo, unknown][] {
   const { stored, managed } = definitionOf(model);
   return stored.flatMap((info): [AttributeInfo, unknown][] => {
     const { defaultValue } = info.attribute;
     if (given.includes(info)) return [];
+    if (Object.hasOwn(stamps, info.name)) return [[info, stamps[info.name]]];
     if (info.name === managed.createdAt || info.name === managed.updatedAt) return [[info, time]];
     if (defaultValue === undefined || defaultValue === null) return [];
     if (!isComputedDefault(defaultValue) || defaultValue instanceof NowType)

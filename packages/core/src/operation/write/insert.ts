@@ -12,6 +12,7 @@ import type { Expression } from '../../tree/expressions';
 import type { Insert, OnConflict } from '../../tree/statements';
 import { allOrNothing, inSteps } from '../atomic';
 import type { Options } from '../../views/operation-options';
+import { conflictGuard, explainFailedGuard } from '../filters/conflict-guard';
 import { canShare, inGivenOrder, pairedByKey, pairingKey } from './returned-order';
 import type { TableWriter, Written } from './table-writer';
 import { looseRows } from './loose-values';
@@ -59,6 +60,30 @@ export function insert(
 }
 
 function insertAll(
+  writer: TableWriter,
+  rows: readonly Values[],
+  insertion: Insertion,
+  options: Options,
+): Promise<Inserted> {
+  const filters = writer.filters(options);
+  if (!filters) return insertInBatches(writer, rows, insertion, options);
+  const { names, conflict } = insertion;
+  const admitted = rows.map((row) => filters.admit(row, names));
+  if (conflict && conflict.take.length + Object.keys(conflict.values ?? {}).length > 0) {
+    for (const row of admitted) {
+      const taken = Object.fromEntries(conflict.take.map((name) => [name, row[name]]));
+      filters.checkChanges({ ...taken, ...conflict.values });
+    }
+  }
+  return insertInBatches(
+    writer,
+    admitted,
+    { ...insertion, names: filters.withStamped(names) },
+    options,
+  ).catch((error: unknown) => explainFailedGuard(writer.definition!.name, error));
+}
+
+function insertInBatches(
   writer: TableWriter,
   rows: readonly Values[],
   insertion: Insertion,
@@ -215,6 +240,7 @@ function conflictClause(
     throw new UnsupportedFeatureError('The option ignoreDuplicates', title);
   if (where && !capabilities.conflictWhere)
     throw new UnsupportedFeatureError('The option conflictWhere', title);
+  const guard = update.length > 0 ? conflictGuard(env) : undefined;
   // The database must see that the predicate is that of an index, which it cannot through a parameter.
   env.bindings.inlineAll = true;
   const targetWhere = resolveWhere(env, where);
@@ -225,6 +251,7 @@ function conflictClause(
     targetWhere,
     uniqueKeys: [...new Map(covered.map((key) => [key.join('\0'), key])).values()],
     update,
+    guard,
     lenient:
       update.length + target.length === 0 &&
       !!capabilities.lenientInserts &&

@@ -69,7 +69,7 @@ function usuallyReturned(
 ): Returned | undefined {
   const { capabilities } = writer.engine;
   const asked = writer.returned(statement, returning ?? capabilities.returnsRowsByDefault);
-  if (asked || capabilities.returnsRowsByDefault || !capabilities.returning[statement]) return asked;
+  if (asked || capabilities.returnsRowsByDefault || !writer.answers(statement)) return asked;
   const { primaryKey = [], autoIncrement } = writer.definition ?? {};
   const keys = autoIncrement && !autoIncrement.primaryKey ? [...primaryKey, autoIncrement] : primaryKey;
   const wanted =

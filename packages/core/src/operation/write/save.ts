@@ -5,6 +5,7 @@ import { changedKeys, checkpoint, markSaved, reportMissedEdits } from '../../ins
 import { requireIdentity } from '../../instance/identity';
 import { merged } from '../../support/objects';
 import { severalWrites, showTransaction } from '../atomic';
+import { filtersFor } from '../filters/write-filters';
 import { holdingRow, withGenerated } from './generated';
 import { insert } from './insert';
 import { rejectIfMissed } from './missed-row';
@@ -137,7 +138,11 @@ function saveOptions(
   given: Options,
 ): Options & { fields: string[] } {
   if (!instance.isNewRecord) requireIdentity(instance, 'save');
-  const fields = stampTimes(instance, writer, given);
+  const filters = writer.definition!.filters && filtersFor(instance, given);
+  const stamping = instance.isNewRecord ? filters : undefined;
+  stamping?.stampInstance(instance, given.fields);
+  const timed = stampTimes(instance, writer, given);
+  const fields = stamping?.withStamped(timed) ?? timed;
   const options: Options = merged(given, {
     hooks: given.hooks ?? true,
     validate: given.validate ?? true,

@@ -13,6 +13,7 @@ import { resolveIncludes } from '../../definition/includes';
 import type { DriverResult } from '../../dialect/driver';
 import { refusal } from '../../errors/refusal';
 import { type Engine, engineOf } from '../../loaded-dialect/engine';
+import { filterCondition } from '../../resolve/model-filters';
 import { executionOptions } from '../../statement/hand-on';
 import { runStatement } from '../../statement/run-statement';
 import { ForeignKeyConstraintError } from '../../errors';
@@ -33,6 +34,7 @@ import { allOf } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
 import type { Assignment, Delete, Lock, TableName } from '../../tree/statements';
 import type { Options } from '../../views/operation-options';
+import { refuseWholeTableOptions, unknownValues, WriteFilters } from '../filters/write-filters';
 import { looseValue } from './loose-values';
 import { goesThrough, type WriteMethod } from './interface-calls';
 import { wrappedWrite } from './wrapped-writes';
@@ -108,12 +110,23 @@ export class TableWriter {
     return { bindings, table: { definition: this.definition } };
   }
 
+  /** What the model's filters ask of the written values, if any applies. */
+  filters(options: Options): WriteFilters | undefined {
+    return WriteFilters.of(this.sequelize, this.definition, options);
+  }
+
+  /** Whether a statement can answer with its rows. Some answer with a row that they skipped, which a filter may hide. */
+  answers(statement: 'insert' | 'upsert' | 'update' | 'delete'): boolean {
+    const { returning, conflictTarget } = this.engine.capabilities;
+    return returning[statement] && (statement !== 'upsert' || conflictTarget || !this.definition?.filters);
+  }
+
   /** What the option `returning` asks for, as far as the statement can answer. */
   returned(
     statement: 'insert' | 'upsert' | 'update' | 'delete',
     returning: Options['returning'],
   ): Returned | undefined {
-    if (!returning || !this.engine.capabilities.returning[statement]) return undefined;
+    if (!returning || !this.answers(statement)) return undefined;
     if (returning === true) return this.definition?.stored ?? ['*'];
     return returning.map((entry) => {
       const name = entry instanceof Col ? entry.col : entry;
@@ -165,6 +178,8 @@ export class TableWriter {
     instance?: Instance,
     shift?: Shift,
   ): Promise<Written> {
+    // What a shift makes of a column is not known here.
+    this.filters(options)?.checkChanges({ ...values, ...unknownValues(Object.keys(shift?.amounts ?? {})) });
     const env = this.environment(options);
     const set = this.assignments(env, values);
     for (const [name, amount] of Object.entries(shift?.amounts ?? {})) {
@@ -229,6 +244,10 @@ export class TableWriter {
   private async sendTruncate(options: Options): Promise<Written> {
     const { truncateIsDdl } = this.engine.capabilities;
     const deleteAll = (): Promise<Written> => this.sendDelete({ where: undefined }, options);
+    if (this.filters(options)) {
+      refuseWholeTableOptions(this.definition!, options);
+      return await deleteAll();
+    }
     const commits = truncateIsDdl && isInTransaction(this.sequelize, options);
     if (commits && this.engine.corrections.decide('undoableTruncate')) return await deleteAll();
     const statement = {
@@ -290,7 +309,9 @@ export class TableWriter {
   private aimed(env: Environment, aim: Aim, lock: Lock['level']): Omit<Delete, 'kind'> {
     env.bindings.aimsWrite = true;
     if (aim.find && this.model) return this.aimedAtFind(env, this.model, aim, lock);
-    const own = resolveWhere(env, aim.where);
+    const written = resolveWhere(env, aim.where);
+    const filter = filterCondition(env);
+    const own = filter ? allOf([written, filter]) : written;
     const limit = rowCount('limit', aim.limit);
     return {
       table: this.table,

@@ -38,6 +38,7 @@ export async function upsert(
   const options: Options = { hooks: true, returning: true, validate: true, ...written, model };
   showTransaction(model, options);
   const instance = model.build(given);
+  writer.filters(options)?.stampInstance(instance, written.fields);
   options.instance = instance;
   options.fields = [...(written.fields ?? changedKeys(instance))];
   if (options.validate) await validateForWrite(instance, options);

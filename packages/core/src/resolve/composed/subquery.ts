@@ -1,4 +1,5 @@
 import { type ModelClass, requireDefined } from '../../definition';
+import { refuseLifting } from '../../definition/filters';
 import { resolveIncludes } from '../../definition/includes';
 import { applyScope } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
@@ -88,6 +89,7 @@ export function resolveSubquery(
   as: 'subquery' | 'exists',
 ): NestedFind {
   requireDefined(model);
+  refuseLifting(model, given.filters, 'A subquery');
   const scoped = applyScope(model, given);
   const choosesByOrder = !isAbsent(scoped.limit ?? scoped.offset ?? scoped.distinctOn);
   const selectsNothing = as === 'exists' && !scoped.having;

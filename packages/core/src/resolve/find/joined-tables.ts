@@ -11,6 +11,7 @@ import { allOf, TRUE } from '../../tree/build';
 import type { Options } from '../../views/operation-options';
 import type { Environment, NamedTable } from '../environment';
 import { notDeleted } from '../filters';
+import { filterCondition } from '../model-filters';
 import { resolveWhere } from '../where';
 import type { JoinRequest } from './request';
 import { rowsOf } from './table-rows';
@@ -89,7 +90,8 @@ export function resolveJoin(
     table: tableOf(model),
     query: rowsOf(model)?.resolve(env.bindings),
     alias: env.table.alias,
-    on: allOf([resolveWhere(env, join.on), resolveWhere(env, scope.where), live]) ?? TRUE,
+    on:
+      allOf([resolveWhere(env, join.on), resolveWhere(env, scope.where), live, filterCondition(env)]) ?? TRUE,
   };
 }
 

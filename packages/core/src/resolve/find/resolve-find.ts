@@ -14,9 +14,11 @@ import type { OrderTerm } from '../../tree/statements';
 import { tableColumn } from '../columns';
 import { keysIn, notDeleted } from '../filters';
 import { Bindings, type NamedTable, type Environment } from '../environment';
+import { filterCondition } from '../model-filters';
 import { resolveWhere } from '../where';
 import { resolveIndexHints, resolveLock, resolvePage, resolveTableHint } from './clauses';
 import { resolveDistinctOn } from './distinct-on';
+import { filteredRows, hasRightJoin } from './filtered-rows';
 import { checkJoinedName, checkWholeFindOptions, joinsOf, modelOfJoin, resolveJoin } from './joined-tables';
 import { checkWindowsSeeRoots } from './joined-windows';
 import { withJsonNumbers } from './json-order';
@@ -99,6 +101,7 @@ class FindResolver {
   readonly separate: SeparateInclude[] = [];
   private readonly tables = new Map<string, KnownTable>();
   private readonly includeOrder: OrderTerm[] = [];
+  private includes: readonly Include[] | undefined = undefined;
   /** The tables of the option `join`. */
   private joined: KnownTable[] | undefined = undefined;
   /** Absent unless `pagesOfRoots` is off. */
@@ -117,6 +120,7 @@ class FindResolver {
   }
 
   resolve(includes: readonly Include[]): FindRequest {
+    this.includes = includes;
     const request = withJsonNumbers(this.bindings.engine, this.request(includes));
     checkWindowsSeeRoots(request);
     escapeRepeatedValues(request, this.bindings.values);
@@ -187,7 +191,7 @@ class FindResolver {
     if (!query && !joins) return root;
     return {
       ...root,
-      query,
+      query: query ?? root.query,
       joins: joins?.map((join) => resolveJoin(this.environmentAt(modelOfJoin(join).name), join)),
     };
   }
@@ -329,9 +333,19 @@ class FindResolver {
       }) - 1;
     const own = resolveWhere(env, options.where);
     const live = options.paranoid === false || (options.or && path !== '') ? undefined : notDeleted(env);
-    const where = live || extra ? this.narrowed(env, options.where, own, live, extra) : own;
+    const narrowed = live || extra ? this.narrowed(env, options.where, own, live, extra) : own;
+    const query = definition.filters && this.filteredRows(path, model);
+    // An include with `or` has its filters in `always`, since its `where` is only an alternative.
+    const filter = query || (options.or && path !== '') ? undefined : filterCondition(env);
+    const where = filter ? allOf([narrowed, filter]) : narrowed;
     const indexHints = resolveIndexHints(this.bindings, options.indexHints);
-    return { definition, table: tableOf(model), alias, path, target, outputs, where, indexHints };
+    return { definition, table: tableOf(model), query, alias, path, target, outputs, where, indexHints };
+  }
+
+  private filteredRows(path: string, model: ModelClass): TableRequest['query'] {
+    const hasOwnRows = path === '' && contextOf(this.options).rows;
+    if (hasOwnRows || !hasRightJoin(this.includes!)) return undefined;
+    return filteredRows(this.bindings, model, resolveNestedFind);
   }
 
   /** A table's own condition with those that Rowan adds: that its rows are not deleted, and are some parents'. */
@@ -442,6 +456,7 @@ class FindResolver {
       always: allOf([
         resolveWhere(env, association.scope),
         include.or && include.paranoid !== false ? notDeleted(env) : undefined,
+        include.or ? filterCondition(env) : undefined,
       ]),
       alwaysJoined: separate === false,
       filterOnly: !!separate || repeatsAlias,

@@ -10,8 +10,13 @@ export function viewFromFind(
   { name, model, options }: DeclaredObject,
   find: Subquery,
 ): Pick<SchemaObject, 'query' | 'columns'> {
-  const bindings = new Bindings(find.model.sequelize!, {}, true);
+  // A view outlives any context.
+  const bindings = new Bindings(find.model.sequelize!, { filters: false } as object, true);
   const { request } = resolveSubquery({ bindings, table: {} }, find, 'subquery');
+  if (bindings.filteredModel && model && model.options.filters === undefined)
+    throw invalidObject(
+      `The view ${name} reads ${bindings.filteredModel}, whose filters cannot be a part of a view. Give the view filters of its own, or filters: false if all may see its rows.`,
+    );
   const select = planSelect(bindings.engine.capabilities, request);
   const query = bindings.engine.compiler.compile(select).inline(bindings.values).replace(/;$/, '');
   const selected = select.columns.map(({ alias }) => alias);

@@ -5,6 +5,7 @@ import type { SequelizeMethod } from '../../language/builders';
 import type { ConstraintDeclarations } from './constraints';
 import type { DeferrableRule } from '../../language/deferrable';
 import type { Model } from '../../model';
+import type { WithFilters } from './context';
 import type { QueryInterfaceIndexOptions } from './query-interface';
 import type { Sequelize } from '../../sequelize';
 import type { Any, Nothing, OpenFields } from '../../type-helpers/any';
@@ -151,7 +152,8 @@ export interface ModelScopeOptions<Values = Any> {
 }
 
 /** The options of `define` and `init`. */
-export interface ModelOptions<M extends Model = Model> extends ConstraintDeclarations {
+export interface ModelOptions<M extends Model = Model>
+  extends ConstraintDeclarations, WithFilters<Attributes<M>> {
   /** The table's name. The default is the plural of the model's. */
   tableName?: string;
   /** Names the table exactly as the model. */
