@@ -1,5 +1,19 @@
 const { join } = require('node:path');
 
+/** Why a driver cannot be used here, if it cannot. */
+function obstacle(driver) {
+  try {
+    const library = require(driver);
+    // This one loads its addon only when it opens a database.
+    if (driver === 'better-sqlite3') library(':memory:').close();
+    return undefined;
+  } catch (error) {
+    const cause = error.message.split(/\n| Tried:/)[0].replace(/\.$/, '');
+    const remedy = driver === 'node:sqlite' ? 'Use Node 22.16 or later' : `Install or compile ${driver}`;
+    return `${driver} does not load: ${cause}. ${remedy}, or choose another target.`;
+  }
+}
+
 /** SQLite cannot sleep, so it counts. */
 function sleep(seconds) {
   const count = `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${Math.round(seconds * 3e6)})`;
@@ -7,10 +21,10 @@ function sleep(seconds) {
 }
 
 /**
- * Neither driver gives SQLite's counters. So the selects of `work` run again on a connection of their own, where a
+ * No driver gives SQLite's counters. So the selects of `work` run again on a connection of their own, where a
  * view stands in for each table and calls a function for each row that is read.
  */
-async function rowsRead(sequelize, work) {
+async function rowsRead(openReadOnly, sequelize, work) {
   await sequelize.query('ANALYZE', { logging: false });
   const selects = [];
   const logging = (line, { bind = [] }) => {
@@ -19,13 +33,12 @@ async function rowsRead(sequelize, work) {
   };
   await work({ logging });
 
-  const Database = require('better-sqlite3');
-  const database = new Database(sequelize.options.storage, { readonly: true });
+  const database = openReadOnly(sequelize.options.storage);
   try {
     let rows = 0;
     database.function('counted', (_rowid) => ++rows);
     const tables = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'";
-    for (const name of database.prepare(tables).pluck().all())
+    for (const { name } of database.prepare(tables).all())
       database.exec(`CREATE TEMP VIEW "${name}" AS SELECT * FROM main."${name}" WHERE counted(rowid)`);
     for (const { sql, bind } of selects)
       database.prepare(sql).all(Object.fromEntries(bind.map((value, at) => [at + 1, value])));
@@ -33,6 +46,14 @@ async function rowsRead(sequelize, work) {
   } finally {
     database.close();
   }
+}
+
+/** It takes a driver that can call a JavaScript function, which `sqlite3` and `libsql` cannot. */
+function rowCounter(driver) {
+  if (driver === 'node:sqlite')
+    return rowsRead.bind(null, (file) => new (require(driver).DatabaseSync)(file, { readOnly: true }));
+  if (driver === 'libsql' || obstacle('better-sqlite3')) return undefined;
+  return rowsRead.bind(null, (file) => require('better-sqlite3')(file, { readonly: true }));
 }
 
 /** @returns {import('@rowan-orm/test-harness').Target} */
@@ -48,8 +69,8 @@ function target(name, driver) {
       anotherProcess() {},
       rawBegin() {},
       sequelizeSchemas() {},
-      rowsRead,
-      // better-sqlite3 holds the thread while a statement runs, so nothing can stop one.
+      rowsRead: rowCounter(driver),
+      // The other drivers hold the thread while a statement runs, so nothing can stop one.
       sleep: driver === 'sqlite3' ? sleep : undefined,
       collatedText: () => 'VARCHAR(20) COLLATE NOCASE',
       readOnlySession: () => 'PRAGMA query_only = ON',
@@ -65,6 +86,8 @@ function target(name, driver) {
       ],
     }),
     embedded(folder) {
+      const reason = obstacle(driver);
+      if (reason) throw new (require('@rowan-orm/test-harness').NoDatabaseError)(reason);
       directory = folder;
       return { storage: join(directory, 'admin.sqlite') };
     },
@@ -83,4 +106,9 @@ const betterSqlite3 = {
   },
 };
 
-module.exports = [target('sqlite', 'sqlite3'), betterSqlite3];
+module.exports = [
+  target('sqlite', 'sqlite3'),
+  betterSqlite3,
+  target('node-sqlite', 'node:sqlite'),
+  target('libsql', 'libsql'),
+];

@@ -8,7 +8,7 @@ import { syntax } from './syntax';
 import { createTypes } from './types';
 import { parseUrl } from './url';
 
-/** SQLite through `better-sqlite3` or `sqlite3`. For another driver, spread it and replace `createDriver`. */
+/** SQLite through `sqlite3`, `better-sqlite3`, `node:sqlite` or `libsql`. For another driver, spread it and replace `createDriver`. */
 export const dialect: Dialect = {
   name: 'sqlite',
   title: 'SQLite',
@@ -25,3 +25,4 @@ export const dialect: Dialect = {
 export default dialect;
 
 export { capabilities, SqliteCompiler };
+export { defaultDriver, type DriverChoice, type DriverName } from './driver/choice';

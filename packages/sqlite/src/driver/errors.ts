@@ -5,6 +5,22 @@ export const endedTransaction = new WeakSet<Error>();
 /** Errors of a text whose earlier statements have already run. */
 export const partlyRun = new WeakSet<Error>();
 
+/** SQLite's result codes, each at its number. */
+const CODES = `OK ERROR INTERNAL PERM ABORT BUSY LOCKED NOMEM READONLY INTERRUPT IOERR CORRUPT NOTFOUND FULL CANTOPEN
+  PROTOCOL EMPTY SCHEMA TOOBIG CONSTRAINT MISMATCH MISUSE NOLFS AUTH FORMAT RANGE NOTADB`;
+
+const codes = (): string[] => CODES.split(/\s+/).map((name) => `SQLITE_${name}`);
+
+/** An error in the form that `sqlite3` gives, which programs match on. */
+export function sqliteError(code: string, message: string): Error {
+  return Object.assign(new Error(`${code}: ${message}`), { errno: codes().indexOf(code), code });
+}
+
+/** The same, from the number of a primary or an extended result code. */
+export function errorFromNumber(number: number, message: string): Error {
+  return sqliteError(codes()[number & 0xff] ?? 'SQLITE_ERROR', message);
+}
+
 /** `better-sqlite3` gives extended codes such as `SQLITE_BUSY_SNAPSHOT`. */
 export function primaryCode(error: unknown): string | undefined {
   return /^SQLITE_[A-Z]+/.exec(String((error as { code?: unknown }).code))?.[0];

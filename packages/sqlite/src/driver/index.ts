@@ -2,12 +2,14 @@ import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { type ConnectionConfig, type DialectContext, type Driver, refusal } from '@rowan-orm/core/dialect';
 import { escapeString } from '../types';
-import { isBetterSqlite3, openWithBetterSqlite3 } from './better-sqlite3';
+import { defaultLibrary, libraryOf } from './choice';
 import { SqliteConnection } from './connection';
 import { describeError } from './errors';
 import { OPEN_CREATE, OPEN_READWRITE } from './library';
-import { openWithSqlite3 } from './sqlite3';
+import { isFile, locate } from './location';
+import { watchedForOtherDrivers } from './open-files';
 import { formerRawAnswer, rawParameter, shapeRaw } from './raw';
+import { addSqlite3Methods } from './sqlite3-methods';
 
 const DEFAULT_STATEMENTS = 256;
 const DEFAULT_BUSY_TIMEOUT = 1000;
@@ -19,7 +21,7 @@ function storageOf({ storage, host }: ConnectionConfig): string {
 
 /** An empty name is a temporary database, which also belongs to its connection. */
 function livesInConnection(storage: string): boolean {
-  return storage === '' || /^(file:)?:memory:|^file:.*[?&]mode=memory/.test(storage);
+  return storage === '' || /^(file:)?:memory:|^file:(\?|$)|^file:.*[?&]mode=memory/.test(storage);
 }
 
 async function connect(
@@ -29,12 +31,14 @@ async function connect(
   const { dialectModule, password, dialectOptions = {} } = config;
   const storage = storageOf(config);
   const mode = Number(dialectOptions.mode ?? OPEN_READWRITE | OPEN_CREATE);
+  const library = dialectModule ? libraryOf(dialectModule) : defaultLibrary().library;
+  // A URI that SQLite would not accept gets the same error from every driver.
+  const location = locate(storage, mode);
   if (mode & OPEN_CREATE && !livesInConnection(storage) && !storage.startsWith('file:')) {
     mkdirSync(dirname(storage), { recursive: true });
   }
-  const database = isBetterSqlite3(dialectModule)
-    ? openWithBetterSqlite3(dialectModule, storage, mode)
-    : await openWithSqlite3(dialectModule, storage, mode);
+  const opened = await library.open(storage, mode);
+  const database = isFile(location) ? watchedForOtherDrivers(opened, location.path, library.name) : opened;
 
   const { preparedStatements, foreignKeys } = settings;
   const connection = new SqliteConnection(database, {
@@ -51,6 +55,7 @@ async function connect(
     connection.destroy();
     throw error;
   }
+  if (!dialectModule && library.name !== 'sqlite3') addSqlite3Methods(connection);
   return connection;
 }
 
@@ -64,7 +69,7 @@ function checkOptions({ timezone }: Readonly<Record<string, unknown>>): void {
   );
 }
 
-/** SQLite through `sqlite3`, or through `better-sqlite3` when that is given as `dialectModule`. */
+/** SQLite through the `dialectModule`, or else through the first driver that loads. */
 export function createDriver(context: DialectContext): Driver {
   return {
     connect: (config) => connect(context, config),

@@ -3,6 +3,7 @@ import type { ScannedStatement } from './scan';
 /** SQLite's flags for opening a file. `dialectOptions.mode` combines them. */
 export const OPEN_READWRITE = 2;
 export const OPEN_CREATE = 4;
+export const OPEN_SHAREDCACHE = 0x20000;
 
 export type Awaitable<Value> = Value | Promise<Value>;
 
@@ -26,7 +27,7 @@ export interface Statement {
   finalize(): Awaitable<void>;
 }
 
-/** What the two client libraries have in common. Neither waits for a lock: the connection does that. */
+/** What the client libraries have in common. None waits for a lock: the connection does that. */
 export interface Database {
   readonly native: object;
   /** Whether the library binds this value as the integer that it is. If not, the statement must cast it. */
@@ -35,4 +36,24 @@ export interface Database {
   /** Stops whatever is running. A library that blocks the thread has no use for it. */
   interrupt?(): void;
   close(): Awaitable<void>;
+}
+
+/** A statement of a library that does its work on the main thread. */
+export interface BlockingStatement extends Statement {
+  run(values: readonly unknown[]): Outcome;
+  open(values: readonly unknown[]): (count: number) => Rows;
+  finalize(): void;
+}
+
+export interface BlockingDatabase extends Database {
+  prepare(statement: ScannedStatement): BlockingStatement;
+  /** The names of the columns that a statement would give. */
+  columnsOf(text: string): readonly string[];
+}
+
+/** Up to so many further rows. Unlike a loop over the iterator, it leaves the rest to be read. */
+export function take(iterator: Iterator<unknown>, count: number): unknown[][] {
+  const rows: unknown[][] = [];
+  for (let step; rows.length < count && !(step = iterator.next()).done;) rows.push(step.value as unknown[]);
+  return rows;
 }

@@ -84,3 +84,8 @@ export function scan(sql: string, placeholder?: (index: number) => string): Scan
   end(sql.length);
   return statements;
 }
+
+/** Whether it may have a `*` that gains, loses or renames columns as a table changes. */
+export function mayChangeColumns({ text }: ScannedStatement): boolean {
+  return /(?<!\()\*/.test(text);
+}

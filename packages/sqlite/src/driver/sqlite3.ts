@@ -1,12 +1,28 @@
-import { applicationLibrary } from '@rowan-orm/core/dialect';
-import type * as sqlite3 from 'sqlite3';
 import type { Database, Outcome, Rows, Statement } from './library';
 import type { ScannedStatement } from './scan';
 
-/** The first with SQLite 3.41, which has `unhex`. Keep these as in package.json. */
-const VERSIONS = { oldest: '5.1.5', newestMajor: 6 };
-
 type Row = Record<string, unknown>;
+type Callback<Result = void, This = void> = (this: This, error: Error | null, result: Result) => void;
+
+// The package is optional, so its own declarations may be absent.
+interface NativeStatement {
+  run(values: readonly unknown[], done: Callback<void, { changes: number; lastID: number }>): void;
+  all(values: readonly unknown[], done: Callback<Row[]>): void;
+  get(values: readonly unknown[], done: Callback<Row | undefined>): void;
+  finalize(done: Callback): void;
+}
+
+interface NativeDatabase {
+  configure(option: 'busyTimeout', milliseconds: number): void;
+  prepare(sql: string, done: Callback): NativeStatement;
+  interrupt(): void;
+  close(done: Callback): void;
+}
+
+interface Sqlite3 {
+  readonly Database: new (name: string, flags: number, done: Callback) => NativeDatabase;
+  readonly OPEN_URI: number;
+}
 
 /** The library gives each row as an object, so columns that share a name arrive as one. */
 function byPosition(rows: readonly Row[]): Rows {
@@ -18,7 +34,7 @@ function byPosition(rows: readonly Row[]): Rows {
 
 class Sqlite3Statement implements Statement {
   constructor(
-    private readonly native: sqlite3.Statement,
+    private readonly native: NativeStatement,
     private readonly scanned: ScannedStatement,
   ) {}
 
@@ -31,7 +47,7 @@ class Sqlite3Statement implements Statement {
           else resolve({ columns: [], rows: [], changes: this.changes, lastID: this.lastID });
         });
       } else {
-        this.native.all<Row>(values, (error, found) => {
+        this.native.all(values, (error, found) => {
           if (error) return reject(error);
           const { columns, rows } = byPosition(found);
           resolve({ columns, rows, changes: writesRows ? rows.length : 0 });
@@ -49,7 +65,7 @@ class Sqlite3Statement implements Statement {
         const step = (): void => {
           if (done || rows.length >= count) return resolve(byPosition(rows));
           // Given values again, the statement would start over.
-          this.native.get<Row>(unbound, (error, row) => {
+          this.native.get(unbound, (error, row) => {
             if (error) return reject(error);
             unbound = [];
             if (row) rows.push(row);
@@ -66,12 +82,14 @@ class Sqlite3Statement implements Statement {
   }
 }
 
-export async function openWithSqlite3(module: unknown, storage: string, mode: number): Promise<Database> {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, to keep start-up quick
-  const library = (module ?? applicationLibrary('sqlite3', VERSIONS) ?? require('sqlite3')) as typeof sqlite3;
+export function isSqlite3(module: unknown): module is Sqlite3 {
+  return typeof (module as { Database?: unknown }).Database === 'function';
+}
+
+export async function openWithSqlite3(library: Sqlite3, storage: string, mode: number): Promise<Database> {
   const flags = storage.startsWith('file:') ? mode | library.OPEN_URI : mode;
-  const native = await new Promise<sqlite3.Database>((resolve, reject) => {
-    const opening: sqlite3.Database = new library.Database(storage, flags, (error) =>
+  const native = await new Promise<NativeDatabase>((resolve, reject) => {
+    const opening: NativeDatabase = new library.Database(storage, flags, (error) =>
       error ? reject(error) : resolve(opening),
     );
   });
@@ -86,7 +104,7 @@ export async function openWithSqlite3(module: unknown, storage: string, mode: nu
         : typeof value === 'bigint',
     prepare: (scanned) =>
       new Promise((resolve, reject) => {
-        const statement: sqlite3.Statement = native.prepare(scanned.text, (error: Error | null) =>
+        const statement: NativeStatement = native.prepare(scanned.text, (error: Error | null) =>
           error ? reject(error) : resolve(new Sqlite3Statement(statement, scanned)),
         );
       }),
