@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { harnessTargets, prepare, require, root, workspaces } from './workspace.mjs';
+import { compileAddons, harnessTargets, prepare, require, root, workspaces } from './workspace.mjs';
 
 const AT_ONCE = 2;
 const NO_DATABASE = 3;
@@ -18,6 +18,7 @@ const { values: flags, positionals: only } = parseArgs({
 });
 
 prepare();
+const missingAddons = compileAddons();
 const { summaryLine } = require('@rowan-orm/test-harness');
 const { onExit, temporaryFolder } = require('@rowan-orm/test-harness/servers');
 const reports = temporaryFolder('reports');
@@ -107,5 +108,7 @@ await Promise.all(Array.from({ length: AT_ONCE }, work));
 
 const total = (count) => chosen.reduce((sum, job) => sum + job.result[count], 0);
 console.log(`\n${chosen.map((job) => job.result.line).join('\n')}`);
+for (const name of missingAddons)
+  console.log(`${name} could not be built here, so the tests that need it were skipped.`);
 console.log(`${total('passed')} passed, ${total('failed')} failed`);
 process.exitCode = total('failed') > 0 ? 1 : 0;

@@ -50,10 +50,17 @@ function isInstalled() {
     .every(([path, entry]) => path in installed && installed[path].version === entry.version);
 }
 
+/** It runs no script, since the root's would build every package, and an older npm would compile the addons. */
+function npmInstall() {
+  npm(['install', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'], {
+    stdio: ['ignore', 2, 2],
+  });
+}
+
 export function install() {
   if (isInstalled()) return;
   console.error('Installing dependencies.');
-  npm(['install', '--include=dev', '--no-audit', '--no-fund'], { stdio: ['ignore', 2, 2] });
+  npmInstall();
 }
 
 /** Each addon, and a line that fails unless its binary is there and suits this Node. */
@@ -62,22 +69,50 @@ const ADDONS = {
   'better-sqlite3': "require('better-sqlite3')(':memory:')",
 };
 
-/**
- * Runs the install scripts of the SQLite drivers that need it. `allowScripts` keeps npm from running them,
- * because it would also do so in the clone that it makes, and throws away, for an install from git.
- */
-export function compileAddons() {
-  for (const [name, probe] of Object.entries(ADDONS)) {
-    if (spawnSync(process.execPath, ['--eval', probe], { cwd: root }).status === 0) continue;
-    console.error(`Installing ${name}, which takes minutes where it has to be compiled.`);
-    npm(['run', 'install'], { cwd: join(root, 'node_modules', name), quiet: true });
-  }
+export function addonLoads(name) {
+  return spawnSync(process.execPath, ['--eval', ADDONS[name]], { cwd: root }).status === 0;
 }
 
-/** Installs and builds whatever is missing or out of date. */
+/** Gives what the addon's install script printed. */
+function runInstallScript(name, env) {
+  const cwd = join(root, 'node_modules', name);
+  // npm removes an optional package whose script has failed.
+  if (!existsSync(cwd)) npmInstall();
+  const options = {
+    cwd,
+    env: { ...process.env, ...env },
+    shell: process.platform === 'win32',
+    maxBuffer: Infinity,
+  };
+  const { stdout, stderr, error } = spawnSync('npm', ['run', 'install'], options);
+  return error?.message ?? `${stdout}${stderr}`;
+}
+
+/**
+ * Runs the install scripts of the SQLite drivers that need it, and gives the names of those that still do not load.
+ * `allowScripts` keeps npm from running them, so that an install compiles nothing.
+ */
+export function compileAddons() {
+  const missing = [];
+  for (const name of Object.keys(ADDONS).filter((each) => !addonLoads(each))) {
+    console.error(`Installing ${name}, which takes minutes where it has to be compiled.`);
+    let output = runInstallScript(name);
+    // A downloaded binary may need a newer C library than this machine has.
+    if (!addonLoads(name) && !output.includes('gyp ERR!'))
+      output = runInstallScript(name, { npm_config_build_from_source: 'true' });
+    if (addonLoads(name)) continue;
+    missing.push(name);
+    console.error(output.trim().split('\n').slice(-25).join('\n'));
+    console.error(
+      `${name} could not be built. It needs Python, make and a C++ compiler; then run \`npm run addons\`.`,
+    );
+  }
+  return missing;
+}
+
+/** Installs and builds whatever is missing or out of date. It compiles no addon. */
 export function prepare(filter) {
   install();
-  compileAddons();
   turbo(['build', ...(filter ? [`--filter=${filter}`] : [])], { quiet: true });
 }
 
