@@ -5,6 +5,7 @@ import { hasHooks } from '../../../hooks/hooks';
 import type { Engine } from '../../../loaded-dialect/engine';
 import { contextOf } from '../../../statement/call-context';
 import { isOfOneModel } from '../../../statement/hand-on';
+import { type ContextFrame, frameOf } from '../../../support/context-frames';
 import { isReplaced } from '../../../support/undecorated';
 import { currentTransaction } from '../../../transactions/managed';
 import { STATE, stateOf } from '../../../transactions/state';
@@ -14,6 +15,7 @@ import type { Transaction } from '../../../views/transaction';
 
 export interface Circumstances {
   readonly transaction: Transaction | undefined;
+  readonly frame: ContextFrame | undefined;
   readonly options: Options;
 }
 
@@ -24,7 +26,8 @@ const STATEMENT_HOOKS = ['beforeQuery', 'afterQuery', 'beforePoolAcquire', 'afte
 export function circumstancesOf(engine: Engine, options: Options): Circumstances | undefined {
   if (wantsOwnStatement(engine, options) || isWatched(engine)) return undefined;
   const transaction = currentTransaction(engine.sequelize, options);
-  return transaction && !isAtRest(transaction) ? undefined : { transaction, options };
+  if (transaction && !isAtRest(transaction)) return undefined;
+  return { transaction, frame: frameOf(engine.sequelize), options };
 }
 
 function wantsOwnStatement({ settings }: Engine, given: Options): boolean {
@@ -54,9 +57,17 @@ function isAtRest(transaction: Transaction): boolean {
 export function areSame(left: Circumstances, right: Circumstances): boolean {
   return (
     left.transaction === right.transaction &&
+    (left.frame === right.frame || areAlike(left.frame, right.frame)) &&
     agrees(left.options, right.options) &&
     agrees(right.options, left.options)
   );
+}
+
+/** Two requests of one tenant each have a context. One with a role or settings shares with no other. */
+function areAlike(left: ContextFrame | undefined, right: ContextFrame | undefined): boolean {
+  if (!left || !right || left.layers || right.layers) return false;
+  const names = [...Object.keys(left.values), ...Object.keys(right.values)];
+  return names.every((name) => left.values[name] === right.values[name]);
 }
 
 /** The options that say which rows are meant have become the shape and the values, and are compared as those. */
