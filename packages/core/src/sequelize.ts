@@ -199,6 +199,7 @@ export class Sequelize {
     Setters extends Define.SetterMethods = Nothing,
     Underscored extends boolean = DefineDefault<'underscored', false>,
     Scopes extends string = never,
+    Filters = Nothing,
   >(
     modelName: Name,
     attributes: Define.AttributesArgument<
@@ -227,7 +228,8 @@ export class Sequelize {
       Setters,
       Names,
       Underscored,
-      Scopes
+      Scopes,
+      Filters
     >,
   ): Define.Defined<
     Name,
@@ -244,7 +246,8 @@ export class Sequelize {
     >,
     Names,
     Underscored,
-    Scopes
+    Scopes,
+    Filters
   >;
   define(modelName: string, attributes: Any = {}, options: Any = {}): unknown {
     const model = class extends Model {};

@@ -262,6 +262,21 @@ export interface ErrorCodes {
   ROWAN_KEY_MISMATCH: 'Writes and instances';
 
   /**
+   * A model with filters was used outside `sequelize.withContext()`, or a filter got no value or gave no condition.
+   *
+   * Remedy: Make the call inside `withContext()`, with every value that the filters read. To reach all rows on
+   * purpose, give the call `filters: false`.
+   */
+  ROWAN_MISSING_CONTEXT: 'Tenants';
+  /**
+   * A write would put a row outside its model's filters, or change a row that is outside them.
+   *
+   * Remedy: Leave out the attributes that a filter sets, and add them to the model's unique keys. To move a row on
+   * purpose, give the call `filters: false`.
+   */
+  ROWAN_OUTSIDE_FILTER: 'Tenants';
+
+  /**
    * A transaction was used, committed or rolled back after it had ended.
    *
    * Remedy: Await every query before the transaction ends. In a managed transaction, leave `commit()` and

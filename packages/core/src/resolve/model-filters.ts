@@ -54,7 +54,7 @@ function conditionOf(
   const subject = `The filter ${name} of ${definition.name}`;
   if (!frame) {
     throw refusal(
-      'ROWAN_MISSING_PARAMETER',
+      'ROWAN_MISSING_CONTEXT',
       new Error(
         `${subject} needs a context, and this call has none. Make it inside sequelize.withContext(), or give it filters: { ${name}: false } to reach every row.`,
       ),
@@ -65,7 +65,7 @@ function conditionOf(
   if (path?.length) {
     const held = Object.keys(frame.values).filter((key) => frame.values[key] !== undefined);
     throw refusal(
-      'ROWAN_MISSING_PARAMETER',
+      'ROWAN_MISSING_CONTEXT',
       new Error(
         `${subject} has an undefined value for ${path.join('.')}. The context has ${held.join(', ') || 'no values'}. Give sequelize.withContext() what the filter reads.`,
       ),
@@ -79,7 +79,7 @@ function conditionOf(
 
 function noCondition(definition: ModelDefinition, name: string): Error {
   return refusal(
-    'ROWAN_MISSING_PARAMETER',
+    'ROWAN_MISSING_CONTEXT',
     new Error(
       `The filter ${name} of ${definition.name} gave no condition. It has to return one at once, such as ({ orgId }) => ({ orgId }). To reach every row, give the call filters: { ${name}: false }.`,
     ),

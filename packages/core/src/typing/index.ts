@@ -13,7 +13,14 @@ export type * from './declared/mixins';
 export type * from './declared/objects';
 export type * from './declared/options';
 export type * from './inferred/view';
-export type { DeletionTime, GeneratedId, Managed, Timestamp, VersionCounter } from './inferred/columns';
+export type {
+  DeletionTime,
+  GeneratedId,
+  Managed,
+  Stamped,
+  Timestamp,
+  VersionCounter,
+} from './inferred/columns';
 export type { AttributeDefinition, AttributeDefinitions } from './inferred/define';
 export type { Direction } from './inferred/find';
 export type * from './inferred/geojson';

@@ -115,7 +115,7 @@ function mayBeEqual(stored: unknown, wanted: unknown): boolean {
 }
 
 export function outsideFilter(message: string, cause?: unknown): Error {
-  return refusal('ROWAN_INVALID_VALUE', new Error(message, cause === undefined ? undefined : { cause }));
+  return refusal('ROWAN_OUTSIDE_FILTER', new Error(message, cause === undefined ? undefined : { cause }));
 }
 
 /** The filters for a write of an instance, which is refused if the instance is stored and shows to be outside them. */

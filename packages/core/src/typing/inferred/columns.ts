@@ -20,7 +20,7 @@ export type TypeOf<Column> = Column extends { key: string }
       : unknown;
 
 type NotNull = { allowNull: false } | { primaryKey: true } | { autoIncrement: true };
-type Filled = { defaultValue: unknown } | { autoIncrement: true } | Computed | Managed;
+type Filled = { defaultValue: unknown } | { autoIncrement: true } | Computed | Managed | Stamped;
 /** The database computes it. */
 type Computed = { generatedAs: SequelizeMethod };
 /** The database refuses a value for it. */
@@ -125,6 +125,26 @@ type WithRequired<Columns, Needed extends keyof Columns> = Unnamed<
 export interface Managed {
   managed: true;
 }
+
+/** Marks a column that a filter gives a new row. */
+export interface Stamped {
+  stamped: true;
+}
+
+/** The attributes that a filter's condition gives one plain value. */
+type StampedBy<Filter> = Filter extends (context: never) => infer Condition
+  ? {
+      [Name in keyof Condition]: Condition[Name] extends
+        string | number | bigint | boolean | Date | null | undefined
+        ? Name
+        : never;
+    }[keyof Condition]
+  : never;
+
+/** The columns, of which those that the filters stamp need no value. */
+export type WithStamps<Columns, Filters, Names = StampedBy<Filters[keyof Filters]>> = [Names] extends [never]
+  ? Columns
+  : Flat<{ [Name in keyof Columns]: Name extends Names ? Columns[Name] & Stamped : Columns[Name] }>;
 
 export interface GeneratedId extends Managed {
   type: IntegerType;

@@ -1,6 +1,7 @@
 // The parameters of a `define()` that infers.
 import type { Model } from '../../model';
-import type { Any, Flat, OpenFields, Recording, Unnamed } from '../../type-helpers/any';
+import type { Any, Nothing, Flat, OpenFields, Recording, Unnamed } from '../../type-helpers/any';
+import type { ModelFilters } from '../declared/context';
 import type {
   ModelAttributeColumnOptions,
   ModelIndexesOptions,
@@ -8,7 +9,7 @@ import type {
   ModelScopeOptions,
 } from '../declared/definition';
 import type { InfersModels } from '../../type-helpers/settings';
-import type { Fields, HeldValues, ManagedColumns, MethodColumns, WithKey } from './columns';
+import type { Fields, HeldValues, ManagedColumns, MethodColumns, WithKey, WithStamps } from './columns';
 import type { CheckedDefaults, IndexFieldOf } from './names';
 import type { ModelNamed, ModelSpec, Row, RowFor } from './model';
 
@@ -67,11 +68,11 @@ interface IndexOf<Columns, Underscored> extends Omit<ModelIndexesOptions, 'field
   fields?: readonly IndexFieldOf<Columns, Underscored>[];
 }
 
-export type Defined<Name extends string, Columns, Names, Underscored, Scopes> = Unnamed<
+export type Defined<Name extends string, Columns, Names, Underscored, Scopes, Filters = Nothing> = Unnamed<
   ModelNamed<
     Name,
-    RowFor<Columns>,
-    ModelSpec<Name, Columns, Names, { underscored: Underscored; scopes: Scopes }>
+    RowFor<WithStamps<Columns, Filters>>,
+    ModelSpec<Name, WithStamps<Columns, Filters>, Names, { underscored: Underscored; scopes: Scopes }>
   >
 >;
 
@@ -89,6 +90,7 @@ export interface DefineOptions<
   Names,
   Underscored,
   Scopes extends string,
+  Filters = Nothing,
 > extends Omit<
   ModelOptions<
     Row<
@@ -116,6 +118,7 @@ export interface DefineOptions<
   | 'name'
   | 'underscored'
   | 'scopes'
+  | 'filters'
   | 'indexes'
   | 'getterMethods'
   | 'setterMethods'
@@ -156,6 +159,25 @@ export interface DefineOptions<
       >
     >[string]
   >;
+  /** Conditions, made from the values of `sequelize.withContext`, that every query and write of the model has. */
+  filters?:
+    | (Filters &
+        ModelFilters<
+          Fields<
+            AllColumns<
+              Attributes,
+              Timestamps,
+              Paranoid,
+              CreatedAt,
+              UpdatedAt,
+              DeletedAt,
+              Version,
+              Getters,
+              Setters
+            >
+          >
+        >)
+    | false;
   /** The table's indexes. */
   indexes?: readonly IndexOf<
     AllColumns<Attributes, Timestamps, Paranoid, CreatedAt, UpdatedAt, DeletedAt, Version, Getters, Setters>,

@@ -36,6 +36,7 @@ type ReadingOption =
   | 'underscored'
   | 'defaultScope'
   | 'scopes'
+  | 'filters'
   | 'whereMergeStrategy'
   | 'hooks'
   | 'rejectOnEmpty';

@@ -10,6 +10,7 @@ declare module '@rowan-orm/core' {
     longNumber: string;
     rangeFormat: 'bounds';
     strictNames: true;
+    context: { orgId: number; user: string };
   }
 }
 
@@ -36,3 +37,21 @@ Jar.scope('heavi');
 Jar.scope({ method: ['nammed', 'Quince'] });
 // @ts-expect-error -- no such column
 sequelize.define('jar', attributes, { indexes: [{ fields: ['lable'] }] });
+
+const owned = { orgId: { type: DataTypes.INTEGER, allowNull: false } } as const;
+const Note = sequelize.define('note', owned, {
+  filters: {
+    tenant({ orgId }) {
+      typeOf(orgId).is<number>();
+      return { orgId };
+    },
+  },
+});
+void sequelize.withContext({ orgId: 1 }, () => Note.create({}));
+typeOf(sequelize.getContext()?.user).is<string | undefined>();
+// @ts-expect-error The context has no such value.
+sequelize.withContext({ org: 1 }, () => {});
+// @ts-expect-error Its value is of another type.
+sequelize.withContext({ orgId: '1' }, () => {});
+// @ts-expect-error A filter reads only what the context has.
+sequelize.define('misread', owned, { filters: { tenant: ({ org }) => ({ orgId: org }) } });
