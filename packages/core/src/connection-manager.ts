@@ -81,6 +81,16 @@ export class ConnectionManager {
     return watched ? this.lendWatched({ ...request }) : this.source.lend(request);
   }
 
+  /**
+   * Whether no code of the application's sees a connection being lent, and so none can have set it up for one caller.
+   * @internal
+   */
+  lendsUnseen(): boolean {
+    const { sequelize } = this;
+    const hooked = hasHooks(sequelize, 'beforePoolAcquire') || hasHooks(sequelize, 'afterPoolAcquire');
+    return !hooked && this.getConnection === OWN_GET_CONNECTION;
+  }
+
   /** `exclusive` repeats what `getConnection` was told. */
   releaseConnection(connection: object, exclusive: boolean = false): void {
     const session = sessionOf(connection);
@@ -160,3 +170,5 @@ export class ConnectionManager {
 
 // An application's own `getConnection` may choose by its caller's context, so it has to be told from this one.
 noteDecoration(ConnectionManager.prototype.getConnection, ConnectionManager.prototype.getConnection);
+
+const { getConnection: OWN_GET_CONNECTION } = ConnectionManager.prototype;

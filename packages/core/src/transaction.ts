@@ -57,7 +57,9 @@ export class Transaction {
 
   /** The driver's own connection. */
   get connection(): object | undefined {
-    return stateOf(this).lease?.session.connection.native;
+    const { lease } = stateOf(this);
+    lease?.unsentBegin?.expose();
+    return lease?.session.connection.native;
   }
 
   /** Takes a connection and starts the transaction. `sequelize.transaction()` calls it. */

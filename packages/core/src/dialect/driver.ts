@@ -70,6 +70,14 @@ export interface DriverResult {
   readonly native?: unknown;
 }
 
+/** What became of one statement of a `batch`. */
+export type BatchOutcome =
+  | { readonly status: 'done'; readonly result: DriverResult }
+  /** With the library's own error. If the connection was lost, this is for every statement that may have run. */
+  | { readonly status: 'failed'; readonly error: unknown }
+  /** It certainly left no effect, so core sends it again: in any way after `notRun`, and by `query` after `alone`. */
+  | { readonly status: 'notRun' | 'alone' };
+
 /** An open statement whose rows are fetched as they are wanted. */
 export interface Cursor {
   /** Whether other statements can run between reads. If not, core reads the rest into memory before one. */
@@ -109,6 +117,13 @@ export interface Connection {
    * Core uses it only where the capability `interactiveTransactions` is false.
    */
   atomicBatch?(requests: readonly DriverRequest[]): Promise<DriverResult[]>;
+  /**
+   * Sends statements in one round trip, and gives an outcome for each. It does not reject. None may run after an
+   * earlier one has failed, since the first may be the `BEGIN` of the second. With `limit` they are different
+   * callers', outside any transaction: each write commits by itself, and one that takes more milliseconds than that
+   * is undone and is `alone`. Core uses it only where `Driver.pipelines` is true.
+   */
+  batch?(requests: readonly DriverRequest[], limit?: number): Promise<BatchOutcome[]>;
   /** Without it, a stream reads all of its rows first. */
   cursor?(request: DriverRequest): Cursor;
   /**
@@ -199,7 +214,7 @@ export interface Driver {
   currentSyntax?(): Syntax;
   /** Runs when a Sequelize instance is made. It throws for options that the database cannot honour. */
   checkOptions?(options: Readonly<Record<string, unknown>>): void;
-  /** True if its connections can honour the option `pipeline`, which is otherwise refused. */
+  /** True if its connections have `batch`. Otherwise `pipeline: true` is refused. */
   readonly pipelines?: boolean;
   /** `pooled` unless this says otherwise. */
   poolPolicy?(config: ConnectionConfig): PoolPolicy;

@@ -9,12 +9,14 @@ import { withCallerStack } from '../errors/caller-stack';
 import type { Lease } from '../pool/lease';
 import { type Session, sessionOf } from '../pool/session';
 import { pause } from '../support/timers';
+import type { Group } from './group';
+import { groupInPool, groupInTransaction } from './grouping';
+import { HeldBegin } from './held-begin';
 import { Job } from './job';
 import { Observer } from './observe';
-import { needsSearchPath, queryInSearchPath } from './search-path';
+import { send } from './send';
 import { inSavepoint } from './statement-savepoint';
 import { noteReadOnlyWrite } from '../transactions/lifecycle';
-import { heldForBatch } from '../transactions/write-batch';
 
 /** Runs a statement, again where that is safe and wanted, and reads its result. */
 export async function execute<Result>(
@@ -51,7 +53,24 @@ interface Limits {
 
 function startTry(job: Job, { retry, overall }: Limits, sql: string): Promise<DriverResult> {
   job.interruption = overall ?? (retry && Interruption.of({ timeout: retry.timeout }, sql));
-  return job.state || job.lease ? runOnHeld(job) : runOnBorrowed(job);
+  if (job.state || job.lease) return runOnHeld(job);
+  const group = job.interruption?.error ? undefined : groupInPool(job);
+  return group ? runInGroup(job, group) : runOnBorrowed(job);
+}
+
+/** A statement that its group gives back unrun gets one more group, unless it was the cause, and then goes alone. */
+async function runInGroup(job: Job, group: Group): Promise<DriverResult> {
+  let observer: Observer | undefined;
+  const observe = (session: Session): Observer | undefined => (observer ??= Observer.of(job, session));
+  try {
+    const result = await group.run(job, observe);
+    if (result) return result;
+    if (job.state) return await runAdmitted(job, admit(job), observer);
+    return (await groupInPool(job)?.run(job, observe)) ?? (await runOnBorrowed(job, observer));
+  } catch (error) {
+    observer?.abandon(error);
+    throw error;
+  }
 }
 
 /** Waits until the next try is due, or throws the error if there is to be none. */
@@ -70,7 +89,7 @@ export function borrow({ engine, interruption, connectionRequest }: Job): Promis
   return interruption ? interruption.wait(pending, (late) => manager.releaseConnection(late)) : pending;
 }
 
-async function runOnBorrowed(job: Job): Promise<DriverResult> {
+async function runOnBorrowed(job: Job, started?: Observer): Promise<DriverResult> {
   let native: object;
   try {
     native = await borrow(job);
@@ -79,7 +98,7 @@ async function runOnBorrowed(job: Job): Promise<DriverResult> {
   }
   const session = sessionOf(native);
   try {
-    const observer = Observer.of(job, session);
+    const observer = started ?? Observer.of(job, session);
     return await (observer ? runObserved(observer, () => send(job, session, observer)) : send(job, session));
   } finally {
     job.engine.sequelize.connectionManager.releaseConnection(native);
@@ -89,24 +108,33 @@ async function runOnBorrowed(job: Job): Promise<DriverResult> {
 async function runOnHeld(job: Job): Promise<DriverResult> {
   const late = job.leaveIfLate();
   if (late) return await late.then(() => runOnBorrowed(job));
-  const running = runAdmitted(job, admit(job));
+  const entering = admit(job);
+  const group = entering ? undefined : groupInTransaction(job, job.lease!);
+  const running = group ? runInGroup(job, group) : runAdmitted(job, entering);
   if (!job.isHookStatement) return await running;
   const pending = (job.state!.hookStatements ??= new Set()).add(running);
   return await running.finally(() => pending.delete(running));
 }
 
-async function runAdmitted(job: Job, entering: Promise<void> | undefined): Promise<DriverResult> {
+async function runAdmitted(
+  job: Job,
+  entering: Promise<void> | undefined,
+  started?: Observer,
+): Promise<DriverResult> {
   if (entering) await entering;
   const { state } = job;
   const lease = job.lease!;
-  const observer = Observer.of(job, lease.session);
+  const observer = started ?? Observer.of(job, lease.session);
+  const held = HeldBegin.hold(job, lease, observer);
+  if (held) return held;
   const sendNow = (): Promise<DriverResult> => {
     if (state?.root.unasked && job.request.origin !== 'session' && !job.isRead()) state.noteWrite();
     if (state?.mode.readOnly && job.request.origin !== 'session' && !job.isRead()) noteReadOnlyWrite(state);
-    return send(job, lease.session, observer);
+    const begin = lease.unsentBegin as HeldBegin | undefined;
+    return begin ? begin.sendWith(job, observer) : send(job, lease.session, observer);
   };
   const work = job.needsSavepoint ? () => inSavepoint(job, lease.session, sendNow) : sendNow;
-  const run = (): Promise<DriverResult> => inTurn(job, lease, work);
+  const run = (): Promise<DriverResult> => inTurn(job, lease, work, true);
   try {
     return await (observer ? runObserved(observer, run) : run());
   } finally {
@@ -135,41 +163,28 @@ async function runObserved(observer: Observer, run: () => Promise<DriverResult>)
   }
 }
 
-/** Runs `work` when the held connection is free, if its transaction is still alive by then. */
-export async function inTurn<Result>(job: Job, lease: Lease, work: () => Promise<Result>): Promise<Result> {
+/**
+ * Runs `work` when the held connection is free, if its transaction is still alive by then. `carriesBegin` says that
+ * it can take a `BEGIN` along that was held back.
+ */
+export async function inTurn<Result>(
+  job: Job,
+  lease: Lease,
+  work: () => Promise<Result>,
+  carriesBegin = false,
+): Promise<Result> {
+  const { interruption } = job;
   const turn = lease.turns.take();
-  if (turn) await (job.interruption ? job.interruption.wait(turn, () => lease.turns.pass()) : turn);
+  if (turn) await (interruption ? interruption.wait(turn, () => lease.turns.pass()) : turn);
   try {
-    if (lease.bufferCursor) await lease.bufferCursor();
-    job.state?.checkAlive(job.request.sql);
-    if (!lease.session.connection.usable) throw job.lostWhileIdle();
+    const begin = lease.unsentBegin as HeldBegin | undefined;
+    if (!(carriesBegin && begin?.canRideWith(job))) {
+      const clearing = lease.clearWay();
+      if (clearing) await (begin && interruption ? interruption.wait(clearing) : clearing);
+      job.checkHeld(lease.session);
+    }
     return await work();
   } finally {
     lease.turns.pass();
   }
-}
-
-async function send(job: Job, session: Session, observer?: Observer): Promise<DriverResult> {
-  const { interruption, request } = job;
-  const confirming = job.confirmLock();
-  if (confirming) await confirming;
-  if (interruption?.error) throw withCallerStack(interruption.error);
-  observer?.started();
-  let result: DriverResult;
-  session.begin(request.sql);
-  try {
-    const running = needsSearchPath(job, session)
-      ? queryInSearchPath(job, session)
-      : (heldForBatch(job, session.connection) ?? session.connection.query(request));
-    result = await (interruption ? job.watch(session, running, interruption) : running);
-  } catch (thrown) {
-    const error = job.failure(thrown, session);
-    observer?.ended(undefined, error);
-    throw error;
-  } finally {
-    session.running--;
-  }
-  job.noteAnswer(result);
-  observer?.ended(result);
-  return result;
 }

@@ -30,13 +30,15 @@ const ROW_WRITES = new Set(['INSERT', 'UPDATE', 'UPSERT', 'DELETE', 'BULKUPDATE'
 const PLAIN_SELECT = /^[\s(]*SELECT\b/i;
 
 /** Milliseconds that the server has to stop a statement before its connection is destroyed. */
-const CANCEL_GRACE = 2000;
+export const CANCEL_GRACE = 2000;
 
 /** One statement with all that running it needs: where it goes, how it is stopped and what a failure means. */
 export class Job {
   readonly request: DriverRequest;
   state: TransactionState | undefined;
   interruption: Interruption | undefined = undefined;
+  /** Whether it has turned out not to suit a batch. */
+  goesAlone = false;
   /** Whether the database has run it. A hook may still fail after that. */
   private answered = false;
   /** Whether it is in its transaction only because it was sent during an operation. */
@@ -106,6 +108,11 @@ export class Job {
     return this.statement.type === 'SELECT' && this.statement.origin === undefined;
   }
 
+  /** Whether something must be sent or checked for it on its connection first. */
+  get needsOwnSession(): boolean {
+    return this.request.searchPath !== undefined || !!this.lock;
+  }
+
   get connectionRequest(): ConnectionRequest {
     const { options, statement } = this;
     if (statement.type !== 'SELECT') return WRITE;
@@ -129,11 +136,11 @@ export class Job {
   }
 
   /** Waits for the driver, and has the server stop the statement if the job is interrupted meanwhile. */
-  async watch(
+  async watch<Result>(
     session: Session,
-    running: Promise<DriverResult>,
+    running: Promise<Result>,
     interruption: Interruption,
-  ): Promise<DriverResult> {
+  ): Promise<Result> {
     let stopping: Promise<void> | undefined;
     const stop = (): void => void (stopping = this.stop(session, running));
     if (interruption.error) stop();
@@ -216,8 +223,14 @@ export class Job {
     if (this.engine.sequelize.config.replication) error.retryable = true;
   }
 
+  /** Throws unless its transaction and its held connection are still alive, now that its turn has come. */
+  checkHeld({ connection }: Session): void {
+    this.state?.checkAlive(this.request.sql);
+    if (!connection.usable) throw this.lostWhileIdle();
+  }
+
   /** The error for a held connection that broke while it was idle. */
-  lostWhileIdle(): Error {
+  private lostWhileIdle(): Error {
     // eslint-disable-next-line no-restricted-syntax -- it becomes the parent of a ConnectionLostError
     const parent = Object.assign(new Error('The connection was lost before the statement was sent.'), {
       sql: this.request.sql,

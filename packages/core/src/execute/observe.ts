@@ -41,6 +41,7 @@ export class Observer {
   private readonly query: RunningQuery;
   private event: QueryEvent | undefined;
   private startedAt = 0;
+  private running = false;
 
   /** Absent when nothing is watching, so that a statement then pays for none of this. */
   static of(job: Job, session: Session): Observer | undefined {
@@ -76,7 +77,9 @@ export class Observer {
     return hasHooks(sequelize, type) ? runHooks(sequelize, type, options, this.query) : undefined;
   }
 
+  /** A statement that a batch gave back unrun is shown once, however often it is sent. */
   started(): void {
+    if (this.running) return;
     const { sequelize, options, sql, model } = this.query;
     if (!this.setting('benchmark')) this.log('Executing');
     if (queryStarts.hasSubscribers || queryEnds.hasSubscribers) {
@@ -92,9 +95,16 @@ export class Observer {
       queryStarts.publish(this.event);
     }
     this.startedAt = performance.now();
+    this.running = true;
+  }
+
+  /** Ends a statement that was shown as started, and then failed before it could be sent again. */
+  abandon(error: unknown): void {
+    if (this.running) this.ended(undefined, error);
   }
 
   ended(result: DriverResult | undefined, error?: unknown): void {
+    this.running = false;
     const duration = performance.now() - this.startedAt;
     if (this.event) {
       const rowCount = result && (result.rows.length || result.affectedRows);

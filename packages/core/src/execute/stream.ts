@@ -172,6 +172,8 @@ async function* batchesOf(job: Job, batchSize: number): AsyncGenerator<DriverRes
   await job.leaveIfLate();
   job.state?.forCaller().checkOpen(job.request.sql);
   const { lease } = job;
+  // Until its `BEGIN` is answered, a transaction may yet move to another connection.
+  if (lease?.unsentBegin) await inTurn(job, lease, async () => {});
   const session = lease?.session ?? (await borrowSession(job));
   const reader = new Reader(job, session, batchSize);
   const observer = Observer.of(job, session);

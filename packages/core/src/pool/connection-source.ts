@@ -46,6 +46,8 @@ export interface ConnectionSource {
   lend(request: ConnectionRequest): Promise<object>;
   /** Whether the next write would run inside a transaction that the application began in raw SQL. */
   inRawTransaction?(): boolean;
+  /** Whether such a request would have to wait for a connection to be given back. */
+  isExhausted?(request: ConnectionRequest): boolean;
   /** The sessions that someone holds. */
   lent(): Session[];
   statistics(): PoolStatistics[];

@@ -76,6 +76,11 @@ export class ReplicatedSource implements ConnectionSource {
     return isRead(request) && !request.useMaster ? this.lendForRead() : this.primary.lend();
   }
 
+  isExhausted(request: ConnectionRequest): boolean {
+    const toReplica = isRead(request) && !request.useMaster && this.replicas.length > 0;
+    return toReplica ? this.replicas.every((each) => each.isExhausted()) : this.primary.isExhausted();
+  }
+
   lent(): Session[] {
     return [this.primary, ...this.replicas].flatMap((each) => each.lent());
   }

@@ -1,47 +1,21 @@
-import { Pool, TimeoutError } from 'sequelize-pool';
+import { TimeoutError } from 'sequelize-pool';
 import { refusal } from '../errors/refusal';
 import type { ConnectionSource, Lender, PoolStatistics } from './connection-source';
 import type { Connector } from './connector';
+import { createPool, type PlainPool } from './lean-pool';
 import { type Session, sessionOf } from './session';
-
-class LeanPool extends Pool<object> {
-  /** The connection that `acquire` would give at once, without the cost of its timer. */
-  takeIdle(): object | undefined {
-    const idle = this._availableObjects.at(-1);
-    if (!idle || this.waiting > 0 || !this._factory.validate(idle.resource)) return undefined;
-    this._availableObjects.pop();
-    this._addResourceToInUseObjects(idle.resource, idle.useCount);
-    return idle.resource;
-  }
-
-  get nextIdle(): object | undefined {
-    return this._availableObjects.at(-1)?.resource;
-  }
-
-  /** Keeps the pool from topping itself up to `min` while it closes. */
-  shut(): Promise<void> {
-    this._draining = true;
-    return this.destroyAllNow();
-  }
-
-  /** The search for idle connections alone does not keep the process alive. */
-  protected override _scheduleRemoveIdle(): void {
-    if (this._removeIdleScheduled) return;
-    super._scheduleRemoveIdle();
-    this._removeIdleTimer.unref?.();
-  }
-}
 
 /** The `pooled` policy: each caller has a connection to itself. */
 export class ServerPool implements ConnectionSource, Lender {
-  readonly pool: LeanPool;
+  readonly pool: PlainPool;
   private readonly closing = new Set<Promise<void>>();
   private closed = false;
+  private lastReturned: Session | undefined;
 
   constructor(readonly connector: Connector) {
     const { max, min, idle, acquire, evict, maxUses } = connector.limits;
     const { validate } = connector.engine.sequelize.config.pool;
-    this.pool = new LeanPool({
+    this.pool = createPool({
       name: `rowan:${connector.role}`,
       max,
       min: Math.min(min, max),
@@ -66,13 +40,21 @@ export class ServerPool implements ConnectionSource, Lender {
     if (session.lentAt === 0) return;
     session.lentAt = 0;
     session.lastSql = undefined;
+    this.lastReturned = session;
     if (session.reusable && !this.closed) this.pool.release(session.connection.native);
     else void this.pool.destroy(session.connection.native);
   }
 
   inRawTransaction(): boolean {
-    const { nextIdle } = this.pool;
-    return !!nextIdle && !!sessionOf(nextIdle).connection.transactionOpen;
+    const { lastReturned } = this;
+    const idle = lastReturned?.lentAt === 0 && lastReturned.reusable ? lastReturned : undefined;
+    const next = this.pool.nextIdle(idle?.connection.native);
+    return !!next && !!sessionOf(next).connection.transactionOpen;
+  }
+
+  isExhausted(): boolean {
+    const { available, size, maxSize } = this.pool;
+    return available === 0 && size >= maxSize;
   }
 
   lent(): Session[] {
@@ -92,9 +74,12 @@ export class ServerPool implements ConnectionSource, Lender {
   }
 
   private async open(): Promise<object> {
-    const session = await this.connector.open(this, true);
-    if (!this.closed) return session.connection.native;
-    await this.connector.close(session);
+    // The pool tops itself up to `min` even while it closes.
+    if (!this.closed) {
+      const session = await this.connector.open(this, true);
+      if (!this.closed) return session.connection.native;
+      await this.connector.close(session);
+    }
     throw refusal('ROWAN_CLOSED', new Error('The pool was closed while it was connecting.'));
   }
 

@@ -19,6 +19,8 @@ export class Session {
   transaction: Transaction | undefined = undefined;
   /** Whether Rowan began that transaction for an operation. */
   transactionUnasked = false;
+  /** The statements that have begun a transaction on it, and which the server therefore accepts. */
+  readonly begins = new Set<string>();
   /** When it was lent, or 0 while it is not. */
   lentAt = 0;
   private retired = false;

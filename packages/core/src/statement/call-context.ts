@@ -23,6 +23,8 @@ export interface CallFacts {
   readonly joined?: Transaction;
   /** The connection that `onOneConnection` holds. */
   readonly lease?: Lease;
+  /** Stands for a call that waits for several reads at once, which may therefore go in one round trip. */
+  readonly together?: object;
 }
 
 /** It never changes, so every copy of a call's options can share it. */
@@ -36,6 +38,7 @@ export class CallContext implements CallFacts {
   declare readonly undoneBy: CallFacts['undoneBy'];
   declare readonly joined: CallFacts['joined'];
   declare readonly lease: CallFacts['lease'];
+  declare readonly together: CallFacts['together'];
 
   constructor(facts: CallFacts, statement = facts.statement) {
     this.statement = statement;
@@ -47,6 +50,7 @@ export class CallContext implements CallFacts {
     this.undoneBy = facts.undoneBy;
     this.joined = facts.joined;
     this.lease = facts.lease;
+    this.together = facts.together;
   }
 
   /** Lodash's `cloneDeep` shares an object whose tag it does not know. A copy of a connection would be useless. */

@@ -13,6 +13,7 @@ type Nested = 'followUp' | 'otherModel' | 'hook';
 
 const EVERYWHERE: readonly Nested[] = ['followUp', 'otherModel', 'hook'];
 const NOT_TO_FOLLOW_UPS: readonly Nested[] = ['otherModel', 'hook'];
+const NOT_TO_HOOKS: readonly Nested[] = ['followUp', 'otherModel'];
 const ONLY_TO_HOOKS: readonly Nested[] = ['hook'];
 const NOWHERE: readonly Nested[] = [];
 
@@ -66,6 +67,7 @@ const PASSES = {
   },
   context: {
     lease: EVERYWHERE,
+    together: NOT_TO_HOOKS,
     // These two describe the `transaction` that a hook is shown, and count only beside that one.
     joined: ONLY_TO_HOOKS,
     undoneBy: ONLY_TO_HOOKS,

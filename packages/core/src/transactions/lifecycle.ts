@@ -127,6 +127,27 @@ function refuseInsideRaw({ transaction }: TransactionState, lease: Lease): void 
   );
 }
 
+/** Only a `BEGIN` that this session has taken before is held back, so nothing but a lost connection can fail it. */
+function mayHoldBegin(state: TransactionState, statements: readonly string[]): boolean {
+  const { driver, settings } = engineFor(state);
+  const { begins, connection } = state.lease!.session;
+  if (!state.managed || !driver.pipelines || settings.pipeline === false || !connection.batch) return false;
+  return statements.length === 1 && begins.has(statements[0]) && !connection.transactionOpen;
+}
+
+/** @param pinned Whether the connection is the caller's, who may use it apart from the transaction. */
+async function sendBegin(state: TransactionState, pinned: boolean): Promise<void> {
+  const statements = beginStatements(state);
+  const { begins } = state.lease!.session;
+  state.beginToHold = !pinned && mayHoldBegin(state, statements) ? statements[0] : undefined;
+  try {
+    for (const sql of statements) await sendControl(state, sql, true);
+  } finally {
+    state.beginToHold = undefined;
+  }
+  if (!state.rawSavepoint) begins.add(statements[0]);
+}
+
 async function beginRoot(state: TransactionState): Promise<void> {
   const { transaction } = state;
   const { sequelize, options } = transaction;
@@ -142,8 +163,8 @@ async function beginRoot(state: TransactionState): Promise<void> {
     session.transactionUnasked = state.unasked;
     state.rawSavepoint = inRaw && state.unasked ? `${transaction.id.slice(0, 8)}-sp-0` : undefined;
     try {
-      for (const sql of [...beginStatements(state), ...deferralStatements(state)])
-        await sendControl(state, sql, true);
+      await sendBegin(state, !!pinned);
+      for (const sql of deferralStatements(state)) await sendControl(state, sql, true);
       return;
     } catch (error) {
       // A savepoint that did not start has nothing to undo, and the transaction around it is not ours to end.
@@ -219,6 +240,7 @@ async function sendWithoutHooks({ lease }: TransactionState, sql: string): Promi
 
 async function releaseConnection(state: TransactionState): Promise<void> {
   const lease = state.lease!;
+  lease.unsentBegin = undefined;
   if (lease.session.connection.usable && !state.rawSavepoint) {
     for (const sql of engineFor(state).sessionCompiler.afterTransaction(sessionMode(state)))
       await sendWithoutHooks(state, sql);
@@ -288,7 +310,8 @@ async function commitRoot(state: TransactionState): Promise<void> {
   try {
     await sendControl(state, sql);
   } catch (error) {
-    if (!answer()) throw whyCommitFailed(error, session, session.started > started);
+    const last = state.lease!.session;
+    if (!answer()) throw whyCommitFailed(error, last, last !== session || session.started > started);
     // The database did answer, and then a hook or the logger failed. The caller gets that error last, like one of `afterCommit`.
     state.afterCommit.push(() => Promise.reject(error));
   }

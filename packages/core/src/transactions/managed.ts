@@ -86,6 +86,7 @@ async function startInTurn(sequelize: Sequelize, options: TransactionOptions): P
 }
 
 async function runOnce<Result>(transaction: Transaction, work: Work<Result>): Promise<Result> {
+  stateOf(transaction).managed = true;
   await transaction.prepareEnvironment();
   let result: Result;
   try {

@@ -59,6 +59,10 @@ export class TransactionState {
   readonly savepoints: TransactionState[] = [];
   savepointCount = 0;
   changedSearchPath = false;
+  /** Whether Rowan ends it, so that the application never waits for its start alone. */
+  managed = false;
+  /** The text of its `BEGIN`, while that may be held back to go with the first statement. */
+  beginToHold: string | undefined = undefined;
   /** The savepoint that stands for it inside the application's own `BEGIN`. */
   rawSavepoint: string | undefined;
   /** The statements of hooks that are under way, which the commit waits for. */

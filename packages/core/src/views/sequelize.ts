@@ -7,6 +7,7 @@ import type { Transaction } from './transaction';
 /** What the stages need of `sequelize.connectionManager`. */
 export interface ConnectionManager {
   readonly source: ConnectionSource;
+  lendsUnseen(): boolean;
   getConnection(request?: ConnectionRequest): Promise<object>;
   releaseConnection(connection: object, exclusive?: boolean): void;
 }

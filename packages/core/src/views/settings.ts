@@ -64,7 +64,10 @@ export interface Settings extends ServerOptions {
   databaseVersion?: string | number;
   /** False turns prepared statements off. A number is the most that one connection keeps. */
   preparedStatements?: boolean | number;
-  /** True lets independent statements share a connection without waiting for each other's answers. PostgreSQL only. */
+  /**
+   * On PostgreSQL, true lets different callers' statements go in one round trip. By default only those of one call or
+   * one transaction do, and under false none.
+   */
   pipeline?: boolean;
 
   /** An offset such as `+02:00`, or the name of a zone. The default is `+00:00`. */

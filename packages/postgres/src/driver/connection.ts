@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  type BatchOutcome,
   type Connection,
   type Cursor,
   type DriverRequest,
@@ -10,13 +11,14 @@ import type { Client, FieldDef, Submittable } from 'pg';
 import { syntax } from '../syntax';
 import type { TextParser } from '../types/array-text';
 import type { TypeParsers } from '../types/parsers';
+import { ALONE, Independent, isBatchable, isShareable, type Layout, NOT_RUN, Sequence } from './batch';
 import { requestCancel } from './cancel';
-import { columnNames, type PgClient, type PgError, type PgResult } from './client';
+import { columnNames, type PgClient, type PgError, type PgResult, writableWire } from './client';
 import { declaredCursor, portalCursor } from './cursors';
 import { endsSession } from './errors';
+import { isPlainParameter } from './messages';
 import { type Entry, noteSchemaChange, PreparedStatements } from './prepared';
-import { isPlainParameter, PreparedRun } from './prepared-run';
-import type { ResultColumns } from './server-statement';
+import { LEAVE_SHIELD, RoundTrip, Run } from './round-trip';
 
 /** What the server said about itself when the session was set up. */
 export interface ServerFacts {
@@ -45,6 +47,8 @@ export class PostgresConnection implements Connection {
   capabilities: Connection['capabilities'];
   readOnly = false;
   multiplexed = false;
+  /** Absent where Rowan cannot write the protocol's messages itself. */
+  batch: Connection['batch'];
   /** The server's own word, from its last answer. */
   private inTransaction = false;
   private changedSchemaInTransaction = false;
@@ -58,7 +62,7 @@ export class PostgresConnection implements Connection {
     this.native = client as unknown as PgClient;
     // Without a listener, an error on an idle connection would end the process.
     client.on('error', () => (this.usable = false)).on('end', () => (this.usable = false));
-    this.native.connection?.on('readyForQuery', ({ status }: { status: string }) => {
+    this.native.connection?.on?.('readyForQuery', ({ status }: { status: string }) => {
       this.inTransaction = status !== 'I';
       if (this.inTransaction || !this.changedSchemaInTransaction) return;
       // Other connections see the change only now.
@@ -80,12 +84,16 @@ export class PostgresConnection implements Connection {
     this.readOnly = readOnly;
     // A pooler makes up the process id that it tells its clients, since their backend keeps changing.
     this.multiplexed = wire !== undefined && processID !== backend;
-    if (wire && !this.multiplexed && statementLimit > 0)
-      this.prepared = new PreparedStatements(wire, statementLimit);
+    const writable = writableWire(this.native);
+    if (!writable) return;
+    this.batch = this.sendBatch;
+    if (!this.multiplexed && statementLimit > 0)
+      this.prepared = new PreparedStatements(writable, statementLimit);
   }
 
   query(request: DriverRequest): Promise<DriverResult> {
-    const entry = this.mayPrepare(request) ? this.prepared?.find(request) : undefined;
+    const entry = this.entryFor(request);
+    this.prepared?.closeUnwanted();
     return new Promise((resolve, reject) => {
       const pending = { request, resolve, reject };
       if (entry && !entry.runsUnprepared) this.sendPrepared(pending, entry);
@@ -136,13 +144,14 @@ export class PostgresConnection implements Connection {
   destroy(): void {
     this.usable = false;
     const { connection: wire } = this.native;
-    if (wire) wire.stream.destroy();
+    if (typeof wire?.stream?.destroy === 'function') wire.stream.destroy();
     else this.native.end().catch(() => {});
   }
 
-  /** In a transaction a stale statement would spoil everything, where outside one it can simply be run again. */
-  private mayPrepare({ reusable, tables, parameters }: DriverRequest): boolean {
-    return reusable && !this.inTransaction && tables !== undefined && parameters.every(isPlainParameter);
+  private entryFor(request: DriverRequest): Entry | undefined {
+    const { reusable, tables, parameters } = request;
+    const preparable = reusable && tables !== undefined && parameters.every(isPlainParameter);
+    return preparable ? this.prepared?.find(request) : undefined;
   }
 
   /** @param bypassed The prepared statement that is not used this time, so that the run gets a plan of its own. */
@@ -164,36 +173,123 @@ export class PostgresConnection implements Connection {
 
   private sendPrepared(pending: Pending, entry: Entry): void {
     const { request, resolve, reject } = pending;
-    const statement = entry.statement!;
-    const run = new PreparedRun(statement, request, this.parserOf, (error, done) => {
-      this.unanswered--;
+    const run = new Run(request, entry);
+    const write = (trip: RoundTrip): void => trip.add(run, this.inTransaction);
+    this.travel([request], write, (error, step) => {
       this.prepared!.ended(entry, request);
-      if (error) {
-        if (endsSession(error)) this.usable = false;
-        return this.usable && this.prepared!.blame(entry, request, error)
-          ? this.send(pending)
-          : reject(error);
+      if (!error) {
+        try {
+          return resolve(this.readRun(run));
+        } catch (thrown) {
+          return reject(thrown);
+        }
       }
-      try {
-        resolve(this.readPrepared(statement.shape!, done));
-      } catch (thrown) {
-        reject(thrown);
-      }
+      const undoable = !run.shielded || step === run.step - 1;
+      if (!undoable || !this.isStale(run, error)) return reject(error);
+      if (!run.shielded) return this.send(pending);
+      this.control(LEAVE_SHIELD).then(() => this.send(pending), reject);
+    });
+  }
+
+  private isStale({ entry, request, statement }: Run, error: PgError): boolean {
+    return this.usable && statement.isKept && this.prepared!.blame(entry!, request, error);
+  }
+
+  private control(sql: string): Promise<DriverResult> {
+    return this.query({ sql, parameters: [], reusable: false });
+  }
+
+  /** @param done Is given the error, if there was one, and the step at which it came. */
+  private travel(
+    requests: readonly DriverRequest[],
+    write: (trip: RoundTrip) => void,
+    done: (error: PgError | null, step: number) => void,
+  ): void {
+    const trip: RoundTrip = new RoundTrip(requests, { write, parserOf: this.parserOf }, (error) => {
+      this.unanswered--;
+      if (error && endsSession(error)) this.usable = false;
+      done(error, trip.completed);
     });
     this.unanswered++;
-    this.native.query(run as unknown as Submittable);
+    this.native.query(trip as unknown as Submittable);
+  }
+
+  private async sendBatch(requests: readonly DriverRequest[], limit?: number): Promise<BatchOutcome[]> {
+    const outcomes: BatchOutcome[] = requests.map(() => NOT_RUN);
+    const places: number[] = [];
+    for (let place = 0; place < requests.length; place++) {
+      if ((limit ? isShareable : isBatchable)(requests[place])) places.push(place);
+      else outcomes[place] = ALONE;
+      if (!limit && outcomes[place] === ALONE) break;
+    }
+    if (places.length === 0) return outcomes;
+    this.prepared?.closeUnwanted();
+    const runs = places.map((place) => new Run(requests[place], this.entryFor(requests[place])));
+    const answers = await this.runAll(runs, limit ? new Independent(limit) : new Sequence());
+    places.forEach((place, index) => (outcomes[place] = answers[index]));
+    return outcomes;
+  }
+
+  private async runAll(runs: readonly Run[], layout: Layout): Promise<BatchOutcome[]> {
+    const [error, step] = await new Promise<[PgError | null, number]>((resolve) => {
+      const requests = runs.map((run) => run.request);
+      const write = (trip: RoundTrip): void => layout.write(trip, runs, this.inTransaction);
+      this.travel(requests, write, (failure, at) => {
+        // Whatever the application has queued on the client was meant for the transaction that has not begun.
+        if (failure && at === 0 && requests[0].origin === 'session') this.destroy();
+        resolve([failure, at]);
+      });
+    });
+    for (const { entry, request } of runs) if (entry) this.prepared!.ended(entry, request, runs.length);
+    const failures = error && (await this.recover(runs, layout, error, step));
+    const outcomes: BatchOutcome[] = [];
+    for (const run of runs) {
+      try {
+        const failure = failures?.(run);
+        const result = failure ? undefined : this.readRun(run);
+        outcomes.push(
+          failure ?? { status: 'done', result: result instanceof Promise ? await result : result! },
+        );
+      } catch (thrown) {
+        // After an error in a transaction, a look-up of types fails only because of that error.
+        outcomes.push({ status: 'failed', error: run.unreadable ?? error ?? thrown });
+      }
+    }
+    return outcomes;
+  }
+
+  /** Puts the session in order after a batch has failed. The function gives the outcome of a run that has no result. */
+  private async recover(
+    runs: readonly Run[],
+    layout: Layout,
+    error: PgError,
+    step: number,
+  ): Promise<(run: Run) => BatchOutcome | undefined> {
+    const failed: BatchOutcome = { status: 'failed', error };
+    const culprit = layout.culprit(runs, step);
+    const stale =
+      !!culprit && (!culprit.shielded || step === culprit.step - 1) && this.isStale(culprit, error);
+    const repair = layout.repair(runs, stale ? culprit : undefined);
+    if (repair && this.usable) await this.control(repair).catch(() => this.destroy());
+    return (run) => {
+      if (layout.survives(run, step)) return undefined;
+      // Answers may have been lost with the connection, so any of the statements may have run.
+      if (!this.usable) return failed;
+      if (run !== culprit || stale) return NOT_RUN;
+      return layout.reports(run, step, error) ? failed : ALONE;
+    };
   }
 
   private readonly parserOf = ({ dataTypeID }: FieldDef): TextParser =>
     this.native.getTypeParser(dataTypeID, 'text') as TextParser;
 
-  private readPrepared(
-    { fields, columns }: ResultColumns,
-    { rows, rowCount }: PreparedRun,
-  ): DriverResult | Promise<DriverResult> {
+  private readRun({ statement, rows, tag, unreadable }: Run): DriverResult | Promise<DriverResult> {
+    if (unreadable) throw unreadable;
+    const { fields, columns } = statement.shape!;
     const result = (): DriverResult => {
       this.parsers.parseRest(fields, rows);
-      return { columns, rows, affectedRows: rowCount };
+      const affectedRows = Number(tag.slice(tag.lastIndexOf(' ') + 1)) || 0;
+      return { columns, rows, affectedRows, rolledBack: tag === 'ROLLBACK' };
     };
     return this.parsers.hasUnknown(fields) ? this.lookUpTypes(fields).then(result) : result();
   }

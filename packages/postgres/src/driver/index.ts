@@ -5,5 +5,8 @@ import { formerRawAnswer, shapeRaw } from './raw';
 
 /** PostgreSQL through `pg`, which is loaded with the first connection. */
 export function createDriver(context: DialectContext): Driver {
-  return { connect: connector(context), describeError, shapeRaw, formerRawAnswer, pipelines: true };
+  const { native, dialectOptions } = context.settings;
+  // The native binding and pg's own pipeline mode allow no batches, and `query_timeout` would end a whole one.
+  const pipelines = !native && !dialectOptions?.pipeline && !dialectOptions?.query_timeout;
+  return { connect: connector(context), describeError, shapeRaw, formerRawAnswer, pipelines };
 }

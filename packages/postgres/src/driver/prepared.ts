@@ -1,5 +1,6 @@
 import { type DriverRequest, StatementCache } from '@rowan-orm/core/dialect';
 import type { PgError, Wire } from './client';
+import * as messages from './messages';
 import { ServerStatement } from './server-statement';
 
 /** Milliseconds for which a prepared statement is kept. Its guard sees tables change, but not functions. */
@@ -12,6 +13,10 @@ const LIFETIME = 10_000;
  */
 const SLOW = 2;
 const UNPREPARED_RUNS_PER_MILLISECOND = 10;
+
+/** A prepared run is blamed only for what it takes beyond this many times the recent excess of unprepared ones. */
+const NOISE_FACTOR = 3;
+const RECENT_WEIGHT = 0.125;
 
 /** The share of this process's own working time that counts as waiting, since the server may be slow meanwhile. */
 const BUSY_SHARE = 0.05;
@@ -43,6 +48,8 @@ export interface Entry {
   unpreparedRunsLeft: number;
   /** Whether the present run is one of them. */
   runsUnprepared: boolean;
+  /** How slow those have lately been, in milliseconds. A busy server makes every run slow, whatever its plan. */
+  unpreparedExcess: number;
 }
 
 function keyOf({ sql, searchPath }: DriverRequest): string {
@@ -55,12 +62,14 @@ export class PreparedStatements {
   private schemaVersion = schemaVersion;
   /** The quickest run so far, which is mostly the network's time. */
   private roundTrip = Infinity;
+  /** The names of the statements to close. That waits, since a batch that is being made may still use one. */
+  private readonly unwanted: string[] = [];
 
   constructor(
     private readonly wire: Wire,
     limit: number,
   ) {
-    this.cache = new StatementCache(limit, (entry) => entry.statement?.close(wire));
+    this.cache = new StatementCache(limit, (entry) => entry.statement?.close(this.unwanted));
   }
 
   /** What is known of a text. It gets a statement the second time, so that one-offs leave nothing on the server. */
@@ -75,30 +84,46 @@ export class PreparedStatements {
         startedAt: 0,
         unpreparedRunsLeft: 0,
         runsUnprepared: false,
+        unpreparedExcess: 0,
       });
     entry.startedAt = waitingClock();
     entry.runsUnprepared = entry.unpreparedRunsLeft > 0;
     if (entry.runsUnprepared) entry.unpreparedRunsLeft--;
     const now = performance.now();
-    // After a first run that failed, there is no telling how much of the statement the server has.
-    if (!entry.runsUnprepared && (now >= entry.expiresAt || !entry.statement?.shape)) {
-      entry.statement?.close(this.wire);
+    if (!entry.runsUnprepared && (now >= entry.expiresAt || entry.statement!.inDoubt)) {
+      entry.statement?.close(this.unwanted);
       entry.statement = new ServerStatement(request);
       entry.expiresAt = now + LIFETIME;
+      entry.unpreparedExcess /= 2;
     }
     return entry;
   }
 
-  /** Takes note of how long a run took, whether or not it succeeded, if its values could have changed its plan. */
-  ended(entry: Entry, { parameters, type }: DriverRequest): void {
-    entry.statement?.tidy(this.wire);
+  /** Called between round trips. The messages' answers come with the next, and need no handling. */
+  closeUnwanted(): void {
+    const { unwanted, wire } = this;
+    if (unwanted.length === 0 || !wire.stream.writable) return;
+    const names = unwanted.splice(0);
+    wire.stream.write(messages.encode(() => names.forEach((name) => messages.close('statement', name))));
+  }
+
+  /**
+   * Takes note of how long a run took, whether or not it succeeded, if its values could have changed its plan.
+   * `among` is the number of statements in its round trip.
+   */
+  ended(entry: Entry, { parameters, type }: DriverRequest, among = 1): void {
+    entry.statement?.tidy(this.unwanted);
     if (parameters.length === 0 || type === 'INSERT') return;
     const elapsed = waitingClock() - entry.startedAt;
     this.roundTrip = Math.min(this.roundTrip, elapsed);
-    const excess = elapsed - this.roundTrip;
-    if (excess <= SLOW) return;
-    const runs = excess * UNPREPARED_RUNS_PER_MILLISECOND;
-    entry.unpreparedRunsLeft = entry.runsUnprepared ? entry.unpreparedRunsLeft - runs : runs;
+    const excess = (elapsed - this.roundTrip) / among;
+    if (entry.runsUnprepared) {
+      entry.unpreparedExcess += (excess - entry.unpreparedExcess) * RECENT_WEIGHT;
+      if (excess > SLOW) entry.unpreparedRunsLeft -= excess * UNPREPARED_RUNS_PER_MILLISECOND;
+      return;
+    }
+    const lost = excess - entry.unpreparedExcess * NOISE_FACTOR;
+    if (lost > SLOW) entry.unpreparedRunsLeft = lost * UNPREPARED_RUNS_PER_MILLISECOND;
   }
 
   /** Whether a failure may be the prepared statement's fault. If so, the statement is forgotten. */

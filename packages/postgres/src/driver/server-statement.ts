@@ -1,6 +1,7 @@
 import type { DriverRequest } from '@rowan-orm/core/dialect';
 import type { FieldDef } from 'pg';
-import { columnNames, type Wire } from './client';
+import { columnNames } from './client';
+import * as messages from './messages';
 
 /** What the first run of a prepared statement showed. The server refuses the statement if it changes. */
 export interface ResultColumns {
@@ -20,29 +21,46 @@ let namesMade = 0;
  * each run, and if that fails, the statement does not start.
  */
 export class ServerStatement {
-  readonly name = `rowan_${process.pid}_${++namesMade}`;
+  /** Empty for one that the server keeps only until the next. */
+  readonly name: string;
   /** Present once it has run. */
   shape: ResultColumns | undefined;
+  /** After a first run that failed, there is no telling how much of it the server has. */
+  inDoubt = false;
+  private sent = false;
   private readonly sql: string;
   private guard: { name: string; text: string } | undefined;
   private needsGuard: boolean;
 
-  constructor({ sql, parameters, tables = [] }: DriverRequest) {
+  constructor(
+    { sql, parameters, tables = [] }: DriverRequest,
+    readonly isKept: boolean = true,
+  ) {
+    this.name = isKept ? `rowan_${process.pid}_${++namesMade}` : '';
     this.sql = sql;
-    this.needsGuard = parameters.length > 0 && tables.length > 0;
+    this.needsGuard = isKept && parameters.length > 0 && tables.length > 0;
     if (!this.needsGuard) return;
     const sources = tables.map((table, at) => `${table} AS t${at}`);
     this.guard = { name: `${this.name}_guard`, text: `SELECT * FROM ${sources.join(', ')}` };
   }
 
-  prepare(wire: Wire): void {
-    wire.parse({ name: this.name, text: this.sql });
-    wire.describe({ type: 'S', name: this.name });
-    if (this.guard) wire.parse(this.guard);
+  /** Writes the messages that make it ready to run, and that prepare it the first time. */
+  bind(portal: string, values: readonly unknown[]): void {
+    const { name, guard } = this;
+    if (!this.sent) {
+      messages.parse(name, this.sql);
+      messages.describe(name);
+      if (guard) messages.parse(guard.name, guard.text);
+      this.sent = true;
+    }
+    messages.bind(portal, name, values);
+    // Binding has locked the tables as the statement needs, so they cannot change between this check and the run.
+    if (this.needsGuard) messages.describe(guard!.name);
   }
 
-  checkColumns(wire: Wire): void {
-    if (this.needsGuard) wire.describe({ type: 'S', name: this.guard!.name });
+  /** Notes that a round trip with it has failed. */
+  doubt(): void {
+    this.inDoubt = !this.shape;
   }
 
   /** Takes the first run's descriptions: of the result, if there is one, and then of the guard. */
@@ -53,18 +71,16 @@ export class ServerStatement {
     return (this.shape = { fields, columns: columnNames(fields) });
   }
 
-  /** Frees a guard that has proved needless. */
-  tidy(wire: Wire): void {
+  /** Gives up a guard that has proved needless, by adding its name to those that are to be closed. */
+  tidy(unwanted: string[]): void {
     if (!this.guard || this.needsGuard) return;
-    wire.close({ type: 'S', name: this.guard.name });
+    unwanted.push(this.guard.name);
     this.guard = undefined;
   }
 
-  /** The messages ride with the next statement, and their answers need no handling. */
-  close(wire: Wire): void {
-    this.needsGuard = false;
-    this.tidy(wire);
-    wire.close({ type: 'S', name: this.name });
+  close(unwanted: string[]): void {
+    unwanted.push(this.name);
+    if (this.guard) unwanted.push(this.guard.name);
   }
 }
 

@@ -37,6 +37,7 @@ import { readByShortcut } from './shortcut';
 import { rewriteForHooks, watchingReads } from './hook-options';
 import { withLoosePage } from './loose-page';
 import { reportRisks } from './report-risks';
+import { allEnded, together } from './together';
 import { findBare, isEmpty } from './lookups/bare-lookups';
 import { joinLookup } from './lookups/join-lookups';
 
@@ -309,9 +310,18 @@ export async function findAndCountAll(
   options: Options | undefined,
 ): Promise<{ count: unknown; rows: unknown[] }> {
   checkFindOptions('findAndCountAll', options);
-  const counted = { ...options, attributes: options?.group ? groupedAttributes(model, options) : undefined };
-  if (options?.transaction) return { count: await model.count(counted), rows: await model.findAll(options) };
-  const [count, rows] = await Promise.all([model.count(counted), model.findAll(options)]);
+  requireDefined(model);
+  // In a transaction, a hook's own statements keep their place between the two.
+  const hooked = hasHooks(model, 'beforeCount') || hasFindHooks(model, options ?? {});
+  const shared = hooked && options?.transaction ? undefined : together(model.sequelize, options);
+  const found = shared ?? options;
+  const counted = { ...found, attributes: options?.group ? groupedAttributes(model, options) : undefined };
+  if (options?.transaction && !shared)
+    return { count: await model.count(counted), rows: await model.findAll(options) };
+  const both = [model.count(counted), model.findAll(found)] as const;
+  const [count, rows] = await (options?.transaction
+    ? allEnded<[unknown, unknown[]]>(both)
+    : Promise.all(both));
   return { count, rows };
 }
 

@@ -19,6 +19,7 @@ import { byText, doubtfulKeys, equalKeys, type Keys } from '../keys/equal-keys';
 import type { Options } from '../../views/operation-options';
 import { targetScopeAgain } from '../related/target-scope';
 import { relatedOptions } from '../related/related-rows';
+import { allEnded, together } from './together';
 
 /** The roots in a find's main result. If it is in doubt whose they are, the result is left for `readRespelled`. */
 export function readRoots(plan: FindPlan, result: DriverResult, load: Load, options: Options): Instance[] {
@@ -93,17 +94,26 @@ export async function loadTheRest(
   options: Options,
 ): Promise<void> {
   await loadBranches(model, plan.branches, find.bindings.values, load, options);
-  await eachOf(find.separate, options, (separate) => loadSeparate(separate, load, options));
+  // In a transaction, a hook's own statements keep their place between those of the includes.
+  const inTurn = !!options.transaction && find.separate.some(({ include }) => hasFindWatchers(include.model));
+  await eachOf(model, find.separate, options, (separate, own) => loadSeparate(separate, load, own), inTurn);
 }
 
-/** Statements in a transaction share one connection, and go in turn so that none is left running after a failure. */
+/** Statements in a transaction share one connection. They go in one round trip or in turn, and none is left running. */
 async function eachOf<Item>(
+  { sequelize }: ModelClass,
   items: readonly Item[],
   options: Options,
-  work: (item: Item) => Promise<void>,
+  work: (item: Item, options: Options) => Promise<void>,
+  inTurn = false,
 ): Promise<void> {
-  if (options.transaction || items.length < 2) for (const item of items) await work(item);
-  else await Promise.all(items.map(work));
+  const shared = items.length < 2 || inTurn ? undefined : together(sequelize, options);
+  if (items.length < 2 || (options.transaction && !shared)) {
+    for (const item of items) await work(item, options);
+    return;
+  }
+  const running = items.map((item) => work(item, shared ?? options));
+  await (options.transaction ? allEnded<void[]>(running) : Promise.all(running));
 }
 
 function byKey(waiting: readonly Waiting[]): Map<string, Waiting[]> {
@@ -124,10 +134,10 @@ function loadBranches(
   load: Load,
   options: Options,
 ): Promise<void> {
-  return eachOf(branches, options, async (branch) => {
+  return eachOf(model, branches, options, async (branch, own) => {
     const statement = branchStatement(model, branch, values, load);
     if (!statement) return;
-    await runStatement(model.sequelize, statement, executionOptions(options));
+    await runStatement(model.sequelize, statement, executionOptions(own));
     if (branch.required)
       noteEmptied(load, branch.target, (owner) => (owner as Instance).dataValues[branch.name]);
     await loadBranches(model, branch.branches, values, load, options);
@@ -238,6 +248,10 @@ function mayLeaveNone({ offset, limit, having }: Options): boolean {
 
 function mayHideRows(model: ModelClass): boolean {
   return isReplaced(model.findAll) || BEFORE_FIND.some((type) => hasHooks(model, type));
+}
+
+function hasFindWatchers(model: ModelClass): boolean {
+  return mayHideRows(model) || hasHooks(model, 'afterFind');
 }
 
 export const BEFORE_FIND = [
