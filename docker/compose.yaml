@@ -33,6 +33,11 @@ services:
     image: postgis/postgis:18-3.6
     ports: ['127.0.0.1:${ROWAN_PORT:-25432}:5432']
 
+  postgres-15:
+    <<: *postgres
+    image: postgis/postgis:15-3.5
+    ports: ['127.0.0.1:${ROWAN_PORT:-25434}:5432']
+
   postgres-oldest:
     <<: *postgres
     image: postgis/postgis:14-3.5
@@ -50,7 +55,7 @@ services:
 
   mariadb:
     <<: *mariadb
-    image: mariadb:11.4.4
+    image: mariadb:11.8
     ports: ['127.0.0.1:${ROWAN_PORT:-23308}:3306']
 
   mariadb-oldest:

@@ -13,12 +13,14 @@ const { values: flags, positionals: only } = parseArgs({
   allowPositionals: true,
   options: {
     'require-servers': { type: 'boolean', default: false },
+    // For a run on another Node than the one that the addons were compiled for.
+    'no-compile': { type: 'boolean', default: false },
     'allow-missing': { type: 'string', multiple: true, default: [] },
   },
 });
 
 prepare();
-const missingAddons = compileAddons();
+const missingAddons = flags['no-compile'] ? [] : compileAddons();
 const { summaryLine } = require('@rowan-orm/test-harness');
 const { onExit, temporaryFolder } = require('@rowan-orm/test-harness/servers');
 const reports = temporaryFolder('reports');

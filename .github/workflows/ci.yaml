@@ -21,7 +21,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
-        with: { node-version: 22, cache: npm }
+        with: { node-version: 24, cache: npm }
       - run: npm ci --ignore-scripts
       - run: npm run check
 
@@ -29,7 +29,7 @@ jobs:
     name: Every test, on Debian's servers
     runs-on: ubuntu-24.04
     container: node:20-bookworm
-    timeout-minutes: 45
+    timeout-minutes: 75
     steps:
       - uses: actions/checkout@v4
         with: { fetch-depth: 0 }
@@ -44,10 +44,13 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        node: [20, 22, 24]
+        node: [20, 22, 24, 26]
         database:
           - { package: sqlite, target: sqlite }
           - { package: sqlite, target: better-sqlite3 }
+          - { package: sqlite, target: libsql }
+          - { package: sqlite, target: node-sqlite }
+          - { package: postgres, target: postgres, service: postgres-15, login: 'rowan:rowan' }
           - { package: postgres, target: postgres, service: postgres, login: 'rowan:rowan' }
           - { package: postgres, target: postgres, service: postgres-oldest, login: 'rowan:rowan' }
           - { package: mysql, target: mysql, service: mysql, login: 'root:rowan' }
@@ -55,6 +58,8 @@ jobs:
           - { package: mysql, target: mariadb, service: mariadb, login: 'root:rowan' }
           - { package: mysql, target: mariadb, service: mariadb-oldest, login: 'root:rowan' }
           - { package: mssql, target: mssql, service: mssql, login: 'sa:Rowan-test-1' }
+        exclude:
+          - { node: 20, database: { target: node-sqlite } }
     env:
       ROWAN_PORT: '20000'
     steps:
@@ -65,6 +70,8 @@ jobs:
           cache: npm
       - run: npm ci
       - run: npm run build
+      - run: npm run addons
+        if: matrix.database.package == 'sqlite'
       - name: Start the server
         if: matrix.database.service
         run: |

@@ -199,8 +199,9 @@ chapter('racing conditional writes', { timeout: 60_000 }, () => {
       { needs: [SEVERAL_CONNECTIONS, 'rowLocks'] },
       async ({ sequelize, Job, queue }) => {
         await queue(8);
+        // A server that holds a transaction to its snapshot refuses the losers instead, and they begin again.
         const work = (worker) =>
-          sequelize.transaction(async (transaction) => {
+          sequelize.transaction({ retryOnConflict: 20 }, async (transaction) => {
             await Job.count({ transaction });
             return claim(Job, worker, transaction);
           });
