@@ -22,6 +22,7 @@ export type * from './dialect/context';
 export type * from './dialect/driver';
 export * from './dialect/fragment';
 export * from './dialect/option-kinds';
+export type * from './dialect/row-copier';
 export * from './dialect/row-objects';
 export * from './dialect/statement-cache';
 export * from './dialect/syntax';

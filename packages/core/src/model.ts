@@ -46,6 +46,7 @@ import { defineFormerModelMethods } from './legacy/model-aliases';
 import type { FormerRowMethods } from './typing/former-methods';
 import { aggregate, count } from './operation/read/aggregate';
 import { bulkCreate } from './operation/write/bulk-create';
+import { bulkLoad } from './operation/write/bulk-load';
 import { bulkDestroy, bulkRestore, destroyInstance, restoreInstance } from './operation/write/destroy';
 import {
   findAll,
@@ -719,6 +720,13 @@ export abstract class Model<
     return bulkCreate(inner(this), rows, options ?? undefined);
   }
 
+  /**
+   * Inserts the rows of an iterable or a stream, all or nothing, without holding them all. It gives their number.
+   *
+   * @example await Book.bulkLoad([{ title: 'Emma' }, { title: 'Persuasion' }], { validate: true });
+   */
+  declare static bulkLoad: Added<Call.BulkLoad>;
+
   /** The row that matches, or an unsaved one from `where` and `defaults`; and whether it was built. */
   static findOrBuild<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
@@ -1061,6 +1069,15 @@ Object.defineProperty(Model, 'explain', {
 Object.defineProperty(Model, 'subquery', {
   value(this: typeof Model, options?: unknown) {
     return subquery(inner(this), options ?? undefined);
+  },
+  writable: true,
+  configurable: true,
+});
+
+// And for `bulkLoad`.
+Object.defineProperty(Model, 'bulkLoad', {
+  value(this: typeof Model, rows: Iterable<unknown>, options?: Any) {
+    return bulkLoad(inner(this), rows, options ?? undefined);
   },
   writable: true,
   configurable: true,

@@ -1,5 +1,6 @@
 import type { QueryTypes } from '../constants';
 import type { Capabilities } from './capabilities';
+import type { RowCopier } from './row-copier';
 import type { Syntax } from './syntax';
 
 /** Where and how to connect: `sequelize.config`, or a replica's, after the `beforeConnect` hooks. */
@@ -210,6 +211,8 @@ export interface Driver {
   /** Loads the library on first use. Rejects with the library's own error. `abandoned` fires when core stops waiting. */
   connect(config: ConnectionConfig, abandoned: AbortSignal): Promise<Connection>;
   describeError(error: Error): ErrorDescription;
+  /** Without it, `bulkCreate` and `bulkLoad` always insert. */
+  readonly copier?: RowCopier;
   /** In place of the dialect's `syntax`, where a setting of the server changes how it reads SQL. */
   currentSyntax?(): Syntax;
   /** Runs when a Sequelize instance is made. It throws for options that the database cannot honour. */

@@ -18,6 +18,7 @@ import type {
 import type {
   BuildOptions,
   BulkCreateOptions,
+  BulkLoadOptions,
   CreateOptions,
   DestroyOptions,
   FindOrCreateOptions,
@@ -146,6 +147,13 @@ export type BulkCreateArgument<M extends Model, S extends ModelSpec, Options> =
   ModelSpec extends Inferred<S>
     ? BulkCreateOptions<Attributes<M>>
     : Including<S, Options, BulkCreateOptions<Attributes<M>>>;
+
+/** The type of `Model.bulkLoad`. */
+export type BulkLoad = <M extends Model, S extends ModelSpec = ModelSpec>(
+  this: ModelOf<M, S>,
+  rows: Iterable<CreateValues<M, S, Nothing>> | AsyncIterable<CreateValues<M, S, Nothing>>,
+  options?: BulkLoadOptions<Attributes<M>>,
+) => Promise<number>;
 
 export type BuildArgument<S extends ModelSpec, Options> =
   ModelSpec extends Inferred<S> ? BuildOptions : Including<S, Options, BuildOptions>;

@@ -3,6 +3,7 @@
 export { Association, BelongsTo, BelongsToMany, HasMany, HasOne } from './declared/associations';
 export type { Nothing } from '../type-helpers/any';
 export type { OpenFields } from '../type-helpers/any';
+export type { BulkLoad } from './calls';
 export type * from './declared/associations';
 export type * from './declared/class-style';
 export type * from './declared/context';

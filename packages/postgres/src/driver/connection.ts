@@ -14,6 +14,7 @@ import type { TypeParsers } from '../types/parsers';
 import { ALONE, Independent, isBatchable, isShareable, type Layout, NOT_RUN, Sequence } from './batch';
 import { requestCancel } from './cancel';
 import { columnNames, type PgClient, type PgError, type PgResult, writableWire } from './client';
+import { CopyData } from './copy';
 import { declaredCursor, portalCursor } from './cursors';
 import { endsSession } from './errors';
 import { isPlainParameter } from './messages';
@@ -92,6 +93,8 @@ export class PostgresConnection implements Connection {
   }
 
   query(request: DriverRequest): Promise<DriverResult> {
+    const [data] = request.parameters;
+    if (data instanceof CopyData) return this.track(data.send(this.native, request.sql));
     const entry = this.entryFor(request);
     this.prepared?.closeUnwanted();
     return new Promise((resolve, reject) => {

@@ -1,5 +1,6 @@
 import type { DialectContext, Driver } from '@rowan-orm/core/dialect';
 import { connector } from './connect';
+import { createCopier } from './copy';
 import { describeError } from './errors';
 import { formerRawAnswer, shapeRaw } from './raw';
 
@@ -8,5 +9,6 @@ export function createDriver(context: DialectContext): Driver {
   const { native, dialectOptions } = context.settings;
   // The native binding and pg's own pipeline mode allow no batches, and `query_timeout` would end a whole one.
   const pipelines = !native && !dialectOptions?.pipeline && !dialectOptions?.query_timeout;
-  return { connect: connector(context), describeError, shapeRaw, formerRawAnswer, pipelines };
+  const copier = createCopier(context);
+  return { connect: connector(context), describeError, shapeRaw, formerRawAnswer, pipelines, copier };
 }

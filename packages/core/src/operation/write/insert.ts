@@ -13,6 +13,7 @@ import type { Insert, OnConflict } from '../../tree/statements';
 import { allOrNothing, inSteps } from '../atomic';
 import type { Options } from '../../views/operation-options';
 import { conflictGuard, explainFailedGuard } from '../filters/conflict-guard';
+import { copyRows, mayCopy } from './copy-rows';
 import { canShare, inGivenOrder, pairedByKey, pairingKey } from './returned-order';
 import type { TableWriter, Written } from './table-writer';
 import { looseRows } from './loose-values';
@@ -137,9 +138,14 @@ async function insertBatch(
   options: Options,
 ): Promise<Inserted> {
   const { conflict, instance } = insertion;
-  const env = writer.environment(options);
   const columns = givenColumns(writer, rows, insertion);
-  const statement = insertStatement(writer, env, looseRows(writer.engine, columns, rows), columns, conflict);
+  const values = looseRows(writer.engine, columns, rows);
+  if (!conflict && !insertion.returned && mayCopy(writer, columns, values, options)) {
+    const copied = await copyRows(writer, columns, values, options);
+    if (copied !== undefined) return { stored: rows.map(() => undefined), affectedRows: copied };
+  }
+  const env = writer.environment(options);
+  const statement = insertStatement(writer, env, values, columns, conflict);
   const updatesOnConflict = !!statement.onConflict?.update.length;
   const { key, maySkip, returned } = pairingOf(writer, rows, columns, insertion, statement);
   const type = instance && updatesOnConflict ? QueryTypes.UPSERT : QueryTypes.INSERT;

@@ -70,7 +70,7 @@ export class TableWriter {
     readonly sequelize: Sequelize,
     readonly table: TableName,
     readonly definition?: ModelDefinition,
-    private readonly model?: ModelClass,
+    readonly model?: ModelClass,
     /** The columns of a bare table that the caller has described. */
     private readonly described?: ReadonlyMap<string, WrittenColumn>,
   ) {

@@ -103,6 +103,15 @@ export interface BulkCreateOptions<Values = Any>
   conflictWhere?: WhereOptions<Values>;
 }
 
+/** The options of `bulkLoad`. */
+export interface BulkLoadOptions<Values = Any> extends Omit<
+  BulkCreateOptions<Values>,
+  'include' | 'returning'
+> {
+  /** The most rows that are held and stored at a time. The default is 5,000. */
+  batchSize?: number;
+}
+
 /** The options of `upsert`. */
 export interface UpsertOptions<Values = Any> extends ValueOptions<Values> {
   /** The unique key that decides between insert and update. */
