@@ -16,6 +16,8 @@ export interface LookupPlan {
   readonly column: Column;
   /** Where a find has its key among its values. A hook's `where` may repeat it. */
   readonly slots: readonly number[];
+  /** Whether each key has one row at most, so that none costs more than another. */
+  readonly unique: boolean;
   /** Whether the statement repeats a limited subquery for each key. */
   readonly limitsEachKey: boolean;
   /** How many of its key's rows a find takes, where the statement does not see to that. */
@@ -47,7 +49,7 @@ export function planLookup(
   if (page && (!limit || page.offset || (request.formerPaging && root.includes?.length))) return undefined;
   const owners = association && ownerConditions(root, association);
   const unique = root.through ? undefined : uniqueKeyConditions(root, owners);
-  if (unique) return planned(engine, request, unique, { takes: limit });
+  if (unique) return planned(engine, request, unique, { unique: true, takes: limit });
   if (!owners?.length) return undefined;
   if (hasTotalOrder(request)) {
     if (page && !engine.capabilities.subqueryForEachKey) return undefined;
@@ -61,7 +63,7 @@ function planned(
   engine: Engine,
   request: FindRequest,
   keys: readonly KeyCondition[],
-  { limitsEachKey = false, takes, mostRows }: Partial<LookupPlan>,
+  { unique = false, limitsEachKey = false, takes, mostRows }: Partial<LookupPlan>,
 ): LookupPlan | undefined {
   const { root } = request;
   const [{ left: column }] = keys;
@@ -85,7 +87,15 @@ function planned(
     },
   });
   if (plan.cutsPage || plan.branches.length > 0) return undefined;
-  return { plan, column, slots: keys.map(({ right }) => right.index), limitsEachKey, takes, mostRows };
+  return {
+    plan,
+    column,
+    slots: keys.map(({ right }) => right.index),
+    unique,
+    limitsEachKey,
+    takes,
+    mostRows,
+  };
 }
 
 function isPlain(expression: Expression | undefined): boolean {

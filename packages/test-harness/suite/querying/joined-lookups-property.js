@@ -109,7 +109,7 @@ chapter('joined lookups give what lone ones give', { timeout: 60_000 + TURNS * 1
       const settings = { seed: SEED, numRuns: Math.max(TURNS, calls.length), endOnFailure: true };
       const run = await fc.check(fc.asyncProperty(fc.noBias(turn), agrees), settings);
       if (run.failed) throw run.errorInstance;
-      expect(sent.joined).to.be.below(sent.alone);
+      if (!context.capabilities.readsWaitForWriters) expect(sent.joined).to.be.below(sent.alone);
     });
   }
 });

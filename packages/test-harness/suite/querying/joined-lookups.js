@@ -50,7 +50,9 @@ async function fill({ sequelize, record }) {
   return { ...models, together, albums: await all(Album), tracks: await all(Track) };
 }
 
-chapter('joined lookups', () => {
+const JOINING = when('reads that do not wait for writers', (can) => !can.readsWaitForWriters);
+
+chapter('joined lookups', { needs: [JOINING] }, () => {
   setup(fill);
 
   section('share a statement', () => {
@@ -173,6 +175,31 @@ chapter('joined lookups', () => {
       await together(4, albums, (album) => album.getTracks({ order: ['seconds'] }));
       await together(4, albums, (album) => album.getTracks({ limit: 2 }));
       await together(4, albums, (album) => album.getTags());
+    });
+
+    const timed = { options: { query: { timeout: 60_000 } } };
+    test(
+      "under the instance's timeout, unless each has one row",
+      timed,
+      async ({ albums, tracks, together }) => {
+        await together(4, albums, (album) => album.getTracks());
+        await together(1, tracks, (track) => track.getAlbum());
+      },
+    );
+
+    test('in a serializable transaction', async ({ sequelize, Album, together }) => {
+      await sequelize.transaction({ isolationLevel: 'SERIALIZABLE' }, (transaction) =>
+        together(2, range(2), (id) => Album.findByPk(id, { transaction })),
+      );
+    });
+
+    test('in contexts with other values', async ({ sequelize, together }) => {
+      const filters = { album: ({ albumId }) => ({ albumId }) };
+      const settings = { tableName: 'tracks', timestamps: false, filters };
+      const Own = sequelize.define('own', { albumId: DataTypes.INTEGER }, settings);
+      const find = ([albumId, id]) => sequelize.withContext({ albumId }, () => Own.findByPk(id));
+      const asked = [1, 2].flatMap((albumId) => [3, 4].map((id) => [albumId, id]));
+      expect(ids(await together(2, asked, find))).to.deep.equal([3, null, null, 4]);
     });
 
     test('with a logger of their own', async ({ Album }) => {
@@ -391,8 +418,7 @@ chapter('joined lookups', () => {
       },
     );
 
-    const readsPast = when('reads that do not wait for writers', (can) => !can.readsWaitForWriters);
-    const implicit = { needs: [SERVER, readsPast], options: { implicitTransactions: true } };
+    const implicit = { needs: [SERVER], options: { implicitTransactions: true } };
     test('inside or outside an implicit transaction', implicit, async ({ sequelize, Album, together }) => {
       let resume;
       const outside = new Promise((resolve) => (resume = resolve)).then(() => Album.findByPk(1));

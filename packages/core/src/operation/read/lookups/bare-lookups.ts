@@ -30,8 +30,10 @@ export function isEmpty(options: object | undefined): boolean {
 /** Whether a find of the model depends on nothing but its options, and gives its instances as they were read. */
 function isBare(model: ModelClass): boolean {
   const { _scope: scope, options, sequelize } = model;
-  if (typeof scope === 'function' || !isEmpty(scope) || options.rejectOnEmpty || options.filters) return false;
-  if (sequelize.options.typeValidation || !isEmpty(sequelize.options.query)) return false;
+  if (typeof scope === 'function' || !isEmpty(scope) || options.rejectOnEmpty || options.filters)
+    return false;
+  const { typeValidation, query } = sequelize.options;
+  if (typeValidation || query?.raw || query?.nest) return false;
   for (const type of FIND_HOOKS) if (hasHooks(model, type)) return false;
   return !isReplaced(model.findAll) && !isReplaced(model.findOne);
 }

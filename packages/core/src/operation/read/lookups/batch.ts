@@ -1,7 +1,7 @@
 import { QueryTypes } from '../../../constants';
 import type { Instance, ModelClass } from '../../../definition';
 import type { DriverResult } from '../../../dialect/driver';
-import { ConnectionError } from '../../../errors';
+import { ConnectionError, TimeoutError } from '../../../errors';
 import type { Row } from '../../../hydrate/values-maker';
 import { PARENT_KEYS } from '../../../plan/find-plan';
 import type { LookupPlan } from '../../../plan/lookup-plan';
@@ -181,11 +181,13 @@ export class Batch implements WaitingBatch {
     return undefined;
   }
 
-  /** One caller's key may be the cause, so each asks again alone, unless that could only hide the error. */
+  /** One caller's key may be the cause, so each asks again alone, unless that would only double the wait. */
   private fail(error: Error): void {
     const { callers, first } = this;
     const { transaction } = first.circumstances;
-    if (error instanceof ConnectionError && !this.hasRetryOption) {
+    const isEveryones =
+      error instanceof ConnectionError || (error instanceof TimeoutError && this.lookup.unique);
+    if (isEveryones && !this.hasRetryOption) {
       for (const caller of callers) caller(copyOfError(error));
       return;
     }

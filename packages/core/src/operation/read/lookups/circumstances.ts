@@ -24,6 +24,8 @@ const STATEMENT_HOOKS = ['beforeQuery', 'afterQuery', 'beforePoolAcquire', 'afte
 
 /** Nothing comes back if the call has to have a statement of its own. */
 export function circumstancesOf(engine: Engine, options: Options): Circumstances | undefined {
+  // One caller's row may be locked by a transaction that is waiting for another's.
+  if (engine.capabilities.readsWaitForWriters) return undefined;
   if (wantsOwnStatement(engine, options) || isWatched(engine)) return undefined;
   const transaction = currentTransaction(engine.sequelize, options);
   if (transaction && !isAtRest(transaction)) return undefined;
@@ -34,8 +36,8 @@ function wantsOwnStatement({ settings }: Engine, given: Options): boolean {
   const options = withDefaults(given as RawQueryOptions, settings.query);
   if ((options.batchLookups ?? settings.batchLookups) === false || settings.planCacheSize === 0) return true;
   const { logging, lock, rawErrors, timeout, retry = settings.retry } = options;
-  // A time limit is for one caller's rows, and other callers' keys would use it up.
-  const limited = (timeout ?? retry?.timeout) !== undefined;
+  // Other callers' keys would use up a call's own time limit. The instance's is for any statement, but only once.
+  const limited = !!(given.timeout || retry?.timeout || (timeout && retry));
   return limited || !!(logging || lock || rawErrors || contextOf(given).lease);
 }
 
@@ -51,6 +53,8 @@ function isWatched({ sequelize, dryRun }: Engine): boolean {
 function isAtRest(transaction: Transaction): boolean {
   if (!(STATE in Object(transaction)) || transaction.finished || calls.current) return false;
   const { root, savepointTurns, callTurns } = stateOf(transaction);
+  // There a read locks whatever it passes over, which for several keys may be the whole table.
+  if (root.mode.isolationLevel === 'SERIALIZABLE') return false;
   return !root.unasked && !savepointTurns.taken && !callTurns.taken;
 }
 

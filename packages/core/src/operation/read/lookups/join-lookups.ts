@@ -14,7 +14,7 @@ import { WaitingLookups } from '../../../statement/waiting-lookups';
 import { storedValueOf } from '../../../support/stored-dates';
 import type { Options } from '../../../views/operation-options';
 import { Batch, type Lookup, Share } from './batch';
-import { circumstancesOf } from './circumstances';
+import { type Circumstances, circumstancesOf } from './circumstances';
 import { keyKindOf, type Likeness } from './lookup-keys';
 import { unshared } from './own-copies';
 
@@ -85,8 +85,7 @@ export function joinLookup(
   const lookups = engine.part(Lookups);
   const lookup = lookups.of(plan, find, parents?.association);
   const circumstances = lookup && !lookup.givenUp && circumstancesOf(engine, options);
-  // Asking again for a row that is spelled otherwise would come after the transaction's later statements.
-  if (!circumstances || (circumstances.transaction && lookup.keys.findsOtherLetters)) return undefined;
+  if (!circumstances || !mayShare(engine, lookup, circumstances)) return undefined;
   const key = values[lookup.slots[0]];
   const likeness = lookup.keys.likenessOf(key);
   if (likeness === undefined || lookup.slots.some((slot) => values[slot] !== key)) return undefined;
@@ -101,6 +100,13 @@ export function joinLookup(
   }
   lookups.latest = { batch, targets: find.targets };
   return rootsFrom(lookups, batch, key, likeness, load, alone);
+}
+
+function mayShare({ settings }: Engine, { keys, unique }: Lookup, { transaction }: Circumstances): boolean {
+  // Asking again for a row that is spelled otherwise would come after the transaction's later statements.
+  if (transaction && keys.findsOtherLetters) return false;
+  // One caller's large collection would use up the others' time.
+  return unique || !settings.query?.timeout;
 }
 
 /** The values are bound later, by when the caller may have changed a date or a list. */
