@@ -13,7 +13,9 @@ What each dialect declares for the server version in the column's heading. A col
 
 prepare();
 const { featureTables } = require('@rowan-orm/test-harness');
-const targets = harnessTargets().filter(({ folder }) => folder.startsWith('packages/'));
+const targets = harnessTargets().filter(
+  ({ folder, target }) => folder.startsWith('packages/') && !target.options?.pipeline,
+);
 writeFileSync(
   join(root, PAGE),
   `${INTRODUCTION}\n${await featureTables(targets.map(({ target }) => target))}`,

@@ -61,6 +61,7 @@ const ABILITIES = {
   rowsRead,
   anotherProcess() {},
   rawBegin() {},
+  batches() {},
   collatedText: () => 'VARCHAR(20) COLLATE "C"',
   addingFunction: (amount) => ({
     call: 'plus',
@@ -132,4 +133,19 @@ const pgbouncer = {
   },
 };
 
-module.exports = [postgres, pgbouncer];
+const pipelined = { ...postgres, name: 'postgres-pipeline', options: { pipeline: true } };
+
+const pipelinedPgbouncer = {
+  ...pgbouncer,
+  name: 'pgbouncer-pipeline',
+  options: { pipeline: true },
+  chapters: [
+    'running/faults',
+    'transactions',
+    'running/round-trips',
+    'writing/races',
+    'writing/contended-rows',
+  ],
+};
+
+module.exports = [postgres, pgbouncer, pipelined, pipelinedPgbouncer];

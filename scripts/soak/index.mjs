@@ -1,4 +1,5 @@
-// npm run soak [-- transfers | stream] [--transfers 100000] [--rows 1000000]. It starts a PostgreSQL of its own.
+// npm run soak [-- transfers | stream] [--transfers 100000] [--rows 1000000] [--pipeline] [--pgbouncer].
+// It starts a PostgreSQL of its own. With --pgbouncer it goes through one, and it is the pooler that crashes.
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { prepare, require, run } from '../workspace.mjs';
@@ -6,13 +7,18 @@ import { transfers } from './transfers.mjs';
 
 const { values: flags, positionals: only } = parseArgs({
   allowPositionals: true,
-  options: { transfers: { type: 'string', default: '100000' }, rows: { type: 'string', default: '1000000' } },
+  options: {
+    transfers: { type: 'string', default: '100000' },
+    rows: { type: 'string', default: '1000000' },
+    pipeline: { type: 'boolean' },
+    pgbouncer: { type: 'boolean' },
+  },
 });
 
 prepare('./packages/{postgres,sqlite,test-harness}');
 const Sequelize = require('@rowan-orm/core');
 const { startServer, temporaryFolder } = require('@rowan-orm/test-harness/servers');
-const server = await startServer('postgres');
+const server = await startServer(flags.pgbouncer ? 'pgbouncer' : 'postgres');
 const folder = temporaryFolder('soak');
 
 const parts = {
@@ -32,7 +38,14 @@ const parts = {
       run(process.execPath, ['scripts/soak/stream.mjs'], { env: { ...process.env, ROWAN_SOAK_STREAM } });
     }
   },
-  transfers: () => transfers({ Sequelize, server, count: Number(flags.transfers) }),
+  transfers: () =>
+    transfers({
+      Sequelize,
+      server,
+      count: Number(flags.transfers),
+      pipeline: flags.pipeline,
+      pooled: flags.pgbouncer,
+    }),
 };
 
 try {

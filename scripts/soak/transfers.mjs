@@ -1,6 +1,7 @@
 // Moves money between accounts while sessions are killed and the server crashes, then audits the books.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { defineReceipts } from './receipts.mjs';
 
 const ACCOUNTS = 1000;
 const OPENING_BALANCE = 1000;
@@ -16,12 +17,13 @@ function heapMegabytes() {
   return process.memoryUsage().heapUsed / 2 ** 20;
 }
 
-export async function transfers({ Sequelize, server, count }) {
+export async function transfers({ Sequelize, server, count, pipeline, pooled }) {
   const { DataTypes, BaseError, CommitUnknownError } = Sequelize;
   const sequelize = new Sequelize(server.url, {
     logging: false,
     pool: { max: POOL_SIZE },
     query: { timeout: 30_000 },
+    pipeline,
   });
   const admin = new Sequelize(server.url, { logging: false, pool: { max: 1 } });
   const Account = sequelize.define('account', { balance: DataTypes.INTEGER }, { timestamps: false });
@@ -31,6 +33,7 @@ export async function transfers({ Sequelize, server, count }) {
     { payer: INTEGER, payee: INTEGER, amount: INTEGER },
     { timestamps: false },
   );
+  const receipts = pipeline ? defineReceipts(Sequelize, sequelize, count * 3) : undefined;
   await sequelize.sync({ force: true });
   await Account.bulkCreate(Array.from({ length: ACCOUNTS }, () => ({ balance: OPENING_BALANCE })));
 
@@ -58,6 +61,7 @@ export async function transfers({ Sequelize, server, count }) {
         await transfer(id);
         outcomes[id] = ACKNOWLEDGED;
         totals.acknowledged++;
+        await receipts?.writeAndRead(id);
       } catch (error) {
         if (!(error instanceof BaseError)) throw error;
         if (error instanceof CommitUnknownError) outcomes[id] = UNKNOWN;
@@ -104,17 +108,16 @@ export async function transfers({ Sequelize, server, count }) {
   for (const { id, balance } of await Account.findAll())
     assert.equal(balance, expected[id], `Account ${id} is wrong.`);
   assert.equal(await Account.sum('balance'), ACCOUNTS * OPENING_BALANCE);
+  const audited = await receipts?.audit();
 
   assert.equal(sequelize.connectionManager.statistics()[0].using, 0, 'A connection was not given back.');
   await sequelize.close();
   const [{ opened, closed }] = sequelize.connectionManager.statistics();
   assert.equal(opened, closed, 'A connection was not closed.');
   await sleep(200);
-  assert.deepEqual(
-    await admin.query(`SELECT pid ${OTHERS}`, { type: 'SELECT' }),
-    [],
-    'The server still has sessions.',
-  );
+  const left = await admin.query(`SELECT pid ${OTHERS}`, { type: 'SELECT' });
+  // A pooler keeps its own sessions open.
+  if (!pooled) assert.deepEqual(left, [], 'The server still has sessions.');
   await admin.close();
   assert(growth < ALLOWED_GROWTH_MB, `The heap grew by ${growth.toFixed(1)} MB.`);
 
@@ -127,5 +130,6 @@ export async function transfers({ Sequelize, server, count }) {
     `  ${errors.SequelizeCommitUnknownError ?? 0} commits of unknown outcome, of which ${stored.size - acknowledged} were saved`,
   );
   console.log(`  ${opened} connections opened and closed; the heap changed by ${growth.toFixed(1)} MB`);
+  if (audited) console.log(`  ${audited}`);
   console.log('  errors:', errors);
 }

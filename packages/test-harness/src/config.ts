@@ -21,6 +21,8 @@ export interface Target {
   readonly dialect: Dialect | string;
   /** Given to every instance. */
   readonly options?: Options;
+  /** Runs only the chapter files whose path contains one of these, unless others are asked for. */
+  readonly chapters?: readonly string[];
   /** The server to start when no URL is given. */
   readonly server?: ServerName | ServerKind;
   /** For a database without a server: the options that open one in `directory`, a temporary folder. */

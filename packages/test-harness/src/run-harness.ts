@@ -27,7 +27,8 @@ export interface RunOptions extends Pick<FindOptions, 'url' | 'disposable'> {
 /** Runs the conformance suite on one dialect. Failing tests are in the report; they do not reject. */
 export async function runHarness(source: TargetSource, options: RunOptions = {}): Promise<Report> {
   const target = loadTarget(source, options.target);
-  const cases = selectCases(options);
+  const chapters = options.chapters?.length || options.suite ? options.chapters : target.chapters;
+  const cases = selectCases({ ...options, chapters });
   const session = await openSession(target, options);
   try {
     const report = emptyReport(target, session);
@@ -43,7 +44,7 @@ export async function runHarness(source: TargetSource, options: RunOptions = {})
       const run = runner(testCase, session, listed, report, target.slowness);
       suiteOf(testCase.sections.at(-1)).addTest(new Mocha.Test(testCase.title, run));
     }
-    const wholeSuite = !options.grep && !options.chapters?.length;
+    const wholeSuite = !options.grep && !chapters?.length;
     for (const title of wholeSuite ? listed.unmatched(cases.map(fullTitle)) : []) {
       const stale = new Error('No test has this title. Correct or remove its entry in the target.');
       mocha.suite.addTest(new Mocha.Test(title, () => Promise.reject(stale)));

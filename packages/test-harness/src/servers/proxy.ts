@@ -7,6 +7,8 @@ export interface FaultyProxy {
   readonly address: { host: string; port: number };
   /** The first bytes that the client sent on each connection. */
   readonly openings: readonly Buffer[];
+  /** How many times a client has spoken after the server had, on all connections together. */
+  roundTrips(): number;
   /** Breaks every connection. */
   cut(): void;
   /** Lets the next statement reach the server, and breaks the connection in place of the answer. */
@@ -24,6 +26,7 @@ export interface FaultyProxy {
 export async function startProxy({ host, port }: Pick<Address, 'host' | 'port'>): Promise<FaultyProxy> {
   const sockets = new Set<Socket>();
   const openings: Buffer[] = [];
+  let roundTrips = 0;
   let mode: 'relay' | 'stall' | 'refuse' | 'loseAnswer' = 'relay';
 
   const cut = (): void => sockets.forEach((socket) => socket.destroy());
@@ -47,6 +50,12 @@ export async function startProxy({ host, port }: Pick<Address, 'host' | 'port'>)
     if (mode === 'refuse') return void client.destroy();
     client.once('data', (bytes: Buffer) => openings.push(bytes));
     const upstream = connect(port!, host);
+    let answered = true;
+    upstream.on('data', () => (answered = true));
+    client.on('data', () => {
+      if (answered) roundTrips++;
+      answered = false;
+    });
     relay(client, upstream, false);
     relay(upstream, client, true);
   });
@@ -55,6 +64,7 @@ export async function startProxy({ host, port }: Pick<Address, 'host' | 'port'>)
   return {
     address: { host: LOOPBACK, port: (server.address() as AddressInfo).port },
     openings,
+    roundTrips: () => roundTrips,
     cut,
     loseNextAnswer: () => void (mode = 'loseAnswer'),
     stall: () => void (mode = 'stall'),

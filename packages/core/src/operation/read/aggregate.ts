@@ -28,7 +28,8 @@ export async function aggregate(
   given: Options = {},
 ): Promise<unknown> {
   requireDefined(model);
-  await engineOf(model.sequelize).ready();
+  const ready = engineOf(model.sequelize).ready();
+  if (ready) await ready;
   const options = scopedOptions(model, given);
   const query = aggregateQuery(model, attribute, name, given, options);
   const corrections = correctionsOf(model.sequelize);

@@ -319,9 +319,7 @@ export async function findAndCountAll(
   if (options?.transaction && !shared)
     return { count: await model.count(counted), rows: await model.findAll(options) };
   const both = [model.count(counted), model.findAll(found)] as const;
-  const [count, rows] = await (options?.transaction
-    ? allEnded<[unknown, unknown[]]>(both)
-    : Promise.all(both));
+  const [count, rows] = await (options?.transaction ? allEnded(both) : Promise.all(both));
   return { count, rows };
 }
 

@@ -113,7 +113,7 @@ async function eachOf<Item>(
     return;
   }
   const running = items.map((item) => work(item, shared ?? options));
-  await (options.transaction ? allEnded<void[]>(running) : Promise.all(running));
+  await (options.transaction ? allEnded(running) : Promise.all(running));
 }
 
 function byKey(waiting: readonly Waiting[]): Map<string, Waiting[]> {

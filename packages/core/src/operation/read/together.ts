@@ -14,13 +14,14 @@ export function together(sequelize: Sequelize, options: Options | undefined): Op
   return addToContext({ ...options }, { together: {} });
 }
 
-/** Like `Promise.all`, but nothing is left running after a failure. The error is that of the first in the list. */
-export async function allEnded<Results extends readonly unknown[]>(work: {
-  readonly [Index in keyof Results]: Promise<Results[Index]>;
-}): Promise<Results> {
-  const outcomes = await Promise.allSettled(work as readonly Promise<unknown>[]);
-  return outcomes.map((outcome) => {
-    if (outcome.status === 'rejected') throw outcome.reason;
-    return outcome.value;
-  }) as unknown as Results;
+/** Like `Promise.all`, but it waits for the rest after a failure, so that nothing is left running. */
+export async function allEnded<Work extends readonly Promise<unknown>[]>(
+  work: Work,
+): Promise<{ -readonly [Index in keyof Work]: Awaited<Work[Index]> }> {
+  try {
+    return await Promise.all(work);
+  } catch (error) {
+    await Promise.allSettled(work);
+    throw error;
+  }
 }
