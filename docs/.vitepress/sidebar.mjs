@@ -23,6 +23,8 @@ const SECTIONS = {
     'validating-requests',
     'hooks',
     'transactions',
+    'locks-and-notifications',
+    'testing',
     'raw-queries',
     'data-types',
     'typescript',

@@ -13,7 +13,7 @@ const dialect = {
   defaultPort: undefined,
   createDriver,
 
-  /** With one session there is nobody to lock rows against, and no way to reach a second database. */
+  /** With one session there is nobody to lock rows against or to notify, and no way to reach a second database. */
   capabilities: {
     ...postgres.capabilities,
     rowLocks: false,
@@ -21,6 +21,7 @@ const dialect = {
     lockOf: false,
     skipLocked: false,
     databases: false,
+    notifications: false,
   },
 
   /** PostGIS is not part of PGlite. Without a mapping, a type is refused by name. */

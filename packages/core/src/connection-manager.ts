@@ -9,6 +9,7 @@ import { pause, soon } from './support/timers';
 import type { ConnectionRequest, ConnectionSource, PoolStatistics } from './pool/connection-source';
 import { Connector, poolLimits } from './pool/connector';
 import { SharedSource, SingleSource } from './pool/embedded';
+import { Lifetime } from './pool/lifetime';
 import { ReplicatedSource } from './pool/replication';
 import { ServerPool } from './pool/server-pool';
 import { type Session, sessionOf } from './pool/session';
@@ -59,6 +60,7 @@ export class ConnectionManager {
     Object.defineProperty(this, 'source', { value: createSource(this.sequelize), configurable: true });
     this.accepting = true;
     this.closing = undefined;
+    engineOf(this.sequelize).part(Lifetime).closed = false;
   }
 
   /** The driver's own connection. Give it back with `releaseConnection`. */
@@ -158,6 +160,7 @@ export class ConnectionManager {
       return pending || lent.length > forgotten.length;
     };
 
+    await engineOf(this.sequelize).part(Lifetime).end();
     await new Promise(soon);
     while (busy()) {
       if (performance.now() - startedAt > LAST_CALL) refuseMore();

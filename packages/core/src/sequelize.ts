@@ -33,6 +33,7 @@ import { ImportedModels, importModel } from './legacy/import-model';
 import { answerWithFormerMethods, PROMISING } from './legacy/results';
 import { Model } from './model';
 import { ModelManager } from './model-manager';
+import { listen, type ListenOptions, notify, type Subscription } from './notifications/channels';
 import { type PlanCacheStatistics, planCacheStatistics } from './plan/cache/plan-cache';
 import { ConnectionManager } from './connection-manager';
 import type { PoolStatistics } from './pool/connection-source';
@@ -41,7 +42,9 @@ import { query, type RawSql, stream } from './raw/raw-query';
 import { databaseVersion, setVariables } from './raw/session-queries';
 import { escapeValue } from './raw/substitute';
 import { dropAll, truncateAll } from './schema/apply/drop';
+import { type WithLockOptions, withNamedLock } from './schema/apply/lock';
 import { syncAll } from './schema/apply/sync';
+import { TestTransaction, type TestTransactionOptions } from './testing/test-transaction';
 import { Transaction } from './transaction';
 import { cls, type Namespace } from './transactions/ambient';
 import { runManaged, startTransaction } from './transactions/managed';
@@ -425,6 +428,61 @@ export class Sequelize {
   /** The values of the `withContext` that the caller is in, if any. */
   getContext(): Readonly<T.Context> | undefined {
     return frameOf(this)?.values;
+  }
+
+  /**
+   * For tests: from now on, all that this instance does is inside one transaction, whoever calls it. Called again, it
+   * begins a savepoint in that one.
+   *
+   * @example
+   * await sequelize.beginTestTransaction(); // before each test
+   * await sequelize.rollbackTestTransaction(); // after it
+   */
+  beginTestTransaction(options?: TestTransactionOptions): Promise<void> {
+    return engineOf(this)
+      .part(TestTransaction)
+      .begin({ ...options });
+  }
+
+  /** Undoes all that was done since the last `beginTestTransaction`. */
+  rollbackTestTransaction(): Promise<void> {
+    return engineOf(this).part(TestTransaction).rollback();
+  }
+
+  /**
+   * Runs `work` while no one else holds the lock of this name on this database, in any process, and gives its result.
+   *
+   * @example await sequelize.withLock('nightly-report', { timeout: 0 }, () => Author.count());
+   */
+  withLock<Result>(name: string, work: () => Result | PromiseLike<Result>): Promise<Result>;
+  withLock<Result>(
+    name: string,
+    options: WithLockOptions | undefined,
+    work: () => Result | PromiseLike<Result>,
+  ): Promise<Result>;
+  withLock(name: string, second?: WithLockOptions | (() => unknown), work?: () => unknown): Promise<unknown> {
+    return typeof second === 'function'
+      ? withNamedLock(this, name, {}, second)
+      : withNamedLock(this, name, { ...second }, work!);
+  }
+
+  /**
+   * Calls `handler` with each notification that is sent to a channel. It resolves once the server is listening, and
+   * replaces a connection that is lost.
+   *
+   * @example await sequelize.listen('orders', (payload) => console.log(payload));
+   */
+  listen(
+    channel: string,
+    handler: (payload: string) => unknown,
+    options?: ListenOptions,
+  ): Promise<Subscription> {
+    return listen(this, channel, handler, { ...options });
+  }
+
+  /** Sends a notification to all who listen to a channel. In a transaction it is sent by the commit. */
+  notify(channel: string, payload: string = '', options?: QueryOptions): Promise<void> {
+    return notify(this, channel, payload, options);
   }
 
   /** Creates the tables of all models, in the order of their foreign keys. */

@@ -12,6 +12,10 @@ import { createTypes } from './types';
 export const dialect: Dialect = {
   name: 'mssql',
   title: 'SQL Server',
+  telemetry: {
+    system: 'microsoft.sql_server',
+    statusCode: ({ number }: { number?: number }) => number?.toString(),
+  },
   capabilities: CAPABILITIES,
   defaultPort: 1433,
   maintenanceDatabase: 'master',

@@ -9,10 +9,16 @@ import { createSchemaSupport } from './schema';
 import { syntax } from './syntax';
 import { createNumericTypes, createTypes } from './types';
 
+/** A negative number is the operating system's. */
+function statusCode({ errno = 0 }: { errno?: number }): string | undefined {
+  return errno > 0 ? String(errno) : undefined;
+}
+
 /** MySQL or MariaDB through `mysql2`. As in Sequelize, a model's schema is a prefix of its table's name. */
 export const mysql: Dialect = {
   name: 'mysql',
   title: 'MySQL',
+  telemetry: { system: 'mysql', statusCode },
   defaultPort: 3306,
   capabilities: capabilitiesOf,
   syntax,
@@ -28,6 +34,7 @@ export const mariadb: Dialect = {
   ...mysql,
   name: 'mariadb',
   title: 'MariaDB',
+  telemetry: { system: 'mariadb', statusCode },
   capabilities: (serverVersion) => ({
     ...capabilitiesOf(serverVersion),
     schemas: true,

@@ -6,6 +6,7 @@ export const capabilities: Capabilities = {
   maxIdentifierLength: 63,
   schemas: true,
   searchPath: true,
+  notifications: true,
   infiniteDates: true,
 
   caseSensitiveAliases: true,

@@ -1,7 +1,16 @@
-import { type PlanRequest, refusal, SessionCompiler } from '@rowan-orm/core/dialect';
+import { type DriverRequest, type PlanRequest, refusal, SessionCompiler } from '@rowan-orm/core/dialect';
+import { CHECK_DEFERRED, undoLocalSettings } from './test-support';
+
+/** The most bytes that a server of the usual page size takes in a notification. */
+const LONGEST_PAYLOAD = 7999;
 
 /** One schema of a search path: quoted in either way, or as far as the next comma. */
 const PATH_ITEM = /\s*(?:"((?:[^"]|"")*)"|'((?:[^']|'')*)')\s*(?=,|$)|[^,]+/g;
+
+/** Quoted even under `quoteIdentifiers: false`, since `pg_notify` takes the name as it is written. */
+function quoteChannel(channel: string): string {
+  return `"${channel.replaceAll('"', '""')}"`;
+}
 
 export class PostgresSessionCompiler extends SessionCompiler {
   /** Each name is read as the server would read it, and then quoted, so the path can come from a request. */
@@ -22,6 +31,34 @@ export class PostgresSessionCompiler extends SessionCompiler {
   /** The lock is held by an open transaction. Servers before 17 do not have the setting. */
   override disableSessionTimeouts(): string[] {
     return ["SELECT set_config(name, '0', true) FROM pg_settings WHERE name = 'transaction_timeout'"];
+  }
+
+  override listen(channel: string): string {
+    return `LISTEN ${quoteChannel(channel)};`;
+  }
+
+  override unlisten(channel: string): string {
+    return `UNLISTEN ${quoteChannel(channel)};`;
+  }
+
+  /** The server's own refusal of a payload would abort the caller's transaction. */
+  override notify(channel: string, payload: string): { sql: string; parameters: unknown[] } {
+    if (Buffer.byteLength(payload) > LONGEST_PAYLOAD || payload.includes('\0'))
+      throw refusal(
+        'ROWAN_INVALID_VALUE',
+        new TypeError(
+          `A notification holds at most ${LONGEST_PAYLOAD} bytes, and no NUL (U+0000). Store the data in a row, and send its key.`,
+        ),
+      );
+    return { sql: 'SELECT pg_notify($1, $2);', parameters: [channel, payload] };
+  }
+
+  override checkDeferred(): string[] {
+    return [CHECK_DEFERRED];
+  }
+
+  override undoLocalSettings(request: DriverRequest): string | undefined {
+    return undoLocalSettings(request);
   }
 
   override version(): string {

@@ -12,6 +12,10 @@ import { parseUrl } from './url';
 export const dialect: Dialect = {
   name: 'sqlite',
   title: 'SQLite',
+  telemetry: {
+    system: 'sqlite',
+    statusCode: ({ code }: { code?: unknown }) => /^SQLITE_\w+/.exec(String(code))?.[0],
+  },
   capabilities,
   syntax,
   createTypes,

@@ -1,7 +1,8 @@
 import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
 import type { DialectContext } from '../dialect/context';
-import type { DriverResult } from '../dialect/driver';
+import type { DriverRequest, DriverResult } from '../dialect/driver';
 import { UnsupportedFeatureError } from '../errors';
+import type { TableName } from '../tree/statements';
 import type { QueryCompiler } from './query-compiler';
 
 /** How a transaction starts. Core has checked each value. */
@@ -83,6 +84,39 @@ export class SessionCompiler {
   /** Keeps the server from ending a session that holds the migration lock, for its age or for being idle. */
   disableSessionTimeouts(): string[] {
     return [];
+  }
+
+  /** These three are used only under the capability `notifications`. */
+  listen(_channel: string): string {
+    throw new UnsupportedFeatureError('sequelize.listen', this.context.title);
+  }
+
+  unlisten(_channel: string): string {
+    throw new UnsupportedFeatureError('sequelize.listen', this.context.title);
+  }
+
+  notify(_channel: string, _payload: string): { sql: string; parameters: unknown[] } {
+    throw new UnsupportedFeatureError('sequelize.notify', this.context.title);
+  }
+
+  /** In a test's transaction: checks the deferred constraints as a commit would, and forgets `setConstraints`. */
+  checkDeferred(): string[] {
+    return [];
+  }
+
+  /**
+   * In a test's transaction: if the request makes settings that end with a transaction, a query to run before it. Its
+   * one value is a statement that restores them.
+   */
+  undoLocalSettings(_request: DriverRequest): string | undefined {
+    return undefined;
+  }
+
+  /** In a test's transaction: gives a row another key. The parameters are the new key and the present one. */
+  changeKey(table: TableName, column: string): string {
+    const { compiler } = this;
+    const key = compiler.quoteIdentifier(column);
+    return `UPDATE ${compiler.quoteTable(table)} SET ${key} = ${compiler.placeholder(1)} WHERE ${key} = ${compiler.placeholder(2)};`;
   }
 
   /** The statement of `authenticate`. */

@@ -5,6 +5,7 @@ import { joinTlsOptions, optionsWithSsl } from '../dialect/tls';
 import { refusal } from '../errors/refusal';
 import { listOf } from '../support/objects';
 import type { Config, ResolvedOptions, ServerOptions, Settings } from '../views/settings';
+import { NEST_MODES, type NestMode } from '../views/transaction';
 import { defaultOptions } from './defaults';
 import { parseServerUrl, schemeOf } from './url';
 
@@ -94,8 +95,17 @@ function checkDdlLock(given: unknown): void {
   );
 }
 
+function checkNestMode(given: NestMode | undefined): void {
+  if (!given || NEST_MODES.includes(given)) return;
+  throw refusal(
+    'ROWAN_INVALID_CONFIG',
+    new TypeError(`The option nestMode must be one of ${NEST_MODES.join(', ')}, not ${String(given)}.`),
+  );
+}
+
 function checkOptions(options: ResolvedOptions): void {
   checkDdlLock(options.ddlLock);
+  checkNestMode(options.nestMode);
   if ((options.pool as unknown) === false)
     throw refusal('ROWAN_INVALID_CONFIG', new Error('Support for pool:false was removed in v4.0'));
   for (const name of ['max', 'min', 'idle', 'acquire', 'evict', 'maxUses'] as const) {

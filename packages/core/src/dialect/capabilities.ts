@@ -194,6 +194,8 @@ export interface Capabilities {
   readonly readsWaitForWriters: boolean;
   /** `sequelize.set`. */
   readonly sessionVariables: boolean;
+  /** `sequelize.listen` and `sequelize.notify`. */
+  readonly notifications?: boolean;
   /** Whether a constraint's check can wait for the commit. */
   readonly deferrableConstraints: boolean;
   /** Whether a rollback undoes changes to the schema. */
@@ -342,6 +344,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   readOnlyTransactions: true,
   readsWaitForWriters: false,
   sessionVariables: false,
+  notifications: false,
   deferrableConstraints: false,
   transactionalDdl: false,
   truncateIsDdl: false,

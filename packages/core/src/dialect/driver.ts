@@ -43,6 +43,8 @@ export interface DriverRequest {
   readonly type?: string;
   /** The option `showWarnings`: fetch what the server has to say about the statement. */
   readonly wantsWarnings?: boolean;
+  /** The model that it was written for, if any. A driver has no need of it. */
+  readonly model?: object;
 }
 
 /** What a statement gave. */
@@ -89,6 +91,13 @@ export interface Cursor {
   close(): Promise<void>;
 }
 
+/** What a listening connection tells core. */
+export interface NotificationWatcher {
+  received(channel: string, payload: string): void;
+  /** The connection has failed or closed. It may be called more than once. */
+  ended(error: unknown): void;
+}
+
 /**
  * One session with the database. Under the `pooled` policy core gives it one statement at a time. Under the
  * others statements may overlap, and the connection must put them in order.
@@ -132,6 +141,8 @@ export interface Connection {
    * hit a later statement. Without it, or if it fails, core destroys a `pooled` connection.
    */
   cancel?(request: DriverRequest): Promise<void>;
+  /** For `sequelize.listen`. Core calls it once, on a connection that it uses for nothing else. */
+  watchNotifications?(watcher: NotificationWatcher): void;
   /** Ends the session politely. */
   close(): Promise<void>;
   /** Ends it at once, without waiting for the server. A running statement must reject. */

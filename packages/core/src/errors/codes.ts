@@ -309,6 +309,20 @@ export interface ErrorCodes {
    * a callback.
    */
   ROWAN_SAVEPOINTS_OVERLAP: 'Transactions';
+  /**
+   * A test did something that cannot be done inside `beginTestTransaction()`, such as a statement that would commit,
+   * or left work running.
+   *
+   * Remedy: Await the work in the test. Otherwise run that test without a test transaction, and delete its rows.
+   */
+  ROWAN_TEST_TRANSACTION: 'Transactions';
+  /**
+   * The lock of `withLock()` or of the migrations was still held by another when the `timeout` passed, or is held by
+   * the caller itself.
+   *
+   * Remedy: Skip the work or try again later. Do not ask for a lock inside its own callback.
+   */
+  ROWAN_LOCK_HELD: 'Transactions';
 
   /**
    * The description of a table, a column, an index, a constraint, a function or a trigger is incomplete or

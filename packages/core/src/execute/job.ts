@@ -65,6 +65,7 @@ export class Job {
       origin,
       type: statement.type,
       wantsWarnings,
+      model: statement.model,
     };
     const transaction =
       options.transaction === undefined ? ambientTransaction(engine.sequelize) : options.transaction;

@@ -45,6 +45,7 @@ export class Observer {
 
   /** Absent when nothing is watching, so that a statement then pays for none of this. */
   static of(job: Job, session: Session): Observer | undefined {
+    job.statement.onServer?.(session.server);
     const { sequelize } = job.engine;
     const watched =
       loggingOf(sequelize, job.options) ||

@@ -15,6 +15,7 @@ import { Observer } from './observe';
 import { enterSearchPath } from './search-path';
 import { inSavepoint } from './statement-savepoint';
 import { sendWaitingLookups } from '../statement/waiting-lookups';
+import { isTracer, streamTraced } from './tracing';
 
 export interface StreamOptions extends QueryOptions {
   /** The rows fetched at a time. The default is 500. */
@@ -25,7 +26,7 @@ export interface StreamOptions extends QueryOptions {
 const CLOSE_GRACE = 5000;
 
 /** Stands in for a driver that has no cursors. */
-function wholeResultCursor(connection: Connection, request: DriverRequest): Cursor {
+export function wholeResultCursor(connection: Connection, request: DriverRequest): Cursor {
   let whole: DriverResult | undefined;
   let position = 0;
   return {
@@ -205,6 +206,7 @@ export function streamStatement(
   bound: BoundStatement,
   options: StreamOptions = {},
   origin?: 'application',
+  model?: object,
 ): AsyncGenerator<DriverResult, void> {
   const { batchSize = 500 } = options;
   if (!Number.isSafeInteger(batchSize) || batchSize < 1) {
@@ -214,7 +216,9 @@ export function streamStatement(
     );
   }
   const engine = engineOf(sequelize);
-  const statement = { bound: { ...bound, reusable: false }, type: 'SELECT', origin };
+  const statement = { bound: { ...bound, reusable: false }, type: 'SELECT', origin, model };
   const merged = withDefaults({ ...options, type: 'SELECT' }, engine.settings.query);
-  return batchesOf(new Job(engine, statement, merged, bound.sql), batchSize);
+  const job = new Job(engine, statement, merged, bound.sql);
+  const batches = batchesOf(job, batchSize);
+  return isTracer(engine.settings.tracer) ? streamTraced(job, batches) : batches;
 }

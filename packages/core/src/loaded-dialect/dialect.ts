@@ -39,6 +39,13 @@ export interface Dialect {
    * `joinTlsOptions` does.
    */
   joinOptions?: typeof joinTlsOptions;
+  /** For OpenTelemetry's spans. Without it their `db.system.name` is `other_sql`. */
+  readonly telemetry?: {
+    /** The conventions' name for the database, such as `postgresql`. */
+    readonly system: string;
+    /** The database's own code in an error of the driver's library. */
+    statusCode(error: object): string | undefined;
+  };
   /** Called when schema work first needs it. */
   createSchemaSupport(context: DialectContext, compiler: QueryCompiler): SchemaSupport;
 }

@@ -5,8 +5,8 @@ import { type Engine, engineOf } from '../loaded-dialect/engine';
 import { contextOf } from '../statement/call-context';
 import { type RawQueryOptions, withDefaults } from '../views/query-options';
 import { afterEarlierCalls } from '../transactions/call-order';
-import { execute } from '../execute/execute';
 import { type StreamOptions, streamStatement } from '../execute/stream';
+import { executeTraced } from '../execute/tracing';
 import { Literal, SqlTemplate } from '../language/builders';
 import { compileTemplate } from './sql-text';
 import type { Sequelize } from '../views/sequelize';
@@ -87,7 +87,7 @@ async function runRaw(engine: Engine, sql: RawSql, given: RawQueryOptions): Prom
   options.raw ??= !options.model;
   const bound = bindRaw(engine, sql, options);
   const { model, instance } = options;
-  return await execute(
+  return await executeTraced(
     engine,
     {
       bound,
@@ -114,7 +114,7 @@ export function query(
   else sendWaitingLookups(sequelize);
   const send = (): Promise<unknown> =>
     planned && typeof sql === 'string'
-      ? execute(engine, planned, options!, sql)
+      ? executeTraced(engine, planned, options!, sql)
       : runRaw(engine, sql, options ?? {});
   // A rollback must not wait for the work that it undoes.
   return planned?.origin === 'session' ? send() : afterEarlierCalls(sequelize, options, send);

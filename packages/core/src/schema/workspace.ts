@@ -24,8 +24,6 @@ export interface Workspace extends SchemaSupport {
 export class SchemaState {
   /** Made on first use, when the server's version is known. */
   support: SchemaSupport | undefined = undefined;
-  /** The names of the locks that `withLock` holds or is taking. */
-  readonly heldLocks = new Set<string>();
 }
 
 /** With `corrections: true` the work has every correction on, whatever the instance has. */

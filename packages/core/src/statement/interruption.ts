@@ -43,6 +43,12 @@ export class Interruption {
     return new Interruption(signal, timeout, sql);
   }
 
+  static throwIfAborted(signal: AbortSignal | undefined): void {
+    const interruption = Interruption.of({ signal }, '');
+    interruption?.dispose();
+    if (interruption?.error) throw interruption.error;
+  }
+
   private constructor(
     private readonly signal: AbortSignal | undefined,
     timeout: number | undefined,

@@ -15,6 +15,8 @@ export interface PlannedStatement<Result> {
   readonly instance?: object;
   /** Who wrote the text, if not the query compiler. */
   readonly origin?: DriverRequest['origin'];
+  /** Told which server each try goes to. */
+  readonly onServer?: (server: string) => void;
   /** Makes the answer of `sequelize.query` from the driver's rows. */
   read(result: DriverResult): Result;
 }

@@ -54,6 +54,17 @@ export function isImplicit(sequelize: Sequelize): boolean {
   return hasImplicitTransactions(sequelize) || !!cls.namespace;
 }
 
+/** Whether it is known which managed callback the running code is in. */
+export function followsTransactions(sequelize: Sequelize): boolean {
+  return isImplicit(sequelize) || !!sequelize.options.nestMode;
+}
+
+/** The transaction that a new one would be nested in. Queries join it unasked only if it is also the ambient one. */
+export function enclosingTransaction(sequelize: Sequelize): Transaction | undefined {
+  const ambient = ambientTransaction(sequelize);
+  return (isImplicit(sequelize) ? undefined : callbackTransaction(sequelize)) ?? ambient;
+}
+
 /** The nearest transaction that has not handed over to its parent. */
 function innermostOpen(transaction: Transaction): Transaction {
   return transaction.finished && transaction.parent ? innermostOpen(transaction.parent) : transaction;
@@ -64,17 +75,21 @@ export function ambientTransaction(sequelize: Sequelize): Transaction | undefine
   return implicitTransaction(sequelize) ?? operationTransaction(sequelize);
 }
 
+function callbackTransaction(sequelize: Sequelize): Transaction | undefined {
+  for (let each = implicit.getStore(); each; each = each.outer) {
+    const { transaction } = each;
+    if (transaction.sequelize !== sequelize) continue;
+    // Work that outlives a rollback is refused: outside the transaction it would be saved.
+    const refuses = transaction.finished === 'rollback' && !stateOf(transaction).unasked;
+    if (!transaction.finished || refuses) return transaction;
+  }
+  return undefined;
+}
+
 /** The transaction of the managed callback that the caller is in, under `implicitTransactions` or `useCLS`. */
 function implicitTransaction(sequelize: Sequelize): Transaction | undefined {
-  if (hasImplicitTransactions(sequelize)) {
-    for (let each = implicit.getStore(); each; each = each.outer) {
-      const { transaction } = each;
-      if (transaction.sequelize !== sequelize) continue;
-      // Work that outlives a rollback is refused: outside the transaction it would be saved.
-      const refuses = transaction.finished === 'rollback' && !stateOf(transaction).unasked;
-      if (!transaction.finished || refuses) return transaction;
-    }
-  }
+  const own = hasImplicitTransactions(sequelize) && callbackTransaction(sequelize);
+  if (own) return own;
   const held = cls.namespace?.get('transaction') as Transaction | null | undefined;
   if (!held || held.sequelize !== sequelize) return undefined;
   const open = innermostOpen(held);
@@ -84,9 +99,11 @@ function implicitTransaction(sequelize: Sequelize): Transaction | undefined {
 /** Runs `work` with a transaction as the ambient one. */
 export function withAmbient<Result>(transaction: Transaction, work: () => Result): Result {
   const { namespace } = cls;
-  const run = hasImplicitTransactions(transaction.sequelize)
-    ? (): Result => implicit.run({ transaction, outer: implicit.getStore() }, work)
-    : work;
+  const { sequelize } = transaction;
+  const run =
+    hasImplicitTransactions(sequelize) || sequelize.options.nestMode
+      ? (): Result => implicit.run({ transaction, outer: implicit.getStore() }, work)
+      : work;
   if (!namespace) return run();
   let result!: Result;
   namespace.run(() => {

@@ -344,6 +344,7 @@ export async function commit(state: TransactionState): Promise<void> {
     if (state.hookStatements) await Promise.allSettled(state.hookStatements);
     if (state.savepointTurns.taken) await state.awaitTurn().then(() => state.savepointTurns.pass());
     if (!state.parent && state.lease!.cursors.size > 0) await state.lease!.closeCursors();
+    state.checkCommittable();
     await (state.parent ? releaseSavepoint(state) : commitRoot(state));
   } catch (error) {
     const unknown = error instanceof CommitUnknownError;
@@ -366,6 +367,7 @@ export async function commit(state: TransactionState): Promise<void> {
 
 /** A savepoint that the application did not ask for, or asked for as a whole transaction, must not show. */
 function defersCallbacks(state: TransactionState): boolean {
+  if (state.transaction.options.nestMode) return true;
   return state.unasked || state.root.unasked || engineFor(state).corrections.decide('outermostAfterCommit');
 }
 

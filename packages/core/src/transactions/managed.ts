@@ -11,6 +11,8 @@ import type { Transaction, TransactionOptions } from '../views/transaction';
 import { ambientTransaction, withAmbient } from './ambient';
 import { joinedUnasked, parentFor } from './late-work';
 import { publishEvent } from './lifecycle';
+import { withNestMode } from './nest-mode';
+import { awaitParts, reuse } from './reuse';
 import { insideSavepoint, stateOf } from './state';
 
 type Work<Result> = (transaction: Transaction) => Result | PromiseLike<Result>;
@@ -49,15 +51,16 @@ function nestedOptions(
 /** Starts a transaction that the caller ends. */
 export async function startTransaction(
   sequelize: Sequelize,
-  given: TransactionOptions,
+  asked: TransactionOptions,
 ): Promise<Transaction> {
-  if (given.retryOnConflict)
+  if (asked.retryOnConflict)
     throw refusal(
       'ROWAN_CONFLICTING_OPTIONS',
       new TypeError(
         'retryOnConflict needs a callback to run again: sequelize.transaction(options, callback).',
       ),
     );
+  const given = withNestMode(sequelize, asked, false);
   const nesting = nestedOptions(sequelize, given);
   const options = nesting ? await nesting : given;
   if (nesting && options.transaction) return await startInTurn(sequelize, options);
@@ -95,6 +98,7 @@ async function runOnce<Result>(transaction: Transaction, work: Work<Result>): Pr
     if (!transaction.finished) await transaction.rollback();
     throw error;
   }
+  if (stateOf(transaction).runningParts) await awaitParts(stateOf(transaction));
   // Under `useCLS`, the `afterCommit` callbacks must not join another transaction that the caller is in.
   await withAmbient(transaction, () => transaction.commit());
   return result;
@@ -150,9 +154,11 @@ function canRunAgain(transaction: Transaction): boolean {
 /** Commits when `work` resolves and rolls back when it rejects. */
 export async function runManaged<Result>(
   sequelize: Sequelize,
-  given: TransactionOptions,
+  asked: TransactionOptions,
   work: Work<Result>,
 ): Promise<Result> {
+  const given = withNestMode(sequelize, asked, true);
+  if (given.nestMode === 'reuse') return await reuse(given, work);
   const retry = conflictRetry(given);
   const nesting = nestedOptions(sequelize, given);
   if (retry && given.transaction && !nesting)

@@ -9,6 +9,7 @@ import { currentHook, type HookCall, isInside } from '../hooks/calls';
 import { poolLimits } from '../pool/connector';
 import { PATIENCE } from '../pool/embedded';
 import type { Lease } from '../pool/lease';
+import { asError } from '../statement/translate-error';
 import { AsyncContext } from '../support/async-context';
 import { succeedsWithin } from '../support/timers';
 import { Turns } from '../support/turns';
@@ -53,6 +54,10 @@ export class TransactionState {
   leftOpen = false;
   /** The other transactions that wrote while this savepoint was open. Its rollback undoes their writes too. */
   otherWriters: Set<TransactionState> | undefined;
+  /** The nested callbacks that reuse it and have not ended. */
+  runningParts: Set<Promise<unknown>> | undefined;
+  /** The error of such a callback, after which it can only be rolled back. */
+  private doomedBy: Error | undefined;
 
   // These are kept on the root.
   /** The open savepoints, oldest first. */
@@ -123,6 +128,17 @@ export class TransactionState {
 
   markRolledBackBy(cause: Error): void {
     if (this.failure?.kind !== 'rolledBack') this.failure = { kind: 'rolledBack', cause };
+  }
+
+  doom(cause: unknown): void {
+    this.doomedBy ??= asError(cause);
+  }
+
+  /** Throws if a part has failed that only a rollback can undo. Savepoints that are still open would be kept with it. */
+  checkCommittable(): void {
+    const cause =
+      this.doomedBy ?? this.root.savepoints.find((each) => each.doomedBy && each.isWithin(this))?.doomedBy;
+    if (cause) throw rolledBackError(cause, '');
   }
 
   /** A rollback to a savepoint has made the transaction usable again. */

@@ -3,6 +3,8 @@ import type { CorrectionsOption } from '../corrections/corrections';
 import type { DialectSettings } from '../dialect/context';
 import type { ConnectionConfig } from '../dialect/driver';
 import type { Logging, RawQueryOptions, RetryOptions } from './query-options';
+import type { Tracer } from './tracer';
+import type { NestMode } from './transaction';
 import type { DropIn } from '../type-helpers/settings';
 
 /** Times are in milliseconds. */
@@ -112,6 +114,10 @@ export interface Settings extends ServerOptions {
   transactionType?: TRANSACTION_TYPES;
   /** Queries made inside a managed transaction's callback join it without being given it. */
   implicitTransactions?: boolean;
+  /** What a managed transaction is when it is begun inside another's callback. The default is `'separate'`. */
+  nestMode?: NestMode;
+  /** Records an OpenTelemetry span for each statement. Pass what `trace.getTracer('rowan')` gives. */
+  tracer?: Tracer;
 
   /** Leave null values out of inserts and updates. */
   omitNull?: boolean;

@@ -17,6 +17,11 @@ export interface Transaction {
   rollback(): Promise<void>;
 }
 
+export const NEST_MODES = ['reuse', 'savepoint', 'separate'] as const;
+
+/** What a transaction is when it is begun inside another: a part of it, a savepoint in it, or independent of it. */
+export type NestMode = (typeof NEST_MODES)[number];
+
 /** The options of `sequelize.transaction()`. */
 export interface TransactionOptions extends Pick<
   QueryOptions,
@@ -32,6 +37,11 @@ export interface TransactionOptions extends Pick<
   deferrable?: DeferrableRule | string;
   /** Makes it a savepoint of this transaction. */
   transaction?: Transaction | null;
+  /**
+   * What it is inside another transaction. The default is `'savepoint'` if `transaction` is given. Otherwise it is the
+   * instance's for a call with a callback, and `'separate'` for one without.
+   */
+  nestMode?: NestMode;
   /**
    * Runs a managed transaction's callback again after a deadlock or a serialization failure. A number is the
    * most tries; `true` is 5. The callback must be safe to repeat.

@@ -5,6 +5,7 @@ import {
   type Cursor,
   type DriverRequest,
   type DriverResult,
+  type NotificationWatcher,
   withoutInertText,
 } from '@rowan-orm/core/dialect';
 import type { Client, FieldDef, Submittable } from 'pg';
@@ -137,6 +138,12 @@ export class PostgresConnection implements Connection {
     // A cancel that came too late for the statement itself must not make it look failed.
     const run = (text: string): Promise<unknown[][]> => once(text).catch(() => once(text));
     return this.parsers.lookUp(run, fields);
+  }
+
+  watchNotifications(watcher: NotificationWatcher): void {
+    this.native.on('notification', ({ channel, payload }) => watcher.received(channel, payload ?? ''));
+    this.native.on('error', (error) => watcher.ended(error));
+    this.native.on('end', () => watcher.ended('The server closed the connection.'));
   }
 
   close(): Promise<void> {

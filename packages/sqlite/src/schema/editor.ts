@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import {
   type AddColumn,
@@ -48,6 +49,14 @@ function withoutRestoredKeys(changes: readonly SchemaChange[]): SchemaChange[] {
     keys.some((other) => other.kind !== kind && isDeepStrictEqual(other.constraint, constraint)),
   );
   return changes.filter((change) => !paired.includes(change));
+}
+
+/** A file's name has to be short, and on Windows cannot hold a star. */
+function lockFileName(name: string): string {
+  const encoded = encodeURIComponent(name);
+  return encoded.length <= 100 && !name.includes('*')
+    ? encoded
+    : createHash('sha256').update(name).digest('hex');
 }
 
 export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
@@ -137,7 +146,7 @@ export class SqliteSchemaEditor extends SchemaEditor<SqliteDdlCompiler> {
     try {
       await session.run(
         'PRAGMA busy_timeout = 0',
-        `ATTACH ${escapeString(`${file}-${encodeURIComponent(name)}.lock`)} AS lock`,
+        `ATTACH ${escapeString(`${file}-${lockFileName(name)}.lock`)} AS lock`,
         'PRAGMA lock.locking_mode = EXCLUSIVE',
         'PRAGMA lock.journal_mode = MEMORY',
         'PRAGMA lock.user_version = 1',

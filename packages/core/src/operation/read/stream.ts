@@ -30,7 +30,7 @@ async function* streamedRows(model: ModelClass, given: Options | undefined): Asy
   const { find, plan } = planOf(model, options, { streamed: true });
   const bound = plan.statement.bind(find.bindings.values);
   if (plan.cutsPage) warnOfCutPage(model, bound.sql);
-  const batches = streamStatement(model.sequelize, bound, options);
+  const batches = streamStatement(model.sequelize, bound, options, undefined, model);
 
   const whole = wholeRoots(batches, plan.reader);
   for await (const batch of plan.cutsPage ? withinPage(whole, plan.reader, options) : whole) {

@@ -1,23 +1,108 @@
+import { LockNotAvailableError } from '../../errors';
+import { refusal } from '../../errors/refusal';
 import { engineOf } from '../../loaded-dialect/engine';
 import { poolLimits } from '../../pool/connector';
 import { HeldLock } from '../../pool/held-lock';
+import { Lifetime } from '../../pool/lifetime';
 import type { Sequelize } from '../../views/sequelize';
 import { contextOf } from '../../statement/call-context';
-import { pause } from '../../support/timers';
-import { optionsOf } from '../session';
-import { openWorkspace, SchemaState } from '../workspace';
+import { Interruption } from '../../statement/interruption';
+import { AsyncContext } from '../../support/async-context';
+import { pause, succeedsWithin } from '../../support/timers';
+import { Turns } from '../../support/turns';
 import { hasTransactions, needsTransaction } from '../../transactions/interactive';
+import { optionsOf } from '../session';
+import { openWorkspace } from '../workspace';
 
-export interface LockOptions {
-  /** Holders of the same name on the same database exclude each other. The default is `migrations`. */
-  name?: string;
-  /** Milliseconds to wait for another holder. The default is to wait for ever. */
+/** The options of `sequelize.withLock()`. */
+export interface WithLockOptions {
+  /** Milliseconds to wait for another holder. With 0 it tries once. The default is to wait for ever. */
   timeout?: number;
   /** Called once, if the lock is held by another. */
   onWait?: () => void;
+  /** Stops the wait, but not the work. */
+  signal?: AbortSignal;
 }
 
-/** The names that each instance holds. A database in memory has no second connection to refuse one. */
+export interface LockOptions extends WithLockOptions {
+  /** Holders of the same name on the same database exclude each other. The default is `migrations`. */
+  name?: string;
+}
+
+/** The most milliseconds between two tries. */
+const LONGEST_PAUSE = 1000;
+
+/** An instance's callers take turns at each name, so that only the first of them needs a connection. */
+class Queues {
+  readonly byName = new Map<string, Turns>();
+}
+
+/** The turns that the running code has, innermost first. */
+interface Holding {
+  turns: Turns | undefined;
+  readonly outer: Holding | undefined;
+}
+
+const holding = new AsyncContext<Holding>();
+
+function isHeldByCaller(turns: Turns): boolean {
+  for (let each = holding.current; each; each = each.outer) if (each.turns === turns) return true;
+  return false;
+}
+
+function heldError(message: string): Error {
+  return refusal(
+    'ROWAN_LOCK_HELD',
+    new LockNotAvailableError(Object.assign(new Error(message), { sql: '' })),
+  );
+}
+
+/** One caller's wait for a lock, first in its own process and then at the database. */
+class Wait {
+  private readonly deadline: number;
+  private tries = 0;
+
+  constructor(
+    private readonly sequelize: Sequelize,
+    private readonly name: string,
+    private readonly options: WithLockOptions,
+  ) {
+    this.deadline = Date.now() + (options.timeout ?? Infinity);
+  }
+
+  async forTurn(turns: Turns): Promise<void> {
+    const turn = turns.take();
+    if (!turn) return;
+    try {
+      while (!(await this.oneRound((milliseconds) => succeedsWithin(turn, milliseconds))));
+    } catch (error) {
+      void turn.then(() => this.pass(turns));
+      throw error;
+    }
+  }
+
+  pass(turns: Turns): void {
+    turns.pass();
+    if (!turns.taken) engineOf(this.sequelize).part(Queues).byName.delete(this.name);
+  }
+
+  async oneRound<Outcome>(wait: (milliseconds: number) => Promise<Outcome>): Promise<Outcome> {
+    const { onWait, timeout } = this.options;
+    const left = this.deadline - Date.now();
+    if (left <= 0)
+      throw heldError(
+        `Another process has held the lock "${this.name}" for over ${timeout} ms. Let it finish, or end it, and try again.`,
+      );
+    if (this.tries === 0) onWait?.();
+    // At random, so that two who collide do not keep colliding.
+    const waiting = wait(Math.min(50 * 2 ** this.tries++, LONGEST_PAUSE, left) * (0.5 + Math.random() / 2));
+    const interruption = Interruption.of({ signal: this.options.signal }, '');
+    const outcome = await (interruption?.wait(waiting).finally(() => interruption.dispose()) ?? waiting);
+    engineOf(this.sequelize).part(Lifetime).checkOpen('withLock');
+    return outcome;
+  }
+}
+
 /** A second instance, so that the lock takes nothing from the pool and ends when its connection is closed. */
 function twinOf(sequelize: Sequelize): Sequelize {
   const { database, username, password } = sequelize.config;
@@ -28,6 +113,7 @@ function twinOf(sequelize: Sequelize): Sequelize {
     password,
     dialect: engineOf(sequelize).dialect,
     logging: false,
+    tracer: undefined,
     retry: { max: 1 },
     pool: { ...sequelize.options.pool, min: 0, max: 1 },
   });
@@ -38,14 +124,10 @@ async function runIfFree<Result>(
   name: string,
   work: () => Promise<Result>,
 ): Promise<{ result: Result } | undefined> {
-  const names = engineOf(sequelize).part(SchemaState).heldLocks;
-  if (names.has(name)) return undefined;
-  names.add(name);
   // A database with one session has no other process to keep out, and a twin would open its files again.
-  const alone = engineOf(sequelize).driver.poolPolicy?.(sequelize.config) === 'single';
-  const twin = alone ? undefined : twinOf(sequelize);
+  if (engineOf(sequelize).driver.poolPolicy?.(sequelize.config) === 'single') return { result: await work() };
+  const twin = twinOf(sequelize);
   try {
-    if (!twin) return { result: await work() };
     const { editor, session } = await openWorkspace(twin, { transaction: null });
     return await session.onOneConnection(async (own) => {
       if (!(await editor.tryLock(own, name))) return undefined;
@@ -56,8 +138,7 @@ async function runIfFree<Result>(
       return { result: await lock.during(work) };
     });
   } finally {
-    await twin?.close();
-    names.delete(name);
+    await twin.close();
   }
 }
 
@@ -67,26 +148,59 @@ async function runIfFree<Result>(
  */
 export async function withLock<Result>(
   sequelize: Sequelize,
-  { name = 'migrations', timeout = Infinity, onWait }: LockOptions,
+  { name = 'migrations', ...options }: LockOptions,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  if (!hasTransactions(engineOf(sequelize)))
+  const engine = engineOf(sequelize);
+  if (!hasTransactions(engine))
     throw needsTransaction(
-      engineOf(sequelize),
+      engine,
       'A lock between processes',
       'Nor does it keep a session that could hold one.',
     );
-  const deadline = Date.now() + timeout;
-  for (let tries = 0; ; tries++) {
-    const done = await runIfFree(sequelize, name, work);
-    if (done) return done.result;
-    if (Date.now() >= deadline)
-      // eslint-disable-next-line no-restricted-syntax -- waiting too long is no mistake of the caller
-      throw new Error(
-        `Another process has held the lock "${name}" for over ${timeout} ms. Let it finish, or end it, and try again.`,
-      );
-    if (tries === 0) onWait?.();
-    // At random, so that two who collide do not keep colliding.
-    await pause(Math.min(50 * 2 ** tries, 1000, deadline - Date.now()) * (0.5 + Math.random() / 2));
+  const { byName } = engine.part(Queues);
+  const turns = byName.get(name) ?? new Turns();
+  if (isHeldByCaller(turns) && !Number.isFinite(options.timeout))
+    throw heldError(`The caller holds the lock "${name}" already, and would wait for itself for ever.`);
+  byName.set(name, turns);
+  const wait = new Wait(sequelize, name, options);
+  await wait.forTurn(turns);
+  const held: Holding = { turns, outer: holding.current };
+  try {
+    for (;;) {
+      const done = await runIfFree(sequelize, name, () => holding.run(held, work));
+      if (done) return done.result;
+      await wait.oneRound(pause);
+    }
+  } finally {
+    held.turns = undefined;
+    wait.pass(turns);
   }
+}
+
+/** The body of `sequelize.withLock`. */
+export async function withNamedLock(
+  sequelize: Sequelize,
+  name: string,
+  { timeout, onWait, signal, ...unknown }: WithLockOptions,
+  work: () => unknown,
+): Promise<unknown> {
+  if (typeof name !== 'string' || !/^[^\0]{1,255}$/.test(name) || typeof work !== 'function')
+    throw refusal(
+      'ROWAN_INVALID_ARGUMENT',
+      new TypeError(
+        'sequelize.withLock needs a name of 1 to 255 characters, and a function to run under the lock.',
+      ),
+    );
+  const [other] = Object.keys(unknown);
+  if (other || !(timeout === undefined || (typeof timeout === 'number' && timeout >= 0)))
+    throw refusal(
+      'ROWAN_INVALID_OPTION',
+      new TypeError(
+        `sequelize.withLock takes the options timeout, in milliseconds, onWait and signal${other ? `, but not ${other}` : ''}.`,
+      ),
+    );
+  engineOf(sequelize).part(Lifetime).checkOpen('sequelize.withLock');
+  Interruption.throwIfAborted(signal);
+  return await withLock(sequelize, { name, timeout, onWait, signal }, async () => await work());
 }

@@ -1,0 +1,1 @@
+require('./suite.js')({ before, after, beforeEach, afterEach, it });
