@@ -1,6 +1,7 @@
 import { randomUUID } from '../support/node';
 import { checkDepth } from '../support/limits';
 import { isPlainObject, put } from '../support/objects';
+import { uuidV1 } from '../support/uuid-v1';
 import { uuidV7 } from '../support/uuid-v7';
 import { expectValid } from './checks';
 import { DataType, isDataType, normalizeDataType } from './data-type';
@@ -23,8 +24,7 @@ export class UuidV1Type extends GeneratedDefault {
   declare key: 'UUIDV1';
 
   generate(): string {
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only by the few programs that use it
-    return (require('uuid') as { v1(): string }).v1();
+    return uuidV1();
   }
 
   override validate(value: unknown): true {
