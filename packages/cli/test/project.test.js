@@ -123,6 +123,9 @@ describe('a project', function () {
       });
       await project.succeed('db:migrate');
       expect(JSON.parse(project.read('db/done.json'))).to.eql(['1-a.js', '2-b.js']);
+      await project.succeed('db:migrate:undo');
+      expect(project.read('db/done.json')).to.equal('[\n  "1-a.js"\n]');
+      await project.succeed('db:migrate');
       await project.succeed('db:seed:all');
       await project.succeed('db:seed:all');
       await project.succeed('db:seed:undo');

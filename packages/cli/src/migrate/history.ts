@@ -1,7 +1,7 @@
-import { resolve } from 'node:path';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import type { Sequelize } from '@rowan-orm/core';
-import { JSONStorage, type UmzugStorage } from 'umzug';
-import { UsageError } from '../errors';
+import { CommandError, UsageError } from '../errors';
 import { libraryOf } from '../project/runtime';
 
 export type Kind = 'migration' | 'seeder';
@@ -14,6 +14,13 @@ export interface HistoryOptions {
   schema?: string;
   /** The file of the storage `json`. */
   path?: string;
+}
+
+/** The names of the files that have run. */
+export interface History {
+  executed(): Promise<string[]>;
+  logMigration(script: { name: string }): Promise<void>;
+  unlogMigration(script: { name: string }): Promise<void>;
 }
 
 const DEFAULTS = {
@@ -47,7 +54,7 @@ export function ownTables(config: Record<string, unknown>): string[] {
 }
 
 /** sequelize-cli's table. Reading it does not create it. */
-export class TableHistory implements UmzugStorage {
+export class TableHistory implements History {
   private timestamps: string[] | undefined;
 
   constructor(
@@ -104,13 +111,46 @@ export class TableHistory implements UmzugStorage {
   }
 }
 
-export const NO_HISTORY: UmzugStorage = {
+/** sequelize-cli's JSON file, a list of names. Reading it does not create it. */
+class FileHistory implements History {
+  constructor(private readonly path: string) {}
+
+  async executed(): Promise<string[]> {
+    const text = existsSync(this.path) ? readFileSync(this.path, 'utf8') : '';
+    let cause: unknown;
+    try {
+      const names: unknown = text ? JSON.parse(text) : [];
+      if (Array.isArray(names)) return names as string[];
+    } catch (error) {
+      cause = error;
+    }
+    throw new CommandError(
+      `${this.path} must hold a JSON list of the files that have run. Mend or restore it.`,
+      { cause },
+    );
+  }
+
+  async logMigration({ name }: { name: string }): Promise<void> {
+    this.write([...(await this.executed()), name]);
+  }
+
+  async unlogMigration({ name }: { name: string }): Promise<void> {
+    this.write((await this.executed()).filter((each) => each !== name));
+  }
+
+  private write(names: readonly string[]): void {
+    mkdirSync(dirname(this.path), { recursive: true });
+    writeFileSync(this.path, JSON.stringify(names, null, 2));
+  }
+}
+
+export const NO_HISTORY: History = {
   executed: async () => [],
   logMigration: async () => {},
   unlogMigration: async () => {},
 };
 
-export function openHistory(sequelize: Sequelize, kind: Kind, options: HistoryOptions): UmzugStorage {
+export function openHistory(sequelize: Sequelize, kind: Kind, options: HistoryOptions): History {
   const defaults = DEFAULTS[kind];
   const {
     storage = defaults.storage,
@@ -119,7 +159,7 @@ export function openHistory(sequelize: Sequelize, kind: Kind, options: HistoryOp
     path = defaults.path,
   } = options;
   if (storage === 'sequelize') return new TableHistory(sequelize, { tableName, schema });
-  if (storage === 'json') return new JSONStorage({ path: resolve(path) });
+  if (storage === 'json') return new FileHistory(resolve(path));
   if (storage === 'none') return NO_HISTORY;
   throw new UsageError(`${kind}Storage cannot be "${storage}". Use "sequelize", "json" or "none".`);
 }

@@ -1,14 +1,20 @@
 import { resolve } from 'node:path';
 import type { Sequelize } from '@rowan-orm/core';
 import type { CollectedStatement, SchemaEngine } from '@rowan-orm/core/schema';
-import type { UmzugStorage } from 'umzug';
 import { CommandError, UsageError } from '../errors';
 import { type MigrationReview, reviewScripts } from '../live/lint';
 import { Loader } from '../project/loader';
 import { findRuntime, type Runtime } from '../project/runtime';
 import { shown } from '../project/text-file';
 import { Checksums } from './checksums';
-import { type HistoryOptions, type Kind, NO_HISTORY, openHistory, TableHistory } from './history';
+import {
+  type History,
+  type HistoryOptions,
+  type Kind,
+  NO_HISTORY,
+  openHistory,
+  TableHistory,
+} from './history';
 import { Journal } from './journal';
 import { OtherInstances } from './other-instances';
 import { MigrationError, type Progress, Runner, type RunOptions } from './runner';
@@ -54,7 +60,7 @@ type Choice = (candidates: readonly Candidate[]) => string[];
  */
 export class Migrator {
   private readonly folder: string;
-  private readonly history: UmzugStorage;
+  private readonly history: History;
   private readonly journal: Journal | undefined;
   private readonly checksums: Checksums | undefined;
   private readonly loader: Loader;
@@ -167,7 +173,7 @@ export class Migrator {
     const byStem = new Map<string, Candidate>(
       scriptsIn(this.folder).map(({ name }) => [stemOf(name), { name, hasRun }]),
     );
-    const executed = await this.history.executed({ context: {} });
+    const executed = await this.history.executed();
     if (executed.length === 0) await this.refuseHiddenHistory();
     for (const name of executed) byStem.set(stemOf(name), { name, hasRun: true });
     return [...byStem.values()].sort((left, right) => (left.name < right.name ? -1 : 1));

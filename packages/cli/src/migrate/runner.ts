@@ -1,11 +1,10 @@
 import type { Sequelize } from '@rowan-orm/core';
 import type { LiveEngine, SchemaEngine } from '@rowan-orm/core/schema';
-import { Umzug, MigrationError as UmzugError, type UmzugStorage } from 'umzug';
 import { bullets, CommandError, explain } from '../errors';
 import { type LiveProgress, watchingLiveWork } from '../live/running';
 import { placeOf } from '../project/loader';
 import type { Library } from '../project/runtime';
-import { TableHistory } from './history';
+import { type History, TableHistory } from './history';
 import type { Journal } from './journal';
 import type { OtherInstances } from './other-instances';
 import type { Direction, Script } from './scripts';
@@ -50,7 +49,7 @@ interface Parts {
   readonly Sequelize: Library;
   readonly engine: SchemaEngine;
   readonly live: LiveEngine;
-  readonly history: UmzugStorage;
+  readonly history: History;
   readonly journal: Journal | undefined;
   readonly others: OtherInstances;
   report?(progress: Progress): void;
@@ -95,7 +94,7 @@ export class Runner {
   /** The steps of a script are of no use once the history has it. */
   private async tidyJournal(): Promise<void> {
     const { journal, history } = this.parts;
-    const applied = new Set(journal && (await history.executed({ context: {} })));
+    const applied = new Set(journal && (await history.executed()));
     await journal?.clear(({ name, direction }) => applied.has(name) === (direction === 'up'));
   }
 
@@ -180,14 +179,10 @@ export class Runner {
     return script.run(this.parts.sequelize.getQueryInterface(), this.parts.Sequelize);
   }
 
-  /** Has umzug run `work` as the script, and then enter it in the history or take it out. */
+  /** Runs `work`, and then enters the script in the history or takes it out. */
   private async recorded({ name, direction }: Script, work: () => Promise<unknown>): Promise<void> {
-    const migrations = [{ name, up: work, down: work }];
-    const umzug = new Umzug({ migrations, storage: this.parts.history, logger: undefined });
-    try {
-      await umzug[direction]({ migrations: [name], rerun: 'ALLOW' });
-    } catch (error) {
-      throw error instanceof UmzugError ? error.cause : error;
-    }
+    const { history } = this.parts;
+    await work();
+    await (direction === 'up' ? history.logMigration({ name }) : history.unlogMigration({ name }));
   }
 }
