@@ -1,5 +1,6 @@
 const { expect } = require('chai');
-const { layOut } = require('../dist/diagram/layout');
+const fc = require('fast-check');
+const { HEADER, layOut, ROW } = require('../dist/diagram/layout');
 const { TestProject } = require('./support/project');
 
 const MODELS = `export default (sequelize, DataTypes) => {
@@ -67,7 +68,7 @@ describe('rowan diagram', () => {
 
   it('puts a parent left of its child, and ends each line at the sides of its tables', async function () {
     this.timeout(60_000);
-    const { boxes, routes } = await layOut(await project.json('diagram'));
+    const { boxes, routes } = layOut(await project.json('diagram'));
     const [authors, books] = boxes;
     const right = authors.x + authors.width;
     expect(right).to.be.below(books.x);
@@ -75,5 +76,85 @@ describe('rowan diagram', () => {
       [right, books.x],
       [right, right],
     ]);
+  });
+});
+
+describe("a diagram's layout", () => {
+  /** Each key is a child, the row of its column, and a parent, whose first row it refers to. */
+  function graphOf(rowCounts, keys) {
+    const fields = (count) =>
+      Array.from({ length: count }, (_, row) => ({ name: `c${row}`, type: 'TEXT', keys: [] }));
+    return {
+      entities: rowCounts.map((count, at) => ({ name: `t${'t'.repeat(at * 3)}`, fields: fields(count) })),
+      relations: keys.map(([child, row, parent]) => ({
+        child: `t${'t'.repeat(child * 3)}`,
+        columns: [`c${row}`],
+        parent: `t${'t'.repeat(parent * 3)}`,
+        referencedColumns: ['c0'],
+      })),
+    };
+  }
+
+  const segmentsOf = ({ points }) =>
+    points.slice(1).map((to, at) => {
+      const from = points[at];
+      const [x, y] = [Math.min(from.x, to.x), Math.min(from.y, to.y)];
+      return { x, y, width: Math.abs(from.x - to.x), height: Math.abs(from.y - to.y) };
+    });
+  const meet = (a, b) =>
+    a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+  const pairsOf = (list) => list.flatMap((a, at) => list.slice(at + 1).map((b) => [a, b]));
+  const segmentPairs = (routes) =>
+    pairsOf(routes)
+      .filter(([a, b]) => a.relation.parent !== b.relation.parent)
+      .flatMap(([a, b]) => segmentsOf(a).flatMap((first) => segmentsOf(b).map((second) => [first, second])));
+  const thick = (segment) => ({
+    x: segment.x,
+    y: segment.y,
+    width: segment.width || 1,
+    height: segment.height || 1,
+  });
+
+  it('keeps boxes and lines apart, and ends each line at its columns', function () {
+    this.timeout(60_000);
+    const graphs = fc
+      .array(fc.integer({ min: 2, max: 9 }), { minLength: 1, maxLength: 10 })
+      .chain((counts) => {
+        const table = fc.nat(counts.length - 1);
+        const key = table.chain((child) =>
+          fc.tuple(fc.constant(child), fc.integer({ min: 1, max: counts[child] - 1 }), table),
+        );
+        const selector = ([child, row]) => `${child} ${row}`;
+        return fc.uniqueArray(key, { selector, maxLength: 16 }).map((keys) => graphOf(counts, keys));
+      });
+    const property = fc.property(graphs, (graph) => {
+      const { boxes, routes, width, height } = layOut(graph);
+      const segments = routes.flatMap(segmentsOf);
+      for (const part of [...boxes, ...segments])
+        expect(
+          part.x > 0 && part.y > 0 && part.x + part.width < width && part.y + part.height < height,
+        ).to.equal(true);
+      expect(pairsOf(boxes).filter(([a, b]) => meet(a, b))).to.eql([]);
+      expect(segments.filter((each) => each.width && each.height)).to.eql([]);
+      expect(segments.filter((each) => boxes.some((box) => meet(each, box)))).to.eql([]);
+      const overlap = ([a, b]) => !a.width === !b.width && meet(thick(a), thick(b));
+      expect(segmentPairs(routes).filter(overlap)).to.eql([]);
+      for (const { relation, points } of routes)
+        for (const [name, row, { x, y }] of [
+          [relation.parent, 0, points[0]],
+          [relation.child, Number(relation.columns[0].slice(1)), points.at(-1)],
+        ]) {
+          const box = boxes.find(({ entity }) => entity.name === name);
+          expect([box.x, box.x + box.width]).to.include(x);
+          expect(y).to.equal(box.y + HEADER + (row + 0.5) * ROW);
+        }
+    });
+    fc.assert(property, { seed: 21, numRuns: 100 });
+  });
+
+  it("orders parents as their child's columns are, so that no lines cross", () => {
+    const keys = [2, 0, 3, 1].map((parent, at) => [4, at + 1, parent]);
+    const { routes } = layOut(graphOf([2, 2, 2, 2, 5], keys));
+    expect(segmentPairs(routes).filter(([a, b]) => meet(a, b))).to.eql([]);
   });
 });

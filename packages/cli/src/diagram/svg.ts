@@ -1,6 +1,15 @@
-import type { ElkPoint } from 'elkjs';
 import type { Field, Graph } from './graph';
-import { type Box, FONT_SIZE, HEADER, layOut, nameOffset, PADDING, type Route, ROW } from './layout';
+import {
+  type Box,
+  FONT_SIZE,
+  HEADER,
+  layOut,
+  nameOffset,
+  PADDING,
+  type Point,
+  type Route,
+  ROW,
+} from './layout';
 
 const FONT = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 const COLOURS = {
@@ -77,9 +86,9 @@ function table(box: Box): string {
   );
 }
 
-function pathThrough(points: readonly ElkPoint[]): string {
-  const at = ({ x, y }: ElkPoint): string => `${rounded(x)} ${rounded(y)}`;
-  const toward = (from: ElkPoint, to: ElkPoint): ElkPoint => {
+function pathThrough(points: readonly Point[]): string {
+  const at = ({ x, y }: Point): string => `${rounded(x)} ${rounded(y)}`;
+  const toward = (from: Point, to: Point): Point => {
     const share = Math.min(CORNER / Math.hypot(to.x - from.x, to.y - from.y), 0.5);
     return { x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share };
   };
@@ -95,7 +104,7 @@ function pathThrough(points: readonly ElkPoint[]): string {
 type Cardinality = 'exactly one' | 'at most one' | 'any number';
 
 /** A crow's foot mark where a level line leaves `end` for `next`. */
-function mark(cardinality: Cardinality, end: ElkPoint, next: ElkPoint): string {
+function mark(cardinality: Cardinality, end: Point, next: Point): string {
   const near = cardinality === 'any number' ? 'M0 -6L12 0L0 6' : 'M8 -6v12';
   const far =
     cardinality === 'exactly one'
@@ -137,8 +146,8 @@ function legend(y: number): string[] {
   return [...samples, words('? may be null', 474), words('UK unique', 600)];
 }
 
-export async function svgOf(graph: Graph): Promise<string> {
-  const layout = await layOut(graph);
+export function svgOf(graph: Graph): string {
+  const layout = layOut(graph);
   const [width, height] = [Math.max(layout.width, LEGEND.width), layout.height + LEGEND.height];
   const svg = element(
     'svg',
