@@ -106,9 +106,15 @@ const betterSqlite3 = {
   },
 };
 
-module.exports = [
-  target('sqlite', 'sqlite3'),
-  betterSqlite3,
-  target('node-sqlite', 'node:sqlite'),
-  target('libsql', 'libsql'),
-];
+const nodeSqlite = {
+  ...target('node-sqlite', 'node:sqlite'),
+  knownFailures: (version) =>
+    version.startsWith('3.51.')
+      ? {
+          'round trips > DOUBLE PRECISION comes back the same, bound or escaped':
+            'this version of SQLite misreads the last digit of some literals, such as 8.366199107131737e-204',
+        }
+      : {},
+};
+
+module.exports = [target('sqlite', 'sqlite3'), betterSqlite3, nodeSqlite, target('libsql', 'libsql')];
