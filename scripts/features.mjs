@@ -13,8 +13,11 @@ What each dialect declares for the server version in the column's heading. A col
 
 prepare();
 const { featureTables } = require('@rowan-orm/test-harness');
+// These declare what better-sqlite3 does, and would make the page depend on the version of Node.
+const REPEATS = ['node-sqlite', 'libsql'];
 const targets = harnessTargets().filter(
-  ({ folder, target }) => folder.startsWith('packages/') && !target.options?.pipeline,
+  ({ folder, target }) =>
+    folder.startsWith('packages/') && !REPEATS.includes(target.name) && !target.options?.pipeline,
 );
 writeFileSync(
   join(root, PAGE),

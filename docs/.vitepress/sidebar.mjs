@@ -38,7 +38,15 @@ const SECTIONS = {
     'query-interface',
     'legacy-tables',
   ),
-  Databases: inDocs('connecting', 'features', 'postgres', 'mysql', 'sql-server', 'writing-a-dialect'),
+  Databases: inDocs(
+    'connecting',
+    'features',
+    'postgres',
+    'mysql',
+    'sqlite',
+    'sql-server',
+    'writing-a-dialect',
+  ),
   Running: [
     ...inDocs('production', 'hosted-databases', 'errors', 'slow-queries', 'performance'),
     'SECURITY.md',

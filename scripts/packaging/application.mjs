@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, wri
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { onExit } from '@rowan-orm/test-harness/servers';
-import { root } from '../workspace.mjs';
+import { addonLoads, root } from '../workspace.mjs';
 
 /** A folder outside the checkout, in which to install and run things as a user would. It ends with the process. */
 export class Application {
@@ -53,9 +53,18 @@ export class Application {
     this.run('npm', 'install', '--ignore-scripts', '--prefer-offline', '--no-audit', '--no-fund', ...specs);
   }
 
+  /** Installs as on a machine without a compiler: the install scripts run, and one that compiles fails. */
+  installWithoutCompiler(...specs) {
+    // node-gyp stops at once without Node's headers, which it would otherwise download.
+    this.env = { ...this.env, CC: 'false', CXX: 'false', npm_config_nodedir: this.path };
+    this.env.npm_config_build_from_source = 'true';
+    this.run('npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...specs);
+  }
+
   /** Takes the checkout's binary of an addon, which would take minutes to compile again. */
   borrowAddon(name) {
     const build = join('node_modules', name, 'build');
+    if (!addonLoads(name)) throw new Error(`This needs ${name}. Compile it with \`npm run addons\`.`);
     cpSync(join(root, build), join(this.path, build), { recursive: true });
   }
 

@@ -40,7 +40,6 @@ describe('a release', () => {
     clone.run('git', 'config', 'user.name', 'Rehearsal');
     clone.run('git', 'config', 'user.email', 'rehearsal@example.invalid');
     clone.run('npm', 'ci', '--ignore-scripts', '--prefer-offline', '--no-audit', '--no-fund');
-    for (const addon of ['sqlite3', 'better-sqlite3']) clone.borrowAddon(addon);
     if (existsSync(join(root, '.turbo')))
       cpSync(join(root, '.turbo'), join(clone.path, '.turbo'), { recursive: true });
 
@@ -108,12 +107,10 @@ describe('a release', () => {
     expect(app.read('models/author.js')).to.contain("require('sequelize')");
   });
 
-  it('installs from git', () => {
+  it('installs from git, with no compiler', () => {
     const app = application();
     app.env.DATABASE_URL = 'sqlite::memory:';
-    app.write('package.json', JSON.stringify({ allowScripts: { sqlite3: false } }));
-    app.run('npm', 'install', '--prefer-offline', `git+${pathToFileURL(clone.path)}`);
-    app.borrowAddon('sqlite3');
+    app.installWithoutCompiler(`git+${pathToFileURL(clone.path)}`);
     expect(app.answerOf('by-require.js', 'rowan-orm')).to.deep.equal(ANSWER);
   });
 });

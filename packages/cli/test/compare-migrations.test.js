@@ -1,6 +1,7 @@
 const fs = require('node:fs');
 const { dirname, relative, join } = require('node:path');
 const { Sequelize } = require('@rowan-orm/core');
+const { skipWithout } = require('@rowan-orm/test-harness/servers');
 const { expect } = require('chai');
 const { onEachDatabase, onOneDatabase } = require('./support/databases');
 const { migration, tableMigration, TestProject } = require('./support/project');
@@ -11,6 +12,13 @@ const AFTER_THE_SWITCH = { sequelize: 'sequelize', 'real-sequelize': REAL };
 
 /** Within a migration, whether it is running on Rowan. */
 const ON_ROWAN = '(Sequelize.defaultCorrections === false)';
+
+/** The real Sequelize has no other driver for SQLite. */
+function needsRealSequelize(bench) {
+  beforeEach(function () {
+    if (bench.url.startsWith('sqlite:')) skipWithout('sqlite3', this);
+  });
+}
 
 function projectOf(bench, files, packages = BEFORE_THE_SWITCH) {
   return new TestProject({ 'config/config.json': { development: { url: bench.url } }, ...files }, packages);
@@ -54,6 +62,8 @@ const HISTORY = {
 };
 
 onEachDatabase('compare-migrations', (bench) => {
+  needsRealSequelize(bench);
+
   it("finds the drop-in's schema equal, and leaves the project's database alone", async () => {
     const project = projectOf(bench, {
       ...HISTORY,
@@ -123,6 +133,8 @@ onEachDatabase('compare-migrations', (bench) => {
 });
 
 onOneDatabase('compare-migrations in a project', (bench) => {
+  needsRealSequelize(bench);
+
   it('gives each side its own library, however a migration imports it', async () => {
     const check = (name, imported) => `
       if (${imported} !== q.sequelize.Sequelize.DataTypes.TEXT) throw new Error('the other library');
@@ -202,6 +214,8 @@ onOneDatabase('compare-migrations in a project', (bench) => {
 onEachDatabase(
   "a migration that names the project's own database",
   (bench) => {
+    needsRealSequelize(bench);
+
     it('is not replayed there by compare-migrations', async () => {
       const { queryInterface, sequelize } = bench;
       await queryInterface.createTable('kept', { n: 'INTEGER' });

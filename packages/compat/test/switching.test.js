@@ -3,7 +3,7 @@ const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const Rowan = require('@rowan-orm/compat');
 const { SchemaEngine, summarizeChange } = require('@rowan-orm/core/schema');
-const { findDatabaseOrSkip } = require('@rowan-orm/test-harness/servers');
+const { findDatabaseOrSkip, skipWithout } = require('@rowan-orm/test-harness/servers');
 const { expect } = require('chai');
 const Sequelize6 = require('sequelize');
 
@@ -152,6 +152,7 @@ for (const dialect of Object.keys(DATABASES)) {
     }
 
     before(async function () {
+      if (dialect === 'sqlite') skipWithout('sqlite3', this);
       database = await findStorage(dialect, this);
       rowan = new Rowan({ ...database.options, dialect, logging: (sql) => logged?.push(sql) });
       if (dialect === 'postgres')

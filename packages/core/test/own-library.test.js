@@ -2,6 +2,7 @@ const { execFileSync } = require('node:child_process');
 const { mkdirSync, mkdtempSync, rmSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
+const { skipWithout } = require('@rowan-orm/test-harness/servers');
 const { expect } = require('chai');
 
 // Each copy announces itself as it loads, and then stands for the real library.
@@ -44,12 +45,14 @@ describe("an application's own copy of a driver", function () {
   for (const driver of DRIVERS) {
     const outcome = driver.name === 'sqlite3' ? 'connected' : 'failed';
     for (const version of driver.fit) {
-      it(`is used if it is ${driver.name} ${version}`, () => {
+      it(`is used if it is ${driver.name} ${version}`, function () {
+        skipWithout(driver.name, this);
         expect(connect(driver, version)).to.deep.equal(['own', outcome]);
       });
     }
     for (const version of driver.unfit) {
-      it(`is not even loaded if it is ${driver.name} ${version}`, () => {
+      it(`is not even loaded if it is ${driver.name} ${version}`, function () {
+        skipWithout(driver.name, this);
         expect(connect(driver, version)).to.deep.equal([outcome]);
       });
     }
@@ -57,11 +60,13 @@ describe("an application's own copy of a driver", function () {
 
   const [sqlite3, pg] = DRIVERS;
 
-  it("gives way to the dialect's if it does not load", () => {
+  it("gives way to the dialect's if it does not load", function () {
+    skipWithout('sqlite3', this);
     expect(connect(sqlite3, '5.1.7', "throw new Error('Not built.');")).to.deep.equal(['own', 'connected']);
   });
 
-  it('gives way to dialectModule', () => {
+  it('gives way to dialectModule', function () {
+    skipWithout('sqlite3', this);
     const options = `{ dialectModulePath: ${JSON.stringify(require.resolve('sqlite3'))} }`;
     expect(connect(sqlite3, '5.1.7', '', options)).to.deep.equal(['connected']);
   });

@@ -1,6 +1,6 @@
 // Drawn programs must do on the drop-in what they do on Sequelize 6. `npm run differential` runs more of them.
 const { subscribe, unsubscribe } = require('node:diagnostics_channel');
-const { findDatabaseOrSkip } = require('@rowan-orm/test-harness/servers');
+const { findDatabaseOrSkip, skipWithout } = require('@rowan-orm/test-harness/servers');
 const { expect } = require('chai');
 const { compareSeeds, describeDifference } = require('./differential/compare');
 const { openDatabases } = require('./differential/databases');
@@ -16,6 +16,7 @@ for (const [name, count] of Object.entries(PROGRAMS)) {
     let server, databases;
 
     before(async function () {
+      if (name === 'sqlite') skipWithout('sqlite3', this);
       server = name === 'sqlite' ? undefined : await findDatabaseOrSkip(name, this);
       databases = await openDatabases(name, server ? [server.url] : []);
     });

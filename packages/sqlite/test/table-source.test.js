@@ -1,8 +1,8 @@
-const Database = require('better-sqlite3');
 const { expect } = require('chai');
 const fc = require('fast-check');
 const { describeSource } = require('../dist/schema/read-table');
 const { parseTable, writeTable } = require('../dist/schema/table-source');
+const { DRIVERS } = require('./support/drivers');
 
 const SETTINGS = {
   seed: Number(process.env.ROWAN_SEED ?? 11),
@@ -105,7 +105,7 @@ const createTable = fc.shuffledSubarray(NAMES, { minLength: 2, maxLength: 4 }).c
 
 /** SQLite's own account of the table that a statement makes, or nothing if it refuses the statement. */
 function askSqlite(sql) {
-  const database = new Database(':memory:');
+  const database = require('better-sqlite3')(':memory:');
   try {
     database.exec(sql);
     const ask = (pragma) => database.pragma(`${pragma}('t(')`);
@@ -124,7 +124,8 @@ function askSqlite(sql) {
 }
 
 describe("reading SQLite's table definitions", () => {
-  it('agrees with SQLite, and writes back the same table', function () {
+  it('agrees with SQLite, and writes back the same table, by better-sqlite3', function () {
+    if (!DRIVERS.includes('better-sqlite3')) this.skip();
     this.timeout(50 * SETTINGS.numRuns);
     const property = fc.property(createTable, (sql) => {
       const truth = askSqlite(sql);

@@ -1,6 +1,7 @@
 const Rowan = require('@rowan-orm/core');
 const { expect } = require('@rowan-orm/test-harness');
 const Sequelize6 = require('sequelize');
+const { describeWith } = require('./support/drivers');
 
 /** One row as an instance, as a raw row, and under aliases. */
 async function readings({ Sequelize, DataTypes }, options) {
@@ -23,7 +24,7 @@ async function readings({ Sequelize, DataTypes }, options) {
   return rows;
 }
 
-describe('values while decodedRows and exactNumbers are off', () => {
+describeWith(['sqlite3'], 'values while decodedRows and exactNumbers are off', () => {
   it("are Sequelize's", async () => {
     const ours = await readings(Rowan, { corrections: { decodedRows: false, exactNumbers: false } });
     expect(ours).to.eql(await readings(Sequelize6));

@@ -10,7 +10,7 @@ import { installProgram, JEST, VITEST } from '../tools.mjs';
 import { typeCheck } from './type-check.mjs';
 
 const ANSWER = require('./packaging/app/answer.json');
-const DRIVERS = ['better-sqlite3', 'mariadb', 'mysql2', 'pg', 'sqlite3', 'tedious'];
+const DRIVERS = ['better-sqlite3', 'libsql', 'mariadb', 'mysql2', 'pg', 'sqlite3', 'tedious'];
 
 describe('an application of the tarballs', () => {
   let database;
@@ -33,6 +33,8 @@ describe('an application of the tarballs', () => {
     it('has no other driver', () => {
       expect(app.installed().filter((name) => DRIVERS.includes(name))).to.deep.equal(['pg']);
     });
+
+    it("does not bring the driver's types", () => expect(app.installed()).not.to.include('@types/pg'));
 
     it('works by require', () => expect(app.answerOf('by-require.js')).to.deep.equal(ANSWER));
 
@@ -101,8 +103,12 @@ describe('an application of the tarballs', () => {
     });
 
     it('can run the conformance suite and the command', () => {
-      app.borrowAddon('sqlite3');
-      const harness = app.node('node_modules/.bin/rowan-harness', 'sqlite', '--chapter', 'hooks');
+      const harness = app.node(
+        'node_modules/.bin/rowan-harness',
+        'sqlite',
+        '--target=libsql',
+        '--chapter=hooks',
+      );
       expect(harness).to.match(/[1-9]\d* passed, 0 failed/);
       expect(app.node('node_modules/.bin/rowan', '--version')).to.contain(manifestOf('packages/cli').version);
     });

@@ -18,13 +18,14 @@ describe('the root package', () => {
   before(() => {
     app = new Application('scripts/packaging/app');
     app.env.DATABASE_URL = 'sqlite:books.sqlite';
-    app.install(pack('.').path);
-    app.borrowAddon('sqlite3');
+    app.installWithoutCompiler(pack('.').path);
   });
 
   it('declares the dependencies of the packages that it carries', () => {
-    const needed = CARRIED.map((folder) => manifestOf(folder).dependencies);
-    expect(manifest.dependencies).to.deep.equal(Object.assign({}, ...needed));
+    for (const kind of ['dependencies', 'optionalDependencies']) {
+      const needed = CARRIED.map((folder) => manifestOf(folder)[kind]);
+      expect(manifest[kind]).to.deep.equal(Object.assign({}, ...needed));
+    }
   });
 
   it("has core's version and subpaths", () => {
@@ -42,7 +43,7 @@ describe('the root package', () => {
     typeCheck(app, source.replace('@rowan-orm/postgres', 'rowan-orm/sqlite'));
   });
 
-  it('does the job on SQLite', () => {
+  it('does the job on SQLite, with no compiler', () => {
     expect(app.answerOf('by-require.js', 'rowan-orm')).to.deep.equal(require('./packaging/app/answer.json'));
   });
 

@@ -136,10 +136,9 @@ export class Columns {
 
   /** The tops at which an item would have a straight line to those sides, or else to any. */
   private wishes(item: Item, sides: readonly Side[]): number[] {
+    const links = this.toward.get(item)!;
     const tops = sides.flatMap((side) =>
-      this.toward
-        .get(item)!
-        [side].map((link) => heightOf(link[side]) - link[side === 'left' ? 'right' : 'left'].offset),
+      links[side].map((link) => heightOf(link[side]) - link[side === 'left' ? 'right' : 'left'].offset),
     );
     if (tops.length > 0) return tops;
     return sides.length === 1 ? this.wishes(item, ['left', 'right']) : [item.y];

@@ -38,7 +38,7 @@ export interface ErrorCodes {
    */
   ROWAN_NOT_IN_BUNDLE: 'Connecting';
   /**
-   * The driver that `dialectModulePath` or `native` asks for cannot be found.
+   * The driver that `dialectModulePath` or `native` asks for cannot be found, or no driver for SQLite loads.
    *
    * Remedy: Install it, or correct the path.
    */

@@ -12,6 +12,7 @@ export {
 export { SERVERS, type ServerName } from './kinds';
 export { type ServerProgram, startLocalServer } from './local-server';
 export { findProgram, type Program, RunningProgram, runProgram, unprivilegedUser } from './programs';
+export { skipWithout } from './skip-without';
 export { freePort } from './ports';
 export { standbyOf } from './postgres';
 export { type FaultyProxy, startProxy } from './proxy';
