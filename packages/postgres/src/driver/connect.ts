@@ -15,6 +15,7 @@ import {
 import type * as pg from 'pg';
 import { createTypeParsers, type ParserSource, type TypeParsers } from '../types/parsers';
 import { PostgresConnection } from './connection';
+import { RowReader } from './row-reader';
 import { PRESENT_SETTINGS, sessionSettings } from './session-settings';
 import { insistOnChannelBinding, withTls } from './tls';
 
@@ -123,6 +124,7 @@ export function connector(context: DialectContext): Driver['connect'] {
     const client = new library.Client({ ...options, types: parsers } as pg.ClientConfig);
     if (!settings.native) checkTlsFeatures(client, mustBind, direct);
     const connection = new PostgresConnection(client, parsers);
+    RowReader.attach(connection.native.connection);
     if (mustBind) insistOnChannelBinding(connection.native);
     abandoned.addEventListener('abort', () => connection.destroy());
     try {

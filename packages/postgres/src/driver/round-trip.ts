@@ -4,6 +4,7 @@ import type { TextParser } from '../types/array-text';
 import type { PgError, Wire } from './client';
 import * as messages from './messages';
 import type { Entry } from './prepared';
+import { RowReader } from './row-reader';
 import { ServerStatement } from './server-statement';
 
 const SHIELD = 'rowan_check';
@@ -56,6 +57,7 @@ export class RoundTrip {
   private readonly steps: (Run | undefined)[] = [];
   private descriptions: FieldDef[][] = [];
   private parsers: readonly TextParser[] | undefined = undefined;
+  private reader: RowReader | undefined = undefined;
 
   constructor(
     requests: readonly DriverRequest[],
@@ -92,7 +94,9 @@ export class RoundTrip {
     run.step = this.steps.push(run) - 1;
   }
 
-  submit({ stream }: Wire): Error | undefined {
+  submit(wire: Wire): Error | undefined {
+    const { stream } = wire;
+    this.reader = RowReader.of(wire);
     try {
       const bytes = messages.encode(() => {
         this.itinerary.write(this);
@@ -124,6 +128,7 @@ export class RoundTrip {
       run.unreadable ??= error as Error;
     }
     run.rows.push(row);
+    this.reader?.follow(run, this.parsers);
   }
 
   handleCommandComplete({ text }: { text: string }): void {

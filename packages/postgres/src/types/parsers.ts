@@ -83,9 +83,22 @@ interface UserType {
 const stockParsers = new Map<number, TextParser>();
 listStockParsers((oid, parser) => stockParsers.set(oid, parser));
 
+const sources = new WeakMap<TextParser, string>();
+
+function sourceOf(parser: TextParser): string {
+  let source = sources.get(parser);
+  if (source === undefined) sources.set(parser, (source = String(parser)));
+  return source;
+}
+
 /** By source text, since the application's `pg` may have its own copy of these functions. */
 function isSameFunction(left: TextParser, right: TextParser): boolean {
-  return left === right || String(left) === String(right);
+  return left === right || sourceOf(left) === sourceOf(right);
+}
+
+/** Whether a parser is the one that `pg` has for `integer`, whose work a reader of bytes can do itself. */
+export function isStockIntegerParser(parser: TextParser): boolean {
+  return isSameFunction(parser, stockParsers.get(OID.integer)!);
 }
 
 /** @param source Where the application registers parsers of its own. Those win over Rowan's. */
