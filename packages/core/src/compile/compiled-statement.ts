@@ -28,6 +28,18 @@ interface Expansion {
   reusable: boolean;
 }
 
+/** A statement's text for a number of tuples, and how often in a row that number has come again. */
+interface TupleText {
+  readonly count: number;
+  readonly sql: string;
+  repeats: number;
+}
+
+/** A text with more parameters is too large to keep, here or as a prepared statement. */
+const MOST_KEPT_PARAMETERS = 8192;
+/** Batches of one size repeat this often at once, and those of chance sizes hardly ever. */
+const REPEATS_WORTH_PREPARING = 2;
+
 /** Text with gaps. It holds no values, so it can be kept and bound many times. */
 export class CompiledStatement {
   /** The quoted name of every table that it uses. A compiler sets it if its driver needs `DriverRequest.tables`. */
@@ -37,6 +49,9 @@ export class CompiledStatement {
   private readonly gaps: Gap[] = [];
   /** The whole text, when no value can change it. */
   private readonly fixedSql: string | undefined;
+  /** The only gap, if it takes tuples that are all bound, as that of an insert of many rows does. */
+  private readonly tuples: Gap | undefined;
+  private lastTuples: TupleText | undefined = undefined;
 
   constructor(
     fragment: Fragment,
@@ -48,10 +63,12 @@ export class CompiledStatement {
       this.gaps.length <= context.capabilities.maxParameters &&
       this.gaps.every(({ parameter }) => parameter.form === 'value' && !parameter.slot.inline);
     if (fixed) this.fixedSql = this.texts.reduce((sql, next, position) => sql + placeholder(position) + next);
+    if (this.gaps.length === 1 && takesBoundTuples(this.gaps[0].parameter)) this.tuples = this.gaps[0];
   }
 
   bind(values: readonly unknown[]): BoundStatement {
     const { fixedSql, gaps } = this;
+    if (this.tuples) return this.bindTuples(this.tuples, values);
     if (fixedSql === undefined) return this.expand(values, false);
     const parameters = new Array<unknown>(gaps.length);
     for (let index = 0; index < gaps.length; index++) {
@@ -83,6 +100,26 @@ export class CompiledStatement {
     } else {
       for (const part of fragment) this.append(part);
     }
+  }
+
+  private bindTuples(gap: Gap, values: readonly unknown[]): BoundStatement {
+    const { encoders, parameter } = gap;
+    const last = this.lastTuples;
+    const tuples = last && (valueOf(gap, values) as readonly unknown[][]);
+    if (!tuples || tuples.length !== last.count) {
+      const bound = this.expand(values, false);
+      const { length } = bound.parameters;
+      // Tuples beyond the database's limit are escaped into the text, and leave no parameters.
+      const keeps = length > 0 && length <= MOST_KEPT_PARAMETERS;
+      this.lastTuples = keeps ? { count: length / encoders.length, sql: bound.sql, repeats: 0 } : undefined;
+      return bound;
+    }
+    const parameters: unknown[] = [];
+    for (const tuple of tuples) {
+      for (let at = 0; at < encoders.length; at++) parameters.push(encoders[at](tuple[at]));
+    }
+    const reusable = ++last.repeats >= REPEATS_WORTH_PREPARING && !parameter.encoders;
+    return { sql: last.sql, parameters, reusable, tables: this.tables };
   }
 
   private expand(values: readonly unknown[], inlineAll: boolean): BoundStatement {
@@ -147,6 +184,10 @@ export class CompiledStatement {
 
 function isRepetition(parameter: Parameter): parameter is Repetition {
   return 'repeated' in parameter;
+}
+
+function takesBoundTuples({ form, slot, literal }: Parameter): boolean {
+  return form === 'tuples' && !slot.inline && !literal;
 }
 
 function literalOf({ parameter }: Gap, values: readonly unknown[]): string | undefined {

@@ -5,6 +5,28 @@ const many = (make) => Array.from({ length: 40 }, (_row, at) => make(at));
 
 // From 16 rows up, an insert may travel as one array for each column.
 chapter('an insert of many rows', () => {
+  test('stores its own values when batches of one size follow each other, and when the size changes', async ({
+    sequelize,
+  }) => {
+    const types = { text: DataTypes.STRING, count: DataTypes.INTEGER, at: DataTypes.DATE };
+    const Seed = await sequelize.define('seed', types, { timestamps: false }).sync();
+    const given = [];
+    const ids = [];
+    for (const size of [20, 20, 20, 20, 17, 20, 20, 20]) {
+      const batch = Array.from({ length: size }, (_row, at) => given.length + at).map((count) => ({
+        text: count % 7 === 0 ? null : `'?${count}`,
+        count,
+        at: new Date(Date.UTC(2030, 1, 3, 4, 5, count)),
+      }));
+      given.push(...batch);
+      ids.push(...(await Seed.bulkCreate(batch)).map(({ id }) => id));
+    }
+    const stored = await Seed.findAll({ order: ['count'] });
+    expect(stored.map((seed) => seed.toJSON())).to.deep.equal(
+      given.map((row, at) => ({ id: ids[at], ...row })),
+    );
+  });
+
   test('stores each type as a single insert does, and gives each row its id', async ({ sequelize }) => {
     const { BIGINT, BLOB, BOOLEAN, DATE, DATEONLY, DECIMAL, DOUBLE, ENUM, STRING, UUID } = DataTypes;
     const types = {
