@@ -1,5 +1,6 @@
 import { correctionsOf } from '../corrections/lookup';
-import type { Instance, Values } from '../definition';
+import type { Instance } from '../definition';
+import { attach } from '../instance/set-values';
 import { tupleText } from '../support/values';
 import type { Load, RowLayout } from './layout';
 import { readField, type Row, valuesMaker, type ValuesMaker } from './values-maker';
@@ -65,19 +66,6 @@ export class Hydrator {
     return true;
   }
 
-  /** An instance with its to-one includes, and with empty collections. */
-  private build(row: Row, load: Load, childOf: (child: Hydrator, at: number) => Instance | null): Instance {
-    const instance = this.bare(row, load);
-    const { children } = this;
-    for (let at = 0; at < children.length; at++) {
-      const { name, many } = children[at].layout;
-      (instance as unknown as Values)[name] = instance.dataValues[name] = many
-        ? []
-        : childOf(children[at], at);
-    }
-    return instance;
-  }
-
   private bare(row: Row, load: Load): Instance {
     const { target, keys, plain } = this.layout;
     const values = this.makeValues(row);
@@ -93,19 +81,40 @@ export class Hydrator {
     return instance;
   }
 
+  /** An instance with its to-one includes, and with empty collections. */
   private whole(row: Row, load: Load): Instance {
-    if (this.children.length === 0) return this.bare(row, load);
-    return this.build(row, load, (child) => (child.isAbsent(row) ? null : child.whole(row, load)));
+    const instance = this.bare(row, load);
+    const { children } = this;
+    for (let at = 0; at < children.length; at++) {
+      const child = children[at];
+      attach(instance, child.layout.name, child.layout.many ? [] : child.ifPresent(row, load));
+    }
+    return instance;
   }
 
+  private ifPresent(row: Row, load: Load): Instance | null {
+    return this.isAbsent(row) ? null : this.whole(row, load);
+  }
+
+  /** As `whole`, for an instance that later rows add to. */
   private start(row: Row, load: Load, identity: unknown): Entry {
-    const children: Entry['children'] = [];
-    const instance = this.build(row, load, (child, at) => {
-      if (child.layout.takesLast || child.isAbsent(row)) return null;
-      if (!child.grows) return child.whole(row, load);
-      return (children[at] = child.start(row, load, child.identityOf(row))).instance;
-    });
-    return { instance, identity, children };
+    const entry: Entry = { instance: this.bare(row, load), identity, children: [] };
+    const { children } = this;
+    for (let at = 0; at < children.length; at++) {
+      const child = children[at];
+      attach(
+        entry.instance,
+        child.layout.name,
+        child.layout.many ? [] : child.startToOne(row, load, entry, at),
+      );
+    }
+    return entry;
+  }
+
+  private startToOne(row: Row, load: Load, parent: Entry, at: number): Instance | null {
+    if (this.layout.takesLast || this.isAbsent(row)) return null;
+    if (!this.grows) return this.whole(row, load);
+    return (parent.children[at] = this.start(row, load, this.identityOf(row))).instance;
   }
 
   private collect(row: Row, load: Load, instances: Instance[], seen: Map<unknown, Entry>): void {
@@ -147,7 +156,7 @@ export class Hydrator {
     const found: Instance[] = [];
     this.collect(row, load, found, seen);
     if (found.length === 0) return;
-    (parent as unknown as Values)[name] = parent.dataValues[name] = found[0];
+    attach(parent, name, found[0]);
     if (seen.size === 2)
       correctionsOf(load.targets[target].model.sequelize).report(
         'pagesOfRoots',

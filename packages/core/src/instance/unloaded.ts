@@ -76,13 +76,24 @@ function endWatch({ instance, unloaded, read, options, outer }: Watch, distrustA
  * Runs hooks, and takes back what they set in an unloaded attribute after reading it. With `distrustAll`, reading
  * one takes back what they set in any.
  */
-export async function keepingUnloaded(
+export function keepingUnloaded(
   instances: readonly Instance[],
   hooks: () => Promise<void>,
   distrustAll = false,
 ): Promise<void> {
-  const started = instances.flatMap((instance) => startWatch(instance) ?? []);
-  if (started.length === 0) return await hooks();
+  let started: Watch[] | undefined;
+  for (const instance of instances) {
+    const watch = startWatch(instance);
+    if (watch) (started ??= []).push(watch);
+  }
+  return started ? whileWatching(started, hooks, distrustAll) : hooks();
+}
+
+async function whileWatching(
+  started: readonly Watch[],
+  hooks: () => Promise<void>,
+  distrustAll: boolean,
+): Promise<void> {
   watching++;
   try {
     await hooks();

@@ -56,7 +56,15 @@ export function formatOffset(minutes: number): string {
   return `${minutes < 0 ? '-' : '+'}${pad(Math.floor(size / 60), 2)}:${pad(size % 60, 2)}`;
 }
 
+/** The timestamps of one write are mostly one moment, however many rows it has. */
+let lastClock = { time: NaN, text: '' };
+
 function clockText(time: number): string {
+  if (time !== lastClock.time) lastClock = { time, text: writeClock(time) };
+  return lastClock.text;
+}
+
+function writeClock(time: number): string {
   const clock = new Date(time);
   const year = clock.getUTCFullYear();
   return (

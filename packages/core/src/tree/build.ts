@@ -6,7 +6,10 @@ export const ONE: Integer = { kind: 'integer', value: 1 };
 
 /** All of the conditions that are present, or nothing if none is. */
 export function allOf(conditions: readonly (Expression | undefined)[]): Expression | undefined {
-  const operands = conditions.flatMap(conjunctsOf);
+  const operands: Expression[] = [];
+  for (const condition of conditions) {
+    if (condition) for (const operand of conjunctsOf(condition)) operands.push(operand);
+  }
   return operands.length > 1 ? { kind: 'and', operands } : operands[0];
 }
 

@@ -12,6 +12,7 @@ import { refusal } from '../../errors/refusal';
 import { hasHooks, runHooks, runHooksForEach } from '../../hooks/hooks';
 import { isChanged, markSaved } from '../../instance/changes';
 import { formerUpdateOnDuplicate } from '../../legacy/bulk-create';
+import { put } from '../../support/objects';
 import { isAbsent } from '../../support/values';
 import { validateForWrite } from '../../validation/validate';
 import { severalWrites, showTransaction } from '../atomic';
@@ -271,9 +272,13 @@ async function insertRows(
 }
 
 function keysIn({ attributes }: ModelDefinition, row: Values | undefined): Values | undefined {
-  const isKey = (name: string): boolean =>
-    !!(attributes.get(name)?.primaryKey || attributes.get(name)?.autoIncrement);
-  return row && Object.fromEntries(Object.entries(row).filter(([name]) => isKey(name)));
+  if (!row) return undefined;
+  const keys: Values = {};
+  for (const name in row) {
+    const info = attributes.get(name);
+    if (info?.primaryKey || info?.autoIncrement) put(keys, name, row[name]);
+  }
+  return keys;
 }
 
 /** Where any key can match, a row's is certain only if it is the primary key or the only one. */

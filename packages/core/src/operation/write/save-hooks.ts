@@ -6,6 +6,7 @@ import type { HookType } from '../../hooks/hook-types';
 import { changedKeys, isChanged, markSaved, recordChange } from '../../instance/changes';
 import { runInstanceHooks } from '../../instance/unloaded';
 import { correctionsOf, engineOf } from '../../loaded-dialect/engine';
+import { merged } from '../../support/objects';
 import { equalDeep } from '../../support/values';
 import { validateForWrite, validateInstance } from '../../validation/validate';
 import type { Options } from '../../views/operation-options';
@@ -108,21 +109,21 @@ async function validateAgain(instance: Instance, options: Options, edited: strin
   if (!options.validate) return;
   const model = modelOf(instance);
   const corrections = correctionsOf(model.sequelize);
-  const ofEdits = { ...options, fields: edited, skip: undefined, hooks: false };
+  const ofEdits = (): Options => merged(options, { fields: edited, skip: undefined, hooks: false });
   if (corrections.isOn('singleValidation')) {
-    if (edited.length > 0) await validateForWrite(instance, ofEdits);
+    if (edited.length > 0) await validateForWrite(instance, ofEdits());
   } else if (!instance.isNewRecord && options.defaultFields && options.hooks) {
     const { attributeNames } = definitionOf(model);
     const before = { ...instance.dataValues };
-    await validateForWrite(instance, {
-      ...options,
-      skip: attributeNames.filter((name) => !edited.includes(name)),
-    });
+    await validateForWrite(
+      instance,
+      merged(options, { skip: attributeNames.filter((name) => !edited.includes(name)) }),
+    );
     if (corrections.isWatched('singleValidation') && editedSince(instance, before, attributeNames).length > 0)
       corrections.report('singleValidation', 'The second run of the validation hooks changed a value.');
   } else if (edited.length > 0 && corrections.isWatched('singleValidation')) {
     try {
-      await validateInstance(instance, ofEdits);
+      await validateInstance(instance, ofEdits());
     } catch {
       corrections.report('singleValidation', `What a hook set in ${edited.join(', ')} fails validation.`);
     }
