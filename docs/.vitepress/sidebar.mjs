@@ -17,6 +17,7 @@ const SECTIONS = {
     'instances',
     'associations',
     'eager-loading',
+    'batching',
     'composing-queries',
     'reports-and-trees',
     'scopes',

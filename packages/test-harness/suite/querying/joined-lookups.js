@@ -106,6 +106,12 @@ chapter('joined lookups', { needs: [JOINING] }, () => {
       expect(ids(found)).to.deep.equal(range(4));
     });
 
+    test('again after a long run of lone calls, which go at once', async ({ Album, together }) => {
+      for (const id of range(100)) await Album.findByPk(id);
+      expect(ids(await together(2, range(4), (id) => Album.findByPk(id)))).to.deep.equal(range(4));
+      await together(1, range(4), (id) => Album.findByPk(id));
+    });
+
     test('across the callbacks of one turn, while others are under way', async ({ Album, record }) => {
       const later = (id) => new Promise((resolve) => setImmediate(() => resolve(Album.findByPk(id))));
       let found;

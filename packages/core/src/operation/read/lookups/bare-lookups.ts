@@ -1,15 +1,16 @@
 // A getter or a `findByPk` without options, of a model on which nothing of the application's runs, resolves to the same
 // request every time. So while the batch of one such call is open, the next only adds its key.
 
-import type { Instance, ModelClass } from '../../../definition';
+import type { ModelClass } from '../../../definition';
 import { hasHooks } from '../../../hooks/hooks';
 import type { Target } from '../../../hydrate/layout';
 import { type Engine, engineOf } from '../../../loaded-dialect/engine';
+import { CONTEXT } from '../../../statement/call-context';
 import { isReplaced } from '../../../support/undecorated';
 import type { Options } from '../../../views/operation-options';
 import type { Batch } from './batch';
 import { areSame, circumstancesOf } from './circumstances';
-import { Lookups, rootsFrom } from './join-lookups';
+import { Lookups, MOST_COMPARED, rootsIn } from './join-lookups';
 
 const NO_OPTIONS: Options = Object.freeze({});
 const ALONE: Options = Object.freeze({ batchLookups: false });
@@ -24,7 +25,8 @@ const FIND_HOOKS = [
 type Find = (options: Options | undefined) => Promise<unknown>;
 
 export function isEmpty(options: object | undefined): boolean {
-  return !options || Reflect.ownKeys(options).length === 0;
+  for (const _name in options) return false;
+  return !options || !(CONTEXT in options);
 }
 
 /** Whether a find of the model depends on nothing but its options, and gives its instances as they were read. */
@@ -48,21 +50,27 @@ export function findBare(
 ): Promise<unknown> {
   const engine = engineOf(model.sequelize);
   const lookups = engine.part(Lookups);
-  const earlier = lookups.bare.get(origin);
+  const earlier = lookups.bare.findLast((each) => each.origin === origin);
   if (earlier && isBare(model) && isAlike(engine, earlier.batch)) {
     const { batch, targets } = earlier;
     const likeness = batch.lookup.keys.likenessOf(key);
     if (likeness !== undefined && batch.hasRoomFor(key, likeness)) {
-      const load = { targets: [ownTarget(targets[0])], waiting: [] };
-      const alone = async (): Promise<Instance[]> => [await find(ALONE)].flat() as Instance[];
-      const roots = rootsFrom(lookups, batch, key, likeness, load, alone);
-      return many ? roots : roots.then(firstOf);
+      return batch.add(key, likeness).then((answer) => {
+        if (answer === undefined) return find(ALONE);
+        const roots = rootsIn(answer, batch, { targets: [ownTarget(targets[0])], waiting: [] });
+        return many ? roots : (roots[0] ?? null);
+      });
     }
   }
   lookups.latest = undefined;
   const found = find(undefined);
   // Without hooks, a find has joined its batch by the time that it first waits.
-  if (lookups.latest && isBare(model)) lookups.bare.set(origin, lookups.latest);
+  const { latest, bare } = lookups as Pick<Lookups, 'latest' | 'bare'>;
+  if (latest && isBare(model))
+    lookups.bare = [
+      ...bare.slice(1 - MOST_COMPARED),
+      { origin, batch: latest.batch, targets: latest.targets },
+    ];
   return found;
 }
 
@@ -73,8 +81,4 @@ function isAlike(engine: Engine, { first }: Batch): boolean {
 
 function ownTarget({ model, options }: Target): Target {
   return { model, options: { ...options } };
-}
-
-function firstOf(roots: readonly Instance[]): Instance | null {
-  return roots[0] ?? null;
 }

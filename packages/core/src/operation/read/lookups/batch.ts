@@ -22,6 +22,8 @@ export interface Lookup extends LookupPlan {
   readonly open: Batch[];
   /** Set when a result could not be shared out for a reason that will come again. */
   givenUp: boolean;
+  /** How many calls in a row have had no company. */
+  loneCalls: number;
 }
 
 /** One caller's part of a result. */
@@ -35,12 +37,17 @@ export class Share {
 /** The roots of a call that turned out to be the only one, a share, an error to throw, or nothing if it is to go alone. */
 export type Answer = Instance[] | Share | Error | undefined;
 
-type Caller = (answer: Answer | Promise<Answer>) => void;
-
 interface Key {
   readonly value: unknown;
-  readonly callers: Caller[];
+  readonly likeness: Likeness;
   readonly rows: Row[];
+  /** Whether a caller has its rows, so that any other needs copies. */
+  taken: boolean;
+}
+
+interface Caller {
+  readonly key: Key;
+  answer(answer: Answer | Promise<Answer>): void;
 }
 
 /** The call that opens a batch. */
@@ -58,7 +65,8 @@ const ONE_TRY = Object.freeze({ max: 1 });
 /** The lookups that differ only in their keys, until they are sent. */
 export class Batch implements WaitingBatch {
   readonly inTransaction: boolean;
-  private readonly keys = new Map<Likeness, Key>();
+  /** Made for the second call, since most batches have only one. */
+  private byLikeness: Map<Likeness, Key> | undefined = undefined;
   private readonly callers: Caller[] = [];
   /** The statement is run, and logged, in the async context of the first call. */
   private readonly context = new AsyncResource('RowanLookup');
@@ -94,26 +102,33 @@ export class Batch implements WaitingBatch {
   }
 
   add(value: unknown, likeness: Likeness): Promise<Answer> {
-    return new Promise((caller) => {
-      const key = this.keys.get(likeness);
-      if (key) key.callers.push(caller);
-      else this.keys.set(likeness, { value, callers: [caller], rows: [] });
-      this.callers.push(caller);
-    });
+    const { callers } = this;
+    let key = callers.length > 0 ? this.keys.get(likeness) : undefined;
+    if (!key) {
+      key = { value, likeness, rows: [], taken: false };
+      this.byLikeness?.set(likeness, key);
+    }
+    return new Promise((answer) => callers.push({ key, answer }));
   }
 
   send(): void {
     const { open } = this.lookup;
-    open.splice(open.indexOf(this), 1);
+    if (open.at(-1) === this) open.pop();
+    else open.splice(open.indexOf(this), 1);
+    this.lookup.loneCalls = this.callers.length === 1 ? this.lookup.loneCalls + 1 : 0;
     this.onSend();
     this.context.runInAsyncScope(this.callers.length === 1 ? this.sendAlone : this.sendTogether, this);
   }
 
+  private get keys(): Map<Likeness, Key> {
+    return (this.byLikeness ??= new Map(this.callers.map(({ key }) => [key.likeness, key])));
+  }
+
   private sendAlone(): void {
     try {
-      this.callers[0](this.first.alone());
+      this.callers[0].answer(this.first.alone());
     } catch (error) {
-      this.callers[0](Promise.reject(error));
+      this.callers[0].answer(Promise.reject(error));
     }
   }
 
@@ -142,25 +157,18 @@ export class Batch implements WaitingBatch {
     return !!(this.first.circumstances.options.retry ?? query?.retry ?? retry);
   }
 
-  /** Callers are answered in the order in which they called, and only when all of their copies have been made. */
+  /** No caller goes on before this has ended, so every copy is of rows that nobody has touched. */
   private shareOut(result: DriverResult): void {
-    const { lookup } = this;
-    const answers = new Map<Caller, Share | undefined>();
-    if (result.rows.length === lookup.mostRows) lookup.givenUp = true;
-    else if (this.sortRows(result)) {
-      for (const { callers, rows } of this.keys.values()) {
-        const taken = rows.length > (lookup.takes ?? Infinity) ? rows.slice(0, lookup.takes) : rows;
-        answers.set(callers[0], new Share(result, taken));
-        for (let at = 1; at < callers.length; at++) answers.set(callers[at], this.copied(result, taken));
-      }
-    }
-    for (const caller of this.callers) caller(answers.get(caller));
+    const isCutShort = result.rows.length === this.lookup.mostRows;
+    if (isCutShort) this.lookup.givenUp = true;
+    const sorted = !isCutShort && this.sortRows(result);
+    for (const { key, answer } of this.callers) answer(sorted ? this.shareOf(result, key) : undefined);
   }
 
   /** Gives each row to its key. It fails if one is spelled in a way that only the database could pair with a key. */
   private sortRows(result: DriverResult): boolean {
     if (result.rows.length === 0) return true;
-    const { plan, keys } = this.lookup;
+    const { plan, keys, takes } = this.lookup;
     const keyOf = plan.reader.parentKeyOf(result);
     for (const row of result.rows) {
       const key = this.keys.get(keys.likenessOf(keyOf(row)[0])!);
@@ -169,13 +177,14 @@ export class Batch implements WaitingBatch {
         if (!keys.findsOtherLetters || typeof keyOf(row)[0] !== 'string') this.lookup.givenUp = true;
         return false;
       }
-      key.rows.push(row);
+      if (key.rows.length !== takes) key.rows.push(row);
     }
     return true;
   }
 
-  private copied(result: DriverResult, rows: readonly Row[]): Share | undefined {
-    const copies = rows.map(unshared);
+  private shareOf(result: DriverResult, key: Key): Share | undefined {
+    const copies = key.taken ? key.rows.map(unshared) : key.rows;
+    key.taken = true;
     if (!copies.includes(undefined)) return new Share(result, copies as Row[]);
     this.lookup.givenUp = true;
     return undefined;
@@ -188,11 +197,11 @@ export class Batch implements WaitingBatch {
     const isEveryones =
       error instanceof ConnectionError || (error instanceof TimeoutError && this.lookup.unique);
     if (isEveryones && !this.hasRetryOption) {
-      for (const caller of callers) caller(copyOfError(error));
+      for (const caller of callers) caller.answer(copyOfError(error));
       return;
     }
     // The first gets the error that spoiled the transaction, and the others hear that it is spoiled, as they would have.
-    if (transaction && !stateOf(transaction).isUsable() && error instanceof Error) callers[0](error);
-    for (const caller of callers) caller(undefined);
+    if (transaction && !stateOf(transaction).isUsable() && error instanceof Error) callers[0].answer(error);
+    for (const caller of callers) caller.answer(undefined);
   }
 }

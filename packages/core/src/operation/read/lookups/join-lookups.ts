@@ -13,7 +13,7 @@ import { contextOf } from '../../../statement/call-context';
 import { WaitingLookups } from '../../../statement/waiting-lookups';
 import { storedValueOf } from '../../../support/stored-dates';
 import type { Options } from '../../../views/operation-options';
-import { Batch, type Lookup, Share } from './batch';
+import { type Answer, Batch, type Lookup, Share } from './batch';
 import { type Circumstances, circumstancesOf } from './circumstances';
 import { keyKindOf, type Likeness } from './lookup-keys';
 import { unshared } from './own-copies';
@@ -22,7 +22,10 @@ const MOST_KEYS = 1000;
 /** Where each key gets a subquery, which may repeat all of the find's values. */
 const MOST_LIMITED_KEYS = 100;
 /** How many of a shape's batches a call is compared with, so that a turn of calls that all differ stays cheap. */
-const MOST_COMPARED = 16;
+export const MOST_COMPARED = 16;
+/** After so many lone calls of a shape, the next is not held for company unless another lookup is under way. */
+const LONE_STREAK = 100;
+const NONE = Object.freeze([]);
 
 /** A call that has joined a batch, and what it builds. */
 interface Joined {
@@ -34,8 +37,11 @@ interface Joined {
 export class Lookups {
   readonly waiting: WaitingLookups;
   latest: Joined | undefined;
-  /** Calls without options, by the association of a getter or the model of a `findByPk`. */
-  readonly bare = new Map<object, Joined>();
+  /**
+   * Calls without options, by the association of a getter or the model of a `findByPk`. A `Map` that is cleared for
+   * each statement keeps its old entries from the garbage collector, which doubled the cost of a lone call.
+   */
+  bare: readonly (Joined & { readonly origin: object })[] = NONE;
   /** By the plan that each has alone, and by the association if it is a getter. `null` is a find that is no lookup. */
   private readonly shapes = new WeakMap<FindPlan, Map<Association | undefined, Lookup | null>>();
 
@@ -46,7 +52,7 @@ export class Lookups {
   /** Both are of use only until a batch is sent. */
   readonly forgetCalls = (): void => {
     this.latest = undefined;
-    if (this.bare.size > 0) this.bare.clear();
+    this.bare = NONE;
   };
 
   of(plan: FindPlan, find: ResolvedFind, association: Association | undefined): Lookup | null {
@@ -66,7 +72,7 @@ export class Lookups {
     const mostKeys = plan.limitsEachKey
       ? Math.min(MOST_LIMITED_KEYS, Math.floor(maxParameters / length) - 1)
       : Math.min(MOST_KEYS, maxParameters - length);
-    return mostKeys > 1 ? { ...plan, keys, mostKeys, open: [], givenUp: false } : null;
+    return mostKeys > 1 ? { ...plan, keys, mostKeys, open: [], givenUp: false, loneCalls: 0 } : null;
   }
 }
 
@@ -84,7 +90,10 @@ export function joinLookup(
   const { engine, values } = find.bindings;
   const lookups = engine.part(Lookups);
   const lookup = lookups.of(plan, find, parents?.association);
-  const circumstances = lookup && !lookup.givenUp && circumstancesOf(engine, options);
+  if (!lookup || lookup.givenUp) return undefined;
+  if (lookups.waiting.underWay > 0) lookup.loneCalls = 0;
+  if (lookup.loneCalls >= LONE_STREAK) return rootsAtOnce(lookups, alone);
+  const circumstances = circumstancesOf(engine, options);
   if (!circumstances || !mayShare(engine, lookup, circumstances)) return undefined;
   const key = values[lookup.slots[0]];
   const likeness = lookup.keys.likenessOf(key);
@@ -117,8 +126,17 @@ function keepValues(values: unknown[]): boolean {
   return !!kept;
 }
 
+async function rootsAtOnce({ waiting }: Lookups, alone: () => Promise<Instance[]>): Promise<Instance[]> {
+  waiting.underWay++;
+  try {
+    return await alone();
+  } finally {
+    waiting.underWay--;
+  }
+}
+
 /** Waits for a batch's answer, and builds the caller's instances in its own async context. */
-export async function rootsFrom(
+async function rootsFrom(
   { waiting }: Lookups,
   batch: Batch,
   key: unknown,
@@ -133,8 +151,11 @@ export async function rootsFrom(
   } finally {
     waiting.underWay--;
   }
-  if (answer instanceof Share) return batch.lookup.plan.reader.instances(answer.result, load, answer.rows);
-  if (answer === undefined) return await alone();
+  return answer === undefined ? await alone() : rootsIn(answer, batch, load);
+}
+
+export function rootsIn(answer: NonNullable<Answer>, { lookup }: Batch, load: Load): Instance[] {
+  if (answer instanceof Share) return lookup.plan.reader.instances(answer.result, load, answer.rows);
   if (Array.isArray(answer)) return answer;
   throw withCallerStack(answer);
 }
