@@ -5,6 +5,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, resolve } from 'node:path';
 import { bundlePackage } from './bundle-package.mjs';
+import { writeEsBuild } from './es-build.mjs';
 import { writeOlderDeclarations } from './older-declarations.mjs';
 
 const require = createRequire(import.meta.url);
@@ -40,6 +41,8 @@ const { status } = spawnSync(process.execPath, tsc, { stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
 if (entries.length > 0) await bundlePackage(entries);
 
-const main = require(resolve('package.json')).exports['.'];
+const manifest = require(resolve('package.json'));
+await writeEsBuild(manifest);
+const main = manifest.exports['.'];
 if (main.import) writeModuleEntry(main);
 if (main.require?.['types@<5.0']) writeOlderDeclarations('ts4');

@@ -6,7 +6,7 @@ import { dirname, join, resolve } from 'node:path';
 import { transform } from 'esbuild';
 import { rollup } from 'rollup';
 
-const typescript = {
+export const typescript = {
   name: 'typescript',
   resolveId(path, importer) {
     if (!importer) return null;

@@ -26,5 +26,9 @@ module.exports = {
         BEGIN INSERT INTO ${log} (${column}) VALUES (NEW.${column}); END`,
     ],
   }),
-  knownFailures: {},
+  knownFailures: {
+    'a change of a column that has a foreign key > keeps the key in force if no statement after the first gets through':
+      'It waits for an ALTER TABLE, and a rebuild on D1 has none',
+    'corrections of raw queries > uniformRawAnswers: pragmas': 'D1 allows only a few pragmas',
+  },
 };

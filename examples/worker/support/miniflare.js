@@ -31,7 +31,7 @@ function loadMiniflare() {
   return createRequire(join(FOLDER, 'package.json'))('miniflare');
 }
 
-/** Starts a worker of one module on loopback. Miniflare fetches nothing, and nor can the worker. */
+/** Starts a worker of one module on loopback. Miniflare fetches nothing, and the worker's own `fetch` is refused. */
 async function startWorker(script, options) {
   const { Miniflare, Response } = loadMiniflare();
   const miniflare = new Miniflare({
@@ -51,4 +51,14 @@ async function startWorker(script, options) {
   }
 }
 
-module.exports = { startWorker };
+/** For a mocha test or hook. Without Miniflare it is skipped, unless `ROWAN_REQUIRE_SERVERS=1`. */
+async function startWorkerOrSkip(test, script, options) {
+  try {
+    return await startWorker(script, options);
+  } catch (error) {
+    if (!(error instanceof NoDatabaseError) || process.env.ROWAN_REQUIRE_SERVERS === '1') throw error;
+    return test.skip();
+  }
+}
+
+module.exports = { startWorker, startWorkerOrSkip };

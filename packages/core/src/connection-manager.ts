@@ -15,6 +15,7 @@ import { ServerPool } from './pool/server-pool';
 import { type Session, sessionOf } from './pool/session';
 import { sendWaitingLookups } from './statement/waiting-lookups';
 import { noteDecoration } from './support/undecorated';
+import { hasTransactions } from './transactions/interactive';
 
 /** Milliseconds after `close()` in which work under way may still take a connection for its next statement. */
 const LAST_CALL = 1000;
@@ -23,7 +24,8 @@ const CLOSE_POLL = 5;
 function createSource(sequelize: Sequelize): ConnectionSource {
   const engine = engineOf(sequelize);
   const { config } = sequelize;
-  const policy = engine.driver.poolPolicy?.(config) ?? 'pooled';
+  // The writes of a batch each hold their connection until it is sent, so they have to share one.
+  const policy = hasTransactions(engine) ? (engine.driver.poolPolicy?.(config) ?? 'pooled') : 'single';
   if (config.replication) {
     if (policy !== 'pooled') throw new UnsupportedFeatureError('replication', engine.title);
     return new ReplicatedSource(engine, config.replication);

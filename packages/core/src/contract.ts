@@ -42,6 +42,7 @@ export * from './support/date-text';
 export { withStoredValue } from './support/stored-dates';
 export * from './support/limits';
 export * from './support/objects';
+export { withoutSchemaSupport } from './support/optional-part';
 export { pause } from './support/timers';
 export * from './support/turns';
 export { copyDeep } from './support/values';

@@ -1,26 +1,26 @@
 // `require('@rowan-orm/core')` is the Sequelize class, carrying every export.
-import * as errors from './errors';
-import * as everything from './index';
-import { FORMER_NAMES, FORMERLY_ON_INSTANCES } from './legacy/aliases';
-import { validatorLibrary } from './validation/library';
+/* eslint-disable @typescript-eslint/no-require-imports -- the manifest is outside the compiler's root, and validators load late */
+import { Sequelize } from './sequelize';
+import { makeWhole } from './whole';
 
-const { Sequelize, DataTypes } = everything;
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- the file is outside the compiler's root
-const { version } = require('../package.json') as { version: string };
-
-Object.assign(Sequelize, DataTypes, FORMER_NAMES, everything, { version });
-for (const name of ['Association', ...FORMERLY_ON_INSTANCES, 'Error', ...Object.keys(errors)]) {
-  Object.defineProperty(Sequelize.prototype, name, {
-    value: Reflect.get(Sequelize, name),
-    writable: true,
-    configurable: true,
-  });
-}
-// The library is large, so it is loaded when first asked for.
-for (const owner of [Sequelize, Sequelize.prototype]) {
-  Object.defineProperty(owner, 'Validator', { get: validatorLibrary, configurable: true });
-}
+makeWhole((require('../package.json') as { version: string }).version, {
+  whole: () => require('validator'),
+  // The package is a hundred files. Most models need only these, and each path is written out for bundlers.
+  alone: {
+    isAlphanumeric: () => require('validator/lib/isAlphanumeric').default,
+    isEmail: () => require('validator/lib/isEmail').default,
+    isFloat: () => require('validator/lib/isFloat').default,
+    isIn: () => require('validator/lib/isIn').default,
+    isInt: () => require('validator/lib/isInt').default,
+    isIP: () => require('validator/lib/isIP').default,
+    isLength: () => require('validator/lib/isLength').default,
+    isLowercase: () => require('validator/lib/isLowercase').default,
+    isNumeric: () => require('validator/lib/isNumeric').default,
+    isURL: () => require('validator/lib/isURL').default,
+    isUUID: () => require('validator/lib/isUUID').default,
+  },
+});
 
 module.exports = Sequelize;
 // Tools that read a module without running it, to compare it with its types, see only a plain assignment.
-module.exports.default = everything.default;
+module.exports.default = Sequelize;

@@ -56,6 +56,7 @@ export { Op } from './language/operators';
 export { type WithoutUndefined, withoutUndefined } from './language/without-undefined';
 export { Utils } from './utils';
 export { useInflection } from './definition/naming';
+export { useValidators } from './validation/library';
 
 export { DataTypes };
 export type * from './data-types/public-types';

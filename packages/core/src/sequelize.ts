@@ -1,12 +1,9 @@
-import { defineDomain, defineSequence, defineView } from './define-objects';
 import type { Literal } from './language/builders';
 import { withContext } from './operation/filters/with-context';
-import { declareObject } from './schema/objects/declared';
 import { frameOf } from './support/context-frames';
 import type { Config } from './views/settings';
 import type { Options, ResolvedOptions } from './typing/declared/sequelize-options';
 import { readArguments, resolveOptions } from './config/resolve';
-import { rememberSitesOfMethods } from './corrections/call-site';
 import { type CorrectionMode, Corrections } from './corrections/corrections';
 import { reportCorrection } from './statement/correction-reports';
 import { QueryTypes } from './constants';
@@ -37,13 +34,12 @@ import { listen, type ListenOptions, notify, type Subscription } from './notific
 import { type PlanCacheStatistics, planCacheStatistics } from './plan/cache/plan-cache';
 import { ConnectionManager } from './connection-manager';
 import type { PoolStatistics } from './pool/connection-source';
-import { QueryInterface } from './query-interface';
+import type { QueryInterface } from './query-interface';
 import { query, type RawSql, stream } from './raw/raw-query';
 import { databaseVersion, setVariables } from './raw/session-queries';
 import { escapeValue } from './raw/substitute';
-import { dropAll, truncateAll } from './schema/apply/drop';
 import { type WithLockOptions, withNamedLock } from './schema/apply/lock';
-import { syncAll } from './schema/apply/sync';
+import { schemaPart } from './schema-part';
 import { TestTransaction, type TestTransactionOptions } from './testing/test-transaction';
 import { Transaction } from './transaction';
 import { cls, type Namespace } from './transactions/ambient';
@@ -105,7 +101,7 @@ export class Sequelize {
   /** Lends out the driver's own connections. */
   readonly connectionManager: ConnectionManager;
   /** The functions that migrations use. */
-  readonly queryInterface: QueryInterface;
+  readonly queryInterface!: QueryInterface;
 
   declare Sequelize: typeof Sequelize;
   declare fn: typeof fn;
@@ -136,7 +132,8 @@ export class Sequelize {
     );
     Object.defineProperty(this, ENGINE, { value: new Engine(this, dialect, corrections) });
     this.connectionManager = new ConnectionManager(this);
-    this.queryInterface = new QueryInterface(this);
+    if (schemaPart.supplied) this.queryInterface = new schemaPart.supplied.QueryInterface(this);
+    else Object.defineProperty(this, 'queryInterface', { get: lateQueryInterface, enumerable: false });
     hooks.runHooksNow(Sequelize, 'afterInit', this);
   }
 
@@ -276,7 +273,7 @@ export class Sequelize {
   ): T.ViewModel<T.ModelSpec<Name, Attributes, Names>> &
     (Materialized extends true ? T.Refreshable : unknown);
   defineView(modelName: string, attributes: Any, options: Any): unknown {
-    return defineView(this, modelName, attributes, options);
+    return schemaPart.for('defineView').defineView(this, modelName, attributes, options);
   }
 
   /**
@@ -289,12 +286,12 @@ export class Sequelize {
     definition: T.DomainDefinition<Type>,
   ): Type extends string ? string : Type extends { prototype: infer Instance } ? Instance : Type;
   defineDomain(name: string, definition: Any): unknown {
-    return defineDomain(this, name, definition);
+    return schemaPart.for('defineDomain').defineDomain(this, name, definition);
   }
 
   /** Defines a sequence. Its `next` is a `defaultValue` that any number of attributes can share. */
   defineSequence(name: string, definition?: T.SequenceDefinition): { readonly next: Literal } {
-    return defineSequence(this, name, { ...definition });
+    return schemaPart.for('defineSequence').defineSequence(this, name, { ...definition });
   }
 
   /**
@@ -307,7 +304,7 @@ export class Sequelize {
     name: string,
     ...[definition]: T.ObjectDefinitionArgument<Kind>
   ): void {
-    declareObject(this, kind, name, definition);
+    schemaPart.for('defineObject').declareObject(this, kind, name, definition);
   }
 
   /** A defined model, by name. */
@@ -487,18 +484,18 @@ export class Sequelize {
 
   /** Creates the tables of all models, in the order of their foreign keys. */
   async sync(options?: SyncOptions): Promise<this> {
-    await syncAll(this, options ?? undefined);
+    await schemaPart.for('sync').syncAll(this, options ?? undefined);
     return this;
   }
 
   /** Drops the tables of all models. */
   drop(options?: DropOptions): Promise<void> {
-    return dropAll(this, options ?? undefined);
+    return schemaPart.for('drop').dropAll(this, options ?? undefined);
   }
 
   /** Empties the tables of all models. */
   truncate(options?: QueryOptions & { cascade?: boolean }): Promise<void> {
-    return truncateAll(this, options ?? undefined);
+    return schemaPart.for('sequelize.truncate').truncateAll(this, options ?? undefined);
   }
 
   /** Creates a schema, as the query interface does. */
@@ -608,9 +605,15 @@ export class Sequelize {
   declare static hasHook: (type: string) => boolean;
 }
 
+/** In a lean bundle, until the main entry point is loaded too, if it ever is. */
+function lateQueryInterface(this: Sequelize): QueryInterface {
+  const value = new (schemaPart.for('The query interface').QueryInterface)(this);
+  Object.defineProperty(this, 'queryInterface', { value });
+  return value;
+}
+
 const { prototype } = Sequelize;
 answerWithFormerMethods(prototype, PROMISING.sequelize);
-rememberSitesOfMethods(QueryInterface.prototype);
 const { addHook, hook, removeHook, hasHook, hasHooks, runHooks } = prototype;
 Object.assign(Sequelize, { addHook, hook, removeHook, hasHook, hasHooks, runHooks });
 Object.assign(prototype, {

@@ -31,9 +31,6 @@ import { COMPUTATIONS, keptExact } from './computations';
 import { type Names, withJoinedChains } from './long-chains';
 import { escapeString } from './types';
 
-/** SQLite refuses an expression that is 1,000 levels deep. */
-const LONGEST_CHAIN = 100;
-
 /** SQLite compares each parameter with all before it as it prepares a statement, which shows beyond this many terms. */
 const LONGEST_BARE_CHAIN = 1000;
 
@@ -73,6 +70,8 @@ function isCorrelated(node: Expression): boolean {
 
 export class SqliteCompiler extends QueryCompiler {
   override readonly computations = COMPUTATIONS;
+  /** SQLite refuses an expression that is 1,000 levels deep. */
+  protected readonly longestChain: number = 100;
   private inLongChain = false;
 
   /** In double quotes, the name of a missing column would be taken for a string. */
@@ -99,11 +98,11 @@ export class SqliteCompiler extends QueryCompiler {
     // SQLite 3.51 began to turn EXISTS into a join, and 3.52.0 then spends OFFSET on the joined rows. A limit stops it.
     if (node.kind === 'exists' && !node.query.limit)
       return super.condition({ ...node, query: { ...node.query, limit: { kind: 'integer', value: 1 } } });
-    if ((node.kind !== 'and' && node.kind !== 'or') || node.operands.length <= LONGEST_CHAIN)
+    if ((node.kind !== 'and' && node.kind !== 'or') || node.operands.length <= this.longestChain)
       return super.condition(node);
     const groups: Expression[] = [];
-    for (let start = 0; start < node.operands.length; start += LONGEST_CHAIN) {
-      groups.push({ kind: node.kind, operands: node.operands.slice(start, start + LONGEST_CHAIN) });
+    for (let start = 0; start < node.operands.length; start += this.longestChain) {
+      groups.push({ kind: node.kind, operands: node.operands.slice(start, start + this.longestChain) });
     }
     const { inLongChain } = this;
     this.inLongChain ||= node.operands.length > LONGEST_BARE_CHAIN;

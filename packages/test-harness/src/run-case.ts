@@ -33,12 +33,14 @@ export async function runCase(testCase: Case, session: Session, slowness = 1): P
   );
   const [context, dispose] = createContext(session, options, (sequelize) => watch.follow(sequelize));
   process.on('unhandledRejection', fail);
-  const steps = Promise.race([runSteps(testCase, context), watch.asked]);
+  const steps = Promise.race([runSteps(testCase, context), watch.overdue]);
   await within(timeout, 'The test', steps).catch((error) => failures.unshift(error));
   await dispose().catch(fail);
   await new Promise(setImmediate);
   process.off('unhandledRejection', fail);
-  if (failures.length > 0) throw watch.explain(failures[0]);
+  const unmet = watch.unmetNeed(failures[0]);
+  if (unmet) throw unmet;
+  if (failures.length > 0) throw failures[0];
 }
 
 async function runSteps({ sections, body }: Case, base: TestContext): Promise<void> {

@@ -1,8 +1,12 @@
+import { setTimeout } from 'node:timers/promises';
 import type { Sequelize, UnsupportedFeatureError } from '@rowan-orm/core';
 import { type Need, NO_TRANSACTIONS, type Offer, TRANSACTIONS } from './needs';
 
 /** Ends a test that turned out to need something that the database has not. The message names it. */
 export class UnmetNeed extends Error {}
+
+/** Milliseconds for a test to clean up after its transaction was refused. */
+const GRACE = 250;
 
 function refusalIn(error: unknown): UnsupportedFeatureError | undefined {
   if (!(error instanceof Error)) return undefined;
@@ -15,26 +19,31 @@ function refusalIn(error: unknown): UnsupportedFeatureError | undefined {
  * what needs one. Any other failure stays a failure, and so does every failure on any other database.
  */
 export class TransactionWatch {
-  /** Rejects when the test asks for a transaction. It may be waiting for its callback, and would never end. */
-  readonly asked: Promise<never>;
+  /** Resolves soon after the test asks for a transaction. It may be waiting for its callback, and would never end. */
+  readonly overdue: Promise<void>;
   private readonly isOn: boolean;
-  private stop!: (need: UnmetNeed) => void;
+  private hasAsked = false;
+  private giveUp!: () => void;
 
   constructor(offer: Offer, needs: readonly Need[]) {
     this.isOn = !TRANSACTIONS.holds(offer) && !needs.includes(NO_TRANSACTIONS);
-    this.asked = new Promise((_resolve, reject) => (this.stop = reject));
+    this.overdue = new Promise((resolve) => (this.giveUp = resolve));
   }
 
   follow(sequelize: Sequelize): void {
     if (!this.isOn) return;
-    sequelize.transaction = (): Promise<never> => {
-      this.stop(new UnmetNeed(TRANSACTIONS.description));
-      return new Promise(() => {});
+    const { transaction } = sequelize;
+    sequelize.transaction = (...args: unknown[]) => {
+      this.hasAsked = true;
+      void setTimeout(GRACE).then(this.giveUp);
+      return Reflect.apply(transaction, sequelize, args);
     };
   }
 
-  explain(failure: unknown): unknown {
-    const refusal = this.isOn && refusalIn(failure);
-    return refusal ? new UnmetNeed(`${TRANSACTIONS.description}, for: ${refusal.feature}`) : failure;
+  /** What the test lacked, given its first failure if it had one. */
+  unmetNeed(failure: unknown): UnmetNeed | undefined {
+    if (this.hasAsked) return new UnmetNeed(TRANSACTIONS.description);
+    const refusal = this.isOn ? refusalIn(failure) : undefined;
+    return refusal && new UnmetNeed(`${TRANSACTIONS.description}, for: ${refusal.feature}`);
   }
 }

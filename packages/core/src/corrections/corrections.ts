@@ -1,6 +1,7 @@
 import { refusal } from '../errors/refusal';
 import { startRememberingCallSites } from './call-site';
-import { CORRECTIONS, type Correction, type CorrectionName } from './table';
+import { ON_BY_DEFAULT } from './defaults';
+import type { CorrectionName } from './table';
 
 /** True applies a correction and false does not. `'report'` does not, but warns where it would have mattered. */
 export type CorrectionMode = boolean | 'report';
@@ -9,7 +10,7 @@ export type CorrectionMode = boolean | 'report';
 export type CorrectionsOption =
   CorrectionMode | Readonly<Partial<Record<CorrectionName | 'default', CorrectionMode>>>;
 
-const NAMES = Object.keys(CORRECTIONS) as CorrectionName[];
+const NAMES = Object.keys(ON_BY_DEFAULT) as CorrectionName[];
 
 function invalid(message: string): Error {
   return refusal('ROWAN_INVALID_CONFIG', new TypeError(message));
@@ -19,7 +20,7 @@ function checkedModes(option: unknown): Partial<Record<string, CorrectionMode>> 
   const isByName = typeof option === 'object' && option !== null && !Array.isArray(option);
   const modes: Record<string, unknown> = isByName ? { ...option } : { default: option ?? undefined };
   for (const [name, mode] of Object.entries(modes)) {
-    if (name !== 'default' && !Object.hasOwn(CORRECTIONS, name))
+    if (name !== 'default' && !Object.hasOwn(ON_BY_DEFAULT, name))
       throw invalid(`There is no correction named "${name}". The corrections are: ${NAMES.join(', ')}.`);
     if (mode !== undefined && typeof mode !== 'boolean' && mode !== 'report') {
       const subject = isByName ? `corrections.${name}` : 'The option corrections';
@@ -44,7 +45,7 @@ export class Corrections {
   ) {
     const given = checkedModes(option);
     const modeOf = (name: CorrectionName): CorrectionMode =>
-      given[name] ?? given.default ?? packageDefault ?? !(CORRECTIONS[name] as Correction).optIn;
+      given[name] ?? given.default ?? packageDefault ?? ON_BY_DEFAULT[name];
     this.modes = Object.fromEntries(NAMES.map((name) => [name, modeOf(name)]));
     this.anyWatched = Object.values(this.modes).includes('report');
     if (this.anyWatched) startRememberingCallSites();

@@ -2,6 +2,7 @@ import { format } from '../support/node';
 import type validator from 'validator';
 import { ValidationError } from '../errors';
 import { refusal } from '../errors/refusal';
+import { packageValidator } from '../support/validator-package';
 
 /** Passes, or throws the error of `typeValidation`. Programs match on its wording. */
 export function expectValid(valid: boolean, value: unknown, description: string): true {
@@ -13,8 +14,7 @@ export function expectValid(valid: boolean, value: unknown, description: string)
 
 /** One function of the validator package, loaded when first needed. */
 export function loadValidator<Name extends keyof typeof validator>(name: Name): (typeof validator)[Name] {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the package is large, and few programs get here
-  return (require('validator') as typeof validator)[name];
+  return packageValidator(name) as (typeof validator)[Name];
 }
 
 /** A length, precision or SRID. It is written into DDL, so it must be a number and nothing more. */

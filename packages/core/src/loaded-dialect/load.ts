@@ -17,6 +17,8 @@ const PARTS = {
 
 /** Core's own folder comes first. A strict package manager shows a dialect only to the application. */
 function requirers(): NodeJS.Require[] {
+  // A worker has no files to look in.
+  if (typeof require !== 'function' || typeof require.resolve !== 'function') return [];
   const application = [process.argv[1] && resolve(process.argv[1]), join(process.cwd(), 'index.js')];
   return [require, ...application.filter(Boolean).map((file) => createRequire(file))];
 }
@@ -53,6 +55,11 @@ function checked(dialect: Partial<Dialect>, label: string): Dialect {
   );
 }
 
+/** Node gives each module the name of its file. A bundler's stand-in for `module` has none. */
+function isBundled(): boolean {
+  return typeof module !== 'object' || typeof module.filename !== 'string';
+}
+
 const loaded = new Map<string, Dialect>();
 
 function loadByName(name: string): Dialect {
@@ -60,6 +67,15 @@ function loadByName(name: string): Dialect {
   for (const packageName of /^[\w-][\w.-]*$/.test(name) ? [own, thirdParty] : []) {
     const module = findModule(packageName);
     if (module) return checked(dialectIn(module, name), `The dialect in ${packageName}`);
+  }
+  if (isBundled()) {
+    const source = OWN_DIALECTS.includes(name) ? own : thirdParty;
+    throw refusal(
+      'ROWAN_DIALECT_NOT_FOUND',
+      new Error(
+        `The dialect ${name} is not in this bundle, since a bundler cannot follow a name. Import it from '${source}', and give that value as the option dialect.`,
+      ),
+    );
   }
   if (OWN_DIALECTS.includes(name))
     throw refusal(

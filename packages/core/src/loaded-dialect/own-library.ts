@@ -23,6 +23,8 @@ function fits(version: string | undefined, { oldest, newestMajor }: LibraryVersi
 }
 
 function search(name: string, versions: LibraryVersions): unknown {
+  // A worker has no files to look in.
+  if (typeof require !== 'function' || typeof require.resolve !== 'function') return undefined;
   const script = process.argv[1] && resolve(process.argv[1]);
   // Core lies where Sequelize did, so it sees the application's packages even when a tool's script is running.
   for (const load of [...(script ? [createRequire(script)] : []), require]) {

@@ -111,7 +111,8 @@ export async function inSteps<Result>(
   steps: readonly Step<Result>[],
   together: typeof allOrNothing = severalWrites,
 ): Promise<Result[]> {
-  if (steps.length > 1 && lacksTransactions(owner)) {
+  const isAtomic = together !== severalWrites || opensTransactions(owner);
+  if (steps.length > 1 && isAtomic && lacksTransactions(owner)) {
     const works = steps.map((step) => () => step({ ...options }));
     return await inOneBatch(engineOf(owner.sequelize), SEVERAL_WRITES, works);
   }

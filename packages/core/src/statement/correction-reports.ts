@@ -1,8 +1,12 @@
 import { callSite } from '../corrections/call-site';
-import { CORRECTIONS, type CorrectionName } from '../corrections/table';
+import type { Correction, CorrectionName } from '../corrections/table';
 import { engineOf } from '../loaded-dialect/engine';
 import type { Sequelize } from '../views/sequelize';
+import { OptionalPart } from '../support/optional-part';
 import { correctionEvents } from './diagnostics';
+
+/** Without them a report only names its correction. */
+export const correctionSentences = new OptionalPart<Readonly<Record<CorrectionName, Correction>>>();
 
 /** The corrections of one instance that the process has been warned of, each with its call site. */
 class ReportedSites {
@@ -16,12 +20,11 @@ export function reportCorrection(
   detail: string | undefined,
 ): void {
   const site = callSite();
-  const { off, on } = CORRECTIONS[name];
+  const sentences = correctionSentences.supplied?.[name];
   const message = [
     `The correction ${name} would have changed ${site ? `the call at ${site}` : 'a call'}.`,
     ...(detail ? [detail] : []),
-    `Now: ${off}`,
-    `With corrections: { ${name}: true }: ${on}`,
+    ...(sentences ? [`Now: ${sentences.off}`, `With corrections: { ${name}: true }: ${sentences.on}`] : []),
   ].join('\n  ');
   if (correctionEvents.hasSubscribers)
     return correctionEvents.publish({ sequelize, name, site, detail, message });

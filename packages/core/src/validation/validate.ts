@@ -9,7 +9,7 @@ import { SequelizeMethod } from '../language/builders';
 import type { Options } from '../views/operation-options';
 import { isReplaced } from '../support/undecorated';
 import { isAbsent } from '../support/values';
-import { validatorLibrary } from './library';
+import { builtInValidator } from './library';
 import { correctionsOf } from '../corrections/lookup';
 
 type Custom = (...args: never[]) => unknown;
@@ -129,14 +129,14 @@ class Validation {
   }
 
   private runBuiltIn(key: string, rule: unknown, name: string, value: unknown): void {
-    const library = validatorLibrary();
-    if (!Object.hasOwn(library, key) || typeof library[key] !== 'function') {
+    const check = builtInValidator(key);
+    if (!check) {
       const unknown = refusal('ROWAN_INVALID_MODEL', new Error(`Invalid validator function: ${key}`));
       if (correctionsOf(modelOf(this.instance).sequelize).decide('preciseErrorClasses')) throw unknown;
       return this.report(unknown, null, name, value);
     }
     const args = key === 'isImmutable' ? [rule, name, this.instance] : argumentsOf(key, rule);
-    const passes = library[key](String(value), ...(args as never[]));
+    const passes = check(String(value), ...(args as never[]));
     if (key === 'isUrl' ? this.passesAsUrl(String(value), !!passes) : passes) return;
     // eslint-disable-next-line no-restricted-syntax -- a failed validation has no code
     const error = new Error(
@@ -148,7 +148,7 @@ class Validation {
   private passesAsUrl(text: string, withOptions: boolean): boolean {
     const corrections = correctionsOf(modelOf(this.instance).sequelize);
     if (corrections.isOn('urlOptions')) return withOptions;
-    const without = !!validatorLibrary().isUrl(text);
+    const without = !!builtInValidator('isUrl')!(text);
     if (without !== withOptions) corrections.report('urlOptions');
     return without;
   }

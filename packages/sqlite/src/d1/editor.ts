@@ -1,13 +1,15 @@
 import {
   DatabaseError,
   ForeignKeyConstraintError,
+  needsTransaction,
   refusal,
   type SchemaChange,
   type SchemaSession,
   type TableName,
 } from '@rowan-orm/core/dialect';
+import { withPragma } from '../schema/catalog';
 import { needsRebuild, SqliteSchemaEditor } from '../schema/editor';
-import { TableRebuilder } from '../schema/rebuild';
+import { type Rebuild, TableRebuilder } from '../schema/rebuild';
 import { escapeString } from '../types';
 
 /** A statement that fails its batch if a condition holds. SQLite repeats a bad JSON path in its message. */
@@ -39,6 +41,11 @@ function batchesOf(changes: readonly SchemaChange[]): SchemaChange[][] {
 }
 
 class D1Rebuilder extends TableRebuilder {
+  /** Foreign keys are always on, for the SQL of a dry run too. */
+  override rebuild(rebuild: Rebuild, companions: readonly string[]): Promise<void> {
+    return super.rebuild(rebuild, companions, true);
+  }
+
   /** Nothing keeps a row from arriving before the batch does, and it must not be dropped with the table. */
   protected override async isEmpty(table: string): Promise<boolean> {
     if (!(await super.isEmpty(table))) return false;
@@ -69,7 +76,13 @@ export class D1SchemaEditor extends SqliteSchemaEditor {
     session: SchemaSession,
     work: (session: SchemaSession) => Promise<void>,
   ): Promise<void> {
-    return session.inTransaction ? super.withoutForeignKeyChecks(session, work) : work(session);
+    if (session.inTransaction || session.dryRun)
+      return withPragma(session, 'defer_foreign_keys', true, () => work(session));
+    throw needsTransaction(
+      this.context,
+      'Emptying tables that refer to each other',
+      'Set their keys to NULL, and empty them one by one.',
+    );
   }
 
   protected override rebuilder(session: SchemaSession): TableRebuilder {

@@ -3,7 +3,7 @@ import {
   type Dialect,
   type Fragment,
   type Insert,
-  refusal,
+  withoutSchemaSupport,
   type Update,
 } from '@rowan-orm/core/dialect';
 import { capabilities } from '../capabilities';
@@ -16,7 +16,7 @@ import { createDriver } from './driver';
 
 class D1Compiler extends SqliteCompiler {
   /** D1 refuses an expression that is 100 levels deep. */
-  protected readonly longestChain: number = 16;
+  protected override readonly longestChain: number = 16;
 
   /** A batch gives each row as an object, which would lose a repeated name and put one like `2024` first. */
   protected override returning(node: Insert | Update | Delete): Fragment | undefined {
@@ -54,10 +54,5 @@ export const leanDialect: Dialect = {
   createCompiler: (context) => new D1Compiler(context),
   createSessionCompiler: (context, compiler) => new D1SessionCompiler(context, compiler),
   createDriver,
-  createSchemaSupport() {
-    throw refusal(
-      'ROWAN_NOT_IN_BUNDLE',
-      new Error("leanDialect cannot read or change a schema. Use dialect from '@rowan-orm/sqlite/d1'."),
-    );
-  },
+  createSchemaSupport: withoutSchemaSupport,
 };

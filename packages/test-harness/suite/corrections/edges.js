@@ -1,6 +1,6 @@
 // Corners of the corrections that drawn programs came upon.
 const { DataTypes, Op, UniqueConstraintError } = require('@rowan-orm/core');
-const { ability, chapter, expect, rejection, test } = require('@rowan-orm/test-harness');
+const { ability, chapter, expect, rejection, test, TRANSACTIONS } = require('@rowan-orm/test-harness');
 const { expectModes, outcomeOf, storedValues } = require('./support/modes');
 const { corrects, habit, idsOf } = require('./support/reading');
 
@@ -177,18 +177,20 @@ chapter('corners of the corrections', () => {
     ]);
   });
 
-  test('with every correction off, findOrCreate looks for the row in its way outside its transaction', async ({
-    open,
-  }) => {
-    const { Farm } = await uncorrectedFarm(open);
-    const inTransaction = [];
-    Farm.beforeFind(({ transaction }) => void inTransaction.push(Boolean(transaction)));
-    await rejection(
-      Farm.findOrCreate({ where: { id: 9 }, defaults: { name: 'Low' } }),
-      UniqueConstraintError,
-    );
-    expect(inTransaction).to.deep.equal([true, false]);
-  });
+  test(
+    'with every correction off, findOrCreate looks for the row in its way outside its transaction',
+    { needs: [TRANSACTIONS] },
+    async ({ open }) => {
+      const { Farm } = await uncorrectedFarm(open);
+      const inTransaction = [];
+      Farm.beforeFind(({ transaction }) => void inTransaction.push(Boolean(transaction)));
+      await rejection(
+        Farm.findOrCreate({ where: { id: 9 }, defaults: { name: 'Low' } }),
+        UniqueConstraintError,
+      );
+      expect(inTransaction).to.deep.equal([true, false]);
+    },
+  );
 
   test('with every correction off, a page for parents that share a key shows hooks no key', async ({
     open,

@@ -121,13 +121,14 @@ chapter('joined lookups', { needs: [JOINING] }, () => {
       expect(sent.length).to.be.oneOf([2, 4]);
     });
 
-    test('in as many statements as thousands of keys need', async ({ Album, record }) => {
+    test('in as many statements as thousands of keys need', async ({ Album, record, capabilities }) => {
       let found;
       const sent = await record(
         async () => (found = await Promise.all(range(2500).map((id) => Album.findByPk(id)))),
       );
       expect(ids(found.filter(Boolean))).to.deep.equal(range(4));
-      expect(sent).to.have.length(3);
+      const fewest = Math.max(3, Math.ceil(2500 / capabilities.maxParameters));
+      expect(sent.length).to.be.within(fewest, fewest > 3 ? fewest * 1.1 : 3);
     });
 
     test('that uses the index', { needs: [ability('rowsRead')] }, async ({ sequelize, abilities, Track }) => {

@@ -1,5 +1,5 @@
 const { DataTypes, literal, Op } = require('@rowan-orm/core');
-const { chapter, expect, setup, test } = require('@rowan-orm/test-harness');
+const { chapter, expect, setup, test, TRANSACTIONS } = require('@rowan-orm/test-harness');
 
 chapter('a bulk write whose rows others write too', () => {
   setup(async ({ sequelize }) => {
@@ -8,14 +8,18 @@ chapter('a bulk write whose rows others write too', () => {
     return { Bin, fill: (count, stock) => Bin.bulkCreate(Array.from({ length: count }, () => ({ stock }))) };
   });
 
-  test('shows its hooks the values that it stored itself', async ({ Bin, fill }) => {
-    await fill(2, 3);
-    const seen = [];
-    Bin.afterUpdate(({ stock }) => void seen.push(stock));
-    const options = { where: { stock: { [Op.gt]: 0 } }, individualHooks: true };
-    await Promise.all([1, 2, 3, 4].map(() => Bin.update({ stock: literal('stock - 1') }, options)));
-    expect(seen.sort()).to.eql([0, 0, 1, 1, 2, 2]);
-  });
+  test(
+    'shows its hooks the values that it stored itself',
+    { needs: [TRANSACTIONS] },
+    async ({ Bin, fill }) => {
+      await fill(2, 3);
+      const seen = [];
+      Bin.afterUpdate(({ stock }) => void seen.push(stock));
+      const options = { where: { stock: { [Op.gt]: 0 } }, individualHooks: true };
+      await Promise.all([1, 2, 3, 4].map(() => Bin.update({ stock: literal('stock - 1') }, options)));
+      expect(seen.sort()).to.eql([0, 0, 1, 1, 2, 2]);
+    },
+  );
 
   test('fills its limit however often it loses a row', async ({ Bin, fill }) => {
     await fill(40, 0);

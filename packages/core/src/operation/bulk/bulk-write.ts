@@ -175,11 +175,11 @@ class ChosenWrite {
 
   /** Nothing can be locked, so each statement has to be able to test the condition again by itself. */
   private async runInOneBatch(): Promise<BulkWritten> {
-    if (this.chooser.plain && !this.chooser.keyless)
-      return await this.writeRows(await this.choose(), this.options);
+    const { plain, keyless, limited } = this.chooser;
+    if (plain && !keyless && !limited) return await this.writeRows(await this.choose(), this.options);
     throw needsTransaction(
       engineOf(this.model.sequelize),
-      'A bulk write that selects its rows first, by SQL, by an include or without a primary key,',
+      'A bulk write that selects its rows first, by SQL, by an include, under a limit or without a primary key,',
       'Find the rows, and then write them by their keys.',
     );
   }
@@ -257,7 +257,7 @@ class ChosenWrite {
       // A value may not find its row again as a key would, so the condition stands alone where it can.
       const byCondition =
         this.chooser.keyless && members.length === matching && !needsChoosing(this.model, options);
-      for (const batch of byCondition ? [members] : this.chooser.batches(members)) {
+      for (const batch of byCondition ? [members] : this.batchesOf(members)) {
         const instances = batch.map(({ instance }) => instance);
         const aim = this.aimAt(batch, byCondition);
         steps.push(async () => {
@@ -274,6 +274,11 @@ class ChosenWrite {
       rows: results.flatMap((result) => result.rows),
       instances: results.flatMap((result) => result.instances),
     };
+  }
+
+  /** Of rows that are not locked, only a statement of its own tells whether one still matched. */
+  private batchesOf(rows: ChosenRow[]): ChosenRow[][] {
+    return lacksTransactions(this.model) ? rows.map((row) => [row]) : this.chooser.batches(rows);
   }
 
   private aimAt(rows: readonly ChosenRow[], byCondition: boolean): Aim {

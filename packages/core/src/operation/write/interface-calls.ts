@@ -47,7 +47,8 @@ type Resume = (
 ) => Promise<unknown> | undefined;
 
 const RESUME = Symbol('rowan.resume');
-const originals = new WeakSet<object>();
+/** Empty in a lean bundle, which has no query interface. */
+const originals = new Set<object>();
 
 export function noteOriginalMethods(prototype: Record<WriteMethod, object>): void {
   for (const method of WRITE_METHODS) originals.add(prototype[method]);
@@ -60,7 +61,8 @@ function interfaceOf({ sequelize }: ModelClass): Record<WriteMethod, (...args: u
 /** Whether a model's write has to go through this method. */
 export function goesThrough(model: ModelClass, method: WriteMethod): boolean {
   const corrections = correctionsOf(model.sequelize);
-  if (corrections.isOn('directWrites') || originals.has(interfaceOf(model)[method])) return false;
+  if (corrections.isOn('directWrites') || originals.size === 0 || originals.has(interfaceOf(model)[method]))
+    return false;
   corrections.report('directWrites', `queryInterface.${method} has been replaced.`);
   return true;
 }

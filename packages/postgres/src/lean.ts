@@ -1,0 +1,22 @@
+import { type Dialect, withoutSchemaSupport } from '@rowan-orm/core/dialect';
+import { capabilities } from './capabilities';
+import { PostgresCompiler } from './compiler';
+import { createDriver } from './driver';
+import { PostgresSessionCompiler } from './session-compiler';
+import { syntax } from './syntax';
+import { createTypes } from './types';
+
+/** PostgreSQL without the code that reads and changes a schema, for a small bundle with `@rowan-orm/core/lean`. */
+export const leanDialect: Dialect = {
+  name: 'postgres',
+  title: 'PostgreSQL',
+  defaultPort: 5432,
+  maintenanceDatabase: 'postgres',
+  capabilities,
+  syntax,
+  createTypes,
+  createCompiler: (context) => new PostgresCompiler(context),
+  createSessionCompiler: (context, compiler) => new PostgresSessionCompiler(context, compiler),
+  createDriver,
+  createSchemaSupport: withoutSchemaSupport,
+};
