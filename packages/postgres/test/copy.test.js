@@ -1,4 +1,11 @@
-const { ConnectionLostError, DatabaseError, DataTypes, Sequelize, TimeoutError } = require('@rowan-orm/core');
+const {
+  BaseError,
+  ConnectionLostError,
+  DatabaseError,
+  DataTypes,
+  Sequelize,
+  TimeoutError,
+} = require('@rowan-orm/core');
 const { expect, rejection } = require('@rowan-orm/test-harness');
 const { findDatabaseOrSkip } = require('@rowan-orm/test-harness/servers');
 
@@ -131,7 +138,7 @@ describe('COPY', function () {
     for (const fault of [...faults, { parent: -5 }]) {
       const rows = rowsOf(MANY, (n) => n === 2 && fault);
       const described = async (writing) => {
-        const { name, message, fields, original } = await rejection(writing, Error);
+        const { name, message, fields, original } = await rejection(writing, BaseError);
         return { name, message, fields, code: original.code };
       };
       const copied = await described(load(rows));

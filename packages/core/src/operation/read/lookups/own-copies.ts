@@ -46,10 +46,8 @@ export function unshared(values: readonly unknown[]): readonly unknown[] | undef
 
 export function copyOfError(error: Error): Error {
   // eslint-disable-next-line no-restricted-syntax -- it becomes a copy of the error given
-  const copy = Object.setPrototypeOf(
-    new Error(error.message),
-    Object.getPrototypeOf(error) as object,
-  ) as Error;
+  const copy = new Error(error.message);
+  Object.setPrototypeOf(copy, Object.getPrototypeOf(error) as object);
   const { stack, ...members } = Object.getOwnPropertyDescriptors(error);
   return Object.defineProperties(copy, members as PropertyDescriptorMap);
 }
