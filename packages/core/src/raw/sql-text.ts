@@ -56,7 +56,7 @@ export function compileTemplate(
   template: SqlTemplate,
   filters?: unknown,
 ): BoundStatement {
-  const env: Environment = { bindings: new Bindings(sequelize, { filters } as object), table: {} };
+  const env: Environment = { bindings: new Bindings(sequelize, { filters }), table: {} };
   const { compiler } = env.bindings.engine;
   const statement = planned(env, resolveBuilder(env, template));
   const text = compiler.expression(statement);

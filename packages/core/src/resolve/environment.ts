@@ -17,10 +17,12 @@ export interface NamedTable {
   readonly alias?: string;
 }
 
-/** What the placeholders in an operation's literals stand for. */
+/** The options of a call that hold for a whole statement. Two say what the placeholders in its literals stand for. */
 export interface PlaceholderValues {
   readonly replacements?: unknown;
   readonly bind?: unknown;
+  /** The call's option, which may lift the filters of the statement's models. */
+  readonly filters?: unknown;
 }
 
 /** The values and aliases of one statement, with its subqueries. Resolving leaves a slot in each value's place. */
@@ -46,11 +48,6 @@ export class Bindings {
     public inlineAll = false,
   ) {
     this.engine = engineOf(sequelize);
-  }
-
-  /** The options of the call that the statement belongs to. */
-  get call(): { readonly filters?: unknown } {
-    return this.placeholders as object;
   }
 
   get aliases(): TableAliases {

@@ -37,11 +37,13 @@ export function filterCondition(env: Environment): Expression | undefined {
   const { bindings, table } = env;
   if (!table.definition?.filters) return undefined;
   bindings.filteredModel = table.definition.name;
-  const conditions = activeFilters(bindings.sequelize, table.definition, bindings.call)?.flatMap((filter) => {
-    const conjuncts = conjunctsOf(resolveWhere(env, filter.where));
-    if (conjuncts.length === 0) throw noCondition(table.definition!, filter.name);
-    return conjuncts.map(asFilter);
-  });
+  const conditions = activeFilters(bindings.sequelize, table.definition, bindings.placeholders)?.flatMap(
+    (filter) => {
+      const conjuncts = conjunctsOf(resolveWhere(env, filter.where));
+      if (conjuncts.length === 0) throw noCondition(table.definition!, filter.name);
+      return conjuncts.map(asFilter);
+    },
+  );
   return conditions && allOf(conditions);
 }
 

@@ -39,10 +39,10 @@ export function readsWrittenTable(model: ModelClass, options: Options): boolean 
  * written, so the subquery would choose other rows for each row, and no database would object.
  */
 export function namesHiddenTable(model: ModelClass, options: Options, includes: readonly Include[]): boolean {
-  const { where, order, replacements, bind } = options;
+  const { where, order, replacements, bind, filters } = options;
   const { request, bindings } = resolveFind(
     model,
-    { where, order, replacements, bind, attributes: [] },
+    { where, order, replacements, bind, filters, attributes: [] },
     includes,
   );
   const tree = new JoinTree(new TableNode(request.root, bindings.engine.capabilities));

@@ -74,7 +74,7 @@ export class DerivedRows implements DescribedRows {
 
   describe(): readonly TableColumn[] {
     return distinctInCase(
-      columnsOf(resolveApart(new Bindings(this.sequelize), this.query), this.label),
+      columnsOf(resolveApart(forDescribing(this.sequelize), this.query), this.label),
       this.label,
     );
   }
@@ -82,6 +82,11 @@ export class DerivedRows implements DescribedRows {
   resolve(bindings: Bindings): TableQuery {
     return { parts: [resolveApart(bindings, this.query)] };
   }
+}
+
+/** Only the columns are wanted, and the statement is never sent, so it needs no context. */
+function forDescribing(sequelize: ModelOwner): Bindings {
+  return new Bindings(sequelize, { filters: false });
 }
 
 function isNullKeyword({ expression }: Output): boolean {
@@ -105,7 +110,7 @@ export class CombinedRows implements DescribedRows {
   }
 
   describe(): readonly TableColumn[] {
-    const parts = this.parts(new Bindings(this.sequelize)).map((part) => columnsOf(part, this.label));
+    const parts = this.parts(forDescribing(this.sequelize)).map((part) => columnsOf(part, this.label));
     return distinctInCase(parts[0], this.label).map(({ name }, at) => ({
       name,
       type: combinedType(parts.map((columns) => columns[at].type)),

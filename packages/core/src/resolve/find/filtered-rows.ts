@@ -32,7 +32,7 @@ export function filteredRows(
   resolveNested: ResolveNested,
 ): TableQuery | undefined {
   const definition = definitionOf(model);
-  if (!activeFilters(bindings.sequelize, definition, bindings.call)) return undefined;
+  if (!activeFilters(bindings.sequelize, definition, bindings.placeholders)) return undefined;
   const options = { attributes: definition.stored.map(({ name, field }) => [name, field]), paranoid: false };
   const apart = { bindings, table: { alias: '' } };
   return { parts: [bindings.withOwnAliases(() => resolveNested(apart, 'subquery', model, options, []))] };

@@ -11,7 +11,7 @@ export function viewFromFind(
   find: Subquery,
 ): Pick<SchemaObject, 'query' | 'columns'> {
   // A view outlives any context.
-  const bindings = new Bindings(find.model.sequelize!, { filters: false } as object, true);
+  const bindings = new Bindings(find.model.sequelize!, { filters: false }, true);
   const { request } = resolveSubquery({ bindings, table: {} }, find, 'subquery');
   if (bindings.filteredModel && model && model.options.filters === undefined)
     throw invalidObject(
