@@ -418,8 +418,16 @@ export class Sequelize {
    * @example await sequelize.withContext({ orgId: 7 }, () => Book.findAll())
    */
   withContext<Result>(values: Partial<T.Context>, work: () => Result): Result;
-  withContext(values: unknown, work: unknown): unknown {
-    return withContext(this, values, work);
+  /**
+   * The same, with a role and settings for every statement that `work` makes.
+   *
+   * @example await sequelize.withContext({}, { role: 'member', settings: { 'app.org_id': 7 } }, () => Book.findAll())
+   */
+  withContext<Result>(values: Partial<T.Context>, session: T.SessionSettings, work: () => Result): Result;
+  withContext(values: unknown, second: unknown, third?: unknown): unknown {
+    return third === undefined
+      ? withContext(this, values, {}, second)
+      : withContext(this, values, second, third);
   }
 
   /** The values of the `withContext` that the caller is in, if any. */

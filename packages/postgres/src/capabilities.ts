@@ -44,6 +44,7 @@ export const capabilities: Capabilities = {
   insertSelect: true,
   upsert: true,
   guardedConflicts: true,
+  localSettings: true,
   ignoreDuplicates: true,
   conflictTarget: true,
   conflictWhere: true,

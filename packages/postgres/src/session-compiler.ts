@@ -1,5 +1,6 @@
 import { type DriverRequest, type PlanRequest, refusal, SessionCompiler } from '@rowan-orm/core/dialect';
 import { CHECK_DEFERRED, undoLocalSettings } from './test-support';
+import { escapeString } from './types/escape';
 
 /** The most bytes that a server of the usual page size takes in a notification. */
 const LONGEST_PAYLOAD = 7999;
@@ -26,6 +27,26 @@ export class PostgresSessionCompiler extends SessionCompiler {
       return `"${name.replaceAll('"', '""')}"`;
     });
     return `SET ${untilTransactionEnds ? 'LOCAL ' : ''}search_path TO ${names.join(', ') || 'DEFAULT'};`;
+  }
+
+  /** To the server, the role `none` means the rights of the user who logged in. */
+  override checkLocalSettings(role: string | undefined, names: readonly string[]): void {
+    const invalid = (message: string): Error => refusal('ROWAN_INVALID_OPTION', new TypeError(message));
+    if (role === 'none')
+      throw invalid("There is no role none. To keep the connection's own, leave the option out.");
+    const name = names.find((each) => each === 'role' || each === 'session_authorization');
+    if (name) throw invalid(`${name} cannot be among the settings. Use the option role.`);
+  }
+
+  override setLocalSettings(
+    settings: readonly (readonly [string, string | null])[],
+    untilTransactionEnds: boolean,
+  ): string {
+    const calls = settings.map(([written, value]) => {
+      const [name, text] = [escapeString(written), value === null ? 'NULL' : escapeString(value)];
+      return `pg_catalog.current_setting(${name}, true), pg_catalog.set_config(${name}, ${text}, ${untilTransactionEnds})`;
+    });
+    return `SELECT ${calls.join(', ')};`;
   }
 
   /** The lock is held by an open transaction. Servers before 17 do not have the setting. */

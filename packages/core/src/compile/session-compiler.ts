@@ -76,6 +76,25 @@ export class SessionCompiler {
     throw new UnsupportedFeatureError('searchPath', this.context.title);
   }
 
+  /** The name of the setting that holds the role. This and the next two are used only under the capability `localSettings`. */
+  roleSetting(): string {
+    return 'role';
+  }
+
+  /** Throws for a role or a setting, named in lower case, that cannot be given to a transaction. */
+  checkLocalSettings(_role: string | undefined, _names: readonly string[]): void {}
+
+  /**
+   * A select of one row that changes settings in order. For each it gives the value before, and then the new one. The
+   * value `null` restores the default. Without `untilTransactionEnds` they hold for the session.
+   */
+  setLocalSettings(
+    _settings: readonly (readonly [string, string | null])[],
+    _untilTransactionEnds: boolean,
+  ): string {
+    throw new UnsupportedFeatureError('The option settings', this.context.title);
+  }
+
   /** The statement of `sequelize.set`. */
   setVariables(_variables: Readonly<Record<string, unknown>>): string {
     throw new UnsupportedFeatureError('sequelize.set', this.context.title);

@@ -32,6 +32,10 @@ export const CORRECTIONS = {
     off: "A model's option `filters` is the application's own, whatever it holds. If it holds functions, `withContext` is refused, so that no program takes them to apply.",
     on: 'An object of functions there is a set of filters, which every query and write of the model has. Any other value is still left alone.',
   },
+  transactionSettings: {
+    off: "The options `role` and `settings` of `sequelize.transaction` are the application's own, and the database is not told of them.",
+    on: 'They hold on PostgreSQL until the transaction ends, and other databases refuse them.',
+  },
   decodedRows: {
     off: 'Raw rows, and columns under an alias, hold what the driver gives: 1 and 0 for a boolean on SQLite and MySQL, and text for a date or JSON on SQLite.',
     on: "They hold the same values as an instance's attributes.",

@@ -3,6 +3,7 @@ import { withCallerStack } from '../errors/caller-stack';
 import type { Session } from '../pool/session';
 import { succeedsWithin } from '../support/timers';
 import { CANCEL_GRACE, type Job } from './job';
+import { needsSettings } from './local-settings';
 import type { Observer } from './observe';
 import { needsSearchPath } from './search-path';
 import { type Carrier, resultOf, send } from './send';
@@ -123,6 +124,7 @@ export class Group implements Carrier {
   /** The application may have left a transaction open on a pooled connection, in raw SQL. */
   private suits(job: Job, session: Session): boolean {
     const { batch, transactionOpen } = session.connection;
+    if (needsSettings(job, session)) return false;
     return !this.taken && !!batch && !needsSearchPath(job, session) && (!!job.state || !transactionOpen);
   }
 

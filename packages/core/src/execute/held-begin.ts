@@ -8,6 +8,7 @@ import { Interruption } from '../statement/interruption';
 import { afterTurn } from '../support/timers';
 import type { TransactionState } from '../transactions/state';
 import type { Job } from './job';
+import { needsSettings } from './local-settings';
 import type { Observer } from './observe';
 import { needsSearchPath } from './search-path';
 import { type Carrier, resultOf, send } from './send';
@@ -60,6 +61,7 @@ export class HeldBegin implements UnsentBegin, Carrier {
   /** Whether a statement needs nothing sent ahead of it, and is bounded in time if the `BEGIN` is. */
   canRideWith(job: Job): boolean {
     if (this.sending || job.needsSavepoint || needsSearchPath(job, this.lease.session)) return false;
+    if (needsSettings(job, this.lease.session)) return false;
     return !this.job.options.timeout || !!job.options.timeout;
   }
 

@@ -3,6 +3,8 @@ import { withoutInertText } from '../dialect/tokens';
 import type { Engine } from '../loaded-dialect/engine';
 import { contextOf } from '../statement/call-context';
 import type { Interruption } from '../statement/interruption';
+import { type ContextFrame, frameOf, type SettingsLayer } from '../support/context-frames';
+import { stacked } from '../transactions/settings';
 import type { RawQueryOptions } from '../views/query-options';
 import type { PlannedStatement } from '../statement/run-statement';
 import { asError, statementError } from '../statement/translate-error';
@@ -45,6 +47,7 @@ export class Job {
   private readonly joined: boolean;
   private readonly fromHook: boolean;
   private readonly lock = heldLocks.current;
+  private readonly frame: ContextFrame | undefined;
 
   constructor(
     readonly engine: Engine,
@@ -53,6 +56,7 @@ export class Job {
     sql: string,
   ) {
     const { bound, origin } = statement;
+    this.frame = frameOf(engine.sequelize);
     // A wrapper of `sequelize.query` may have added a comment that differs every time.
     const reusable = bound.reusable && sql === bound.sql && engine.settings.preparedStatements !== false;
     const wantsWarnings = options.showWarnings ?? engine.settings.showWarnings;
@@ -111,7 +115,12 @@ export class Job {
 
   /** Whether something must be sent or checked for it on its connection first. */
   get needsOwnSession(): boolean {
-    return this.request.searchPath !== undefined || !!this.lock;
+    return this.request.searchPath !== undefined || !!this.lock || !!this.settings;
+  }
+
+  /** The roles and settings of its transaction, and over them those of the context that it was made in. */
+  get settings(): readonly SettingsLayer[] | undefined {
+    return stacked(this.state?.settings, this.frame?.layers);
   }
 
   get connectionRequest(): ConnectionRequest {

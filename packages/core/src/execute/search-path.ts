@@ -2,9 +2,9 @@ import type { DriverResult } from '../dialect/driver';
 import type { Session } from '../pool/session';
 import type { Job } from './job';
 
-const PLAIN_TRANSACTION = { isolationLevel: undefined, type: 'DEFERRED', readOnly: false } as const;
+export const PLAIN_TRANSACTION = { isolationLevel: undefined, type: 'DEFERRED', readOnly: false } as const;
 
-function sendControl({ connection }: Session, sql: string): Promise<DriverResult> {
+export function sendControl({ connection }: Session, sql: string): Promise<DriverResult> {
   return connection.query({ sql, parameters: [], reusable: false, origin: 'session' });
 }
 
@@ -48,11 +48,15 @@ export async function enterSearchPath(
   return undefined;
 }
 
-export async function queryInSearchPath(job: Job, session: Session): Promise<DriverResult> {
+export async function queryInSearchPath(
+  job: Job,
+  session: Session,
+  query: (job: Job, session: Session) => Promise<DriverResult>,
+): Promise<DriverResult> {
   const leave = await enterSearchPath(job, session);
   try {
     if (job.interruption?.error) throw job.interruption.error;
-    return await session.connection.query(job.request);
+    return await query(job, session);
   } finally {
     if (session.connection.usable) await leave?.();
   }

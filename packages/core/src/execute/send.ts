@@ -3,6 +3,7 @@ import { withCallerStack } from '../errors/caller-stack';
 import type { Session } from '../pool/session';
 import { heldForBatch } from '../transactions/write-batch';
 import type { Job } from './job';
+import { needsSettings, queryWithSettings } from './local-settings';
 import type { Observer } from './observe';
 import { needsSearchPath, queryInSearchPath } from './search-path';
 
@@ -17,10 +18,16 @@ export function resultOf(outcome: BatchOutcome): DriverResult | undefined {
   return outcome.status === 'done' ? outcome.result : undefined;
 }
 
+function queryNow(job: Job, session: Session): Promise<DriverResult> {
+  return needsSettings(job, session)
+    ? queryWithSettings(job, session)
+    : session.connection.query(job.request);
+}
+
 function query(job: Job, session: Session): Promise<DriverResult> {
   const running = needsSearchPath(job, session)
-    ? queryInSearchPath(job, session)
-    : (heldForBatch(job, session.connection) ?? session.connection.query(job.request));
+    ? queryInSearchPath(job, session, queryNow)
+    : (heldForBatch(job, session.connection) ?? queryNow(job, session));
   return job.interruption ? job.watch(session, running, job.interruption) : running;
 }
 

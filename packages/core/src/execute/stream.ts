@@ -11,6 +11,7 @@ import { succeedsWithin } from '../support/timers';
 import { admit, borrow, inTurn } from './execute';
 import { warn } from '../statement/warnings';
 import { Job } from './job';
+import { CursorWithSettings, needsSettings, queryWithSettings } from './local-settings';
 import { Observer } from './observe';
 import { enterSearchPath } from './search-path';
 import { inSavepoint } from './statement-savepoint';
@@ -26,7 +27,7 @@ export interface StreamOptions extends QueryOptions {
 const CLOSE_GRACE = 5000;
 
 /** Stands in for a driver that has no cursors. */
-export function wholeResultCursor(connection: Connection, request: DriverRequest): Cursor {
+export function wholeResultCursor(connection: Pick<Connection, 'query'>, request: DriverRequest): Cursor {
   let whole: DriverResult | undefined;
   let position = 0;
   return {
@@ -37,6 +38,14 @@ export function wholeResultCursor(connection: Connection, request: DriverRequest
     },
     async close() {},
   };
+}
+
+function cursorFor(job: Job, session: Session): Cursor {
+  const { connection } = session;
+  if (!needsSettings(job, session))
+    return connection.cursor?.(job.request) ?? wholeResultCursor(connection, job.request);
+  const whole = wholeResultCursor({ query: () => queryWithSettings(job, session) }, job.request);
+  return connection.cursor && session.replaceable ? new CursorWithSettings(job, session, whole) : whole;
 }
 
 /** A cursor on one session. Where the connection is held, it takes turns with the other statements there. */
@@ -97,7 +106,7 @@ class Reader {
       if (!this.cursor) {
         this.leaveSearchPath = await enterSearchPath(job, session);
         if (!connection.cursor) this.warnOfMemory('its driver has no cursors. Use paginate instead');
-        this.cursor = connection.cursor?.(job.request) ?? wholeResultCursor(connection, job.request);
+        this.cursor = cursorFor(job, session);
         job.lease?.cursors.add(this.closeCursor);
       }
       const { cursor } = this;

@@ -5,6 +5,7 @@ import type { Sequelize } from '../views/sequelize';
 import { type NestMode, NEST_MODES, type Transaction, type TransactionOptions } from '../views/transaction';
 import { enclosingTransaction, followsTransactions } from './ambient';
 import { modeOf } from './options';
+import { asksForSettings } from './settings';
 import { stateOf } from './state';
 
 /** From the weakest to the strongest. A stronger one gives all that a weaker one promises. */
@@ -87,7 +88,7 @@ export function withNestMode(
     throw conflict(
       `The outer transaction does not have this one's option ${unmet}, and a part of a transaction cannot have its own. Put it on the outermost transaction, or pass nestMode: 'separate'.`,
     );
-  const nestMode = needsSavepoint(given, outer) ? 'savepoint' : mode;
+  const nestMode = needsSavepoint(given, outer) || asksForSettings(sequelize, given) ? 'savepoint' : mode;
   // A conflict reaches the outermost transaction, which runs all of its work again.
   return { ...given, nestMode, transaction: outer, retryOnConflict: undefined };
 }

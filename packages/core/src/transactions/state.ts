@@ -11,9 +11,11 @@ import { PATIENCE } from '../pool/embedded';
 import type { Lease } from '../pool/lease';
 import { asError } from '../statement/translate-error';
 import { AsyncContext } from '../support/async-context';
+import type { SettingsLayer } from '../support/context-frames';
 import { succeedsWithin } from '../support/timers';
 import { Turns } from '../support/turns';
 import type { Transaction } from '../views/transaction';
+import { transactionLayers } from './settings';
 import { type Failure, isClosed, type Status, statusAfter } from './status';
 import { sendWaitingLookups } from '../statement/waiting-lookups';
 
@@ -36,6 +38,8 @@ export function insideSavepoint<Result>(
 /** The private side of a transaction or a savepoint. Only the `mark…` methods change its status. */
 export class TransactionState {
   readonly root: TransactionState;
+  /** The roles and settings that its statements run under, outermost first. */
+  readonly settings: readonly SettingsLayer[] | undefined;
   status: Status = 'new';
   failure: Failure | undefined = undefined;
   lease: Lease | undefined = undefined;
@@ -80,6 +84,7 @@ export class TransactionState {
     readonly parent: TransactionState | undefined,
   ) {
     this.root = parent?.root ?? this;
+    this.settings = transactionLayers(transaction.sequelize, transaction.options, parent?.settings);
   }
 
   get closed(): boolean {

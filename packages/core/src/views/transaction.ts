@@ -1,5 +1,6 @@
 import type { ISOLATION_LEVELS, TRANSACTION_TYPES } from '../constants';
 import type { DeferrableRule } from '../language/deferrable';
+import type { Added } from '../type-helpers/settings';
 import type { QueryOptions, RetryOptions } from './query-options';
 import type { Sequelize } from './sequelize';
 
@@ -22,11 +23,17 @@ export const NEST_MODES = ['reuse', 'savepoint', 'separate'] as const;
 /** What a transaction is when it is begun inside another: a part of it, a savepoint in it, or independent of it. */
 export type NestMode = (typeof NEST_MODES)[number];
 
+/** What a transaction or a context tells PostgreSQL, as for its row-level security. Other databases refuse them. */
+export interface SessionSettings {
+  /** The database role that the statements run as. */
+  role?: Added<string>;
+  /** Values for `current_setting()`, such as `{ 'app.org_id': 7 }`, or the server's own settings. */
+  settings?: Added<Readonly<Record<string, string | number | bigint | boolean>>>;
+}
+
 /** The options of `sequelize.transaction()`. */
-export interface TransactionOptions extends Pick<
-  QueryOptions,
-  'logging' | 'benchmark' | 'useMaster' | 'lease'
-> {
+export interface TransactionOptions
+  extends SessionSettings, Pick<QueryOptions, 'logging' | 'benchmark' | 'useMaster' | 'lease'> {
   /** The default is the instance's, and then the database's. */
   isolationLevel?: ISOLATION_LEVELS | (string & {}) | null;
   /** When it takes its locks, on a database that locks the whole file. */

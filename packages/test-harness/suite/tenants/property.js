@@ -19,7 +19,8 @@ const CONDITIONS = [
   ({ id }) => ({ [Op.or]: [{ id }, { orgId: { [Op.gt]: 0 } }] }),
   () => ({ points: { [Op.gt]: 2 } }),
   () => literal('1 = 0 OR 1 = 1'),
-  () => ({ points: { [Op.between]: [0, literal('1 OR 1 = 1')] } }),
+  // Only beside a filter does an operand's `OR` get parentheses, so the twins are given what it then means.
+  ({ isTwin }) => (isTwin ? literal('1 = 1') : { points: { [Op.between]: [0, literal('1 OR 1 = 1')] } }),
 ];
 
 const anyId = fc
@@ -42,10 +43,11 @@ function programsOf(calls) {
 
 /** What a call is given. `inTenant` runs the reads that only prepare it. */
 function argumentsFor(m, orgId, step, at, inTenant = (work) => work()) {
+  const isTwin = !m.Project.options.filters;
   let made = 0;
   const fresh = () => {
     const id = orgId * 100_000 + at * 10 + made++;
-    return { id, name: `n${id}`, points: 1, ...(!m.Project.options.filters && { orgId }) };
+    return { id, name: `n${id}`, points: 1, ...(isTwin && { orgId }) };
   };
   const own = async (Model) => {
     const rows = await inTenant(() => Model.findAll({ order: [['id', 'ASC']] }));
@@ -55,7 +57,14 @@ function argumentsFor(m, orgId, step, at, inTenant = (work) => work()) {
     isNewRecord: false,
     raw: true,
   });
-  return { ...step, o: {}, where: CONDITIONS[step.condition]({ ...step, orgId }), theirs, fresh, own };
+  return {
+    ...step,
+    o: {},
+    where: CONDITIONS[step.condition]({ ...step, orgId, isTwin }),
+    theirs,
+    fresh,
+    own,
+  };
 }
 
 /** An answer without what may differ: the order of rows and of members, times, and the names of the twins. */

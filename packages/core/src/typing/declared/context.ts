@@ -2,6 +2,8 @@ import type { Any } from '../../type-helpers/any';
 import type { Added, TypeSettings } from '../../type-helpers/settings';
 import type { WhereOptions } from './find-options';
 
+export type { SessionSettings } from '../../views/transaction';
+
 /**
  * The values of `sequelize.withContext`, which filters read. They are untyped until `TypeSettings` has a `context`.
  *
