@@ -21,6 +21,7 @@ const SECTIONS = {
     'composing-queries',
     'reports-and-trees',
     'scopes',
+    'tenants',
     'validating-requests',
     'hooks',
     'transactions',
