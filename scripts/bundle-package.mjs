@@ -14,6 +14,14 @@ export const typescript = {
     const stem = resolve(dirname(importer), path);
     return [`${stem}.ts`, join(stem, 'index.ts')].find(existsSync);
   },
+  // One such character, even in a comment, makes V8 hold the whole source at two bytes a character.
+  renderChunk: (code) => ({
+    code: code.replace(
+      /[\u0080-\uffff]/g,
+      (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    ),
+    map: null,
+  }),
   transform: (source, sourcefile) =>
     transform(source, { loader: 'ts', target: 'es2023', sourcefile, sourcemap: true }),
 };
