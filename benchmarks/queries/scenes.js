@@ -66,6 +66,8 @@ const SCENES = {
   },
   sqlite3: onSqlite('sqlite3', { names: ['sqlite', ...ROWAN, 'sequelize'] }),
   'better-sqlite3': onSqlite('better-sqlite3'),
+  libsql: onSqlite('libsql'),
+  'node-sqlite': onSqlite('node:sqlite', { needsNode: '22.16' }),
   cold: {
     title: 'PostgreSQL, a new process',
     dialect: 'postgres',
