@@ -50,7 +50,7 @@ const SECTIONS = {
     'writing-a-dialect',
   ),
   Running: [
-    ...inDocs('production', 'hosted-databases', 'errors', 'slow-queries', 'performance'),
+    ...inDocs('production', 'hosted-databases', 'errors', 'slow-queries', 'round-trips', 'performance'),
     'SECURITY.md',
   ],
   Packages: under('packages'),

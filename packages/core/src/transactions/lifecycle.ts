@@ -153,7 +153,7 @@ async function beginRoot(state: TransactionState): Promise<void> {
   const { sequelize, options } = transaction;
   const pinned = contextOf(options).lease;
   // Every idle connection may have died with the server. Nothing has happened yet, so the next is tried.
-  for (let spare = poolLimits(sequelize.config.pool).max; ; spare--) {
+  for (let lost = 0; ; lost++) {
     const lease = pinned ?? (await takeLease(state));
     const { session } = lease;
     const inRaw = session.connection.transactionOpen;
@@ -170,7 +170,8 @@ async function beginRoot(state: TransactionState): Promise<void> {
       // A savepoint that did not start has nothing to undo, and the transaction around it is not ours to end.
       if (!state.rawSavepoint || state.lastControlResult) await rollBackRoot(state);
       await releaseConnection(state);
-      if (!(error instanceof ConnectionLostError) || pinned || spare === 0) throw error;
+      const hasSpare = !pinned && lost < poolLimits(sequelize.config.pool).max;
+      if (!(error instanceof ConnectionLostError) || !hasSpare) throw error;
     }
   }
 }
