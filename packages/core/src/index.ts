@@ -125,3 +125,8 @@ export type { CorrectionMode, CorrectionsOption } from './corrections/correction
 export type { CorrectionName } from './corrections/table';
 export type { ConnectionRequest, PoolStatistics } from './pool/connection-source';
 export type { RawSql } from './raw/raw-query';
+export type { ListenOptions, Subscription } from './notifications/channels';
+export type { WithLockOptions } from './schema/apply/lock';
+export type { TestTransactionOptions } from './testing/test-transaction';
+export type { SpanAttributes, Tracer, TracingSpan } from './views/tracer';
+export type { NestMode } from './views/transaction';

@@ -18,5 +18,10 @@ export const leanDialect: Dialect = {
   createCompiler: (context) => new PostgresCompiler(context),
   createSessionCompiler: (context, compiler) => new PostgresSessionCompiler(context, compiler),
   createDriver,
+  telemetry: {
+    system: 'postgresql',
+    // Only the server's errors have a severity. The code of another is the operating system's.
+    statusCode: ({ code, severity }: { code?: string; severity?: string }) => severity && code,
+  },
   createSchemaSupport: withoutSchemaSupport,
 };
