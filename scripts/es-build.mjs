@@ -35,7 +35,7 @@ function prepared(version) {
         throw new Error(
           `${file} imports a module for its effects, which a bundler would drop. Call a function.`,
         );
-      return source.replaceAll('PACKAGE_VERSION', JSON.stringify(version));
+      return source.replaceAll('PACKAGE_VERSION', JSON.stringify(version)).replaceAll('IS_ES_BUILD', 'true');
     },
   };
 }

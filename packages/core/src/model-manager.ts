@@ -1,6 +1,6 @@
 import type { ModelClass } from './definition';
 import { refusal } from './errors/refusal';
-import { schemaPart } from './schema-part';
+import { extras } from './extras';
 import type { Sequelize } from './sequelize';
 import { put } from './support/objects';
 
@@ -53,7 +53,7 @@ export class ModelManager {
 
   /** Tables that refer to others come before those. Null if the references form a cycle. */
   getModelsTopoSortedByForeignKey(): RegisteredModel[] | null {
-    const { modelsInDependencyOrder } = schemaPart.for('The order of models');
+    const { modelsInDependencyOrder } = extras.for('The order of models');
     return (modelsInDependencyOrder(this.models) as RegisteredModel[] | null)?.toReversed() ?? null;
   }
 

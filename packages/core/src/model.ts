@@ -68,7 +68,7 @@ import { upsert } from './operation/write/upsert';
 import { subquery } from './resolve/composed/subquery';
 import type { QueryInterface } from './query-interface';
 import type { ColumnDescription } from './schema/contract';
-import { schemaPart } from './schema-part';
+import { extras } from './extras';
 import type { Sequelize } from './sequelize';
 import type * as T from './typing';
 import type { Any, Nothing } from './type-helpers/any';
@@ -220,13 +220,13 @@ export abstract class Model<
   /** Creates the table unless it exists. `force` drops it first, and `alter` brings it into line with the model. */
   static sync<Self>(this: Self, options?: SyncOptions): Promise<DropIn<Any, Self>>;
   static async sync(options?: SyncOptions): Promise<unknown> {
-    await schemaPart.for('sync').syncModel(inner(this), options ?? undefined);
+    await extras.for('sync').syncModel(inner(this), options ?? undefined);
     return this;
   }
 
   /** Drops the table. */
   static async drop(options?: DropOptions): Promise<void> {
-    await schemaPart.for('drop').dropModel(inner(this), options ?? undefined);
+    await extras.for('drop').dropModel(inner(this), options ?? undefined);
   }
 
   /** Drops a schema of the model's database. */

@@ -30,7 +30,7 @@ import { ImportedModels, importModel } from './legacy/import-model';
 import { answerWithFormerMethods, PROMISING } from './legacy/results';
 import { Model } from './model';
 import { ModelManager } from './model-manager';
-import { listen, type ListenOptions, notify, type Subscription } from './notifications/channels';
+import type { ListenOptions, Subscription } from './notifications/channels';
 import { type PlanCacheStatistics, planCacheStatistics } from './plan/cache/plan-cache';
 import { ConnectionManager } from './connection-manager';
 import type { PoolStatistics } from './pool/connection-source';
@@ -38,9 +38,9 @@ import type { QueryInterface } from './query-interface';
 import { query, type RawSql, stream } from './raw/raw-query';
 import { databaseVersion, setVariables } from './raw/session-queries';
 import { escapeValue } from './raw/substitute';
-import { type WithLockOptions, withNamedLock } from './schema/apply/lock';
-import { schemaPart } from './schema-part';
-import { TestTransaction, type TestTransactionOptions } from './testing/test-transaction';
+import type { WithLockOptions } from './schema/apply/lock';
+import { extras } from './extras';
+import type { TestTransactionOptions } from './testing/test-transaction';
 import { Transaction } from './transaction';
 import { cls, type Namespace } from './transactions/ambient';
 import { runManaged, startTransaction } from './transactions/managed';
@@ -132,7 +132,7 @@ export class Sequelize {
     );
     Object.defineProperty(this, ENGINE, { value: new Engine(this, dialect, corrections) });
     this.connectionManager = new ConnectionManager(this);
-    if (schemaPart.supplied) this.queryInterface = new schemaPart.supplied.QueryInterface(this);
+    if (extras.supplied) this.queryInterface = new extras.supplied.QueryInterface(this);
     else Object.defineProperty(this, 'queryInterface', { get: lateQueryInterface, enumerable: false });
     hooks.runHooksNow(Sequelize, 'afterInit', this);
   }
@@ -273,7 +273,7 @@ export class Sequelize {
   ): T.ViewModel<T.ModelSpec<Name, Attributes, Names>> &
     (Materialized extends true ? T.Refreshable : unknown);
   defineView(modelName: string, attributes: Any, options: Any): unknown {
-    return schemaPart.for('defineView').defineView(this, modelName, attributes, options);
+    return extras.for('defineView').defineView(this, modelName, attributes, options);
   }
 
   /**
@@ -286,12 +286,12 @@ export class Sequelize {
     definition: T.DomainDefinition<Type>,
   ): Type extends string ? string : Type extends { prototype: infer Instance } ? Instance : Type;
   defineDomain(name: string, definition: Any): unknown {
-    return schemaPart.for('defineDomain').defineDomain(this, name, definition);
+    return extras.for('defineDomain').defineDomain(this, name, definition);
   }
 
   /** Defines a sequence. Its `next` is a `defaultValue` that any number of attributes can share. */
   defineSequence(name: string, definition?: T.SequenceDefinition): { readonly next: Literal } {
-    return schemaPart.for('defineSequence').defineSequence(this, name, { ...definition });
+    return extras.for('defineSequence').defineSequence(this, name, { ...definition });
   }
 
   /**
@@ -304,7 +304,7 @@ export class Sequelize {
     name: string,
     ...[definition]: T.ObjectDefinitionArgument<Kind>
   ): void {
-    schemaPart.for('defineObject').declareObject(this, kind, name, definition);
+    extras.for('defineObject').declareObject(this, kind, name, definition);
   }
 
   /** A defined model, by name. */
@@ -445,13 +445,13 @@ export class Sequelize {
    */
   beginTestTransaction(options?: TestTransactionOptions): Promise<void> {
     return engineOf(this)
-      .part(TestTransaction)
+      .part(extras.for('beginTestTransaction').TestTransaction)
       .begin({ ...options });
   }
 
   /** Undoes all that was done since the last `beginTestTransaction`. */
   rollbackTestTransaction(): Promise<void> {
-    return engineOf(this).part(TestTransaction).rollback();
+    return engineOf(this).part(extras.for('rollbackTestTransaction').TestTransaction).rollback();
   }
 
   /**
@@ -466,6 +466,7 @@ export class Sequelize {
     work: () => Result | PromiseLike<Result>,
   ): Promise<Result>;
   withLock(name: string, second?: WithLockOptions | (() => unknown), work?: () => unknown): Promise<unknown> {
+    const { withNamedLock } = extras.for('withLock');
     return typeof second === 'function'
       ? withNamedLock(this, name, {}, second)
       : withNamedLock(this, name, { ...second }, work!);
@@ -482,28 +483,28 @@ export class Sequelize {
     handler: (payload: string) => unknown,
     options?: ListenOptions,
   ): Promise<Subscription> {
-    return listen(this, channel, handler, { ...options });
+    return extras.for('listen').listen(this, channel, handler, { ...options });
   }
 
   /** Sends a notification to all who listen to a channel. In a transaction it is sent by the commit. */
   notify(channel: string, payload: string = '', options?: QueryOptions): Promise<void> {
-    return notify(this, channel, payload, options);
+    return extras.for('notify').notify(this, channel, payload, options);
   }
 
   /** Creates the tables of all models, in the order of their foreign keys. */
   async sync(options?: SyncOptions): Promise<this> {
-    await schemaPart.for('sync').syncAll(this, options ?? undefined);
+    await extras.for('sync').syncAll(this, options ?? undefined);
     return this;
   }
 
   /** Drops the tables of all models. */
   drop(options?: DropOptions): Promise<void> {
-    return schemaPart.for('drop').dropAll(this, options ?? undefined);
+    return extras.for('drop').dropAll(this, options ?? undefined);
   }
 
   /** Empties the tables of all models. */
   truncate(options?: QueryOptions & { cascade?: boolean }): Promise<void> {
-    return schemaPart.for('sequelize.truncate').truncateAll(this, options ?? undefined);
+    return extras.for('sequelize.truncate').truncateAll(this, options ?? undefined);
   }
 
   /** Creates a schema, as the query interface does. */
@@ -615,7 +616,7 @@ export class Sequelize {
 
 /** In a lean bundle, until the main entry point is loaded too, if it ever is. */
 function lateQueryInterface(this: Sequelize): QueryInterface {
-  const value = new (schemaPart.for('The query interface').QueryInterface)(this);
+  const value = new (extras.for('The query interface').QueryInterface)(this);
   Object.defineProperty(this, 'queryInterface', { value });
   return value;
 }

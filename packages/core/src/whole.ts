@@ -5,13 +5,16 @@ import { defineDomain, defineSequence, defineView } from './define-objects';
 import * as errors from './errors';
 import * as everything from './index';
 import { FORMER_NAMES, FORMERLY_ON_INSTANCES } from './legacy/aliases';
-import { schemaPart } from './schema-part';
+import { listen, notify } from './notifications/channels';
+import { extras } from './extras';
 import { dropAll, dropModel, truncateAll } from './schema/apply/drop';
+import { withNamedLock } from './schema/apply/lock';
 import { syncAll, syncModel } from './schema/apply/sync';
 import { modelsInDependencyOrder } from './schema/describe/model-tables';
 import { declareObject } from './schema/objects/declared';
 import { correctionSentences } from './statement/correction-reports';
 import { type ValidatorPackage, validatorPackage } from './support/validator-package';
+import { TestTransaction } from './testing/test-transaction';
 import { validatorLibrary } from './validation/library';
 
 /** Supplies the optional parts, and hangs every export on the class. */
@@ -19,9 +22,10 @@ export function makeWhole(version: string, validators: ValidatorPackage): void {
   const { Sequelize, DataTypes, QueryInterface } = everything;
   validatorPackage.supplied = validators;
   correctionSentences.supplied = CORRECTIONS;
-  schemaPart.supplied = {
+  extras.supplied = {
     ...{ QueryInterface, declareObject, defineDomain, defineSequence, defineView },
     ...{ dropAll, dropModel, modelsInDependencyOrder, syncAll, syncModel, truncateAll },
+    ...{ TestTransaction, listen, notify, withNamedLock },
   };
   rememberSitesOfMethods(QueryInterface.prototype);
 

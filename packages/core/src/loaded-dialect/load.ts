@@ -2,6 +2,7 @@ import { createRequire, join, resolve } from '../support/node';
 import { refusal } from '../errors/refusal';
 import type { Dialect } from './dialect';
 import { canonicalName, OWN_DIALECTS, packagesFor } from '../support/dialect-names';
+import { isBundled } from '../support/runtime';
 
 /** The parts that every dialect has, and what each is for. */
 const PARTS = {
@@ -53,11 +54,6 @@ function checked(dialect: Partial<Dialect>, label: string): Dialect {
     'ROWAN_INVALID_CONFIG',
     new TypeError(`${label} lacks ${list}. See the Dialect interface of @rowan-orm/core/dialect.`),
   );
-}
-
-/** Node gives each module the name of its file. A bundler's stand-in for `module` has none. */
-function isBundled(): boolean {
-  return typeof module !== 'object' || typeof module.filename !== 'string';
 }
 
 const loaded = new Map<string, Dialect>();

@@ -134,7 +134,10 @@ export interface Settings extends ServerOptions {
   rangeFormat?: DialectSettings['rangeFormat'];
   /** How many query plans to remember. The default is 1,000, and 0 remembers none. */
   planCacheSize?: number;
-  /** False gives each lookup by key a statement of its own. By default, those that are made together share one. */
+  /**
+   * False gives each lookup by key a statement of its own. By default, those that are made together share one,
+   * except in a Cloudflare worker, where a request cannot wait for the statement of another.
+   */
   batchLookups?: boolean;
   /**
    * Where Rowan gives another answer than Sequelize 6: true for Rowan's, false for Sequelize's, and `'report'` for

@@ -12,6 +12,7 @@ import { STATE, stateOf } from '../../../transactions/state';
 import type { Options } from '../../../views/operation-options';
 import { type RawQueryOptions, withDefaults } from '../../../views/query-options';
 import type { Transaction } from '../../../views/transaction';
+import { ISOLATES_REQUESTS } from '../../../support/runtime';
 
 export interface Circumstances {
   readonly transaction: Transaction | undefined;
@@ -34,7 +35,11 @@ export function circumstancesOf(engine: Engine, options: Options): Circumstances
 
 function wantsOwnStatement({ settings }: Engine, given: Options): boolean {
   const options = withDefaults(given as RawQueryOptions, settings.query);
-  if ((options.batchLookups ?? settings.batchLookups) === false || settings.planCacheSize === 0) return true;
+  if (
+    (options.batchLookups ?? settings.batchLookups ?? !ISOLATES_REQUESTS) === false ||
+    settings.planCacheSize === 0
+  )
+    return true;
   const { logging, lock, rawErrors, timeout, retry = settings.retry } = options;
   // Other callers' keys would use up a call's own time limit. The instance's is for any statement, but only once.
   const limited = !!(given.timeout || retry?.timeout || (timeout && retry));
