@@ -20,8 +20,7 @@ const onSqlite = (driver, more) => ({
   dialect: 'sqlite',
   driver,
   names: ['sqlite', ...ROWAN],
-  rounds: 5,
-  warmUps: 4,
+  warmUps: 12,
   ...more,
 });
 
@@ -64,7 +63,7 @@ const SCENES = {
     dialect: 'mariadb',
     names: ['mariadb', ...ROWAN, 'sequelize'],
   },
-  sqlite3: onSqlite('sqlite3', { names: ['sqlite', ...ROWAN, 'sequelize'] }),
+  sqlite3: onSqlite('sqlite3', { names: ['sqlite', ...ROWAN, 'sequelize'], warmUps: 6 }),
   'better-sqlite3': onSqlite('better-sqlite3'),
   libsql: onSqlite('libsql'),
   'node-sqlite': onSqlite('node:sqlite', { needsNode: '22.16' }),
