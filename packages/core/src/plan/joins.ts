@@ -1,6 +1,6 @@
 import type { Association } from '../definition/association';
 import { WholeNumberType } from '../data-types/numbers';
-import { allOf, anyOf, equal, ONE, TRUE } from '../tree/build';
+import { allOf, anyOf, conjunctsOf, equal, isFilter, ONE, TRUE } from '../tree/build';
 import type { Column, Expression } from '../tree/expressions';
 import { someExpression } from '../tree/inspect';
 import type { DerivedSource, Join, OrderTerm, Select, Source, TableSource } from '../tree/statements';
@@ -8,7 +8,7 @@ import { tableColumn } from '../resolve/columns';
 import { fixesUniqueKey } from './indexes';
 import type { IncludeNode, TableNode } from './join-tree';
 import { querySource } from './query-source';
-import type { TableRequest } from '../resolve/find/request';
+import type { IncludeRequest, TableRequest } from '../resolve/find/request';
 
 /** The tables of a statement and the condition on them. */
 export type Rows = Pick<Select, 'from' | 'where'> & { readonly joins: readonly Join[] };
@@ -63,7 +63,10 @@ export class JoinWriter {
       return { from: unit.first, joins, where: allOf(unit.filters), parentKey: [foreignKey] };
     }
     const joins = [...this.unitJoins(node, unit, true), ...optional];
-    return { from: this.source(node.parent.request), joins, parentKey };
+    const { where, always } = node.parent.request as Partial<IncludeRequest>;
+    // A key may be unique only among the rows that a filter leaves.
+    const filters = [where, always].flatMap(conjunctsOf).filter(isFilter);
+    return { from: this.source(node.parent.request), joins, where: allOf(filters), parentKey };
   }
 
   /** The value of one term in the first row that an include has for its parent, under all of the terms. */

@@ -16,7 +16,6 @@ import {
   FAILED_GUARD,
   type Fragment,
   type In,
-  type InSelect,
   type Insert,
   type InTuples,
   type InValues,
@@ -49,6 +48,7 @@ import { isNamedZone } from '../types/moment';
 import { asSingle, comparableNumber, digitsOf } from '../types/numbers';
 import { readersFirst } from './assignment-order';
 import { castTarget } from './casts';
+import { type ChosenKeys, chosenKeys } from './chosen-keys';
 import { COMPUTATIONS } from './computations';
 import { DateSites } from './date-sites';
 import { movesNulls, withGroupedTerm, withGroupedValues, withoutAggregateAlias } from './grouped-values';
@@ -484,18 +484,19 @@ export class MysqlCompiler extends QueryCompiler {
   }
 
   protected override update(node: Update): Fragment {
-    if (this.server.isMariadb && gainsByJoining(node)) {
+    const chosen = chosenKeys(node);
+    if (!chosen?.rest && this.server.isMariadb && gainsByJoining(node)) {
       const tables = `${this.quoteTable(node.table)}, (SELECT 1) AS ${this.quoteIdentifier('rowan_one')}`;
       return clauses(text`UPDATE ${tables} SET ${this.assignments(node.set)}`, this.writeFilter(node));
     }
-    if (node.where?.kind !== 'inSelect') return super.update(node);
-    return text`UPDATE ${this.joinedToKeys(node, node.where)} SET ${this.assignments(node.set)}`;
+    if (!chosen) return super.update(node);
+    return text`UPDATE ${this.joinedToKeys(node, chosen)} SET ${this.assignments(node.set)}`;
   }
 
   protected override delete(node: Delete): Fragment {
     const table = node.alias === undefined ? this.quoteTable(node.table) : this.quoteIdentifier(node.alias);
-    if (node.where?.kind === 'inSelect')
-      return text`DELETE ${table} FROM ${this.joinedToKeys(node, node.where)}`;
+    const chosen = chosenKeys(node);
+    if (chosen) return text`DELETE ${table} FROM ${this.joinedToKeys(node, chosen)}`;
     const joins = this.server.isMariadb && gainsByJoining(node);
     if (node.alias === undefined && !joins) return super.delete(node);
     return clauses(`DELETE ${table} FROM ${this.writtenTable(node)}`, this.writeFilter(node));
@@ -505,13 +506,13 @@ export class MysqlCompiler extends QueryCompiler {
    * With `IN`, a write would scan and lock its whole table, and could not name that table in the subquery. A derived
    * table with a limit is read first and apart, which spares both.
    */
-  private joinedToKeys(node: Update | Delete, { columns, query }: InSelect): Fragment {
+  private joinedToKeys(node: Update | Delete, { keys: { columns, query }, rest }: ChosenKeys): Fragment {
     const chosen = this.selectApart(query);
     const sameKey = columns.map(
       (column, at) =>
         text`${this.column(column)} = ${this.column({ kind: 'column', table: 'rowan_chosen', name: query.columns[at].alias ?? column.name })}`,
     );
-    return text`(${chosen}) AS ${this.quoteIdentifier('rowan_chosen')} STRAIGHT_JOIN ${this.writtenTable(node)} ON ${joined(sameKey, ' AND ')}`;
+    return text`(${chosen}) AS ${this.quoteIdentifier('rowan_chosen')} STRAIGHT_JOIN ${this.writtenTable(node)} ON ${joined([...sameKey, rest && this.condition(rest)], ' AND ')}`;
   }
 
   override isSubqueryConflict(driverError: unknown): boolean {

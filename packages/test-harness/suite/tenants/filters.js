@@ -371,6 +371,39 @@ chapter('filters', () => {
       }));
   });
 
+  test('keep tenants apart whose rows have the same keys', async ({ sequelize, as }) => {
+    const columns = { code: STRING(5), orgId: INTEGER, level: INTEGER };
+    await sequelize.getQueryInterface().createTable('pages', columns);
+    const options = { timestamps: false, filters: TENANT };
+    const Page = sequelize.define(
+      'page',
+      { ...columns, code: { type: STRING(5), primaryKey: true } },
+      options,
+    );
+    const include = ['line', 'image'].map((name) =>
+      Page.hasMany(sequelize.define(name, { orgId: INTEGER }, options), {
+        foreignKey: 'code',
+        constraints: false,
+      }),
+    );
+    for (const { target } of include) await target.sync();
+    for (const orgId of [1, 2])
+      await as(orgId, () => Page.create({ code: 'a', level: orgId, lines: [{}], images: [{}] }, { include }));
+    await as(1, async () => {
+      for (const page of [{}, { limit: 2 }, { limit: 2, order: [[include[0], 'id', 'DESC']] }]) {
+        const found = await Page.findAll({ ...page, include });
+        expect(found.map(({ level, lines, images }) => [level, lines.length, images.length])).to.deep.equal([
+          [1, 1, 1],
+        ]);
+      }
+      await Page.update({ level: 9 }, { where: {}, order: ['code'], limit: 2 });
+      await Page.scope({ include: { association: include[0], required: true } }).destroy({ where: {} });
+    });
+    expect(await Page.findAll({ filters: false, raw: true })).to.deep.equal([
+      { code: 'a', orgId: 2, level: 2 },
+    ]);
+  });
+
   test('fail if they give no condition, or name no attribute', async ({ sequelize }) => {
     const failing = [
       [() => undefined, MISSING],

@@ -296,10 +296,12 @@ export class TableWriter {
     const options = { where, limit, lock, order: find?.order, paranoid: !!liveOnly, attributes: [] };
     const target = resolveNestedFind(env, 'target', model, options, resolveIncludes(model, find?.include));
     const { definition, alias } = target.request.root;
+    // The subquery gives keys, which may be unique only among the rows that a filter leaves.
+    const filter = definition.primaryKey.length > 0 ? filterCondition(env) : undefined;
     return {
       table: this.table,
       alias: definition.primaryKey.length === 0 ? alias : undefined,
-      where: target,
+      where: filter ? allOf([target, filter]) : target,
       key: [],
       hasTrigger: this.hasTrigger,
     };
