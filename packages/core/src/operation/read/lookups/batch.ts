@@ -142,7 +142,9 @@ export class Batch implements WaitingBatch {
 
   private run(): Promise<DriverResult> {
     const { model, values, circumstances } = this.first;
-    const keys = Array.from(this.keys.values(), ({ value }) => value);
+    const given = Array.from(this.keys.values(), ({ value }) => value);
+    // Some databases use no index for a list of both numbers and text.
+    const keys = given.every((key) => typeof key === typeof given[0]) ? given : given.map(String);
     const bound = this.lookup.plan.statement.bind(values.with(PARENT_KEYS, keys));
     const { options, transaction = null } = circumstances;
     return runStatement(
