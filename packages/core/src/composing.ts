@@ -7,7 +7,7 @@ import { starters } from './language/expr-starters';
 import { TableJoin } from './language/table-join';
 import type { Model } from './model';
 import { QueryTable } from './query-table';
-import { attributesAt, outerAttributes } from './resolve/composed/attribute-ref';
+import { attributesAt, outerAttributes, proposedAttributes } from './resolve/composed/attribute-ref';
 import { Exists, type Subquery } from './resolve/composed/subquery';
 import type { AssociationFacts } from './typing/declared/associations';
 import type { AttributeExprs, ColumnExpr } from './typing/inferred/expressions';
@@ -60,6 +60,19 @@ export function outer<M extends Model, S extends ModelSpec = ModelSpec>(
 export function outer<Columns>(table: { readonly '~attrs': Columns }, level?: number): Columns;
 export function outer(model: unknown, level?: number): object {
   return outerAttributes(modelBehind(model), level);
+}
+
+/**
+ * In the options `updateValues` and `updateWhere` of an upsert, the attributes of the row that was to be inserted.
+ * There `attrs()` means the stored row.
+ *
+ * @example await Book.upsert({ id: 1, title }, { updateWhere: proposed(Book).title.ne(attrs(Book).title) });
+ */
+export function proposed<M extends Model, S extends ModelSpec = ModelSpec>(
+  model: ModelOf<M, S>,
+): AttributeExprs<M, S>;
+export function proposed(model: unknown): object {
+  return proposedAttributes(model);
 }
 
 /**

@@ -2,6 +2,7 @@
 export * from './compile/compiled-statement';
 export * from './compile/computations';
 export * from './compile/expression-compiler';
+export type { JsonEntry, JsonPatching } from './compile/json-patching';
 export * from './compile/json-path';
 export * from './compile/placeholders';
 export * from './compile/query-compiler';
@@ -50,4 +51,5 @@ export { needsTransaction } from './transactions/interactive';
 export * from './tree/computed';
 export * from './tree/expressions';
 export * from './tree/inspect';
+export type * from './tree/json-patch';
 export * from './tree/statements';

@@ -19,7 +19,7 @@ export { BaseError as Error } from './errors';
 export type { ErrorCode, ErrorCodes } from './errors/codes';
 export { and, cast, col, fn, json, literal, or, sql, where } from './language/builders';
 export type { Cast, Col, Fn, Json, Literal, SequelizeMethod, SqlTemplate, Where } from './language/builders';
-export { attrs, exists, expr, outer } from './composing';
+export { attrs, exists, expr, outer, proposed } from './composing';
 export type { Aggregate, Case, Expr, ExprKind, WindowFunction } from './language/expr';
 export type { AggregateSettings, WindowSettings } from './language/expr-types';
 export type { RelatedCondition, RelatedOptions } from './typing/inferred/related';

@@ -45,6 +45,8 @@ import { FORMER_HOOK_NAMES } from './hooks/former-names';
 import { defineFormerModelMethods } from './legacy/model-aliases';
 import type { FormerRowMethods } from './typing/former-methods';
 import { aggregate, count } from './operation/read/aggregate';
+import { updateByKeys } from './operation/bulk/bulk-update';
+import { saveGraph } from './operation/graph/save-graph';
 import { bulkCreate } from './operation/write/bulk-create';
 import { bulkLoad } from './operation/write/bulk-load';
 import { bulkDestroy, bulkRestore, destroyInstance, restoreInstance } from './operation/write/destroy';
@@ -77,6 +79,7 @@ import type * as Link from './typing/inferred/handles';
 import type { ModelOf, ModelSpec } from './typing/inferred/model';
 import type { Found, NotFound } from './typing/inferred/results';
 import type { MakeSubquery } from './typing/inferred/expressions';
+import type { BulkUpdate, SaveGraph } from './typing/many-rows';
 import type { Explain } from './typing/explain';
 import type { Added, DropIn, Uninferred } from './type-helpers/settings';
 import { validateInstance } from './validation/validate';
@@ -726,6 +729,21 @@ export abstract class Model<
    */
   declare static bulkLoad: Added<Call.BulkLoad>;
 
+  /**
+   * Updates each row, by its primary key, with values of its own. It gives the number of rows that it found.
+   *
+   * @example await Book.bulkUpdate([{ id: 1, title: 'Emma' }, { id: 2, title: 'Kim' }], { fields: ['title'] });
+   */
+  declare static bulkUpdate: Added<BulkUpdate>;
+
+  /**
+   * Stores an object with its associated rows, all or nothing, and gives the instance. A row with a key is updated,
+   * one without is created, and one that is missing from a list is unlinked.
+   *
+   * @example await Author.saveGraph({ id: 1, books: [{ id: 7 }, { title: 'Emma' }] }, { include: books });
+   */
+  declare static saveGraph: Added<SaveGraph>;
+
   /** The row that matches, or an unsaved one from `where` and `defaults`; and whether it was built. */
   static findOrBuild<M extends Model, const O = unknown, S extends ModelSpec = ModelSpec>(
     this: ModelOf<M, S>,
@@ -1080,6 +1098,24 @@ Object.defineProperty(Model, 'bulkLoad', {
   },
   writable: true,
   configurable: true,
+});
+
+// And for these two, which Rowan itself never calls: an application may have its own, with another meaning.
+Object.defineProperties(Model, {
+  bulkUpdate: {
+    value(this: typeof Model, rows: unknown, options?: Any) {
+      return updateByKeys(inner(this), rows, options ?? undefined);
+    },
+    writable: true,
+    configurable: true,
+  },
+  saveGraph: {
+    value(this: typeof Model, values: unknown, options?: Any) {
+      return saveGraph(inner(this), values, options ?? undefined);
+    },
+    writable: true,
+    configurable: true,
+  },
 });
 
 // Otherwise logging a model would print its Sequelize instance, password included.

@@ -35,6 +35,8 @@ export const CAPABILITIES: Capabilities = {
   insertSelect: true,
   upsert: true,
   guardedConflicts: true,
+  conditionalUpsert: true,
+  updateFromRows: true,
   ignoreDuplicates: true,
   conflictTarget: true,
   transactionalDdl: true,

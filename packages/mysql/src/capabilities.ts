@@ -12,6 +12,7 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     coercesText: true,
     jsonNumberOrder: true,
     jsonEdits: true,
+    jsonPatches: true,
     millisecondsByDefault: false,
 
     sequelizeHabits: ['wholeJsonKeys', 'looseTypes'],
@@ -54,6 +55,10 @@ export function capabilitiesOf(serverVersion: string | undefined): Capabilities 
     insertSelect: true,
     upsert: true,
     guardedConflicts: true,
+    conditionalUpsert: true,
+    updateFromRows: true,
+    // The rows are a union, and the server takes a frame of its stack for each select.
+    maxJoinedRows: 1000,
     ignoreDuplicates: true,
     lenientInserts: true,
     sessionVariables: true,

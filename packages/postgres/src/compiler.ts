@@ -1,5 +1,6 @@
 import { DataTypes } from '@rowan-orm/core';
 import {
+  type Assignment,
   checkText,
   type Comparison,
   type CompiledStatement,
@@ -12,9 +13,12 @@ import {
   type InValues,
   isComputed,
   joined,
+  type JoinedRows,
   type JsonEditing,
+  type JsonPatching,
   type JsonPath,
   keyColumns,
+  type OnConflict,
   type OperatorSpellings,
   QueryCompiler,
   type Select,
@@ -25,6 +29,7 @@ import {
   type Update,
 } from '@rowan-orm/core/dialect';
 import { COMPUTATIONS } from './computations';
+import { jsonPatchingIn } from './json-patching';
 import { isPreparable } from './preparable';
 import { RESERVED_WORDS } from './reserved-words';
 import { arrayText, itemText } from './types/array-text';
@@ -139,6 +144,10 @@ export class PostgresCompiler extends QueryCompiler {
     };
   }
 
+  protected override jsonPatching(): JsonPatching {
+    return jsonPatchingIn(this.context);
+  }
+
   /** Without a cast, a single value that a range should contain would be read as another range. */
   protected override comparison(node: Comparison): Fragment {
     const { operator, left, right } = node;
@@ -239,17 +248,36 @@ export class PostgresCompiler extends QueryCompiler {
     return text`(${this.list(columns)}) IN (WITH rowan_chosen AS (${this.select(query)}) SELECT * FROM rowan_chosen)`;
   }
 
-  /** Computed text is not taken for a label or a UUID, as a bare parameter would be. */
   protected override update(node: Update): Fragment {
-    const set = node.set.map(({ column, value }) => {
+    return super.update({ ...node, set: this.withTextCast(node.set, node.table) });
+  }
+
+  protected override onConflict(conflict: OnConflict, insert: Insert): Fragment | undefined {
+    return super.onConflict(
+      { ...conflict, update: this.withTextCast(conflict.update, insert.table) },
+      insert,
+    );
+  }
+
+  /** A first row, which matches nothing, gives each column the type that the table's has, whatever the model declares. */
+  override joinedRows(node: JoinedRows, table: TableName): Fragment {
+    const samples = node.columns.map(({ role, target }): Expression => {
+      const sample = `(SELECT ${this.quoteIdentifier(target.name)} FROM ${this.quoteTable(table)} LIMIT 0)`;
+      return { kind: 'raw', parts: [role === 'flag' ? '0' : sample] };
+    });
+    return super.joinedRows({ ...node, rows: [samples, ...node.rows] }, table);
+  }
+
+  /** Computed text is not taken for a label or a UUID, as a bare parameter would be. */
+  private withTextCast(assignments: readonly Assignment[], table: TableName): Assignment[] {
+    return assignments.map(({ column, value }) => {
       const { type, name } = column;
       const needsCast =
         isComputed(value) && value.type?.key === 'TEXT' && (type?.key === 'ENUM' || type?.key === 'UUID');
       if (!needsCast) return { column, value };
-      const to = this.context.codecs.columnType(type, { table: node.table, column: name });
+      const to = this.context.codecs.columnType(type, { table, column: name });
       return { column, value: { kind: 'cast', operand: value, to } as const };
     });
-    return super.update({ ...node, set });
   }
 
   /** A row's place is unique only within one partition. */

@@ -20,6 +20,7 @@ export const capabilities: Capabilities = {
   existsRunsPerRow: true,
   queryPlans: { estimated: true, measured: false },
   jsonEdits: true,
+  jsonPatches: true,
 
   writeSubqueries: true,
   returning: { insert: true, upsert: true, update: true, delete: true },
@@ -28,6 +29,8 @@ export const capabilities: Capabilities = {
   defaultKeyword: false,
   upsert: true,
   guardedConflicts: true,
+  conditionalUpsert: true,
+  updateFromRows: true,
   ignoreDuplicates: true,
   lenientInserts: true,
   conflictTarget: true,

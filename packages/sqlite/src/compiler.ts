@@ -14,7 +14,9 @@ import {
   isIntegerType,
   type Join,
   joined,
+  type JoinedRows,
   type JsonEditing,
+  type JsonPatching,
   type JsonPath,
   operandsOf,
   QueryCompiler,
@@ -28,6 +30,7 @@ import {
   type Update,
 } from '@rowan-orm/core/dialect';
 import { COMPUTATIONS, keptExact } from './computations';
+import { JSON_PATCHING, pathStep } from './json';
 import { type Names, withJoinedChains } from './long-chains';
 import { escapeString } from './types';
 
@@ -35,13 +38,6 @@ import { escapeString } from './types';
 const LONGEST_BARE_CHAIN = 1000;
 
 const TEXT_KEYS = new Set(['STRING', 'CHAR', 'TEXT', 'CITEXT', 'UUID', 'ENUM']);
-
-/** A quote inside a key is written by its code, since the path would end at it. */
-function pathStep(step: string | number): string {
-  if (typeof step === 'number') return step < 0 ? `[#${step}]` : `[${step}]`;
-  if (/^[a-z_]\w*$/i.test(step)) return `.${step}`;
-  return `.${JSON.stringify(step).replace(/\\./g, (escaped) => (escaped === '\\"' ? '\\u0022' : escaped))}`;
-}
 
 /** The path of a document's member. Digits are a position in an array, and a key in anything else. */
 function pathTo(document: Fragment, key: string): Fragment {
@@ -134,7 +130,9 @@ export class SqliteCompiler extends QueryCompiler {
     const filter = super.writeFilter({ ...node, where: node.where && withJoinedChains(node.where, names) });
     // A subquery would see the rows that were written before its own. With `FROM`, every value is computed first.
     const looksAround =
-      node.kind === 'update' && node.set.some(({ value }) => someExpression(value, isCorrelated));
+      node.kind === 'update' &&
+      !node.from &&
+      node.set.some(({ value }) => someExpression(value, isCorrelated));
     return looksAround ? clauses('FROM (SELECT 1)', filter) : filter;
   }
 
@@ -189,6 +187,16 @@ export class SqliteCompiler extends QueryCompiler {
         return text`json_set(${container}, ${joined(pairs)})`;
       },
     };
+  }
+
+  protected override jsonPatching(): JsonPatching {
+    return JSON_PATCHING;
+  }
+
+  /** `VALUES` takes no names for its columns. */
+  override joinedRows({ alias, columns, rows }: JoinedRows): Fragment {
+    const named = columns.map(({ name }, at) => `column${at + 1} AS ${this.quoteIdentifier(name)}`);
+    return text`(SELECT ${joined(named)} FROM (VALUES ${this.rowList(rows)})) AS ${this.quoteIdentifier(alias)}`;
   }
 
   /** A pattern ends at a NUL, and what is left of it may match every row. */

@@ -1,6 +1,7 @@
 import { noteLinkingType } from '../data-types/key-types';
 import { type Instance, isModel, type ModelClass } from '../definition';
 import type { Association, AssociationSettings } from '../definition/association';
+import { noteSoftCascade } from '../definition/soft-cascades';
 import { stateOf } from '../definition/state';
 import { refusal } from '../errors/refusal';
 import { runHooksNow } from '../hooks/hooks';
@@ -63,6 +64,7 @@ export function associate<Made extends Association>(
 
   const association = new type(source, target, options);
   if (Object.hasOwn(source.rawAttributes, association.as)) throw namingCollision(source, association.as);
+  noteSoftCascade(association, options);
   source.associations[association.as] = association;
   noteKeys(association);
   for (const [role, name] of Object.entries(association.accessors)) {

@@ -27,6 +27,7 @@ import type { OrderTerm, Select, TableName } from '../tree/statements';
 import { isPredicate, someExpression } from '../tree/inspect';
 import { clauses, type Fragment, joined, type Parameter, text } from '../dialect/fragment';
 import { type ComputationSpellings, frameClause, STANDARD_COMPUTATIONS } from './computations';
+import { type JsonPatching, patchedDocument } from './json-patching';
 import type { JsonEditing } from './json-path';
 
 export type OperatorSpellings = Readonly<Partial<Record<ComparisonOperator, string>>>;
@@ -96,6 +97,8 @@ export abstract class ExpressionCompiler {
         return this.jsonPath(node);
       case 'jsonEdit':
         return this.jsonEdit(this.expression(node.operand), node.members);
+      case 'jsonPatch':
+        return patchedDocument(this.jsonPatching(), node, (part) => this.expression(part));
       case 'arithmetic':
         return text`${this.expression(node.left)} ${node.operator} (${this.expression(node.right)})`;
       case 'rowNumber':
@@ -222,6 +225,11 @@ export abstract class ExpressionCompiler {
   /** How the database changes a part of a JSON document. Without it, such a write is refused. */
   protected jsonEditing(): JsonEditing {
     return this.refuse('Writing a part of a JSON value that is not loaded');
+  }
+
+  /** How the database sets, merges and removes parts of a JSON document. */
+  protected jsonPatching(): JsonPatching {
+    return this.refuse('Changing a JSON value with jsonSet(), jsonMerge() or jsonRemove()');
   }
 
   private jsonEdit(document: Fragment, members: readonly JsonMember[]): Fragment {

@@ -6,6 +6,7 @@ import type {
   Delete,
   Insert,
   Join,
+  JoinedRows,
   Lock,
   OnConflict,
   Select,
@@ -206,18 +207,27 @@ export class QueryCompiler extends ExpressionCompiler {
     if (columns.length === 0) return 'DEFAULT VALUES';
     const names = this.quoteNames(columns.map((column) => column.name));
     if (arrays) return text`(${names}) VALUES ${rowsOfArrays(arrays)}`;
-    return text`(${names}) VALUES ${joined(rows.map((row) => ['(', this.list(row), ')']))}`;
+    return text`(${names}) VALUES ${this.rowList(rows)}`;
   }
 
   protected onConflict(conflict: OnConflict, _insert: Insert): Fragment | undefined {
-    const { target, targetWhere, update, guard } = conflict;
+    const { target, targetWhere, update } = conflict;
+    const test = this.conflictTest(conflict);
     return clauses(
       'ON CONFLICT',
       target.length > 0 && `(${this.quoteNames(target)})`,
       targetWhere && text`WHERE ${this.condition(targetWhere)}`,
       update.length > 0 ? text`DO UPDATE SET ${this.assignments(update)}` : 'DO NOTHING',
-      guard && text`WHERE ${this.failUnless(guard)}`,
+      test && text`WHERE ${test}`,
     );
+  }
+
+  /** What a stored row must meet to be updated. Only a `CASE` promises that the guard comes first. */
+  conflictTest({ guard, updateWhere }: OnConflict): Fragment | undefined {
+    if (!guard || !updateWhere)
+      return guard ? this.failUnless(guard) : updateWhere && this.condition(updateWhere);
+    const wanted = text`CASE WHEN ${this.condition(updateWhere)} THEN 1 ELSE 0 END`;
+    return text`CASE WHEN ${this.failUnless(guard)} THEN ${wanted} END = 1`;
   }
 
   /** A test that holds where a condition does, and otherwise fails the statement with `FAILED_GUARD` in the message. */
@@ -241,9 +251,21 @@ export class QueryCompiler extends ExpressionCompiler {
     return clauses(
       this.withClause(node.with),
       text`UPDATE ${this.writtenTable(node)} SET ${this.assignments(node.set)}`,
+      node.from && text`FROM ${this.joinedRows(node.from, node.table)}`,
       this.writeFilter(node),
       this.returning(node),
     );
+  }
+
+  /** The rows that an update of a table is joined to, with their alias. */
+  joinedRows({ alias, columns, rows }: JoinedRows, _table: TableName): Fragment {
+    const names = this.quoteNames(columns.map(({ name }) => name));
+    return text`(VALUES ${this.rowList(rows)}) AS ${this.quoteIdentifier(alias)} (${names})`;
+  }
+
+  /** `(a, b), (c, d)`. */
+  protected rowList(rows: JoinedRows['rows']): Fragment {
+    return joined(rows.map((row) => ['(', this.list(row), ')']));
   }
 
   protected delete(node: Delete): Fragment {

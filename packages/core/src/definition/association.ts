@@ -21,6 +21,7 @@ export interface AssociationSettings {
   onDelete?: string;
   onUpdate?: string;
   hooks?: boolean;
+  softCascade?: boolean;
   scope?: Values;
   through?: unknown;
   [option: string]: unknown;

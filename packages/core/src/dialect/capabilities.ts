@@ -95,6 +95,8 @@ export interface Capabilities {
   readonly jsonNumberOrder?: boolean;
   /** Whether a write can change a part of a stored JSON document. The compiler's `jsonEditing` says how. */
   readonly jsonEdits?: boolean;
+  /** `jsonSet`, `jsonMerge` and `jsonRemove`. The compiler's `jsonPatching` says how. */
+  readonly jsonPatches?: boolean;
   /** The operator that gives each distance between two vectors. */
   readonly distanceOperators?: Readonly<Record<string, string | undefined>>;
   /** The find option `indexHints`. */
@@ -137,6 +139,11 @@ export interface Capabilities {
   /** Whether a subquery in a write's condition cannot read the written table. Core then aims the write at a find. */
   readonly subqueriesAvoidWrittenTable?: boolean;
 
+  /** Whether the compiler writes an update that has rows in its `from`. If not, `bulkUpdate` sends one for each row. */
+  readonly updateFromRows?: boolean;
+  /** The most rows in such an update, if the parameters are not the only limit. */
+  readonly maxJoinedRows?: number;
+
   /** Whether Sequelize 6 ignores an update's `limit` on this database. */
   readonly unlimitedUpdates?: boolean;
   /** Whether the compiler writes a `lenient` conflict clause, by which Sequelize 6 skips duplicates on this database. */
@@ -168,6 +175,8 @@ export interface Capabilities {
   readonly zeroGeneratesKey: boolean;
   /** Whether an insert can update the row that it conflicts with. */
   readonly upsert: boolean;
+  /** Whether the compiler writes the `updateWhere` of a conflict clause. */
+  readonly conditionalUpsert?: boolean;
   /** Whether an insert can skip a row that breaks a unique key. */
   readonly ignoreDuplicates: boolean;
   /** Whether an upsert can be told which unique key to match on. If not, any key matches. */
@@ -304,6 +313,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   quantifiedArrays: false,
   jsonNumberOrder: false,
   jsonEdits: false,
+  jsonPatches: false,
   indexHints: false,
   tableHints: false,
   nullsSort: 'first',
@@ -321,6 +331,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   retestsLockedRows: false,
   writesNeedJoins: false,
   subqueriesAvoidWrittenTable: false,
+  updateFromRows: false,
   unlimitedUpdates: false,
   lenientInserts: false,
   returning: { insert: false, upsert: false, update: false, delete: false },
@@ -333,6 +344,7 @@ export const BASE_CAPABILITIES: Capabilities = {
   arrayInsert: false,
   insertSelect: false,
   upsert: false,
+  conditionalUpsert: false,
   ignoreDuplicates: false,
   conflictTarget: false,
   conflictWhere: false,

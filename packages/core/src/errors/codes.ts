@@ -248,7 +248,8 @@ export interface ErrorCodes {
    */
   ROWAN_ATTRIBUTE_NOT_LOADED: 'Writes and instances';
   /**
-   * `reload()` was called on an instance whose row is not in the table.
+   * `reload()` was called on an instance whose row is not in the table, or `saveGraph()` was given the key of a
+   * row that it cannot find.
    *
    * Remedy: Check that the row was saved and not deleted, and pass the transaction that wrote it.
    */
@@ -260,6 +261,14 @@ export interface ErrorCodes {
    * change them.
    */
   ROWAN_KEY_MISMATCH: 'Writes and instances';
+  /**
+   * The values of `saveGraph()` have the key of a row that is not their parent's, or change a row that may only be
+   * linked. Nothing was written.
+   *
+   * Remedy: If they come from a request, reject it. To allow such a write, give the include `adopt: true` or
+   * `update: true`.
+   */
+  ROWAN_FOREIGN_ROW: 'Writes and instances';
 
   /**
    * A model with filters was used outside `sequelize.withContext()`, or a filter got no value or gave no condition.

@@ -17,6 +17,7 @@ export interface Typed<Kind = ExprKind> {
 export type NumberExpr = Typed<'number' | 'exact' | 'string'>;
 export type TextExpr = Typed<'text' | 'string'>;
 export type DateExpr = Typed<'date' | 'dateOnly'>;
+export type JsonExpr = Typed<'other'>;
 export type OrderedExpr = Typed<Exclude<ExprKind, 'boolean'>>;
 
 /** A string is a DECIMAL's digits. */
@@ -87,6 +88,10 @@ export type Peer<Self extends Typed> = Peers<NonNullable<Self['~type']>>[Self['~
 
 /** A peer, or for an ENUM also text that is none of its labels. */
 export type Fallback<Self extends Typed> = Peer<Self> | (Self['~kind'] extends 'text' ? string : never);
+
+/** Where a part of a JSON value is: `'address.city'`, or a list in which a number is a position in an array. */
+export type JsonPartPath = string | readonly (string | number)[];
+export type Patched<Self extends Typed> = Expr<Self['~type'], 'other'>;
 
 export type Test<Given> = Expr<boolean | NullIn<Given>, 'boolean'>;
 export type NumberOf<Given> = Expr<number | NullIn<Given>, 'number'>;

@@ -15,7 +15,9 @@ export type TextOperation =
   'concat' | 'lower' | 'upper' | 'trim' | 'length' | 'substring' | 'replace' | 'pad' | 'toText';
 export type DateOperation = 'part' | 'startOf' | 'add' | 'since' | 'toDateOnly';
 export type ChoiceOperation = 'value' | 'typed' | 'coalesce' | 'nullIf' | 'case';
+export type JsonOperation = 'jsonSet' | 'jsonMerge' | 'jsonRemove';
 export type Operation =
+  | JsonOperation
   | NumberOperation
   | TextOperation
   | DateOperation
@@ -365,6 +367,24 @@ export abstract class Expr<
     unit: Exclude<T.TimeUnit, 'year' | 'month'>,
   ): T.NumberOf<Self | Other> {
     return computed('since', this, earlier, unit);
+  }
+
+  /**
+   * A JSON value with one part set. The path is keys with dots between them, or a list of keys and positions. Objects
+   * on the way are made, but a position has to exist.
+   */
+  jsonSet<Self extends T.JsonExpr>(this: Self, path: T.JsonPartPath, value: unknown): T.Patched<Self> {
+    return computed('jsonSet', this, path, value);
+  }
+
+  /** A JSON value with an object merged into it at every depth. A member that is `null` there is removed. */
+  jsonMerge<Self extends T.JsonExpr>(this: Self, patch: object): T.Patched<Self> {
+    return computed('jsonMerge', this, patch);
+  }
+
+  /** A JSON value without one part, if it has that part. */
+  jsonRemove<Self extends T.JsonExpr>(this: Self, path: T.JsonPartPath): T.Patched<Self> {
+    return computed('jsonRemove', this, path);
   }
 
   /** The sum over the rows, which is NULL if there are none. */

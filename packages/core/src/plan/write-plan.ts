@@ -23,8 +23,9 @@ export interface WritePlan {
 
 export function writePlan(engine: Engine, request: WriteRequest): WritePlan {
   const { statement } = request;
-  // An insert of many rows seldom comes again in the same shape.
-  return statement.kind === 'insert' && statement.rows.length > 1
+  // A write of many rows seldom comes again in the same shape.
+  return (statement.kind === 'insert' && statement.rows.length > 1) ||
+    (statement.kind === 'update' && statement.from)
     ? planWrite(engine, request)
     : remembered(engine, request, planWrite);
 }

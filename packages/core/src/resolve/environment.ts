@@ -91,6 +91,8 @@ export interface Environment {
   readonly joined?: readonly NamedTable[];
   /** The selected expressions by alias, in the clauses that can name them. */
   readonly outputs?: ReadonlyMap<string, Expression>;
+  /** In what an upsert does to a stored row: the model whose new row `proposed()` can name. */
+  readonly proposes?: ModelDefinition;
   /** Where the query stands, if it is inside another. A name that none of its own tables has is looked up there. */
   readonly parent?: Environment;
 }

@@ -46,6 +46,7 @@ const INTEGER_LIMITS: Readonly<Record<string, number>> = {
 export function typeOf(expression: Expression): DataType | undefined {
   if (expression.kind === 'column' || expression.kind === 'nested' || isComputed(expression))
     return expression.type;
+  if (expression.kind === 'excluded' || expression.kind === 'jsonPatch') return expression.type;
   if (expression.kind === 'cast') return typeof expression.to === 'string' ? undefined : expression.to;
   if (expression.kind !== 'jsonPath') return undefined;
   return expression.as === 'json' ? (typeOf(expression.operand) ?? DOCUMENT) : JSON_PART_TYPES[expression.as];

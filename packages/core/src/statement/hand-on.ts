@@ -64,6 +64,8 @@ const PASSES = {
     raw: ONLY_TO_HOOKS,
     nest: ONLY_TO_HOOKS,
     rejectOnEmpty: ONLY_TO_HOOKS,
+    updateValues: ONLY_TO_HOOKS,
+    updateWhere: ONLY_TO_HOOKS,
   },
   context: {
     lease: EVERYWHERE,

@@ -1,5 +1,6 @@
 import type { DataType } from '../data-types/data-type';
 import type { Computed } from './computed';
+import type { JsonPatch } from './json-patch';
 import type { OrderTerm, Select } from './statements';
 
 /**
@@ -149,6 +150,7 @@ export interface Nested {
 export interface Excluded {
   readonly kind: 'excluded';
   readonly name: string;
+  readonly type?: DataType;
 }
 
 /** Operators that every database has. */
@@ -299,6 +301,7 @@ export type Expression =
   | Cast
   | JsonPath
   | JsonEdit
+  | JsonPatch
   | Arithmetic
   | RowNumber
   | Computed

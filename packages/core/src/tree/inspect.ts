@@ -1,5 +1,6 @@
 import { computedOperands } from './computed';
 import type { Column, Expression, InTuples, InValues, JsonMember, Predicate, SqlFacts } from './expressions';
+import { patchedValues } from './json-patch';
 import type { Join, Select, Source } from './statements';
 
 const PREDICATES: Readonly<Record<Predicate['kind'], true>> = {
@@ -58,6 +59,8 @@ export function operandsOf(node: Expression): readonly Expression[] {
       return [node.operand];
     case 'jsonEdit':
       return [node.operand, ...memberValues(node.members)];
+    case 'jsonPatch':
+      return [node.operand, ...patchedValues(node.change)];
     case 'arithmetic':
     case 'comparison':
       return [node.left, node.right];

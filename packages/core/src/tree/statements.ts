@@ -152,6 +152,8 @@ export interface OnConflict {
    * comes before any other test of the row. Planned only under the capability `guardedConflicts`, and with an `update`.
    */
   readonly guard?: Expression;
+  /** The stored row is left alone unless this holds. Planned only under `conditionalUpsert`, and with an `update`. */
+  readonly updateWhere?: Expression;
   /** With an empty `update`: a row that breaks any other rule is skipped, or made to fit, too. */
   readonly lenient?: boolean;
 }
@@ -190,8 +192,24 @@ interface LimitedWrite extends Write {
   readonly key: readonly string[];
 }
 
+export interface JoinedColumn {
+  readonly name: string;
+  /** A `key` is compared with the target and a `value` is written to it. A `flag` is 1 in the rows that have that value. */
+  readonly role: 'key' | 'value' | 'flag';
+  readonly target: TargetColumn;
+}
+
+/** Rows of plain values, which stand as a table. No column is named like one of the written table. */
+export interface JoinedRows {
+  readonly alias: string;
+  readonly columns: readonly JoinedColumn[];
+  readonly rows: readonly (readonly Expression[])[];
+}
+
 export interface Update extends LimitedWrite {
   readonly kind: 'update';
+  /** `where` pairs these with the table's rows. Planned only under `updateFromRows`, and never beside a limit or an alias. */
+  readonly from?: JoinedRows;
   readonly set: readonly Assignment[];
 }
 

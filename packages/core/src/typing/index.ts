@@ -48,4 +48,13 @@ export type {
   Shape,
 } from './inferred/model';
 export type { RangeInput, RangeValue } from './inferred/values';
+export type {
+  BulkUpdateOptions,
+  GraphIncludeable,
+  GraphIncludeOptions,
+  GraphIncludeSettings,
+  GraphRowOptions,
+  GraphValues,
+  SaveGraphOptions,
+} from './many-rows';
 export type { TypeSettings } from '../type-helpers/settings';

@@ -187,13 +187,13 @@ export class WriteCompiler {
 
   /** Without `HOLDLOCK`, two merges could both find no row and both insert. */
   private merge(node: Insert, updates: readonly Assignment[], output: Output): Fragment {
-    const { guard } = node.onConflict!;
+    const test = this.compiler.conflictTest(node.onConflict!);
     const matches = matchingKeys(node, node.onConflict!).map((key) => `(${sameKey(key)})`);
     return clauses(
       text`MERGE INTO ${this.table(node)} WITH (HOLDLOCK) USING ${this.proposedRows(node)}`,
       `ON ${matches.join(' OR ') || '1 = 0'}`,
       'WHEN MATCHED',
-      guard && text`AND ${this.compiler.failUnless(guard)}`,
+      test && text`AND ${test}`,
       text`THEN UPDATE SET ${this.assignments(updates)}`,
       `WHEN NOT MATCHED THEN INSERT ${this.columnNames(node)} VALUES (${proposedColumns(node)})`,
       output.clause,
@@ -245,8 +245,10 @@ export class WriteCompiler {
     return node.alias === undefined ? this.table(node) : quoteName(node.alias);
   }
 
-  /** A write's alias is declared in a `FROM` of its own. */
-  private from(node: Update | Delete): string | undefined {
+  /** A write's alias is declared in a `FROM` of its own, and so are the rows that it is joined to. */
+  private from(node: Update | Delete): Fragment | undefined {
+    if (node.kind === 'update' && node.from)
+      return text`FROM ${this.table(node)} CROSS JOIN ${this.compiler.joinedRows(node.from, node.table)}`;
     return node.alias === undefined ? undefined : `FROM ${this.table(node)} AS ${quoteName(node.alias)}`;
   }
 

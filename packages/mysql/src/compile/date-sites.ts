@@ -8,6 +8,7 @@ import {
   type Expression,
   type Fragment,
   type Insert,
+  type JoinedRows,
   type Parameter,
   parseDateTime,
 } from '@rowan-orm/core/dialect';
@@ -37,6 +38,11 @@ export class DateSites {
     const targets = columns.map(({ name }): Column => ({ kind: 'column', name }));
     if (arrays) this.partners.set(arrays[0].index, targets);
     else for (const row of rows) row.forEach((value, position) => this.pair(targets[position], [value]));
+  }
+
+  noteJoinedRows({ columns, rows }: JoinedRows): void {
+    const targets = columns.map(({ target }): Column => ({ kind: 'column', name: target.name }));
+    for (const row of rows) row.forEach((value, position) => this.pair(targets[position], [value]));
   }
 
   noteAssignments(assignments: readonly Assignment[]): void {

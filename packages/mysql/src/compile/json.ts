@@ -2,6 +2,8 @@ import {
   type Fragment,
   joined,
   type JsonEditing,
+  type JsonEntry,
+  type JsonPatching,
   type JsonPath,
   jsonPathText,
   text,
@@ -57,6 +59,33 @@ export const JSON_EDITING: JsonEditing = {
     return text`JSON_SET(${container}, ${joined(pairs)})`;
   },
 };
+
+/** MariaDB refuses a key that starts with a hyphen, even in quotes, unless that is written by its code. */
+function pathText(path: JsonPath['path']): string {
+  const steps = path.map((step) => jsonPathText([step]).slice(1).replace(/^\."-/, '."\\u002d'));
+  return escapeString(`$${steps.join('')}`);
+}
+
+function pairs(entries: readonly JsonEntry[]): Fragment {
+  return joined(entries.map(({ step, json }) => text`${pathText([step])}, ${json}`));
+}
+
+export function jsonPatchingOn({ isMariadb }: Server, refuse: (feature: string) => never): JsonPatching {
+  return {
+    part(document, path) {
+      // It cannot read such a member in any spelling, and the change would then drop what the member holds.
+      if (isMariadb && path.some((step) => String(step).startsWith('-')))
+        refuse('Changing JSON inside a member whose key starts with a hyphen');
+      return text`JSON_EXTRACT(${document}, ${pathText(path)})`;
+    },
+    isContainer: (json, kind) => text`JSON_TYPE(${json}) = '${kind.toUpperCase()}'`,
+    toJson: (value, encoded) => JSON_EDITING.toJson(value, encoded),
+    set: (object, entries) => text`JSON_SET(${object}, ${pairs(entries)})`,
+    replace: (container, entries) => text`JSON_REPLACE(${container}, ${pairs(entries)})`,
+    remove: (container, steps) =>
+      text`JSON_REMOVE(${container}, ${joined(steps.map((step) => pathText([step])))})`,
+  };
+}
 
 /** A document in a form that equals another's when they hold the same. */
 export function comparableJson(document: Fragment, server: Server): Fragment {

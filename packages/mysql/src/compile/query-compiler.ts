@@ -23,6 +23,7 @@ import {
   type Join,
   joined,
   type JsonEditing,
+  type JsonPatching,
   type JsonPath,
   type Keyword,
   type Lock,
@@ -53,7 +54,8 @@ import { COMPUTATIONS } from './computations';
 import { DateSites } from './date-sites';
 import { movesNulls, withGroupedTerm, withGroupedValues, withoutAggregateAlias } from './grouped-values';
 import { joinedText, LONGEST_JOINED_TEXT, selectJoinsText } from './joined-text';
-import { comparableJson, JSON_EDITING, jsonPart } from './json';
+import { comparableJson, JSON_EDITING, jsonPart, jsonPatchingOn } from './json';
+import { conditionalAssignments, unionOfRows } from './kept-values';
 import { isAmong, selectsSubquery, subqueryOf, windowedColumns } from './merged-subqueries';
 import { isRecursive, MARIADB_RECURSION, MYSQL_RECURSION, withRoomForText } from './recursion';
 import { gainsByJoining } from './semijoins';
@@ -342,6 +344,10 @@ export class MysqlCompiler extends QueryCompiler {
     return JSON_EDITING;
   }
 
+  protected override jsonPatching(): JsonPatching {
+    return jsonPatchingOn(this.server, (feature) => this.refuse(feature));
+  }
+
   protected override comparison(node: Comparison): Fragment {
     const { operator, left, right, quantifier } = node;
     if (
@@ -448,15 +454,18 @@ export class MysqlCompiler extends QueryCompiler {
   }
 
   /** A row is skipped by setting a column to itself. `INSERT IGNORE` would also cut or zero whatever does not fit. */
-  protected override onConflict({ update, uniqueKeys, guard }: OnConflict, { columns }: Insert): Fragment {
+  protected override onConflict(conflict: OnConflict, { columns }: Insert): Fragment {
+    const { uniqueKeys, guard, updateWhere } = conflict;
+    this.dateSites?.noteAssignments(conflict.update);
+    const update = updateWhere ? conditionalAssignments(conflict.update, updateWhere) : conflict.update;
     const name = uniqueKeys[0]?.[0] ?? columns[0].name;
     const unchanged: Assignment = { column: { name }, value: { kind: 'column', name } };
-    const [{ column, value } = unchanged, ...others] = update;
+    const [first = unchanged, ...others] = update;
     const marked: Expression = {
       kind: 'raw',
-      parts: [`IF(LAST_INSERT_ID(${MATCHED_ID}), `, value, ', NULL)'],
+      parts: [`IF(LAST_INSERT_ID(${MATCHED_ID}), `, first.value, ', NULL)'],
     };
-    const assignments = this.assignments([{ column, value: marked }, ...others]);
+    const assignments = this.assignments([{ ...first, value: marked }, ...others]);
     // Only the first assignment sees the row as it was.
     const key = this.quoteIdentifier(name);
     const test = guard && text`${key} = IF(${this.failUnless(guard)}, ${key}, NULL),`;
@@ -484,6 +493,12 @@ export class MysqlCompiler extends QueryCompiler {
   }
 
   protected override update(node: Update): Fragment {
+    if (node.from) {
+      this.dateSites?.noteJoinedRows(node.from);
+      const table = this.quoteTable(node.table);
+      const tables = text`${unionOfRows(this, table, node.from)} STRAIGHT_JOIN ${table}`;
+      return clauses(text`UPDATE ${tables} SET ${this.assignments(node.set)}`, this.writeFilter(node));
+    }
     const chosen = chosenKeys(node);
     if (!chosen?.rest && this.server.isMariadb && gainsByJoining(node)) {
       const tables = `${this.quoteTable(node.table)}, (SELECT 1) AS ${this.quoteIdentifier('rowan_one')}`;

@@ -80,12 +80,16 @@ export function doubtfulKeys(stored: Keys, given: Keys): Key[] {
   return doubtful;
 }
 
-/** For stored keys that were found by some given ones: the texts of the given keys that each equals, by its text. */
+/**
+ * For stored keys that were found by some given ones: the texts of the given keys that each equals, by its text.
+ * With `alikeOnly` they were found otherwise, so it needs no explaining if one equals none.
+ */
 export async function equalKeys(
   columns: KeyColumns,
   stored: Keys,
   given: Keys,
   options: Options,
+  { alikeOnly = false } = {},
 ): Promise<Map<string, Set<string>>> {
   const equals = new Map([...stored.keys()].map((text) => [text, new Set(given.has(text) ? [text] : [])]));
   const doubtful = doubtfulKeys(stored, given);
@@ -99,6 +103,7 @@ export async function equalKeys(
   const alike = byLikeness(given);
   for (const some of batchesOf(doubtful))
     await ask(some, [...new Set(some.flatMap((key) => alike.get(likeness(key)) ?? []))]);
+  if (alikeOnly) return equals;
   const unexplained = doubtful.filter((key) => equals.get(tupleText(key))!.size === 0);
   for (const some of batchesOf(unexplained)) await ask(some, [...given.values()]);
   return equals;

@@ -16,6 +16,7 @@ import { put } from '../../support/objects';
 import { isAbsent } from '../../support/values';
 import { validateForWrite } from '../../validation/validate';
 import { severalWrites, showTransaction } from '../atomic';
+import { type ComputedUpdate, computedUpdate, withComputed } from './conflict-updates';
 import { holdingRow, withGenerated } from './generated';
 import type { Conflict } from './insert';
 import { insertMerging } from './merged-parts';
@@ -94,11 +95,12 @@ async function createAll(model: ModelClass, instances: Instance[], given: Option
     options.fields = filters.withStamped(options.fields);
   }
   options.updateOnDuplicate = checkedUpdates(definition, formerUpdateOnDuplicate(definition, options));
+  const computes = !!checkedComputed(definition, options);
   const hooked = options.hooks !== false;
 
   if (hooked && hasHooks(model, 'beforeBulkCreate'))
     await runHooks(model, 'beforeBulkCreate', instances, options);
-  const oneByOne = options.individualHooks && !batchesHookedRows(writer, given);
+  const oneByOne = options.individualHooks && !computes && !batchesHookedRows(writer, given);
   if (options.validate) await validateAll(instances, oneByOne ? { ...options, hooks: true } : options);
   await (oneByOne ? saveEach(instances, options) : createTogether(model, writer, instances, options));
   if (hooked && hasHooks(model, 'afterBulkCreate'))
@@ -163,6 +165,17 @@ function checkedUpdates(definition: ModelDefinition, names: unknown): string[] |
     'ROWAN_INVALID_OPTION',
     new Error(
       `updateOnDuplicate names no column of ${definition.name}. Its attributes are: ${definition.attributeNames.join(', ')}.`,
+    ),
+  );
+}
+
+function checkedComputed(definition: ModelDefinition, options: Options): ComputedUpdate | undefined {
+  const computed = computedUpdate(definition, options);
+  if (!computed || options.updateOnDuplicate || Object.keys(computed.values).length > 0) return computed;
+  throw refusal(
+    'ROWAN_INVALID_OPTION',
+    new Error(
+      'bulkCreate has nothing to update in a stored row. Give it updateOnDuplicate, or an attribute in updateValues.',
     ),
   );
 }
@@ -240,7 +253,7 @@ function rowsOf(
 }
 
 /** Inserts the instances' own rows, and gives each instance what the database stored. */
-async function insertRows(
+export async function insertRows(
   writer: TableWriter,
   definition: ModelDefinition,
   instances: readonly Instance[],
@@ -248,6 +261,7 @@ async function insertRows(
 ): Promise<void> {
   const { names, rows } = rowsOf(writer, definition, instances, options);
   const conflict = conflictOf(writer, definition, names, instances, options);
+  if (conflict?.computed) return await upsertComputed(writer, instances, { names, rows, conflict }, options);
   const merges = !!conflict?.take.length;
   const changeable = merges ? definition.stored.map(({ name }) => name) : computedNames(rows, names);
   const unknown =
@@ -269,6 +283,26 @@ async function insertRows(
   });
   if (!returned && (merges || allInserted))
     await readBack(modelOf(instances[0]), instances, unknown, options, merges ? matchedKey : undefined);
+}
+
+/** A condition may skip any row, and an expression may change any value, so only a key pairs rows with instances. */
+async function upsertComputed(
+  writer: TableWriter,
+  instances: readonly Instance[],
+  { names, rows, conflict }: { names: string[]; rows: Values[]; conflict: Conflict },
+  options: Options,
+): Promise<void> {
+  const model = modelOf(instances[0]);
+  const definition = definitionOf(model);
+  await insertMerging(writer, rows, { names, conflict }, options);
+  const target = conflict.target.map((field) => definition.byField.get(field)?.name ?? field);
+  const byTarget = writer.engine.capabilities.conflictTarget && !conflict.where && target.length > 0;
+  const keyFor = ({ dataValues }: Instance): string[] | undefined =>
+    target.some((name) => isAbsent(dataValues[name])) ? undefined : target;
+  const meetsByPrimaryKey = byTarget && definition.primaryKey.every(({ name }) => target.includes(name));
+  if (!meetsByPrimaryKey) for (const instance of instances) forgetGeneratedKeys(instance, definition);
+  const unknown = options.returning === false ? [] : definition.stored.map(({ name }) => name);
+  await readBack(model, instances, unknown, options, byTarget ? keyFor : matchedKey);
 }
 
 function keysIn({ attributes }: ModelDefinition, row: Values | undefined): Values | undefined {
@@ -296,7 +330,8 @@ function conflictOf(
   instances: readonly Instance[],
   options: Options,
 ): Conflict | undefined {
-  const take = options.updateOnDuplicate as string[] | undefined;
+  const computed = computedUpdate(definition, options);
+  const take = (options.updateOnDuplicate as string[] | undefined) ?? (computed && []);
   if (!take) return options.ignoreDuplicates ? { target: [], take: [] } : undefined;
   const chosen = (options.conflictAttributes ?? options.upsertKeys) as string[] | undefined;
   if (options.conflictAttributes && !engine.capabilities.conflictTarget)
@@ -306,9 +341,9 @@ function conflictOf(
   if (!keyGiven) given.push(...definition.generated);
   const open = !chosen && !options.conflictWhere && !keyGiven && engine.capabilities.conflictWhere;
   const partial = open ? partialKey(definition, given) : undefined;
-  if (partial) return { ...partial, take };
+  if (partial) return withComputed({ ...partial, take }, computed);
   const target =
     chosen?.map((name) => definition.find(name)?.field ?? name) ??
     matchingKey(definition, given, true, !!options.conflictWhere);
-  return { target, take, where: options.conflictWhere };
+  return withComputed({ target, take, where: options.conflictWhere }, computed);
 }

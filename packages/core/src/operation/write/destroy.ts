@@ -1,11 +1,11 @@
 import { QueryTypes } from '../../constants';
-import { isComputedDefault } from '../../data-types';
 import { definitionOf, type Instance, type ModelClass, modelOf } from '../../definition';
 import type { Association } from '../../definition/association';
 import { applyScope, isNoCondition } from '../../definition/scopes';
+import { cascadesOf } from '../../definition/soft-cascades';
 import { refusal } from '../../errors/refusal';
 import { runHooks, runHooksForEach } from '../../hooks/hooks';
-import { isChanged, markChanged } from '../../instance/changes';
+import { checkpoint, isChanged, markChanged } from '../../instance/changes';
 import { isSoftDeleted, requireIdentity } from '../../instance/identity';
 import { runInstanceHooks } from '../../instance/unloaded';
 import { setDataValue } from '../../instance/set-values';
@@ -15,12 +15,13 @@ import { severalWrites, showTransaction } from '../atomic';
 import { bulkOptions, isCondition } from '../bulk/bulk-scope';
 import { type BulkWrite, writeMatching } from '../bulk/bulk-write';
 import { RowChooser } from '../bulk/chosen-rows';
+import { deleteCascading, liveValue, type Mark, restoreCascading } from '../cascade/soft-cascade';
 import { filtersFor } from '../filters/write-filters';
 import { storedRows } from './read-back';
 import { rejectIfMissed } from './missed-row';
 import type { Options } from '../../views/operation-options';
 import { now } from './row-values';
-import { TableWriter } from './table-writer';
+import { type Aim, TableWriter, type Written } from './table-writer';
 import { narrowsWrites } from '../bulk/ignored-options';
 import { givesPlainResults } from '../plain-results';
 import { UniqueConstraintError, ValidationError } from '../../errors';
@@ -43,11 +44,9 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
       const isLive =
         !isSoftDeleted(instance) ||
         (await rewriteIfStale(instance, [deletedAt], () => storedAs(instance, deletedAt, false, options)));
-      if (isLive) {
-        setDataValue(instance, deletedAt, now(model, writer));
-        markChanged(instance, deletedAt, true);
-      }
-      await saveMark(instance, options);
+      if (!isLive) await saveMark(instance, options);
+      else if (cascadesOf(model)) await markCascading(instance, deletedAt, options);
+      else await markDeleted(instance, deletedAt, now(model, writer), options);
     } else {
       for (const association of cascades) await destroyDependants(association, instance, options);
       const { affectedRows } = await writer.delete({ where: instance.where(true) }, options, instance);
@@ -63,6 +62,38 @@ export async function destroyInstance(instance: Instance, given: Options = {}): 
   return await (several
     ? severalWrites(model, options, destroy, 'A destroy that cascades through hooks')
     : destroy(options));
+}
+
+function markDeleted(instance: Instance, deletedAt: string, time: unknown, options: Options): Promise<void> {
+  setDataValue(instance, deletedAt, time);
+  markChanged(instance, deletedAt, true);
+  return saveMark(instance, options);
+}
+
+async function markCascading(instance: Instance, deletedAt: string, options: Options): Promise<void> {
+  const model = modelOf(instance);
+  const where = instance.where();
+  const count = await undoneOnFailure(instance, () =>
+    deleteCascading(model, { where, liveOnly: true }, options, async (time, _aim, settled) => {
+      await markDeleted(instance, deletedAt, time, settled);
+      return 1;
+    }),
+  );
+  if (count > 0) return;
+  // Someone else has deleted the row. It keeps that time, by which a restore knows the rows that went with it.
+  const [row] = await storedRows(model, where, [deletedAt], options);
+  await markDeleted(instance, deletedAt, row?.[deletedAt] ?? now(model, TableWriter.of(model)), options);
+}
+
+/** An instance whose write is rolled back with its cascade must not pass for saved. */
+async function undoneOnFailure<Result>(instance: Instance, work: () => Promise<Result>): Promise<Result> {
+  const restore = checkpoint(instance);
+  try {
+    return await work();
+  } catch (error) {
+    restore();
+    throw error;
+  }
 }
 
 /** Saves `deletedAt`, along with whatever else has changed. */
@@ -91,7 +122,7 @@ async function storedAs(
   return !!row && isSoftDeleted(model.build(row, { isNewRecord: false, raw: true })) === deleted;
 }
 
-function cascadesHooks({ associationType, options }: Association): boolean {
+export function cascadesHooks({ associationType, options }: Association): boolean {
   return (
     associationType.startsWith('Has') && !!options.hooks && options.onDelete?.toUpperCase() === 'CASCADE'
   );
@@ -145,10 +176,27 @@ export async function bulkDestroy(model: ModelClass, given: Options = {}): Promi
       : await withRowHooks(model, 'Destroy', options, {
           kind: soft ? 'update' : 'delete',
           liveOnly: soft,
-          run: (aim, settled) => (values ? writer.update(values, aim, settled) : writer.delete(aim, settled)),
+          run: (aim, settled) => {
+            if (!values) return writer.delete(aim, settled);
+            return cascadesOf(model)
+              ? writeCascading(model, deleteCascading, aim, settled)
+              : writer.update(values, aim, settled);
+          },
         });
   if (options.hooks) await runHooks(model, 'afterBulkDestroy', options);
   return count;
+}
+
+async function writeCascading(
+  model: ModelClass,
+  cascading: typeof deleteCascading,
+  aim: Aim,
+  options: Options,
+): Promise<Written> {
+  const [deletedAt] = liveMark(model);
+  const mark: Mark = async (value, aimed, settled) =>
+    (await TableWriter.of(model).update({ [deletedAt]: value }, aimed, settled)).affectedRows;
+  return { rows: [], affectedRows: await cascading(model, aim, options, mark) };
 }
 
 async function truncate(model: ModelClass, writer: TableWriter, options: Options): Promise<number> {
@@ -181,10 +229,9 @@ async function withRowHooks(
 
 /** The name of a paranoid model's `deletedAt`, and its value in a row that is not deleted. */
 function liveMark(model: ModelClass): [string, unknown] {
-  const { managed, attributes } = definitionOf(model);
+  const { managed } = definitionOf(model);
   if (!managed.deletedAt) throw refusal('ROWAN_NOT_PARANOID', new Error('Model is not paranoid'));
-  const value = attributes.get(managed.deletedAt)?.attribute.defaultValue ?? null;
-  return [managed.deletedAt, isComputedDefault(value) ? null : value];
+  return [managed.deletedAt, liveValue(model)];
 }
 
 export async function restoreInstance(instance: Instance, given: Options = {}): Promise<Instance> {
@@ -194,10 +241,24 @@ export async function restoreInstance(instance: Instance, given: Options = {}): 
   const options = { hooks: true, force: false, ...given };
   showTransaction(model, options);
   if (options.hooks) await runInstanceHooks(instance, 'beforeRestore', options);
-  setDataValue(instance, deletedAt, live);
-  // The row may have been deleted since this instance was loaded.
-  await rewriteIfStale(instance, [deletedAt], (isOn) => isOn || storedAs(instance, deletedAt, true, options));
-  await saveMark(instance, options);
+  const unmark = async (settled: Options): Promise<number> => {
+    setDataValue(instance, deletedAt, live);
+    // The row may have been deleted since this instance was loaded.
+    await rewriteIfStale(
+      instance,
+      [deletedAt],
+      (isOn) => isOn || storedAs(instance, deletedAt, true, settled),
+    );
+    await saveMark(instance, settled);
+    return 1;
+  };
+  const cascading = (): Promise<number> => {
+    requireIdentity(instance, 'restore');
+    return restoreCascading(model, { where: instance.where() }, options, (_live, _aim, settled) =>
+      unmark(settled),
+    );
+  };
+  if (!cascadesOf(model) || (await undoneOnFailure(instance, cascading)) === 0) await unmark(options);
   if (options.hooks) await runInstanceHooks(instance, 'afterRestore', options);
   return instance;
 }
@@ -223,7 +284,10 @@ export async function bulkRestore(model: ModelClass, given: Options = {}): Promi
   const count = await withRowHooks(model, 'Restore', options, {
     kind: 'update',
     liveOnly: false,
-    run: (aim, settled) => writer.update({ [deletedAt]: live }, aim, settled),
+    run: (aim, settled) =>
+      cascadesOf(model)
+        ? writeCascading(model, restoreCascading, aim, settled)
+        : writer.update({ [deletedAt]: live }, aim, settled),
   });
   if (options.hooks) await runHooks(model, 'afterBulkRestore', options);
   return count;

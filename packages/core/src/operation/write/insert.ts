@@ -16,6 +16,7 @@ import { conflictGuard, explainFailedGuard } from '../filters/conflict-guard';
 import { copyRows, mayCopy } from './copy-rows';
 import { canShare, inGivenOrder, pairedByKey, pairingKey } from './returned-order';
 import type { TableWriter, Written } from './table-writer';
+import { computedClause, type ComputedUpdate } from './conflict-updates';
 import { looseRows } from './loose-values';
 import { wrappedInsert } from './wrapped-writes';
 
@@ -27,6 +28,8 @@ export interface Conflict {
   readonly take: readonly string[];
   /** Values to set instead. */
   readonly values?: Values;
+  /** Present if the application has given `values`, or a condition, that may name the stored row and the new one. */
+  readonly computed?: ComputedUpdate;
   readonly where?: unknown;
 }
 
@@ -231,15 +234,17 @@ function withColumns(
 function conflictClause(
   writer: TableWriter,
   env: Environment,
-  { target, take, values, where }: Conflict,
+  conflict: Conflict,
   columns: readonly WrittenColumn[],
 ): OnConflict {
+  const { target, take, where } = conflict;
+  const computed = computedClause(writer, env, conflict);
   const { capabilities, corrections, title } = writer.engine;
   const update = [
     ...take
       .map((name) => writer.column(name))
       .map((column) => ({ column, value: { kind: 'excluded', name: column.name } as const })),
-    ...writer.assignments(env, values ?? {}),
+    ...computed.update,
   ];
   if (update.length > 0 && !capabilities.upsert) throw new UnsupportedFeatureError('An upsert', title);
   if (update.length === 0 && !capabilities.ignoreDuplicates)
@@ -258,6 +263,7 @@ function conflictClause(
     uniqueKeys: [...new Map(covered.map((key) => [key.join('\0'), key])).values()],
     update,
     guard,
+    updateWhere: update.length > 0 ? computed.updateWhere : undefined,
     lenient:
       update.length + target.length === 0 &&
       !!capabilities.lenientInserts &&

@@ -65,6 +65,9 @@ function withParts({ table, engine }: TableWriter, conflict: Conflict, parts: Pa
   return {
     ...conflict,
     take: conflict.take.filter((name) => !Object.hasOwn(parts, name)),
-    values: Object.fromEntries(Object.keys(parts).map((name) => [name, new JsonParts(parts[name], owner)])),
+    values: {
+      ...conflict.values,
+      ...Object.fromEntries(Object.keys(parts).map((name) => [name, new JsonParts(parts[name], owner)])),
+    },
   };
 }

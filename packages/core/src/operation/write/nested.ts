@@ -54,6 +54,8 @@ function optionsFor(include: Include, owners: readonly Instance[], options: Opti
     updateOnDuplicate,
     conflictAttributes,
     conflictWhere,
+    updateValues,
+    updateWhere,
     ...shared
   } = options;
   const {

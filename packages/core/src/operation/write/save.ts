@@ -132,7 +132,7 @@ function insertsFor(model: ModelClass, names: readonly string[]): boolean {
 }
 
 /** The copy of the options that hooks see. Making it also sets the instance's timestamps. */
-function saveOptions(
+export function saveOptions(
   instance: Instance,
   writer: TableWriter,
   given: Options,

@@ -32,7 +32,7 @@ import { isAbsent } from '../../support/values';
 import { isInTransaction } from '../../transactions/managed';
 import { allOf } from '../../tree/build';
 import type { Expression } from '../../tree/expressions';
-import type { Assignment, Delete, Lock, TableName } from '../../tree/statements';
+import type { Assignment, Delete, JoinedRows, Lock, TableName } from '../../tree/statements';
 import type { Options } from '../../views/operation-options';
 import { refuseWholeTableOptions, unknownValues, WriteFilters } from '../filters/write-filters';
 import { looseValue } from './loose-values';
@@ -60,6 +60,14 @@ export interface Aim {
 export interface Shift {
   readonly operator: '+' | '-';
   readonly amounts: Values;
+}
+
+/** The rows of an update that gives each its own values. */
+export interface ListedRows {
+  readonly rows: JoinedRows;
+  readonly set: readonly Assignment[];
+  /** Pairs them with the table's rows. */
+  readonly match: Expression | undefined;
 }
 
 /** Writes to one table: a model's, or a bare one of the query interface. */
@@ -202,6 +210,26 @@ export class TableWriter {
       definition: this.definition,
     };
     return this.run(env, request, instance ? QueryTypes.UPDATE : QueryTypes.BULKUPDATE, options, instance);
+  }
+
+  /** Sets the `shared` values in some rows, and those that are listed for each. The caller checks them against filters. */
+  updateListed(
+    shared: Values,
+    list: (env: Environment) => ListedRows,
+    aim: Aim,
+    options: Options,
+  ): Promise<Written> {
+    const env = this.environment(options);
+    const { rows, set, match } = list(env);
+    const aimed = this.aimed(env, aim, 'NO KEY UPDATE');
+    const statement = {
+      ...aimed,
+      kind: 'update',
+      from: rows,
+      set: [...set, ...this.assignments(env, shared)],
+      where: allOf([match, aimed.where]),
+    } as const;
+    return this.run(env, { statement }, QueryTypes.BULKUPDATE, options);
   }
 
   assignments(env: Environment, values: Values): Assignment[] {

@@ -14,6 +14,7 @@ import { Op } from '../../language/operators';
 import { isAbsent } from '../../support/values';
 import { validateForWrite } from '../../validation/validate';
 import { showTransaction } from '../atomic';
+import { computedUpdate, withComputed } from './conflict-updates';
 import { type Conflict, insert } from './insert';
 import { matchingKey, partialKey } from './matching-key';
 import type { Options } from '../../views/operation-options';
@@ -72,7 +73,10 @@ async function writeRow(
   const definition = definitionOf(model);
   fillTimestamps(definition, source, now(model, writer));
   const row = valuesToWrite(definition, source, definition.attributeNames, options);
-  const conflict = conflictOf(model, writer, row, given, options);
+  const conflict = withComputed(
+    conflictOf(model, writer, row, given, options),
+    computedUpdate(definition, options),
+  );
   const returned = writer.engine.capabilities.returningHidesCreated
     ? undefined
     : writer.returned('upsert', options.returning || definition.primaryKey.map(({ name }) => name));
@@ -80,9 +84,11 @@ async function writeRow(
   const { stored, created = null } = await insert(writer, [row], insertion, options);
 
   takeStored(instance, stored[0]);
-  if (!returned && (options.returning || created !== true || !stored[0]))
+  // A statement does not answer with a row that its condition left alone.
+  const skipped = !!returned && !stored[0] && conflict.computed?.condition !== undefined;
+  if (skipped || (!returned && (options.returning || created !== true || !stored[0])))
     takeStored(instance, await writtenRow(model, { ...row, ...(created && stored[0]) }, options));
-  return created;
+  return skipped ? false : created;
 }
 
 function fillTimestamps({ managed }: ModelDefinition, source: Values, time: Date): void {

@@ -3,7 +3,7 @@ import { Association } from '../../definition/association';
 import { refusal } from '../../errors/refusal';
 import { Expr } from '../../language/expr';
 import { columnOf } from '../../tree/build';
-import type { Column } from '../../tree/expressions';
+import type { Column, Excluded } from '../../tree/expressions';
 import type { Environment, NamedTable } from '../environment';
 import { RESOLVE, type Resolvable } from './resolvable';
 
@@ -24,6 +24,25 @@ class AttributeRef extends Expr implements Resolvable {
   }
 }
 
+/** One attribute of the row that an upsert proposes. */
+class ProposedRef extends Expr implements Resolvable {
+  constructor(
+    private readonly model: ModelClass,
+    readonly name: string,
+  ) {
+    super();
+  }
+
+  [RESOLVE]({ proposes: definition }: Environment): Excluded {
+    if (definition !== definitionOf(this.model))
+      throw invalid(
+        `proposed(${this.model.name}) can stand only in the options updateValues and updateWhere of a write to ${this.model.name}, and not in a subquery there.`,
+      );
+    const { name, type } = storedColumn({ definition }, this.name);
+    return { kind: 'excluded', name, type };
+  }
+}
+
 function invalid(message: string): Error {
   return refusal('ROWAN_INVALID_EXPRESSION', new TypeError(message));
 }
@@ -37,11 +56,17 @@ export function storedColumn({ definition, alias }: NamedTable, name: string): C
 }
 
 /** Any name gives a reference, because an association may add its key to the model later. */
+function references(referTo: (name: string) => Expr): object {
+  return new Proxy({}, { get: (_target, name) => (typeof name === 'string' ? referTo(name) : undefined) });
+}
+
 function referencesTo(findTable: TableFinder): object {
-  return new Proxy(
-    {},
-    { get: (_target, name) => (typeof name === 'string' ? new AttributeRef(findTable, name) : undefined) },
-  );
+  return references((name) => new AttributeRef(findTable, name));
+}
+
+export function proposedAttributes(model: unknown): object {
+  if (!isModel(model)) throw invalid('proposed() takes the model that is being written.');
+  return references((name) => new ProposedRef(model, name));
 }
 
 export function isTableOf(model: ModelClass, { definition }: NamedTable): boolean {

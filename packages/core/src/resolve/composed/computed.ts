@@ -6,6 +6,7 @@ import { operatorOf } from '../operator-names';
 import { resolveAggregate, resolveJoinedText, resolveOver } from './aggregates';
 import { CHOICE_OPERATIONS, conditionOf } from './choices';
 import { checkComparedDates, DATE_OPERATIONS } from './dates';
+import { JSON_OPERATIONS } from './json-changes';
 import { NUMBER_OPERATIONS } from './numbers';
 import { operand, type Resolver } from './operands';
 import { TEXT_OPERATIONS } from './text';
@@ -15,6 +16,7 @@ const OPERATIONS: Record<Operation, Resolver> = {
   ...TEXT_OPERATIONS,
   ...DATE_OPERATIONS,
   ...CHOICE_OPERATIONS,
+  ...JSON_OPERATIONS,
   aggregate: resolveAggregate,
   join: resolveJoinedText,
   over: resolveOver,

@@ -46,7 +46,9 @@ export interface AssociationOptions {
   constraints?: boolean;
   /** Accepted for Sequelize's sake. `constraints` decides. */
   foreignKeyConstraint?: boolean;
-  /** With `onDelete: 'CASCADE'`, destroys the rows one by one so that their hooks run. */
+  /** A soft delete takes along the rows that hold the foreign key, and `restore` brings them back. Both models must be paranoid. */
+  softCascade?: boolean;
+  /** With `onDelete: 'CASCADE'` or `softCascade`, loads the rows that are destroyed so that their hooks run. */
   hooks?: boolean;
   scope?: AssociationScope;
 }

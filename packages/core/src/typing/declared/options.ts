@@ -90,9 +90,17 @@ export interface CreateOptions<Values = Any> extends SaveOptions<Values>, BuildO
   ignoreDuplicates?: boolean;
 }
 
+/** What a stored row takes when a new one has its key. `attrs()` means the stored row, and `proposed()` the new one. */
+export interface ConflictUpdateOptions<Values = Any> {
+  /** Values or expressions for some attributes, in place of the new row's. */
+  updateValues?: { [Name in keyof Values]?: Values[Name] | SequelizeMethod };
+  /** The stored row is left as it is unless this holds. */
+  updateWhere?: WhereOptions<Values>;
+}
+
 /** The options of `bulkCreate`. */
 export interface BulkCreateOptions<Values = Any>
-  extends ValueOptions<Values>, EachRow, Pick<BuildOptions, 'include'> {
+  extends ValueOptions<Values>, EachRow, ConflictUpdateOptions<Values>, Pick<BuildOptions, 'include'> {
   /** Skips rows whose unique key is taken. */
   ignoreDuplicates?: boolean;
   /** The attributes to update in a row whose unique key is taken. */
@@ -113,7 +121,7 @@ export interface BulkLoadOptions<Values = Any> extends Omit<
 }
 
 /** The options of `upsert`. */
-export interface UpsertOptions<Values = Any> extends ValueOptions<Values> {
+export interface UpsertOptions<Values = Any> extends ValueOptions<Values>, ConflictUpdateOptions<Values> {
   /** The unique key that decides between insert and update. */
   conflictFields?: (keyof Values)[];
   /** The condition of that key, if it is a partial index. */

@@ -8,15 +8,15 @@ import type { Handle } from './handles';
 import type { ModelSpec } from './model';
 import type { Attach } from './results';
 
-type NameOf<Entry> = HandleIn<Entry> extends { as: infer As extends string } ? As : string;
-type IsMany<Entry> = HandleIn<Entry> extends { isMultiAssociation: true } ? true : false;
-type NestedIn<Entry> = Entry extends Handle ? undefined : Option<Entry, 'include'>;
+export type NameOf<Entry> = HandleIn<Entry> extends { as: infer As extends string } ? As : string;
+export type IsMany<Entry> = HandleIn<Entry> extends { isMultiAssociation: true } ? true : false;
+export type NestedIn<Entry> = Entry extends Handle ? undefined : Option<Entry, 'include'>;
 
 /** The keys that saving fills in: `own` on the row that has the association, and `target` on its rows. */
-type Filled<Entry, Where extends 'own' | 'target'> =
+export type Filled<Entry, Where extends 'own' | 'target'> =
   HandleIn<Entry> extends { '~fills': Record<Where, infer Names> } ? Names : never;
 
-type JoinValues<Named> = Named extends { through: { model: { '~shape': infer S extends ModelSpec } } }
+export type JoinValues<Named> = Named extends { through: { model: { '~shape': infer S extends ModelSpec } } }
   ? { [Name in S['name']]?: Changes<S['columns']> }
   : unknown;
 
@@ -27,7 +27,7 @@ type NestedRow<Entry> =
       : NestedCreation<S, NestedIn<Entry>, Filled<Entry, 'target'>> & JoinValues<HandleIn<Entry>>
     : unknown;
 
-type OwnFilled<Entry> = Entry extends unknown ? Filled<Entry, 'own'> : never;
+export type OwnFilled<Entry> = Entry extends unknown ? Filled<Entry, 'own'> : never;
 
 /** A row's values with those of each include. An include that is not a handle lets any further key by. */
 export type NestedCreation<S extends ModelSpec, Include, Supplied = never> = Include extends undefined

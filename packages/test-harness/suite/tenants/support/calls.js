@@ -214,6 +214,32 @@ call('Model.bulkLoad', (m, { o, fresh }) => m.Tag.bulkLoad([fresh(), fresh()], o
 call('Model.bulkLoad: one for another tenant', REFUSED, (m, { o, fresh, theirs }) =>
   m.Tag.bulkLoad([fresh(), { ...fresh(), orgId: theirs.orgId }], o),
 );
+call('Model.bulkUpdate', (m, { o, ids }) =>
+  m.Task.bulkUpdate(
+    [...new Set(ids)].map((id, points) => ({ id, points })),
+    o,
+  ),
+);
+call('Model.bulkUpdate: to another tenant', REFUSED, async (m, { o, own, theirs }) =>
+  m.Project.bulkUpdate(
+    [
+      { id: (await own(m.Project)).id, orgId: theirs.orgId },
+      { id: theirs.id, points: 0 },
+    ],
+    o,
+  ),
+);
+call('Model.saveGraph', async (m, { o, fresh, own }) => {
+  const tasks = [fresh(), { id: (await own(m.Task)).id, points: 1 }];
+  const include = { association: m.tasks, adopt: true };
+  return (await m.Project.saveGraph({ ...fresh(), tasks }, { ...o, include })).tasks.map(({ id }) => id);
+});
+call('Model.saveGraph: a row for another tenant', REFUSED, (m, { o, fresh, theirs }) =>
+  m.Project.saveGraph(
+    { ...fresh(), tasks: [{ ...fresh(), orgId: theirs.orgId }] },
+    { ...o, include: m.tasks },
+  ),
+);
 call('Model.upsert: a new row', async (m, { o, fresh }) => (await m.Note.upsert(fresh(), o))[0].id);
 call('Model.upsert: a stored row', async (m, { o, fresh, own }) => {
   const [note] = await m.Note.upsert({ ...fresh(), id: (await own(m.Note)).id }, o);
