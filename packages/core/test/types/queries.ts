@@ -112,6 +112,10 @@ export async function results(): Promise<void> {
   typeOf((await Author.paginate({ limit: 2, order: ['name'] })).rows).is<AuthorRow[]>();
   typeOf(await Author.findAll(JSON.parse('{}'))).is<AuthorRow[]>();
   typeOf(await Author.findById(1)).is<AuthorRow | null>();
+  typeOf(await Author.bulkLoad(new Set([{ name: 'Jane' }]), { batchSize: 10 })).is<number>();
+  // @ts-expect-error -- a name is text
+  await Author.bulkLoad([{ name: 1 }]);
+  await Author.findByPk(1, { batchLookups: false });
   for await (const row of Author.stream({ raw: true, batchSize: 10 }))
     typeOf(row).is<InferRow<typeof Author>>();
 
