@@ -39,9 +39,10 @@ export function groupInPool(job: Job): Group | undefined {
   const { engine, connectionRequest } = job;
   const { pipeline } = engine.settings;
   const call = pipeline === undefined && job.isKnownRead ? contextOf(job.options).together : undefined;
-  if (!(pipeline || call) || !engine.driver.pipelines || job.goesAlone || !isPlain(job)) return undefined;
+  if (!(pipeline || call) || !engine.driver.pipelines) return undefined;
   const manager = engine.sequelize.connectionManager;
-  if (!manager.lendsUnseen()) return undefined;
+  if (job.goesAlone || !isPlain(job) || !manager.lendsUnseen())
+    return call ? undefined : engine.part(Pipeline).noteQueued();
   if (!call) return engine.part(Pipeline).groupFor(job);
   // While there are connections to spare, the statements are quicker side by side.
   return groupOfCall(call, connectionRequest, () =>

@@ -1,6 +1,7 @@
 import type { BatchOutcome, DriverRequest } from '../dialect/driver';
 import type { Engine } from '../loaded-dialect/engine';
 import type { ConnectionRequest } from '../pool/connection-source';
+import { poolLimits } from '../pool/connector';
 import { type Session, sessionOf } from '../pool/session';
 import { afterTurn } from '../support/timers';
 import { Group } from './group';
@@ -28,11 +29,22 @@ export class Pipeline {
   /** The quickest answer on each session, which is mostly the network's time. */
   private readonly roundTrips = new WeakMap<Session, number>();
 
-  constructor(private readonly engine: Engine) {}
+  /** On a pool of one connection, applications count on statements running in the order of their calls. */
+  private readonly keepsOrder: boolean;
+
+  constructor(private readonly engine: Engine) {
+    this.keepsOrder = poolLimits(engine.sequelize.config.pool).max === 1;
+  }
+
+  /** Notes that a statement takes the next place in the pool's queue, so that none joins a group ahead of it. */
+  noteQueued(): undefined {
+    if (this.keepsOrder) this.gathering.clear();
+    return undefined;
+  }
 
   groupFor(job: Job): Group | undefined {
     // A text that will not come again, as that of a large insert, says nothing of how long it takes.
-    if (!job.statement.bound.reusable) return undefined;
+    if (!job.statement.bound.reusable) return this.noteQueued();
     const { connectionRequest } = job;
     const cost = this.costs.get(job.request.sql) ?? 0;
     const known = this.gathering.get(connectionRequest);
@@ -40,6 +52,7 @@ export class Pipeline {
       known.cost += cost;
       return known.group;
     }
+    this.noteQueued();
     const group = this.open(connectionRequest);
     if (cost <= BUDGET / 2) this.gathering.set(connectionRequest, { group, cost });
     return group;

@@ -258,6 +258,16 @@ chapter('round trips', () => {
       await fc.assert(property, { seed: 19, numRuns: 12 });
     });
 
+    test('keep the order of calls on a pool of one', async ({ remote, RemoteNote }) => {
+      const calls = [
+        RemoteNote.count(),
+        remote.query("INSERT INTO notes (body) VALUES ('a')"),
+        RemoteNote.count(),
+      ];
+      const [before, , after] = await Promise.all(calls);
+      expect([before, after]).to.deep.equal([0, 1]);
+    });
+
     test('let many callers read their own writes', async ({ open, Note }) => {
       const Shared = defineNote(open({ pipeline: true, pool: { max: 3 } }));
       const total = await Note.create({ body: 'total', stars: 0 });
