@@ -50,7 +50,15 @@ const SECTIONS = {
     'writing-a-dialect',
   ),
   Running: [
-    ...inDocs('production', 'hosted-databases', 'errors', 'slow-queries', 'round-trips', 'performance'),
+    ...inDocs(
+      'production',
+      'hosted-databases',
+      'serverless',
+      'errors',
+      'slow-queries',
+      'round-trips',
+      'performance',
+    ),
     'SECURITY.md',
   ],
   Packages: under('packages'),
