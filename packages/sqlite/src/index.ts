@@ -5,6 +5,7 @@ import { createDriver } from './driver';
 import { createSchemaSupport } from './schema';
 import { SqliteSessionCompiler } from './session-compiler';
 import { syntax } from './syntax';
+import { telemetry } from './telemetry';
 import { createTypes } from './types';
 import { parseUrl } from './url';
 
@@ -12,10 +13,7 @@ import { parseUrl } from './url';
 export const dialect: Dialect = {
   name: 'sqlite',
   title: 'SQLite',
-  telemetry: {
-    system: 'sqlite',
-    statusCode: ({ code }: { code?: unknown }) => /^SQLITE_\w+/.exec(String(code))?.[0],
-  },
+  telemetry,
   capabilities,
   syntax,
   createTypes,

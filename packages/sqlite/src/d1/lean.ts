@@ -10,6 +10,7 @@ import { capabilities } from '../capabilities';
 import { SqliteCompiler } from '../compiler';
 import { SqliteSessionCompiler } from '../session-compiler';
 import { syntax } from '../syntax';
+import { telemetry } from '../telemetry';
 import { createTypes } from '../types';
 import { UNKNOWN_VERSION } from './connection';
 import { createDriver } from './driver';
@@ -39,6 +40,7 @@ class D1SessionCompiler extends SqliteSessionCompiler {
 export const leanDialect: Dialect = {
   name: 'sqlite',
   title: 'Cloudflare D1',
+  telemetry,
   capabilities: {
     ...capabilities,
     maxParameters: 100,
