@@ -1,16 +1,19 @@
 import { TypeBoxValidatorCompiler } from '@fastify/type-provider-typebox';
 import { fastify } from 'fastify';
 import { answerError } from './errors.ts';
-import type { Models } from './models.ts';
-import { authorRoutes } from './routes/authors.ts';
-import { bookRoutes } from './routes/books.ts';
-import { orderRoutes } from './routes/orders.ts';
+import { labelRoutes } from './routes/labels.ts';
+import { enterOrg, orgRoutes } from './routes/orgs.ts';
+import { projectRoutes } from './routes/projects.ts';
+import { reportRoutes } from './routes/reports.ts';
+import { taskRoutes } from './routes/tasks.ts';
 
-export function buildApp(models: Models) {
+export function buildApp() {
   return fastify({ logger: { level: 'error' } })
-    .setValidatorCompiler(TypeBoxValidatorCompiler) // Fastify's own would take a price of null for 0.
+    .setValidatorCompiler(TypeBoxValidatorCompiler) // Fastify's own would drop unknown keys in silence.
     .setErrorHandler(answerError)
-    .register(authorRoutes(models))
-    .register(bookRoutes(models))
-    .register(orderRoutes(models));
+    .register(orgRoutes)
+    .register(async (ofOneOrg) => {
+      ofOneOrg.addHook('preHandler', enterOrg);
+      ofOneOrg.register(projectRoutes).register(taskRoutes).register(labelRoutes).register(reportRoutes);
+    });
 }

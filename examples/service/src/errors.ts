@@ -1,43 +1,32 @@
-import {
-  ForeignKeyConstraintError,
-  QueryError,
-  UniqueConstraintError,
-  ValidationError,
-} from '@rowan-orm/core';
+import { EmptyResultError, UniqueConstraintError, ValidationError } from '@rowan-orm/core';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 
-/** A request that the service will not carry out. The message is for the client. */
-export class Refusal extends Error {
-  constructor(
-    readonly statusCode: number,
-    message: string,
-  ) {
-    super(message);
-  }
-}
+/** The mistakes in a request that only Rowan can find, by their codes. */
+const REFUSALS = new Map([
+  ['ROWAN_INVALID_CURSOR', { status: 400, error: 'That is not the cursor of a page' }],
+  ['ROWAN_ROW_NOT_FOUND', { status: 404, error: 'There is no such project or label' }],
+  ['ROWAN_FOREIGN_ROW', { status: 422, error: 'That task is not in this project' }],
+]);
 
 /** Every failure becomes `{ error }`, with `fields` where a model names some. */
 export function answerError(error: FastifyError, request: FastifyRequest, reply: FastifyReply) {
-  const { statusCode = 500, message } = error;
+  const { statusCode = 500, message, code } = error;
   if (statusCode < 500) return reply.code(statusCode).send({ error: message });
 
+  const refusal = REFUSALS.get(code);
+  if (refusal) return reply.code(refusal.status).send({ error: refusal.error });
+  // Another organization's row gets the same answer as one that does not exist.
+  if (error instanceof EmptyResultError) return reply.code(404).send({ error: 'There is no such thing' });
   // A UniqueConstraintError is a ValidationError too, so it comes first.
   if (error instanceof UniqueConstraintError) {
-    return reply.code(409).send({ error: 'That exists already', fields: faultsOf(error) });
+    const taken = error.attributes.filter((name) => name !== 'orgId');
+    return reply.code(409).send({ error: `That ${taken.join(' and ')} is taken` });
   }
   if (error instanceof ValidationError) {
-    return reply.code(422).send({ error: 'Some values are not valid', fields: faultsOf(error) });
+    const fields = Object.fromEntries(error.errors.map(({ path, message }) => [path, message]));
+    return reply.code(422).send({ error: 'Some values are not valid', fields });
   }
-  if (error instanceof ForeignKeyConstraintError)
-    return reply.code(409).send({ error: 'That is still in use' });
-  // Of all that a request brings, only a page's cursor is left for Rowan to check.
-  if (error instanceof QueryError && message.startsWith('The cursor'))
-    return reply.code(400).send({ error: message });
 
   request.log.error(error);
   return reply.code(500).send({ error: 'Something went wrong' });
-}
-
-function faultsOf({ errors }: ValidationError) {
-  return Object.fromEntries(errors.map(({ path, message }) => [path, message]));
 }

@@ -1,18 +1,17 @@
-import { Sequelize } from '@rowan-orm/core';
-import config from '../config/config.ts';
 import { buildApp } from './app.ts';
-import { defineModels } from './models.ts';
+import { sequelize } from './database.ts';
+import { startWorker } from './queue.ts';
 
-const sequelize = new Sequelize(config.url, { logging: false, implicitTransactions: true });
 await sequelize.authenticate();
 
-const app = buildApp(defineModels(sequelize));
+const app = buildApp();
+const stopWorker = await startWorker((error) => app.log.error(error));
 const address = await app.listen({ host: '127.0.0.1', port: Number(process.env.PORT ?? 3000) });
 console.log(`Listening on ${address}`);
 
 for (const signal of ['SIGINT', 'SIGTERM']) {
   process.once(signal, async () => {
-    await app.close();
+    await Promise.all([app.close(), stopWorker()]);
     await sequelize.close();
   });
 }
