@@ -18,6 +18,8 @@ describe('the declarations', function () {
       const installed = join(project, 'node_modules/@rowan-orm/core', name);
       cpSync(join(__dirname, '..', name), installed, { recursive: true });
     }
+    const tracing = join(require.resolve('@opentelemetry/api'), '../../..');
+    cpSync(tracing, join(project, 'node_modules/@opentelemetry/api'), { recursive: true });
   });
 
   after(() => rmSync(project, { recursive: true, force: true }));
