@@ -1,4 +1,5 @@
 import { prepare, run } from './workspace.mjs';
 
-prepare(process.env.DATABASE_URL ? 'quickstart...' : '@rowan-orm/sqlite...');
+if (process.env.DATABASE_URL) prepare('quickstart...');
+else prepare('@rowan-orm/sqlite...', ['packages/core', 'packages/sqlite']);
 run(process.execPath, ['examples/quickstart/index.mjs']);

@@ -51,16 +51,18 @@ function isInstalled() {
 }
 
 /** It runs no script, since the root's would build every package, and an older npm would compile the addons. */
-function npmInstall() {
-  npm(['install', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'], {
+function npmInstall(folders = []) {
+  const only = folders.flatMap((folder) => [`--workspace=${folder}`, '--include-workspace-root']);
+  npm(['install', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', ...only], {
     stdio: ['ignore', 2, 2],
   });
 }
 
-export function install() {
+/** `folders` limits it to what those workspaces and the root need. */
+export function install(folders) {
   if (isInstalled()) return;
   console.error('Installing dependencies.');
-  npmInstall();
+  npmInstall(folders);
 }
 
 /** Each addon, and a line that fails unless its binary is there and suits this Node. */
@@ -111,8 +113,8 @@ export function compileAddons() {
 }
 
 /** Installs and builds whatever is missing or out of date. It compiles no addon. */
-export function prepare(filter) {
-  install();
+export function prepare(filter, folders) {
+  install(folders);
   turbo(['build', ...(filter ? [`--filter=${filter}`] : [])], { quiet: true });
 }
 

@@ -98,23 +98,31 @@ function target(name, driver) {
   };
 }
 
+/** Of a build of SQLite with the option STAT4. */
+const SKIPS_THROUGH_AN_INDEX = {
+  'pages by cursor > read few rows at any depth':
+    'after ANALYZE, this build of SQLite finds NULLs by skipping through a second index, and sorts them all',
+};
+
+const MISREADS_LITERALS = {
+  'round trips > DOUBLE PRECISION comes back the same, bound or escaped':
+    'this version of SQLite misreads the last digit of some literals, such as 8.366199107131737e-204',
+};
+
 const betterSqlite3 = {
   ...target('better-sqlite3', 'better-sqlite3'),
-  knownFailures: {
-    'pages by cursor > read few rows at any depth':
-      'after ANALYZE, this build of SQLite finds NULLs by skipping through a second index, and sorts them all',
-  },
+  knownFailures: SKIPS_THROUGH_AN_INDEX,
 };
 
 const nodeSqlite = {
   ...target('node-sqlite', 'node:sqlite'),
-  knownFailures: (version) =>
-    version.startsWith('3.51.')
-      ? {
-          'round trips > DOUBLE PRECISION comes back the same, bound or escaped':
-            'this version of SQLite misreads the last digit of some literals, such as 8.366199107131737e-204',
-        }
-      : {},
+  // Each build of Node has its own SQLite.
+  knownFailures(version) {
+    const database = new (process.getBuiltinModule('node:sqlite').DatabaseSync)(':memory:');
+    const { used } = database.prepare("SELECT sqlite_compileoption_used('ENABLE_STAT4') AS used").get();
+    database.close();
+    return { ...(used && SKIPS_THROUGH_AN_INDEX), ...(version.startsWith('3.51.') && MISREADS_LITERALS) };
+  },
 };
 
 module.exports = [target('sqlite', 'sqlite3'), betterSqlite3, nodeSqlite, target('libsql', 'libsql')];
