@@ -15,6 +15,7 @@ const SECTIONS = {
   ],
   'Models and queries': inDocs(
     'instances',
+    'writing-many-rows',
     'associations',
     'eager-loading',
     'batching',
