@@ -29,6 +29,8 @@ module.exports = {
   knownFailures: {
     'a change of a column that has a foreign key > keeps the key in force if no statement after the first gets through':
       'It waits for an ALTER TABLE, and a rebuild on D1 has none',
+    'round trips > DOUBLE PRECISION comes back the same, bound or escaped':
+      "workerd's SQLite reads a literal such as 8.366199107131737e-204 one bit off. A bound one is exact",
     'corrections of raw queries > uniformRawAnswers: pragmas': 'D1 allows only a few pragmas',
   },
 };
