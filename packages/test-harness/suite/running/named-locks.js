@@ -43,7 +43,7 @@ chapter('sequelize.withLock', () => {
     const sequelize = open();
     const [taken, done] = [gate(), gate()];
     const holder = sequelize.withLock('report', () => (taken.open(), done));
-    await taken;
+    await Promise.race([taken, holder]);
     const never = () => expect.fail('It ran without the lock.');
     await rejection(sequelize.withLock('report', { timeout: 20 }, never), HELD);
     const stop = new AbortController();
