@@ -51,5 +51,5 @@ export { needsTransaction } from './transactions/interactive';
 export * from './tree/computed';
 export * from './tree/expressions';
 export * from './tree/inspect';
-export type * from './tree/json-patch';
+export * from './tree/json-patch';
 export * from './tree/statements';

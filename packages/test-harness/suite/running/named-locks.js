@@ -1,5 +1,12 @@
 const { LockNotAvailableError, QueryAbortedError } = require('@rowan-orm/core');
-const { chapter, expect, rejection, SEVERAL_CONNECTIONS, test } = require('@rowan-orm/test-harness');
+const {
+  chapter,
+  expect,
+  rejection,
+  SEVERAL_CONNECTIONS,
+  test,
+  TRANSACTIONS,
+} = require('@rowan-orm/test-harness');
 const { gate, withNotes } = require('./support/fixtures');
 
 const HELD = { code: 'ROWAN_LOCK_HELD' };
@@ -39,7 +46,7 @@ chapter('sequelize.withLock', () => {
     },
   );
 
-  test('a timeout, a signal or close() ends the wait', async ({ open }) => {
+  test('a timeout, a signal or close() ends the wait', { needs: [TRANSACTIONS] }, async ({ open }) => {
     const sequelize = open();
     const [taken, done] = [gate(), gate()];
     const holder = sequelize.withLock('report', () => (taken.open(), done));

@@ -1,7 +1,7 @@
 // Two tenants make every kind of call at once, with drawn arguments and in a drawn order. Each must get the answers,
 // and leave the rows, that models without filters give in a database that holds only that tenant's rows.
 const { literal, Op } = require('@rowan-orm/core');
-const { chapter, expect, rejection, setup, test } = require('@rowan-orm/test-harness');
+const { chapter, expect, rejection, setup, test, TRANSACTIONS } = require('@rowan-orm/test-harness');
 const fc = require('fast-check');
 const { CALLS } = require('./support/calls');
 const { defineTracker, idOf, otherThan, ROWS, rowsOf, stock, stockedTracker } = require('./support/tracker');
@@ -166,7 +166,7 @@ chapter('tenants, in drawn calls', { timeout: 120_000 * RUNS }, () => {
   const outsideContext = (m, at) =>
     argumentsFor(m, 1, STEP, at, (work) => m.sequelize.withContext({ orgId: 1 }, work));
 
-  test('all fail without a context, and change nothing', async ({ m, calls }) => {
+  test('all fail without a context, and change nothing', { needs: [TRANSACTIONS] }, async ({ m, calls }) => {
     const before = await storedRows(m, 1);
     for (const [at, { title, run: send }] of calls.entries()) {
       const outcome = await (async () => send(m, outsideContext(m, at)))().catch((error) => error);
