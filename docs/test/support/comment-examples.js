@@ -7,7 +7,7 @@ const { root } = require('../../pages');
 const CONTEXT = `
 import { Migrator } from '@rowan-orm/cli';
 import { col, DataTypes, Deferrable, fn, json, literal, Model, Op, Sequelize, sql, where } from '@rowan-orm/core';
-import { attrs, derivedTable, expr, instancesOf, outer, proposed, union, vectorDistance, withoutUndefined } from '@rowan-orm/core';
+import { attrs, derivedTable, expr, instancesOf, outer, proposed, schemasOf, union, vectorDistance, withoutUndefined } from '@rowan-orm/core';
 import type { InferAttributes, InferCreationAttributes, InferInstance } from '@rowan-orm/core';
 import { dataLossOf, invertChanges, LiveEngine, SchemaEngine, summarizeChange } from '@rowan-orm/core/schema';
 const { BOOLEAN, INTEGER, STRING } = DataTypes;

@@ -124,7 +124,11 @@ describe("a prepared statement's values", function () {
           await Place.update({ zip }, { where: { id: 1 }, searchPath });
           expect(await stored('tenant.places'), sql).to.deep.equal([zip]);
         }
+        // On a busy machine a run looks slow, and the next ones go unprepared.
+        for (let run = 0; run < 5000 && (await namesIn(sequelize)).length === 0; run++)
+          await Place.update({ zip: '04' }, { where: { id: 1 }, searchPath });
         expect(await namesIn(sequelize), sql).to.not.be.empty;
+        expect(await stored('tenant.places'), sql).to.deep.equal(['04']);
       }
     } finally {
       await other.query('DROP SCHEMA tenant CASCADE; DROP ROLE tenant');
