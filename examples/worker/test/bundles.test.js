@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { spawnSync } = require('node:child_process');
-const { findDatabaseOrSkip, temporaryFolder } = require('@rowan-orm/test-harness/servers');
+const { findDatabaseOrSkip, skipWithout, temporaryFolder } = require('@rowan-orm/test-harness/servers');
 const { bundle } = require('../support/bundle');
 const { startWorkerOrSkip } = require('../support/miniflare');
 
@@ -114,6 +114,43 @@ describe('bundles', function () {
     }
   });
 
+  /** What a bundle prints where no package is installed. */
+  function inEmptyFolder(code) {
+    const folder = temporaryFolder('bundle');
+    const env = { ...process.env, NODE_PATH: '' };
+    const { stdout, stderr } = spawnSync(process.execPath, ['--no-warnings', '-'], {
+      input: code,
+      cwd: folder.path,
+      env,
+      encoding: 'utf8',
+    });
+    folder.remove();
+    assert.equal(stderr, '');
+    return JSON.parse(stdout);
+  }
+
+  it('for Node get sqlite3 from where the bundler was told that it is', async function () {
+    skipWithout('sqlite3', this);
+    const elsewhere = {
+      name: 'elsewhere',
+      setup: ({ onResolve }) =>
+        onResolve({ filter: /^sqlite3$/ }, () => ({ path: require.resolve('sqlite3'), external: true })),
+    };
+    const { code, files } = await bundle(
+      `const { Sequelize } = require('@rowan-orm/core');
+       const { dialect, defaultDriver } = require('@rowan-orm/sqlite');
+       new Sequelize({ dialect, logging: false })
+         .query('SELECT 7 AS n', { plain: true })
+         .then((row) => console.log(JSON.stringify([defaultDriver().name, row])));`,
+      { platform: 'node', plugins: [elsewhere] },
+    );
+    assert.deepEqual(inEmptyFolder(code), ['sqlite3', { n: 7 }]);
+    assert.deepEqual(
+      files.filter((file) => /node_modules.(@?libsql|better-sqlite3)/.test(file)),
+      [],
+    );
+  });
+
   for (const conditions of [undefined, ['rowan-es']]) {
     it(`for Node have every validator and say that a dialect is missing, ${conditions ? 'with' : 'without'} rowan-es`, async () => {
       const { code, files } = await bundle(
@@ -125,15 +162,7 @@ describe('bundles', function () {
            .then((messages) => console.log(JSON.stringify([...messages, Sequelize.Validator.isISBN('0306406152')])));`,
         { platform: 'node', conditions, external: ['pg-native'] },
       );
-      const folder = temporaryFolder('bundle');
-      const { stdout, stderr } = spawnSync(process.execPath, ['-'], {
-        input: code,
-        cwd: folder.path,
-        encoding: 'utf8',
-      });
-      folder.remove();
-      assert.equal(stderr, '');
-      const [invalid, byName, isIsbn] = JSON.parse(stdout);
+      const [invalid, byName, isIsbn] = inEmptyFolder(code);
       assert.match(invalid, /isCreditCard on card failed.*isEmail on card failed/s);
       assert.match(byName, /The dialect mysql is not in this bundle/);
       assert.equal(isIsbn, true);

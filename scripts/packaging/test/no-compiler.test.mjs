@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
@@ -29,6 +30,8 @@ describe('core and SQLite on a machine with no compiler', () => {
   });
 
   it('bundle without any driver', () => {
+    // npm leaves it in place if it was not allowed to run its script.
+    rmSync(join(app.path, 'node_modules/sqlite3'), { recursive: true, force: true });
     app.write('entry.js', "require('@rowan-orm/sqlite');");
     const options = { bundle: true, platform: 'node', write: false, metafile: true };
     const { metafile } = buildSync({ entryPoints: [join(app.path, 'entry.js')], ...options });

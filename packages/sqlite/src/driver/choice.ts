@@ -24,9 +24,22 @@ export interface Library {
   open(storage: string, mode: number): Awaitable<Database>;
 }
 
-/** Bundlers do not follow this `require`, so no addon ends up in a bundle. */
+/** Bundlers do not follow this `require`, so a driver that was not asked for cannot break a build. */
 function dependency(name: string): unknown {
   return createRequire(typeof __filename === 'string' ? __filename : process.argv[1])(name);
+}
+
+/**
+ * Bundlers and file tracers find the default driver by this `require`. Because of the `try`, they go on if it is not
+ * installed.
+ */
+function sqlite3(): unknown {
+  try {
+    return require('sqlite3'); // eslint-disable-line @typescript-eslint/no-require-imports -- it may be absent
+  } catch {
+    // An ES bundle has no `require`, and a copy inside a bundle may not find its addon.
+    return dependency('sqlite3');
+  }
 }
 
 function builtIn(): unknown {
@@ -38,7 +51,7 @@ function builtIn(): unknown {
 /** In the order in which they are tried. Keep the versions as in package.json. */
 const LOADERS: Record<DriverName, () => unknown> = {
   // 5.1.5 is the first with SQLite 3.41, which has `unhex`.
-  sqlite3: () => applicationLibrary('sqlite3', { oldest: '5.1.5', newestMajor: 6 }) ?? dependency('sqlite3'),
+  sqlite3: () => applicationLibrary('sqlite3', { oldest: '5.1.5', newestMajor: 6 }) ?? sqlite3(),
   'better-sqlite3': () =>
     applicationLibrary('better-sqlite3', { oldest: '11.0.0', newestMajor: Infinity }) ??
     dependency('better-sqlite3'),
