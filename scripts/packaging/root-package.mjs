@@ -16,9 +16,13 @@ export const SOURCES = {
   './dialect': '@rowan-orm/core/dialect',
   './schema': '@rowan-orm/core/schema',
   './text': '@rowan-orm/core/text',
+  './lean': '@rowan-orm/core/lean',
   './sqlite': '@rowan-orm/sqlite',
+  './sqlite/d1': '@rowan-orm/sqlite/d1',
   './cli': '@rowan-orm/cli',
 };
+
+const WITHOUT_DEFAULT = new Set(['@rowan-orm/sqlite/d1']);
 
 const write = (file, text, options) => writeFileSync(join(root, file), text, options);
 
@@ -33,9 +37,8 @@ function forward(conditions, source) {
   const { import: module, require: commonjs = conditions } = conditions;
   write(commonjs.default, `module.exports = require('${source}');\n`);
   write(commonjs.types, `import source = require('${source}');\n\nexport = source;\n`);
-  for (const file of Object.values(module ?? {})) {
-    write(file, `export * from '${source}';\nexport { default } from '${source}';\n`);
-  }
+  const ofDefault = WITHOUT_DEFAULT.has(source) ? '' : `export { default } from '${source}';\n`;
+  for (const file of Object.values(module ?? {})) write(file, `export * from '${source}';\n${ofDefault}`);
 }
 
 export function assembleRootPackage() {

@@ -2,6 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { buildSync } from 'esbuild';
 import { require } from '../../workspace.mjs';
 import { Application } from '../application.mjs';
 import { manifestOf } from '../manifests.mjs';
@@ -41,6 +42,23 @@ describe('the root package', () => {
   it('has types', () => {
     const source = app.read('typed.ts').replaceAll('@rowan-orm/core', 'rowan-orm');
     typeCheck(app, source.replace('@rowan-orm/postgres', 'rowan-orm/sqlite'));
+  });
+
+  it('gives a worker the lean entry point and D1, without the schema engine', () => {
+    const source = `export { Sequelize } from 'rowan-orm/lean'; export { leanDialect } from 'rowan-orm/sqlite/d1';`;
+    const { metafile } = buildSync({
+      stdin: { contents: source, resolveDir: app.path },
+      bundle: true,
+      format: 'esm',
+      conditions: ['workerd'],
+      external: ['node:*'],
+      write: false,
+      metafile: true,
+    });
+    const inputs = Object.entries(Object.values(metafile.outputs)[0].inputs);
+    const used = inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 0).map(([file]) => file);
+    expect(used.filter((file) => file.endsWith('dist/es/d1/connection.mjs'))).to.have.length(1);
+    expect(used.filter((file) => /schema\/(apply|diff)\/|core\/dist\/(?!es\/)/.test(file))).to.deep.equal([]);
   });
 
   it('does the job on SQLite, with no compiler', () => {
