@@ -16,15 +16,16 @@ const SEVERAL_WRITES = 'An operation of several writes';
 
 /**
  * Runs an operation of several statements so that either all of them take effect or none does. A database without
- * transactions refuses it by the name `operation`.
+ * transactions refuses it by the name `operation`, with a `remedy` where its writes cannot just be sent one by one.
  */
 export async function allOrNothing<Result>(
   { sequelize }: { sequelize: Sequelize },
   options: Options,
   work: (options: Options) => Promise<Result>,
   operation = SEVERAL_WRITES,
+  remedy?: string,
 ): Promise<Result> {
-  if (lacksTransactions({ sequelize })) throw needsTransaction(engineOf(sequelize), operation);
+  if (lacksTransactions({ sequelize })) throw needsTransaction(engineOf(sequelize), operation, remedy);
   // A hook that passes its options on may catch the error, and then nothing further out undoes the work.
   const enclosed =
     options.transaction && contextOf(options).undoneBy === options.transaction && !currentHook();

@@ -82,6 +82,33 @@ chapter('a database without interactive transactions', { needs: [NO_TRANSACTIONS
       });
       expect(sent).to.eql([]);
     });
+
+    test('a graph, and a bulkUpdate that has to look at its rows', async ({ Owner, Pet, Badge, record }) => {
+      const versioned = [1, 2].map((id) => ({ id, version: 0, name: `n${id}` }));
+      const sent = await record(async () => {
+        await rejection(Owner.saveGraph({ pets: named(2) }, { include: [Pet] }), REFUSED, 'saveGraph');
+        await rejection(Badge.bulkUpdate(versioned), REFUSED, 'checks versions');
+        await rejection(
+          Owner.bulkUpdate([{ id: 1, name: 'Bo' }], { individualHooks: true }),
+          REFUSED,
+          'finds its rows first',
+        );
+      });
+      expect(sent).to.eql([]);
+    });
+
+    test('a soft cascade, whose writes cannot be sent one by one', async ({ sequelize, record }) => {
+      const [Folder, Note] = ['folder', 'note'].map((name) => sequelize.define(name, {}, { paranoid: true }));
+      Folder.hasMany(Note, { softCascade: true });
+      await sequelize.sync();
+      const folder = await Folder.create();
+      const sent = await record(async () => {
+        await rejection(folder.destroy(), REFUSED, 'A destroy', 'Take softCascade off');
+        await rejection(Folder.restore({ where: {} }), REFUSED, 'A restore', 'Take softCascade off');
+      });
+      expect(sent).to.eql([]);
+      expect(folder.isSoftDeleted()).to.equal(false);
+    });
   });
 
   test('sends dependent writes one by one under atomicWrites: false', async ({ open }) => {
@@ -114,6 +141,16 @@ chapter('a database without interactive transactions', { needs: [NO_TRANSACTIONS
         expect(await column(Pet, 'name')).to.eql(rows.map(({ name }) => name));
       });
       await fc.assert(property, { seed: 21, numRuns: 8 });
+    });
+
+    test('a bulkUpdate of several statements', async ({ Pet, capabilities }) => {
+      const rows = named(Math.min(capabilities.maxParameters, 1000));
+      const renamed = (await Pet.bulkCreate(rows)).map(({ id }) => ({ id, name: `pet ${id}` }));
+      const clashing = renamed.with(-1, { ...renamed.at(-1), name: renamed[0].name });
+      await rejection(Pet.bulkUpdate(clashing), UniqueConstraintError);
+      expect(await column(Pet, 'name')).to.eql(rows.map(({ name }) => name));
+      expect(await Pet.bulkUpdate(renamed)).to.equal(rows.length);
+      expect(await column(Pet, 'name')).to.eql(renamed.map(({ name }) => name));
     });
 
     test('a failed batch whose statements are retried', async ({ Pet }) => {

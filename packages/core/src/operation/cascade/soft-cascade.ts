@@ -21,6 +21,8 @@ export type Mark = (value: unknown, aim: Aim, options: Options) => Promise<numbe
 /** Beyond so many rows, a condition that can stand for them is used in place of their keys. */
 const MOST_ROOT_KEYS = 1000;
 
+const WITHOUT_TRANSACTIONS = 'Take softCascade off the association, and make the same call for the children.';
+
 /** What `deletedAt` holds in a row that is not deleted. */
 export function liveValue(model: ModelClass): unknown {
   const value = definitionOf(model).attributes.get(deletedAtOf(model))?.attribute.defaultValue ?? null;
@@ -127,6 +129,7 @@ export async function deleteCascading(
       return count;
     },
     'A destroy with softCascade',
+    WITHOUT_TRANSACTIONS,
   );
 }
 
@@ -160,5 +163,6 @@ export async function restoreCascading(
       return await (keyed ? markRoots(keyed, live, unmark, atomic) : unmark(live, aim, atomic));
     },
     'A restore with softCascade',
+    WITHOUT_TRANSACTIONS,
   );
 }
