@@ -21,6 +21,7 @@ import {
   typeOf,
   wouldBeCoerced,
 } from './operands';
+import { keptWhole } from './open-literals';
 import { type OperatorName, operatorOf } from './operator-names';
 import type { Environment } from './environment';
 import { askingBranches, inEmptyList } from './empty-conditions';
@@ -123,6 +124,17 @@ function invalidValue(label: string, value: object): Error {
 const TEXT_POSITIONS = { startsWith: 'start', endsWith: 'end', substring: 'anywhere' } as const;
 
 export function applyOperator(
+  env: Environment,
+  subject: Expression,
+  label: string,
+  operator: OperatorName,
+  written: unknown,
+  depth: number,
+): Expression {
+  return keptWhole(env, operatorCondition(env, subject, label, operator, written, depth));
+}
+
+function operatorCondition(
   env: Environment,
   subject: Expression,
   label: string,

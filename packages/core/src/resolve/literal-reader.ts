@@ -41,7 +41,8 @@ export function functionNode(syntax: Syntax, name: string, args: readonly Expres
 
 /** Whether a literal has an `OR` outside any parentheses or `CASE`. */
 export function hasOuterOr(node: Raw, syntax: Syntax): boolean {
-  if (!node.parts.some((part) => typeof part === 'string' && /\bor\b/i.test(part))) return false;
+  if (!node.parts.some((part) => (typeof part === 'string' ? /\bor\b/i.test(part) : part.kind === 'raw')))
+    return false;
   let cases = 0;
   for (const word of nested(tokensOf(node, syntax)).map(keyword)) {
     if (word === 'OR' && cases === 0) return true;

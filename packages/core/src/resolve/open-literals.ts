@@ -4,6 +4,7 @@
 import { Literal } from '../language/builders';
 import { isPlainObject, keysOf } from '../support/objects';
 import type { Expression } from '../tree/expressions';
+import { operandsOf } from '../tree/inspect';
 import type { Environment } from './environment';
 import { hasOuterOr } from './literal-reader';
 
@@ -33,4 +34,19 @@ export function escapingConjunction(
   if (operands.length < 2) return undefined;
   engine.corrections.report('enclosedLiterals', 'An OR in a literal escapes the conditions beside it.');
   return { kind: 'and', operands, sealed: true };
+}
+
+/** The conditions that have their operands written without parentheses. The compiler sees to a comparison itself. */
+const BARE_OPERANDS = new Set<Expression['kind']>(['between', 'in', 'inValues', 'is', 'textSearch']);
+
+/** An operator's condition, in parentheses if an `OR` in a literal among its operands would escape from it. */
+export function keptWhole({ bindings: { engine } }: Environment, condition: Expression): Expression {
+  if (!BARE_OPERANDS.has(condition.kind)) return condition;
+  const escapes = operandsOf(condition).some(
+    (node) => node.kind === 'raw' && hasOuterOr(node, engine.syntax),
+  );
+  const detail = 'An OR in a literal operand may escape the conditions beside it.';
+  return escapes && engine.corrections.decide('enclosedLiterals', detail)
+    ? { kind: 'and', operands: [condition], sealed: true }
+    : condition;
 }

@@ -59,6 +59,18 @@ chapter('corrections of conditions', () => {
       [1, 3],
       [1, 2, 3],
     ],
+    ...Object.entries({
+      'a bound of between': { km: { [Op.between]: [0, literal('1 OR km = 9')] } },
+      'a bound of notBetween': { km: { [Op.notBetween]: [2, literal('9 OR km = 9')] } },
+      'the list of in': { km: { [Op.in]: literal('(1) OR km = 9') } },
+      'the subject of between': where(literal('km = 1 OR km'), Op.between, [8, 10]),
+      'the subject of a list': where(literal('km = 1 OR km'), Op.in, [8, 9]),
+    }).map(([place, condition]) => [
+      `from ${place}`,
+      ({ Path }) => idsOf(Path, { where: { [Op.and]: [{ hillId: 1 }, condition] } }),
+      [2],
+      [2, 4],
+    ]),
   ])
     corrects('enclosedLiterals', `keeps an OR from escaping ${title}`, { call, on, off, ordinary: enclosed });
 
