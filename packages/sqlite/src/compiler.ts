@@ -47,7 +47,8 @@ function pathTo(document: Fragment, key: string): Fragment {
 
 /** What each item of a JSON list stands for, where JSON carries the type's values exactly. */
 function listItem(type: DataType): string | undefined {
-  if (isIntegerType(type)) return 'value';
+  // The sign makes it a mere value, which is converted for a column of text. A column, as `value` is, would not be.
+  if (isIntegerType(type)) return '+value';
   if (!TEXT_KEYS.has(type.key)) return undefined;
   return "CASE type WHEN 'array' THEN unhex(value ->> 0) WHEN 'object' THEN CAST(unhex(value ->> 'text') AS TEXT) ELSE value END";
 }
