@@ -1,4 +1,4 @@
-const { Readable } = require('node:stream');
+const { PassThrough, Readable } = require('node:stream');
 const {
   AggregateError,
   DataTypes,
@@ -157,6 +157,33 @@ chapter('loading rows in bulk', () => {
       QueryAbortedError,
     );
     expect(await Reading.count()).to.equal(0);
+  });
+
+  test('rejects with the error of a stream that fails before it is read', async ({ Reading }) => {
+    const source = new PassThrough({ objectMode: true });
+    const loading = Reading.bulkLoad(source);
+    // An error that nobody listens for would end the process.
+    expect(source.listenerCount('error')).to.be.above(0);
+    source.destroy(new Error('There is no such file.'));
+    await rejection(loading, /no such file/);
+  });
+
+  test('closes a stream that has stalled', async ({ Reading }) => {
+    const [controller, source] = [new AbortController(), new PassThrough({ objectMode: true })];
+    source.write({ code: 'r1' });
+    Reading.afterBulkCreate(() => void setImmediate(() => controller.abort()));
+    await rejection(Reading.bulkLoad(source, { batchSize: 1, signal: controller.signal }), QueryAbortedError);
+    expect([source.destroyed, await Reading.count()]).to.deep.equal([true, 0]);
+  });
+
+  test('closes the source if its transaction cannot begin', async ({ sequelize, Reading }) => {
+    const transaction = await sequelize.transaction();
+    await transaction.commit();
+    const [stream, generator] = [new PassThrough({ objectMode: true }), readings(5)];
+    generator.next();
+    for (const source of [stream, generator])
+      await rejection(Reading.bulkLoad(source, { transaction }), { code: 'ROWAN_TRANSACTION_FINISHED' });
+    expect([stream.destroyed, generator.next().done]).to.deep.equal([true, true]);
   });
 
   test('validates and runs the hooks of each row when asked', async ({ Reading }) => {

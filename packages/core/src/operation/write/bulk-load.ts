@@ -6,10 +6,9 @@ import { isPlainObject } from '../../support/objects';
 import { isReplaced } from '../../support/undecorated';
 import type { Options } from '../../views/operation-options';
 import { allOrNothing } from '../atomic';
+import { closingOnFailure, type Source } from './load-source';
 import { requireValues } from './row-values';
 import { TableWriter } from './table-writer';
-
-type Source = Iterable<unknown> | AsyncIterable<unknown>;
 
 const DEFAULT_BATCH_SIZE = 5000;
 /** A batch also ends at about this many bytes. Some servers take no statement of more than 4 MB. */
@@ -23,15 +22,15 @@ export async function bulkLoad(model: ModelClass, source: Source, given: Options
   checkSource(source);
   checkOptions(batchSize, options);
   const writer = TableWriter.of(model);
-  await writer.engine.ready();
-  const load = (atomic: Options): Promise<number> =>
-    loadBatches(
-      model,
-      source,
-      batchSize,
-      showsInstances(model, atomic) ? atomic : { ...atomic, returning: false },
-    );
-  return await allOrNothing(writer, options, load, 'bulkLoad');
+  return await closingOnFailure(source, async (onRead) => {
+    await writer.engine.ready();
+    const load = (atomic: Options): Promise<number> => {
+      onRead();
+      const forBatches = showsInstances(model, atomic) ? atomic : { ...atomic, returning: false };
+      return loadBatches(model, source, batchSize, forBatches);
+    };
+    return await allOrNothing(writer, options, load, 'bulkLoad');
+  });
 }
 
 function checkSource(source: unknown): void {
