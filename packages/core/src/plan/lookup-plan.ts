@@ -20,6 +20,11 @@ export interface LookupPlan {
   readonly unique: boolean;
   /** Whether the statement repeats a limited subquery for each key. */
   readonly limitsEachKey: boolean;
+  /**
+   * Whether a key may have several rows that no `order` sorts. A database that reads the whole table for many keys, and
+   * an index for one, may then give them in another order.
+   */
+  readonly unordered: boolean;
   /** How many of its key's rows a find takes, where the statement does not see to that. */
   readonly takes?: number;
   /** A result of this many rows has been cut short. */
@@ -56,14 +61,15 @@ export function planLookup(
     return planned(engine, request, owners, { limitsEachKey: !!page });
   }
   if (!comesInTableOrder(request, owners) || (page && limit !== 1)) return undefined;
-  return planned(engine, request, owners, page ? { takes: 1, mostRows: MOST_ROWS_FOR_FIRSTS } : {});
+  const first = page && { takes: 1, mostRows: MOST_ROWS_FOR_FIRSTS };
+  return planned(engine, request, owners, { unordered: true, ...first });
 }
 
 function planned(
   engine: Engine,
   request: FindRequest,
   keys: readonly KeyCondition[],
-  { unique = false, limitsEachKey = false, takes, mostRows }: Partial<LookupPlan>,
+  { unique = false, limitsEachKey = false, unordered = false, takes, mostRows }: Partial<LookupPlan>,
 ): LookupPlan | undefined {
   const { root } = request;
   const [{ left: column }] = keys;
@@ -93,6 +99,7 @@ function planned(
     slots: keys.map(({ right }) => right.index),
     unique,
     limitsEachKey,
+    unordered,
     takes,
     mostRows,
   };

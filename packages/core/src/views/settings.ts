@@ -136,7 +136,8 @@ export interface Settings extends ServerOptions {
   planCacheSize?: number;
   /**
    * False gives each lookup by key a statement of its own. By default, those that are made together share one,
-   * except in a Cloudflare worker, where a request cannot wait for the statement of another.
+   * except in a Cloudflare worker, where a request cannot wait for the statement of another. Under `sequelizeQuirks`,
+   * the getters of a `hasMany` that have no `order` share one only if this is true.
    */
   batchLookups?: boolean;
   /**

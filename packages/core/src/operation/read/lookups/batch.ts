@@ -43,6 +43,8 @@ interface Key {
   readonly rows: Row[];
   /** Whether a caller has its rows, so that any other needs copies. */
   taken: boolean;
+  /** Whether a statement of its own might give it other rows, so that its callers have to ask again. */
+  inDoubt: boolean;
 }
 
 interface Caller {
@@ -105,7 +107,7 @@ export class Batch implements WaitingBatch {
     const { callers } = this;
     let key = callers.length > 0 ? this.keys.get(likeness) : undefined;
     if (!key) {
-      key = { value, likeness, rows: [], taken: false };
+      key = { value, likeness, rows: [], taken: false, inDoubt: false };
       this.byLikeness?.set(likeness, key);
     }
     return new Promise((answer) => callers.push({ key, answer }));
@@ -170,7 +172,7 @@ export class Batch implements WaitingBatch {
   /** Gives each row to its key. It fails if one is spelled in a way that only the database could pair with a key. */
   private sortRows(result: DriverResult): boolean {
     if (result.rows.length === 0) return true;
-    const { plan, keys, takes } = this.lookup;
+    const { plan, keys, takes, unordered } = this.lookup;
     const keyOf = plan.reader.parentKeyOf(result);
     for (const row of result.rows) {
       const key = this.keys.get(keys.likenessOf(keyOf(row)[0])!);
@@ -180,11 +182,26 @@ export class Batch implements WaitingBatch {
         return false;
       }
       if (key.rows.length !== takes) key.rows.push(row);
+      // Which of several comes first depends on the way that the database reads them.
+      else if (unordered) key.inDoubt = true;
     }
+    if (keys.doubts) this.markDoubts(result.rows.map((row) => String(keyOf(row)[0]).trimEnd()));
     return true;
   }
 
+  private markDoubts(stored: readonly string[]): void {
+    const { keys } = this.lookup;
+    const isDoubtful = keys.doubts?.(stored);
+    if (!isDoubtful) return;
+    for (const key of this.keys.values()) key.inDoubt ||= isDoubtful(key.value as string);
+    for (const spelling of new Set(stored)) {
+      const key = this.keys.get(keys.likenessOf(spelling)!)!;
+      key.inDoubt ||= key.value !== spelling;
+    }
+  }
+
   private shareOf(result: DriverResult, key: Key): Share | undefined {
+    if (key.inDoubt) return undefined;
     const copies = key.taken ? key.rows.map(unshared) : key.rows;
     key.taken = true;
     if (!copies.includes(undefined)) return new Share(result, copies as Row[]);

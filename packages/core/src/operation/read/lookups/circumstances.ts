@@ -33,6 +33,11 @@ export function circumstancesOf(engine: Engine, options: Options): Circumstances
   return { transaction, frame: frameOf(engine.sequelize), options };
 }
 
+/** Whether the application has said `batchLookups: true`, and not merely left the default. */
+export function isAskedFor({ query, batchLookups }: Engine['settings'], given: Options): boolean {
+  return !!(withDefaults(given as RawQueryOptions, query).batchLookups ?? batchLookups);
+}
+
 function wantsOwnStatement({ settings }: Engine, given: Options): boolean {
   const options = withDefaults(given as RawQueryOptions, settings.query);
   if (

@@ -14,7 +14,7 @@ import { WaitingLookups } from '../../../statement/waiting-lookups';
 import { storedValueOf } from '../../../support/stored-dates';
 import type { Options } from '../../../views/operation-options';
 import { type Answer, Batch, type Lookup, Share } from './batch';
-import { type Circumstances, circumstancesOf } from './circumstances';
+import { type Circumstances, circumstancesOf, isAskedFor } from './circumstances';
 import { keyKindOf, type Likeness } from './lookup-keys';
 import { unshared } from './own-copies';
 
@@ -111,9 +111,12 @@ export function joinLookup(
   return rootsFrom(lookups, batch, key, likeness, load, alone);
 }
 
-function mayShare({ settings }: Engine, { keys, unique }: Lookup, { transaction }: Circumstances): boolean {
-  // Asking again for a row that is spelled otherwise would come after the transaction's later statements.
-  if (transaction && keys.findsOtherLetters) return false;
+function mayShare({ settings }: Engine, lookup: Lookup, { transaction, options }: Circumstances): boolean {
+  const { keys, unique, unordered, takes } = lookup;
+  // Asking again for a row that is in doubt would come after the transaction's later statements.
+  if (transaction && (keys.findsOtherLetters || (unordered && takes))) return false;
+  // An application written for Sequelize may lean on the order of an index that only its migrations know of.
+  if (unordered && !takes && settings.sequelizeQuirks && !isAskedFor(settings, options)) return false;
   // One caller's large collection would use up the others' time.
   return unique || !settings.query?.timeout;
 }

@@ -15,6 +15,11 @@ export interface KeyKind {
   readonly alikeAreEqual: boolean;
   /** Whether a key that has a likeness can find a row whose key has none, as `e` finds `é`. */
   readonly findsOtherLetters: boolean;
+  /**
+   * Given the keys of the rows that came back, tells which of a batch's keys may have found another key's rows. It gives
+   * nothing if likeness can be trusted.
+   */
+  doubts?(stored: readonly string[]): ((key: string) => boolean) | undefined;
 }
 
 const WHOLE_NUMBER = /^(?:0|-?[1-9]\d{0,18})$/;
@@ -39,16 +44,37 @@ const UUIDS: KeyKind = {
   findsOtherLetters: false,
 };
 
-/** Collations may ignore case, padding, punctuation and leading zeros, and some take J for I, or V and W for U. */
+/** Collations may ignore case, padding, punctuation and leading zeros, and some take J and Y for I, V and W for U, or CH for C. */
 function likenessOfText(key: unknown): Likeness | undefined {
   if (typeof key !== 'string' || !PRINTABLE_ASCII.test(key)) return undefined;
   return key
     .toLowerCase()
     .replace(/(?<!\d)0+(?=\d)|[^a-z\d]/g, '')
-    .replace(/[jvw]/g, (letter) => (letter === 'j' ? 'i' : 'u'));
+    .replace(/[jy]/g, 'i')
+    .replace(/[vw]/g, 'u')
+    .replace(/ch+/g, 'c');
 }
 
-const TEXTS: KeyKind = { likenessOf: likenessOfText, alikeAreEqual: false, findsOtherLetters: true };
+/** How a database writes a number, a date, a time, a UUID or an address. */
+const NOT_TEXT = /^(?:-?\d[\d .:/+-]*|[\da-f]*[:-][\da-f.:/-]+)$/i;
+
+/**
+ * A text attribute may stand for a column of another type, in which `1.5` finds `1.50`. There a key is certain only if
+ * a row is spelled like it, or if it and the rows are in a form that has one spelling for each value.
+ */
+function doubtsOfText(stored: readonly string[]): ((key: string) => boolean) | undefined {
+  if (!stored.every((key) => NOT_TEXT.test(key))) return undefined;
+  const form = [WHOLE_NUMBER, UUID].find((each) => stored.every((key) => each.test(key)));
+  const spellings = new Set(stored);
+  return (key) => !spellings.has(key) && !form?.test(key);
+}
+
+const TEXTS: KeyKind = {
+  likenessOf: likenessOfText,
+  alikeAreEqual: false,
+  findsOtherLetters: true,
+  doubts: doubtsOfText,
+};
 const TEXT_TYPES = new Set(['STRING', 'CHAR', 'TEXT', 'CITEXT']);
 
 /** Absent for a type whose lookups are never joined. */
