@@ -4,6 +4,7 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 /** The mistakes in a request that only Rowan can find, by their codes. */
 const REFUSALS = new Map([
   ['ROWAN_INVALID_CURSOR', { status: 400, error: 'That is not the cursor of a page' }],
+  ['ROWAN_INVALID_ROWS', { status: 400, error: 'A task or a label is named twice' }],
   ['ROWAN_ROW_NOT_FOUND', { status: 404, error: 'There is no such project or label' }],
   ['ROWAN_FOREIGN_ROW', { status: 422, error: 'That task is not in this project' }],
 ]);

@@ -10,14 +10,9 @@ const Page = Only({
 });
 const TaskKeys = Type.Object({
   id: Type.Optional(Id),
-  labels: Type.Optional(Type.Array(ById, { maxItems: 20, uniqueItems: true })),
+  labels: Type.Optional(Type.Array(ById, { maxItems: 20 })),
 });
-const TaskList = Type.Refine(
-  Type.Array(TaskKeys, { maxItems: 500 }),
-  (list) => new Set(list.map((task) => task.id ?? task)).size === list.length,
-  () => 'must not name a task twice',
-);
-const Graph = Type.Object({ tasks: Type.Optional(TaskList) });
+const Graph = Type.Object({ tasks: Type.Optional(Type.Array(TaskKeys, { maxItems: 500 })) });
 
 const projectValues = schemasOf(Project).create.pick('name');
 const taskValues = schemasOf(Task).create.pick('title', 'state', 'hours');

@@ -262,13 +262,20 @@ export interface ErrorCodes {
    */
   ROWAN_KEY_MISMATCH: 'Writes and instances';
   /**
-   * The values of `saveGraph()` have the key of a row that is not their parent's, or change a row that may only be
-   * linked. Nothing was written.
+   * The values of `saveGraph()` have the key of a row that is not their parent's, or change or create a row that may
+   * only be linked. Nothing was written.
    *
    * Remedy: If they come from a request, reject it. To allow such a write, give the include `adopt: true` or
    * `update: true`.
    */
   ROWAN_FOREIGN_ROW: 'Writes and instances';
+  /**
+   * The rows that `saveGraph()` or `bulkUpdate()` was given cannot be followed: one is repeated, has an unknown name or
+   * a malformed key, lacks its key or its version, or cannot be unlinked. Nothing was written.
+   *
+   * Remedy: If they come from a request, reject it. The message says which row is at fault.
+   */
+  ROWAN_INVALID_ROWS: 'Writes and instances';
 
   /**
    * A model with filters was used outside `sequelize.withContext()`, or a filter got no value or gave no condition.

@@ -65,6 +65,8 @@ export interface GraphRowOptions<Name = string, Condition = WhereOptions> {
    * model's keys, and never for a `belongsTo` or a `belongsToMany`.
    */
   createMissing?: boolean;
+  /** `false` refuses every row that would be new, so that the values can name only stored ones. */
+  create?: boolean;
 }
 
 /** What an include of `saveGraph` may do to its rows. */

@@ -291,7 +291,7 @@ chapter('saveGraph', () => {
         ['x'],
       ]);
       await rejection(save({ ...found, ownerId: users[1], owner: null }), {
-        code: 'ROWAN_CONFLICTING_OPTIONS',
+        code: 'ROWAN_INVALID_ROWS',
       });
     });
 

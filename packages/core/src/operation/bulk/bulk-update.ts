@@ -23,7 +23,15 @@ import type { Options } from '../../views/operation-options';
 import { allOrNothing } from '../atomic';
 import { filtersFor } from '../filters/write-filters';
 import { areWholeNumbers, byText, doubtfulKeys } from '../keys/equal-keys';
-import { checkedPart, givenKey, keyNamesFor, pairedKeys, shownKey } from '../keys/given-keys';
+import {
+  checkedPart,
+  givenKey,
+  invalidRows,
+  isValueName,
+  keyNamesFor,
+  pairedKeys,
+  shownKey,
+} from '../keys/given-keys';
 import { type Key, keyOf, valuesFor, whereKeys, withCondition } from '../keys/row-keys';
 import { refuseGenerated } from '../write/generated';
 import { now } from '../write/row-values';
@@ -103,9 +111,8 @@ function checkOptions(model: ModelClass, options: Options): void {
 }
 
 function givenRows(model: ModelClass, records: unknown, fields: readonly string[] | undefined): GivenRow[] {
-  const invalid = (message: string): Error => refusal('ROWAN_INVALID_ARGUMENT', new TypeError(message));
   if (!Array.isArray(records))
-    throw invalid('bulkUpdate takes an array of rows. To give many rows the same values, use update.');
+    throw invalidRows('bulkUpdate takes an array of rows. To give many rows the same values, use update.');
   const keyNames = keyNamesFor('bulkUpdate', model);
   const { attributes, managed } = definitionOf(model);
   const isWritten = (key: string): boolean =>
@@ -114,17 +121,24 @@ function givenRows(model: ModelClass, records: unknown, fields: readonly string[
     const instance = isInstance(record) && sameModel(modelOf(record), model) ? record : undefined;
     const source = instance?.dataValues ?? (isInstance(record) ? undefined : record);
     if (typeof source !== 'object' || source === null)
-      throw invalid(
+      throw invalidRows(
         `Row ${at} of bulkUpdate is neither an object of values nor an instance of ${model.name}.`,
       );
     const all = source as Values;
     const key = givenKey(model, all);
     if (!key)
-      throw invalid(
+      throw invalidRows(
         `Row ${at} of bulkUpdate lacks its primary key. Give each row its ${keyNames.join(' and ')}.`,
       );
     const names = (instance && !fields ? changedKeys(instance) : Object.keys(all)).filter(isWritten);
     const entries = names.filter((name) => all[name] !== undefined).map((name) => [name, all[name]]);
+    const unknown = instance
+      ? undefined
+      : names.find((name) => all[name] !== undefined && !isValueName(model, name));
+    if (unknown !== undefined)
+      throw invalidRows(
+        `Row ${at} of bulkUpdate has ${JSON.stringify(unknown.slice(0, 80))}, which is no attribute of ${model.name}. Leave it out, or list the attributes to write in the option fields.`,
+      );
     const values = { ...(Object.fromEntries(entries) as Values), ...valuesFor(keyNames, key) };
     if (managed.version)
       values[managed.version] = checkedPart(model, attributes.get(managed.version)!, all[managed.version]);
@@ -136,11 +150,8 @@ function givenRows(model: ModelClass, records: unknown, fields: readonly string[
 async function refuseRepeats(model: ModelClass, rows: readonly GivenRow[], options: Options): Promise<void> {
   const names = keyNamesFor('bulkUpdate', model);
   const repeated = (first: number, second: number): Error =>
-    refusal(
-      'ROWAN_INVALID_ARGUMENT',
-      new TypeError(
-        `Rows ${first} and ${second} of bulkUpdate are both the ${model.name} with ${shownKey(names, rows[first].key)}. Merge them into one.`,
-      ),
+    invalidRows(
+      `Rows ${first} and ${second} of bulkUpdate are both the ${model.name} with ${shownKey(names, rows[first].key)}. Merge them into one.`,
     );
   const positions = new Map<string, number>();
   for (const [at, { key }] of rows.entries()) {

@@ -20,6 +20,8 @@ export interface Level {
   readonly visible: Visible;
   /** The attributes by which its rows are tied to others, which are loaded whatever a scope leaves out. */
   readonly needed: readonly string[];
+  /** Whether it may have new rows at all. */
+  readonly create: boolean;
   /** Whether a key that no row has makes a new row. */
   readonly createMissing: boolean;
   readonly branches: readonly Branch[];
@@ -73,6 +75,7 @@ function levelOf(
       ...(from?.targetKeys ?? []),
       ...Object.keys(from?.scope ?? {}),
     ],
+    create: options.create !== false,
     // Where only the caller makes keys, a new row cannot come without one.
     createMissing: !!(options.createMissing ?? (!isGenerated && !(from && isShared(from)))),
     branches,

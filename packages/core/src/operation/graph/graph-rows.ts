@@ -1,9 +1,8 @@
 // The values of `saveGraph`, checked and sorted into attributes and associated rows before any statement is sent.
 
-import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../../definition';
-import { refusal } from '../../errors/refusal';
-import { jsonPartNamed } from '../../instance/json-parts';
+import { type Instance, isInstance, type ModelClass, type Values } from '../../definition';
 import { isPlainObject, put } from '../../support/objects';
+import { invalidRows, isValueName } from '../keys/given-keys';
 import type { Branch, Level } from './branches';
 
 /** One object of the graph, and what has become of it so far. */
@@ -42,23 +41,14 @@ export class GraphRow {
   ) {}
 }
 
-function invalid(message: string): Error {
-  return refusal('ROWAN_INVALID_ARGUMENT', new TypeError(message));
-}
-
 function objectAt(path: string, given: unknown): Values {
   if (isInstance(given)) return given.get({ plain: true }) as Values;
   // The classes in which frameworks hand over a request's body count too.
   if (isPlainObject(given) || Object.prototype.toString.call(given) === '[object Object]')
     return given as Values;
-  throw invalid(
+  throw invalidRows(
     `saveGraph takes an object of values for ${path}. To name a stored row, give an object that has its key.`,
   );
-}
-
-function isAttribute(model: ModelClass, key: string): boolean {
-  const { attributes, getters, setters } = definitionOf(model);
-  return attributes.has(key) || getters.has(key) || setters.has(key) || !!jsonPartNamed(model, key);
 }
 
 /** Passing over a misspelt or a forgotten name would lose what it holds. */
@@ -66,7 +56,7 @@ function unknownKey(model: ModelClass, path: string, key: string): Error {
   const remedy = Object.hasOwn(model.associations, key)
     ? 'an association that is not in the option include. Include it, or leave it out of the values'
     : `neither an attribute nor an association of ${model.name}. Leave it out of the values`;
-  return invalid(`${path} has ${JSON.stringify(key.slice(0, 80))}, which is ${remedy}.`);
+  return invalidRows(`${path} has ${JSON.stringify(key.slice(0, 80))}, which is ${remedy}.`);
 }
 
 export function graphRow(
@@ -81,7 +71,7 @@ export function graphRow(
     if (value === undefined) continue;
     const branch = level.branches.find(({ association }) => association.as === key);
     if (branch) row.nested.set(branch, nestedRows(branch, value, `${path}.${key}`, row));
-    else if (isAttribute(level.model, key)) put(row.values, key, value);
+    else if (isValueName(level.model, key)) put(row.values, key, value);
     else if (key === joinModel?.name) row.joinValues = joinValues(joinModel, value ?? {}, `${path}.${key}`);
     else throw unknownKey(level.model, path, key);
   }
@@ -92,7 +82,7 @@ function nestedRows(branch: Branch, given: unknown, path: string, owner: GraphRo
   const { isMultiAssociation, through } = branch.association;
   if (!isMultiAssociation) return given === null ? [] : [graphRow(branch, given, path, owner)];
   if (!Array.isArray(given))
-    throw invalid(
+    throw invalidRows(
       `saveGraph takes a list for ${path}. Give [] to empty it, or leave it out to keep it as it is.`,
     );
   return Array.from(given, (item, at) => graphRow(branch, item, `${path}[${at}]`, owner, through?.model));
@@ -100,7 +90,7 @@ function nestedRows(branch: Branch, given: unknown, path: string, owner: GraphRo
 
 function joinValues(model: ModelClass, given: unknown, path: string): Values {
   const entries = Object.entries(objectAt(path, given)).filter(([, value]) => value !== undefined);
-  const unknown = entries.find(([key]) => !isAttribute(model, key));
+  const unknown = entries.find(([key]) => !isValueName(model, key));
   if (unknown) throw unknownKey(model, path, unknown[0]);
   return Object.fromEntries(entries);
 }

@@ -6,10 +6,11 @@ import { refusal } from '../../errors/refusal';
 import { equalDeep, isAbsent, tupleText } from '../../support/values';
 import { type Lookup, rowsByKey } from '../bulk/rows-by-key';
 import { updateTogether } from '../bulk/save-together';
-import { shownKey } from '../keys/given-keys';
+import { invalidRows, shownKey } from '../keys/given-keys';
 import { type Key, keyOf, valuesFor } from '../keys/row-keys';
 import type { Branch } from './branches';
 import { type GraphRow, rowsUnder } from './graph-rows';
+import { mayTakeMovingRows } from './moving-rows';
 import {
   changeBelow,
   checkVersion,
@@ -40,11 +41,8 @@ export function ownerKey({ instance, path, nested }: GraphRow, branch: Branch): 
   const { sourceKeys, as } = branch.association;
   const key = sourceKeys.map((name) => instance.dataValues[name] ?? null);
   if (!key.includes(null) || nested.get(branch)!.length === 0) return key;
-  throw refusal(
-    'ROWAN_INVALID_VALUE',
-    new TypeError(
-      `${path} has no ${sourceKeys.join(' or ')}, by which its ${as} would refer to it. Give it one.`,
-    ),
+  throw invalidRows(
+    `${path} has no ${sourceKeys.join(' or ')}, by which its ${as} would refer to it. Give it one.`,
   );
 }
 
@@ -146,21 +144,21 @@ function adoptedKeys({ rows }: GraphSave, branch: Branch): Set<string> {
   return new Set(keysOfRows(rows.filter(({ level }) => adopts(level as Branch))).map(tupleText));
 }
 
-async function dropOrphans(
-  { options }: GraphSave,
-  branch: Branch,
-  orphans: readonly Instance[],
-): Promise<void> {
+async function dropOrphans(save: GraphSave, branch: Branch, orphans: readonly Instance[]): Promise<void> {
   if (orphans.length === 0) return;
   const { model, keyNames, association } = branch;
-  if (branch.destroysOrphans) return await destroyRows(model, orphans, options);
+  const { options } = save;
+  if (branch.destroysOrphans) {
+    // Orphans go first where they can, since a new row may take their unique values.
+    const destroy = (): Promise<void> => destroyRows(model, orphans, options);
+    if (await mayTakeMovingRows(save, model)) save.postponed.push(destroy);
+    else await destroy();
+    return;
+  }
   const freed = nullableAmong(branch.model, association.foreignKeys);
   if (freed.length === 0)
-    throw refusal(
-      'ROWAN_INVALID_INCLUDE',
-      new Error(
-        `The ${model.name} with ${shownKey(keyNames, keyOf(orphans[0], keyNames))} is missing from ${association.as}, but cannot be unlinked, since its ${association.foreignKeys.join(', ')} cannot be null. Keep it in the values, or give the include orphans: 'destroy'.`,
-      ),
+    throw invalidRows(
+      `The ${model.name} with ${shownKey(keyNames, keyOf(orphans[0], keyNames))} is missing from ${association.as}, but cannot be unlinked, since its ${association.foreignKeys.join(', ')} cannot be null. Keep it in the values, or give the include orphans: 'destroy'.`,
     );
   for (const orphan of orphans) setDecided(orphan, valuesFor(freed, null));
   await updateTogether(model, orphans, { ...options, allowNull: freed });

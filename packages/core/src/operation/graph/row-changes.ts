@@ -7,7 +7,7 @@ import { changedKeys } from '../../instance/changes';
 import { jsonPartNamed } from '../../instance/json-parts';
 import { setDataValue } from '../../instance/set-values';
 import { equalDeep, isAbsent, keyText } from '../../support/values';
-import { givenKey, shownKey } from '../keys/given-keys';
+import { givenKey, invalidRows, shownKey } from '../keys/given-keys';
 import { type Key, valuesFor } from '../keys/row-keys';
 import type { Branch } from './branches';
 import type { GraphRow } from './graph-rows';
@@ -27,12 +27,27 @@ export function writable(model: ModelClass, values: Values, fields: readonly str
 /** Sets values on a stored row's instance, and tells whether any differs. */
 export function setDiffering(instance: Instance, values: Values, decided: Values): boolean {
   const { getters } = definitionOf(modelOf(instance));
-  for (const [key, value] of Object.entries(values)) {
-    // What a find gave, and came back as it was, must not go through a setter once more.
-    const isEcho = (getters.has(key) || key in instance.dataValues) && equalDeep(instance.get(key), value);
-    if (!isEcho && !Object.hasOwn(decided, key)) instance.set(key, value);
-  }
+  // What a find gave, and came back as it was, must not go through a setter once more. All are compared before any is
+  // set, since a getter may read another attribute.
+  const edited = Object.entries(values).filter(
+    ([key, value]) =>
+      !Object.hasOwn(decided, key) &&
+      !((getters.has(key) || key in instance.dataValues) && isEcho(instance.get(key), value)),
+  );
+  for (const [key, value] of edited) instance.set(key, value);
   return changedKeys(instance).length > 0;
+}
+
+/** Whether a value is the one that a find gave, perhaps after a trip through JSON. */
+function isEcho(found: unknown, given: unknown): boolean {
+  if (equalDeep(found, given)) return true;
+  if (typeof found !== 'object' || found === null || Buffer.isBuffer(given)) return false;
+  try {
+    return equalDeep(JSON.parse(JSON.stringify(found)), given);
+  } catch {
+    // What JSON cannot hold has made no such trip.
+    return false;
+  }
 }
 
 export function setDecided(instance: Instance, decided: Values): void {
@@ -61,6 +76,7 @@ export function takeValues(row: GraphRow): boolean {
   const decided = { ...row.references, ...row.ties };
   if (!stored) {
     refuseIfFrozen(row);
+    if (!level.create) throw notCreated(row);
     const key = level.keyNames
       .filter((name) => !isAbsent(row.values[name]))
       .map((name) => [name, row.values[name]]);
@@ -101,16 +117,22 @@ function refuseIfFrozen({ frozenBy, path }: GraphRow): void {
   );
 }
 
+function notCreated({ level, path }: GraphRow): Error {
+  return refusal(
+    'ROWAN_FOREIGN_ROW',
+    new Error(
+      `${path} would be a new ${level.model.name}, which the option create: false forbids. Give the key of a stored one.`,
+    ),
+  );
+}
+
 function requireVersion(row: GraphRow): void {
   const { model } = row.level;
   const { version } = definitionOf(model).managed;
   if (!version || row.frozenBy) return;
   if (!isAbsent(row.values[version])) return checkVersion(row);
-  throw refusal(
-    'ROWAN_ATTRIBUTE_NOT_LOADED',
-    new Error(
-      `${row.path} or a row below it has changed, and ${model.name} is saved by its version. Give the "${version}" that it had when it was read.`,
-    ),
+  throw invalidRows(
+    `${row.path} or a row below it has changed, and ${model.name} is saved by its version. Give the "${version}" that it had when it was read.`,
   );
 }
 
@@ -138,8 +160,5 @@ export function notFound(row: GraphRow): Error {
 }
 
 export function givenTwice(first: GraphRow, second: GraphRow, remedy: string): Error {
-  return refusal(
-    'ROWAN_INVALID_ARGUMENT',
-    new TypeError(`${shownRow(second)}, and so is ${first.path}. ${remedy}`),
-  );
+  return invalidRows(`${shownRow(second)}, and so is ${first.path}. ${remedy}`);
 }

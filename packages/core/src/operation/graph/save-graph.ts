@@ -9,6 +9,8 @@ import type { Options } from '../../views/operation-options';
 import { allOrNothing } from '../atomic';
 import { rowsByKey } from '../bulk/rows-by-key';
 import { createTogether, updateTogether, writeEdits } from '../bulk/save-together';
+import { keyNamesFor } from '../keys/given-keys';
+import { keyOf } from '../keys/row-keys';
 import { TableWriter } from '../write/table-writer';
 import { touch } from '../write/timestamps';
 import { type Branch, type Level, rootLevel } from './branches';
@@ -17,14 +19,15 @@ import { saveLinked } from './links';
 import { saveOwned } from './owned-rows';
 import { changeBelow, checkVersion, keyOfRow, noteFound, notFound, takeValues } from './row-changes';
 import { saveReferenced } from './shared-rows';
-import { type GraphSave, lockedAgain } from './stored-rows';
+import { type GraphSave, groupedByKey, lockedAgain } from './stored-rows';
 
 export async function saveGraph(model: ModelClass, values: unknown, given: Options = {}): Promise<Instance> {
   requireDefined(model);
   const level = rootLevel(model, given);
   const root = graphRow(level, values, model.name);
   await TableWriter.of(model).engine.ready();
-  const { include, fields, createMissing, where, attributes, paranoid, ...shared } = given;
+  const { include, fields, create, createMissing, where, attributes, paranoid, ...shared } = given;
+  const isStored = await isKnownStored(root, shared);
   await allOrNothing(
     model,
     shared,
@@ -32,23 +35,36 @@ export async function saveGraph(model: ModelClass, values: unknown, given: Optio
       const save: GraphSave = {
         options,
         rows: withDescendants(root),
+        postponed: [],
         saveLevel: (...args) => saveLevel(save, ...args),
       };
-      return save.saveLevel(level, [root], () => locateRoot(root, options));
+      return save.saveLevel(level, [root], () => locateRoot(root, isStored, options));
     },
     'saveGraph',
   );
   return assembled(root, resolveIncludes(model, level.branches.map(includeFor)));
 }
 
+/**
+ * Whether a root that may be new is stored, asked before the transaction begins. Asking inside would fix its snapshot
+ * on some databases, and a save that then waited for the lock would not see the rows of the one before it.
+ */
+async function isKnownStored(root: GraphRow, options: Options): Promise<boolean> {
+  const { model, keyNames, visible, createMissing } = root.level;
+  const key = createMissing && keyOfRow(root);
+  if (!key || !TableWriter.of(model).engine.capabilities.rowLocks) return false;
+  return (await rowsByKey(model, keyNames, [key], { ...visible, attributes: [] }, options)).length > 0;
+}
+
 /** The root's lock makes two saves of one graph take turns. */
-async function locateRoot(root: GraphRow, options: Options): Promise<GraphRow[]> {
+async function locateRoot(root: GraphRow, isStored: boolean, options: Options): Promise<GraphRow[]> {
   const { model, keyNames, visible, needed, createMissing } = root.level;
   const key = keyOfRow(root);
   if (!key) return [root];
   const lookup = { ...visible, needed };
-  const found = await rowsByKey(model, keyNames, [key], { ...lookup, locked: !createMissing }, options);
-  const stored = (createMissing ? await lockedAgain(model, found, lookup, options) : found).at(0);
+  const locked = isStored || !createMissing;
+  const found = await rowsByKey(model, keyNames, [key], { ...lookup, locked }, options);
+  const stored = (locked ? found : await lockedAgain(model, found, lookup, options)).at(0);
   if (stored) noteFound(root, stored);
   else if (!createMissing) throw notFound(root);
   checkVersion(root);
@@ -71,6 +87,7 @@ async function saveLevel(
   for (const branch of level.branches) {
     if (!referenced.includes(branch)) await (branch.shared ? saveLinked : saveOwned)(save, rows, branch);
   }
+  if (level === save.rows[0].level) for (const write of save.postponed) await write();
   await raiseVersions(level.model, rows, save.options);
 }
 
@@ -92,6 +109,8 @@ async function writeRows(level: Level, rows: readonly GraphRow[], options: Optio
 async function raiseVersions(model: ModelClass, rows: readonly GraphRow[], options: Options): Promise<void> {
   const { version, updatedAt } = definitionOf(model).managed;
   if (!version) return;
+  const owners = rows.filter(({ changedBelow }) => changedBelow).map(({ instance }) => instance);
+  await refreshVersions(model, owners, version, options);
   const edits = rows
     .filter(
       ({ stored, changedBelow, storedVersion }) =>
@@ -102,6 +121,22 @@ async function raiseVersions(model: ModelClass, rows: readonly GraphRow[], optio
     if (updatedAt && !options.silent) touch(instance, TableWriter.of(model), updatedAt, names);
   await writeEdits(model, edits, { where: undefined }, options);
   for (const { instance, names } of edits) markSaved(instance, names);
+}
+
+/** A child's hook may have written to its parent, as to keep a count. The rows are locked, so nobody else has. */
+async function refreshVersions(
+  model: ModelClass,
+  instances: readonly Instance[],
+  version: string,
+  options: Options,
+): Promise<void> {
+  const names = keyNamesFor('saveGraph', model);
+  const keys = instances.map((instance) => keyOf(instance, names));
+  const lookup = { attributes: [], paranoid: false, locked: true };
+  const found = await rowsByKey(model, names, keys, lookup, options);
+  const withKey = await groupedByKey(model, names, found, keys, options);
+  for (const [at, instance] of instances.entries())
+    for (const { dataValues } of withKey(keys[at])) instance.dataValues[version] = dataValues[version];
 }
 
 /** The include by which `reload` finds a branch's rows again. */

@@ -5,7 +5,7 @@ import { bothConditions } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
 import { equalDeep, isAbsent, tupleText } from '../../support/values';
 import { type Lookup, rowsByKey } from '../bulk/rows-by-key';
-import { checkedPart, shownKey } from '../keys/given-keys';
+import { checkedPart, invalidRows, shownKey } from '../keys/given-keys';
 import { type Key, keyOf, valuesFor } from '../keys/row-keys';
 import type { Branch } from './branches';
 import { type GraphRow, rowsUnder } from './graph-rows';
@@ -125,11 +125,8 @@ function choiceOf(row: GraphRow, branch: Branch): Choice | undefined {
   if (!written || textOf(written) === nested)
     return { row, target, sought: target || written ? undefined : whole(stored) };
   if (nested === textOf(stored)) return byForeignKey;
-  throw refusal(
-    'ROWAN_CONFLICTING_OPTIONS',
-    new TypeError(
-      `${row.path} names one row by ${foreignKeys.join(', ')} and another by ${as}. Give one of the two.`,
-    ),
+  throw invalidRows(
+    `${row.path} names one row by ${foreignKeys.join(', ')} and another by ${as}. Give one of the two.`,
   );
 }
 

@@ -18,6 +18,8 @@ export interface GraphSave {
   readonly options: Options;
   /** Every row of the graph. */
   readonly rows: readonly GraphRow[];
+  /** Writes that wait until every row has its place. */
+  readonly postponed: (() => Promise<void>)[];
   /** Saves the rows of one level and all below them. `locate` finds their stored rows, and gives those to go on with. */
   saveLevel(
     level: Level,

@@ -3,12 +3,24 @@
 import { isIntegerType } from '../../data-types/families';
 import { type AttributeInfo, definitionOf, type ModelClass, type Values } from '../../definition';
 import { refusal } from '../../errors/refusal';
+import { jsonPartNamed } from '../../instance/json-parts';
 import { types } from '../../support/node';
 import { asKey } from '../../support/stored-dates';
 import { isAbsent, tupleText } from '../../support/values';
 import type { Options } from '../../views/operation-options';
 import { areWholeNumbers, byText, equalKeys, type KeyColumns, likeness } from './equal-keys';
 import type { Key } from './row-keys';
+
+/** A fault of the given rows and not of the call, so that a service can blame the request. */
+export function invalidRows(message: string): Error {
+  return refusal('ROWAN_INVALID_ROWS', new TypeError(message));
+}
+
+/** Whether a row's values may have this name: that of an attribute, a getter, a setter or a part of a JSON value. */
+export function isValueName(model: ModelClass, name: string): boolean {
+  const { attributes, getters, setters } = definitionOf(model);
+  return attributes.has(name) || getters.has(name) || setters.has(name) || !!jsonPartNamed(model, name);
+}
 
 /** The names of the primary key's attributes, which a method needs to tell rows apart. */
 export function keyNamesFor(method: string, model: ModelClass): string[] {
@@ -32,11 +44,8 @@ export function checkedPart(model: ModelClass, { name, type }: AttributeInfo, va
   const isScalar = typeof value !== 'object' || types.isDate(value) || Buffer.isBuffer(value);
   if (isIntegerType(type) ? areWholeNumbers([[value]]) : isScalar)
     return asKey(type?.sanitize ? type.sanitize(value, model.sequelize.options) : value);
-  throw refusal(
-    'ROWAN_INVALID_VALUE',
-    new TypeError(
-      `${model.name}.${name} must be ${isIntegerType(type) ? 'a whole number' : 'one plain value'}, since it says which row is meant.`,
-    ),
+  throw invalidRows(
+    `${model.name}.${name} must be ${isIntegerType(type) ? 'a whole number' : 'one plain value'}, since it says which row is meant.`,
   );
 }
 
