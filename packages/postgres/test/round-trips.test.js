@@ -147,6 +147,58 @@ describe("the pg driver's own messages", function () {
       expect(await Memo.count()).to.equal(2);
     });
 
+    describe('and a deferred trigger', () => {
+      /** Runs `body` at the end of each transaction that inserts the memo 'b'. */
+      const defer = (body) =>
+        other.query(`
+          CREATE OR REPLACE FUNCTION at_commit() RETURNS trigger LANGUAGE plpgsql
+            AS $$ BEGIN ${body}; RETURN NEW; END $$;
+          CREATE CONSTRAINT TRIGGER at_commit AFTER INSERT ON memos INITIALLY DEFERRED
+            FOR EACH ROW WHEN (NEW.body = 'b') EXECUTE FUNCTION at_commit()`);
+      const stored = async () =>
+        (await other.query('SELECT body FROM memos ORDER BY body')).rows.map(({ body }) => body).join('');
+
+      it('let the writes around a slow one go on', async () => {
+        const { Memo } = await open({ pipeline: true, pool: { max: 2 } });
+        await defer('WHILE NOT pg_try_advisory_xact_lock(19) LOOP PERFORM pg_sleep(0.005); END LOOP');
+        await other.query('BEGIN; SELECT pg_advisory_xact_lock(19)');
+        const [before, slow, behind] = [...'abc'].map((body) => Memo.create({ body }, { timeout: 15_000 }));
+        await Promise.all([before, behind]).finally(() => other.query('COMMIT'));
+        await slow;
+        expect(await stored()).to.equal('abc');
+      });
+
+      it('show it no lock timeout that its handler would swallow', async () => {
+        const { Memo } = await open({ pipeline: true, pool: { max: 2 } });
+        await defer(`
+          BEGIN PERFORM pg_advisory_xact_lock(19); INSERT INTO memos (body) VALUES ('t');
+          EXCEPTION WHEN OTHERS THEN NULL; END`);
+        await other.query('BEGIN; SELECT pg_advisory_xact_lock(19)');
+        const [waiting, behind] = [...'bc'].map((body) => Memo.create({ body }));
+        await behind.finally(() => other.query('COMMIT'));
+        await waiting;
+        expect(await stored()).to.equal('bct');
+      });
+
+      it("keep the group's limit from a caller when it strikes after the statement", async () => {
+        const { Memo } = await open({ pipeline: true });
+        // The server's timer does this when it fires as the statement ends, which cannot be arranged.
+        await defer("IF current_setting('statement_timeout') <> '0' THEN RAISE query_canceled; END IF");
+        await Promise.all([...'abc'].map((body) => Memo.create({ body })));
+        expect(await stored()).to.equal('abc');
+      });
+
+      it('let it break a deferred constraint for a moment', async () => {
+        const { Memo } = await open({ pipeline: true });
+        await other.query('ALTER TABLE memos ADD UNIQUE (body) DEFERRABLE INITIALLY DEFERRED');
+        await defer(`
+          INSERT INTO memos (id, body) VALUES (-1, 't'), (-2, 't');
+          UPDATE memos SET body = 'u' WHERE id = -2`);
+        await Promise.all([...'abc'].map((body) => Memo.create({ body })));
+        expect(await stored()).to.equal('abctu');
+      });
+    });
+
     it("keep a read's setting from the other reads", async () => {
       const { sequelize, Memo } = await open({ pipeline: true });
       await Memo.create({});

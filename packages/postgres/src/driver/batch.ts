@@ -15,7 +15,6 @@ const ROW_STATEMENTS = new Set([
 /** Functions that read or change the state of the session or its transaction, or that wait on purpose. */
 const SESSION_FUNCTIONS = /set_config|advisory|currval|lastval|txid_|xact_id|pg_notify|pg_sleep|dblink/i;
 const CANCELLED = '57014';
-const LOCK_NOT_AVAILABLE = '55P03';
 
 export const NOT_RUN: BatchOutcome = { status: 'notRun' };
 export const ALONE: BatchOutcome = { status: 'alone' };
@@ -94,11 +93,11 @@ export class Independent implements Layout {
       if (index === first) {
         trip.command('BEGIN');
         trip.command(`SET LOCAL statement_timeout = ${this.limit}`);
-        // A deferred constraint can wait for a lock during the commit, which the first setting does not cover.
-        if (!isRead(run)) trip.command(`SET LOCAL lock_timeout = ${this.limit}`);
       }
       trip.add(run, false);
       if (isRead(run) && index + 1 < runs.length && isRead(runs[index + 1])) return;
+      // The limit does not cover a commit, so deferred constraints and triggers have to run ahead of it.
+      if (!isRead(run)) trip.command('SET CONSTRAINTS ALL IMMEDIATE');
       const commit = trip.command('COMMIT');
       for (; first <= index; first++) this.commits.set(runs[first], commit);
     });
@@ -109,13 +108,18 @@ export class Independent implements Layout {
   }
 
   culprit(runs: readonly Run[], step: number): Run | undefined {
-    return runs.findLast((run) => this.commits.get(run) === step) ?? runs.find((run) => run.step >= step);
+    const lastStep = (run: Run): number => (isRead(run) ? run.step : this.commits.get(run)!);
+    return (
+      runs.findLast((run) => this.commits.get(run) === step) ?? runs.find((run) => lastStep(run) >= step)
+    );
   }
 
-  /** A read may have failed through another that shared its transaction. A commit is not stopped by the limit. */
+  /**
+   * A read may have failed through another that shared its transaction, and a deferred trigger through running early.
+   * A limit that passes just as a statement ends is reported by the next command, which may be the commit.
+   */
   reports(run: Run, step: number, { code }: PgError): boolean {
-    const overLimit = code === LOCK_NOT_AVAILABLE || (code === CANCELLED && step === run.step);
-    return !isRead(run) && step >= run.step && !overLimit;
+    return !isRead(run) && code !== CANCELLED && (step === run.step || step === this.commits.get(run));
   }
 
   repair(): string {
