@@ -2,6 +2,7 @@ import type { BatchOutcome, DriverRequest, DriverResult } from '../dialect/drive
 import { withCallerStack } from '../errors/caller-stack';
 import type { Session } from '../pool/session';
 import { succeedsWithin } from '../support/timers';
+import { Turns } from '../support/turns';
 import { CANCEL_GRACE, type Job } from './job';
 import { needsSettings } from './local-settings';
 import type { Observer } from './observe';
@@ -19,6 +20,8 @@ export interface Venue {
   release(session: Session): void;
   /** Given where the members are different callers': the milliseconds after which the server stops a statement. */
   readonly limit?: number;
+  /** Whether the pool has no other, so that the application may keep a transaction open on it in raw SQL. */
+  readonly isOnlySession?: boolean;
   /** Is told that statements are being sent. The function is called when all of them have been answered. */
   time?(session: Session, requests: readonly DriverRequest[]): (outcomes?: readonly BatchOutcome[]) => void;
 }
@@ -54,6 +57,8 @@ export class Group implements Carrier {
   /** Whether a member has the session to itself. */
   private taken = false;
   private inFlight = false;
+  /** Present once a member has found a transaction in raw SQL on the only session. */
+  private turns: Turns | undefined = undefined;
   private readonly jobs: Job[] = [];
   private readonly waiting: ((outcome: BatchOutcome) => void)[] = [];
 
@@ -82,11 +87,14 @@ export class Group implements Carrier {
     try {
       let session: Session;
       try {
-        session = await (job.interruption ? job.interruption.wait(this.boarding) : this.boarding);
+        // Either way takes one further promise, so the members board in the order in which they joined.
+        session = await (job.interruption ? job.interruption.wait(this.boarding) : this.boarding.then());
       } catch (error) {
         throw withCallerStack(this.size > 1 && error !== job.interruption?.error ? copyOf(error) : error);
       }
       if (job.state) job.checkHeld(session);
+      if (this.venue.isOnlySession && session.connection.transactionOpen)
+        return await this.sendInTurn(job, session, observe);
       if (this.size > 1 && this.suits(job, session)) return await send(job, session, observe(session), this);
       job.goesAlone = true;
       if (this.taken || this.jobs.length > 0) return undefined;
@@ -113,6 +121,23 @@ export class Group implements Carrier {
     // The members are one call's, so a cancel request may hit any of them.
     if (!this.venue.limit) return job.watch(session, answer, job.interruption);
     return this.outwait(job, answer);
+  }
+
+  /** A member that queued for the session again could get it after the raw transaction had ended. */
+  private async sendInTurn(
+    job: Job,
+    session: Session,
+    observe: (session: Session) => Observer | undefined,
+  ): Promise<DriverResult> {
+    const turns = (this.turns ??= new Turns());
+    const turn = turns.take();
+    if (turn) await (job.interruption ? job.interruption.wait(turn, () => turns.pass()) : turn);
+    try {
+      job.checkHeld(session);
+      return await send(job, session, observe(session));
+    } finally {
+      turns.pass();
+    }
   }
 
   /** A call's statements have one timeout, but the timer of the one that was cancelled may be a moment behind. */

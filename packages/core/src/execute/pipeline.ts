@@ -67,6 +67,7 @@ export class Pipeline {
       session: borrowing.then((native) => turnEnded.then(() => sessionOf(native))),
       release: (session) => manager.releaseConnection(session.connection.native),
       limit: LIMIT,
+      isOnlySession: this.keepsOrder,
       time: this.time,
     });
   }

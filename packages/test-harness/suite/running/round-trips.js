@@ -189,6 +189,21 @@ chapter('round trips', () => {
       expect(await trips(() => RemoteNote.findAll({ include: names, limit: 5 }))).to.equal(3);
     });
 
+    test('are not shared in a transaction by statements that each have a timeout', async (context) => {
+      const timeout = 15_000;
+      for (const [options, call] of [
+        [{}, { timeout }],
+        [{}, { retry: { timeout } }],
+        [{ query: { timeout } }],
+      ]) {
+        const { remote, RemoteNote, trips } = await behindProxy(context, { pipeline: undefined, ...options });
+        await remote.transaction(async (transaction) => {
+          await RemoteNote.count({ transaction });
+          expect(await trips(() => RemoteNote.findAndCountAll({ ...call, transaction }))).to.equal(2);
+        });
+      }
+    });
+
     test('report the error of the statement that failed', async ({ remote, RemoteNote }) => {
       const find = (transaction) =>
         RemoteNote.findAndCountAll({ order: remote.literal('absent'), transaction });
@@ -267,6 +282,26 @@ chapter('round trips', () => {
       const [before, , after] = await Promise.all(calls);
       expect([before, after]).to.deep.equal([0, 1]);
     });
+
+    test('keep the place of a call that has a timeout', async ({ RemoteNote }) => {
+      const sent = [];
+      const write = (body, timeout) =>
+        RemoteNote.create({ body }, { timeout, logging: () => sent.push(body) });
+      await Promise.all([write('a', 15_000), write('b')]);
+      expect(sent).to.deep.equal(['a', 'b']);
+    });
+
+    test(
+      'stay inside a raw transaction on a pool of one',
+      { needs: [ability('rawBegin')] },
+      async ({ remote, RemoteNote, bodies }) => {
+        await remote.query('BEGIN');
+        const writes = times(40, (index) => RemoteNote.create({ body: `note ${index}` }));
+        await writes[0];
+        await Promise.all([remote.query('ROLLBACK'), ...writes]);
+        expect(await bodies()).to.deep.equal([]);
+      },
+    );
 
     test('let many callers read their own writes', async ({ open, Note }) => {
       const Shared = defineNote(open({ pipeline: true, pool: { max: 3 } }));
