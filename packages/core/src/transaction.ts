@@ -1,3 +1,4 @@
+import { currentFrame, runInFrame } from './support/context-frames';
 import { randomUUID } from './support/node';
 import { ISOLATION_LEVELS, LOCK, TRANSACTION_TYPES } from './constants';
 import { refusal } from './errors/refusal';
@@ -89,8 +90,10 @@ export class Transaction {
       throw refusal('ROWAN_INVALID_ARGUMENT', new Error('"fn" must be a function'));
     let state = stateOf(this).forCaller();
     while (state.parent && state.closed && state.transaction.finished === 'commit') state = state.parent;
+    // Whoever commits may work for another tenant.
+    const frame = currentFrame();
     // A hook's work that was not awaited cannot know that the operation's transaction has been committed.
     if (state.unasked && state.status === 'committed') callback.call(this, this);
-    else state.afterCommit.push(() => callback.call(this, this));
+    else state.afterCommit.push(() => runInFrame(frame, () => callback.call(this, this)));
   }
 }

@@ -120,7 +120,7 @@ export class BelongsToMany extends CollectionAssociation {
 
   async remove(owner: Instance, rows: unknown, options: Options = {}): Promise<number> {
     checkRelatives(owner, rows, options);
-    return await new JoinRows(this, this.through, owner, options).unlink(
+    return await new JoinRows(this, this.through, owner, options).remove(
       [...givenRows(rows, this.targetKeys).values()].map(({ key }) => key),
     );
   }

@@ -6,7 +6,7 @@ import { severalWrites } from '../operation/atomic';
 import { checkRelatives } from '../operation/filters/related-instances';
 import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
-import { keyOfGiven, valuesFor, withCondition } from '../operation/keys/row-keys';
+import { freedValues, keyOfGiven, valuesFor, withCondition } from '../operation/keys/row-keys';
 import { isAbsent } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
 import { rewriteIfStale } from '../operation/write/stale-values';
@@ -41,7 +41,9 @@ export class BelongsTo extends QueryableAssociation {
   /** Points the owner at a row, or at none, and saves that unless `save` is false. */
   async set(owner: Instance, row: unknown, options: Options = {}): Promise<unknown> {
     if (options.save !== false) checkRelatives(owner, row, options);
-    const values = valuesFor(this.foreignKeys, isAbsent(row) ? null : keyOfGiven(row, this.targetKeys));
+    const values = isAbsent(row)
+      ? freedValues(this.source, this.foreignKeys)
+      : valuesFor(this.foreignKeys, keyOfGiven(row, this.targetKeys));
     owner.set(values);
     if (options.save === false) return undefined;
     await rewriteIfStale(owner, this.foreignKeys, () => this.isStale(owner, values, options));

@@ -7,6 +7,7 @@ import { areWholeNumbers, byText, equalKeys } from '../operation/keys/equal-keys
 import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
 import {
+  freedValues,
   givenRows,
   type Key,
   keyOf,
@@ -18,7 +19,6 @@ import {
 import { tupleText } from '../support/values';
 import { CollectionAssociation } from './collection';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
-import { freedValues } from './has-one';
 import { givesPlainResults } from '../operation/plain-results';
 import { showsPlainArguments } from '../operation/write/save-hooks';
 import { hasHooks } from '../hooks/hooks';
@@ -140,7 +140,7 @@ export class HasMany extends CollectionAssociation {
     const where = withCondition(owned, whereKeys(this.rowKeys, keys));
     await this.target
       .unscoped()
-      .update(freedValues(this), { ...options, where, allowNull: this.foreignKeys });
+      .update(freedValues(this.target, this.foreignKeys), { ...options, where, allowNull: this.foreignKeys });
   }
 }
 

@@ -1,5 +1,5 @@
 import { definitionOf, type Instance, isInstance, type ModelClass, type Values } from '../definition';
-import type { Association, AssociationSettings } from '../definition/association';
+import type { AssociationSettings } from '../definition/association';
 import { capitalize, singularize } from '../definition/naming';
 import { isChanged } from '../instance/changes';
 import { inSteps, lacksTransactions, severalWrites, type Step } from '../operation/atomic';
@@ -7,7 +7,14 @@ import { checkRelatives } from '../operation/filters/related-instances';
 import { areWholeNumbers } from '../operation/keys/equal-keys';
 import type { Options } from '../views/operation-options';
 import { createTarget, findRelated, lookupOptions } from '../operation/related/related-rows';
-import { type Key, keyOf, keyOfGiven, primaryKeyNames, valuesFor } from '../operation/keys/row-keys';
+import {
+  freedValues,
+  type Key,
+  keyOf,
+  keyOfGiven,
+  primaryKeyNames,
+  valuesFor,
+} from '../operation/keys/row-keys';
 import { handedOn } from '../statement/hand-on';
 import { isAbsent, tupleText } from '../support/values';
 import { addForeignKey, keyParts, namesakes, referencedKeys } from './foreign-keys';
@@ -77,7 +84,7 @@ export class HasOne extends QueryableAssociation {
   }
 
   private async free(old: Instance, options: Options): Promise<null> {
-    old.set(freedValues(this));
+    old.set(freedValues(this.target, this.foreignKeys));
     await old.save({
       ...options,
       fields: [...this.foreignKeys],
@@ -121,12 +128,4 @@ export class HasOne extends QueryableAssociation {
       options,
     );
   }
-}
-
-/** What unties a target from its owner. The parts of a composite key that cannot be NULL stay. */
-export function freedValues({ foreignKeys, target }: Association): Values {
-  const nullable = foreignKeys.filter(
-    (name) => target.rawAttributes[name].allowNull !== false && !target.rawAttributes[name].primaryKey,
-  );
-  return valuesFor(nullable.length > 0 ? nullable : foreignKeys, null);
 }

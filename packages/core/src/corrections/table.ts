@@ -30,11 +30,11 @@ export const CORRECTIONS = {
   },
   modelFilters: {
     off: "A model's option `filters` is the application's own, whatever it holds. If it holds functions, `withContext` is refused, so that no program takes them to apply.",
-    on: 'An object of functions there is a set of filters, which every query and write of the model has. Any other value is still left alone.',
+    on: 'An object of functions of at most one parameter there is a set of filters, which every query and write of the model has, and which fail outside `withContext`. Any other value is still left alone. Turn it off if such an option is your own.',
   },
   transactionSettings: {
     off: "The options `role` and `settings` of `sequelize.transaction` are the application's own, and the database is not told of them.",
-    on: 'They hold on PostgreSQL until the transaction ends, and other databases refuse them.',
+    on: 'They hold on PostgreSQL until the transaction ends, and other databases refuse them. Turn it off if options of these names are your own.',
   },
   decodedRows: {
     off: 'Raw rows, and columns under an alias, hold what the driver gives: 1 and 0 for a boolean on SQLite and MySQL, and text for a date or JSON on SQLite.',

@@ -58,7 +58,7 @@ function conditionOf(
     throw refusal(
       'ROWAN_MISSING_CONTEXT',
       new Error(
-        `${subject} needs a context, and this call has none. Make it inside sequelize.withContext(), or give it filters: { ${name}: false } to reach every row.`,
+        `${subject} needs a context, and this call has none. Make it inside sequelize.withContext(), or give it filters: { ${name}: false } to reach every row. If the model's option filters is your own, set corrections: { modelFilters: false }.`,
       ),
     );
   }

@@ -24,6 +24,14 @@ export function mayLiftFilters(option: unknown): boolean {
   return anyModelHasFilters && (option === false || namesLifted(option).length > 0);
 }
 
+/** Options that lift some filters besides those that they lift already. */
+export function withLifted<Given extends object>(options: Given, names: readonly string[]): Given {
+  if (names.length === 0) return options;
+  const { filters } = options as { filters?: unknown };
+  const held = isPlainObject(filters) ? filters : undefined;
+  return { ...options, filters: { ...held, ...Object.fromEntries(names.map((name) => [name, false])) } };
+}
+
 function namesLifted(option: unknown): string[] {
   return isPlainObject(option) ? Object.keys(option).filter((name) => option[name] === false) : [];
 }

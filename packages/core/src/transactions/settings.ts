@@ -10,8 +10,12 @@ import type { SessionSettings, TransactionOptions } from '../views/transaction';
 
 type Layers = readonly SettingsLayer[] | undefined;
 
+/** A program may have given a transaction such an option for its own use. */
+const IF_OWN =
+  "If a transaction's role or settings are options of your own, set corrections: { transactionSettings: false }.";
+
 function invalid(message: string): Error {
-  return refusal('ROWAN_INVALID_OPTION', new TypeError(message));
+  return refusal('ROWAN_INVALID_OPTION', new TypeError(`${message} ${IF_OWN}`));
 }
 
 /** The options in their checked form, or nothing if they ask for nothing. */
@@ -25,7 +29,7 @@ export function settingsLayer(sequelize: Sequelize, options: SessionSettings): S
     throw new UnsupportedFeatureError(
       `The option ${hasRole ? 'role' : 'settings'}`,
       title,
-      "Keep tenants apart with the models' filters.",
+      `Keep tenants apart with the models' filters. ${IF_OWN}`,
     );
   }
   if (hasRole && (typeof role !== 'string' || role === '' || role.includes('\0')))

@@ -113,6 +113,16 @@ chapter('filters', () => {
       );
     });
 
+    test('give an afterCommit callback the context of its call', async ({ sequelize, Page, as }) => {
+      const seen = [];
+      const transaction = await sequelize.transaction();
+      const look = async () => seen.push(await Page.findAll().then(names, ({ code }) => code));
+      as(2, () => transaction.afterCommit(look));
+      transaction.afterCommit(look);
+      await as(1, () => transaction.commit());
+      expect(seen).to.deep.equal([['b'], MISSING.code]);
+    });
+
     test('are lifted by no scope and no hook', async ({ Page, as }) => {
       const lift = (...args) => void (args.at(-1).filters = false);
       for (const type of ['beforeFind', 'beforeCount', 'beforeBulkUpdate', 'beforeBulkDestroy', 'beforeSave'])
@@ -449,9 +459,17 @@ chapter('filters', () => {
       expect(await sequelize.withContext({}, () => Page.count())).to.equal(3);
     });
 
+    test('name the correction that gives them back, if they are taken for filters', async ({ sequelize }) => {
+      const Page = await definePages(sequelize, { filters: { named: (name) => ({ name }) } });
+      await rejection(Page.count(), MISSING, /corrections: \{ modelFilters: false \}/);
+    });
+
     for (const [title, filters, corrections] of [
       ['while modelFilters is off', TENANT, { modelFilters: false }],
       ['beside other members', { ...TENANT, searchable: ['name'] }, undefined],
+      ['as a bare function', TENANT.tenant, undefined],
+      ['as a list', [TENANT.tenant], undefined],
+      ['if one takes several arguments', { named: (query, name) => ({ ...query, name }) }, undefined],
     ]) {
       test(
         `are left alone ${title}, and withContext says so`,

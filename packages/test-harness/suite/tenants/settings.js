@@ -30,6 +30,15 @@ chapter('roles and settings', () => {
     );
   });
 
+  test('name the correction that gives them back to the application', async ({ sequelize }) => {
+    for (const own of [{ role: { name: 'editor' } }, { settings: { audit: { user: 1 } } }]) {
+      await rejection(
+        sequelize.transaction(own, () => {}),
+        /corrections: \{ transactionSettings: false \}/,
+      );
+    }
+  });
+
   test(
     "are the application's own options while transactionSettings is off",
     { options: { corrections: { transactionSettings: false } } },

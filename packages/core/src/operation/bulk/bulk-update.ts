@@ -21,7 +21,7 @@ import { equalDeep, isAbsent, tupleText } from '../../support/values';
 import { validateForWrite } from '../../validation/validate';
 import type { Options } from '../../views/operation-options';
 import { allOrNothing } from '../atomic';
-import { filtersFor } from '../filters/write-filters';
+import { filtersFor, stampedKeyParts } from '../filters/write-filters';
 import { areWholeNumbers, byText, doubtfulKeys } from '../keys/equal-keys';
 import {
   checkedPart,
@@ -62,7 +62,7 @@ export async function updateByKeys(
   const { limit, offset, order, ...options } = bulkOptions(model, given, defaults);
   const writer = TableWriter.of(model);
   checkOptions(model, given);
-  const rows = givenRows(model, records, given.fields);
+  const rows = givenRows(model, records, given);
   if (rows.length === 0) return 0;
   await writer.engine.ready();
   for (const { instance } of rows) if (instance) filtersFor(instance, options);
@@ -110,10 +110,12 @@ function checkOptions(model: ModelClass, options: Options): void {
   refuseGenerated(definition, fields);
 }
 
-function givenRows(model: ModelClass, records: unknown, fields: readonly string[] | undefined): GivenRow[] {
+function givenRows(model: ModelClass, records: unknown, options: Options): GivenRow[] {
   if (!Array.isArray(records))
     throw invalidRows('bulkUpdate takes an array of rows. To give many rows the same values, use update.');
+  const { fields } = options;
   const keyNames = keyNamesFor('bulkUpdate', model);
+  const stamped = stampedKeyParts(model, options);
   const { attributes, managed } = definitionOf(model);
   const isWritten = (key: string): boolean =>
     fields ? fields.includes(jsonPartNamed(model, key)?.name ?? key) : !attributes.get(key)?.managed;
@@ -125,7 +127,7 @@ function givenRows(model: ModelClass, records: unknown, fields: readonly string[
         `Row ${at} of bulkUpdate is neither an object of values nor an instance of ${model.name}.`,
       );
     const all = source as Values;
-    const key = givenKey(model, all);
+    const key = givenKey(model, all, stamped);
     if (!key)
       throw invalidRows(
         `Row ${at} of bulkUpdate lacks its primary key. Give each row its ${keyNames.join(' and ')}.`,

@@ -58,7 +58,7 @@ function refuseIdleFilters(sequelize: ModelOwner): void {
   throw refusal(
     'ROWAN_INVALID_MODEL',
     new Error(
-      `The option filters of ${idle.name} holds functions, but is not applied. For that, each member has to be a function or false, and the correction modelFilters has to be on. If the option is your own, rename it to use withContext.`,
+      `The option filters of ${idle.name} holds functions, but is not applied. For that, it has to be an object such as { tenant: ({ orgId }) => ({ orgId }) }, each member false or a function of one parameter, and the correction modelFilters has to be on. If the option is your own, rename it to use withContext.`,
     ),
   );
 }

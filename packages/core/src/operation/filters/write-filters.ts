@@ -1,4 +1,11 @@
-import { definitionOf, type Instance, type ModelDefinition, modelOf, type Values } from '../../definition';
+import {
+  definitionOf,
+  type Instance,
+  type ModelClass,
+  type ModelDefinition,
+  modelOf,
+  type Values,
+} from '../../definition';
 import { refusal } from '../../errors/refusal';
 import { isChanged, previousValue } from '../../instance/changes';
 import { activeFilters } from '../../resolve/model-filters';
@@ -124,6 +131,16 @@ export function filtersFor(instance: Instance, options: Options): WriteFilters |
   const filters = WriteFilters.of(model.sequelize, definitionOf(model), options);
   if (!instance.isNewRecord) filters?.checkInstance(instance);
   return filters;
+}
+
+/** The parts of a composite primary key that the filters fix, which values that name a row can leave out. */
+export function stampedKeyParts(model: ModelClass, options: Options): Values | undefined {
+  const definition = definitionOf(model);
+  const filters = definition.primaryKey.length > 1 && WriteFilters.of(model.sequelize, definition, options);
+  if (!filters) return undefined;
+  return Object.fromEntries(
+    Object.entries(filters.stamps).filter(([name]) => definition.attributes.get(name)!.primaryKey),
+  );
 }
 
 /** Values for attributes that a write sets to something which only the database knows. */

@@ -9,12 +9,15 @@ import { refusal } from '../../errors/refusal';
 import { isAbsent } from '../../support/values';
 import type { Options } from '../../views/operation-options';
 import { type Visible, visibleUnder } from '../bulk/rows-by-key';
+import { stampedKeyParts } from '../filters/write-filters';
 import { keyNamesFor } from '../keys/given-keys';
 
 /** The rules for the graph's root, or for the rows of one include. */
 export interface Level {
   readonly model: ModelClass;
   readonly keyNames: readonly string[];
+  /** The parts of its key that its filters give. */
+  readonly stampedKey: Values | undefined;
   /** The only attributes that the values may set. */
   readonly fields: readonly string[] | undefined;
   readonly visible: Visible;
@@ -46,10 +49,12 @@ function isShared({ associationType }: Association): boolean {
 }
 
 export function rootLevel(model: ModelClass, options: Options): Level {
-  return levelOf(model, options, conformIncludes(model, options.include));
+  return levelOf(options, model, options, conformIncludes(model, options.include));
 }
 
+/** `options` are those of the level, which for the root are those of the `call`. */
 function levelOf(
+  call: Options,
   model: ModelClass,
   options: Options,
   includes: readonly ConformedInclude[],
@@ -59,7 +64,7 @@ function levelOf(
   const isGenerated = definitionOf(model).primaryKey.some(
     ({ autoIncrement, attribute }) => autoIncrement || attribute.defaultValue !== undefined,
   );
-  const branches = includes.map(branchOf);
+  const branches = includes.map((include) => branchOf(call, include));
   const repeated = branches.find(
     (branch, at) => branches.findIndex((each) => each.association === branch.association) < at,
   );
@@ -68,6 +73,7 @@ function levelOf(
   return {
     model,
     keyNames,
+    stampedKey: stampedKeyParts(model, call),
     fields: checkedFields(model, options.fields),
     visible: visibleUnder(model, options),
     needed: [
@@ -95,7 +101,7 @@ function checkedFields(model: ModelClass, fields: unknown): string[] | undefined
   );
 }
 
-function branchOf(include: ConformedInclude): Branch {
+function branchOf(call: Options, include: ConformedInclude): Branch {
   const { association } = include;
   if (!association)
     throw invalid('saveGraph does not take { all: true }. Name each association that it may write.');
@@ -104,7 +110,7 @@ function branchOf(include: ConformedInclude): Branch {
   checkOptions(association, applyScope(model, include), shared);
   const through = (include.through ?? {}) as Values;
   return {
-    ...levelOf(model, include, (include.include ?? []) as ConformedInclude[], association),
+    ...levelOf(call, model, include, (include.include ?? []) as ConformedInclude[], association),
     association,
     shared,
     destroysOrphans: include.orphans === 'destroy',

@@ -5,9 +5,11 @@ import type { Through } from '../../definition/association';
 import { bothConditions } from '../../definition/scopes';
 import { isSoftDeleted } from '../../instance/identity';
 import { setDataValue } from '../../instance/set-values';
+import { withLifted } from '../../support/lifted-filters';
 import { rowsByKey } from '../bulk/rows-by-key';
 import { createTogether, updateTogether } from '../bulk/save-together';
 import { liveValue } from '../cascade/soft-cascade';
+import { unsharedFilters } from '../filters/linked-rows';
 import { type Key, keyOf, valuesFor } from '../keys/row-keys';
 import type { Branch } from './branches';
 import { type GraphRow, rowsUnder } from './graph-rows';
@@ -151,14 +153,15 @@ class Links {
     return targets;
   }
 
-  /** A row that another owner still links is no orphan. */
+  /** A row that another owner still links is no orphan, even if a filter hides that link. */
   private async destroyOrphans(unlinked: readonly Instance[]): Promise<void> {
     const { options } = this.graph;
     const { model, association } = this.branch;
     const joinModel = this.through.model.unscoped();
     const targets = await lockedAgain(model, unlinked, linkable(this.branch), options);
     const keys = targets.map((target) => keyOf(target, association.targetKeys));
-    const links = await rowsByKey(joinModel, association.otherKeys, keys, { attributes: [] }, options);
+    const everyLink = withLifted(options, unsharedFilters(joinModel, [model], options));
+    const links = await rowsByKey(joinModel, association.otherKeys, keys, { attributes: [] }, everyLink);
     const linksTo = await groupedByKey(joinModel, association.otherKeys, links, keys, options);
     await destroyRows(
       model,

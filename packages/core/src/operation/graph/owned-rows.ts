@@ -1,13 +1,13 @@
 // The rows of a `hasMany` or a `hasOne`, which belong to the row that holds them.
 
-import { definitionOf, type Instance, sameModel } from '../../definition';
+import { type Instance, sameModel } from '../../definition';
 import { bothConditions } from '../../definition/scopes';
 import { refusal } from '../../errors/refusal';
 import { equalDeep, isAbsent, tupleText } from '../../support/values';
 import { type Lookup, rowsByKey } from '../bulk/rows-by-key';
 import { updateTogether } from '../bulk/save-together';
 import { invalidRows, shownKey } from '../keys/given-keys';
-import { type Key, keyOf, valuesFor } from '../keys/row-keys';
+import { type Key, keyOf, nullableAmong, valuesFor } from '../keys/row-keys';
 import type { Branch } from './branches';
 import { type GraphRow, rowsUnder } from './graph-rows';
 import { mayTakeMovingRows } from './moving-rows';
@@ -162,12 +162,4 @@ async function dropOrphans(save: GraphSave, branch: Branch, orphans: readonly In
     );
   for (const orphan of orphans) setDecided(orphan, valuesFor(freed, null));
   await updateTogether(model, orphans, { ...options, allowNull: freed });
-}
-
-/** The parts of a foreign key that ending the reference sets to NULL. */
-export function nullableAmong(model: Branch['model'], names: readonly string[]): string[] {
-  const { attributes } = definitionOf(model);
-  return names.filter(
-    (name) => attributes.get(name)!.attribute.allowNull !== false && !attributes.get(name)!.primaryKey,
-  );
 }

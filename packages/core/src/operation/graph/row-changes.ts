@@ -60,7 +60,7 @@ export function keyOfRow({ level, values, references, ties }: GraphRow): Key | u
   const given = Object.fromEntries(
     level.keyNames.map((name) => [name, values[name] ?? ties[name] ?? references[name]]),
   );
-  return givenKey(level.model, given);
+  return givenKey(level.model, given, level.stampedKey);
 }
 
 export function noteFound(row: GraphRow, stored: Instance): void {

@@ -6,10 +6,9 @@ import { refusal } from '../../errors/refusal';
 import { equalDeep, isAbsent, tupleText } from '../../support/values';
 import { type Lookup, rowsByKey } from '../bulk/rows-by-key';
 import { checkedPart, invalidRows, shownKey } from '../keys/given-keys';
-import { type Key, keyOf, valuesFor } from '../keys/row-keys';
+import { freedValues, type Key, keyOf, valuesFor } from '../keys/row-keys';
 import type { Branch } from './branches';
 import { type GraphRow, rowsUnder } from './graph-rows';
-import { nullableAmong } from './owned-rows';
 import { givenTwice, keyOfRow, noteFound, notFound } from './row-changes';
 import { type GraphSave, groupedByKey, keysOfRows, lockedAgain, matcherOf } from './stored-rows';
 
@@ -95,10 +94,7 @@ export async function saveReferenced(
     // The association in the values is the former row, which the result must not show.
     else if (byForeignKey) row.nested.delete(branch);
     // A find shows null for a row that is out of sight, and sending that back asks for no change.
-    else if (!isHidden) {
-      const nullable = nullableAmong(source, foreignKeys);
-      Object.assign(row.references, valuesFor(nullable.length > 0 ? nullable : foreignKeys, null));
-    }
+    else if (!isHidden) Object.assign(row.references, freedValues(source, foreignKeys));
   }
 }
 

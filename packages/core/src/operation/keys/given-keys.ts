@@ -32,9 +32,11 @@ export function keyNamesFor(method: string, model: ModelClass): string[] {
   );
 }
 
-/** The primary key among some values, or nothing if a part of it is missing. */
-export function givenKey(model: ModelClass, values: Values): Key | undefined {
-  const key = definitionOf(model).primaryKey.map((info) => checkedPart(model, info, values[info.name]));
+/** The primary key among some values, or nothing if a part of it is missing and not `implied` either. */
+export function givenKey(model: ModelClass, values: Values, implied?: Values): Key | undefined {
+  const key = definitionOf(model).primaryKey.map((info) =>
+    checkedPart(model, info, values[info.name] ?? implied?.[info.name]),
+  );
   return key.some(isAbsent) ? undefined : key;
 }
 

@@ -53,6 +53,17 @@ export function valuesFor(names: readonly string[], key: Key | null): Values {
   return Object.fromEntries(names.map((name, at) => [name, key ? asKey(key[at]) : null]));
 }
 
+/** The parts of a foreign key that can be NULL. */
+export function nullableAmong({ rawAttributes }: ModelClass, names: readonly string[]): string[] {
+  return names.filter((name) => rawAttributes[name]?.allowNull !== false && !rawAttributes[name]?.primaryKey);
+}
+
+/** What ends a reference. The parts of a composite key that cannot be NULL, such as a tenant's id, stay. */
+export function freedValues(model: ModelClass, foreignKeys: readonly string[]): Values {
+  const nullable = nullableAmong(model, foreignKeys);
+  return valuesFor(nullable.length > 0 ? nullable : foreignKeys, null);
+}
+
 /** A `where` for the rows that have one of some keys. */
 export function whereKeys(names: readonly string[], keys: readonly Key[]): Values {
   if (names.length === 1) return { [names[0]]: keys.map(([value]) => asKey(value)) };

@@ -3,6 +3,7 @@ import type { Association, Through } from '../../definition/association';
 import { formerThroughValues } from '../../legacy/through-values';
 import { isAbsent, tupleText } from '../../support/values';
 import { inSteps, type Step } from '../atomic';
+import { reachableTargets, refuseUnreachableTargets } from '../filters/linked-rows';
 import { areWholeNumbers, equalKeys, type Keys } from '../keys/equal-keys';
 import type { Options } from '../../views/operation-options';
 import { lookupOptions } from './related-rows';
@@ -44,6 +45,7 @@ export class JoinRows {
     const { model } = this.through;
     const wanted = givenRows(targets, association.targetKeys);
     const given = keysOf(wanted);
+    await refuseUnreachableTargets(association, [...given.values()], options);
     const compared = only ? [] : this.comparedNames([...wanted.values()].map(({ row }) => row));
     const all = await this.stored(only ? undefined : [...given.values()], compared);
     const kept = only ? await this.among(all, given) : all;
@@ -51,9 +53,10 @@ export class JoinRows {
     const { deletedAt } = definitionOf(model).managed;
     const steps: Step[] = [];
 
-    const obsolete = [...all]
+    const dropped = [...all]
       .filter(([text, { deleted }]) => !kept.has(text) && !deleted)
       .map(([, { key }]) => key);
+    const obsolete = await reachableTargets(association, dropped, options);
     if (obsolete.length > 0) steps.push((settled) => this.unlink(obsolete, settled));
 
     const unlinked = await this.eachOnce(new Map([...given].filter(([text]) => !stored.has(text))));
@@ -78,7 +81,13 @@ export class JoinRows {
     return await inSteps(model, options, updatesFirst ? [...updates, ...steps] : [...steps, ...updates]);
   }
 
-  unlink(keys: readonly Key[], options = this.options): Promise<number> {
+  /** Unlinks some targets, and resolves with the number of links that it removed. */
+  async remove(keys: readonly Key[]): Promise<number> {
+    const { association, options } = this;
+    return await this.unlink(await reachableTargets(association, keys, options), options);
+  }
+
+  private unlink(keys: readonly Key[], options: Options): Promise<number> {
     return this.through.model.unscoped().destroy({ ...options, where: this.whereTargets(keys) });
   }
 
