@@ -8,6 +8,7 @@ import { asError } from '../statement/translate-error';
 import { AsyncLocalStorage } from '../support/node';
 import { soon } from '../support/timers';
 import { TestSource } from '../testing/test-source';
+import { withoutAmbient } from '../transactions/ambient';
 import { currentTransaction } from '../transactions/managed';
 import { stateOf } from '../transactions/state';
 import type { QueryOptions } from '../views/query-options';
@@ -47,6 +48,16 @@ class Listeners {
   readonly byRoute = new Map<string, Listener>();
 }
 
+/** What each transaction of a test has delivered. The server sends equal notifications of one commit only once. */
+const delivered = new WeakMap<object, Set<string>>();
+
+function isFirstOf(transaction: object, channel: string, payload: string): boolean {
+  const sent = delivered.get(transaction) ?? new Set();
+  const { size } = sent;
+  delivered.set(transaction, sent.add(`${channel}\0${payload}`));
+  return sent.size > size;
+}
+
 function checkChannel(engine: Engine, method: string, channel: unknown): void {
   const { capabilities, title } = engine;
   if (!capabilities.notifications) throw new UnsupportedFeatureError(method, title);
@@ -78,9 +89,11 @@ function subscriberOf(
   isClosed: () => boolean,
 ): Subscriber {
   // The socket's context is that of whoever opened it, who may work for another tenant.
+  // Only the caller's transaction is left behind, since a subscription outlives it.
   const inOwnContext = AsyncLocalStorage.snapshot();
   const warn = (text: string): void => process.emitWarning(`The channel "${channel}": ${text}`);
-  const call = async (callback: () => unknown): Promise<unknown> => !isClosed() && inOwnContext(callback);
+  const call = async (callback: () => unknown): Promise<unknown> =>
+    !isClosed() && inOwnContext(withoutAmbient, callback);
   const fail = (error: unknown): void =>
     void call(() => (onError ? onError(asError(error)) : warn(String(error)))).catch((thrown: unknown) =>
       warn(String(thrown)),
@@ -157,6 +170,7 @@ export async function notify(
   const deliver = (): void =>
     void soon(() => engine.part(Listeners).byRoute.forEach((each) => each.deliver(channel, payload)));
   const state = transaction && stateOf(transaction).forCaller();
-  if (state && !state.closed) state.afterCommit.push(deliver);
+  if (state && !state.closed)
+    state.afterCommit.push(() => isFirstOf(state.root, channel, payload) && deliver());
   else deliver();
 }

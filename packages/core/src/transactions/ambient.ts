@@ -21,7 +21,7 @@ interface Implicit {
   readonly outer: Implicit | undefined;
 }
 
-const implicit = new AsyncLocalStorage<Implicit>();
+const implicit = new AsyncLocalStorage<Implicit | undefined>();
 
 /**
  * An operation of several statements. The application knows nothing of its transaction, so the queries of its hooks
@@ -96,6 +96,25 @@ function implicitTransaction(sequelize: Sequelize): Transaction | undefined {
   return open.finished ? undefined : open;
 }
 
+/** Runs `work` apart from the managed callbacks that the caller is in, for what is to outlive their transactions. */
+export function withoutAmbient<Result>(work: () => Result): Result {
+  const run = implicit.getStore() ? (): Result => implicit.run(undefined, work) : work;
+  return cls.namespace ? inNamespace(cls.namespace, null, run) : run();
+}
+
+function inNamespace<Result>(
+  namespace: Namespace,
+  transaction: Transaction | null,
+  work: () => Result,
+): Result {
+  let result!: Result;
+  namespace.run(() => {
+    namespace.set('transaction', transaction);
+    result = work();
+  });
+  return result;
+}
+
 /** Runs `work` with a transaction as the ambient one. */
 export function withAmbient<Result>(transaction: Transaction, work: () => Result): Result {
   const { namespace } = cls;
@@ -104,11 +123,5 @@ export function withAmbient<Result>(transaction: Transaction, work: () => Result
     hasImplicitTransactions(sequelize) || sequelize.options.nestMode
       ? (): Result => implicit.run({ transaction, outer: implicit.getStore() }, work)
       : work;
-  if (!namespace) return run();
-  let result!: Result;
-  namespace.run(() => {
-    namespace.set('transaction', transaction);
-    result = run();
-  });
-  return result;
+  return namespace ? inNamespace(namespace, transaction, run) : run();
 }

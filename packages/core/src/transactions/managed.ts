@@ -98,7 +98,7 @@ async function runOnce<Result>(transaction: Transaction, work: Work<Result>): Pr
     if (!transaction.finished) await transaction.rollback();
     throw error;
   }
-  if (stateOf(transaction).runningParts) await awaitParts(stateOf(transaction));
+  while (stateOf(transaction).runningParts?.size && (await awaitParts(stateOf(transaction))));
   // Under `useCLS`, the `afterCommit` callbacks must not join another transaction that the caller is in.
   await withAmbient(transaction, () => transaction.commit());
   return result;

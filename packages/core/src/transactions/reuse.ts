@@ -29,14 +29,10 @@ export async function reuse<Result>(
   return await running.finally(() => parts.delete(running));
 }
 
-/** Waits for the parts that nobody awaited, so that a commit never saves half of one. */
-export async function awaitParts(state: TransactionState): Promise<void> {
+/** Waits for the parts that nobody awaited, and says whether they ended in time. More may have begun by then. */
+export async function awaitParts(state: TransactionState): Promise<boolean> {
   const { acquire } = poolLimits(state.transaction.sequelize.config.pool);
-  while (state.runningParts?.size) {
-    if (await succeedsWithin(Promise.allSettled(state.runningParts), acquire)) continue;
-    state.doom(
-      `A nested transaction was still running after ${acquire} ms. It must not wait for the commit.`,
-    );
-    return;
-  }
+  if (await succeedsWithin(Promise.allSettled(state.runningParts ?? []), acquire)) return true;
+  state.doom(`A nested transaction was still running after ${acquire} ms. It must not wait for the commit.`);
+  return false;
 }

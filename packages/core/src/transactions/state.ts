@@ -139,8 +139,12 @@ export class TransactionState {
     this.doomedBy ??= asError(cause);
   }
 
-  /** Throws if a part has failed that only a rollback can undo. Savepoints that are still open would be kept with it. */
+  /** Throws if a part has failed or is half done, which only a rollback can undo. Savepoints that are still open would be kept with it. */
   checkCommittable(): void {
+    if (this.runningParts?.size)
+      this.doom(
+        "commit() was called while a nested transaction with nestMode: 'reuse' was still running. Let that callback return first.",
+      );
     const cause =
       this.doomedBy ?? this.root.savepoints.find((each) => each.doomedBy && each.isWithin(this))?.doomedBy;
     if (cause) throw rolledBackError(cause, '');

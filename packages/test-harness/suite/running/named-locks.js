@@ -75,6 +75,10 @@ chapter('sequelize.withLock', () => {
       sequelize.withLock(7, () => {}),
       { code: 'ROWAN_INVALID_ARGUMENT' },
     );
+    await rejection(
+      sequelize.withLock('\ud800', () => {}),
+      { code: 'ROWAN_INVALID_ARGUMENT' },
+    );
     await rejection(sequelize.withLock('a', {}), { code: 'ROWAN_INVALID_ARGUMENT' });
     await rejection(
       sequelize.withLock('a', { timeout: '5' }, () => {}),

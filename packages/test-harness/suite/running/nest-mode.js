@@ -78,6 +78,15 @@ chapter('nestMode', { needs: ['savepoints'] }, () => {
       expect(await bodies()).to.deep.equal(['a', 'b']);
     });
 
+    test('a commit() inside a part saves no half of the outer one', async ({ sequelize, write, bodies }) => {
+      const outer = sequelize.transaction(async (transaction) => {
+        await write('outer')(transaction);
+        await sequelize.transaction((inner) => write('inner')(inner).then(() => inner.commit()));
+      });
+      await rejection(outer, TransactionRolledBackError, /still running/);
+      expect(await bodies()).to.deep.equal([]);
+    });
+
     test('the outermost one runs all again after a conflict', async ({ sequelize, write, bodies }) => {
       const retryOnConflict = { max: 2, match: [/busy/], backoffBase: 0 };
       let tries = 0;

@@ -60,11 +60,13 @@ chapter('notifications', () => {
       await sequelize.notify(channel, 'undone', { transaction: undone });
       await undone.rollback();
       await sequelize.transaction(async (transaction) => {
+        await sequelize.notify(channel, 'twice', { transaction });
+        await sequelize.notify(channel, 'twice', { transaction });
         await sequelize.notify(channel, 'last', { transaction });
         await sequelize.notify(channel.toLowerCase(), 'of another channel');
         await sequelize.notify(channel, "it's first");
       });
-      expect(await handler.until('last')).to.deep.equal(["it's first", 'last']);
+      expect(await handler.until('last')).to.deep.equal(["it's first", 'twice', 'last']);
     }
 
     test('arrive at the commit', ({ sequelize }) => sendsWhatIsCommitted(sequelize));
@@ -74,6 +76,23 @@ chapter('notifications', () => {
       await sendsWhatIsCommitted(sequelize);
       await sequelize.rollbackTestTransaction();
     });
+
+    test(
+      'a subscription is no part of the transaction that it began in',
+      { options: { implicitTransactions: true } },
+      async ({ sequelize }) => {
+        const outcomes = inbox();
+        const handler = () => sequelize.query('SELECT 1').then(() => outcomes('ran'));
+        const onError = ({ code }) => [code, 'ran'].forEach(outcomes);
+        const failing = sequelize.transaction(async () => {
+          await sequelize.listen('news', handler, { onError });
+          throw new Error('undone');
+        });
+        await rejection(failing, 'undone');
+        await sequelize.notify('news');
+        expect(await outcomes.until('ran')).to.deep.equal(['ran']);
+      },
+    );
 
     test('subscriptions share a connection, and nothing else', async ({ sequelize }) => {
       let open = 0;

@@ -185,11 +185,16 @@ export async function withNamedLock(
   { timeout, onWait, signal, ...unknown }: WithLockOptions,
   work: () => unknown,
 ): Promise<unknown> {
-  if (typeof name !== 'string' || !/^[^\0]{1,255}$/.test(name) || typeof work !== 'function')
+  if (
+    typeof name !== 'string' ||
+    !/^[^\0]{1,255}$/.test(name) ||
+    /\p{Cs}/u.test(name) ||
+    typeof work !== 'function'
+  )
     throw refusal(
       'ROWAN_INVALID_ARGUMENT',
       new TypeError(
-        'sequelize.withLock needs a name of 1 to 255 characters, and a function to run under the lock.',
+        'sequelize.withLock needs a name of 1 to 255 whole characters, and a function to run under the lock.',
       ),
     );
   const [other] = Object.keys(unknown);
