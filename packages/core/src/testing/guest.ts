@@ -12,6 +12,8 @@ export class Guest {
   /** Statements that take back its settings, which a commit would end and the release of a savepoint does not. */
   readonly undoSettings: string[] = [];
   readOnly = false;
+  /** Whether it locked the whole database when it began, so that all it reads has to stay as it is. */
+  locksAll = false;
   /** Whether the database refuses its statements until a rollback. */
   aborted = false;
   /** Why it cannot go on. */

@@ -6,7 +6,7 @@ import { soon, succeedsWithin } from '../support/timers';
 import { Turns } from '../support/turns';
 import type { Guest } from './guest';
 import type { Meaning } from './read-statement';
-import { keep, replay } from './replay';
+import { replay, stepOf } from './replay';
 import { testError } from './test-error';
 
 const GUEST = 'rowan_test_guest';
@@ -179,7 +179,7 @@ export class Host {
       this.running = sender;
       const result = await this.send(request);
       if (undo) guest.undoSettings.unshift(String(undo));
-      if (meaning !== 'read') guest.steps.push({ request, meaning, result: keep(result) });
+      if (meaning !== 'read') guest.steps.push(stepOf(request, meaning, result));
       guest.aborted = false;
       return result;
     } catch (error) {
@@ -203,7 +203,7 @@ export class Host {
       if (outcome === true) continue;
       await this.setAside();
       const message =
-        'Another transaction changed rows that this one had written or locked. A test has one connection, so the other could not be made to wait. Raise the patience of beginTestTransaction(), or run this test without it.';
+        'Another transaction changed rows that this one had written or locked, or a raw insert of this one got a new key. A test has one connection, so the other could not be made to wait. Raise the patience of beginTestTransaction(), or run this test without it.';
       throw (guest.failure = testError(message, step.request.sql, outcome));
     }
   }

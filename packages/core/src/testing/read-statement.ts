@@ -65,6 +65,10 @@ export class StatementReader {
     return this.makesReadOnly.includes(sql) || /\bREAD\s+ONLY\b/i.test(sql);
   }
 
+  asksLockOnAll(sql: string): boolean {
+    return /^BEGIN\s+(IMMEDIATE|EXCLUSIVE)\b/i.test(this.partsOf(sql)[0] ?? '');
+  }
+
   private partsOf(sql: string): string[] {
     const parts = withoutInertText(sql, this.engine.syntax).split(';');
     return parts.map((part) => part.trim()).filter(Boolean);

@@ -13,9 +13,14 @@ export interface Step {
 
 type Send = (request: DriverRequest) => Promise<DriverResult>;
 
-/** A copy that stays as it is, since readers decode rows in place. */
-export function keep(result: DriverResult): DriverResult {
-  return { ...result, rows: result.rows.map((row) => [...row]) };
+/** It holds copies, since readers decode rows in place, and the application may fill a buffer anew. */
+export function stepOf(request: DriverRequest, meaning: Meaning, result: DriverResult): Step {
+  const parameters = request.parameters.map((value) => (Buffer.isBuffer(value) ? Buffer.from(value) : value));
+  return {
+    request: { ...request, parameters },
+    meaning,
+    result: { ...result, rows: result.rows.map((row) => [...row]) },
+  };
 }
 
 function keysIn({ columns, rows, insertIds }: DriverResult, column: string): readonly unknown[] {
@@ -49,6 +54,8 @@ export async function replay(engine: Engine, send: Send, step: Step): Promise<bo
   }
   const again = await send(request);
   if (meaning === 'other') return true;
+  // Some drivers report a raw insert's key beside its rows, and without a model the row cannot be given it back.
+  if (request.origin === 'application' && !isDeepStrictEqual(again.insertIds, result.insertIds)) return false;
   if (meaning === 'lock' || request.origin || !request.model)
     return again.affectedRows === result.affectedRows && isDeepStrictEqual(again.rows, result.rows);
   if (again.affectedRows !== result.affectedRows) return false;

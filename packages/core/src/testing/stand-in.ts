@@ -42,6 +42,7 @@ export class StandIn implements Connection {
     if (meaning !== 'begin' && meaning !== 'mode') return await this.run(request, meaning);
     if (meaning === 'begin') this.transaction ??= new Guest(true);
     if (this.transaction && this.reader.asksReadOnly(request.sql)) this.transaction.readOnly = true;
+    if (this.transaction && this.reader.asksLockOnAll(request.sql)) this.transaction.locksAll = true;
     return this.host.begun;
   }
 
@@ -80,7 +81,7 @@ export class StandIn implements Connection {
     if (meaning === 'write' && this.transaction?.readOnly)
       throw new DatabaseError(Object.assign(new Error('A read-only transaction cannot write.'), { sql }));
     this.latest = this.transaction ?? new Guest(false);
-    return this.host.run(this.latest, request, meaning);
+    return this.host.run(this.latest, request, meaning === 'read' && this.latest.locksAll ? 'lock' : meaning);
   }
 
   private async end(ending: 'commit' | 'rollback'): Promise<DriverResult> {

@@ -31,7 +31,13 @@ interface Open {
 
 const PLAIN = { isolationLevel: undefined, type: 'DEFERRED', readOnly: false } as const;
 
-function checkPatience(patience: unknown): void {
+function checkOptions({ patience, ...unknown }: TestTransactionOptions): void {
+  const [other] = Object.keys(unknown);
+  if (other)
+    throw refusal(
+      'ROWAN_INVALID_OPTION',
+      new TypeError(`beginTestTransaction takes the option patience, but not ${other}.`),
+    );
   if (patience === undefined || (typeof patience === 'number' && patience >= 0 && patience < 2 ** 27)) return;
   throw refusal(
     'ROWAN_INVALID_OPTION',
@@ -50,9 +56,10 @@ export class TestTransaction {
 
   constructor(private readonly engine: Engine) {}
 
-  begin({ patience }: TestTransactionOptions): Promise<void> {
+  begin(options: TestTransactionOptions): Promise<void> {
+    const { patience } = options;
     return this.inTurn(async () => {
-      checkPatience(patience);
+      checkOptions(options);
       const { open } = this;
       if (!open) return await this.beginOutermost(patience ?? PATIENCE);
       await open.host.changeLevel([

@@ -61,6 +61,7 @@ chapter('a test transaction', { needs: ['savepoints'] }, () => {
     });
     await rejection(sequelize.rollbackTestTransaction(), { code: 'ROWAN_TRANSACTION_NOT_STARTED' });
     await rejection(sequelize.beginTestTransaction({ patience: 'long' }), { code: 'ROWAN_INVALID_OPTION' });
+    await rejection(sequelize.beginTestTransaction({ patiense: 5 }), /not patiense/);
   });
 
   test('a failed statement spoils nothing else', async ({ sequelize, Note, bodies, rolledBack }) => {
@@ -332,6 +333,49 @@ chapter('a test transaction', { needs: ['savepoints'] }, () => {
           await locked.then(() => Note.update({ stars: 5 }, { where: { id } })).then(changed.open);
           await rejection(holder, REFUSED, /patience/);
           expect(await Note.sum('stars')).to.equal(5);
+        });
+      },
+    );
+
+    test(
+      'and so is a lock on the whole database',
+      { needs: [lacks(SERVER), SEVERAL_CONNECTIONS] },
+      async ({ sequelize, Note, rolledBack }) => {
+        await rolledBack(async () => {
+          const { id } = await Note.create({ stars: 0 });
+          const transaction = await sequelize.transaction({ type: 'IMMEDIATE' });
+          const note = await Note.findByPk(id, { transaction });
+          await Note.update({ stars: 5 }, { where: { id } });
+          await rejection(note.update({ stars: note.stars + 1 }, { transaction }), REFUSED, /patience/);
+          await transaction.rollback();
+          expect(await Note.sum('stars')).to.equal(5);
+        });
+      },
+    );
+
+    test('a buffer is stored as it was when it was sent', async ({ sequelize, rolledBack }) => {
+      const Scan = await sequelize.define('scan', { data: DataTypes.BLOB }).sync();
+      await rolledBack(async () => {
+        const data = Buffer.from('first');
+        await sequelize.transaction(async (transaction) => {
+          await Scan.create({ data }, { transaction });
+          data.write('later');
+          await Scan.count();
+        });
+        expect(String((await Scan.findOne()).data)).to.equal('first');
+      });
+    });
+
+    test(
+      'a raw insert whose key would change is an error',
+      { needs: [SERVER, lacks('returning.update')] },
+      async ({ sequelize, Note, rolledBack }) => {
+        await rolledBack(async () => {
+          const saving = sequelize.transaction(async (transaction) => {
+            await sequelize.query("INSERT INTO notes (body) VALUES ('a')", { transaction });
+            await Note.count();
+          });
+          await rejection(saving, REFUSED, /raw insert/);
         });
       },
     );
