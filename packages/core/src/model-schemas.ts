@@ -2,6 +2,7 @@
 import { definitionOf, isModel, type ModelClass, type ModelDefinition } from './definition';
 import { ValidationError } from './errors';
 import { refusal } from './errors/refusal';
+import { engineOf } from './loaded-dialect/engine';
 import type { Model } from './model';
 import type { Flat, Unnamed } from './type-helpers/any';
 import type { ModelOf, ModelSpec } from './typing/inferred/model';
@@ -141,6 +142,8 @@ export function schemasOf(model: unknown): object {
   if (!isModel(model))
     throw refusal('ROWAN_INVALID_ARGUMENT', new TypeError('schemasOf takes a model, as in schemasOf(Book).'));
   const schemaFor = (purpose: Purpose): ModelSchema<object> =>
-    schemaOf(model, purpose, (definition) => fieldsFor(definition, purpose));
+    schemaOf(model, purpose, (definition) =>
+      fieldsFor(definition, purpose, (type) => engineOf(model.sequelize).dialect.columnLimits?.(type)),
+    );
   return { create: schemaFor('create'), update: schemaFor('update'), read: schemaFor('read') };
 }

@@ -6,7 +6,7 @@ import { TediousDriver } from './driver';
 import { joinOptions } from './driver/tls';
 import { createSchemaSupport } from './schema';
 import { syntax } from './syntax';
-import { createTypes } from './types';
+import { columnLimits, createTypes } from './types';
 
 /** SQL Server 2016 and later, and Azure SQL, through `tedious`. */
 export const dialect: Dialect = {
@@ -21,6 +21,7 @@ export const dialect: Dialect = {
   maintenanceDatabase: 'master',
   syntax,
   createTypes,
+  columnLimits,
   createCompiler: (context) => new MssqlCompiler(context),
   createSessionCompiler: (context, compiler) => new MssqlSessionCompiler(context, compiler),
   createDriver: () => new TediousDriver(),

@@ -8,6 +8,7 @@ import { mysql2Client } from './driver/mysql2';
 import { createSchemaSupport } from './schema';
 import { syntax } from './syntax';
 import { createNumericTypes, createTypes } from './types';
+import { columnLimits } from './types/limits';
 
 /** A negative number is the operating system's. */
 function statusCode({ errno = 0 }: { errno?: number }): string | undefined {
@@ -23,6 +24,7 @@ export const mysql: Dialect = {
   capabilities: capabilitiesOf,
   syntax,
   createTypes,
+  columnLimits,
   createCompiler: (context) => new MysqlCompiler(context),
   createSessionCompiler: (context, compiler) => new MysqlSessionCompiler(context, compiler),
   createDriver: (context) => createDriver(context, mysql2Client),

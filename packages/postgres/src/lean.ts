@@ -4,7 +4,7 @@ import { PostgresCompiler } from './compiler';
 import { createDriver } from './driver';
 import { PostgresSessionCompiler } from './session-compiler';
 import { syntax } from './syntax';
-import { createTypes } from './types';
+import { columnLimits, createTypes } from './types';
 
 /** PostgreSQL without the code that reads and changes a schema, for a small bundle with `@rowan-orm/core/lean`. */
 export const leanDialect: Dialect = {
@@ -15,6 +15,7 @@ export const leanDialect: Dialect = {
   capabilities,
   syntax,
   createTypes,
+  columnLimits,
   createCompiler: (context) => new PostgresCompiler(context),
   createSessionCompiler: (context, compiler) => new PostgresSessionCompiler(context, compiler),
   createDriver,

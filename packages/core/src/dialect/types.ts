@@ -84,3 +84,17 @@ export interface Codecs {
   /** An encoder's result as SQL text. */
   escapeEncoded(encoded: unknown): string;
 }
+
+/** What a database's column holds, where its data type does not say. */
+export interface ColumnLimits {
+  /** The most bytes of a `TEXT` or a `BLOB`. */
+  readonly bytes?: number;
+  /** The most characters of a `TEXT`. */
+  readonly characters?: number;
+  /** The digits of a `DECIMAL` that is declared without a size. None of them is after the point. */
+  readonly precision?: number;
+  /** Whether a whole number's column is unsigned, whatever its type declares. */
+  readonly unsigned?: boolean;
+  /** Whether a floating number has 32 bits, and not 64. */
+  readonly singlePrecision?: boolean;
+}

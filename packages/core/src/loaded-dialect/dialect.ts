@@ -1,12 +1,13 @@
 import type { QueryCompiler } from '../compile/query-compiler';
 import type { SchemaSupport } from '../schema/contract';
 import type { SessionCompiler } from '../compile/session-compiler';
+import type { DataType } from '../data-types';
 import type { Capabilities } from '../dialect/capabilities';
 import type { DialectContext } from '../dialect/context';
 import type { ConnectionConfig, Driver } from '../dialect/driver';
 import type { Syntax } from '../dialect/syntax';
 import type { joinTlsOptions } from '../dialect/tls';
-import type { DialectTypes } from '../dialect/types';
+import type { ColumnLimits, DialectTypes } from '../dialect/types';
 
 /**
  * Everything that Rowan needs to know about one database. A package exports it as `dialect` or as its default.
@@ -21,6 +22,8 @@ export interface Dialect {
   readonly capabilities: Capabilities | ((serverVersion: string | undefined) => Capabilities);
   /** Says how each data type is declared, written and read. */
   createTypes(context: DialectContext): DialectTypes;
+  /** Lets `schemasOf` refuse what a type's column cannot hold. Without it, only the type's own sizes count. */
+  columnLimits?(type: DataType): ColumnLimits | undefined;
   /** Writes the SQL of queries. */
   createCompiler(context: DialectContext): QueryCompiler;
   /** Transaction and session statements. Without it they are standard SQL. */

@@ -1,4 +1,5 @@
 import {
+  type ColumnLimits,
   type DataType,
   type DialectContext,
   type DialectTypes,
@@ -171,4 +172,14 @@ export function createTypes({ settings }: DialectContext): DialectTypes {
     JSON: { columnType: () => 'NVARCHAR(MAX)', decoder: () => (value) => JSON.parse(value as string) },
   };
   return { mappings, escape };
+}
+
+export function columnLimits(type: DataType): ColumnLimits {
+  const { key } = type;
+  if (key === 'TEXT' || key === 'BLOB') {
+    const most = (type.options as { length?: string }).length === 'tiny' ? 256 : undefined;
+    return key === 'TEXT' ? { characters: most } : { bytes: most };
+  }
+  const singlePrecision = key === 'REAL' || (key === 'FLOAT' && isSingle(type));
+  return { unsigned: key === 'TINYINT', precision: 18, singlePrecision };
 }

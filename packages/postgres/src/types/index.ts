@@ -1,5 +1,6 @@
-import type { DecimalType, EnumType, FloatType, SpatialType, StringType } from '@rowan-orm/core';
+import type { DataType, DecimalType, EnumType, FloatType, SpatialType, StringType } from '@rowan-orm/core';
 import {
+  type ColumnLimits,
   checkText,
   type Converter,
   declaredAs,
@@ -107,4 +108,11 @@ export function createTypes(context: DialectContext): DialectTypes {
       GEOGRAPHY: spatial('GEOGRAPHY'),
     },
   };
+}
+
+/** No column is unsigned. `FLOAT(n)` counts bits, and up to 24 of them it is a `REAL`. */
+export function columnLimits(type: DataType): ColumnLimits {
+  if (type.key !== 'FLOAT') return { unsigned: false, singlePrecision: type.key === 'REAL' };
+  const { length, decimals } = (type as FloatType).options;
+  return { singlePrecision: !!length && !decimals && length <= 24 };
 }

@@ -149,6 +149,52 @@ chapter("a model's schemas", () => {
       }
       expect([...accepted]).to.have.members(Object.keys(types));
     });
+
+    test("know the limits of this database's columns", async ({ sequelize }) => {
+      // The first value of each fits everywhere. Of the others, a database takes some and not the rest.
+      const edges = {
+        note: [DataTypes.TEXT, 'a'.repeat(65535), 'é'.repeat(32768), '\ud800'],
+        tag: [DataTypes.TEXT('tiny'), 'a'.repeat(255), 'a'.repeat(257)],
+        icon: [DataTypes.BLOB('tiny'), 'a'.repeat(255), 'é'.repeat(129)],
+        stock: [DataTypes.INTEGER.UNSIGNED, 2 ** 31 - 1, 2 ** 31],
+        amount: [DataTypes.DECIMAL, 12, 1.5, 1e12],
+        ratio: [DataTypes.FLOAT, 0.5, 1e39, 1e-50],
+        weight: [DataTypes.REAL, 0.5, 1e39, 1e-50],
+        due: [DataTypes.DATE, '2030-01-31T09:00:00Z', '9999-12-31T23:59:59-10:00'],
+      };
+      const types = Object.fromEntries(Object.entries(edges).map(([name, [type]]) => [name, type]));
+      const Thing = await sequelize.define('thing', types, { timestamps: false }).sync();
+      const { create } = schemasOf(Thing);
+      for (const [name, [, usual, ...others]] of Object.entries(edges)) {
+        const accepted = [await create.validate({ [name]: usual })];
+        for (const value of others) accepted.push(await outcome(create, { [name]: value }));
+        for (const values of accepted.filter((each) => !Array.isArray(each))) {
+          const stored = (await Thing.findByPk((await Thing.create(values)).id))[name];
+          expect(typeof usual === 'number' ? Number(stored) : stored, name).to.eql(values[name]);
+        }
+      }
+    });
+
+    test('refuse values that only look right', async ({ sequelize }) => {
+      const pairs = [
+        [DataTypes.JSON, { face: '😀' }, { face: '😀'.slice(1) }],
+        [DataTypes.TIME, '23:59:59.999999', '23:59:59.9999999'],
+        [DataTypes.INET, 'fe80::1', 'fe80::1%eth0'],
+        [DataTypes.RANGE(DataTypes.INTEGER), [5, null], [5, { value: 1 }]],
+        [DataTypes.RANGE(DataTypes.DATEONLY), ['2029-01-31', '2030-01-01'], ['2030-01-01', '2029-01-31']],
+      ];
+      for (const [type, right, wrong] of pairs) {
+        // As a virtual attribute's type, each is checked on a database that has no such column too.
+        const { create } = schemasOf(sequelize.define('thing', { value: DataTypes.VIRTUAL(type) }));
+        expect(await create.validate({ value: right })).to.eql({ value: right });
+        await rejection(create.validate({ value: wrong }), ValidationError, /value must be/);
+      }
+    });
+
+    test('name no more than a hundred unknown keys', async ({ sequelize }) => {
+      const body = Object.fromEntries(Array.from({ length: 500 }, (_, at) => [`key${at}`, at]));
+      expect(await outcome(schemasOf(defineTrip(sequelize)).create, body)).to.have.length(101);
+    });
   });
 
   section('for updating', () => {

@@ -1,7 +1,7 @@
 // Which attributes each of a model's three schemas has.
 import type { AttributeInfo, ModelDefinition } from '../../definition';
 import { readShape } from './read-shapes';
-import { ANYTHING, type Shape } from './shape';
+import { ANYTHING, type LimitsOf, type Shape } from './shape';
 import { writtenShape } from './written-shapes';
 
 export type Purpose = 'create' | 'update' | 'read';
@@ -9,6 +9,8 @@ export type Purpose = 'create' | 'update' | 'read';
 export interface Field {
   readonly info: AttributeInfo;
   readonly shape: Shape;
+  /** The values that its column takes or gives. */
+  readonly stored: Shape;
   readonly required: boolean;
   readonly nullable: boolean;
   /** Whether a setter stands between the given value and the stored one. The column's limits are then for the latter. */
@@ -25,13 +27,20 @@ function allowsNull({ attribute, primaryKey, autoIncrement }: AttributeInfo): bo
   return attribute.allowNull !== false && !primaryKey && !autoIncrement;
 }
 
-function writtenField(definition: ModelDefinition, info: AttributeInfo, purpose: Purpose): Field {
+function writtenField(
+  definition: ModelDefinition,
+  info: AttributeInfo,
+  purpose: Purpose,
+  limitsOf: LimitsOf | undefined,
+): Field {
+  const stored = writtenShape(info.type, limitsOf);
   const hasSetter = definition.setters.has(info.name);
   const nullable = allowsNull(info);
   return {
     info,
     // A virtual attribute's type is that of the application's value, and a column's is that of the stored one.
-    shape: hasSetter && !info.virtual ? ANYTHING : writtenShape(info.type),
+    shape: hasSetter && !info.virtual ? ANYTHING : stored,
+    stored,
     required: purpose === 'create' && !nullable && info.attribute.defaultValue === undefined,
     nullable,
     hasSetter,
@@ -39,20 +48,22 @@ function writtenField(definition: ModelDefinition, info: AttributeInfo, purpose:
 }
 
 function readField(definition: ModelDefinition, info: AttributeInfo): Field {
+  const stored = readShape(info.type);
   const hasGetter = definition.getters.has(info.name);
   return {
     info,
-    shape: hasGetter && !info.virtual ? ANYTHING : readShape(info.type),
+    shape: hasGetter && !info.virtual ? ANYTHING : stored,
+    stored,
     required: !info.virtual && !hasGetter,
     nullable: hasGetter || allowsNull(info),
     hasSetter: false,
   };
 }
 
-export function fieldsFor(definition: ModelDefinition, purpose: Purpose): Field[] {
+export function fieldsFor(definition: ModelDefinition, purpose: Purpose, limitsOf?: LimitsOf): Field[] {
   const all = [...definition.attributes.values()];
   if (purpose === 'read') return all.map((info) => readField(definition, info));
   return all
     .filter((info) => isWritable(definition, info, purpose))
-    .map((info) => writtenField(definition, info, purpose));
+    .map((info) => writtenField(definition, info, purpose, limitsOf));
 }

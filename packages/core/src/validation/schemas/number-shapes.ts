@@ -1,4 +1,5 @@
 import type { NumberOptions } from '../../data-types/numbers';
+import type { ColumnLimits } from '../../dialect/types';
 import type { Shape } from './shape';
 
 const WHOLE = /^-?\d+$/;
@@ -6,13 +7,24 @@ const DECIMAL = /^-?\d+(\.\d+)?$/;
 
 const bigintAsText = (value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
 
-function rangeOf(bits: number, { unsigned, zerofill }: NumberOptions): [bigint, bigint] {
+/** The greatest number that 32 bits hold, and the least above zero. */
+const GREATEST_SINGLE = 3.402823466e38;
+const LEAST_SINGLE = 2 ** -149;
+
+/** A type that is declared unsigned takes no negative number, even where its column would. */
+function rangeOf(
+  bits: number,
+  { unsigned, zerofill }: NumberOptions,
+  limits: ColumnLimits,
+): [bigint, bigint] {
   const count = 2n ** BigInt(bits);
-  return unsigned || zerofill ? [0n, count - 1n] : [-count / 2n, count / 2n - 1n];
+  const declared = unsigned || zerofill;
+  if (limits.unsigned ?? declared) return [0n, count - 1n];
+  return [declared ? 0n : -count / 2n, count / 2n - 1n];
 }
 
-export function wholeNumber(bits: number, options: NumberOptions): Shape {
-  const [minimum, maximum] = rangeOf(bits, options).map(Number);
+export function wholeNumber(bits: number, options: NumberOptions, limits: ColumnLimits): Shape {
+  const [minimum, maximum] = rangeOf(bits, options, limits).map(Number);
   return {
     expected: `a whole number from ${minimum} to ${maximum}`,
     accepts: (value) => Number.isInteger(value) && Number(value) >= minimum && Number(value) <= maximum,
@@ -21,8 +33,8 @@ export function wholeNumber(bits: number, options: NumberOptions): Shape {
 }
 
 /** A number beyond 2^53 has already lost digits, so such a value has to come as text. */
-export function bigWholeNumber(options: NumberOptions): Shape {
-  const [least, most] = rangeOf(64, options);
+export function bigWholeNumber(options: NumberOptions, limits: ColumnLimits): Shape {
+  const [least, most] = rangeOf(64, options, limits);
   const isWhole = (value: unknown): value is string | number | bigint =>
     typeof value === 'string'
       ? value.length <= 21 && WHOLE.test(value)
@@ -41,7 +53,19 @@ export function bigWholeNumber(options: NumberOptions): Shape {
   };
 }
 
-export function floatingNumber({ unsigned }: NumberOptions): Shape {
+function singleNumber({ unsigned }: NumberOptions): Shape {
+  const minimum = unsigned ? 0 : -GREATEST_SINGLE;
+  const fits = (value: number): boolean =>
+    value >= minimum && value <= GREATEST_SINGLE && (value === 0 || Math.abs(value) >= LEAST_SINGLE);
+  return {
+    expected: `a number from ${minimum} to ${GREATEST_SINGLE} that fits in 32 bits`,
+    accepts: (value) => typeof value === 'number' && fits(value),
+    json: { type: 'number', minimum, maximum: GREATEST_SINGLE },
+  };
+}
+
+export function floatingNumber({ unsigned }: NumberOptions, { singlePrecision }: ColumnLimits): Shape {
+  if (singlePrecision) return singleNumber({ unsigned });
   return {
     expected: unsigned ? 'a number that is not negative' : 'a number',
     accepts: (value) => Number.isFinite(value) && !(unsigned && Number(value) < 0),
@@ -62,7 +86,9 @@ function digitsOf(numeral: string): [whole: number, fraction: number] {
 }
 
 /** More places than the column has are refused, since the database would round them away without a word. */
-export function decimalNumber({ precision, scale = 0, unsigned }: NumberOptions): Shape {
+export function decimalNumber(options: NumberOptions, limits: ColumnLimits): Shape {
+  const { scale = 0, unsigned } = options;
+  const precision = options.precision ?? limits.precision;
   const [before, after] = precision ? [precision - scale, scale] : [Infinity, Infinity];
   const isNumeral = (value: unknown): boolean =>
     typeof value === 'string' ? DECIMAL.test(value) : typeof value === 'bigint' || Number.isFinite(value);

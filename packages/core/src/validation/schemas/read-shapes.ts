@@ -2,7 +2,7 @@
 import type { DataType } from '../../data-types';
 import type { StringType } from '../../data-types/strings';
 import { ANYTHING, orNull, revived, type Shape } from './shape';
-import { writtenShape } from './written-shapes';
+import { ANY_MOMENT, writtenShape } from './written-shapes';
 
 const TEXT: Shape = {
   expected: 'text',
@@ -28,8 +28,9 @@ const KEYS_BY_SHAPE: readonly (readonly [Shape, readonly string[]])[] = [
   [NUMBER, ['FLOAT', 'REAL', 'DOUBLE PRECISION']],
   [LONG_NUMBER, ['BIGINT', 'DECIMAL']],
   [LIST, ['RANGE']],
+  [ANY_MOMENT, ['DATE']],
 ];
-const READ_AS_WRITTEN = ['ENUM', 'BOOLEAN', 'DATE', 'DATEONLY', 'HSTORE', 'VECTOR'];
+const READ_AS_WRITTEN = ['ENUM', 'BOOLEAN', 'DATEONLY', 'HSTORE', 'VECTOR'];
 
 function listOf(element: Shape): Shape {
   return {

@@ -3,6 +3,9 @@ import { ValidationErrorItem } from '../../errors';
 import type { Field } from './fields';
 import type { Shape } from './shape';
 
+/** Each fault costs memory and goes into the answer, so a body of nothing but unknown keys does not get one for each. */
+const MOST_UNKNOWN_KEYS = 100;
+
 /** `rule` becomes the item's `validatorKey`. */
 export function fault(
   message: string,
@@ -38,6 +41,7 @@ export function shapeFaults(
   const known = new Set(fields.map(({ info }) => info.name));
   const unknown = Object.keys(given)
     .filter((name) => !known.has(name))
+    .slice(0, MOST_UNKNOWN_KEYS)
     .map((name) => fault(`${name} is not accepted for a ${model.name}`, name, given[name], 'unknown_key'));
   const ownValue = (name: string): unknown => (Object.hasOwn(given, name) ? given[name] : undefined);
   return [...fields.flatMap((field) => fieldFault(field, ownValue(field.info.name)) ?? []), ...unknown];

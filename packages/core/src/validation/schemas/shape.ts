@@ -1,3 +1,9 @@
+import type { DataType } from '../../data-types';
+import type { ColumnLimits } from '../../dialect/types';
+
+/** What the database's column for a type holds, where that is less than the type says. */
+export type LimitsOf = (type: DataType) => ColumnLimits | undefined;
+
 /** A JSON Schema, or a part of one. */
 export type JsonSchema = Record<string, unknown>;
 

@@ -6,7 +6,6 @@ import { isAbsent } from '../../support/values';
 import { validateInstance } from '../validate';
 import type { Field } from './fields';
 import { fault, typeFault } from './shape-faults';
-import { writtenShape } from './written-shapes';
 
 type Faults = ValidationErrorItem[];
 
@@ -21,7 +20,11 @@ export interface Candidate {
 }
 
 /** Gives a value to its setter, and checks what that makes of it against the column. */
-function setterFault(row: Instance, { info }: Field, value: unknown): ValidationErrorItem | undefined {
+function setterFault(
+  row: Instance,
+  { info, stored: column }: Field,
+  value: unknown,
+): ValidationErrorItem | undefined {
   try {
     row.set(info.name, value);
   } catch (error) {
@@ -30,7 +33,7 @@ function setterFault(row: Instance, { info }: Field, value: unknown): Validation
   }
   const stored = row.dataValues[info.name];
   if (info.virtual || isAbsent(stored) || stored instanceof SequelizeMethod) return undefined;
-  return typeFault(info.name, writtenShape(info.type), stored);
+  return typeFault(info.name, column, stored);
 }
 
 function isCustom({ model }: Candidate, { path, validatorKey }: ValidationErrorItem): boolean {

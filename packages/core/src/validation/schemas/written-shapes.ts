@@ -4,18 +4,20 @@ import type { NumberOptions } from '../../data-types/numbers';
 import { isUuid, type StringType } from '../../data-types/strings';
 import type { SpatialOptions } from '../../data-types/structures';
 import { isVector, type VectorOptions } from '../../data-types/vector';
+import type { ColumnLimits } from '../../dialect/types';
 import { types } from '../../support/node';
 import { isPlainObject } from '../../support/objects';
 import { bigWholeNumber, decimalNumber, floatingNumber, wholeNumber } from './number-shapes';
-import { ANYTHING, revived, type Shape } from './shape';
+import { ANYTHING, type LimitsOf, revived, type Shape } from './shape';
 
 const DAY = /^\d{4}-\d\d-\d\d$/;
-const CLOCK = /^([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?$/;
+const CLOCK = /^([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,6})?)?$/;
 const MOMENT = /^(.{10})T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)$/;
 const DEEPEST_DOCUMENT = 100;
 
-/** PostgreSQL cannot store the character zero, and would answer with an error of the server. */
-const isText = (value: unknown): value is string => typeof value === 'string' && !value.includes('\0');
+/** Not every database stores the character zero. Half of a surrogate pair is replaced, or in JSON refused. */
+const isText = (value: unknown): value is string =>
+  typeof value === 'string' && !value.includes('\0') && !/\p{Cs}/u.test(value);
 const isRealDate = (value: unknown): boolean => types.isDate(value) && !Number.isNaN(value.getTime());
 
 /** JavaScript would take the 30th of February for a day in March. No database has a year zero. */
@@ -27,6 +29,36 @@ function isDay(value: unknown): boolean {
 function isMoment(value: unknown): boolean {
   return typeof value === 'string' ? isDay(MOMENT.exec(value)?.[1]) : isRealDate(value);
 }
+
+export const ANY_MOMENT: Shape = {
+  expected: 'a date and time with its zone, such as 2030-01-31T09:00:00Z',
+  accepts: isMoment,
+  revive: (value: string | Date) => (typeof value === 'string' ? new Date(value) : value),
+  json: { type: 'string', format: 'date-time' },
+};
+
+/** A zone's offset can carry a moment out of the years 1 to 9999. */
+const STORABLE_MOMENT: Shape = {
+  ...ANY_MOMENT,
+  accepts: (value) => isMoment(value) && isDay(new Date(value as string).toJSON().slice(0, 10)),
+};
+
+function withinBytes(shape: Shape, bytes: number | undefined): Shape {
+  if (!bytes) return shape;
+  return {
+    ...shape,
+    expected: `${shape.expected} of at most ${bytes} bytes`,
+    accepts: (value) => shape.accepts(value) && Buffer.byteLength(value as string | Buffer) <= bytes,
+    json: { ...shape.json, maxLength: bytes },
+  };
+}
+
+const BYTES: Shape = {
+  expected: 'bytes or text',
+  accepts: (value) => typeof value === 'string' || Buffer.isBuffer(value),
+  revive: (value: string | Buffer) => (typeof value === 'string' ? Buffer.from(value) : value),
+  json: { type: 'string' },
+};
 
 function text(maxLength?: number): Shape {
   // Databases and JSON Schema count characters, where `length` counts an emoji as two.
@@ -58,7 +90,12 @@ function passesOwnCheck(type: DataType, value: unknown): boolean {
 }
 
 function checkedText(expected: string): (type: DataType) => Shape {
-  return (type) => ({ expected, accepts: (value) => passesOwnCheck(type, value), json: { type: 'string' } });
+  // A column keeps no zone of an IPv6 address, which follows a percent sign.
+  return (type) => ({
+    expected,
+    accepts: (value) => passesOwnCheck(type, value) && !String(value).includes('%'),
+    json: { type: 'string' },
+  });
 }
 
 function isDocument(value: unknown, depth = 0): boolean {
@@ -85,6 +122,12 @@ function listOf(element: Shape): Shape {
   };
 }
 
+/** A bound as a number. An absent one gives NaN, which is neither above nor below another. */
+function positionOf(end: unknown): number {
+  const value = (isPlainObject(end) ? end.value : end) ?? NaN;
+  return typeof value === 'string' && isDay(value.slice(0, 10)) ? Date.parse(value) : Number(value);
+}
+
 function rangeOf(bound: Shape): Shape {
   const isValue = (value: unknown): boolean => value === null || bound.accepts(value);
   const isEnd = (end: unknown): boolean =>
@@ -92,9 +135,12 @@ function rangeOf(bound: Shape): Shape {
       ? isValue(end.value) && ['undefined', 'boolean'].includes(typeof end.inclusive)
       : isValue(end);
   return {
-    expected: `an empty list, or a lower and an upper bound, each null or ${bound.expected}`,
+    expected: `an empty list, or a lower and then an upper bound, each null or ${bound.expected}`,
     accepts: (value) =>
-      Array.isArray(value) && [0, 2].includes(value.length) && Array.from(value).every(isEnd),
+      Array.isArray(value) &&
+      [0, 2].includes(value.length) &&
+      Array.from(value).every(isEnd) &&
+      !(positionOf(value[0]) > positionOf(value[1])),
     json: { type: 'array', maxItems: 2 },
   };
 }
@@ -132,10 +178,12 @@ function vector(type: DataType): Shape {
 
 const sized = (type: DataType): NumberOptions => type.options ?? {};
 
-const SHAPES: Readonly<Record<string, ((type: DataType) => Shape) | undefined>> = {
+type ShapeOf = (type: DataType, limits: ColumnLimits, limitsOf: LimitsOf | undefined) => Shape;
+
+const SHAPES: Readonly<Record<string, ShapeOf | undefined>> = {
   STRING: boundedText,
   CHAR: boundedText,
-  TEXT: () => text(),
+  TEXT: (_type, { characters, bytes }) => withinBytes(text(characters), bytes),
   CITEXT: () => text(),
   TSVECTOR: () => text(),
   UUID: () => ({ expected: 'a UUID', accepts: isUuid, json: { type: 'string', format: 'uuid' } }),
@@ -147,26 +195,21 @@ const SHAPES: Readonly<Record<string, ((type: DataType) => Shape) | undefined>> 
     accepts: (value) => values.includes(value as string),
     json: { type: 'string', enum: [...values] },
   }),
-  TINYINT: (type) => wholeNumber(8, sized(type)),
-  SMALLINT: (type) => wholeNumber(16, sized(type)),
-  MEDIUMINT: (type) => wholeNumber(24, sized(type)),
-  INTEGER: (type) => wholeNumber(32, sized(type)),
-  BIGINT: (type) => bigWholeNumber(sized(type)),
-  FLOAT: (type) => floatingNumber(sized(type)),
-  REAL: (type) => floatingNumber(sized(type)),
-  'DOUBLE PRECISION': (type) => floatingNumber(sized(type)),
-  DECIMAL: (type) => decimalNumber(sized(type)),
+  TINYINT: (type, limits) => wholeNumber(8, sized(type), limits),
+  SMALLINT: (type, limits) => wholeNumber(16, sized(type), limits),
+  MEDIUMINT: (type, limits) => wholeNumber(24, sized(type), limits),
+  INTEGER: (type, limits) => wholeNumber(32, sized(type), limits),
+  BIGINT: (type, limits) => bigWholeNumber(sized(type), limits),
+  FLOAT: (type, limits) => floatingNumber(sized(type), limits),
+  REAL: (type, limits) => floatingNumber(sized(type), limits),
+  'DOUBLE PRECISION': (type, limits) => floatingNumber(sized(type), limits),
+  DECIMAL: (type, limits) => decimalNumber(sized(type), limits),
   BOOLEAN: () => ({
     expected: 'true or false',
     accepts: (value) => typeof value === 'boolean',
     json: { type: 'boolean' },
   }),
-  DATE: () => ({
-    expected: 'a date and time with its zone, such as 2030-01-31T09:00:00Z',
-    accepts: isMoment,
-    revive: (value: string | Date) => (typeof value === 'string' ? new Date(value) : value),
-    json: { type: 'string', format: 'date-time' },
-  }),
+  DATE: () => STORABLE_MOMENT,
   DATEONLY: () => ({
     expected: 'a day, such as 2030-01-31',
     accepts: isDay,
@@ -177,12 +220,7 @@ const SHAPES: Readonly<Record<string, ((type: DataType) => Shape) | undefined>> 
     accepts: (value) => typeof value === 'string' && CLOCK.test(value),
     json: { type: 'string', pattern: CLOCK.source },
   }),
-  BLOB: () => ({
-    expected: 'bytes or text',
-    accepts: (value) => typeof value === 'string' || Buffer.isBuffer(value),
-    revive: (value: string | Buffer) => (typeof value === 'string' ? Buffer.from(value) : value),
-    json: { type: 'string' },
-  }),
+  BLOB: (_type, { bytes }) => withinBytes(BYTES, bytes),
   JSON: () => DOCUMENT,
   JSONB: () => DOCUMENT,
   HSTORE: () => ({
@@ -192,7 +230,7 @@ const SHAPES: Readonly<Record<string, ((type: DataType) => Shape) | undefined>> 
       Object.entries(value).every(([key, each]) => isText(key) && (each === null || isText(each))),
     json: { type: 'object', additionalProperties: { type: ['string', 'null'] } },
   }),
-  ARRAY: ({ type }) => listOf(writtenShape(type)),
+  ARRAY: ({ type }, _limits, limitsOf) => listOf(writtenShape(type, limitsOf)),
   RANGE: ({ subtype }) => rangeOf(writtenShape(subtype)),
   GEOMETRY: geometry,
   GEOGRAPHY: geometry,
@@ -201,9 +239,9 @@ const SHAPES: Readonly<Record<string, ((type: DataType) => Shape) | undefined>> 
 };
 
 /** A custom type is asked through its own `validate`. A column type that is given as text takes anything. */
-export function writtenShape(type: DataType | undefined): Shape {
+export function writtenShape(type: DataType | undefined, limitsOf?: LimitsOf): Shape {
   if (!type) return ANYTHING;
-  const known = SHAPES[type.key]?.(type);
+  const known = SHAPES[type.key]?.(type, limitsOf?.(type) ?? {}, limitsOf);
   return (
     known ?? { expected: `a valid ${type.key}`, accepts: (value) => passesOwnCheck(type, value), json: {} }
   );
