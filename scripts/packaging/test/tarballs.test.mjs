@@ -53,7 +53,7 @@ for (const folder of ['.', ...publishedFolders()]) {
 
     it('takes core as a peer', () => {
       expect(manifest.peerDependencies).to.have.property(CORE, `^${manifestOf('packages/core').version}`);
-      expect(manifest.dependencies).not.to.have.property(CORE);
+      expect(manifest.dependencies ?? {}).not.to.have.property(CORE);
     });
   });
 }

@@ -28,15 +28,7 @@ export function writableWire({ connection, pipeline }: PgClient): Wire | undefin
 
 export type PgResult = QueryArrayResult<unknown[]>;
 
-/** What the server adds to an error. One that the client made has none of it. */
-export interface PgError extends Error {
-  code?: string;
-  severity?: string;
-  detail?: string;
-  table?: string;
-  constraint?: string;
-  routine?: string;
-}
+export type { PgError } from './pg-error';
 
 export function columnNames(fields: readonly FieldDef[]): string[] {
   return fields.map((field) => field.name);

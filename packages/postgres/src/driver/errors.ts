@@ -1,5 +1,5 @@
 import type { ErrorDescription } from '@rowan-orm/core/dialect';
-import type { PgError } from './client';
+import type { PgError } from './pg-error';
 
 /** Splits at the commas that are outside brackets and quotes. */
 function splitList(text: string): string[] {

@@ -96,17 +96,12 @@ chapter('joined lookups on legacy tables', { needs: [JOINING] }, () => {
       expect(found.map((note) => note?.ownerId)).to.deep.equal([1, 2, undefined]);
     });
 
-    const quirks = { options: { sequelizeQuirks: true } };
-    test(
-      "a hasMany without an order is joined only on request, under Sequelize's habits",
-      quirks,
-      async ({ owners, record }) => {
-        const count = async (options) =>
-          (await record(() => Promise.all(owners.map((owner) => owner.getNotes(options))))).length;
-        expect(await count()).to.equal(3);
-        expect(await count({ batchLookups: true })).to.equal(1);
-        expect(await count({ order: ['position', 'id'] })).to.equal(1);
-      },
-    );
+    test('a hasMany without an order is joined only on request', async ({ owners, record }) => {
+      const count = async (options) =>
+        (await record(() => Promise.all(owners.map((owner) => owner.getNotes(options))))).length;
+      expect(await count()).to.equal(3);
+      expect(await count({ batchLookups: true })).to.equal(1);
+      expect(await count({ order: ['position', 'id'] })).to.equal(1);
+    });
   });
 });

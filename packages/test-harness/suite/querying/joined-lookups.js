@@ -78,7 +78,7 @@ chapter('joined lookups', { needs: [JOINING] }, () => {
     });
 
     test('through the getters of collections', async ({ albums, together }) => {
-      const tracks = await together(1, albums, (album) => album.getTracks());
+      const tracks = await together(1, albums, (album) => album.getTracks({ batchLookups: true }));
       expect(tracks.map(ids)).to.deep.equal([[3, 6, 9], [1, 4, 7], [2, 5, 8], []]);
       const tags = await together(1, albums, (album) => album.getTags({ order: [['id', 'DESC']] }));
       expect(tags.map(ids)).to.deep.equal([[1], [2, 1], [3, 2, 1], []]);
@@ -189,7 +189,7 @@ chapter('joined lookups', { needs: [JOINING] }, () => {
       "under the instance's timeout, unless each has one row",
       timed,
       async ({ albums, tracks, together }) => {
-        await together(4, albums, (album) => album.getTracks());
+        await together(4, albums, (album) => album.getTracks({ batchLookups: true }));
         await together(1, tracks, (track) => track.getAlbum());
       },
     );

@@ -115,8 +115,8 @@ function mayShare({ settings }: Engine, lookup: Lookup, { transaction, options }
   const { keys, unique, unordered, takes } = lookup;
   // Asking again for a row that is in doubt would come after the transaction's later statements.
   if (transaction && (keys.findsOtherLetters || (unordered && takes))) return false;
-  // An application written for Sequelize may lean on the order of an index that only its migrations know of.
-  if (unordered && !takes && settings.sequelizeQuirks && !isAskedFor(settings, options)) return false;
+  // An application may lean on the order of an index that only its migrations know of.
+  if (unordered && !takes && !isAskedFor(settings, options)) return false;
   // One caller's large collection would use up the others' time.
   return unique || !settings.query?.timeout;
 }
