@@ -26,6 +26,13 @@ describe('errors', () => {
     });
   });
 
+  it("tries again after Azure's refusals, but not after a failover that may have stored the write", () => {
+    for (const number of [10928, 40501, 49918])
+      expect(refusal(number)).to.eql({ kind: 'other', retryable: true });
+    for (const number of [40197, 40613])
+      expect(refusal(number)).to.eql({ kind: 'connectionLost', retryable: false });
+  });
+
   it('knows a duplicate by its number in any language', () => {
     expect(refusal(2627, 'Verletzung der Einschränkung')).to.include({ kind: 'unique' });
   });

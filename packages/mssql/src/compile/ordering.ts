@@ -6,19 +6,14 @@ export function aliased(expression: Expression, { columns }: Select): Selection 
   return columns.find(({ alias }) => alias === expression.name);
 }
 
+/** The name of a selection's column in the result, where that is known. */
+export function nameOf({ alias, expression }: Selection): string | undefined {
+  return alias ?? (expression.kind === 'column' ? expression.name : undefined);
+}
+
 /** Whether a term puts NULL elsewhere than SQL Server does, to which it is the lowest value. */
 export function movesNulls({ direction, nulls }: OrderTerm): boolean {
   return nulls === (direction === 'desc' ? 'first' : 'last');
-}
-
-/** SQL Server refuses to order by a column twice. The second time could change nothing. */
-export function withoutRepeats(terms: readonly OrderTerm[]): OrderTerm[] {
-  const seen = new Set<string>();
-  return terms.filter(({ expression }) => {
-    if (expression.kind !== 'column') return true;
-    const key = JSON.stringify([expression.table, expression.name]);
-    return !seen.has(key) && seen.add(key);
-  });
 }
 
 /** The query's order in terms that T-SQL accepts. */

@@ -31,12 +31,14 @@ import {
 } from '@rowan-orm/core/dialect';
 import { nullOf } from '../types';
 import { COMPUTATIONS } from './computations';
+import { orderedApart, withOwnDistinct } from './distinct';
 import { jsonPart } from './json';
 import { lockHint, withTableHint } from './locks';
 import { packedList, tupleTable } from './long-lists';
 import { ownName, quoteName } from './names';
-import { aliased, movesNulls, orderOf, withoutRepeats } from './ordering';
+import { aliased, movesNulls, orderOf } from './ordering';
 import { OutputWriter } from './output';
+import { withoutRepeats } from './repeated-order';
 import { proposedColumn, WriteCompiler } from './writes';
 
 /** The functions of T-SQL that are conditions, where every other is a value. */
@@ -104,8 +106,9 @@ export class MssqlCompiler extends QueryCompiler {
     return this.orderedSelect(node.limit || node.offset ? node : { ...node, orderBy: undefined });
   }
 
-  private orderedSelect({ lock, ...query }: Select): Fragment {
-    const orderBy = orderOf(query);
+  private orderedSelect(given: Select): Fragment {
+    const { lock, ...query } = orderedApart(withOwnDistinct(given));
+    const orderBy = withoutRepeats(orderOf(query), query.columns);
     if (query.offset && orderBy.length === 0) orderBy.push(query.distinct ? BY_FIRST_COLUMN : ANY_ORDER);
     const groupBy = query.groupBy?.map((term) => aliased(term, query)?.expression ?? term);
     const node = { ...query, orderBy, groupBy };
@@ -176,10 +179,6 @@ export class MssqlCompiler extends QueryCompiler {
     return clauses(super.tableSource(node), node.tableHint && `WITH (${node.tableHint})`);
   }
 
-  protected override orderBy(terms: readonly OrderTerm[] | undefined): Fragment | undefined {
-    return super.orderBy(terms && withoutRepeats(terms));
-  }
-
   protected override orderTerm(term: OrderTerm): Fragment {
     const plain = super.orderTerm({ ...term, nulls: undefined });
     if (!movesNulls(term)) return plain;
@@ -188,7 +187,10 @@ export class MssqlCompiler extends QueryCompiler {
   }
 
   protected override rowNumber(node: RowNumber): Fragment {
-    return super.rowNumber(node.orderBy.length > 0 ? node : { ...node, orderBy: [ANY_ORDER] });
+    return super.rowNumber({
+      ...node,
+      orderBy: node.orderBy.length > 0 ? withoutRepeats(node.orderBy) : [ANY_ORDER],
+    });
   }
 
   /** A sum has the type of its operand, and would overflow an INT. */
@@ -197,7 +199,7 @@ export class MssqlCompiler extends QueryCompiler {
     if (operand && joining) {
       // Any other type would limit the result to 8,000 bytes.
       const value = text`CAST(${this.expression(operand)} AS NVARCHAR(MAX))`;
-      return text`STRING_AGG(${value}, ${this.expression(joining.separator)}) WITHIN GROUP (${clauses(this.orderBy(joining.orderBy))})`;
+      return text`STRING_AGG(${value}, ${this.expression(joining.separator)}) WITHIN GROUP (${clauses(this.orderBy(withoutRepeats(joining.orderBy)))})`;
     }
     if (name !== 'SUM' || !operand || type?.key !== 'INTEGER') return super.aggregateCall(node);
     return super.aggregateCall({ ...node, operand: { kind: 'cast', operand, to: 'BIGINT' } });
@@ -208,7 +210,7 @@ export class MssqlCompiler extends QueryCompiler {
     if (frame?.unit === 'RANGE' && (frame.start || frame.end))
       this.refuse("A window's range with a distance");
     const needsOrder = call.kind === 'windowFunction' && orderBy.length === 0;
-    return super.overWindow(needsOrder ? { ...node, orderBy: [ANY_ORDER] } : node);
+    return super.overWindow({ ...node, orderBy: needsOrder ? [ANY_ORDER] : withoutRepeats(orderBy) });
   }
 
   /** A null parameter has a type, which a binary column or the other rows of a `VALUES` may not accept. */

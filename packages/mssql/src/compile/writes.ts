@@ -119,11 +119,12 @@ export class WriteCompiler {
     if (!node.cascade) return `TRUNCATE TABLE ${table}`;
     if (!node.restartIdentity) return `DELETE FROM ${table}`;
     const name = escapeText(table);
+    // The batch goes on after a delete that a foreign key has stopped, so only an empty table is reseeded.
     // The next value is one step past the reseeded one, unless the table never had a row.
     return statements(
       `DELETE FROM ${table}`,
       `DECLARE @seed BIGINT = IDENT_SEED(${name}) - IDENT_INCR(${name})`,
-      `IF EXISTS (SELECT 1 FROM sys.identity_columns WHERE object_id = OBJECT_ID(${name}) AND last_value IS NOT NULL) DBCC CHECKIDENT (${name}, RESEED, @seed) WITH NO_INFOMSGS`,
+      `IF NOT EXISTS (SELECT 1 FROM ${table}) AND EXISTS (SELECT 1 FROM sys.identity_columns WHERE object_id = OBJECT_ID(${name}) AND last_value IS NOT NULL) DBCC CHECKIDENT (${name}, RESEED, @seed) WITH NO_INFOMSGS`,
     );
   }
 

@@ -19,10 +19,14 @@ const CONSTRAINT_CONFLICT = 547;
 const NOT_A_CONSTRAINT = 3728;
 const LOCK_TIMEOUT = 1222;
 const READ_ONLY_DATABASE = 3906;
+/** Azure SQL turned the request away, because the service is busy or a resource is at its limit. */
+const AZURE_BUSY = [10928, 10929, 40501, 49918, 49919, 49920];
+/** Azure SQL is moving the database, and ends its sessions. A write may or may not have been stored. */
+const AZURE_MOVING = [40143, 40197, 40540, 40613];
 /** A deadlock's victim, and a conflict under snapshot isolation. */
-const RETRYABLE = new Set([1205, 3960]);
+const RETRYABLE = new Set([1205, 3960, ...AZURE_BUSY]);
 /** A killed session, a server that is shutting down, and a severe error. */
-const SESSION_ENDED = new Set([596, 6005, 0]);
+const SESSION_ENDED = new Set([596, 6005, 0, ...AZURE_MOVING]);
 
 /** An error with no message of its own is of no use, so the first of several stands for them all. */
 export function principalError(error: TediousError): TediousError {

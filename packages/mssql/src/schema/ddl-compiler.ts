@@ -152,7 +152,7 @@ export class MssqlDdlCompiler extends DdlCompiler {
     const columnId = column === undefined ? '0' : `COLUMNPROPERTY(${id}, ${this.text(column)}, 'ColumnId')`;
     const existing = `SELECT 1 FROM sys.extended_properties WHERE class = 1 AND major_id = ${id} AND minor_id = ${columnId} AND name = 'MS_Description'`;
     const batch = [
-      `DECLARE @schema SYSNAME = ${table.schema ? this.text(table.schema) : 'SCHEMA_NAME()'}`,
+      `DECLARE @schema NVARCHAR(128) = ${table.schema ? this.text(table.schema) : 'SCHEMA_NAME()'}`,
       `IF EXISTS (${existing}) EXEC sp_dropextendedproperty N'MS_Description', ${target.join(', ')}`,
     ];
     if (comment) {
