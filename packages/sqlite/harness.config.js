@@ -125,4 +125,12 @@ const nodeSqlite = {
   },
 };
 
-module.exports = [target('sqlite', 'sqlite3'), betterSqlite3, nodeSqlite, target('libsql', 'libsql')];
+const libsql = {
+  ...target('libsql', 'libsql'),
+  knownFailures: {
+    'changing JSON in place > where the database can > means what it does in JavaScript':
+      'the parser of SQLite 3.45 has a stack of fixed depth, which a chain of changes at deep paths overflows',
+  },
+};
+
+module.exports = [target('sqlite', 'sqlite3'), betterSqlite3, nodeSqlite, libsql];
