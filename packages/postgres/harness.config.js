@@ -1,8 +1,8 @@
 const EXTENSIONS = ['citext', 'hstore', 'btree_gist'];
 
-/** PostGIS is a package of its own. A run that must skip no server must not skip it either. */
+/** PostGIS is a package of its own. A run that must skip no server must not skip it either, unless it has `ROWAN_REQUIRE_POSTGIS=0`. */
 async function usesPostgis(admin) {
-  if (process.env.ROWAN_REQUIRE_SERVERS === '1') return true;
+  if (process.env.ROWAN_REQUIRE_SERVERS === '1' && process.env.ROWAN_REQUIRE_POSTGIS !== '0') return true;
   return !!(await admin.query("SELECT 1 FROM pg_available_extensions WHERE name = 'postgis'", {
     plain: true,
   }));

@@ -133,7 +133,7 @@ call(
     return m.Plan.findAll({ ...o, attributes: ['id', m.projects.countOf().as('count'), ...folds] });
   },
 );
-call('Association.joinOf', async (m, { o }) => {
+call('Association.joinOf', { needs: ['textAggregate'] }, async (m, { o }) => {
   const rows = await m.Plan.findAll({
     ...o,
     attributes: [m.projects.joinOf('name', ' ').as('names')],
