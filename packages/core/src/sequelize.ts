@@ -467,7 +467,8 @@ export class Sequelize {
   ): Promise<Result>;
   withLock(name: string, second?: WithLockOptions | (() => unknown), work?: () => unknown): Promise<unknown> {
     const { withNamedLock } = extras.for('withLock');
-    return typeof second === 'function'
+    // Options that come after the work end up in its place, and are refused there.
+    return typeof second === 'function' && work === undefined
       ? withNamedLock(this, name, {}, second)
       : withNamedLock(this, name, { ...second }, work!);
   }

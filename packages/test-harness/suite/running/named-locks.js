@@ -79,6 +79,10 @@ chapter('sequelize.withLock', () => {
       sequelize.withLock('\ud800', () => {}),
       { code: 'ROWAN_INVALID_ARGUMENT' },
     );
+    await rejection(
+      sequelize.withLock('a', () => {}, { timeout: 0 }),
+      /then any options, and last a function/,
+    );
     await rejection(sequelize.withLock('a', {}), { code: 'ROWAN_INVALID_ARGUMENT' });
     await rejection(
       sequelize.withLock('a', { timeout: '5' }, () => {}),

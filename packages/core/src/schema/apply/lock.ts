@@ -194,7 +194,7 @@ export async function withNamedLock(
     throw refusal(
       'ROWAN_INVALID_ARGUMENT',
       new TypeError(
-        'sequelize.withLock needs a name of 1 to 255 whole characters, and a function to run under the lock.',
+        'sequelize.withLock needs a name of 1 to 255 whole characters, then any options, and last a function to run under the lock.',
       ),
     );
   const [other] = Object.keys(unknown);
